@@ -1,0 +1,1 @@
+"""The HMM synthesizer: a Plan to Frames."""

@@ -1,0 +1,1 @@
+"""Sound to measurements: frames, phone times and syllable prosody."""

@@ -1,0 +1,26 @@
+"""Speech: finished sound, with the Plan that it speaks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tts_app.audio.sound_files import write_wav
+from tts_app.core.files import PathLike
+from tts_app.core.plan import Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Speech:
+    samples: NDArray[np.float32]  # mono, between -1 and 1
+    sample_rate: int
+    plan: Plan  # its times count from the first of these samples
+
+    @property
+    def duration(self) -> float:
+        """Seconds."""
+        return len(self.samples) / self.sample_rate
+
+    def save(self, path: PathLike) -> None:
+        """Write a 16-bit WAV file, whole or not at all."""
+        write_wav(path, [self.samples], self.sample_rate)

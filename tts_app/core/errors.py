@@ -1,0 +1,15 @@
+"""What a user is told when something cannot be done."""
+
+
+class TTSError(Exception):
+    """A fault that the user can mend. The message is one line: the cause, then the remedy."""
+
+
+class UnreadableTextWarning(UserWarning):
+    """Some characters have no reading, and were left out of the speech."""
+
+
+def reason(error: BaseException) -> str:
+    """Another library's error as a few words that fit inside a one-line message."""
+    words = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
+    return " ".join(words.split()).rstrip(".") or type(error).__name__

@@ -1,0 +1,26 @@
+"""Frames: speech as a spectrum, a pitch and a noisiness every 5 ms."""
+
+from dataclasses import dataclass
+
+from tts_app.core.arrays import Floats
+
+SAMPLE_RATE = 24000
+HOP = 120
+FRAME_RATE = SAMPLE_RATE // HOP
+CEPSTRUM_SIZE = 40
+WARP = 0.466  # the all-pass constant that best follows the mel scale at 24 kHz
+# Aperiodicity is stored at these frequencies, in Hz, and is a straight line in dB between them.
+BAND_CENTRES = (0.0, 1500.0, 3000.0, 6000.0, 9000.0)
+
+
+@dataclass(frozen=True)
+class Frames:
+    f0: Floats  # (frames,) Hz; 0 where unvoiced
+    cepstrum: Floats  # (frames, CEPSTRUM_SIZE) mel-cepstrum of the amplitude spectrum
+    aperiodicity: Floats  # (frames, bands) dB; 0 is all noise
+
+    def __len__(self) -> int:
+        return len(self.f0)
+
+    def __getitem__(self, part: slice) -> "Frames":
+        return Frames(self.f0[part], self.cepstrum[part], self.aperiodicity[part])

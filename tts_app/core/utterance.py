@@ -1,0 +1,54 @@
+"""The Utterance: one sentence as the front end reads it."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+
+class Punctuation(IntEnum):
+    """What follows a word, weakest first. Voices store these numbers."""
+
+    NONE = 0
+    QUOTE = 1  # a quotation mark or a bracket, which a reader may run through
+    ENUMERATION = 2  # 、
+    COMMA = 3  # also a dash, or a space between Chinese words
+    COLON = 4  # also a semicolon
+    FULL_STOP = 5  # also an ellipsis, and the end of a line or of the text
+    EXCLAMATION = 6
+    QUESTION = 7
+
+
+@dataclass(frozen=True)
+class Syllable:
+    text: str  # the spoken characters, Simplified: "哪儿"
+    span: tuple[int, int]  # where it came from in the input
+    lexical: str  # the dictionary reading: "ni3", "lv4", "de5", "nar3"
+    pinyin: str  # the reading after sandhi
+
+
+@dataclass(frozen=True)
+class Word:
+    syllables: tuple[Syllable, ...]
+    part_of_speech: str  # a jieba tag
+    punctuation: Punctuation = Punctuation.NONE
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A stretch of the input that has no reading."""
+
+    text: str
+    span: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """A sentence, or a piece of a very long one. It has no words when nothing in it could be read."""
+
+    words: tuple[Word, ...]
+    ends_paragraph: bool = False
+    skipped: tuple[Skipped, ...] = ()
+
+    @cached_property
+    def syllables(self) -> tuple[Syllable, ...]:
+        return tuple(syllable for word in self.words for syllable in word.syllables)

@@ -1,0 +1,1 @@
+"""Text to sound: the stages, joined and streamed."""

@@ -1,0 +1,1 @@
+"""A corpus to a voice: orders the steps, caches them and reports."""

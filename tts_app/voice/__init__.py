@@ -1,0 +1,1 @@
+"""A trained voice, and the folder that stores it."""
