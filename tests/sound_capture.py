@@ -43,7 +43,8 @@ def environment_with(alsa_config, folder):
 
 
 def environment_without_device(folder):
-    return environment_with("", folder)
+    # PortAudio aborts on a configuration that names no device, so this names one that cannot be opened.
+    return environment_with("pcm.!default { type asym }", folder)
 
 
 def environment_playing_into(file, folder):

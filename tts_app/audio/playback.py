@@ -123,7 +123,8 @@ def _read_ahead(slices: Iterator[Floats], stop: threading.Event) -> Generator[Fl
     """The same slices, made on another thread. Ends at `stop`, without waiting for that thread."""
     ready: queue.Queue[Floats | BaseException | None] = queue.Queue(_SLICES_AHEAD)
     abandoned = threading.Event()
-    threading.Thread(target=_fill, args=(ready, slices, abandoned), name="read-ahead", daemon=True).start()
+    # Not a daemon: one that is killed inside compiled code at exit can abort the process.
+    threading.Thread(target=_fill, args=(ready, slices, abandoned), name="read-ahead").start()
     try:
         while not stop.is_set():
             try:
