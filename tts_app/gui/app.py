@@ -1,0 +1,48 @@
+"""Opens the window, and runs until it is closed."""
+
+import signal
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from tts_app.core.errors import UnreadableTextWarning
+from tts_app.gui.startup import start_qt
+
+_SIGNAL_POLL_MS = 200
+
+
+def run(text: str | None = None) -> int:
+    """Show `text`, or an example, and return the exit status. Raises TTSError if no window can open."""
+    application = start_qt()
+    from tts_app.gui.window import Window  # only once Qt is known to load
+
+    warnings.simplefilter("ignore", UnreadableTextWarning)  # the window lists those characters itself
+    with _leaving_on_signals(application.exit):
+        window = Window(text)
+        try:
+            window.show()
+            return application.exec()
+        finally:
+            window.close()
+
+
+@contextmanager
+def _leaving_on_signals(leave: Callable[[int], None]) -> Iterator[None]:
+    """Turn Ctrl-C and a request to terminate into a call of `leave` with the shell's usual status."""
+    from PySide6.QtCore import QTimer
+
+    received: list[int] = []
+    handlers = {
+        number: signal.signal(number, lambda number, _: received.append(number))
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
+    # Python runs signal handlers only between its own instructions, and an idle event loop has none.
+    timer = QTimer()
+    timer.timeout.connect(lambda: leave(128 + received[0]) if received else None)
+    timer.start(_SIGNAL_POLL_MS)
+    try:
+        yield
+    finally:
+        timer.stop()
+        for number, handler in handlers.items():
+            signal.signal(number, handler)

@@ -1,0 +1,48 @@
+"""A coloured strip that tells the user something without interrupting."""
+
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QWidget
+
+# Drawn as a thin wash over the window's own colour, so they suit light and dark palettes alike.
+ERROR, WARNING = QColor("#e0483a"), QColor("#e0a020")
+_WASH = 0.16
+_RADIUS = 4
+
+
+class Notice(QWidget):
+    """Hidden until it has something to say. Its words are never read as markup."""
+
+    def __init__(self, colour: QColor) -> None:
+        super().__init__()
+        self._colour = colour
+        self.label = QLabel()
+        self.label.setTextFormat(Qt.TextFormat.PlainText)
+        self.label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.label.setWordWrap(True)
+        self.label.setMinimumWidth(1)  # or a long path would widen the window
+        self.dismiss_button = QToolButton()
+        self.dismiss_button.setText("×")
+        self.dismiss_button.setAutoRaise(True)
+        self.dismiss_button.setToolTip(self.tr("Dismiss"))
+        self.dismiss_button.setAccessibleName(self.tr("Dismiss"))
+        self.dismiss_button.clicked.connect(self.hide)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(12, 6, 6, 6)
+        row.addWidget(self.label, stretch=1)
+        row.addWidget(self.dismiss_button, alignment=Qt.AlignmentFlag.AlignTop)
+        self.hide()
+
+    def tell(self, message: str) -> None:
+        """Show `message` as a sentence: the library's errors have neither a capital nor a full stop."""
+        self.label.setText(message[:1].upper() + message[1:].removesuffix(".") + ".")
+        self.show()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        wash = QColor(self._colour)
+        wash.setAlphaF(_WASH)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(self._colour)
+            painter.setBrush(wash)
+            painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), _RADIUS, _RADIUS)

@@ -1,0 +1,125 @@
+"""The slider that sets the speaking rate, with its scale and its read-out."""
+
+from PySide6.QtCore import QRect, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QStyle, QStyleOptionSlider, QWidget
+
+from tts_app.core.rate import FASTEST, SLOWEST
+
+# The rate at each position. Fine steps give the everyday 3 to 7 two thirds of the travel.
+RATES = (
+    *(tenths / 10 for tenths in range(round(SLOWEST * 10), 30, 2)),
+    *(tenths / 10 for tenths in range(30, 70)),
+    *(tenths / 10 for tenths in range(70, 100, 5)),
+    *(float(rate) for rate in range(10, round(FASTEST) + 1)),
+)
+_USUAL_RATE = 5.0  # where the handle waits while the voice loads
+_SLOW, _FAST = 0.7, 1.4  # times the voice's own rate
+_LARGE_STEP = 5
+_TICK_HEIGHT = 4
+
+
+def position_of(rate: float) -> int:
+    return min(range(len(RATES)), key=lambda position: abs(RATES[position] - rate))
+
+
+class RateSlider(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._own_rate: float | None = None
+        self._chosen_rate: float | None = None
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setRange(0, len(RATES) - 1)
+        self.slider.setPageStep(_LARGE_STEP)
+        self.slider.setAccessibleName(self.tr("Speaking rate"))
+        self.slider.valueChanged.connect(self._choose)
+        self.readout = QLabel()
+        self._scale = _Scale(self.slider)
+        self._lay_out()
+        self.reset()
+
+    def rate(self) -> float | None:
+        """Syllables a second, or None for the voice's own rate. Any thread may ask."""
+        return self._chosen_rate
+
+    def set_own_rate(self, rate: float) -> None:
+        """Put "Normal" at `rate`. The handle goes there too, unless the user has moved it."""
+        self._own_rate = rate
+        words = {_SLOW: self.tr("Slow"), 1.0: self.tr("Normal"), _FAST: self.tr("Fast")}
+        self._scale.set_words({position_of(rate * multiple): word for multiple, word in words.items()})
+        if self._chosen_rate is None:
+            self.reset()
+        else:
+            self._choose(self.slider.value())
+
+    def reset(self) -> None:
+        self.slider.setValue(self._normal_position())
+        self._choose(self.slider.value())
+
+    def slower(self) -> None:
+        self.slider.triggerAction(QSlider.SliderAction.SliderPageStepSub)
+
+    def faster(self) -> None:
+        self.slider.triggerAction(QSlider.SliderAction.SliderPageStepAdd)
+
+    def _normal_position(self) -> int:
+        return position_of(self._own_rate or _USUAL_RATE)
+
+    def _choose(self, position: int) -> None:
+        self._chosen_rate = None if position == self._normal_position() else RATES[position]
+        rate = self._chosen_rate or self._own_rate
+        words = self.tr("{:.1f} syllables a second").format(rate) if rate else ""
+        if rate and self._own_rate:
+            words += f"  ·  {rate / self._own_rate:.2f}×"
+        self.readout.setText(words)
+        self.slider.setAccessibleDescription(words)
+
+    def _lay_out(self) -> None:
+        title = QLabel(self.tr("Speaking &rate"))
+        title.setBuddy(self.slider)
+        font = title.font()
+        font.setBold(True)
+        title.setFont(font)
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setVerticalSpacing(0)
+        grid.addWidget(title, 0, 0)
+        grid.addWidget(self.readout, 0, 1, Qt.AlignmentFlag.AlignRight)
+        grid.setRowMinimumHeight(1, 8)
+        grid.addWidget(self.slider, 2, 0, 1, 2)
+        grid.addWidget(self._scale, 3, 0, 1, 2)
+
+
+class _Scale(QWidget):
+    """Labelled ticks, to go directly under a slider of the same width."""
+
+    def __init__(self, slider: QSlider) -> None:
+        super().__init__()
+        self._slider = slider
+        self.setFixedHeight(self.fontMetrics().height() + 2 * _TICK_HEIGHT)
+        self.set_words({})
+
+    def set_words(self, words: dict[int, str]) -> None:
+        """Label these positions, as well as the two ends."""
+        self._labels = words | {0: f"{SLOWEST:g}", len(RATES) - 1: f"{FASTEST:g}"}
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        colour = self.palette().windowText().color()
+        colour.setAlphaF(0.75)
+        with QPainter(self) as painter:
+            painter.setPen(colour)
+            for position, label in self._labels.items():
+                centre = self._handle_at(position).center().x()
+                width = self.fontMetrics().horizontalAdvance(label)
+                left = max(0, min(centre - width // 2, self.width() - width))
+                painter.drawLine(centre, 1, centre, _TICK_HEIGHT)
+                painter.drawText(left, 2 * _TICK_HEIGHT + self.fontMetrics().ascent(), label)
+
+    def _handle_at(self, position: int) -> QRect:
+        option = QStyleOptionSlider()
+        self._slider.initStyleOption(option)
+        option.sliderPosition = position
+        return self._slider.style().subControlRect(
+            QStyle.ComplexControl.CC_Slider, option, QStyle.SubControl.SC_SliderHandle, self._slider
+        )

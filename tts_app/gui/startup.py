@@ -1,0 +1,73 @@
+"""Starts Qt, or says in one line why it cannot start."""
+
+import ctypes
+import os
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tts_app.core.errors import TTSError, reason
+from tts_app.core.version import __version__
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+_PROGRAM = "tts-app"
+_WITHOUT_WINDOW = "use 'tts-app say' to speak without a window"
+
+
+def start_qt() -> "QApplication":
+    """The application object. Raises TTSError, or ends the process where Qt leaves no other way."""
+    chosen = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    if sys.platform == "linux" and not chosen:
+        raise TTSError(f"there is no display to open the window on: {_WITHOUT_WINDOW}")
+    try:
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        raise TTSError(_missing_library(error)) from error
+    running = QApplication.instance()
+    return running if isinstance(running, QApplication) else _new_application()
+
+
+def _new_application() -> "QApplication":
+    from PySide6.QtCore import QtMsgType, qInstallMessageHandler
+    from PySide6.QtWidgets import QApplication
+
+    def on_message(kind: QtMsgType, _context: object, _message: str) -> None:
+        # Qt aborts as soon as this returns, so an exception would never reach the caller.
+        if kind == QtMsgType.QtFatalMsg:
+            print(f"{_PROGRAM}: {_why_no_platform()}", file=sys.stderr, flush=True)
+            os._exit(1)
+
+    qInstallMessageHandler(on_message)
+    try:
+        application = QApplication([_PROGRAM])
+    finally:
+        qInstallMessageHandler(None)
+    application.setApplicationVersion(__version__)
+    return application
+
+
+def _why_no_platform() -> str:
+    """Qt blames xcb-cursor0 whatever went wrong. Loading its plugin by hand finds the real cause."""
+    from PySide6.QtCore import QLibraryInfo
+
+    usual = "wayland" if os.environ.get("WAYLAND_DISPLAY") else "xcb"
+    platform = (os.environ.get("QT_QPA_PLATFORM") or usual).split(";")[0].split(":")[0]
+    folder = Path(QLibraryInfo.path(QLibraryInfo.LibraryPath.PluginsPath), "platforms")
+    plugins = [path for path in folder.glob("libq*.so") if path.name.startswith(f"libq{platform}")]
+    if not plugins:
+        return f"Qt cannot start its platform plugin: check QT_QPA_PLATFORM, or {_WITHOUT_WINDOW}"
+    try:
+        ctypes.CDLL(str(min(plugins)))
+    except OSError as error:
+        return _missing_library(error)
+    display = os.environ.get("WAYLAND_DISPLAY" if platform.startswith("wayland") else "DISPLAY", "")
+    return f"the display {display!r} cannot be reached: {_WITHOUT_WINDOW}"
+
+
+def _missing_library(error: Exception) -> str:
+    name, found, _ = str(error).partition(": cannot open shared object file")
+    if found:
+        return f"the window needs the system library {name}: install it, or {_WITHOUT_WINDOW}"
+    return f"Qt cannot be loaded ({reason(error)}): reinstall PySide6-Essentials, or {_WITHOUT_WINDOW}"

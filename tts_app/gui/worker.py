@@ -1,0 +1,77 @@
+"""Runs slow work off the UI thread, and brings its news back."""
+
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
+
+from tts_app.core.errors import TTSError, reason
+
+
+class Job:
+    """One run of a task, as the task sees it."""
+
+    def __init__(self, mailbox: SignalInstance) -> None:
+        self.cancelled = threading.Event()
+        self._mailbox = mailbox
+
+    def report(self, signal: SignalInstance, *values: object) -> None:
+        """Have the UI thread emit `signal`, unless a newer job has taken over by then."""
+        self._mailbox.emit(self, partial(signal.emit, *values))
+
+
+class Worker(QObject):
+    """Runs one task at a time on a thread of its own. A new task cancels the last, and waits for it."""
+
+    busy_changed = Signal(bool)
+    failed = Signal(str)
+    _posted = Signal(object, object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._pool = ThreadPoolExecutor(1, thread_name_prefix=type(self).__name__)
+        self._job: Job | None = None
+        self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    def cancel(self) -> None:
+        """Ask the task to end. The worker stays busy until it has."""
+        if self._job:
+            self._job.cancelled.set()
+
+    def close(self) -> None:
+        """Cancel the task and wait for it. Nothing more is reported."""
+        self.cancel()
+        self._job = None
+        self._pool.shutdown(cancel_futures=True)
+
+    def _start(self, task: Callable[[Job], None]) -> None:
+        self.cancel()
+        self._job = Job(self._posted)
+        self.busy_changed.emit(True)
+        self._pool.submit(self._run, task, self._job)
+
+    def _run(self, task: Callable[[Job], None], job: Job) -> None:
+        try:
+            task(job)
+        except TTSError as error:
+            job.report(self.failed, str(error))
+        except Exception as error:
+            logging.getLogger(__name__).exception("unexpected error")
+            job.report(self.failed, self.tr("Something went wrong ({}): try again").format(reason(error)))
+        finally:
+            self._posted.emit(job, self._become_idle)
+
+    def _deliver(self, job: Job, news: Callable[[], None]) -> None:
+        if job is self._job:
+            news()
+
+    def _become_idle(self) -> None:
+        self._job = None
+        self.busy_changed.emit(False)
