@@ -1,0 +1,47 @@
+"""Merges the suffix 儿 into the syllable before it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from tts_app.core.utterance import Punctuation, Syllable
+from tts_app.text.drafts import Draft
+from tts_app.text.tables import word_list
+
+
+def attach_suffixes(words: Sequence[Draft]) -> list[Draft]:
+    """Join each 儿 that was cut as a word of its own to the word before."""
+    attached: list[Draft] = []
+    for word in words:
+        host = attached[-1] if attached else None
+        if host and word.text == "儿" and host.punctuation == Punctuation.NONE and _can_host(host):
+            text, spans = host.text + word.text, host.spans + word.spans
+            attached[-1] = replace(host, text=text, spans=spans, punctuation=word.punctuation)
+        else:
+            attached.append(word)
+    return attached
+
+
+def _can_host(word: Draft) -> bool:
+    return not word.readings and word.text[-1] not in "的和有个生无一二三两儿"
+
+
+def suffix_offsets(word: str) -> list[int]:
+    """Where 儿 is a suffix in the word, and not a syllable as in 女儿 or 幼儿园."""
+    full = word_list("full-er.txt")
+    return [
+        offset
+        for offset in range(1, len(word))
+        if word[offset] == "儿"
+        and word[offset - 1] not in "儿二耳而尔"
+        and not full.intersection((word[offset - 1 : offset + 1], word[offset : offset + 2]))
+        and word[max(0, offset - 2) : offset + 1] not in full
+        and word not in full
+    ]
+
+
+def merge(stem: Syllable, suffix: Syllable) -> Syllable:
+    def with_r(reading: str) -> str:
+        return reading if reading[-2] == "r" else f"{reading[:-1]}r{reading[-1]}"
+
+    span = (stem.span[0], suffix.span[1])
+    return Syllable(stem.text + suffix.text, span, with_r(stem.lexical), with_r(stem.pinyin))

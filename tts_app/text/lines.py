@@ -1,0 +1,61 @@
+"""Cuts the input into lines, and folds away differences that a reader does not see or say."""
+
+import re
+import unicodedata
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from tts_app.text.drafts import Span
+
+_BREAKS = "\n\r\v\f\x85\u2028\u2029"
+_LINE = re.compile(f"[^{_BREAKS}]+")
+_INVISIBLE = "\u200b"
+_MAY_FOLD = re.compile("[^ -~\u4e00-\u9fff，。]")
+_WIDE_SEPARATOR = re.compile("(?<=[０-９])，(?=[０-９]{3})")
+_NO_BREAK_SPACES = "\xa0\u2007\u202f"
+_SPACE_BETWEEN_LATIN = re.compile(f"(?<=[0-9A-Za-z])[{_NO_BREAK_SPACES}](?=[0-9A-Za-z])")
+_INVISIBLE_MARKS = re.compile("[\u0300-\u036f\ufe00-\ufe0f\U000e0100-\U000e01ef]")
+# Look-alikes that Unicode does not decompose.
+_LOOK_ALIKES = dict(zip("øØłŁđĐðÐßæÆœŒıɑɡ−﹐", "oOlLdDdDseEeEiag-，", strict=True))
+
+
+@dataclass(frozen=True)
+class Line:
+    text: str  # folded, and without invisible characters
+    offset: int  # where the line starts in the input
+    removed: list[int]  # for each invisible character, how many visible ones precede it
+    has_line_end: bool
+
+    def span(self, start: int, end: int) -> Span:
+        """Where `text[start:end]` lies in the input."""
+        return self._origin(start), self._origin(end - 1) + 1
+
+    def _origin(self, position: int) -> int:
+        return self.offset + position + bisect_right(self.removed, position)
+
+
+def lines(text: str) -> Iterator[Line]:
+    for match in _LINE.finditer(text):
+        folded = _SPACE_BETWEEN_LATIN.sub(" ", _WIDE_SEPARATOR.sub(",", match[0]))
+        folded = _MAY_FOLD.sub(lambda found: _fold(found[0]), folded)
+        removed = [found.start() - count for count, found in enumerate(re.finditer(_INVISIBLE, folded))]
+        yield Line(folded.replace(_INVISIBLE, ""), match.start(), removed, match.end() < len(text))
+
+
+@lru_cache(maxsize=4096)
+def _fold(character: str) -> str:
+    """The one plain character that stands for this one."""
+    category = unicodedata.category(character)
+    if character.isspace() and character not in _NO_BREAK_SPACES:
+        return " "
+    if category in ("Cc", "Cf", "Zs") or _INVISIBLE_MARKS.match(character):
+        return _INVISIBLE
+    if category == "Nd":
+        return str(unicodedata.decimal(character))
+    plain = _INVISIBLE_MARKS.sub("", unicodedata.normalize("NFKD", character))
+    is_variant = category[0] in "LP" or "\uff01" <= character <= "\uff5e" or "\u2e80" <= character <= "\u2fdf"
+    if is_variant and len(plain) == 1 and (plain.isascii() or category != "Lo" or plain >= "\u3400"):
+        character = plain
+    return _LOOK_ALIKES.get(character, character)

@@ -1,0 +1,69 @@
+"""Joins the scattered characters of a name or another word that the dictionary lacks."""
+
+from collections.abc import Callable, Sequence
+
+from tts_app.text.tables import word_list
+from tts_app.text.vocabulary import frequency_of
+
+Tagged = tuple[str, str]
+
+_LONGEST_FOREIGN_NAME = 8
+_LONGEST_RARE_WORD = 4
+_RARE = 300  # a character counted less often than this is hardly ever a word by itself
+_UNCOMMON = 12_000
+_NAME_TAGS = ("nr", "ns", "nz")
+_FUNCTION_TAGS = ("u", "y", "e", "o", "p", "c", "r", "m", "q", "d", "f")
+_TITLES = ("先生", "女士", "小姐", "老师", "教授", "医生", "经理", "同学", "同志", "师傅", "太太", "主任")
+
+
+def join_names(words: Sequence[Tagged]) -> list[Tagged]:
+    joined, start = [], 0
+    while start < len(words):
+        ahead = words[start : start + _LONGEST_FOREIGN_NAME]
+        count = max(_foreign_name(ahead), _chinese_name(ahead), _rare_word(ahead))
+        if count > 1:
+            joined.append(("".join(word for word, _ in ahead[:count]), "nr"))
+        else:
+            joined.append(words[start])
+        start += max(count, 1)
+    return joined
+
+
+def _leading(words: Sequence[Tagged], belongs: Callable[[str, str], bool], longest: int) -> int:
+    """How many words from the first on belong, within `longest` characters."""
+    for count, (word, tag) in enumerate(words):
+        longest -= len(word)
+        if longest < 0 or not belongs(word, tag):
+            return count
+    return len(words)
+
+
+def _foreign_name(words: Sequence[Tagged]) -> int:
+    def belongs(word: str, tag: str) -> bool:
+        could_be_part = len(word) == 1 or tag.startswith(_NAME_TAGS) or frequency_of(word) < _RARE
+        return could_be_part and word_list("transliteration.txt").issuperset(word)
+
+    count = _leading(words, belongs, _LONGEST_FOREIGN_NAME)
+    parts = [word for word, _ in words[:count]]
+    if sum(map(len, parts)) < 3 and any(frequency_of(part) > _UNCOMMON for part in parts):
+        return 0
+    return count
+
+
+def _chinese_name(words: Sequence[Tagged]) -> int:
+    def belongs(word: str, tag: str) -> bool:
+        if len(word) > 1:
+            return tag.startswith("nr") and word not in _TITLES
+        is_free = tag.startswith(_FUNCTION_TAGS) or (tag == "v" and frequency_of(word) > 10 * _RARE)
+        return word in "小大" or (frequency_of(word) < _UNCOMMON and not is_free)
+
+    if words[0][0] not in word_list("surnames.txt"):
+        return 0
+    return 1 + _leading(words[1:], belongs, 2)
+
+
+def _rare_word(words: Sequence[Tagged]) -> int:
+    def belongs(word: str, tag: str) -> bool:
+        return len(word) == 1 and frequency_of(word) < _RARE and not tag.startswith(_FUNCTION_TAGS)
+
+    return _leading(words, belongs, _LONGEST_RARE_WORD)

@@ -1,0 +1,60 @@
+"""pypinyin's readings of characters and phrases, in the inventory's spelling."""
+
+import json
+import unicodedata
+from functools import cache
+
+from tts_app.text.tables import package_file
+
+# The ranges of Chinese characters, for use inside a regular expression's brackets.
+HANZI = "〇\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
+
+_TONE_MARKS = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0300": "4"}
+# Hums, interjections and dialect syllables, with the nearest syllable that a voice has.
+_NEAREST = {
+    "n": "en", "ng": "en", "m": "mu", "hm": "hen", "hng": "heng", "e\u0302": "ei",
+    "wong": "weng", "bong": "beng",
+}  # fmt: skip
+_BEFORE_SANDHI = {("一", "yi2"): "yi1", ("一", "yi4"): "yi1", ("一", "yi5"): "yi1", ("不", "bu2"): "bu4"}
+
+
+@cache
+def numbered(marked: str) -> str:
+    """Turn "lǜ" into "lv4"."""
+    letters = unicodedata.normalize("NFD", marked).replace("u\u0308", "v")
+    tone = next((_TONE_MARKS[letter] for letter in letters if letter in _TONE_MARKS), "5")
+    base = "".join(letter for letter in letters if letter not in _TONE_MARKS)
+    return _NEAREST.get(base, base) + tone
+
+
+def with_tone(reading: str, tone: int) -> str:
+    return f"{reading[:-1]}{tone}"
+
+
+def tone_of(reading: str) -> int:
+    return int(reading[-1])
+
+
+@cache
+def character_table() -> dict[str, str]:
+    """The commonest reading of each character."""
+    table = json.loads(package_file("pypinyin", "pinyin_dict.json"))
+    return {chr(int(code)): numbered(readings.partition(",")[0]) for code, readings in table.items()}
+
+
+@cache
+def phrase_table() -> dict[str, str]:
+    """Each phrase's readings as one string, "cháo yáng|yāng": a fraction of the memory of nested lists."""
+    data = package_file("pypinyin", "phrases_dict.json").translate(None, b" \r\n")
+    for nested, flat in ((b'","', b"|"), (b'"],["', b" "), (b'[["', b'"'), (b'"]]', b'"')):
+        data = data.replace(nested, flat)
+    return json.loads(data)
+
+
+def phrase_readings(phrase: str) -> list[str] | None:
+    """The readings of a listed phrase, without the sandhi of 一 and 不 that some entries include."""
+    entry = phrase_table().get(phrase, "").split()
+    if len(entry) != len(phrase):
+        return None
+    readings = (numbered(choices.partition("|")[0]) for choices in entry)
+    return [_BEFORE_SANDHI.get(pair, pair[1]) for pair in zip(phrase, readings, strict=True)]

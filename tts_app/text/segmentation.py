@@ -1,0 +1,50 @@
+"""Cuts a run of Chinese characters into words: the likeliest path through the dictionary, as in jieba."""
+
+from collections.abc import Iterator
+from math import log
+
+from tts_app.text.names import join_names
+from tts_app.text.vocabulary import TOTAL_COUNT, family, frequency_of, tag_of
+
+_WINDOW = 200  # characters cut at once
+_UNSETTLED = 4  # words at a window's end, which what follows may change
+_LOG_TOTAL = log(TOTAL_COUNT)
+
+
+def segment(run: str) -> Iterator[tuple[str, str]]:
+    """Each word and its tag."""
+    start = 0
+    while start < len(run):
+        words = join_names([(word, tag_of(word)) for word in _likeliest(run[start : start + _WINDOW])])
+        if start + _WINDOW < len(run):
+            words = words[:-_UNSETTLED] or words
+        yield from words
+        start += sum(len(word) for word, _ in words)
+
+
+def _likeliest(text: str) -> list[str]:
+    scores = [0.0] * (len(text) + 1)
+    ends = [0] * len(text)
+    for start in reversed(range(len(text))):
+        entries, longest = family(text[start])
+        candidates = [(scores[start + 1], start + 1)]
+        for end in range(start + 1, min(start + longest, len(text)) + 1):
+            if entry := entries.get(text[start:end]):
+                candidates.append((log(entry.frequency) + scores[end], end))
+        score, ends[start] = max(candidates)
+        scores[start] = score - _LOG_TOTAL
+    words, start = [], 0
+    while start < len(text):
+        words.append(text[start : ends[start]])
+        start = ends[start]
+    return words
+
+
+def main_division(word: str) -> int:
+    """Where a word of two or more characters divides: 2 for 展览|馆, 1 for 纸|老虎."""
+
+    def merit(cut: int) -> tuple[int, int, bool, int]:
+        counts = [frequency_of(part) for part in (word[:cut], word[cut:]) if len(part) > 1]
+        return sum(count > 0 for count in counts), sum(counts), cut % 2 == 0, -abs(len(word) - 2 * cut)
+
+    return max(range(1, len(word)), key=merit)

@@ -1,0 +1,53 @@
+"""Turns Traditional characters into Simplified, one for one, so that spans hold."""
+
+import re
+from functools import cache, lru_cache
+
+import opencc
+
+from tts_app.text.pinyin import HANZI, character_table
+from tts_app.text.vocabulary import frequency_of
+
+_RUN = re.compile(f"[{HANZI}]{{1,200}}")
+# OpenCC converts these, but Simplified text uses them too: 乾隆, 狼藉, 瞭望.
+_IN_BOTH_SCRIPTS = frozenset("乾藉瞭徵夥於")
+_VARIANTS = str.maketrans("妳牠祂", "你它他")
+# Taiwan writes 著 for both 着 and zhù. These are the neighbours with which it is zhù.
+_BEFORE_ZHU = frozenset("显名原巨土编专论卓昭所遗译拙合")
+_AFTER_ZHU = frozenset("名作称述书者录有")
+
+
+@cache
+def _converter() -> opencc.OpenCC:
+    return opencc.OpenCC("t2s")
+
+
+def simplify(sentence: str) -> str:
+    is_traditional = any(map(_is_traditional, set(sentence)))
+    if is_traditional:
+        sentence = _RUN.sub(lambda run: _convert(run[0]), sentence)
+    return re.sub("著", lambda match: _zhe_or_zhu(match, is_traditional), sentence).translate(_VARIANTS)
+
+
+@lru_cache(maxsize=16384)
+def _is_traditional(character: str) -> bool:
+    if character in _IN_BOTH_SCRIPTS or not _RUN.match(character):
+        return False
+    return _convert(character) != character
+
+
+def _convert(run: str) -> str:
+    converted = _converter().convert(run)
+    if len(converted) != len(run):
+        return "".join(map(_convert, run)) if len(run) > 1 else run
+    # The Simplified form of a rare character may have no listed reading.
+    return "".join(new if new in character_table() else old for old, new in zip(run, converted, strict=True))
+
+
+def _zhe_or_zhu(match: re.Match[str], is_traditional: bool) -> str:
+    before = match.string[match.start() - 1 : match.start()] or " "
+    after = match.string[match.end() : match.end() + 2].ljust(2)
+    follows_verb = frequency_of(before + "着") > 0
+    if before in _BEFORE_ZHU or (after[0] in _AFTER_ZHU and not (follows_verb and frequency_of(after))):
+        return "著"
+    return "着" if is_traditional or follows_verb or frequency_of("着" + after[0]) else "著"

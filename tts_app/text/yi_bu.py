@@ -1,0 +1,88 @@
+"""The tones of 一 and 不, which depend on what follows them."""
+
+import re
+from collections.abc import Sequence
+
+from tts_app.text.drafts import Draft
+from tts_app.text.pinyin import character_table, tone_of
+from tts_app.text.tables import word_list
+from tts_app.text.vocabulary import frequency_of, tag_of
+
+_DIGIT = "[零〇一二三四五六七八九]"
+# Where 一 names a number rather than counting: ordinals, dates, the units digit, strings of digits.
+_NAMING_YI = re.compile(
+    rf"""(?<=[第十〇]) 一
+       | (?<=[零百千万]) 一 (?![百千万])
+       | (?<=[二三四五六七八九]) 一 (?![百千万亿个]|十)
+       | (?<=一) 一 | 一 (?=一|十(?!足|分)|[零〇]|{_DIGIT}{{2}}|[二三四五六七八九][年])
+       | (?<={_DIGIT}点) 一 | (?<=十点) 一 (?!刻)
+       | 一 (?=点{_DIGIT}(?![点滴刻十]|{_DIGIT}?分))
+       | (?<=分之) 一 | (?<=[月]) 一 (?=[日号])
+       | 一 (?=月|号|楼|年级|等奖|等舱|季度|[是加减乘比][一二三四五]|把手)""",
+    re.VERBOSE,
+)
+_WEEKDAY = re.compile("(?<=星期)一|(?<=礼拜)一")
+
+
+def yi_bu_tones(clause: Sequence[Draft]) -> dict[int, int]:
+    """The spoken tone of each 一 and 不 that changes, by its position in the clause's text."""
+    text = "".join(word.text for word in clause)
+    readings = [reading for word in clause for reading in word.readings]
+    places = [(word, offset) for word in clause for offset in range(len(word.text))]
+    tones = {}
+    for match in re.finditer("[一不](?=.)", text):
+        position = match.start()
+        falls_next = _full_tone(text[position + 1], readings[position + 1]) == 4
+        if readings[position] == "bu4":
+            if _is_question_bu(text, position):
+                tones[position] = 5
+            elif falls_next and not _ends_word(*places[position]):
+                tones[position] = 2
+        elif readings[position] == "yi1" and not _keeps_first_tone(text, position, *places[position]):
+            tones[position] = 5 if _is_between_verbs(text, position) else 2 if falls_next else 4
+    return tones
+
+
+def _full_tone(character: str, reading: str) -> int:
+    """The tone before any weakening: 个 counts as a fourth tone even where it is neutral."""
+    return tone_of(character_table()[character] if tone_of(reading) == 5 else reading)
+
+
+def _ends_word(word: Draft, offset: int) -> bool:
+    return offset == len(word.text) - 1 and word.text in ("要不", "何不") and word.tag == "c"
+
+
+def _is_question_bu(text: str, position: int) -> bool:
+    """去不去, 喜不喜欢 and 喜欢不喜欢; not 不知不觉 or 不去不去."""
+    for size in (1, 2):
+        start = position - size
+        if start >= 0 and text[start:position] == text[position + 1 : position + 1 + size]:
+            return "不" not in text[max(0, start - 1) : position]
+    return False
+
+
+def _is_between_verbs(text: str, position: int) -> bool:
+    """看一看; not 一步一步 or 一个一个."""
+    verb = text[position + 1]
+    if text[position - 1 : position] != verb or text[max(0, position - 2) : position - 1] == "一":
+        return False
+    return verb in word_list("repeated-verbs.txt") or tag_of(verb) == "v"
+
+
+def _keeps_first_tone(text: str, position: int, word: Draft, offset: int) -> bool:
+    if word.digits or _WEEKDAY.match(text, position):
+        return True
+    if word.text in word_list("counting-yi.txt"):
+        return False
+    if _NAMING_YI.match(text, position) and not _starts_new_word(text, position, word, offset):
+        return True
+    if offset and word.text[offset - 1 : offset + 1] in word_list("final-yi.txt"):
+        return True
+    is_name = word.tag.startswith("nr") and offset == len(word.text) - 1
+    return is_name or (offset == 0 and tag_of(text[position + 1]) in ("uj", "ul"))
+
+
+def _starts_new_word(text: str, position: int, word: Draft, offset: int) -> bool:
+    """In 周三一起去 and 张三一定来, 一 has nothing to do with the digit before it."""
+    is_word = offset == 0 and len(word.text) > 1 and frequency_of(word.text) > 0
+    return is_word and not word.tag.startswith(("m", "t")) and text[position - 1 : position] not in "第十"
