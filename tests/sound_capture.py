@@ -11,6 +11,7 @@ import ctypes.util
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -73,3 +74,70 @@ class SoundCapture:
 def assert_heard(heard, expected):
     """`heard` is all of `expected`, once, with nothing but silence around it."""
     np.testing.assert_allclose(np.trim_zeros(heard), np.trim_zeros(np.clip(expected, -1, 1)), atol=1e-6)
+
+
+class FakeSoundDevice:
+    """Takes the place of the sounddevice module in this process, for faults that ALSA cannot stage."""
+
+    class PortAudioError(Exception):
+        pass
+
+    def __init__(self, monkeypatch):
+        self.rates = (24000, 48000)  # that it accepts
+        self.plugged_in = True
+        self.listed = True  # as PortAudio last saw it
+        self.real_time = False
+        self.streams = []
+        self.most_open_at_once = 0
+        monkeypatch.setitem(sys.modules, "sounddevice", self)
+
+    def used_streams(self):
+        return [stream for stream in self.streams if stream.written]
+
+    def query_devices(self, kind):
+        self.require(self.plugged_in and self.listed)
+        return {"default_samplerate": float(self.rates[-1])}
+
+    def check_output_settings(self, samplerate, **_):
+        self.require(samplerate in self.rates)
+
+    def OutputStream(self, samplerate, latency, **_):
+        self.require(samplerate in self.rates)
+        self.streams.append(_FakeStream(self, samplerate, latency))
+        self.most_open_at_once = max(self.most_open_at_once, sum(not s.closed for s in self.streams))
+        return self.streams[-1]
+
+    def _terminate(self):
+        self.listed = False
+
+    def _initialize(self):
+        self.listed = self.plugged_in
+
+    def require(self, condition):
+        if not condition:
+            raise self.PortAudioError
+
+
+class _FakeStream:
+    def __init__(self, device, samplerate, latency):
+        self._device = device
+        self.samplerate = float(samplerate)
+        self.latency = latency
+        self.written = []
+        self.closed = False
+
+    def start(self):
+        pass
+
+    def write(self, samples):
+        self._device.require(self._device.plugged_in)
+        self.written.append(samples)
+        if self._device.real_time:
+            time.sleep(len(samples) / self.samplerate)
+
+    def close(self, ignore_errors):
+        self.closed = True
+
+    def heard(self):
+        """All that was written, less what a real device would still hold when it is closed."""
+        return np.concatenate(self.written)[: -round(self.latency * self.samplerate)]
