@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import re
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -67,7 +68,6 @@ def _why_no_platform() -> str:
 
 
 def _missing_library(error: Exception) -> str:
-    name, found, _ = str(error).partition(": cannot open shared object file")
-    if found:
-        return f"the window needs the system library {name}: install it, or {_WITHOUT_WINDOW}"
+    if library := re.search(r"\b(lib(?!Qt|q|pyside|shiboken)[\w+-]+\.so[.\d]*): ", str(error)):
+        return f"the window needs the system library {library[1]}: install it, or {_WITHOUT_WINDOW}"
     return f"Qt cannot be loaded ({reason(error)}): reinstall PySide6-Essentials, or {_WITHOUT_WINDOW}"
