@@ -13,6 +13,8 @@ _RARE = 300  # a character counted less often than this is hardly ever a word by
 _UNCOMMON = 12_000
 _NAME_TAGS = ("nr", "ns", "nz")
 _FUNCTION_TAGS = ("u", "y", "e", "o", "p", "c", "r", "m", "q", "d", "f")
+_BEFORE_MEASURE = frozenset("这那哪每几一两三四五六七八九十买有")  # after these, 张 and 周 are no surnames
+_COMMON_IN_NAMES = frozenset("小大明国军文华平海天东")
 _TITLES = ("先生", "女士", "小姐", "老师", "教授", "医生", "经理", "同学", "同志", "师傅", "太太", "主任")
 
 
@@ -20,7 +22,8 @@ def join_names(words: Sequence[Tagged]) -> list[Tagged]:
     joined, start = [], 0
     while start < len(words):
         ahead = words[start : start + _LONGEST_FOREIGN_NAME]
-        count = max(_foreign_name(ahead), _chinese_name(ahead), _rare_word(ahead))
+        is_counted = start > 0 and words[start - 1][0][-1] in _BEFORE_MEASURE
+        count = max(_foreign_name(ahead), 0 if is_counted else _chinese_name(ahead), _rare_word(ahead))
         if count > 1:
             joined.append(("".join(word for word, _ in ahead[:count]), "nr"))
         else:
@@ -38,12 +41,20 @@ def _leading(words: Sequence[Tagged], belongs: Callable[[str, str], bool], longe
     return len(words)
 
 
+def _is_function_word(word: str, tag: str) -> bool:
+    return tag.startswith(_FUNCTION_TAGS) and frequency_of(word) > _UNCOMMON
+
+
 def _foreign_name(words: Sequence[Tagged]) -> int:
     def belongs(word: str, tag: str) -> bool:
         could_be_part = len(word) == 1 or tag.startswith(_NAME_TAGS) or frequency_of(word) < _RARE
         return could_be_part and word_list("transliteration.txt").issuperset(word)
 
     count = _leading(words, belongs, _LONGEST_FOREIGN_NAME)
+    while count and _is_function_word(*words[count - 1]):
+        count -= 1
+    if _is_function_word(*words[0]):
+        return 0
     parts = [word for word, _ in words[:count]]
     if sum(map(len, parts)) < 3 and any(frequency_of(part) > _UNCOMMON for part in parts):
         return 0
@@ -55,7 +66,7 @@ def _chinese_name(words: Sequence[Tagged]) -> int:
         if len(word) > 1:
             return tag.startswith("nr") and word not in _TITLES
         is_free = tag.startswith(_FUNCTION_TAGS) or (tag == "v" and frequency_of(word) > 10 * _RARE)
-        return word in "小大" or (frequency_of(word) < _UNCOMMON and not is_free)
+        return word in _COMMON_IN_NAMES or (frequency_of(word) < _UNCOMMON and not is_free)
 
     if words[0][0] not in word_list("surnames.txt"):
         return 0

@@ -1,35 +1,32 @@
-"""Neutral tones that follow from a word's form: suffixes and repeated verbs."""
+"""Neutral tones: listed words, the suffix 子, and repeated verbs."""
 
 from collections.abc import Sequence
 
 from tts_app.text.drafts import Draft
-from tts_app.text.pinyin import with_tone
+from tts_app.text.pinyin import phrase_table, with_tone
 from tts_app.text.tables import word_list
-from tts_app.text.vocabulary import tag_of
+from tts_app.text.vocabulary import frequency_of, tag_of
 
-_NAME_TAGS = ("nr", "ns", "nt", "nz")
-
-
-def neutralize(clause: Sequence[Draft], index: int) -> None:
-    """Weaken the syllables of `clause[index]`, which has its readings."""
-    word = clause[index]
-    previous = clause[index - 1] if index else None
-    for offset in range(1, len(word.text)):
-        if _is_noun_suffix(word, offset) or _is_repeated_verb(word.text, offset):
-            word.readings[offset] = with_tone(word.readings[offset], 5)
-    if previous and previous.text == word.text and word.text in word_list("repeated-verbs.txt"):
-        word.readings[0] = with_tone(previous.readings[0], 5)
+_COMMON = 150  # jieba tags some everyday nouns as names, but few real names are counted this often
 
 
-def _is_noun_suffix(word: Draft, offset: int) -> bool:
+def ends_neutral(word: str) -> bool:
+    return word in word_list("neutral.txt") or _has_noun_suffix(word)
+
+
+def _has_noun_suffix(word: str) -> bool:
     """子 as in 桌子, not as in 原子, 孔子 or 莲子."""
-    if word.text[offset] != "子" or word.text[offset - 1 : offset + 1] in word_list("full-zi.txt"):
+    if len(word) != 2 or word[1] != "子" or word in word_list("full-zi.txt") or word in phrase_table():
         return False
-    is_open = word.readings[offset] == "zi3" and offset == len(word.text) - 1
-    return is_open and not word.tag.startswith(_NAME_TAGS) and tag_of(word.text).startswith("n")
+    return frequency_of(word) > (_COMMON if tag_of(word).startswith(("nr", "ns", "m")) else 0)
 
 
-def _is_repeated_verb(word: str, offset: int) -> bool:
-    """看看 and 试试看, but not 说说笑笑."""
-    is_repeat = offset == 1 and word[0] == word[1] and len(word) < 4
-    return is_repeat and word[0] in word_list("repeated-verbs.txt")
+def weaken_repeated_verb(clause: Sequence[Draft], index: int) -> None:
+    """看看 and 试试看, but not 说说笑笑. The word must have its readings."""
+    word = clause[index]
+    if word.text[0] not in word_list("repeated-verbs.txt"):
+        return
+    if word.text[:2] == word.text[0] * 2 and len(word.text) < 4:
+        word.readings[1] = with_tone(word.readings[1], 5)
+    elif index and clause[index - 1].text == word.text == word.text[0]:
+        word.readings[0] = with_tone(clause[index - 1].readings[0], 5)

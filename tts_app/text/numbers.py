@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from tts_app.text.drafts import Draft
+from tts_app.text.drafts import Draft, Span
 from tts_app.text.numerals import LONGEST_CARDINAL, cardinal, digit_groups, digit_names
 from tts_app.text.tables import word_list
 
@@ -22,9 +22,9 @@ _LONGEST_BARE_CARDINAL = 8  # digits; a longer number with no unit is more likel
 _CONTEXT = 12  # characters looked at on each side
 _YEAR_AFTER = re.compile(r"年|[-—–~到至、和/][0-9]{4} ?年")
 _DURATION_AFTER = re.compile(r"年(?:的?(?:历史|文明|时间|岁月)|之久|[以之]?前|来|多)")
-_DURATION_BEFORE = re.compile(r"(?:长达|历时|历经|距今|已有|有着|[了有约近])$")
-_ORDINAL_BEFORE = re.compile(r"(?:第|星期|周|[0-9A-Za-z][-:/]?)$")
-_ORDINAL_AFTER = re.compile(r"年级|号|班|楼")
+_DURATION_BEFORE = re.compile(r"(?:长达|历时|历经|距今|已有|有着)$")
+_ROUGHLY_BEFORE = re.compile(r"(?:(?<!到)了|[有约近])$")
+_ORDINAL_AFTER = re.compile(r"年级|分之|季度")
 
 
 def read_number(match: re.Match[str]) -> Iterator[Draft]:
@@ -80,8 +80,14 @@ def _is_year(digits: str, before: str, after: str) -> bool:
     if len(digits) != 4:
         is_dated = re.match(r"年 ?[0-9]{1,2} ?月", after) or before.endswith(("公元", "公元前"))
         return len(digits) in (2, 3) and bool(is_dated or digits[0] == "0")
-    is_duration = _DURATION_AFTER.match(after) or _DURATION_BEFORE.search(before)
-    return not (digits.endswith("00") and (is_duration or digits > "2100"))
+    return not _is_duration(digits, before, after)
+
+
+def _is_duration(digits: str, before: str, after: str) -> bool:
+    """有3000年的历史. It takes two hints, of which being a round number is one."""
+    hints = (digits.endswith("00"), _ROUGHLY_BEFORE.search(before), _DURATION_AFTER.match(after))
+    is_no_year = digits.endswith("00") and digits > "2100"
+    return is_no_year or bool(_DURATION_BEFORE.search(before)) or sum(map(bool, hints)) >= 2
 
 
 def _is_code(digits: str, after: str, is_plain: bool) -> bool:
@@ -93,7 +99,7 @@ def _is_code(digits: str, after: str, is_plain: bool) -> bool:
 
 def _is_count(before: str, after: str) -> bool:
     """Whether the number counts something (两个), as against naming it (第二个, 二楼)."""
-    is_ordinal = _ORDINAL_BEFORE.search(before) or _ORDINAL_AFTER.match(after)
+    is_ordinal = before.endswith("第") or _ORDINAL_AFTER.match(after)
     return not is_ordinal and _starts_with_measure(after)
 
 
@@ -109,5 +115,5 @@ def _digit_by_digit(digits: str, start: int, one: str = "一") -> Iterator[Draft
         done += size
 
 
-def _word(text: str, span: tuple[int, int], digits: bool = False) -> Draft:
+def _word(text: str, span: Span, digits: bool = False) -> Draft:
     return Draft(text, [span] * len(text), "m", digits=digits)

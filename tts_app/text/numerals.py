@@ -37,5 +37,5 @@ def _cardinal(value: int, leads: bool) -> list[str]:
             if 0 < rest < place // 10:
                 tail[0] = "零" + tail[0]
             return words + tail
-    tens, ones = digit_names(f"{value:02}")
+    tens, ones = (digit_names(str(digit)) for digit in divmod(value, 10))
     return [ones if value < 10 else f"{tens}十{ones}".removesuffix("零")]

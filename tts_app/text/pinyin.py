@@ -48,7 +48,8 @@ def phrase_table() -> dict[str, str]:
     data = package_file("pypinyin", "phrases_dict.json").translate(None, b" \r\n")
     for nested, flat in ((b'","', b"|"), (b'"],["', b" "), (b'[["', b'"'), (b'"]]', b'"')):
         data = data.replace(nested, flat)
-    return json.loads(data)
+    table: dict[str, str] = json.loads(data)
+    return table
 
 
 def phrase_readings(phrase: str) -> list[str] | None:

@@ -42,12 +42,8 @@ def reading_in_context(clause: Sequence[Draft], index: int, offset: int) -> str 
     word = clause[index]
     if word.text[offset] not in _rule_rows():
         return None
-    earlier = clause[max(0, index - _WORDS_OF_CONTEXT) : index]
-    later = clause[index + 1 : index + 1 + _WORDS_OF_CONTEXT]
-    before = "".join(other.text for other in earlier) + word.text[:offset]
-    after = word.text[offset + 1 :] + "".join(other.text for other in later)
-    tag_before = _tag(word, "=") if offset else _tag(earlier[-1], "@") if earlier else ""
-    tag_after = _tag(word, "=") if offset + 1 < len(word.text) else _tag(later[0], "@") if later else ""
+    before, tag_before = _before(clause, index, offset)
+    after, tag_after = _after(clause, index, offset)
     for rule in _rules(word.text[offset]):
         fits_before = rule.before.search(before) or (tag_before and rule.before.fullmatch(tag_before))
         if fits_before and (rule.after.match(after) or (tag_after and rule.after.fullmatch(tag_after))):
@@ -55,5 +51,19 @@ def reading_in_context(clause: Sequence[Draft], index: int, offset: int) -> str 
     return None
 
 
-def _tag(word: Draft, sign: str) -> str:
-    return sign + word.tag
+def _before(clause: Sequence[Draft], index: int, offset: int) -> tuple[str, str]:
+    """The text before a character, and the tag of the word that it ends with."""
+    word, others = clause[index], clause[max(0, index - _WORDS_OF_CONTEXT) : index]
+    text = "".join(other.text for other in others) + word.text[:offset]
+    if offset:
+        return text, f"={word.tag}"
+    return text, f"@{others[-1].tag}" if others else ""
+
+
+def _after(clause: Sequence[Draft], index: int, offset: int) -> tuple[str, str]:
+    """The text after a character, and the tag of the word that it starts with."""
+    word, others = clause[index], clause[index + 1 : index + 1 + _WORDS_OF_CONTEXT]
+    text = word.text[offset + 1 :] + "".join(other.text for other in others)
+    if offset + 1 < len(word.text):
+        return text, f"={word.tag}"
+    return text, f"@{others[0].tag}" if others else ""

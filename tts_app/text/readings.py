@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from functools import cache
 
 from tts_app.text.drafts import Draft
+from tts_app.text.neutral import ends_neutral, weaken_repeated_verb
 from tts_app.text.pinyin import character_table, phrase_readings, with_tone
 from tts_app.text.polyphones import reading_in_context
 from tts_app.text.segmentation import main_division
-from tts_app.text.tables import rows, word_list
-from tts_app.text.neutral import neutralize
+from tts_app.text.tables import rows
 
 
 @cache
@@ -17,7 +17,7 @@ def _own_readings() -> dict[str, list[str]]:
     return {word: readings.split(",") for word, readings in entries}
 
 
-def usual_reading(character: str) -> str:
+def _usual_reading(character: str) -> str:
     own = _own_readings().get(character)
     return own[0] if own else character_table()[character]
 
@@ -27,10 +27,10 @@ def add_readings(clause: Sequence[Draft]) -> None:
     for index, word in enumerate(clause):
         if not word.readings:
             word.readings = [
-                listed or reading_in_context(clause, index, offset) or usual_reading(word.text[offset])
+                listed or reading_in_context(clause, index, offset) or _usual_reading(word.text[offset])
                 for offset, listed in enumerate(_listed_readings(word.text))
             ]
-            neutralize(clause, index)
+            weaken_repeated_verb(clause, index)
 
 
 def _listed_readings(word: str) -> list[str | None]:
@@ -41,6 +41,6 @@ def _listed_readings(word: str) -> list[str | None]:
     if not readings:
         cut = main_division(word)
         readings = _listed_readings(word[:cut]) + _listed_readings(word[cut:])
-    if word in word_list("neutral.txt"):
-        readings[-1] = with_tone(readings[-1] or usual_reading(word[-1]), 5)
+    if ends_neutral(word):
+        readings[-1] = with_tone(readings[-1] or _usual_reading(word[-1]), 5)
     return readings

@@ -16,18 +16,23 @@ from tts_app.text.segmentation import segment
 Token = Draft | Punctuation | Span
 Reader = Callable[[re.Match[str]], Iterator[Token]]
 
+# Without a pause, 6~12 would be heard as 六十二.
+_BETWEEN_NUMBERS = re.compile(r"(?<=[0-9%]) ?[^\w ] ?-?[0-9]")
+
 
 def _read_hanzi(match: re.Match[str]) -> Iterator[Token]:
-    position = match.start()
+    start = match.start()
     written_out = re.sub("(.)々", r"\1\1", match[0])
     for is_known, characters in groupby(written_out, character_table().__contains__):
         run = "".join(characters)
-        for text, tag in segment(run) if is_known else [(run, "")]:
-            end = position + len(text)
-            yield (
-                Draft(text, [(i, i + 1) for i in range(position, end)], tag) if is_known else (position, end)
-            )
-            position = end
+        yield from _words(run, start) if is_known else [(start, start + len(run))]
+        start += len(run)
+
+
+def _words(run: str, start: int) -> Iterator[Draft]:
+    for text, tag in segment(run):
+        yield Draft(text, [(i, i + 1) for i in range(start, start + len(text))], tag)
+        start += len(text)
 
 
 # At each position the first pattern that matches is read, so a narrower rule goes above a wider one.
@@ -49,6 +54,12 @@ def scan(sentence: str) -> Iterator[Token]:
                 position = match.end()
                 break
         else:
-            punctuation = punctuation_at(sentence, position)
-            yield (position, position + 1) if punctuation is None else punctuation
+            yield from _read_mark(sentence, position)
             position += 1
+
+
+def _read_mark(sentence: str, position: int) -> Iterator[Token]:
+    punctuation = punctuation_at(sentence, position)
+    yield (position, position + 1) if punctuation is None else punctuation
+    if _BETWEEN_NUMBERS.match(sentence, position):
+        yield Punctuation.ENUMERATION

@@ -64,7 +64,7 @@ def _digit_joints(word: str, start: int) -> Iterator[int]:
 
 
 def _short_pairs(clause: Sequence[Draft]) -> list[int]:
-    """The index of the second word in each pair of one-syllable third-tone words. 很 and its like go first."""
+    """The second word of each pair of one-syllable third-tone words, 很 and its like first."""
     is_short = [len(word.text) == 1 and tone_of(word.readings[0]) == 3 for word in clause]
     candidates = [index for index, both in enumerate(pairwise(is_short), start=1) if all(both)]
     pairs: list[int] = []

@@ -10,7 +10,7 @@ from tts_app.text.vocabulary import frequency_of
 
 _RUN = re.compile(f"[{HANZI}]{{1,200}}")
 # OpenCC converts these, but Simplified text uses them too: 乾隆, 狼藉, 瞭望.
-_IN_BOTH_SCRIPTS = frozenset("乾藉瞭徵夥於")
+_IN_BOTH_SCRIPTS = {"乾": "干", "藉": "借", "瞭": "了", "徵": "征", "阪": "坂", "吒": "咤"}
 _VARIANTS = str.maketrans("妳牠祂", "你它他")
 # Taiwan writes 著 for both 着 and zhù. These are the neighbours with which it is zhù.
 _BEFORE_ZHU = frozenset("显名原巨土编专论卓昭所遗译拙合")
@@ -26,6 +26,8 @@ def simplify(sentence: str) -> str:
     is_traditional = any(map(_is_traditional, set(sentence)))
     if is_traditional:
         sentence = _RUN.sub(lambda run: _convert(run[0]), sentence)
+    else:
+        sentence = re.sub(f"[{''.join(_IN_BOTH_SCRIPTS)}]", _likelier_form, sentence)
     return re.sub("著", lambda match: _zhe_or_zhu(match, is_traditional), sentence).translate(_VARIANTS)
 
 
@@ -42,6 +44,19 @@ def _convert(run: str) -> str:
         return "".join(map(_convert, run)) if len(run) > 1 else run
     # The Simplified form of a rare character may have no listed reading.
     return "".join(new if new in character_table() else old for old, new in zip(run, converted, strict=True))
+
+
+def _likelier_form(match: re.Match[str]) -> str:
+    """With nothing else to show the script, 乾杯 is still Traditional: 干杯 is the commoner word."""
+    before, after = (
+        match.string[match.start() - 1 : match.start()],
+        match.string[match.end() : match.end() + 1],
+    )
+
+    def commonness(form: str) -> int:
+        return max(frequency_of((before or " ") + form), frequency_of(form + (after or " ")))
+
+    return max(match[0], _IN_BOTH_SCRIPTS[match[0]], key=commonness)
 
 
 def _zhe_or_zhu(match: re.Match[str], is_traditional: bool) -> str:

@@ -13,14 +13,17 @@ _DIGIT = "[零〇一二三四五六七八九]"
 _NAMING_YI = re.compile(
     rf"""(?<=[第十〇]) 一
        | (?<=[零百千万]) 一 (?![百千万])
-       | (?<=[二三四五六七八九]) 一 (?![百千万亿个]|十)
-       | (?<=一) 一 | 一 (?=一|十(?!足|分)|[零〇]|{_DIGIT}{{2}}|[二三四五六七八九][年])
+       | (?<=[二三四五六七八九]) 一 (?![百千万亿个])
+       | (?<=一) 一 | 一 (?=一|十(?!足|分)|[零〇]|{_DIGIT}{{2}}|[二三四五六七八九]年)
        | (?<={_DIGIT}点) 一 | (?<=十点) 一 (?!刻)
        | 一 (?=点{_DIGIT}(?![点滴刻十]|{_DIGIT}?分))
-       | (?<=分之) 一 | (?<=[月]) 一 (?=[日号])
-       | 一 (?=月|号|楼|年级|等奖|等舱|季度|[是加减乘比][一二三四五]|把手)""",
+       | (?<=分之) 一 | (?<=月) 一 (?=[日号])
+       | 一 (?=月|号|楼|年级|等奖|等舱|季度|[是加减乘比][一二三四五]|把手|线城市)""",
     re.VERBOSE,
 )
+# 一周一次, 大一点 and 一万一千 only seem to hold the words 周一, 大一 and 万一.
+_COUNTING_YI = re.compile("(?<=[周大高])一(?=[次回点些个倍岁])|(?<=[千万亿])一(?=[百千万])")
+_RESULTS = frozenset("见到下起了动开上出来去住清懂完着及过掉惯透")
 _WEEKDAY = re.compile("(?<=星期)一|(?<=礼拜)一")
 
 
@@ -34,9 +37,9 @@ def yi_bu_tones(clause: Sequence[Draft]) -> dict[int, int]:
         position = match.start()
         falls_next = _full_tone(text[position + 1], readings[position + 1]) == 4
         if readings[position] == "bu4":
-            if _is_question_bu(text, position):
+            if _is_question_bu(text, position) or _is_potential_bu(*places[position]):
                 tones[position] = 5
-            elif falls_next and not _ends_word(*places[position]):
+            elif falls_next:
                 tones[position] = 2
         elif readings[position] == "yi1" and not _keeps_first_tone(text, position, *places[position]):
             tones[position] = 5 if _is_between_verbs(text, position) else 2 if falls_next else 4
@@ -48,10 +51,6 @@ def _full_tone(character: str, reading: str) -> int:
     return tone_of(character_table()[character] if tone_of(reading) == 5 else reading)
 
 
-def _ends_word(word: Draft, offset: int) -> bool:
-    return offset == len(word.text) - 1 and word.text in ("要不", "何不") and word.tag == "c"
-
-
 def _is_question_bu(text: str, position: int) -> bool:
     """去不去, 喜不喜欢 and 喜欢不喜欢; not 不知不觉 or 不去不去."""
     for size in (1, 2):
@@ -59,6 +58,11 @@ def _is_question_bu(text: str, position: int) -> bool:
         if start >= 0 and text[start:position] == text[position + 1 : position + 1 + size]:
             return "不" not in text[max(0, start - 1) : position]
     return False
+
+
+def _is_potential_bu(word: Draft, offset: int) -> bool:
+    """看不见 and 吃不下: a verb, 不 and a result."""
+    return offset == 1 and len(word.text) > 2 and word.text[2] in _RESULTS and tag_of(word.text[0]) == "v"
 
 
 def _is_between_verbs(text: str, position: int) -> bool:
@@ -76,10 +80,12 @@ def _keeps_first_tone(text: str, position: int, word: Draft, offset: int) -> boo
         return False
     if _NAMING_YI.match(text, position) and not _starts_new_word(text, position, word, offset):
         return True
+    if _COUNTING_YI.match(text, position):
+        return False
     if offset and word.text[offset - 1 : offset + 1] in word_list("final-yi.txt"):
         return True
-    is_name = word.tag.startswith("nr") and offset == len(word.text) - 1
-    return is_name or (offset == 0 and tag_of(text[position + 1]) in ("uj", "ul"))
+    ends_word = offset == len(word.text) - 1 and (offset > 1 or word.tag.startswith("nr"))
+    return ends_word or text[position + 1] in "的是和"
 
 
 def _starts_new_word(text: str, position: int, word: Draft, offset: int) -> bool:
