@@ -38,6 +38,9 @@ YI_AND_BU = """
     一九一一年 yi1 jiu3 yi1 yi1 nian2
     周一开会 zhou1 yi1 kai1 hui4
     一周一次 yi4 zhou1 yi2 ci4
+    唯一一个 wei2 yi1 yi2 ge4
+    周三一起去 zhou1 san1 yi4 qi3 qu4
+    二〇二一年 er4 ling2 er4 yi1 nian2
     看一看 kan4 yi5 kan4
     一步一步 yi2 bu4 yi2 bu4
     1个 yi2 ge4

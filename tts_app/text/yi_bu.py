@@ -9,22 +9,26 @@ from tts_app.text.tables import word_list
 from tts_app.text.vocabulary import frequency_of, tag_of
 
 _DIGIT = "[零〇一二三四五六七八九]"
-# Where 一 names a number rather than counting: ordinals, dates, the units digit, strings of digits.
-_NAMING_YI = re.compile(
-    rf"""(?<=[第十〇]) 一
-       | (?<=[零百千万]) 一 (?![百千万])
+# 一 names a number rather than counting: in ordinals, dates, the units place and strings of digits.
+_NAMED_BY_WHAT_PRECEDES = re.compile(
+    rf"""(?<=[第十〇一]) 一
+       | (?<=[零百千万]) 一
        | (?<=[二三四五六七八九]) 一 (?![百千万亿个])
-       | (?<=一) 一 | 一 (?=一|十(?!足|分)|[零〇]|{_DIGIT}{{2}}|[二三四五六七八九]年)
-       | (?<={_DIGIT}点) 一 | (?<=十点) 一 (?!刻)
-       | 一 (?=点{_DIGIT}(?![点滴刻十]|{_DIGIT}?分))
-       | (?<=分之) 一 | (?<=月) 一 (?=[日号])
-       | 一 (?=月|号|楼|年级|等奖|等舱|季度|[是加减乘比][一二三四五]|把手|线城市)""",
+       | (?: (?<={_DIGIT}点) | (?<=十点) ) 一 (?!刻)
+       | (?<=分之|星期|礼拜) 一
+       | (?<=月) 一 (?=[日号])""",
+    re.VERBOSE,
+)
+_NAMED_BY_WHAT_FOLLOWS = re.compile(
+    rf"""一 (?: [一零〇] | 十(?![足分]) | {_DIGIT}{{2}} | {_DIGIT}年
+             | 点{_DIGIT}(?![点滴刻十]|{_DIGIT}?分)
+             | [月号楼] | 年级 | 等[奖舱于] | 季度 | 把手 | 线城市 | [加减乘比]{_DIGIT} )""",
     re.VERBOSE,
 )
 # 一周一次, 大一点 and 一万一千 only seem to hold the words 周一, 大一 and 万一.
 _COUNTING_YI = re.compile("(?<=[周大高])一(?=[次回点些个倍岁])|(?<=[千万亿])一(?=[百千万])")
 _RESULTS = frozenset("见到下起了动开上出来去住清懂完着及过掉惯透")
-_WEEKDAY = re.compile("(?<=星期)一|(?<=礼拜)一")
+_COMMON = 1000  # a dictionary count
 
 
 def yi_bu_tones(clause: Sequence[Draft]) -> dict[int, int]:
@@ -74,14 +78,14 @@ def _is_between_verbs(text: str, position: int) -> bool:
 
 
 def _keeps_first_tone(text: str, position: int, word: Draft, offset: int) -> bool:
-    if word.digits or _WEEKDAY.match(text, position):
+    if word.digits:
         return True
-    if word.text in word_list("counting-yi.txt"):
+    if word.text in word_list("counting-yi.txt") or _COUNTING_YI.match(text, position):
         return False
-    if _NAMING_YI.match(text, position) and not _starts_new_word(text, position, word, offset):
+    if _NAMED_BY_WHAT_FOLLOWS.match(text, position):
         return True
-    if _COUNTING_YI.match(text, position):
-        return False
+    if _NAMED_BY_WHAT_PRECEDES.match(text, position) and not _starts_new_word(text, position, word, offset):
+        return True
     if offset and word.text[offset - 1 : offset + 1] in word_list("final-yi.txt"):
         return True
     ends_word = offset == len(word.text) - 1 and (offset > 1 or word.tag.startswith("nr"))
@@ -89,6 +93,7 @@ def _keeps_first_tone(text: str, position: int, word: Draft, offset: int) -> boo
 
 
 def _starts_new_word(text: str, position: int, word: Draft, offset: int) -> bool:
-    """In 周三一起去 and 张三一定来, 一 has nothing to do with the digit before it."""
-    is_word = offset == 0 and len(word.text) > 1 and frequency_of(word.text) > 0
-    return is_word and not word.tag.startswith(("m", "t")) and text[position - 1 : position] not in "第十"
+    """In 周三一起去 and 唯一一个, 一 has nothing to do with the digit before it."""
+    if offset or len(word.text) == 1 or text[position - 1] in "第十零〇":
+        return False
+    return frequency_of(word.text) > _COMMON and word.text[1] not in "年日点"
