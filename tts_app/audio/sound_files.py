@@ -1,5 +1,6 @@
 """Reads and writes sound files."""
 
+import math
 import os
 import wave
 from collections.abc import Iterable
@@ -28,17 +29,19 @@ def write_wav(path: PathLike, blocks: Iterable[Floats], sample_rate: int) -> Non
                 wav.writeframesraw(np.rint(np.clip(block, -1, 1) * 32767).astype(np.int16).tobytes())
 
 
-def read_sound(path: Path, sample_rate: int) -> Floats:
-    """Any sound file that libsndfile knows, as mono float64 at `sample_rate`."""
+def read_sound(path: Path, sample_rate: int, longest: float = math.inf) -> Floats:
+    """Any sound file that libsndfile knows, of up to `longest` seconds, as mono float64 at `sample_rate`."""
     import soundfile
 
     try:
-        with path.open("rb") as file:
-            channels, file_rate = soundfile.read(file, always_2d=True)
+        with path.open("rb") as file, soundfile.SoundFile(file) as sound:
+            if sound.frames > longest * sound.samplerate:
+                raise TTSError(f"{path.name!r} is longer than {longest:g} s")
+            channels, file_rate = sound.read(always_2d=True), sound.samplerate
     except OSError as error:
-        raise TTSError(f"cannot open {str(path)!r} ({reason(error)})") from error
+        raise TTSError(f"cannot open {path.name!r} ({reason(error)})") from error
     except soundfile.SoundFileError as error:
-        raise TTSError(f"{str(path)!r} is not a sound file that can be read") from error
+        raise TTSError(f"{path.name!r} is not a sound file that can be read") from error
     samples = channels.mean(axis=1)
     if file_rate == sample_rate or not len(samples):
         return samples

@@ -9,8 +9,7 @@ HOP = 120
 FRAME_RATE = SAMPLE_RATE // HOP
 CEPSTRUM_SIZE = 40
 WARP = 0.466  # the all-pass constant that best follows the mel scale at 24 kHz
-# Aperiodicity is stored at these frequencies, in Hz, and is a straight line in dB between them.
-BAND_CENTRES = (0.0, 1500.0, 3000.0, 6000.0, 9000.0)
+BAND_CENTRES = (3000.0, 6000.0, 9000.0)  # Hz; where WORLD measures aperiodicity
 
 
 @dataclass(frozen=True)

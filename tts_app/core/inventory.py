@@ -82,7 +82,6 @@ FINAL_TRAITS = {
 
 INITIALS = tuple(INITIAL_TRAITS)
 FINALS = tuple(FINAL_TRAITS)
-VOICED_MANNERS = frozenset({"nasal", "liquid", "glide"})
 
 _SPELLINGS = {
     "": "a ai an ang ao e ei en eng er o ou",
@@ -185,3 +184,7 @@ def groups_by_trait(traits: list[tuple[str, ...]]) -> list[list[int]]:
         for column in zip(*traits, strict=True)
         for value in sorted(set(column))
     ]
+
+
+# A syllable's pitch contour spans its final, and its initial too if that is one of these.
+PITCHED_INITIALS = initials_of("nasal", "liquid", "glide")

@@ -1,0 +1,27 @@
+"""Mel-cepstra as matrices.
+
+A mel-cepstrum c gives the minimum-phase filter  log H(w) = sum_m c[m] exp(-j m warp(w)).
+Its real part is the log amplitude and its imaginary part the phase, so each is one matrix product.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from tts_app.core.arrays import Floats
+
+
+@cache
+def log_spectrum_basis(size: int, warp: float, fft_size: int) -> tuple[Floats, Floats]:
+    """Matrices (size, fft_size // 2 + 1) that take mel-cepstra to log amplitude and to minimum phase."""
+    frequency = np.linspace(0, np.pi, fft_size // 2 + 1)
+    warped = frequency + 2 * np.arctan2(warp * np.sin(frequency), 1 - warp * np.cos(frequency))
+    angle = np.outer(np.arange(size), warped)
+    return np.cos(angle).astype(np.float32), -np.sin(angle).astype(np.float32)
+
+
+def mean_power(cepstrum: Floats, warp: float) -> Floats:
+    """The power that each filter (frames, size) gives to white noise of unit power."""
+    to_amplitude, _ = log_spectrum_basis(cepstrum.shape[1], warp, 256)
+    power = np.exp(2 * (cepstrum @ to_amplitude))
+    return (power.sum(axis=1) - (power[:, 0] + power[:, -1]) / 2) / (power.shape[1] - 1)

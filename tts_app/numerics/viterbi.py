@@ -1,0 +1,70 @@
+"""The Viterbi search, over many sequences at once."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from tts_app.core.arrays import Floats, Ints
+
+
+def viterbi(
+    emissions: Floats, transitions: Callable[[int], Floats], lengths: Ints, predecessors: Ints | None = None
+) -> tuple[Ints, Floats]:
+    """The best path (steps, batch) through each sequence, and its score (batch,).
+
+    `emissions` (steps, states, batch) are log scores, padded past each sequence's length. To forbid a first
+    or last state, give it -inf there. `transitions(t)[k, s, b]` scores reaching state s at step t from state
+    `predecessors[k, s]`, which by default is k; its last axis may have length 1.
+    """
+    steps, states, batch = emissions.shape
+    if predecessors is None:
+        predecessors = np.repeat(np.arange(states)[:, None], states, axis=1)
+    best = emissions.copy()
+    for t in range(1, steps):
+        best[t] += (best[t - 1][predecessors] + transitions(t)).max(axis=0)
+
+    # Only the chosen state needs its best predecessor, so it is found here rather than stored above.
+    columns = np.arange(batch)
+    last = best[lengths - 1, :, columns]
+    state = last.argmax(axis=1)
+    path = np.empty((steps, batch), int)
+    for t in range(steps - 1, 0, -1):
+        path[t] = state
+        moves = transitions(t)
+        sources = predecessors[:, state]
+        choice = (best[t - 1, sources, columns] + moves[:, state, columns % moves.shape[2]]).argmax(axis=0)
+        state = np.where(t < lengths, sources[choice, columns], state)
+    path[0] = state
+    return path, last.max(axis=1)
+
+
+def batches_by_length(lengths: Ints, size: int) -> Iterator[Ints]:
+    """Groups of sequence numbers, alike in length so that little is spent on padding."""
+    order = np.argsort(lengths, kind="stable")
+    return (order[i : i + size] for i in range(0, len(order), size))
+
+
+def decode_joined(
+    emissions: Floats,
+    transitions: Floats,
+    which: Ints,
+    lengths: Ints,
+    predecessors: Ints | None = None,
+) -> Ints:
+    """The best state for each row of sequences that lie end to end.
+
+    `emissions` is (rows, states), and `transitions[which[row], k, s]` scores the move into that row.
+    """
+    starts = np.cumsum(lengths) - lengths
+    result = np.empty(len(emissions), int)
+    for batch in batches_by_length(lengths, 256):
+        steps = np.arange(lengths[batch].max())[:, None]
+        rows = starts[batch] + np.minimum(steps, lengths[batch] - 1)
+
+        def moves(t: int, rows: Ints = rows) -> Floats:
+            return transitions[which[rows[t]]].transpose(1, 2, 0)
+
+        path, _ = viterbi(emissions[rows].transpose(0, 2, 1), moves, lengths[batch], predecessors)
+        inside = steps < lengths[batch]
+        result[rows[inside]] = path[inside]
+    return result
