@@ -1,0 +1,172 @@
+"""The linguistic features of each syllable and of the juncture after it, and what trees ask about them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum, auto
+from functools import cached_property
+
+import numpy as np
+
+from tts_app.core.arrays import Bools, Ints
+from tts_app.core.inventory import (
+    INITIAL_TRAITS,
+    INITIALS,
+    PITCHED_INITIALS,
+    TONES,
+    Sound,
+    groups_by_trait,
+    sound_of,
+)
+from tts_app.core.utterance import Punctuation, Utterance, Word
+from tts_app.numerics.tree import Question, at_most, equal_to, one_of
+
+# Classes of jieba's tags. A tag takes the class of its longest listed prefix. Voices store these positions.
+_WORD_CLASSES = (
+    "", "n", "nr", "ns", "t", "s", "f", "v", "vn", "a", "b", "d", "m", "q", "r", "p", "c", "u", "uj", "ul",
+    "y", "e", "i", "l", "eng", "k", "是", "edge",
+)  # fmt: skip
+_WORD_GROUPS = (
+    "n nr ns vn eng",
+    "t s f",
+    "nr ns eng",
+    "a b",
+    "m q",
+    "p c",
+    "p c 是 d",
+    "u uj ul y k",
+    "u uj ul",
+    "i l",
+)
+_FAR = 24  # syllables; distances stop counting here
+INSIDE_WORD = 0  # a juncture is this, or 1 + the Punctuation between its words
+UNPUNCTUATED = 1 + Punctuation.QUOTE  # junctures up to this have no mark that asks for a pause
+
+
+class Feature(IntEnum):
+    """Columns of `Context.features`. Voices store these numbers."""
+
+    JUNCTURE = 0
+    JUNCTURE_BEFORE = auto()
+    JUNCTURE_NEXT = auto()
+    WORD_CLASS = auto()
+    WORD_CLASS_BEFORE = auto()
+    WORD_CLASS_NEXT = auto()
+    WORD_CLASS_AFTER_NEXT = auto()
+    WORD_LENGTH = auto()
+    WORD_LENGTH_BEFORE = auto()
+    WORD_LENGTH_NEXT = auto()
+    PLACE_IN_WORD = auto()
+    SINCE_PUNCTUATION = auto()
+    UNTIL_PUNCTUATION = auto()
+    SINCE_SENTENCE_START = auto()
+    UNTIL_SENTENCE_END = auto()
+    SENTENCE_MARK = auto()
+    TONE = auto()
+    TONE_BEFORE = auto()
+    TONE_NEXT = auto()
+    INITIAL = auto()
+    INITIAL_NEXT = auto()
+
+
+@dataclass(frozen=True)
+class Context:
+    """Utterances laid end to end, a row for each syllable."""
+
+    features: Ints  # (syllables, Feature)
+    sounds: Ints  # (syllables, the fields of Sound)
+    lengths: Ints  # (utterances,)
+
+    @classmethod
+    def of(cls, utterances: Sequence[Utterance]) -> "Context":
+        sounds = [np.array([sound_of(s.pinyin) for s in utterance.syllables]) for utterance in utterances]
+        features = [_features(*pair) for pair in zip(utterances, sounds, strict=True)]
+        return cls(np.vstack(features), np.vstack(sounds), np.array([len(rows) for rows in sounds]))
+
+    def sound(self, field: str) -> Ints:
+        return self.sounds[:, Sound._fields.index(field)]
+
+    @cached_property
+    def last(self) -> Bools:
+        """Whether each syllable ends its utterance, and so has no juncture after it."""
+        last = np.zeros(len(self.features), bool)
+        last[np.cumsum(self.lengths) - 1] = True
+        return last
+
+    @cached_property
+    def first(self) -> Bools:
+        return np.roll(self.last, 1)
+
+    @property
+    def juncture(self) -> Ints:
+        return self.features[:, Feature.JUNCTURE]
+
+    def select(self, utterances: Bools) -> "Context":
+        rows = np.repeat(utterances, self.lengths)
+        return Context(self.features[rows], self.sounds[rows], self.lengths[utterances])
+
+
+def distances(ends: Bools) -> tuple[Ints, Ints]:
+    """How many syllables lie before and after each one in its stretch. The last syllable must end one."""
+    places, marks = np.arange(len(ends)), np.flatnonzero(ends)
+    stretch = np.searchsorted(marks, places)
+    since = places - np.append(0, marks + 1)[stretch]
+    return np.minimum(since, _FAR), np.minimum(marks[stretch] - places, _FAR)
+
+
+def _word_class(word: Word) -> int:
+    tag = word.part_of_speech
+    names = ("".join(syllable.text for syllable in word.syllables), tag[:3], tag[:2], tag[:1], "")
+    usable = (name for i, name in enumerate(names) if (i > 0 or name == "是") and name in _WORD_CLASSES)
+    return _WORD_CLASSES.index(next(usable))
+
+
+def _shifted(values: Ints, by: int, edge: int) -> Ints:
+    padded = np.concatenate([[edge] * 2, values, [edge] * 2])
+    return padded[2 + by : 2 + by + len(values)]
+
+
+def _features(utterance: Utterance, sounds: Ints) -> Ints:
+    sizes = np.array([len(word.syllables) for word in utterance.words])
+    classes = np.array([_word_class(word) for word in utterance.words])
+    word = np.repeat(np.arange(len(sizes)), sizes)
+    juncture = np.full(len(word), INSIDE_WORD)
+    juncture[np.cumsum(sizes) - 1] = [1 + each.punctuation for each in utterance.words]
+    last = np.arange(len(word)) == len(word) - 1
+    sentence_ends = (juncture > Punctuation.FULL_STOP) | last
+    stop, edge = 1 + Punctuation.FULL_STOP, _WORD_CLASSES.index("edge")
+    tone, initial = (sounds[:, Sound._fields.index(field)] for field in ("tone", "initial"))
+    columns = [
+        juncture,
+        _shifted(juncture, -1, stop),
+        _shifted(juncture, 1, stop),
+        *(_shifted(classes, by, edge)[word] for by in (0, -1, 1, 2)),
+        *(_shifted(np.minimum(sizes, _FAR), by, 0)[word] for by in (0, -1, 1)),
+        distances(juncture != INSIDE_WORD)[0],
+        *distances((juncture > UNPUNCTUATED) | last),
+        *distances(sentence_ends),
+        juncture[sentence_ends][np.cumsum(sentence_ends) - sentence_ends] - 1,
+        *(_shifted(tone, by, TONES) for by in (0, -1, 1)),
+        initial,
+        _shifted(initial, 1, len(INITIALS)),
+    ]
+    return np.column_stack(columns).astype(np.int8)
+
+
+DISTANCE_LIMITS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 17)
+
+
+def questions() -> list[Question]:
+    groups = [[_WORD_CLASSES.index(name) for name in group.split()] for group in _WORD_GROUPS]
+    asked: list[Question] = []
+    for feature in Feature:
+        if feature.name.startswith(("JUNCTURE", "SENTENCE_MARK")):
+            asked += at_most(feature, range(len(Punctuation))) + equal_to(feature, len(Punctuation) + 1)
+        elif feature.name.startswith("WORD_CLASS"):
+            asked += equal_to(feature, len(_WORD_CLASSES)) + one_of(feature, groups)
+        elif feature.name.startswith("TONE"):
+            asked += equal_to(feature, TONES + 1)
+        elif feature.name.startswith("INITIAL"):
+            asked += one_of(feature, [*groups_by_trait(list(INITIAL_TRAITS.values())), PITCHED_INITIALS])
+        else:
+            asked += at_most(feature, DISTANCE_LIMITS)
+    return asked

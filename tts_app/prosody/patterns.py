@@ -1,0 +1,107 @@
+"""Syllable pitch, duration and energy as sums of affecting patterns (Eqs 1-3 and 7-9)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, PITCHED_INITIALS, TONES
+from tts_app.core.plan import Break
+from tts_app.numerics import gaussian
+from tts_app.numerics.additive import Additive
+from tts_app.prosody.context import Context
+from tts_app.prosody.values import STATES
+
+_TONE_PAIRS = len(Break) * TONES * TONES
+_LIGHT, _FIRM = 0.1, 8.0  # ridges, for factors with a few levels and for those with hundreds
+
+
+@dataclass(frozen=True)
+class Factors:
+    """What affects one feature, apart from its prosodic state."""
+
+    levels: Callable[[Context, Ints, Ints], Ints]  # from the breaks before and after each syllable
+    counts: tuple[int, ...]
+    ridge: tuple[float, ...]
+
+
+def _pitch_levels(context: Context, before: Ints, after: Ints) -> Ints:
+    tone = context.sound("tone")
+    forward = (before * TONES + np.roll(tone, 1)) * TONES + tone
+    backward = (after * TONES + tone) * TONES + np.roll(tone, -1)
+    edge = _TONE_PAIRS + tone
+    pitched = np.isin(context.sound("initial"), PITCHED_INITIALS)
+    return np.column_stack(
+        [
+            tone,
+            np.where(context.first, edge, forward),
+            np.where(context.last, edge, backward),
+            2 * tone + pitched,
+        ]
+    )
+
+
+def _sound_levels(*fields: str) -> Callable[[Context, Ints, Ints], Ints]:
+    return lambda context, before, after: np.column_stack([context.sound(field) for field in fields])
+
+
+# Pitch: the tone, forward and backward coarticulation, and whether the contour takes in the initial.
+PITCH = Factors(
+    _pitch_levels, (TONES, _TONE_PAIRS + TONES, _TONE_PAIRS + TONES, 2 * TONES), (_LIGHT, _FIRM, _FIRM, _FIRM)
+)
+# A base syllable's pattern rests on its initial's and its final's, so one that was never heard still has one.
+DURATION = Factors(
+    _sound_levels("tone", "initial", "final", "base"),
+    (TONES, len(INITIALS), len(FINALS), len(BASE_SYLLABLES)),
+    (_LIGHT, _FIRM, _FIRM, _FIRM),
+)
+ENERGY = Factors(_sound_levels("tone", "initial", "final"), (TONES, len(INITIALS), len(FINALS)), (_LIGHT, _FIRM, _FIRM))
+FACTORS = (PITCH, DURATION, ENERGY)
+
+
+def levels_of(factors: Factors, context: Context, breaks: Ints) -> Ints:
+    return factors.levels(context, np.roll(breaks, 1), breaks)
+
+
+@dataclass(frozen=True)
+class Patterns:
+    """One feature's model. The prosodic state moves only its first coefficient, the level."""
+
+    additive: Additive
+    state_levels: Floats  # (STATES,)
+    variance: Floats  # (size,) of the residual
+
+    def superimpose(self, levels: Ints, states: Ints) -> Floats:
+        values = self.additive.predict(levels)
+        values[:, 0] += self.state_levels[states]
+        return values
+
+    def log_likelihood(self, values: Floats, levels: Ints, states: Ints) -> Floats:
+        return gaussian.log_density(values, self.superimpose(levels, states), self.variance)
+
+    def state_scores(self, values: Floats, levels: Ints) -> Floats:
+        """(syllables, STATES): the part of the log likelihood that depends on the state."""
+        residual = (values - self.additive.predict(levels))[:, :1]
+        return -0.5 * (residual - self.state_levels) ** 2 / self.variance[0]
+
+    @classmethod
+    def start(cls, factors: Factors, values: Floats, levels: Ints) -> "Patterns":
+        """Patterns fitted with no states, and states spread over what they leave unexplained."""
+        additive = Additive.fit(levels, factors.counts, values, factors.ridge)
+        residual = values - additive.predict(levels)
+        quantiles = np.quantile(residual[:, 0], (np.arange(STATES) + 0.5) / STATES)
+        low, high = np.quantile(residual[:, 0], [0.003, 0.997])
+        even = np.linspace(low, high, STATES)
+        return cls(additive, (quantiles + even) / 2, residual.var(axis=0) + 1e-8)
+
+    def refit(self, factors: Factors, values: Floats, levels: Ints, states: Ints) -> "Patterns":
+        """The patterns given the states' levels, and then those levels given the patterns."""
+        unexplained = values.copy()
+        unexplained[:, 0] -= self.state_levels[states]
+        additive = Additive.fit(levels, factors.counts, unexplained, factors.ridge)
+        miss = (unexplained - additive.predict(levels))[:, 0]
+        shift = np.bincount(states, miss, STATES) / (np.bincount(states, minlength=STATES) + 1)
+        fitted = replace(self, additive=additive, state_levels=self.state_levels + shift)
+        residual = values - fitted.superimpose(levels, states)
+        return replace(fitted, variance=(residual**2).mean(axis=0) + 1e-8)

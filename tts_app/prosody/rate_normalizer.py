@@ -1,0 +1,107 @@
+"""Takes the speaking rate out of prosody, and puts any other rate back in (Eqs 11-14).
+
+`pace` is the paper's SR: an utterance's mean syllable duration in seconds, the inverse of our rate.
+"""
+
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.inventory import TONES
+from tts_app.numerics import gamma
+from tts_app.prosody.values import Prosody
+
+# The range that the model was designed for. Past it, the model is asked about the nearer edge.
+FASTEST_PACE, SLOWEST_PACE = 1 / 6.8, 1 / 3.4
+# Slopes are shrunk as if this many more syllables, 20 ms from the usual pace, had shown none.
+_SLOPE_RIDGE = 200 * 0.02**2
+# Volunteers pause more often when slow, but hardly for longer. A pause grows at least as a syllable does.
+_LEAST_PAUSE_EXPONENT = 1.0
+_USUAL_PAUSES = (0.08, 0.2, 0.45)  # seconds; added to those seen, which a small corpus may lack
+
+P = TypeVar("P", bound=Prosody)
+
+
+def _line(x: Floats, y: Floats) -> Floats:
+    """The intercept and the shrunk slope of each column of y: (2, columns)."""
+    centred = x - x.mean()
+    slope = centred @ y / (centred @ centred + _SLOPE_RIDGE)
+    return np.array([y.mean(axis=0) - slope * x.mean(), slope])
+
+
+def _relative_slope(x: Floats, deviation: Floats) -> Floats:
+    """How the size of a deviation grows with x, as a share of its usual size."""
+    return _line(x, np.abs(deviation) / (np.abs(deviation).mean(axis=0) + 1e-9))[1]
+
+
+@dataclass(frozen=True)
+class RateNormalizer:
+    """Each distribution is a smooth function of pace. Normalised prosody is as it would be at `reference`."""
+
+    reference: float
+    pitch_mean: Floats  # (tones, 4) at the reference
+    pitch_mean_slope: Floats  # (tones, 4)
+    pitch_spread_slope: Floats  # (tones, 4) of the log of the spread
+    duration_spread_slope: float  # of the log of spread / pace
+    pause_gamma: Floats  # shape and scale at the reference
+    pause_exponents: Floats  # the shape and the mean grow as these powers of pace
+
+    @classmethod
+    def fit(cls, prosody: Prosody, tones: Ints, pace: Floats, teaching: Bools) -> "RateNormalizer":
+        """`pace` is that of each syllable's utterance. Only `teaching` rows say how things change with it."""
+        reference = float(np.clip(pace.mean(), FASTEST_PACE, SLOWEST_PACE))
+        offset = np.clip(pace, FASTEST_PACE, SLOWEST_PACE) - reference
+        mean, mean_slope, spread_slope = np.zeros((3, TONES, prosody.pitch.shape[1]))
+        mean[:] = prosody.pitch.mean(axis=0)
+        for tone in np.unique(tones[teaching]):
+            rows = teaching & (tones == tone)
+            mean[tone], mean_slope[tone] = _line(offset[rows], prosody.pitch[rows])
+            deviation = prosody.pitch[rows] - mean[tone] - offset[rows, None] * mean_slope[tone]
+            spread_slope[tone] = _relative_slope(offset[rows], deviation)
+        duration_slope = _relative_slope(offset[teaching], (prosody.duration / pace - 1)[teaching])
+
+        paused = teaching & (prosody.pause > 0)
+        pauses = np.append(prosody.pause[paused], _USUAL_PAUSES)
+        slowness = np.append(np.log1p(offset[paused] / reference), np.zeros(len(_USUAL_PAUSES)))
+        exponent = max(_power(slowness, np.log(pauses)), _LEAST_PAUSE_EXPONENT)
+        neutral = pauses / np.exp(exponent * slowness)
+        scatter = np.abs(np.log(neutral) - np.log(neutral).mean())
+        shape_exponent = -2 * _power(slowness, scatter / scatter.mean())  # shape is about 1 / variance of logs
+        return cls(
+            reference,
+            mean,
+            mean_slope,
+            spread_slope,
+            float(duration_slope),
+            np.array(gamma.fit(gamma.statistics(neutral).sum(axis=0))),
+            np.array([shape_exponent, exponent]),
+        )
+
+    def normalize(self, prosody: P, tones: Ints, pace: Floats) -> P:
+        return self._move(prosody, tones, pace, np.full(len(tones), self.reference))
+
+    def invert(self, prosody: P, tones: Ints, pace: float) -> P:
+        return self._move(prosody, tones, np.full(len(tones), self.reference), np.full(len(tones), pace))
+
+    def _move(self, prosody: P, tones: Ints, source: Floats, target: Floats) -> P:
+        """From one pace to another. Energy does not depend on pace (Eq 13)."""
+        old, new = (np.clip(pace, FASTEST_PACE, SLOWEST_PACE) - self.reference for pace in (source, target))
+        mean, slope = self.pitch_mean[tones], self.pitch_mean_slope[tones]
+        widening = np.exp((new - old)[:, None] * self.pitch_spread_slope[tones])
+        pitch = (prosody.pitch - mean - old[:, None] * slope) * widening + mean + new[:, None] * slope
+        spread = target / source * np.exp((new - old) * self.duration_spread_slope)
+        duration = (prosody.duration - source) * spread + target
+        pause = gamma.transfer(prosody.pause, self._pause_gamma(old), self._pause_gamma(new))
+        return replace(prosody, pitch=pitch, duration=duration, pause=pause)
+
+    def _pause_gamma(self, offset: Floats) -> tuple[Floats, Floats]:
+        shape_growth, mean_growth = (1 + offset / self.reference) ** self.pause_exponents[:, None]
+        return self.pause_gamma[0] * shape_growth, self.pause_gamma[1] * mean_growth / shape_growth
+
+
+def _power(log_pace: Floats, y: Floats) -> float:
+    """The shrunk slope of y against the log of pace."""
+    usual_pace = 0.2  # puts log pace on the scale of pace, which the ridge is meant for
+    return float(_line(usual_pace * log_pace, y)[1] * usual_pace)

@@ -1,0 +1,47 @@
+"""Prosody as arrays, a row for each syllable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+
+from tts_app.core.arrays import Bools, Floats, Ints
+
+STATES = 16
+
+
+@dataclass(frozen=True)
+class Prosody:
+    pitch: Floats  # (syllables, 4) Legendre coefficients of log F0
+    duration: Floats  # seconds
+    energy: Floats  # dB
+    pause: Floats  # seconds after the syllable
+
+    def syllable_features(self) -> tuple[Floats, Floats, Floats]:
+        """Pitch, duration and energy, each (syllables, size), in the order of the columns of states."""
+        return self.pitch, self.duration[:, None], self.energy[:, None]
+
+    def select(self, rows: Bools) -> Self:
+        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
+
+
+@dataclass(frozen=True)
+class Measured(Prosody):
+    """What a recording shows."""
+
+    dip: Floats  # dB; the least energy at the juncture after, against the syllables on both sides
+    voiced_through: Bools  # whether F0 runs on across that juncture
+
+
+@dataclass(frozen=True)
+class Labels:
+    breaks: Ints  # (syllables,) the Break after each
+    states: Ints  # (syllables, 3) of pitch, duration and energy
+
+    def select(self, rows: Bools) -> "Labels":
+        return Labels(self.breaks[rows], self.states[rows])
