@@ -1,0 +1,96 @@
+"""What the spectral HMMs know about a syllable: phones, tones and breaks, never prosodic states."""
+
+from collections.abc import Sequence
+from enum import IntEnum, auto
+
+import numpy as np
+
+from tts_app.core.arrays import Bools, Ints
+from tts_app.core.inventory import (
+    FINAL_TRAITS,
+    FINALS,
+    INITIAL_TRAITS,
+    INITIALS,
+    PITCHED_INITIALS,
+    TONES,
+    groups_by_trait,
+    initials_of,
+    sound_of,
+)
+from tts_app.core.plan import Break
+from tts_app.numerics.tree import Question, at_most, equal_to, one_of
+
+PHONE_STATES = 5
+SYLLABLE_STATES = 2 * PHONE_STATES  # the initial's, then the final's
+_ENDING_STATES = 2  # how many of them the r of erhua takes
+
+
+class Feature(IntEnum):
+    """Voices store these numbers. Across a pause, a phone or a tone is one past the last real one."""
+
+    INITIAL = 0
+    INITIAL_BEFORE = auto()
+    INITIAL_NEXT = auto()
+    FINAL = auto()
+    FINAL_BEFORE = auto()
+    FINAL_NEXT = auto()
+    TONE = auto()
+    TONE_BEFORE = auto()
+    TONE_NEXT = auto()
+    BREAK = auto()
+    BREAK_BEFORE = auto()
+    BREAK_NEXT = auto()
+
+
+def state_features(readings: Sequence[str], breaks: Ints, paused: Bools) -> Ints:
+    """(syllables * SYLLABLE_STATES, Feature). `paused` says which are followed by silence; the last is."""
+    _, initial, final, ending, tone = np.array([sound_of(reading) for reading in readings]).T
+    opening = np.roll(paused, 1)
+
+    def before(values: Ints, silence: int) -> Ints:
+        return np.where(opening, silence, np.roll(values, 1))
+
+    def after(values: Ints, silence: int) -> Ints:
+        return np.where(paused, silence, np.roll(values, -1))
+
+    rows = np.column_stack(
+        [
+            initial, before(initial, len(INITIALS)), after(initial, len(INITIALS)),
+            final, before(ending, len(FINALS)), after(final, len(FINALS)),
+            tone, before(tone, TONES), after(tone, TONES),
+            breaks, before(breaks, Break.B4), after(breaks, len(Break)),
+        ]
+    )  # fmt: skip
+    features = np.repeat(rows[:, None], SYLLABLE_STATES, axis=1).astype(np.int8)
+    features[:, -_ENDING_STATES:, Feature.FINAL] = ending[:, None]
+    return features.reshape(-1, len(Feature))
+
+
+def questions() -> list[Question]:
+    initials = [
+        *groups_by_trait(list(INITIAL_TRAITS.values())),
+        PITCHED_INITIALS,
+        initials_of("stop", "affricate"),
+        initials_of("stop", "aspirated stop"),
+        initials_of("aspirated stop", "aspirated affricate"),
+        initials_of("affricate", "aspirated affricate", "fricative"),
+        initials_of("stop", "aspirated stop", "affricate", "aspirated affricate"),
+        initials_of("glide", "glottal"),
+        initials_of("nasal", "liquid"),
+        *([INITIALS.index(name) for name in group.split()] for group in ("b p f", "d t", "zh ch sh", "j q x", "g k")),
+    ]
+    finals = groups_by_trait(list(FINAL_TRAITS.values()))
+    for trait, values in ((0, "i v"), (0, "u o"), (0, "u v o"), (0, "a e E o"), (0, "z r"), (1, "a E"), (1, "u o"),
+                          (1, "i v E"), (1, "e z"), (2, "n ng"), (2, "i v"), (2, "u o"), (2, "i v E n")):  # fmt: skip
+        finals.append([i for i, traits in enumerate(FINAL_TRAITS.values()) if traits[trait] in values.split()])
+    asked: list[Question] = []
+    for feature in Feature:
+        if feature.name.startswith("INITIAL"):
+            asked += one_of(feature, initials) + equal_to(feature, len(INITIALS) + 1)
+        elif feature.name.startswith("FINAL"):
+            asked += one_of(feature, finals) + equal_to(feature, len(FINALS) + 1)
+        elif feature.name.startswith("TONE"):
+            asked += equal_to(feature, TONES + 1) + one_of(feature, [(0, 1), (0, 3), (2, 4)])
+        else:
+            asked += equal_to(feature, len(Break) + 1) + at_most(feature, range(len(Break)))
+    return list(dict.fromkeys(asked))

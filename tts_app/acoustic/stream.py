@@ -1,0 +1,46 @@
+"""One stream of the HMMs: a Gaussian for each state in each context, tied by a tree for each state."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tts_app.acoustic.context import SYLLABLE_STATES, questions
+from tts_app.core.arrays import Floats, Ints
+from tts_app.numerics import gaussian, mlpg
+from tts_app.numerics.tree import Forest, sum_by
+
+_VARIANCE_FLOOR = 0.01  # of the variance over all states
+_FEWEST_EXAMPLES = 8
+
+
+def _state_numbers(features: Ints) -> Ints:
+    return np.arange(len(features)) % SYLLABLE_STATES
+
+
+@dataclass(frozen=True)
+class Stream:
+    forest: Forest
+    mean: Floats  # (leaves, size)
+    variance: Floats
+
+    def leaves(self, features: Ints) -> Ints:
+        return self.forest.leaves(features, _state_numbers(features))
+
+    def generate(self, features: Ints, durations: Ints) -> Floats:
+        """The likeliest track of a stream with deltas, with each state held for so many frames."""
+        leaves = np.repeat(self.leaves(features), durations)
+        return mlpg.generate(self.mean[leaves], 1 / self.variance[leaves])
+
+    @classmethod
+    def fit(cls, features: Ints, sums: Floats, caution: float) -> "Stream":
+        """`sums` are the Gaussian statistics of each state as it was spoken. A `caution` of 1 stops the
+        trees by minimum description length, and more stops them sooner."""
+        floor = _VARIANCE_FLOOR * gaussian.moments(sums.sum(axis=0), 1e-6)[1]
+        states = _state_numbers(features)
+        forest = Forest.grow(
+            features, sums, questions(), lambda totals: gaussian.score(totals, floor),
+            penalty=caution * len(floor), least_count=_FEWEST_EXAMPLES * sums[:, 0].mean(),
+            trees=states, tree_count=SYLLABLE_STATES,
+        )  # fmt: skip
+        mean, variance = gaussian.moments(sum_by(forest.leaves(features, states), sums, forest.leaf_count), floor)
+        return cls(forest, mean.astype(np.float32), variance.astype(np.float32))
