@@ -1,0 +1,61 @@
+"""Speaks a Plan a phrase at a time, in short blocks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tts_app.acoustic.model import AcousticModel
+from tts_app.audio.speech import Speech
+from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE
+from tts_app.core.plan import Plan
+from tts_app.vocoder.mixed_excitation import Vocoder
+
+_BLOCK_FRAMES = FRAME_RATE
+
+
+def phrase_end(plan: Plan, start: int) -> int:
+    """One past the first syllable, from `start` on, that a pause follows."""
+    syllables = plan.syllables
+    paused = (i for i in range(start, len(syllables)) if syllables[i].pause * FRAME_RATE >= 1)
+    return next(paused, len(syllables) - 1) + 1
+
+
+class Renderer:
+    """One run of speech. Its clock and its vocoder carry on from each Plan that it is given to the next."""
+
+    def __init__(self, acoustic: AcousticModel) -> None:
+        self._acoustic = acoustic
+        self._vocoder = Vocoder()
+        self._seconds = 0.0
+        self._frames = 0
+
+    def speak(self, plan: Plan) -> Iterator[Speech]:
+        """Blocks of whole syllables: up to a second of them, or one, and then any pause that follows."""
+        if lead := self._advance(plan.lead):
+            yield Speech(self._vocoder.silence(lead), SAMPLE_RATE, Plan(lead=plan.lead))
+        start = 0
+        while start < len(plan.syllables):
+            end = phrase_end(plan, start)
+            phrase = plan.syllables[start:end]
+            sounding = [s.duration + s.pause for s in phrase[:-1]] + [phrase[-1].duration]
+            lengths = np.array([self._advance(seconds, at_least=1) for seconds in sounding])
+            pause = self._advance(phrase[-1].pause)
+            frames = self._acoustic.frames(phrase, lengths)
+            edges = np.append(0, np.cumsum(lengths))
+            first = 0
+            while first < len(phrase):
+                last = max(int(np.searchsorted(edges, edges[first] + _BLOCK_FRAMES, "right")) - 1, first + 1)
+                samples = self._vocoder.render(frames[edges[first] : edges[last]])
+                if last == len(phrase):
+                    samples = np.concatenate([samples, self._vocoder.silence(pause)])
+                skipped = plan.skipped if start + first == 0 else ()
+                yield Speech(samples, SAMPLE_RATE, Plan(phrase[first:last], skipped=skipped))
+                first = last
+            start = end
+
+    def _advance(self, seconds: float, at_least: int = 0) -> int:
+        """The frames that fill so many more seconds. The remainder is carried, so times never drift."""
+        self._seconds += seconds
+        frames = max(round(self._seconds * FRAME_RATE) - self._frames, at_least)
+        self._frames += frames
+        return frames

@@ -1,0 +1,43 @@
+"""Stores a model, a nest of dataclasses, tuples, arrays and floats, as one .npz file with no pickle in it."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import fields, is_dataclass
+from io import BytesIO
+from itertools import count, takewhile
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+T = TypeVar("T")
+
+
+def pack(model: object) -> bytes:
+    """Each array is named by the way to it, such as "patterns/0/variance"."""
+    file = BytesIO()
+    np.savez_compressed(file, **dict(_flatten(model, "")))
+    return file.getvalue()
+
+
+def unpack(kind: type[T], data: bytes) -> T:
+    with np.load(BytesIO(data), allow_pickle=False) as arrays:
+        return _build(kind, arrays, "")
+
+
+def _flatten(value: Any, path: str) -> Iterator[tuple[str, Any]]:
+    if is_dataclass(value):
+        for field in fields(value):
+            yield from _flatten(getattr(value, field.name), f"{path}{field.name}/")
+    elif isinstance(value, tuple):
+        for index, item in enumerate(value):
+            yield from _flatten(item, f"{path}{index}/")
+    else:
+        yield path[:-1], np.asarray(value)
+
+
+def _build(kind: Any, arrays: Mapping[str, Any], path: str) -> Any:
+    if isinstance(kind, type) and is_dataclass(kind):
+        return kind(**{name: _build(hint, arrays, f"{path}{name}/") for name, hint in get_type_hints(kind).items()})
+    if get_origin(kind) is tuple:
+        items = takewhile(lambda i: any(name.startswith(f"{path}{i}/") for name in arrays), count())
+        return tuple(_build(get_args(kind)[0], arrays, f"{path}{index}/") for index in items)
+    return float(arrays[path[:-1]]) if kind is float else arrays[path[:-1]]

@@ -1,0 +1,26 @@
+"""Finds voices: by name among those that ship, or by folder."""
+
+import os
+from pathlib import Path
+
+from tts_app.core.errors import TTSError
+from tts_app.core.files import PathLike
+from tts_app.core.resources import resource
+from tts_app.voice.voice import MANIFEST
+
+DEFAULT_VOICE = "qing"
+
+
+def shipped_voices() -> dict[str, Path]:
+    return {manifest.parent.name: manifest.parent for manifest in sorted(resource("voices").glob(f"*/{MANIFEST}"))}
+
+
+def find_voice(voice: PathLike | None) -> Path:
+    """A shipped voice's name wins over a folder of that name, which can be written ./name."""
+    shipped = shipped_voices()
+    name = DEFAULT_VOICE if voice is None else voice
+    if isinstance(name, str) and name in shipped:
+        return shipped[name]
+    if isinstance(name, str | os.PathLike) and os.path.isdir(name):  # noqa: PTH112 (Path.is_dir can raise)
+        return Path(name)
+    raise TTSError(f"there is no voice {str(name)!r}: use {' or '.join(shipped)}, or the folder of a trained voice")

@@ -1,0 +1,107 @@
+"""A voice, and its folder: voice.json, prosody.npz, acoustic.npz and perhaps a LICENSE."""
+
+import hashlib
+import json
+import os
+import shutil
+import zipfile
+from dataclasses import asdict, dataclass, fields
+from pathlib import Path
+from typing import Any, TypeVar
+
+from tts_app.acoustic.model import AcousticModel
+from tts_app.core.errors import TTSError, reason
+from tts_app.core.files import PathLike, check_writable, unwritable, whole_folder
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.prosody.model import ProsodyModel
+from tts_app.voice.arrays import pack, unpack
+
+FORMAT = 1
+MANIFEST = "voice.json"
+_PROSODY, _ACOUSTIC = "prosody.npz", "acoustic.npz"
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class VoiceInfo:
+    rate: float  # the speaker's own, in syllables a second
+    description: str
+    licence: str
+    training: dict[str, Any]  # what it was made from, and how that went; for people to read
+
+
+@dataclass(frozen=True)
+class Voice:
+    info: VoiceInfo
+    prosody: ProsodyModel
+    acoustic: AcousticModel
+
+    @classmethod
+    def load(cls, folder: Path) -> "Voice":
+        info, checksums = read_manifest(folder)
+
+        def model(kind: type[T], name: str) -> T:
+            try:
+                data = (folder / name).read_bytes()
+                if hashlib.sha256(data).hexdigest() != checksums.get(name):
+                    raise ValueError("it does not match its checksum")
+                return unpack(kind, data)
+            except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+                raise _damaged(folder, f"{name}: {reason(error)}") from error
+
+        return cls(info, model(ProsodyModel, _PROSODY), model(AcousticModel, _ACOUSTIC))
+
+    def save(self, folder: PathLike) -> None:
+        """Replace the voice in `folder`, whole or not at all. Other files there, such as a licence, stay."""
+        check_destination(folder)
+        files = {_PROSODY: pack(self.prosody), _ACOUSTIC: pack(self.acoustic)}
+        checksums = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+        manifest = {"format": FORMAT, **asdict(self.info), "sha256": checksums}
+        files[MANIFEST] = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
+        with whole_folder(folder) as scratch:
+            if Path(folder).exists():
+                shutil.copytree(
+                    folder,
+                    scratch,
+                    symlinks=True,
+                    dirs_exist_ok=True,
+                    ignore=lambda at, _: files if Path(at) == Path(folder) else (),
+                )
+            for name, data in files.items():
+                (scratch / name).write_bytes(data)
+
+
+def check_destination(folder: PathLike) -> None:
+    """A voice may be saved where there is nothing, an empty folder or another voice."""
+    check_writable(folder)
+    path = Path(folder)
+    if path.exists() and not (path / MANIFEST).is_file() and (not path.is_dir() or any(path.iterdir())):
+        raise unwritable(folder, "something that is not a voice is already there")
+
+
+def read_manifest(folder: Path) -> tuple[VoiceInfo, dict[str, str]]:
+    """What a voice says of itself, and the checksum of each of its files."""
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise _damaged(folder, f"{MANIFEST}: {reason(error)}") from error
+    version = manifest.get("format") if isinstance(manifest, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise TTSError(
+            f"the voice {os.fspath(folder)!r} has format {version}, and this release reads up to {FORMAT}: "
+            "upgrade tts-app"
+        )
+    if version != FORMAT:
+        raise _damaged(folder, f"{MANIFEST} has no format number")
+    kinds = {"rate": int | float, "description": str, "licence": str, "training": dict, "sha256": dict}
+    for name, kind in kinds.items():
+        if not isinstance(manifest.get(name), kind):
+            raise _damaged(folder, f"{MANIFEST} has no usable {name!r}")
+    if not SLOWEST <= manifest["rate"] <= FASTEST:
+        raise _damaged(folder, f"{MANIFEST} has no usable 'rate'")
+    return VoiceInfo(*(manifest[field.name] for field in fields(VoiceInfo))), manifest["sha256"]
+
+
+def _damaged(folder: Path, cause: str) -> TTSError:
+    return TTSError(f"the voice {os.fspath(folder)!r} is damaged ({cause}): copy, install or train it again")
