@@ -1,0 +1,69 @@
+"""Measures each syllable's pitch, duration and energy, and each juncture, in an aligned recording."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.frames import FRAME_RATE, WARP, Frames
+from tts_app.core.inventory import PITCHED_INITIALS, sound_of
+from tts_app.core.plan import PITCH_COEFFICIENTS
+from tts_app.core.utterance import Utterance
+from tts_app.numerics import legendre
+from tts_app.numerics.cepstrum import mean_power
+from tts_app.prosody.values import Measured
+
+_OCTAVE = np.log(2)
+_LARGEST_STEP = 0.07  # in log F0 between frames; a voice cannot move faster, so the tracker has jumped
+_LARGEST_GAP = 0.15  # in log F0 between two runs that can belong to one contour
+_RANGE = (-0.55, 0.65)  # in log F0 about a recording's median; past it lie creak and octave errors
+_FEWEST_FRAMES = 4
+_FAINT = 10 ** (-25 / 10)  # against the syllable's peak; F0 means little there
+
+
+def measure(frames: Frames, utterance: Utterance, bounds: Ints) -> Measured:
+    """`bounds` are an Alignment's. Pitch is NaN for a syllable in which none could be tracked."""
+    start, turn, end = bounds.T
+    power = mean_power(frames.cepstrum, WARP).astype(float)
+    energy = 10 * np.log10([power[a:b].mean() for a, b in zip(turn, end, strict=True)])
+
+    pitched = np.isin([sound_of(s.pinyin).initial for s in utterance.syllables], PITCHED_INITIALS)
+    spans = [slice(a, b) for a, b in zip(np.where(pitched, start, turn), end, strict=True)]
+    heard = [np.where(power[span] > _FAINT * power[span].max(), frames.f0[span], 0) for span in spans]
+    voiced = np.concatenate(heard)
+    usual = np.log(np.median(voiced[voiced > 0])) if voiced.any() else 0.0
+    pitch = np.array([_pitch(f0, power[span], usual) for f0, span in zip(heard, spans, strict=True)])
+
+    middle = (turn + end) // 2
+    junctures = [slice(a, b) for a, b in pairwise(middle)]
+    dip = 10 * np.log10([power[span].min() for span in junctures]) - (energy[:-1] + energy[1:]) / 2
+    return Measured(
+        pitch,
+        (end - start) / FRAME_RATE,
+        energy,
+        np.append(start[1:] - end[:-1], 0) / FRAME_RATE,
+        np.append(dip, 0),
+        np.array([frames.f0[span].all() for span in junctures] + [False]),
+    )
+
+
+def _pitch(f0: Floats, power: Floats, usual: float) -> Floats:
+    """Trust the strongest smooth run of F0. Fold other runs to its octave, and drop those still far off."""
+    voiced = np.flatnonzero(f0 > 0)
+    contour = np.log(np.maximum(f0, 1), dtype=float)
+    jumps = (np.diff(voiced) > 1) | (np.abs(np.diff(contour[voiced])) > _LARGEST_STEP)
+    runs = [run for run in np.split(voiced, np.flatnonzero(jumps) + 1) if len(run) >= _FEWEST_FRAMES]
+    if not runs:
+        return np.full(PITCH_COEFFICIENTS, np.nan)
+    strongest = max(range(len(runs)), key=lambda i: np.sqrt(power[runs[i]]).sum())
+    kept = runs[strongest]
+    height = contour[kept].mean() - usual
+    if not _RANGE[0] <= height <= _RANGE[1]:
+        contour[kept] -= _OCTAVE * round(height / _OCTAVE)
+    for run in runs[strongest + 1 :] + runs[:strongest][::-1]:
+        gap = contour[run[0]] - contour[kept[-1]] if run[0] > kept[-1] else contour[run[-1]] - contour[kept[0]]
+        octaves = _OCTAVE * round(gap / _OCTAVE)
+        if abs(gap - octaves) <= _LARGEST_GAP:
+            contour[run] -= octaves
+            kept = np.union1d(kept, run)
+    return legendre.fit(np.interp(np.arange(len(f0)), kept, contour[kept]), PITCH_COEFFICIENTS)

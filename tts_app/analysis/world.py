@@ -1,0 +1,41 @@
+"""Analyses a recording into Frames with WORLD."""
+
+from functools import cache
+
+import numpy as np
+
+from tts_app.analysis.studio import pysptk, pyworld
+from tts_app.core.arrays import Floats
+from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, SAMPLE_RATE, WARP, Frames
+
+_LOWEST_F0, _HIGHEST_F0 = 60.0, 550.0
+_F0_STEP = 0.15  # the largest relative change between frames; WORLD's 0.1 loses the end of a fourth tone
+_FFT_SIZE = 1024
+_NOISE_FLOOR = 1e-10  # power; digital silence would otherwise be an outlier of hundreds of dB
+
+
+@cache
+def _to_cepstrum() -> Floats:
+    """SPTK's conversion is linear in the log spectrum, so one matrix does it for every frame."""
+    return pysptk.sp2mc(np.exp(np.eye(_FFT_SIZE // 2 + 1)), CEPSTRUM_SIZE - 1, WARP)
+
+
+def analyse(samples: Floats, *, with_aperiodicity: bool = True) -> Frames:
+    """Frames from mono samples at SAMPLE_RATE.
+
+    Aperiodicity takes most of the time and only resynthesis needs it. Without it, Frames have no bands.
+    """
+    samples = np.ascontiguousarray(samples, np.float64)
+    # DIO is 17 times quicker than Harvest, and speech resynthesised from it scores the same.
+    rough, times = pyworld.dio(
+        samples, SAMPLE_RATE, _LOWEST_F0, _HIGHEST_F0, frame_period=1000 / FRAME_RATE, allowed_range=_F0_STEP
+    )
+    f0 = pyworld.stonemask(samples, rough, times, SAMPLE_RATE)
+    power = pyworld.cheaptrick(samples, f0, times, SAMPLE_RATE, fft_size=_FFT_SIZE)
+    cepstrum = np.log(power + _NOISE_FLOOR) @ _to_cepstrum()
+    bands = np.zeros((len(f0), 0))
+    if with_aperiodicity:
+        noise_share = pyworld.d4c(samples, f0, times, SAMPLE_RATE, fft_size=_FFT_SIZE)
+        f0 = np.where(noise_share[:, 0] > 0.5, 0.0, f0)  # D4C marks what it finds unvoiced as all noise
+        bands = 20 * np.log10(noise_share[:, [round(hz * _FFT_SIZE / SAMPLE_RATE) for hz in BAND_CENTRES]])
+    return Frames(f0.astype(np.float32), cepstrum.astype(np.float32), bands.astype(np.float32))

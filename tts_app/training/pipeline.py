@@ -1,0 +1,156 @@
+"""The order of training: check, analyse, align, measure, label and model prosody, train the HMMs, save."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from tts_app.acoustic.fitting import ROUNDS, Example, fit_acoustic_model
+from tts_app.analysis.aligner import Alignment
+from tts_app.analysis.measurements import measure
+from tts_app.analysis.world import analyse
+from tts_app.audio.sound_files import read_sound
+from tts_app.core.arrays import Ints
+from tts_app.core.errors import TTSError
+from tts_app.core.frames import SAMPLE_RATE, Frames
+from tts_app.core.plan import BREAK_NAMES
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.prosody.values import Measured
+from tts_app.training.alignment import align_corpus
+from tts_app.training.corpus import Clip, read_corpus
+from tts_app.training.prosody import LOUDNESS, train_prosody
+from tts_app.training.workshop import Workshop
+from tts_app.voice.voice import Voice, VoiceInfo
+
+_FEWEST_SYLLABLES = 50
+_MISFIT_LIMIT = 4.0  # robust standard deviations above the speaker's usual
+
+
+@dataclass(frozen=True)
+class Recording:
+    """A clip, analysed, aligned and measured."""
+
+    clip: Clip
+    frames: Frames
+    bounds: Ints
+    measured: Measured
+
+
+def train_voice(
+    folders: Sequence[Path],
+    workshop: Workshop,
+    *,
+    skip_bad_rows: bool = False,
+    description: str = "",
+    licence: str = "",
+) -> Voice:
+    """The voice is the main speaker of the first corpus. Every other speaker helps to teach prosody."""
+    clips, speaker = _checked_clips(folders, workshop, skip_bad_rows)
+    key = (speaker, [(clip.digest, clip.speaker, clip.utterance) for clip in clips])
+    recordings = _recordings(clips, speaker, key, workshop)
+    prosody = workshop.step(
+        "Prosody",
+        key,
+        lambda: train_prosody(
+            [r.clip.utterance for r in recordings],
+            [r.measured for r in recordings],
+            [r.clip.speaker for r in recordings],
+            speaker,
+            workshop,
+        ),
+    )
+    own = [(r, breaks) for r, breaks in zip(recordings, prosody.breaks, strict=True) if r.clip.speaker == speaker]
+    acoustic = workshop.step(
+        "Spectra",
+        key,
+        lambda: fit_acoustic_model(
+            [_example(*pair) for pair in own], lambda rounds: workshop.progress("HMM rounds", rounds, ROUNDS)
+        ),
+    )
+    durations = np.concatenate([r.measured.duration for r, _ in own])
+    shares = np.bincount(np.concatenate([breaks[:-1] for breaks in prosody.breaks]), minlength=len(BREAK_NAMES))
+    report = {
+        "corpora": [folder.resolve().name for folder in folders],
+        "speaker": speaker,
+        "clips": {
+            "own": len(own),
+            "others": len(recordings) - len(own),
+            "left_out": len(clips) - len(recordings),
+        },
+        "plm_log_likelihood": [round(value, 4) for value in prosody.log_likelihoods],
+        "break_percent": dict(zip(BREAK_NAMES, np.round(100 * shares / shares.sum(), 1).tolist(), strict=True)),
+    }
+    rate = round(float(np.clip(1 / durations.mean(), SLOWEST, FASTEST)), 1)
+    return Voice(VoiceInfo(rate, description, licence, report), prosody.model, acoustic)
+
+
+def _checked_clips(folders: Sequence[Path], workshop: Workshop, skip_bad_rows: bool) -> tuple[list[Clip], str]:
+    corpora = [read_corpus(folder, workshop) for folder in folders]
+    faults = [fault for corpus in corpora for fault in corpus.faults]
+    for fault in faults:
+        workshop.tell(fault)
+    if faults and not skip_bad_rows:
+        raise TTSError(f"bad rows in the corpus: {len(faults)}, named above; mend them, or pass --skip-bad-rows")
+    syllables: Counter[str] = Counter()
+    for clip in corpora[0].clips:
+        syllables[clip.speaker] += len(clip.utterance.syllables)
+    speaker = max(syllables, key=syllables.__getitem__, default="")
+    clips = [clip for corpus in corpora for clip in corpus.clips]
+    _check_enough(clips, speaker)
+    return clips, speaker
+
+
+def _check_enough(clips: Sequence[Clip], speaker: str) -> None:
+    sizes = [len(clip.utterance.syllables) for clip in clips if clip.speaker == speaker]
+    if sum(sizes) < _FEWEST_SYLLABLES or max(sizes) < 2:
+        raise TTSError(
+            f"the first corpus has too little usable speech ({sum(sizes)} syllables in {len(sizes)} clips): "
+            f"its train split needs phrases from one speaker, with {_FEWEST_SYLLABLES} syllables at the very least"
+        )
+
+
+def _analyse(audio: Path, own: bool) -> Frames:
+    return analyse(read_sound(audio, SAMPLE_RATE), with_aperiodicity=own)
+
+
+def _recordings(clips: Sequence[Clip], speaker: str, key: object, workshop: Workshop) -> list[Recording]:
+    """The clips that follow their text. The others are named and left out."""
+    frames = workshop.each(
+        "Analysis",
+        _analyse,
+        [(clip.audio, clip.speaker == speaker) for clip in clips],
+        [(clip.digest, clip.speaker == speaker) for clip in clips],
+    )
+    alignments = workshop.step("Alignment", key, lambda: align_corpus(clips, frames, speaker, workshop))
+    limits = _misfit_limits(clips, alignments)
+    recordings = []
+    for clip, analysed, alignment in zip(clips, frames, alignments, strict=True):
+        measured = measure(analysed, clip.utterance, alignment.bounds)
+        if np.isnan(measured.pitch).mean() > 0.5:
+            workshop.tell(f"{clip.place}: left out, because most of its syllables have no pitch")
+        elif alignment.misfit > limits[clip.speaker]:
+            workshop.tell(f"{clip.place}: left out, because it does not seem to follow its text")
+        else:
+            recordings.append(Recording(clip, analysed, alignment.bounds, measured))
+    _check_enough([recording.clip for recording in recordings], speaker)
+    return recordings
+
+
+def _misfit_limits(clips: Sequence[Clip], alignments: Sequence[Alignment]) -> dict[str, float]:
+    speakers = np.array([clip.speaker for clip in clips])
+    misfits = np.array([alignment.misfit for alignment in alignments])
+    limits = {}
+    for speaker in set(speakers.tolist()):
+        own = misfits[speakers == speaker]
+        usual = np.median(own)
+        limits[speaker] = max(usual + _MISFIT_LIMIT * 1.48 * np.median(np.abs(own - usual)), usual + 1)
+    return limits
+
+
+def _example(recording: Recording, breaks: Ints) -> Example:
+    cepstrum = recording.frames.cepstrum.copy()
+    cepstrum[:, 0] += (LOUDNESS - recording.measured.energy.mean()) * np.log(10) / 20
+    readings = [syllable.pinyin for syllable in recording.clip.utterance.syllables]
+    return Example(replace(recording.frames, cepstrum=cepstrum), readings, breaks, recording.bounds)

@@ -1,0 +1,72 @@
+"""Runs the steps of training: in parallel, with progress, and remembered across interruptions."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+import joblib
+from tqdm import tqdm
+
+from tts_app.core.errors import TTSError, reason
+from tts_app.core.files import whole_file
+from tts_app.core.version import __version__
+
+T = TypeVar("T")
+
+
+def _remembered(entry: Path, function: Callable[..., T], *arguments: Any) -> T:
+    with suppress(Exception):  # an entry that is missing or damaged in any way is simply made again
+        return joblib.load(entry)
+    result = function(*arguments)
+    with whole_file(entry) as scratch:
+        joblib.dump(result, scratch)
+    return result
+
+
+class Workshop:
+    """Results are cached under a hash of what they were made from, so a changed corpus is never confused."""
+
+    def __init__(self, cache: Path, jobs: int = -1) -> None:
+        self._cache = cache / __version__
+        self._jobs = jobs
+        try:
+            self._cache.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise TTSError(
+                f"cannot use the cache {os.fspath(cache)!r} ({reason(error)}): name another with --cache"
+            ) from error
+
+    def tell(self, message: str) -> None:
+        tqdm.write(message, file=sys.stderr)
+
+    def progress(self, title: str, items: Iterable[T], total: int) -> Iterator[T]:
+        yield from tqdm(items, title, total, file=sys.stderr, mininterval=0.2 if sys.stderr.isatty() else 20)
+
+    def parallel(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
+        """The result of each call, in order."""
+        run = joblib.Parallel(self._jobs, return_as="generator", max_nbytes=None)
+        return run(joblib.delayed(function)(*arguments) for arguments in calls)
+
+    def each(
+        self, title: str, function: Callable[..., T], calls: Sequence[tuple[Any, ...]], keys: Sequence[object]
+    ) -> list[T]:
+        """`parallel`, with each result cached on its own under its key."""
+        entries = [self._entry(title, key) for key in keys]
+        if cached := sum(entry.exists() for entry in entries):
+            self.tell(f"{title}: {cached} of {len(entries)} found in the cache")
+        jobs = ((entry, function, *arguments) for entry, arguments in zip(entries, calls, strict=True))
+        return list(self.progress(title, self.parallel(_remembered, jobs), len(calls)))
+
+    def step(self, title: str, key: object, function: Callable[[], T]) -> T:
+        """The result of `function`, from the cache if a step of this title and key has finished before."""
+        entry = self._entry(title, key)
+        self.tell(f"{title}: found in the cache" if entry.exists() else f"{title}...")
+        return _remembered(entry, function)
+
+    def _entry(self, title: str, key: object) -> Path:
+        folder = self._cache / title.lower().replace(" ", "-")
+        folder.mkdir(exist_ok=True)
+        return folder / joblib.hash(repr(key))
