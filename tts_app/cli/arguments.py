@@ -1,0 +1,89 @@
+"""The commands and their options."""
+
+import argparse
+import os
+from collections.abc import Sequence
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any, NoReturn
+
+from tts_app.cli import commands
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.core.version import __version__
+
+
+class _Parser(argparse.ArgumentParser):
+    """No abbreviated options: a later release could not add a flag without breaking one."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"tts-app: {' '.join(message.splitlines())}: see '{self.prog} --help'\n")
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = _Parser(
+        prog="tts-app",
+        usage="%(prog)s [FILE]\n       %(prog)s COMMAND ...",
+        description="Offline Mandarin text-to-speech. With no command, it opens the window, on FILE if given.",
+    )
+    parser.add_argument("--version", action="version", version=f"tts-app {__version__}")
+    parser.set_defaults(run=commands.window, file=None)
+    choices = parser.add_subparsers(title="commands", metavar="COMMAND", prog="tts-app")
+
+    say = choices.add_parser("say", help="speak a text, or write it to a WAV file")
+    _add_speech_options(say)
+    say.add_argument("-o", "--output", metavar="OUT.wav", help="write this file instead of playing")
+    say.set_defaults(run=commands.say)
+
+    plan = choices.add_parser("plan", help="show how each syllable would be spoken")
+    _add_speech_options(plan)
+    plan.add_argument("--json", action="store_true", help="print the Plan as JSON")
+    plan.set_defaults(run=commands.plan)
+
+    choices.add_parser("voices", help="list the voices that ship").set_defaults(run=commands.voices)
+
+    train = choices.add_parser("train", help="make a voice from recordings")
+    _add_training_options(train)
+    train.set_defaults(run=commands.train)
+
+    if len(argv) == 1 and not argv[0].startswith("-") and argv[0] not in choices.choices:
+        if not os.path.exists(argv[0]) and (alike := get_close_matches(argv[0], choices.choices, 1)):  # noqa: PTH110
+            parser.error(f"{argv[0]!r} is neither a command nor a file (did you mean {alike[0]}?)")
+        return argparse.Namespace(run=commands.window, file=Path(argv[0]))
+    return parser.parse_args(argv)
+
+
+def _add_speech_options(parser: argparse.ArgumentParser) -> None:
+    source = parser.add_mutually_exclusive_group()
+    source.add_argument("text", nargs="?", metavar="TEXT", help="without it or a file, standard input is read")
+    source.add_argument("-f", "--file", type=Path, help="a plain-text file")
+    parser.add_argument(
+        "--rate",
+        metavar="R",
+        help=f"syllables a second, {SLOWEST:g} to {FASTEST:g}, or a multiple of the voice's own such as 1.5x",
+    )
+    parser.add_argument("--voice", metavar="V", help="a name from 'tts-app voices', or a voice's folder")
+
+
+def _add_training_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "corpora",
+        nargs="+",
+        type=Path,
+        metavar="CORPUS",
+        help="folders with metadata.tsv; the first one's main speaker is the voice, and others teach phrasing",
+    )
+    parser.add_argument("-o", "--output", metavar="VOICE", required=True, help="the folder to write")
+    parser.add_argument("--skip-bad-rows", action="store_true", help="name bad rows, and go on without them")
+    parser.add_argument("--description", default="", metavar="TEXT", help="stored with the voice")
+    parser.add_argument("--licence", default="", metavar="TEXT", help="stored with the voice")
+    parser.add_argument("--cache", type=Path, metavar="FOLDER", help="for finished steps (default: the user's cache)")
+    parser.add_argument("--jobs", type=_count, default=-1, metavar="N", help="processes (default: one a core)")
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)

@@ -1,0 +1,49 @@
+"""The entry point: runs a command, and turns whatever a user can cause into one line."""
+
+import io
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from types import FrameType
+
+from tts_app.cli.arguments import parse
+from tts_app.core.errors import TTSError, UnreadableTextWarning, reason
+
+_INTERRUPTED = 130
+
+
+def _tell(message: object) -> None:
+    print("tts-app:", " ".join(str(message).splitlines()), file=sys.stderr)
+
+
+def _interrupt(number: int, frame: FrameType | None) -> None:
+    raise KeyboardInterrupt
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console that has no Chinese is no reason to fail
+    terminate = signal.signal(signal.SIGTERM, _interrupt)  # so that a half-written file is cleared away
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", UnreadableTextWarning)
+            warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
+            arguments = parse(sys.argv[1:] if argv is None else argv)
+            status = arguments.run(arguments)
+            sys.stdout.flush()
+            return status or 0
+    except TTSError as error:
+        _tell(error)
+    except KeyboardInterrupt:
+        _tell("interrupted")
+        return _INTERRUPTED
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            _tell(f"{error.filename or 'input or output'} failed ({reason(error)}): check the disk, and try again")
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python flushes it again at exit
+    finally:
+        signal.signal(signal.SIGTERM, terminate)
+    return 1
