@@ -19,9 +19,8 @@ class Reader(Worker):
 
     def _blocks(self, job: Job, text: str, rate: Callable[[], float | None]) -> Iterator[Floats]:
         """The sound of `text`. A rate of None is the voice's own."""
-        synthesizer = self._voice.synthesizer()
         unread: dict[str, None] = {}
-        for piece in synthesizer.stream(text, rate=lambda: rate() or synthesizer.rate):
+        for piece in self._voice.synthesizer().stream(text, rate=rate):
             if piece.plan.skipped:
                 unread |= dict.fromkeys("".join(stretch.text for stretch in piece.plan.skipped))
                 job.report(self.skipped, "".join(unread))

@@ -29,7 +29,7 @@ class VoiceLoader(Worker):
                 from tts_app.engine.synthesizer import Synthesizer  # slow to import
 
                 synthesizer = Synthesizer()
-                next(iter(synthesizer.stream("你好")))  # the first use loads the dictionaries
+                next(synthesizer.stream("你好"))  # the first use loads the dictionaries
                 self._synthesizer = synthesizer
             return self._synthesizer
 
