@@ -1,0 +1,71 @@
+import os
+
+import pytest
+
+from tests.gui.driving import wait_until
+from tests.sound_capture import FakeSoundDevice
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+def why_no_qt():
+    try:
+        import PySide6.QtTest
+        import PySide6.QtWidgets  # noqa: F401
+    except ImportError as error:
+        return f"Qt cannot be loaded: {error}"
+    return None
+
+
+def pytest_configure(config):
+    # Left to load itself, pytest-qt ends the whole run on a machine that lacks Qt's system libraries.
+    if not why_no_qt() and not config.pluginmanager.has_plugin("pytest-qt"):
+        os.environ.setdefault("PYTEST_QT_API", "pyside6")
+        config.pluginmanager.import_plugin("pytestqt.plugin")
+
+
+class QtModule(pytest.Module):
+    def collect(self):
+        if reason := why_no_qt():
+            pytest.skip(reason)
+        return super().collect()
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    return QtModule.from_parent(parent, path=module_path)
+
+
+@pytest.fixture(autouse=True)
+def device(monkeypatch):
+    return FakeSoundDevice(monkeypatch)
+
+
+@pytest.fixture(scope="session")
+def synthesizer():
+    from tts_app.engine.synthesizer import Synthesizer
+
+    return Synthesizer()
+
+
+@pytest.fixture
+def open_window(qtbot, tmp_path):
+    """Opens the real window, and waits for its voice."""
+    from PySide6.QtCore import QSettings, Qt
+    from PySide6.QtWidgets import QApplication
+
+    from tts_app.gui.window import Window
+
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    # Qt's file dialog would otherwise keep its history in the user's own settings.
+    QSettings.setPath(QSettings.Format.NativeFormat, QSettings.Scope.UserScope, str(tmp_path))
+
+    def opened(text=None):
+        window = Window(text)
+        qtbot.addWidget(window)
+        with qtbot.waitActive(window):
+            window.show()
+            window.activateWindow()
+        wait_until(lambda: not window.voice.busy and not window.player.busy)
+        return window
+
+    return opened
