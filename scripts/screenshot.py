@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 from tts_app.gui.window import Window
 
 PICTURE = Path(__file__).resolve().parents[1] / "assets" / "window.png"
-SIZE = (700, 360)
+SIZE = (700, 372)
 
 
 def main() -> None:
@@ -19,11 +19,11 @@ def main() -> None:
     output = parser.parse_args().output
     application = QApplication([])
     window = Window()
+    window.player.no_sound.disconnect()  # a machine that runs Xvfb seldom has a sound card
     window.setFixedSize(*SIZE)
     window.show()
     while window.voice.busy or window.player.busy:
         application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-    window.notices.no_sound.hide()  # a machine that runs Xvfb seldom has a sound card
     application.processEvents()
     picture = window.grab()
     window.close()
