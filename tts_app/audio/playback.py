@@ -1,6 +1,5 @@
 """Plays sound on the default output device while it is still being made."""
 
-import math
 import queue
 import threading
 from collections.abc import Generator, Iterable, Iterator
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from tts_app.audio.resampling import resampled
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
 
@@ -17,8 +17,6 @@ _SLICES_A_SECOND = 50  # a request to stop is noticed between slices
 _SLICES_AHEAD = 40  # time to make the next block in; more would delay a change of rate
 _DEVICE_BUFFER = 0.2  # seconds, to ride out other threads holding the interpreter lock
 _COMMON_RATES = (48000, 44100)
-_SINC_REACH = 24  # samples to each side
-_KAISER_BETA = 8.0  # puts the resampler's images about 80 dB down
 
 _NO_PORTAUDIO = (
     "cannot play sound because PortAudio is missing: "
@@ -41,7 +39,7 @@ def play(blocks: Iterable[Floats], sample_rate: int, stop: threading.Event | Non
         sounddevice = _sounddevice()
         stream = _open(sounddevice, sample_rate)
         try:
-            _write(stream, _resampled(chain([first], slices), sample_rate, round(stream.samplerate)), stop)
+            _write(stream, resampled(chain([first], slices), sample_rate, round(stream.samplerate)), stop)
         except sounddevice.PortAudioError as error:
             raise TTSError(_DEVICE_LOST) from error
         finally:
@@ -86,11 +84,7 @@ def _open_listed_device(sounddevice: Any, sample_rate: int) -> Any:
     rates = (sample_rate, *_COMMON_RATES)
     rate = next((rate for rate in rates if _takes(sounddevice, rate)), own_rate)
     return sounddevice.OutputStream(
-        samplerate=rate,
-        blocksize=rate // _SLICES_A_SECOND,
-        channels=1,
-        dtype="float32",
-        latency=_DEVICE_BUFFER,
+        samplerate=rate, blocksize=rate // _SLICES_A_SECOND, channels=1, dtype="float32", latency=_DEVICE_BUFFER
     )
 
 
@@ -157,30 +151,3 @@ def _fill(
             offer(None)
     except BaseException as error:
         offer(error)
-
-
-def _resampled(slices: Iterable[Floats], old_rate: int, new_rate: int) -> Iterator[Floats]:
-    """Windowed-sinc interpolation that runs across the joins. scipy.signal is too slow to import."""
-    if old_rate == new_rate:
-        yield from slices
-        return
-    common = math.gcd(old_rate, new_rate)
-    up, down = new_rate // common, old_rate // common
-    filters = _sinc_filters(up, cutoff=min(1.0, up / down))
-    held = np.zeros(_SINC_REACH - 1)
-    position = 0  # of the next output's first tap in `held`, in 1/up samples
-    for samples in chain(slices, [np.zeros(_SINC_REACH)]):
-        held = np.concatenate([held, samples])
-        positions = np.arange(position, (len(held) - 2 * _SINC_REACH + 1) * up, down)
-        if len(positions):
-            starts, phases = np.divmod(positions, up)
-            yield (held[starts[:, None] + np.arange(2 * _SINC_REACH)] * filters[phases]).sum(axis=1)
-            used, position = divmod(int(positions[-1]) + down, up)
-            held = held[used:]
-
-
-def _sinc_filters(phases: int, cutoff: float) -> Floats:
-    """(phases, taps): a filter for each fractional position. A `cutoff` of 1 is the input's Nyquist."""
-    offsets = np.arange(1 - _SINC_REACH, _SINC_REACH + 1) - np.arange(phases)[:, None] / phases
-    window = np.i0(_KAISER_BETA * np.sqrt(1 - (offsets / _SINC_REACH) ** 2)) / np.i0(_KAISER_BETA)
-    return cutoff * np.sinc(cutoff * offsets) * window
