@@ -13,7 +13,7 @@ from scipy import fft
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, HOP, SAMPLE_RATE, WARP, Frames
-from tts_app.numerics.cepstrum import log_spectrum_basis
+from tts_app.numerics.cepstrum import expand, log_spectrum_basis
 
 FFT_SIZE = 1024
 # A pulse between two samples rings before it as well as after, so each response starts this much early.
@@ -111,13 +111,13 @@ class Vocoder:
         aperiodicity = np.zeros((len(marks), len(BAND_CENTRES) + 2), np.float32)  # all noise at the top
         aperiodicity[:, 0] = _APERIODICITY_AT_0_HZ
         aperiodicity[:, 1:-1] = np.minimum(at_marks(frames.aperiodicity), 0)
-        noise_share = np.exp((aperiodicity * voiced) @ to_noise_share)
+        noise_share = np.exp(expand(aperiodicity * voiced, to_noise_share))
 
         period = (SAMPLE_RATE / f0).astype(np.float32)[:, None]
         delay = (LEAD + marks - onsets).astype(np.float32)[:, None]
         excitation = _phasor(np.sqrt(period * (1 - noise_share**2)), -delay * _FREQUENCY)
         excitation += noise_share * fft.rfft(self._noise_between(onsets, period[:, 0]))
-        excitation *= _phasor(np.exp(cepstrum @ to_amplitude), cepstrum @ to_phase)
+        excitation *= _phasor(np.exp(expand(cepstrum, to_amplitude)), expand(cepstrum, to_phase))
         excitation *= high_pass
         return fft.irfft(excitation)
 
