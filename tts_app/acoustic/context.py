@@ -23,10 +23,16 @@ from tts_app.numerics.tree import Question, at_most, equal_to, one_of
 PHONE_STATES = 5
 SYLLABLE_STATES = 2 * PHONE_STATES  # the initial's, then the final's
 _ENDING_STATES = 2  # how many of them the r of erhua takes
+# Broader classes of a final's first sound, main vowel and last sound.
+_FINAL_CLASSES = (
+    ("i v", "u o", "u v o", "a e E o", "z r"),
+    ("a E", "u o", "i v E", "e z"),
+    ("n ng", "i v", "u o", "i v E n"),
+)
 
 
 class Feature(IntEnum):
-    """Voices store these numbers. Across a pause, a phone or a tone is one past the last real one."""
+    """Voices store these numbers. A neighbour across a pause has the value after the last real one."""
 
     INITIAL = 0
     INITIAL_BEFORE = auto()
@@ -46,21 +52,16 @@ def state_features(readings: Sequence[str], breaks: Ints, paused: Bools) -> Ints
     """(syllables * SYLLABLE_STATES, Feature). `paused` says which are followed by silence; the last is."""
     _, initial, final, ending, tone = np.array([sound_of(reading) for reading in readings]).T
     opening = np.roll(paused, 1)
-
-    def before(values: Ints, silence: int) -> Ints:
-        return np.where(opening, silence, np.roll(values, 1))
-
-    def after(values: Ints, silence: int) -> Ints:
-        return np.where(paused, silence, np.roll(values, -1))
-
-    rows = np.column_stack(
-        [
-            initial, before(initial, len(INITIALS)), after(initial, len(INITIALS)),
-            final, before(ending, len(FINALS)), after(final, len(FINALS)),
-            tone, before(tone, TONES), after(tone, TONES),
-            breaks, before(breaks, Break.B4), after(breaks, len(Break)),
-        ]
-    )  # fmt: skip
+    columns = []
+    for own, as_seen_from_next, silence in (
+        (initial, initial, len(INITIALS)),
+        (final, ending, len(FINALS)),
+        (tone, tone, TONES),
+        (breaks, breaks, len(Break)),
+    ):
+        before, after = np.roll(as_seen_from_next, 1), np.roll(own, -1)
+        columns += [own, np.where(opening, silence, before), np.where(paused, silence, after)]
+    rows = np.column_stack(columns)
     features = np.repeat(rows[:, None], SYLLABLE_STATES, axis=1).astype(np.int8)
     features[:, -_ENDING_STATES:, Feature.FINAL] = ending[:, None]
     return features.reshape(-1, len(Feature))
@@ -80,9 +81,9 @@ def questions() -> list[Question]:
         *([INITIALS.index(name) for name in group.split()] for group in ("b p f", "d t", "zh ch sh", "j q x", "g k")),
     ]
     finals = groups_by_trait(list(FINAL_TRAITS.values()))
-    for trait, values in ((0, "i v"), (0, "u o"), (0, "u v o"), (0, "a e E o"), (0, "z r"), (1, "a E"), (1, "u o"),
-                          (1, "i v E"), (1, "e z"), (2, "n ng"), (2, "i v"), (2, "u o"), (2, "i v E n")):  # fmt: skip
-        finals.append([i for i, traits in enumerate(FINAL_TRAITS.values()) if traits[trait] in values.split()])
+    for trait, classes in enumerate(_FINAL_CLASSES):
+        values = [traits[trait] for traits in FINAL_TRAITS.values()]
+        finals += [[i for i, value in enumerate(values) if value in group.split()] for group in classes]
     asked: list[Question] = []
     for feature in Feature:
         if feature.name.startswith("INITIAL"):

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tts_app.acoustic.context import SYLLABLE_STATES, questions
+from tts_app.acoustic.context import SYLLABLE_STATES, Feature, questions
 from tts_app.core.arrays import Floats, Ints
 from tts_app.numerics import gaussian, mlpg
 from tts_app.numerics.tree import Forest, sum_by
 
 _VARIANCE_FLOOR = 0.01  # of the variance over all states
 _FEWEST_EXAMPLES = 8
+# Likelihood alone would rather split by context, and leaves "pa" and "ta" alike at the start of a phrase.
+_OWN_PHONE_WEIGHT = 2.5
 
 
 def _state_numbers(features: Ints) -> Ints:
@@ -37,10 +39,17 @@ class Stream:
         trees by minimum description length, and more stops them sooner."""
         floor = _VARIANCE_FLOOR * gaussian.moments(sums.sum(axis=0), 1e-6)[1]
         states = _state_numbers(features)
+        asked = questions()
         forest = Forest.grow(
-            features, sums, questions(), lambda totals: gaussian.score(totals, floor),
-            penalty=caution * len(floor), least_count=_FEWEST_EXAMPLES * sums[:, 0].mean(),
-            trees=states, tree_count=SYLLABLE_STATES,
-        )  # fmt: skip
+            features,
+            sums,
+            asked,
+            lambda totals: gaussian.score(totals, floor),
+            penalty=caution * len(floor),
+            least_count=_FEWEST_EXAMPLES * sums[:, 0].mean(),
+            trees=states,
+            tree_count=SYLLABLE_STATES,
+            weights=np.where(np.isin(np.array(asked)[:, 0], [Feature.INITIAL, Feature.FINAL]), _OWN_PHONE_WEIGHT, 1),
+        )
         mean, variance = gaussian.moments(sum_by(forest.leaves(features, states), sums, forest.leaf_count), floor)
         return cls(forest, mean.astype(np.float32), variance.astype(np.float32))

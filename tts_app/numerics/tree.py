@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.arrays import Floats, Ints
 
 # Is this feature one of these values? Features are whole numbers from 0 to 62, so a set is one bit mask.
 Question = tuple[int, int]
@@ -63,39 +63,49 @@ class Forest:
         least_count: float,
         trees: Ints | int = 0,
         tree_count: int = 1,
+        weights: Floats | float = 1.0,
     ) -> "Forest":
         """Split while the likelihood gains more than `penalty` times the log of the root's count.
 
         That is minimum description length when `penalty` is half the number of parameters in a leaf.
+        Each question's gain is first multiplied by its entry in `weights`.
         """
         asked, masks = np.array(questions, np.int64).T
-        answers = np.stack([(mask >> features[:, f].astype(np.int64) & 1) > 0 for f, mask in questions], 1)
-        tree_of = np.broadcast_to(trees, len(features))
-        roots = [np.flatnonzero(tree_of == tree) for tree in range(tree_count)]
-        nodes = [(rows, penalty * np.log(max(statistics[rows, 0].sum(), 2))) for rows in roots]
-        table = []
-        for number, (rows, least_gain) in enumerate(nodes):  # grows as it is walked
-            best = _best_question(answers[rows], statistics[rows], score, least_gain, least_count)
-            if best is None:
-                table.append((0, 0, number))
-                continue
-            table.append((asked[best], masks[best], len(nodes)))
-            yes = answers[rows, best]
-            nodes += [(rows[~yes], least_gain), (rows[yes], least_gain)]
+        columns = features.T.astype(np.int64)
+        answers = np.column_stack([(mask >> columns[feature] & 1) > 0 for feature, mask in questions])
+        answers = np.column_stack([answers, np.ones(len(answers), bool)])  # so that the last tally is the total
+
+        def tally(rows: Ints) -> Floats:
+            """For each question, the statistics of the rows that answer yes."""
+            return answers[rows].T.astype(float) @ statistics[rows]
+
+        table = [(0, 0, node) for node in range(tree_count)]
+        for tree in range(tree_count):
+            rows = np.flatnonzero(np.broadcast_to(trees, len(features)) == tree)
+            least_gain = penalty * np.log(max(statistics[rows, 0].sum(), 2))
+            open_nodes = [(tree, rows, tally(rows))]
+            while open_nodes:
+                node, rows, sums = open_nodes.pop()
+                gain = weights * _gains(sums[:-1], sums[-1], score, least_count)
+                best = gain.argmax()
+                if gain[best] <= least_gain:
+                    continue
+                no, yes = len(table), len(table) + 1
+                table[node] = (asked[best], masks[best], no)
+                table += [(0, 0, no), (0, 0, yes)]
+                sides = [(no, rows[~answers[rows, best]]), (yes, rows[answers[rows, best]])]
+                smaller, larger = sorted(sides, key=lambda side: len(side[1]))
+                part = tally(smaller[1])
+                open_nodes += [(*larger, sums - part), (*smaller, part)]
         feature, mask, child = np.array(table, np.int64).T
         leaf = np.cumsum(mask == 0) - 1
         return cls(feature.astype(np.int8), mask, child.astype(np.int32), leaf.astype(np.int32))
 
 
-def _best_question(
-    answers: Bools, statistics: Floats, score: Score, least_gain: float, least_count: float
-) -> int | None:
-    total = statistics.sum(axis=0)
-    if total[0] < 2 * least_count:
-        return None
-    yes = answers.T.astype(float) @ statistics
-    allowed = np.flatnonzero((yes[:, 0] >= least_count) & (total[0] - yes[:, 0] >= least_count))
-    if not len(allowed):
-        return None
-    gain = score(yes[allowed]) + score(total - yes[allowed]) - score(total)
-    return int(allowed[gain.argmax()]) if gain.max() > least_gain else None
+def _gains(yes: Floats, total: Floats, score: Score, least_count: float) -> Floats:
+    """What each question adds to the log likelihood; nothing, if it leaves too few on one side."""
+    allowed = (yes[:, 0] >= least_count) & (total[0] - yes[:, 0] >= least_count)
+    gain = np.zeros(len(yes))
+    if allowed.any():
+        gain[allowed] = score(yes[allowed]) + score(total - yes[allowed]) - score(total)
+    return gain

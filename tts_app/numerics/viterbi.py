@@ -45,11 +45,7 @@ def batches_by_length(lengths: Ints, size: int) -> Iterator[Ints]:
 
 
 def decode_joined(
-    emissions: Floats,
-    transitions: Floats,
-    which: Ints,
-    lengths: Ints,
-    predecessors: Ints | None = None,
+    emissions: Floats, transitions: Floats, which: Ints, lengths: Ints, predecessors: Ints | None = None
 ) -> Ints:
     """The best state for each row of sequences that lie end to end.
 
