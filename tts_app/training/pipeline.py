@@ -21,7 +21,7 @@ from tts_app.prosody.values import Measured
 from tts_app.training.alignment import align_corpus
 from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.prosody import LOUDNESS, train_prosody
-from tts_app.training.workshop import Workshop
+from tts_app.training.workshop import Workshop, code_digest
 from tts_app.voice.voice import Voice, VoiceInfo
 
 _FEWEST_SYLLABLES = 50
@@ -48,7 +48,7 @@ def train_voice(
 ) -> Voice:
     """The voice is the main speaker of the first corpus. Every other speaker helps to teach prosody."""
     clips, speaker = _checked_clips(folders, workshop, skip_bad_rows)
-    key = (speaker, [(clip.digest, clip.speaker, clip.utterance) for clip in clips])
+    key = (code_digest("**/*.py"), speaker, [(clip.digest, clip.speaker, clip.utterance) for clip in clips])
     recordings = _recordings(clips, speaker, key, workshop)
     prosody = workshop.step(
         "Prosody",
@@ -74,11 +74,7 @@ def train_voice(
     report = {
         "corpora": [folder.resolve().name for folder in folders],
         "speaker": speaker,
-        "clips": {
-            "own": len(own),
-            "others": len(recordings) - len(own),
-            "left_out": len(clips) - len(recordings),
-        },
+        "clips": {"own": len(own), "others": len(recordings) - len(own), "left_out": len(clips) - len(recordings)},
         "plm_log_likelihood": [round(value, 4) for value in prosody.log_likelihoods],
         "break_percent": dict(zip(BREAK_NAMES, np.round(100 * shares / shares.sum(), 1).tolist(), strict=True)),
     }
@@ -117,11 +113,12 @@ def _analyse(audio: Path, own: bool) -> Frames:
 
 def _recordings(clips: Sequence[Clip], speaker: str, key: object, workshop: Workshop) -> list[Recording]:
     """The clips that follow their text. The others are named and left out."""
+    code = code_digest("analysis/world.py", "core/frames.py")
     frames = workshop.each(
         "Analysis",
         _analyse,
         [(clip.audio, clip.speaker == speaker) for clip in clips],
-        [(clip.digest, clip.speaker == speaker) for clip in clips],
+        [(code, clip.digest, clip.speaker == speaker) for clip in clips],
     )
     alignments = workshop.step("Alignment", key, lambda: align_corpus(clips, frames, speaker, workshop))
     limits = _misfit_limits(clips, alignments)

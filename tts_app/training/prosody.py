@@ -27,9 +27,12 @@ class TrainedProsody:
 
 
 def train_prosody(
-    utterances: Sequence[Utterance], measurements: Sequence[Measured], speakers: Sequence[str], own_speaker: str,
+    utterances: Sequence[Utterance],
+    measurements: Sequence[Measured],
+    speakers: Sequence[str],
+    own_speaker: str,
     workshop: Workshop,
-) -> TrainedProsody:  # fmt: skip
+) -> TrainedProsody:
     """Other speakers, where there is enough of them, teach phrasing and how things depend on rate."""
     context = Context.of(utterances)
     tones = context.sound("tone")

@@ -1,5 +1,6 @@
 """Runs the steps of training: in parallel, with progress, and remembered across interruptions."""
 
+import hashlib
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,9 +13,14 @@ from tqdm import tqdm
 
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.files import whole_file
-from tts_app.core.version import __version__
 
 T = TypeVar("T")
+
+
+def code_digest(*patterns: str) -> str:
+    """A hash of this package's source files that match. In a key, it keeps old code's results from new code."""
+    package = Path(__file__).parent.parent
+    return joblib.hash([path.read_bytes() for pattern in patterns for path in sorted(package.glob(pattern))])
 
 
 def _remembered(entry: Path, function: Callable[..., T], *arguments: Any) -> T:
@@ -30,7 +36,7 @@ class Workshop:
     """Results are cached under a hash of what they were made from, so a changed corpus is never confused."""
 
     def __init__(self, cache: Path, jobs: int = -1) -> None:
-        self._cache = cache / __version__
+        self._cache = cache
         self._jobs = jobs
         try:
             self._cache.mkdir(parents=True, exist_ok=True)
@@ -69,4 +75,4 @@ class Workshop:
     def _entry(self, title: str, key: object) -> Path:
         folder = self._cache / title.lower().replace(" ", "-")
         folder.mkdir(exist_ok=True)
-        return folder / joblib.hash(repr(key))
+        return folder / hashlib.sha256(ascii(key).encode()).hexdigest()
