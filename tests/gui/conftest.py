@@ -40,13 +40,6 @@ def device(monkeypatch):
     return FakeSoundDevice(monkeypatch)
 
 
-@pytest.fixture(scope="session")
-def synthesizer():
-    from tts_app.engine.synthesizer import Synthesizer
-
-    return Synthesizer()
-
-
 @pytest.fixture
 def open_window(qtbot, tmp_path):
     """Opens the real window, and waits for its voice."""

@@ -125,11 +125,7 @@ NUMBERS = """
 
 @pytest.mark.parametrize(
     ("text", "expected"),
-    [
-        case
-        for table in (THIRD_TONES, YI_AND_BU, NEUTRAL_TONES_AND_ERHUA, POLYPHONES)
-        for case in cases(table)
-    ],
+    [case for table in (THIRD_TONES, YI_AND_BU, NEUTRAL_TONES_AND_ERHUA, POLYPHONES) for case in cases(table)],
 )
 def test_spoken_readings(text, expected):
     assert " ".join(syllable.pinyin for syllable in syllables(text)) == expected

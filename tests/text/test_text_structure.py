@@ -93,9 +93,7 @@ def test_a_long_sentence_is_cut_at_its_strongest_mark():
 def test_a_sentence_without_marks_is_cut_between_phrases():
     text = "我们学校的老师买了12345本很有意思的书" * 60
     utterances = list(read(text))
-    assert "".join(map(text_of, words(text))) == text.replace("12345", "一万二千三百四十五").replace(
-        "二千", "两千"
-    )
+    assert "".join(map(text_of, words(text))) == text.replace("12345", "一万二千三百四十五").replace("二千", "两千")
     for utterance in utterances[:-1]:
         assert len(utterance.syllables) <= LONGEST_PIECE
         assert utterance.words[-1].punctuation == Punctuation.NONE

@@ -47,8 +47,5 @@ def _fault(syllable: PlannedSyllable) -> tuple[str, str] | None:
         and _within(pitch[0], math.log(LOWEST_F0), math.log(HIGHEST_F0))
         and all(_within(value, -2, 2) for value in pitch[1:])
     ):
-        return (
-            "pitch",
-            f"the natural log of {LOWEST_F0:g} to {HIGHEST_F0:g} Hz, then three numbers from -2 to 2",
-        )
+        return ("pitch", f"the natural log of {LOWEST_F0:g} to {HIGHEST_F0:g} Hz, then three numbers from -2 to 2")
     return None

@@ -8,15 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from tts_app.core.arrays import Bools, Ints
-from tts_app.core.inventory import (
-    INITIAL_TRAITS,
-    INITIALS,
-    PITCHED_INITIALS,
-    TONES,
-    Sound,
-    groups_by_trait,
-    sound_of,
-)
+from tts_app.core.inventory import INITIAL_TRAITS, INITIALS, PITCHED_INITIALS, TONES, Sound, groups_by_trait, sound_of
 from tts_app.core.utterance import Punctuation, Utterance, Word
 from tts_app.numerics.tree import Question, at_most, equal_to, one_of
 
@@ -38,6 +30,7 @@ _WORD_GROUPS = (
     "i l",
 )
 _FAR = 24  # syllables; distances stop counting here
+DISTANCE_LIMITS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 17)
 INSIDE_WORD = 0  # a juncture is this, or 1 + the Punctuation between its words
 UNPUNCTUATED = 1 + Punctuation.QUOTE  # junctures up to this have no mark that asks for a pause
 
@@ -114,10 +107,9 @@ def distances(ends: Bools) -> tuple[Ints, Ints]:
 
 
 def _word_class(word: Word) -> int:
-    tag = word.part_of_speech
-    names = ("".join(syllable.text for syllable in word.syllables), tag[:3], tag[:2], tag[:1], "")
-    usable = (name for i, name in enumerate(names) if (i > 0 or name == "是") and name in _WORD_CLASSES)
-    return _WORD_CLASSES.index(next(usable))
+    is_copula = [syllable.text for syllable in word.syllables] == ["是"]
+    tag = "是" if is_copula else word.part_of_speech
+    return _WORD_CLASSES.index(next(tag[:size] for size in (3, 2, 1, 0) if tag[:size] in _WORD_CLASSES))
 
 
 def _shifted(values: Ints, by: int, edge: int) -> Ints:
@@ -150,9 +142,6 @@ def _features(utterance: Utterance, sounds: Ints) -> Ints:
         _shifted(initial, 1, len(INITIALS)),
     ]
     return np.column_stack(columns).astype(np.int8)
-
-
-DISTANCE_LIMITS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 17)
 
 
 def questions() -> list[Question]:

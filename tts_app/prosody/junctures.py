@@ -75,9 +75,15 @@ class JunctureModel:
             return pause + gaussian.score(sums[..., _GAUSSIANS], floor)
 
         forest = Forest.grow(
-            features, statistics, questions(), score,
-            penalty=_PARAMETERS, least_count=100, trees=breaks, tree_count=len(Break),
-        )  # fmt: skip
+            features,
+            statistics,
+            questions(),
+            score,
+            penalty=_PARAMETERS,
+            least_count=100,
+            trees=breaks,
+            tree_count=len(Break),
+        )
         sums = sum_by(forest.leaves(features, breaks), statistics, forest.leaf_count)
         sums[:, _GAUSSIANS] += statistics[:, _GAUSSIANS].mean(axis=0)
         for kind in Break:

@@ -33,12 +33,7 @@ def _pitch_levels(context: Context, before: Ints, after: Ints) -> Ints:
     edge = _TONE_PAIRS + tone
     pitched = np.isin(context.sound("initial"), PITCHED_INITIALS)
     return np.column_stack(
-        [
-            tone,
-            np.where(context.first, edge, forward),
-            np.where(context.last, edge, backward),
-            2 * tone + pitched,
-        ]
+        [tone, np.where(context.first, edge, forward), np.where(context.last, edge, backward), 2 * tone + pitched]
     )
 
 

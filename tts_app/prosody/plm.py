@@ -81,7 +81,7 @@ class Labeller:
         total = scorer.junctures(self.junctures) + scorer.break_syntax(self.break_syntax)
         for i in range(len(FACTORS)):
             total += scorer.patterns(i, self.patterns[i]) + scorer.transitions(i, self.transitions[i])
-        return total / len(labels.breaks)
+        return float(total / len(labels.breaks))
 
 
 @dataclass(frozen=True)

@@ -49,11 +49,7 @@ class Transitions:
     def fit(cls, context: Context, breaks: Ints, states: Ints, pace: Floats, bins: int) -> "Transitions":
         edges = np.quantile(pace, np.arange(1, bins) / bins)
         counts = np.zeros((bins, _START + 1, STATES, STATES))
-        np.add.at(
-            counts,
-            (np.searchsorted(edges, pace), _break_before(context, breaks), np.roll(states, 1), states),
-            1,
-        )
+        np.add.at(counts, (np.searchsorted(edges, pace), _break_before(context, breaks), np.roll(states, 1), states), 1)
         counts[:, _START] = counts[:, _START].sum(axis=1, keepdims=True)  # nothing came before
         blurred = _BLUR.T @ counts.sum(axis=0) @ _BLUR
         blurred[_START] = blurred[_START].mean(axis=0)

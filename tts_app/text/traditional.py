@@ -48,10 +48,7 @@ def _convert(run: str) -> str:
 
 def _likelier_form(match: re.Match[str]) -> str:
     """With nothing else to show the script, 乾杯 is still Traditional: 干杯 is the commoner word."""
-    before, after = (
-        match.string[match.start() - 1 : match.start()],
-        match.string[match.end() : match.end() + 1],
-    )
+    before, after = (match.string[match.start() - 1 : match.start()], match.string[match.end() : match.end() + 1])
 
     def commonness(form: str) -> int:
         return max(frequency_of((before or " ") + form), frequency_of(form + (after or " ")))

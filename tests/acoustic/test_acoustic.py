@@ -1,0 +1,67 @@
+import copy
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from tts_app.acoustic.durations import fit_states, playback_positions
+from tts_app.core.frames import WARP
+from tts_app.core.inventory import BASE_SYLLABLES
+from tts_app.numerics.cepstrum import mean_power
+
+
+def test_state_durations_are_the_likeliest_that_fill_the_syllable():
+    rng = np.random.default_rng(1)
+    mean, variance = rng.uniform(1, 8, (6, 10)), rng.uniform(0.5, 9, (6, 10))
+    frames = np.array([10, 11, 20, 40, 60, 200])
+    durations = fit_states(mean, variance, frames)
+    assert durations.min() >= 1
+    assert list(durations.sum(axis=1)) == list(frames)
+    for row, total in enumerate(frames):
+        best = minimize(
+            lambda d, row=row: ((d - mean[row]) ** 2 / variance[row]).sum(),
+            np.full(10, total / 10),
+            bounds=[(1, None)] * 10,
+            constraints={"type": "eq", "fun": lambda d, total=total: d.sum() - total},
+        )
+        np.testing.assert_allclose(durations[row], best.x, atol=1.01)
+
+
+def test_frames_are_played_as_generated_or_faster_with_consonants_spared():
+    durations = np.array([[2] * 5 + [6] * 5] * 2)
+    np.testing.assert_allclose(playback_positions(durations, np.array([40, 40])), np.arange(80))
+    faster = playback_positions(durations, np.array([12, 12]))
+    assert len(faster) == 24 and min(np.diff(faster)) > 0
+    assert (faster[:12] < 10).mean() > 10 / 40
+
+
+def test_every_syllable_is_spoken_and_sounds_like_no_other(synthesizer):
+    plan = synthesizer.plan("妈", 4.0)
+    heard = {}
+    for base in BASE_SYLLABLES:
+        plan.syllables[0].pinyin = f"{base}1"
+        samples = synthesizer.render(plan).samples
+        assert 0.03 < samples.std() < 0.2 and np.abs(samples).max() < 0.95, base
+        assert np.argmax(np.abs(samples) > 0.003) < 0.06 * synthesizer.sample_rate, f"dead air before {base}"
+        assert heard.setdefault(samples.tobytes(), base) == base
+
+
+def test_erhua_changes_the_end_of_a_syllable(synthesizer, voice):
+    def ending(pinyin):
+        syllable = synthesizer.plan("点").syllables[0]
+        syllable.pinyin = pinyin
+        return voice.acoustic.frames([syllable], np.array([60])).cepstrum[-14:-4, 1:].mean(axis=0)
+
+    assert np.linalg.norm(ending("dianr3") - ending("er3")) < np.linalg.norm(ending("dian3") - ending("er3")) / 2
+
+
+def test_frames_take_pitch_and_energy_from_the_plan(synthesizer, voice):
+    phrase = synthesizer.plan("妈妈来了").syllables
+    edited = copy.deepcopy(phrase)
+    for syllable in edited:
+        syllable.pitch, syllable.energy = (np.log(300), 0, 0, 0), syllable.energy - 6
+    plain, changed = (voice.acoustic.frames(each, np.full(4, 45)) for each in (phrase, edited))
+    assert len(changed) == 180 and (changed.f0 > 0).mean() > 0.8
+    assert changed.f0[changed.f0 > 0] == pytest.approx(300)
+    ratio = mean_power(changed.cepstrum, WARP) / mean_power(plain.cepstrum, WARP)
+    assert 10 * np.log10(ratio) == pytest.approx(-6, abs=0.01)

@@ -1,0 +1,133 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+import soundfile
+
+from tests.sound_capture import SoundCapture, assert_heard, environment_without_device, needs_portaudio
+from tests.support import PARAGRAPH, command, run
+from tts_app import __version__
+from tts_app.cli.main import main
+
+
+def test_version():
+    assert run("--version").stdout == f"tts-app {__version__}\n"
+
+
+def test_an_argument_a_file_and_a_pipe_all_give_the_librarys_sound(synthesizer, tmp_path):
+    text = "你好，世界。"
+    (tmp_path / "in.txt").write_text(text, encoding="utf-16")
+    for source, piped in (([text], ""), (["-f", "in.txt"], ""), ([], text)):
+        result = run("say", *source, "--rate", "4", "-o", "out.wav", cwd=tmp_path, input=piped)
+        assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
+        np.testing.assert_allclose(soundfile.read(tmp_path / "out.wav")[0], synthesizer.say(text, 4).samples, atol=1e-4)
+        (tmp_path / "out.wav").unlink()
+
+
+@needs_portaudio
+def test_say_plays(synthesizer, tmp_path):
+    capture = SoundCapture(tmp_path)
+    assert capture.run(*command("say", PARAGRAPH)).returncode == 0
+    assert_heard(capture.samples(), synthesizer.say(PARAGRAPH).samples)
+
+
+@needs_portaudio
+def test_say_explains_a_missing_device(tmp_path):
+    result = run("say", "你好", env=environment_without_device(tmp_path))
+    assert result.returncode == 1
+    assert "no sound device" in result.stderr and result.stderr.count("\n") == 1
+
+
+def test_plan_as_json(synthesizer):
+    result = run("plan", "你好の哪儿", "--json", "--rate", "0.8x")
+    with pytest.warns(UserWarning):
+        expected = synthesizer.plan("你好の哪儿", "0.8x")
+    plan = json.loads(result.stdout)
+    assert plan["format"] == 1
+    assert [s["span"] for s in plan["syllables"]] == [[0, 1], [1, 2], [3, 5]]
+    for field in ("text", "lexical", "pinyin", "break_type", "start", "duration", "pause", "energy"):
+        assert [s[field] for s in plan["syllables"]] == [getattr(s, field) for s in expected.syllables]
+    assert plan["skipped"] == [{"text": "の", "span": [2, 3]}]
+    assert result.stderr == "tts-app: warning: skipped what has no reading: の\n"
+
+
+def test_plan_as_a_table(capsys):
+    assert main(["plan", "你好"]) == 0
+    assert [line.split()[:2] for line in capsys.readouterr().out.splitlines()[1:]] == [["你", "ni2"], ["好", "hao3"]]
+
+
+def test_a_console_without_chinese_still_gets_the_table():
+    result = subprocess.run(command("plan", "你"), capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert result.returncode == 0 and b"ni3" in result.stdout
+
+
+def test_voices(capsys):
+    assert main(["voices"]) == 0
+    listing = capsys.readouterr().out
+    assert listing.startswith("qing  (default)") and "synthetic" in listing and "CC BY-SA" in listing
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        (["say", "", "-o", "out.wav"], "nothing to read"),
+        (["say", "……！？", "-o", "out.wav"], "nothing to read"),
+        (["say", "-o", "out.wav"], "nothing to read"),
+        (["plan", "한"], "한"),
+        (["say", "你好", "--rate", "fast", "-o", "out.wav"], "not a number"),
+        (["say", "你好", "--rate", "-3", "-o", "out.wav"], "2 to 20"),
+        (["plan", "你好", "--rate", "21"], "2 to 20"),
+        (["say", "你好", "--voice", "nobody", "-o", "out.wav"], "no voice 'nobody'"),
+        (["say", "你好", "--voice", ".", "-o", "out.wav"], "damaged"),
+        (["say", "-f", "missing.txt", "-o", "out.wav"], "missing.txt"),
+        (["say", "-f", "binary", "-o", "out.wav"], "binary data"),
+        (["say", "-f", ".", "-o", "out.wav"], "cannot read"),
+        (["say", "你好", "-o", "nowhere/out.wav"], "no folder"),
+        (["say", "你好", "-o", "."], "is a folder"),
+        (["say", "你好", "-o", "binary/out.wav"], "no folder"),
+        (["say", "你好", "-o", "x" * 300 + ".wav"], "cannot write"),
+        (["say", "你好", "-o", "out.xyz"], "only WAV"),
+        (["say", "你好", "-f", "binary"], "not allowed"),
+        (["say", "你好", "--loud"], "--loud"),
+        (["sya"], "did you mean say"),
+        (["missing.txt"], "missing.txt"),
+        (["train", "nowhere"], "-o"),
+    ],
+)
+def test_a_mistake_gets_one_line_and_leaves_no_file(tmp_path, arguments, cause):
+    (tmp_path / "binary").write_bytes(bytes(range(256)))
+    result = run(*arguments, cwd=tmp_path)
+    assert result.returncode != 0 and result.stdout == ""
+    assert result.stderr.startswith("tts-app: ") and result.stderr.count("\n") == 1 and cause in result.stderr
+    assert [path.name for path in tmp_path.iterdir()] == ["binary"]
+
+
+def test_training_without_the_studio_extra_gives_the_install_line(monkeypatch, capsys, tmp_path):
+    monkeypatch.setitem(sys.modules, "tts_app.training.pipeline", None)
+    assert main(["train", str(tmp_path), "-o", str(tmp_path / "voice")]) == 1
+    assert 'pip install ".[studio]"' in capsys.readouterr().err
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupted_export_keeps_the_old_file(tmp_path, stop):
+    (tmp_path / "book.txt").write_text(PARAGRAPH * 2000, encoding="utf-8")
+    (tmp_path / "out.wav").write_bytes(b"old")
+    with subprocess.Popen(
+        command("say", "-f", "book.txt", "-o", "out.wav"),
+        cwd=tmp_path,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background shell ignores it
+    ) as process:
+        while process.poll() is None and not any(path.stat().st_size for path in tmp_path.glob(".*.part")):
+            time.sleep(0.02)
+        process.send_signal(stop)
+        assert process.communicate()[1] == b"tts-app: interrupted\n"
+    assert process.returncode != 0
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["book.txt", "out.wav"]
+    assert (tmp_path / "out.wav").read_bytes() == b"old"

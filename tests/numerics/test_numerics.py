@@ -1,0 +1,125 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from tests.support import needs_studio
+from tts_app.numerics import cepstrum, gamma, gaussian, legendre, mlpg
+from tts_app.numerics.additive import Additive
+from tts_app.numerics.tree import Forest, at_most, equal_to
+from tts_app.numerics.viterbi import decode_joined
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(7)
+
+
+def test_viterbi_finds_what_trying_every_path_finds(rng):
+    lengths = np.array([4, 1, 6, 2, 5])
+    emissions, tables = rng.normal(size=(lengths.sum(), 3)), rng.normal(size=(4, 3, 3))
+    which = rng.integers(4, size=lengths.sum())
+    expected = []
+    for rows in np.split(np.arange(lengths.sum()), np.cumsum(lengths)[:-1]):
+        paths = np.array(list(product(range(3), repeat=len(rows))))
+        scores = emissions[rows, paths].sum(1) + tables[which[rows[1:]], paths[:, :-1], paths[:, 1:]].sum(1)
+        expected += list(paths[scores.argmax()])
+    assert list(decode_joined(emissions, tables, which, lengths)) == expected
+
+
+def test_viterbi_keeps_to_the_allowed_predecessors():
+    wanted = np.eye(3)[[0, 2, 2, 2]] - 0.1 * np.array([1, 0, 0])
+    stay_or_advance = np.array([[0, 1, 2], [0, 0, 1]])
+    wanted[0, 1:] = -np.inf
+    path = decode_joined(wanted, np.zeros((1, 2, 3)), np.zeros(4, int), np.array([4]), stay_or_advance)
+    assert list(path) == [0, 1, 2, 2]
+
+
+def test_trees_recover_planted_partitions_and_ignore_noise(rng):
+    features, trees = rng.integers(6, size=(4000, 3)), rng.integers(2, size=4000)
+    cell = np.where(trees == 0, np.where(features[:, 0] <= 2, 0, 1 + (features[:, 2] == 4)), 3)
+    values = (3.0 * cell + rng.normal(size=4000))[:, None]
+    questions = [q for f in range(3) for q in at_most(f, range(5)) + equal_to(f, 6)]
+    forest = Forest.grow(
+        features,
+        gaussian.statistics(values),
+        questions,
+        lambda sums: gaussian.score(sums, 1e-6),
+        penalty=1.5,
+        least_count=10,
+        trees=trees,
+        tree_count=2,
+    )
+    assert forest.leaf_count == 4
+    assert len(set(zip(forest.leaves(features, trees), cell, strict=True))) == 4
+
+
+def test_additive_fit_is_ridge_regression(rng):
+    levels, values = rng.integers([3, 4], size=(200, 2)), rng.normal(size=(200, 2))
+    model = Additive.fit(levels, [3, 5], values, [0.5, 2.0])
+    design = np.hstack([np.eye(3)[levels[:, 0]], np.eye(5)[levels[:, 1]]])
+    stacked = np.vstack([design, np.diag(np.sqrt([0.5] * 3 + [2.0] * 5))])
+    effects = np.linalg.lstsq(stacked, np.vstack([values - values.mean(0), np.zeros((8, 2))]))[0]
+    np.testing.assert_allclose(model.predict(levels), values.mean(0) + design @ effects, atol=1e-10)
+    assert not model.effect(1)[4].any()
+
+
+@pytest.mark.parametrize("frames", [1, 2, 3, 25])
+def test_mlpg_matches_a_dense_solve(rng, frames):
+    mean, precision = rng.normal(size=(frames, 6)), rng.uniform(0.1, 5, (frames, 6))
+    windows = np.vstack(np.hsplit(mlpg.with_deltas(np.eye(frames)), 3))
+    for dimension, track in enumerate(mlpg.generate(mean, precision).T):
+        weights = precision[:, dimension::2].copy()
+        weights[[0, -1], 1:] = 0
+        root = np.sqrt(weights.T.ravel())
+        expected = np.linalg.lstsq(windows * root[:, None], mean[:, dimension::2].T.ravel() * root)[0]
+        np.testing.assert_allclose(track, expected, atol=1e-9)
+
+
+def test_deltas_of_a_parabola():
+    assert mlpg.with_deltas(np.arange(5.0)[:, None] ** 2)[2].tolist() == [4, 4, 2]
+
+
+def test_gamma_agrees_with_scipy(rng):
+    sample = rng.gamma(2.5, 0.1, 5000)
+    sums = gamma.statistics(sample).sum(axis=0)
+    shape, scale = gamma.fit(sums)
+    np.testing.assert_allclose([shape, scale], stats.gamma.fit(sample, floc=0)[::2], rtol=0.015)
+    assert gamma.log_likelihood(sums, shape, scale) == pytest.approx(stats.gamma.logpdf(sample, shape, 0, scale).sum())
+
+
+def test_gamma_transfer_keeps_quantiles_far_into_both_tails():
+    values = np.array([1e-4, 0.2, 1.0, 9.0])
+    moved = gamma.transfer(values, (2.0, 0.1), (3.0, 0.2))
+    np.testing.assert_allclose(stats.gamma.logsf(moved, 3, 0, 0.2), stats.gamma.logsf(values, 2, 0, 0.1), rtol=1e-6)
+
+
+def test_gaussian_densities_agree_with_scipy(rng):
+    values, mean, variance = rng.normal(size=(5, 3)), rng.normal(size=3), rng.uniform(0.5, 2, 3)
+    expected = stats.multivariate_normal(mean, np.diag(variance)).logpdf(values)
+    np.testing.assert_allclose(gaussian.log_density(values, mean, variance), expected)
+    np.testing.assert_allclose(gaussian.statistics(values) @ gaussian.density_weights(mean, variance), expected)
+
+
+def test_equal_gaussians_cross_halfway(rng):
+    assert gaussian.crossing(rng.normal(0, 1, 9000), rng.normal(4, 1, 9000)) == pytest.approx(2, abs=0.06)
+
+
+def test_legendre_basis_is_orthonormal_and_recovers_a_cubic():
+    basis = legendre.basis((np.arange(2000) + 0.5) / 2000, 4)
+    np.testing.assert_allclose(basis.T @ basis / 2000, np.eye(4), atol=1e-5)
+    np.testing.assert_allclose(legendre.fit(basis @ [5, -1, 0.5, 0.2], 4), [5, -1, 0.5, 0.2])
+
+
+@needs_studio
+def test_cepstral_matrices_agree_with_sptk(rng):
+    from tts_app.analysis.studio import pysptk
+
+    coefficients = rng.normal(size=(11, 25)) / np.arange(1, 26)
+    expected = np.array([pysptk.mgc2sp(row, 0.466, 0.0, 1024) for row in coefficients])
+    to_amplitude, to_phase = cepstrum.log_spectrum_basis(25, 0.466, 1024)
+    np.testing.assert_allclose(cepstrum.expand(coefficients, to_amplitude), expected.real, atol=1e-4)
+    np.testing.assert_allclose(cepstrum.expand(coefficients, to_phase), expected.imag, atol=1e-4)
+    energy = (np.fft.irfft(np.exp(expected)) ** 2).sum(axis=1)
+    np.testing.assert_allclose(cepstrum.mean_power(coefficients, 0.466), energy, rtol=0.01)

@@ -1,0 +1,174 @@
+"""Trains tiny voices from end to end: on the shipped voice's speech, whose timing we know, and on people's."""
+
+import json
+import shutil
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+import soundfile
+from scipy.signal import resample_poly
+
+from tests.support import CORPORA, PARAGRAPH, command, needs_corpora, needs_studio, run
+from tts_app import Synthesizer
+
+pytestmark = needs_studio
+
+HEADER = "audio\tspeaker\tsplit\ttext"
+# Characters in a random order: where a phone always has the same neighbour, no aligner can tell their border.
+CHARACTERS = list("老师他妈小张经理今天周末想下午去北开会看电视吃苹果")
+TEXTS = ["{}{}{}{}，{}{}{}{}{}。".format(*row) for row in np.random.default_rng(0).choice(CHARACTERS, (60, 9))]
+
+
+def write_table(folder, rows):
+    folder.mkdir(exist_ok=True)
+    (folder / "metadata.tsv").write_text("\n".join([HEADER, *rows]) + "\n", encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def plans(synthesizer):
+    made = [synthesizer.plan(text, 3.8 + 0.4 * (i % 7)) for i, text in enumerate(TEXTS)]
+    for plan in made:
+        plan.lead = plan.syllables[-1].pause = 0.2
+    return made
+
+
+@pytest.fixture(scope="module")
+def corpus(tmp_path_factory, synthesizer, plans):
+    """Every tenth clip is stereo at 48 kHz. The test split names a file that does not exist."""
+    folder, rng = tmp_path_factory.mktemp("corpus"), np.random.default_rng(0)
+    for i, plan in enumerate(plans):
+        samples = synthesizer.render(plan).samples
+        samples = samples + rng.normal(0, 1e-4, len(samples))
+        if i % 10:
+            soundfile.write(folder / f"{i}.wav", samples, 24000)
+        else:
+            soundfile.write(folder / f"{i}.wav", np.column_stack([resample_poly(samples, 2, 1)] * 2), 48000)
+    write_table(folder, [f"{i}.wav\tme\ttrain\t{text}" for i, text in enumerate(TEXTS)] + ["x.wav\tme\ttest\t你好"])
+    return folder
+
+
+@pytest.fixture(scope="module")
+def cache(tmp_path_factory):
+    return tmp_path_factory.mktemp("cache")
+
+
+@pytest.fixture(scope="module")
+def trained(tmp_path_factory, corpus, cache):
+    folder = tmp_path_factory.mktemp("voices") / "tiny"
+    result = run("train", corpus, "-o", folder, "--cache", cache, "--jobs", 2)
+    assert result.returncode == 0, result.stderr
+    assert "Analysis: 100%" in result.stderr and "Warning" not in result.stderr
+    return folder
+
+
+def mean_cepstra(speech):
+    from tts_app.analysis.world import analyse
+
+    cepstrum = analyse(speech.samples, with_aperiodicity=False).cepstrum[:, 1:13]
+    spans = [(round(200 * s.start), round(200 * (s.start + s.duration))) for s in speech.plan.syllables]
+    return np.array([cepstrum[start:end].mean(axis=0) for start, end in spans])
+
+
+def test_the_tiny_voice_learns_its_teachers_sounds_tones_and_rate(trained, synthesizer, plans):
+    tiny, text = Synthesizer(trained), "小张下午看北京电视"
+    pupil, teacher = tiny.say(text), synthesizer.say(text, tiny.rate)
+    distance = np.linalg.norm(mean_cepstra(pupil)[:, None] - mean_cepstra(teacher), axis=2)
+    assert (distance.argmin(axis=1) == np.arange(len(text))).mean() > 0.75
+    pitches = [[s.pitch[0] for s in speech.plan.syllables] for speech in (pupil, teacher)]
+    assert np.corrcoef(pitches)[0, 1] > 0.7
+    assert tiny.rate == pytest.approx(1 / np.mean([s.duration for plan in plans for s in plan.syllables]), rel=0.06)
+
+
+@pytest.mark.parametrize("rate", [2, 5, 20])
+def test_the_tiny_voice_speaks_syllables_that_it_never_heard(trained, rate):
+    samples = Synthesizer(trained).say(PARAGRAPH, rate).samples
+    assert 0.02 < samples.std() < 0.2 and np.abs(samples).max() < 1
+
+
+def test_the_aligner_finds_known_times_from_a_flat_start(corpus, plans, tmp_path):
+    from tts_app.analysis.world import analyse
+    from tts_app.audio.sound_files import read_sound
+    from tts_app.training.alignment import align_corpus
+    from tts_app.training.corpus import read_corpus
+    from tts_app.training.workshop import Workshop
+
+    workshop = Workshop(tmp_path, jobs=1)
+    clips = read_corpus(corpus, workshop).clips
+    frames = [analyse(read_sound(clip.audio, 24000), with_aperiodicity=False) for clip in clips]
+    found = np.vstack([alignment.bounds for alignment in align_corpus(clips, frames, "me", workshop)]) / 200
+    true = np.array([(s.start, s.start + s.duration) for plan in plans for s in plan.syllables])
+    error = np.abs(found[:, ::2] - true)
+    assert np.median(error) < 0.012
+    assert (error < 0.05).mean() > 0.95
+
+
+def test_an_interrupted_run_resumes_and_makes_the_same_voice(corpus, trained, tmp_path):
+    arguments = ("train", corpus, "-o", tmp_path / "voice", "--cache", tmp_path / "cache", "--jobs", 1)
+    with subprocess.Popen(command(*arguments), stderr=subprocess.PIPE) as process:
+        while process.poll() is None and len(list(tmp_path.glob("cache/analysis/[!.]*"))) < 5:
+            time.sleep(0.02)
+        process.send_signal(signal.SIGTERM)
+        assert b"Traceback" not in process.communicate()[1]
+    assert process.returncode != 0 and not (tmp_path / "voice").exists()
+    next(tmp_path.glob("cache/analysis/[!.]*")).write_bytes(b"damaged")
+
+    assert f"of {len(TEXTS)} found in the cache" in run(*arguments).stderr
+    resumed, unbroken = (Synthesizer(folder).say(PARAGRAPH).samples for folder in (tmp_path / "voice", trained))
+    np.testing.assert_allclose(resumed, unbroken, atol=1e-3)
+    assert "Spectra: found in the cache" in run(*arguments).stderr
+
+
+def test_every_bad_row_is_named_before_any_work(corpus, cache, trained, tmp_path):
+    folder = shutil.copytree(corpus, tmp_path / "corpus")
+    (folder / "text.wav").write_text("not sound")
+    soundfile.write(folder / "silent.wav", np.zeros(24000), 24000)
+    soundfile.write(folder / "long.wav", np.zeros(8000 * 61), 8000)
+    for name in "abcde":
+        shutil.copy(folder / "1.wav", folder / f"{name}.wav")
+    faults = {
+        "missing.wav\tme\ttrain\t你好": "cannot open",
+        "text.wav\tme\ttrain\t你好": "not a sound file",
+        "silent.wav\tme\ttrain\t你好": "silent",
+        "long.wav\tme\ttrain\t你好": "longer than 60 s",
+        "a.wav\tme\ttrain\t": "text is empty",
+        "b.wav\tme\ttrain\t你の": "の",
+        "c.wav\tme\tdev\t你好": "split",
+        f"d.wav\tme\ttrain\t{PARAGRAPH}": "too short",
+        "e.wav\tme": "2 columns",
+        "missing.wav\tme\ttrain\t再见": "line 2 names the same audio",
+    }
+    write_table(folder, [*faults, *(corpus / "metadata.tsv").read_text(encoding="utf-8").splitlines()[1:]])
+    arguments = ("train", folder, "-o", tmp_path / "voice", "--cache", cache, "--jobs", 1)
+    result = run(*arguments)
+    assert result.returncode == 1 and "Analysis" not in result.stderr and not (tmp_path / "voice").exists()
+    named = [line for line in result.stderr.splitlines() if "metadata.tsv:" in line]
+    for number, (line, cause) in enumerate(zip(named, faults.values(), strict=True), 2):
+        assert f"metadata.tsv:{number} " in line and cause in line
+    assert run(*arguments, "--skip-bad-rows").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"), [(None, "metadata.tsv"), ("audio,speaker,split,text", "tabs"), (HEADER, "too little")]
+)
+def test_what_is_not_a_corpus_is_explained(tmp_path, table, cause):
+    if table:
+        (tmp_path / "metadata.tsv").write_text(table)
+    result = run("train", tmp_path, "-o", tmp_path / "voice", "--cache", tmp_path / "cache", "--jobs", 1)
+    assert result.returncode == 1 and cause in result.stderr.splitlines()[-1] and "Traceback" not in result.stderr
+
+
+@needs_corpora
+def test_a_man_at_a_home_microphone_makes_a_low_voice(tmp_path):
+    rows = (CORPORA / "reader" / "metadata.tsv").read_text(encoding="utf-8").splitlines()
+    write_table(tmp_path / "corpus", [f"{CORPORA / 'reader'}/{row}" for row in rows if "\ttrain\t" in row][:40])
+    result = run("train", tmp_path / "corpus", "-o", tmp_path / "voice", "--cache", tmp_path / "cache")
+    assert result.returncode == 0, result.stderr
+    report = json.loads((tmp_path / "voice" / "voice.json").read_bytes())
+    assert 3.3 < report["rate"] < 5
+    assert min(np.diff(report["training"]["plm_log_likelihood"])) >= 0
+    speech = Synthesizer(tmp_path / "voice").say(PARAGRAPH)
+    assert 80 < np.exp(np.mean([s.pitch[0] for s in speech.plan.syllables])) < 150
+    assert 0.02 < speech.samples.std() < 0.2

@@ -1,0 +1,82 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from scipy.signal import welch
+
+from tests.support import needs_studio
+from tts_app.core.frames import CEPSTRUM_SIZE, HOP, SAMPLE_RATE, WARP, Frames
+from tts_app.numerics.cepstrum import log_spectrum_basis
+from tts_app.vocoder.mixed_excitation import Vocoder
+
+
+def steady(f0, aperiodicity=-60.0, level=-3.0, count=400):
+    cepstrum = np.zeros((count, CEPSTRUM_SIZE), np.float32)
+    cepstrum[:, :4] = [level, 0.8, -0.3, 0.2]
+    return Frames(np.full(count, float(f0)), cepstrum, np.full((count, 3), aperiodicity, np.float32))
+
+
+def band_levels(power, hertz):
+    return np.array(
+        [10 * np.log10(power[(hertz >= a) & (hertz < b)].mean()) for a, b in pairwise(range(900, 11000, 2000))]
+    )
+
+
+@pytest.mark.parametrize("frames", [steady(0), steady(200), steady(100, -6), steady(400, -20)])
+def test_any_mix_of_pulses_and_noise_has_the_spectrum_asked_for(frames):
+    hertz, density = welch(Vocoder().render(frames), SAMPLE_RATE, nperseg=1024)
+    wanted = np.exp(2 * frames.cepstrum[0] @ log_spectrum_basis(CEPSTRUM_SIZE, WARP, 1024)[0])
+    np.testing.assert_allclose(band_levels(density * SAMPLE_RATE / 2, hertz), band_levels(wanted, hertz), atol=0.7)
+
+
+def test_the_excitation_is_periodic_or_noisy_band_by_band():
+    frames = steady(200)
+    frames.aperiodicity[:, 1:] = 0
+    spectrum = np.abs(np.fft.rfft(Vocoder().render(frames)[-SAMPLE_RATE:])) ** 2
+
+    def harmonic_share(low, high):
+        return spectrum[low:high:200].sum() / spectrum[low:high].sum()
+
+    assert harmonic_share(200, 2800) > 0.99
+    assert harmonic_share(7000, 11000) < 0.02
+
+
+def test_block_edges_leave_no_click():
+    frames = steady(173.3)
+    whole, vocoder = Vocoder().render(frames), Vocoder()
+    parts = np.concatenate([vocoder.render(frames[a:b]) for a, b in pairwise([0, 1, 2, 57, 58, 203, 400])])
+    hertz, difference = welch(parts - whole, SAMPLE_RATE)
+    periodic = hertz < 9000  # above that there is noise, which is drawn afresh
+    assert difference[periodic].sum() < 1e-4 * welch(whole, SAMPLE_RATE)[1][periodic].sum()
+
+
+def test_sound_rings_on_into_a_silence_and_then_stops():
+    vocoder = Vocoder()
+    vocoder.render(steady(200, count=20))
+    tail = vocoder.silence(40)
+    assert len(tail) == 40 * HOP and tail[:100].any() and not tail[2000:].any()
+
+
+def test_nothing_clips():
+    assert 0.9 < np.abs(Vocoder().render(steady(100, level=1.0))).max() < 1
+
+
+@needs_studio
+def test_world_finds_our_frames_in_our_sound_as_well_as_in_its_own(synthesizer, voice):
+    from tts_app.analysis.studio import pysptk, pyworld
+    from tts_app.analysis.world import analyse
+
+    frames = voice.acoustic.frames(synthesizer.plan("我们明年要来云南游览").syllables, np.full(10, 45))
+    spectrum = pysptk.mc2sp(frames.cepstrum.astype(float), WARP, 1024)
+    knots = np.column_stack([np.full(len(frames), -60), frames.aperiodicity, np.zeros(len(frames))])
+    noise = 10 ** (np.array([np.interp(np.linspace(0, 4, 513), range(5), row) for row in knots]) / 20)
+    reference = pyworld.synthesize(frames.f0, np.ascontiguousarray(spectrum), noise, SAMPLE_RATE)
+    ours, theirs = (analyse(samples)[: len(frames)] for samples in (Vocoder().render(frames), reference))
+
+    def distortion(found):
+        return np.linalg.norm((found.cepstrum - frames.cepstrum)[:, 1:], axis=1).mean()
+
+    assert distortion(ours) < 1.15 * distortion(theirs)
+    voiced = (frames.f0 > 0) & (ours.f0 > 0)
+    assert voiced.mean() > 0.85
+    assert np.median(np.abs(ours.f0[voiced] / frames.f0[voiced] - 1)) < 0.01
