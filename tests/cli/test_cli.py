@@ -61,9 +61,9 @@ def test_plan_as_a_table(capsys):
     assert [line.split()[:2] for line in capsys.readouterr().out.splitlines()[1:]] == [["你", "ni2"], ["好", "hao3"]]
 
 
-def test_a_console_without_chinese_still_gets_the_table():
+def test_a_locale_without_chinese_gets_utf8():
     result = subprocess.run(command("plan", "你"), capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"})
-    assert result.returncode == 0 and b"ni3" in result.stdout
+    assert result.returncode == 0 and "你    ni3" in result.stdout.decode()
 
 
 def test_voices(capsys):

@@ -25,7 +25,8 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a console that has no Chinese is no reason to fail
+            has_chinese = "汉".encode(stream.encoding, "ignore")
+            stream.reconfigure(encoding=stream.encoding if has_chinese else "utf-8", errors="backslashreplace")
     terminate = signal.signal(signal.SIGTERM, _interrupt)  # so that a half-written file is cleared away
     try:
         with warnings.catch_warnings():
