@@ -150,6 +150,17 @@ def test_every_bad_row_is_named_before_any_work(corpus, cache, trained, tmp_path
     assert run(*arguments, "--skip-bad-rows").returncode == 0
 
 
+def test_a_table_as_a_spreadsheet_saves_it_reads_the_same(corpus, tmp_path):
+    from tts_app.training.corpus import read_corpus
+    from tts_app.training.workshop import Workshop
+
+    rows = [["Text", "Audio", "Speaker", "Split", ""], [TEXTS[0], corpus / "0.wav", "me", "Train", ""], []]
+    table = "".join("\t".join(f'"{cell}"' for cell in row) + "\r\n" for row in rows)
+    (tmp_path / "metadata.tsv").write_bytes(table.encode("utf-16"))
+    saved, plain = (read_corpus(folder, Workshop(tmp_path, jobs=1)).clips[0] for folder in (tmp_path, corpus))
+    assert (saved.digest, saved.speaker, saved.utterance) == (plain.digest, plain.speaker, plain.utterance)
+
+
 @pytest.mark.parametrize(
     ("table", "cause"), [(None, "metadata.tsv"), ("audio,speaker,split,text", "tabs"), (HEADER, "too little")]
 )

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -40,7 +41,7 @@ def read_corpus(folder: Path, workshop: Workshop) -> Corpus:
     if not os.path.isfile(table):  # noqa: PTH113 (Path.is_file can raise)
         raise TTSError(f"{str(folder)!r} is not a corpus: name a folder that holds metadata.tsv")
     lines = enumerate(read_text(table).split("\n"), 1)
-    rows = [(number, [cell.strip() for cell in line.split("\t")]) for number, line in lines if line.strip()]
+    rows = [(number, _cells(line)) for number, line in lines if line.strip()]
     header = [name.lower() for name in rows[0][1]] if rows else []
     if missing := [name for name in _COLUMNS if name not in header]:
         raise TTSError(
@@ -54,6 +55,11 @@ def read_corpus(folder: Path, workshop: Workshop) -> Corpus:
         calls.append((table, number, header, cells, earlier))
     results = list(workshop.progress(f"Checking {folder.name}", workshop.parallel(_read_row, calls), len(calls)))
     return Corpus([r for r in results if isinstance(r, Clip)], [r for r in results if isinstance(r, str)])
+
+
+def _cells(line: str) -> list[str]:
+    """Quotes are text, except the pair that a spreadsheet may put round a whole cell."""
+    return [re.sub(r'^"(.*)"$', r"\1", cell.strip()) for cell in line.split("\t")]
 
 
 def _read_row(table: Path, number: int, header: list[str], cells: list[str], first_use: int) -> Clip | str | None:
