@@ -29,7 +29,7 @@ def test_a_syllable_splits_into_its_phones(pinyin, phones):
 
 
 def test_no_two_syllables_have_the_same_phones():
-    assert len({sound_of(f"{base}1")[1:3] for base in BASE_SYLLABLES}) == len(BASE_SYLLABLES) >= 410
+    assert len({sound_of(f"{base}1")[1:4] for base in BASE_SYLLABLES}) == len(BASE_SYLLABLES) >= 410
 
 
 @pytest.mark.parametrize("pinyin", ["", "ni", "ni6", "bv3", "r5", "NI3"])

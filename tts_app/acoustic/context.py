@@ -22,7 +22,7 @@ from tts_app.numerics.tree import Question, at_most, equal_to, one_of
 
 PHONE_STATES = 5
 SYLLABLE_STATES = 2 * PHONE_STATES  # the initial's, then the final's
-_ENDING_STATES = 2  # how many of them the r of erhua takes
+_ENDING_STATES = 2  # how many of them a Sound's `ending` takes
 # Broader classes of a final's first sound, main vowel and last sound.
 _FINAL_CLASSES = (
     ("i v", "u o", "u v o", "a e E o", "z r"),

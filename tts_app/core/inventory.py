@@ -46,7 +46,6 @@ FINAL_TRAITS = {
     "ao": ("a", "a", "u"),
     "an": ("a", "a", "n"),
     "ang": ("a", "a", "ng"),
-    "o": ("o", "o", "o"),
     "ou": ("o", "o", "u"),
     "ong": ("u", "u", "ng"),
     "e": ("e", "e", "e"),
@@ -148,7 +147,7 @@ class Sound(NamedTuple):
     base: int
     initial: int
     final: int
-    ending: int  # the final whose last part ends the syllable: "er" with erhua, otherwise `final`
+    ending: int  # the final whose last part ends the syllable: "er" with erhua, but mostly `final`
     tone: int  # 0 to 4, one less than its number
 
 
@@ -162,7 +161,10 @@ def sound_of(pinyin: str) -> Sound:
     if not match or base not in _PHONES:
         raise ValueError(f"{pinyin!r} is not a Mandarin syllable with a tone from 1 to 5")
     initial, final = _PHONES[base]
-    final, ending = (_BEFORE_R.get(final, final), "er") if erhua else (final, final)
+    # The plain o of 哦 is too rare to learn, but it begins as ou does and ends as uo does.
+    final, ending = ("ou", "uo") if final == "o" else (final, final)
+    if erhua:
+        final, ending = _BEFORE_R.get(final, final), "er"
     return Sound(
         BASE_SYLLABLES.index(base),
         INITIALS.index(initial),
