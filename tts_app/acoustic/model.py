@@ -10,10 +10,11 @@ from tts_app.acoustic.durations import fit_states, frames_to_generate, playback_
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import WARP, Frames
-from tts_app.core.inventory import PITCHED_INITIALS, sound_of
+from tts_app.core.inventory import pitch_onsets
 from tts_app.core.plan import BREAK_NAMES, PITCH_COEFFICIENTS, PlannedSyllable
 from tts_app.numerics import legendre
 from tts_app.numerics.cepstrum import mean_power
+from tts_app.numerics.interpolation import interpolate
 
 _PITCH_SMOOTHING = np.hanning(11) / np.hanning(11).sum()  # joins one syllable's contour to the next
 _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
@@ -47,12 +48,12 @@ class AcousticModel:
         voiced = np.repeat(self._voiced(features), durations.ravel())
 
         positions = playback_positions(durations, lengths)
-        f0 = np.exp(_resample(_log_f0(phrase, bounds), positions)) * voiced[np.rint(positions).astype(int)]
-        cepstrum = _resample(cepstrum, positions)
+        f0 = np.exp(interpolate(_log_f0(phrase, bounds), positions)) * voiced[np.rint(positions).astype(int)]
+        cepstrum = interpolate(cepstrum, positions)
         fade = _FADE[: len(cepstrum) // 4]
         cepstrum[: len(fade), 0] += fade
         cepstrum[len(cepstrum) - len(fade) :, 0] += fade[::-1]
-        return Frames(f0, cepstrum, _resample(aperiodicity, positions))
+        return Frames(f0, cepstrum, interpolate(aperiodicity, positions))
 
     def _voiced(self, features: Ints) -> Bools:
         """Whether each state is voiced. A final always is in its middle, and has no gaps in its voicing."""
@@ -73,8 +74,8 @@ def _gain(cepstrum: Floats, bounds: Ints, energy: Floats) -> Floats:
 
 def _log_f0(phrase: Sequence[PlannedSyllable], bounds: Ints) -> Floats:
     """Each syllable's contour (Eq 30 of the prosody-coding paper), joined across the consonants."""
-    start, turn, end = bounds.T
-    onset = np.where(np.isin([sound_of(s.pinyin).initial for s in phrase], PITCHED_INITIALS), start, turn)
+    start, _, end = bounds.T
+    onset = pitch_onsets([s.pinyin for s in phrase], bounds)
     frame = np.arange(end[-1])
     syllable = np.repeat(np.arange(len(phrase)), end - start)
     position = (frame + 0.5 - onset[syllable]) / (end - onset)[syllable]
@@ -84,10 +85,3 @@ def _log_f0(phrase: Sequence[PlannedSyllable], bounds: Ints) -> Floats:
     margin = len(_PITCH_SMOOTHING) // 2
     joined = np.interp(np.arange(-margin, end[-1] + margin), frame[inside], contour)
     return np.convolve(joined, _PITCH_SMOOTHING, "valid")
-
-
-def _resample(track: Floats, positions: Floats) -> Floats:
-    before = positions.astype(int)
-    after = np.minimum(before + 1, len(track) - 1)
-    weight = (positions - before).astype(track.dtype)
-    return track[before] + ((track[after] - track[before]).T * weight).T

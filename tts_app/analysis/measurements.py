@@ -6,7 +6,7 @@ import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import FRAME_RATE, WARP, Frames
-from tts_app.core.inventory import PITCHED_INITIALS, sound_of
+from tts_app.core.inventory import pitch_onsets
 from tts_app.core.plan import PITCH_COEFFICIENTS
 from tts_app.core.utterance import Utterance
 from tts_app.numerics import legendre
@@ -27,8 +27,8 @@ def measure(frames: Frames, utterance: Utterance, bounds: Ints) -> Measured:
     power = mean_power(frames.cepstrum, WARP).astype(float)
     energy = 10 * np.log10([power[a:b].mean() for a, b in zip(turn, end, strict=True)])
 
-    pitched = np.isin([sound_of(s.pinyin).initial for s in utterance.syllables], PITCHED_INITIALS)
-    spans = [slice(a, b) for a, b in zip(np.where(pitched, start, turn), end, strict=True)]
+    onsets = pitch_onsets([s.pinyin for s in utterance.syllables], bounds)
+    spans = [slice(a, b) for a, b in zip(onsets, end, strict=True)]
     heard = [np.where(power[span] > _FAINT * power[span].max(), frames.f0[span], 0) for span in spans]
     voiced = np.concatenate(heard)
     usual = np.log(np.median(voiced[voiced > 0])) if voiced.any() else 0.0

@@ -5,8 +5,13 @@ which models its onset. Voices store positions in the tuples here, so they may g
 """
 
 import re
+from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
+
+import numpy as np
+
+from tts_app.core.arrays import Ints
 
 TONES = 5
 
@@ -190,3 +195,9 @@ def groups_by_trait(traits: list[tuple[str, ...]]) -> list[list[int]]:
 
 # A syllable's pitch contour spans its final, and its initial too if that is one of these.
 PITCHED_INITIALS = initials_of("nasal", "liquid", "glide")
+
+
+def pitch_onsets(readings: Sequence[str], bounds: Ints) -> Ints:
+    """Where each contour begins, given the frames at which each syllable starts, turns to its final, and ends."""
+    pitched = np.isin([sound_of(reading).initial for reading in readings], PITCHED_INITIALS)
+    return np.where(pitched, bounds[:, 0], bounds[:, 1])

@@ -14,6 +14,7 @@ from scipy import fft
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, HOP, SAMPLE_RATE, WARP, Frames
 from tts_app.numerics.cepstrum import expand, log_spectrum_basis
+from tts_app.numerics.interpolation import interpolate
 
 FFT_SIZE = 1024
 # A pulse between two samples rings before it as well as after, so each response starts this much early.
@@ -99,18 +100,12 @@ class Vocoder:
     def _responses(self, frames: Frames, marks: Floats, onsets: Ints, f0: Floats) -> Floats:
         """The sound of each period, (marks, FFT_SIZE)."""
         to_amplitude, to_phase, to_noise_share, high_pass = _matrices()
-        before = onsets // HOP
-        after = np.minimum(before + 1, len(frames) - 1)
-        weight = (marks / HOP - before).astype(np.float32)[:, None]
-
-        def at_marks(values: Floats) -> Floats:
-            return (values[before] + weight * (values[after] - values[before])).astype(np.float32)
-
-        cepstrum = at_marks(frames.cepstrum)
-        voiced = (frames.f0[before] > 0)[:, None]
+        positions = marks / HOP
+        cepstrum = interpolate(frames.cepstrum, positions)
+        voiced = (frames.f0[onsets // HOP] > 0)[:, None]
         aperiodicity = np.zeros((len(marks), len(BAND_CENTRES) + 2), np.float32)  # all noise at the top
         aperiodicity[:, 0] = _APERIODICITY_AT_0_HZ
-        aperiodicity[:, 1:-1] = np.minimum(at_marks(frames.aperiodicity), 0)
+        aperiodicity[:, 1:-1] = np.minimum(interpolate(frames.aperiodicity, positions), 0)
         noise_share = np.exp(expand(aperiodicity * voiced, to_noise_share))
 
         period = (SAMPLE_RATE / f0).astype(np.float32)[:, None]
