@@ -9,7 +9,7 @@ from tts_app.core.plan import Break
 from tts_app.numerics import gamma, gaussian
 from tts_app.numerics.tree import Forest, sum_by
 from tts_app.prosody.context import Context, questions
-from tts_app.prosody.patterns import DURATION, Patterns, levels_of
+from tts_app.prosody.patterns import DURATION, levels_of
 from tts_app.prosody.values import Measured
 
 PAUSE, DIP, PITCH_JUMP, LONGER_THAN_LAST, LONGER_THAN_NEXT = range(5)
@@ -26,8 +26,8 @@ def juncture_cues(context: Context, measured: Measured) -> Floats:
     tone = context.sound("tone")
     level = measured.pitch[:, 0]
     level = level - (np.bincount(tone, level) / np.maximum(np.bincount(tone), 1))[tone]
-    levels = levels_of(DURATION, context, tone)
-    expected = Patterns.start(DURATION, measured.duration[:, None], levels).additive.predict(levels)
+    levels = levels_of(DURATION, context, np.full(len(tone), Break.B1))  # no break is known yet, or needed
+    expected = DURATION.fit(levels, measured.duration[:, None]).predict(levels)
     length = measured.duration - expected[:, 0]
     return np.column_stack(
         [

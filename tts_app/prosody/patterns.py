@@ -25,6 +25,9 @@ class Factors:
     counts: tuple[int, ...]
     ridge: tuple[float, ...]
 
+    def fit(self, levels: Ints, values: Floats) -> Additive:
+        return Additive.fit(levels, self.counts, values, self.ridge)
+
 
 def _pitch_levels(context: Context, before: Ints, after: Ints) -> Ints:
     tone = context.sound("tone")
@@ -83,7 +86,7 @@ class Patterns:
     @classmethod
     def start(cls, factors: Factors, values: Floats, levels: Ints) -> "Patterns":
         """Patterns fitted with no states, and states spread over what they leave unexplained."""
-        additive = Additive.fit(levels, factors.counts, values, factors.ridge)
+        additive = factors.fit(levels, values)
         residual = values - additive.predict(levels)
         quantiles = np.quantile(residual[:, 0], (np.arange(STATES) + 0.5) / STATES)
         low, high = np.quantile(residual[:, 0], [0.003, 0.997])
@@ -94,7 +97,7 @@ class Patterns:
         """The patterns given the states' levels, and then those levels given the patterns."""
         unexplained = values.copy()
         unexplained[:, 0] -= self.state_levels[states]
-        additive = Additive.fit(levels, factors.counts, unexplained, factors.ridge)
+        additive = factors.fit(levels, unexplained)
         miss = (unexplained - additive.predict(levels))[:, 0]
         shift = np.bincount(states, miss, STATES) / (np.bincount(states, minlength=STATES) + 1)
         fitted = replace(self, additive=additive, state_levels=self.state_levels + shift)

@@ -1,6 +1,6 @@
 """Prosody labelling and modelling (PLM): learns the sub-models and the labels together, from no labels.
 
-Each round refits the sub-models, then relabels the states, then the breaks. Relabelling is an exact Viterbi
+Each round relabels the states, then the breaks, then refits the sub-models. Relabelling is an exact Viterbi
 search. Refitting is not exact, because trees grow greedily and estimates are smoothed, so a new sub-model
 replaces the old one only if it explains the data at least as well. The likelihood therefore never falls.
 """
