@@ -6,6 +6,7 @@ before the first syllable and after any.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -82,10 +83,9 @@ class Aligner:
     sums: Floats  # (components, states, statistics) of each Gaussian
 
     def align(self, samples: Sequence[Sample]) -> list[Alignment]:
-        weights = self._weights()
         result = []
         for sample, path in zip(samples, self._paths(samples, free_pauses=True), strict=True):
-            scores = _state_scores(sample.observations(), weights)
+            scores = _state_scores(sample.observations(), self._weights)
             loss = scores.max(axis=1) - scores[np.arange(len(path)), sample.chain[path]]
             result.append(Alignment(_bounds(path), float(loss.sum() / np.count_nonzero(path % _CYCLE))))
         return result
@@ -115,6 +115,7 @@ class Aligner:
         means = (mean + side * np.sqrt(variance) for side in (-0.2, 0.2))
         return Aligner(np.vstack([np.dstack([count, count * m, count * (variance + m**2)]) for m in means]))
 
+    @cached_property
     def _weights(self) -> Floats:
         """(components, states, statistics): a Gaussian's log density is linear in a step's statistics."""
         everything = self.sums.sum(axis=(0, 1))
@@ -126,7 +127,6 @@ class Aligner:
 
     def _paths(self, samples: Sequence[Sample], free_pauses: bool) -> list[Ints]:
         """The place in its chain of each step of each sample."""
-        weights = self._weights()
         lengths = np.array([len(sample.cepstra) for sample in samples])
         places = np.arange(max(len(sample.chain) for sample in samples))
         emissions = np.full((len(samples), lengths.max(), len(places)), -np.inf, np.float32)
@@ -134,7 +134,7 @@ class Aligner:
         for i, sample in enumerate(samples):
             size = len(sample.chain)
             used, where = np.unique(sample.chain, return_inverse=True)
-            scores = _state_scores(sample.observations(), weights[:, used])
+            scores = _state_scores(sample.observations(), self._weights[:, used])
             scores[sample.hushed] -= _HUSH_COST * (used != _SILENCE)
             emissions[i, : lengths[i], :size] = scores[:, where]
             emissions[i, lengths[i] - 1, : size - 2] = -np.inf
@@ -146,14 +146,13 @@ class Aligner:
         return [path[:length, i] for i, length in enumerate(lengths)]
 
     def _accumulate(self, samples: Sequence[Sample], free_pauses: bool) -> Floats:
-        weights = self._weights()
         paths = self._paths(samples, free_pauses)
         states = np.concatenate([sample.chain[path] for sample, path in zip(samples, paths, strict=True)])
         observations = np.concatenate([sample.observations() for sample in samples])
         sums = np.zeros(self.sums.shape)
         for state in np.unique(states):
             own = observations[states == state]
-            scores = weights[:, state] @ own.T
+            scores = self._weights[:, state] @ own.T
             share = np.exp(np.maximum(scores - scores.max(axis=0), -30))
             sums[:, state] = share / share.sum(axis=0) @ own
         return sums
