@@ -1,13 +1,14 @@
 """Speaks a Plan a phrase at a time, in short blocks."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from tts_app.acoustic.model import AcousticModel
 from tts_app.audio.speech import Speech
 from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE
-from tts_app.core.plan import Plan
+from tts_app.core.plan import Plan, PlannedSyllable
+from tts_app.core.utterance import Skipped
 from tts_app.vocoder.mixed_excitation import Vocoder
 
 _BLOCK_FRAMES = FRAME_RATE
@@ -36,22 +37,23 @@ class Renderer:
         start = 0
         while start < len(plan.syllables):
             end = phrase_end(plan, start)
-            phrase = plan.syllables[start:end]
-            sounding = [s.duration + s.pause for s in phrase[:-1]] + [phrase[-1].duration]
-            lengths = np.array([self._advance(seconds, at_least=1) for seconds in sounding])
-            pause = self._advance(phrase[-1].pause)
-            frames = self._acoustic.frames(phrase, lengths)
-            edges = np.append(0, np.cumsum(lengths))
-            first = 0
-            while first < len(phrase):
-                last = max(int(np.searchsorted(edges, edges[first] + _BLOCK_FRAMES, "right")) - 1, first + 1)
-                samples = self._vocoder.render(frames[edges[first] : edges[last]])
-                if last == len(phrase):
-                    samples = np.concatenate([samples, self._vocoder.silence(pause)])
-                skipped = plan.skipped if start + first == 0 else ()
-                yield Speech(samples, SAMPLE_RATE, Plan(phrase[first:last], skipped=skipped))
-                first = last
+            yield from self._speak_phrase(plan.syllables[start:end], () if start else plan.skipped)
             start = end
+
+    def _speak_phrase(self, phrase: Sequence[PlannedSyllable], skipped: Sequence[Skipped]) -> Iterator[Speech]:
+        sounding = [s.duration + s.pause for s in phrase[:-1]] + [phrase[-1].duration]
+        lengths = np.array([self._advance(seconds, at_least=1) for seconds in sounding])
+        pause = self._advance(phrase[-1].pause)
+        frames = self._acoustic.frames(phrase, lengths)
+        edges = np.append(0, np.cumsum(lengths))
+        first = 0
+        while first < len(phrase):
+            last = max(int(np.searchsorted(edges, edges[first] + _BLOCK_FRAMES, "right")) - 1, first + 1)
+            samples = self._vocoder.render(frames[edges[first] : edges[last]])
+            if last == len(phrase):
+                samples = np.concatenate([samples, self._vocoder.silence(pause)])
+            yield Speech(samples, SAMPLE_RATE, Plan(phrase[first:last], skipped=() if first else skipped))
+            first = last
 
     def _advance(self, seconds: float, at_least: int = 0) -> int:
         """The frames that fill so many more seconds. The remainder is carried, so times never drift."""
