@@ -12,9 +12,9 @@ from typing import Any, TypeVar
 from tts_app.acoustic.model import AcousticModel
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.files import PathLike, check_writable, unwritable, whole_folder
+from tts_app.core.npz import pack, unpack
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.model import ProsodyModel
-from tts_app.voice.arrays import pack, unpack
 
 FORMAT = 1
 MANIFEST = "voice.json"
