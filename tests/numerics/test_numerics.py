@@ -2,11 +2,13 @@ from itertools import product
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 
 from tests.support import needs_studio
 from tts_app.numerics import cepstrum, gamma, gaussian, legendre, mlpg
 from tts_app.numerics.additive import Additive
+from tts_app.numerics.convolution import ConvolutionStack
+from tts_app.numerics.forward_backward import posteriors
 from tts_app.numerics.tree import Forest, at_most, equal_to
 from tts_app.numerics.viterbi import decode_joined
 
@@ -123,3 +125,27 @@ def test_cepstral_matrices_agree_with_sptk(rng):
     np.testing.assert_allclose(cepstrum.expand(coefficients, to_phase), expected.imag, atol=1e-4)
     energy = (np.fft.irfft(np.exp(expected)) ** 2).sum(axis=1)
     np.testing.assert_allclose(cepstrum.mean_power(coefficients, 0.466), energy, rtol=0.01)
+
+
+def test_posteriors_equal_a_sum_over_every_path():
+    rng = np.random.default_rng(0)
+    likelihoods, tables, which = rng.random((5, 3)), rng.random((2, 3, 3)), np.array([0, 1, 1, 0, 1])
+    expected = np.zeros((5, 3))
+    for path in map(np.array, product(range(3), repeat=6)):
+        weight = tables[which, path[:-1], path[1:]].prod() * likelihoods[range(5), path[1:]].prod()
+        expected[range(5), path[1:]] += weight
+    np.testing.assert_allclose(posteriors(likelihoods, tables, which), expected / expected[0].sum())
+
+
+@pytest.mark.parametrize("steps", [1, 3, 20])
+def test_the_convolution_stack_equals_scipys_correlation(steps):
+    rng = np.random.default_rng(0)
+    stack = ConvolutionStack(np.array([1, 4]), *(rng.normal(size=s) for s in ((2, 9, 3), (2, 3), (3, 2), 2)))
+    given = expected = rng.normal(size=(steps, 3))
+    for d, kernel, bias in zip(stack.dilations, stack.kernels, stack.biases, strict=True):
+        spread = np.zeros((2 * d + 1, 3, 3))
+        spread[::d] = kernel.reshape(3, 3, 3)
+        padded = np.pad(expected, ((d, d), (0, 0)))
+        sums = np.hstack([signal.correlate2d(padded, spread[:, :, i], "valid") for i in range(3)])
+        expected = expected + np.maximum(sums + bias, 0)
+    np.testing.assert_allclose(stack.predict(given), expected @ stack.output + stack.output_bias, atol=1e-4)
