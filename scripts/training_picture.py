@@ -8,6 +8,7 @@ import numpy as np
 from tts_app import Synthesizer
 from tts_app.core.plan import PITCH_COEFFICIENTS
 from tts_app.numerics import legendre
+from tts_app.prosody.patterns import tone_contours
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
@@ -20,15 +21,14 @@ def main() -> None:
     basis = legendre.basis(position, PITCH_COEFFICIENTS)
     figure, (learned, alone, likelihood) = plt.subplots(1, 3, figsize=(11, 3.3), layout="constrained")
 
-    patterns = voice.prosody.patterns[0].additive
-    for name, pitch in zip(NAMES, patterns.mean + patterns.effect(0), strict=True):
+    for name, pitch in zip(NAMES, tone_contours(voice.prosody.patterns[0]), strict=True):
         learned.plot(position, np.exp(basis @ pitch), label=name)
     learned.set(title="Tone patterns in running speech", xlabel="share of the syllable", ylabel="Hz")
     figure.legend(loc="outside left center", frameon=False)
 
     for character in "八拔把爸":
-        alone.plot(position, np.exp(basis @ tts.plan(character, 3.4).syllables[0].pitch))
-    alone.set(title="bā bá bǎ bà, each planned alone", xlabel="share of the syllable")
+        alone.plot(position, np.exp(basis @ tts.plan(character, 2).syllables[0].pitch))
+    alone.set(title="bā bá bǎ bà, at 2 syllables a second", xlabel="share of the syllable")
     alone.sharey(learned)
 
     history = voice.info.training["plm_log_likelihood"]

@@ -13,6 +13,15 @@ PARAGRAPH = (
     "他们一边喝茶一边谈论昨天晚上那场突如其来的大雨给附近村子里的庄稼带来的影响。"
     "你听说了吗？新修的公路下个月就要通车了！"
 )
+PROSE = (
+    "今年春天，全市新建的十二所小学陆续投入使用，附近居民的孩子再也不用每天坐一个多小时的公交车去上学了。"
+    "教育部门的负责人在接受记者采访时表示，下一步将重点解决农村地区教师数量不足的问题。"
+    "为了吸引更多的年轻人到乡村任教，当地政府决定提高他们的工资待遇并且提供免费住房。"
+    "不少家长认为这些措施来得非常及时，但也有人担心资金能不能按时到位。"
+    "据了解，其他几个城市也在研究类似的办法，有关方案预计在年底以前向社会公布。"
+    "专家指出，教育质量的提高离不开长期稳定的投入，学校、家庭和社会都应当承担起各自的责任。"
+)
+HEADER = "audio\tspeaker\tsplit\ttext"
 
 CORPORA = Path(os.environ.get("TTS_APP_CORPORA", Path(__file__).resolve().parents[2] / "shared" / "speech"))
 needs_corpora = pytest.mark.skipif(not CORPORA.is_dir(), reason="no speech corpora: set TTS_APP_CORPORA")
@@ -20,6 +29,11 @@ needs_studio = pytest.mark.skipif(
     not all(map(importlib.util.find_spec, ("pyworld", "pysptk", "joblib", "tqdm"))),
     reason="the studio extra is not installed",
 )
+
+
+def write_table(folder, rows):
+    folder.mkdir(exist_ok=True)
+    (folder / "metadata.tsv").write_text("\n".join([HEADER, *rows]) + "\n", encoding="utf-8")
 
 
 def command(*arguments):

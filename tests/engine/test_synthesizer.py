@@ -65,7 +65,7 @@ def test_a_long_run_with_no_punctuation_is_all_spoken_with_breaths(synthesizer):
     text = "我们今天上午在学校门口等你一起去图书馆看书" * 30
     syllables = synthesizer.plan(text, 20).syllables
     assert "".join(s.text for s in syllables) == text
-    assert np.diff([-1, *np.flatnonzero([s.pause for s in syllables])]).max() <= 70
+    assert np.diff([-1, *np.flatnonzero([s.pause for s in syllables])]).max() <= 20
 
 
 @pytest.mark.parametrize("text", ["の。你好。", "你の好。", "你好。の", "你好。\nの\n再见。"])

@@ -11,20 +11,14 @@ import pytest
 import soundfile
 from scipy.signal import resample_poly
 
-from tests.support import CORPORA, PARAGRAPH, command, needs_corpora, needs_studio, run
+from tests.support import CORPORA, HEADER, PARAGRAPH, PROSE, command, needs_corpora, needs_studio, run, write_table
 from tts_app import Synthesizer
 
 pytestmark = needs_studio
 
-HEADER = "audio\tspeaker\tsplit\ttext"
 # Characters in a random order: where a phone always has the same neighbour, no aligner can tell their border.
 CHARACTERS = list("老师他妈小张经理今天周末想下午去北开会看电视吃苹果")
 TEXTS = ["{}{}{}{}，{}{}{}{}{}。".format(*row) for row in np.random.default_rng(0).choice(CHARACTERS, (60, 9))]
-
-
-def write_table(folder, rows):
-    folder.mkdir(exist_ok=True)
-    (folder / "metadata.tsv").write_text("\n".join([HEADER, *rows]) + "\n", encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
@@ -88,6 +82,12 @@ def test_the_tiny_voice_speaks_syllables_that_it_never_heard(trained, rate):
     assert 0.02 < samples.std() < 0.2 and np.abs(samples).max() < 1
 
 
+def test_the_tiny_voice_still_rephrases_with_rate(trained):
+    pauses = np.array([[s.pause for s in Synthesizer(trained).plan(PROSE, rate).syllables] for rate in range(2, 21)])
+    assert (np.diff(pauses, axis=0) <= 0).all()
+    assert np.count_nonzero(pauses[0]) > np.count_nonzero(pauses[-1])
+
+
 def test_the_aligner_finds_known_times_from_a_flat_start(corpus, plans, tmp_path):
     from tts_app.analysis.world import analyse
     from tts_app.audio.sound_files import read_sound
@@ -96,7 +96,7 @@ def test_the_aligner_finds_known_times_from_a_flat_start(corpus, plans, tmp_path
     from tts_app.training.workshop import Workshop
 
     workshop = Workshop(tmp_path, jobs=1)
-    clips = read_corpus(corpus, workshop).clips
+    clips = read_corpus(corpus, "train", workshop).clips
     frames = [analyse(read_sound(clip.audio, 24000), with_aperiodicity=False) for clip in clips]
     found = np.vstack([alignment.bounds for alignment in align_corpus(clips, frames, "me", workshop)]) / 200
     true = np.array([(s.start, s.start + s.duration) for plan in plans for s in plan.syllables])
@@ -157,7 +157,7 @@ def test_a_table_as_a_spreadsheet_saves_it_reads_the_same(corpus, tmp_path):
     rows = [["Text", "Audio", "Speaker", "Split", ""], [TEXTS[0], corpus / "0.wav", "me", "Train", ""], []]
     table = "".join("\t".join(f'"{cell}"' for cell in row) + "\r\n" for row in rows)
     (tmp_path / "metadata.tsv").write_bytes(table.encode("utf-16"))
-    saved, plain = (read_corpus(folder, Workshop(tmp_path, jobs=1)).clips[0] for folder in (tmp_path, corpus))
+    saved, plain = (read_corpus(folder, "train", Workshop(tmp_path, jobs=1)).clips[0] for folder in (tmp_path, corpus))
     assert (saved.digest, saved.speaker, saved.utterance) == (plain.digest, plain.speaker, plain.utterance)
 
 

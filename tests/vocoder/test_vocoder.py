@@ -53,7 +53,7 @@ def test_block_edges_leave_no_click():
 def test_sound_rings_on_into_a_silence_and_then_stops():
     vocoder = Vocoder()
     vocoder.render(steady(200, count=20))
-    tail = vocoder.silence(40)
+    tail = vocoder.silence(40 * HOP)
     assert len(tail) == 40 * HOP and tail[:100].any() and not tail[2000:].any()
 
 

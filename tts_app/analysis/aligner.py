@@ -13,6 +13,8 @@ import numpy as np
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import WARP, Frames
 from tts_app.core.inventory import FINALS, INITIALS, sound_of
+from tts_app.core.npz import unpack
+from tts_app.core.resources import resource
 from tts_app.core.utterance import Punctuation, Utterance
 from tts_app.numerics import gaussian
 from tts_app.numerics.cepstrum import mean_power
@@ -156,6 +158,11 @@ class Aligner:
             share = np.exp(np.maximum(scores - scores.max(axis=0), -30))
             sums[:, state] = share / share.sum(axis=0) @ own
         return sums
+
+
+def shipped_aligner() -> Aligner:
+    """One for any speaker. `scripts/train_aligner.py` makes it."""
+    return unpack(Aligner, resource("voices", "shared", "aligner.npz").read_bytes())
 
 
 def batches(samples: Sequence[Sample]) -> list[Ints]:

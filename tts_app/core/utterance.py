@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import NamedTuple
 
 
 class Punctuation(IntEnum):
@@ -26,11 +27,24 @@ class Syllable:
     pinyin: str  # the reading after sandhi
 
 
+class Strength(NamedTuple):
+    """Of the boundary after a word: the log odds that a prosodic word ends there, and that a phrase does."""
+
+    word: float = 0.0
+    phrase: float = 0.0
+
+
 @dataclass(frozen=True)
 class Word:
     syllables: tuple[Syllable, ...]
-    part_of_speech: str  # a jieba tag
+    tag: str  # the part of speech, as jieba names it
     punctuation: Punctuation = Punctuation.NONE
+    strength: Strength = Strength()  # noqa: RUF009 (it is immutable)
+    joined: bool = False  # the next word is part of the same name or number, or leans on this one
+
+    @property
+    def text(self) -> str:
+        return "".join(syllable.text for syllable in self.syllables)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from numbers import Real
+from typing import cast
 
 from tts_app.core.errors import TTSError
 from tts_app.core.inventory import sound_of
@@ -18,7 +19,7 @@ def check_plan(plan: Plan) -> None:
         raise TTSError(f"cannot render a {type(plan).__name__}: give the result of plan()")
     if not plan.syllables:
         raise TTSError("the plan has no syllables: plan some text first")
-    if not _within(plan.lead, 0, _LONGEST_PAUSE):
+    if not within(plan.lead, 0, _LONGEST_PAUSE):
         raise TTSError(f"the plan's lead is {plan.lead!r}: give 0 to {_LONGEST_PAUSE:g} s")
     for index, syllable in enumerate(plan.syllables):
         if fault := _fault(syllable):
@@ -27,13 +28,13 @@ def check_plan(plan: Plan) -> None:
             raise TTSError(f"syllable {index} ({syllable.text!r}) has the {name} {value}: give {remedy}")
 
 
-def _within(value: object, least: float, most: float) -> bool:
-    return isinstance(value, Real) and least <= float(value) <= most
+def within(value: object, least: float, most: float) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and least <= cast(float, value) <= most
 
 
 def _fault(syllable: PlannedSyllable) -> tuple[str, str] | None:
     for name, (least, most, unit) in _LIMITS.items():
-        if not _within(getattr(syllable, name), least, most):
+        if not within(getattr(syllable, name), least, most):
             return name, f"{least:g} to {most:g} {unit}"
     if syllable.break_type not in BREAK_NAMES:
         return "break_type", f"one of {' '.join(BREAK_NAMES)}"
@@ -44,8 +45,8 @@ def _fault(syllable: PlannedSyllable) -> tuple[str, str] | None:
     pitch = list(syllable.pitch) if isinstance(syllable.pitch, Iterable) else []
     if not (
         len(pitch) == PITCH_COEFFICIENTS
-        and _within(pitch[0], math.log(LOWEST_F0), math.log(HIGHEST_F0))
-        and all(_within(value, -2, 2) for value in pitch[1:])
+        and within(pitch[0], math.log(LOWEST_F0), math.log(HIGHEST_F0))
+        and all(within(value, -2, 2) for value in pitch[1:])
     ):
         return ("pitch", f"the natural log of {LOWEST_F0:g} to {HIGHEST_F0:g} Hz, then three numbers from -2 to 2")
     return None

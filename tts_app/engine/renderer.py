@@ -6,7 +6,7 @@ import numpy as np
 
 from tts_app.acoustic.model import AcousticModel
 from tts_app.audio.speech import Speech
-from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE
+from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.utterance import Skipped
 from tts_app.vocoder.mixed_excitation import Vocoder
@@ -15,10 +15,14 @@ _BLOCK_FRAMES = FRAME_RATE
 
 
 def phrase_end(plan: Plan, start: int) -> int:
-    """One past the first syllable, from `start` on, that a pause follows."""
+    """One past the first syllable, from `start` on, that a pause or the end of a phrase follows."""
     syllables = plan.syllables
-    paused = (i for i in range(start, len(syllables)) if syllables[i].pause * FRAME_RATE >= 1)
-    return next(paused, len(syllables) - 1) + 1
+    ends = (
+        i
+        for i in range(start, len(syllables))
+        if syllables[i].pause * FRAME_RATE >= 1 or syllables[i].break_type in ("B3", "B4")
+    )
+    return next(ends, len(syllables) - 1) + 1
 
 
 class Renderer:
@@ -28,7 +32,7 @@ class Renderer:
         self._acoustic = acoustic
         self._vocoder = Vocoder()
         self._seconds = 0.0
-        self._frames = 0
+        self._samples = 0
 
     def speak(self, plan: Plan) -> Iterator[Speech]:
         """Blocks of whole syllables: up to a second of them, or one, and then any pause that follows."""
@@ -42,7 +46,7 @@ class Renderer:
 
     def _speak_phrase(self, phrase: Sequence[PlannedSyllable], skipped: Sequence[Skipped]) -> Iterator[Speech]:
         sounding = [s.duration + s.pause for s in phrase[:-1]] + [phrase[-1].duration]
-        lengths = np.array([self._advance(seconds, at_least=1) for seconds in sounding])
+        lengths = np.array([self._advance(seconds, HOP, at_least=1) for seconds in sounding])
         pause = self._advance(phrase[-1].pause)
         frames = self._acoustic.frames(phrase, lengths)
         edges = np.append(0, np.cumsum(lengths))
@@ -55,9 +59,9 @@ class Renderer:
             yield Speech(samples, SAMPLE_RATE, Plan(phrase[first:last], skipped=() if first else skipped))
             first = last
 
-    def _advance(self, seconds: float, at_least: int = 0) -> int:
-        """The frames that fill so many more seconds. The remainder is carried, so times never drift."""
+    def _advance(self, seconds: float, step: int = 1, at_least: int = 0) -> int:
+        """How many steps of so many samples fill these seconds. The remainder is carried, so times never drift."""
         self._seconds += seconds
-        frames = max(round(self._seconds * FRAME_RATE) - self._frames, at_least)
-        self._frames += frames
-        return frames
+        steps = max(round((self._seconds * SAMPLE_RATE - self._samples) / step), at_least)
+        self._samples += steps * step
+        return steps

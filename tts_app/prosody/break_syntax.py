@@ -1,99 +1,116 @@
-"""Which break follows each syllable, given the text and the pace (Eq 5)."""
+"""Which break follows each syllable, given the text and the pace (Eq 5).
+
+A break has a level: inside a prosodic word, at its end, or a pause. The level comes from a regression on the
+boundary's strength, and the type within it from a tree. A tree for both learns the volunteers' hesitations.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import log_softmax, softmax, xlogy
 
-from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.arrays import Floats, Ints
 from tts_app.core.plan import PAUSING_BREAKS, Break
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics.tree import Forest
-from tts_app.prosody.context import INSIDE_WORD, UNPUNCTUATED, Context, questions
+from tts_app.prosody.context import UNPUNCTUATED, Context, Feature, questions
+from tts_app.prosody.pause_order import log_room, pause_urges
 from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE
 
-_PAUSING = np.isin(np.arange(len(Break)), PAUSING_BREAKS)
+_LEVELS = _INSIDE, _WORD_END, _PAUSE = range(3)
+_LEVEL_OF = np.array([_PAUSE if kind in PAUSING_BREAKS else kind > Break.B1 for kind in Break], int)
+_SAME_LEVEL = (_LEVEL_OF[:, None] == _LEVEL_OF).astype(float)
+_KINDS = 1 + Punctuation.COLON + 1  # of juncture. Stronger marks count as a colon
 _MIDDLE_PACE = (FASTEST_PACE + SLOWEST_PACE) / 2
-_SHORTEST_PHRASE = 3  # syllables between an added pause and any other
-_SLOPE_PRIOR = 6.0  # the precision that holds a leaf's slopes near those of the whole tree
+# What a corpus with few breaks is taken to show: each strength means what it says, and nothing else matters.
+_USUAL_LEVEL_SLOPES = np.array([[0, 0, 0], [0, 0, 0], [0, 0.2, 0.2], [0, 0, 0.3]])
+# The precisions that hold each regressor's weights near the usual ones.
+_PRECISIONS = (0.5, 6.0, 6.0, 100.0, 100.0)
+_WORD_END_CHANCE = 0.33  # enough to end a prosodic word; only about half of the true ends can be heard
 _NEWTON_STEPS = 12
 
 
-def _slowness(pace: Floats | float) -> Floats:
-    """-1 at the fastest pace that the model knows, and 1 at the slowest."""
-    return np.clip((np.asarray(pace) - _MIDDLE_PACE) / (SLOWEST_PACE - _MIDDLE_PACE), -1, 1)
+def _regressors(context: Context, pace: Floats | float) -> Floats:
+    """(syllables, 5): one, slowness from -1 to 1, the room round a mark, and the two strengths."""
+    slowness = np.clip((np.asarray(pace) - _MIDDLE_PACE) / (SLOWEST_PACE - _MIDDLE_PACE), -1, 1)
+    since, until = context.features[:, [Feature.SINCE_PUNCTUATION, Feature.UNTIL_PUNCTUATION]].T.astype(int) + 1
+    room = log_room(since, np.roll(until, -1)) * (context.juncture > UNPUNCTUATED)
+    return np.column_stack([*np.broadcast_arrays(1, slowness, room), context.strength])
+
+
+def _kinds(context: Context) -> Ints:
+    """A quotation mark counts as none, and its number is used for a word boundary that may not pause."""
+    between = (context.juncture > 0) & (context.juncture <= UNPUNCTUATED)
+    return np.where(between, UNPUNCTUATED - context.free, np.minimum(context.juncture, _KINDS - 1))
 
 
 @dataclass(frozen=True)
 class BreakSyntax:
-    """A tree whose leaves give softmax(intercept + slope * slowness) over the break types."""
-
+    level_weights: Floats  # (kinds of juncture, regressors, levels)
     forest: Forest
-    intercept: Floats  # (leaves, breaks)
-    slope: Floats
+    type_weights: Floats  # (leaves, the first two regressors, breaks)
 
     def log_probability(self, context: Context, pace: Floats | float) -> Floats:
         """(syllables, breaks)."""
-        leaf = self.forest.leaves(context.features)
-        return log_softmax(self.intercept[leaf] + self.slope[leaf] * _slowness(pace)[..., None], axis=1)
+        types = self._types(context, pace)
+        return self._log_levels(context, pace)[:, _LEVEL_OF] + np.log(types / (types @ _SAME_LEVEL))
 
-    def predict(self, context: Context, pace: float) -> Ints:
-        """The breaks of one sentence: first where it pauses, then the likeliest type of each kind."""
-        probability = np.exp(self.log_probability(context, pace))
-        pauses = self._pauses(context, probability[:, _PAUSING].sum(axis=1))
-        probability[:, Break.B3] += probability[:, Break.B4]  # a breath group ends only with its sentence
-        probability[:, Break.B4] = 0
-        breaks = np.where(pauses[:, None] == _PAUSING, probability, -1).argmax(axis=1)
-        breaks[-1] = Break.B4 if context.juncture[-1] > Punctuation.FULL_STOP else Break.B3
-        return breaks
+    def pause_chance(self, context: Context, pace: float) -> Floats:
+        return np.exp(self._log_levels(context, pace)[:, _PAUSE])
 
-    def _pauses(self, context: Context, chance: Floats) -> Bools:
-        """Punctuation, and as many other word boundaries as the model expects to pause at this pace.
+    def urges(self, context: Context) -> Floats:
+        """Few unpunctuated junctures are more likely to pause than not, so they are ranked, at one pace."""
+        levels = self._log_levels(context, _MIDDLE_PACE)
+        return pause_urges(context, levels[:, _PAUSE] - np.logaddexp(levels[:, _INSIDE], levels[:, _WORD_END]))
 
-        No one such boundary is more likely to pause than not, so taking the likeliest break at each would
-        never pause. They are ranked at the slowest pace, so that slowing down adds pauses and moves none.
-        """
-        pauses = (context.juncture > UNPUNCTUATED) | context.last
-        candidates = np.flatnonzero(~pauses & (context.juncture != INSIDE_WORD))
-        rank = np.exp(self.log_probability(context, SLOWEST_PACE))[candidates][:, _PAUSING].sum(axis=1)
-        for _ in range(round(chance[candidates].sum())):
-            taken = np.append(-1, np.flatnonzero(pauses))
-            room = np.abs(candidates[:, None] - taken).min(axis=1)
-            if room.max() < _SHORTEST_PHRASE:
-                break
-            best = np.lexsort((room, np.where(room >= _SHORTEST_PHRASE, rank, -1)))[-1]
-            pauses[candidates[best]] = True
-        return pauses
+    def complete(self, context: Context, pausing: Ints, pace: Floats | float) -> Ints:
+        """Where `pausing` has no pause: whether a prosodic word ends, and then the likeliest type of that level."""
+        level = np.where(self._log_levels(context, pace)[:, _INSIDE] > np.log(1 - _WORD_END_CHANCE), _INSIDE, _WORD_END)
+        quiet = np.where(level[:, None] == _LEVEL_OF, self._types(context, pace), -1).argmax(axis=1)
+        return np.where(_LEVEL_OF[pausing] == _PAUSE, pausing, quiet)
+
+    def _log_levels(self, context: Context, pace: Floats | float) -> Floats:
+        weights = self.level_weights[_kinds(context)]
+        return log_softmax(np.einsum("nr,nrl->nl", _regressors(context, pace), weights), axis=1)
+
+    def _types(self, context: Context, pace: Floats | float) -> Floats:
+        weights = self.type_weights[self.forest.leaves(context.features)]
+        return softmax(np.einsum("nr,nrb->nb", _regressors(context, pace)[:, :2], weights), axis=1)
 
     @classmethod
     def fit(cls, context: Context, breaks: Ints, pace: Floats) -> "BreakSyntax":
         inner = ~context.last
-        features, slowness = context.features[inner], _slowness(pace[inner])
-        seen = np.eye(len(Break))[breaks[inner]]
+        features, design, kinds = context.features[inner], _regressors(context, pace)[inner], _kinds(context)[inner]
+        types, levels = np.eye(len(Break))[breaks[inner]], np.eye(len(_LEVELS))[_LEVEL_OF[breaks[inner]]]
+        by_kind = [
+            _softmax_regression(levels[kinds == i], design[kinds == i], _USUAL_LEVEL_SLOPES) for i in range(_KINDS)
+        ]
 
         def score(sums: Floats) -> Floats:
-            return xlogy(sums[..., 1:], sums[..., 1:] / sums[..., :1]).sum(axis=-1)
+            counts = sums[..., 1:]
+            return xlogy(counts, counts / np.maximum(counts @ _SAME_LEVEL, 1)).sum(axis=-1)
 
-        statistics = np.column_stack([np.ones(len(seen)), seen])
+        statistics = np.column_stack([np.ones(len(types)), types])
         forest = Forest.grow(features, statistics, questions(), score, penalty=1.5, least_count=60)
-        leaf = forest.leaves(features)
-        shared = _softmax_regression(seen, slowness, np.zeros(len(Break)))[1]
-        fits = [_softmax_regression(seen[leaf == i], slowness[leaf == i], shared) for i in range(forest.leaf_count)]
-        return cls(forest, *np.stack(fits, axis=1))
+        leaf, design = forest.leaves(features), design[:, :2]
+        shared = _softmax_regression(types, design, np.zeros((1, len(Break))))[1:]
+        by_leaf = [_softmax_regression(types[leaf == i], design[leaf == i], shared) for i in range(forest.leaf_count)]
+        return cls(np.stack(by_kind), forest, np.stack(by_leaf))
 
 
-def _softmax_regression(seen: Floats, x: Floats, usual_slope: Floats) -> Floats:
-    """Intercepts and slopes (2, classes) by Newton's method, with Gaussian priors on both."""
-    classes = seen.shape[1]
-    design = np.column_stack([np.ones(len(x)), x])
-    prior = np.array([np.log(seen.sum(axis=0) + 0.1), usual_slope])
-    precision = np.repeat([0.5, _SLOPE_PRIOR], classes)
+def _softmax_regression(seen: Floats, design: Floats, usual_slopes: Floats) -> Floats:
+    """Weights (regressors, classes) by Newton's method, with Gaussian priors. The first regressor is one."""
+    regressors, classes = design.shape[1], seen.shape[1]
+    centre = design[:, 1:].sum(axis=0) / max(len(design), 1)
+    prior = np.vstack([np.log(seen.sum(axis=0) + 0.1) - centre @ usual_slopes, usual_slopes])
+    precision = np.repeat(_PRECISIONS[:regressors], classes)
+    is_same_class = np.tile(np.eye(classes), (regressors, regressors))
     weights = prior.copy()
     for _ in range(_NEWTON_STEPS):
         probability = softmax(design @ weights, axis=1)
         gradient = (design.T @ (seen - probability)).ravel() - precision * (weights - prior).ravel()
-        scaled = (design[:, :, None] * probability[:, None, :]).reshape(len(x), -1)
-        same_class = (scaled.T @ design).repeat(classes, axis=1) * np.tile(np.eye(classes), (2, 2))
+        scaled = (design[:, :, None] * probability[:, None, :]).reshape(len(design), weights.size)
+        same_class = (scaled.T @ design).repeat(classes, axis=1) * is_same_class
         step = np.linalg.solve(same_class - scaled.T @ scaled + np.diag(precision), gradient)
         weights += step.reshape(weights.shape) / max(1.0, np.abs(step).max())
     return weights

@@ -1,5 +1,6 @@
 """The linguistic features of each syllable and of the juncture after it, and what trees ask about them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
@@ -7,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from tts_app.core.arrays import Bools, Ints
+from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import INITIAL_TRAITS, INITIALS, PITCHED_INITIALS, TONES, Sound, groups_by_trait, sound_of
-from tts_app.core.utterance import Punctuation, Utterance, Word
+from tts_app.core.utterance import Punctuation, Strength, Utterance, Word
 from tts_app.numerics.tree import Question, at_most, equal_to, one_of
 
 # Classes of jieba's tags. A tag takes the class of its longest listed prefix. Voices store these positions.
@@ -33,6 +34,15 @@ _FAR = 24  # syllables; distances stop counting here
 DISTANCE_LIMITS = (0, 1, 2, 3, 4, 5, 6, 8, 10, 13, 17)
 INSIDE_WORD = 0  # a juncture is this, or 1 + the Punctuation between its words
 UNPUNCTUATED = 1 + Punctuation.QUOTE  # junctures up to this have no mark that asks for a pause
+_STRONGEST = 7.0  # log odds; the network is no surer than this
+_STRENGTH_LIMITS = (-2.0, 0.0, 2.0)
+_QUESTION_WORD = re.compile(r"[什啥哪谁怎咋几何否]|多[少大久长远高重]|还是|干[吗嘛]|(.)[不没]\1")
+
+
+class Mood(IntEnum):
+    STATEMENT = 0
+    OPEN_QUESTION = auto()  # a word does the asking
+    YES_NO_QUESTION = auto()  # the tune does, or a final particle
 
 
 class Feature(IntEnum):
@@ -59,6 +69,9 @@ class Feature(IntEnum):
     TONE_NEXT = auto()
     INITIAL = auto()
     INITIAL_NEXT = auto()
+    MOOD = auto()
+    JOINED = auto()
+    WORD_STRENGTH = auto()
 
 
 @dataclass(frozen=True)
@@ -67,13 +80,15 @@ class Context:
 
     features: Ints  # (syllables, Feature)
     sounds: Ints  # (syllables, the fields of Sound)
+    strength: Floats  # (syllables, the fields of Strength); 0 inside a word and at a mark
     lengths: Ints  # (utterances,)
 
     @classmethod
     def of(cls, utterances: Sequence[Utterance]) -> "Context":
         sounds = [np.array([sound_of(s.pinyin) for s in utterance.syllables]) for utterance in utterances]
-        features = [_features(*pair) for pair in zip(utterances, sounds, strict=True)]
-        return cls(np.vstack(features), np.vstack(sounds), np.array([len(rows) for rows in sounds]))
+        strength = [_strength(utterance) for utterance in utterances]
+        features = [_features(*each) for each in zip(utterances, sounds, strength, strict=True)]
+        return cls(np.vstack(features), np.vstack(sounds), np.vstack(strength), np.array(list(map(len, sounds))))
 
     def sound(self, field: str) -> Ints:
         return self.sounds[:, Sound._fields.index(field)]
@@ -93,9 +108,15 @@ class Context:
     def juncture(self) -> Ints:
         return self.features[:, Feature.JUNCTURE]
 
+    @cached_property
+    def free(self) -> Bools:
+        """The junctures at which a pause may be added."""
+        between_words = (self.juncture != INSIDE_WORD) & (self.juncture <= UNPUNCTUATED)
+        return between_words & (self.features[:, Feature.JOINED] == 0) & ~self.last
+
     def select(self, utterances: Bools) -> "Context":
         rows = np.repeat(utterances, self.lengths)
-        return Context(self.features[rows], self.sounds[rows], self.lengths[utterances])
+        return Context(self.features[rows], self.sounds[rows], self.strength[rows], self.lengths[utterances])
 
 
 def distances(ends: Bools) -> tuple[Ints, Ints]:
@@ -107,8 +128,7 @@ def distances(ends: Bools) -> tuple[Ints, Ints]:
 
 
 def _word_class(word: Word) -> int:
-    is_copula = [syllable.text for syllable in word.syllables] == ["是"]
-    tag = "是" if is_copula else word.part_of_speech
+    tag = "是" if word.text == "是" else word.tag
     return _WORD_CLASSES.index(next(tag[:size] for size in (3, 2, 1, 0) if tag[:size] in _WORD_CLASSES))
 
 
@@ -117,7 +137,31 @@ def _shifted(values: Ints, by: int, edge: int) -> Ints:
     return padded[2 + by : 2 + by + len(values)]
 
 
-def _features(utterance: Utterance, sounds: Ints) -> Ints:
+def _strength(utterance: Utterance) -> Floats:
+    strength, end = np.zeros((len(utterance.syllables), len(Strength._fields))), -1
+    for word in utterance.words:
+        end += len(word.syllables)
+        if word.punctuation <= Punctuation.QUOTE:
+            strength[end] = word.strength
+    return np.clip(strength, -_STRONGEST, _STRONGEST)
+
+
+def _moods(words: Sequence[Word]) -> list[Mood]:
+    """Of each word's sentence. Its last clause decides."""
+    moods: list[Mood] = []
+    clause = ""
+    for count, word in enumerate(words, 1):
+        clause += word.text
+        if word.punctuation >= Punctuation.FULL_STOP or count == len(words):
+            is_open = _QUESTION_WORD.search(clause) and not re.search("(?<!干)吗$", clause)
+            asking = Mood.OPEN_QUESTION if is_open else Mood.YES_NO_QUESTION
+            moods += [asking if word.punctuation == Punctuation.QUESTION else Mood.STATEMENT] * (count - len(moods))
+        if word.punctuation >= Punctuation.COMMA:
+            clause = ""
+    return moods
+
+
+def _features(utterance: Utterance, sounds: Ints, strength: Floats) -> Ints:
     sizes = np.array([len(word.syllables) for word in utterance.words])
     classes = np.array([_word_class(word) for word in utterance.words])
     word = np.repeat(np.arange(len(sizes)), sizes)
@@ -140,6 +184,9 @@ def _features(utterance: Utterance, sounds: Ints) -> Ints:
         *(_shifted(tone, by, TONES) for by in (0, -1, 1)),
         initial,
         _shifted(initial, 1, len(INITIALS)),
+        np.array(_moods(utterance.words))[word],
+        np.array([each.joined for each in utterance.words])[word] & (juncture != INSIDE_WORD),
+        np.where(juncture > UNPUNCTUATED, len(_STRENGTH_LIMITS), np.searchsorted(_STRENGTH_LIMITS, strength[:, 0])),
     ]
     return np.column_stack(columns).astype(np.int8)
 
@@ -152,6 +199,8 @@ def questions() -> list[Question]:
             asked += at_most(feature, range(len(Punctuation))) + equal_to(feature, len(Punctuation) + 1)
         elif feature.name.startswith("WORD_CLASS"):
             asked += equal_to(feature, len(_WORD_CLASSES)) + one_of(feature, groups)
+        elif feature >= Feature.MOOD:
+            asked += at_most(feature, range(len(_STRENGTH_LIMITS)))
         elif feature.name.startswith("TONE"):
             asked += equal_to(feature, TONES + 1)
         elif feature.name.startswith("INITIAL"):

@@ -16,6 +16,7 @@ def first_breaks(context: Context, cues: Floats, voiced_through: Bools) -> Ints:
     inner = ~context.last
     inside = inner & (context.juncture == INSIDE_WORD)
     between = inner & ~inside
+    ends_word = between & (context.strength[:, 0] >= 0)  # a prosodic word, as far as the text tells
     paused = inner & (cues[:, PAUSE] > NO_PAUSE)
 
     def high(cue: int, without: Bools = inside & ~paused, with_it: Bools = between & paused) -> Bools:
@@ -30,8 +31,8 @@ def first_breaks(context: Context, cues: Floats, voiced_through: Bools) -> Ints:
         Break.B4: context.last | (cues[:, PAUSE] >= breath),
         Break.B3: cues[:, PAUSE] >= phrase,
         Break.B2_2: paused,
-        Break.B2_1: between & high(PITCH_JUMP),
-        Break.B2_3: between & high(LONGER_THAN_LAST) & high(LONGER_THAN_NEXT),
+        Break.B2_1: ends_word & high(PITCH_JUMP),
+        Break.B2_3: ends_word & high(LONGER_THAN_LAST) & high(LONGER_THAN_NEXT),
         Break.B0: voiced_through & high(DIP, inside & ~voiced_through, inside & voiced_through),
     }
     return np.select(list(rules.values()), list(rules), Break.B1)

@@ -19,6 +19,8 @@ _GAUSSIANS = slice(3, None)
 _PARAMETERS = 10
 # A break type that is never seen keeps a pause of this many seconds, as if seen once.
 _USUAL_PAUSE = np.array([NO_PAUSE, NO_PAUSE, NO_PAUSE, 0.1, NO_PAUSE, 0.25, 0.5])
+# In seconds. They do not overlap, so a stronger break always pauses for longer.
+_PAUSE_LIMITS = np.array([(0, 0), (0, 0), (0, 0), (0.06, 0.15), (0, 0), (0.18, 0.35), (0.45, 0.8)])
 
 
 def juncture_cues(context: Context, measured: Measured) -> Floats:
@@ -55,8 +57,9 @@ class JunctureModel:
     variance: Floats
 
     def pause(self, context: Context, breaks: Ints) -> Floats:
+        """The mean of each leaf's Gamma (Eq 10), held within the limits of its break."""
         leaves = self.forest.leaves(context.features, breaks)
-        return self.pause_shape[leaves] * self.pause_scale[leaves]
+        return np.clip(self.pause_shape[leaves] * self.pause_scale[leaves], *_PAUSE_LIMITS[breaks].T)
 
     def log_likelihood(self, context: Context, cues: Floats, breaks: Ints | int) -> Floats:
         leaf = self.forest.leaves(context.features, breaks)

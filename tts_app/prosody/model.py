@@ -1,23 +1,26 @@
 """The SR-HPM as a voice holds it: plans a sentence at any rate."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Plan, PlannedSyllable
+from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, Plan, PlannedSyllable
 from tts_app.core.utterance import Utterance
 from tts_app.prosody.break_syntax import BreakSyntax
+from tts_app.prosody.calibration import Calibration
 from tts_app.prosody.context import Context
 from tts_app.prosody.junctures import JunctureModel
+from tts_app.prosody.past_edges import at_exact_rate, with_full_tones
 from tts_app.prosody.patterns import FACTORS, Patterns, levels_of
-from tts_app.prosody.plm import Round
+from tts_app.prosody.plm import Labeller, Round, fit_transitions
 from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE, RateNormalizer
+from tts_app.prosody.register import Register
 from tts_app.prosody.states import StateSyntax, Transitions
 from tts_app.prosody.values import Labels, Prosody
+from tts_app.prosody.widening import Widening
 
-_SHORTEST_SYLLABLE = 0.4  # of the mean; a sum of patterns has no floor of its own
-_PAUSE_EXPONENT_PAST_EDGE = 1.3  # past the model's range, pauses give or take more than syllables do
 _PARAGRAPH_PAUSE = 1.6  # times a sentence's; no corpus here has paragraphs to learn it from
 
 
@@ -31,72 +34,105 @@ class ProsodyModel:
     patterns: tuple[Patterns, ...]
     junctures: JunctureModel
     rate_normalizer: RateNormalizer
+    calibration: Calibration
+    register: Register
+    widening: Widening
+    labeller: Labeller  # as PLM left it; it explains recordings, and takes no part in planning
 
-    def plan(self, utterance: Utterance, rate: float) -> Plan:
+    def plan(self, utterance: Utterance, rate: float, breaks: Ints | None = None) -> Plan:
+        """With the model's own breaks, unless they are given."""
         context = Context.of([utterance])
-        pace = float(np.clip(1 / rate, FASTEST_PACE, SLOWEST_PACE))
-        breaks = self.break_syntax.predict(context, pace)
-        labels = Labels(breaks, self.decode_states(context, breaks, pace))
-        neutral = self.superimpose(context, labels)
-        prosody = self.rate_normalizer.invert(neutral, context.sound("tone"), pace)
-        return _as_plan(utterance, labels, _at_rate(prosody, pace, rate))
+        tones, pace = context.sound("tone"), float(np.clip(1 / rate, FASTEST_PACE, SLOWEST_PACE))
+        breaks = self.predict_breaks(context, rate) if breaks is None else breaks
+        states, neutral = self.neutral_prosody(context, breaks, pace)
+        prosody = self.rate_normalizer.invert(self.widening.apply(neutral), tones, pace)
+        prosody = replace(prosody, pause=prosody.pause * self._lengthening([utterance], context, rate))
+        prosody = at_exact_rate(with_full_tones(prosody, tones, rate, self.register), rate)
+        return _as_plan(utterance, Labels(breaks, states), prosody)
 
-    def decode_states(self, context: Context, breaks: Ints, pace: Floats | float) -> Ints:
-        pairs = zip(self.transitions, self.state_syntax, strict=True)
-        return np.column_stack(
-            [moves.decode(context, breaks, pace, syntax.scores(context, breaks)) for moves, syntax in pairs]
-        )
+    def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:
+        """The pause that `plan` would put after each syllable, far more quickly than by planning at each rate."""
+        context = Context.of(utterances)
+        urges = self.break_syntax.urges(context)
 
-    def superimpose(self, context: Context, labels: Labels) -> Prosody:
+        def pauses(rate: float) -> Floats:
+            neutral = self.junctures.pause(context, self.calibration.pausing_breaks(context, urges, rate))
+            return self.rate_normalizer.invert_pauses(neutral, 1 / rate) * self._lengthening(utterances, context, rate)
+
+        return pauses
+
+    def _lengthening(self, utterances: Sequence[Utterance], context: Context, rate: float) -> Floats:
+        factor = self.calibration.lengthening(context, rate)
+        factor[context.last] *= [_PARAGRAPH_PAUSE if each.ends_paragraph else 1 for each in utterances]
+        return factor
+
+    def predict_breaks(self, context: Context, rate: float) -> Ints:
+        pausing = self.calibration.pausing_breaks(context, self.break_syntax.urges(context), rate)
+        return self.break_syntax.complete(context, pausing, 1 / rate)
+
+    def neutral_prosody(self, context: Context, breaks: Ints, pace: float) -> tuple[Ints, Prosody]:
+        """The likeliest states, and the prosody that is expected over all of them, at the reference pace."""
+        phrased = _one_pause_type(breaks)
+        chances = [
+            moves.chances(context, phrased, pace, syntax.scores(context, phrased))
+            for moves, syntax in zip(self.transitions, self.state_syntax, strict=True)
+        ]
         pitch, duration, energy = (
-            patterns.superimpose(levels_of(factors, context, labels.breaks), states)
-            for patterns, factors, states in zip(self.patterns, FACTORS, labels.states.T, strict=True)
+            patterns.expected(levels_of(factors, context, phrased), each)
+            for patterns, factors, each in zip(self.patterns, FACTORS, chances, strict=True)
         )
-        pause = self.junctures.pause(context, labels.breaks) * np.isin(labels.breaks, PAUSING_BREAKS)
-        return Prosody(pitch, duration[:, 0], energy[:, 0], pause)
+        pause = self.junctures.pause(context, breaks)
+        return np.argmax(chances, axis=2).T, Prosody(pitch, duration[:, 0], energy[:, 0], pause)
 
     @classmethod
     def fit(
         cls,
         learned: Round,
         rate_normalizer: RateNormalizer,
+        register: Register,
         context: Context,
         neutral: Prosody,
         pace: Floats,
         *,
         own: Bools,
         teaching: Bools,
+        prose: Context,
     ) -> "ProsodyModel":
         """A voice's model from PLM's labels: its patterns from its `own` utterances, and its phrasing from
-        the `teaching` ones."""
+        the `teaching` ones. Pauses are calibrated on `prose`."""
         labeller, labels = learned.labeller, learned.labels
         own_rows, teaching_rows = (np.repeat(chosen, context.lengths) for chosen in (own, teaching))
-        own_context, own_labels = context.select(own), labels.select(own_rows)
+        own_context, recorded = context.select(own), neutral.select(own_rows)
+        break_syntax = BreakSyntax.fit(context.select(teaching), labels.breaks[teaching_rows], pace[teaching_rows])
+        # PLM says B2-1 only where it heard a reset, and planning says it wherever one is likely. Fitted to
+        # PLM's labels, the sub-models would put a full reset after every prosodic word.
+        breaks = _one_pause_type(break_syntax.complete(context, labels.breaks, pace))
         patterns = tuple(
-            shared.refit(factors, values, levels_of(factors, own_context, own_labels.breaks), states)
+            shared.refit(factors, values, levels_of(factors, own_context, breaks[own_rows]), states[own_rows])
             for shared, factors, values, states in zip(
-                labeller.patterns,
-                FACTORS,
-                neutral.select(own_rows).syllable_features(),
-                own_labels.states.T,
-                strict=True,
+                labeller.patterns, FACTORS, recorded.syllable_features(), labels.states.T, strict=True
             )
         )
-        return cls(
-            BreakSyntax.fit(context.select(teaching), labels.breaks[teaching_rows], pace[teaching_rows]),
-            tuple(StateSyntax.fit(context, labels.breaks, states, own_rows) for states in labels.states.T),
-            labeller.transitions,
+        model = cls(
+            break_syntax,
+            tuple(StateSyntax.fit(context, breaks, states, own_rows) for states in labels.states.T),
+            fit_transitions(context, Labels(breaks, labels.states), pace),
             patterns,
             labeller.junctures,
             rate_normalizer,
+            Calibration.fit(prose, break_syntax, labeller.junctures, rate_normalizer),
+            register,
+            Widening.fit(recorded, recorded),  # none, until there is a model to generate from
+            labeller,
         )
+        own_pace = float(pace[own_rows].mean())
+        _, generated = model.neutral_prosody(own_context, model.predict_breaks(own_context, 1 / own_pace), own_pace)
+        return replace(model, widening=Widening.fit(generated, recorded))
 
 
-def _at_rate(prosody: Prosody, pace: float, rate: float) -> Prosody:
-    """Make the sentence's mean syllable last exactly 1 / rate, which may lie past the model's `pace`."""
-    duration = np.maximum(prosody.duration, _SHORTEST_SYLLABLE * pace)
-    pause = prosody.pause / (pace * rate) ** _PAUSE_EXPONENT_PAST_EDGE
-    return replace(prosody, duration=duration / (duration.mean() * rate), pause=pause)
+def _one_pause_type(breaks: Ints) -> Ints:
+    """A pause of any length ends a phrase in the same way. Many of the short ones recorded are hesitations."""
+    return np.where(np.isin(breaks, PAUSING_BREAKS), Break.B3, breaks)
 
 
 def _as_plan(utterance: Utterance, labels: Labels, prosody: Prosody) -> Plan:
@@ -108,6 +144,4 @@ def _as_plan(utterance: Utterance, labels: Labels, prosody: Prosody) -> Plan:
         )
         for i, s in enumerate(utterance.syllables)
     ]  # fmt: skip
-    if utterance.ends_paragraph:
-        syllables[-1].pause *= _PARAGRAPH_PAUSE
     return Plan(syllables, skipped=utterance.skipped)

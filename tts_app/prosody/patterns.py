@@ -7,14 +7,15 @@ import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, PITCHED_INITIALS, TONES
-from tts_app.core.plan import Break
+from tts_app.core.plan import PAUSING_BREAKS, Break
 from tts_app.numerics import gaussian
 from tts_app.numerics.additive import Additive
-from tts_app.prosody.context import Context
+from tts_app.prosody.context import Context, Feature, Mood
 from tts_app.prosody.values import STATES
 
 _TONE_PAIRS = len(Break) * TONES * TONES
-_LIGHT, _FIRM = 0.1, 8.0  # ridges, for factors with a few levels and for those with hundreds
+_LIGHT, _MIDDLING, _FIRM = 0.1, 1.0, 8.0  # ridges, for factors with a few levels up to those with hundreds
+_ENDING_LIMITS = (0, 1, 3)  # syllables from the end of a sentence
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,16 @@ def _pitch_levels(context: Context, before: Ints, after: Ints) -> Ints:
     backward = (after * TONES + tone) * TONES + np.roll(tone, -1)
     edge = _TONE_PAIRS + tone
     pitched = np.isin(context.sound("initial"), PITCHED_INITIALS)
+    until_end = np.searchsorted(_ENDING_LIMITS, context.features[:, Feature.UNTIL_SENTENCE_END])
     return np.column_stack(
-        [tone, np.where(context.first, edge, forward), np.where(context.last, edge, backward), 2 * tone + pitched]
+        [
+            tone,
+            np.where(context.first, edge, forward),
+            np.where(context.last, edge, backward),
+            2 * tone + pitched,
+            2 * (np.isin(before, PAUSING_BREAKS) & ~context.first) + (np.isin(after, PAUSING_BREAKS) & ~context.last),
+            until_end * len(Mood) + context.features[:, Feature.MOOD],
+        ]
     )
 
 
@@ -44,9 +53,12 @@ def _sound_levels(*fields: str) -> Callable[[Context, Ints, Ints], Ints]:
     return lambda context, before, after: np.column_stack([context.sound(field) for field in fields])
 
 
-# Pitch: the tone, forward and backward coarticulation, and whether the contour takes in the initial.
+# Pitch: the tone, forward and backward coarticulation, whether the contour takes in the initial, a pause on
+# either side, and the tune with which a sentence of its mood ends.
 PITCH = Factors(
-    _pitch_levels, (TONES, _TONE_PAIRS + TONES, _TONE_PAIRS + TONES, 2 * TONES), (_LIGHT, _FIRM, _FIRM, _FIRM)
+    _pitch_levels,
+    (TONES, _TONE_PAIRS + TONES, _TONE_PAIRS + TONES, 2 * TONES, 4, (len(_ENDING_LIMITS) + 1) * len(Mood)),
+    (_LIGHT, _FIRM, _FIRM, _FIRM, _MIDDLING, _MIDDLING),
 )
 # A base syllable's pattern rests on its initial's and its final's, so one that was never heard still has one.
 DURATION = Factors(
@@ -73,6 +85,11 @@ class Patterns:
     def superimpose(self, levels: Ints, states: Ints) -> Floats:
         values = self.additive.predict(levels)
         values[:, 0] += self.state_levels[states]
+        return values
+
+    def expected(self, levels: Ints, state_chances: Floats) -> Floats:
+        values = self.additive.predict(levels)
+        values[:, 0] += state_chances @ self.state_levels
         return values
 
     def log_likelihood(self, values: Floats, levels: Ints, states: Ints) -> Floats:
@@ -103,3 +120,9 @@ class Patterns:
         fitted = replace(self, additive=additive, state_levels=self.state_levels + shift)
         residual = values - fitted.superimpose(levels, states)
         return replace(fitted, variance=(residual**2).mean(axis=0) + 1e-8)
+
+
+def tone_contours(pitch: Patterns) -> Floats:
+    """(tones, 4): each tone after a voiceless initial, in the middle of a statement and away from any pause."""
+    tone, _, _, onset, pause, ending = map(pitch.additive.effect, range(len(PITCH.counts)))
+    return pitch.additive.mean + tone + onset[::2] + pause[0] + ending[-len(Mood) + Mood.STATEMENT]

@@ -24,6 +24,7 @@ from tts_app.prosody.values import Labels, Measured
 
 MOST_ROUNDS = 15
 PACE_BINS = (3, 3, 1)  # for the transitions of pitch, duration and energy, which ignores pace
+_LABELLING_ROUNDS = 4
 _CONVERGED = 1e-3  # gain in log likelihood a syllable
 
 
@@ -49,6 +50,15 @@ class Labeller:
     transitions: tuple[Transitions, ...]
     junctures: JunctureModel
     break_syntax: BreakSyntax
+
+    def label(self, context: Context, measured: Measured, pace: Floats) -> Labels:
+        """Of rate-normalised speech that these sub-models were not fitted to."""
+        evidence = Evidence.of(context, measured, pace)
+        breaks = first_breaks(context, evidence.cues, measured.voiced_through)
+        for _ in range(_LABELLING_ROUNDS):
+            states = self.best_states(evidence, breaks)
+            breaks = self.best_breaks(evidence, states)
+        return Labels(breaks, states)
 
     def best_states(self, evidence: Evidence, breaks: Ints) -> Ints:
         context = evidence.context
@@ -110,6 +120,11 @@ class _Scorer:
         return table[inner, self.labels.breaks[inner]].sum()
 
 
+def fit_transitions(context: Context, labels: Labels, pace: Floats) -> tuple[Transitions, ...]:
+    pairs = zip(labels.states.T, PACE_BINS, strict=True)
+    return tuple(Transitions.fit(context, labels.breaks, states, pace, bins) for states, bins in pairs)
+
+
 def _fit(evidence: Evidence, labels: Labels, patterns: tuple[Patterns, ...]) -> Labeller:
     context, breaks, pace = evidence.context, labels.breaks, evidence.pace
     return Labeller(
@@ -117,7 +132,7 @@ def _fit(evidence: Evidence, labels: Labels, patterns: tuple[Patterns, ...]) -> 
             patterns[i].refit(factors, evidence.values[i], levels_of(factors, context, breaks), labels.states[:, i])
             for i, factors in enumerate(FACTORS)
         ),
-        tuple(Transitions.fit(context, breaks, labels.states[:, i], pace, bins) for i, bins in enumerate(PACE_BINS)),
+        fit_transitions(context, labels, pace),
         JunctureModel.fit(context, evidence.cues, breaks),
         BreakSyntax.fit(context, breaks, pace),
     )

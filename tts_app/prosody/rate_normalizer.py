@@ -17,8 +17,7 @@ from tts_app.prosody.values import Prosody
 FASTEST_PACE, SLOWEST_PACE = 1 / 6.8, 1 / 3.4
 # Slopes are shrunk as if this many more syllables, 20 ms from the usual pace, had shown none.
 _SLOPE_RIDGE = 200 * 0.02**2
-# Volunteers pause more often when slow, but hardly for longer. A pause grows at least as a syllable does.
-_LEAST_PAUSE_EXPONENT = 1.0
+_MOST_SHAPE_EXPONENT = 0.5  # a steeper change of shape could shorten the shortest pauses as speech slows
 _USUAL_PAUSES = (0.08, 0.2, 0.45)  # seconds; added to those seen, which a small corpus may lack
 
 P = TypeVar("P", bound=Prosody)
@@ -65,7 +64,7 @@ class RateNormalizer:
         paused = teaching & (prosody.pause > 0)
         pauses = np.append(prosody.pause[paused], _USUAL_PAUSES)
         slowness = np.append(np.log1p(offset[paused] / reference), np.zeros(len(_USUAL_PAUSES)))
-        exponent = max(_power(slowness, np.log(pauses)), _LEAST_PAUSE_EXPONENT)
+        exponent = _power(slowness, np.log(pauses))
         neutral = pauses / np.exp(exponent * slowness)
         scatter = np.abs(np.log(neutral) - np.log(neutral).mean())
         shape_exponent = -2 * _power(slowness, scatter / scatter.mean())  # shape is about 1 / variance of logs
@@ -76,7 +75,7 @@ class RateNormalizer:
             spread_slope,
             float(duration_slope),
             np.array(gamma.fit(gamma.statistics(neutral).sum(axis=0))),
-            np.array([shape_exponent, exponent]),
+            np.array([np.clip(shape_exponent, -_MOST_SHAPE_EXPONENT, _MOST_SHAPE_EXPONENT), exponent]),
         )
 
     def normalize(self, prosody: P, tones: Ints, pace: Floats) -> P:
@@ -84,6 +83,13 @@ class RateNormalizer:
 
     def invert(self, prosody: P, tones: Ints, pace: float) -> P:
         return self._move(prosody, tones, np.full(len(tones), self.reference), np.full(len(tones), pace))
+
+    def invert_pauses(self, pauses: Floats, pace: float) -> Floats:
+        return gamma.transfer(pauses, self._pause_gamma(self.reference), self._pause_gamma(pace))
+
+    def pause_growth(self, pace: float) -> float:
+        """The mean pause at this pace, against the reference's."""
+        return float(np.prod(self._pause_gamma(pace)) / np.prod(self.pause_gamma))
 
     def _move(self, prosody: P, tones: Ints, source: Floats, target: Floats) -> P:
         """From one pace to another. Energy does not depend on pace (Eq 13)."""
@@ -93,11 +99,12 @@ class RateNormalizer:
         pitch = (prosody.pitch - mean - old[:, None] * slope) * widening + mean + new[:, None] * slope
         spread = target / source * np.exp((new - old) * self.duration_spread_slope)
         duration = (prosody.duration - source) * spread + target
-        pause = gamma.transfer(prosody.pause, self._pause_gamma(old), self._pause_gamma(new))
+        pause = gamma.transfer(prosody.pause, self._pause_gamma(source), self._pause_gamma(target))
         return replace(prosody, pitch=pitch, duration=duration, pause=pause)
 
-    def _pause_gamma(self, offset: Floats) -> tuple[Floats, Floats]:
-        shape_growth, mean_growth = (1 + offset / self.reference) ** self.pause_exponents[:, None]
+    def _pause_gamma(self, pace: Floats | float) -> tuple[Floats, Floats]:
+        slower = np.clip(pace, FASTEST_PACE, SLOWEST_PACE) / self.reference
+        shape_growth, mean_growth = (slower**exponent for exponent in self.pause_exponents)
         return self.pause_gamma[0] * shape_growth, self.pause_gamma[1] * mean_growth / shape_growth
 
 

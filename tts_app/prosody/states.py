@@ -6,7 +6,9 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.plan import PAUSING_BREAKS, Break
+from tts_app.core.utterance import Punctuation
 from tts_app.numerics import gaussian
+from tts_app.numerics.forward_backward import posteriors
 from tts_app.numerics.tree import Forest, at_most, equal_to, sum_by
 from tts_app.numerics.viterbi import decode_joined
 from tts_app.prosody.context import DISTANCE_LIMITS, Context, Feature, distances, questions
@@ -14,6 +16,10 @@ from tts_app.prosody.values import STATES
 
 _START = len(Break)  # stands for the break before an utterance's first syllable
 _PRIOR_COUNT = 10.0
+_TRANSITION_WEIGHT = 0.5  # when planning; the text has already told much of what the state before would
+# The trees are not shown marks inside a sentence, so what they learn of a comma's pause holds for an added one.
+_MARKS = [Feature.JUNCTURE, Feature.JUNCTURE_BEFORE, Feature.JUNCTURE_NEXT]
+_MARK_DISTANCES = [Feature.SINCE_PUNCTUATION, Feature.UNTIL_PUNCTUATION]
 _NEARNESS = np.exp(-0.5 * np.subtract.outer(np.arange(STATES), np.arange(STATES)) ** 2)
 _BLUR = _NEARNESS / _NEARNESS.sum(axis=1, keepdims=True)  # states are ordered, so neighbours share counts
 
@@ -33,6 +39,7 @@ class Transitions:
 
     pace_edges: Floats  # (bins - 1,)
     log_probability: Floats  # (bins, breaks + 1, state before, state)
+    log_prior: Floats  # (STATES,) whatever came before
 
     def log_likelihood(self, context: Context, breaks: Ints, states: Ints, pace: Floats) -> Floats:
         bins = np.searchsorted(self.pace_edges, pace)
@@ -40,10 +47,19 @@ class Transitions:
 
     def decode(self, context: Context, breaks: Ints, pace: Floats | float, scores: Floats) -> Ints:
         """The best states, given other evidence for each of them: `scores` (syllables, STATES)."""
-        which = np.searchsorted(self.pace_edges, pace) * (_START + 1) + _break_before(context, breaks)
+        which = self._which(context, breaks, pace)
         tables = self.log_probability.reshape(-1, STATES, STATES)
         opening = np.where(context.first[:, None], tables[which, 0], 0)
         return decode_joined(scores + opening, tables, which, context.lengths)
+
+    def chances(self, context: Context, breaks: Ints, pace: float, from_text: Floats) -> Floats:
+        """Each state's chance (syllables, STATES), given the log chance that the text alone gives it."""
+        used, which = np.unique(self._which(context, breaks, pace), return_inverse=True)
+        tables = self.log_probability.reshape(-1, STATES, STATES)[used] - self.log_prior
+        return posteriors(np.exp(from_text), np.exp(_TRANSITION_WEIGHT * tables), which)
+
+    def _which(self, context: Context, breaks: Ints, pace: Floats | float) -> Ints:
+        return np.searchsorted(self.pace_edges, pace) * (_START + 1) + _break_before(context, breaks)
 
     @classmethod
     def fit(cls, context: Context, breaks: Ints, states: Ints, pace: Floats, bins: int) -> "Transitions":
@@ -54,13 +70,17 @@ class Transitions:
         blurred = _BLUR.T @ counts.sum(axis=0) @ _BLUR
         blurred[_START] = blurred[_START].mean(axis=0)
         any_pace = _distribution(blurred, np.full(STATES, 0.1 / STATES))
-        return cls(edges, np.log(_distribution(counts, 5 * any_pace)))
+        prior = _distribution(np.bincount(states, minlength=STATES) @ _BLUR, np.full(STATES, 0.1 / STATES))
+        return cls(edges, np.log(_distribution(counts, 5 * any_pace)), np.log(prior))
 
 
 def _features(context: Context, breaks: Ints, own_voice: Bools | bool) -> Ints:
     phrase = distances(np.isin(breaks, PAUSING_BREAKS) | context.last)
     own = np.broadcast_to(own_voice, len(breaks))
-    return np.column_stack([context.features, breaks, _break_before(context, breaks), *phrase, own])
+    text = context.features.copy()
+    text[:, _MARKS] = np.where(text[:, _MARKS] > Punctuation.FULL_STOP, text[:, _MARKS], text[:, _MARKS] > 0)
+    text[:, _MARK_DISTANCES] = 0
+    return np.column_stack([text, breaks, _break_before(context, breaks), *phrase, own])
 
 
 @dataclass(frozen=True)

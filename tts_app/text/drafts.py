@@ -16,5 +16,5 @@ class Draft:
     tag: str
     readings: list[str] = field(default_factory=list)  # a step that knows them may fill these in early
     punctuation: Punctuation = Punctuation.NONE
-    joined: bool = False  # the next word belongs to the same number or the same spelled word
+    joined: bool = False  # the next word belongs to the same number, name or spelled word
     digits: bool = False  # said digit by digit, so that 一 keeps its first tone

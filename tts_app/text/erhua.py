@@ -15,7 +15,7 @@ def attach_suffixes(words: Sequence[Draft]) -> list[Draft]:
         host = attached[-1] if attached else None
         if host and word.text == "儿" and host.punctuation == Punctuation.NONE and _can_host(host):
             text, spans = host.text + word.text, host.spans + word.spans
-            attached[-1] = replace(host, text=text, spans=spans, punctuation=word.punctuation)
+            attached[-1] = replace(host, text=text, spans=spans, punctuation=word.punctuation, joined=word.joined)
         else:
             attached.append(word)
     return attached

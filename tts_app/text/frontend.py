@@ -1,8 +1,11 @@
 """The front end's entry: text in, Utterances out."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from tts_app.core.utterance import Skipped, Utterance
+from tts_app.text.bonds import are_joined
+from tts_app.text.boundaries import shipped_model
 from tts_app.text.lines import Line, lines
 from tts_app.text.pieces import pieces
 from tts_app.text.pronunciation import pronounce
@@ -23,7 +26,10 @@ def _read_sentence(text: str, line: Line, start: int, end: int) -> Iterator[Utte
     for piece in pieces(scan(simplify(line.text[start:end]))):
         for word in piece.words:
             word.spans = [line.span(start + first, start + last) for first, last in word.spans]
+        for word, following in pairwise(piece.words):
+            word.joined = are_joined(word, following)
         unread = [line.span(start + first, start + last) for first, last in piece.unread]
         skipped = tuple(Skipped(text[first:last], (first, last)) for first, last in unread)
         if piece.words or skipped:
-            yield Utterance(tuple(pronounce(piece.words)), ends_paragraph and piece.is_last, skipped)
+            words = shipped_model().mark(list(pronounce(piece.words)))
+            yield Utterance(words, ends_paragraph and piece.is_last, skipped)

@@ -1,4 +1,4 @@
-"""Joins the scattered characters of a name or another word that the dictionary lacks."""
+"""Finds the scattered parts of a name, or of another word that the dictionary lacks."""
 
 from collections.abc import Callable, Sequence
 
@@ -15,6 +15,7 @@ _NAME_TAGS = ("nr", "ns", "nz")
 _FUNCTION_TAGS = ("u", "y", "e", "o", "p", "c", "r", "m", "q", "d", "f")
 _BEFORE_MEASURE = frozenset("这那哪每几一两三四五六七八九十买有")  # after these, 张 and 周 are no surnames
 _COMMON_IN_NAMES = frozenset("小大明国军文华平海天东")
+_KINDS_OF_PLACE = frozenset("国州省市县区郡镇乡村岛山河湖江路街站")
 _TITLES = ("先生", "女士", "小姐", "老师", "教授", "医生", "经理", "同学", "同志", "师傅", "太太", "主任")
 
 
@@ -30,6 +31,24 @@ def join_names(words: Sequence[Tagged]) -> list[Tagged]:
             joined.append(words[start])
         start += max(count, 1)
     return joined
+
+
+def are_one_name(word: Tagged, following: Tagged) -> bool:
+    """Whether two words that were left apart may still be parts of a name: 约翰 史密斯, 欧阳 娜娜, 王 教授."""
+    (text, tag), (next_text, next_tag) = word, following
+    if _is_function_word(*word) or _is_function_word(*following):
+        return False
+    is_name, next_is_name = tag.startswith(_NAME_TAGS), next_tag.startswith(_NAME_TAGS)
+    if is_name and len(text) > 1 and text[-1] in _KINDS_OF_PLACE and not tag.startswith("nr"):
+        return False
+    spelling = word_list("transliteration.txt")
+    return (
+        (tag.startswith("nr") and next_tag.startswith("nr"))
+        or (is_name and (next_text in _TITLES or next_text in _KINDS_OF_PLACE))
+        or (text in word_list("surnames.txt") and (next_is_name or next_text in _TITLES))
+        or ((is_name or spelling.issuperset(text)) and spelling.issuperset(next_text[:2]))
+        or (spelling.issuperset(text[-2:]) and next_is_name and next_text[0] in spelling)
+    )
 
 
 def _leading(words: Sequence[Tagged], belongs: Callable[[str, str], bool], longest: int) -> int:

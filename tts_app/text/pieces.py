@@ -5,16 +5,14 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 
 from tts_app.core.utterance import Punctuation
+from tts_app.text.bonds import are_joined
+from tts_app.text.boundaries import shipped_model
 from tts_app.text.drafts import Draft, Span
 from tts_app.text.scanner import Token
 
 LONGEST_PIECE = 60  # syllables
 
 _SHORTEST_PIECE = 6
-_LEANS_BACK = ("u", "y", "k", "q", "f")  # tags: particles, suffixes, measure words, localisers
-_CLITICS = frozenset("的地得了着过们吗呢吧啊儿")
-_LEANS_FORWARD = ("p", "c", "d", "m", "h", "uj", "uv", "ud")
-_OPENS_PHRASE = ("c", "p", "r", "d", "t")
 
 
 @dataclass
@@ -69,27 +67,18 @@ def _cut_head(piece: Piece) -> Piece:
 def _best_cut(words: list[Draft]) -> int:
     lengths = list(accumulate(len(word.text) for word in words))
     ideal = min(lengths[-1] // 2, LONGEST_PIECE - 10)
+    strengths = shipped_model().strengths(words)
 
-    def merit(count: int) -> tuple[bool, int, bool, bool, float]:
-        last, following, length = words[count - 1], words[count], lengths[count - 1]
+    def merit(count: int) -> tuple[bool, int, bool, float]:
+        last, length = words[count - 1], lengths[count - 1]
         pause = last.punctuation if last.punctuation > Punctuation.QUOTE else 0
         is_scrap = min(length, lengths[-1] - length) < _SHORTEST_PIECE
         return (
-            bool(pause) or (following.text[0] not in _CLITICS),
+            not are_joined(last, words[count]),
             min(pause, Punctuation.ENUMERATION) if is_scrap else pause,
-            not last.joined,
             not is_scrap,
-            _boundary_merit(last, following) - abs(length - ideal) / 15,
+            (0 if pause else strengths[count - 1].phrase) - abs(length - ideal) / 15,
         )
 
     fitting = (count for count in range(1, len(words)) if lengths[count - 1] <= LONGEST_PIECE)
     return max(fitting, key=merit, default=1)
-
-
-def _boundary_merit(last: Draft, following: Draft) -> int:
-    return (
-        following.tag.startswith(_OPENS_PHRASE)
-        + (len(last.text) > 1 or last.text == "了")
-        - 3 * following.tag.startswith(_LEANS_BACK)
-        - 2 * last.tag.startswith(_LEANS_FORWARD)
-    )

@@ -38,7 +38,7 @@ def _spoken(clause: Sequence[Draft]) -> Iterator[Word]:
             syllable = Syllable(character, span, lexical, spoken)
             syllables.append(erhua.merge(syllables.pop(), syllable) if position in suffixes else syllable)
             position += 1
-        yield Word(tuple(syllables), draft.tag, draft.punctuation)
+        yield Word(tuple(syllables), draft.tag, draft.punctuation, joined=draft.joined)
 
 
 def _suffix_positions(clause: Sequence[Draft]) -> frozenset[int]:

@@ -18,6 +18,7 @@ Reader = Callable[[re.Match[str]], Iterator[Token]]
 
 # Without a pause, 6~12 would be heard as 六十二.
 _BETWEEN_NUMBERS = re.compile(r"(?<=[0-9%]) ?[^\w ] ?-?[0-9]")
+_NAME_DOT = re.compile(" ?[·•‧・]")
 
 
 def _read_hanzi(match: re.Match[str]) -> Iterator[Token]:
@@ -25,14 +26,15 @@ def _read_hanzi(match: re.Match[str]) -> Iterator[Token]:
     written_out = re.sub("(.)々", r"\1\1", match[0])
     for is_known, characters in groupby(written_out, character_table().__contains__):
         run = "".join(characters)
-        yield from _words(run, start) if is_known else [(start, start + len(run))]
+        yield from _words(run, start, match.string) if is_known else [(start, start + len(run))]
         start += len(run)
 
 
-def _words(run: str, start: int) -> Iterator[Draft]:
+def _words(run: str, start: int, sentence: str) -> Iterator[Draft]:
     for text, tag in segment(run):
-        yield Draft(text, [(i, i + 1) for i in range(start, start + len(text))], tag)
-        start += len(text)
+        end = start + len(text)
+        yield Draft(text, [(i, i + 1) for i in range(start, end)], tag, joined=bool(_NAME_DOT.match(sentence, end)))
+        start = end
 
 
 # At each position the first pattern that matches is read, so a narrower rule goes above a wider one.

@@ -1,6 +1,8 @@
 """The schedule that trains an aligner from nothing, and aligns a corpus with it."""
 
 from collections.abc import Sequence
+from itertools import chain, compress
+from operator import not_
 
 from tts_app.analysis.aligner import Aligner, Alignment, Sample, batches
 from tts_app.core.frames import Frames
@@ -14,15 +16,16 @@ _SPEAKER_ROUNDS = 3
 _CLIPS_FOR_SPEAKER_ROUNDS = 200
 
 
-def align_corpus(clips: Sequence[Clip], frames: Sequence[Frames], speaker: str, workshop: Workshop) -> list[Alignment]:
-    """All speakers train one aligner. It is then tuned to `speaker`, for that speaker's own clips."""
+def samples_of(clips: Sequence[Clip], frames: Sequence[Frames]) -> list[Sample]:
     sample_of: dict[int, Sample] = {}
     for name in {clip.speaker for clip in clips}:
         rows = [i for i, clip in enumerate(clips) if clip.speaker == name]
         made = Sample.of_speaker([(frames[i], clips[i].utterance) for i in rows])
         sample_of.update(zip(rows, made, strict=True))
-    samples = [sample_of[i] for i in range(len(clips))]
+    return [sample_of[i] for i in range(len(clips))]
 
+
+def train_aligner(samples: Sequence[Sample], workshop: Workshop) -> Aligner:
     early = samples[:: max(len(samples) // _EARLY_CLIPS, 1)]
     aligner = Aligner.flat_start(early)
     for size in workshop.progress("Aligner rounds", _ROUNDS, len(_ROUNDS)):
@@ -30,17 +33,23 @@ def align_corpus(clips: Sequence[Clip], frames: Sequence[Frames], speaker: str, 
             aligner = aligner.split()
         chosen = samples if size == _ROUNDS[-1] else early
         aligner = aligner.refit(chosen, workshop.parallel, free_pauses=size > 1)
+    return aligner
 
-    own = [i for i, clip in enumerate(clips) if clip.speaker == speaker]
-    others = [i for i, clip in enumerate(clips) if clip.speaker != speaker]
-    tuned = aligner
+
+def align_all(aligner: Aligner, samples: Sequence[Sample], workshop: Workshop) -> list[Alignment]:
+    groups = batches(samples)
+    results = workshop.parallel(aligner.align, (([samples[i] for i in group],) for group in groups))
+    found = dict(zip(chain(*groups), chain(*results), strict=True))
+    return [found[i] for i in range(len(samples))]
+
+
+def align_corpus(clips: Sequence[Clip], frames: Sequence[Frames], speaker: str, workshop: Workshop) -> list[Alignment]:
+    """All speakers train one aligner. It is then tuned to `speaker`, for that speaker's own clips."""
+    samples = samples_of(clips, frames)
+    aligner = tuned = train_aligner(samples, workshop)
+    is_own = [clip.speaker == speaker for clip in clips]
+    own, others = list(compress(samples, is_own)), list(compress(samples, map(not_, is_own)))
     for _ in range(_SPEAKER_ROUNDS if others and len(own) >= _CLIPS_FOR_SPEAKER_ROUNDS else 0):
-        tuned = tuned.refit([samples[i] for i in own], workshop.parallel, free_pauses=True)
-
-    alignments: dict[int, Alignment] = {}
-    for model, rows in ((tuned, own), (aligner, others)):
-        groups = [[rows[i] for i in batch] for batch in batches([samples[i] for i in rows])]
-        results = workshop.parallel(model.align, (([samples[i] for i in group],) for group in groups))
-        for group, result in zip(groups, results, strict=True):
-            alignments.update(zip(group, result, strict=True))
-    return [alignments[i] for i in range(len(clips))]
+        tuned = tuned.refit(own, workshop.parallel, free_pauses=True)
+    found = iter(align_all(aligner, others, workshop)), iter(align_all(tuned, own, workshop))
+    return [next(found[each]) for each in is_own]

@@ -31,12 +31,13 @@ class Clip:
 
 @dataclass(frozen=True)
 class Corpus:
-    clips: list[Clip]  # the sound rows of the `train` split
+    clips: list[Clip]  # the sound rows of one split
     faults: list[str]  # a line for each bad row
 
 
-def read_corpus(folder: Path, workshop: Workshop) -> Corpus:
-    """A folder with `metadata.tsv`, whose columns include audio, speaker, split and text."""
+def read_corpus(folder: Path, split: str, workshop: Workshop) -> Corpus:
+    """A folder with `metadata.tsv`, whose columns include audio, speaker, split and text. The other
+    split's audio is never opened."""
     table = folder / "metadata.tsv"
     if not os.path.isfile(table):  # noqa: PTH113 (Path.is_file can raise)
         raise TTSError(f"{str(folder)!r} is not a corpus: name a folder that holds metadata.tsv")
@@ -52,7 +53,7 @@ def read_corpus(folder: Path, workshop: Workshop) -> Corpus:
     calls = []
     for number, cells in rows[1:]:
         earlier = first_use.setdefault(tuple(cells[header.index("audio") :][:1]), number)
-        calls.append((table, number, header, cells, earlier))
+        calls.append((table, split, number, header, cells, earlier))
     results = list(workshop.progress(f"Checking {folder.name}", workshop.parallel(_read_row, calls), len(calls)))
     return Corpus([r for r in results if isinstance(r, Clip)], [r for r in results if isinstance(r, str)])
 
@@ -62,8 +63,10 @@ def _cells(line: str) -> list[str]:
     return [re.sub(r'^"(.*)"$', r"\1", cell.strip()) for cell in line.split("\t")]
 
 
-def _read_row(table: Path, number: int, header: list[str], cells: list[str], first_use: int) -> Clip | str | None:
-    """A clip to train on, or what is wrong with the row, or None for a row of the test split."""
+def _read_row(
+    table: Path, split: str, number: int, header: list[str], cells: list[str], first_use: int
+) -> Clip | str | None:
+    """A clip, or what is wrong with the row, or None for a row of the other split."""
     row = dict(zip(header, cells, strict=False))
     place = f"{table}:{number}" + (f" ({row['audio']})" if row.get("audio") else "")
     try:
@@ -75,7 +78,7 @@ def _read_row(table: Path, number: int, header: list[str], cells: list[str], fir
             raise TTSError(f"its split is {row['split']!r}, not train or test")
         if first_use != number:
             raise TTSError(f"line {first_use} names the same audio")
-        if row["split"].lower() == "test":
+        if row["split"].lower() != split:
             return None
         audio, utterance = table.parent.absolute() / row["audio"], _utterance(row["text"])
         return Clip(place, audio, _checked_digest(audio, len(utterance.syllables)), row["speaker"], utterance)

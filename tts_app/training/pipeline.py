@@ -2,40 +2,25 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from tts_app.acoustic.fitting import ROUNDS, Example, fit_acoustic_model
-from tts_app.analysis.aligner import Alignment
-from tts_app.analysis.measurements import measure
-from tts_app.analysis.world import analyse
-from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Ints
 from tts_app.core.errors import TTSError
-from tts_app.core.frames import SAMPLE_RATE, Frames
 from tts_app.core.plan import BREAK_NAMES
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.prosody.values import Measured
+from tts_app.prosody.register import LOUDNESS
 from tts_app.training.alignment import align_corpus
 from tts_app.training.corpus import Clip, read_corpus
-from tts_app.training.prosody import LOUDNESS, train_prosody
+from tts_app.training.prosody import train_prosody
+from tts_app.training.recordings import Recording, analyse_clips, measure_clips
 from tts_app.training.workshop import Workshop, code_digest
 from tts_app.voice.voice import Voice, VoiceInfo
 
 _FEWEST_SYLLABLES = 50
-_MISFIT_LIMIT = 4.0  # robust standard deviations above the speaker's usual
-
-
-@dataclass(frozen=True)
-class Recording:
-    """A clip, analysed, aligned and measured."""
-
-    clip: Clip
-    frames: Frames
-    bounds: Ints
-    measured: Measured
 
 
 def train_voice(
@@ -83,7 +68,7 @@ def train_voice(
 
 
 def _checked_clips(folders: Sequence[Path], workshop: Workshop, skip_bad_rows: bool) -> tuple[list[Clip], str]:
-    corpora = [read_corpus(folder, workshop) for folder in folders]
+    corpora = [read_corpus(folder, "train", workshop) for folder in folders]
     faults = [fault for corpus in corpora for fault in corpus.faults]
     for fault in faults:
         workshop.tell(fault)
@@ -107,43 +92,12 @@ def _check_enough(clips: Sequence[Clip], speaker: str) -> None:
         )
 
 
-def _analyse(audio: Path, own: bool) -> Frames:
-    return analyse(read_sound(audio, SAMPLE_RATE), with_aperiodicity=own)
-
-
 def _recordings(clips: Sequence[Clip], speaker: str, key: object, workshop: Workshop) -> list[Recording]:
-    """The clips that follow their text. The others are named and left out."""
-    code = code_digest("analysis/world.py", "core/frames.py")
-    frames = workshop.each(
-        "Analysis",
-        _analyse,
-        [(clip.audio, clip.speaker == speaker) for clip in clips],
-        [(code, clip.digest, clip.speaker == speaker) for clip in clips],
-    )
+    frames = analyse_clips(clips, workshop, speaker)
     alignments = workshop.step("Alignment", key, lambda: align_corpus(clips, frames, speaker, workshop))
-    limits = _misfit_limits(clips, alignments)
-    recordings = []
-    for clip, analysed, alignment in zip(clips, frames, alignments, strict=True):
-        measured = measure(analysed, clip.utterance, alignment.bounds)
-        if np.isnan(measured.pitch).mean() > 0.5:
-            workshop.tell(f"{clip.place}: left out, because most of its syllables have no pitch")
-        elif alignment.misfit > limits[clip.speaker]:
-            workshop.tell(f"{clip.place}: left out, because it does not seem to follow its text")
-        else:
-            recordings.append(Recording(clip, analysed, alignment.bounds, measured))
+    recordings = measure_clips(clips, frames, alignments, workshop)
     _check_enough([recording.clip for recording in recordings], speaker)
     return recordings
-
-
-def _misfit_limits(clips: Sequence[Clip], alignments: Sequence[Alignment]) -> dict[str, float]:
-    speakers = np.array([clip.speaker for clip in clips])
-    misfits = np.array([alignment.misfit for alignment in alignments])
-    limits = {}
-    for speaker in set(speakers.tolist()):
-        own = misfits[speakers == speaker]
-        usual = np.median(own)
-        limits[speaker] = max(usual + _MISFIT_LIMIT * 1.48 * np.median(np.abs(own - usual)), usual + 1)
-    return limits
 
 
 def _example(recording: Recording, breaks: Ints) -> Example:

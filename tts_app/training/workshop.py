@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import joblib
+from platformdirs import user_cache_path
 from tqdm import tqdm
 
 from tts_app.core.errors import TTSError, reason
@@ -35,14 +36,14 @@ def _remembered(entry: Path, function: Callable[..., T], *arguments: Any) -> T:
 class Workshop:
     """Results are cached under a hash of what they were made from, so a changed corpus is never confused."""
 
-    def __init__(self, cache: Path, jobs: int = -1) -> None:
-        self._cache = cache
+    def __init__(self, cache: Path | None = None, jobs: int = -1) -> None:
+        self._cache = cache or user_cache_path("tts-app", appauthor=False) / "training"
         self._jobs = jobs
         try:
             self._cache.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise TTSError(
-                f"cannot use the cache {os.fspath(cache)!r} ({reason(error)}): name another with --cache"
+                f"cannot use the cache {os.fspath(self._cache)!r} ({reason(error)}): name another with --cache"
             ) from error
 
     def tell(self, message: str) -> None:

@@ -79,9 +79,9 @@ class Vocoder:
         sound = np.bincount(places.ravel(), responses.ravel(), length + FFT_SIZE)
         return self._emit(np.asarray(sound, float), length)
 
-    def silence(self, frames: int) -> NDArray[np.float32]:
+    def silence(self, samples: int) -> NDArray[np.float32]:
         """A pause, into which the last sound dies away."""
-        return self._emit(np.zeros(frames * HOP + FFT_SIZE), frames * HOP)
+        return self._emit(np.zeros(samples + FFT_SIZE), samples)
 
     def _emit(self, sound: Floats, length: int) -> NDArray[np.float32]:
         sound[:FFT_SIZE] += self._ringing

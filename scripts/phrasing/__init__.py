@@ -1,0 +1,1 @@
+"""Trains the model of boundary strength, and scores the pauses that come of it."""
