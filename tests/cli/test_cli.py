@@ -131,3 +131,29 @@ def test_an_interrupted_export_keeps_the_old_file(tmp_path, stop):
     assert process.returncode != 0
     assert sorted(path.name for path in tmp_path.iterdir()) == ["book.txt", "out.wav"]
     assert (tmp_path / "out.wav").read_bytes() == b"old"
+
+
+def test_fit_pitch_and_pauses_reach_the_sound_and_the_plan(synthesizer, tmp_path, capsys):
+    options, expected = ["--fit", "9.5", "--pitch", "-2", "--pauses", "1.5"], {"fit": 9.5, "pitch": -2, "pauses": 1.5}
+    assert main(["say", PARAGRAPH, *options, "-o", str(tmp_path / "out.wav")]) == 0
+    samples, _ = soundfile.read(tmp_path / "out.wav")
+    assert len(samples) == 9.5 * 24000
+    np.testing.assert_allclose(samples, synthesizer.say(PARAGRAPH, **expected).samples, atol=1e-4)
+    assert main(["plan", PARAGRAPH, "--json", *options]) == 0
+    assert json.loads(capsys.readouterr().out)["duration"] == pytest.approx(9.5)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--fit", "60"], "0.15 to 1.05 s"),
+        (["--fit", "soon"], "not a number"),
+        (["--fit", "1", "--rate", "4"], "--fit"),
+        (["--pitch", "nan"], "semitones"),
+        (["--pauses", "-1"], "0 to 10"),
+    ],
+)
+def test_a_delivery_that_cannot_be_made_gets_one_line_and_no_file(tmp_path, options, cause):
+    result = run("say", "你好", *options, "-o", tmp_path / "out.wav")
+    assert result.returncode and cause in result.stderr and result.stderr.count("\n") == 1
+    assert not list(tmp_path.iterdir())

@@ -52,7 +52,7 @@ def test_numbers_do_not_run_together():
 
 
 def test_tags():
-    tagged = [(text_of(word), word.part_of_speech) for word in words("王梓涵和克里斯托弗洛夫娜买了3本B")]
+    tagged = [(text_of(word), word.tag) for word in words("王梓涵和克里斯托弗洛夫娜买了3本B")]
     assert tagged[:3] == [("王梓涵", "nr"), ("和", "c"), ("克里斯托弗洛夫娜", "nr")]
     assert {("三", "m"), ("必", "eng")} <= set(tagged)
 
@@ -97,7 +97,7 @@ def test_a_sentence_without_marks_is_cut_between_phrases():
     for utterance in utterances[:-1]:
         assert len(utterance.syllables) <= LONGEST_PIECE
         assert utterance.words[-1].punctuation == Punctuation.NONE
-        assert utterance.words[-1].part_of_speech != "m"
+        assert utterance.words[-1].tag != "m"
         assert utterance.syllables[0].text not in "的了"
 
 

@@ -48,6 +48,13 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     _add_training_options(train)
     train.set_defaults(run=commands.train)
 
+    evaluate = choices.add_parser("evaluate", help="score a voice's prosody on a corpus's test split")
+    evaluate.add_argument("corpus", type=Path, metavar="CORPUS", help="a folder with metadata.tsv")
+    _add_voice_option(evaluate)
+    evaluate.add_argument("--json", action="store_true", help="print the figures as JSON")
+    _add_workshop_options(evaluate)
+    evaluate.set_defaults(run=commands.evaluate)
+
     if len(argv) == 1 and not argv[0].startswith("-") and argv[0] not in choices.choices:
         if not os.path.exists(argv[0]) and (alike := get_close_matches(argv[0], choices.choices, 1)):  # noqa: PTH110
             parser.error(f"{argv[0]!r} is neither a command nor a file (did you mean {alike[0]}?)")
@@ -59,11 +66,19 @@ def _add_speech_options(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group()
     source.add_argument("text", nargs="?", metavar="TEXT", help="without it or a file, standard input is read")
     source.add_argument("-f", "--file", type=Path, help="a plain-text file")
-    parser.add_argument(
+    speed = parser.add_mutually_exclusive_group()
+    speed.add_argument(
         "--rate",
         metavar="R",
         help=f"syllables a second, {SLOWEST:g} to {FASTEST:g}, or a multiple of the voice's own such as 1.5x",
     )
+    speed.add_argument("--fit", type=_number, metavar="SECONDS", help="choose the rate that fills this time")
+    parser.add_argument("--pitch", type=_number, default=0.0, metavar="SEMITONES", help="raise or lower the voice")
+    parser.add_argument("--pauses", type=_number, default=1.0, metavar="FACTOR", help="multiply each pause's length")
+    _add_voice_option(parser)
+
+
+def _add_voice_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--voice", metavar="V", help="a name from 'tts-app voices', or a voice's folder")
 
 
@@ -79,8 +94,19 @@ def _add_training_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--skip-bad-rows", action="store_true", help="name bad rows, and go on without them")
     parser.add_argument("--description", default="", metavar="TEXT", help="stored with the voice")
     parser.add_argument("--licence", default="", metavar="TEXT", help="stored with the voice")
+    _add_workshop_options(parser)
+
+
+def _add_workshop_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cache", type=Path, metavar="FOLDER", help="for finished steps (default: the user's cache)")
     parser.add_argument("--jobs", type=_count, default=-1, metavar="N", help="processes (default: one a core)")
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
 
 
 def _count(text: str) -> int:

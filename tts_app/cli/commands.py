@@ -2,7 +2,10 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import chain
+from typing import Any
 
 from tts_app.core.errors import TTSError, reason
 from tts_app.documents.plain_text import decode_text, read_text
@@ -21,7 +24,7 @@ def say(arguments: Namespace) -> None:
     from tts_app.engine.synthesizer import Synthesizer
 
     tts = Synthesizer(arguments.voice)
-    pieces = tts.stream(_text(arguments), arguments.rate)
+    pieces = tts.stream(_text(arguments), **_delivery(arguments))
     # A fault in the text or the rate is reported before any in the sound device or the output.
     blocks = (piece.samples for piece in chain([next(pieces)], pieces))
     if arguments.output is None:
@@ -34,7 +37,7 @@ def plan(arguments: Namespace) -> None:
     from tts_app.documents.plan_formats import plan_json, plan_table
     from tts_app.engine.synthesizer import Synthesizer
 
-    planned = Synthesizer(arguments.voice).plan(_text(arguments), arguments.rate)
+    planned = Synthesizer(arguments.voice).plan(_text(arguments), **_delivery(arguments))
     if arguments.json:
         sys.stdout.buffer.write(plan_json(planned))
     else:
@@ -52,27 +55,48 @@ def voices(arguments: Namespace) -> None:
 
 
 def train(arguments: Namespace) -> None:
-    from platformdirs import user_cache_path
-
     from tts_app.voice.voice import check_destination
 
-    try:
+    with _needing_studio("training"):
         from tts_app.training.pipeline import train_voice
         from tts_app.training.workshop import Workshop
-    except ImportError as error:
-        raise TTSError(
-            f'training needs the studio extra ({reason(error)}): in the project\'s folder, run pip install ".[studio]"'
-        ) from error
     check_destination(arguments.output)
     voice = train_voice(
         arguments.corpora,
-        Workshop(arguments.cache or user_cache_path("tts-app", appauthor=False) / "training", arguments.jobs),
+        Workshop(arguments.cache, arguments.jobs),
         skip_bad_rows=arguments.skip_bad_rows,
         description=arguments.description,
         licence=arguments.licence,
     )
     voice.save(arguments.output)
     print(arguments.output)
+
+
+def evaluate(arguments: Namespace) -> None:
+    from tts_app.voice.catalogue import find_voice
+    from tts_app.voice.voice import Voice
+
+    with _needing_studio("evaluating"):
+        from tts_app.training.evaluation import evaluate_voice
+        from tts_app.training.evaluation_formats import evaluation_json, evaluation_tables
+        from tts_app.training.workshop import Workshop
+    voice = Voice.load(find_voice(arguments.voice))
+    evaluation = evaluate_voice(voice, arguments.corpus, Workshop(arguments.cache, arguments.jobs))
+    print(evaluation_json(evaluation) if arguments.json else evaluation_tables(evaluation))
+
+
+@contextmanager
+def _needing_studio(doing: str) -> Iterator[None]:
+    try:
+        yield
+    except ImportError as error:
+        raise TTSError(
+            f'{doing} needs the studio extra ({reason(error)}): in the project\'s folder, run pip install ".[studio]"'
+        ) from error
+
+
+def _delivery(arguments: Namespace) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in ("rate", "fit", "pitch", "pauses")}
 
 
 def _text(arguments: Namespace) -> str:

@@ -1,0 +1,137 @@
+"""Scores a voice's SR-HPM on recordings that it never heard, as in Tables I and II of the paper."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from tts_app.analysis.aligner import shipped_aligner
+from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.errors import TTSError
+from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, Plan, join_plans
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.prosody.context import Context
+from tts_app.prosody.register import levelled
+from tts_app.prosody.values import Measured, Prosody
+from tts_app.training.alignment import align_all, samples_of
+from tts_app.training.corpus import read_corpus
+from tts_app.training.recordings import Recording, analyse_clips, measure_clips
+from tts_app.training.workshop import Workshop
+from tts_app.voice.voice import Voice
+
+LEVEL_NAMES = ("BT1", "BT2", "BT3", "BT4")  # no pause, then B2-2, B3 and B4
+_LEVELS = np.array([PAUSING_BREAKS.index(kind) + 1 if kind in PAUSING_BREAKS else 0 for kind in Break])
+
+
+@dataclass(frozen=True)
+class BreakScore:
+    names: Sequence[str]
+    confusion: list[list[int]]  # a row for each true break, a column for each predicted
+    accuracy_percent: dict[str, float]  # of the model and of each baseline
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    clips: int
+    syllables: int
+    break_types: BreakScore
+    break_levels: BreakScore
+    rmse: dict[str, dict[str, float]]  # by planner, then by feature
+    spread_ratio: dict[str, float]  # the standard deviation of each generated feature against the recorded
+
+
+def evaluate_voice(voice: Voice, folder: Path, workshop: Workshop) -> Evaluation:
+    corpus = read_corpus(folder, "test", workshop)
+    for fault in corpus.faults:
+        workshop.tell(f"{fault}; left out")
+    frames = analyse_clips(corpus.clips, workshop)
+    alignments = align_all(shipped_aligner(), samples_of(corpus.clips, frames), workshop)
+    recordings = measure_clips(corpus.clips, frames, alignments, workshop)
+    if all(len(each.bounds) < 2 for each in recordings):
+        raise TTSError(
+            f"{str(folder)!r} has no usable phrase in its test split: give some rows of metadata.tsv the split test"
+        )
+    return score(voice, recordings)
+
+
+def score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
+    """Each clip is planned at its own rate. Its speaker is first given the voice's range of pitch and energy."""
+    model, utterances = voice.prosody, [each.clip.utterance for each in recordings]
+    context = Context.of(utterances)
+    tones, inner = context.sound("tone"), ~context.last
+    rates = np.clip([1 / each.measured.duration.mean() for each in recordings], SLOWEST, FASTEST)
+    pace = np.repeat(1 / rates, context.lengths)
+    speakers = np.unique([each.clip.speaker for each in recordings], return_inverse=True)[1]
+    measured = Measured.join([levelled(each.measured) for each in recordings])
+    recorded = model.register.impose(measured, tones, np.repeat(speakers, context.lengths))
+    true = model.labeller.label(context, model.rate_normalizer.normalize(recorded, tones, pace), pace).breaks
+
+    at_rate = join_plans(map(model.plan, utterances, rates))
+    with_true = join_plans(map(model.plan, utterances, rates, np.split(true, np.cumsum(context.lengths)[:-1])))
+    at_own_rate = join_plans(model.plan(utterance, voice.info.rate) for utterance in utterances)
+    planned = {
+        "predicted_breaks": _prosody(at_rate),
+        "true_breaks": _prosody(with_true),
+        "uniform_stretch": _prosody(at_own_rate, stretch=pace * voice.info.rate),
+        "tone_means_never_pause": _tone_means(recorded, tones, pace),
+    }
+    breaks = {
+        "model": _breaks(at_rate)[inner],
+        "uniform_stretch": _breaks(at_own_rate)[inner],
+        "never_pause": np.full(inner.sum(), Break.B1),
+    }
+    tracked = ~np.isnan(measured.pitch[:, 0])
+    return Evaluation(
+        len(recordings),
+        len(tones),
+        _break_score(BREAK_NAMES, true[inner], breaks),
+        _break_score(LEVEL_NAMES, _LEVELS[true[inner]], {name: _LEVELS[each] for name, each in breaks.items()}),
+        {name: _errors(each, recorded, tracked, inner) for name, each in planned.items()},
+        _spread_ratios(planned["predicted_breaks"].select(tracked), recorded.select(tracked)),
+    )
+
+
+def _breaks(plan: Plan) -> Ints:
+    return np.array([BREAK_NAMES.index(s.break_type) for s in plan.syllables])
+
+
+def _prosody(plan: Plan, stretch: Floats | float = 1.0) -> Prosody:
+    prosody = Prosody(
+        *map(np.array, zip(*((s.pitch, s.duration, s.energy, s.pause) for s in plan.syllables), strict=True))
+    )
+    return replace(prosody, duration=prosody.duration * stretch, pause=prosody.pause * stretch)
+
+
+def _tone_means(recorded: Prosody, tones: Ints, pace: Floats) -> Prosody:
+    """The means are those of the very recordings that are scored, which favours this baseline."""
+
+    def mean(values: Floats) -> Floats:
+        return (np.bincount(tones, values) / np.maximum(np.bincount(tones), 1))[tones]
+
+    pitch = np.column_stack([mean(column) for column in recorded.pitch.T])
+    return Prosody(pitch, mean(recorded.duration / pace) * pace, mean(recorded.energy), np.zeros(len(tones)))
+
+
+def _break_score(names: Sequence[str], true: Ints, predicted: dict[str, Ints]) -> BreakScore:
+    confusion = np.zeros((len(names), len(names)), int)
+    np.add.at(confusion, (true, predicted["model"]), 1)
+    return BreakScore(
+        names, confusion.tolist(), {name: 100 * np.mean(each == true) for name, each in predicted.items()}
+    )
+
+
+def _errors(planned: Prosody, recorded: Prosody, tracked: Bools, inner: Bools) -> dict[str, float]:
+    """The Legendre basis is orthonormal, so the distance between coefficients is that between contours."""
+    misses = {
+        "duration_ms": 1000 * (planned.duration - recorded.duration),
+        "pitch_log_hz": np.linalg.norm(planned.pitch - recorded.pitch, axis=1)[tracked],
+        "energy_db": planned.energy - recorded.energy,
+        "pause_ms": 1000 * (planned.pause - recorded.pause)[inner],
+    }
+    return {name: float(np.sqrt(np.mean(miss**2))) for name, miss in misses.items()}
+
+
+def _spread_ratios(planned: Prosody, recorded: Prosody) -> dict[str, float]:
+    ours, theirs = (np.column_stack([each.pitch[:, :2], each.duration]).std(axis=0) for each in (planned, recorded))
+    return dict(zip(("pitch_level", "pitch_slope", "duration"), (ours / (theirs + 1e-9)).tolist(), strict=True))
