@@ -1,0 +1,42 @@
+"""Measures what the slider does to the pauses of a text:  python benchmarks/pauses.py TEXT_FILE [--voice V]"""
+
+import argparse
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from tts_app import Synthesizer
+from tts_app.core.arrays import Floats
+from tts_app.prosody.context import UNPUNCTUATED, Context
+from tts_app.text.frontend import read
+
+RATES = (2, 3.4, 3.78, 5.05, 6.8, 10, 20)
+AUDIBLE = 0.05  # seconds
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", type=Path)
+    parser.add_argument("--voice")
+    arguments = parser.parse_args()
+    warnings.simplefilter("ignore")
+    tts, text = Synthesizer(arguments.voice), arguments.file.read_text(encoding="utf-8")
+    unmarked = Context.of([each for each in read(text) if each.words]).juncture <= UNPUNCTUATED
+
+    print(f"{len(unmarked)} syllables\n rate  delivered  added in 100  added ms  at marks ms  sentence ms")
+    inside: dict[float, Floats] = {}
+    for rate in RATES:
+        syllables = tts.plan(text, rate).syllables
+        pauses, ends = np.array([s.pause for s in syllables]), np.array([s.break_type == "B4" for s in syllables])
+        inside[rate], added = pauses[~ends], pauses[unmarked & (pauses > 0)]
+        delivered = len(syllables) / sum(s.duration for s in syllables)
+        lengths = 1000 * np.array([added.mean(), pauses[~unmarked & ~ends].mean(), pauses[:-1][ends[:-1]].min()])
+        print(f"{rate:5} {delivered:10.2f} {100 * len(added) / len(pauses):13.1f}", *(f"{x:11.0f}" for x in lengths))
+    print(f"time paused inside sentences, 3.78 against 5.05: {inside[3.78].sum() / inside[5.05].sum():.2f}")
+    slow, fast = (int(np.sum(inside[rate] >= AUDIBLE)) for rate in (3.4, 6.8))
+    print(f"pauses of 50 ms or more, 3.4 against 6.8: {slow / max(fast, 1):.2f}")
+
+
+if __name__ == "__main__":
+    main()
