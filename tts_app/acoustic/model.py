@@ -49,11 +49,10 @@ class AcousticModel:
 
         positions = playback_positions(durations, lengths)
         f0 = np.exp(interpolate(_log_f0(phrase, bounds), positions)) * voiced[np.rint(positions).astype(int)]
-        cepstrum = interpolate(cepstrum, positions)
-        fade = _FADE[: len(cepstrum) // 4]
+        fade = _FADE[: len(cepstrum) // 4]  # before resampling, or it would swallow a fast phrase's first burst
         cepstrum[: len(fade), 0] += fade
         cepstrum[len(cepstrum) - len(fade) :, 0] += fade[::-1]
-        return Frames(f0, cepstrum, interpolate(aperiodicity, positions))
+        return Frames(f0, interpolate(cepstrum, positions), interpolate(aperiodicity, positions))
 
     def _voiced(self, features: Ints) -> Bools:
         """Whether each state is voiced. A final always is in its middle, and has no gaps in its voicing."""
