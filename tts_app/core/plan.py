@@ -41,6 +41,7 @@ class PlannedSyllable:
     pitch_state: int = 0
     duration_state: int = 0
     energy_state: int = 0
+    ends_word: bool = True
     _place: "tuple[Plan, int] | None" = field(default=None, init=False, repr=False, compare=False)
 
     @property

@@ -136,11 +136,13 @@ def _one_pause_type(breaks: Ints) -> Ints:
 
 
 def _as_plan(utterance: Utterance, labels: Labels, prosody: Prosody) -> Plan:
+    ends_word = [syllable is word.syllables[-1] for word in utterance.words for syllable in word.syllables]
     syllables = [
         PlannedSyllable(
             s.text, s.span, s.lexical, s.pinyin, BREAK_NAMES[labels.breaks[i]],
             float(prosody.duration[i]), float(prosody.pause[i]),
             tuple(prosody.pitch[i].tolist()), float(prosody.energy[i]), *labels.states[i].tolist(),
+            ends_word=ends_word[i],
         )
         for i, s in enumerate(utterance.syllables)
     ]  # fmt: skip

@@ -1,0 +1,95 @@
+"""The Script: what the user wants said. A string, a document, SSML and inline braces all become one."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+Span = tuple[int, int]
+
+LONGEST_TEXT = 20_000_000  # characters
+LONGEST_PAUSE = 600.0  # seconds
+
+
+@dataclass(frozen=True)
+class Mark:
+    span: Span  # in the Script's text
+
+
+@dataclass(frozen=True)
+class Markup(Mark):
+    """The span is notation, such as a tag or a wrapped line's end. It is shown and spoken as `text`."""
+
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Alias(Mark):
+    """The span is shown as it is written, and spoken as `text`. It hides any Markup inside it."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Reading(Mark):
+    """Pinyin such as ("yin2", "hang2"), before sandhi. With one for each Chinese character of the span, those
+    characters keep their words. Otherwise these syllables are spoken in the span's place."""
+
+    pinyin: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Pause(Mark):
+    """So long a pause, at any rate, after the last syllable that starts before the span's end. Several add up."""
+
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Style(Mark):
+    """Changes the syllables that start in the span. Styles that overlap are all applied."""
+
+    rate: float = 1.0  # a factor
+    pitch: float = 0.0  # semitones
+    volume: float = 0.0  # dB
+
+
+@dataclass(frozen=True)
+class Chapter(Mark):
+    """Runs from the span's start to the next Chapter's. The span is its heading, and may be empty."""
+
+    title: str
+
+
+@dataclass(frozen=True)
+class Cue(Mark):
+    """A subtitle: the span is spoken in this slot, in seconds. Each has lines of its own, in order of `start`."""
+
+    start: float
+    end: float
+
+
+M = TypeVar("M", bound=Mark)
+
+
+@dataclass(frozen=True)
+class Script:
+    text: str
+    marks: tuple[Mark, ...] = ()
+
+    def marked(self, kind: type[M]) -> list[M]:
+        """The marks of one kind, in the order of the text."""
+        return sorted((mark for mark in self.marks if isinstance(mark, kind)), key=lambda mark: mark.span)
+
+    def shown(self, start: int, end: int) -> str:
+        """A stretch of the text as a reader should see it, without its notation."""
+        parts, markup = [], self._markup
+        index = bisect_right(markup, start, key=lambda mark: mark.span[1])
+        while index < len(markup) and markup[index].span[0] < end:
+            parts += [self.text[start : markup[index].span[0]], markup[index].text]
+            start, index = markup[index].span[1], index + 1
+        return "".join([*parts, self.text[start:end]])
+
+    @cached_property
+    def _markup(self) -> list[Markup]:
+        return self.marked(Markup)
