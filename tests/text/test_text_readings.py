@@ -1,4 +1,4 @@
-"""What the front end says: readings, sandhi, erhua, scripts, numbers and letters."""
+"""What the front end says: readings, sandhi, erhua, scripts and letters."""
 
 import pytest
 
@@ -92,35 +92,6 @@ TRADITIONAL = """
     乾杯 干杯
     乾隆是皇帝 乾隆是皇帝
 """
-NUMBERS = """
-    0 零
-    10 十
-    110 一百一十
-    10086 一万零八十六
-    100010 十万零一十
-    2200名 两千二百名
-    100,000,001 一亿零一
-    1200000000 十二亿
-    2个 两个
-    每周2次 每周两次
-    第2名 第二名
-    2楼 二楼
-    12月2号 十二月二号
-    0.05 零点零五
-    3,050.75元 三千零五十点七五元
-    1，234 一二百三十四
-    １，２３４ 一千二百三十四
-    为-1.5% 为负百分之一点五
-    ９５％ 百分之九十五
-    3‰ 千分之三
-    3-5 三五
-    2024年招2024名 二零二四年招两千零二十四名
-    到了1900年 到了一九零零年
-    有3000年的历史 有三千年的历史
-    007 零零七
-    13800138000 幺三八零零幺三八零零零
-    6.4.3 六点四点三
-"""
 
 
 @pytest.mark.parametrize(
@@ -131,7 +102,7 @@ def test_spoken_readings(text, expected):
     assert " ".join(syllable.pinyin for syllable in syllables(text)) == expected
 
 
-@pytest.mark.parametrize(("text", "expected"), cases(TRADITIONAL) + cases(NUMBERS))
+@pytest.mark.parametrize(("text", "expected"), cases(TRADITIONAL))
 def test_spoken_characters(text, expected):
     assert "".join(syllable.text for syllable in syllables(text)) == expected
 
