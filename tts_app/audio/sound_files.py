@@ -15,7 +15,7 @@ from tts_app.core.files import PathLike, whole_file
 _MOST_WAV_SAMPLES = (2**32 - 64) // 2  # the header counts bytes in 32 bits
 
 
-def write_wav(path: PathLike, blocks: Iterable[Floats], sample_rate: int) -> None:
+def write_sound(path: PathLike, blocks: Iterable[Floats], sample_rate: int) -> None:
     """Stream mono blocks to a 16-bit WAV file. An error from `blocks` leaves `path` as it was."""
     with whole_file(path) as scratch:
         if Path(path).suffix.lower() not in ("", ".wav"):

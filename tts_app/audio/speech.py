@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tts_app.audio.sound_files import write_wav
+from tts_app.audio.sound_files import write_sound
 from tts_app.core.files import PathLike
 from tts_app.core.plan import Plan
 
@@ -23,4 +23,4 @@ class Speech:
 
     def save(self, path: PathLike) -> None:
         """Write a 16-bit WAV file, whole or not at all."""
-        write_wav(path, [self.samples], self.sample_rate)
+        write_sound(path, [self.samples], self.sample_rate)

@@ -20,7 +20,7 @@ def window(arguments: Namespace) -> int:
 
 def say(arguments: Namespace) -> None:
     from tts_app.audio.playback import play
-    from tts_app.audio.sound_files import write_wav
+    from tts_app.audio.sound_files import write_sound
     from tts_app.engine.synthesizer import Synthesizer
 
     tts = Synthesizer(arguments.voice)
@@ -30,7 +30,7 @@ def say(arguments: Namespace) -> None:
     if arguments.output is None:
         play(blocks, tts.sample_rate)
     else:
-        write_wav(arguments.output, blocks, tts.sample_rate)
+        write_sound(arguments.output, blocks, tts.sample_rate)
 
 
 def plan(arguments: Namespace) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 
-from tts_app.audio.sound_files import write_wav
+from tts_app.audio.sound_files import write_sound
 from tts_app.core.arrays import Floats
 from tts_app.gui.reader import Reader
 from tts_app.gui.worker import Job
@@ -26,7 +26,7 @@ class Exporter(Reader):
     def _export(self, text: str, rate: float | None, path: Path, job: Job) -> None:
         blocks = _until_cancelled(self._blocks(job, text, lambda: rate), job)
         try:
-            write_wav(path, blocks, self._voice.synthesizer().sample_rate)
+            write_sound(path, blocks, self._voice.synthesizer().sample_rate)
         except _Cancelled:
             job.report(self.cancelled)
         else:
