@@ -1,0 +1,115 @@
+"""Pinyin as users type it: "nǐ hǎo", "ni3hao3", "Xī'ān", "lu:4"."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from functools import cache
+
+from tts_app.core.inventory import BASE_SYLLABLES
+from tts_app.core.script import Reading, Span
+
+_TONES = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0306": "3", "\u0300": "4"}
+_LONGEST_WORD = 60  # characters
+_LONGEST_SYLLABLE = len("zhuangr")
+_WORD = re.compile("(?:[uU]:(?=[a-z]?[0-5])|[0-9A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u024fɑɡ\u0300-\u036f])+")
+_LETTER = re.compile("[uU]:|.[\u0300-\u036f]*", re.DOTALL)
+_SEPARATORS = re.compile(r"[ \t\u3000\xa0'’-]*")
+_LOOK_ALIKES = {"u:": "v", "ɑ": "a", "ɡ": "g"}
+_BASES = frozenset(BASE_SYLLABLES)
+_PARTICLES = frozenset(("de", "le", "ma", "me", "ne", "ba", "a", "ya", "la", "zhe", "guo", "ge", "men", "zi"))
+_CODES = re.compile("(?:(?:[A-Z]+|[A-Z]?[a-z])[0-9]|[ -])+")  # more often products or formulas: Mi5, A4, e2, SHA1
+_BEFORE_IN_ADDRESS = re.compile("(?<=[!-~][/@._=])")
+_AFTER_IN_ADDRESS = re.compile(r"[@_]|[./][0-9a-z]")
+
+Typed = tuple[Span, str]  # a syllable's place and its reading, which has no digit if no tone was typed
+
+
+def parse_pinyin(text: str) -> tuple[str, ...] | None:
+    """The readings of a text that is all pinyin, or None. A syllable with no tone is neutral, if another has one."""
+    text = unicodedata.normalize("NFKC", text)
+    words = [_syllables(match) for match in _WORD.finditer(text)]
+    rest = _WORD.sub("", text).replace(",", "")
+    readings = [reading for word in words for _, reading in word]
+    if not all(words) or not _SEPARATORS.fullmatch(rest) or not any(map(_has_tone, readings)):
+        return None
+    return tuple(map(_toned, readings))
+
+
+def typed_readings(text: str) -> Iterator[Reading]:
+    """A Reading for each syllable of pinyin in running text. Its span takes in the space before the next."""
+    for run in _runs(text):
+        if _is_something_else(text, run[0][0][0], run[-1][0][1]):
+            continue
+        for index, ((start, end), reading) in enumerate(run, 1):
+            yield Reading((start, run[index][0][0] if index < len(run) else end), (_toned(reading),))
+
+
+def _runs(text: str) -> Iterator[list[Typed]]:
+    run: list[Typed] = []
+    for match in _WORD.finditer(text):
+        if run and not _SEPARATORS.fullmatch(text, run[-1][0][1], match.start()):
+            yield run
+            run = []
+        if run and match[0] in _PARTICLES:
+            run += _syllables(match)
+        elif not match[0].isascii() or not (match[0].isalpha() or match[0].isdigit()):
+            run += word if _has_its_tones(word := _syllables(match), match[0].isascii()) else []
+    if run:
+        yield run
+
+
+def _has_its_tones(word: list[Typed], numbered: bool) -> bool:
+    """Mate5, Li2O and René are made of syllables too, but lack tones where pinyin has them."""
+    bare = [index for index, (_, reading) in enumerate(word) if not _has_tone(reading)]
+    if numbered:
+        return all(index and word[index][1] in _PARTICLES for index in bare)
+    return all(index and (index == len(word) - 1 or word[index][1] in _PARTICLES | {"bu", "yi"}) for index in bare)
+
+
+def _is_something_else(text: str, start: int, end: int) -> bool:
+    in_address = _BEFORE_IN_ADDRESS.match(text, start) or _AFTER_IN_ADDRESS.match(text, end)
+    return text[start:end].isascii() and bool(in_address or _CODES.fullmatch(text, start, end))
+
+
+def _syllables(match: re.Match[str]) -> list[Typed]:
+    """A word's syllables; none if it is not pinyin."""
+    if len(match[0]) > _LONGEST_WORD:
+        return []
+    letters = list(_LETTER.finditer(match.string, match.start(), match.end()))
+    plain, tones = zip(*(_plain(letter[0]) for letter in letters), strict=True)
+    cuts = _cuts("".join(plain), tones)
+    return [((letters[first].start(), letters[last - 1].end()), reading) for first, last, reading in cuts or ()]
+
+
+@cache
+def _plain(letter: str) -> tuple[str, str]:
+    """A letter without its tone mark, and that tone; "?" if pinyin has no such letter."""
+    parts = unicodedata.normalize("NFD", letter.lower()).replace("u\u0308", "v")
+    base = "".join(part for part in parts if part not in _TONES)
+    base = _LOOK_ALIKES.get(base, base)
+    return base if len(base) == 1 else "?", "".join(_TONES.get(part, "") for part in parts)
+
+
+def _cuts(word: str, tones: tuple[str, ...]) -> list[tuple[int, int, str]] | None:
+    """The division with fewest faults: syllables with no tone, and inner ones that begin with a vowel."""
+    best: dict[int, tuple[float, list[tuple[int, int, str]]]] = {len(word): (0, [])}
+    for first in reversed(range(len(word))):
+        for last in range(first + 1, min(first + _LONGEST_SYLLABLE, len(word)) + 1):
+            base = re.sub("(?<=[jqxy])v", "u", re.sub("(?<=[nl])ue", "ve", word[first:last]))
+            digit = word[last] if word[last : last + 1].isdigit() else ""
+            tone, end = "".join(tones[first:last]) + digit.replace("0", "5"), last + len(digit)
+            is_syllable = base in _BASES or (base[-1] == "r" and base[:-1] in _BASES)
+            if is_syllable and tone in ("", *"12345") and end in best:
+                follows_letter = first > 0 and not word[first - 1].isdigit()
+                faults = best[end][0] + (not tone) + 2 * (follows_letter and base[0] in "aeo") + 0.1
+                if first not in best or faults < best[first][0]:
+                    best[first] = faults, [(first, end, base + tone), *best[end][1]]
+    return best[0][1] if 0 in best else None
+
+
+def _has_tone(reading: str) -> bool:
+    return reading[-1].isdigit()
+
+
+def _toned(reading: str) -> str:
+    return reading if _has_tone(reading) else f"{reading}5"
