@@ -2,31 +2,36 @@
 
 import math
 import os
-import wave
 from collections.abc import Iterable
 from pathlib import Path
 
-import numpy as np
-
+from tts_app.audio.compressed import CODECS, store_compressed
+from tts_app.audio.wav import pipe_wav, store_wav
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.files import PathLike, whole_file
 
-_MOST_WAV_SAMPLES = (2**32 - 64) // 2  # the header counts bytes in 32 bits
+__all__ = ["SOUND_SUFFIXES", "pipe_wav", "read_sound", "write_sound"]
+
+SOUND_SUFFIXES = (".wav", *CODECS)
 
 
 def write_sound(path: PathLike, blocks: Iterable[Floats], sample_rate: int) -> None:
-    """Stream mono blocks to a 16-bit WAV file. An error from `blocks` leaves `path` as it was."""
-    with whole_file(path) as scratch:
-        if Path(path).suffix.lower() not in ("", ".wav"):
-            raise TTSError(f"cannot write {os.fspath(path)!r}: only WAV is written, so end the name in .wav")
-        # Python's own writer, because libsndfile reports a full disk as just "System error".
-        with scratch.open("wb") as file, wave.open(file, "wb") as wav:
-            wav.setparams((1, 2, sample_rate, 0, "NONE", ""))
-            for block in blocks:
-                if wav.getnframes() + len(block) > _MOST_WAV_SAMPLES:
-                    raise TTSError("the speech is longer than a WAV file can hold: split the text")
-                wav.writeframesraw(np.rint(np.clip(block, -1, 1) * 32767).astype(np.int16).tobytes())
+    """Stream mono blocks to a file in the format that its extension names, or WAV if it has none.
+
+    A bad name or folder is refused before the first block is asked for. Any error leaves `path` as it was.
+    """
+    with whole_file(path) as scratch, scratch.open("r+b") as file:
+        suffix = Path(path).suffix.lower() or ".wav"
+        if suffix not in SOUND_SUFFIXES:
+            raise TTSError(
+                f"cannot write {os.fspath(path)!r} (unknown sound format): "
+                f"end the name in one of {', '.join(SOUND_SUFFIXES)}"
+            )
+        if suffix in CODECS:
+            store_compressed(file, blocks, sample_rate, suffix)
+        else:
+            store_wav(file, blocks, sample_rate)
 
 
 def read_sound(path: Path, sample_rate: int, longest: float = math.inf) -> Floats:

@@ -22,5 +22,5 @@ class Speech:
         return len(self.samples) / self.sample_rate
 
     def save(self, path: PathLike) -> None:
-        """Write a 16-bit WAV file, whole or not at all."""
+        """Write WAV, FLAC, OGG or MP3, by the extension, whole or not at all."""
         write_sound(path, [self.samples], self.sample_rate)
