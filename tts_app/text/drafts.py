@@ -1,10 +1,17 @@
 """The Draft: a word while the front end is still working on it."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
+from tts_app.core.script import Span as Span
 from tts_app.core.utterance import Punctuation
 
-Span = tuple[int, int]
+
+class Given(NamedTuple):
+    """A character's reading, as the user gave it."""
+
+    reading: str
+    goes_on: bool  # the next character belongs to the same name
 
 
 @dataclass
@@ -18,3 +25,9 @@ class Draft:
     punctuation: Punctuation = Punctuation.NONE
     joined: bool = False  # the next word belongs to the same number, name or spelled word
     digits: bool = False  # said digit by digit, so that 一 keeps its first tone
+    given: dict[int, Given] = field(default_factory=dict)  # by offset; these overrule `readings`
+
+    @property
+    def is_given_with_next(self) -> bool:
+        last = self.given.get(len(self.text) - 1)
+        return last is not None and last.goes_on

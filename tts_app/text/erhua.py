@@ -7,6 +7,8 @@ from tts_app.core.utterance import Punctuation, Syllable
 from tts_app.text.drafts import Draft
 from tts_app.text.tables import word_list
 
+SUFFIX = "er5"  # given as the reading of a 儿 that the syllable before it takes in
+
 
 def attach_suffixes(words: Sequence[Draft]) -> list[Draft]:
     """Join each 儿 that was cut as a word of its own to the word before."""
@@ -15,7 +17,10 @@ def attach_suffixes(words: Sequence[Draft]) -> list[Draft]:
         host = attached[-1] if attached else None
         if host and word.text == "儿" and host.punctuation == Punctuation.NONE and _can_host(host):
             text, spans = host.text + word.text, host.spans + word.spans
-            attached[-1] = replace(host, text=text, spans=spans, punctuation=word.punctuation, joined=word.joined)
+            given = host.given | {len(host.text): each for each in word.given.values()}
+            attached[-1] = replace(
+                host, text=text, spans=spans, punctuation=word.punctuation, joined=word.joined, given=given
+            )
         else:
             attached.append(word)
     return attached

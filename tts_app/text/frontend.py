@@ -1,35 +1,62 @@
-"""The front end's entry: text in, Utterances out."""
+"""The front end's entry: a Script in, Utterances out."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from tts_app.core.utterance import Skipped, Utterance
+from tts_app.core.script import Script, Span
+from tts_app.core.utterance import Skipped, Utterance, Word
 from tts_app.text.bonds import are_joined
 from tts_app.text.boundaries import shipped_model
+from tts_app.text.drafts import Given
 from tts_app.text.lines import Line, lines
+from tts_app.text.personal import PersonalWords
 from tts_app.text.pieces import pieces
 from tts_app.text.pronunciation import pronounce
 from tts_app.text.scanner import scan
 from tts_app.text.sentences import sentence_spans
+from tts_app.text.spoken import Spoken
 from tts_app.text.traditional import simplify
 
 
-def read(text: str) -> Iterator[Utterance]:
-    """Read any string, lazily: one Utterance for each sentence, or for each piece of a long one."""
-    for line in lines(text):
+def read(script: Script | str, personal: PersonalWords | None = None) -> Iterator[Utterance]:
+    """Read lazily: one Utterance for each sentence, or for each piece of a long one. A string has no marks."""
+    whole = Spoken(Script(script) if isinstance(script, str) else script)
+    for line in lines(whole.text):
         for start, end in sentence_spans(line.text):
-            yield from _read_sentence(text, line, start, end)
+            written = line.text[start:end]
+            said = Spoken(Script(written, tuple(personal.readings(written)) if personal else ()))
+            yield from _Sentence(said, start, line, whole).read(line.has_line_end and end == len(line.text))
 
 
-def _read_sentence(text: str, line: Line, start: int, end: int) -> Iterator[Utterance]:
-    ends_paragraph = line.has_line_end and end == len(line.text)
-    for piece in pieces(scan(simplify(line.text[start:end]))):
-        for word in piece.words:
-            word.spans = [line.span(start + first, start + last) for first, last in word.spans]
-        for word, following in pairwise(piece.words):
-            word.joined = are_joined(word, following)
-        unread = [line.span(start + first, start + last) for first, last in piece.unread]
-        skipped = tuple(Skipped(text[first:last], (first, last)) for first, last in unread)
-        if piece.words or skipped:
-            words = shipped_model().mark(list(pronounce(piece.words)))
-            yield Utterance(words, ends_paragraph and piece.is_last, skipped)
+@dataclass(frozen=True)
+class _Sentence:
+    """Until its Words are finished, spans are in `said.text`."""
+
+    said: Spoken  # with the personal dictionary's readings
+    start: int  # in the line
+    line: Line
+    whole: Spoken
+
+    def read(self, ends_paragraph: bool) -> Iterator[Utterance]:
+        for piece in pieces(scan(simplify(self.said.text))):
+            for word in piece.words:
+                word.given = {i: given for i, span in enumerate(word.spans) if (given := self._given(span))}
+            for word, following in pairwise(piece.words):
+                word.joined = are_joined(word, following) or word.is_given_with_next
+            unread = map(self._in_whole, piece.unread)
+            skipped = tuple(Skipped(self.whole.text[slice(*span)], self.whole.span(*span)) for span in unread)
+            if piece.words or skipped:
+                words = shipped_model().mark(list(map(self._placed, pronounce(piece.words))))
+                yield Utterance(words, ends_paragraph and piece.is_last, skipped)
+
+    def _given(self, span: Span) -> Given | None:
+        return self.whole.given.get(self._in_whole(span)[0]) or self.said.given.get(span[0])
+
+    def _in_whole(self, span: Span) -> Span:
+        first, last = self.said.span(*span)
+        return self.line.span(self.start + first, self.start + last)
+
+    def _placed(self, word: Word) -> Word:
+        syllables = (replace(each, span=self.whole.span(*self._in_whole(each.span))) for each in word.syllables)
+        return replace(word, syllables=tuple(syllables))

@@ -14,6 +14,8 @@ from tts_app.text.yi_bu import yi_bu_tones
 def pronounce(drafts: Sequence[Draft]) -> Iterator[Word]:
     for clause in _clauses(erhua.attach_suffixes(drafts), Punctuation.QUOTE):
         add_readings(clause)
+        for draft in clause:
+            draft.readings = [draft.given[i].reading if i in draft.given else r for i, r in enumerate(draft.readings)]
         for stretch in _clauses(clause, Punctuation.NONE):
             yield from _spoken(stretch)
 
@@ -29,7 +31,9 @@ def _clauses(drafts: Sequence[Draft], through: Punctuation) -> Iterator[Sequence
 
 def _spoken(clause: Sequence[Draft]) -> Iterator[Word]:
     suffixes = _suffix_positions(clause)
-    tones = yi_bu_tones(clause) | dict.fromkeys(raised_thirds(clause, suffixes), 2)
+    is_given = [offset in draft.given for draft in clause for offset in range(len(draft.text))]
+    tones = {position: tone for position, tone in yi_bu_tones(clause).items() if not is_given[position]}
+    tones |= dict.fromkeys(raised_thirds(clause, suffixes), 2)
     position = 0
     for draft in clause:
         syllables: list[Syllable] = []
@@ -44,6 +48,8 @@ def _spoken(clause: Sequence[Draft]) -> Iterator[Word]:
 def _suffix_positions(clause: Sequence[Draft]) -> frozenset[int]:
     positions, start = [], 0
     for draft in clause:
-        positions += [start + offset for offset in erhua.suffix_offsets(draft.text)]
+        offsets = [offset for offset in erhua.suffix_offsets(draft.text) if offset not in draft.given]
+        offsets += [offset for offset, given in draft.given.items() if offset and given.reading == erhua.SUFFIX]
+        positions += [start + offset for offset in offsets]
         start += len(draft.text)
     return frozenset(positions)
