@@ -18,7 +18,7 @@ _NO_BREAK_SPACES = "\xa0\u2007\u202f"
 _SPACE_BETWEEN_LATIN = re.compile(f"(?<=[0-9A-Za-z])[{_NO_BREAK_SPACES}](?=[0-9A-Za-z])")
 _INVISIBLE_MARKS = re.compile("[\u0300-\u036f\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 # Look-alikes that Unicode does not decompose.
-_LOOK_ALIKES = dict(zip("øØłŁđĐðÐßæÆœŒıɑɡ−﹐", "oOlLdDdDseEeEiag-，", strict=True))
+_LOOK_ALIKES = dict(zip("øØłŁđĐðÐßæÆœŒıɑɡ−﹐∶⁄∕﹢﹤﹥﹦﹩∼✕⨯˚º", "oOlLdDdDseEeEiag-，://+<>=$~××°°", strict=True))
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,8 @@ def lines(text: str) -> Iterator[Line]:
 def _fold(character: str) -> str:
     """The one plain character that stands for this one."""
     category = unicodedata.category(character)
+    if character in _LOOK_ALIKES:
+        return _LOOK_ALIKES[character]
     if character.isspace() and character not in _NO_BREAK_SPACES:
         return " "
     if category in ("Cc", "Cf", "Zs") or _INVISIBLE_MARKS.match(character):

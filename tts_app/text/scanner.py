@@ -1,22 +1,22 @@
 """Turns a sentence's characters into words, punctuation and what cannot be read."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import groupby
 
 from tts_app.core.utterance import Punctuation
-from tts_app.text.drafts import Draft, Span
-from tts_app.text.letters import LETTERS, spell
+from tts_app.text.drafts import Draft
+from tts_app.text.latin import LATIN, read_latin
 from tts_app.text.marks import LINE_MARKUP, punctuation_at
-from tts_app.text.numbers import NUMBER, read_number
+from tts_app.text.notation.words import Rule
+from tts_app.text.notation.words import Token as Token
 from tts_app.text.pinyin import HANZI, character_table
 from tts_app.text.segmentation import segment
 
-# A bare span is a stretch that has no reading.
-Token = Draft | Punctuation | Span
-Reader = Callable[[re.Match[str]], Iterator[Token]]
-
-# Without a pause, 6~12 would be heard as 六十二.
+_HANZI_RUN = re.compile(f"[{HANZI}々]+")
+_PROSE_MARKS = frozenset("，。、;:?!“”‘’《》…")
+# Without a pause, 6|12 would be heard as 六十二.
 _BETWEEN_NUMBERS = re.compile(r"(?<=[0-9%]) ?[^\w ] ?-?[0-9]")
 _NAME_DOT = re.compile(" ?[·•‧・]")
 
@@ -37,12 +37,12 @@ def _words(run: str, start: int, sentence: str) -> Iterator[Draft]:
         start = end
 
 
-# At each position the first pattern that matches is read, so a narrower rule goes above a wider one.
-_RULES: tuple[tuple[re.Pattern[str], Reader], ...] = (
-    (NUMBER, read_number),
-    (LETTERS, spell),
-    (re.compile(f"[{HANZI}々]+"), _read_hanzi),
-)
+@cache
+def _rules() -> tuple[Rule, ...]:
+    """Their patterns take a while to compile, and plain prose needs none of them."""
+    from tts_app.text.notation.rules import RULES
+
+    return (*RULES, (LATIN, read_latin))
 
 
 def scan(sentence: str) -> Iterator[Token]:
@@ -50,14 +50,18 @@ def scan(sentence: str) -> Iterator[Token]:
     markup = LINE_MARKUP.match(sentence)
     position = markup.end() if markup else 0
     while position < len(sentence):
-        for pattern, reader in _RULES:
-            if match := pattern.match(sentence, position):
-                yield from reader(match)
-                position = match.end()
-                break
-        else:
-            yield from _read_mark(sentence, position)
-            position += 1
+        tokens, position = _read_next(sentence, position)
+        yield from tokens
+
+
+def _read_next(sentence: str, position: int) -> tuple[Iterable[Token], int]:
+    if match := _HANZI_RUN.match(sentence, position):
+        return _read_hanzi(match), match.end()
+    if sentence[position] not in _PROSE_MARKS:
+        for pattern, reader in _rules():
+            if (match := pattern.match(sentence, position)) and (tokens := reader(match)) is not None:
+                return tokens, match.end()
+    return _read_mark(sentence, position), position + 1
 
 
 def _read_mark(sentence: str, position: int) -> Iterator[Token]:

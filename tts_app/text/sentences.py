@@ -6,22 +6,25 @@ from collections.abc import Iterator
 from tts_app.text.drafts import Span
 from tts_app.text.pinyin import HANZI
 
-# A dot inside a number or an address is not an end, nor is the question mark of a URL's query.
+# A dot inside a number or an address is not an end, nor is that of a.m., No. 1 or a list's number, nor is the
+# question mark of a URL's query.
 _END = re.compile(
     r"""(?: [。!…⋯‼⁇⁈⁉‽]
           | \?(?![A-Za-z_]{1,20}=)
-          | (?<![0-9A-Za-z])\. | \.(?![0-9A-Za-z])
+          | (?<![0-9A-Za-z])\. | \.(?![0-9A-Za-z]) (?<![aApP]\.[mM]\.) (?! (?<=[Nn][Oo]\.)[ ][0-9] )
         ) [。!?.…⋯‼⁇⁈⁉‽”’」』)】》\]]*""",
     re.VERBOSE,
 )
-_READABLE = re.compile(f"[0-9A-Za-z{HANZI}]")
+_LIST_NUMBER = re.compile(r" {0,16}[0-9]{1,3}\.(?![0-9.])")
+_READABLE = re.compile(f"[0-9A-Za-zⅠ-ⅿ①-⒛{HANZI}]")
 
 
 def sentence_spans(line: str) -> Iterator[Span]:
     """The sentences of a folded line. Marks and emoji at the end of the line stay with the last one."""
     start = 0
     while start < len(line):
-        first = _READABLE.search(line, start)
+        number = _LIST_NUMBER.match(line, start)
+        first = _READABLE.search(line, number.end() if number else start)
         mark = _END.search(line, first.start()) if first else None
         end = mark.end() if mark and _READABLE.search(line, mark.end()) else len(line)
         yield start, end

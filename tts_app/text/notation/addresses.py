@@ -1,0 +1,42 @@
+"""Addresses of web pages and mail."""
+
+import re
+from collections.abc import Iterator
+
+from tts_app.text.latin import LATIN, read_latin
+from tts_app.text.notation.words import PAUSE, Match, Token, one_by_one, rule, say
+
+_LONGEST_PATH = 40  # characters; a longer one is no use to a listener, and is reported instead
+_SIGNS = {
+    ".": "点", "@": "艾特", "/": "斜杠", "-": "杠", "_": "下划线", ":": "冒号", "?": "问号", "=": "等于", "&": "和",
+    "#": "井号", "%": "百分号", "+": "加", "~": "波浪号",
+}  # fmt: skip
+_PART = re.compile("(?P<letters>[A-Za-z]+)|(?P<digits>[0-9]+)|://|.")
+
+
+def _address(match: Match) -> Iterator[Token]:
+    is_short = len(match["path"] or "") <= _LONGEST_PATH
+    for part in _PART.finditer(match.string, match.start(), match.end() if is_short else match.start("path")):
+        if part["letters"]:
+            for word in LATIN.finditer(match.string, *part.span()):
+                yield from read_latin(word)
+        elif part["digits"]:
+            yield from say(part.span(), one_by_one(part[0], one="幺"))
+        elif part[0] == "://":
+            yield PAUSE
+        elif part.end() < match.end():
+            yield from [PAUSE] if part[0] in "@/?&" else []
+            yield from say(part.span(), [_SIGNS[part[0]]], joined=True)
+    if not is_short:
+        yield match.span("path")
+
+
+_LABEL = "[A-Za-z0-9][A-Za-z0-9-]{0,62}+"
+ADDRESS = rule(
+    rf"""(?<![A-Za-z0-9])
+         (?: (?: (?i:https?|ftp):// | (?i:www)\. | [A-Za-z0-9][A-Za-z0-9._+-]{{0,63}}+@(?={_LABEL}\.[A-Za-z]) )
+             {_LABEL} (?:\.{_LABEL}){{0,8}}
+           | (?:{_LABEL}\.){{1,6}} (?:com|cn|net|org|edu|gov|io) (?![A-Za-z0-9]) )
+         (?::[0-9]{{2,5}})? (?P<path> [/?] (?:[A-Za-z0-9./_:?=&\#%+~@-]*[A-Za-z0-9/=] | (?<=/)) )?""",
+    _address,
+)

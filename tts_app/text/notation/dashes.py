@@ -1,0 +1,56 @@
+"""A dash beside a number: a range, a subtraction, a minus sign, or the hyphen of a label."""
+
+import re
+
+from tts_app.text.notation.amounts import minus
+from tts_app.text.notation.context import DASH, DAY_PART, after, before, in_equation, starts_with_measure
+from tts_app.text.notation.ratios import LABEL_BEFORE
+from tts_app.text.notation.units import NAMES
+from tts_app.text.notation.words import Match, Tokens, rule, say
+from tts_app.text.tables import word_list
+
+_OPERAND_BEFORE = re.compile(r"(?:[0-9)%²³π¼-¾]|(?<![A-Za-z])[a-z])$")
+_OPERAND_AFTER = re.compile(r"[0-9(√π¼-¾]|[a-z](?![A-Za-z])")
+_LOW_END = re.compile(r"(?:[0-9Ⅰ-ⅿ①-⑳¼-¾]|(?<![A-Za-z])[IV]{1,4}) ?[多余]?[万亿]?(?P<unit>[^0-9，。,;]{0,5}|[a-z]{1,2}[23])$")
+_HIGH_END = re.compile(rf"-?[0-9¥￥$€£Ⅰ-ⅿ①-⑳¼-¾]|\+[0-9]|[IV]{{1,4}}(?![A-Za-z])|第|次[日年]|零[上下]|公元|今|{DAY_PART}")
+_LAST_WORD = re.compile(r"(?:[月日号时级楼章折期型]|世纪|年代|点半|[aApP]\.?[mM]\.?)?$")
+# In words: 周一-周五, 三月~五月.
+_WORDS_BEFORE = re.compile("(?:(?:周|星期)[一二三四五六日]|[一二三四五六七八九十百千][年月日号点岁章]?)$")
+_WORDS_AFTER = re.compile("(?:周|星期)[一二三四五六日天]|第?[一二两三四五六七八九十]{1,3}[年月日号点岁章天个]")
+_MODEL_BEFORE = re.compile("(?:[0-9A-Za-z%)歼苏运轰直-]|米格|东风|红旗|[碳铀碘钴铯])$")
+
+
+def _dash(match: Match) -> Tokens:
+    earlier, later, dash = before(match), after(match), match["dash"]
+    is_hyphen = dash in ("-", "–")
+    if is_hyphen and _OPERAND_BEFORE.search(earlier) and _OPERAND_AFTER.match(later) and in_equation(match):
+        return say(match.span("dash"), ["减"], joined=True)
+    hugs_next = match[0].startswith(" ") and not match[0].endswith(" ") and is_hyphen
+    if not hugs_next and _is_range(earlier, later, dash):
+        is_label = dash == "-" and LABEL_BEFORE.search(earlier.rstrip("0123456789")) and earlier[-1].isdigit()
+        is_label = is_label and not starts_with_measure(later.lstrip("0123456789.").removeprefix("室"))
+        return say(match.span("dash"), ["杠" if is_label else "到"], joined=True)
+    if dash == "—" and not re.match(r"[0-9.]+ ?[℃°]", later):
+        return None
+    if dash not in ("-", "–", "—") or match[0].endswith(" ") or not re.match("[0-9¥￥$€£√π∞¼-¾]", later):
+        return None
+    is_in_name = not hugs_next and _MODEL_BEFORE.search(earlier) and not re.search("[0-9℃]-$", earlier)
+    return None if is_in_name else minus(match)
+
+
+def _is_range(earlier: str, later: str, dash: str) -> bool:
+    if len(dash) == 1 and _WORDS_BEFORE.search(earlier) and _WORDS_AFTER.match(later):
+        return True
+    low = _LOW_END.search(earlier)
+    if not low or not _HIGH_END.match(later):
+        return False
+    unit = low["unit"]
+    # 5元-8元 is a range, but 5元的-8% is not.
+    return bool(_LAST_WORD.match(unit)) or _is_unit(unit)
+
+
+def _is_unit(text: str) -> bool:
+    return text in word_list("measures.txt") or text in NAMES or text in ("个月", "分钟", "平方米", "摄氏度", "周岁")
+
+
+RULE = rule(rf"[ ]? (?P<dash> --(?![0-9.]{{1,6}}[ ]?[℃°度]) | —— | {DASH} ) [ ]?", _dash)

@@ -1,0 +1,77 @@
+"""Scores, ratios and fractions."""
+
+import re
+import unicodedata
+
+from tts_app.text.notation.context import after, before, in_equation, is_quantity
+from tts_app.text.notation.words import PAUSE, Match, Tokens, named, rule, say
+
+_RATIO_BEFORE = re.compile(
+    r"""(?: 比分 | 比数 | 比例尺? | 比率 | 比值 | 之比 | [配对宽高长性重]比 | 战绩 | 大比 | [局盘]分 | 赔率 | 半场 | [首次末胜一二三四五][局盘节]
+          | 战[成平胜] | 打成 | 扳[成平] | 追[成至平] | 领先 | 落后 | 改写 | 击败 ) [^。;，]{0,16} $
+        | (?: (?<![可所予加难得])以 | 按照? | 比[是为]? | 爆冷 | [主客]场 ) $""",
+    re.VERBOSE,
+)
+_RATIO_AFTER = re.compile(
+    r"""(?:[、,，][0-9]{1,2}[-:][0-9]{1,2}){0,4} 的?
+        (?: [获战取险大完小力轻连]?胜 | [击惜完]败 | [惜告]?负(?!责) | 不敌 | 力克 | 横扫 | 逆转 | 淘汰 | 绝杀 | 双杀 | 零封 | 领先 | 落后
+          | [战打逼扳追]?平(?![方米台时均]) | 赢 | 输(?![入出送液]) | 拿下 | 先下 | 扳回 | 晋级 | 比分 | 比例 | 稀释 | 兑水 | 配比 | 屏 | 画[面幅] | 模型 )""",
+    re.VERBOSE,
+)
+LABEL_BEFORE = re.compile(r"(?:[图表式例题栋幢座楼区室号]|附录|单元|练习|[A-Za-z])[是为:]?$")
+_TERM = r"[0-9]{1,9}(?:\.[0-9]{1,6})?"
+
+
+def is_ratio(match: Match) -> bool:
+    return bool(_RATIO_AFTER.match(after(match)) or (_RATIO_BEFORE.search(before(match)) and not is_quantity(match)))
+
+
+def _ratio(match: Match) -> Tokens:
+    terms = re.findall(r"[0-9.]+", match[0])
+    return say(match.span(), [word for term in terms for word in ("比", *named(term))][1:])
+
+
+def _dashed_score(match: Match) -> Tokens:
+    """3-1 is a score even with no word to show it, since a range would rise."""
+    if in_equation(match):
+        return None
+    falls = int(match[1]) >= int(match[2]) and not is_quantity(match) and not LABEL_BEFORE.search(before(match))
+    return _ratio(match) if is_ratio(match) or (falls and not re.match("[月日号时级楼折章]", after(match))) else None
+
+
+def _fraction(match: Match) -> Tokens:
+    top, bottom = match["top"], match["bottom"]
+    is_whole = top.isdigit() and bottom.isdigit()
+    divides = not is_whole or (int(bottom) and int(top) % int(bottom) == 0)
+    if divides and in_equation(match) and not match["whole"]:
+        return say(match.span(), [*named(top), "除以", *named(bottom)])
+    if not is_whole or "血压" in before(match) or after(match).startswith(("mmHg", "毫米汞柱")):
+        return None
+    whole = [*named(match["whole"]), "又"] if match["whole"] else []
+    return say(match.span(), [*whole, *named(bottom), "分之", *named(top)])
+
+
+def _vulgar_fraction(match: Match) -> Tokens:
+    top, bottom = unicodedata.normalize("NFKC", match["sign"]).split("⁄")
+    whole = [*named(match["whole"]), "又"] if match["whole"] else []
+    return say(match.span(), [*whole, *named(bottom), "分之", *named(top)])
+
+
+def _choices(match: Match) -> Tokens:
+    """8/16/32 is a list."""
+    parts = re.finditer("[0-9]+", match[0])
+    spoken = (say((match.start() + part.start(), match.start() + part.end()), named(part[0])) for part in parts)
+    return [token for words in spoken for token in (*words, PAUSE)]
+
+
+RATIO = rule(rf"{_TERM} (?:(?::|[ ]:[ ]){_TERM}){{1,5}} (?![0-9%年月]|\.[0-9])", _ratio)
+DASHED_SCORE = rule(r"(?<![0-9]-) ([0-9]{1,3}) [-—–] (0|[1-9][0-9]{0,2}) (?![0-9]|[-.:/][0-9])", _dashed_score)
+FRACTIONS = (
+    rule(r"(?:[0-9]{1,9}/){2,12}(?=[0-9])", _choices),
+    rule(
+        rf"""(?:(?P<whole>[1-9][0-9]?)[ ](?=[1-7]/[2-8](?![0-9])))?
+             (?P<top>{_TERM}) (?:/|[ ]/[ ]) (?P<bottom>{_TERM}) (?![0-9%]|\.[0-9])""",
+        _fraction,
+    ),
+    rule(r"(?P<whole>[0-9]{1,6})? (?P<sign>[¼-¾⅐-⅞])", _vulgar_fraction),
+)
