@@ -1,37 +1,94 @@
-"""Reads a user's text file."""
+"""Reads a user's file as text, and says so when the text may be garbled."""
 
-import codecs
+import os
 import re
+import warnings
 from pathlib import Path
 
-from tts_app.core.errors import TTSError, reason
+from tts_app.core.errors import TTSError, UnreadableTextWarning, reason
+from tts_app.core.files import PathLike
+from tts_app.documents import charsets
+from tts_app.documents.garbling import garbled_at
+from tts_app.documents.limits import LARGEST_FILE, LARGEST_SOURCE, MEGABYTE, check_limit
+from tts_app.documents.signatures import refuse_binary
 
-# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")  # no text file has these; ^Z and Escape turn up in some
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]|\x1b\$")  # ^Z and other escapes turn up in some text files
+_DECLARED = re.compile(rb"""<(?:\?xml\s[^<>]{0,80}?encoding|meta\s[^<>]{0,200}?charset)\s*=\s*["']?([\w-]+)""", re.I)
+_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+_REMEDY = "name its encoding with --encoding, or save it as UTF-8"
+_NAMES = {"cp950": "Big5"}
+_MOST_DAMAGED = 0.02  # of the characters outside ASCII
 
 
-def decode_text(data: bytes, source: str) -> str:
-    """UTF-8, or any Unicode with a byte-order mark. Lines come out ending in a line feed."""
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    text = data.decode(encoding, "replace")
-    if _CONTROL.search(text):
-        raise TTSError(f"{source} holds binary data, not text: give plain text saved as UTF-8")
+def read_bytes(path: PathLike) -> bytes:
+    source = repr(os.fspath(path))
     try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        raise TTSError(f"{source} is binary, or text in an unknown encoding: save it as UTF-8 text") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+        with Path(path).open("rb") as file:
+            check_limit(os.fstat(file.fileno()).st_size / MEGABYTE, LARGEST_FILE // MEGABYTE, "MB", source)
+            return file.read(LARGEST_FILE + 1)  # a pipe or a device has no size
+    except (OSError, ValueError) as error:
+        raise TTSError(f"cannot read {source} ({reason(error)}): name a file that exists") from error
 
 
-def read_text(path: Path) -> str:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise TTSError(f"cannot read {str(path)!r} ({reason(error)}): name a text file that exists") from error
-    return decode_text(data, repr(str(path)))
+def read_text(path: PathLike, encoding: str | None = None) -> str:
+    return decode_text(read_bytes(path), repr(os.fspath(path)), encoding)
+
+
+def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
+    """Lines come out ending in a line feed."""
+    refuse_binary(data, source)
+    check_limit(len(data) / MEGABYTE, LARGEST_SOURCE // MEGABYTE, "MB of text", source)
+    codec, is_sure = (charsets.codec_named(encoding, data), True) if encoding is not None else _encoding_of(data)
+    text = charsets.decode(data, codec or "latin-1").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    name = _NAMES.get(codec or "", (codec or "").upper())
+    if _CONTROL.search(text) and encoding is None:
+        raise TTSError(f"{source} holds binary data, not text: if it is text, {_REMEDY}")
+    if codec is None:
+        raise TTSError(f"{source} is not Chinese text in UTF-8, UTF-16, GB18030 or Big5: {_REMEDY}")
+    damaged = text.count("\ufffd") + (len(_CONTROL.findall(text, 0, MEGABYTE)) if encoding else 0)
+    is_cut = damaged == 1 and text.endswith("\ufffd") and (len(text) > 4 or is_sure)
+    if damaged > is_cut and damaged > _MOST_DAMAGED * (len(text) - len(text.encode("ascii", "ignore"))):
+        was_saved_so = data.count("\ufffd".encode(codec, "ignore") or b"\xff\xfe\xfd") >= damaged
+        if not was_saved_so:
+            raise TTSError(f"{source} is not valid {name} text: {_REMEDY}")
+    if is_cut:
+        warn(f"{source} ends in the middle of a character: check that it is whole, or name another --encoding")
+    elif "\ufffd" in text:
+        where = _line(text, text.index("\ufffd"))
+        warn(f"{source} has {damaged} damaged characters as {name}, from line {where}: mend them, or try --encoding")
+    elif (place := garbled_at(text)) is not None:
+        warn(f"{source} looks garbled from line {_line(text, place)}: open the original, with --encoding if need be")
+    elif not is_sure:
+        warn(f"{source} was read as {name}, which is a doubtful guess: if it sounds wrong, {_REMEDY}")
+    return text.replace("\ufffd", "")
+
+
+def visible(text: str) -> str:
+    """Without zero-width spaces, soft hyphens and marks of direction, and with plain spaces for no-break ones."""
+    return _INVISIBLE.sub("", text).replace("\xa0", " ")
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, UnreadableTextWarning, stacklevel=3)
+
+
+def _line(text: str, place: int) -> int:
+    return text.count("\n", 0, place) + 1
+
+
+def _encoding_of(data: bytes) -> charsets.Guess:
+    """A file that was saved again often keeps its old declaration, so that is believed only if the result is clean."""
+    if marked := charsets.marked_encoding(data):
+        return charsets.Guess(marked, True)
+    if charsets.is_plainly_utf8(data):
+        return charsets.Guess("utf-8", True)
+    if declared := _DECLARED.search(data, 0, 8192):
+        try:
+            codec = charsets.codec_named(declared[1].decode(), data)
+        except TTSError:
+            return charsets.guess(data)
+        text = charsets.decode(data, codec)
+        if declared[0].decode("latin-1") in text and "\ufffd" not in text and garbled_at(text) is None:
+            guess = charsets.guess(data)
+            return guess if guess.is_sure and codec in ("gb18030", "cp950") else charsets.Guess(codec, True)
+    return charsets.guess(data)

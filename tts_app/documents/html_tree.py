@@ -1,0 +1,129 @@
+"""Parses HTML and XHTML, however untidy, into a tree of bounded depth."""
+
+import re
+from collections import Counter
+from html import unescape
+from html.entities import html5
+from html.parser import HTMLParser
+from xml.etree.ElementTree import Element, TreeBuilder
+
+from tts_app.documents.limits import MOST_TAGS, check_depth, check_limit, entities_refused
+from tts_app.documents.plain_text import warn
+
+
+def tags(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+HEADINGS = tags("h1 h2 h3 h4 h5 h6")
+BLOCKS = HEADINGS | tags(
+    "address article aside blockquote body caption center dd details div dl dt fieldset figcaption figure footer form "
+    "header hgroup hr legend li main nav ol p pre section summary table tbody td tfoot th thead tr ul"
+)
+_VOID = tags("area base br col embed frame hr img input link meta param source track wbr")
+_IN_HEAD = tags("base link meta noscript object script style template title")
+# Old pages open these on every line, and never close them.
+_FORMATTING = tags("a b big em font i small span strong u")
+# A start tag ends the open elements of the first set, looking no further out than one of the second.
+_IMPLIED_ENDS = {
+    **dict.fromkeys(BLOCKS, (tags("p"), BLOCKS)),
+    **dict.fromkeys(HEADINGS, (HEADINGS | {"p"}, BLOCKS)),
+    "li": (tags("li p"), tags("ol ul table")),
+    **dict.fromkeys(("dd", "dt"), (tags("dd dt p"), tags("dl table"))),
+    **dict.fromkeys(("td", "th"), (tags("td th"), tags("table"))),
+    **dict.fromkeys(("tr", "tbody", "tfoot"), (tags("tr td th caption"), tags("table"))),
+    **dict.fromkeys(("rb", "rp", "rt"), (tags("rb rp rt"), tags("ruby rtc"))),
+}
+_SUBSET = re.compile(r"<!DOCTYPE[^\[<>]{0,400}\[", re.IGNORECASE)
+
+
+def parse_html(text: str, source: str) -> Element:
+    check_limit(text.count("<"), MOST_TAGS, "tags", source)
+    parser = _Parser(source)
+    # The last tag flushes the text before it. close() is not called: on an unclosed tag it takes quadratic time.
+    parser.feed(_without_subset(text, source) + "<wbr>")
+    if parser.rawdata.startswith("<!--") or parser.rawdata.count("<") > 1:
+        warn(f"{source} has a comment, a script or a tag that never closes: mend it, as what follows was left out")
+    return parser.tree()
+
+
+def _without_subset(text: str, source: str) -> str:
+    """Old EPUBs declare HTML's own entities again. Those keep their standard meaning, and others are refused."""
+    start = _SUBSET.search(text)
+    if not start:
+        return text
+    end = re.compile(r"\]\s*>|\Z").search(text, start.end())
+    assert end
+    if any(f"{name};" not in html5 for name in re.findall(r"<!ENTITY\s+(\S+)", text[start.end() : end.start()])):
+        raise entities_refused(source)
+    return text[: start.start()] + text[end.end() :]
+
+
+class _Parser(HTMLParser):
+    def __init__(self, source: str) -> None:
+        super().__init__()
+        self._source = source
+        self._builder = TreeBuilder()
+        self._builder.start("root", {})
+        self._open: list[str] = []
+        self._counts: Counter[str] = Counter()
+
+    def tree(self) -> Element:
+        self._close_to(0)
+        self._builder.end("root")
+        return self._builder.close()
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if self._open[-1:] == ["head"] and tag not in _IN_HEAD:
+            self.handle_endtag("head")
+        if tag in _IMPLIED_ENDS:
+            self._end_implied(*_IMPLIED_ENDS[tag])
+        if tag in ("html", "body") or (tag in _FORMATTING and self._counts[tag] >= 8):
+            self.handle_endtag(tag)
+        self._builder.start(tag, {name: value or "" for name, value in attrs})
+        self._open.append(tag)
+        self._counts[tag] += 1
+        check_depth(len(self._open), self._source)
+        if tag in _VOID:
+            self._close_to(len(self._open) - 1)
+
+    def handle_startendtag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.handle_starttag(tag, attrs)
+        if tag not in _VOID:
+            self.handle_endtag(tag)
+
+    def handle_endtag(self, tag: str) -> None:
+        if self._counts[tag]:
+            depth = len(self._open) - 1 - self._open[::-1].index(tag)
+            if tag not in _FORMATTING or BLOCKS.isdisjoint(self._open[depth:]):
+                self._close_to(depth)
+        elif tag in ("br", "p"):
+            self.handle_starttag("br", [])
+
+    def handle_data(self, data: str) -> None:
+        if self._open[-1:] == ["head"] and data.strip():
+            self.handle_endtag("head")
+        self._builder.data(data)
+
+    def parse_html_declaration(self, i: int) -> int:
+        """Python's own fails an assertion on an unknown `<![`, and its versions differ over CDATA."""
+        is_text = self.rawdata.startswith("<![CDATA[", i)
+        closing = "]]>" if is_text else ">"
+        end = self.rawdata.find(closing, i)
+        if is_text and end >= 0:
+            self.handle_data(unescape(self.rawdata[i + len("<![CDATA[") : end]))
+        return end + len(closing) if end >= 0 else -1
+
+    def _end_implied(self, ended: frozenset[str], bounds: frozenset[str]) -> None:
+        if any(self._counts[tag] for tag in ended):
+            for depth in reversed(range(len(self._open))):
+                if self._open[depth] in ended:
+                    self._close_to(depth)
+                elif self._open[depth] in bounds:
+                    break
+
+    def _close_to(self, depth: int) -> None:
+        while len(self._open) > depth:
+            tag = self._open.pop()
+            self._counts[tag] -= 1
+            self._builder.end(tag)
