@@ -1,0 +1,1 @@
+"""Says English words with Mandarin syllables."""

@@ -1,0 +1,146 @@
+"""Turns English phones into the nearest Mandarin syllables, with tones for their stress."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import groupby
+from typing import NamedTuple
+
+from tts_app.core.inventory import BASE_SYLLABLES
+from tts_app.text.english.phones import Phones, is_vowel
+from tts_app.text.tables import rows
+
+_GLIDES = ("W", "Y")
+_STOPS = ("B", "D", "G", "K", "P", "T")
+_MERGED = {("T", "R"): "CH W", ("D", "R"): "JH W"}
+_MERGED_CODAS = {("T", "S"): "TS", ("D", "Z"): "DZ"}
+_UNASPIRATED = {"P": "B", "T": "D", "K": "G"}
+
+
+class _Beat(NamedTuple):
+    base: str
+    stress: str = ""  # none for a syllable that English lacks
+
+
+@cache
+def _table(kind: str) -> dict[str, list[str]]:
+    return {key: choices for label, key, *choices in rows("english/sounds.txt") if label == kind}
+
+
+def to_mandarin(phones: Phones) -> list[str]:
+    """Readings such as ["pai1", "sen5"]."""
+    beats = list(_beats(_simplified(phones)))
+    vowels = [index for index, beat in enumerate(beats) if beat.stress]
+    stressed = [index for index in vowels if beats[index].stress != "0"]
+
+    def tone(index: int) -> int:
+        if index in stressed:
+            return 4 if index == vowels[-1] else 1
+        return 3 if stressed and index == vowels[0] else 5
+
+    return [f"{beat.base}{tone(index)}" for index, beat in enumerate(beats)]
+
+
+def _simplified(phones: Phones) -> list[str]:
+    """Merges what Mandarin says as one sound, and drops what a speaker would swallow."""
+    sounds: list[str] = []
+    single = [phone for phone, _ in groupby(phones)]
+    for phone, following in zip(single, [*single[1:], ""], strict=False):
+        previous = sounds[-1] if sounds else ""
+        pair, opens = (previous, phone), is_vowel(following)
+        if pair in _MERGED:
+            sounds[-1:] = _MERGED[pair].split()
+        elif pair in _MERGED_CODAS and not opens:
+            sounds[-1] = _MERGED_CODAS[pair]
+        elif previous == "S" and phone in _UNASPIRATED and opens:
+            sounds.append(_UNASPIRATED[phone])
+        elif phone.startswith("ER") and opens:
+            sounds += [phone, "R"]
+        elif opens or following in ("R", *_GLIDES) or not _is_swallowed(previous, phone, following):
+            sounds.append(phone)
+    return sounds
+
+
+def _is_swallowed(previous: str, phone: str, following: str) -> bool:
+    """The t of "softly", the d of "friendly" and the p of "prompt"."""
+    if phone in ("T", "D"):
+        ends_cluster = previous and following and not is_vowel(previous) and (phone, following) not in _MERGED_CODAS
+        return bool(ends_cluster) or following in ("T", "D", "CH", "JH")
+    return (previous, phone) in (("M", "P"), ("NG", "K")) and following in _STOPS
+
+
+def _beats(sounds: list[str]) -> Iterator[_Beat]:
+    """Each vowel takes the consonant and glide before it, and perhaps one after. The rest become syllables."""
+    start = 0
+    for index, sound in enumerate(sounds):
+        if is_vowel(sound):
+            before, after = sounds[start:index], [*sounds[index + 1 : index + 3], "", ""]
+            glide = before.pop() if before and before[-1] in _GLIDES else ""
+            consonant = before.pop() if before and _can_open(before[-1], glide) else ""
+            yield from _inserted(before)
+            coda = _coda(after[0], after[1])
+            yield from _syllable(consonant, glide, sound, coda)
+            start = index + 1 + bool(coda)
+    yield from _inserted(sounds[start:])
+
+
+def _can_open(consonant: str, glide: str) -> bool:
+    return consonant in _table("initial") and not (glide and consonant in _GLIDES)
+
+
+def _coda(sound: str, following: str) -> str:
+    """What the sound after a vowel adds to its rhyme, if it does not begin the next syllable."""
+    if sound == "NG" or (sound in ("N", "L", "R") and not is_vowel(following) and following != "Y"):
+        return sound
+    return "N" if sound == "M" and following in ("B", "P", "F") else ""
+
+
+def _inserted(consonants: list[str]) -> Iterator[_Beat]:
+    return (_Beat(_table("alone")[consonant][0]) for consonant in consonants)
+
+
+def _syllable(consonant: str, glide: str, vowel: str, coda: str) -> list[_Beat]:
+    """One syllable if Mandarin has it. If not, the coda and then the glide become syllables too."""
+    name, stress = "AX" if vowel == "AH0" else vowel[:-1], vowel[-1]
+    rhyme = f"{name}+{coda}" if coda else name
+    if found := _nearest(consonant, glide, rhyme):
+        return [_Beat(found[0], stress), *map(_Beat, found[1:])]
+    if coda:
+        return [*_syllable(consonant, glide, vowel, ""), _Beat(_table("coda")[coda][0])]
+    if consonant and glide:
+        if _nearest(consonant, "", rhyme) and glide == "W" and consonant in ("CH", "JH"):
+            return _syllable(consonant, "", vowel, "")
+        front = glide == "Y" and consonant in ("B", "P", "M", "D", "T", "N", "L", "V")
+        lead = _nearest(consonant, "", "IY" if front else "UW" if glide == "W" else "AX")
+        return [_Beat(lead[0]), *_syllable("", glide, vowel, "")]
+    if consonant == "R":
+        return _syllable("L", "", vowel, "")
+    return [*_inserted([consonant or glide]), *_syllable("", "", vowel, "")]
+
+
+@cache
+def _nearest(consonant: str, glide: str, rhyme: str) -> tuple[str, ...]:
+    """The first listed final that goes with any of the consonant's initials, and its tail if it has one."""
+    if consonant == "V":
+        return () if glide == "Y" else _nearest("", "W", rhyme)
+    for choice in _table("rhyme").get(rhyme, ()):
+        final, *tail = choice.split("+")
+        if not consonant and not glide and final == "uo":  # alone, it would gain a w
+            continue
+        final = _table(glide).get(final, [""])[0] if glide else final
+        for initial in _table("initial")[consonant] if consonant else [""]:
+            if final and (base := _spelled(initial, final)):
+                return (base, *tail)
+    return ()
+
+
+def _spelled(initial: str, final: str) -> str:
+    """The syllable in pinyin; empty if there is none, or if its letters stand for another vowel, as in si and xu."""
+    if (initial in ("z", "c", "s", "zh", "ch", "sh", "r") and final == "i") or (
+        initial in ("j", "q", "x") and final[0] == "u"
+    ):
+        return ""
+    if not initial:
+        base = _table("bare").get(final, [final])[0]
+    else:
+        base = initial + ("o" if final == "uo" and initial in ("b", "p", "m", "f") else final)
+    return base if base in BASE_SYLLABLES else ""
