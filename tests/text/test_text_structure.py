@@ -48,7 +48,7 @@ def test_punctuation_inside_a_sentence():
 
 
 def test_numbers_do_not_run_together():
-    assert words("6~12岁")[0].punctuation == Punctuation.ENUMERATION
+    assert words("6§12岁")[0].punctuation == Punctuation.ENUMERATION
 
 
 def test_tags():
@@ -80,7 +80,7 @@ def test_unreadable_characters_are_reported():
 
 
 def test_symbols_are_reported_but_markdown_is_not():
-    assert [stretch.text for stretch in skipped("> **注意**：3*4>5，`A`&B，$6")] == ["*", ">", "&", "$"]
+    assert [stretch.text for stretch in skipped("> **注意**：3*4>5，`A`§B，$，→")] == ["§", "$", "→"]
 
 
 def test_a_long_sentence_is_cut_at_its_strongest_mark():

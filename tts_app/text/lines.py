@@ -16,7 +16,7 @@ _MAY_FOLD = re.compile("[^ -~\u4e00-\u9fff，。]")
 _WIDE_SEPARATOR = re.compile("(?<=[０-９])，(?=[０-９]{3})")
 _NO_BREAK_SPACES = "\xa0\u2007\u202f"
 _SPACE_BETWEEN_LATIN = re.compile(f"(?<=[0-9A-Za-z])[{_NO_BREAK_SPACES}](?=[0-9A-Za-z])")
-_INVISIBLE_MARKS = re.compile("[\u0300-\u036f\ufe00-\ufe0f\U000e0100-\U000e01ef]")
+_INVISIBLE_MARKS = re.compile("[\u0300-\u036f\u20e3\ufe00-\ufe0f\U000e0100-\U000e01ef]")
 # Look-alikes that Unicode does not decompose.
 _LOOK_ALIKES = dict(zip("øØłŁđĐðÐßæÆœŒıɑɡ−﹐∶⁄∕﹢﹤﹥﹦﹩∼✕⨯˚º", "oOlLdDdDseEeEiag-，://+<>=$~××°°", strict=True))
 

@@ -21,8 +21,8 @@ _MARKS = {
     for mark in marks
 }
 # Unicode files these under punctuation, but each stands for a word.
-_MEANINGFUL = re.compile(r"[%‰‱&@§¶′″〃]|(?<=[0-9])[*/~〜](?=[0-9])|(?<=[0-9] )[*/~](?= [0-9])|(?<=[A-Za-z])#")
-_INNER_DOT = re.compile(r"(?<=[0-9A-Za-z])\.(?=[0-9A-Za-z])|\?(?=[A-Za-z_]{1,20}=)")
+_MEANINGFUL = re.compile(r"[%‰‱&@§¶′″〃]|(?<=[0-9])[*~〜](?=[0-9])|(?<=[0-9] )[*~](?= [0-9])|(?<=[A-Za-z])#")
+_INNER_DOT = re.compile(r"(?<=[0-9A-Za-z])\.(?=[0-9A-Za-z])")
 _PAUSING_GAP = re.compile(f"(?<=[{HANZI}]) +(?=[{HANZI}])|(?<=[0-9]) +(?=[0-9])|--")
 _INNER_JOINER = re.compile(r"(?<=[A-Za-z])['’-](?=[0-9A-Za-z])")
 # Block quotes, bullets and the underline of a heading.

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from tts_app.text.drafts import Span
 from tts_app.text.pinyin import HANZI
 
-# A dot inside a number or an address is not an end, nor is that of a.m., No. 1 or a list's number, nor is the
-# question mark of a URL's query.
+# A dot inside a number or an address is not an end, nor is that of a.m., No. 1 or a list's number. A URL's query is
+# matched only to be passed over.
 _END = re.compile(
-    r"""(?: [。!…⋯‼⁇⁈⁉‽]
-          | \?(?![A-Za-z_]{1,20}=)
-          | (?<![0-9A-Za-z])\. | \.(?![0-9A-Za-z]) (?<![aApP]\.[mM]\.) (?! (?<=[Nn][Oo]\.)[ ][0-9] )
+    r"""(?P<query> (?: ://|www\.|\.(?:com|cn|net|org)(?=/) ) [A-Za-z0-9./_:?=&\#%+~@-]* [A-Za-z0-9/=] )
+      | (?: [。!?…⋯‼⁇⁈⁉‽] (?! (?<=\?)[A-Za-z_]{1,20}= | (?<=[0-9]!)= )
+          | (?<![0-9A-Za-z])\. (?! (?<=[ =(+×÷-]\.)[0-9] )
+          | \.(?![0-9A-Za-z]) (?<![aApP]\.[mM]\.) (?! (?<=[Nn][Oo]\.)[ ][0-9] )
         ) [。!?.…⋯‼⁇⁈⁉‽”’」』)】》\]]*""",
     re.VERBOSE,
 )
@@ -25,7 +26,8 @@ def sentence_spans(line: str) -> Iterator[Span]:
     while start < len(line):
         number = _LIST_NUMBER.match(line, start)
         first = _READABLE.search(line, number.end() if number else start)
-        mark = _END.search(line, first.start()) if first else None
+        marks = _END.finditer(line, first.start()) if first else ()
+        mark = next((each for each in marks if not each["query"]), None)
         end = mark.end() if mark and _READABLE.search(line, mark.end()) else len(line)
         yield start, end
         start = end

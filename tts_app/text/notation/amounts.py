@@ -12,7 +12,9 @@ _HIGH_END = re.compile(rf"(?:{DASH}{{1,2}}|到|至) ?-?[0-9][0-9,.]*+ ?")
 _LOW_END = re.compile(rf"[0-9][0-9,.]* ?(?:{DASH}{{1,2}}|到|至)$")
 _SAID_FIRST = {"km/h": ("每小时", "公里"), "m/s": ("每秒", "米")}
 _MONEY_AFTER = re.compile("元|块|美元|欧元|英镑|港元")
-_TEMPERATURE = re.compile(r"[0-9.]++(?: ?(?:[-~〜—–]|到|至) ?[-+]?[0-9.]+)? ?(?:℃|℉|° ?[CF]|[摄华]氏度|(?P<degree>度|°))")
+_TEMPERATURE = re.compile(
+    r"[0-9.]++(?: ?(?:[-~〜—–]|到|至) ?[-+]?[0-9.]+)? ?(?:℃|℉|° ?[CF]|[摄华]氏度|(?P<degree>度|°))"
+)
 _ANGLE = re.compile("角|纬|经度|[近远]视|旋转|倾斜|坡")
 _ELECTRIC = re.compile("电|功率|充|灯|瓦|[0-9]V|输[入出]|额定|保险丝|插座")
 # A letter is a unit only near, or only away from, certain words: 3A景区, 5g网络, 月薪2w.
@@ -29,6 +31,8 @@ def _amount(match: Match) -> Tokens:
             earlier, later = _LOW_END.sub("", earlier), later[high.end() if (high := _HIGH_END.match(later)) else 0 :]
         if later.startswith(tuple("%‰‱")):
             return say(match.span(), _share(number, later[0]))
+        if number == "1" and (later.startswith("点") or _HIGH_END.match(after(match))):
+            return say(match.span(), named(number))  # with no sandhi
         if number.isdigit():
             return say(match.span(), integer(number, earlier, later))
         return say(match.span(), named(without_empty_cents(number) if _MONEY_AFTER.match(later) else number))
@@ -88,7 +92,9 @@ def _lone_unit(match: Match) -> Tokens:
 
 def _per(match: Match) -> Tokens:
     """5元/斤 and 20mg/L."""
-    if not re.search(r"(?:[0-9] ?[^\W0-9_]{1,6}[23]?|[0-9][℃㎎-㏄]|元|[¥￥$€£][0-9.,]+)(?:/\w{1,3})?$", before(match)):
+    if not re.search(
+        r"(?:[0-9] ?[^\W0-9_]{1,6}[23]?|[0-9][%℃㎎-㏄]?|元|[¥￥$€£][0-9.,]+)(?:/\w{1,3})?$", before(match)
+    ):
         return None
     if match["unit"]:
         return say(match.span(), ["每", "百" if match["hundred"] else "", *NAMES[match["unit"]]])
@@ -99,9 +105,10 @@ def _per(match: Match) -> Tokens:
 _PART = r"[0-9]{1,3}(?:\.[0-9]{1,8})?"
 ANGLE = rule(
     rf"""(?=[0-9]) (?:(?P<degrees>{_PART})°)? (?:(?P<minutes>{_PART})['′’](?!['′’]))?
-         (?:(?<![0-9])(?<=[°'′’])(?P<seconds>{_PART})(?:["″”]|''|′′))? (?:(?<=[°'′’"″”])(?P<side>[NSEW])(?![A-Za-z]))?""",
+         (?:(?<![0-9])(?<=[°'′’])(?P<seconds>{_PART})(?:["″”]|''|′′))?
+         (?:(?<=[°'′’"″”])(?P<side>[NSEW])(?![A-Za-z]))?""",
     _angle,
 )
-AMOUNT = rule(rf"(?P<number>{NUMBER}) (?:[ ]?(?P<unit>(?-x:{UNIT.pattern})))?", _amount)
+AMOUNT = rule(rf"(?P<number>{NUMBER} | (?<=[ =(+×÷-])\.[0-9]++) (?:[ ]?(?P<unit>(?-x:{UNIT.pattern})))?", _amount)
 LONE_UNIT = (UNIT, _lone_unit)
 PER = rule(rf"/(?P<hundred>100)?(?P<unit>(?-x:{UNIT.pattern}))?", _per)

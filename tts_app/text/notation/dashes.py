@@ -11,8 +11,12 @@ from tts_app.text.tables import word_list
 
 _OPERAND_BEFORE = re.compile(r"(?:[0-9)%²³π¼-¾]|(?<![A-Za-z])[a-z])$")
 _OPERAND_AFTER = re.compile(r"[0-9(√π¼-¾]|[a-z](?![A-Za-z])")
-_LOW_END = re.compile(r"(?:[0-9Ⅰ-ⅿ①-⑳¼-¾]|(?<![A-Za-z])[IV]{1,4}) ?[多余]?[万亿]?(?P<unit>[^0-9，。,;]{0,5}|[a-z]{1,2}[23])$")
-_HIGH_END = re.compile(rf"-?[0-9¥￥$€£Ⅰ-ⅿ①-⑳¼-¾]|\+[0-9]|[IV]{{1,4}}(?![A-Za-z])|第|次[日年]|零[上下]|公元|今|{DAY_PART}")
+_LOW_END = re.compile(
+    r"(?:[0-9Ⅰ-ⅿ①-⑳¼-¾]|(?<![A-Za-z])[IV]{1,4}) ?[多余]?[万亿]?(?P<unit>[^0-9，。,;]{0,5}|[a-z]{1,2}[23])$"
+)
+_HIGH_END = re.compile(
+    rf"-?[0-9¥￥$€£Ⅰ-ⅿ①-⑳¼-¾]|\+[0-9]|[IV]{{1,4}}(?![A-Za-z])|第|次[日年]|零[上下]|公元|今|{DAY_PART}"
+)
 _LAST_WORD = re.compile(r"(?:[月日号时级楼章折期型]|世纪|年代|点半|[aApP]\.?[mM]\.?)?$")
 # In words: 周一-周五, 三月~五月.
 _WORDS_BEFORE = re.compile("(?:(?:周|星期)[一二三四五六日]|[一二三四五六七八九十百千][年月日号点岁章]?)$")
@@ -35,7 +39,7 @@ def _dash(match: Match) -> Tokens:
     if dash not in ("-", "–", "—") or match[0].endswith(" ") or not re.match("[0-9¥￥$€£√π∞¼-¾]", later):
         return None
     is_in_name = not hugs_next and _MODEL_BEFORE.search(earlier) and not re.search("[0-9℃]-$", earlier)
-    return None if is_in_name else minus(match)
+    return None if is_in_name and not earlier.endswith(("UTC", "GMT")) else minus(match)
 
 
 def _is_range(earlier: str, later: str, dash: str) -> bool:

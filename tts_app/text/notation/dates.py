@@ -13,11 +13,15 @@ _END = r"(?![0-9]|\.[0-9])"
 _DAY_END = rf"{_END} (?:(?P<name>[日号])|T(?=[0-9]))?"
 
 _DATE_BEFORE = re.compile(r"(?:日期|生日|截[止至]到?|[定生]于|时间|日子|有效期至?|今天|明天|昨天)[是为在:]?$")
-_DATE_AFTER = re.compile(r"\(?(?:周|星期)[一二三四五六日天]|当[天日晚]|那天|[上下]午|晚上|[0-9]{1,2}:[0-9]{2}|开[学幕业]|放假|截止")
+_DATE_AFTER = re.compile(
+    r"\(?(?:周|星期)[一二三四五六日天]|当[天日晚]|那天|[上下]午|晚上|[0-9]{1,2}:[0-9]{2}|开[学幕业]|放假|截止"
+)
 _SEASON_AFTER = re.compile("赛季|[学财]?年")
 _AMOUNT_BEFORE = re.compile(r"[是为了到达价计共约于]$")
 _LABEL_BEFORE = re.compile(r"(?:版本号?|编号|[型单]号|[Vv])[是为:]?$")
-_FESTIVAL_AFTER = re.compile("假期|长假|小长假|黄金周|(?:劳动|儿童|妇女|青年|国庆|建军)节|晚会|消费者|事[件变]|大?地震")
+_FESTIVAL_AFTER = re.compile(
+    "假期|长假|小长假|黄金周|(?:劳动|儿童|妇女|青年|国庆|建军|圣诞|情人|教师)节|晚会|消费者|事[件变]|大?地震"
+)
 
 
 def _date(match: Match) -> Tokens:
@@ -58,11 +62,10 @@ def _day(match: Match) -> Tokens:
         is_date = is_padded or (match["name"] and not is_range)
         is_date = is_date or (before(match).rstrip("是为:").endswith(("日期", "生日")) and not is_range)
     else:
-        is_cued = _DATE_BEFORE.search(before(match)) or _DATE_AFTER.match(after(match))
+        earlier = re.sub(rf"{_MONTH}/{_DAY} ?(?:{DASH}|到|至)$", "", before(match))
+        later = re.sub(rf"^(?:{DASH}|到|至) ?{_MONTH}/{_DAY}", "", after(match))
+        is_cued = _DATE_BEFORE.search(earlier) or _DATE_AFTER.match(later)
         is_date = is_padded or match["day"][0] == "0" or match["name"] or is_cued
-        is_date = is_date or re.search(rf"[0-9]/{_DAY} ?{DASH}$", before(match)) and _DATE_BEFORE.search(
-            before(match).rstrip("0123456789/-~—– ")
-        )
     return _date(match) if is_date and (match["name"] or not is_quantity(match)) else None
 
 
@@ -75,6 +78,10 @@ def _years(match: Match) -> Tokens:
         is_round = int(first) % 50 == int(last) % 50 == 0
         is_years = 0 < int(last) - int(first) < 120 and not (is_round or is_quantity(match) or in_equation(match))
     return say(match.span(), [*one_by_one(first), "到", *one_by_one(last)]) if is_years else None
+
+
+def _decade(match: Match) -> Tokens:
+    return say(match.span(), [*one_by_one(match[0][:4]), "年代"])
 
 
 def _event(match: Match) -> Tokens:
@@ -92,7 +99,10 @@ RULES = (
     rule(rf"(?P<year>{_RECENT}) (?P<month>0[1-9]|1[0-2]) (?=[0-9]{{2}}) (?P<day>{_DAY}) {_END}", _announced_date),
     rule(rf"(?P<year>{_RECENT}) [-/.] (?P<month>{_MONTH}) {_END} (?!-[0-9]{{1,3}}(?![0-9])) 月?", _month),
     rule(rf"(?P<month>0[1-9]|1[0-2]) [-/.] (?P<year>{_RECENT}) (?<!000) (?<!1[0-2]\.....) {_END}", _month),
+    rule(r"(?:1[89]|20)[0-9]0 (?<!00) '?s (?![A-Za-z])", _decade),
     rule(rf"(?P<month>{_MONTH}) (?P<mark>[·•・.]) (?P<day>{_DAY}) {_END}", _event),
     rule(rf"(?P<month>{_MONTH}) (?P<mark>[-/.]) (?P<day>{_DAY}) (?!-[0-9]++(?![./])|/[0-9]) {_DAY_END}", _day),
-    rule(rf"(?P<first>{_YEAR}) [ ]?(?:{DASH}{{1,2}}|[/到至])[ ]? (?P<last>{_YEAR}|[0-9]{{2}}) (?!-[0-9]) {_END}", _years),
+    rule(
+        rf"(?P<first>{_YEAR}) [ ]?(?:{DASH}{{1,2}}|[/到至])[ ]? (?P<last>{_YEAR}|[0-9]{{2}}) (?!-[0-9]) {_END}", _years
+    ),
 )

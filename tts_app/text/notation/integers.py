@@ -2,17 +2,22 @@
 
 import re
 
-from tts_app.text.notation.context import starts_with_measure
+from tts_app.text.notation.context import names_amount, starts_with_measure
 from tts_app.text.notation.words import counted, named, one_by_one, padded
 
 _YEAR_AFTER = re.compile(r"(?:[、和与或及/,，][0-9]{4}){0,4} ?(?:年|[财学]年|赛季)")
 _YEAR_LIKE_AFTER = re.compile(r"[届级款版]|[春夏秋冬]|[上下]半年|新年|元旦|世界杯")
-_YEAR_LIKE_BEFORE = re.compile(r"(?:展望|回顾|回望|再见|你好|迎接|告别|走进|迈向|致敬|生于|建于|年份[是为:]?|[(©])[，,]?$")
-_AMOUNT_BEFORE = re.compile(r"[是为有共达约了到至过于近计值价费资薪卖花赚付剩加减乘以涨降+×÷=*:¥$]$")
+_YEAR_LIKE_BEFORE = re.compile(
+    r"(?:展望|回顾|回望|再见|你好|迎接|告别|走进|迈向|致敬|生于|建于|年份[是为:]?|[(©《])[，,]?$"
+)
 _AMOUNT_AFTER = re.compile(r"[多余的和与是就也都还才加减乘除等能可]|左右|以[上下内]|[^\u4e00-\u9fff]|$")
-_DATED_AFTER = re.compile(r"年 ?(?:[0-9]{1,2} ?月|[一二三四五六七八九十正]{1,2}月|出生|生人|[春夏秋冬]|[底初末]|的时候|那)")
+_DATED_AFTER = re.compile(
+    r"年 ?(?:[0-9]{1,2} ?月|[一二三四五六七八九十正]{1,2}月|出生|生人|[春夏秋冬]|[底初末]|的时候|那)"
+)
 _SHORT_YEAR_AFTER = re.compile(r"年(?:毕业|入学|入伍|参加|结婚|生的|的[，。]|的$|世界杯|奥运|洪水|上映|属)")
-_DURATION_AFTER = re.compile(r"年(?:的?(?:历史|文明|时间|岁月|树龄|寿命)|之久|[以之]?前|[以之]?后|来|多|了|左右|以上|不|一遇)")
+_DURATION_AFTER = re.compile(
+    r"年(?:的?(?:历史|文明|时间|岁月|树龄|寿命)|之久|[以之]?前|[以之]?后|来|多|了|左右|以上|不|一遇)"
+)
 _DURATION_BEFORE = re.compile(r"(?:长达|历时|历经|距今|已有|有着|上下|树龄|寿命|[延持]续了?|活了|存在了)[约近达为是]?$")
 _ROUGHLY_BEFORE = re.compile(r"(?:(?<!到)了|[有约近]|超过|经过|将近|需要)$")
 _ERA_BEFORE = re.compile("公元前?$")
@@ -22,9 +27,13 @@ _PAIR_AFTER = re.compile(r"(?<=[05])后(?![面边来再就])|(?<!0)折|(?<=[089]
 _PAIR_BEFORE = re.compile(r"(?:(?<![0-9])[12一两]米|[0-9]秒|[0-9]块)$")
 _CALENDAR_AFTER = re.compile("[月日号时点]")
 
-_ORDINAL_BEFORE = re.compile(r"(?:第(?:[0-9]{1,3}[、和或及,，]){0,4}|星期|礼拜|[初高大图表]|[0-9][点时])$")
+_ORDINAL_BEFORE = re.compile(r"(?:第(?:[0-9]{1,3}[、和或及,，]){0,4}|星期|礼拜|分之|[初高大图表]|[0-9][点时])$")
 _PLACE_BEFORE = re.compile(r"(?:[在到于至楼座栋区院厦场负-]|地下|位于|住|小区)$")
 _PLACE_AFTER = re.compile("[层栋幢排组队室厅]")
+_SEAT_AFTER = re.compile("[层栋幢排组][0-9]{1,4}(?:[座号室]|单元)")
+# These name (二级) unless a word before shows that they count (连升两级).
+_EITHER_AFTER = re.compile("[级期章课版班路等季]|学期")
+_COUNT_BEFORE = re.compile("(?:[有共了这那前每近约差跳]|分[为成]?|连[续升降]|提[高升]|最后)$")
 _LISTED_AFTER = re.compile("[、或][0-9](?![0-9])")
 
 
@@ -57,7 +66,7 @@ def _is_bare_year(digits: str, before: str, after: str) -> bool:
         return False
     if _YEAR_LIKE_BEFORE.search(before):
         return True
-    return not (digits.endswith("00") or _AMOUNT_BEFORE.search(before) or _AMOUNT_AFTER.match(after))
+    return not (digits.endswith("00") or names_amount(before) or _AMOUNT_AFTER.match(after))
 
 
 def _is_duration(digits: str, before: str, after: str, is_dated: bool) -> bool:
@@ -81,8 +90,11 @@ def _is_pair(digits: str, before: str, after: str) -> bool:
 
 def _is_count(before: str, after: str) -> bool:
     """Whether the number counts something (两个), as against naming it (第二个, 二楼)."""
-    if _PLACE_AFTER.match(after) and _PLACE_BEFORE.search(before):
+    if _SEAT_AFTER.match(after) or (_PLACE_AFTER.match(after) and _PLACE_BEFORE.search(before)):
         return False
-    if _ORDINAL_BEFORE.search(before) and not (before[-1] in "初高大图表点时" and not after.startswith(("班", "分"))):
+    is_doubtful = before.endswith(tuple("初高大图表点时")) and not after.startswith(("班", "分"))  # 高2米, 高2班
+    if _ORDINAL_BEFORE.search(before) and not is_doubtful:
         return False
+    if _EITHER_AFTER.match(after) and _COUNT_BEFORE.search(before):
+        return not after.startswith(("等奖", "路公交", "级证", "级甲")) and not before.endswith(("到了", "过了"))
     return starts_with_measure(after[2:] if _LISTED_AFTER.match(after) else after)

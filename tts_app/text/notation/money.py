@@ -18,7 +18,7 @@ def _sum(match: Match) -> Tokens:
     words: list[str] = []
     for number in filter(None, (match["low"], match["high"])):
         if match["power"] and len(number) < 10:
-            number = f"{Decimal(number.replace(',', '')).scaleb(_POWERS[match['power']]):f}"
+            number = f"{Decimal(re.sub('[, ]', '', number)).scaleb(_POWERS[match['power']]):f}"
         words += ["到" if words else "", *counted(without_empty_cents(number))]
     name = _NAMES[match["symbol"]]
     if _NAME_AFTER.match(after(match)):
@@ -36,7 +36,8 @@ def _name(match: Match) -> Tokens:
 
 SUM = rule(
     rf"""(?<![A-Za-z]) (?P<symbol>{_SYMBOL}) [ ]? (?P<low>{NUMBER}) (?:(?:{DASH}|到|至)(?P<high>{NUMBER}))?
-         (?: (?P<power>{"|".join(_POWERS)})(?![A-Za-z]) | (?P<scale>[多余]?(?:[十百千]?[万亿]{{1,2}}|千)|多(?!了)) )?""",
+         (?: (?P<power>{"|".join(_POWERS)})(?![A-Za-z])
+           | (?P<scale>[多余]?(?:[十百千]?[万亿]{{1,2}}|千)|多(?!了)) )?""",
     _sum,
 )
 CURRENCY = rule(rf"(?P<symbol>{_SYMBOL})(?![A-Za-z])", _name)

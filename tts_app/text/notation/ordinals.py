@@ -59,7 +59,7 @@ def _roman_in_letters(match: Match) -> Tokens:
     return _roman(match) if is_numeral else None
 
 
-LIST_NUMBER = rule(r"^[ ]*+ ([0-9]{1,3}) \.(?![0-9.])", _list_number)
+LIST_NUMBER = rule(r"^[ ]*+ \(? ([0-9]{1,3}) (?: \.(?![0-9.]) | \) (?![-0-9+×÷=]) )", _list_number)
 RULES = (
     rule(r"(?<![A-Za-z]) (?:(?i:no)\.|№) [ ]? (?P<number>[0-9]{1,20}+)", _numbered),
     rule(r"(?P<number>[0-9]{1,3}) (?:st|nd|rd|th) (?![A-Za-z])", _numbered),

@@ -7,18 +7,25 @@ from tts_app.text.notation.context import after, before, in_equation, is_quantit
 from tts_app.text.notation.words import PAUSE, Match, Tokens, named, rule, say
 
 _RATIO_BEFORE = re.compile(
-    r"""(?: 比分 | 比数 | 比例尺? | 比率 | 比值 | 之比 | [配对宽高长性重]比 | 战绩 | 大比 | [局盘]分 | 赔率 | 半场 | [首次末胜一二三四五][局盘节]
-          | 战[成平胜] | 打成 | 扳[成平] | 追[成至平] | 领先 | 落后 | 改写 | 击败 ) [^。;，]{0,16} $
-        | (?: (?<![可所予加难得])以 | 按照? | 比[是为]? | 爆冷 | [主客]场 ) $""",
+    r"""(?: 比分 | 比数 | 比例尺? | 比率 | 比值 | 之比 | [配对宽高长性重]比 | 战绩 | 大比 | [局盘]分
+          | 赔率 | 半场 | [首次末胜一二三四五][局盘节] | 战[成平胜]
+          | 打成 | 扳[成平] | 追[成至平] | 领先 | 落后 | 改写 | 击败 ) [^。;，]{0,16} $
+        | (?: (?<![可所予加难得])以 | 按照? | 比[是为]? | 爆冷 | [主客]场 | (?:结果|赛果)[是为]? ) $""",
     re.VERBOSE,
 )
 _RATIO_AFTER = re.compile(
     r"""(?:[、,，][0-9]{1,2}[-:][0-9]{1,2}){0,4} 的?
-        (?: [获战取险大完小力轻连]?胜 | [击惜完]败 | [惜告]?负(?!责) | 不敌 | 力克 | 横扫 | 逆转 | 淘汰 | 绝杀 | 双杀 | 零封 | 领先 | 落后
-          | [战打逼扳追]?平(?![方米台时均]) | 赢 | 输(?![入出送液]) | 拿下 | 先下 | 扳回 | 晋级 | 比分 | 比例 | 稀释 | 兑水 | 配比 | 屏 | 画[面幅] | 模型 )""",
+        (?: [获战取险大完小力轻连先再]?胜 | [击惜完]败 | [惜告]?负(?!责) | 不敌 | 力克 | 横扫 | 逆转 | 淘汰
+          | 绝杀 | 双杀 | 零封 | 领先 | 落后 | [战打逼扳追]?平(?![方米台时均]) | 赢 | 输(?![入出送液])
+          | 拿下 | 先下 | 扳回 | 晋级 | 握手言和 | 比分 | 比例 | 稀释 | 兑水 | 配比 | 屏 | 画[面幅]
+          | \w{0,3}(?:模型|地图|图纸) | 混合
+          | [，,][^，。,0-9]{0,6}(?:[赢输]了|获胜|取胜|落败|领先|落后) )""",
     re.VERBOSE,
 )
 LABEL_BEFORE = re.compile(r"(?:[图表式例题栋幢座楼区室号]|附录|单元|练习|[A-Za-z])[是为:]?$")
+# Two numbers that are no fraction: 血压120/80, 第3/10页, 2/4号线.
+_PAIR_BEFORE = re.compile("血压[^，。]*$|第$")
+_PAIR_AFTER = re.compile("mmHg|毫米汞柱|号线|路|全天")
 _TERM = r"[0-9]{1,9}(?:\.[0-9]{1,6})?"
 
 
@@ -45,7 +52,7 @@ def _fraction(match: Match) -> Tokens:
     divides = not is_whole or (int(bottom) and int(top) % int(bottom) == 0)
     if divides and in_equation(match) and not match["whole"]:
         return say(match.span(), [*named(top), "除以", *named(bottom)])
-    if not is_whole or "血压" in before(match) or after(match).startswith(("mmHg", "毫米汞柱")):
+    if not is_whole or _PAIR_BEFORE.search(before(match)) or _PAIR_AFTER.match(after(match)):
         return None
     whole = [*named(match["whole"]), "又"] if match["whole"] else []
     return say(match.span(), [*whole, *named(bottom), "分之", *named(top)])

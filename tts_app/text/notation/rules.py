@@ -18,6 +18,7 @@ RULES: tuple[Rule, ...] = (
     *ordinals.RULES,
     money.SUM,
     amounts.ANGLE,
+    codes.TO,
     codes.CODE,
     amounts.AMOUNT,
     money.CURRENCY,

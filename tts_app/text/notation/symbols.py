@@ -35,7 +35,7 @@ def _name(sign: str, earlier: str, later: str) -> str | None:
         "√": _OPERAND_AFTER.match(later),
         "△": re.match("[A-Z]{3}", later),
         "+": _WORD_END.search(earlier.rstrip("+")),
-        "=": _WORD_END.search(earlier) and not later.startswith(("=", ">")),
+        "=": _WORD_END.search(earlier.rstrip("|!]")) and not later.startswith(("=", ">")),
         "&": _WORD_END.search(earlier) and re.match(r"\w", later),
         **dict.fromkeys("<>", is_between or (_NUMBER_AFTER.match(later) and not re.search("[-=<>]$|<[a-z/]", earlier))),
     }
@@ -52,7 +52,8 @@ def _power(match: Match) -> Tokens:
     exponent = unicodedata.normalize("NFKC", match[0]).strip("^()").replace("−", "-")
     size = exponent.removeprefix("-")
     words = ["负" if size != exponent else "", *(named(size) if size.isdigit() else [size]), "次方"]
-    return say(match.span(), ["的", *_POWERS.get(exponent, words)])
+    is_scientific = before(match).endswith("10")
+    return say(match.span(), ["的", *(words if is_scientific else _POWERS.get(exponent, words))])
 
 
 def _subscript(match: Match) -> Tokens:

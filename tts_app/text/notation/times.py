@@ -6,7 +6,9 @@ from tts_app.text.notation.context import DAY_PART, after, before
 from tts_app.text.notation.ratios import is_ratio
 from tts_app.text.notation.words import Match, Tokens, counted, named, one_by_one, padded, rule, say
 
-_CLOCK_BEFORE = re.compile(rf"(?:{DAY_PART}|[0-9][日号]|(?:周|星期)[一二三四五六日天]|[今明昨每当][天日]|时间)[是为的:]?$")
+_CLOCK_BEFORE = re.compile(
+    rf"(?:{DAY_PART}|[0-9][日号]|(?:周|星期)[一二三四五六日天]|[今明昨每当][天日]|时间)[是为的:]?$"
+)
 _CLOCK_AFTER = re.compile("开[始赛球场播门]|准时|举行|进行|打响|左右|整|[之以]?[前后]")
 _DURATION_BEFORE = re.compile(r"(?:[用耗计]时|[时片全总]长|成绩|[纪记]录|配速|跑出|游出|圈速)[^，。,;0-9]{0,4}$")
 _DURATION_AFTER = re.compile("的?(?:好?成绩|时长|配速)|完赛|夺冠|打破|跑完")
@@ -61,6 +63,7 @@ def _duration(match: Match) -> list[str]:
 TIME = rule(
     r"""(?P<first>[0-9]{1,2}) (?= :[0-9] | [ ]?[aApP]\.?[mM](?![A-Za-z0-9]) )
         (?: :(?P<second>[0-5][0-9]) (?::(?P<third>[0-5][0-9]))? (?:\.(?P<fraction>[0-9]{1,3}))? )?+ (?!:?[0-9])
-        (?: [ ]?(?P<half>[aApP]) (?:[mM]|\.[mM]\.?) (?![A-Za-z]) | 分(?![钟别开手析享配发组批])|点钟?(?![名击火燃评播])|时(?=[，。许整]|$) )?""",
+        (?: [ ]?(?P<half>[aApP]) (?:[mM]|\.[mM]\.?) (?![A-Za-z])
+          | 分(?![钟别开手析享配发组批])|点钟?(?![名击火燃评播])|时(?=[，。许整]|$) )?""",
     _time,
 )

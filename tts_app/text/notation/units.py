@@ -10,9 +10,7 @@ def _forms(symbol: str) -> list[str]:
     return [symbol, *(symbol.replace("²", f"{hat}2").replace("³", f"{hat}3") for hat in ("", "^"))]
 
 
-NAMES = {
-    form: name.split("+") for name, *symbols in rows("units.txt") for symbol in symbols for form in _forms(symbol)
-}
+NAMES = {form: name.split("+") for name, *symbols in rows("units.txt") for symbol in symbols for form in _forms(symbol)}
 # 3m5 and 2g3 are codes, and 5mx is not five metres; but 3mx4m is a size.
 UNIT = re.compile(
     f"(?:{'|'.join(map(re.escape, sorted(NAMES, key=len, reverse=True)))})"

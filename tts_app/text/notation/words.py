@@ -21,7 +21,7 @@ Rule = tuple[re.Pattern[str], Callable[[Match], Tokens]]
 PAUSE = Punctuation.ENUMERATION
 
 _NUMERIC = frozenset("零一幺二两三四五六七八九十百千万亿点之负第")
-_UNUSUAL_READINGS = {"转": "zhuan4", "伽": "ga1", "行": "hang2"}
+_UNUSUAL_READINGS = {"转": "zhuan4", "伽": "ga1", "为": "wei4", "勒": "le4", "似": "si4"}
 
 
 class Digits(str):
@@ -66,7 +66,7 @@ def one_by_one(digits: str, one: str = "一") -> list[str]:
 
 def named(number: str) -> list[str]:
     """A number that counts nothing, such as "2" in 二月 or "3,050.75". Leading zeros are not said."""
-    whole, point, fraction = number.replace(",", "").partition(".")
+    whole, point, fraction = number.replace(",", "").replace(" ", "").partition(".")
     words = cardinal(int(whole or 0)) if len(whole) <= LONGEST_CARDINAL else one_by_one(whole)
     words = [Digits(word) if word == "一" else word for word in words]
     return [*words, "点", *one_by_one(fraction)] if point else words
