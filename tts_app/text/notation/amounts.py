@@ -42,8 +42,10 @@ def _amount(match: Match) -> Tokens:
         period, distance = _SAID_FIRST[symbol]
         return say(match.span(), [period, *counted(number), distance])
     is_named = earlier.endswith(("第", "-", "零下")) and not _LOW_END.search(earlier)
+    unit = _unit_name(match, earlier + later)
+    is_named = is_named or (unit == [symbol] and earlier[-1:].isupper())  # Y2K
     amount = say(match.span("number"), named(number) if is_named else counted(number), joined=True)
-    return amount + say(match.span("unit"), _unit_name(match, earlier + later))
+    return amount + say(match.span("unit"), unit)
 
 
 def _unit_name(match: Match, neighbours: str) -> list[str]:

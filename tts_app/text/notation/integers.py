@@ -6,7 +6,7 @@ from tts_app.text.notation.context import names_amount, starts_with_measure
 from tts_app.text.notation.words import counted, named, one_by_one, padded
 
 _YEAR_AFTER = re.compile(r"(?:[、和与或及/,，][0-9]{4}){0,4} ?(?:年|[财学]年|赛季)")
-_YEAR_LIKE_AFTER = re.compile(r"[届级款版]|[春夏秋冬]|[上下]半年|新年|元旦|世界杯")
+_YEAR_LIKE_AFTER = re.compile(r"(?:[、和与或及][0-9]{4}){0,4}[届级款版]|[春夏秋冬]|[上下]半年|新年|元旦|世界杯")
 _YEAR_LIKE_BEFORE = re.compile(
     r"(?:展望|回顾|回望|再见|你好|迎接|告别|走进|迈向|致敬|生于|建于|年份[是为:]?|[(©《])[，,]?$"
 )
