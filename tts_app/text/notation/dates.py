@@ -65,7 +65,8 @@ def _day(match: Match) -> Tokens:
         earlier = re.sub(rf"{_MONTH}/{_DAY} ?(?:{DASH}|到|至)$", "", before(match))
         later = re.sub(rf"^(?:{DASH}|到|至) ?{_MONTH}/{_DAY}", "", after(match))
         is_cued = _DATE_BEFORE.search(earlier) or _DATE_AFTER.match(later)
-        is_date = is_padded or match["day"][0] == "0" or match["name"] or is_cued
+        is_first = match["day"] == "1" != match["month"] and not in_equation(match)  # 5/1 is no fraction
+        is_date = is_padded or match["day"][0] == "0" or match["name"] or is_cued or is_first
     return _date(match) if is_date and (match["name"] or not is_quantity(match)) else None
 
 

@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 
 from tts_app.text.notation.context import after, before, in_equation, is_quantity
-from tts_app.text.notation.words import PAUSE, Match, Tokens, named, rule, say
+from tts_app.text.notation.words import PAUSE, Match, Token, Tokens, named, rule, say
 
 _RATIO_BEFORE = re.compile(
     r"""(?: 比分 | 比数 | 比例尺? | 比率 | 比值 | 之比 | [配对宽高长性重]比 | 战绩 | 大比 | [局盘]分
@@ -64,11 +65,11 @@ def _vulgar_fraction(match: Match) -> Tokens:
     return say(match.span(), [*whole, *named(bottom), "分之", *named(top)])
 
 
-def _choices(match: Match) -> Tokens:
+def _choices(match: Match) -> Iterator[Token]:
     """8/16/32 is a list."""
-    parts = re.finditer("[0-9]+", match[0])
-    spoken = (say((match.start() + part.start(), match.start() + part.end()), named(part[0])) for part in parts)
-    return [token for words in spoken for token in (*words, PAUSE)]
+    for part in re.compile("[0-9]+").finditer(match.string, *match.span()):
+        yield from say(part.span(), named(part[0]))
+        yield PAUSE
 
 
 RATIO = rule(rf"{_TERM} (?:(?::|[ ]:[ ]){_TERM}){{1,5}} (?![0-9%年月]|\.[0-9])", _ratio)
