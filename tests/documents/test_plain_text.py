@@ -1,29 +1,110 @@
-import codecs
-
 import pytest
 
-from tts_app import TTSError
+from tests.support import PARAGRAPH
+from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.documents.plain_text import decode_text
 
+pytestmark = pytest.mark.filterwarnings("error::tts_app.core.errors.TTSWarning")
+
 TEXT = "第一行。\n第二行𠮷。\n"
+LETTER = "親愛的媽媽：\n我在臺北一切都好，請不要擔心。\n"
 
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "gb18030"])
+def test_b09_every_way_of_saving_reads_alike(mark, encoding, line_end):
+    assert decode_text((mark + TEXT.replace("\n", line_end)).encode(encoding), "it") == TEXT
+
+
 @pytest.mark.parametrize(
-    ("mark", "encoding"),
+    ("text", "encoding"),
     [
-        (b"", "utf-8"),
-        (codecs.BOM_UTF8, "utf-8"),
-        (codecs.BOM_UTF16_LE, "utf-16-le"),
-        (codecs.BOM_UTF16_BE, "utf-16-be"),
-        (codecs.BOM_UTF32_LE, "utf-32-le"),
+        (PARAGRAPH, "gbk"),
+        (LETTER, "big5"),
+        (LETTER, "gbk"),
+        ("你好", "gbk"),
+        ("你好", "big5"),
+        ("你好", "utf-16-le"),
+        ("你好", "utf-16-be"),
+        ("謝謝", "big5"),
+        ("联通", "gbk"),
+        ("茅台", "gbk"),
+        ("nǐ hǎo", "gbk"),
+        ("Hello", "utf-16-le"),
+        ("WiFi", "utf-8"),
+        ("{1s}", "utf-8"),
+        ("38.6°C", "utf-8"),
+        ("魑魅魍魉，饕餮耄耋", "utf-8"),
+        ("A long English preface. " * 500 + LETTER, "big5"),
+        (TEXT, "utf-32"),
+    ],
+    ids=lambda value: ascii(value[:8]),
+)
+def test_b10_the_encoding_is_recognised_in_short_files_too(text, encoding):
+    assert decode_text(text.encode(encoding), "it") == text
+
+
+@pytest.mark.parametrize(
+    ("text", "saved", "named"),
+    [
+        ("魑魅魍魉", "gbk", "GB2312"),
+        (LETTER, "big5", "Big5"),
+        (TEXT, "utf-16-be", "utf-16"),
+        ("東京です", "sjis", "sjis"),
     ],
 )
-def test_every_way_of_saving_unicode_reads_alike(mark, encoding, line_end):
-    assert decode_text(mark + TEXT.replace("\n", line_end).encode(encoding), "it") == TEXT
+def test_b10_an_encoding_can_be_named(text, saved, named):
+    assert decode_text(text.encode(saved), "it", named) == text
 
 
-@pytest.mark.parametrize("data", [b"RIFF\0\0WAVE", b"\x89PNG\r\n", TEXT.encode("gb18030"), TEXT.encode("utf-16-le")])
-def test_anything_else_is_refused_rather_than_garbled(data):
-    with pytest.raises(TTSError, match="UTF-8"):
+@pytest.mark.parametrize("text", ["今天天氣很好", LETTER * 20], ids=["short", "long"])
+@pytest.mark.parametrize("saved", ["utf-8", "gb18030", "big5", "utf-16-le"])
+@pytest.mark.parametrize("named", ["utf-8", "gb18030", "big5", "utf-16-le", "latin-1"])
+def test_b10_a_wrong_name_never_passes_in_silence(text, saved, named):
+    if saved == named:
+        assert decode_text(text.encode(saved), "it", named) == text
+    else:
+        with pytest.raises((TTSError, TTSWarning), match="leave out --encoding"):
+            decode_text(text.encode(saved), "it", named)
+
+
+@pytest.mark.parametrize(
+    ("saved", "opened"), [("utf-8", "gbk"), ("utf-8", "latin-1"), ("gbk", "latin-1"), ("gbk", "big5"), ("gbk", "utf-8")]
+)
+def test_b10_text_that_was_saved_garbled_gets_a_warning(saved, opened):
+    with pytest.warns(TTSWarning, match="line 2"):
+        decode_text(("Title\n" + PARAGRAPH.encode(saved).decode(opened, "replace")).encode(), "it")
+
+
+def test_a_little_damage_is_reported_and_the_rest_is_read():
+    with pytest.warns(TTSWarning, match="damaged .*1, from line 2"):
+        assert decode_text(f"{PARAGRAPH}\n".encode() + b"\xff" + "完".encode(), "it") == f"{PARAGRAPH}\n完"
+    with pytest.warns(TTSWarning, match="damaged .*1, from line 1"):
+        assert decode_text("银行\b行长".encode(), "it") == "银行行长"
+    with pytest.warns(TTSWarning, match="middle of a character"):
+        assert decode_text(PARAGRAPH.encode()[:-1], "it") == PARAGRAPH[:-1]
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"\x89PNG\r\n", "a picture"),
+        (b"%PDF-1.7\n", "a PDF"),
+        (b"{\\rtf1\\ansi", "an RTF"),
+        (b"\xd0\xcf\x11\xe0" + bytes(20), "old Office"),
+        (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
+        (bytes(range(256)) * 4, "binary data"),
+        ("Привет, как дела у тебя".encode("cp1251"), "--encoding"),
+    ],
+    ids=range(7),
+)
+def test_what_is_not_text_is_named(data, message):
+    with pytest.raises(TTSError, match=message):
         decode_text(data, "it")
+
+
+@pytest.mark.parametrize("name", ["klingon", "", "base64", "rot13", "idna", "a\0"])
+def test_an_unknown_encoding_is_refused(name):
+    with pytest.raises(TTSError, match="unknown encoding"):
+        decode_text(b"text", "it", name)

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from tts_app.core.script import Chapter
+from tts_app.documents.plain_text import visible
 
 _NUMBER = r"[0-9０-９零〇○一二三四五六七八九十百千万萬两兩廿卅壹贰貳叁參肆伍陆陸柒捌玖拾佰仟]{1,12}"
 _ENGLISH_NUMBER = (
@@ -14,11 +15,13 @@ _ENGLISH_NUMBER = (
 )
 _LABEL = re.compile(
     rf"""[【\[〔=*☆★◆\s]{{0,8}}(?:正文\s{{1,4}})?(?:
-      (?P<part>第\s?{_NUMBER}\s?(?:部分|[卷部篇集册冊编編辑輯])|卷{_NUMBER}|[上中下][卷部篇]|(?:part|book|volume)\ {_ENGLISH_NUMBER})
+      (?P<part>第\s?{_NUMBER}\s?(?:部分|[卷部篇集册冊编編辑輯])|卷{_NUMBER}|[上中下][卷部篇]
+        |(?:part|book|volume)\ {_ENGLISH_NUMBER})
     | (?P<chapter>第\s?{_NUMBER}\s?[章回课課讲講幕话話]|chapter\ ?{_ENGLISH_NUMBER})
     | (?P<section>第\s?{_NUMBER}\s?[节節])
-    | (?P<named>[自代译譯]?序(?:\s{{0,2}}[言章幕曲]|{_NUMBER})?|楔\s{{0,2}}子|引\s{{0,2}}[子言]|前\s{{0,2}}言|尾\s{{0,2}}[声聲]|[终終]章|跋
-        |[后後]\s{{0,2}}[记記]|[结結][语語]|(?:番外篇?|附[录錄])(?:{_NUMBER})?|prologue|epilogue|preface|foreword|afterword)
+    | (?P<named>[自代译譯]?序(?:\s{{0,2}}[言章幕曲]|{_NUMBER})?|楔\s{{0,2}}子|引\s{{0,2}}[子言]
+        |前\s{{0,2}}言|尾\s{{0,2}}[声聲]|[终終]章|跋|[后後]\s{{0,2}}[记記]|[结結][语語]
+        |(?:番外篇?|附[录錄])(?:{_NUMBER})?|prologue|epilogue|preface|foreword|afterword)
     )""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -76,13 +79,13 @@ def chapter_marks(text: str) -> list[Chapter]:
     """The heading lines of plain text. 第…节 counts only in a text with no 章 or 回."""
     found: list[tuple[Chapter, int, str | None]] = []
     for match in _SHORT_LINE.finditer(text):
-        line = match[0].strip().lstrip("\ufeff")
+        line = visible(match[0]).strip()
         hashes = _HASHES.match(line)
         title = line[hashes.end() :].rstrip("# ").replace("**", "") if hashes else line
         kind = heading_kind(title)
         if kind or (hashes and title):
-            start = match.start() + match[0].index(line)
-            found.append((Chapter((start, start + len(line)), title), len(hashes[1]) if hashes else 0, kind))
+            span = match.start() + match[0].index(line[0]), match.start() + match[0].rindex(line[-1]) + 1
+            found.append((Chapter(span, title), len(hashes[1]) if hashes else 0, kind))
     chosen = iter(begin_chapters([(level, mark.title) for mark, level, _ in found if level]))
     has_chapters = any(kind == "chapter" for _, _, kind in found)
     marks = [mark for mark, level, kind in found if (next(chosen) if level else kind != "section" or not has_chapters)]

@@ -23,7 +23,8 @@ _NOT_CHARSETS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "un
 _CANDIDATES = {"utf-8": 3.0, "gb18030": 0.0, "cp950": -1.0, "utf-16-le": -4.0, "utf-16-be": -5.0}
 # An even number of bytes is left out, which keeps UTF-16 in step.
 _LONG_ASCII = re.compile(rb"(?<=[\t\n\r -~]{4})(?:[\t\n\r -~]{2}){4,}+")
-_SAMPLE = 800  # bytes
+_ORDINARY = re.compile(r"(?:[A-Z]?[a-z]++|[A-Z]++(?![a-z])|[0-9 \r\n,.:!?%-]|[\u3000-\u9fff\uff00-\uff5e])*+")
+_SHORT, _SAMPLE = 24, 800  # bytes
 _SURE_MARGIN = 3.0
 # Chinese text scores about -6 a character, and a wrong decoding below -10.
 _SURE_MEAN, _WRONG_MEAN = -9.0, -11.0
@@ -57,23 +58,22 @@ def marked_encoding(data: bytes) -> str | None:
 
 
 def is_plainly_utf8(data: bytes) -> bool:
-    """A few characters of another encoding may be valid UTF-8 by chance, as 茅台 is in GB18030."""
+    """A few characters of another encoding may be valid UTF-8 by chance, as 茅台 is in GB18030 and 你好 in UTF-16."""
     try:
         text = data.decode()
     except UnicodeDecodeError:
         return False
     if re.search("[\x00-\x08\x0e-\x19\x1c-\x1f]", text[:_SAMPLE]):
         return False
-    return (
-        len(data) - len(text) > 16 or not re.search("[\x80-\u07ff]", text) or bool(re.search("[\u4e00-\u9fff]", text))
-    )
+    if len(data) <= _SHORT and len(data) % 2 == 0 and not _ORDINARY.fullmatch(text):
+        return False
+    is_long = len(data) - len(text) > 16
+    return is_long or bool(re.search("[\u4e00-\u9fff]", text) or not re.search("[\x80-\u07ff]", text))
 
 
 def guess(data: bytes) -> Guess:
     """Decodes a sample each way, and takes the way that gives the likeliest Chinese."""
-    first = re.search(rb"[^\t\n\r -~]", data)
-    start = max(first.start() - 8, 0) // 2 * 2 if first else 0
-    sample = _LONG_ASCII.sub(b"", data[start : start + 500 * _SAMPLE])[:_SAMPLE]
+    sample = _sample(data)
     scores = {name: prior + _score(sample, name) for name, prior in _CANDIDATES.items()}
     best, second = sorted(scores, key=scores.__getitem__, reverse=True)[:2]
     text = _decode_sample(sample, best)
@@ -84,6 +84,26 @@ def guess(data: bytes) -> Guess:
     if mean < _WRONG_MEAN and len(wide) > 4 and best != "utf-8":
         return Guess(None, False)
     return Guess(best, best == "utf-8" or (mean > _SURE_MEAN and scores[best] - scores[second] > _SURE_MARGIN))
+
+
+def better_encoding(data: bytes, codec: str) -> str | None:
+    """An encoding that surely suits the bytes, if the one that was named gives far less likely text."""
+    if marked := marked_encoding(data):
+        return marked if marked != codec else None
+    if data.isascii() and not codec.startswith(("utf-16", "utf-32")):
+        return None
+    found, is_sure = guess(data)
+    sample = _sample(data)
+    return found if found and is_sure and _score(sample, found) > _score(sample, codec) + 3 * _SURE_MARGIN else None
+
+
+def _sample(data: bytes) -> bytes:
+    """The first bytes that can tell encodings apart."""
+    if len(data) <= _SHORT:
+        return data
+    first = re.search(rb"[^\t\n\r -~]", data)
+    start = max(first.start() - 8, 0) // 2 * 2 if first else 0
+    return _LONG_ASCII.sub(b"", data[start : start + 500 * _SAMPLE])[:_SAMPLE]
 
 
 def _decode_sample(sample: bytes, codec: str) -> str:

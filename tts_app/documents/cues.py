@@ -16,10 +16,10 @@ _CLOCK = re.compile(_TIME)
 _ARROW = r"(?:[-–—－]{1,3} ?[>＞]|--&gt;|→)"
 _TIMING = re.compile(rf"(?P<start>{_TIME})\s*{_ARROW}\s*(?P<end>{_TIME})(?:\s+[A-Za-z]\w*:\S+)*")
 _MEANT_AS_TIMING = re.compile(r"[^>]{0,30}-->\s*-?\d+[:：]|-?\d+:\w+:[\w,. ]+-->|\d+:\d+:\d+[,.]\d+(?![^ \d:,.>-])")
-_TIMED_START = re.compile(rf"\s*+(?:WEBVTT\b|(?:\d{{1,9}}\s*\n\s*)?\d+:\d+:\d+[,.]\d+\s*{_ARROW})")
+_TIMED_START = re.compile(rf"\s*+(?:WEBVTT\b|(?:\d{{1,9}}\s++)?\d+:\d+:\d+[,.]\d+\s*{_ARROW})")
 _ASS_START = re.compile(r"\s*+(?:;.*\n\s*+)*+\[(?:Script Info|V4\+? Styles|Events)\]", re.IGNORECASE)
 _ASS_FIELDS = ["layer", "start", "end", "style", "name", "marginl", "marginr", "marginv", "effect", "text"]
-_VTT_ASIDE = re.compile(r"(?<=\n\n)(?:NOTE|STYLE|REGION)(?!\S)(?:(?!.*-->).+\n?)*")
+_VTT_ASIDE = re.compile(r"(?<=\n\n)(?:NOTE|STYLE|REGION)(?!\S).*(?:\n(?!.*-->).+)*")
 
 _RUBY_NOTE = re.compile(r"<(r[tp])\b[^<>]*>[^<]*(?:</\1>)?", re.IGNORECASE)
 _TAG = re.compile(

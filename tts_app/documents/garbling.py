@@ -6,6 +6,8 @@ import unicodedata
 from functools import lru_cache
 
 _HANZI = re.compile("[\u3400-\u9fff\U00020000-\U0003ffff]")
+_VOWELS = "āáǎàēéěèīíǐìōóǒòūúǔùǖǘǚǜü"
+_TONE_MARK = re.compile(f"(?<=[A-Za-z])[{_VOWELS}]")
 _NEVER_WRITTEN = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ue000-\uf8ff\ufffd-\uffff]")
 _LATIN_1 = re.compile("[\xa1-\xaf\xb2-\xb6\xb8-\xd6\xd8-\xf6\xf8-\xffŒœŠšŽžŸˆ˜‹›„‚†‡]")
 _TWICE_ENCODED = re.compile("锟斤拷|ï»¿|锘[\u4e00-\u9fff]|â€[œ™“”¦]|Ã[\xa0-\xbc]|[ä-é][\x80-\xbf]{2}")
@@ -57,9 +59,9 @@ def likelihoods(text: str) -> list[float]:
     from tts_app.text.vocabulary import frequency_of
 
     scores, before = [], ""
-    for character in text:
+    for place, character in enumerate(text):
         plain = simplify(character) if _HANZI.match(character) else ""
-        is_word = before and plain and frequency_of(before + plain)
+        is_word = (before and plain and frequency_of(before + plain)) or _TONE_MARK.match(text, place)
         scores.append(min(_likelihood(character, plain) + (_WORD_BONUS if is_word else 0), -2.0))
         before = plain
     return scores
@@ -75,8 +77,8 @@ def _likelihood(character: str, simplified: str) -> float:
     if _NEVER_WRITTEN.match(character) or unicodedata.category(character) in ("Cn", "Cs"):
         return _IMPOSSIBLE
     if character.isascii():
-        return _ASCII
+        return _SYMBOL if character in "\v\f$&@\\^_`{|}~" else _ASCII
     if character in "，。、！？：；“”‘’「」《》（）…—\u3000":
         return _USUAL_MARK
     is_usual = "\uff01" <= character <= "\uff5e" or "\u3000" <= character <= "\u301f" or character in "·℃°×÷€─‧"
-    return _SYMBOL if is_usual or character in "āáǎàēéěèīíǐìōóǒòūúǔùǖǘǚǜü" else _FOREIGN
+    return _SYMBOL if is_usual or character in _VOWELS else _FOREIGN

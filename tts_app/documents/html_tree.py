@@ -34,6 +34,7 @@ _IMPLIED_ENDS = {
     **dict.fromkeys(("tr", "tbody", "tfoot"), (tags("tr td th caption"), tags("table"))),
     **dict.fromkeys(("rb", "rp", "rt"), (tags("rb rp rt"), tags("ruby rtc"))),
 }
+_NO_CHARACTER = re.compile(r"&#\d{100,};?")  # Python's parser fails on so long a number
 _SUBSET = re.compile(r"<!DOCTYPE[^\[<>]{0,400}\[", re.IGNORECASE)
 
 
@@ -41,7 +42,7 @@ def parse_html(text: str, source: str) -> Element:
     check_limit(text.count("<"), MOST_TAGS, "tags", source)
     parser = _Parser(source)
     # The last tag flushes the text before it. close() is not called: on an unclosed tag it takes quadratic time.
-    parser.feed(_without_subset(text, source) + "<wbr>")
+    parser.feed(_NO_CHARACTER.sub("", _without_subset(text, source)) + "<wbr>")
     if parser.rawdata.startswith("<!--") or parser.rawdata.count("<") > 1:
         warn(f"{source} has a comment, a script or a tag that never closes: mend it, as what follows was left out")
     return parser.tree()

@@ -8,7 +8,7 @@ from tts_app.core.script import Chapter, Script
 from tts_app.documents.chapters import begin_chapters
 from tts_app.documents.limits import check_length
 from tts_app.documents.plain_text import visible
-from tts_app.documents.wraps import joint
+from tts_app.documents.wraps import joint, wrap_marks
 
 PARAGRAPH_BREAK = "\n\n"  # a blank line, so that no paragraph is taken for a wrapped line
 _MOST_IN_A_CELL = 3  # paragraphs; a table with more only lays out a page
@@ -25,6 +25,14 @@ def one_line(text: str) -> str:
     lines = [line for line in map(str.strip, visible(text).splitlines()) if line]
     joined = "".join(line + joint(line, after) for line, after in zip(lines, [*lines[1:], ""], strict=False))
     return re.sub("[ \t]+", " ", joined)
+
+
+def unwrapped(lines: list[str]) -> list[Paragraph]:
+    """A paragraph for each of these forced lines, except where they only wrap prose."""
+    text = "\n".join(lines)
+    if len(lines) > 1:
+        text = Script(text, tuple(wrap_marks(text))).shown(0, len(text))
+    return [Paragraph(line) for line in map(one_line, text.split("\n")) if line]
 
 
 def table_row(cells: list[list[Paragraph]]) -> list[Paragraph]:

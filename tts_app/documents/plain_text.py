@@ -16,7 +16,6 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]|\x1b\$")  # ^Z and other e
 _DECLARED = re.compile(rb"""<(?:\?xml\s[^<>]{0,80}?encoding|meta\s[^<>]{0,200}?charset)\s*=\s*["']?([\w-]+)""", re.I)
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _REMEDY = "name its encoding with --encoding, or save it as UTF-8"
-_NAMES = {"cp950": "Big5"}
 _MOST_DAMAGED = 0.02  # of the characters outside ASCII
 
 
@@ -40,26 +39,33 @@ def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
     check_limit(len(data) / MEGABYTE, LARGEST_SOURCE // MEGABYTE, "MB of text", source)
     codec, is_sure = (charsets.codec_named(encoding, data), True) if encoding is not None else _encoding_of(data)
     text = charsets.decode(data, codec or "latin-1").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    name = _NAMES.get(codec or "", (codec or "").upper())
-    if _CONTROL.search(text) and encoding is None:
+    text, controls = _CONTROL.subn("\ufffd", text)
+    is_stray = is_sure and (controls <= _MOST_DAMAGED * len(text) or (controls <= 2 and not data.isascii()))
+    if controls and not is_stray and encoding is None:
         raise TTSError(f"{source} holds binary data, not text: if it is text, {_REMEDY}")
     if codec is None:
         raise TTSError(f"{source} is not Chinese text in UTF-8, UTF-16, GB18030 or Big5: {_REMEDY}")
-    damaged = text.count("\ufffd") + (len(_CONTROL.findall(text, 0, MEGABYTE)) if encoding else 0)
+    name = _name(codec)
+    better = charsets.better_encoding(data, codec) if encoding else None
+    remedy = f"it looks like {_name(better)}, so leave out --encoding" if better else _REMEDY
+    damaged = text.count("\ufffd")
     is_cut = damaged == 1 and text.endswith("\ufffd") and (len(text) > 4 or is_sure)
-    if damaged > is_cut and damaged > _MOST_DAMAGED * (len(text) - len(text.encode("ascii", "ignore"))):
-        was_saved_so = data.count("\ufffd".encode(codec, "ignore") or b"\xff\xfe\xfd") >= damaged
+    invalid = damaged - controls * (is_stray and not better)
+    if invalid > is_cut and invalid > _MOST_DAMAGED * (len(text) - len(text.encode("ascii", "ignore"))):
+        was_saved_so = data.count("\ufffd".encode(codec, "ignore") or b"\xff\xfe\xfd") >= invalid
         if not was_saved_so:
-            raise TTSError(f"{source} is not valid {name} text: {_REMEDY}")
-    if is_cut:
+            raise TTSError(f"{source} is not valid {name} text: {remedy}")
+    if better:
+        warn(f"{source} is probably garbled as {name}: {remedy}")
+    elif not is_sure:
+        warn(f"{source} was read as {name}, which is a doubtful guess: if it sounds wrong, {remedy}")
+    elif is_cut:
         warn(f"{source} ends in the middle of a character: check that it is whole, or name another --encoding")
     elif "\ufffd" in text:
         where = _line(text, text.index("\ufffd"))
-        warn(f"{source} has {damaged} damaged characters as {name}, from line {where}: mend them, or try --encoding")
+        warn(f"{source} has damaged characters as {name} ({damaged}, from line {where}): mend them, or try --encoding")
     elif (place := garbled_at(text)) is not None:
         warn(f"{source} looks garbled from line {_line(text, place)}: open the original, with --encoding if need be")
-    elif not is_sure:
-        warn(f"{source} was read as {name}, which is a doubtful guess: if it sounds wrong, {_REMEDY}")
     return text.replace("\ufffd", "")
 
 
@@ -70,6 +76,10 @@ def visible(text: str) -> str:
 
 def warn(message: str) -> None:
     warnings.warn(message, UnreadableTextWarning, stacklevel=3)
+
+
+def _name(codec: str) -> str:
+    return "Big5" if codec == "cp950" else codec.upper()
 
 
 def _line(text: str, place: int) -> int:

@@ -5,8 +5,7 @@ from xml.etree.ElementTree import Element
 
 from tts_app.core.script import Script
 from tts_app.documents.html_tree import BLOCKS, HEADINGS, parse_html, tags
-from tts_app.documents.paragraphs import Paragraph, one_line, paragraph_script, table_row
-from tts_app.documents.wraps import wrap_marks
+from tts_app.documents.paragraphs import Paragraph, one_line, paragraph_script, table_row, unwrapped
 
 _SILENT = tags(
     "annotation annotation-xml audio canvas datalist desc head iframe metadata noembed noframes noscript rp rt rtc "
@@ -48,6 +47,7 @@ class _Reader:
     def __init__(self, hidden: set[str]) -> None:
         self._hidden = hidden
         self._paragraphs: list[Paragraph] = []
+        self._lines: list[str] = []  # of this paragraph, each ended by a <br>
         self._pieces: list[str] = []
 
     def read(self, element: Element) -> list[Paragraph]:
@@ -71,6 +71,8 @@ class _Reader:
         elif level and tag != "p":  # a heading stays one line
             self._pieces.append("\u3000")
             self._inside(element, level)
+        elif tag == "br":
+            self._end_line()
         else:
             self._end(level)
             if tag == "tr" and all(cell.tag in ("td", "th") for cell in element):
@@ -85,15 +87,22 @@ class _Reader:
 
     def _preformatted(self, element: Element) -> None:
         self._inside(element, 0)
+        self._paragraphs += unwrapped([*self._lines, *"".join(self._pieces).split("\n")])
+        self._lines, self._pieces = [], []
+
+    def _end_line(self) -> None:
         text = "".join(self._pieces)
-        for line in Script(text, tuple(wrap_marks(text))).shown(0, len(text)).split("\n"):
-            self._pieces = [line]
-            self._end(0)
+        is_indented = text.lstrip(" \t\n").startswith(("\u3000", "\xa0", "\u2003"))
+        self._lines.append("\u3000" * is_indented + one_line(text))
+        self._pieces = []
 
     def _end(self, level: int) -> None:
-        if text := one_line("".join(self._pieces)):
-            self._paragraphs.append(Paragraph(" ".join(text.split()) if level else text, level))
-        self._pieces = []
+        self._end_line()
+        if not level:
+            self._paragraphs += unwrapped(self._lines)
+        elif title := " ".join(" ".join(self._lines).split()):
+            self._paragraphs.append(Paragraph(title, level))
+        self._lines = []
 
     def _is_silent(self, element: Element) -> bool:
         if element.tag in _SILENT:

@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from tts_app.documents.archive import Archive, resolve
-from tts_app.documents.paragraphs import Paragraph, one_line, table_row
+from tts_app.documents.paragraphs import Paragraph, one_line, table_row, unwrapped
 from tts_app.documents.web_page import raised
 
 _SILENT = frozenset(("del", "moveFrom", "rt", "pPr", "rPr", "sdtPr"))
@@ -70,8 +70,10 @@ class _Reader:
         text = self._text(element, boxes)
         self._fields.clear()
         level = self._level(element)
-        lines = [" ".join(text.split())] if level > 0 else map(one_line, text.split("\n"))
-        return [Paragraph(line, level) for line in lines if line and level >= 0] + boxes
+        if level == 0:
+            return unwrapped(text.split("\n")) + boxes
+        title = " ".join(one_line(text.replace("\n", " ")).split())
+        return [Paragraph(title, level), *boxes] if title and level > 0 else boxes
 
     def _text(self, element: Element, boxes: list[Paragraph]) -> str:
         pieces = []

@@ -5,12 +5,15 @@ Wrapped lines come in runs of one width. A run is joined if it reads as prose, o
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
-from tts_app.core.script import Markup
+from tts_app.core.script import Markup, Span
 from tts_app.documents.chapters import is_heading
+from tts_app.documents.plain_text import visible
 
-_LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
+_LONG_LINES = re.compile(r"(?<![^\r\n])(?:[^\r\n]{10,}+(?:\r\n?|\n))++[^\r\n]*")  # and the line after them
+_LINE = re.compile(r"[^\r\n]+")
 _ITEM = re.compile(
     r"[-*+>]\s|[•●○■□◆◇▪※①-⒛|]|\d{1,3}[.．、)）](?!\d)|[(（](?:\d{1,3}|[一二三四五六七八九十]{1,3})[)）]"
     r"|[一二三四五六七八九十]{1,3}、|[A-Za-z][.)]\s|[-=*_~]{3}|\d{1,2}(?:\.\d{1,2}){1,3}\s|第\w{1,5}[条條]\s"
@@ -31,6 +34,7 @@ _WIDEST = 400
 class _Line(NamedTuple):
     text: str  # stripped
     start: int
+    end: int
     indent: str
     characters: int
     columns: int
@@ -48,7 +52,7 @@ def joint(before: str, after: str) -> str:
 
 def wrap_marks(text: str) -> list[Markup]:
     """Marks that hide the line ends at which prose was wrapped."""
-    runs = [(run, _is_prose(run)) for run in _runs(text)]
+    runs = [(run, _is_prose(run)) for block in _LONG_LINES.finditer(text) for run in _runs(text, block.span())]
     sure = [line for run, is_prose in runs if is_prose and len(run) > 2 for line in run[:-1] if _is_open(line)]
     characters, columns = {line.characters for line in sure}, {line.columns for line in sure}
     wrapped = sum(len(run) for run, is_prose in runs if is_prose)
@@ -57,10 +61,23 @@ def wrap_marks(text: str) -> list[Markup]:
     for run, is_prose in runs:
         if is_prose or (mostly_wrapped and (run[0].characters in characters or run[0].columns in columns)):
             width = min((line.columns for line in run[:-1] if _is_open(line)), default=0)
-            for line, after in zip(run, run[1:], strict=False):
+            for line, after in pairwise(run):
                 if line.text[-1] not in _STOPS or not _ends_paragraph(line, after, width, run):
-                    marks.append(Markup((line.start + len(line.text), after.start), joint(line.text, after.text)))
+                    marks.append(Markup((line.end, after.start), joint(line.text, after.text)))
     return marks
+
+
+def meant_breaks(paragraph: str) -> list[bool]:
+    """For each line end in a paragraph whose format would join them all, whether it ends verse or a sentence."""
+    wraps = {paragraph.index("\n", mark.span[0]) for mark in wrap_marks(paragraph)}
+    lines, place, meant = paragraph.split("\n"), -1, []
+    is_unpunctuated = lines[-1].rstrip("*_ ")[-1:] not in _MARKS
+    for line, after in pairwise(lines):
+        place += len(line) + 1
+        line, after = line.strip(), after.strip()
+        is_verse = is_unpunctuated and not wraps and not joint(line, after) and not _cuts_word(line, after)
+        meant.append(place not in wraps and (line[-1:] in _STOPS or is_verse))
+    return meant
 
 
 def _ends_paragraph(line: _Line, after: _Line, width: int, run: list[_Line]) -> bool:
@@ -69,20 +86,19 @@ def _ends_paragraph(line: _Line, after: _Line, width: int, run: list[_Line]) -> 
     return has_room or (after.text[0] in "“「" and line.text[-1] != "：")
 
 
-def _lines(text: str) -> Iterator[_Line]:
-    for match in _LINE.finditer(text):
-        line = match[1].rstrip()
-        bare = line.lstrip()
-        indent = line[: len(line) - len(bare)]
-        columns = (len(line) + len(line.encode(errors="replace"))) // 2
-        yield _Line(bare, match.start() + len(indent), indent, len(line), columns)
+def _line(match: re.Match[str]) -> _Line:
+    line = visible(match[0]).rstrip()
+    bare = line.lstrip()
+    start, end = match.start() + match[0].index(bare[:1]), match.start() + match[0].rindex(bare[-1:]) + 1
+    columns = (len(line) + len(line.encode(errors="replace"))) // 2
+    return _Line(bare, start, end, line[: len(line) - len(bare)], len(line), columns)
 
 
-def _runs(text: str) -> Iterator[list[_Line]]:
+def _runs(text: str, block: Span) -> Iterator[list[_Line]]:
     """Lines of about one width, and the line that they run on into."""
     run: list[_Line] = []
     widest = room = (0, 0)  # both in characters and in columns, since a wrapper may count either
-    for line in _lines(text):
+    for line in map(_line, _LINE.finditer(text, *block)):
         if run and _may_run_on(run[-1], line):
             last = run[-1]
             slack = 2 + last.columns // 20 * 2 if last.columns >= _NARROWER_THAN_PROSE else 2
@@ -124,7 +140,7 @@ def _is_prose(run: list[_Line]) -> bool:
     """Verse, titles and lists end their lines between phrases. Wrapping ends them anywhere."""
     cuts = [
         (line.text, after.text)
-        for line, after in zip(run, run[1:], strict=False)
+        for line, after in pairwise(run)
         if _is_open(line) and not (line.text[-1].isascii() and after.text[0].isupper())
     ]
     width = run[0].columns
@@ -138,9 +154,9 @@ def _is_prose(run: list[_Line]) -> bool:
         return True
     if width >= _WIDER_THAN_VERSE and (is_closed or is_punctuated or len(cuts) > 1):
         return True
-    if width >= _NARROWER_THAN_PROSE and is_closed and not _ITEM.match(run[0].text):
-        if is_punctuated or len(cuts) > 1 or cuts[0][1][0].islower():
-            return True
+    is_sentence = width >= _NARROWER_THAN_PROSE and is_closed and not _ITEM.match(run[0].text)
+    if is_sentence and (is_punctuated or len(cuts) > 1 or cuts[0][1][0].islower()):
+        return True
     return (is_closed or is_punctuated or width >= _NARROWER_THAN_PROSE) and any(_cuts_word(*cut) for cut in cuts[:8])
 
 
