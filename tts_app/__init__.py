@@ -3,21 +3,23 @@
 What is named here is the whole public library. Everything in the subpackages may change.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from tts_app.core.errors import TTSError
 from tts_app.core.version import __version__
 
 if TYPE_CHECKING:
+    from tts_app.documents.scripts import read_document
     from tts_app.engine.synthesizer import Synthesizer
 
-__all__ = ["Synthesizer", "TTSError", "__version__"]
+__all__ = ["Synthesizer", "TTSError", "__version__", "read_document"]
+
+_HOMES = {"Synthesizer": "tts_app.engine.synthesizer", "read_document": "tts_app.documents.scripts"}
 
 
 def __getattr__(name: str) -> object:
     """Import the engine on first use, so that `--version` and the window do not wait for it."""
-    if name == "Synthesizer":
-        from tts_app.engine.synthesizer import Synthesizer
-
-        return Synthesizer
+    if name in _HOMES:
+        return getattr(import_module(_HOMES[name]), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

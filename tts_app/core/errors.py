@@ -5,7 +5,11 @@ class TTSError(Exception):
     """A fault that the user can mend. The message is one line: the cause, then the remedy."""
 
 
-class UnreadableTextWarning(UserWarning):
+class TTSWarning(UserWarning):
+    """The speech goes on, but not quite as it was asked for."""
+
+
+class UnreadableTextWarning(TTSWarning):
     """Some characters have no reading, and were left out of the speech."""
 
 

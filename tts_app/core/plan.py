@@ -24,6 +24,7 @@ class Break(IntEnum):
 BREAK_NAMES = tuple(kind.name.replace("_", "-") for kind in Break)
 PAUSING_BREAKS = (Break.B2_2, Break.B3, Break.B4)
 PITCH_COEFFICIENTS = 4
+LONGEST_SILENCE = 7200.0  # seconds
 
 
 @dataclass
@@ -107,10 +108,15 @@ class Plan:
 
 
 def join_plans(plans: Iterable[Plan]) -> Plan:
-    """One Plan from its pieces, of which only the first may have a lead."""
-    pieces = list(plans)
-    return Plan(
-        (syllable for piece in pieces for syllable in piece.syllables),
-        pieces[0].lead,
-        (skipped for piece in pieces for skipped in piece.skipped),
-    )
+    """One Plan from its pieces. A later piece's lead goes to the pause before it."""
+    lead = 0.0
+    syllables: list[PlannedSyllable] = []
+    skipped: list[Skipped] = []
+    for piece in plans:
+        if not syllables:
+            lead += piece.lead
+        elif piece.lead:
+            syllables[-1] = replace(syllables[-1], pause=syllables[-1].pause + piece.lead)
+        syllables += piece.syllables
+        skipped += piece.skipped
+    return Plan(syllables, lead, skipped)

@@ -6,8 +6,10 @@ from tts_app.core.errors import TTSError
 
 SLOWEST, FASTEST = 2.0, 20.0
 
+Rate = float | str | None
 
-def parse_rate(rate: float | str | None, own: float) -> float:
+
+def parse_rate(rate: Rate, own: float) -> float:
     """Syllables a second from a number, from a multiple of `own` such as "1.5x", or `own` from None."""
     if rate is None:
         return own

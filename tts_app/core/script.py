@@ -1,7 +1,7 @@
 """The Script: what the user wants said. A string, a document, SSML and inline braces all become one."""
 
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -80,6 +80,15 @@ class Script:
     def marked(self, kind: type[M]) -> list[M]:
         """The marks of one kind, in the order of the text."""
         return sorted((mark for mark in self.marks if isinstance(mark, kind)), key=lambda mark: mark.span)
+
+    def part(self, start: int, end: int) -> "Script":
+        """A stretch of it, with spans that count from `start`."""
+        marks = (
+            replace(mark, span=(max(mark.span[0], start) - start, min(mark.span[1], end) - start))
+            for mark in self.marks
+            if start <= mark.span[0] < end or mark.span[0] < start < mark.span[1]
+        )
+        return Script(self.text[start:end], tuple(marks))
 
     def shown(self, start: int, end: int) -> str:
         """A stretch of the text as a reader should see it, without its notation."""

@@ -1,36 +1,75 @@
-"""What a caller may change about a delivery besides its rate: pitch, the length of pauses, the length of it all."""
+"""What a caller may change about a delivery besides its rate."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypedDict
 
 from tts_app.core.errors import TTSError
-from tts_app.core.plan import Plan
+from tts_app.core.rate import Rate, parse_rate
+from tts_app.core.script import LONGEST_PAUSE
 from tts_app.engine.plan_check import within
 
 MOST_SEMITONES = 12.0
 MOST_PAUSE_FACTOR = 10.0
-LAST_PAUSE = 0.05  # seconds; just enough for the last syllable to die away
+USUAL_MAX_RATE = 10.0
+_MOST_REPEATS = 100
+
+
+class Options(TypedDict, total=False):
+    fit: float | None  # seconds that the whole text fills; it chooses the rate
+    pitch: float  # semitones
+    pauses: float  # a factor
+    max_rate: Rate  # the fastest that a subtitle's cue is spoken
+    repeat: str | Sequence[Rate] | None  # rates at which each sentence is said in turn
+    gap: float | None  # seconds of silence after each sentence
 
 
 @dataclass(frozen=True)
 class Delivery:
-    pitch: float  # semitones
-    pauses: float  # a factor
-    stretch: float = 1.0  # of syllables and pauses alike
+    """The Options, checked."""
 
-    def __post_init__(self) -> None:
-        if not within(self.pitch, -MOST_SEMITONES, MOST_SEMITONES):
+    fit: float | None
+    pitch: float
+    pauses: float
+    max_rate: float
+    repeat: tuple[float, ...]
+    gap: float | None
+
+    @classmethod
+    def of(
+        cls,
+        own_rate: float,
+        has_rate: bool,
+        *,
+        fit: float | None = None,
+        pitch: float = 0.0,
+        pauses: float = 1.0,
+        max_rate: Rate = None,
+        repeat: str | Sequence[Rate] | None = None,
+        gap: float | None = None,
+    ) -> "Delivery":
+        if has_rate + (fit is not None) + (repeat is not None) > 1:
+            raise TTSError("a rate, a length to fit and rates to repeat at each decide the rate: give only one")
+        if not within(pitch, -MOST_SEMITONES, MOST_SEMITONES):
             raise TTSError(
-                f"the pitch {self.pitch!r} cannot be used: give {-MOST_SEMITONES:g} to {MOST_SEMITONES:g} semitones"
+                f"the pitch {pitch!r} cannot be used: give {-MOST_SEMITONES:g} to {MOST_SEMITONES:g} semitones"
             )
-        if not within(self.pauses, 0, MOST_PAUSE_FACTOR):
-            raise TTSError(f"the pause factor {self.pauses!r} cannot be used: give 0 to {MOST_PAUSE_FACTOR:g}")
+        if not within(pauses, 0, MOST_PAUSE_FACTOR):
+            raise TTSError(f"the pause factor {pauses!r} cannot be used: give 0 to {MOST_PAUSE_FACTOR:g}")
+        if gap is not None and not within(gap, 0, LONGEST_PAUSE):
+            raise TTSError(f"the gap {gap!r} cannot be used: give 0 to {LONGEST_PAUSE:g} s")
+        fastest = parse_rate(USUAL_MAX_RATE if max_rate is None else max_rate, own_rate)
+        return cls(fit, float(pitch), float(pauses), fastest, _rates(repeat, own_rate), gap)
 
-    def apply(self, plan: Plan, *, ends_text: bool) -> None:
-        shift = float(self.pitch) * math.log(2) / 12
-        for syllable in plan.syllables:
-            syllable.pitch = (syllable.pitch[0] + shift, *syllable.pitch[1:])
-            syllable.duration *= self.stretch
-            syllable.pause *= float(self.pauses) * self.stretch
-        if ends_text:
-            plan.syllables[-1].pause = LAST_PAUSE
+    @property
+    def keeps_cue_times(self) -> bool:
+        return self.fit is None and self.gap is None and not self.repeat
+
+
+def _rates(repeat: str | Sequence[Rate] | None, own_rate: float) -> tuple[float, ...]:
+    if repeat is None:
+        return ()
+    rates = repeat.replace("，", ",").split(",") if isinstance(repeat, str) else repeat
+    if not isinstance(rates, Sequence) or not 0 < len(rates) <= _MOST_REPEATS:
+        raise TTSError(f"cannot repeat at those rates: give 1 to {_MOST_REPEATS} of them, such as 0.7x,1x")
+    return tuple(parse_rate(rate, own_rate) for rate in rates)

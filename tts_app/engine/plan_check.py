@@ -7,11 +7,10 @@ from typing import cast
 
 from tts_app.core.errors import TTSError
 from tts_app.core.inventory import sound_of
-from tts_app.core.plan import BREAK_NAMES, PITCH_COEFFICIENTS, Plan, PlannedSyllable
+from tts_app.core.plan import BREAK_NAMES, LONGEST_SILENCE, PITCH_COEFFICIENTS, Plan, PlannedSyllable
 from tts_app.vocoder.mixed_excitation import HIGHEST_F0, LOWEST_F0
 
-_LONGEST_PAUSE = 600.0
-_LIMITS = {"duration": (0.005, 10.0, "s"), "pause": (0.0, _LONGEST_PAUSE, "s"), "energy": (-120.0, 0.0, "dB")}
+_LIMITS = {"duration": (0.005, 10.0, "s"), "pause": (0.0, LONGEST_SILENCE, "s"), "energy": (-120.0, 0.0, "dB")}
 
 
 def check_plan(plan: Plan) -> None:
@@ -19,8 +18,8 @@ def check_plan(plan: Plan) -> None:
         raise TTSError(f"cannot render a {type(plan).__name__}: give the result of plan()")
     if not plan.syllables:
         raise TTSError("the plan has no syllables: plan some text first")
-    if not within(plan.lead, 0, _LONGEST_PAUSE):
-        raise TTSError(f"the plan's lead is {plan.lead!r}: give 0 to {_LONGEST_PAUSE:g} s")
+    if not within(plan.lead, 0, LONGEST_SILENCE):
+        raise TTSError(f"the plan's lead is {plan.lead!r}: give 0 to {LONGEST_SILENCE:g} s")
     for index, syllable in enumerate(plan.syllables):
         if fault := _fault(syllable):
             name, remedy = fault

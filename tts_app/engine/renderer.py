@@ -1,6 +1,7 @@
 """Speaks a Plan a phrase at a time, in short blocks."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from tts_app.core.utterance import Skipped
 from tts_app.vocoder.mixed_excitation import Vocoder
 
 _BLOCK_FRAMES = FRAME_RATE
+_LONGEST_IN_BLOCK = 4.0  # seconds of silence
 
 
 def phrase_end(plan: Plan, start: int) -> int:
@@ -35,9 +37,9 @@ class Renderer:
         self._samples = 0
 
     def speak(self, plan: Plan) -> Iterator[Speech]:
-        """Blocks of whole syllables: up to a second of them, or one, and then any pause that follows."""
-        if lead := self._advance(plan.lead):
-            yield Speech(self._vocoder.silence(lead), SAMPLE_RATE, Plan(lead=plan.lead))
+        """Blocks of whole syllables: up to a second of them, or one, and then any pause that follows.
+        A lead, and the rest of a long pause, come as blocks that have only a lead."""
+        yield from self._silence(plan.lead)
         start = 0
         while start < len(plan.syllables):
             end = phrase_end(plan, start)
@@ -47,6 +49,8 @@ class Renderer:
     def _speak_phrase(self, phrase: Sequence[PlannedSyllable], skipped: Sequence[Skipped]) -> Iterator[Speech]:
         sounding = [s.duration + s.pause for s in phrase[:-1]] + [phrase[-1].duration]
         lengths = np.array([self._advance(seconds, HOP, at_least=1) for seconds in sounding])
+        rest = max(phrase[-1].pause - _LONGEST_IN_BLOCK, 0)
+        phrase = [*phrase[:-1], replace(phrase[-1], pause=_LONGEST_IN_BLOCK)] if rest else phrase
         pause = self._advance(phrase[-1].pause)
         frames = self._acoustic.frames(phrase, lengths)
         edges = np.append(0, np.cumsum(lengths))
@@ -58,6 +62,13 @@ class Renderer:
                 samples = np.concatenate([samples, self._vocoder.silence(pause)])
             yield Speech(samples, SAMPLE_RATE, Plan(phrase[first:last], skipped=() if first else skipped))
             first = last
+        yield from self._silence(rest)
+
+    def _silence(self, seconds: float) -> Iterator[Speech]:
+        while seconds > 0:
+            part = min(seconds, _LONGEST_IN_BLOCK)
+            seconds -= part
+            yield Speech(self._vocoder.silence(self._advance(part)), SAMPLE_RATE, Plan(lead=part))
 
     def _advance(self, seconds: float, step: int = 1, at_least: int = 0) -> int:
         """How many steps of so many samples fill these seconds. The remainder is carried, so times never drift."""

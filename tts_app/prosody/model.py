@@ -141,8 +141,7 @@ def _as_plan(utterance: Utterance, labels: Labels, prosody: Prosody) -> Plan:
         PlannedSyllable(
             s.text, s.span, s.lexical, s.pinyin, BREAK_NAMES[labels.breaks[i]],
             float(prosody.duration[i]), float(prosody.pause[i]),
-            tuple(prosody.pitch[i].tolist()), float(prosody.energy[i]), *labels.states[i].tolist(),
-            ends_word=ends_word[i],
+            tuple(prosody.pitch[i].tolist()), float(prosody.energy[i]), *(*labels.states[i].tolist(), ends_word[i]),
         )
         for i, s in enumerate(utterance.syllables)
     ]  # fmt: skip

@@ -22,17 +22,17 @@ def plain_form(word: str) -> str:
 
 class PersonalWords:
     def __init__(self, entries: Mapping[str, tuple[str, ...]]) -> None:
-        self._entries = {plain: pinyin for word, pinyin in entries.items() if (plain := plain_form(word))}
-        self._lengths = sorted(set(map(len, self._entries)), reverse=True)
+        self.entries = {plain: pinyin for word, pinyin in entries.items() if (plain := plain_form(word))}
+        self._lengths = sorted(set(map(len, self.entries)), reverse=True)
 
     def readings(self, sentence: str) -> Iterator[Reading]:
         """The longest entry at each place in a folded sentence."""
-        text, start = simplify(sentence).translate(_LOWER_CASE) if self._entries else "", 0
+        text, start = simplify(sentence).translate(_LOWER_CASE) if self.entries else "", 0
         while start < len(text):
             ends = (start + length for length in self._lengths if start + length <= len(text))
-            end = next((end for end in ends if text[start:end] in self._entries and _stands(text, start, end)), None)
+            end = next((end for end in ends if text[start:end] in self.entries and _stands(text, start, end)), None)
             if end:
-                yield Reading((start, end), self._entries[text[start:end]])
+                yield Reading((start, end), self.entries[text[start:end]])
             start = end or start + 1
 
 

@@ -1,0 +1,43 @@
+"""Finds what users type into a text to steer it: 行{hang2}, {500ms} and pinyin. Other braces stay text."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from tts_app.core.errors import TTSError
+from tts_app.core.script import LONGEST_PAUSE, Mark, Markup, Pause, Reading
+from tts_app.text.pinyin import HANZI
+from tts_app.text.spoken import is_erhua
+from tts_app.text.typed_pinyin import parse_pinyin
+
+_BRACES = re.compile(r"[{｛]([^{}｛｝\n]{1,200})[}｝]")
+_LENGTH = re.compile(r" *([0-9]+\.?[0-9]*|\.[0-9]+) *(ms|毫秒|s|秒) *", re.IGNORECASE)
+_REACH = 100  # characters before a brace that its reading may cover
+_CHARACTER = f"(?:[{HANZI}々][\\r\\n\u200b\ufeff\ufe00-\ufe0f]*)"
+_OTHER_WORD = re.compile(rf"(?:[^\W{HANZI}_]+[+#]*|[^\w\s，。！？、；：,.!?;:]+)\Z")
+
+
+def inline_marks(text: str) -> Iterator[Mark]:
+    done = 0
+    for match in _BRACES.finditer(text):
+        if length := _LENGTH.fullmatch(unicodedata.normalize("NFKC", match[1])):
+            seconds = float(length[1]) / (1000 if length[2].lower() in ("ms", "毫秒") else 1)
+            if seconds > LONGEST_PAUSE:
+                raise TTSError(f"the pause {match[0]} is too long: give at most {LONGEST_PAUSE:g} s")
+            yield from (Markup(match.span()), Pause(match.span(), seconds))
+        elif pinyin := parse_pinyin(match[1]):
+            start = _start_of_what_is_read(text, max(done, match.start() - _REACH), match.start(), pinyin)
+            yield Markup(match.span())
+            yield Reading((start, match.start()) if start < match.start() else match.span(), pinyin)
+        else:
+            continue
+        done = match.end()
+
+
+def _start_of_what_is_read(text: str, earliest: int, end: int, pinyin: tuple[str, ...]) -> int:
+    """As many Chinese characters as there are syllables; or else the Latin word, number or sign before the brace."""
+    wanted = "".join(f"{_CHARACTER}[儿兒]?" if is_erhua(syllable) else _CHARACTER for syllable in pinyin)
+    for pattern in (re.compile(rf"{wanted}\Z"), re.compile(rf"{_CHARACTER}+\Z"), _OTHER_WORD):
+        if match := pattern.search(text, earliest, end):
+            return match.start()
+    return end

@@ -1,0 +1,77 @@
+"""Plans a sentence with the prosodic model, and lays the user's marks and options over it."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tts_app.core.arrays import Floats
+from tts_app.core.plan import Plan, PlannedSyllable
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.engine.delivery import Delivery
+from tts_app.engine.sentences import Sentence
+from tts_app.prosody.model import ProsodyModel
+
+LAST_PAUSE = 0.05  # seconds; just enough for the last syllable to die away
+
+_MOST_SEMITONES = 18.0  # marks and options together
+_VOLUMES = (-120.0, 0.0)  # dB
+
+
+@dataclass(frozen=True)
+class Planner:
+    model: ProsodyModel
+    delivery: Delivery
+
+    def plan(self, sentence: Sentence, rate: float, stretch: float = 1.0) -> Plan:
+        """`stretch` scales syllables and pauses alike, but no pause that the user set."""
+        rates = _rates(sentence.rates, rate).tolist()
+        plans = {each: self.model.plan(sentence.utterance, each) for each in set(rates)}
+        syllables = [plans[each].syllables[index] for index, each in enumerate(rates)]
+        shifts = np.clip(sentence.pitch + self.delivery.pitch, -_MOST_SEMITONES, _MOST_SEMITONES) * math.log(2) / 12
+        changes = zip(syllables, shifts.tolist(), sentence.volume.tolist(), self.set_pauses(sentence), strict=True)
+        for syllable, shift, volume, pause in changes:
+            syllable.pitch = (syllable.pitch[0] + shift, *syllable.pitch[1:])
+            syllable.energy = min(max(syllable.energy + volume, _VOLUMES[0]), _VOLUMES[1])
+            syllable.duration *= stretch
+            syllable.pause *= self.delivery.pauses * stretch
+            if not math.isnan(pause):
+                _set_pause(syllable, float(pause), ends_sentence=syllable is syllables[-1])
+        return Plan(syllables, sentence.lead, sentence.utterance.skipped)
+
+    def set_pauses(self, sentence: Sentence) -> Floats:
+        """Those that the rate does not change; nan elsewhere."""
+        pauses = sentence.pauses.copy()
+        pauses[-1] = np.fmax(pauses[-1], math.nan if self.delivery.gap is None else self.delivery.gap)
+        if sentence.is_last:
+            pauses[-1] = np.fmax(pauses[-1], LAST_PAUSE)
+        return pauses
+
+    def set_time(self, sentences: Sequence[Sentence]) -> float:
+        """The seconds that no rate changes."""
+        return sum(sentence.lead + float(np.nansum(self.set_pauses(sentence))) for sentence in sentences)
+
+    def length_by_rate(self, sentences: Sequence[Sentence]) -> Callable[[float], float]:
+        """Far quicker than planning at each rate. It is exact unless a mark changes the rate of part of a sentence."""
+        pauses_at = self.model.pauses_by_rate([sentence.utterance for sentence in sentences])
+        factors = np.concatenate([sentence.rates for sentence in sentences])
+        is_free = np.isnan(np.concatenate([self.set_pauses(sentence) for sentence in sentences]))
+        set_time = self.set_time(sentences)
+
+        def length(rate: float) -> float:
+            rates = _rates(factors, rate)
+            paused = sum(pauses_at(each)[is_free & (rates == each)].sum() for each in np.unique(rates))
+            return set_time + float(np.sum(1 / rates) + self.delivery.pauses * paused)
+
+        return length
+
+
+def _rates(factors: Floats, rate: float) -> Floats:
+    return np.clip(factors * rate, SLOWEST, FASTEST)
+
+
+def _set_pause(syllable: PlannedSyllable, seconds: float, *, ends_sentence: bool) -> None:
+    if not ends_sentence and bool(seconds) != (syllable.break_type in ("B2-2", "B3", "B4")):
+        syllable.break_type = "B2-2" if seconds else "B2-1"
+    syllable.pause = seconds
