@@ -32,9 +32,13 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     parser.set_defaults(run=commands.window, file=None)
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", prog="tts-app")
 
-    say = choices.add_parser("say", help="speak a text, or write it to a WAV file")
+    say = choices.add_parser("say", help="speak a text, or write it to a sound file")
     _add_speech_options(say)
-    say.add_argument("-o", "--output", metavar="OUT.wav", help="write this file instead of playing")
+    say.add_argument(
+        "-o", "--output", metavar="OUT", help="a .wav, .flac, .ogg or .mp3 to write instead of playing; - for a pipe"
+    )
+    say.add_argument("--subtitles", metavar="OUT", help="also write the timings, as .srt, .vtt, .lrc or .TextGrid")
+    say.add_argument("--split", action="store_true", help="write a file for each chapter; a rerun skips finished ones")
     say.set_defaults(run=commands.say)
 
     plan = choices.add_parser("plan", help="show how each syllable would be spoken")
@@ -43,6 +47,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     plan.set_defaults(run=commands.plan)
 
     choices.add_parser("voices", help="list the voices that ship").set_defaults(run=commands.voices)
+
+    _add_dictionary_actions(choices.add_parser("dictionary", help="say how words are to be read"))
 
     train = choices.add_parser("train", help="make a voice from recordings")
     _add_training_options(train)
@@ -65,7 +71,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 def _add_speech_options(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group()
     source.add_argument("text", nargs="?", metavar="TEXT", help="without it or a file, standard input is read")
-    source.add_argument("-f", "--file", type=Path, help="a plain-text file")
+    source.add_argument("-f", "--file", type=Path, help="txt, md, html, docx, epub, ssml, srt, vtt or ass")
+    parser.add_argument("--encoding", metavar="E", help="of the file or standard input (default: recognise it)")
     speed = parser.add_mutually_exclusive_group()
     speed.add_argument(
         "--rate",
@@ -73,9 +80,23 @@ def _add_speech_options(parser: argparse.ArgumentParser) -> None:
         help=f"syllables a second, {SLOWEST:g} to {FASTEST:g}, or a multiple of the voice's own such as 1.5x",
     )
     speed.add_argument("--fit", type=_number, metavar="SECONDS", help="choose the rate that fills this time")
+    speed.add_argument("--repeat", metavar="R,R", help="say each sentence at each of these rates")
+    parser.add_argument("--gap", type=_number, metavar="SECONDS", help="leave this long after each sentence")
+    parser.add_argument("--max-rate", metavar="R", help="the fastest that a subtitle's cue is spoken (default: 10)")
     parser.add_argument("--pitch", type=_number, default=0.0, metavar="SEMITONES", help="raise or lower the voice")
     parser.add_argument("--pauses", type=_number, default=1.0, metavar="FACTOR", help="multiply each pause's length")
     _add_voice_option(parser)
+
+
+def _add_dictionary_actions(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=commands.dictionary)
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", dest="action", required=True)
+    add = actions.add_parser("add", help="add a word, or change its reading")
+    add.add_argument("word", metavar="WORD")
+    add.add_argument("pinyin", nargs="+", metavar="PINYIN", help="such as 'yin2 hang2' or 'yín háng'")
+    actions.add_parser("remove", help="remove a word").add_argument("word", metavar="WORD")
+    actions.add_parser("list", help="print each word and its reading")
+    actions.add_parser("path", help="print where the file is")
 
 
 def _add_voice_option(parser: argparse.ArgumentParser) -> None:

@@ -4,44 +4,43 @@ import sys
 from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import chain
-from typing import Any
 
 from tts_app.core.errors import TTSError, reason
-from tts_app.documents.plain_text import decode_text, read_text
 
 
 def window(arguments: Namespace) -> int:
-    text = read_text(arguments.file) if arguments.file else None
+    from tts_app.documents.opening import read_document
+
+    text = read_document(arguments.file).text if arguments.file else None
     from tts_app.gui.app import run
 
     return run(text)
 
 
 def say(arguments: Namespace) -> None:
-    from tts_app.audio.playback import play
-    from tts_app.audio.sound_files import write_sound
-    from tts_app.engine.synthesizer import Synthesizer
+    from tts_app.cli import speaking
 
-    tts = Synthesizer(arguments.voice)
-    pieces = tts.stream(_text(arguments), **_delivery(arguments))
-    # A fault in the text or the rate is reported before any in the sound device or the output.
-    blocks = (piece.samples for piece in chain([next(pieces)], pieces))
-    if arguments.output is None:
-        play(blocks, tts.sample_rate)
-    else:
-        write_sound(arguments.output, blocks, tts.sample_rate)
+    speaking.say(arguments)
 
 
 def plan(arguments: Namespace) -> None:
-    from tts_app.documents.plan_formats import plan_json, plan_table
-    from tts_app.engine.synthesizer import Synthesizer
+    from tts_app.cli import speaking
 
-    planned = Synthesizer(arguments.voice).plan(_text(arguments), **_delivery(arguments))
-    if arguments.json:
-        sys.stdout.buffer.write(plan_json(planned))
+    speaking.plan(arguments)
+
+
+def dictionary(arguments: Namespace) -> None:
+    from tts_app.documents.dictionary import Dictionary
+
+    words = Dictionary()
+    if arguments.action == "add":
+        words.add(arguments.word, " ".join(arguments.pinyin))
+    elif arguments.action == "remove":
+        words.remove(arguments.word)
+    elif arguments.action == "list":
+        sys.stdout.writelines(f"{word}\t{pinyin}\n" for word, pinyin in words.entries().items())
     else:
-        print(plan_table(planned))
+        print(words.path)
 
 
 def voices(arguments: Namespace) -> None:
@@ -93,17 +92,3 @@ def _needing_studio(doing: str) -> Iterator[None]:
         raise TTSError(
             f'{doing} needs the studio extra ({reason(error)}): in the project\'s folder, run pip install ".[studio]"'
         ) from error
-
-
-def _delivery(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("rate", "fit", "pitch", "pauses")}
-
-
-def _text(arguments: Namespace) -> str:
-    if arguments.text is not None:
-        return arguments.text
-    if arguments.file:
-        return read_text(arguments.file)
-    if sys.stdin is None or sys.stdin.isatty():
-        raise TTSError("no text was given: give it as an argument, with -f FILE, or through a pipe")
-    return decode_text(sys.stdin.buffer.read(), "standard input")

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from types import FrameType
 
 from tts_app.cli.arguments import parse
-from tts_app.core.errors import TTSError, UnreadableTextWarning, reason
+from tts_app.core.errors import TTSError, TTSWarning, reason
 
 _INTERRUPTED = 130
 
@@ -30,7 +30,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     terminate = signal.signal(signal.SIGTERM, _interrupt)  # so that a half-written file is cleared away
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("always", UnreadableTextWarning)
+            warnings.simplefilter("always", TTSWarning)
             warnings.showwarning = lambda message, *_, **__: _tell(f"warning: {message}")
             arguments = parse(sys.argv[1:] if argv is None else argv)
             status = arguments.run(arguments)

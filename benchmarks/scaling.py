@@ -1,0 +1,43 @@
+"""Compares the export of a text with that of its first tenth:  python benchmarks/scaling.py TEXT_FILE
+
+Each runs in a process of its own. Time is the processor's, after loading; memory is the process's peak.
+"""
+
+import resource
+import sys
+import tempfile
+import time
+import warnings
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+
+from tts_app import Synthesizer
+
+LENGTHS = (5_000, 50_000)  # characters
+
+
+def export(text: str) -> tuple[float, float]:
+    """Seconds and megabytes."""
+    warnings.simplefilter("ignore")
+    tts = Synthesizer()
+    tts.say("你好")
+    with tempfile.TemporaryDirectory() as folder:
+        started = time.process_time()
+        tts.export(text, Path(folder, "out.wav"), subtitles=Path(folder, "out.srt"))
+        seconds = time.process_time() - started
+    unit = 1 if sys.platform == "darwin" else 1024
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+
+
+def main() -> None:
+    text = Path(sys.argv[1]).read_text(encoding="utf-8")
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        short, long = pool.map(export, (text[:length] for length in LENGTHS))
+    for length, (seconds, megabytes) in zip(LENGTHS, (short, long), strict=True):
+        print(f"{length:6} characters  {seconds:6.1f} s  {megabytes:4.0f} MB")
+    print(f"ratio              {long[0] / short[0]:6.1f}    {long[1] / short[1]:4.2f}")
+
+
+if __name__ == "__main__":
+    main()
