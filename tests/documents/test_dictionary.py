@@ -78,3 +78,11 @@ def test_damage_is_reported_by_line_and_never_overwritten(tts):
     with pytest.warns(UserWarning, match="line 2"):
         assert readings(tts, "银行") == "yin2 xing2"
     assert words.path.read_text(encoding="utf-8") == damaged
+
+
+def test_a_damaged_byte_is_not_dropped_by_a_change(tts):
+    damaged = "银行\tyin2 xing2\n# 我自己的词语和它们的读音".encode() + b"\xff\n"
+    tts.dictionary.path.write_bytes(damaged)
+    with pytest.raises(TTSError, match="line 2"):
+        tts.dictionary.add("单", "shan4")
+    assert tts.dictionary.path.read_bytes() == damaged

@@ -11,7 +11,8 @@ from platformdirs import user_config_path
 
 from tts_app.core.errors import TTSError, TTSWarning, reason
 from tts_app.core.files import PathLike, unwritable, whole_file
-from tts_app.documents.plain_text import read_text
+from tts_app.documents import charsets
+from tts_app.documents.plain_text import encoding_of, read_bytes
 from tts_app.text.personal import PersonalWords, plain_form
 from tts_app.text.pinyin import HANZI
 from tts_app.text.sentences import sentence_spans
@@ -92,11 +93,16 @@ def _personal_words(path: Path, version: object) -> tuple[PersonalWords, str]:
 
 
 def _lines(path: Path) -> list[_Line]:
-    text = read_text(path).rstrip("\n") if os.path.lexists(path) else ""
-    return list(map(_line, text.split("\n"))) if text else []
+    """No byte is dropped, and no encoding is taken on a doubtful guess, because the file will be written again."""
+    data = read_bytes(path) if os.path.lexists(path) else b""
+    codec, is_sure = encoding_of(data)
+    text = charsets.decode(data, codec if codec and is_sure else "utf-8").rstrip("\r\n")
+    return list(map(_line, re.split("\r\n?|\n", text))) if text else []
 
 
 def _line(text: str) -> _Line:
+    if "\ufffd" in text:
+        return _Line(text, fault="it is not valid UTF-8")
     if not text.strip() or text.lstrip().startswith("#"):
         return _Line(text)
     word, *pinyin = text.strip().split("\t" if "\t" in text.strip() else None, 1)

@@ -37,7 +37,7 @@ def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
     """Lines come out ending in a line feed."""
     refuse_binary(data, source)
     check_limit(len(data) / MEGABYTE, LARGEST_SOURCE // MEGABYTE, "MB of text", source)
-    codec, is_sure = (charsets.codec_named(encoding, data), True) if encoding is not None else _encoding_of(data)
+    codec, is_sure = (charsets.codec_named(encoding, data), True) if encoding is not None else encoding_of(data)
     text = charsets.decode(data, codec or "latin-1").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
     text, controls = _CONTROL.subn("\ufffd", text)
     is_stray = is_sure and (controls <= _MOST_DAMAGED * len(text) or (controls <= 2 and not data.isascii()))
@@ -86,7 +86,7 @@ def _line(text: str, place: int) -> int:
     return text.count("\n", 0, place) + 1
 
 
-def _encoding_of(data: bytes) -> charsets.Guess:
+def encoding_of(data: bytes) -> charsets.Guess:
     """A file that was saved again often keeps its old declaration, so that is believed only if the result is clean."""
     if marked := charsets.marked_encoding(data):
         return charsets.Guess(marked, True)
