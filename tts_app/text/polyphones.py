@@ -1,4 +1,4 @@
-"""Chooses among a character's readings by its neighbours, where no word list decides."""
+"""Proposes a reading by a character's neighbours, where no word list does."""
 
 import re
 from collections.abc import Sequence

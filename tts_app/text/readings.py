@@ -1,46 +1,84 @@
 """Gives each word its dictionary reading."""
 
-from collections.abc import Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
+from functools import cache, lru_cache
 
 from tts_app.text.drafts import Draft
 from tts_app.text.neutral import ends_neutral, weaken_repeated_verb
 from tts_app.text.pinyin import character_table, phrase_readings, with_tone
+from tts_app.text.polyphone_clues import Clause, Vote, free_readings
+from tts_app.text.polyphone_model import PolyphoneModel, Question, shipped_model
 from tts_app.text.polyphones import reading_in_context
 from tts_app.text.segmentation import main_division
+from tts_app.text.surnames import SURE, as_surname
 from tts_app.text.tables import rows
+
+_FINAL = "ours"  # the source of a vote that the model may not overrule
 
 
 @cache
 def _own_readings() -> dict[str, list[str]]:
-    entries = (entry.split("=") for row in rows("readings.txt") for entry in row)
+    entries = (entry.split("=") for name in ("readings.txt", "places.txt") for row in rows(name) for entry in row)
     return {word: readings.split(",") for word, readings in entries}
 
 
-def _usual_reading(character: str) -> str:
+def usual_reading(character: str) -> str:
     own = _own_readings().get(character)
     return own[0] if own else character_table()[character]
 
 
 def add_readings(clause: Sequence[Draft]) -> None:
     """Read the words between two marks. Words that come with readings are left as they are."""
-    for index, word in enumerate(clause):
+    model = shipped_model()
+    for index, proposed in proposals(clause, model):
+        clause[index].readings = [model.answer(each) if isinstance(each, Question) else each for each in proposed]
+        weaken_repeated_verb(clause, index)
+
+
+def proposals(words: Sequence[Draft], model: PolyphoneModel) -> Iterator[tuple[int, list[str | Question]]]:
+    """The index of each unread word, and for each of its characters a reading or a question for the model."""
+    clause = Clause(words)
+    for index, word in enumerate(words):
         if not word.readings:
-            word.readings = [
-                listed or reading_in_context(clause, index, offset) or _usual_reading(word.text[offset])
-                for offset, listed in enumerate(_listed_readings(word.text))
-            ]
-            weaken_repeated_verb(clause, index)
+            listed = enumerate(_listed_readings(word.text))
+            yield index, [_proposal(clause, index, offset, vote, model) for offset, vote in listed]
 
 
-def _listed_readings(word: str) -> list[str | None]:
+def _proposal(clause: Clause, index: int, offset: int, listed: Vote | None, model: PolyphoneModel) -> str | Question:
+    if listed and listed.source == _FINAL:
+        return listed.reading
+    words = clause.words
+    if not listed:
+        ruled = reading_in_context(words, index, offset)
+        listed = Vote(ruled, "rule") if ruled else _default(words[index].text[offset], len(words[index].text) == 1)
+    votes = [listed]
+    if surname := as_surname(words, index, offset):
+        votes.append(Vote(*surname))
+        if votes[-1].source == SURE:
+            return votes[-1].reading
+    return model.question(clause, index, offset, votes) or listed.reading
+
+
+def _default(character: str, is_alone: bool) -> Vote:
+    free = free_readings().get(character, ()) if is_alone else ()
+    return Vote(free[0], "usual alone") if len(free) == 1 else Vote(usual_reading(character), "usual")
+
+
+@lru_cache(maxsize=4096)
+def _listed_readings(word: str, source: str = "phrase") -> tuple[Vote | None, ...]:
     """What the word lists say of a word or of its parts; None for a character that they leave open."""
     if len(word) == 1:
-        return [None]
-    readings: list[str | None] = list(_own_readings().get(word) or phrase_readings(word) or ())
-    if not readings:
+        return (None,)
+    votes: list[Vote | None]
+    if own := _own_readings().get(word):
+        votes = [Vote(reading, _FINAL if source == "phrase" else "our part") for reading in own]
+    elif readings := phrase_readings(word):
+        votes = [Vote(reading, source) for reading in readings]
+    else:
         cut = main_division(word)
-        readings = _listed_readings(word[:cut]) + _listed_readings(word[cut:])
+        votes = [*_listed_readings(word[:cut], "phrase part"), *_listed_readings(word[cut:], "phrase part")]
     if ends_neutral(word):
-        readings[-1] = with_tone(readings[-1] or _usual_reading(word[-1]), 5)
-    return readings
+        reading = votes[-1].reading if votes[-1] else usual_reading(word[-1])
+        is_open = source != "phrase" and word[-1] == "子"
+        votes[-1] = Vote(with_tone(reading, 5), "our part" if is_open else _FINAL)
+    return tuple(votes)

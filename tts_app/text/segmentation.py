@@ -1,5 +1,6 @@
 """Cuts a run of Chinese characters into words: the likeliest path through the dictionary, as in jieba."""
 
+import re
 from collections.abc import Iterator
 from math import log
 
@@ -8,6 +9,7 @@ from tts_app.text.vocabulary import TOTAL_COUNT, family, frequency_of, tag_of
 
 _WINDOW = 200  # characters cut at once
 _UNSETTLED = 4  # words at a window's end, which what follows may change
+_VERB_GOES_ON = re.compile("着|起|了.")
 _LOG_TOTAL = log(TOTAL_COUNT)
 
 
@@ -15,7 +17,7 @@ def segment(run: str) -> Iterator[tuple[str, str]]:
     """Each word and its tag."""
     start = 0
     while start < len(run):
-        words = join_names([(word, tag_of(word)) for word in _likeliest(run[start : start + _WINDOW])])
+        words = join_names([(word, tag_of(word)) for word in _mended(_likeliest(run[start : start + _WINDOW]))])
         if start + _WINDOW < len(run):
             words = words[:-_UNSETTLED] or words
         yield from words
@@ -38,6 +40,20 @@ def _likeliest(text: str) -> list[str]:
         words.append(text[start : ends[start]])
         start = ends[start]
     return words
+
+
+def _mended(words: list[str]) -> Iterator[str]:
+    """Free the 地 of an adverb from the verb after it: 满意 地 点 了 点头, not 满意 地点 了."""
+    for index, word in enumerate(words):
+        is_between = len(word) == 2 and word[0] == "地" and 0 < index < len(words) - 1
+        if is_between and _VERB_GOES_ON.match("".join(words[index + 1 : index + 3])) and _is_manner(words[index - 1]):
+            yield from word
+        else:
+            yield word
+
+
+def _is_manner(word: str) -> bool:
+    return len(word) > 1 and tag_of(word)[0] in "adzilv"
 
 
 def main_division(word: str) -> int:

@@ -5,6 +5,7 @@ from functools import cache, lru_cache
 
 import opencc
 
+from tts_app.text.drafts import Given
 from tts_app.text.pinyin import HANZI, character_table
 from tts_app.text.vocabulary import frequency_of
 
@@ -15,6 +16,11 @@ _VARIANTS = str.maketrans("妳牠祂", "你它他")
 # Taiwan writes 著 for both 着 and zhù. These are the neighbours with which it is zhù.
 _BEFORE_ZHU = frozenset("显名原巨土编专论卓昭所遗译拙合")
 _AFTER_ZHU = frozenset("名作称述书者录有")
+_READINGS = {
+    "隻": "zhi1", "幹": "gan4", "鬥": "dou4", "臟": "zang4", "髒": "zang1", "捲": "juan3", "儘": "jin3", "彆": "bie4",
+    "縴": "qian4", "纖": "xian1", "樸": "pu3", "僕": "pu2", "籲": "yu4", "傭": "yong1", "噁": "e3", "闢": "pi4",
+    "噹": "dang1", "麴": "qu1", "櫃": "gui4", "髮": "fa4",
+}  # fmt: skip
 
 
 @cache
@@ -63,3 +69,9 @@ def _zhe_or_zhu(match: re.Match[str], is_traditional: bool) -> str:
     if before in _BEFORE_ZHU or (after[0] in _AFTER_ZHU and not (follows_verb and frequency_of(after))):
         return "著"
     return "着" if is_traditional or follows_verb or frequency_of("着" + after[0]) else "著"
+
+
+def given_by_form(character: str) -> Given | None:
+    """The reading of a Traditional character that Simplified writing merges with another: 隻 is zhī, never zhǐ."""
+    reading = _READINGS.get(character)
+    return Given(reading, goes_on=False) if reading else None

@@ -4,7 +4,7 @@ import re
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from tts_app.text.tables import package_file, rows
+from tts_app.text.tables import package_file, rows, word_list
 
 TOTAL_COUNT = 60_101_967  # the sum of the dictionary's counts
 
@@ -15,6 +15,9 @@ _BLOCK = re.compile(rb"^([\xe0-\xef]..).*\n?(?:\1.*\n?)*+", re.MULTILINE)
 class Entry(NamedTuple):
     frequency: int
     tag: str
+
+
+_PLACE = Entry(100, "ns")  # the least that a place with a listed reading counts
 
 
 class Family(NamedTuple):
@@ -42,6 +45,14 @@ def _corrections() -> dict[str, dict[str, Entry]]:
     return corrections
 
 
+@cache
+def _places() -> dict[str, list[str]]:
+    places: dict[str, list[str]] = {}
+    for entry in word_list("places.txt"):
+        places.setdefault(entry[0], []).append(entry.partition("=")[0])
+    return places
+
+
 # Most entries share their count and tag with thousands of others.
 @cache
 def _shared_entry(frequency: str, tag: str) -> Entry:
@@ -52,6 +63,9 @@ def _shared_entry(frequency: str, tag: str) -> Entry:
 def family(first: str) -> Family:
     lines = map(str.split, _blocks().get(first, b"").decode().splitlines())
     entries = {word: _shared_entry(frequency, tag) for word, frequency, tag in lines}
+    for place in _places().get(first, ()):
+        if entries.get(place, _PLACE).frequency <= _PLACE.frequency:
+            entries[place] = _PLACE
     for word, entry in _corrections().get(first, {}).items():
         if entry.frequency:
             entries[word] = entry

@@ -1,0 +1,66 @@
+"""Turns labelled sentences into the model's questions, each with its answer."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from scripts.polyphones.labelled import Labelled
+from tts_app.core.utterance import Punctuation
+from tts_app.text.drafts import Draft
+from tts_app.text.erhua import attach_suffixes
+from tts_app.text.lines import lines
+from tts_app.text.pieces import pieces
+from tts_app.text.polyphone_model import PolyphoneModel, Question
+from tts_app.text.readings import proposals
+from tts_app.text.scanner import scan
+from tts_app.text.sentences import sentence_spans
+from tts_app.text.traditional import simplify
+
+
+class Example(NamedTuple):
+    question: Question
+    reading: str
+    weight: float
+
+
+def _clauses(sentence: str) -> Iterator[list[Draft]]:
+    for piece in pieces(scan(simplify(sentence))):
+        clause: list[Draft] = []
+        for word in attach_suffixes(piece.words):
+            clause.append(word)
+            if word.punctuation > Punctuation.QUOTE:
+                yield clause
+                clause = []
+        if clause:
+            yield clause
+
+
+def asked(text: str, model: PolyphoneModel) -> Iterator[tuple[int, str | Question]]:
+    """Each position in the text that the word lists read, and their reading or question."""
+    for line in lines(text):
+        for start, end in sentence_spans(line.text):
+            for clause in _clauses(line.text[start:end]):
+                for index, proposed in proposals(clause, model):
+                    for (first, last), each in zip(clause[index].spans, proposed, strict=True):
+                        yield line.span(start + first, start + last)[0], each
+
+
+def from_sentence(sentence: Labelled, model: PolyphoneModel, weight: float) -> list[Example]:
+    return [
+        Example(each, sentence.readings[position], weight)
+        for position, each in asked(sentence.text, model)
+        if position in sentence.readings and isinstance(each, Question)
+    ]
+
+
+def self_labelled(text: str, model: PolyphoneModel, weight: float) -> list[Example]:
+    """The rules' own choices. They keep a rare reading rare, where the labelled sentences are full of it."""
+    questions = (each for _, each in asked(text, model) if isinstance(each, Question))
+    return [Example(each, each.votes[0].reading, weight) for each in questions]
+
+
+def is_undisputed(example: Example) -> bool:
+    """Whether the label is also the rules' choice, and no list reads the word otherwise."""
+    votes = example.question.votes
+    free = {vote.reading for vote in votes if vote.source.startswith("free")}
+    firm = {vote.reading for vote in votes if not vote.source.startswith(("astride", "in ", "free"))}
+    return firm == {example.reading} and (not free or example.reading in free)
