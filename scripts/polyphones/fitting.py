@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from scripts.polyphones.examples import Example
 from tts_app.core.arrays import Floats
-from tts_app.text.polyphone_model import SHARED, Table
+from tts_app.text.polyphone_model import SHARED, Feature, Table, features_of
 
 _STEP = 0.02  # of a stored weight
 _SMALLEST = 2  # steps; weights below this are dropped
@@ -18,10 +18,8 @@ _NEARBY_SCALE = 0.4  # nearby characters are many, and each says little
 _VOTE_SCALE = 3.0  # what all characters share is better known
 _ITERATIONS = 150
 
-Key = tuple[str, str, str]  # a character, a reading and a feature
 
-
-def _scale(key: Key) -> float:
+def _scale(key: Feature) -> float:
     return _VOTE_SCALE if key[0] == SHARED else _NEARBY_SCALE if key[2].startswith("~") else 1.0
 
 
@@ -30,7 +28,7 @@ def fit(examples: Sequence[Example]) -> Table:
     for question, reading, _ in examples:
         known[question.character].update([reading, *(vote.reading for vote in question.votes)])
 
-    keys: dict[Key, int] = {}
+    keys: dict[Feature, int] = {}
     columns: list[int] = []
     row_ends, firsts, answers, weights = [0], [], [], []
     for question, answer, weight in examples:
@@ -40,8 +38,10 @@ def fit(examples: Sequence[Example]) -> Table:
             answers.append(firsts[-1] + candidates.index(answer))
             weights.append(weight)
             for reading in candidates:
-                features = [(SHARED, "", feature) for feature in question.vote_features(reading)]
-                features += [(question.character, reading, feature) for feature in question.own_features(reading)]
+                features = [(question.character, reading, clue) for clue in question.clues]
+                for vote in question.votes:
+                    if vote.reading == reading:
+                        features += features_of(question.character, vote, question.register)
                 columns += [keys.setdefault(key, len(keys)) for key in features]
                 row_ends.append(len(columns))
 

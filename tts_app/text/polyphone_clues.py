@@ -73,11 +73,10 @@ class Clause:
         for key in (IN_WORDS, IN_NAMES):
             yield from (Vote(reading, f"in {key} {kind}") for reading in dictionary.get(key, ()))
         at, rank = first + offset, "longest"
+        gapped = f"{text[:at]}{GAP}{text[at + 1 :]}"
         for left, right in _WINDOWS:
             start, end = at - left, at + right + 1
-            if start < 0 or end > len(text):
-                continue
-            if readings := dictionary.get(f"{text[start:at]}{GAP}{text[at + 1 : end]}"):
+            if (readings := dictionary.get(gapped[start:end])) and start >= 0 and end <= len(text):
                 if first <= start and end <= last:
                     fit = "word" if end - start == last - first else "part"
                 else:

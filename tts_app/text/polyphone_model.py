@@ -1,6 +1,6 @@
 """Ranks a character's readings with a trained log-linear model. `scripts/polyphones/` makes it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import NamedTuple
@@ -15,6 +15,8 @@ from tts_app.text.drafts import Draft
 from tts_app.text.polyphone_clues import GAP, NAME_TAGS, Clause, Vote
 
 SHARED = "*"  # in place of a character: the weights of votes, which hold for every character
+
+Feature = tuple[str, str, str]  # a character, a reading and a name
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,11 @@ class Question(NamedTuple):
     clues: list[str]
     register: str
 
-    def vote_features(self, reading: str) -> list[str]:
-        sources = [vote.source for vote in self.votes if vote.reading == reading]
-        return sources + [f"{source} {self.register}" for source in sources]
 
-    def own_features(self, reading: str) -> list[str]:
-        return self.clues + [f"by {vote.source}" for vote in self.votes if vote.reading == reading]
+def features_of(character: str, vote: Vote, register: str) -> list[Feature]:
+    """How far a source is trusted: at all, in this register, and for this reading of this character."""
+    reading, source = vote
+    return [(SHARED, "", source), (SHARED, "", f"{source} {register}"), (character, reading, f"by {source}")]
 
 
 @dataclass(frozen=True)
@@ -63,25 +64,28 @@ class PolyphoneModel:
     weights: Table  # rows of a reading, a feature and a whole number
 
     @cached_property
-    def _entries(self) -> dict[str, dict[str, list[str]]]:
-        return {}
+    def _entries_of(self) -> Callable[[str], dict[str, list[str]]]:
+        return cache(lambda character: {word: readings for word, *readings in self.dictionary.rows(character)})
 
     @cached_property
-    def _scores(self) -> dict[str, dict[str, dict[str, int]]]:
-        return {}
-
-    def _entries_of(self, character: str) -> dict[str, list[str]]:
-        if character not in self._entries:
-            self._entries[character] = {word: readings for word, *readings in self.dictionary.rows(character)}
-        return self._entries[character]
-
-    def _scores_of(self, character: str) -> dict[str, dict[str, int]]:
-        if character not in self._scores:
+    def _scores_of(self) -> Callable[[str], dict[str, dict[str, int]]]:
+        @cache
+        def scores_of(character: str) -> dict[str, dict[str, int]]:
             scores: dict[str, dict[str, int]] = {}
             for reading, feature, weight in self.weights.rows(character):
                 scores.setdefault(reading, {})[feature] = int(weight)
-            self._scores[character] = scores
-        return self._scores[character]
+            return scores
+
+        return scores_of
+
+    @cached_property
+    def _trust(self) -> Callable[[str, Vote, str], int]:
+        @cache
+        def trust(character: str, vote: Vote, register: str) -> int:
+            features = features_of(character, vote, register)
+            return sum(self._scores_of(owner).get(reading, {}).get(name, 0) for owner, reading, name in features)
+
+        return trust
 
     def confirms(self, word: Draft, offset: int, reading: str) -> bool:
         """Whether the dictionary has this ordinary word, with this reading alone. Nothing is then left to weigh."""
@@ -89,25 +93,22 @@ class PolyphoneModel:
         return self._entries_of(word.text[offset]).get(key) == [reading] and not word.tag.startswith(NAME_TAGS)
 
     def question(self, clause: Clause, index: int, offset: int, votes: list[Vote]) -> Question | None:
-        """None if the first vote stands."""
+        """For a character of `dictionary`. None if the first vote stands."""
         word = clause.words[index]
         character = word.text[offset]
-        if character not in self.dictionary.extents or (
-            len(votes) == 1 and self.confirms(word, offset, votes[0].reading)
-        ):
+        if len(votes) == 1 and self.confirms(word, offset, votes[0].reading):
             return None
         votes = [*votes, *clause.free_votes(index), *clause.entries(index, offset, self._entries_of(character))]
         return Question(character, votes, clause.clues(index, offset), clause.register)
 
     def answer(self, question: Question) -> str:
-        own, shared = self._scores_of(question.character), self._scores_of(SHARED).get("", {})
-
-        def score(reading: str) -> int:
-            by_votes = sum(filter(None, map(shared.get, question.vote_features(reading))))
-            return by_votes + sum(filter(None, map(own.get(reading, {}).get, question.own_features(reading))))
-
-        candidates = dict.fromkeys([*(vote.reading for vote in question.votes), *own])
-        return max(candidates, key=score) if len(candidates) > 1 else question.votes[0].reading
+        character, votes, clues, register = question
+        totals = dict.fromkeys([vote.reading for vote in votes], 0)
+        for reading, weights in self._scores_of(character).items():
+            totals[reading] = sum(filter(None, map(weights.get, clues)))
+        for vote in votes:
+            totals[vote.reading] += self._trust(character, vote, register)
+        return max(totals, key=totals.__getitem__)
 
 
 @cache

@@ -37,11 +37,16 @@ def add_readings(clause: Sequence[Draft]) -> None:
 
 def proposals(words: Sequence[Draft], model: PolyphoneModel) -> Iterator[tuple[int, list[str | Question]]]:
     """The index of each unread word, and for each of its characters a reading or a question for the model."""
-    clause = Clause(words)
+    clause, polyphones = Clause(words), model.dictionary.extents
     for index, word in enumerate(words):
         if not word.readings:
-            listed = enumerate(_listed_readings(word.text))
-            yield index, [_proposal(clause, index, offset, vote, model) for offset, vote in listed]
+            proposed: list[str | Question] = []
+            for offset, vote in enumerate(_listed_readings(word.text)):
+                if word.text[offset] in polyphones:
+                    proposed.append(_proposal(clause, index, offset, vote, model))
+                else:
+                    proposed.append(vote.reading if vote else usual_reading(word.text[offset]))
+            yield index, proposed
 
 
 def _proposal(clause: Clause, index: int, offset: int, listed: Vote | None, model: PolyphoneModel) -> str | Question:
@@ -64,7 +69,7 @@ def _default(character: str, is_alone: bool) -> Vote:
     return Vote(free[0], "usual alone") if len(free) == 1 else Vote(usual_reading(character), "usual")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=16384)
 def _listed_readings(word: str, source: str = "phrase") -> tuple[Vote | None, ...]:
     """What the word lists say of a word or of its parts; None for a character that they leave open."""
     if len(word) == 1:
