@@ -9,6 +9,7 @@ TEXT and CORPUS are as in scripts/polyphones/train.py.
 """
 
 import argparse
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from unittest.mock import patch
@@ -48,6 +49,7 @@ def main() -> None:
     parser.add_argument("paths", type=Path, nargs="+")
     parser.add_argument("--faults", action="store_true", help="list each wrong reading")
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore")  # of the foreign letters that some sentences hold
     tts, path = Synthesizer(), arguments.paths[0]
     if arguments.kind == "folds":
         sentences = labelled.benchmark(path)
