@@ -10,7 +10,7 @@ from tts_app.text.frontend import read
 from tts_app.text.polyphone_clues import free_readings
 from tts_app.text.polyphone_model import SHARED, shipped_model
 from tts_app.text.tables import word_list
-from tts_app.text.traditional import given_by_form, simplify
+from tts_app.text.traditional import simplify
 
 with (Path(__file__).parents[1] / "cases" / "reading.tsv").open(encoding="utf-8") as file:
     CASES = [row for row in csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE) if row["id"][0] == "P"]
@@ -66,8 +66,8 @@ def test_an_adverbs_particle_is_not_taken_into_the_verb():
 
 def test_a_traditional_form_tells_apart_what_simplified_merges():
     assert simplify("臟") == simplify("髒")
-    assert [given_by_form(each).reading for each in "臟髒"] == ["zang4", "zang1"]
-    assert given_by_form("脏") is None
+    assert lexical("這個臟，那個髒。", "脏") == ["zang4", "zang1"]
+    assert lexical("頭髮", "发") == ["fa5"]
 
 
 def test_every_reading_of_the_model_and_its_lists_can_be_said():

@@ -16,7 +16,7 @@ from tts_app.text.pronunciation import pronounce
 from tts_app.text.scanner import scan
 from tts_app.text.sentences import sentence_spans
 from tts_app.text.spoken import Spoken
-from tts_app.text.traditional import simplify
+from tts_app.text.traditional import given_by_form, simplify
 
 
 def read(script: Script | str, personal: PersonalWords | None = None) -> Iterator[Utterance]:
@@ -51,7 +51,8 @@ class _Sentence:
                 yield Utterance(words, ends_paragraph and piece.is_last, skipped)
 
     def _given(self, span: Span) -> Given | None:
-        return self.whole.given.get(self._in_whole(span)[0]) or self.said.given.get(span[0])
+        by_user = self.whole.given.get(self._in_whole(span)[0]) or self.said.given.get(span[0])
+        return by_user or given_by_form(self.said.text, span[0])
 
     def _in_whole(self, span: Span) -> Span:
         first, last = self.said.span(*span)

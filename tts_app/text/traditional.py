@@ -71,7 +71,7 @@ def _zhe_or_zhu(match: re.Match[str], is_traditional: bool) -> str:
     return "着" if is_traditional or follows_verb or frequency_of("着" + after[0]) else "著"
 
 
-def given_by_form(character: str) -> Given | None:
+def given_by_form(text: str, position: int) -> Given | None:
     """The reading of a Traditional character that Simplified writing merges with another: 隻 is zhī, never zhǐ."""
-    reading = _READINGS.get(character)
+    reading = None if text.endswith("頭髮", 0, position + 1) else _READINGS.get(text[position])
     return Given(reading, goes_on=False) if reading else None
