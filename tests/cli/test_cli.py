@@ -91,7 +91,7 @@ def test_voices(capsys):
         (["say", "你好", "-o", "."], "is a folder"),
         (["say", "你好", "-o", "binary/out.wav"], "no folder"),
         (["say", "你好", "-o", "x" * 300 + ".wav"], "cannot write"),
-        (["say", "你好", "-o", "out.xyz"], "only WAV"),
+        (["say", "你好", "-o", "out.xyz"], "unknown sound format"),
         (["say", "你好", "-f", "binary"], "not allowed"),
         (["say", "你好", "--loud"], "--loud"),
         (["sya"], "did you mean say"),
@@ -127,7 +127,8 @@ def test_an_interrupted_export_keeps_the_old_file(tmp_path, stop):
         while process.poll() is None and not any(path.stat().st_size for path in tmp_path.glob(".*.part")):
             time.sleep(0.02)
         process.send_signal(stop)
-        assert process.communicate()[1] == b"tts-app: interrupted\n"
+        *progress, message, _ = process.communicate()[1].split(b"\n")
+        assert message == b"tts-app: interrupted" and all(b"%|" in line for line in progress)
     assert process.returncode != 0
     assert sorted(path.name for path in tmp_path.iterdir()) == ["book.txt", "out.wav"]
     assert (tmp_path / "out.wav").read_bytes() == b"old"

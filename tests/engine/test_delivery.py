@@ -73,5 +73,5 @@ def test_a_value_that_cannot_be_used_is_named(synthesizer, option, named, value)
 
 
 def test_a_rate_and_a_length_cannot_both_be_given(synthesizer):
-    with pytest.raises(TTSError, match="one or the other"):
+    with pytest.raises(TTSError, match="give only one"):
         synthesizer.say("你好", 4, fit=0.6)

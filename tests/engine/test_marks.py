@@ -129,3 +129,8 @@ def test_any_string_is_spoken_or_refused(synthesizer, text):
     assert spans == sorted(spans)
     assert all(0 <= start < end <= len(text) for start, end in spans)
     assert len(speech.samples) and np.isfinite(speech.samples).all()
+
+
+def test_an_alias_may_be_pinyin(synthesizer):
+    plan = synthesizer.plan('<speak><sub alias="ni3 hao3">hi</sub>，<sub alias="A4">纸</sub></speak>')
+    assert [syllable.lexical for syllable in plan.syllables] == ["ni3", "hao3", "ei1", "si4"]

@@ -190,7 +190,7 @@ def test_a_long_run_of_letters_is_read_in_pieces(unit):
     assert utterances[-1].syllables[-1].span[1] == len(text)
 
 
-def test_latin_words_are_audible_among_chinese(synthesizer):
+def test_b06_latin_words_are_audible_among_chinese(synthesizer):
     text = "请打开WiFi，再把PDF发给我。"
     sources = [text[slice(*syllable.span)] for syllable in synthesizer.plan(text).syllables]
     assert list(dict.fromkeys(sources)) == ["请", "打", "开", "WiFi", "再", "把", "P", "D", "F", "发", "给", "我"]
@@ -201,6 +201,27 @@ def test_latin_words_are_audible_among_chinese(synthesizer):
 def test_no_pause_falls_inside_a_word(synthesizer, word, rate):
     inside = synthesizer.plan(f"我们说{word}很难", rate=rate).syllables[3:-3]
     assert {syllable.break_type for syllable in inside} <= {"B0", "B1", "B2-1", "B2-3"}
+
+
+@pytest.mark.parametrize(
+    ("text", "sentences"),
+    [
+        ("Mr. Smith和Dr. Wang来了", 1),
+        ("U.S.A.的总统 vs. 我们", 1),
+        ("J. K. Rowling和约翰·F.肯尼迪", 1),
+        ("Apple Inc.发布了手机, e.g. 这个", 1),
+        ("It is Apple Inc. They sell phones.", 2),
+        ("答案是A. 下一题", 2),
+        ("I like it. 我也是", 2),
+    ],
+)
+def test_the_dot_of_an_abbreviation_ends_no_sentence(text, sentences):
+    assert len(list(read(text))) == sentences
+
+
+def test_ligatures_are_their_letters(synthesizer):
+    plain, joined = (synthesizer.plan(text).syllables for text in ("打开office file", "打开oﬃce ﬁle"))
+    assert [each.pinyin for each in joined] == [each.pinyin for each in plain]
 
 
 def test_chinese_alone_opens_no_english_data():

@@ -9,6 +9,7 @@ from tts_app.documents.ssml_events import Fault, parse, quoted
 from tts_app.documents.ssml_layout import Layout
 from tts_app.documents.ssml_say_as import say_as
 from tts_app.documents.ssml_values import break_seconds, phoneme_pinyin, prosody_totals, required
+from tts_app.text.typed_pinyin import parse_pinyin, typed_readings
 
 DEEPEST = 100  # elements inside one another
 
@@ -125,7 +126,9 @@ def _replacement(element: _Element, content: _Content, span: Span) -> Mark | Non
     if element.name == "phoneme":
         return Reading(span, phoneme_pinyin(element.attributes))
     if element.name == "sub":
-        return Alias(span, required("sub", element.attributes, "alias"))
+        alias = required("sub", element.attributes, "alias")
+        pinyin = parse_pinyin(alias) if any(typed_readings(alias)) else None
+        return Reading(span, pinyin) if pinyin else Alias(span, alias)
     kind = required("say-as", element.attributes, "interpret-as")
     spoken = say_as(kind, element.attributes.get("format", ""), "".join(content.parts), content.previous)
     return Alias(span, spoken) if spoken else None

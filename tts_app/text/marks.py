@@ -22,6 +22,14 @@ _MARKS = {
 }
 # Unicode files these under punctuation, but each stands for a word.
 _MEANINGFUL = re.compile(r"[%‰‱&@§¶′″〃]|(?<=[0-9])[*~〜](?=[0-9])|(?<=[0-9] )[*~](?= [0-9])|(?<=[A-Za-z])#")
+_TITLES = ("Mr", "Mrs", "Ms", "Dr", "Prof", "St", "Mt", "vs", "VS", "Fig", "Vol")
+_SHORTENED = ("etc", "Inc", "Ltd", "Co", "Corp", "Jr", "Sr", r"[A-Za-z]\.[A-Za-z]", r"Ph\.D")
+# The dot of Mr. Smith, J. K. Rowling or U.S.A.的. That of a shortened word also ends a sentence if a capital follows.
+ABBREVIATION_DOT = re.compile(
+    rf"""\.(?:{"|".join(rf"(?<=(?<![A-Za-z]){title}[.])" for title in _TITLES)}"""
+    rf"""|(?:{"|".join(rf"(?<=(?<![A-Za-z]){word}[.])" for word in _SHORTENED)})(?![ ]*(?:[A-Z.]|$))"""
+    r"|(?<=(?<![A-Za-z0-9])[A-Z][.])(?=[ ][A-Z](?:[.]|[a-z]))|(?<=[·•‧・][A-Z][.]))"
+)
 _INNER_DOT = re.compile(r"(?<=[0-9A-Za-z])\.(?=[0-9A-Za-z])")
 _PAUSING_GAP = re.compile(f"(?<=[{HANZI}]) +(?=[{HANZI}])|(?<=[0-9]) +(?=[0-9])|--")
 _INNER_JOINER = re.compile(r"(?<=[A-Za-z])['’-](?=[0-9A-Za-z])")
@@ -38,7 +46,7 @@ def punctuation_at(text: str, position: int) -> Punctuation | None:
         return Punctuation.COMMA
     if character == " " or _INNER_JOINER.match(text, position):
         return Punctuation.NONE
-    if _INNER_DOT.match(text, position):
+    if _INNER_DOT.match(text, position) or ABBREVIATION_DOT.match(text, position):
         return Punctuation.QUOTE
     if character in _MARKS:
         return _MARKS[character]

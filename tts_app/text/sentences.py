@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 from tts_app.text.drafts import Span
+from tts_app.text.marks import ABBREVIATION_DOT
 from tts_app.text.pinyin import HANZI
 
 # A dot inside a number or an address is not an end, nor is that of a.m., No. 1 or a list's number. A URL's query is
@@ -27,7 +28,11 @@ def sentence_spans(line: str) -> Iterator[Span]:
         number = _LIST_NUMBER.match(line, start)
         first = _READABLE.search(line, number.end() if number else start)
         marks = _END.finditer(line, first.start()) if first else ()
-        mark = next((each for each in marks if not each["query"]), None)
+        mark = next((each for each in marks if not each["query"] and not _abbreviates(each)), None)
         end = mark.end() if mark and _READABLE.search(line, mark.end()) else len(line)
         yield start, end
         start = end
+
+
+def _abbreviates(mark: re.Match[str]) -> bool:
+    return mark[0].rstrip("”’」』)】》]") == "." and bool(ABBREVIATION_DOT.match(mark.string, mark.start()))

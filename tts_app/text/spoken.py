@@ -1,9 +1,11 @@
 """A Script's text as it is to be said: markup gone, aliases in place, and the readings that the user gave."""
 
+import re
 from bisect import bisect_right
 from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
+from unicodedata import normalize
 
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.script import Alias, Markup, Reading, Script, Span
@@ -12,6 +14,7 @@ from tts_app.text.erhua import SUFFIX
 from tts_app.text.pinyin import character_table
 from tts_app.text.vocabulary import frequency_of
 
+_LIGATURE = re.compile("[ﬀ-ﬆĲĳ]")  # common in text copied from a PDF
 _LONGEST_NAME = 8  # syllables; a longer Reading is a phrase, in which a pause may fall
 
 
@@ -54,6 +57,7 @@ def _changes(script: Script) -> Iterator[_Change]:
             yield from _read_as(script.text, mark)
     for kind in (Alias, Markup):
         yield from (_Change(mark.span, mark.text) for mark in script.marks if isinstance(mark, kind))
+    yield from (_Change(each.span(), normalize("NFKC", each[0])) for each in _LIGATURE.finditer(script.text))
 
 
 def _read_as(text: str, mark: Reading) -> Iterator[_Change]:

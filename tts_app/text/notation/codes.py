@@ -38,21 +38,23 @@ _NAME = re.compile(
 _MODEL_BEFORE = re.compile(
     r"(?:[A-Za-z][-·•]?|[京津沪渝冀豫云辽黑湘皖鲁新苏浙赣鄂桂甘晋蒙陕吉闽贵粤青藏川宁琼][A-Z] )$"
 )
+_ONE_BREATH = 12  # digits
 _GROUPS = {11: [3, 4, 4], 18: [6, 4, 4, 4]}  # a mobile phone; an identity card
 
 
 def groups(match: Match) -> Iterator[Token]:
-    """Each run of digits, with a pause between the groups of a long one."""
+    """Each run of digits in groups. A pause falls where one is written, and in a run too long for one breath."""
     for index, run in enumerate(re.finditer(r"[0-9]+|\+", match[0])):
         start = match.start() + run.start()
         if run[0] == "+":
             yield from say((start, start + 1), ["加"], joined=True)
             continue
-        length = len(run[0])
+        length, is_whole = len(run[0]), len(run[0]) <= _ONE_BREATH
         for place, size in enumerate(_GROUPS.get(length) or (digit_groups(length) if length > 6 else [length])):
-            if place or (index and match.string[start - 1] != "+"):
+            if not is_whole if place else index and match.string[start - 1] != "+":
                 yield PAUSE
-            yield from say((start, start + size), one_by_one(match.string[start : start + size], one="幺"))
+            digits = one_by_one(match.string[start : start + size], one="幺")
+            yield from say((start, start + size), digits, joined=is_whole and start + size < match.start() + run.end())
             start += size
 
 

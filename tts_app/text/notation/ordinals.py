@@ -10,8 +10,8 @@ from tts_app.text.notation.words import PAUSE, Match, Tokens, named, one_by_one,
 
 _VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
 _WELL_FORMED = re.compile("M{0,3}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})")
-_RANK_AFTER = re.compile("[级期类章卷]|阶段|象限|世纪")
-_KIND_AFTER = re.compile("[型世代区号度段部册]|[-~、和至到][IV]{1,4}[级期类型]")
+_RANK_AFTER = re.compile("[级期类章卷]|阶段|象限|世(?!界)")
+_KIND_AFTER = re.compile("[型代区号度段部册]|[-~、和至到][IV]{1,4}[级期类型]")
 
 
 def _numbered(match: Match) -> Tokens:
