@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from tts_app.core.resources import resource
 from tts_app.text.drafts import Draft
 from tts_app.text.polyphone_clues import GAP, NAME_TAGS, Clause, Vote
 
+_KEPT = 128  # characters whose rows stay parsed; a few pages use as many, so memory is level after them
 SHARED = "*"  # in place of a character: the weights of votes, which hold for every character
 
 Feature = tuple[str, str, str]  # a character, a reading and a name
@@ -65,11 +66,15 @@ class PolyphoneModel:
 
     @cached_property
     def _entries_of(self) -> Callable[[str], dict[str, list[str]]]:
-        return cache(lambda character: {word: readings for word, *readings in self.dictionary.rows(character)})
+        @lru_cache(maxsize=_KEPT)
+        def entries_of(character: str) -> dict[str, list[str]]:
+            return {word: readings for word, *readings in self.dictionary.rows(character)}
+
+        return entries_of
 
     @cached_property
     def _scores_of(self) -> Callable[[str], dict[str, dict[str, int]]]:
-        @cache
+        @lru_cache(maxsize=_KEPT)
         def scores_of(character: str) -> dict[str, dict[str, int]]:
             scores: dict[str, dict[str, int]] = {}
             for reading, feature, weight in self.weights.rows(character):
@@ -80,7 +85,7 @@ class PolyphoneModel:
 
     @cached_property
     def _trust(self) -> Callable[[str, Vote, str], int]:
-        @cache
+        @lru_cache(maxsize=8 * _KEPT)
         def trust(character: str, vote: Vote, register: str) -> int:
             features = features_of(character, vote, register)
             return sum(self._scores_of(owner).get(reading, {}).get(name, 0) for owner, reading, name in features)

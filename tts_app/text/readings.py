@@ -69,7 +69,7 @@ def _default(character: str, is_alone: bool) -> Vote:
     return Vote(free[0], "usual alone") if len(free) == 1 else Vote(usual_reading(character), "usual")
 
 
-@lru_cache(maxsize=16384)
+@lru_cache(maxsize=1024)
 def _listed_readings(word: str, source: str = "phrase") -> tuple[Vote | None, ...]:
     """What the word lists say of a word or of its parts; None for a character that they leave open."""
     if len(word) == 1:

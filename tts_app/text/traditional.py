@@ -37,7 +37,7 @@ def simplify(sentence: str) -> str:
     return re.sub("著", lambda match: _zhe_or_zhu(match, is_traditional), sentence).translate(_VARIANTS)
 
 
-@lru_cache(maxsize=16384)
+@lru_cache(maxsize=1024)
 def _is_traditional(character: str) -> bool:
     if character in _IN_BOTH_SCRIPTS or not _RUN.match(character):
         return False

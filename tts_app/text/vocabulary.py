@@ -59,7 +59,7 @@ def _shared_entry(frequency: str, tag: str) -> Entry:
     return Entry(int(frequency), tag)
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=512)  # a few pages fill it, so memory is level after them
 def family(first: str) -> Family:
     lines = map(str.split, _blocks().get(first, b"").decode().splitlines())
     entries = {word: _shared_entry(frequency, tag) for word, frequency, tag in lines}
