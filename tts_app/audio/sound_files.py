@@ -6,12 +6,10 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from tts_app.audio.compressed import CODECS, store_compressed
-from tts_app.audio.wav import pipe_wav, store_wav
+from tts_app.audio.wav import store_wav
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.files import PathLike, whole_file
-
-__all__ = ["SOUND_SUFFIXES", "pipe_wav", "read_sound", "write_sound"]
 
 SOUND_SUFFIXES = (".wav", *CODECS)
 

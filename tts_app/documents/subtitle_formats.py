@@ -20,7 +20,7 @@ def _defused(text: str, markup: re.Pattern[str]) -> str:
     return markup.sub(lambda found: chr(ord(found[0]) + 0xFEE0), text)
 
 
-def _clock(milliseconds: int, point: str) -> str:
+def clock_time(milliseconds: int, point: str) -> str:
     seconds, fraction = divmod(milliseconds, 1000)
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{point}{fraction:03}"
 
@@ -48,14 +48,14 @@ class CaptionFormat(ABC):
 
 class _Srt(CaptionFormat):
     def _entry(self, start: int, end: int, text: str) -> str:
-        return f"{self._count}\n{_clock(start, ',')} --> {_clock(end, ',')}\n{_defused(text, _SRT_MARKUP)}\n\n"
+        return f"{self._count}\n{clock_time(start, ',')} --> {clock_time(end, ',')}\n{_defused(text, _SRT_MARKUP)}\n\n"
 
 
 class _Vtt(CaptionFormat):
     header = "WEBVTT\n\n"
 
     def _entry(self, start: int, end: int, text: str) -> str:
-        return f"{_clock(start, '.')} --> {_clock(end, '.')}\n{html.escape(text, quote=False)}\n\n"
+        return f"{clock_time(start, '.')} --> {clock_time(end, '.')}\n{html.escape(text, quote=False)}\n\n"
 
 
 class _Lrc(CaptionFormat):

@@ -6,6 +6,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from tts_app.core.script import Script
+from tts_app.text.lines import LINE_BREAKS
 
 _REACH = 2000  # characters of the source that are searched for a neighbour, enough to see past its tags
 _MOST_SHOWN = 40  # characters that are not spoken, at each end of a caption
@@ -15,7 +16,7 @@ _OPENER = re.compile(f"[{_OPENERS}]")
 _NEXT_BEGINS = re.compile(rf"[{_OPENERS}]|[^\W_]|(?<=[\s:：])'|(?<=\s)[*_#@]|<")
 _FULL_STOP = re.compile("[。｡！？!?…⋯‼⁇⁈⁉.．]")
 _PAUSE_MARK = re.compile("[，,；;：:、—–―~～]")
-_LINE_END = re.compile("[\n\r\v\f\x85\u2028\u2029]")
+_LINE_END = re.compile(f"[{LINE_BREAKS}]")
 _UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\ud800-\udfff\ufeff\ufffe\uffff]")
 
 

@@ -10,6 +10,7 @@ from itertools import groupby, pairwise
 from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.core.plan import LONGEST_SILENCE, Plan, join_plans
 from tts_app.core.script import Cue, Script
+from tts_app.documents.subtitle_formats import clock_time
 from tts_app.engine.fit import slowest_rate_within
 from tts_app.engine.planner import LAST_PAUSE, Planner
 from tts_app.engine.sentences import Sentence
@@ -66,5 +67,4 @@ def _report(script: Script, number: int, cue: Cue, late: float, over: float, fas
 
 
 def _clock(seconds: float) -> str:
-    minutes, seconds = divmod(seconds, 60)
-    return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
+    return clock_time(round(seconds * 1000), ".")

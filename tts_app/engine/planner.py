@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tts_app.core.arrays import Floats
-from tts_app.core.plan import Plan, PlannedSyllable
+from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Plan, PlannedSyllable
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.engine.delivery import Delivery
 from tts_app.engine.sentences import Sentence
@@ -72,6 +72,6 @@ def _rates(factors: Floats, rate: float) -> Floats:
 
 
 def _set_pause(syllable: PlannedSyllable, seconds: float, *, ends_sentence: bool) -> None:
-    if not ends_sentence and bool(seconds) != (syllable.break_type in ("B2-2", "B3", "B4")):
+    if not ends_sentence and bool(seconds) != (BREAK_NAMES.index(syllable.break_type) in PAUSING_BREAKS):
         syllable.break_type = "B2-2" if seconds else "B2-1"
     syllable.pause = seconds

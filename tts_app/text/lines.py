@@ -9,8 +9,8 @@ from functools import lru_cache
 
 from tts_app.text.drafts import Span
 
-_BREAKS = "\n\r\v\f\x85\u2028\u2029"
-_LINE = re.compile(f"[^{_BREAKS}]+")
+LINE_BREAKS = "\n\r\v\f\x85\u2028\u2029"
+_LINE = re.compile(f"[^{LINE_BREAKS}]+")
 _INVISIBLE = "\u200b"
 _MAY_FOLD = re.compile("[^ -~\u4e00-\u9fff，。]")
 _WIDE_SEPARATOR = re.compile("(?<=[０-９])，(?=[０-９]{3})")
