@@ -10,12 +10,17 @@ from tts_app.core.errors import TTSError
 from tts_app.core.version import __version__
 
 if TYPE_CHECKING:
+    from tts_app.documents.document import Document
     from tts_app.documents.scripts import read_document
     from tts_app.engine.synthesizer import Synthesizer
 
-__all__ = ["Synthesizer", "TTSError", "__version__", "read_document"]
+__all__ = ["Document", "Synthesizer", "TTSError", "__version__", "read_document"]
 
-_HOMES = {"Synthesizer": "tts_app.engine.synthesizer", "read_document": "tts_app.documents.scripts"}
+_HOMES = {
+    "Document": "tts_app.documents.document",
+    "Synthesizer": "tts_app.engine.synthesizer",
+    "read_document": "tts_app.documents.scripts",
+}
 
 
 def __getattr__(name: str) -> object:

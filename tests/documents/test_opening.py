@@ -9,7 +9,7 @@ from tests.support import PROSE
 from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.core.script import Chapter
 from tts_app.documents import limits
-from tts_app.documents.opening import decode_document, read_document
+from tts_app.documents.scripts import decode_document, read_document
 
 pytestmark = pytest.mark.filterwarnings("error::tts_app.core.errors.TTSWarning")
 

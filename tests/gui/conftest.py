@@ -62,3 +62,26 @@ def open_window(qtbot, tmp_path):
         return window
 
     return opened
+
+
+@pytest.fixture(autouse=True)
+def own_folders(tmp_path_factory, monkeypatch):
+    """Each test starts with no settings, drafts or dictionary."""
+    for name in ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
+        monkeypatch.setenv(name, str(tmp_path_factory.mktemp("settings")))
+
+
+@pytest.fixture
+def model(qapp):
+    from tts_app.gui.document_model import DocumentModel
+
+    return DocumentModel()
+
+
+@pytest.fixture
+def loader(model):
+    from tts_app.gui.voice_loader import VoiceLoader
+
+    loader = VoiceLoader(model)
+    yield loader
+    loader.close()

@@ -71,7 +71,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 def _add_speech_options(parser: argparse.ArgumentParser) -> None:
     source = parser.add_mutually_exclusive_group()
     source.add_argument("text", nargs="?", metavar="TEXT", help="without it or a file, standard input is read")
-    source.add_argument("-f", "--file", type=Path, help="txt, md, html, docx, epub, ssml, srt, vtt or ass")
+    source.add_argument("-f", "--file", type=Path, help="tts, txt, md, html, docx, epub, ssml, srt, vtt or ass")
     parser.add_argument("--encoding", metavar="E", help="of the file or standard input (default: recognise it)")
     speed = parser.add_mutually_exclusive_group()
     speed.add_argument(
@@ -83,7 +83,7 @@ def _add_speech_options(parser: argparse.ArgumentParser) -> None:
     speed.add_argument("--repeat", metavar="R,R", help="say each sentence at each of these rates")
     parser.add_argument("--gap", type=_number, metavar="SECONDS", help="leave this long after each sentence")
     parser.add_argument("--max-rate", metavar="R", help="the fastest that a subtitle's cue is spoken (default: 10)")
-    parser.add_argument("--pitch", type=_number, default=0.0, metavar="SEMITONES", help="raise or lower the voice")
+    parser.add_argument("--pitch", type=_number, metavar="SEMITONES", help="raise or lower the voice")
     parser.add_argument("--pauses", type=_number, default=1.0, metavar="FACTOR", help="multiply each pause's length")
     _add_voice_option(parser)
 

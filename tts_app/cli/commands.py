@@ -9,7 +9,7 @@ from tts_app.core.errors import TTSError, reason
 
 
 def window(arguments: Namespace) -> int:
-    from tts_app.documents.opening import read_document
+    from tts_app.documents.scripts import read_document
 
     text = read_document(arguments.file).text if arguments.file else None
     from tts_app.gui.app import run

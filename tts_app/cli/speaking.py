@@ -10,10 +10,9 @@ from tts_app.audio.wav import pipe_wav
 from tts_app.cli.progress import progress_bar
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
-from tts_app.core.script import Script
-from tts_app.documents.opening import decode_document
+from tts_app.documents.document import Document
 from tts_app.documents.plan_formats import plan_json, plan_table
-from tts_app.documents.scripts import read_document, script_of, with_typed_marks
+from tts_app.documents.scripts import decode_document, read_document, script_of
 from tts_app.engine.delivery import Options
 from tts_app.engine.export import deliver
 from tts_app.engine.synthesizer import Synthesizer
@@ -29,8 +28,8 @@ def say(arguments: Namespace) -> None:
         raise TTSError("-o - would write sound to the terminal: pipe it to a program, or name a file")
     if subtitles and arguments.file and os.path.realpath(subtitles) == os.path.realpath(arguments.file):
         raise TTSError(f"the subtitles would replace {subtitles!r}, which is being read: choose another name")
-    script, options = _script(arguments), _options(arguments)
-    tts = Synthesizer(arguments.voice)
+    document, options = _document(arguments), _options(arguments)
+    tts = _synthesizer(arguments, document)
 
     def sink(blocks: Iterable[Floats]) -> None:
         if output == _PIPE:
@@ -40,32 +39,39 @@ def say(arguments: Namespace) -> None:
 
             play(blocks, tts.sample_rate)
 
-    with progress_bar(len(script.text), shown=output is not None) as progress:
+    with progress_bar(len(document.text), shown=output is not None) as progress:
         if output in (None, _PIPE):
-            deliver(script, tts.stream(script, **options), sink, subtitles, progress)
+            deliver(script_of(document), tts.stream(document, **options), sink, subtitles, progress)
             return
-        files = tts.export(script, output, subtitles=subtitles, split=arguments.split, progress=progress, **options)
+        files = tts.export(document, output, subtitles=subtitles, split=arguments.split, progress=progress, **options)
     if arguments.split:
         print(*files, sep="\n")
 
 
 def plan(arguments: Namespace) -> None:
-    planned = Synthesizer(arguments.voice).plan(_script(arguments), **_options(arguments))
+    document = _document(arguments)
+    planned = _synthesizer(arguments, document).plan(document, **_options(arguments))
     if arguments.json:
         sys.stdout.buffer.write(plan_json(planned))
     else:
         print(plan_table(planned))
 
 
+def _synthesizer(arguments: Namespace, document: Document) -> Synthesizer:
+    return Synthesizer(document.voice if arguments.voice is None else arguments.voice)
+
+
 def _options(arguments: Namespace) -> dict[str, Any]:
-    return {name: getattr(arguments, name) for name in ("rate", *Options.__annotations__)}
+    """Those that were given, so that a document's own rate and pitch hold otherwise."""
+    given = {name: getattr(arguments, name, None) for name in ("rate", *Options.__annotations__)}
+    return {name: value for name, value in given.items() if value is not None}
 
 
-def _script(arguments: Namespace) -> Script:
+def _document(arguments: Namespace) -> Document:
     if arguments.text is not None:
-        return script_of(arguments.text)
+        return Document(arguments.text)
     if arguments.file:
         return read_document(arguments.file, arguments.encoding)
     if sys.stdin is None or sys.stdin.isatty():
         raise TTSError("no text was given: give it as an argument, with -f FILE, or through a pipe")
-    return with_typed_marks(decode_document(sys.stdin.buffer.read(), "standard input", arguments.encoding))
+    return decode_document(sys.stdin.buffer.read(), "standard input", arguments.encoding)

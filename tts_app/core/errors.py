@@ -10,7 +10,15 @@ class TTSWarning(UserWarning):
 
 
 class UnreadableTextWarning(TTSWarning):
-    """Some characters have no reading, and were left out of the speech."""
+    """Some of the text is damaged or cannot be read."""
+
+
+class SkippedTextWarning(UnreadableTextWarning):
+    """These `characters` have no reading, and were left out of the speech."""
+
+    def __init__(self, message: str, characters: str = "") -> None:
+        super().__init__(message)
+        self.characters = characters
 
 
 def reason(error: BaseException) -> str:

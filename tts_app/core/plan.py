@@ -43,6 +43,8 @@ class PlannedSyllable:
     duration_state: int = 0
     energy_state: int = 0
     ends_word: bool = True
+    word: tuple[int, int] = (0, 0)  # the span of its word
+    part: int = 0  # how many syllables before it have the same span, as those of a number do
     _place: "tuple[Plan, int] | None" = field(default=None, init=False, repr=False, compare=False)
 
     @property

@@ -55,6 +55,16 @@ class Style(Mark):
 
 
 @dataclass(frozen=True)
+class Edit(Mark):
+    """Changes the syllable that has this span and part. Each value is relative, so it holds at every rate."""
+
+    part: int = 0
+    pitch: float = 0.0  # semitones
+    length: float = 1.0  # a factor
+    pause: float | None = None  # after it, in beats: seconds times the rate. None leaves it as it is
+
+
+@dataclass(frozen=True)
 class Chapter(Mark):
     """Runs from the span's start to the next Chapter's. The span is its heading, and may be empty."""
 

@@ -1,8 +1,11 @@
 """The Utterance: one sentence as the front end reads it."""
 
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from itertools import count
 from typing import NamedTuple
 
 
@@ -46,6 +49,10 @@ class Word:
     def text(self) -> str:
         return "".join(syllable.text for syllable in self.syllables)
 
+    @cached_property
+    def span(self) -> tuple[int, int]:
+        return min(each.span[0] for each in self.syllables), max(each.span[1] for each in self.syllables)
+
 
 @dataclass(frozen=True)
 class Skipped:
@@ -66,3 +73,9 @@ class Utterance:
     @cached_property
     def syllables(self) -> tuple[Syllable, ...]:
         return tuple(syllable for word in self.words for syllable in word.syllables)
+
+    @cached_property
+    def parts(self) -> tuple[int, ...]:
+        """For each syllable, how many before it have the same span."""
+        counts: defaultdict[tuple[int, int], Iterator[int]] = defaultdict(count)
+        return tuple(next(counts[syllable.span]) for syllable in self.syllables)

@@ -1,14 +1,11 @@
-"""Opens a user's document as a Script. Its content decides the format where it can, and otherwise its name."""
+"""Decodes a user's document as a Script. Its content decides the format where it can, and otherwise its name."""
 
-import os
 import re
-from pathlib import PurePath
 
 from tts_app.core.errors import TTSError
-from tts_app.core.files import PathLike
 from tts_app.core.script import Script
 from tts_app.documents.limits import check_length
-from tts_app.documents.plain_text import decode_text, read_bytes, visible
+from tts_app.documents.plain_text import decode_text, visible
 from tts_app.documents.signatures import refuse_binary
 from tts_app.documents.ssml import is_ssml
 
@@ -24,16 +21,8 @@ _HTML_START = re.compile(
 )
 
 
-def read_document(path: PathLike, encoding: str | None = None) -> Script:
-    return _script(read_bytes(path), repr(os.fspath(path)), encoding, PurePath(path).suffix.lower())
-
-
-def decode_document(data: bytes, source: str, encoding: str | None = None) -> Script:
-    """For bytes that have no file name. `source` names them in messages."""
-    return _script(data, source, encoding, "")
-
-
-def _script(data: bytes, source: str, encoding: str | None, suffix: str) -> Script:
+def decode_script(data: bytes, source: str, encoding: str | None = None, suffix: str = "") -> Script:
+    """`source` names the bytes in messages, and `suffix` is their file's, in lower case."""
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _archive_script(data, source, encoding)
     if suffix in _ARCHIVES:

@@ -1,41 +1,62 @@
-"""Makes the Script of a text or a file, with every mark that it holds."""
+"""Opens a Document, and makes the Script of a text or a Document, with every mark that it holds."""
+
+import os
+from functools import lru_cache
+from pathlib import PurePath
 
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
-from tts_app.core.script import LONGEST_TEXT, Chapter, Cue, Script
-from tts_app.documents import opening
+from tts_app.core.script import LONGEST_TEXT, Chapter, Cue, Mark, Script
+from tts_app.documents import document_file, opening
 from tts_app.documents.chapters import chapter_marks
+from tts_app.documents.document import Document
 from tts_app.documents.inline import inline_marks
+from tts_app.documents.plain_text import read_bytes
 from tts_app.documents.ssml import is_ssml, ssml_script
 from tts_app.documents.wraps import wrap_marks
 from tts_app.text.typed_pinyin import typed_readings
 
+SUFFIXES = (document_file.SUFFIX, *opening.SUFFIXES)
 
-def read_document(path: PathLike, encoding: str | None = None) -> Script:
-    """A text, Markdown, HTML, Word, EPUB, SSML or subtitle file, to give to a Synthesizer in place of a string.
 
-    Its `text` is the string that spans point into. The encoding is recognised, unless it is named.
+def read_document(path: PathLike, encoding: str | None = None) -> Document:
+    """A .tts, text, Markdown, HTML, Word, EPUB, SSML or subtitle file, to give to a Synthesizer in place of a string.
+
+    The encoding is recognised, unless it is named.
     """
-    return with_typed_marks(opening.read_document(path, encoding))
+    return decode_document(read_bytes(path), repr(os.fspath(path)), encoding, PurePath(path).suffix.lower())
 
 
-def script_of(text: str | Script) -> Script:
-    if isinstance(text, Script):
-        return text
-    if not isinstance(text, str):
-        raise TTSError(f"cannot speak a {type(text).__name__}: give a str, or the result of read_document()")
-    return with_typed_marks(Script(text))
+def decode_document(data: bytes, source: str, encoding: str | None = None, suffix: str = "") -> Document:
+    """`source` names the bytes in messages."""
+    if suffix == document_file.SUFFIX or document_file.is_document_file(data):
+        return document_file.decode_document(data, source)
+    script = opening.decode_script(data, source, encoding, suffix)
+    return Document(script.text, marks=script.marks)
 
 
-def with_typed_marks(document: Script) -> Script:
+def document_of(text: str | Document) -> Document:
+    if not isinstance(text, str | Document):
+        raise TTSError(f"cannot speak a {type(text).__name__}: give a str or a Document")
+    return Document(text) if isinstance(text, str) else text
+
+
+def script_of(text: str | Document) -> Script:
     """Adds what the text itself says: SSML or braces, pinyin, wrapped lines and headings."""
-    text = document.text
-    if len(text) > LONGEST_TEXT:
-        raise TTSError(f"the text has {len(text):,} characters: split it into parts of {LONGEST_TEXT:,} or fewer")
+    document = document_of(text)
+    if len(document.text) > LONGEST_TEXT:
+        count = len(document.text)
+        raise TTSError(f"the text has {count:,} characters: split it into parts of {LONGEST_TEXT:,} or fewer")
+    kinds = set(map(type, document.marks))
+    return Script(document.text, (*document.marks, *_typed_marks(document.text, Cue in kinds, Chapter in kinds)))
+
+
+@lru_cache(maxsize=2)  # an editor asks about the same book again after every edit
+def _typed_marks(text: str, has_cues: bool, has_chapters: bool) -> tuple[Mark, ...]:
     if is_ssml(text):
         marks = [*ssml_script(text).marks]
-    elif document.marked(Cue):
+    elif has_cues:
         marks = [*inline_marks(text)]
     else:
-        marks = [*inline_marks(text), *wrap_marks(text), *(() if document.marked(Chapter) else chapter_marks(text))]
-    return Script(text, (*document.marks, *marks, *typed_readings(text)))
+        marks = [*inline_marks(text), *wrap_marks(text), *(() if has_chapters else chapter_marks(text))]
+    return (*marks, *typed_readings(text))

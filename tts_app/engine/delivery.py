@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from tts_app.core.errors import TTSError
+from tts_app.core.ranges import within
 from tts_app.core.rate import Rate, parse_rate
-from tts_app.core.script import LONGEST_PAUSE
-from tts_app.engine.plan_check import within
+from tts_app.core.script import LONGEST_PAUSE, Span
+from tts_app.documents.document import MOST_SEMITONES
 
-MOST_SEMITONES = 12.0
 MOST_PAUSE_FACTOR = 10.0
 USUAL_MAX_RATE = 10.0
 _MOST_REPEATS = 100
@@ -22,6 +22,7 @@ class Options(TypedDict, total=False):
     max_rate: Rate  # the fastest that a subtitle's cue is spoken
     repeat: str | Sequence[Rate] | None  # rates at which each sentence is said in turn
     gap: float | None  # seconds of silence after each sentence
+    span: Span | None  # the part of the text to speak, straight through, without cue times
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Delivery:
     max_rate: float
     repeat: tuple[float, ...]
     gap: float | None
+    span: Span | None
 
     @classmethod
     def of(
@@ -47,9 +49,12 @@ class Delivery:
         max_rate: Rate = None,
         repeat: str | Sequence[Rate] | None = None,
         gap: float | None = None,
+        span: Span | None = None,
     ) -> "Delivery":
         if has_rate + (fit is not None) + (repeat is not None) > 1:
             raise TTSError("a rate, a length to fit and rates to repeat at each decide the rate: give only one")
+        if fit is not None and span is not None:
+            raise TTSError("a length to fit is for a whole text: leave out the span")
         if not within(pitch, -MOST_SEMITONES, MOST_SEMITONES):
             raise TTSError(
                 f"the pitch {pitch!r} cannot be used: give {-MOST_SEMITONES:g} to {MOST_SEMITONES:g} semitones"
@@ -59,11 +64,11 @@ class Delivery:
         if gap is not None and not within(gap, 0, LONGEST_PAUSE):
             raise TTSError(f"the gap {gap!r} cannot be used: give 0 to {LONGEST_PAUSE:g} s")
         fastest = parse_rate(USUAL_MAX_RATE if max_rate is None else max_rate, own_rate)
-        return cls(fit, float(pitch), float(pauses), fastest, _rates(repeat, own_rate), gap)
+        return cls(fit, float(pitch), float(pauses), fastest, _rates(repeat, own_rate), gap, span)
 
     @property
     def keeps_cue_times(self) -> bool:
-        return self.fit is None and self.gap is None and not self.repeat
+        return self.fit is None and self.gap is None and self.span is None and not self.repeat
 
 
 def _rates(repeat: str | Sequence[Rate] | None, own_rate: float) -> tuple[float, ...]:

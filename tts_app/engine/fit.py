@@ -1,30 +1,54 @@
 """Finds the rate at which sentences fill a given time."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 from tts_app.core.errors import TTSError
 from tts_app.core.plan import Plan
+from tts_app.core.ranges import within
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.engine.plan_check import within
 from tts_app.engine.planner import Planner
 from tts_app.engine.sentences import Sentence
 
 _HALVINGS = 20
+_BATCH = 200  # sentences
 
 
-def fitted(planner: Planner, sentences: Sequence[Sentence], seconds: float) -> Iterator[Plan]:
-    """Length jumps where a pause comes or goes, so no rate may fit exactly. A stretch takes up what remains."""
-    length = planner.length_by_rate(sentences)
+def fitted(
+    planner: Planner, read: Callable[[], Iterator[Sentence]], seconds: float, reached: Callable[[int], None]
+) -> Iterator[Plan]:
+    """Length jumps where a pause comes or goes, so no rate may fit exactly. A stretch takes up what remains.
+
+    The text is read twice, so that a book's sentences are never all held. `reached` follows the first reading.
+    """
+    lengths, set_time = [], 0.0
+    for batch in _batches(read(), reached):
+        lengths.append(planner.length_by_rate(batch))
+        set_time += planner.set_time(batch)
+
+    def length(rate: float) -> float:
+        return sum(each(rate) for each in lengths)
+
     shortest, longest = length(FASTEST), length(SLOWEST)
     if not within(seconds, shortest * (1 - 1e-9), longest * (1 + 1e-9)):
         # Rounded inward, so that both lengths that are named can be fitted.
         least, most = math.ceil(100 * shortest - 1e-8) / 100, math.floor(100 * longest + 1e-8) / 100
         raise TTSError(f"this text cannot be fitted to {seconds!r} s: give {least:.2f} to {most:.2f} s")
-    rate, set_time = slowest_rate_within(length, seconds, SLOWEST, FASTEST), planner.set_time(sentences)
-    planned = sum(planner.plan(sentence, rate).duration for sentence in sentences)
-    stretch = (float(seconds) - set_time) / (planned - set_time)
-    return (planner.plan(sentence, rate, stretch) for sentence in sentences)
+    rate = slowest_rate_within(length, seconds, SLOWEST, FASTEST)
+    stretch = (float(seconds) - set_time) / (length(rate) - set_time)
+    return (planner.plan(sentence, rate, stretch) for sentence in read())
+
+
+def _batches(sentences: Iterable[Sentence], reached: Callable[[int], None]) -> Iterator[list[Sentence]]:
+    def told() -> Iterator[Sentence]:
+        for sentence in sentences:
+            reached(sentence.start)
+            yield sentence
+
+    source = told()
+    while batch := list(islice(source, _BATCH)):
+        yield batch
 
 
 def slowest_rate_within(length: Callable[[float], float], seconds: float, slow: float, fast: float) -> float:

@@ -2,27 +2,39 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from tts_app.core.plan import Plan
-from tts_app.core.script import Cue, Script
+from tts_app.core.ranges import check_span
+from tts_app.core.script import Cue, Script, Span
 from tts_app.engine.dubbing import dubbed
 from tts_app.engine.fit import fitted
-from tts_app.engine.planner import Planner
+from tts_app.engine.planner import LAST_PAUSE, Planner
 from tts_app.engine.renderer import phrase_end
 from tts_app.engine.sentences import Sentence, sentences
 from tts_app.text.personal import PersonalWords
 
 
-def phrases(planner: Planner, script: Script, personal: PersonalWords, rate: Callable[[], float]) -> Iterator[Plan]:
-    """Successive Plans, each of one phrase or more."""
-    delivery, read = planner.delivery, sentences(script, personal)
+def phrases(
+    planner: Planner,
+    script: Script,
+    personal: PersonalWords,
+    rate: Callable[[], float],
+    measured: Callable[[int], None],
+) -> Iterator[Plan]:
+    """Successive Plans, each of one phrase or more. `measured` is told how far the search for a fit has read."""
+    delivery = planner.delivery
+    span = None if delivery.span is None else check_span(delivery.span, script.text)
+    read = partial(sentences, script, personal, span)
     if delivery.fit is not None:
-        return fitted(planner, list(read), delivery.fit)
-    if delivery.repeat:
-        return _repeated(planner, read)
+        return fitted(planner, read, delivery.fit, measured)
     if delivery.keeps_cue_times and script.marked(Cue):
-        return dubbed(planner, script, read, rate)
-    return (phrase for sentence in read for phrase in _following(planner, sentence, rate))
+        return dubbed(planner, script, read(), rate)
+    if delivery.repeat:
+        plans = _repeated(planner, read())
+    else:
+        plans = (phrase for sentence in read() for phrase in _following(planner, sentence, rate))
+    return plans if span is None else _inside(plans, span)
 
 
 def _following(planner: Planner, sentence: Sentence, rate: Callable[[], float]) -> Iterator[Plan]:
@@ -42,3 +54,16 @@ def _repeated(planner: Planner, read: Iterable[Sentence]) -> Iterator[Plan]:
         before = replace(sentence, is_last=False, utterance=replace(sentence.utterance, skipped=()))
         yield from (planner.plan(before, rate) for rate in earlier)
         yield planner.plan(sentence, final)
+
+
+def _inside(plans: Iterable[Plan], span: Span) -> Iterator[Plan]:
+    """Sentences are planned whole, so that a part of one sounds as it does in its place."""
+    skipped = []
+    for plan in plans:
+        skipped += [each for each in plan.skipped if each.span[0] < span[1] and each.span[1] > span[0]]
+        kept = [each for each in plan.syllables if each.span[0] < span[1] and each.span[1] > span[0]]
+        if kept:
+            if kept[-1] is not plan.syllables[-1]:
+                kept[-1].pause = max(kept[-1].pause, LAST_PAUSE)
+            yield Plan(kept, plan.lead if kept[0] is plan.syllables[0] else 0.0, skipped)
+            skipped = []

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterable
-from numbers import Real
-from typing import cast
 
 from tts_app.core.errors import TTSError
 from tts_app.core.inventory import sound_of
 from tts_app.core.plan import BREAK_NAMES, LONGEST_SILENCE, PITCH_COEFFICIENTS, Plan, PlannedSyllable
+from tts_app.core.ranges import within
 from tts_app.vocoder.mixed_excitation import HIGHEST_F0, LOWEST_F0
 
-_LIMITS = {"duration": (0.005, 10.0, "s"), "pause": (0.0, LONGEST_SILENCE, "s"), "energy": (-120.0, 0.0, "dB")}
+DURATIONS = (0.005, 10.0)  # seconds
+
+_LIMITS = {"duration": (*DURATIONS, "s"), "pause": (0.0, LONGEST_SILENCE, "s"), "energy": (-120.0, 0.0, "dB")}
 
 
 def check_plan(plan: Plan) -> None:
@@ -25,10 +26,6 @@ def check_plan(plan: Plan) -> None:
             name, remedy = fault
             value = " ".join(repr(getattr(syllable, name)).split())
             raise TTSError(f"syllable {index} ({syllable.text!r}) has the {name} {value}: give {remedy}")
-
-
-def within(value: object, least: float, most: float) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and least <= cast(float, value) <= most
 
 
 def _fault(syllable: PlannedSyllable) -> tuple[str, str] | None:

@@ -10,6 +10,7 @@ from tts_app.core.arrays import Floats
 from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Plan, PlannedSyllable
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.engine.delivery import Delivery
+from tts_app.engine.plan_check import DURATIONS
 from tts_app.engine.sentences import Sentence
 from tts_app.prosody.model import ProsodyModel
 
@@ -25,19 +26,21 @@ class Planner:
     delivery: Delivery
 
     def plan(self, sentence: Sentence, rate: float, stretch: float = 1.0) -> Plan:
-        """`stretch` scales syllables and pauses alike, but no pause that the user set."""
+        """`stretch` scales syllables and pauses alike, but no pause that the user gave in seconds."""
         rates = _rates(sentence.rates, rate).tolist()
         plans = {each: self.model.plan(sentence.utterance, each) for each in set(rates)}
         syllables = [plans[each].syllables[index] for index, each in enumerate(rates)]
         shifts = np.clip(sentence.pitch + self.delivery.pitch, -_MOST_SEMITONES, _MOST_SEMITONES) * math.log(2) / 12
-        changes = zip(syllables, shifts.tolist(), sentence.volume.tolist(), self.set_pauses(sentence), strict=True)
-        for syllable, shift, volume, pause in changes:
+        pauses = self.set_pauses(sentence)
+        pauses = np.where(np.isnan(pauses), sentence.beats / rates * stretch, pauses)
+        changes = (each.tolist() for each in (shifts, sentence.volume, sentence.lengths, pauses))
+        for syllable, shift, volume, length, pause in zip(syllables, *changes, strict=True):
             syllable.pitch = (syllable.pitch[0] + shift, *syllable.pitch[1:])
             syllable.energy = min(max(syllable.energy + volume, _VOLUMES[0]), _VOLUMES[1])
-            syllable.duration *= stretch
+            syllable.duration = max(syllable.duration * length * stretch, DURATIONS[0])
             syllable.pause *= self.delivery.pauses * stretch
             if not math.isnan(pause):
-                _set_pause(syllable, float(pause), ends_sentence=syllable is syllables[-1])
+                _set_pause(syllable, pause, ends_sentence=syllable is syllables[-1])
         return Plan(syllables, sentence.lead, sentence.utterance.skipped)
 
     def set_pauses(self, sentence: Sentence) -> Floats:
@@ -52,17 +55,31 @@ class Planner:
         """The seconds that no rate changes."""
         return sum(sentence.lead + float(np.nansum(self.set_pauses(sentence))) for sentence in sentences)
 
-    def length_by_rate(self, sentences: Sequence[Sentence]) -> Callable[[float], float]:
-        """Far quicker than planning at each rate. It is exact unless a mark changes the rate of part of a sentence."""
-        pauses_at = self.model.pauses_by_rate([sentence.utterance for sentence in sentences])
+    def pauses_by_rate(self, sentences: Sequence[Sentence]) -> Callable[[float], Floats]:
+        """The pause that `plan` would put after each syllable."""
+        modelled = self.model.pauses_by_rate([sentence.utterance for sentence in sentences])
         factors = np.concatenate([sentence.rates for sentence in sentences])
-        is_free = np.isnan(np.concatenate([self.set_pauses(sentence) for sentence in sentences]))
-        set_time = self.set_time(sentences)
+        beats = np.concatenate([sentence.beats for sentence in sentences])
+        seconds = np.concatenate([self.set_pauses(sentence) for sentence in sentences])
+
+        def pauses(rate: float) -> Floats:
+            rates = _rates(factors, rate)
+            planned = self.delivery.pauses * sum(modelled(each) * (rates == each) for each in np.unique(rates))
+            return np.where(np.isnan(seconds), np.where(np.isnan(beats), planned, beats / rates), seconds)
+
+        return pauses
+
+    def length_by_rate(self, sentences: Sequence[Sentence]) -> Callable[[float], float]:
+        """The seconds that their Plans would take. Only sentences of uneven rate or edited length are planned."""
+        uneven = [each for each in sentences if not each.is_even]
+        even = [each for each in sentences if each.is_even]
+        pauses = self.pauses_by_rate(even) if even else lambda rate: np.zeros(0)
+        factors = np.concatenate([np.zeros(0), *(sentence.rates for sentence in even)])
+        leads = sum(sentence.lead for sentence in even)
 
         def length(rate: float) -> float:
-            rates = _rates(factors, rate)
-            paused = sum(pauses_at(each)[is_free & (rates == each)].sum() for each in np.unique(rates))
-            return set_time + float(np.sum(1 / rates) + self.delivery.pauses * paused)
+            planned = sum(self.plan(sentence, rate).duration for sentence in uneven)
+            return planned + leads + float(np.sum(1 / _rates(factors, rate)) + pauses(rate).sum())
 
         return length
 

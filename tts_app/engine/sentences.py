@@ -2,20 +2,21 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tts_app.core.arrays import Floats
+from tts_app.core.arrays import Bools, Floats
 from tts_app.core.errors import TTSError
-from tts_app.core.script import LONGEST_PAUSE, Pause, Script, Style
+from tts_app.core.script import LONGEST_PAUSE, Edit, Pause, Script, Span, Style
 from tts_app.core.utterance import Punctuation, Skipped, Utterance, Word
 from tts_app.engine.skipped import named
 from tts_app.text.frontend import read
 from tts_app.text.personal import PersonalWords
 
 _ENDS_PHRASE = 0.1  # seconds; a shorter pause of the user's is only a gap
+_NO_EDIT = Edit((0, 0))
 
 
 class NothingToReadError(TTSError):
@@ -33,19 +34,30 @@ class Sentence:
     rates: Floats  # factors
     pitch: Floats  # semitones
     volume: Floats  # dB
+    lengths: Floats  # factors
+    beats: Floats  # the pause that an edit gives, in seconds times the rate; nan where none does
+    next_start: float  # of the next sentence of the text; inf if there is none
 
     @property
     def start(self) -> int:
         """In the Script's text."""
         return self.utterance.syllables[0].span[0]
 
+    @property
+    def is_even(self) -> bool:
+        """Whether its syllables take just the time that one rate gives them."""
+        return bool((self.rates == self.rates[0]).all() and (self.lengths == 1).all())
 
-def sentences(script: Script, personal: PersonalWords) -> Iterator[Sentence]:
-    """Each one has words."""
+
+def sentences(script: Script, personal: PersonalWords, span: Span | None = None) -> Iterator[Sentence]:
+    """Each one has words. With a span, only those that have a syllable in it."""
     pauses, styles = deque(sorted(script.marked(Pause), key=lambda mark: mark.span[1])), deque(script.marked(Style))
+    edits = {(edit.span, edit.part): edit for edit in script.marked(Edit)}
     open_styles: list[Style] = []
-    for utterance, next_start in _utterances(script, personal):
+    for utterance, next_start in _utterances(script, personal, span or (0, len(script.text))):
         starts = [syllable.span[0] for syllable in utterance.syllables]
+        while span and span[0] and pauses and pauses[0].span[1] <= starts[0]:
+            pauses.popleft()  # it follows a sentence before the span
         lead, *after = (_pause_before(position, pauses) for position in [*starts, next_start])
         while styles and styles[0].span[0] <= starts[-1]:
             open_styles.append(styles.popleft())
@@ -54,28 +66,43 @@ def sentences(script: Script, personal: PersonalWords) -> Iterator[Sentence]:
         for style in open_styles:
             changes[slice(*np.searchsorted(starts, style.span))] += math.log(style.rate), style.pitch, style.volume
         log_rates, pitch, volume = changes.T
+        shifts, lengths, beats = _edited(utterance, edits)
+        seconds = np.where(np.isnan(beats), after, math.nan)
         yield Sentence(
-            _parted(utterance, after), next_start == math.inf, float(np.nan_to_num(lead)), np.array(after),
-            np.exp(np.clip(log_rates, -10, 10)), pitch, volume,
+            _parted(utterance, (seconds >= _ENDS_PHRASE) | (beats > 0)), next_start == math.inf,
+            float(np.nan_to_num(lead)), seconds, np.exp(np.clip(log_rates, -10, 10)), pitch + shifts, volume,
+            lengths, beats, next_start,
         )  # fmt: skip
 
 
-def _utterances(script: Script, personal: PersonalWords) -> Iterator[tuple[Utterance, float]]:
+def _edited(utterance: Utterance, edits: Mapping[tuple[Span, int], Edit]) -> Floats:
+    """Three rows: semitones, lengths and beats."""
+    found = (edits.get((s.span, part), _NO_EDIT) for s, part in zip(utterance.syllables, utterance.parts, strict=True))
+    return np.array([(edit.pitch, edit.length, edit.pause) for edit in found], dtype=float).T
+
+
+def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator[tuple[Utterance, float]]:
     """Each with where the next starts. One without words hands its `skipped` to a neighbour."""
     waiting: Utterance | None = None
     skipped: list[Skipped] = []
-    for utterance in read(script, personal):
-        if utterance.words:
+    next_start = math.inf
+    for utterance in read(script, personal, span[0]):
+        spans = [syllable.span for syllable in utterance.syllables]
+        if spans and min(start for start, _ in spans) >= span[1]:
+            next_start = spans[0][0]
+            break
+        if any(start < span[1] and end > span[0] for start, end in spans):
             if waiting:
-                yield replace(waiting, skipped=tuple(skipped)), utterance.syllables[0].span[0]
+                yield replace(waiting, skipped=tuple(skipped)), spans[0][0]
                 skipped = []
             waiting = utterance
-        skipped += utterance.skipped
+        skipped += [part for part in utterance.skipped if part.span[0] < span[1] and part.span[1] > span[0]]
     if waiting is None:
         unread = "".join(part.text for part in skipped)
-        cause = f"no reading is known for {named(unread)}" if skipped else "the text is empty or only punctuation"
+        what = "the text" if span == (0, len(script.text)) else "that part"
+        cause = f"no reading is known for {named(unread)}" if skipped else f"{what} is empty or only punctuation"
         raise NothingToReadError(f"nothing to read ({cause}): give some Chinese text")
-    yield replace(waiting, skipped=tuple(skipped)), math.inf
+    yield replace(waiting, skipped=tuple(skipped)), next_start
 
 
 def _pause_before(position: float, pauses: deque[Pause]) -> float:
@@ -88,14 +115,14 @@ def _pause_before(position: float, pauses: deque[Pause]) -> float:
     return sum(seconds) if seconds else math.nan
 
 
-def _parted(utterance: Utterance, pauses: list[float]) -> Utterance:
+def _parted(utterance: Utterance, ends_phrase: Bools) -> Utterance:
     """The user's pause ends a phrase as a comma does, even inside a word, and no sandhi crosses it."""
     words: list[Word] = []
-    lengths = iter(pauses)
+    ends = iter(ends_phrase)
     for word in utterance.words:
         start = 0
         for end, syllable in enumerate(word.syllables, 1):
-            if next(lengths) >= _ENDS_PHRASE:
+            if next(ends):
                 mark = word.punctuation if end == len(word.syllables) else Punctuation.NONE
                 part = (*word.syllables[start : end - 1], replace(syllable, pinyin=syllable.lexical))
                 words.append(replace(word, syllables=part, punctuation=max(mark, Punctuation.COMMA), joined=False))

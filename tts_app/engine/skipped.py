@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Iterable, Iterator
 
-from tts_app.core.errors import UnreadableTextWarning
+from tts_app.core.errors import SkippedTextWarning
 from tts_app.core.plan import Plan
 
 _MOST_NAMED = 20
@@ -21,8 +21,8 @@ def warning_of_skipped(plans: Iterable[Plan], *, at_end: bool = False) -> Iterat
 
 
 def _warn(characters: Iterable[str]) -> None:
-    if names := named(characters):
-        warnings.warn(f"skipped what has no reading: {names}", UnreadableTextWarning, stacklevel=4)
+    if unread := "".join(characters):
+        warnings.warn(SkippedTextWarning(f"skipped what has no reading: {named(unread)}", unread), stacklevel=4)
 
 
 def named(characters: Iterable[str]) -> str:

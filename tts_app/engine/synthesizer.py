@@ -1,6 +1,7 @@
 """The library's way in: text to a Plan, and a Plan to Speech."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -11,14 +12,18 @@ from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.plan import Plan, join_plans
+from tts_app.core.ranges import check_span
 from tts_app.core.rate import Rate, parse_rate
-from tts_app.core.script import Script
+from tts_app.core.script import Script, Span
 from tts_app.core.version import __version__
 from tts_app.documents.dictionary import Dictionary, personal_words
-from tts_app.documents.scripts import script_of
+from tts_app.documents.document import Document
+from tts_app.documents.scripts import document_of, script_of
 from tts_app.engine.delivery import Delivery, Options
 from tts_app.engine.export import Export, Progress
+from tts_app.engine.navigation import sentence_at
 from tts_app.engine.phrases import phrases
+from tts_app.engine.phrasing import Phrasing, estimated_length, sentences_in
 from tts_app.engine.plan_check import check_plan
 from tts_app.engine.planner import Planner
 from tts_app.engine.renderer import Renderer
@@ -26,12 +31,16 @@ from tts_app.engine.skipped import warning_of_skipped
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
+Text = str | Document
+
+_MEASURING = 0.3  # the share of a fitted export that goes on finding the rate
+
 
 class Synthesizer:
     """Speaks Mandarin in one voice. It keeps nothing between calls, so threads may share it.
 
-    A text is a string, which may be SSML, or the result of `read_document`. A rate is syllables a second with
-    pauses excluded, from 2 to 20; or a multiple of the voice's own, such as "1.5x"; or None for the voice's own.
+    A text is a string, which may be SSML, or a Document. A rate is syllables a second with pauses excluded, from
+    2 to 20; or a multiple of the voice's own, such as "1.5x"; or None for the Document's, or else the voice's own.
     Characters with no reading are left out, with a warning, and listed in the Plan's `skipped`. Every error that
     a caller can cause is a TTSError.
     """
@@ -52,7 +61,7 @@ class Synthesizer:
     def sample_rate(self) -> int:
         return SAMPLE_RATE
 
-    def plan(self, text: str | Script, rate: Rate = None, **options: Unpack[Options]) -> Plan:
+    def plan(self, text: Text, rate: Rate = None, **options: Unpack[Options]) -> Plan:
         """How every syllable would be spoken. Edit it, and give it to `render`."""
         return join_plans(warning_of_skipped(self._phrases(text, rate, options), at_end=True))
 
@@ -60,21 +69,22 @@ class Synthesizer:
         check_plan(plan)
         return Speech(np.concatenate([block.samples for block in self._speak([plan])]), SAMPLE_RATE, join_plans([plan]))
 
-    def say(self, text: str | Script, rate: Rate = None, **options: Unpack[Options]) -> Speech:
+    def say(self, text: Text, rate: Rate = None, **options: Unpack[Options]) -> Speech:
         return self.render(self.plan(text, rate, **options))
 
     def stream(
-        self, text: str | Script, rate: Rate | Callable[[], Rate] = None, **options: Unpack[Options]
+        self, text: Text, rate: Rate | Callable[[], Rate] = None, **options: Unpack[Options]
     ) -> Iterator[Speech]:
         """Pieces of about a second, made as they are asked for. Joined, they equal `say`.
 
-        A function for `rate` is asked again at each phrase. With `fit`, the whole text is read first.
+        A function for `rate` is asked again at each phrase; its None is the voice's own.
+        With `fit`, the whole text is read first.
         """
         yield from self._speak(warning_of_skipped(self._phrases(text, rate, options)))
 
     def export(
         self,
-        text: str | Script,
+        text: Text,
         path: PathLike,
         rate: Rate = None,
         *,
@@ -87,32 +97,65 @@ class Synthesizer:
 
         `progress` is told the share that is done. If it raises, the export stops, and the file is as it was.
         """
-        if split and options.get("fit") is not None:
-            raise TTSError("a length to fit is for one file: leave it out, or do not split")
+        if split and (options.get("fit"), options.get("span")) != (None, None):
+            raise TTSError("a length to fit, or a span, is for one file: leave it out, or do not split")
+        document, tell = document_of(text), progress or _ignore
+        planner, wanted = self._planner(document, rate is not None, options), self._rate(document, rate)
+        before = 0.0 if options.get("fit") is None else _MEASURING
 
         def speak(script: Script) -> Iterator[Speech]:
-            return self._speak(warning_of_skipped(self._phrases(script, rate, options), at_end=True))
+            words = personal_words(self.dictionary)
+            plans = phrases(planner, script, words, lambda: wanted, lambda at: tell(before * at / len(script.text)))
+            return self._speak(warning_of_skipped(plans, at_end=True))
 
-        export = Export(speak, self._settings(rate, options) if split else "", path, subtitles, progress or _ignore)
-        return export.by_chapter(script_of(text)) if split else export.whole(script_of(text))
+        settings = self._settings(wanted, planner.delivery) if split else ""
+        export = Export(speak, settings, path, subtitles, lambda done: tell(before + (1 - before) * done))
+        return export.by_chapter(script_of(document)) if split else export.whole(script_of(document))
 
-    def _phrases(self, text: str | Script, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
+    def sentence_at(self, text: Text, position: int, step: int = 0) -> Span | None:
+        """The span of the sentence at `position`, or of the one `step` sentences on or back from it.
+
+        Between sentences it is the next, and after them all the last. None if there is no such sentence.
+        """
+        script = script_of(text)
+        check_span((position, position), script.text)
+        return sentence_at(script, position, step)
+
+    def phrasing(self, text: Text, span: Span | None = None) -> Phrasing:
+        """The readings of the sentences that reach into the span, and their pauses at any rate."""
+        document, script = document_of(text), script_of(text)
+        span = (0, len(script.text)) if span is None else check_span(span, script.text)
+        read = sentences_in(script, personal_words(self.dictionary), span)
+        return Phrasing(self._planner(document, False, {}), read, partial(self._rate, document))
+
+    def length_by_rate(self, text: Text) -> Callable[[Rate], float]:
+        """A quick function for the seconds that the text takes, read straight through. A long text is sampled."""
+        document = document_of(text)
+        length = estimated_length(self._planner(document, False, {}), script_of(text), personal_words(self.dictionary))
+        return lambda rate: length(self._rate(document, rate))
+
+    def _phrases(self, text: Text, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
         def wanted() -> float:
-            return parse_rate(rate() if callable(rate) else rate, self.rate)
+            return parse_rate(rate(), self.rate) if callable(rate) else self._rate(document, rate)
 
-        planner = Planner(self._voice.prosody, Delivery.of(self.rate, rate is not None, **options))
-        return phrases(planner, script_of(text), personal_words(self.dictionary), wanted)
+        document = document_of(text)
+        planner = self._planner(document, rate is not None, options)
+        return phrases(planner, script_of(document), personal_words(self.dictionary), wanted, _ignore)
+
+    def _planner(self, document: Document, has_rate: bool, options: Options) -> Planner:
+        chosen: Options = {"pitch": document.pitch, **options}
+        return Planner(self._voice.prosody, Delivery.of(self.rate, has_rate, **chosen))
+
+    def _rate(self, document: Document, rate: Rate) -> float:
+        return parse_rate(document.rate if rate is None else rate, self.rate)
 
     def _speak(self, plans: Iterable[Plan]) -> Iterator[Speech]:
         renderer = Renderer(self._voice.acoustic)
         return (piece for plan in plans for piece in renderer.speak(plan))
 
-    def _settings(self, rate: Rate, options: Options) -> str:
+    def _settings(self, rate: float, delivery: Delivery) -> str:
         voice = sorted((file.name, file.stat().st_size, file.stat().st_mtime) for file in self._folder.iterdir())
-        delivery = Delivery.of(self.rate, rate is not None, **options)
-        return repr(
-            (__version__, voice, personal_words(self.dictionary).entries, parse_rate(rate, self.rate), delivery)
-        )
+        return repr((__version__, voice, personal_words(self.dictionary).entries, rate, delivery))
 
 
 def _ignore(done: float) -> None:

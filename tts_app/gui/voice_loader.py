@@ -1,37 +1,52 @@
-"""Loads the synthesizer once, in the background, for everything in the window that speaks."""
+"""Loads the open Document's voice in the background, for everything in the window that speaks."""
 
+import gc
 import threading
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from tts_app.documents.document import Document
+from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.worker import Job, Worker
 
 if TYPE_CHECKING:
     from tts_app.engine.synthesizer import Synthesizer
 
+_FIRST_WORDS = "你好，1个A和一本書在cafe。"  # each kind of text loads its tables when it is first met
+
 
 class VoiceLoader(Worker):
     loaded = Signal(float)  # the voice's own rate
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, model: DocumentModel, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self._model = model
         self._lock = threading.Lock()
-        self._synthesizer: Synthesizer | None = None
+        self._synthesizers: dict[str | None, Synthesizer] = {}
+        self._asked: list[str | None] = []
+        model.delivery_changed.connect(self._follow)
 
     def load(self) -> None:
+        """From now on, a change of voice is loaded too."""
+        self._asked = [self._model.document.voice]
         self._start(self._load)
 
-    def synthesizer(self) -> "Synthesizer":
-        """Waits for the voice, so it is not for the UI thread."""
+    def synthesizer(self, document: Document) -> "Synthesizer":
+        """Waits for the document's voice, so it is not for the UI thread."""
         with self._lock:
-            if self._synthesizer is None:
+            if document.voice not in self._synthesizers:
                 from tts_app.engine.synthesizer import Synthesizer  # slow to import
 
-                synthesizer = Synthesizer()
-                next(synthesizer.stream("你好"))  # the first use loads the dictionaries
-                self._synthesizer = synthesizer
-            return self._synthesizer
+                synthesizer = Synthesizer(document.voice)
+                next(synthesizer.stream(_FIRST_WORDS))
+                gc.freeze()  # or each full collection would walk the dictionaries, and stall the window
+                self._synthesizers[document.voice] = synthesizer
+            return self._synthesizers[document.voice]
+
+    def _follow(self) -> None:
+        if self._asked and self._asked != [self._model.document.voice]:
+            self.load()
 
     def _load(self, job: Job) -> None:
-        job.report(self.loaded, self.synthesizer().rate)
+        job.report(self.loaded, self.synthesizer(self._model.document).rate)

@@ -8,7 +8,8 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
-from tts_app.core.errors import TTSError, reason
+from tts_app.core.errors import SkippedTextWarning, TTSError, TTSWarning, reason
+from tts_app.gui.worker_warnings import warnings_to
 
 
 class Job:
@@ -16,6 +17,7 @@ class Job:
 
     def __init__(self, mailbox: SignalInstance) -> None:
         self.cancelled = threading.Event()
+        self.unread: dict[str, None] = {}
         self._mailbox = mailbox
 
     def report(self, signal: SignalInstance, *values: object) -> None:
@@ -28,12 +30,15 @@ class Worker(QObject):
 
     busy_changed = Signal(bool)
     failed = Signal(str)
+    warned = Signal(str)
+    skipped = Signal(str)  # every character that the task has found no reading for, once each
     _posted = Signal(object, object)
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._pool = ThreadPoolExecutor(1, thread_name_prefix=type(self).__name__)
         self._job: Job | None = None
+        self._is_closed = False
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -49,9 +54,12 @@ class Worker(QObject):
         """Cancel the task and wait for it. Nothing more is reported."""
         self.cancel()
         self._job = None
+        self._is_closed = True
         self._pool.shutdown(cancel_futures=True)
 
     def _start(self, task: Callable[[Job], None]) -> None:
+        if self._is_closed:
+            return
         self.cancel()
         self._job = Job(self._posted)
         self.busy_changed.emit(True)
@@ -59,7 +67,8 @@ class Worker(QObject):
 
     def _run(self, task: Callable[[Job], None], job: Job) -> None:
         try:
-            task(job)
+            with warnings_to(partial(self._warn, job)):
+                task(job)
         except TTSError as error:
             job.report(self.failed, str(error))
         except Exception as error:
@@ -67,6 +76,13 @@ class Worker(QObject):
             job.report(self.failed, self.tr("Something went wrong ({}): try again").format(reason(error)))
         finally:
             self._posted.emit(job, self._become_idle)
+
+    def _warn(self, job: Job, warning: TTSWarning) -> None:
+        if isinstance(warning, SkippedTextWarning):
+            job.unread |= dict.fromkeys(warning.characters)
+            job.report(self.skipped, "".join(job.unread))
+        else:
+            job.report(self.warned, str(warning))
 
     def _deliver(self, job: Job, news: Callable[[], None]) -> None:
         if job is self._job:

@@ -46,24 +46,24 @@ class ProsodyModel:
         breaks = self.predict_breaks(context, rate) if breaks is None else breaks
         states, neutral = self.neutral_prosody(context, breaks, pace)
         prosody = self.rate_normalizer.invert(self.widening.apply(neutral), tones, pace)
-        prosody = replace(prosody, pause=prosody.pause * self._lengthening([utterance], context, rate))
+        prosody = replace(prosody, pause=prosody.pause * self._lengthening([utterance.ends_paragraph], context, rate))
         prosody = at_exact_rate(with_full_tones(prosody, tones, rate, self.register), rate)
         return _as_plan(utterance, Labels(breaks, states), prosody)
 
     def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:
         """The pause that `plan` would put after each syllable, far more quickly than by planning at each rate."""
         context = Context.of(utterances)
-        urges = self.break_syntax.urges(context)
+        urges, paragraphs = self.break_syntax.urges(context), [each.ends_paragraph for each in utterances]
 
         def pauses(rate: float) -> Floats:
             neutral = self.junctures.pause(context, self.calibration.pausing_breaks(context, urges, rate))
-            return self.rate_normalizer.invert_pauses(neutral, 1 / rate) * self._lengthening(utterances, context, rate)
+            return self.rate_normalizer.invert_pauses(neutral, 1 / rate) * self._lengthening(paragraphs, context, rate)
 
         return pauses
 
-    def _lengthening(self, utterances: Sequence[Utterance], context: Context, rate: float) -> Floats:
+    def _lengthening(self, ends_paragraph: Sequence[bool], context: Context, rate: float) -> Floats:
         factor = self.calibration.lengthening(context, rate)
-        factor[context.last] *= [_PARAGRAPH_PAUSE if each.ends_paragraph else 1 for each in utterances]
+        factor[context.last] *= np.where(ends_paragraph, _PARAGRAPH_PAUSE, 1)
         return factor
 
     def predict_breaks(self, context: Context, rate: float) -> Ints:
@@ -136,13 +136,14 @@ def _one_pause_type(breaks: Ints) -> Ints:
 
 
 def _as_plan(utterance: Utterance, labels: Labels, prosody: Prosody) -> Plan:
-    ends_word = [syllable is word.syllables[-1] for word in utterance.words for syllable in word.syllables]
-    syllables = [
-        PlannedSyllable(
+    words = [word for word in utterance.words for _ in word.syllables]
+    syllables = []
+    for i, (s, word) in enumerate(zip(utterance.syllables, words, strict=True)):
+        pitch_state, duration_state, energy_state = labels.states[i].tolist()
+        syllables.append(PlannedSyllable(
             s.text, s.span, s.lexical, s.pinyin, BREAK_NAMES[labels.breaks[i]],
-            float(prosody.duration[i]), float(prosody.pause[i]),
-            tuple(prosody.pitch[i].tolist()), float(prosody.energy[i]), *(*labels.states[i].tolist(), ends_word[i]),
-        )
-        for i, s in enumerate(utterance.syllables)
-    ]  # fmt: skip
+            float(prosody.duration[i]), float(prosody.pause[i]), tuple(prosody.pitch[i].tolist()),
+            float(prosody.energy[i]), pitch_state, duration_state, energy_state,
+            ends_word=s is word.syllables[-1], word=word.span, part=utterance.parts[i],
+        ))  # fmt: skip
     return Plan(syllables, skipped=utterance.skipped)

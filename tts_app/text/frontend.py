@@ -9,7 +9,7 @@ from tts_app.core.utterance import Skipped, Utterance, Word
 from tts_app.text.bonds import are_joined
 from tts_app.text.boundaries import shipped_model
 from tts_app.text.drafts import Given
-from tts_app.text.lines import Line, lines
+from tts_app.text.lines import Line, lines, lines_backward
 from tts_app.text.personal import PersonalWords
 from tts_app.text.pieces import pieces
 from tts_app.text.pronunciation import pronounce
@@ -19,14 +19,33 @@ from tts_app.text.spoken import Spoken
 from tts_app.text.traditional import given_by_form, simplify
 
 
-def read(script: Script | str, personal: PersonalWords | None = None) -> Iterator[Utterance]:
-    """Read lazily: one Utterance for each sentence, or for each piece of a long one. A string has no marks."""
+def read(script: Script | str, personal: PersonalWords | None = None, position: int = 0) -> Iterator[Utterance]:
+    """Read lazily: one Utterance for each sentence, or for each piece of a long one. A string has no marks.
+
+    Sentences that end before `position` are passed over unread.
+    """
     whole = Spoken(Script(script) if isinstance(script, str) else script)
-    for line in lines(whole.text):
-        for start, end in sentence_spans(line.text):
-            written = line.text[start:end]
-            said = Spoken(Script(written, tuple(personal.readings(written)) if personal else ()))
-            yield from _Sentence(said, start, line, whole).read(line.has_line_end and end == len(line.text))
+    for line, start, end in _sentences(whole, position):
+        written = line.text[start:end]
+        said = Spoken(Script(written, tuple(personal.readings(written)) if personal else ()))
+        yield from _Sentence(said, start, line, whole).read(line.has_line_end and end == len(line.text))
+
+
+def sentence_places(script: Script, position: int, *, backward: bool = False) -> Iterator[Span]:
+    """The spans of the sentences that end after `position`; or `backward`, of those that do not, the last first."""
+    whole = Spoken(script)
+    if not backward:
+        yield from (whole.span(*line.span(start, end)) for line, start, end in _sentences(whole, position))
+        return
+    for line in lines_backward(whole.text, whole.place_of(position)):
+        places = [whole.span(*line.span(*span)) for span in sentence_spans(line.text)]
+        yield from (place for place in reversed(places) if place[1] <= position)
+
+
+def _sentences(whole: Spoken, position: int) -> Iterator[tuple[Line, int, int]]:
+    first = whole.place_of(position)
+    for line in lines(whole.text, first):
+        yield from ((line, start, end) for start, end in sentence_spans(line.text) if line.span(start, end)[1] > first)
 
 
 @dataclass(frozen=True)

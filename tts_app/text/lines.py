@@ -36,12 +36,32 @@ class Line:
         return self.offset + position + bisect_right(self.removed, position)
 
 
-def lines(text: str) -> Iterator[Line]:
-    for match in _LINE.finditer(text):
-        folded = _SPACE_BETWEEN_LATIN.sub(" ", _WIDE_SEPARATOR.sub(",", match[0]))
-        folded = _MAY_FOLD.sub(lambda found: _fold(found[0]), folded)
-        removed = [found.start() - count for count, found in enumerate(re.finditer(_INVISIBLE, folded))]
-        yield Line(folded.replace(_INVISIBLE, ""), match.start(), removed, match.end() < len(text))
+def lines(text: str, position: int = 0) -> Iterator[Line]:
+    """From the one that holds `position`."""
+    return map(_line, _LINE.finditer(text, _line_start(text, position)))
+
+
+def lines_backward(text: str, position: int) -> Iterator[Line]:
+    """From the one that holds `position` to the first."""
+    while position >= 0:
+        start = _line_start(text, position)
+        if match := _LINE.match(text, start):
+            yield _line(match)
+        position = start - 1
+
+
+def _line_start(text: str, position: int) -> int:
+    start = 0
+    for character in LINE_BREAKS:
+        start = max(start, text.rfind(character, start, position) + 1)
+    return start
+
+
+def _line(match: re.Match[str]) -> Line:
+    folded = _SPACE_BETWEEN_LATIN.sub(" ", _WIDE_SEPARATOR.sub(",", match[0]))
+    folded = _MAY_FOLD.sub(lambda found: _fold(found[0]), folded)
+    removed = [found.start() - count for count, found in enumerate(re.finditer(_INVISIBLE, folded))]
+    return Line(folded.replace(_INVISIBLE, ""), match.start(), removed, match.end() < len(match.string))
 
 
 @lru_cache(maxsize=4096)

@@ -44,6 +44,13 @@ class Spoken:
         """Where `text[start:end]` came from in the Script."""
         return self._origin(start)[0], self._origin(end - 1)[1]
 
+    def place_of(self, position: int) -> int:
+        """Where in `text` the Script's character at `position` is said."""
+        index = bisect_right(self._changes, position, key=lambda change: change.span[0]) - 1
+        change = self._changes[index]
+        past = position - change.span[1]
+        return self._starts[index] + (len(change.text) + past if past >= 0 else 0)
+
     def _origin(self, position: int) -> Span:
         index = bisect_right(self._starts, position) - 1
         change = self._changes[index]

@@ -1,0 +1,20 @@
+"""Checks that the numbers a caller gives are numbers, and in range."""
+
+from collections.abc import Sequence
+from numbers import Integral, Real
+from typing import cast
+
+from tts_app.core.errors import TTSError
+from tts_app.core.script import Span
+
+
+def within(value: object, least: float, most: float) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and least <= cast(float, value) <= most
+
+
+def check_span(span: object, text: str) -> Span:
+    is_pair = isinstance(span, Sequence) and len(span) == 2 and all(isinstance(edge, Integral) for edge in span)
+    start, end = cast(Span, span) if is_pair else (-1, -1)
+    if not (within(start, 0, end) and within(end, start, len(text))):
+        raise TTSError(f"the span {repr(span)[:40]} is not in the text: give a start and an end from 0 to {len(text)}")
+    return int(start), int(end)
