@@ -4,8 +4,8 @@ from PySide6.QtGui import QFont
 
 # Left to itself, an English system may draw Chinese with Japanese letter forms.
 _CHINESE_FAMILIES = ("PingFang SC", "Microsoft YaHei UI", "Noto Sans CJK SC", "WenQuanYi Micro Hei")
-# Each has every toned vowel. Some Chinese fonts lack ǎ and ǐ, which would then stand out in a fallback.
-_PINYIN_FAMILIES = ("Segoe UI", "Helvetica Neue", "Noto Sans", "Arial", "Liberation Sans", "Nimbus Sans", "DejaVu Sans")
+# Each has every toned vowel, as some Chinese fonts do not. Arial is last because Linux puts poorer fonts in its place.
+_PINYIN_FAMILIES = ("Segoe UI", "Noto Sans", "DejaVu Sans", "Lucida Grande", "Arial")
 
 
 def chinese_font(base: QFont) -> QFont:
