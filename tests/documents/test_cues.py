@@ -2,7 +2,8 @@ import pytest
 
 from tts_app import TTSError
 from tts_app.core.script import Cue
-from tts_app.documents.scripts import decode_document, read_document
+from tts_app.documents.opening import decode_script
+from tts_app.documents.scripts import read_document
 
 SRT = """1
 00:00:12,000 --> 00:00:14,500
@@ -60,7 +61,7 @@ CUES = [(12.0, 14.5, "你好，世界。"), (62.25, 3604.0, "100"), (3605.0, 360
 
 
 def cues_of(text):
-    script = decode_document(text.encode(), "it")
+    script = decode_script(text.encode(), "it")
     assert script.text == "\n".join(script.shown(*cue.span) for cue in script.marked(Cue))
     return [(cue.start, cue.end, script.shown(*cue.span)) for cue in script.marked(Cue)]
 

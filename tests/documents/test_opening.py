@@ -7,7 +7,6 @@ import pytest
 
 from tests.support import PROSE
 from tts_app.core.errors import TTSError, TTSWarning
-from tts_app.core.script import Chapter
 from tts_app.documents import limits
 from tts_app.documents.scripts import decode_document, read_document
 
@@ -31,7 +30,7 @@ def lines(script):
 
 
 def titles(script):
-    return [mark.title for mark in script.marked(Chapter)]
+    return [mark.title for mark in script.marks]
 
 
 def zipped(members):
@@ -86,7 +85,7 @@ BOOK = {
 def test_b17_an_epub_is_read_in_order_and_each_word_once(opened):
     script = opened(".epub", zipped(BOOK))
     assert lines(script) == ["风起", "漢字很美。", "雨停了。"]
-    assert [(mark.title, mark.span) for mark in script.marked(Chapter)] == [("风起", (0, 2)), ("雨", (11, 11))]
+    assert [(mark.title, mark.span) for mark in script.marks] == [("风起", (0, 2)), ("雨", (11, 11))]
 
 
 def test_an_epub_that_lacks_a_page_says_so(opened):
@@ -166,7 +165,7 @@ def test_b11_prose_wrapped_with_forced_breaks_is_joined(opened):
 def test_chapters_begin_at_the_first_level_that_has_several_headings(opened):
     script = opened(".md", "# 书\n\n## 风\n文。\n\n### 小节\n文。\n\n##雨\n文。")
     assert titles(script) == ["书", "风", "雨"]
-    assert [script.text[slice(*mark.span)] for mark in script.marked(Chapter)] == titles(script)
+    assert [script.text[slice(*mark.span)] for mark in script.marks] == titles(script)
 
 
 def test_b07_invisible_characters_are_dropped(opened):

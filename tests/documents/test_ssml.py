@@ -24,7 +24,7 @@ def shown(script):
 
 @pytest.fixture
 def spoken(synthesizer):
-    return lambda body: synthesizer.plan(script_of(body)).syllables
+    return lambda body: synthesizer.plan(script_of(body).text).syllables
 
 
 @pytest.mark.parametrize(

@@ -24,8 +24,7 @@ class Document:
     marks: tuple[Mark, ...] = field(default=(), repr=False)  # the edits, and the chapters or cues of its source
 
     def __post_init__(self) -> None:
-        if not isinstance(self.text, str):
-            raise TTSError(f"a document cannot hold a {type(self.text).__name__}: give a str")
+        _check_text(self.text)
 
     @property
     def chapters(self) -> list[Chapter]:
@@ -45,6 +44,7 @@ class Document:
     def replaced(self, span: Span, text: str) -> "Document":
         """With `text` in place of the span. Edits move with their characters, and go when those do."""
         start, end = check_span(span, self.text)
+        _check_text(text)
         marks = (_moved(mark, start, end, len(text)) for mark in self.marks)
         return replace(self, text=self.text[:start] + text + self.text[end:], marks=tuple(filter(None, marks)))
 
@@ -106,6 +106,11 @@ class Document:
 
     def _changed(self, goes: Callable[[Mark], bool], added: Iterable[Mark]) -> "Document":
         return replace(self, marks=(*(mark for mark in self.marks if not goes(mark)), *added))
+
+
+def _check_text(text: object) -> None:
+    if not isinstance(text, str):
+        raise TTSError(f"a document cannot hold a {type(text).__name__}: give a str")
 
 
 def _is_edit(mark: Mark) -> bool:
