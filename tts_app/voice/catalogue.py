@@ -6,9 +6,10 @@ from pathlib import Path
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
 from tts_app.core.resources import resource
-from tts_app.voice.voice import MANIFEST
+
 
 DEFAULT_VOICE = "qing"
+MANIFEST = "voice.json"
 
 
 def shipped_voices() -> dict[str, Path]:

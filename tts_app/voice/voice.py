@@ -15,9 +15,9 @@ from tts_app.core.files import PathLike, check_writable, unwritable, whole_folde
 from tts_app.core.npz import pack, unpack
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.model import ProsodyModel
+from tts_app.voice.catalogue import MANIFEST
 
 FORMAT = 1
-MANIFEST = "voice.json"
 _PROSODY, _ACOUSTIC = "prosody.npz", "acoustic.npz"
 
 T = TypeVar("T")
