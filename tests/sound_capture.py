@@ -13,6 +13,7 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -77,41 +78,64 @@ def assert_heard(heard, expected):
 
 
 class FakeSoundDevice:
-    """Takes the place of the sounddevice module in this process, for faults that ALSA cannot stage."""
+    """Takes the place of the sounddevice module in this process, for faults that ALSA cannot stage.
+
+    With `hold_at` set, each stream stands still once that many of its samples have been heard.
+    """
 
     class PortAudioError(Exception):
         pass
 
+    default = SimpleNamespace(hostapi=0)
+
     def __init__(self, monkeypatch):
         self.rates = (24000, 48000)  # that it accepts
+        self.channels = (1, 2)
+        self.names = ["Speakers", "Headphones"]  # the first is the default
         self.plugged_in = True
         self.listed = True  # as PortAudio last saw it
         self.real_time = False
+        self.hold_at = None
         self.streams = []
         self.most_open_at_once = 0
+        self._listed_names = list(self.names)
         monkeypatch.setitem(sys.modules, "sounddevice", self)
 
     def used_streams(self):
         return [stream for stream in self.streams if stream.written]
 
-    def query_devices(self, kind):
+    def is_held(self):
+        """Whether a stream is open, and has got as far as `hold_at`."""
+        return self.hold_at is not None and any(s.held_at == self.hold_at and not s.closed for s in self.streams)
+
+    def query_devices(self, device=None, kind=None):
+        common = {"hostapi": 0, "max_output_channels": max(self.channels), "default_samplerate": float(self.rates[-1])}
+        found = [common | {"name": name, "index": index} for index, name in enumerate(self._listed_names)]
+        if kind is None:
+            return found if self.listed else []
         self.require(self.plugged_in and self.listed)
-        return {"default_samplerate": float(self.rates[-1])}
+        return found[device or 0]
 
-    def check_output_settings(self, samplerate, **_):
-        self.require(samplerate in self.rates)
+    def check_output_settings(self, samplerate, channels, device=None, **_):
+        self.require(samplerate in self.rates and channels in self.channels)
+        self.require(self._listed_names[device or 0] in self.names)
 
-    def OutputStream(self, samplerate, latency, **_):
-        self.require(samplerate in self.rates)
-        self.streams.append(_FakeStream(self, samplerate, latency))
+    def OutputStream(self, samplerate, latency, channels, blocksize, device=None, **_):
+        self.check_output_settings(samplerate, channels, device)
+        self.streams.append(
+            _FakeStream(self, self._listed_names[device or 0], samplerate, latency, channels, blocksize)
+        )
         self.most_open_at_once = max(self.most_open_at_once, sum(not s.closed for s in self.streams))
         return self.streams[-1]
 
     def _terminate(self):
         self.listed = False
+        for stream in self.streams:
+            stream.closed = True
 
     def _initialize(self):
         self.listed = self.plugged_in
+        self._listed_names = list(self.names)
 
     def require(self, condition):
         if not condition:
@@ -119,19 +143,35 @@ class FakeSoundDevice:
 
 
 class _FakeStream:
-    def __init__(self, device, samplerate, latency):
+    def __init__(self, device, name, samplerate, latency, channels, blocksize):
         self._device = device
+        self._blocksize = blocksize
+        self._count = 0
+        self.name = name
         self.samplerate = float(samplerate)
         self.latency = latency
+        self.channels = channels
         self.written = []
+        self.held_at = None
         self.closed = False
 
     def start(self):
         pass
 
+    @property
+    def write_available(self):
+        self._require_working()
+        hold_at = self._device.hold_at
+        if hold_at is None or self._count < hold_at + self.latency * self.samplerate:
+            return 2 * self._blocksize
+        self.held_at = hold_at
+        return 0
+
     def write(self, samples):
-        self._device.require(self._device.plugged_in)
+        self._require_working()
+        assert samples.size == len(samples) * self.channels
         self.written.append(samples)
+        self._count += len(samples)
         if self._device.real_time:
             time.sleep(len(samples) / self.samplerate)
 
@@ -141,3 +181,6 @@ class _FakeStream:
     def heard(self):
         """All that was written, less what a real device would still hold when it is closed."""
         return np.concatenate(self.written)[: -round(self.latency * self.samplerate)]
+
+    def _require_working(self):
+        self._device.require(self._device.plugged_in and self.name in self._device.names and not self.closed)

@@ -15,7 +15,8 @@ from tests.sound_capture import (
     environment_without_device,
     needs_portaudio,
 )
-from tts_app.audio.playback import play, why_no_sound
+from tts_app.audio.devices import why_no_sound
+from tts_app.audio.playback import play
 from tts_app.core.errors import TTSError
 
 RATE = 24000
@@ -164,6 +165,13 @@ def test_a_device_with_one_rate_plays_at_the_right_pitch_without_clicks(device, 
     inside = slice(100, device_rate - 100)
     np.testing.assert_allclose(heard[inside], tone(1, hertz, device_rate)[inside], atol=1e-3)
     assert len(np.trim_zeros(heard)) == device_rate
+
+
+def test_a_device_that_takes_only_stereo_gets_the_sound_on_both_sides(device):
+    device.channels = (2,)
+    play([tone(0.5)], RATE)
+    for side in device.streams[0].heard().T:
+        assert_heard(side, tone(0.5))
 
 
 def test_a_device_lost_midway_is_explained(device):
