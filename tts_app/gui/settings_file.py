@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from copy import deepcopy
 from pathlib import Path
 from typing import Any
 
@@ -77,7 +78,7 @@ def apply(whole: Stored, change: Change) -> None:
     if value is REMOVED:
         whole.pop(last, None)
     else:
-        whole[last] = value
+        whole[last] = deepcopy(value)
 
 
 def update(path: Path, changes: Sequence[Change]) -> Path | None:

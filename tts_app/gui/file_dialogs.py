@@ -1,0 +1,93 @@
+"""The questions that opening and saving ask."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QStandardPaths, Qt, QTimer
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from tts_app.documents.document_file import SUFFIX
+
+Then = Callable[[], object]
+_Role = QMessageBox.ButtonRole
+
+
+class FileDialogs(QObject):
+    """Each answer is acted on once its dialog has gone, so that it can open the next."""
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._window = window
+
+    def ask_to_open(self, folder: Path | None, then: Callable[[Path], object]) -> None:
+        from tts_app.documents.scripts import SUFFIXES  # slow to import, but the launch has done so by now
+
+        dialog = self._file_dialog(self.tr("Open"), folder)
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
+        dialog.setNameFilters([self.tr("Documents") + f" ({patterns})", self.tr("All files") + " (*)"])
+        dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+        dialog.fileSelected.connect(lambda name: self._later(partial(then, Path(name))))
+        dialog.open()
+
+    def ask_where_to_save(self, folder: Path | None, stem: str, then: Callable[[Path], object]) -> None:
+        """Adds .tts to the name that the user gives, and only then asks about replacing a file."""
+
+        def consider(name: str) -> None:
+            path = Path(name if name.lower().endswith(SUFFIX) else name + SUFFIX)
+            if os.path.lexists(path):
+                question = self.tr("“{}” already exists. Replace it?").format(path.name)
+                self._ask_to_replace(question, partial(then, path))
+            else:
+                then(path)
+
+        dialog = self._file_dialog(self.tr("Save As"), folder)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setNameFilter(self.tr("Text with its edits") + f" (*{SUFFIX})")
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        dialog.selectFile(stem + SUFFIX)
+        dialog.fileSelected.connect(lambda name: self._later(partial(consider, name)))
+        dialog.open()
+
+    def ask_about_changed_file(self, path: Path, replace: Then) -> None:
+        question = self.tr("“{}” has changed since it was opened here. Replace it?").format(path.name)
+        self._ask_to_replace(question, replace)
+
+    def ask_about_unsaved(self, title: str, save: Then, discard: Then, cancel: Then | None = None) -> None:
+        self._ask(
+            self.tr("Unsaved Changes"),
+            self.tr("“{}” has changes that are not saved. Save them?").format(title),
+            [
+                (self.tr("&Save"), _Role.AcceptRole, save),
+                (self.tr("&Discard"), _Role.DestructiveRole, discard),
+                (self.tr("Cancel"), _Role.RejectRole, cancel),
+            ],
+        )
+
+    def _ask_to_replace(self, question: str, replace: Then) -> None:
+        answers = [(self.tr("Cancel"), _Role.RejectRole, None), (self.tr("&Replace"), _Role.DestructiveRole, replace)]
+        self._ask(self.tr("Replace File"), question, answers)
+
+    def _ask(self, title: str, question: str, answers: list[tuple[str, _Role, Then | None]]) -> None:
+        """The first answer is the default."""
+        box = QMessageBox(QMessageBox.Icon.Warning, title, question, parent=self._window)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        buttons = [box.addButton(label, role) for label, role, _ in answers]
+        box.setDefaultButton(buttons[0])
+        acts = {role: then for _, role, then in answers}
+        box.finished.connect(lambda: self._later(acts.get(box.buttonRole(box.clickedButton()), acts[_Role.RejectRole])))
+        box.open()
+
+    def _file_dialog(self, title: str, folder: Path | None) -> QFileDialog:
+        usual = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        start = next((str(place) for place in (folder, usual) if place and os.path.isdir(place)), "")  # noqa: PTH112
+        dialog = QFileDialog(self._window, title, start)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        return dialog
+
+    def _later(self, then: Then | None) -> None:
+        if then:
+            QTimer.singleShot(0, self, then)
