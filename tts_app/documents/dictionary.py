@@ -15,6 +15,7 @@ from tts_app.documents import charsets
 from tts_app.documents.plain_text import encoding_of, read_bytes
 from tts_app.text.personal import PersonalWords, plain_form
 from tts_app.text.pinyin import HANZI
+from tts_app.text.readings import known_readings
 from tts_app.text.sentences import sentence_spans
 from tts_app.text.spoken import readings_of
 from tts_app.text.typed_pinyin import parse_pinyin
@@ -22,6 +23,7 @@ from tts_app.text.typed_pinyin import parse_pinyin
 _HEADER = "# tts-app's personal dictionary. Each line has a word, a tab and its pinyin: 单田芳\tshan4 tian2 fang1"
 _LONGEST_WORD = 100  # characters
 _MOST_NAMED = 5  # damaged lines
+_MOST_REMEMBERED = 50_000  # lines
 _CHINESE = re.compile(f"[{HANZI}]{{2,}}")
 
 Entry = tuple[str, tuple[str, ...]]
@@ -32,6 +34,7 @@ class _Line:
     text: str
     entry: Entry | None = None
     fault: str = ""
+    plain: str = ""  # the plain form of the entry's word
 
 
 class Dictionary:
@@ -56,6 +59,13 @@ class Dictionary:
         if (kept := _without(lines, word.strip())) == lines:
             raise TTSError(f"{word!r} is not in the dictionary: see 'tts-app dictionary list'")
         self._write(kept)
+
+    def readings(self, character: str) -> list[str]:
+        """The readings that one character is known to have, the commonest first. It may have none."""
+        if not isinstance(character, str) or len(character) != 1:
+            raise TTSError(f"{repr(character)[:40]} is not one character: give one, such as '行'")
+        plain = plain_form(character)
+        return known_readings(character, plain if len(plain) == 1 else character)
 
     def _whole_lines(self) -> list[_Line]:
         lines = _lines(self.path)
@@ -100,6 +110,7 @@ def _lines(path: Path) -> list[_Line]:
     return list(map(_line, re.split("\r\n?|\n", text))) if text else []
 
 
+@lru_cache(maxsize=_MOST_REMEMBERED)  # every change reads the file again
 def _line(text: str) -> _Line:
     if "\ufffd" in text:
         return _Line(text, fault="it is not valid UTF-8")
@@ -107,7 +118,7 @@ def _line(text: str) -> _Line:
         return _Line(text)
     word, *pinyin = text.strip().split("\t" if "\t" in text.strip() else None, 1)
     try:
-        return _Line(text, _entry(word, "".join(pinyin)))
+        return _Line(text, _entry(word, "".join(pinyin)), plain=plain_form(word.strip()))
     except TTSError as error:
         return _Line(text, fault=str(error).rpartition(": ")[0])
 
@@ -128,7 +139,7 @@ def _entry(word: str, pinyin: str) -> Entry:
 
 def _without(lines: list[_Line], word: str) -> list[_Line]:
     plain = plain_form(word)
-    return [line for line in lines if not line.entry or plain_form(line.entry[0]) != plain]
+    return [line for line in lines if not line.entry or line.plain != plain]
 
 
 def _damage(path: Path, lines: list[_Line]) -> str:

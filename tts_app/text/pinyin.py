@@ -1,6 +1,7 @@
 """pypinyin's readings of characters and phrases, in the inventory's spelling."""
 
 import json
+import re
 import unicodedata
 from functools import cache
 
@@ -40,6 +41,12 @@ def character_table() -> dict[str, str]:
     """The commonest reading of each character."""
     table = json.loads(package_file("pypinyin", "pinyin_dict.json"))
     return {chr(int(code)): numbered(readings.partition(",")[0]) for code, readings in table.items()}
+
+
+def character_readings(character: str) -> list[str]:
+    """Every listed reading, the commonest first. It is searched for, since a table of them all would seldom be used."""
+    entry = re.search(rb'"%d":\s*("[^"]*")' % ord(character), package_file("pypinyin", "pinyin_dict.json"))
+    return list(map(numbered, json.loads(entry[1]).split(","))) if entry else []
 
 
 @cache

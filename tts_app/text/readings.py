@@ -3,15 +3,16 @@
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 
+from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.text.drafts import Draft
 from tts_app.text.neutral import ends_neutral, weaken_repeated_verb
-from tts_app.text.pinyin import character_table, phrase_readings, with_tone
+from tts_app.text.pinyin import character_readings, character_table, phrase_readings, with_tone
 from tts_app.text.polyphone_clues import Clause, Vote, free_readings
 from tts_app.text.polyphone_model import PolyphoneModel, Question, shipped_model
 from tts_app.text.polyphones import reading_in_context
 from tts_app.text.segmentation import main_division
 from tts_app.text.surnames import SURE, as_surname
-from tts_app.text.tables import rows
+from tts_app.text.tables import rows, word_list
 
 _FINAL = "ours"  # the source of a vote that the model may not overrule
 
@@ -25,6 +26,30 @@ def _own_readings() -> dict[str, list[str]]:
 def usual_reading(character: str) -> str:
     own = _own_readings().get(character)
     return own[0] if own else character_table()[character]
+
+
+def known_readings(character: str, simplified: str) -> list[str]:
+    """The commonest first. A Traditional form takes only the tones of its Simplified one, which may merge several."""
+    listed = character_readings(character) or character_readings(simplified)
+    if not listed or simplified not in character_table():
+        return listed
+    ours = [each for each in _lexicon_readings(simplified) if character == simplified or _is_among(each, listed)]
+    usual = [usual_reading(simplified)] if usual_reading(simplified) in ours else []
+    return [each for each in dict.fromkeys([*usual, *listed, *ours]) if each[:-1] in BASE_SYLLABLES]
+
+
+def _is_among(reading: str, listed: Sequence[str]) -> bool:
+    return reading in listed or reading in (with_tone(each, 5) for each in listed)
+
+
+def _lexicon_readings(character: str) -> Iterator[str]:
+    yield usual_reading(character)
+    for word, readings in _own_readings().items():
+        yield from (reading for each, reading in zip(word, readings, strict=True) if each == character)
+    for word in sorted(word for word in word_list("neutral.txt") if word[-1] == character):
+        yield from (vote.reading for vote in _listed_readings(word)[-1:] if vote)
+    if character in word_list("repeated-verbs.txt"):
+        yield with_tone(usual_reading(character), 5)
 
 
 def add_readings(clause: Sequence[Draft]) -> None:
