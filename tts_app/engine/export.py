@@ -65,9 +65,8 @@ class Export:
         check_writable(record)
         finished = _read_record(record)
         for number, (title, start, end) in enumerate(chapters, 1):
-            part, name = script.part(start, end), (number, len(chapters), title)
-            sound = _numbered(pattern, *name)
-            subtitles = None if self.subtitles is None else _numbered(Path(self.subtitles), *name)
+            part = script.part(start, end)
+            sound, subtitles = _chapter_files(pattern, self.subtitles, number, len(chapters), title)
             source = hashlib.sha256(ascii((part, self.settings)).encode()).hexdigest()
             if finished.get(sound.name) != _state(source, sound, subtitles):
                 try:
@@ -84,6 +83,30 @@ class Export:
 
     def _write(self, script: Script, path: PathLike, subtitles: PathLike | None, progress: Progress) -> None:
         deliver(script, self.speak(script), lambda blocks: write_sound(path, blocks, SAMPLE_RATE), subtitles, progress)
+
+
+def chapter_count(script: Script) -> int:
+    return len(_chapters(script))
+
+
+def files_replaced(script: Script, path: Path, subtitles: Path | None, *, split: bool) -> list[Path]:
+    """The files that an export would replace. Raises a TTSError now if it could not write one of its files."""
+    files: Iterable[Path | None] = (path, subtitles)
+    if split:
+        chapters = _chapters(script)
+        names = ((number, len(chapters), title) for number, (title, _, _) in enumerate(chapters, 1))
+        files = chain.from_iterable(_chapter_files(_pattern(path), subtitles, *name) for name in names)
+    return [file for file in files if file and _would_replace(file)]
+
+
+class _Rehearsed(Exception):
+    """Ends a write before it has replaced anything."""
+
+
+def _would_replace(path: Path) -> bool:
+    with suppress(_Rehearsed), whole_file(path):
+        raise _Rehearsed
+    return os.path.lexists(path)
 
 
 def _chapters(script: Script) -> list[tuple[str, int, int]]:
@@ -109,8 +132,13 @@ def _pattern(path: PathLike) -> Path:
     return folder / f"{folder.resolve().name or 'book'}.wav"
 
 
-def _numbered(pattern: Path, number: int, count: int, title: str) -> Path:
-    return pattern.parent / chapter_file_name(number, count, title, pattern.suffix, before=pattern.stem)
+def _chapter_files(
+    sound: Path, subtitles: PathLike | None, number: int, count: int, title: str
+) -> tuple[Path, Path | None]:
+    def numbered(pattern: Path) -> Path:
+        return pattern.parent / chapter_file_name(number, count, title, pattern.suffix, before=pattern.stem)
+
+    return numbered(sound), None if subtitles is None else numbered(Path(subtitles))
 
 
 def _share(progress: Progress, start: int, end: int, whole: int) -> Progress:
