@@ -1,0 +1,73 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QWidget
+
+from tests.gui.desk import name_file
+from tests.gui.driving import click, wait_until
+from tts_app.gui.preferences import PreferencesDialog
+from tts_app.gui.settings import Settings
+from tts_app.voice.catalogue import find_voice
+
+
+@pytest.fixture
+def settings(qapp):
+    settings = Settings()
+    yield settings
+    settings.close()
+
+
+@pytest.fixture
+def dialog(qtbot, model, settings):
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    dialog = PreferencesDialog(model, settings)
+    qtbot.addWidget(dialog)
+    dialog.set_devices(["Speakers", "耳机"])
+    dialog.open()
+    return dialog
+
+
+def test_every_key_press_applies_at_once(dialog, model, settings):
+    for control in (dialog.pitch, dialog.volume, dialog.device, dialog.text_size, dialog.theme, dialog.language):
+        QTest.keyClick(control, Qt.Key.Key_Down)
+    assert (model.document.pitch, settings.volume, settings.device) == (-0.5, 0.95, "Speakers")
+    assert (settings.text_size, settings.theme, settings.language) == (15, "light", "en")
+    QTest.keyClick(dialog.device, Qt.Key.Key_Up)
+    assert settings.device is None
+
+
+def test_it_follows_changes_made_elsewhere_without_rounding_them(dialog, model, settings):
+    model.set_delivery(pitch=1.25)
+    settings.text_size, settings.volume = 30, 0.333
+    assert (dialog.text_size.value(), dialog.volume.value()) == (30, 33)
+    assert dialog.pitch.value() == pytest.approx(1.25, abs=0.06)
+    assert (model.document.pitch, settings.volume) == (1.25, 0.333)
+
+
+def test_an_unplugged_device_stays_chosen(dialog, settings):
+    settings.device = "耳机"
+    dialog.set_devices(["Speakers"])
+    assert (settings.device, dialog.device.currentText()) == ("耳机", "耳机 (not connected)")
+
+
+def test_a_folder_is_taken_only_if_it_holds_a_voice(dialog, model, tmp_path):
+    click(dialog.folder_button)
+    name_file(dialog, tmp_path)
+    wait_until(dialog.voice_note.isVisible)
+    assert model.document.voice is None
+    click(dialog.folder_button)
+    name_file(dialog, find_voice(None))
+    wait_until(lambda: model.document.voice == str(find_voice(None)))
+    assert not dialog.voice_note.isVisible()
+    QTest.keyClick(dialog.voice, Qt.Key.Key_Home)
+    assert model.document.voice is None
+
+
+def test_tab_reaches_every_control_in_order_and_each_has_a_name(dialog):
+    reached = []
+    dialog.voice.setFocus()
+    for _ in range(8):
+        reached.append(dialog.focusWidget().accessibleName())
+        QWidget.focusNextChild(dialog)
+    assert reached[:3] == ["Voice", "Choose a voice's folder", "Pitch"]
+    assert reached[3:] == ["Volume", "Output device", "Text size", "Theme", "Language"]
