@@ -1,10 +1,13 @@
 """Shows how an export is going, and then how it ended."""
 
+import html
 from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QWidget
+
+from tts_app.gui.exporter import Exporter
 
 _STEPS = 1000
 
@@ -16,7 +19,7 @@ class ExportStatus(QWidget):
         self.bar = QProgressBar()
         self.bar.setRange(0, _STEPS)
         self.bar.setAccessibleName(self.tr("Export progress"))
-        self.cancel_button = QPushButton(self.tr("&Cancel"))
+        self.cancel_button = QPushButton(self.tr("Cancel"))
         self.cancel_button.setAccessibleName(self.tr("Cancel the export"))
         self.cancel_button.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         row = QHBoxLayout(self)
@@ -24,9 +27,17 @@ class ExportStatus(QWidget):
         row.addWidget(self.outcome, stretch=1)
         row.addWidget(self.bar, stretch=1)
         row.addWidget(self.cancel_button)
-        self.set_running(False)
+        self._set_running(False)
 
-    def set_running(self, running: bool) -> None:
+    def follow(self, exporter: Exporter) -> None:
+        exporter.busy_changed.connect(self._set_running)
+        exporter.progressed.connect(self._set_share)
+        exporter.saved.connect(self._show_saved)
+        exporter.cancelled.connect(self._show_cancelled)
+        exporter.failed.connect(self._show_failed)
+        self.cancel_button.clicked.connect(exporter.cancel)
+
+    def _set_running(self, running: bool) -> None:
         if running:
             self.outcome.set_words("")
         self.bar.setValue(0)
@@ -34,14 +45,21 @@ class ExportStatus(QWidget):
         self.cancel_button.setVisible(running)
         self.outcome.setVisible(not running)
 
-    def set_share(self, share: float) -> None:
+    def _set_share(self, share: float) -> None:
         self.bar.setValue(round(share * _STEPS))
 
-    def show_saved(self, path: Path) -> None:
-        self.outcome.set_words(self.tr("Saved {}").format(path))
+    def _show_saved(self, files: list[Path]) -> None:
+        if len(files) == 1:
+            self.outcome.set_words(self.tr("Saved {}").format(files[0].name), str(files[0]))
+        else:
+            folder = files[0].parent
+            self.outcome.set_words(self.tr("Saved {0} files in {1}").format(len(files), folder.name), str(folder))
 
-    def show_cancelled(self) -> None:
+    def _show_cancelled(self) -> None:
         self.outcome.set_words(self.tr("Export cancelled"))
+
+    def _show_failed(self) -> None:
+        self.outcome.set_words(self.tr("Export failed"))
 
 
 class _ElidedLabel(QLabel):
@@ -54,9 +72,10 @@ class _ElidedLabel(QLabel):
         self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
 
-    def set_words(self, words: str) -> None:
+    def set_words(self, words: str, tip: str = "") -> None:
         self.words = words
         self.setAccessibleName(words)
+        self.setToolTip(tip and f"<nobr>{html.escape(tip)}</nobr>")
         self._fit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -1,0 +1,321 @@
+import pytest
+import soundfile
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QLineEdit, QMessageBox, QWidget
+
+from tests.gui.driving import SENTENCE, click, told, wait_until
+from tts_app import Document, read_document
+from tts_app.cli.main import main
+from tts_app.gui.export_dialog import ExportDialog
+from tts_app.gui.export_length import parse_length, written_length
+from tts_app.gui.export_status import ExportStatus
+from tts_app.gui.export_timing import DUBBING, FIT, PLAIN, STUDY
+from tts_app.gui.exporter import Exporter
+from tts_app.gui.worker import Worker
+
+BOOK = SENTENCE * 2000
+CHAPTERS = "第一章 风起\n你好。\n第二章 云涌\n再见。\n"
+
+
+class Desk(QWidget):
+    """The three parts, joined as the window joins them."""
+
+    def __init__(self, model, loader):
+        super().__init__()
+        self.model, self.errors, self.warnings, self.skipped = model, [], [], []
+        self.dialog, self.exporter = ExportDialog(model, loader, self), Exporter(loader, self)
+        self.timing, self.destination, self.status = self.dialog.timing, self.dialog.destination, ExportStatus()
+        QHBoxLayout(self).addWidget(self.status)
+        self.status.follow(self.exporter)
+        self.dialog.chosen.connect(lambda request: self.exporter.export(model.document, request))
+        self.exporter.failed.connect(self.errors.append)
+        self.exporter.warned.connect(self.warnings.append)
+        self.exporter.skipped.connect(self.skipped.append)
+
+    def begin(self, document, name=None, timing=None):
+        self.model.load(Document(document) if isinstance(document, str) else document)
+        self.dialog.open()
+        if name:
+            self.destination.name.setText(str(name))
+        if timing:
+            self.timing.mode.setCurrentIndex(self.timing.mode.findData(timing))
+
+    def enter(self):
+        QTest.keyClick(self.destination.name, Qt.Key.Key_Return)
+
+    def outcome(self):
+        wait_until(lambda: self.status.outcome.words and not self.exporter.busy)
+        return self.status.outcome.words
+
+    def export(self):
+        self.enter()
+        return self.outcome()
+
+    def refusal(self):
+        self.enter()
+        wait_until(lambda: told(self.dialog.error))
+        assert self.dialog.isVisible() and not self.exporter.busy
+        return told(self.dialog.error)
+
+    def close_workers(self):
+        for worker in self.findChildren(Worker):
+            worker.close()
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "exports").mkdir()
+    return tmp_path / "exports"
+
+
+@pytest.fixture
+def desk(qtbot, model, loader, synthesizer, folder, monkeypatch):
+    monkeypatch.setattr(loader, "synthesizer", lambda document: synthesizer)
+    desk = Desk(model, loader)
+    qtbot.addWidget(desk, before_close_func=Desk.close_workers)
+    desk.dialog.restore(folder, ".wav")
+    desk.show()
+    yield desk
+    desk.dialog.reject()
+
+
+def shown(kind):
+    wait_until(lambda: isinstance(QApplication.activeModalWidget(), kind))
+    return QApplication.activeModalWidget()
+
+
+def answer(name):
+    (button,) = (button for button in shown(QMessageBox).buttons() if name in button.text())
+    click(button)
+
+
+def retype(field, text):
+    field.selectAll()
+    QTest.keyClicks(field, text)
+
+
+def names(folder):
+    return sorted(path.name for path in folder.iterdir())
+
+
+def film(folder, cues=2, seconds=2.0):
+    path = folder / "film.srt"
+    times = ((n, 3 * n, 3 * n + seconds) for n in range(1, cues + 1))
+    blocks = (f"{n}\n00:00:{start:06.3f} --> 00:00:{end:06.3f}\n今天天气很好\n\n" for n, start, end in times)
+    path.write_text("".join(blocks).replace(".", ","), encoding="utf-8")
+    return path
+
+
+def test_enter_exports_what_say_makes_of_the_saved_document(desk, folder, tmp_path):
+    document = Document(SENTENCE, rate=3, pitch=2).edited((0, 1), pitch=3, pause=2).with_reading((5, 6), "hao4")
+    desk.dialog.suggest(tmp_path / "第一章 试听.txt")
+    desk.begin(document)
+    assert desk.export() == "Saved 第一章 试听.wav"
+    document.save(tmp_path / "saved.tts")
+    main(["say", "-f", str(tmp_path / "saved.tts"), "-o", str(tmp_path / "said.wav")])
+    assert (folder / "第一章 试听.wav").read_bytes() == (tmp_path / "said.wav").read_bytes()
+
+
+@pytest.mark.parametrize(("typed", "saved"), [("a", "a.wav"), ("1.2", "1.2.wav"), ("A.WAV", "A.WAV")])
+def test_a_bare_name_gets_the_folder_and_the_extension(desk, folder, typed, saved):
+    desk.begin("你好", typed)
+    desk.export()
+    assert names(folder) == [saved]
+
+
+def test_typing_replaces_only_the_name(desk, folder):
+    desk.dialog.suggest(folder / "😀 old.txt")
+    desk.begin("你好")
+    QTest.keyClicks(desk.destination.name, "new")
+    assert desk.destination.name.text() == str(folder / "new.wav")
+
+
+def test_the_open_file_itself_is_never_suggested(desk, folder):
+    desk.dialog.suggest(folder / "words.wav")
+    assert desk.destination.name.text() == str(folder / "words speech.wav")
+
+
+def test_the_format_and_the_extension_follow_each_other(desk, folder):
+    desk.begin("你好")
+    retype(desk.destination.name, "a.MP3")
+    assert desk.destination.format.currentText() == "MP3"
+    QTest.keyClick(desk.destination.format, Qt.Key.Key_F)
+    QTest.keyClick(desk.destination.subtitles, Qt.Key.Key_T)
+    desk.export()
+    assert names(folder) == ["a.TextGrid", "a.flac"] and soundfile.info(folder / "a.flac").format == "FLAC"
+
+
+def test_the_last_format_is_restored_and_a_folder_that_has_gone_is_not(desk, folder, tmp_path):
+    desk.dialog.suggest(tmp_path / "a.txt")
+    desk.dialog.restore(folder / "gone", ".ogg")
+    assert desk.destination.name.text() == str(tmp_path / "a.ogg")
+
+
+def test_browse_fills_in_the_name(desk, tmp_path):
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    desk.begin("你好")
+    click(desk.destination.browse_button)
+    shown(QFileDialog).findChild(QLineEdit, "fileNameEdit").setText(str(tmp_path / "b.mp3"))
+    shown(QFileDialog).accept()
+    assert desk.destination.name.text() == str(tmp_path / "b.mp3") and desk.destination.format.currentText() == "MP3"
+
+
+def test_it_asks_before_replacing_and_shows_the_name_as_plain_text(desk, folder):
+    old = folder / "&lt;old.wav"
+    old.write_bytes(b"old")
+    desk.begin("你好", old.with_suffix(""))
+    desk.enter()
+    box = shown(QMessageBox)
+    assert old.name in box.text() and box.textFormat() == Qt.TextFormat.PlainText
+    QTest.keyClick(box, Qt.Key.Key_Return)
+    assert desk.dialog.isVisible() and not desk.exporter.busy and old.read_bytes() == b"old"
+    desk.enter()
+    answer("Replace")
+    desk.outcome()
+    assert old.read_bytes().startswith(b"RIFF") and not desk.dialog.isVisible()
+
+
+def test_b20_cancelling_halfway_keeps_the_old_files(desk, folder):
+    old = [folder / "第一章 试听.srt", folder / "第一章 试听.wav"]
+    for path in old:
+        path.write_bytes(b"old")
+    desk.begin(BOOK, old[1])
+    desk.destination.subtitles.setCurrentText("SRT")
+    desk.enter()
+    assert all(path.name in shown(QMessageBox).text() for path in old)
+    answer("Replace")
+    wait_until(lambda: desk.status.bar.value() > 0)
+    click(desk.status.cancel_button)
+    assert "cancelled" in desk.outcome() and not desk.status.bar.isVisible()
+    assert sorted(folder.iterdir()) == old and {path.read_bytes() for path in old} == {b"old"}
+
+
+def test_closing_leaves_no_partial_file(desk, folder):
+    desk.begin(BOOK, "book.mp3")
+    desk.enter()
+    wait_until(lambda: desk.status.bar.value() > 0)
+    desk.close_workers()
+    assert not names(folder)
+
+
+def test_a_fit_is_cancelled_while_it_is_measured_and_gives_way_meanwhile(desk, folder):
+    calls = []
+    desk.exporter.give_way = lambda: (calls.append(None), desk.exporter.cancel())
+    desk.begin(BOOK, timing=FIT)
+    retype(desk.timing.length, "2:00:00")
+    assert "cancelled" in desk.export()
+    assert len(calls) == 1 and not names(folder)
+
+
+def test_a_fit_shows_its_range_explains_other_lengths_and_fills_the_time(desk, folder):
+    desk.begin(SENTENCE, "fit", FIT)
+    wait_until(desk.timing.reach.text)
+    shortest, longest = desk.timing.reach.text().split()[1::2]
+    assert parse_length(shortest) < parse_length(desk.timing.length.text()) < parse_length(longest)
+    for typed, explained in (("soon", "not a length"), ("1:00", longest)):
+        retype(desk.timing.length, typed)
+        assert explained in desk.refusal() and desk.timing.length.text() == typed
+    retype(desk.timing.length, longest)
+    desk.export()
+    assert soundfile.info(folder / "fit.wav").duration == pytest.approx(parse_length(longest), abs=0.02)
+
+
+def test_study_repeats_are_the_librarys(desk, folder, synthesizer, tmp_path):
+    desk.begin(Document("你好。再见。", rate=8), "study", STUDY)
+    retype(desk.timing.rates, "0.1x")
+    assert "out of range" in desk.refusal()
+    retype(desk.timing.rates, "3 1x,")
+    retype(desk.timing.gap, "1")
+    desk.export()
+    synthesizer.export("你好。再见。", tmp_path / "expected.wav", repeat="3,1x", gap=1)
+    assert (folder / "study.wav").read_bytes() == (tmp_path / "expected.wav").read_bytes()
+
+
+def test_subtitles_are_dubbed_unless_another_timing_is_chosen(desk, folder, tmp_path):
+    document = read_document(film(tmp_path))
+    desk.begin(document, "dubbed")
+    assert desk.timing.mode.currentData() == DUBBING and desk.timing.max_rate.isVisible()
+    desk.export()
+    desk.begin(document, "straight", PLAIN)
+    desk.enter()
+    wait_until(lambda: "straight" in desk.status.outcome.words)
+    assert soundfile.info(folder / "dubbed.wav").duration > 6 > soundfile.info(folder / "straight.wav").duration
+    desk.begin("你好")
+    assert desk.timing.mode.findData(DUBBING) < 0 and not desk.timing.max_rate.isVisible()
+
+
+def test_cues_that_do_not_fit_make_one_message(desk, tmp_path):
+    desk.begin(read_document(film(tmp_path, cues=5, seconds=0.2)))
+    retype(desk.timing.max_rate, "6")
+    desk.export()
+    (message,) = desk.warnings
+    assert message.startswith("Cue 1 ") and "at 6 syllables" in message and "2 more" in message
+
+
+def test_it_says_when_the_subtitles_would_replace_the_open_document(desk, folder):
+    source = film(folder)
+    before = source.read_bytes()
+    desk.dialog.suggest(source)
+    desk.begin(read_document(source))
+    desk.destination.subtitles.setCurrentText("SRT")
+    desk.enter()
+    assert "document that you have open" in shown(QMessageBox).text()
+    answer("Cancel")
+    assert names(folder) == ["film.srt"] and source.read_bytes() == before
+
+
+def test_each_chapter_gets_a_file_and_those_are_asked_about_too(desk, folder):
+    desk.begin(CHAPTERS, "book")
+    wait_until(desk.timing.split.isVisible)
+    QTest.keyClick(desk.timing.split, Qt.Key.Key_Space)
+    assert desk.export() == "Saved 2 files in exports"
+    assert names(folder)[1:] == ["book 01 第一章 风起.wav", "book 02 第二章 云涌.wav"]
+    desk.dialog.open()
+    desk.enter()
+    assert "book 02 第二章 云涌.wav" in shown(QMessageBox).text()
+    answer("Cancel")
+    QTest.keyClick(desk.timing.mode, Qt.Key.Key_F)
+    assert not desk.timing.split.isEnabled() and not desk.timing.split.isChecked()
+    desk.begin("你好")
+    assert not desk.timing.split.isVisible()
+
+
+@pytest.mark.parametrize(
+    ("typed", "explained"),
+    [("gone/a.wav", "no folder"), ("gone/", "no name"), (" ", "no name"), ("..", "no name"), ("长" * 300, "Cannot")],
+)
+def test_a_bad_place_is_explained_and_what_was_typed_is_kept(desk, folder, typed, explained):
+    desk.begin("你好", typed)
+    assert explained in desk.refusal()
+    assert desk.destination.name.text() == typed and not names(folder)
+
+
+def test_escape_during_the_check_exports_nothing(desk, folder):
+    desk.begin("你好")
+    desk.enter()
+    QTest.keyClick(desk.dialog, Qt.Key.Key_Escape)
+    wait_until(lambda: not any(worker.busy for worker in desk.findChildren(Worker)))
+    assert not names(folder)
+
+
+def test_nothing_to_read_fails_and_writes_no_file(desk, folder):
+    desk.begin("……")
+    assert desk.export() == "Export failed"
+    assert "nothing to read" in desk.errors[0] and not names(folder)
+
+
+def test_it_exports_with_no_sound_device_and_names_what_it_skipped(desk, device, folder):
+    device.plugged_in = False
+    desk.begin("你好😀", "hello")
+    desk.export()
+    assert names(folder) == ["hello.wav"] and desk.skipped == ["😀"] and not desk.warnings
+
+
+@pytest.mark.parametrize(("typed", "seconds"), [("1:30", 90), ("0:03.5", 3.5), ("1:00:00", 3600), ("0:10", 10)])
+def test_lengths_are_read_as_they_are_written(typed, seconds):
+    assert parse_length(typed) == seconds and written_length(seconds) == typed
+
+
+def test_lengths_may_be_seconds_or_full_width():
+    assert parse_length("90") == parse_length("１：３０") == 90 and parse_length("1:") is parse_length("-1") is None
