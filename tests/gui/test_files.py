@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -114,6 +116,16 @@ def test_saving_never_touches_the_source(launch, book):
     desk.type("再见。")
     desk.files.save()
     assert read_document(saved) == desk.model.document
+
+
+def test_saving_keeps_the_keys_of_a_later_release(launch, own):
+    own.write_text(json.dumps(json.loads(own.read_bytes()) | {"later": [1]}))
+    desk = launch(own)
+    desk.type("好。")
+    desk.close()
+    launch().files.save()
+    whole = json.loads(own.read_bytes())
+    assert whole["text"].endswith("好。") and whole["later"] == [1] and "draft" not in whole
 
 
 def test_save_as_asks_before_replacing(launch, book, own):

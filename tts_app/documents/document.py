@@ -22,6 +22,7 @@ class Document:
     pitch: float = 0.0  # semitones
     voice: str | None = None
     marks: tuple[Mark, ...] = field(default=(), repr=False)  # the edits, and the chapters or cues of its source
+    _unknown: tuple[tuple[str, object], ...] = field(default=(), repr=False, compare=False)  # its file's other keys
 
     def __post_init__(self) -> None:
         _check_text(self.text)

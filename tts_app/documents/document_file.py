@@ -18,6 +18,7 @@ FORMAT = 1
 _TYPE = "tts-app document"
 _SIGNATURE = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"type"\s*:\s*"' + _TYPE.encode())
 _KINDS: dict[type[Mark], str] = {Chapter: "chapter", Cue: "cue", Reading: "reading", Edit: "edit"}
+_KEYS = ("type", "format", "rate", "pitch", "voice", "text", "marks")
 _LATEST_CUE = 1e9  # seconds
 
 
@@ -31,6 +32,7 @@ def encode_document(document: Document) -> bytes:
     marks = [{"kind": _KINDS[type(mark)], **asdict(mark)} for mark in document.marks]
     delivery = {"rate": document.rate, "pitch": document.pitch, "voice": document.voice}
     whole = {"type": _TYPE, "format": FORMAT, **delivery, "text": document.text, "marks": marks}
+    whole |= dict(document._unknown)
     return (json.dumps(whole, ensure_ascii=False, default=float) + "\n").encode(errors="backslashreplace")
 
 
@@ -55,7 +57,8 @@ def _document(whole: dict[str, Any]) -> Document:
     _check_delivery(plain)
     if not isinstance(whole["marks"], list):
         raise ValueError("its marks are not a list")
-    return replace(plain, marks=tuple(mark for entry in whole["marks"] for mark in _marks(entry, plain)))
+    marks = tuple(mark for entry in whole["marks"] for mark in _marks(entry, plain))
+    return replace(plain, marks=marks, _unknown=tuple(item for item in whole.items() if item[0] not in _KEYS))
 
 
 def _marks(entry: Any, plain: Document) -> tuple[Mark, ...]:

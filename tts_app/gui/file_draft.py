@@ -30,7 +30,7 @@ class DraftFile:
         self.path = path
         # An old lock counts as stale, but Qt cannot remove one whose owner still runs.
         self._lock = QLockFile(f"{path}.lock")
-        self._whole: settings_file.Stored = {"draft": {}}
+        self._about: settings_file.Stored = {}
 
     def claim(self) -> bool:
         """Whether no other window is using it."""
@@ -41,21 +41,20 @@ class DraftFile:
 
     def read(self) -> Draft:
         """Raises OSError, Damaged or Newer."""
-        data = self.path.read_bytes()
-        whole = settings_file.parse(data, document_file.FORMAT)
-        about = settings_file.checked(whole.get("draft"), FORMAT)
+        whole = settings_file.parse(self.path.read_bytes(), document_file.FORMAT)
+        about = settings_file.checked(whole.pop("draft", None), FORMAT)
         try:
-            document = document_file.decode_document(data, self.path.name)
+            document = document_file.decode_document(settings_file.encode(whole), self.path.name)
         except TTSError as error:
             raise settings_file.Damaged from error
-        self._whole = whole
+        self._about = about
         name, stamp, encoding = (stored_text(about.get(key)) for key in ("origin", "stamp", "encoding"))
         origin = Origin(Path(name), stamp, encoding or None) if name else None
         return Draft(document, origin, stored_position(about.get("position")))
 
     def write(self, draft: Draft) -> None:
         origin = draft.origin
-        about = self._whole["draft"] | {
+        about = self._about | {
             "format": FORMAT,
             "origin": origin and str(origin.path),
             "stamp": origin and origin.stamp,
@@ -63,7 +62,6 @@ class DraftFile:
             "position": draft.position,
         }
         whole = json.loads(document_file.encode_document(draft.document)) | {"draft": about}
-        whole |= {key: value for key, value in self._whole.items() if key not in whole}
         try:
             self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         except OSError as error:
