@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -45,6 +46,7 @@ class PreferencesDialog(QDialog):
         self._add_sound()
         self._add_appearance()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.buttons()[0].setIcon(QIcon())  # Qt's own is a black cross, which is lost on a dark button
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetFixedSize)
@@ -68,7 +70,7 @@ class PreferencesDialog(QDialog):
         self.folder_button.setAccessibleName(self.tr("Choose a voice's folder"))
         self.folder_button.clicked.connect(self._ask_for_folder)
         self._add_row(self.tr("&Voice:"), self.tr("Voice"), self.voice, self.folder_button)
-        self.voice_note = self._add_note(self.tr("That folder has no voice: choose one that holds voice.json."))
+        self.voice_note = self._add_note(self.tr("Choose a folder that holds voice.json."))
         self._form.setRowVisible(self.voice_note, False)
         self.pitch = QDoubleSpinBox(decimals=1, singleStep=0.5, suffix=self.tr(" semitones"))
         self.pitch.setKeyboardTracking(False)
