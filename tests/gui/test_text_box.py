@@ -12,6 +12,8 @@ from tts_app.gui.text_box import EXAMPLE, TextBox
 
 BOOK = f"😀{SENTENCE * 6}\n" * 400
 
+pytestmark = [pytest.mark.qt_log_level_fail("WARNING"), pytest.mark.qt_log_ignore("This plugin does not support")]
+
 
 @pytest.fixture
 def hidden_box(qtbot, model, loader):
@@ -117,6 +119,21 @@ def test_pinyin_stands_above_its_characters_and_never_overlaps(box, model, size)
         assert place.span[0] <= box.position_at(place.rect.center().toPoint()) < place.span[1]
     box.set_pinyin_shown(False)
     assert box.pinyin_places() == []
+
+
+def test_a_screenful_of_pinyin_is_painted_to_its_last_row(box, model):
+    model.load(Document(SENTENCE * 24))
+    box.set_text_size(11)
+    box.set_pinyin_shown(True)
+    settle(box)
+    box.clearFocus()
+    box.set_text_size(10)
+    for _ in range(20):
+        QApplication.processEvents()
+    unasked = box.screen().grabWindow(box.winId()).toImage()
+    for _ in range(20):
+        box.repaint()
+    assert len(box.pinyin_places()) == 360 and box.screen().grabWindow(box.winId()).toImage() == unasked
 
 
 def test_a_chosen_reading_is_shown_and_underlined(box, model):

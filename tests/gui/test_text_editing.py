@@ -22,6 +22,10 @@ Key, CONTROL, SHIFT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardMo
 AWKWARD = ["\r", "\r\n", "\u2028", "\u2029", "\xa0", "\ufeff", "\ud83d", "\ude00", "\0", "\ufdd0", "\ufdd1", "\ufffc"]
 PIECES = [*AWKWARD, "\ufffe", "\uffff", "\t", "\n", "好", "好好", "😀", "𠮷", "a", "<b>", "e\u0301", "👩‍👧"]
 
+pytestmark = [pytest.mark.qt_log_level_fail("WARNING"), pytest.mark.qt_log_ignore("This plugin does not support")]
+# Older versions of Qt have no other.
+pytestmark += [pytest.mark.filterwarnings("ignore:Function. .QDragEnterEvent")]
+
 
 @pytest.fixture
 def box(qtbot, model, loader):
@@ -38,7 +42,7 @@ def box(qtbot, model, loader):
     box.setFocus()
     yield box
     box.phrasing.close()
-    QApplication.clipboard().clear()
+    QApplication.clipboard().clear()  # offscreen, data that Python made would crash it at exit
 
 
 def units(box, model, position):
@@ -189,7 +193,7 @@ def test_the_cursor_is_reported_and_follows_undo(box, model):
 def drop(box, data, point, kind=QDropEvent):
     held_down = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     action = Qt.DropAction.CopyAction if kind is QDropEvent else Qt.DropAction.MoveAction
-    events = [each(QPointF(point), action, data, *held_down) for each in (QDragEnterEvent, kind)]
+    events = QDragEnterEvent(point, action, data, *held_down), kind(QPointF(point), action, data, *held_down)
     box.dragEnterEvent(events[0])
     box.dropEvent(events[1])
     return [event.isAccepted() for event in events]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtCore import QPoint, QRect, QTimer, Signal
+from PySide6.QtCore import QEvent, QPoint, QRect, QTimer, Signal
 from PySide6.QtGui import QContextMenuEvent, QFont, QInputMethodEvent, QKeyEvent, QPainter, QPaintEvent, QShowEvent
 from PySide6.QtWidgets import QMenu
 
@@ -10,8 +10,9 @@ from tts_app.core.script import Span
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.text_editor import TextEditor
 from tts_app.gui.text_fonts import chinese_font
-from tts_app.gui.text_overlay import Overlay, PausePlace, PinyinPlace
+from tts_app.gui.text_overlay import Overlay, PausePlace
 from tts_app.gui.text_phrasing import Note, TextPhrasing
+from tts_app.gui.text_pinyin import PinyinPlace, PinyinSetter
 from tts_app.gui.text_rows import Row, rows_in, scroll_to
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.text.lines import LINE_BREAKS
@@ -96,13 +97,20 @@ class TextBox(TextEditor):
         return self.fontMetrics().inFontUcs4(ord("语"))
 
     def pause_places(self) -> list[PausePlace]:
-        return self._pause_places(self._overlay(), self._rows())
+        return self._pause_places(self._rows())
 
     def pinyin_places(self) -> list[PinyinPlace]:
-        return self._pinyin_places(self._overlay(), self._rows())
+        noted = self._noted(self._rows() if self._shows_pinyin else [])
+        return [place for row, notes in noted for place in self._pinyin.places(row, notes, self._sync.text)]
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() in (QEvent.Type.FontChange, QEvent.Type.PaletteChange):
+            self._overlay = Overlay(self.font(), self.palette())
+            self._pinyin = PinyinSetter(self.font(), self.palette())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        overlay, rows = self._overlay(), self._rows(event.rect())
+        overlay, rows = self._overlay, self._rows(event.rect())
         with QPainter(self.viewport()) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for span, strength in ((self._sentence, _SENTENCE_TINT), (self._word, _WORD_TINT)):
@@ -114,9 +122,10 @@ class TextBox(TextEditor):
             for span in self._edited_in(_span_of(rows)):
                 for row in rows:
                     overlay.underline(painter, row, span)
-            for place in self._pause_places(overlay, rows):
+            for place in self._pause_places(rows):
                 overlay.draw_pause(painter, place)
-            overlay.draw_pinyin(painter, self._pinyin_places(overlay, rows))
+            for row in self._pinyin.draw(painter, self._noted(rows if self._shows_pinyin else []), self._sync.text):
+                self._update_row(row)
         self.phrasing.want(_span_of(self._rows()) if self._shows_pauses or self._shows_pinyin else (0, 0))
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -155,6 +164,7 @@ class TextBox(TextEditor):
         top = _span_of(self._rows())[0]
         font = chinese_font(self.font())
         font.setPointSize(self._size)
+        font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)  # hinting is slow on a page of new glyphs
         font.setLetterSpacing(QFont.SpacingType.PercentageSpacing, _PINYIN_SPACING if self._shows_pinyin else _SPACING)
         self.setFont(font)
         scroll_to(self, self._sync.positions.units(top), 0)
@@ -190,21 +200,17 @@ class TextBox(TextEditor):
     def _repaint(self, old: Span | None, new: Span | None) -> None:
         for row in self._rows() if old != new else ():
             if any(span and span[0] < row.end and span[1] > row.start for span in (old, new)):
-                self.viewport().update(0, int(row.rect.top()), self.viewport().width(), int(row.rect.height()) + 2)
+                self._update_row(row)
+
+    def _update_row(self, row: Row) -> None:
+        self.viewport().update(0, int(row.rect.top()), self.viewport().width(), int(row.rect.height()) + 2)
 
     def _rows(self, area: QRect | None = None) -> list[Row]:
         return list(rows_in(self, self._sync.positions, self.viewport().rect() if area is None else area))
 
-    def _overlay(self) -> Overlay:
-        return Overlay(self.font(), self.palette())
-
-    def _pause_places(self, overlay: Overlay, rows: list[Row]) -> list[PausePlace]:
+    def _pause_places(self, rows: list[Row]) -> list[PausePlace]:
         noted = self._noted(rows if self._shows_pauses else [])
-        return [place for row, notes in noted for place in overlay.pauses(row, notes, self._sync.text)]
-
-    def _pinyin_places(self, overlay: Overlay, rows: list[Row]) -> list[PinyinPlace]:
-        noted = self._noted(rows if self._shows_pinyin else [])
-        return [place for row, notes in noted for place in overlay.pinyin(row, notes, self._sync.text)]
+        return [place for row, notes in noted for place in self._overlay.pauses(row, notes, self._sync.text)]
 
     def _noted(self, rows: list[Row]) -> Iterator[tuple[Row, list[Note]]]:
         return ((row, self.phrasing.notes(row.start, row.end)) for row in rows)

@@ -73,7 +73,8 @@ class TextEditor(QPlainTextEdit):
             super().keyPressEvent(event)
 
     def createMimeDataFromSelection(self) -> QMimeData:
-        data = QMimeData()
+        # One that Python made would crash it at exit, on a platform whose clipboard outlives the interpreter.
+        data = QPlainTextEdit().createMimeDataFromSelection()
         data.setText(self._sync.text[slice(*self._sync.span(self.textCursor()))])
         return data
 

@@ -23,6 +23,7 @@ class Row:
         self.baseline = self.rect.top() + line.ascent()
         self.start = self._position(line.textStart())
         self.end = self._position(line.textStart() + line.textLength())
+        self.shape = line.width(), line.naturalTextWidth(), self._composed_at  # with its text, this fixes its look
         self._ends_paragraph = line.lineNumber() == block.layout().lineCount() - 1
 
     def holds(self, position: int) -> bool:

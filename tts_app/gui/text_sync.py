@@ -67,10 +67,10 @@ class TextSync(QObject):
         # The new characters are taken from the model, since a signal's string loses the awkward ones.
         text = self._model.document.text
         new = text[start : end + len(text) - len(self.text)]
-        cursor = self.cursor(start, end)
+        cursor = None if self._is_reading else self.cursor(start, end)
         self.text = text
         self.positions.replace(start, end, new)
-        if not self._is_reading:
+        if cursor is not None:
             with self._writing():
                 cursor.insertText(shown(new), self._look)
         self.replaced.emit(start, end, len(new))
