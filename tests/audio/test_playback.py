@@ -174,6 +174,19 @@ def test_a_device_that_takes_only_stereo_gets_the_sound_on_both_sides(device):
         assert_heard(side, tone(0.5))
 
 
+def test_stop_does_not_wait_for_a_stalled_device(device):
+    device.hold_at = RATE // 2
+    stop = threading.Event()
+    playing = threading.Thread(target=play, args=([tone(2)], RATE, stop))
+    playing.start()
+    while playing.is_alive() and not device.is_held():
+        playing.join(0.01)
+    stop.set()
+    playing.join(PATIENCE)
+    assert device.streams[0].closed
+    assert_heard(device.streams[0].heard(), tone(0.5))
+
+
 def test_a_device_lost_midway_is_explained(device):
     def blocks():
         yield tone(2)

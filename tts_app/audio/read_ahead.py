@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from tts_app.audio.devices import SLICES_A_SECOND
 from tts_app.core.arrays import Floats
 
+_HEAD_START = 0.1  # seconds that the device is given before the second block competes for the interpreter
+
 
 class _AbandonedError(Exception):
     pass
@@ -29,12 +31,12 @@ class ReadAhead:
         size = self._sample_rate // SLICES_A_SECOND
         try:
             self.wait_for_room(most)
-            for block in blocks:
+            for index, block in enumerate(blocks):
                 with self._changed:
                     self._slices.extend(block[start : start + size] for start in range(0, len(block), size))
                     self._waiting += len(block)
                     self._changed.notify_all()
-                self.wait_for_room(most)
+                self.wait_for_room(most if index else min(most, max(len(block) / self._sample_rate - _HEAD_START, 0)))
         except _AbandonedError:
             pass
         except BaseException as error:
@@ -49,6 +51,13 @@ class ReadAhead:
             self._changed.wait_for(lambda: self._is_closed or self._waiting <= most * self._sample_rate)
         if self._is_closed:
             raise _AbandonedError
+
+    def wait_for_more_than(self, least: float, timeout: float) -> None:
+        """Holds any other thread while `fill` has fewer seconds than this in hand."""
+        with self._changed:
+            self._changed.wait_for(
+                lambda: self._is_closed or self._has_ended or self._waiting > least * self._sample_rate, timeout
+            )
 
     def slices(self, stop: threading.Event) -> Iterator[Floats]:
         """Ends at `stop`, without waiting for the other thread. What `blocks` raised is raised here, in its turn."""

@@ -31,6 +31,7 @@ class Loudspeaker(Worker):
         super().__init__(parent)
         self._maker = ThreadPoolExecutor(1, thread_name_prefix="read-ahead")
         self._volume = Volume()
+        self._latest: Recital | None = None
         self._device: str | None = None
         self._missing: str | None = None  # the device that the user has been told is missing
         self._wants_check = threading.Event()
@@ -46,15 +47,22 @@ class Loudspeaker(Worker):
             self._wants_check.set()
             self._pool.submit(self._check, is_sounding=False)
 
+    def give_way(self) -> None:
+        """Holds the calling thread while speech is about to run out. For long work in the background, not the UI."""
+        if recital := self._latest:
+            recital.give_way()
+
     def close(self) -> None:
         super().close()
         self._maker.shutdown(cancel_futures=True)
 
     def _sound(self, recital: Recital) -> None:
+        self._latest = recital
         self._start(partial(self._perform, recital))
 
     def _perform(self, recital: Recital, job: Job) -> None:
         if job.cancelled.is_set():
+            recital.ahead.close()
             return
         is_whole = False
         try:
@@ -62,7 +70,7 @@ class Loudspeaker(Worker):
             with closing(recital.ahead), closing(self._open()) as output:
                 slices = self._volume.applied(recital.ahead.slices(job.cancelled))
                 for seconds in sounding(output, slices, SAMPLE_RATE, job.cancelled):
-                    recital.heard = seconds
+                    recital.note_heard(seconds)
                     self._check(is_sounding=True)
             is_whole = not job.cancelled.is_set()
         finally:

@@ -73,10 +73,10 @@ class Passage:
             place = place and _moved_place(place, change)
         return replace(self, edition=edition, start=start, end=end, place=place)
 
-    def rest(self, start: int, place: Place | None = None) -> "Passage":
+    def rest(self, start: int) -> "Passage":
         """What is left from `start` on, in the latest edition."""
         start = max(start, self.start) if self.end is None else min(max(start, self.start), self.end)
-        return replace(self, start=start, place=place, has_begun=True).current()
+        return replace(self, start=start, place=None, has_begun=True).current()
 
 
 def _moved(position: int, change: Replacement) -> int:

@@ -1,5 +1,6 @@
 """One unbroken reading of a Passage: its sound, and which syllable is heard when."""
 
+import time
 import unicodedata
 from collections import deque
 from collections.abc import Generator, Iterator
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
 # is gained by waiting: the rest of it is made at once, and cannot be late.
 _PHRASE_AHEAD = 0.15
 _MOST_AHEAD = 5.0  # seconds
+_LONGEST_GIVING_WAY = 0.5  # seconds
+_LONGEST_GUESS = 0.04  # seconds that the sound is taken to go on for without news, which comes in bursts
+_DOUBT = 0.03  # seconds by which a device may be later than it says
 
 
 @dataclass(frozen=True)
@@ -29,15 +33,20 @@ class _Timed:
     syllable: PlannedSyllable
     passage: Passage
 
-    def rest_at(self, seconds: float) -> Passage:
-        """From the start of this word, or from its end if all of it has been heard."""
+    def place_at(self, seconds: float) -> Place | None:
+        """In the latest edition."""
         syllable, elapsed = self.syllable, seconds - self.start
         if elapsed <= syllable.duration or not syllable.pause:
             progress = min(elapsed / syllable.duration, 1.0)
         else:
             progress = min(1 + (elapsed - syllable.duration) / syllable.pause, 2.0)
         place = Place(syllable.span, syllable.part, syllable.word, progress)
-        return self.passage.rest(syllable.word[1 if progress > 1 and self._is_surely_last() else 0], place)
+        return replace(self.passage, place=place).current().place
+
+    def rest_at(self, seconds: float) -> Passage:
+        """From the start of this word, or from its end if all of it has been heard."""
+        is_over = seconds > self.start + self.syllable.duration and self._is_surely_last()
+        return self.passage.rest(self.syllable.word[1 if is_over else 0])
 
     def _is_surely_last(self) -> bool:
         """Of its word. A number's or an English word's syllables share a span, and more of them may be to come."""
@@ -48,11 +57,11 @@ class _Timed:
 
 
 class Recital:
-    """One thread runs `make`, the device's reads `ahead` and sets `heard`, and the UI's asks for the `rest`."""
+    """One thread runs `make`, the device's reads `ahead` and calls `note_heard`, and the UI's asks for the `rest`."""
 
     def __init__(self, passage: Passage, voice: VoiceLoader) -> None:
         self.ahead = ReadAhead(SAMPLE_RATE)
-        self.heard: float | None = None  # seconds
+        self._heard: tuple[float, float] | None = None  # how many seconds, and when
         self._passage = passage
         self._voice = voice
         self._timeline: deque[_Timed] = deque()
@@ -62,14 +71,24 @@ class Recital:
     def make(self) -> None:
         self.ahead.fill(self._blocks(), _MOST_AHEAD)
 
+    def note_heard(self, seconds: float) -> None:
+        self._heard = seconds, time.monotonic()
+
+    def give_way(self) -> None:
+        self.ahead.wait_for_more_than(_PHRASE_AHEAD, _LONGEST_GIVING_WAY)
+
     def rest(self) -> Passage:
         """What has yet to be heard, with the place that is being heard."""
-        heard, timeline = self.heard, self._timeline
-        if heard is None or not timeline or heard < timeline[0].start:
+        news, timeline = self._heard, self._timeline
+        if news is None or not timeline or news[0] < timeline[0].start:
             return self._passage.current()
-        while len(timeline) > 1 and timeline[1].start <= heard:
+        surely, likely = news[0] - _DOUBT, news[0] + min(time.monotonic() - news[1], _LONGEST_GUESS)
+        while len(timeline) > 1 and timeline[1].start <= surely:
             timeline.popleft()
-        return timeline[0].rest_at(heard)
+        index = 0
+        while index + 1 < len(timeline) and timeline[index + 1].start <= likely:
+            index += 1
+        return replace(timeline[0].rest_at(surely), place=timeline[index].place_at(likely))
 
     def _blocks(self) -> Iterator[Floats]:
         while self._passage.steps:
