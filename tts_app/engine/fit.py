@@ -22,12 +22,14 @@ def fitted(
 
     The text is read twice, so that a book's sentences are never all held. `reached` follows the first reading.
     """
-    lengths, set_time = [], 0.0
+    lengths, set_time, end = [], 0.0, 0
     for batch in _batches(read(), reached):
         lengths.append(planner.length_by_rate(batch))
         set_time += planner.set_time(batch)
+        end = batch[-1].start
 
     def length(rate: float) -> float:
+        reached(end)  # a book's search takes seconds, and this is where its caller can stop it
         return sum(each(rate) for each in lengths)
 
     shortest, longest = length(FASTEST), length(SLOWEST)
