@@ -208,9 +208,15 @@ def test_a_fit_is_cancelled_while_it_is_measured_and_gives_way_meanwhile(desk, f
     assert len(calls) == 1 and not names(folder)
 
 
+def test_the_search_for_a_fits_rate_can_be_stopped_too(synthesizer, folder):
+    shares = []
+    synthesizer.export(SENTENCE * 2, folder / "a.wav", fit=8, progress=shares.append)
+    assert shares.count(shares[1]) > 10
+
+
 def test_a_fit_shows_its_range_explains_other_lengths_and_fills_the_time(desk, folder):
     desk.begin(SENTENCE, "fit", FIT)
-    wait_until(desk.timing.reach.text)
+    wait_until(lambda: desk.timing.lengths)
     shortest, longest = desk.timing.reach.text().split()[1::2]
     assert parse_length(shortest) < parse_length(desk.timing.length.text()) < parse_length(longest)
     for typed, explained in (("soon", "not a length"), ("1:00", longest)):

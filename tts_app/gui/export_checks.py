@@ -28,22 +28,22 @@ class Lengths:
 
 class ExportSurvey(Worker):
     counted = Signal(int)  # chapters
-    measured = Signal(Lengths)
+    measured = Signal(object)  # the Lengths, or None
 
     def __init__(self, voice: VoiceLoader, parent: QObject) -> None:
         super().__init__(parent)
         self._voice = voice
 
-    def survey(self, document: Document) -> None:
-        self._start(partial(self._survey, document))
+    def survey(self, document: Document, *, with_lengths: bool) -> None:
+        self._start(partial(self._survey, document, with_lengths))
 
-    def _survey(self, document: Document, job: Job) -> None:
+    def _survey(self, document: Document, with_lengths: bool, job: Job) -> None:
         from tts_app.documents.scripts import script_of
         from tts_app.engine.export import chapter_count
 
         job.report(self.counted, chapter_count(script_of(document)))
-        if lengths := _lengths(self._voice, document):
-            job.report(self.measured, lengths)
+        if with_lengths and not job.cancelled.is_set():
+            job.report(self.measured, _lengths(self._voice, document))
 
 
 class ExportCheck(Worker):
@@ -55,10 +55,11 @@ class ExportCheck(Worker):
         super().__init__(parent)
         self._voice = voice
 
-    def check(self, document: Document, request: ExportRequest) -> None:
-        self._start(partial(self._check, document, request))
+    def check(self, document: Document, request: ExportRequest, lengths: Lengths | None) -> None:
+        """Without `lengths`, it measures them if it needs them."""
+        self._start(partial(self._check, document, request, lengths))
 
-    def _check(self, document: Document, request: ExportRequest, job: Job) -> None:
+    def _check(self, document: Document, request: ExportRequest, lengths: Lengths | None, job: Job) -> None:
         from tts_app.documents.scripts import script_of
         from tts_app.engine.delivery import Delivery
         from tts_app.engine.export import files_replaced
@@ -67,11 +68,10 @@ class ExportCheck(Worker):
         if request.repeat is not None:
             Delivery.of(self._voice.synthesizer(document).rate, False, repeat=request.repeat)
         if request.fit is not None:
-            self._check_fit(document, request.fit)
+            self._check_fit(request.fit, lengths or _lengths(self._voice, document))
         job.report(self.passed, request, replaced)
 
-    def _check_fit(self, document: Document, seconds: float) -> None:
-        lengths = _lengths(self._voice, document)
+    def _check_fit(self, seconds: float, lengths: Lengths | None) -> None:
         if lengths and not lengths.shortest <= seconds <= lengths.longest:
             message = self.tr("This text cannot be fitted to {0}: give a length from {1} to {2}")
             raise TTSError(message.format(*map(written_length, (seconds, lengths.shortest, lengths.longest))))

@@ -43,6 +43,7 @@ class ExportDialog(QDialog):
         self._check.passed.connect(self._consider)
         self._check.failed.connect(self.error.tell)
         self._awaited: ExportRequest | None = None
+        self.timing.mode.currentIndexChanged.connect(self._look_at_document)
         model.loaded.connect(self.timing.forget_document)
 
     def suggest(self, source: PathLike | None) -> None:
@@ -57,9 +58,9 @@ class ExportDialog(QDialog):
         self._awaited = None
         self.error.hide()
         self.timing.prepare(self._model.document)
-        self._survey.survey(self._model.document)
         self.destination.select_name()
         super().open()
+        self._look_at_document()
 
     def accept(self) -> None:
         self.error.hide()
@@ -69,7 +70,7 @@ class ExportDialog(QDialog):
             self._awaited = None
             self.error.tell(str(error))
         else:
-            self._check.check(self._model.document, self._awaited)
+            self._check.check(self._model.document, self._awaited, self.timing.lengths)
 
     def _add_buttons(self, column: QVBoxLayout) -> None:
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
@@ -78,6 +79,11 @@ class ExportDialog(QDialog):
         self.export_button.setDefault(True)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+
+    def _look_at_document(self) -> None:
+        """A book takes a second to measure, so that waits until a length is wanted."""
+        if self.isVisible():
+            self._survey.survey(self._model.document, with_lengths=self.timing.needs_lengths)
 
     def _consider(self, request: ExportRequest, replaced: list[Path]) -> None:
         if request is not self._awaited or not self.isVisible():

@@ -28,6 +28,7 @@ class ExportTiming(QObject):
         super().__init__(dialog)
         self._form = form
         self._has_cues = False
+        self.lengths: Lengths | None = None
         self._rows: list[tuple[str, QWidget]] = []
         self.mode = QComboBox()
         self.mode.setAccessibleName(self.tr("Timing"))
@@ -42,12 +43,16 @@ class ExportTiming(QObject):
         self.reach = self._add_row(FIT, self.tr("&Length:"), self.length, "")
         self._add_row(STUDY, self.tr("&Rates:"), self.rates, self.tr("each sentence is said at these in turn"))
         self._add_row(STUDY, self.tr("&Gap:"), self.gap, self.tr("seconds of silence after each"))
-        self._add_row(DUBBING, self.tr("F&astest:"), self.max_rate, self.tr("syllables a second, when a cue is short"))
+        self._add_row(DUBBING, self.tr("F&astest:"), self.max_rate, self.tr("syllables a second, to fit a short cue"))
         self.split = QCheckBox()
         form.addRow("", self.split)
         self.mode.currentIndexChanged.connect(self._show_rows)
         self.offer_chapters(0)
         self._show_rows()
+
+    @property
+    def needs_lengths(self) -> bool:
+        return self.mode.currentData() == FIT and self.lengths is None
 
     def prepare(self, document: Document) -> None:
         """The chapters and the lengths come later."""
@@ -58,7 +63,8 @@ class ExportTiming(QObject):
             self.mode.setCurrentIndex(0)
             self.mode.removeItem(self.mode.findData(DUBBING))
         self._has_cues = document.has_cues
-        self.reach.clear()
+        self.lengths = None
+        self.reach.setText(self.tr("measuring the text…"))
 
     def forget_document(self) -> None:
         self.prepare(Document())
@@ -73,7 +79,11 @@ class ExportTiming(QObject):
         self.split.setChecked(is_offered and self.split.isChecked())
         self._form.setRowVisible(self.split, is_offered)
 
-    def show_lengths(self, lengths: Lengths) -> None:
+    def show_lengths(self, lengths: Lengths | None) -> None:
+        self.lengths = lengths
+        if lengths is None:
+            self.reach.setText(self.tr("there is nothing to read"))
+            return
         reach = self.tr("from {0} to {1}").format(written_length(lengths.shortest), written_length(lengths.longest))
         self.reach.setText(reach)
         self.length.setAccessibleDescription(reach)
