@@ -56,7 +56,7 @@ class User:
 
     def point(self, text, progress=0.5):
         axes, column = self.editor.axes(), self.editor.columns[self.shown().index(text)]
-        return QPoint(round(axes.x(column.time_at(progress))), round(axes.pitch.center().y()))
+        return QPoint(round(axes.x(column.time_at(progress))), round((axes.pitch.top + axes.pitch.bottom) / 2))
 
     def choose(self, text):
         QTest.mouseClick(self.editor.viewport(), LEFT, pos=self.point(text))
@@ -88,7 +88,7 @@ class User:
 
     def sees(self, seconds):
         axes = self.editor.axes()
-        return axes.pitch.left() <= axes.x(seconds) <= axes.pitch.right()
+        return axes.pitch.left <= axes.x(seconds) <= axes.pitch.right
 
 
 @pytest.fixture

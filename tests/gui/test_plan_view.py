@@ -32,7 +32,7 @@ def test_syllables_are_legible_and_in_proportion_at_any_rate(view, synthesizer, 
     widths = [axes.x(column.end) - axes.x(column.start) for column in view.columns]
     assert widths == pytest.approx([each.duration * axes.per_second for each in plan.syllables])
     assert min(widths) > 20 and view.horizontalScrollBar().maximum() > 0
-    assert all(axes.pitch.top() < axes.y(f0) < axes.pitch.bottom() for each in view.columns for f0 in each.contour)
+    assert all(axes.pitch.top < axes.y(f0) < axes.pitch.bottom for each in view.columns for f0 in each.contour)
 
 
 def test_an_edited_contour_has_another_colour_and_both_follow_the_palette(view, synthesizer):

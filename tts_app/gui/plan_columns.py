@@ -4,10 +4,9 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from PySide6.QtCore import QRectF
-
 from tts_app.core.plan import PITCH_COEFFICIENTS, Plan, PlannedSyllable
 from tts_app.core.script import Edit
+from tts_app.gui.plan_strokes import Box
 
 SEMITONE = math.log(2) / 12  # in log F0
 
@@ -47,18 +46,22 @@ class Column:
 class Axes:
     """In the pixels of the viewport. The bands lie one under another, and one that has no room has no height."""
 
-    ruler: QRectF
-    pitch: QRectF
-    energy: QRectF
-    labels: QRectF
+    ruler: Box
+    pitch: Box
+    energy: Box
+    labels: Box
     origin: float  # the x of time 0
     per_second: float
     lowest: float  # log F0
     highest: float
 
     @property
+    def width(self) -> float:
+        return self.pitch.right - self.pitch.left
+
+    @property
     def per_semitone(self) -> float:
-        return self.pitch.height() * SEMITONE / (self.highest - self.lowest)
+        return (self.pitch.bottom - self.pitch.top) * SEMITONE / (self.highest - self.lowest)
 
     def x(self, seconds: float) -> float:
         return self.origin + seconds * self.per_second
@@ -67,10 +70,10 @@ class Axes:
         return (x - self.origin) / self.per_second
 
     def y(self, log_f0: float) -> float:
-        return self.pitch.bottom() - (log_f0 - self.lowest) / SEMITONE * self.per_semitone
+        return self.pitch.bottom - (log_f0 - self.lowest) / SEMITONE * self.per_semitone
 
-    def cell(self, band: QRectF, start: float, end: float) -> QRectF:
-        return QRectF(self.x(start), band.top(), (end - start) * self.per_second, band.height())
+    def cell(self, band: Box, start: float, end: float) -> Box:
+        return Box(self.x(start), band.top, self.x(end), band.bottom)
 
 
 def columns_of(plan: Plan, edits: Sequence[Edit] = ()) -> list[Column]:

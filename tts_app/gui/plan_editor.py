@@ -82,7 +82,7 @@ class PlanEditor(PlanView):
 
     def _grip_at(self, point: QPointF) -> tuple[int, Grip | None]:
         axes, index, x = self.axes(), self.index_at(point.x()), point.x()
-        if not self.sentence or x < axes.pitch.left():
+        if not self.sentence or x < axes.pitch.left:
             return index, None
         edges = []
         for each in range(max(index - 1, 0), index + 1):
@@ -95,4 +95,4 @@ class PlanEditor(PlanView):
         # The middle of even the narrowest syllable is left for its pitch.
         if distance <= (min(_REACH, column.syllable.duration * axes.per_second / 4) if is_inside else _REACH):
             return owner, grip
-        return index, Grip.PITCH if is_inside and point.y() < axes.labels.top() else None
+        return index, Grip.PITCH if is_inside and point.y() < axes.labels.top else None

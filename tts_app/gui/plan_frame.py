@@ -67,7 +67,7 @@ class PlanFrame(QWidget):
     def _under_choice(self) -> QPoint:
         self.editor.reveal_choice()
         axes, column = self.editor.axes(), self.editor.columns[self.editor.chosen]
-        return self.editor.viewport().mapToGlobal(QPoint(round(axes.x(column.end)), round(axes.labels.top())))
+        return self.editor.viewport().mapToGlobal(QPoint(round(axes.x(column.end)), round(axes.labels.top)))
 
     def _give_hint(self, hint: str) -> None:
         hint = hint if self.editor.columns else ""

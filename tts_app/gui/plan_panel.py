@@ -102,9 +102,9 @@ class PlanPanel(PlanFrame):
             self.describe()
 
     def _follow_document(self) -> None:
-        self.editor.sentence = self.follower.current
+        self.editor.sentence = sentence = self.follower.current
         self.editor.let_go()
-        if self.isVisible():
+        if sentence and sentence.edits_in(self._model.document) != [each.edit for each in self.editor.columns]:
             self._preview()
 
     def _hold(self, is_held: bool) -> None:

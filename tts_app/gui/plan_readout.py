@@ -8,7 +8,6 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
 from tts_app.gui.plan_columns import Column
-from tts_app.gui.plan_style import faded
 from tts_app.text.tone_marks import marked
 
 _BETWEEN = " · "
@@ -36,7 +35,7 @@ class OneLine(QLabel):
             words = words.rpartition(_BETWEEN)[0]
         words = metrics.elidedText(words, Qt.TextElideMode.ElideRight, room.width())
         with QPainter(self) as painter:
-            painter.setPen(faded(self.palette().color(self.foregroundRole()), self._opacity))
+            painter.setOpacity(self._opacity)
             painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, words)
 
 

@@ -1,42 +1,36 @@
 """The colours and fonts of a drawn Plan."""
 
-from PySide6.QtGui import QColor, QFont, QFontInfo, QFontMetrics, QPalette
+from PySide6.QtGui import QFont, QFontInfo, QPalette
 
+from tts_app.gui.plan_strokes import Face, faded
 from tts_app.gui.text_fonts import chinese_font, pinyin_font
 
 # On a light palette, and on a dark one. The palette's own accent may be orange, and would then look like an edit.
-_MODEL = ("#2468c8", "#6cb0ff")
-_EDITED = ("#c25400", "#ffa94d")
-_PLAYHEAD = ("#d1283f", "#ff6b7d")
+_MODEL = (0xFF2468C8, 0xFF6CB0FF)
+_EDITED = (0xFFC25400, 0xFFFFA94D)
+_PLAYHEAD = (0xFFD1283F, 0xFFFF6B7D)
 _CHARACTER, _PINYIN, _SMALL = 1.3, 0.95, 0.85  # of the widget's font
 _SMALLEST = 10  # pixels
+_LINE_HEIGHT = 1.35
 
 
 class PlanStyle:
     def __init__(self, palette: QPalette, font: QFont, zoom: float) -> None:
-        self.paper = palette.color(QPalette.ColorRole.Base)
-        self.ink = palette.color(QPalette.ColorRole.Text)
-        self.quiet = faded(self.ink, 0.62)
-        self.faint = faded(self.ink, 0.09)
-        is_dark = self.paper.lightness() < self.ink.lightness()
-        self.model, self.edited, self.playhead = (QColor(each[is_dark]) for each in (_MODEL, _EDITED, _PLAYHEAD))
-        self.character_font = _scaled(chinese_font(font), _CHARACTER * zoom)
-        self.pinyin_font = _scaled(pinyin_font(font), _PINYIN * zoom)
-        self.small_font = _scaled(font, _SMALL)
-        self.character_height = round(self.character_font.pixelSize() * 1.35)
-        self.pinyin_height = round(self.pinyin_font.pixelSize() * 1.35)
-        self.small_height = QFontMetrics(self.small_font).height()
-        self.gutter = QFontMetrics(self.small_font).horizontalAdvance("000 Hz") + 10
+        paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
+        self.ink = ink.rgba()
+        self.quiet, self.faint = faded(self.ink, 0.62), faded(self.ink, 0.09)
+        is_dark = paper.lightness() < ink.lightness()
+        self.model, self.edited, self.playhead = (each[is_dark] for each in (_MODEL, _EDITED, _PLAYHEAD))
+        size = QFontInfo(font).pixelSize()
+        self.character = _face(chinese_font(font), size * _CHARACTER * zoom)
+        self.pinyin = _face(pinyin_font(font), size * _PINYIN * zoom)
+        self.small = _face(font, size * _SMALL)
+        self.character_height = round(self.character.size * _LINE_HEIGHT)
+        self.pinyin_height = round(self.pinyin.size * _LINE_HEIGHT)
+        self.small_height = round(self.small.metrics.height())
+        self.gutter = round(self.small.metrics.horizontalAdvance("000 Hz")) + 10
         self.stroke = 2.2 * zoom
 
 
-def faded(colour: QColor, opacity: float) -> QColor:
-    colour = QColor(colour)
-    colour.setAlphaF(opacity)
-    return colour
-
-
-def _scaled(font: QFont, factor: float) -> QFont:
-    font = QFont(font)
-    font.setPixelSize(max(round(QFontInfo(font).pixelSize() * factor), _SMALLEST))
-    return font
+def _face(font: QFont, size: float) -> Face:
+    return Face(font, max(round(size), _SMALLEST))

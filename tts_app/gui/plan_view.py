@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from statistics import median
 
-from PySide6.QtCore import QEvent, QRectF, QSize, Qt, Signal
+from PySide6.QtCore import QEvent, QSize, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QWidget
 
@@ -13,6 +13,7 @@ from tts_app.core.plan import Plan
 from tts_app.core.script import Edit
 from tts_app.gui.plan_columns import SEMITONE, Axes, Column, columns_of, pitch_range
 from tts_app.gui.plan_drawing import PlanDrawing
+from tts_app.gui.plan_strokes import Box, qt_colour
 from tts_app.gui.plan_style import PlanStyle
 
 _SYLLABLE_WIDTHS = (2.9, 6.0)  # of a typical one, in characters: the same at every rate, so that fast speech is legible
@@ -67,9 +68,9 @@ class PlanView(QAbstractScrollArea):
 
     def reveal_choice(self) -> None:
         axes, column, bar = self.axes(), self.columns[self.chosen], self.horizontalScrollBar()
-        room = axes.pitch.width() * _LOOK_AHEAD
-        past_right = axes.x(column.pause_end) + room - axes.pitch.right()
-        past_left = axes.x(column.start) - room - axes.pitch.left()
+        room = axes.width * _LOOK_AHEAD
+        past_right = axes.x(column.pause_end) + room - axes.pitch.right
+        past_left = axes.x(column.start) - room - axes.pitch.left
         bar.setValue(bar.value() + round(min(max(past_right, 0), past_left)))
 
     def set_playhead(self, seconds: float | None, *, follow: bool = True) -> None:
@@ -81,9 +82,9 @@ class PlanView(QAbstractScrollArea):
                 self.viewport().update(round(axes.x(each)) - 3, 0, 6, self.viewport().height())
         self.playhead = seconds
         if seconds is not None and follow:
-            x, room = axes.x(seconds), axes.pitch.width() * _LOOK_AHEAD
-            if not axes.pitch.left() <= x <= axes.pitch.right() - room:  # a page at a time is easier to read
-                bar.setValue(bar.value() + round(x - axes.pitch.left() - room))
+            x, room = axes.x(seconds), axes.width * _LOOK_AHEAD
+            if not axes.pitch.left <= x <= axes.pitch.right - room:  # a page at a time is easier to read
+                bar.setValue(bar.value() + round(x - axes.pitch.left - room))
 
     def axes(self) -> Axes:
         style, height = self._style, self.viewport().height()
@@ -92,13 +93,13 @@ class PlanView(QAbstractScrollArea):
         energy = min(round(height * _ENERGY_SHARE), _TALLEST_ENERGY)
         width, top, bands = max(self.viewport().width() - style.gutter, 1), 0, []
         for each in (ruler, max(height - ruler - energy - labels, 1), energy, labels):
-            bands.append(QRectF(style.gutter, top, width, each))
+            bands.append(Box(style.gutter, top, style.gutter + width, top + each))
             top += each
-        least, most = (each * style.character_font.pixelSize() / self._typical for each in _SYLLABLE_WIDTHS)
+        least, most = (each * style.character.size / self._typical for each in _SYLLABLE_WIDTHS)
         per_second = min(max((width - 2 * _MARGIN) * (1 - _LOOK_AHEAD / 2) / self._extent, least), most)
         origin = style.gutter + _MARGIN - self.horizontalScrollBar().value()
         lowest, highest = self._range
-        spare = max(bands[1].height() / _TALLEST_SEMITONE * SEMITONE - (highest - lowest), 0) / 2
+        spare = max((bands[1].bottom - bands[1].top) / _TALLEST_SEMITONE * SEMITONE - (highest - lowest), 0) / 2
         return Axes(bands[0], bands[1], bands[2], bands[3], origin, per_second, lowest - spare, highest + spare)
 
     def index_at(self, x: float) -> int:
@@ -144,7 +145,7 @@ class PlanView(QAbstractScrollArea):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self.viewport()) as painter:
             if not self.columns:
-                painter.setPen(self._style.quiet)
+                painter.setPen(qt_colour(self._style.quiet))
                 room = self.viewport().rect().adjusted(3 * _MARGIN, 0, -3 * _MARGIN, 0)
                 painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
                 return
@@ -169,6 +170,6 @@ class PlanView(QAbstractScrollArea):
     def _fit_scroll_bar(self, at_least: int) -> None:
         axes, bar = self.axes(), self.horizontalScrollBar()
         width = self.columns[-1].pause_end * axes.per_second + 2 * _MARGIN if self.columns else 0
-        bar.setRange(0, max(math.ceil(width - axes.pitch.width()), at_least))
-        bar.setPageStep(round(axes.pitch.width()))
+        bar.setRange(0, max(math.ceil(width - axes.width), at_least))
+        bar.setPageStep(round(axes.width))
         bar.setSingleStep(round(self._typical * axes.per_second))
