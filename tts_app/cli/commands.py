@@ -1,5 +1,6 @@
 """What each command does. Each imports only what it needs, so that none waits for another's libraries."""
 
+import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -9,12 +10,11 @@ from tts_app.core.errors import TTSError, reason
 
 
 def window(arguments: Namespace) -> int:
-    from tts_app.documents.scripts import read_document
-
-    text = read_document(arguments.file).text if arguments.file else None
+    if arguments.file and not (os.path.isfile(arguments.file) and os.access(arguments.file, os.R_OK)):  # noqa: PTH113
+        raise TTSError(f"cannot read {str(arguments.file)!r}: name a file that exists")
     from tts_app.gui.app import run
 
-    return run(text)
+    return run(arguments.file)
 
 
 def say(arguments: Namespace) -> None:

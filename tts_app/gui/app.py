@@ -1,24 +1,28 @@
 """Opens the window, and runs until it is closed."""
 
 import signal
-import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-from tts_app.core.errors import UnreadableTextWarning
 from tts_app.gui.startup import start_qt
 
 _SIGNAL_POLL_MS = 200
 
 
-def run(text: str | None = None) -> int:
-    """Show `text`, or an example, and return the exit status. Raises TTSError if no window can open."""
+def run(path: Path | None = None) -> int:
+    """Open `path`, or what was open last, and return the exit status. Raises TTSError if no window can open."""
     application = start_qt()
-    from tts_app.gui.window import Window  # only once Qt is known to load
+    from tts_app.gui.language import install_language  # only once Qt is known to load
+    from tts_app.gui.settings import Settings
+    from tts_app.gui.theme import Theme
+    from tts_app.gui.window import Window
 
-    warnings.simplefilter("ignore", UnreadableTextWarning)  # the window lists those characters itself
+    settings = Settings()
+    install_language(application, settings.language)
+    Theme(settings)
     with _leaving_on_signals(application.exit):
-        window = Window(text)
+        window = Window(settings, path)
         try:
             window.show()
             return application.exec()

@@ -2,31 +2,88 @@
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenuBar
+from PySide6.QtWidgets import QMenu, QMenuBar
+
+from tts_app.gui.files import Files
+
+_GAP = None
 
 
 class Commands(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.export = self._action(self.tr("&Export WAV…"), "Ctrl+E")
+        self.new = self._action(self.tr("Ne&w"), "Ctrl+N")
+        self.open = self._action(self.tr("&Open…"), "Ctrl+O")
+        self.save = self._action(self.tr("&Save"), "Ctrl+S")
+        self.save_as = self._action(self.tr("Save &As…"), "Ctrl+Shift+S")
+        self.export = self._action(self.tr("E&xport…"), "Ctrl+E")
         self.quit = self._action(self.tr("&Quit"), "Ctrl+Q")
+
+        self.undo = self._action(self.tr("&Undo"), "Ctrl+Z")
+        self.redo = self._action(self.tr("&Redo"), "Ctrl+Shift+Z", "Ctrl+Y")
+        self.cut = self._action(self.tr("Cu&t"), "Ctrl+X")
+        self.copy = self._action(self.tr("&Copy"), "Ctrl+C")
+        self.paste = self._action(self.tr("&Paste"), "Ctrl+V")
+        self.select_all = self._action(self.tr("Select &All"), "Ctrl+A")
+        self.choose_reading = self._action(self.tr("C&hoose a Reading"), "F2")
+        self.clear_edits = self._action(self.tr("C&lear Edits"))
+        self.dictionary = self._action(self.tr("Personal &Dictionary…"), "Ctrl+D")
+        self.preferences = self._action(self.tr("Pr&eferences…"), "Ctrl+,")
+
         self.play = self._action(self.tr("&Play"), "Ctrl+Return", "Ctrl+Enter", "F5")
+        self.play_here = self._action(self.tr("Play from the C&ursor or Selection"), "F6")
         self.stop = self._action(self.tr("S&top"), "Esc")
+        self.previous = self._action(self.tr("Pre&vious Sentence"), "F7", "Alt+Left")
+        self.next = self._action(self.tr("Ne&xt Sentence"), "F8", "Alt+Right")
+        self.repeat = self._action(self.tr("&Repeat the Sentence"), "Ctrl+R")
+        self.previous_chapter = self._action(self.tr("Previous C&hapter"), "Ctrl+PgUp")
+        self.next_chapter = self._action(self.tr("Next Ch&apter"), "Ctrl+PgDown")
+        self.speak_clipboard = self._action(self.tr("Speak the &Clipboard"), "F9")
         self.slower = self._action(self.tr("&Slower"), "Ctrl+[")
         self.faster = self._action(self.tr("&Faster"), "Ctrl+]")
         self.normal_rate = self._action(self.tr("&Normal Rate"), "Ctrl+0")
-        self.play.setAutoRepeat(False)
-        self.stop.setEnabled(False)
 
-    def fill(self, menu_bar: QMenuBar) -> None:
-        file = menu_bar.addMenu(self.tr("&File"))
-        file.addAction(self.export)
-        file.addSeparator()
-        file.addAction(self.quit)
-        speech = menu_bar.addMenu(self.tr("&Speech"))
-        speech.addActions([self.play, self.stop])
-        speech.addSeparator()
-        speech.addActions([self.slower, self.faster, self.normal_rate])
+        self.pinyin = self._action(self.tr("&Pinyin"), "Ctrl+1")
+        self.pauses = self._action(self.tr("Pause &Marks"), "Ctrl+2")
+        self.editor = self._action(self.tr("Speech &Editor"), "Ctrl+3")
+        self.chapters = self._action(self.tr("&Chapters"), "Ctrl+4")
+        self.larger = self._action(self.tr("&Larger Text"), "Ctrl++", "Ctrl+=")
+        self.smaller = self._action(self.tr("&Smaller Text"), "Ctrl+-")
+        self.about = self._action(self.tr("&About"))
+
+        self.play.setAutoRepeat(False)
+        self.quit.setMenuRole(QAction.MenuRole.QuitRole)
+        self.preferences.setMenuRole(QAction.MenuRole.PreferencesRole)
+        self.about.setMenuRole(QAction.MenuRole.AboutRole)
+
+    def show_playing(self, is_playing: bool) -> None:
+        self.play.setText(self.tr("&Pause") if is_playing else self.tr("&Play"))
+
+    def fill(self, menu_bar: QMenuBar, files: Files) -> None:
+        menus: dict[str, list[QAction | QMenu | None]] = {
+            self.tr("&File"): [
+                self.new, self.open, files.recent_menu, files.encoding_menu, files.recover_action, _GAP,
+                self.save, self.save_as, self.export, _GAP, self.quit,
+            ],
+            self.tr("&Edit"): [
+                self.undo, self.redo, _GAP, self.cut, self.copy, self.paste, self.select_all, _GAP,
+                self.choose_reading, self.clear_edits, self.dictionary, _GAP, self.preferences,
+            ],
+            self.tr("&Speech"): [
+                self.play, self.play_here, self.stop, self.speak_clipboard, _GAP,
+                self.previous, self.next, self.repeat, self.previous_chapter, self.next_chapter, _GAP,
+                self.slower, self.faster, self.normal_rate,
+            ],
+            self.tr("&View"): [self.pinyin, self.pauses, self.editor, self.chapters, _GAP, self.larger, self.smaller],
+            self.tr("&Help"): [self.about],
+        }  # fmt: skip
+        for title, items in menus.items():
+            menu = menu_bar.addMenu(title)
+            for item in items:
+                if item is None:
+                    menu.addSeparator()
+                else:
+                    menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
 
     def _action(self, name: str, *keys: str) -> QAction:
         action = QAction(name, self)

@@ -1,7 +1,7 @@
 """A coloured strip that tells the user something without interrupting."""
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QAccessible, QAccessibleEvent, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QWidget
 
 # Drawn as a thin wash over the window's own colour, so they suit light and dark palettes alike.
@@ -35,8 +35,10 @@ class Notice(QWidget):
 
     def tell(self, message: str) -> None:
         """Show `message` as a sentence: the library's errors have neither a capital nor a full stop."""
-        self.label.setText(message[:1].upper() + message[1:].removesuffix(".") + ".")
+        self.label.setText(message[:1].upper() + message[1:] + ("" if message.endswith((".", "。")) else "."))
+        self.setAccessibleName(self.label.text())
         self.show()
+        QAccessible.updateAccessibility(QAccessibleEvent(self, QAccessible.Event.Alert))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         wash = QColor(self._colour)

@@ -5,6 +5,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QStyle, QStyleOptionSlider, QWidget
 
 from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.gui.document_model import DocumentModel
 
 # The rate at each position. Fine steps give the everyday 3 to 7 two thirds of the travel.
 RATES = (
@@ -16,6 +17,7 @@ RATES = (
 _USUAL_RATE = 5.0  # where the handle waits while the voice loads
 _SLOW, _FAST = 0.7, 1.4  # times the voice's own rate
 _LARGE_STEP = 5
+_EXACT_SECONDS = 300  # a longer text may have been sampled
 _TICK_HEIGHT = 4
 
 
@@ -24,37 +26,37 @@ def position_of(rate: float) -> int:
 
 
 class RateSlider(QWidget):
-    def __init__(self) -> None:
+    """Shows and sets the open Document's rate."""
+
+    def __init__(self, model: DocumentModel) -> None:
         super().__init__()
+        self._model = model
         self._own_rate: float | None = None
-        self._chosen_rate: float | None = None
+        self._seconds = 0.0
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, len(RATES) - 1)
         self.slider.setPageStep(_LARGE_STEP)
         self.slider.setAccessibleName(self.tr("Speaking rate"))
-        self.slider.valueChanged.connect(self._choose)
         self.readout = QLabel()
         self._scale = _Scale(self.slider)
         self._lay_out()
-        self.reset()
-
-    def rate(self) -> float | None:
-        """Syllables a second, or None for the voice's own rate. Any thread may ask."""
-        return self._chosen_rate
+        self._show()
+        self.slider.valueChanged.connect(self._choose)
+        model.delivery_changed.connect(self._show)
 
     def set_own_rate(self, rate: float) -> None:
-        """Put "Normal" at `rate`. The handle goes there too, unless the user has moved it."""
+        """Put "Normal" at `rate`."""
         self._own_rate = rate
         words = {_SLOW: self.tr("Slow"), 1.0: self.tr("Normal"), _FAST: self.tr("Fast")}
         self._scale.set_words({position_of(rate * multiple): word for multiple, word in words.items()})
-        if self._chosen_rate is None:
-            self.reset()
-        else:
-            self._choose(self.slider.value())
+        self._show()
+
+    def set_seconds(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._show()
 
     def reset(self) -> None:
-        self.slider.setValue(self._normal_position())
-        self._choose(self.slider.value())
+        self._model.set_delivery(rate=None)
 
     def slower(self) -> None:
         self.slider.triggerAction(QSlider.SliderAction.SliderPageStepSub)
@@ -62,17 +64,30 @@ class RateSlider(QWidget):
     def faster(self) -> None:
         self.slider.triggerAction(QSlider.SliderAction.SliderPageStepAdd)
 
-    def _normal_position(self) -> int:
-        return position_of(self._own_rate or _USUAL_RATE)
-
     def _choose(self, position: int) -> None:
-        self._chosen_rate = None if position == self._normal_position() else RATES[position]
-        rate = self._chosen_rate or self._own_rate
-        words = self.tr("{:.1f} syllables a second").format(rate) if rate else ""
-        if rate and self._own_rate:
-            words += f"  ·  {rate / self._own_rate:.2f}×"
-        self.readout.setText(words)
-        self.slider.setAccessibleDescription(words)
+        if position != self._position():  # or the handle is only following the document
+            is_normal = self._own_rate and position == position_of(self._own_rate)
+            self._model.set_delivery(rate=None if is_normal else RATES[position])
+
+    def _position(self) -> int:
+        return position_of(self._model.document.rate or self._own_rate or _USUAL_RATE)
+
+    def _show(self) -> None:
+        self.slider.setValue(self._position())
+        rate = self._model.document.rate or self._own_rate
+        parts = [self.tr("{:.1f} syllables a second").format(rate)] if rate else []
+        parts += [f"{rate / self._own_rate:.2f}×"] if rate and self._own_rate else []
+        parts += [self._time()] if self._seconds else []
+        self.readout.setText("  ·  ".join(parts))
+        self.slider.setAccessibleDescription(", ".join(parts))
+
+    def _time(self) -> str:
+        if self._seconds < 59.95:
+            return self.tr("{:.1f} s").format(self._seconds)
+        if self._seconds < _EXACT_SECONDS:
+            return self.tr("{} min {} s").format(*divmod(round(self._seconds), 60))
+        hours, minutes = divmod(round(self._seconds / 60), 60)
+        return (self.tr("about {0} h {1} min") if hours else self.tr("about {1} min")).format(hours, minutes)
 
     def _lay_out(self) -> None:
         title = QLabel(self.tr("Speaking &rate"))

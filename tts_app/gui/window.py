@@ -1,47 +1,76 @@
-"""The main window: lays out the controls, and connects them to the work done in the background."""
+"""The main window: lays out the parts, and connects them to one another."""
 
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QIcon
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QSplitter, QVBoxLayout, QWidget
 
 from tts_app.core.resources import resource
-from tts_app.gui.command_button import PLAY, STOP, CommandButton
+from tts_app.gui.chapter_list import ChapterList
+from tts_app.gui.command_button import CommandButton
 from tts_app.gui.commands import Commands
-from tts_app.gui.export_dialog import ExportDialog
+from tts_app.gui.dialogs import Dialogs
+from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.editing import Editing
+from tts_app.gui.export_request import ExportRequest
 from tts_app.gui.export_status import ExportStatus
 from tts_app.gui.exporter import Exporter
+from tts_app.gui.files import Files
 from tts_app.gui.notices import Notices
+from tts_app.gui.plan_panel import PlanPanel
 from tts_app.gui.player import Player
 from tts_app.gui.rate_slider import RateSlider
-from tts_app.gui.text_box import TextBox
+from tts_app.gui.settings import Settings
+from tts_app.gui.text_box import EXAMPLE, TextBox
+from tts_app.gui.time_estimate import TimeEstimate
+from tts_app.gui.transport import Transport
+from tts_app.gui.view_options import ViewOptions
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.worker import Worker
+
+_SIZE, _LEAST_SIZE = (860, 600), (640, 480)
+_CHAPTERS_WIDTH, _EDITOR_HEIGHT = 170, 230
 
 
 class Window(QMainWindow):
-    def __init__(self, text: str | None = None) -> None:
+    def __init__(self, settings: Settings, path: Path | None = None) -> None:
         super().__init__()
+        self.settings = settings
         self.commands = Commands(self)
-        self.voice = VoiceLoader(self)
-        self.player = Player(self.voice, self)
+        self.model = DocumentModel(self)
+        self.voice = VoiceLoader(self.model, self)
+        self.player = Player(self.model, self.voice, self)
         self.exporter = Exporter(self.voice, self)
+        self.estimate = TimeEstimate(self.model, self.voice, self)
+        self.files = Files(self.model, settings, self)
 
         self.notices = Notices()
-        self.text_box = TextBox(text)
-        self.rate_slider = RateSlider()
-        self.play_button = CommandButton(self.commands.play, PLAY)
-        self.stop_button = CommandButton(self.commands.stop, STOP)
-        self.export_button = CommandButton(self.commands.export)
+        self.chapters = ChapterList(self.model)
+        self.text_box = TextBox(self.model, self.voice)
+        self.panel = PlanPanel(self.model, self.voice)
+        self.rate_slider = RateSlider(self.model)
+        self.transport = Transport(self.commands, self.model, self.player, self.text_box)
         self.export_status = ExportStatus()
-        self._export_dialog = ExportDialog(self)
+        self.export_button = CommandButton(self.commands.export).enlarge()
+
+        self.editing = Editing(self.commands, self.model, self.voice, self.text_box)
+        self.dialogs = Dialogs(self.commands, self.model, self.voice, settings, self.files, self)
+        self.view_options = ViewOptions(self.commands, settings, self.text_box, self.panel, self.chapters)
 
         self._lay_out()
-        self._connect_commands()
-        self._connect_workers()
-        self._start_up()
+        self._connect_files()
+        self._connect_speech()
+        self._connect_notices()
+        self._start_up(path)
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        workers = (self.player, self.exporter, self.voice)
+        self.settings.geometry = bytes(self.saveGeometry().data())
+        self.settings.splitter = bytes(self._rows.saveState().data())
+        if not self.files.close():
+            event.ignore()
+            return
+        workers = [*self.findChildren(Worker), self.settings]
         for worker in workers:
             worker.cancel()  # all at once, before waiting for any
         for worker in workers:
@@ -49,64 +78,118 @@ class Window(QMainWindow):
         super().closeEvent(event)
 
     def _lay_out(self) -> None:
-        self.setWindowTitle(self.tr("Mandarin Text to Speech"))
         self.setWindowIcon(QIcon(str(resource("assets", "icon.svg"))))
-        self.commands.fill(self.menuBar())
+        self.commands.fill(self.menuBar(), self.files)
+        self.menuBar().setCornerWidget(self.view_options)
+        columns = _splitter(Qt.Orientation.Horizontal, {self.chapters: _CHAPTERS_WIDTH, self.text_box: 0})
+        self._rows = _splitter(Qt.Orientation.Vertical, {columns: 0, self.panel: _EDITOR_HEIGHT})
         buttons = QHBoxLayout()
         buttons.setSpacing(8)
-        buttons.addWidget(self.play_button)
-        buttons.addWidget(self.stop_button)
+        buttons.addWidget(self.transport)
         buttons.addWidget(self.export_status, stretch=1)
         buttons.addWidget(self.export_button)
         page = QWidget()
         column = QVBoxLayout(page)
-        column.setContentsMargins(16, 12, 16, 16)
-        column.setSpacing(14)
+        column.setContentsMargins(16, 8, 16, 14)
+        column.setSpacing(10)
         column.addLayout(self.notices)
-        column.addWidget(self.text_box, stretch=1)
+        column.addWidget(self._rows, stretch=1)
         column.addWidget(self.rate_slider)
         column.addLayout(buttons)
         self.setCentralWidget(page)
-        self.setMinimumSize(560, 420)
-        self.resize(760, 500)
+        self.setMinimumSize(*_LEAST_SIZE)
+        self.resize(*_SIZE)
+        self.restoreGeometry(self.settings.geometry)
+        self._rows.restoreState(self.settings.splitter)
 
-    def _connect_commands(self) -> None:
-        self.commands.play.triggered.connect(self._play)
-        self.commands.stop.triggered.connect(self.player.cancel)
-        self.commands.slower.triggered.connect(self.rate_slider.slower)
-        self.commands.faster.triggered.connect(self.rate_slider.faster)
-        self.commands.normal_rate.triggered.connect(self.rate_slider.reset)
-        self.commands.export.triggered.connect(self._export_dialog.open)
-        self.commands.quit.triggered.connect(self.close)
-        self._export_dialog.chosen.connect(self._export)
-        self.export_status.cancel_button.clicked.connect(self.exporter.cancel)
+    def _connect_files(self) -> None:
+        commands, files = self.commands, self.files
+        commands.new.triggered.connect(files.new)
+        commands.open.triggered.connect(files.choose)
+        commands.save.triggered.connect(files.save)
+        commands.save_as.triggered.connect(files.save_as)
+        commands.quit.triggered.connect(self.close)
+        files.opened.connect(self.text_box.move_to)
+        files.nothing_restored.connect(lambda: files.show_text(EXAMPLE))
+        files.title_changed.connect(self._show_title)
+        self.model.modified_changed.connect(self._show_title)
+        self.dialogs.export_chosen.connect(self._export)
+        self.exporter.give_way = self.player.give_way
+        self.export_status.follow(self.exporter)
+        self.exporter.busy_changed.connect(commands.export.setDisabled)
 
-    def _connect_workers(self) -> None:
-        for worker in (self.voice, self.player, self.exporter):
-            worker.failed.connect(self.notices.error.tell)
-        for reader in (self.player, self.exporter):
-            reader.skipped.connect(self.notices.tell_skipped)
+    def _connect_speech(self) -> None:
+        commands = self.commands
+        commands.slower.triggered.connect(self.rate_slider.slower)
+        commands.faster.triggered.connect(self.rate_slider.faster)
+        commands.normal_rate.triggered.connect(self.rate_slider.reset)
+        commands.previous_chapter.triggered.connect(lambda: self.chapters.step(-1))
+        commands.next_chapter.triggered.connect(lambda: self.chapters.step(1))
         self.voice.loaded.connect(self.rate_slider.set_own_rate)
-        self.player.no_sound.connect(self.notices.no_sound.tell)
-        self.player.speaking_changed.connect(self.commands.stop.setEnabled)
-        self.exporter.busy_changed.connect(self.commands.export.setDisabled)
-        self.exporter.busy_changed.connect(self.export_status.set_running)
-        self.exporter.progressed.connect(self.export_status.set_share)
-        self.exporter.saved.connect(self.export_status.show_saved)
-        self.exporter.cancelled.connect(self.export_status.show_cancelled)
+        self.estimate.estimated.connect(self.rate_slider.set_seconds)
+        for follow in (self.files.remember, self.chapters.set_position, self.panel.show_sentence_at):
+            self.transport.reached.connect(follow)
+        self.player.place_changed.connect(self.panel.set_playhead)
+        self.player.devices_found.connect(self.dialogs.set_devices)
+        self.dialogs.devices_wanted.connect(self.player.check_device)
+        self.dialogs.speak.connect(self.player.speak)
+        self.chapters.chosen.connect(self.transport.jump)
+        self.panel.sentence_chosen.connect(self.transport.jump)
+        self.panel.audition.connect(self.player.audition)
+        self.editing.readings.audition.connect(self.player.audition)
+        for changed in (self.editing.readings.dictionary_changed, self.dialogs.dictionary_changed):
+            for reader in (self.text_box, self.panel, self.player):
+                changed.connect(reader.refresh)
+        self.settings.changed.connect(self._set_sound)
 
-    def _start_up(self) -> None:
+    def _connect_notices(self) -> None:
+        notices = self.notices
+        for source in (self.voice, self.player, self.exporter, self.files, self.editing.readings):
+            source.failed.connect(notices.error.tell)
+        for news in (self.voice.warned, self.player.warned, self.exporter.warned, self.files.warned):
+            news.connect(notices.warning.tell)
+        self.settings.failed.connect(notices.warning.tell)
+        self.player.skipped.connect(notices.tell_skipped)
+        self.exporter.skipped.connect(notices.tell_skipped)
+        self.player.no_sound.connect(notices.no_sound.tell)
+        self.transport.attempted.connect(notices.no_sound.hide)  # a device may have been plugged in since
+        for fresh_start in (self.transport.attempted, self.dialogs.export_chosen, self.files.opened):
+            fresh_start.connect(notices.clear_last_attempt)
+
+    def _start_up(self, path: Path | None) -> None:
+        self._show_title()
         self.text_box.setFocus()
         if not self.text_box.can_show_chinese():
             self.notices.tell_no_font()
+        self._set_sound()
+        self.files.accept_drops(self)
+        self.files.restore(path)
         self.player.check_device()
         self.voice.load()
 
-    def _play(self) -> None:
-        self.notices.clear_last_attempt()
-        self.notices.no_sound.hide()  # a device may have been plugged in since
-        self.player.speak(self.text_box.toPlainText(), self.rate_slider.rate)
+    def _show_title(self) -> None:
+        # Qt reads "[*]" in a title as its own marker, unless it is doubled.
+        name = self.files.title.replace("[*]", "[*][*]")
+        self.setWindowTitle(f"{name}[*] – {self.tr('Mandarin Text to Speech')}")
+        self.setWindowModified(self.model.is_modified)
 
-    def _export(self, path: Path) -> None:
-        self.notices.clear_last_attempt()
-        self.exporter.export(self.text_box.toPlainText(), self.rate_slider.rate(), path)
+    def _set_sound(self, name: str | None = None) -> None:
+        if name in (None, "volume"):
+            self.player.set_volume(self.settings.volume)
+        if name in (None, "device"):
+            self.player.set_device(self.settings.device)
+
+    def _export(self, request: ExportRequest) -> None:
+        self.exporter.export(self.model.document, request)
+
+
+def _splitter(orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
+    """The part of size 0 takes all the room that is left."""
+    splitter = QSplitter(orientation)
+    splitter.setChildrenCollapsible(False)
+    splitter.setHandleWidth(8)
+    for index, (part, size) in enumerate(sizes.items()):
+        splitter.addWidget(part)
+        splitter.setStretchFactor(index, not size)
+    splitter.setSizes([size or _LEAST_SIZE[1] for size in sizes.values()])
+    return splitter

@@ -1,0 +1,93 @@
+"""Opens the window's dialogs. Each is made when it is first asked for, so that the window appears sooner."""
+
+from functools import cached_property
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from tts_app.core.version import __version__
+from tts_app.gui.commands import Commands
+from tts_app.gui.dictionary_dialog import DictionaryDialog
+from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.export_dialog import ExportDialog
+from tts_app.gui.export_request import ExportRequest
+from tts_app.gui.files import Files
+from tts_app.gui.preferences import PreferencesDialog
+from tts_app.gui.settings import Settings
+from tts_app.gui.voice_loader import VoiceLoader
+
+
+class Dialogs(QObject):
+    export_chosen = Signal(object)
+    dictionary_changed = Signal()
+    speak = Signal(str)
+    devices_wanted = Signal()
+
+    def __init__(
+        self,
+        commands: Commands,
+        model: DocumentModel,
+        voice: VoiceLoader,
+        settings: Settings,
+        files: Files,
+        window: QWidget,
+    ) -> None:
+        super().__init__(window)
+        self._model, self._voice, self._settings, self._files, self._window = model, voice, settings, files, window
+        commands.export.triggered.connect(self._open_export)
+        commands.dictionary.triggered.connect(self._open_dictionary)
+        commands.preferences.triggered.connect(self._open_preferences)
+        commands.about.triggered.connect(self._open_about)
+
+    def set_devices(self, names: list[str]) -> None:
+        if "preferences" in vars(self):
+            self.preferences.set_devices(names)
+
+    @cached_property
+    def export(self) -> ExportDialog:
+        dialog = ExportDialog(self._model, self._voice, self._window)
+        dialog.restore(self._settings.export_folder, self._settings.export_format)
+        dialog.chosen.connect(self._remember_export)
+        dialog.chosen.connect(self.export_chosen)
+        return dialog
+
+    @cached_property
+    def dictionary(self) -> DictionaryDialog:
+        dialog = DictionaryDialog(self._window)
+        dialog.changed.connect(self.dictionary_changed)
+        dialog.speak.connect(self.speak)
+        return dialog
+
+    @cached_property
+    def preferences(self) -> PreferencesDialog:
+        return PreferencesDialog(self._model, self._settings, self._window)
+
+    def _open_export(self) -> None:
+        self.export.suggest(self._files.path)
+        self.export.open()
+
+    def _remember_export(self, request: ExportRequest) -> None:
+        self._settings.export_folder, self._settings.export_format = str(request.path.parent), request.path.suffix
+
+    def _open_dictionary(self) -> None:
+        self.dictionary.open()
+
+    def _open_preferences(self) -> None:
+        self.preferences.show()  # not modal, so that a change can be played at once
+        self.preferences.activateWindow()
+        self.devices_wanted.emit()
+
+    def _open_about(self) -> None:
+        box = QMessageBox(self._window)
+        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        box.setWindowTitle(self.tr("About"))
+        box.setIconPixmap(self._window.windowIcon().pixmap(64))
+        box.setText(f"tts-app {__version__}")
+        box.setInformativeText(
+            self.tr(
+                "Offline Mandarin text-to-speech that phrases anew at each rate.\n\n"
+                "The program is under the MIT licence. The voice and the models are under CC BY-SA 4.0, "
+                "with credit to the hsk-sentences-audio project, Mozilla Common Voice and CC-CEDICT."
+            )
+        )
+        box.open()

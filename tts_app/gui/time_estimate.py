@@ -1,0 +1,57 @@
+"""Keeps working out how long the open Document will take to say."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from tts_app.core.rate import Rate
+from tts_app.documents.document import Document
+from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.worker import Job, Worker
+
+_AFTER_TYPING_MS = 400
+_BOOK = 5000  # characters
+_SMALL_CHANGE = 0.02  # of a book's length: its time is scaled, and not worked out again
+
+
+class TimeEstimate(Worker):
+    estimated = Signal(float)  # seconds; 0 if there is nothing to say
+
+    def __init__(self, model: DocumentModel, voice: VoiceLoader, parent: QObject) -> None:
+        super().__init__(parent)
+        self._model, self._voice = model, voice
+        self._known: tuple[Document, Callable[[Rate], float]] | None = None
+        self._loads = self._loads_known = 0
+        self._timer = QTimer(self, singleShot=True, interval=_AFTER_TYPING_MS)
+        self._timer.timeout.connect(self._update)
+        model.loaded.connect(self._forget)
+        model.delivery_changed.connect(self._update)
+        model.changed.connect(self._timer.start)
+        self.failed.connect(self._forget)
+
+    def _forget(self) -> None:
+        self._loads += 1
+        self.estimated.emit(0.0)
+
+    def _update(self) -> None:
+        self._start(partial(self._estimate, self._model.document, self._loads))
+
+    def _estimate(self, document: Document, loads: int, job: Job) -> None:
+        if job.cancelled.is_set() or not document.text:
+            job.report(self.estimated, 0.0)
+            return
+        synthesizer = self._voice.synthesizer(document)
+        if not (self._known and loads == self._loads_known and _stands_for(self._known[0], document)):
+            self._known, self._loads_known = (document, synthesizer.length_by_rate(document)), loads
+        measured, length = self._known
+        job.report(self.estimated, length(document.rate or synthesizer.rate) * len(document.text) / len(measured.text))
+
+
+def _stands_for(measured: Document, document: Document) -> bool:
+    if measured.voice != document.voice:
+        return False
+    if len(measured.text) > _BOOK:
+        return abs(len(document.text) / len(measured.text) - 1) < _SMALL_CHANGE
+    return (measured.text, measured.marks) == (document.text, document.marks)

@@ -1,0 +1,121 @@
+"""Play, pause and their kin: decides what each one speaks, and shows in the text where the voice is."""
+
+import re
+from functools import partial
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from tts_app.gui import command_button
+from tts_app.gui.command_button import CommandButton
+from tts_app.gui.commands import Commands
+from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.player import Player
+from tts_app.gui.player_state import Place, State
+from tts_app.gui.text_box import TextBox
+
+_WORD = re.compile(r"[^\W_]")
+
+
+class Transport(QWidget):
+    attempted = Signal()  # the user has asked for sound
+    reached = Signal(int)  # the position of the word being spoken, or of the cursor while nothing is
+
+    def __init__(self, commands: Commands, model: DocumentModel, player: Player, text_box: TextBox) -> None:
+        super().__init__()
+        self._commands, self._model, self._player, self._text_box = commands, model, player, text_box
+        self._word: tuple[int, int] | None = None
+        self.play_button = CommandButton(commands.play, command_button.PLAY)
+        self.stop_button = CommandButton(commands.stop, command_button.STOP, named=False)
+        self.previous_button = CommandButton(commands.previous, command_button.PREVIOUS, named=False)
+        self.repeat_button = CommandButton(commands.repeat, command_button.REPEAT, named=False)
+        self.next_button = CommandButton(commands.next, command_button.NEXT, named=False)
+        self._lay_out()
+        self._connect()
+        self._show_state()
+
+    def jump(self, position: int) -> None:
+        """Move the cursor, and the voice too if it is reading."""
+        self._text_box.move_to(position)
+        if self._player.state == State.PLAYING:
+            self._player.play((position, None))
+
+    def _lay_out(self) -> None:
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(4)
+        for button in (self.play_button, self.stop_button, self.previous_button, self.repeat_button, self.next_button):
+            row.addWidget(button.enlarge())
+        row.insertSpacing(2, 10)
+
+    def _connect(self) -> None:
+        commands = self._commands
+        for command, act in (
+            (commands.play, self._play_or_pause),
+            (commands.play_here, self._play_here),
+            (commands.previous, partial(self._step, -1)),
+            (commands.next, partial(self._step, 1)),
+            (commands.repeat, self._repeat),
+            (commands.speak_clipboard, self._speak_clipboard),
+        ):
+            command.triggered.connect(self.attempted)
+            command.triggered.connect(act)
+        commands.stop.triggered.connect(self._stop)
+        self._player.state_changed.connect(self._show_state)
+        self._player.place_changed.connect(self._show_place)
+        self._player.finished.connect(partial(self._leave_cursor_in_view, None))
+        self._text_box.moved.connect(self._follow_cursor)
+
+    def _play_or_pause(self) -> None:
+        {State.STOPPED: self._play_here, State.PLAYING: self._player.pause, State.PAUSED: self._player.resume}[
+            self._player.state
+        ]()
+
+    def _play_here(self) -> None:
+        """After typing, the cursor is at the end, and the user means the whole text."""
+        position = self._text_box.position()
+        start = position if _WORD.search(self._model.document.text, position) else 0
+        self._player.play(self._text_box.selection() or (start, None))
+
+    def _step(self, sentences: int, _checked: bool = False) -> None:
+        self._player.step(sentences, self._text_box.position())
+
+    def _repeat(self) -> None:
+        self._player.repeat(self._text_box.position())
+
+    def _speak_clipboard(self) -> None:
+        self._player.speak(QGuiApplication.clipboard().text())
+
+    def _stop(self) -> None:
+        word = self._word
+        self._player.stop()
+        if word:
+            self._leave_cursor_in_view(word[0])
+
+    def _leave_cursor_in_view(self, position: int | None) -> None:
+        """A short text is played again from the same place. In a long one, Play goes on from where it stopped."""
+        if not self._text_box.viewport().rect().intersects(self._text_box.cursorRect()):
+            self._text_box.move_to(len(self._model.document.text) if position is None else position)
+        elif position is None:
+            self.reached.emit(self._text_box.position())
+
+    def _follow_cursor(self, position: int) -> None:
+        if self._player.state == State.PAUSED:
+            self._player.stop()  # the user has chosen another place
+        if self._player.state == State.STOPPED:
+            self.reached.emit(position)
+
+    def _show_state(self) -> None:
+        is_playing = self._player.state == State.PLAYING
+        self._commands.show_playing(is_playing)
+        self.play_button.set_shape(command_button.PAUSE if is_playing else command_button.PLAY)
+        self._commands.stop.setEnabled(self._player.state != State.STOPPED)
+
+    def _show_place(self, place: Place | None) -> None:
+        word = place.word if place else None
+        if word != self._word:
+            self._word = word
+            self._text_box.highlight(word)
+            if word:
+                self.reached.emit(word[0])
