@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMainWindow,
 
 from tests.gui.driving import click, wait_until
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.files import Files
-from tts_app.gui.settings import Settings
+from tts_app.gui.files.files import Files
+from tts_app.gui.settings.settings import Settings
 from tts_app.gui.worker import Worker
 
 

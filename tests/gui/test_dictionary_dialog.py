@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from tests.gui.driving import click, told, wait_until
 from tts_app.documents.dictionary import Dictionary
-from tts_app.gui.dictionary_dialog import DictionaryDialog
+from tts_app.gui.readings.dictionary_dialog import DictionaryDialog
 from tts_app.gui.worker import Worker
 
 

@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QLineEdit,
 from tests.gui.driving import SENTENCE, click, told, wait_until
 from tts_app import Document, read_document
 from tts_app.cli.main import main
-from tts_app.gui.export_dialog import ExportDialog
-from tts_app.gui.export_length import parse_length, written_length
-from tts_app.gui.export_status import ExportStatus
-from tts_app.gui.export_timing import DUBBING, FIT, PLAIN, STUDY
-from tts_app.gui.exporter import Exporter
+from tts_app.gui.export.dialog import ExportDialog
+from tts_app.gui.export.exporter import Exporter
+from tts_app.gui.export.length import parse_length, written_length
+from tts_app.gui.export.status import ExportStatus
+from tts_app.gui.export.timing import DUBBING, FIT, PLAIN, STUDY
 from tts_app.gui.worker import Worker
 
 BOOK = SENTENCE * 2000

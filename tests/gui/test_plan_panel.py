@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QToolButton, QVBoxLayout,
 
 from tests.gui.driving import click, wait_until
 from tts_app import Document
-from tts_app.gui.plan_panel import PlanPanel
-from tts_app.gui.plan_sentence import LONGEST_SHOWN
+from tts_app.gui.plan.panel import PlanPanel
+from tts_app.gui.plan.sentence import LONGEST_SHOWN
 
 pytestmark = pytest.mark.filterwarnings("ignore::tts_app.core.errors.TTSWarning")
 

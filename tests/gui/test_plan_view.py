@@ -6,7 +6,7 @@ from PySide6.QtGui import QColor, QPalette
 from tests.gui.driving import SENTENCE
 from tts_app.core.plan import Plan
 from tts_app.core.script import Edit
-from tts_app.gui.plan_view import PlanView
+from tts_app.gui.plan.view import PlanView
 
 
 @pytest.fixture

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from tests.gui.desk import name_file
 from tests.gui.driving import click, wait_until
-from tts_app.gui.preferences import PreferencesDialog
-from tts_app.gui.settings import Settings
+from tts_app.gui.settings.preferences import PreferencesDialog
+from tts_app.gui.settings.settings import Settings
 from tts_app.voice.catalogue import find_voice
 
 

@@ -8,7 +8,7 @@ from shiboken6 import delete
 
 from tests.gui.driving import told, wait_until
 from tts_app import Document, Synthesizer
-from tts_app.gui.reading_menu import ReadingMenu
+from tts_app.gui.readings.menu import ReadingMenu
 from tts_app.gui.worker import Worker
 
 

@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from tests.gui.driving import wait_until
-from tts_app.gui.file_origin import Origin
-from tts_app.gui.recent import MOST_KEPT, Recent
-from tts_app.gui.settings import Settings
-from tts_app.gui.settings_file import user_folder
+from tts_app.gui.files.origin import Origin
+from tts_app.gui.files.recent import MOST_KEPT, Recent
+from tts_app.gui.settings.settings import Settings
+from tts_app.gui.settings.settings_file import user_folder
 
 CHOSEN = {
     "rate": 6.5,

@@ -1,6 +1,6 @@
 import random
 
-from tts_app.gui.text_positions import Positions
+from tts_app.gui.text.positions import Positions
 
 
 def test_units_and_positions_agree_with_utf_16_after_any_replacements():

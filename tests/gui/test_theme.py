@@ -4,8 +4,8 @@ from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QLabel
 
 from tests.gui.driving import wait_until
-from tts_app.gui.settings import Settings
-from tts_app.gui.theme import Theme, palette_of
+from tts_app.gui.settings.settings import Settings
+from tts_app.gui.settings.theme import Theme, palette_of
 
 PAIRS = [
     ("WindowText", "Window"),

@@ -32,7 +32,7 @@ def encode_document(document: Document) -> bytes:
     marks = [{"kind": _KINDS[type(mark)], **asdict(mark)} for mark in document.marks]
     delivery = {"rate": document.rate, "pitch": document.pitch, "voice": document.voice}
     whole = {"type": _TYPE, "format": FORMAT, **delivery, "text": document.text, "marks": marks}
-    whole |= dict(document._unknown)
+    whole |= dict[str, Any](document._unknown)
     return (json.dumps(whole, ensure_ascii=False, default=float) + "\n").encode(errors="backslashreplace")
 
 

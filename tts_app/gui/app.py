@@ -13,9 +13,9 @@ _SIGNAL_POLL_MS = 200
 def run(path: Path | None = None) -> int:
     """Open `path`, or what was open last, and return the exit status. Raises TTSError if no window can open."""
     application = start_qt()
-    from tts_app.gui.language import install_language  # only once Qt is known to load
-    from tts_app.gui.settings import Settings
-    from tts_app.gui.theme import Theme
+    from tts_app.gui.settings.language import install_language  # only once Qt is known to load
+    from tts_app.gui.settings.settings import Settings
+    from tts_app.gui.settings.theme import Theme
     from tts_app.gui.window import Window
 
     settings = Settings()

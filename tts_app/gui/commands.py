@@ -4,7 +4,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar
 
-from tts_app.gui.files import Files
+from tts_app.gui.files.files import Files
 
 _GAP = None
 

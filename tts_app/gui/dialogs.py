@@ -7,13 +7,13 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from tts_app.core.version import __version__
 from tts_app.gui.commands import Commands
-from tts_app.gui.dictionary_dialog import DictionaryDialog
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.export_dialog import ExportDialog
-from tts_app.gui.export_request import ExportRequest
-from tts_app.gui.files import Files
-from tts_app.gui.preferences import PreferencesDialog
-from tts_app.gui.settings import Settings
+from tts_app.gui.export.dialog import ExportDialog
+from tts_app.gui.export.request import ExportRequest
+from tts_app.gui.files.files import Files
+from tts_app.gui.readings.dictionary_dialog import DictionaryDialog
+from tts_app.gui.settings.preferences import PreferencesDialog
+from tts_app.gui.settings.settings import Settings
 from tts_app.gui.voice_loader import VoiceLoader
 
 
@@ -46,7 +46,7 @@ class Dialogs(QObject):
     @cached_property
     def export(self) -> ExportDialog:
         dialog = ExportDialog(self._model, self._voice, self._window)
-        dialog.restore(self._settings.export_folder, self._settings.export_format)
+        dialog.restore(self._settings.export_folder, self._settings.export_format or ".wav")
         dialog.chosen.connect(self._remember_export)
         dialog.chosen.connect(self.export_chosen)
         return dialog

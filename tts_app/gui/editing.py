@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QMenu
 
 from tts_app.gui.commands import Commands
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.reading_menu import ReadingMenu
-from tts_app.gui.text_box import TextBox
+from tts_app.gui.readings.menu import ReadingMenu
+from tts_app.gui.text.box import TextBox
 from tts_app.gui.voice_loader import VoiceLoader
 
 

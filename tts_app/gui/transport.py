@@ -11,9 +11,9 @@ from tts_app.gui import command_button
 from tts_app.gui.command_button import CommandButton
 from tts_app.gui.commands import Commands
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.player import Player
-from tts_app.gui.player_state import Place, State
-from tts_app.gui.text_box import TextBox
+from tts_app.gui.player.player import Player
+from tts_app.gui.player.state import Place, State
+from tts_app.gui.text.box import TextBox
 
 _WORD = re.compile(r"[^\W_]")
 

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from tts_app.gui.chapter_list import ChapterList
 from tts_app.gui.command_button import CommandButton
 from tts_app.gui.commands import Commands
-from tts_app.gui.plan_panel import PlanPanel
-from tts_app.gui.settings import TEXT_SIZES, Settings
-from tts_app.gui.text_box import TextBox
+from tts_app.gui.plan.panel import PlanPanel
+from tts_app.gui.settings.settings import TEXT_SIZES, Settings
+from tts_app.gui.text.box import TextBox
 
 _SIZE_STEP = 1.125
 

@@ -13,16 +13,16 @@ from tts_app.gui.commands import Commands
 from tts_app.gui.dialogs import Dialogs
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.editing import Editing
-from tts_app.gui.export_request import ExportRequest
-from tts_app.gui.export_status import ExportStatus
-from tts_app.gui.exporter import Exporter
-from tts_app.gui.files import Files
+from tts_app.gui.export.exporter import Exporter
+from tts_app.gui.export.request import ExportRequest
+from tts_app.gui.export.status import ExportStatus
+from tts_app.gui.files.files import Files
 from tts_app.gui.notices import Notices
-from tts_app.gui.plan_panel import PlanPanel
-from tts_app.gui.player import Player
+from tts_app.gui.plan.panel import PlanPanel
+from tts_app.gui.player.player import Player
 from tts_app.gui.rate_slider import RateSlider
-from tts_app.gui.settings import Settings
-from tts_app.gui.text_box import EXAMPLE, TextBox
+from tts_app.gui.settings.settings import Settings
+from tts_app.gui.text.box import EXAMPLE, TextBox
 from tts_app.gui.time_estimate import TimeEstimate
 from tts_app.gui.transport import Transport
 from tts_app.gui.view_options import ViewOptions

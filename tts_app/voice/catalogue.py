@@ -7,7 +7,6 @@ from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
 from tts_app.core.resources import resource
 
-
 DEFAULT_VOICE = "qing"
 MANIFEST = "voice.json"
 

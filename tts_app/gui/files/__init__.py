@@ -1,0 +1,1 @@
+"""Opening and saving, recent files, and drafts of unsaved text."""

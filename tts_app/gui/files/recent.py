@@ -1,0 +1,112 @@
+"""The files that were opened lately, where reading stopped in each, and their menu."""
+
+import html
+import time
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QWidget
+
+from tts_app.core.ranges import within
+from tts_app.gui.files.origin import Origin, stamp_of, stored_position, stored_text
+from tts_app.gui.settings.settings import Settings
+from tts_app.gui.settings.settings_file import REMOVED, Stored
+
+MOST_SHOWN = 9
+MOST_KEPT = 200  # a book keeps its place long after it has left the menu
+
+_KEY = "recent"
+_WIDEST_NAME = 45  # average characters
+
+
+class Recent:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+
+    def paths(self) -> list[Path]:
+        """The latest first."""
+        return [Path(name) for name in self._names() if self._opened(name) and stored_text(name)]
+
+    def position(self, path: Path) -> int:
+        return stored_position(self._entry(str(path)).get("position"))
+
+    def encoding(self, path: Path) -> str | None:
+        """The one that the user named, unless the file has been written since, perhaps in another."""
+        entry = self._entry(str(path))
+        encoding = stored_text(entry.get("encoding"))
+        return encoding if encoding and entry.get("stamp") == stamp_of(path) else None
+
+    def add(self, origin: Origin) -> None:
+        # The clock may be coarse, or may have been put back.
+        opened = max([time.time(), *(self._opened(name) + 0.001 for name in self._entries())])
+        for key, value in {"opened": opened, "stamp": origin.stamp, "encoding": origin.encoding}.items():
+            self._settings.store((_KEY, str(origin.path), key), value)
+        for name in self._names()[MOST_KEPT:]:
+            self._settings.store((_KEY, name), REMOVED)
+
+    def remember(self, path: Path, position: int) -> None:
+        if position != self.position(path):
+            self._settings.store((_KEY, str(path), "position"), position)
+
+    def hide(self, path: Path) -> None:
+        """Its place is kept, for a file on a drive that is only unplugged."""
+        if self._opened(str(path)):
+            self._settings.store((_KEY, str(path), "opened"), REMOVED)
+
+    def clear(self) -> None:
+        self._settings.store((_KEY,), {})
+
+    def _names(self) -> list[str]:
+        return sorted(self._entries(), key=self._opened, reverse=True)
+
+    def _entries(self) -> Stored:
+        entries = self._settings.stored(_KEY)
+        return entries if isinstance(entries, dict) else {}
+
+    def _entry(self, name: str) -> Stored:
+        entry = self._entries().get(name)
+        return entry if isinstance(entry, dict) else {}
+
+    def _opened(self, name: str) -> float:
+        opened = self._entry(name).get("opened", 0)
+        return opened if within(opened, 0, 1e12) else 0
+
+
+class RecentMenu(QMenu):
+    chosen = Signal(Path)
+
+    def __init__(self, recent: Recent, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._recent = recent
+        self.setTitle(self.tr("Open &Recent"))
+        self.setAccessibleName(self.tr("Recent files"))
+        self.setToolTipsVisible(True)
+        self._slots = [self.addAction("") for _ in range(MOST_SHOWN)]
+        self.addSeparator()
+        self.clear_action = self.addAction(self.tr("&Clear List"))
+        self.triggered.connect(self._choose)
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._paths = self._recent.paths()[:MOST_SHOWN]
+        for index, action in enumerate(self._slots):
+            action.setVisible(index < len(self._paths))
+            if index < len(self._paths):
+                action.setText(f"&{index + 1} {self._label(self._paths[index])}")
+                action.setToolTip(f"<nobr>{html.escape(str(self._paths[index]))}</nobr>")
+        self.setEnabled(bool(self._paths))
+
+    def _label(self, path: Path) -> str:
+        has_twin = sum(other.name == path.name for other in self._paths) > 1
+        label = " ".join((f"{path.name} — {path.parent.name}" if has_twin else path.name).split())
+        metrics = self.fontMetrics()
+        label = metrics.elidedText(label, Qt.TextElideMode.ElideMiddle, _WIDEST_NAME * metrics.averageCharWidth())
+        return label.replace("&", "&&")
+
+    def _choose(self, action: QAction) -> None:
+        if action is self.clear_action:
+            self._recent.clear()
+            self.refresh()
+        else:
+            self.chosen.emit(self._paths[self._slots.index(action)])

@@ -1,0 +1,1 @@
+"""The speech editor: draws a Plan, and turns gestures into edits."""

@@ -1,0 +1,152 @@
+"""Paints a Plan's columns and their axes."""
+
+import math
+from collections.abc import Sequence
+
+from PySide6.QtCore import QCoreApplication, QRectF
+from PySide6.QtGui import QPainter
+
+from tts_app.gui.plan.columns import Axes, Column
+from tts_app.gui.plan.strokes import LEFT, RIGHT, Box, Colour, Point, Strokes, faded, qt_colour
+from tts_app.gui.plan.style import PlanStyle
+from tts_app.text.tone_marks import marked
+
+_BREAK_WEIGHTS = {"B0": 0.05, "B1": 0.1, "B2": 0.32, "B3": 0.6, "B4": 0.6}  # the opacity of the line
+_INSIDE_WORD = ("B0", "B1")
+_ENERGIES = (-36.0, -14.0)  # dB, at the bottom and the top of the band
+_HERTZ_STEPS = (10, 20, 25, 50, 100, 200)
+_SECOND_STEPS = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
+_TICK_GAP = 80  # pixels
+_RADIUS = 4
+
+
+class PlanDrawing:
+    def __init__(self, painter: QPainter, axes: Axes, style: PlanStyle) -> None:
+        self._painter, self._axes, self._style = painter, axes, style
+        self._plot = axes.pitch._replace(bottom=axes.energy.bottom)
+        self._strokes = Strokes(painter)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+    def scales(self) -> None:
+        """What lies behind the columns. From then on, nothing is drawn over the names at the left."""
+        axes, plot = self._axes, self._plot
+        for hertz in self._hertz_ticks():
+            y = round(axes.y(math.log(hertz))) + 0.5
+            self._strokes.line([(plot.left, y), (plot.right, y)], self._style.faint)
+            self._name(y, QCoreApplication.translate("PlanView", "{} Hz").format(hertz))
+        self._name((axes.energy.top + axes.energy.bottom) / 2, QCoreApplication.translate("PlanView", "dB"))
+        self._strokes.paint()
+        self._painter.setClipRect(round(plot.left), 0, round(axes.width), round(axes.labels.bottom))
+        if axes.ruler.bottom:
+            self._ruler()
+
+    def choice(self, column: Column, has_focus: bool) -> None:
+        axes, colour, top = self._axes, self._style.model, self._plot.top + 0.5
+        left, right = (round(axes.x(each)) - 0.5 for each in (column.start, column.end))
+        self._painter.setPen(qt_colour(colour if has_focus else faded(colour, 0.25)))
+        self._painter.setBrush(qt_colour(faded(colour, 0.12)))
+        self._painter.drawRoundedRect(QRectF(left, top, right - left, axes.labels.bottom - top - 0.5), _RADIUS, _RADIUS)
+
+    def columns(self, columns: Sequence[Column]) -> None:
+        link: list[Point] = []
+        for column in columns:
+            if column.syllable.pause:
+                self._pause(column)
+            self._break(column)
+            self._energy(column)
+            self._label(column)
+            if points := self._points(column):
+                self._contour(column, points)
+                self._strokes.line([*link, points[0]], faded(self._style.model, 0.3))
+            link = [] if column.syllable.pause else points[-1:]
+        self._strokes.paint()
+
+    def playhead(self, seconds: float) -> None:
+        x = self._axes.x(seconds)
+        self._strokes.line([(x, 0), (x, self._axes.labels.bottom)], self._style.playhead, 1.5)
+        self._strokes.paint()
+
+    def _hertz_ticks(self) -> list[int]:
+        """Round numbers, as many as have room."""
+        axes, room = self._axes, self._style.small_height
+        lowest, highest = math.exp(axes.lowest), math.exp(axes.highest)
+        gaps = ((step, axes.y(axes.highest) - axes.y(math.log(highest + step))) for step in _HERTZ_STEPS)
+        step = next((step for step, gap in gaps if gap > (room * 2 if step < 50 else room / 2)), _HERTZ_STEPS[-1])
+        ticks, floor = [], axes.pitch.bottom - room / 3
+        for hertz in range(math.ceil(lowest / step) * step, math.ceil(highest), step):
+            if axes.pitch.top + room / 3 <= (y := axes.y(math.log(hertz))) <= floor:
+                ticks.append(hertz)
+                floor = y - room * 0.85
+        return ticks
+
+    def _ruler(self) -> None:
+        axes, style, band = self._axes, self._style, self._axes.ruler
+        step = next((each for each in _SECOND_STEPS if each * axes.per_second >= _TICK_GAP), _SECOND_STEPS[-1])
+        first, last = (math.floor(axes.seconds(x) / step) for x in (band.left, band.right))
+        for count in range(max(first, 0), last + 1):
+            x = round(axes.x(count * step)) - 0.5
+            self._strokes.line([(x, band.top + 4), (x, band.bottom - 2)], faded(style.ink, 0.3))
+            words = QCoreApplication.translate("PlanView", "{:g} s").format(count * step)
+            self._strokes.text(band._replace(left=x + 4, right=x + _TICK_GAP), words, style.small, style.quiet, LEFT)
+
+    def _pause(self, column: Column) -> None:
+        style, is_edited = self._style, column.edit.pause is not None
+        colour = style.edited if is_edited else style.ink
+        box = self._axes.cell(self._plot, column.end, column.pause_end)
+        self._strokes.fill(box, faded(colour, 0.16 if is_edited else 0.06))
+        self._upright(column.pause_end, faded(colour, 0.8 if is_edited else 0.25))
+        words = QCoreApplication.translate("PlanView", "{:.0f} ms").format(column.syllable.pause * 1000)
+        room, width = box.right - box.left - 2, style.small.metrics.horizontalAdvance
+        lines = [words] if width(words) <= room else words.split()
+        if all(width(line) <= room for line in lines):
+            middle = (self._axes.labels.top + self._axes.labels.bottom) / 2
+            for count, line in enumerate(lines):
+                y = middle + (count - (len(lines) - 1) / 2) * style.small_height
+                self._strokes.text(
+                    box._replace(top=y, bottom=y), line, style.small, colour if is_edited else style.quiet
+                )
+
+    def _break(self, column: Column) -> None:
+        style, name = self._style, column.syllable.break_type
+        colour = style.quiet if column.edit.pause is None else style.edited
+        if column.edit.pause == 0:
+            self._upright(column.end, colour, 1.5, dashed=True)
+        else:
+            self._upright(column.end, faded(style.ink, _BREAK_WEIGHTS[name[:2]]))
+        if name not in _INSIDE_WORD:
+            left, top, right, _ = self._axes.cell(self._plot, column.start, column.end)
+            self._strokes.text(Box(left, top, right - 4, top + style.small_height), name, style.small, colour, RIGHT)
+
+    def _energy(self, column: Column) -> None:
+        quietest, loudest = _ENERGIES
+        left, top, right, bottom = self._axes.cell(self._axes.energy, column.start, column.end)
+        height = max(1.0, (bottom - top) * min(1.0, (column.syllable.energy - quietest) / (loudest - quietest)))
+        self._strokes.fill(Box(left + 2, bottom - height, right - 3, bottom), faded(self._style.model, 0.28))
+
+    def _label(self, column: Column) -> None:
+        style, syllable = self._style, column.syllable
+        cell = self._axes.cell(self._axes.labels, column.start, column.end)
+        upper = cell._replace(top=cell.top + 2, bottom=cell.top + style.pinyin_height + 1)
+        lower = cell._replace(top=upper.bottom - 1, bottom=cell.bottom - 2)
+        quiet, ink = (style.edited, style.edited) if column.is_edited else (style.quiet, style.ink)
+        self._strokes.text(upper, marked(syllable.pinyin), style.pinyin, quiet)
+        self._strokes.text(lower, syllable.text, style.character, ink)
+        if column.edit.length != 1:
+            self._strokes.line([(cell.left + 3, cell.bottom - 2), (cell.right - 4, cell.bottom - 2)], style.edited, 2)
+
+    def _contour(self, column: Column, points: list[Point]) -> None:
+        style, rise = self._style, column.edit.pitch * self._axes.per_semitone
+        if rise:
+            self._strokes.line([(x, y + rise) for x, y in points], faded(style.model, 0.6), 1.2, dashed=True)
+        self._strokes.line(points, style.edited if rise else style.model, style.stroke)
+
+    def _points(self, column: Column) -> list[Point]:
+        axes, step = self._axes, (column.end - column.onset) / (len(column.contour) - 1)
+        return [(axes.x(column.onset + count * step), axes.y(value)) for count, value in enumerate(column.contour)]
+
+    def _name(self, y: float, words: str) -> None:
+        self._strokes.text(Box(0, y, self._plot.left - 5, y), words, self._style.small, self._style.quiet, RIGHT)
+
+    def _upright(self, seconds: float, colour: Colour, width: float = 1, *, dashed: bool = False) -> None:
+        x = round(self._axes.x(seconds)) - 0.5
+        self._strokes.line([(x, self._plot.top), (x, self._plot.bottom)], colour, width, dashed=dashed)

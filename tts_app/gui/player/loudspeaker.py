@@ -1,0 +1,106 @@
+"""The Player's use of the sound device."""
+
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from functools import partial
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from tts_app.audio.devices import Output, device_names, why_no_sound
+from tts_app.audio.playback import sounding
+from tts_app.audio.volume import Volume
+from tts_app.core.frames import SAMPLE_RATE
+from tts_app.gui.player.recital import Recital
+from tts_app.gui.worker import Job, Worker
+from tts_app.gui.worker_warnings import warnings_to
+
+_BUFFER = 0.1  # seconds. Stopping discards it, so it delays only a change of volume or of rate
+
+
+class Loudspeaker(Worker):
+    """Every use of the sound device goes through its one thread, so two voices never overlap."""
+
+    no_sound = Signal(str)  # why nothing can be played
+    devices_found = Signal(list)  # their names
+    _ended = Signal(object, bool)  # a Recital, and whether it reached its end
+    _device_news = Signal(object)  # unlike a Job's, it still holds when another job has taken over
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self._maker = ThreadPoolExecutor(1, thread_name_prefix="read-ahead")
+        self._volume = Volume()
+        self._latest: Recital | None = None
+        self._device: str | None = None
+        self._missing: str | None = None  # the device that the user has been told is missing
+        self._wants_check = threading.Event()
+        self._device_news.connect(self._tell, Qt.ConnectionType.QueuedConnection)
+
+    def set_volume(self, level: float) -> None:
+        """From 0 to 1, which leaves the samples as they are."""
+        self._volume.level = min(max(level, 0.0), 1.0)
+
+    def check_device(self) -> None:
+        """Emit `devices_found`, and `no_sound` if there is no way to play sound."""
+        if not self._is_closed:
+            self._wants_check.set()
+            self._pool.submit(self._check, is_sounding=False)
+
+    def give_way(self) -> None:
+        """Holds the calling thread while speech is about to run out. For long work in the background, not the UI."""
+        if recital := self._latest:
+            recital.give_way()
+
+    def close(self) -> None:
+        super().close()
+        self._maker.shutdown(cancel_futures=True)
+
+    def _sound(self, recital: Recital) -> None:
+        self._latest = recital
+        self._start(partial(self._perform, recital))
+
+    def _perform(self, recital: Recital, job: Job) -> None:
+        if job.cancelled.is_set():
+            recital.ahead.close()
+            return
+        is_whole = False
+        try:
+            self._maker.submit(self._make, recital, job)
+            with closing(recital.ahead), closing(self._open()) as output:
+                slices = self._volume.applied(recital.ahead.slices(job.cancelled))
+                for seconds in sounding(output, slices, SAMPLE_RATE, job.cancelled):
+                    recital.note_heard(seconds)
+                    self._check(is_sounding=True)
+            is_whole = not job.cancelled.is_set()
+        finally:
+            job.report(self._ended, recital, is_whole)
+
+    def _make(self, recital: Recital, job: Job) -> None:
+        with warnings_to(partial(self._warn, job)):
+            recital.make()
+
+    def _open(self) -> Output:
+        name = self._device
+        output = Output(SAMPLE_RATE, name, _BUFFER)
+        self._device_news.emit(partial(self._note_missing, name if output.is_fallback else None))
+        return output
+
+    def _check(self, *, is_sounding: bool) -> None:
+        if not self._wants_check.is_set():
+            return
+        self._wants_check.clear()
+        names = device_names(rescan=not is_sounding)
+        if not is_sounding and (problem := why_no_sound(self._device)):
+            self._device_news.emit(partial(self.no_sound.emit, problem))
+        self._device_news.emit(partial(self.devices_found.emit, names))
+
+    def _tell(self, news: Callable[[], None]) -> None:
+        if not self._is_closed:
+            news()
+
+    def _note_missing(self, name: str | None) -> None:
+        told, self._missing = self._missing, name
+        if name is not None and name != told:
+            words = self.tr("“{}” is not available, so the default sound device is used: connect it, or choose another")
+            self.warned.emit(words.format(name))

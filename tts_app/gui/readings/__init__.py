@@ -1,0 +1,1 @@
+"""Choosing how a character is read, here or in the personal dictionary."""

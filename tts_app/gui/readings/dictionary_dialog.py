@@ -1,0 +1,200 @@
+"""Shows the personal dictionary, and lets the user change it."""
+
+import html
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from tts_app.gui.notice import ERROR, Notice
+from tts_app.gui.readings.dictionary_store import DictionaryStore, Entry
+from tts_app.gui.readings.dictionary_table import DictionaryTable
+from tts_app.gui.text.fonts import chinese_font, pinyin_font
+
+_SIZE = 540, 460
+
+
+class DictionaryDialog(QDialog):
+    """Every change is written at once. The list is read again whenever the dialog is shown."""
+
+    changed = Signal()
+    speak = Signal(str)  # SSML
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self.setWindowTitle(self.tr("Personal Dictionary"))
+        self._removed: list[Entry] = []
+        self._is_readable = True
+        self._store = DictionaryStore(self)
+        self._make_controls()
+        self._lay_out()
+        self._connect()
+        self._enable()
+        self.resize(*_SIZE)
+
+    def refresh(self) -> None:
+        if self.isVisible():
+            self._store.refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        if not event.spontaneous():
+            self.error.hide()
+            self.word.setFocus()
+            self._store.refresh()
+
+    def _make_controls(self) -> None:
+        self.search = _field(self.tr("Search"), self.tr("Search words or pinyin"))
+        self.search.setClearButtonEnabled(True)
+        self.table = DictionaryTable()
+        self.word, self.pinyin = _field(self.tr("Word"), "单田芳"), _field(self.tr("Pinyin"), "shan4 tian2 fang1")
+        self.word.setFont(chinese_font(self.font()))
+        self.pinyin.setFont(pinyin_font(self.font()))
+        self.pinyin.setInputMethodHints(Qt.InputMethodHint.ImhPreferLatin)
+        self.add_button = _button(self.tr("&Add"), self._add)
+        self.hear_button = _button(self.tr("&Hear"), self._hear)
+        self.remove_button = _button(self.tr("&Remove"), self._remove)
+        self.undo_button = _button(self.tr("&Undo Remove"), self._undo)
+        self.retry_button = _button(self.tr("&Try Again"), self.refresh)
+        self.error = Notice(ERROR)
+
+    def _lay_out(self) -> None:
+        column, grid = QVBoxLayout(self), QGridLayout()
+        column.addLayout(grid)
+        for place, (title, field) in enumerate(((self.tr("&Word:"), self.word), (self.tr("&Pinyin:"), self.pinyin))):
+            label = QLabel(title)
+            label.setBuddy(field)
+            grid.addWidget(label, 0, place)
+            grid.addWidget(field, 1, place)
+            grid.setColumnStretch(place, 2 + place)
+        grid.addWidget(self.hear_button, 1, 2)
+        grid.addWidget(self.add_button, 1, 3)
+        column.addWidget(self.error)
+        column.addSpacing(column.spacing())
+        column.addWidget(self.search)
+        column.addWidget(self.table, stretch=1)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        for button in (self.remove_button, self.undo_button, self.retry_button):
+            buttons.addButton(button, QDialogButtonBox.ButtonRole.ResetRole)
+        column.addWidget(buttons)
+        buttons.button(QDialogButtonBox.StandardButton.Close).setAutoDefault(False)
+
+    def _connect(self) -> None:
+        self._store.listed.connect(self._show_entries)
+        self._store.unreadable.connect(self._show_damage)
+        self._store.added.connect(self._show_added)
+        self._store.removed.connect(self._show_removed)
+        self._store.failed.connect(self.error.tell)
+        self.search.textChanged.connect(self.table.search)
+        self.table.picked.connect(self._follow_selection)
+        self.table.delete_pressed.connect(self.remove_button.click)
+        self.table.activated.connect(self._edit_pinyin)
+        self.word.returnPressed.connect(self._edit_pinyin)
+        self.pinyin.returnPressed.connect(self.add_button.click)
+        self.word.textChanged.connect(self._enable)
+        self.pinyin.textChanged.connect(self._enable)
+        QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
+
+    def _enable(self) -> None:
+        is_filled = bool(self.word.text().strip() and self.pinyin.text().strip())
+        self.add_button.setText(self.tr("Ch&ange") if self.table.has(self.word.text().strip()) else self.tr("&Add"))
+        self.add_button.setAccessibleName(self.add_button.text().replace("&", ""))
+        self.add_button.setEnabled(is_filled and self._is_readable)
+        self.hear_button.setEnabled(is_filled)
+        self.remove_button.setEnabled(self.table.selected is not None)
+        self.undo_button.setEnabled(bool(self._removed) and self._is_readable)
+        self.retry_button.setVisible(not self._is_readable)
+
+    def _follow_selection(self) -> None:
+        if entry := self.table.selected:
+            self.word.setText(entry.word)
+            self.pinyin.setText(entry.pinyin)
+        self._enable()
+
+    def _edit_pinyin(self) -> None:
+        self.pinyin.setFocus()
+        self.pinyin.selectAll()
+
+    def _add(self) -> None:
+        self.error.hide()
+        self._store.add(self.word.text(), self.pinyin.text())
+
+    def _remove(self) -> None:
+        self.error.hide()
+        if entry := self.table.selected:
+            self.table.clearSelection()
+            self._store.remove(entry)
+
+    def _undo(self) -> None:
+        self.error.hide()
+        self._store.add(self._removed[-1].word, self._removed[-1].pinyin)
+
+    def _hear(self) -> None:
+        from tts_app.text.typed_pinyin import parse_pinyin
+
+        if readings := parse_pinyin(self.pinyin.text()):
+            self.error.hide()
+            word = html.escape("".join(filter(str.isprintable, self.word.text().strip())))
+            self.speak.emit(f'<speak><phoneme alphabet="pinyin" ph="{" ".join(readings)}">{word}</phoneme></speak>')
+        else:
+            self.error.tell(self.tr("That is not pinyin with tones: write it as “yin2 hang2” or “yín háng”"))
+
+    def _show_entries(self, entries: list[Entry]) -> None:
+        if not self._is_readable:
+            self.error.hide()
+        self._is_readable = True
+        hint = self.tr("No words yet. Add a name or a term above, and it will be read your way in every text.")
+        self.table.set_entries(entries, hint)
+
+    def _show_damage(self, message: str) -> None:
+        self._is_readable = False
+        self.table.set_entries([], self.tr("The file is left as it is until it has been mended."))
+        self.error.tell(message)
+
+    def _show_added(self, word: str) -> None:
+        self._removed = [entry for entry in self._removed if entry.word != word]
+        self.search.clear()
+        self.table.scrollToTop()
+        if self.word.text().strip() == word:
+            self._clear_fields()
+            self.word.setFocus()
+        self._enable()
+        self.changed.emit()
+
+    def _show_removed(self, entry: Entry) -> None:
+        self._removed.append(entry)
+        if self.word.text() == entry.word:
+            self._clear_fields()
+        self._enable()
+        self.changed.emit()
+
+    def _clear_fields(self) -> None:
+        self.word.clear()
+        self.pinyin.clear()
+
+
+def _field(name: str, example: str) -> QLineEdit:
+    field = QLineEdit()
+    field.setAccessibleName(name)
+    field.setPlaceholderText(example)
+    return field
+
+
+def _button(title: str, action: Callable[[], None]) -> QPushButton:
+    """Not a default, or Enter in the search field would press it."""
+    button = QPushButton(title)
+    button.setAccessibleName(title.replace("&", ""))
+    button.setAutoDefault(False)
+    button.clicked.connect(action)
+    return button

@@ -1,0 +1,199 @@
+"""The Preferences dialog. Every change applies at once."""
+
+import html
+from collections.abc import Iterable
+from pathlib import Path
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QFileDialog,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSlider,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from tts_app.documents.document import MOST_SEMITONES
+from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.settings.delivery import is_voice
+from tts_app.gui.settings.settings import TEXT_SIZES, Settings
+from tts_app.voice.catalogue import DEFAULT_VOICE, shipped_voices
+
+_PERCENT, _VOLUME_STEP = 100, 5
+_CHOICE_WIDTH = 22  # characters
+
+
+class PreferencesDialog(QDialog):
+    def __init__(self, model: DocumentModel, settings: Settings, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self._model, self._settings = model, settings
+        self._devices: list[str] = []
+        self._shipped = list(shipped_voices())
+        self._folders: dict[str, None] = {}
+        self.setWindowTitle(self.tr("Preferences"))
+        self._form = QFormLayout()
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self._add_speech()
+        self._add_sound()
+        self._add_appearance()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.buttons()[0].setIcon(QIcon())  # Qt's own is a black cross, which is lost on a dark button
+        buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetFixedSize)
+        layout.addLayout(self._form)
+        layout.addSpacing(self.fontMetrics().height() // 2)
+        layout.addWidget(buttons)
+        self._show_delivery()
+        self._show_settings()
+        model.delivery_changed.connect(self._show_delivery)
+        settings.changed.connect(self._follow)
+
+    def set_devices(self, names: Iterable[str]) -> None:
+        self._devices = list(dict.fromkeys(names))
+        self._show_devices()
+
+    def _add_speech(self) -> None:
+        self._add_heading(self.tr("Speech"))
+        self.voice = _choice({})
+        self.voice.activated.connect(lambda: self._take_voice(self.voice.currentData()))
+        self.folder_button = QPushButton(self.tr("&Folder…"), autoDefault=False)
+        self.folder_button.setAccessibleName(self.tr("Choose a voice's folder"))
+        self.folder_button.clicked.connect(self._ask_for_folder)
+        self._add_row(self.tr("&Voice:"), self.tr("Voice"), self.voice, self.folder_button)
+        self.voice_note = self._add_note(self.tr("Choose a folder that holds voice.json."))
+        self._form.setRowVisible(self.voice_note, False)
+        self.pitch = QDoubleSpinBox(decimals=1, singleStep=0.5, suffix=self.tr(" semitones"))
+        self.pitch.setKeyboardTracking(False)
+        self.pitch.setRange(-MOST_SEMITONES, MOST_SEMITONES)
+        self.pitch.valueChanged.connect(lambda pitch: self._model.set_delivery(pitch=pitch))
+        self._add_row(self.tr("&Pitch:"), self.tr("Pitch"), self.pitch)
+
+    def _add_sound(self) -> None:
+        self._add_heading(self.tr("Sound"))
+        self.volume = QSlider(Qt.Orientation.Horizontal)
+        self.volume.setRange(0, _PERCENT)
+        self.volume.setSingleStep(_VOLUME_STEP)
+        self.volume.valueChanged.connect(lambda percent: setattr(self._settings, "volume", percent / _PERCENT))
+        self._percent = QLabel(alignment=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        self._percent.setMinimumWidth(self.fontMetrics().horizontalAdvance(f" {_PERCENT}%"))
+        self._add_row(self.tr("Vol&ume:"), self.tr("Volume"), self.volume, self._percent)
+        self.device = self._setting_choice("device", {})
+        self._add_row(self.tr("&Output device:"), self.tr("Output device"), self.device)
+
+    def _add_appearance(self) -> None:
+        self._add_heading(self.tr("Appearance"))
+        self.text_size = QSpinBox(suffix=self.tr(" points"))
+        self.text_size.setKeyboardTracking(False)
+        self.text_size.setRange(*TEXT_SIZES)
+        self.text_size.valueChanged.connect(lambda points: setattr(self._settings, "text_size", points))
+        self._add_row(self.tr("Text &size:"), self.tr("Text size"), self.text_size)
+        system = self.tr("Same as the system")
+        self.theme = self._setting_choice(
+            "theme", {"system": system, "light": self.tr("Light"), "dark": self.tr("Dark")}
+        )
+        self._add_row(self.tr("&Theme:"), self.tr("Theme"), self.theme)
+        # Each language is named in itself, for a user who cannot read the present one.
+        self.language = self._setting_choice("language", {"system": system, "en": "English", "zh_CN": "简体中文"})
+        self._add_row(self.tr("&Language:"), self.tr("Language"), self.language)
+        note = self._add_note(self.tr("The language changes when tts-app next starts."))
+        self.language.setAccessibleDescription(note.text())
+
+    def _add_heading(self, text: str) -> None:
+        heading = QLabel(text)
+        font = heading.font()
+        font.setBold(True)
+        heading.setFont(font)
+        heading.setContentsMargins(0, self.fontMetrics().height() // 2 if self._form.rowCount() else 0, 0, 0)
+        self._form.addRow(heading)
+
+    def _add_row(self, text: str, name: str, control: QWidget, beside: QWidget | None = None) -> None:
+        label, row = QLabel(text), QHBoxLayout()
+        label.setBuddy(control)
+        control.setAccessibleName(name)
+        row.addWidget(control, 1)
+        if beside:
+            row.addWidget(beside)
+        self._form.addRow(label, row)
+
+    def _add_note(self, text: str) -> QLabel:
+        note = QLabel(text)
+        self._form.addRow("", note)
+        return note
+
+    def _setting_choice(self, name: str, choices: dict[str | None, str]) -> QComboBox:
+        box = _choice(choices)
+        box.activated.connect(lambda: setattr(self._settings, name, box.currentData()))
+        return box
+
+    def _ask_for_folder(self) -> None:
+        dialog = QFileDialog(self, self.tr("Choose a Voice's Folder"))
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setFileMode(QFileDialog.FileMode.Directory)
+        dialog.setOption(QFileDialog.Option.ShowDirsOnly)
+        dialog.fileSelected.connect(self._take_voice)
+        dialog.open()
+
+    def _take_voice(self, voice: str | None) -> None:
+        is_usable = is_voice(voice)
+        self._form.setRowVisible(self.voice_note, not is_usable)
+        if is_usable:
+            self._model.set_delivery(voice=voice)
+        self._show_delivery()
+
+    def _show_delivery(self) -> None:
+        document = self._model.document
+        voice = None if document.voice == DEFAULT_VOICE else document.voice
+        shipped = {None if name == DEFAULT_VOICE else name: name for name in self._shipped}
+        if voice and voice not in shipped:
+            self._folders[voice] = None
+        _fill(self.voice, shipped | {folder: Path(folder).name or folder for folder in self._folders}, voice)
+        self.voice.setToolTip(f"<nobr>{html.escape(voice)}</nobr>" if voice in self._folders and voice else "")
+        with QSignalBlocker(self.pitch):
+            self.pitch.setValue(document.pitch)
+
+    def _follow(self, name: str) -> None:
+        if name in ("volume", "device", "text_size", "theme", "language"):
+            self._show_settings()
+
+    def _show_settings(self) -> None:
+        settings = self._settings
+        with QSignalBlocker(self.volume), QSignalBlocker(self.text_size):
+            self.volume.setValue(round(settings.volume * _PERCENT))
+            self.text_size.setValue(settings.text_size)
+        self._percent.setText(f"{self.volume.value()}%")
+        self.theme.setCurrentIndex(self.theme.findData(settings.theme))
+        self.language.setCurrentIndex(self.language.findData(settings.language))
+        self._show_devices()
+
+    def _show_devices(self) -> None:
+        chosen = self._settings.device
+        choices: dict[str | None, str] = {None: self.tr("System default")}
+        choices |= {name: name for name in self._devices}
+        if chosen not in choices:
+            choices[chosen] = self.tr("{} (not connected)").format(chosen)
+        _fill(self.device, choices, chosen)
+
+
+def _choice(choices: dict[str | None, str]) -> QComboBox:
+    box = QComboBox(minimumContentsLength=_CHOICE_WIDTH)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    _fill(box, choices, None)
+    return box
+
+
+def _fill(box: QComboBox, choices: dict[str | None, str], chosen: str | None) -> None:
+    if [(box.itemData(row), box.itemText(row)) for row in range(box.count())] != list(choices.items()):
+        box.clear()
+        for value, label in choices.items():
+            box.addItem(label, value)
+    box.setCurrentIndex(list(choices).index(chosen) if chosen in choices else 0)

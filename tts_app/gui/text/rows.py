@@ -1,0 +1,81 @@
+"""Where an editor's characters are on the screen."""
+
+from collections.abc import Iterator
+
+from PySide6.QtCore import QPointF, QRect, QRectF
+from PySide6.QtGui import QTextBlock, QTextLine
+from PySide6.QtWidgets import QPlainTextEdit
+
+from tts_app.gui.text.positions import Positions
+
+
+class Row:
+    """One line as it is wrapped, in the viewport's coordinates. It holds only until the layout next changes."""
+
+    def __init__(self, block: QTextBlock, line: QTextLine, origin: QPointF, positions: Positions) -> None:
+        self._line, self._left, self._positions = line, origin.x(), positions
+        self._first = block.position()
+        # What an input method is composing is in the layout, but not in the text.
+        composed = block.layout().preeditAreaText()
+        self._composed_at = block.layout().preeditAreaPosition()
+        self._composed = len(composed.encode("utf-16-le", "replace")) // 2
+        self.rect: QRectF = line.rect().translated(origin)
+        self.baseline = self.rect.top() + line.ascent()
+        self.start = self._position(line.textStart())
+        self.end = self._position(line.textStart() + line.textLength())
+        self.shape = line.width(), line.naturalTextWidth(), self._composed_at  # with its text, this fixes its look
+        self._ends_paragraph = line.lineNumber() == block.layout().lineCount() - 1
+
+    def holds(self, position: int) -> bool:
+        """Whether a cursor there would be in this row."""
+        return self.start <= position < self.end + self._ends_paragraph
+
+    def extent(self, start: int, end: int) -> tuple[float, float]:
+        """The left and right of the part of a span that is in this row."""
+        first, last = self._offset(max(start, self.start)), self._offset(min(end, self.end))
+        one = self._x(first + self._composed * (first >= self._composed_at))
+        other = self._x(last + self._composed * (last > self._composed_at))
+        return min(one, other), max(one, other)
+
+    def position_at(self, x: float) -> int | None:
+        text = self._line.naturalTextRect()
+        if not text.left() <= x - self._left < text.right():
+            return None
+        position = self._position(self._line.xToCursor(x - self._left, QTextLine.CursorPosition.CursorOnCharacter))
+        return position if position < self.end else None
+
+    def _x(self, offset: int) -> float:
+        x: float = self._line.cursorToX(offset)[0]  # type: ignore[index]
+        return self._left + x
+
+    def _offset(self, position: int) -> int:
+        return self._positions.units(position) - self._first
+
+    def _position(self, offset: int) -> int:
+        if self._composed and offset > self._composed_at:
+            offset = max(offset - self._composed, self._composed_at)
+        return self._positions.position(self._first + offset)
+
+
+def rows_in(editor: QPlainTextEdit, positions: Positions, area: QRect) -> Iterator[Row]:
+    block, origin = editor.firstVisibleBlock(), editor.contentOffset()
+    while block.isValid() and origin.y() <= area.bottom():
+        height = editor.blockBoundingRect(block).height()
+        for line in map(block.layout().lineAt, range(block.layout().lineCount())):
+            if origin.y() + line.y() > area.bottom():
+                return
+            if origin.y() + line.y() + line.height() > area.top():
+                yield Row(block, line, origin, positions)
+        block, origin = block.next(), origin + QPointF(0, height)
+
+
+def scroll_to(editor: QPlainTextEdit, units: int, rows_above: int) -> None:
+    """Scrolls without moving the cursor. A paragraph counts as one row until it is laid out, so those in reach are."""
+    block = earlier = editor.document().findBlock(units)
+    editor.blockBoundingRect(block)
+    line = block.layout().lineForTextPosition(units - block.position())
+    rows = row = line.lineNumber() if line.isValid() else 0
+    while rows < rows_above and (earlier := earlier.previous()).isValid():
+        editor.blockBoundingRect(earlier)
+        rows += earlier.lineCount()
+    editor.verticalScrollBar().setValue(block.firstLineNumber() + row - rows_above)
