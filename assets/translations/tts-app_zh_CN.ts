@@ -5,1141 +5,1201 @@
     <name>ChapterList</name>
     <message>
         <source>Chapters</source>
-        <translation type="unfinished"></translation>
+        <translation>章节</translation>
     </message>
     <message>
         <source>Chapter {}</source>
-        <translation type="unfinished"></translation>
+        <translation>第 {} 章</translation>
     </message>
 </context>
 <context>
     <name>Commands</name>
     <message>
         <source>Ne&amp;w</source>
-        <translation type="unfinished"></translation>
+        <translation>新建(&amp;W)</translation>
     </message>
     <message>
         <source>&amp;Open…</source>
-        <translation type="unfinished"></translation>
+        <translation>打开(&amp;O)…</translation>
     </message>
     <message>
         <source>&amp;Save</source>
-        <translation type="unfinished"></translation>
+        <translation>保存(&amp;S)</translation>
     </message>
     <message>
         <source>Save &amp;As…</source>
-        <translation type="unfinished"></translation>
+        <translation>另存为(&amp;A)…</translation>
     </message>
     <message>
         <source>E&amp;xport…</source>
-        <translation type="unfinished"></translation>
+        <translation>导出(&amp;X)…</translation>
     </message>
     <message>
         <source>&amp;Quit</source>
-        <translation type="unfinished"></translation>
+        <translation>退出(&amp;Q)</translation>
     </message>
     <message>
         <source>&amp;Undo</source>
-        <translation type="unfinished"></translation>
+        <translation>撤销(&amp;U)</translation>
     </message>
     <message>
         <source>&amp;Redo</source>
-        <translation type="unfinished"></translation>
+        <translation>重做(&amp;R)</translation>
     </message>
     <message>
         <source>Cu&amp;t</source>
-        <translation type="unfinished"></translation>
+        <translation>剪切(&amp;T)</translation>
     </message>
     <message>
         <source>&amp;Copy</source>
-        <translation type="unfinished"></translation>
+        <translation>复制(&amp;C)</translation>
     </message>
     <message>
         <source>&amp;Paste</source>
-        <translation type="unfinished"></translation>
+        <translation>粘贴(&amp;P)</translation>
     </message>
     <message>
         <source>Select &amp;All</source>
-        <translation type="unfinished"></translation>
+        <translation>全选(&amp;A)</translation>
     </message>
     <message>
         <source>C&amp;hoose a Reading</source>
-        <translation type="unfinished"></translation>
+        <translation>选择读音(&amp;H)</translation>
     </message>
     <message>
         <source>C&amp;lear Edits</source>
-        <translation type="unfinished"></translation>
+        <translation>清除语音调整(&amp;L)</translation>
     </message>
     <message>
         <source>Personal &amp;Dictionary…</source>
-        <translation type="unfinished"></translation>
+        <translation>个人词典(&amp;D)…</translation>
     </message>
     <message>
         <source>Pr&amp;eferences…</source>
-        <translation type="unfinished"></translation>
+        <translation>偏好设置(&amp;E)…</translation>
     </message>
     <message>
         <source>&amp;Play</source>
-        <translation type="unfinished"></translation>
+        <translation>播放(&amp;P)</translation>
     </message>
     <message>
         <source>Play from the C&amp;ursor or Selection</source>
-        <translation type="unfinished"></translation>
+        <translation>从光标处播放或播放所选内容(&amp;U)</translation>
     </message>
     <message>
         <source>S&amp;top</source>
-        <translation type="unfinished"></translation>
+        <translation>停止(&amp;T)</translation>
     </message>
     <message>
         <source>Pre&amp;vious Sentence</source>
-        <translation type="unfinished"></translation>
+        <translation>上一句(&amp;V)</translation>
     </message>
     <message>
         <source>Ne&amp;xt Sentence</source>
-        <translation type="unfinished"></translation>
+        <translation>下一句(&amp;X)</translation>
     </message>
     <message>
         <source>&amp;Repeat the Sentence</source>
-        <translation type="unfinished"></translation>
+        <translation>重读本句(&amp;R)</translation>
     </message>
     <message>
         <source>Previous C&amp;hapter</source>
-        <translation type="unfinished"></translation>
+        <translation>上一章(&amp;H)</translation>
     </message>
     <message>
         <source>Next Ch&amp;apter</source>
-        <translation type="unfinished"></translation>
+        <translation>下一章(&amp;A)</translation>
     </message>
     <message>
         <source>Speak the &amp;Clipboard</source>
-        <translation type="unfinished"></translation>
+        <translation>朗读剪贴板(&amp;C)</translation>
     </message>
     <message>
         <source>&amp;Slower</source>
-        <translation type="unfinished"></translation>
+        <translation>减慢(&amp;S)</translation>
     </message>
     <message>
         <source>&amp;Faster</source>
-        <translation type="unfinished"></translation>
+        <translation>加快(&amp;F)</translation>
     </message>
     <message>
         <source>&amp;Normal Rate</source>
-        <translation type="unfinished"></translation>
+        <translation>正常语速(&amp;N)</translation>
     </message>
     <message>
         <source>&amp;Pinyin</source>
-        <translation type="unfinished"></translation>
+        <translation>拼音(&amp;P)</translation>
     </message>
     <message>
         <source>Pause &amp;Marks</source>
-        <translation type="unfinished"></translation>
+        <translation>停顿标记(&amp;M)</translation>
     </message>
     <message>
         <source>Speech &amp;Editor</source>
-        <translation type="unfinished"></translation>
+        <translation>语音编辑器(&amp;E)</translation>
     </message>
     <message>
         <source>&amp;Chapters</source>
-        <translation type="unfinished"></translation>
+        <translation>章节(&amp;C)</translation>
     </message>
     <message>
         <source>&amp;Larger Text</source>
-        <translation type="unfinished"></translation>
+        <translation>放大文字(&amp;L)</translation>
     </message>
     <message>
         <source>&amp;Smaller Text</source>
-        <translation type="unfinished"></translation>
+        <translation>缩小文字(&amp;S)</translation>
     </message>
     <message>
         <source>&amp;About</source>
-        <translation type="unfinished"></translation>
+        <translation>关于(&amp;A)</translation>
     </message>
     <message>
         <source>&amp;Pause</source>
-        <translation type="unfinished"></translation>
+        <translation>暂停(&amp;P)</translation>
     </message>
     <message>
         <source>&amp;File</source>
-        <translation type="unfinished"></translation>
+        <translation>文件(&amp;F)</translation>
     </message>
     <message>
         <source>&amp;Edit</source>
-        <translation type="unfinished"></translation>
+        <translation>编辑(&amp;E)</translation>
     </message>
     <message>
         <source>&amp;Speech</source>
-        <translation type="unfinished"></translation>
+        <translation>朗读(&amp;S)</translation>
     </message>
     <message>
         <source>&amp;View</source>
-        <translation type="unfinished"></translation>
+        <translation>视图(&amp;V)</translation>
     </message>
     <message>
         <source>&amp;Help</source>
-        <translation type="unfinished"></translation>
+        <translation>帮助(&amp;H)</translation>
     </message>
 </context>
 <context>
     <name>Dialogs</name>
     <message>
         <source>About</source>
-        <translation type="unfinished"></translation>
+        <translation>关于</translation>
     </message>
     <message>
         <source>Offline Mandarin text-to-speech that phrases anew at each rate.
 
 The program is under the MIT licence. The voice and the models are under CC BY-SA 4.0, with credit to the hsk-sentences-audio project, Mozilla Common Voice and CC-CEDICT.</source>
-        <translation type="unfinished"></translation>
+        <translation>离线普通话语音合成，在每种语速下重新安排停顿。
+
+程序采用 MIT 许可证。语音和模型采用 CC BY-SA 4.0 许可证，感谢 hsk-sentences-audio 项目、Mozilla Common Voice 和 CC-CEDICT。</translation>
     </message>
 </context>
 <context>
     <name>DictionaryDialog</name>
     <message>
         <source>Personal Dictionary</source>
-        <translation type="unfinished"></translation>
+        <translation>个人词典</translation>
     </message>
     <message>
         <source>Search</source>
-        <translation type="unfinished"></translation>
+        <translation>搜索</translation>
     </message>
     <message>
         <source>Search words or pinyin</source>
-        <translation type="unfinished"></translation>
+        <translation>搜索词语或拼音</translation>
     </message>
     <message>
         <source>Word</source>
-        <translation type="unfinished"></translation>
+        <translation>词语</translation>
     </message>
     <message>
         <source>Pinyin</source>
-        <translation type="unfinished"></translation>
+        <translation>拼音</translation>
     </message>
     <message>
         <source>&amp;Add</source>
-        <translation type="unfinished"></translation>
+        <translation>添加(&amp;A)</translation>
     </message>
     <message>
         <source>&amp;Hear</source>
-        <translation type="unfinished"></translation>
+        <translation>试听(&amp;H)</translation>
     </message>
     <message>
         <source>&amp;Remove</source>
-        <translation type="unfinished"></translation>
+        <translation>删除(&amp;R)</translation>
     </message>
     <message>
         <source>&amp;Undo Remove</source>
-        <translation type="unfinished"></translation>
+        <translation>撤销删除(&amp;U)</translation>
     </message>
     <message>
         <source>&amp;Try Again</source>
-        <translation type="unfinished"></translation>
+        <translation>重试(&amp;T)</translation>
     </message>
     <message>
         <source>&amp;Word:</source>
-        <translation type="unfinished"></translation>
+        <translation>词语(&amp;W)：</translation>
     </message>
     <message>
         <source>&amp;Pinyin:</source>
-        <translation type="unfinished"></translation>
+        <translation>拼音(&amp;P)：</translation>
     </message>
     <message>
         <source>Ch&amp;ange</source>
-        <translation type="unfinished"></translation>
+        <translation>修改(&amp;A)</translation>
     </message>
     <message>
         <source>That is not pinyin with tones: write it as “yin2 hang2” or “yín háng”</source>
-        <translation type="unfinished"></translation>
+        <translation>这不是带声调的拼音：请写成“yin2 hang2”或“yín háng”</translation>
     </message>
     <message>
         <source>No words yet. Add a name or a term above, and it will be read your way in every text.</source>
-        <translation type="unfinished"></translation>
+        <translation>还没有词语。在上方添加人名或术语，以后每篇文本都会照此朗读。</translation>
     </message>
     <message>
         <source>The file is left as it is until it has been mended.</source>
-        <translation type="unfinished"></translation>
+        <translation>修复之前，该文件将保持原样。</translation>
     </message>
 </context>
 <context>
     <name>DictionaryTable</name>
     <message>
         <source>Loading…</source>
-        <translation type="unfinished"></translation>
+        <translation>正在加载…</translation>
     </message>
     <message>
         <source>Entries</source>
-        <translation type="unfinished"></translation>
+        <translation>词条</translation>
     </message>
     <message>
         <source>No entry matches.</source>
-        <translation type="unfinished"></translation>
+        <translation>没有匹配的词条。</translation>
     </message>
 </context>
 <context>
     <name>DraftFinder</name>
     <message>
         <source>Some unsaved text is damaged: look for it in “{}” with an editor.</source>
-        <translation type="unfinished"></translation>
+        <translation>有未保存的文本已损坏：请用文本编辑器在“{}”中查找。</translation>
     </message>
     <message>
         <source>A newer tts-app has left unsaved text: open that release to recover it.</source>
-        <translation type="unfinished"></translation>
+        <translation>较新版本的 tts-app 留有未保存的文本：请用该版本恢复。</translation>
     </message>
     <message>
         <source>Some unsaved text cannot be read ({0}): check “{1}”.</source>
-        <translation type="unfinished"></translation>
+        <translation>有未保存的文本无法读取（{0}）：请检查“{1}”。</translation>
     </message>
 </context>
 <context>
     <name>DraftKeeper</name>
     <message>
         <source>Unsaved text cannot be kept safe ({}): save it yourself.</source>
-        <translation type="unfinished"></translation>
+        <translation>无法自动保留未保存的文本（{}）：请手动保存。</translation>
     </message>
 </context>
 <context>
     <name>EncodingMenu</name>
     <message>
         <source>Reopen with E&amp;ncoding</source>
-        <translation type="unfinished"></translation>
+        <translation>以其他编码重新打开(&amp;N)</translation>
     </message>
     <message>
         <source>Encodings</source>
-        <translation type="unfinished"></translation>
+        <translation>编码</translation>
     </message>
     <message>
         <source>&amp;GB18030 (Simplified Chinese, GBK)</source>
-        <translation type="unfinished"></translation>
+        <translation>GB18030（简体中文、GBK）(&amp;G)</translation>
     </message>
     <message>
         <source>&amp;Big5 (Traditional Chinese)</source>
-        <translation type="unfinished"></translation>
+        <translation>Big5（繁体中文）(&amp;B)</translation>
     </message>
 </context>
 <context>
     <name>ExportCheck</name>
     <message>
         <source>This text cannot be fitted to {0}: give a length from {1} to {2}</source>
-        <translation type="unfinished"></translation>
+        <translation>这段文本无法调整到 {0}：请输入 {1} 到 {2} 之间的时长</translation>
     </message>
 </context>
 <context>
     <name>ExportDestination</name>
     <message>
         <source>File name</source>
-        <translation type="unfinished"></translation>
+        <translation>文件名</translation>
     </message>
     <message>
         <source>&amp;Browse…</source>
-        <translation type="unfinished"></translation>
+        <translation>浏览(&amp;B)…</translation>
     </message>
     <message>
         <source>Browse</source>
-        <translation type="unfinished"></translation>
+        <translation>浏览</translation>
     </message>
     <message>
         <source>Format</source>
-        <translation type="unfinished"></translation>
+        <translation>格式</translation>
     </message>
     <message>
         <source>Subtitles</source>
-        <translation type="unfinished"></translation>
+        <translation>字幕</translation>
     </message>
     <message>
         <source>None</source>
-        <translation type="unfinished"></translation>
+        <translation>无</translation>
     </message>
     <message>
         <source>Saved beside the sound, under the same name</source>
-        <translation type="unfinished"></translation>
+        <translation>与音频同名，保存在同一文件夹</translation>
+    </message>
+    <message>
+        <source>speech</source>
+        <translation>语音</translation>
     </message>
     <message>
         <source>The file has no name: type one after the folder</source>
-        <translation type="unfinished"></translation>
+        <translation>缺少文件名：请在文件夹后面输入</translation>
     </message>
     <message>
         <source>File &amp;name:</source>
-        <translation type="unfinished"></translation>
+        <translation>文件名(&amp;N)：</translation>
     </message>
     <message>
         <source>&amp;Format:</source>
-        <translation type="unfinished"></translation>
+        <translation>格式(&amp;F)：</translation>
     </message>
     <message>
         <source>&amp;Subtitles:</source>
-        <translation type="unfinished"></translation>
+        <translation>字幕(&amp;S)：</translation>
     </message>
     <message>
         <source>Sound files ({})</source>
-        <translation type="unfinished"></translation>
+        <translation>音频文件 ({})</translation>
     </message>
     <message>
         <source>Export To</source>
-        <translation type="unfinished"></translation>
+        <translation>导出到</translation>
     </message>
     <message>
         <source>&amp;Choose</source>
-        <translation type="unfinished"></translation>
+        <translation>选择(&amp;C)</translation>
     </message>
 </context>
 <context>
     <name>ExportDialog</name>
     <message>
         <source>Export</source>
-        <translation type="unfinished"></translation>
+        <translation>导出</translation>
     </message>
     <message>
         <source>&amp;Export</source>
-        <translation type="unfinished"></translation>
+        <translation>导出(&amp;E)</translation>
     </message>
     <message>
         <source>&amp;Replace</source>
-        <translation type="unfinished"></translation>
+        <translation>替换(&amp;R)</translation>
     </message>
     <message>
         <source>“{}” already exists. Replace it?</source>
-        <translation type="unfinished"></translation>
+        <translation>“{}”已存在。要替换吗？</translation>
     </message>
     <message>
         <source>{} files already exist. Replace them?</source>
-        <translation type="unfinished"></translation>
+        <translation>已有 {} 个同名文件。要替换吗？</translation>
     </message>
     <message>
         <source>“{}” is the document that you have open. To keep it, cancel and choose another name.</source>
-        <translation type="unfinished"></translation>
+        <translation>“{}”是当前打开的文档。如需保留，请取消并另选文件名。</translation>
     </message>
 </context>
 <context>
     <name>ExportStatus</name>
     <message>
         <source>Export progress</source>
-        <translation type="unfinished"></translation>
+        <translation>导出进度</translation>
     </message>
     <message>
         <source>Cancel</source>
-        <translation type="unfinished"></translation>
+        <translation>取消</translation>
     </message>
     <message>
         <source>Cancel the export</source>
-        <translation type="unfinished"></translation>
+        <translation>取消导出</translation>
     </message>
     <message>
         <source>Saved {}</source>
-        <translation type="unfinished"></translation>
+        <translation>已保存 {}</translation>
     </message>
     <message>
         <source>Saved {0} files in {1}</source>
-        <translation type="unfinished"></translation>
+        <translation>已在 {1} 中保存 {0} 个文件</translation>
     </message>
     <message>
         <source>Export cancelled</source>
-        <translation type="unfinished"></translation>
+        <translation>已取消导出</translation>
     </message>
     <message>
         <source>Export failed</source>
-        <translation type="unfinished"></translation>
+        <translation>导出失败</translation>
     </message>
 </context>
 <context>
     <name>ExportTiming</name>
     <message>
         <source>Timing</source>
-        <translation type="unfinished"></translation>
+        <translation>节奏</translation>
     </message>
     <message>
         <source>At the slider’s rate</source>
-        <translation type="unfinished"></translation>
+        <translation>使用滑块的语速</translation>
     </message>
     <message>
         <source>Fit to a length</source>
-        <translation type="unfinished"></translation>
+        <translation>调整到指定时长</translation>
     </message>
     <message>
         <source>Repeat each sentence, for study</source>
-        <translation type="unfinished"></translation>
+        <translation>逐句重复，用于跟读</translation>
     </message>
     <message>
         <source>&amp;Timing:</source>
-        <translation type="unfinished"></translation>
+        <translation>节奏(&amp;T)：</translation>
     </message>
     <message>
         <source>&amp;Length:</source>
-        <translation type="unfinished"></translation>
+        <translation>时长(&amp;L)：</translation>
     </message>
     <message>
         <source>&amp;Rates:</source>
-        <translation type="unfinished"></translation>
+        <translation>语速(&amp;R)：</translation>
     </message>
     <message>
         <source>each sentence is said at these in turn</source>
-        <translation type="unfinished"></translation>
+        <translation>每句依次按这些语速朗读</translation>
     </message>
     <message>
         <source>&amp;Gap:</source>
-        <translation type="unfinished"></translation>
+        <translation>间隔(&amp;G)：</translation>
     </message>
     <message>
         <source>seconds of silence after each</source>
-        <translation type="unfinished"></translation>
+        <translation>每遍之后静音的秒数</translation>
     </message>
     <message>
         <source>F&amp;astest:</source>
-        <translation type="unfinished"></translation>
+        <translation>最快语速(&amp;A)：</translation>
     </message>
     <message>
         <source>syllables a second, to fit a short cue</source>
-        <translation type="unfinished"></translation>
+        <translation>音节/秒，用于时间较短的字幕</translation>
     </message>
     <message>
         <source>Dub: start each cue at its time</source>
-        <translation type="unfinished"></translation>
+        <translation>配音：按每条字幕的时间开始</translation>
     </message>
     <message>
         <source>measuring the text…</source>
-        <translation type="unfinished"></translation>
+        <translation>正在估算时长…</translation>
     </message>
     <message>
         <source>A file for each of the {} &amp;chapters</source>
-        <translation type="unfinished"></translation>
+        <translation>每章一个文件，共 {} 章(&amp;C)</translation>
     </message>
     <message>
         <source>A file for each chapter</source>
-        <translation type="unfinished"></translation>
+        <translation>每章一个文件</translation>
     </message>
     <message>
         <source>there is nothing to read</source>
-        <translation type="unfinished"></translation>
+        <translation>没有可朗读的内容</translation>
     </message>
     <message>
         <source>from {0} to {1}</source>
-        <translation type="unfinished"></translation>
+        <translation>{0} 到 {1}</translation>
     </message>
     <message>
         <source>That is not a length: give minutes and seconds, such as 1:30</source>
-        <translation type="unfinished"></translation>
+        <translation>这不是有效的时长：请输入分和秒，如 1:30</translation>
     </message>
     <message>
         <source>There are no rates to repeat at: give some, such as {}</source>
-        <translation type="unfinished"></translation>
+        <translation>没有填写重复时的语速：请填写，如 {}</translation>
     </message>
     <message>
         <source>A length to fit is for one file</source>
-        <translation type="unfinished"></translation>
+        <translation>指定时长只适用于单个文件</translation>
     </message>
 </context>
 <context>
     <name>Exporter</name>
     <message>
         <source>And {} more: raise the fastest rate, or shorten those cues</source>
-        <translation type="unfinished"></translation>
+        <translation>另有 {} 条：请提高最快语速，或缩短这些字幕</translation>
     </message>
 </context>
 <context>
     <name>FileDialogs</name>
     <message>
         <source>Open</source>
-        <translation type="unfinished"></translation>
+        <translation>打开</translation>
     </message>
     <message>
         <source>Documents</source>
-        <translation type="unfinished"></translation>
+        <translation>文档</translation>
     </message>
     <message>
         <source>All files</source>
-        <translation type="unfinished"></translation>
+        <translation>所有文件</translation>
     </message>
     <message>
         <source>“{}” already exists. Replace it?</source>
-        <translation type="unfinished"></translation>
+        <translation>“{}”已存在。要替换吗？</translation>
     </message>
     <message>
         <source>Save As</source>
-        <translation type="unfinished"></translation>
+        <translation>另存为</translation>
     </message>
     <message>
         <source>Text with its edits</source>
-        <translation type="unfinished"></translation>
+        <translation>文本及语音调整</translation>
     </message>
     <message>
         <source>“{}” has changed since it was opened here. Replace it?</source>
-        <translation type="unfinished"></translation>
+        <translation>“{}”在打开之后已被修改。要替换吗？</translation>
     </message>
     <message>
         <source>Unsaved Changes</source>
-        <translation type="unfinished"></translation>
+        <translation>未保存的更改</translation>
     </message>
     <message>
         <source>“{}” has changes that are not saved. Save them?</source>
-        <translation type="unfinished"></translation>
+        <translation>“{}”有未保存的更改。要保存吗？</translation>
     </message>
     <message>
         <source>&amp;Save</source>
-        <translation type="unfinished"></translation>
+        <translation>保存(&amp;S)</translation>
     </message>
     <message>
         <source>&amp;Discard</source>
-        <translation type="unfinished"></translation>
+        <translation>不保存(&amp;D)</translation>
     </message>
     <message>
         <source>Cancel</source>
-        <translation type="unfinished"></translation>
+        <translation>取消</translation>
     </message>
     <message>
         <source>&amp;Replace</source>
-        <translation type="unfinished"></translation>
+        <translation>替换(&amp;R)</translation>
     </message>
     <message>
         <source>Replace File</source>
-        <translation type="unfinished"></translation>
+        <translation>替换文件</translation>
     </message>
 </context>
 <context>
     <name>FileReader</name>
     <message>
         <source>“{}” is not there: it may have been moved, renamed or deleted.</source>
-        <translation type="unfinished"></translation>
+        <translation>找不到“{}”：它可能已被移动、重命名或删除。</translation>
     </message>
     <message>
         <source>{0}: it looks like {1}, so choose that in Reopen with Encoding</source>
-        <translation type="unfinished"></translation>
+        <translation>{0}：它看起来是 {1}，请在“以其他编码重新打开”中选择该编码</translation>
     </message>
     <message>
         <source>{}: try Reopen with Encoding, in the File menu</source>
-        <translation type="unfinished"></translation>
+        <translation>{}：请试试“文件”菜单中的“以其他编码重新打开”</translation>
     </message>
 </context>
 <context>
     <name>Files</name>
     <message>
         <source>Recover &amp;Unsaved Text</source>
-        <translation type="unfinished"></translation>
+        <translation>恢复未保存的文本(&amp;U)</translation>
     </message>
     <message>
         <source>Untitled</source>
-        <translation type="unfinished"></translation>
+        <translation>未命名</translation>
     </message>
     <message>
         <source>Another window has recovered that text.</source>
-        <translation type="unfinished"></translation>
+        <translation>另一个窗口已恢复该文本。</translation>
     </message>
     <message>
         <source>There is unsaved text from before: choose Recover Unsaved Text in the File menu.</source>
-        <translation type="unfinished"></translation>
+        <translation>有以前未保存的文本：请在“文件”菜单中选择“恢复未保存的文本”。</translation>
     </message>
     <message>
         <source>Only one file can be open at a time, so the first was taken.</source>
-        <translation type="unfinished"></translation>
+        <translation>一次只能打开一个文件，已打开第一个。</translation>
+    </message>
+</context>
+<context>
+    <name>LibraryMessages</name>
+    <message>
+        <source>There is nothing to read: type or choose some Chinese text</source>
+        <translation>没有可朗读的内容：请输入或选择中文文本</translation>
+    </message>
+    <message>
+        <source>There is nothing to read, since no reading is known for {}: give some Chinese text</source>
+        <translation>没有可朗读的内容，因为不知道 {} 的读音：请输入中文文本</translation>
+    </message>
+    <message>
+        <source>Sound cannot be played without PortAudio: install it (libportaudio2 on Debian and Ubuntu). Export still works</source>
+        <translation>缺少 PortAudio，无法播放：请安装它（Debian 和 Ubuntu 上为 libportaudio2）。导出不受影响</translation>
+    </message>
+    <message>
+        <source>No sound device is available: connect speakers or headphones. Export still works</source>
+        <translation>没有可用的音频设备：请连接扬声器或耳机。导出不受影响</translation>
+    </message>
+    <message>
+        <source>The sound device stopped working: reconnect it, and press Play to go on</source>
+        <translation>音频设备已停止工作：请重新连接，再按“播放”继续</translation>
+    </message>
+    <message>
+        <source>Cannot write {0} ({1}): choose another place</source>
+        <translation>无法写入 {0}（{1}）：请另选一个位置</translation>
+    </message>
+    <message>
+        <source>Cannot read {0} ({1}): choose another file</source>
+        <translation>无法读取 {0}（{1}）：请另选一个文件</translation>
+    </message>
+    <message>
+        <source>{0} is damaged ({1}): open a copy, or take its text out with an editor</source>
+        <translation>{0} 已损坏（{1}）：请打开它的副本，或用文本编辑器取出其中的文字</translation>
+    </message>
+    <message>
+        <source>{0} is not pinyin with tones: write it as “yin2 hang2” or “yín háng”</source>
+        <translation>{0} 不是带声调的拼音：请写成“yin2 hang2”或“yín háng”</translation>
+    </message>
+    <message>
+        <source>{0} has {1} characters, and its pinyin has {2}: give one for each</source>
+        <translation>“{0}”有 {1} 个字，拼音却有 {2} 个：请为每个字各写一个</translation>
     </message>
 </context>
 <context>
     <name>Loudspeaker</name>
     <message>
         <source>“{}” is not available, so the default sound device is used: connect it, or choose another</source>
-        <translation type="unfinished"></translation>
+        <translation>“{}”不可用，已改用默认音频设备：请连接它，或另选一个</translation>
     </message>
 </context>
 <context>
     <name>Notice</name>
     <message>
         <source>Dismiss</source>
-        <translation type="unfinished"></translation>
+        <translation>关闭</translation>
+    </message>
+    <message>
+        <source>.</source>
+        <translation>。</translation>
     </message>
 </context>
 <context>
     <name>Notices</name>
     <message>
         <source>No Chinese font is installed, so the text shows as boxes: install one (fonts-wqy-microhei on Debian and Ubuntu). Speech is not affected.</source>
-        <translation type="unfinished"></translation>
+        <translation>未安装中文字体，文字会显示为方框：请安装一种（Debian 和 Ubuntu 上为 fonts-wqy-microhei）。朗读不受影响。</translation>
     </message>
     <message>
         <source>{} and {} more</source>
-        <translation type="unfinished"></translation>
+        <translation>{}，另有 {} 个</translation>
     </message>
     <message>
         <source>These characters cannot be read, and were left out: {}</source>
-        <translation type="unfinished"></translation>
+        <translation>以下字符无法朗读，已跳过：{}</translation>
     </message>
 </context>
 <context>
     <name>PlanCommands</name>
     <message>
         <source>&amp;Hear the phrase</source>
-        <translation type="unfinished"></translation>
+        <translation>试听短语(&amp;H)</translation>
     </message>
     <message>
         <source>H&amp;igher</source>
-        <translation type="unfinished"></translation>
+        <translation>升高(&amp;I)</translation>
     </message>
     <message>
         <source>&amp;Lower</source>
-        <translation type="unfinished"></translation>
+        <translation>降低(&amp;L)</translation>
     </message>
     <message>
         <source>L&amp;onger</source>
-        <translation type="unfinished"></translation>
+        <translation>延长(&amp;O)</translation>
     </message>
     <message>
         <source>&amp;Shorter</source>
-        <translation type="unfinished"></translation>
+        <translation>缩短(&amp;S)</translation>
     </message>
     <message>
         <source>Lon&amp;ger pause</source>
-        <translation type="unfinished"></translation>
+        <translation>延长停顿(&amp;G)</translation>
     </message>
     <message>
         <source>Shor&amp;ter pause</source>
-        <translation type="unfinished"></translation>
+        <translation>缩短停顿(&amp;T)</translation>
     </message>
     <message>
         <source>&amp;Reset the syllable</source>
-        <translation type="unfinished"></translation>
+        <translation>重置音节(&amp;R)</translation>
     </message>
     <message>
         <source>Reset the s&amp;entence</source>
-        <translation type="unfinished"></translation>
+        <translation>重置整句(&amp;E)</translation>
     </message>
     <message>
         <source>Pre&amp;vious sentence</source>
-        <translation type="unfinished"></translation>
+        <translation>上一句(&amp;V)</translation>
     </message>
     <message>
         <source>&amp;Next sentence</source>
-        <translation type="unfinished"></translation>
+        <translation>下一句(&amp;N)</translation>
     </message>
     <message>
         <source>Hear</source>
-        <translation type="unfinished"></translation>
+        <translation>试听</translation>
     </message>
     <message>
         <source>Reset</source>
-        <translation type="unfinished"></translation>
+        <translation>重置</translation>
     </message>
     <message>
         <source>Reset sentence</source>
-        <translation type="unfinished"></translation>
+        <translation>重置整句</translation>
     </message>
     <message>
         <source>Remove the &amp;pause</source>
-        <translation type="unfinished"></translation>
+        <translation>删除停顿(&amp;P)</translation>
     </message>
     <message>
         <source>Add a &amp;pause</source>
-        <translation type="unfinished"></translation>
+        <translation>添加停顿(&amp;P)</translation>
     </message>
     <message>
         <source>Remove pause</source>
-        <translation type="unfinished"></translation>
+        <translation>删除停顿</translation>
     </message>
     <message>
         <source>Add pause</source>
-        <translation type="unfinished"></translation>
+        <translation>添加停顿</translation>
     </message>
 </context>
 <context>
     <name>PlanFrame</name>
     <message>
         <source>Drag a curve or an edge · Double-click an edge for a pause · Right-click for more</source>
-        <translation type="unfinished"></translation>
+        <translation>拖动曲线或边界 · 双击边界增删停顿 · 右键查看更多</translation>
     </message>
     <message>
         <source>← → choose · ↑ ↓ pitch · + − length · P pause · [ ] its length · Space hear</source>
-        <translation type="unfinished"></translation>
+        <translation>← → 选择 · ↑ ↓ 音高 · + − 时长 · P 停顿 · [ ] 停顿长短 · 空格 试听</translation>
     </message>
     <message>
         <source>Speech editor</source>
-        <translation type="unfinished"></translation>
+        <translation>语音编辑器</translation>
     </message>
 </context>
 <context>
     <name>PlanPanel</name>
     <message>
         <source>The pitch and timing of each sentence appear here, for you to adjust.</source>
-        <translation type="unfinished"></translation>
+        <translation>这里显示每个句子的音高和时长，可以直接调整。</translation>
     </message>
 </context>
 <context>
     <name>PlanReadout</name>
     <message>
         <source>{:.0f} Hz</source>
-        <translation type="unfinished"></translation>
+        <translation>{:.0f} Hz</translation>
     </message>
     <message>
         <source>{} ({:+g} semitones)</source>
-        <translation type="unfinished"></translation>
+        <translation>{}（{:+g} 半音）</translation>
     </message>
     <message>
         <source>{:.0f} ms</source>
-        <translation type="unfinished"></translation>
+        <translation>{:.0f} 毫秒</translation>
     </message>
     <message>
         <source>{} (×{:g})</source>
-        <translation type="unfinished"></translation>
+        <translation>{}（×{:g}）</translation>
     </message>
     <message>
         <source>{:.0f} dB</source>
-        <translation type="unfinished"></translation>
+        <translation>{:.0f} dB</translation>
     </message>
     <message>
         <source>pause removed</source>
-        <translation type="unfinished"></translation>
+        <translation>已删除停顿</translation>
     </message>
     <message>
         <source>pause {:.0f} ms (edited)</source>
-        <translation type="unfinished"></translation>
+        <translation>停顿 {:.0f} 毫秒（已调整）</translation>
     </message>
     <message>
         <source>pause {:.0f} ms</source>
-        <translation type="unfinished"></translation>
+        <translation>停顿 {:.0f} 毫秒</translation>
     </message>
     <message>
         <source>runs into the next</source>
-        <translation type="unfinished"></translation>
+        <translation>与下一音节紧密相连</translation>
     </message>
     <message>
         <source>joined to the next</source>
-        <translation type="unfinished"></translation>
+        <translation>与下一音节相连</translation>
     </message>
     <message>
         <source>ends a word, and the pitch resets</source>
-        <translation type="unfinished"></translation>
+        <translation>词末，音高重置</translation>
     </message>
     <message>
         <source>ends a word, with a pause</source>
-        <translation type="unfinished"></translation>
+        <translation>词末，有停顿</translation>
     </message>
     <message>
         <source>ends a word, drawn out</source>
-        <translation type="unfinished"></translation>
+        <translation>词末，拖长</translation>
     </message>
     <message>
         <source>ends a phrase</source>
-        <translation type="unfinished"></translation>
+        <translation>短语末</translation>
     </message>
     <message>
         <source>ends a sentence</source>
-        <translation type="unfinished"></translation>
+        <translation>句末</translation>
     </message>
 </context>
 <context>
     <name>PlanView</name>
     <message>
         <source>{} Hz</source>
-        <translation type="unfinished"></translation>
+        <translation>{} Hz</translation>
     </message>
     <message>
         <source>dB</source>
-        <translation type="unfinished"></translation>
+        <translation>dB</translation>
     </message>
     <message>
         <source>{:g} s</source>
-        <translation type="unfinished"></translation>
+        <translation>{:g} 秒</translation>
     </message>
     <message>
         <source>{:.0f} ms</source>
-        <translation type="unfinished"></translation>
+        <translation>{:.0f} 毫秒</translation>
     </message>
     <message>
         <source>Pitch and timing of the sentence</source>
-        <translation type="unfinished"></translation>
+        <translation>句子的音高和时长</translation>
     </message>
     <message>
         <source>Time</source>
-        <translation type="unfinished"></translation>
+        <translation>时间</translation>
     </message>
 </context>
 <context>
     <name>PreferencesDialog</name>
     <message>
         <source>Preferences</source>
-        <translation type="unfinished"></translation>
+        <translation>偏好设置</translation>
     </message>
     <message>
         <source>Speech</source>
-        <translation type="unfinished"></translation>
+        <translation>朗读</translation>
     </message>
     <message>
         <source>&amp;Folder…</source>
-        <translation type="unfinished"></translation>
+        <translation>文件夹(&amp;F)…</translation>
     </message>
     <message>
         <source>Choose a voice&apos;s folder</source>
-        <translation type="unfinished"></translation>
+        <translation>选择语音所在的文件夹</translation>
     </message>
     <message>
         <source>&amp;Voice:</source>
-        <translation type="unfinished"></translation>
+        <translation>语音(&amp;V)：</translation>
     </message>
     <message>
         <source>Voice</source>
-        <translation type="unfinished"></translation>
+        <translation>语音</translation>
     </message>
     <message>
         <source>Choose a folder that holds voice.json.</source>
-        <translation type="unfinished"></translation>
+        <translation>请选择含有 voice.json 的文件夹。</translation>
     </message>
     <message>
         <source> semitones</source>
-        <translation type="unfinished"></translation>
+        <translation> 半音</translation>
     </message>
     <message>
         <source>&amp;Pitch:</source>
-        <translation type="unfinished"></translation>
+        <translation>音高(&amp;P)：</translation>
     </message>
     <message>
         <source>Pitch</source>
-        <translation type="unfinished"></translation>
+        <translation>音高</translation>
     </message>
     <message>
         <source>Sound</source>
-        <translation type="unfinished"></translation>
+        <translation>声音</translation>
     </message>
     <message>
         <source>Vol&amp;ume:</source>
-        <translation type="unfinished"></translation>
+        <translation>音量(&amp;U)：</translation>
     </message>
     <message>
         <source>Volume</source>
-        <translation type="unfinished"></translation>
+        <translation>音量</translation>
     </message>
     <message>
         <source>&amp;Output device:</source>
-        <translation type="unfinished"></translation>
+        <translation>输出设备(&amp;O)：</translation>
     </message>
     <message>
         <source>Output device</source>
-        <translation type="unfinished"></translation>
+        <translation>输出设备</translation>
     </message>
     <message>
         <source>Appearance</source>
-        <translation type="unfinished"></translation>
+        <translation>外观</translation>
     </message>
     <message>
         <source> points</source>
-        <translation type="unfinished"></translation>
+        <translation> 磅</translation>
     </message>
     <message>
         <source>Text &amp;size:</source>
-        <translation type="unfinished"></translation>
+        <translation>文字大小(&amp;S)：</translation>
     </message>
     <message>
         <source>Text size</source>
-        <translation type="unfinished"></translation>
+        <translation>文字大小</translation>
     </message>
     <message>
         <source>Same as the system</source>
-        <translation type="unfinished"></translation>
+        <translation>跟随系统</translation>
     </message>
     <message>
         <source>Light</source>
-        <translation type="unfinished"></translation>
+        <translation>浅色</translation>
     </message>
     <message>
         <source>Dark</source>
-        <translation type="unfinished"></translation>
+        <translation>深色</translation>
     </message>
     <message>
         <source>&amp;Theme:</source>
-        <translation type="unfinished"></translation>
+        <translation>主题(&amp;T)：</translation>
     </message>
     <message>
         <source>Theme</source>
-        <translation type="unfinished"></translation>
+        <translation>主题</translation>
     </message>
     <message>
         <source>&amp;Language:</source>
-        <translation type="unfinished"></translation>
+        <translation>语言(&amp;L)：</translation>
     </message>
     <message>
         <source>Language</source>
-        <translation type="unfinished"></translation>
+        <translation>语言</translation>
     </message>
     <message>
         <source>The language changes when tts-app next starts.</source>
-        <translation type="unfinished"></translation>
+        <translation>语言将在下次启动 tts-app 时生效。</translation>
     </message>
     <message>
         <source>Choose a Voice&apos;s Folder</source>
-        <translation type="unfinished"></translation>
+        <translation>选择语音文件夹</translation>
     </message>
     <message>
         <source>System default</source>
-        <translation type="unfinished"></translation>
+        <translation>系统默认</translation>
     </message>
     <message>
         <source>{} (not connected)</source>
-        <translation type="unfinished"></translation>
+        <translation>{}（未连接）</translation>
     </message>
 </context>
 <context>
     <name>RateSlider</name>
     <message>
         <source>Speaking rate</source>
-        <translation type="unfinished"></translation>
+        <translation>语速</translation>
     </message>
     <message>
         <source>Slow</source>
-        <translation type="unfinished"></translation>
+        <translation>慢</translation>
     </message>
     <message>
         <source>Normal</source>
-        <translation type="unfinished"></translation>
+        <translation>正常</translation>
     </message>
     <message>
         <source>Fast</source>
-        <translation type="unfinished"></translation>
+        <translation>快</translation>
     </message>
     <message>
         <source>{:.1f} syllables a second</source>
-        <translation type="unfinished"></translation>
+        <translation>每秒 {:.1f} 个音节</translation>
     </message>
     <message>
         <source>{:.1f} s</source>
-        <translation type="unfinished"></translation>
+        <translation>{:.1f} 秒</translation>
     </message>
     <message>
         <source>{} min {} s</source>
-        <translation type="unfinished"></translation>
+        <translation>{} 分 {} 秒</translation>
     </message>
     <message>
         <source>about {0} h {1} min</source>
-        <translation type="unfinished"></translation>
+        <translation>约 {0} 小时 {1} 分钟</translation>
     </message>
     <message>
         <source>about {1} min</source>
-        <translation type="unfinished"></translation>
+        <translation>约 {1} 分钟</translation>
     </message>
     <message>
         <source>Speaking &amp;rate</source>
-        <translation type="unfinished"></translation>
+        <translation>语速(&amp;R)</translation>
     </message>
 </context>
 <context>
     <name>ReadingMenu</name>
     <message>
         <source>Readings</source>
-        <translation type="unfinished"></translation>
+        <translation>读音</translation>
     </message>
     <message>
         <source>Always read “{}” as:</source>
-        <translation type="unfinished"></translation>
+        <translation>“{}”始终读作：</translation>
     </message>
     <message>
         <source>Read “{}” here as:</source>
-        <translation type="unfinished"></translation>
+        <translation>此处的“{}”读作：</translation>
     </message>
 </context>
 <context>
     <name>ReadingPrompt</name>
     <message>
         <source>Other Reading</source>
-        <translation type="unfinished"></translation>
+        <translation>其他读音</translation>
     </message>
     <message>
         <source>Pinyin with tones, such as “yin2 hang2” or “yín háng”.</source>
-        <translation type="unfinished"></translation>
+        <translation>带声调的拼音，如“yin2 hang2”或“yín háng”。</translation>
     </message>
 </context>
 <context>
     <name>ReadingSection</name>
     <message>
         <source>Looking up readings…</source>
-        <translation type="unfinished"></translation>
+        <translation>正在查找读音…</translation>
     </message>
     <message>
         <source>&amp;Other Reading…</source>
-        <translation type="unfinished"></translation>
+        <translation>其他读音(&amp;O)…</translation>
     </message>
     <message>
         <source>Auto&amp;matic Reading</source>
-        <translation type="unfinished"></translation>
+        <translation>自动选择读音(&amp;M)</translation>
     </message>
     <message>
         <source>Al&amp;ways Read {} As</source>
-        <translation type="unfinished"></translation>
+        <translation>“{}”始终读作(&amp;W)</translation>
     </message>
 </context>
 <context>
     <name>RecentMenu</name>
     <message>
         <source>Open &amp;Recent</source>
-        <translation type="unfinished"></translation>
+        <translation>最近打开(&amp;R)</translation>
     </message>
     <message>
         <source>Recent files</source>
-        <translation type="unfinished"></translation>
+        <translation>最近的文件</translation>
     </message>
     <message>
         <source>&amp;Clear List</source>
-        <translation type="unfinished"></translation>
+        <translation>清空列表(&amp;C)</translation>
     </message>
 </context>
 <context>
     <name>Settings</name>
     <message>
         <source>The settings are from a newer tts-app, so changes are not kept: upgrade tts-app.</source>
-        <translation type="unfinished"></translation>
+        <translation>设置来自较新版本的 tts-app，更改不会保留：请升级 tts-app。</translation>
     </message>
     <message>
         <source>The settings cannot be kept ({0}): check that “{1}” can be written to.</source>
-        <translation type="unfinished"></translation>
+        <translation>无法保存设置（{0}）：请检查“{1}”是否可写。</translation>
     </message>
     <message>
         <source>The settings were damaged, and have been reset. The old ones are in “{}”.</source>
-        <translation type="unfinished"></translation>
+        <translation>设置已损坏，现已重置。原来的设置在“{}”中。</translation>
     </message>
 </context>
 <context>
     <name>StoredDelivery</name>
     <message>
         <source>The voice “{}” is not there, so the default voice reads: choose another in Preferences.</source>
-        <translation type="unfinished"></translation>
+        <translation>找不到语音“{}”，已改用默认语音：请在“偏好设置”中另选一个。</translation>
     </message>
 </context>
 <context>
     <name>TextBox</name>
     <message>
         <source>Text to speak</source>
-        <translation type="unfinished"></translation>
+        <translation>要朗读的文本</translation>
     </message>
     <message>
         <source>Type or paste Chinese text here.</source>
-        <translation type="unfinished"></translation>
+        <translation>在此输入或粘贴中文文本。</translation>
     </message>
 </context>
 <context>
     <name>TextEditor</name>
     <message>
         <source>Cu&amp;t</source>
-        <translation type="unfinished"></translation>
+        <translation>剪切(&amp;T)</translation>
     </message>
     <message>
         <source>&amp;Copy</source>
-        <translation type="unfinished"></translation>
+        <translation>复制(&amp;C)</translation>
     </message>
     <message>
         <source>&amp;Paste</source>
-        <translation type="unfinished"></translation>
+        <translation>粘贴(&amp;P)</translation>
     </message>
     <message>
         <source>Select &amp;All</source>
-        <translation type="unfinished"></translation>
+        <translation>全选(&amp;A)</translation>
+    </message>
+</context>
+<context>
+    <name>Window</name>
+    <message>
+        <source>Mandarin Text to Speech</source>
+        <translation>普通话语音合成</translation>
     </message>
 </context>
 <context>
     <name>Worker</name>
     <message>
         <source>Something went wrong ({}): try again</source>
-        <translation type="unfinished"></translation>
+        <translation>出错了（{}）：请重试</translation>
     </message>
 </context>
 <context>
     <name>_Rows</name>
     <message>
         <source>Word</source>
-        <translation type="unfinished"></translation>
+        <translation>词语</translation>
     </message>
     <message>
         <source>Pinyin</source>
-        <translation type="unfinished"></translation>
+        <translation>拼音</translation>
     </message>
 </context>
 </TS>

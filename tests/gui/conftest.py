@@ -1,8 +1,9 @@
 import os
+from pathlib import Path
 
 import pytest
 
-from tests.gui.driving import wait_until
+from tests.gui.driving import settle
 from tests.sound_capture import FakeSoundDevice
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -42,23 +43,26 @@ def device(monkeypatch):
 
 @pytest.fixture
 def open_window(qtbot, tmp_path):
-    """Opens the real window, and waits for its voice."""
+    """Opens the real window on a text, on a file, or as it was left, and waits for it to settle."""
     from PySide6.QtCore import QSettings, Qt
     from PySide6.QtWidgets import QApplication
 
+    from tts_app.gui.settings.settings import Settings
     from tts_app.gui.window import Window
 
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     # Qt's file dialog would otherwise keep its history in the user's own settings.
     QSettings.setPath(QSettings.Format.NativeFormat, QSettings.Scope.UserScope, str(tmp_path))
 
-    def opened(text=None):
-        window = Window(text)
+    def opened(source=None):
+        window = Window(Settings(), source if isinstance(source, Path) else None)
         qtbot.addWidget(window)
+        if isinstance(source, str):
+            window.files.show_text(source)
         with qtbot.waitActive(window):
             window.show()
             window.activateWindow()
-        wait_until(lambda: not window.voice.busy and not window.player.busy)
+        settle(window)
         return window
 
     return opened

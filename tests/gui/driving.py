@@ -26,8 +26,24 @@ def click(button):
     QTest.mouseClick(button, Qt.MouseButton.LeftButton)
 
 
+def press(window, keys):
+    """Such as "Ctrl+S", given to whatever has the keyboard."""
+    from PySide6.QtGui import QKeySequence
+    from PySide6.QtTest import QTest
+
+    combination = QKeySequence(keys)[0]
+    QTest.keyClick(window.focusWidget(), combination.key(), combination.keyboardModifiers())
+
+
+def settle(window):
+    """Wait for all the work in the background."""
+    from tts_app.gui.worker import Worker
+
+    wait_until(lambda: not any(worker.busy for worker in window.findChildren(Worker)))
+
+
 def play_through(window):
-    click(window.play_button)
+    click(window.transport.play_button)
     wait_until(lambda: not window.player.busy)
 
 

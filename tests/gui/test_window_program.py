@@ -13,6 +13,7 @@ from PySide6.QtCore import QLibraryInfo
 
 from tests.gui.driving import PATIENCE, SENTENCE, wait_until
 from tests.sound_capture import SoundCapture, assert_heard, needs_portaudio
+from tts_app import Document, read_document
 
 PROGRAM = [sys.executable, "-m", "tts_app"]
 DISPLAY_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "XDG_SESSION_TYPE", "QT_QPA_PLATFORM")
@@ -56,9 +57,11 @@ def display(x11_plugin, capture):
 def window_open(capture, *arguments):
     """Yields the program's process once its window has the keyboard."""
 
+    title = f"{arguments[0].name if arguments else ''}.*Mandarin Text to Speech"
+
     def find():
         assert process.poll() is None, process.stderr.read()
-        return capture.run("xdotool", "search", "--onlyvisible", "--name", "Mandarin Text to Speech").stdout
+        return capture.run("xdotool", "search", "--onlyvisible", "--name", title).stdout
 
     command = [*PROGRAM, *arguments]
     with subprocess.Popen(command, env=capture.environment, stderr=subprocess.PIPE, text=True) as process:
@@ -97,6 +100,31 @@ def test_a_file_is_heard_exactly_as_the_library_says_it(display, capture, synthe
         capture.run("xdotool", "key", "ctrl+q", check=True)
         assert ending(process) == (0, [])
     assert_heard(capture.samples(), expected)
+
+
+@needs_portaudio
+def test_an_edit_made_by_keyboard_is_heard_saved_and_said_alike(display, capture, synthesizer, tmp_path):
+    path, expected = tmp_path / "text.tts", Document(SENTENCE).edited((1, 2), pitch=0.5)
+    Document(SENTENCE).save(path)
+
+    def edit_has_been_saved():
+        capture.run("xdotool", "key", "Home", "Right", "Delete", "Up", "ctrl+s", check=True)
+        return read_document(path).edit_of((1, 2)).pitch  # the editor ignores keys until its sentence is planned
+
+    with window_open(capture, path) as process:
+        capture.run("xdotool", "key", "ctrl+3", check=True)
+        wait_until(edit_has_been_saved)
+        wait_until(lambda: capture.samples().any())
+        capture.run("xdotool", "key", "ctrl+q", check=True)
+        assert ending(process) == (0, [])
+    assert read_document(path).edit_of((1, 2)) == expected.edit_of((1, 2))
+    capture.run(*PROGRAM, "say", "-f", path, check=True)
+    assert_heard(capture.samples(), synthesizer.say(read_document(path)).samples)
+
+
+def test_a_file_that_is_not_there_is_one_line(capture, tmp_path):
+    result = capture.run(*PROGRAM, tmp_path / "gone.txt")
+    assert result.returncode == 1 and "gone.txt" in result.stderr and len(result.stderr.splitlines()) == 1
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

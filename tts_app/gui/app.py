@@ -4,8 +4,14 @@ import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tts_app.gui.startup import start_qt
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+    from tts_app.gui.window import Window
 
 _SIGNAL_POLL_MS = 200
 
@@ -13,6 +19,17 @@ _SIGNAL_POLL_MS = 200
 def run(path: Path | None = None) -> int:
     """Open `path`, or what was open last, and return the exit status. Raises TTSError if no window can open."""
     application = start_qt()
+    with _leaving_on_signals(application.exit):
+        window = make_window(application, path)
+        try:
+            window.show()
+            return application.exec()
+        finally:
+            window.close()
+
+
+def make_window(application: "QApplication", path: Path | None = None) -> "Window":
+    """In the language and the colours that the user has chosen."""
     from tts_app.gui.settings.language import install_language  # only once Qt is known to load
     from tts_app.gui.settings.settings import Settings
     from tts_app.gui.settings.theme import Theme
@@ -21,13 +38,7 @@ def run(path: Path | None = None) -> int:
     settings = Settings()
     install_language(application, settings.language)
     Theme(settings)
-    with _leaving_on_signals(application.exit):
-        window = Window(settings, path)
-        try:
-            window.show()
-            return application.exec()
-        finally:
-            window.close()
+    return Window(settings, path)
 
 
 @contextmanager

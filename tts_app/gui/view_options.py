@@ -12,6 +12,7 @@ from tts_app.gui.settings.settings import TEXT_SIZES, Settings
 from tts_app.gui.text.box import TextBox
 
 _SIZE_STEP = 1.125
+_PADDING = 6
 
 
 class ViewOptions(QWidget):
@@ -34,10 +35,11 @@ class ViewOptions(QWidget):
             command.triggered.connect(partial(self._switch, name))
         self.pinyin_button, self.editor_button = CommandButton(commands.pinyin), CommandButton(commands.editor)
         row = QHBoxLayout(self)
-        row.setContentsMargins(0, 4, 16, 0)
+        row.setContentsMargins(0, 0, 16, 0)
         row.setSpacing(4)
         for button in (self.pinyin_button, self.editor_button):
             button.setFlat(True)
+            button.setFixedHeight(self.fontMetrics().height() + _PADDING)  # or the menu bar would grow
             row.addWidget(button)
         commands.larger.triggered.connect(lambda: self._scale_text(_SIZE_STEP))
         commands.smaller.triggered.connect(lambda: self._scale_text(1 / _SIZE_STEP))

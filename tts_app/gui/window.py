@@ -30,7 +30,7 @@ from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Worker
 
 _SIZE, _LEAST_SIZE = (860, 600), (640, 480)
-_CHAPTERS_WIDTH, _EDITOR_HEIGHT = 170, 230
+_CHAPTERS_WIDTH, _EDITOR_HEIGHT = 170, 210
 
 
 class Window(QMainWindow):
@@ -170,7 +170,7 @@ class Window(QMainWindow):
     def _show_title(self) -> None:
         # Qt reads "[*]" in a title as its own marker, unless it is doubled.
         name = self.files.title.replace("[*]", "[*][*]")
-        self.setWindowTitle(f"{name}[*] – {self.tr('Mandarin Text to Speech')}")
+        self.setWindowTitle(f"{name}[*] – " + self.tr("Mandarin Text to Speech"))
         self.setWindowModified(self.model.is_modified)
 
     def _set_sound(self, name: str | None = None) -> None:

@@ -37,9 +37,10 @@ class ExportDestination(QObject):
 
     def suggest(self, source: Path | None) -> None:
         self._source = source
-        path = self._usual_folder() / f"{source.stem if source else self.tr('speech')}{self.format.currentData()}"
+        speech = self.tr("speech")
+        path = self._usual_folder() / f"{source.stem if source else speech}{self.format.currentData()}"
         if source and source.suffix.lower() in _FORMATS:
-            path = path.with_stem(f"{path.stem} {self.tr('speech')}")
+            path = path.with_stem(f"{path.stem} {speech}")
         self.name.setText(str(path))
 
     def restore(self, folder: Path | None, suffix: str) -> None:

@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 
 from PySide6.QtCore import QEvent, QPoint, QRect, QTimer, Signal
-from PySide6.QtGui import QContextMenuEvent, QFont, QInputMethodEvent, QKeyEvent, QPainter, QPaintEvent, QShowEvent
+from PySide6.QtGui import (
+    QContextMenuEvent,
+    QFont,
+    QInputMethodEvent,
+    QKeyEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QShowEvent,
+)
 from PySide6.QtWidgets import QMenu
 
 from tts_app.core.script import Span
@@ -132,6 +141,15 @@ class TextBox(TextEditor):
         if not event.spontaneous():
             self._reveal(self.position())
         super().showEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Qt keeps the number of the top line, which is another place once the lines have wrapped anew."""
+        start, end = _span_of(self._rows()) if self.isVisible() else (0, 0)
+        super().resizeEvent(event)
+        if start and event.size().width() != event.oldSize().width():
+            scroll_to(self, self._sync.positions.units(start), 0)
+            if start <= self.position() <= end:
+                self._reveal(self.position())
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         super().keyPressEvent(event)

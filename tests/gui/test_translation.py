@@ -1,0 +1,70 @@
+import re
+import shutil
+from string import Formatter
+
+import pytest
+from defusedxml import ElementTree
+
+from scripts.translate import TRANSLATION, update
+from tests.gui.driving import play_through, told
+from tts_app import TTSError, read_document
+from tts_app.audio import devices
+from tts_app.gui.library_messages import LibraryMessages
+from tts_app.gui.settings.language import install_language
+
+
+@pytest.fixture
+def in_chinese(qapp):
+    install_language(qapp, "zh_CN")
+    yield
+    install_language(qapp, "en")
+
+
+def messages(path):
+    return {
+        (context.findtext("name"), message.findtext("source")): message.findtext("translation")
+        for context in ElementTree.parse(path).iter("context")
+        for message in context.iter("message")
+    }
+
+
+def test_every_word_in_the_source_is_translated_and_compiled(tmp_path, qapp, in_chinese):
+    copy = shutil.copy(TRANSLATION, tmp_path)
+    assert update(tmp_path / TRANSLATION.name) == []
+    for (context, source), translation in messages(copy).items():
+        assert qapp.translate(context, source) == translation
+
+
+def test_a_translation_keeps_its_fields_and_its_access_key():
+    def fields(words):
+        return sorted((name, form) for _, name, form, _ in Formatter().parse(words) if name is not None)
+
+    for (_, source), translation in messages(TRANSLATION).items():
+        assert fields(translation) == fields(source)
+        assert re.findall("&.", translation) == re.findall("&.", source.upper())
+
+
+def test_the_window_speaks_chinese(in_chinese, open_window):
+    window = open_window("……")
+    assert (window.transport.play_button.text(), window.export_button.accessibleName()) == ("播放", "导出")
+    assert window.windowTitle().endswith("普通话语音合成")
+    play_through(window)
+    assert told(window.notices.error) == "没有可朗读的内容：请输入或选择中文文本。"
+
+
+def test_the_librarys_commonest_errors_are_translated(in_chinese, synthesizer, tmp_path):
+    (tmp_path / "bad.tts").write_text("{")
+    errors = [devices._NO_DEVICE, devices._NO_PORTAUDIO, devices._DEVICE_LOST]
+    for mistake in (
+        lambda: synthesizer.say("の"),
+        lambda: synthesizer.export("好", tmp_path / "no {0} folder" / "a.wav"),
+        lambda: read_document(tmp_path),
+        lambda: read_document(tmp_path / "bad.tts"),
+        lambda: synthesizer.dictionary.add("银行", "bank"),
+        lambda: synthesizer.dictionary.add("银行", "yin2"),
+    ):
+        with pytest.raises(TTSError) as caught:
+            mistake()
+        errors.append(str(caught.value))
+    assert all(re.search("：请", LibraryMessages().translated(error)) for error in errors)
+    assert LibraryMessages().translated("another {message}") == "another {message}"

@@ -1,0 +1,45 @@
+"""Puts the library's commonest messages, which are English, into the window's language."""
+
+import re
+
+from PySide6.QtCore import QObject
+
+
+class LibraryMessages(QObject):
+    def translated(self, message: str) -> str:
+        """A message that is not listed here is left as it is."""
+        for english, words in self._listed().items():
+            if match := re.fullmatch(re.escape(english).replace(r"\{\}", "(.*)"), message, re.DOTALL):
+                return words.format(*match.groups())
+        return message
+
+    def _listed(self) -> dict[str, str]:
+        return {
+            "nothing to read ({} is empty or only punctuation): give some Chinese text": self.tr(
+                "There is nothing to read: type or choose some Chinese text"
+            ),
+            "nothing to read (no reading is known for {}): give some Chinese text": self.tr(
+                "There is nothing to read, since no reading is known for {}: give some Chinese text"
+            ),
+            "cannot play sound because PortAudio is missing: {}": self.tr(
+                "Sound cannot be played without PortAudio: install it (libportaudio2 on Debian and Ubuntu). "
+                "Export still works"
+            ),
+            "no sound device is available: {}": self.tr(
+                "No sound device is available: connect speakers or headphones. Export still works"
+            ),
+            "the sound device stopped working: {}": self.tr(
+                "The sound device stopped working: reconnect it, and press Play to go on"
+            ),
+            "cannot write {} ({}): choose another place": self.tr("Cannot write {0} ({1}): choose another place"),
+            "cannot read {} ({}): name a file that exists": self.tr("Cannot read {0} ({1}): choose another file"),
+            "{} is damaged ({}): open a copy, or take its text out with an editor": self.tr(
+                "{0} is damaged ({1}): open a copy, or take its text out with an editor"
+            ),
+            "{} is not pinyin with tones: {}": self.tr(
+                "{0} is not pinyin with tones: write it as “yin2 hang2” or “yín háng”"
+            ),
+            "{} has {} characters, and its pinyin has {}: give one for each": self.tr(
+                "{0} has {1} characters, and its pinyin has {2}: give one for each"
+            ),
+        }
