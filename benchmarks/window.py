@@ -1,8 +1,11 @@
-"""Times the real window on a book:  xvfb-run -s "-screen 0 1920x1080x24" python -m benchmarks.window TEXT_FILE
+"""Times the real window on a book:
+
+    xvfb-run -s "-screen 0 1920x1080x24 -noreset" python -m benchmarks.window TEXT_FILE
 
 It needs xdotool, PulseAudio and ALSA's plugin for it. Each figure is also given as a share of its limit.
 """
 
+import compileall
 import os
 import random
 import subprocess
@@ -16,6 +19,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 
+import tts_app
 from benchmarks.sound_server import loud_times, sound_server
 from tts_app.gui.app import make_window
 from tts_app.gui.export.request import ExportRequest
@@ -29,7 +33,7 @@ SIZES = ((800, 560), (1920, 1080))
 
 def report(name: str, seconds: list[float], limit: float, *, with_median: bool = True) -> None:
     median = f"median {1000 * np.median(seconds):4.0f} ms" if with_median else ""
-    print(f"  {name:<38}{median:<17}worst {1000 * max(seconds):4.0f} ms   {max(seconds) / limit:.2f} of the limit")
+    print(f"  {name:<46}{median:<17}worst {1000 * max(seconds):4.0f} ms   {max(seconds) / limit:.2f} of the limit")
 
 
 def wait(seconds: float) -> None:
@@ -90,9 +94,9 @@ def sweep(window: Window) -> None:
         wait(0.03)
 
 
-def measure(window: Window, book: Path, folder: Path) -> None:
+def measure(window: Window, folder: Path) -> None:
     with stalls("loads"):
-        window.files.open(book)
+        window.show()
         wait(6)
     with stalls("plays"):
         window.commands.play.trigger()
@@ -114,6 +118,7 @@ def measure(window: Window, book: Path, folder: Path) -> None:
 
 def main() -> None:
     book = Path(sys.argv[1])
+    compileall.compile_dir(Path(tts_app.__file__).parent, quiet=1)  # as pip does on installing
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         os.environ["XDG_CONFIG_HOME"] = str(folder / "launches")
@@ -123,12 +128,10 @@ def main() -> None:
             for size, shows_all in zip(SIZES, (False, True), strict=True):
                 print(f"{size[0]}×{size[1]}", "with pinyin and the editor" if shows_all else "")
                 os.environ["XDG_CONFIG_HOME"] = str(folder / str(size[0]))
-                window = make_window(application)
+                window = make_window(application, book)
                 window.settings.pinyin_shown = window.settings.plan_shown = shows_all
                 window.resize(*size)
-                window.show()
-                wait(0)
-                measure(window, book, folder)
+                measure(window, folder)
                 window.close()
 
 

@@ -75,6 +75,15 @@ def own_folders(tmp_path_factory, monkeypatch):
         monkeypatch.setenv(name, str(tmp_path_factory.mktemp("settings")))
 
 
+@pytest.fixture(autouse=True)
+def garbage_collector(qapp):
+    from tts_app.gui.garbage import GarbageCollector
+
+    collector = GarbageCollector()
+    yield
+    collector.close()
+
+
 @pytest.fixture
 def model(qapp):
     from tts_app.gui.document_model import DocumentModel

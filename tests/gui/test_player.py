@@ -364,10 +364,10 @@ def test_a_new_dictionary_entry_applies_from_the_next_phrase(player, listener, l
 
 def test_other_work_gives_way_only_while_speech_is_short(player, listener, loader, monkeypatch):
     monkeypatch.setattr("tts_app.gui.player.recital._LONGEST_GIVING_WAY", None)
-    player.give_way()
+    player.wait_for_speech()
     with loader._lock:  # as if the voice were still loading
         player.play((LAST, None))
-        other = threading.Thread(target=player.give_way)
+        other = threading.Thread(target=player.wait_for_speech)
         other.start()
         wait_until(lambda: listener.device.streams)
         assert other.is_alive()

@@ -1,3 +1,4 @@
+import ast
 import re
 import shutil
 from string import Formatter
@@ -5,7 +6,7 @@ from string import Formatter
 import pytest
 from defusedxml import ElementTree
 
-from scripts.translate import TRANSLATION, update
+from scripts.translate import ROOT, TRANSLATION, update
 from tests.gui.driving import play_through, told
 from tts_app import TTSError, read_document
 from tts_app.audio import devices
@@ -33,6 +34,13 @@ def test_every_word_in_the_source_is_translated_and_compiled(tmp_path, qapp, in_
     assert update(tmp_path / TRANSLATION.name) == []
     for (context, source), translation in messages(copy).items():
         assert qapp.translate(context, source) == translation
+
+
+def test_no_word_is_hidden_from_qts_tools():
+    """They do not look inside an f-string."""
+    nodes = (node for path in (ROOT / "tts_app").rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes())))
+    calls = (node for node in nodes if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "tr")
+    assert {call.args[0].value for call in calls} <= {source for _, source in messages(TRANSLATION)}
 
 
 def test_a_translation_keeps_its_fields_and_its_access_key():

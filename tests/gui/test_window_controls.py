@@ -158,9 +158,8 @@ def test_every_control_has_an_accessible_name(open_window):
     controls = [control for part in parts for kind in kinds for control in part.findChildren(kind)]
     own = [each for each in controls if each.focusPolicy() & Qt.FocusPolicy.TabFocus and not is_inner(each)]
     assert len(own) > 30
-    assert [
-        each for each in own if not (each.accessibleName() or (isinstance(each, QAbstractButton) and each.text()))
-    ] == []
+    unnamed = [each for each in own if not each.accessibleName()]
+    assert all(isinstance(each, QAbstractButton) and each.text() for each in unnamed)
 
 
 def is_inner(widget):

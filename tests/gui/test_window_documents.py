@@ -46,7 +46,7 @@ def test_a_dropped_file_opens_with_its_chapters(open_window, book):
     window, data = open_window(), QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(book))])
     how = (Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier)
-    QApplication.sendEvent(window.text_box.viewport(), QDragEnterEvent(QPoint(50, 50), *how))
+    QApplication.sendEvent(window.text_box.viewport(), QDragEnterEvent(QPointF(50, 50), *how))
     QApplication.sendEvent(window.text_box.viewport(), QDropEvent(QPointF(50, 50), *how))
     wait_until(window.chapters.isVisible)
     assert window.model.document.text == BOOK

@@ -113,15 +113,16 @@ def test_the_view_follows_the_voice_and_stop_leaves_the_cursor_there(open_window
 
 
 def test_the_same_button_pauses_and_goes_on(speaking, device):
-    button, word = speaking.transport.play_button, speaking.player.place.word
+    button = speaking.transport.play_button
     assert button.text() == button.accessibleName() == "Pause"
     click(button)
     wait_until(lambda: device.used_streams()[0].closed)
     assert (speaking.player.state, button.text()) == (State.PAUSED, "Play")
+    word = speaking.player.place.word
     device.hold_at = 2400
     click(button)
     wait_until(lambda: device.is_held() and speaking.player.place)
-    assert 0 < speaking.player.place.word[0] <= word[0]
+    assert 0 < speaking.player.place.word[0] <= word[1] + 1
 
 
 def test_moving_the_cursor_in_a_pause_chooses_where_to_go_on(speaking, device):

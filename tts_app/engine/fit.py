@@ -12,7 +12,7 @@ from tts_app.engine.planner import Planner
 from tts_app.engine.sentences import Sentence
 
 _HALVINGS = 20
-_BATCH = 200  # sentences
+_BATCH = 40  # sentences; its caller can hold or stop it between two batches
 
 
 def fitted(
@@ -29,8 +29,11 @@ def fitted(
         end = batch[-1].start
 
     def length(rate: float) -> float:
-        reached(end)  # a book's search takes seconds, and this is where its caller can stop it
-        return sum(each(rate) for each in lengths)
+        total = 0.0
+        for each in lengths:
+            reached(end)
+            total += each(rate)
+        return total
 
     shortest, longest = length(FASTEST), length(SLOWEST)
     if not within(seconds, shortest * (1 - 1e-9), longest * (1 + 1e-9)):

@@ -1,5 +1,6 @@
 """Opens the window, and runs until it is closed."""
 
+import gc
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -30,11 +31,14 @@ def run(path: Path | None = None) -> int:
 
 def make_window(application: "QApplication", path: Path | None = None) -> "Window":
     """In the language and the colours that the user has chosen."""
-    from tts_app.gui.settings.language import install_language  # only once Qt is known to load
+    from tts_app.gui.garbage import GarbageCollector  # only once Qt is known to load
+    from tts_app.gui.settings.language import install_language
     from tts_app.gui.settings.settings import Settings
     from tts_app.gui.settings.theme import Theme
     from tts_app.gui.window import Window
 
+    gc.freeze()  # or each full collection would walk all of Qt's classes, and stall the window
+    GarbageCollector(application)
     settings = Settings()
     install_language(application, settings.language)
     Theme(settings)

@@ -13,6 +13,7 @@ from tts_app.gui.worker import Job, Worker
 
 _AFTER_TYPING_MS = 400
 _BOOK = 5000  # characters
+_BOOK_DELAY = 1.0  # seconds; sampling a book is slow, and the page in view comes first
 _SMALL_CHANGE = 0.02  # of a book's length: its time is scaled, and not worked out again
 
 
@@ -42,11 +43,13 @@ class TimeEstimate(Worker):
         if job.cancelled.is_set() or not document.text:
             job.report(self.estimated, 0.0)
             return
-        synthesizer = self._voice.synthesizer(document)
         if not (self._known and loads == self._loads_known and _stands_for(self._known[0], document)):
-            self._known, self._loads_known = (document, synthesizer.length_by_rate(document)), loads
-        measured, length = self._known
-        job.report(self.estimated, length(document.rate or synthesizer.rate) * len(document.text) / len(measured.text))
+            if len(document.text) > _BOOK and job.cancelled.wait(_BOOK_DELAY):
+                return
+            self._known = document, self._voice.synthesizer(document).length_by_rate(document)
+            self._loads_known = loads
+        (measured, length), rate = self._known, document.rate or self._voice.synthesizer(document).rate
+        job.report(self.estimated, length(rate) * len(document.text) / len(measured.text))
 
 
 def _stands_for(measured: Document, document: Document) -> bool:

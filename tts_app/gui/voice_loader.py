@@ -2,6 +2,7 @@
 
 import gc
 import threading
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
@@ -27,10 +28,10 @@ class VoiceLoader(Worker):
         self._asked: list[str | None] = []
         model.delivery_changed.connect(self._follow)
 
-    def load(self) -> None:
-        """From now on, a change of voice is loaded too."""
+    def load(self, after: float = 0.0) -> None:
+        """After so many seconds. From now on, a change of voice is loaded too."""
         self._asked = [self._model.document.voice]
-        self._start(self._load)
+        self._start(partial(self._load, after))
 
     def synthesizer(self, document: Document) -> "Synthesizer":
         """Waits for the document's voice, so it is not for the UI thread."""
@@ -48,5 +49,6 @@ class VoiceLoader(Worker):
         if self._asked and self._asked != [self._model.document.voice]:
             self.load()
 
-    def _load(self, job: Job) -> None:
-        job.report(self.loaded, self.synthesizer(self._model.document).rate)
+    def _load(self, after: float, job: Job) -> None:
+        if not job.cancelled.wait(after):
+            job.report(self.loaded, self.synthesizer(self._model.document).rate)

@@ -31,6 +31,7 @@ from tts_app.gui.worker import Worker
 
 _SIZE, _LEAST_SIZE = (860, 600), (640, 480)
 _CHAPTERS_WIDTH, _EDITOR_HEIGHT = 170, 210
+_FIRST_PAINT = 0.1  # seconds
 
 
 class Window(QMainWindow):
@@ -114,7 +115,6 @@ class Window(QMainWindow):
         files.title_changed.connect(self._show_title)
         self.model.modified_changed.connect(self._show_title)
         self.dialogs.export_chosen.connect(self._export)
-        self.exporter.give_way = self.player.give_way
         self.export_status.follow(self.exporter)
         self.exporter.busy_changed.connect(commands.export.setDisabled)
 
@@ -140,6 +140,8 @@ class Window(QMainWindow):
         for changed in (self.editing.readings.dictionary_changed, self.dialogs.dictionary_changed):
             for reader in (self.text_box, self.panel, self.player):
                 changed.connect(reader.refresh)
+        for worker in (self.exporter, self.estimate, self.text_box.phrasing, self.panel.follower):
+            worker.give_way = self.player.wait_for_speech
         self.settings.changed.connect(self._set_sound)
 
     def _connect_notices(self) -> None:
@@ -163,9 +165,15 @@ class Window(QMainWindow):
             self.notices.tell_no_font()
         self._set_sound()
         self.files.accept_drops(self)
+        # One after another: each thread that is importing makes the window wait longer for the interpreter.
         self.files.restore(path)
-        self.player.check_device()
-        self.voice.load()
+        self.files.busy_changed.connect(self._load_voice)
+        self.voice.loaded.connect(self.player.check_device, Qt.ConnectionType.SingleShotConnection)
+
+    def _load_voice(self, is_opening: bool) -> None:
+        if not is_opening:
+            self.files.busy_changed.disconnect(self._load_voice)
+            self.voice.load(after=_FIRST_PAINT)
 
     def _show_title(self) -> None:
         # Qt reads "[*]" in a title as its own marker, unless it is doubled.

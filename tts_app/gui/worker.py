@@ -39,6 +39,7 @@ class Worker(QObject):
         self._pool = ThreadPoolExecutor(1, thread_name_prefix=type(self).__name__)
         self._job: Job | None = None
         self._is_closed = False
+        self.give_way: Callable[[], None] = lambda: None  # holds its thread before each task, for urgent work elsewhere
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -67,6 +68,7 @@ class Worker(QObject):
 
     def _run(self, task: Callable[[Job], None], job: Job) -> None:
         try:
+            self.give_way()
             with warnings_to(partial(self._warn, job)):
                 task(job)
         except TTSError as error:

@@ -29,7 +29,6 @@ class Exporter(Worker):
     def __init__(self, voice: VoiceLoader, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._voice = voice
-        self.give_way: Callable[[], None] | None = None  # called on the export's thread, which waits for it
 
     def export(self, document: Document, request: ExportRequest) -> None:
         self._start(partial(self._export, document, request))
@@ -58,8 +57,7 @@ class Exporter(Worker):
 
         def progress(share: float) -> None:
             nonlocal due
-            if give_way := self.give_way:
-                give_way()
+            self.give_way()
             if job.cancelled.is_set():
                 raise _Cancelled
             if time.monotonic() >= due:

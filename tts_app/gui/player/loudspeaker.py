@@ -47,7 +47,7 @@ class Loudspeaker(Worker):
             self._wants_check.set()
             self._pool.submit(self._check, is_sounding=False)
 
-    def give_way(self) -> None:
+    def wait_for_speech(self) -> None:
         """Holds the calling thread while speech is about to run out. For long work in the background, not the UI."""
         if recital := self._latest:
             recital.give_way()

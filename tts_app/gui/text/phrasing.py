@@ -24,6 +24,7 @@ _PIECE = 100  # characters read at a time
 _AHEAD = 200  # characters beyond the view that are made ready for scrolling
 _MOST_PIECES = 200
 _TYPING_REST = 250  # ms
+_BREATHER = 10  # ms in which the view is painted first; beside a busy thread, that takes several times as long
 
 
 class Note(NamedTuple):
@@ -61,14 +62,16 @@ class TextPhrasing(Worker):
         self._edition = 0
         self._rest = QTimer(self, singleShot=True, interval=_TYPING_REST)
         self._rest.timeout.connect(self._go_on)
+        self._breather = QTimer(self, singleShot=True, interval=_BREATHER)
+        self._breather.timeout.connect(self._go_on)
         self._found.connect(self._take)
-        self.busy_changed.connect(self._go_on)
+        self.busy_changed.connect(self._go_on_soon)
         self.failed.connect(self._give_up)
         model.changed.connect(self._follow)
 
     @property
     def is_settled(self) -> bool:
-        return not self.busy and not self._rest.isActive()
+        return not (self.busy or self._rest.isActive() or self._breather.isActive())
 
     def want(self, span: Span) -> None:
         self._wanted = span
@@ -111,11 +114,15 @@ class TextPhrasing(Worker):
         document = self._model.document
         if document.marks is not self._document.marks or document.voice != self._document.voice:
             self._outdate()
-        self._go_on()
+        self._go_on_soon()
+
+    def _go_on_soon(self) -> None:
+        if not self._breather.isActive():
+            self._breather.start()
 
     def _go_on(self) -> None:
         document, (start, end) = self._model.document, self._wanted
-        if not self.is_settled or start == end:
+        if self.busy or self._rest.isActive() or start == end:
             return
         if pieces := [piece for piece in self._pieces_in(start, end) if piece.phrasing and piece.rate != document.rate]:
             self._start(partial(self._find, self._edition, document, lambda: pieces))
