@@ -1,34 +1,65 @@
-"""Takes the README's picture of the window: xvfb-run python scripts/screenshot.py"""
+"""Takes the manual's pictures of the window:  xvfb-run -s "-screen 0 1280x1024x24" python scripts/screenshot.py"""
 
-import argparse
+import os
 import sys
+import tempfile
+import time
+from dataclasses import replace
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop
 from PySide6.QtWidgets import QApplication
 
+from tts_app.gui.app import make_window
+from tts_app.gui.player.state import Place
+from tts_app.gui.settings.settings import Settings
 from tts_app.gui.window import Window
+from tts_app.gui.worker import Worker
 
-PICTURE = Path(__file__).resolve().parents[1] / "assets" / "window.png"
-SIZE = (700, 372)
+ASSETS = Path(__file__).resolve().parents[1] / "assets"
+QUIET = 0.6  # seconds without work in the background
+
+
+def settle(window: Window) -> None:
+    calm_since = time.monotonic()
+    while time.monotonic() - calm_since < QUIET:
+        QApplication.processEvents()
+        time.sleep(0.005)
+        if any(worker.busy for worker in window.findChildren(Worker)):
+            calm_since = time.monotonic()
+
+
+def opened(application: QApplication, size: tuple[int, int], **choices: object) -> Window:
+    settings = Settings()
+    for name, value in choices.items():
+        setattr(settings, name, value)
+    settings.close()
+    window = make_window(application)
+    window.player.no_sound.disconnect()  # a machine that runs Xvfb seldom has a sound card
+    window.setFixedSize(*size)
+    window.show()
+    settle(window)
+    return window
+
+
+def save(window: Window, path: Path) -> None:
+    settle(window)
+    picture = window.grab()
+    window.close()
+    if not picture.save(str(path), quality=0):  # for PNG, 0 is the smallest file and loses nothing
+        sys.exit(f"cannot write {path}")
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("output", nargs="?", type=Path, default=PICTURE)
-    output = parser.parse_args().output
     application = QApplication([])
-    window = Window()
-    window.player.no_sound.disconnect()  # a machine that runs Xvfb seldom has a sound card
-    window.setFixedSize(*SIZE)
-    window.show()
-    while window.voice.busy or window.player.busy:
-        application.processEvents(QEventLoop.ProcessEventsFlag.WaitForMoreEvents)
-    application.processEvents()
-    picture = window.grab()
-    window.close()
-    if not picture.save(str(output), quality=0):  # for PNG, 0 is the smallest file and loses nothing
-        sys.exit(f"cannot write {output}")
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["XDG_CONFIG_HOME"] = folder  # the user's own settings and text stay out of it
+        save(opened(application, (800, 440), language="en", theme="light", rate=3.7), ASSETS / "window.png")
+
+        window = opened(application, (860, 640), language="zh_CN", theme="dark", pinyin_shown=True, plan_shown=True)
+        window.model.load(replace(window.model.document.edited((5, 6), pitch=3, length=1.5), rate=4.2))
+        settle(window)
+        window.player.place_changed.emit(Place((7, 8), 0, (7, 9), 0.5))
+        save(window, ASSETS / "editor.png")
 
 
 if __name__ == "__main__":

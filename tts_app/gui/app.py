@@ -2,6 +2,7 @@
 
 import gc
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from tts_app.gui.window import Window
 
 _SIGNAL_POLL_MS = 200
+# Seconds. One painting gives up the interpreter hundreds of times, and a busy worker keeps it for a turn each time.
+_LONGEST_TURN = 0.001
 
 
 def run(path: Path | None = None) -> int:
@@ -39,6 +42,7 @@ def make_window(application: "QApplication", path: Path | None = None) -> "Windo
 
     gc.freeze()  # or each full collection would walk all of Qt's classes, and stall the window
     GarbageCollector(application)
+    sys.setswitchinterval(_LONGEST_TURN)
     settings = Settings()
     install_language(application, settings.language)
     Theme(settings)

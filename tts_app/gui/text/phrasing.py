@@ -20,9 +20,9 @@ from tts_app.text.tone_marks import marked
 if TYPE_CHECKING:
     from tts_app.engine.phrasing import Phrasing, ReadSyllable
 
-_PIECE = 100  # characters read at a time
+_PIECE = 50  # characters read at a time; Play may have to share the interpreter with one such task
 _AHEAD = 200  # characters beyond the view that are made ready for scrolling
-_MOST_PIECES = 200
+_MOST_PIECES = 400
 _TYPING_REST = 250  # ms
 _BREATHER = 10  # ms in which the view is painted first; beside a busy thread, that takes several times as long
 
