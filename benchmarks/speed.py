@@ -7,6 +7,7 @@ import os
 import resource
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 PASSAGE = (
@@ -24,17 +25,23 @@ def main() -> None:
 
     started = time.perf_counter()
     from tts_app import Synthesizer
+    from tts_app.text.frontend import remembered
+
+    def durations(rate: float | None) -> Iterator[float]:
+        for piece in tts.stream(text, rate):
+            remembered.cache_clear()  # so that a sentence that comes again is read again
+            yield piece.duration
 
     tts = Synthesizer()
-    next(tts.stream(text))
+    next(durations(None))
     print(f"import, load and first sound  {time.perf_counter() - started:.2f} s")
     started = time.perf_counter()
-    next(tts.stream(text))
+    next(durations(None))
     print(f"first sound, once loaded      {1000 * (time.perf_counter() - started):.0f} ms")
 
     for rate in RATES:
         started = time.perf_counter()
-        seconds = sum(piece.duration for piece in tts.stream(text, rate))
+        seconds = sum(durations(rate))
         speed = seconds / (time.perf_counter() - started)
         print(f"{rate or tts.rate:4.1f} syllables a second       {speed:.0f} times real time, on {seconds:.0f} s")
     unit = 1 if sys.platform == "darwin" else 1024

@@ -402,6 +402,10 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>替换(&amp;R)</translation>
     </message>
     <message>
+        <source>Cancel</source>
+        <translation>取消</translation>
+    </message>
+    <message>
         <source>“{}” already exists. Replace it?</source>
         <translation>“{}”已存在。要替换吗？</translation>
     </message>

@@ -1,6 +1,7 @@
-"""Opens the window's dialogs. Each is made when it is first asked for, so that the window appears sooner."""
+"""Opens the window's dialogs. Each is loaded when it is first asked for, so that the window appears sooner."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -8,13 +9,15 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from tts_app.core.version import __version__
 from tts_app.gui.commands import Commands
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.export.dialog import ExportDialog
 from tts_app.gui.export.request import ExportRequest
 from tts_app.gui.files.files import Files
-from tts_app.gui.readings.dictionary_dialog import DictionaryDialog
-from tts_app.gui.settings.preferences import PreferencesDialog
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.voice_loader import VoiceLoader
+
+if TYPE_CHECKING:
+    from tts_app.gui.export.dialog import ExportDialog
+    from tts_app.gui.readings.dictionary_dialog import DictionaryDialog
+    from tts_app.gui.settings.preferences import PreferencesDialog
 
 
 class Dialogs(QObject):
@@ -44,7 +47,9 @@ class Dialogs(QObject):
             self.preferences.set_devices(names)
 
     @cached_property
-    def export(self) -> ExportDialog:
+    def export(self) -> "ExportDialog":
+        from tts_app.gui.export.dialog import ExportDialog
+
         dialog = ExportDialog(self._model, self._voice, self._window)
         dialog.restore(self._settings.export_folder, self._settings.export_format or ".wav")
         dialog.chosen.connect(self._remember_export)
@@ -52,14 +57,18 @@ class Dialogs(QObject):
         return dialog
 
     @cached_property
-    def dictionary(self) -> DictionaryDialog:
+    def dictionary(self) -> "DictionaryDialog":
+        from tts_app.gui.readings.dictionary_dialog import DictionaryDialog
+
         dialog = DictionaryDialog(self._window)
         dialog.changed.connect(self.dictionary_changed)
         dialog.speak.connect(self.speak)
         return dialog
 
     @cached_property
-    def preferences(self) -> PreferencesDialog:
+    def preferences(self) -> "PreferencesDialog":
+        from tts_app.gui.settings.preferences import PreferencesDialog
+
         return PreferencesDialog(self._model, self._settings, self._window)
 
     def _open_export(self) -> None:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from tts_app.core.script import Script, Span
 from tts_app.core.utterance import Skipped, Utterance, Word
@@ -17,6 +19,8 @@ from tts_app.text.scanner import scan
 from tts_app.text.sentences import sentence_spans
 from tts_app.text.spoken import Spoken
 from tts_app.text.traditional import given_by_form, simplify
+
+_LONGEST_REMEMBERED = 120  # characters; a longer sentence is read lazily, a piece at a time
 
 
 def read(script: Script | str, personal: PersonalWords | None = None, position: int = 0) -> Iterator[Utterance]:
@@ -48,9 +52,33 @@ def _sentences(whole: Spoken, position: int) -> Iterator[tuple[Line, int, int]]:
         yield from ((line, start, end) for start, end in sentence_spans(line.text) if line.span(start, end)[1] > first)
 
 
+class _Piece(NamedTuple):
+    words: tuple[Word, ...]
+    unread: tuple[Span, ...]
+    is_last: bool
+
+
+def _read(text: str, given: tuple[tuple[int, Given], ...]) -> Iterator[_Piece]:
+    """One sentence, with the user's readings by position. Spans are in `text`."""
+    by_user = dict(given)
+    for piece in pieces(scan(simplify(text))):
+        for word in piece.words:
+            found = (by_user.get(start) or given_by_form(text, start) for start, _ in word.spans)
+            word.given = {index: each for index, each in enumerate(found) if each}
+        for word, following in pairwise(piece.words):
+            word.joined = are_joined(word, following) or word.is_given_with_next
+        yield _Piece(shipped_model().mark(list(pronounce(piece.words))), tuple(piece.unread), piece.is_last)
+
+
+@lru_cache(maxsize=256)
+def remembered(text: str, given: tuple[tuple[int, Given], ...]) -> tuple[_Piece, ...]:
+    """A page of sentences, which an editor asks for again at each key, edit, rate and Play."""
+    return tuple(_read(text, given))
+
+
 @dataclass(frozen=True)
 class _Sentence:
-    """Until its Words are finished, spans are in `said.text`."""
+    """Puts what is read in `said.text` in its place in the Script."""
 
     said: Spoken  # with the personal dictionary's readings
     start: int  # in the line
@@ -58,20 +86,17 @@ class _Sentence:
     whole: Spoken
 
     def read(self, ends_paragraph: bool) -> Iterator[Utterance]:
-        for piece in pieces(scan(simplify(self.said.text))):
-            for word in piece.words:
-                word.given = {i: given for i, span in enumerate(word.spans) if (given := self._given(span))}
-            for word, following in pairwise(piece.words):
-                word.joined = are_joined(word, following) or word.is_given_with_next
+        text = self.said.text
+        for piece in (remembered if len(text) <= _LONGEST_REMEMBERED else _read)(text, tuple(self._given())):
             unread = map(self._in_whole, piece.unread)
             skipped = tuple(Skipped(self.whole.text[slice(*span)], self.whole.span(*span)) for span in unread)
             if piece.words or skipped:
-                words = shipped_model().mark(list(map(self._placed, pronounce(piece.words))))
-                yield Utterance(words, ends_paragraph and piece.is_last, skipped)
+                yield Utterance(tuple(map(self._placed, piece.words)), ends_paragraph and piece.is_last, skipped)
 
-    def _given(self, span: Span) -> Given | None:
-        by_user = self.whole.given.get(self._in_whole(span)[0]) or self.said.given.get(span[0])
-        return by_user or given_by_form(self.said.text, span[0])
+    def _given(self) -> Iterator[tuple[int, Given]]:
+        for at in range(len(self.said.text)) if self.whole.given or self.said.given else ():
+            if given := self.whole.given.get(self._in_whole((at, at + 1))[0]) or self.said.given.get(at):
+                yield at, given
 
     def _in_whole(self, span: Span) -> Span:
         first, last = self.said.span(*span)

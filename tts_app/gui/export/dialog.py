@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, Q
 
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
+from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.export.checks import ExportCheck, ExportSurvey
 from tts_app.gui.export.destination import ExportDestination
@@ -73,7 +74,7 @@ class ExportDialog(QDialog):
             self._check.check(self._model.document, self._awaited, self.timing.lengths)
 
     def _add_buttons(self, column: QVBoxLayout) -> None:
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        buttons = dialog_buttons(QDialogButtonBox.StandardButton.Cancel)
         column.addWidget(buttons)
         self.export_button = buttons.addButton(self.tr("&Export"), QDialogButtonBox.ButtonRole.AcceptRole)
         self.export_button.setDefault(True)
@@ -102,7 +103,7 @@ class ExportDialog(QDialog):
         box.setText(self._question(replaced))
         replace = box.addButton(self.tr("&Replace"), QMessageBox.ButtonRole.DestructiveRole)
         replace.clicked.connect(partial(self._choose, request))
-        box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+        box.setDefaultButton(box.addButton(self.tr("Cancel"), QMessageBox.ButtonRole.RejectRole))
         box.open()
 
     def _question(self, replaced: list[Path]) -> str:

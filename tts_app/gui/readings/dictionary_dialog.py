@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.notice import ERROR, Notice
 from tts_app.gui.readings.dictionary_store import DictionaryStore, Entry
 from tts_app.gui.readings.dictionary_table import DictionaryTable
@@ -83,7 +84,7 @@ class DictionaryDialog(QDialog):
         column.addSpacing(column.spacing())
         column.addWidget(self.search)
         column.addWidget(self.table, stretch=1)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons = dialog_buttons(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         for button in (self.remove_button, self.undo_button, self.retry_button):
             buttons.addButton(button, QDialogButtonBox.ButtonRole.ResetRole)

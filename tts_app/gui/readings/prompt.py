@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QLayout, QLineEdit, QVBoxLayout, QWidget
 
+from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.notice import ERROR, Notice
 from tts_app.gui.text.fonts import pinyin_font
 
@@ -28,7 +29,7 @@ class ReadingPrompt(QDialog):
         self.pinyin.selectAll()
         hint = QLabel(self.tr("Pinyin with tones, such as “yin2 hang2” or “yín háng”."))
         self.error = Notice(ERROR)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons = dialog_buttons(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self._enter)
         buttons.rejected.connect(self.reject)
         column = QVBoxLayout(self)

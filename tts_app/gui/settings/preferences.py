@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import (
     QComboBox,
     QDialog,
@@ -23,6 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from tts_app.documents.document import MOST_SEMITONES
+from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.settings.delivery import is_voice
 from tts_app.gui.settings.settings import TEXT_SIZES, Settings
@@ -45,8 +45,7 @@ class PreferencesDialog(QDialog):
         self._add_speech()
         self._add_sound()
         self._add_appearance()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
-        buttons.buttons()[0].setIcon(QIcon())  # Qt's own is a black cross, which is lost on a dark button
+        buttons = dialog_buttons(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
         layout = QVBoxLayout(self)
         layout.setSizeConstraint(QVBoxLayout.SizeConstraint.SetFixedSize)
