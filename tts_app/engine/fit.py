@@ -12,7 +12,7 @@ from tts_app.engine.planner import Planner
 from tts_app.engine.sentences import Sentence
 
 _HALVINGS = 20
-_BATCH = 40  # sentences; its caller can hold or stop it between two batches
+_BATCH = 16  # sentences; while a batch is prepared, other threads hardly get the interpreter
 
 
 def fitted(
@@ -23,7 +23,7 @@ def fitted(
     The text is read twice, so that a book's sentences are never all held. `reached` follows the first reading.
     """
     lengths, set_time, end = [], 0.0, 0
-    for batch in _batches(read(), reached):
+    for batch in batches(_telling(read(), reached)):
         lengths.append(planner.length_by_rate(batch))
         set_time += planner.set_time(batch)
         end = batch[-1].start
@@ -45,15 +45,15 @@ def fitted(
     return (planner.plan(sentence, rate, stretch) for sentence in read())
 
 
-def _batches(sentences: Iterable[Sentence], reached: Callable[[int], None]) -> Iterator[list[Sentence]]:
-    def told() -> Iterator[Sentence]:
-        for sentence in sentences:
-            reached(sentence.start)
-            yield sentence
-
-    source = told()
-    while batch := list(islice(source, _BATCH)):
+def batches(sentences: Iterator[Sentence]) -> Iterator[list[Sentence]]:
+    while batch := list(islice(sentences, _BATCH)):
         yield batch
+
+
+def _telling(sentences: Iterable[Sentence], reached: Callable[[int], None]) -> Iterator[Sentence]:
+    for sentence in sentences:
+        reached(sentence.start)
+        yield sentence
 
 
 def slowest_rate_within(length: Callable[[float], float], seconds: float, slow: float, fast: float) -> float:

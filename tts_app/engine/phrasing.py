@@ -1,6 +1,7 @@
 """How a text is read and where it pauses at any rate, far more quickly than by planning it at each."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from tts_app.core.rate import Rate
 from tts_app.core.script import Script, Span
 from tts_app.core.utterance import Punctuation
+from tts_app.engine.fit import batches
 from tts_app.engine.planner import Planner
 from tts_app.engine.sentences import NothingToReadError, Sentence, sentences
 from tts_app.text.personal import PersonalWords
@@ -60,12 +62,10 @@ def estimated_length(planner: Planner, script: Script, personal: PersonalWords) 
         spans = [(0, size)]
     else:
         spans = [(start, start + _SAMPLE_LENGTH) for start in range(0, size - _SAMPLE_LENGTH, size // _SAMPLES)]
-    read = {each.start: each for span in spans for each in sentences_in(script, personal, span)}
-    if not read:
-        return lambda rate: 0.0
-    length, share = planner.length_by_rate(list(read.values())), _share(list(read.values()), size, len(spans) > 1)
-    return lambda rate: length(rate) / share
-
-
-def _share(read: Sequence[Sentence], size: int, is_sampled: bool) -> float:
-    return sum(min(each.next_start, size) - each.start for each in read) / size if is_sampled else 1.0
+    read = (each for span in spans for each in sentences_in(script, personal, span))
+    lengths, covered = [], 0.0
+    for batch in batches(next(same) for _, same in groupby(read, lambda sentence: sentence.start)):
+        lengths.append(planner.length_by_rate(batch))
+        covered += sum(min(each.next_start, size) - each.start for each in batch)
+    scale = size / covered if len(spans) > 1 and covered else 1.0
+    return lambda rate: scale * sum(length(rate) for length in lengths)
