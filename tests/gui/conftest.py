@@ -75,7 +75,7 @@ def own_folders(tmp_path_factory, monkeypatch):
         monkeypatch.setenv(name, str(tmp_path_factory.mktemp("settings")))
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture(scope="module", autouse=True)
 def garbage_collector(qapp):
     from tts_app.gui.garbage import GarbageCollector
 

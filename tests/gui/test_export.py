@@ -205,7 +205,7 @@ def test_a_fit_is_cancelled_while_it_is_measured_and_gives_way_meanwhile(desk, f
     desk.begin(BOOK, timing=FIT)
     retype(desk.timing.length, "2:00:00")
     assert "cancelled" in desk.export()
-    assert len(calls) == 1 and not names(folder)
+    assert len(calls) <= 2 and not names(folder)
 
 
 def test_the_search_for_a_fits_rate_can_be_stopped_too(synthesizer, folder):

@@ -1,7 +1,7 @@
-"""Collects garbage on the UI thread alone.
+"""Collects garbage only between the UI thread's events.
 
-Python collects on whichever thread happens to allocate. On a worker's, it may meet a Qt object that the UI thread is
-halfway through freeing, or free one that belongs to the UI thread, and either crashes the program.
+Python collects wherever something happens to be allocated. On a worker's thread, it may meet a Qt object that the UI
+thread is freeing, and crash. Inside a call of Qt's, it may free an object whose lock that call holds, and hang.
 """
 
 import gc
@@ -22,6 +22,7 @@ class GarbageCollector(QObject):
 
     def close(self) -> None:
         self._timer.stop()
+        gc.collect()
         gc.enable()
 
     def _collect(self) -> None:
