@@ -201,7 +201,7 @@ def test_closing_leaves_no_partial_file(desk, folder):
 
 def test_a_fit_is_cancelled_while_it_is_measured_and_gives_way_meanwhile(desk, folder):
     calls = []
-    desk.exporter.give_way = lambda: (calls.append(None), desk.exporter.cancel())
+    desk.exporter.wait_for_urgent = lambda: (calls.append(None), desk.exporter.cancel())
     desk.begin(BOOK, timing=FIT)
     retype(desk.timing.length, "2:00:00")
     assert "cancelled" in desk.export()

@@ -9,13 +9,16 @@ import gc
 from PySide6.QtCore import QObject, QTimer
 
 _INTERVAL_MS = 100
-_YOUNG_FOR_A_FULL = 100  # collections of the young objects, for each of them all
+# A full collection takes some 50 ms, so it waits for a lull, unless it is long overdue.
+_LULL = 100  # intervals
+_FULL_IS_DUE, _FULL_IS_OVERDUE = 100, 6000  # collections of the young objects since the last
 
 
 class GarbageCollector(QObject):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         gc.disable()
+        self._quiet = 0
         self._timer = QTimer(self, interval=_INTERVAL_MS)
         self._timer.timeout.connect(self._collect)
         self._timer.start()
@@ -27,5 +30,9 @@ class GarbageCollector(QObject):
 
     def _collect(self) -> None:
         allocated, _, young_collections = gc.get_count()
-        if allocated > gc.get_threshold()[0]:
-            gc.collect(2 if young_collections >= _YOUNG_FOR_A_FULL else 1)
+        is_busy = allocated > gc.get_threshold()[0]
+        self._quiet = 0 if is_busy else self._quiet + 1
+        if young_collections >= (_FULL_IS_DUE if self._quiet >= _LULL else _FULL_IS_OVERDUE):
+            gc.collect()
+        elif is_busy:
+            gc.collect(1)

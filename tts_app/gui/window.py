@@ -141,7 +141,7 @@ class Window(QMainWindow):
             for reader in (self.text_box, self.panel, self.player):
                 changed.connect(reader.refresh)
         for worker in (self.exporter, self.estimate, self.text_box.phrasing, self.panel.follower):
-            worker.give_way = self.player.wait_for_speech
+            worker.wait_for_urgent = self.player.wait_for_speech
         self.settings.changed.connect(self._set_sound)
 
     def _connect_notices(self) -> None:

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -10,6 +11,8 @@ from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
 from tts_app.core.errors import SkippedTextWarning, TTSError, TTSWarning, reason
 from tts_app.gui.worker_warnings import warnings_to
+
+_YIELD = 0.0005  # seconds
 
 
 class Job:
@@ -39,7 +42,7 @@ class Worker(QObject):
         self._pool = ThreadPoolExecutor(1, thread_name_prefix=type(self).__name__)
         self._job: Job | None = None
         self._is_closed = False
-        self.give_way: Callable[[], None] = lambda: None  # holds its thread before each task, for urgent work elsewhere
+        self.wait_for_urgent: Callable[[], None] = lambda: None  # such as speech that is about to run out
         self._posted.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -58,6 +61,12 @@ class Worker(QObject):
         self._is_closed = True
         self._pool.shutdown(cancel_futures=True)
 
+    def _give_way(self) -> None:
+        """For a long task to call often. numpy lets go of the interpreter and takes it back before a thread that is
+        waiting has woken, so only a real sleep gives that thread its turn."""
+        time.sleep(_YIELD)
+        self.wait_for_urgent()
+
     def _start(self, task: Callable[[Job], None]) -> None:
         if self._is_closed:
             return
@@ -68,7 +77,7 @@ class Worker(QObject):
 
     def _run(self, task: Callable[[Job], None], job: Job) -> None:
         try:
-            self.give_way()
+            self.wait_for_urgent()
             with warnings_to(partial(self._warn, job)):
                 task(job)
         except TTSError as error:

@@ -57,7 +57,7 @@ class Exporter(Worker):
 
         def progress(share: float) -> None:
             nonlocal due
-            self.give_way()
+            self._give_way()
             if job.cancelled.is_set():
                 raise _Cancelled
             if time.monotonic() >= due:

@@ -13,7 +13,7 @@ from tts_app.gui.plan.sentence import PlannedSentence, find_sentence, plan_sente
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
 
-_BREATHER = 30  # ms between plans, so that a moving slider leaves time for the sound to be made
+_BREATHER = 50  # ms between plans, so that a moving slider leaves time for the sound to be made
 
 
 @dataclass(frozen=True)

@@ -147,7 +147,11 @@ class TextPhrasing(Worker):
         return _Piece(start, min(max([end, *(each.span[1] for each in phrasing.syllables)]), limit), phrasing)
 
     def _find(self, edition: int, document: Document, pieces: Callable[[], list[_Piece]], job: Job) -> None:
-        job.report(self._found, edition, [self._at_rate(piece, document) for piece in pieces()])
+        found = []
+        for piece in pieces():
+            found.append(self._at_rate(piece, document))
+            self._give_way()
+        job.report(self._found, edition, found)
 
     def _at_rate(self, piece: _Piece, document: Document) -> _Piece:
         if piece.phrasing is None:
