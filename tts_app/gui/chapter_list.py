@@ -13,6 +13,7 @@ from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.worker import Job, Worker
 
 _TYPING_REST_MS = 500
+_FIRST_PAINT = 0.1  # seconds in which a new text is painted, before this competes for the interpreter
 _LONGEST_TITLE = 120  # characters
 _ROW_HEIGHT, _WIDTH, _LEAST_WIDTH = 1.7, 11, 5  # in lines of text
 
@@ -22,7 +23,7 @@ class _Finder(Worker):
 
     def find(self, document: Document) -> None:
         def task(job: Job) -> None:
-            if job.cancelled.is_set():
+            if job.cancelled.wait(_FIRST_PAINT):
                 return
             try:
                 chapters = document.chapters

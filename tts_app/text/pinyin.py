@@ -16,6 +16,7 @@ _NEAREST = {
     "n": "en", "ng": "en", "m": "mu", "hm": "hen", "hng": "heng", "e\u0302": "ei",
     "wong": "weng", "bong": "beng",
 }  # fmt: skip
+_ENTRIES_AT_ONCE = 4000  # no other thread runs while they are parsed
 _BEFORE_SANDHI = {("一", "yi2"): "yi1", ("一", "yi4"): "yi1", ("一", "yi5"): "yi1", ("不", "bu2"): "bu4"}
 
 
@@ -55,7 +56,10 @@ def phrase_table() -> dict[str, str]:
     data = package_file("pypinyin", "phrases_dict.json").translate(None, b" \r\n")
     for nested, flat in ((b'","', b"|"), (b'"],["', b" "), (b'[["', b'"'), (b'"]]', b'"')):
         data = data.replace(nested, flat)
-    table: dict[str, str] = json.loads(data)
+    table: dict[str, str] = {}
+    entries = data.strip(b"{}").split(b",")
+    for start in range(0, len(entries), _ENTRIES_AT_ONCE):
+        table |= json.loads(b"{%s}" % b",".join(entries[start : start + _ENTRIES_AT_ONCE]))
     return table
 
 
