@@ -134,6 +134,11 @@ def test_a_signal_from_the_terminal_closes_it_cleanly(display, capture, number):
         assert ending(process) == (128 + number, [])
 
 
+def test_the_window_is_built_without_the_engine_or_numpy(capture):
+    check = "import sys, tts_app.gui.window; print({'numpy', 'scipy'} & set(sys.modules))"
+    assert capture.run(sys.executable, "-c", check).stdout.strip() == "set()"
+
+
 def test_no_display_is_one_line(capture):
     assert "no display" in refusal(capture)
 

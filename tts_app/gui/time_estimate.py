@@ -11,7 +11,7 @@ from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
 
-_AFTER_TYPING_MS = 400
+_AFTER_TYPING_MS, _WHILE_SLIDING_MS = 400, 120
 _BOOK = 5000  # characters
 _BOOK_DELAY = 1.0  # seconds; sampling a book is slow, and the page in view comes first
 _SMALL_CHANGE = 0.02  # of a book's length: its time is scaled, and not worked out again
@@ -28,13 +28,19 @@ class TimeEstimate(Worker):
         self._timer = QTimer(self, singleShot=True, interval=_AFTER_TYPING_MS)
         self._timer.timeout.connect(self._update)
         model.loaded.connect(self._forget)
-        model.delivery_changed.connect(self._update)
+        self._soon = QTimer(self, singleShot=True, interval=_WHILE_SLIDING_MS)
+        self._soon.timeout.connect(self._update)
+        model.delivery_changed.connect(self._update_soon)
         model.changed.connect(self._timer.start)
         self.failed.connect(self._forget)
 
     def _forget(self) -> None:
         self._loads += 1
         self.estimated.emit(0.0)
+
+    def _update_soon(self) -> None:
+        if not self._soon.isActive():
+            self._soon.start()
 
     def _update(self) -> None:
         self._start(partial(self._estimate, self._model.document, self._loads))

@@ -5,16 +5,16 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from tts_app.audio.devices import Output, device_names, why_no_sound
-from tts_app.audio.playback import sounding
-from tts_app.audio.volume import Volume
-from tts_app.core.frames import SAMPLE_RATE
-from tts_app.gui.player.recital import Recital
 from tts_app.gui.worker import Job, Worker
 from tts_app.gui.worker_warnings import warnings_to
+
+if TYPE_CHECKING:  # these import numpy, which the window does not wait for
+    from tts_app.audio.devices import Output
+    from tts_app.gui.player.recital import Recital
 
 _BUFFER = 0.1  # seconds. Stopping discards it, so it delays only a change of volume or of rate
 
@@ -30,7 +30,7 @@ class Loudspeaker(Worker):
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self._maker = ThreadPoolExecutor(1, thread_name_prefix="read-ahead")
-        self._volume = Volume()
+        self._volume = 1.0
         self._latest: Recital | None = None
         self._device: str | None = None
         self._missing: str | None = None  # the device that the user has been told is missing
@@ -39,7 +39,7 @@ class Loudspeaker(Worker):
 
     def set_volume(self, level: float) -> None:
         """From 0 to 1, which leaves the samples as they are."""
-        self._volume.level = min(max(level, 0.0), 1.0)
+        self._volume = min(max(level, 0.0), 1.0)
 
     def check_device(self) -> None:
         """Emit `devices_found`, and `no_sound` if there is no way to play sound."""
@@ -56,11 +56,15 @@ class Loudspeaker(Worker):
         super().close()
         self._maker.shutdown(cancel_futures=True)
 
-    def _sound(self, recital: Recital) -> None:
+    def _sound(self, recital: "Recital") -> None:
         self._latest = recital
         self._start(partial(self._perform, recital))
 
-    def _perform(self, recital: Recital, job: Job) -> None:
+    def _perform(self, recital: "Recital", job: Job) -> None:
+        from tts_app.audio.playback import sounding
+        from tts_app.audio.volume import at_volume
+        from tts_app.core.frames import SAMPLE_RATE
+
         if job.cancelled.is_set():
             recital.ahead.close()
             return
@@ -68,7 +72,7 @@ class Loudspeaker(Worker):
         try:
             self._maker.submit(self._make, recital, job)
             with closing(recital.ahead), closing(self._open()) as output:
-                slices = self._volume.applied(recital.ahead.slices(job.cancelled))
+                slices = at_volume(recital.ahead.slices(job.cancelled), lambda: self._volume)
                 for seconds in sounding(output, slices, SAMPLE_RATE, job.cancelled):
                     recital.note_heard(seconds)
                     self._check(is_sounding=True)
@@ -76,11 +80,14 @@ class Loudspeaker(Worker):
         finally:
             job.report(self._ended, recital, is_whole)
 
-    def _make(self, recital: Recital, job: Job) -> None:
+    def _make(self, recital: "Recital", job: Job) -> None:
         with warnings_to(partial(self._warn, job)):
             recital.make()
 
-    def _open(self) -> Output:
+    def _open(self) -> "Output":
+        from tts_app.audio.devices import Output
+        from tts_app.core.frames import SAMPLE_RATE
+
         name = self._device
         output = Output(SAMPLE_RATE, name, _BUFFER)
         self._device_news.emit(partial(self._note_missing, name if output.is_fallback else None))
@@ -89,6 +96,8 @@ class Loudspeaker(Worker):
     def _check(self, *, is_sounding: bool) -> None:
         if not self._wants_check.is_set():
             return
+        from tts_app.audio.devices import device_names, why_no_sound
+
         self._wants_check.clear()
         names = device_names(rescan=not is_sounding)
         if not is_sounding and (problem := why_no_sound(self._device)):

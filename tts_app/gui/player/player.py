@@ -1,6 +1,7 @@
 """Reads the open document aloud, and knows its place in it."""
 
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
@@ -8,9 +9,11 @@ from tts_app.core.script import Span
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.player.loudspeaker import Loudspeaker
 from tts_app.gui.player.passage import LiveText, Passage
-from tts_app.gui.player.recital import Recital
 from tts_app.gui.player.state import Place, State
 from tts_app.gui.voice_loader import VoiceLoader
+
+if TYPE_CHECKING:
+    from tts_app.gui.player.recital import Recital
 
 _TICK = 33  # ms between places
 
@@ -108,6 +111,8 @@ class Player(Loudspeaker):
         return replace(here, start=here.place.span[0], place=None) if here.place else here
 
     def _begin(self, passage: Passage) -> None:
+        from tts_app.gui.player.recital import Recital  # it imports numpy, which the window does not wait for
+
         if self._is_closed:
             return
         self._hold()
@@ -133,7 +138,7 @@ class Player(Loudspeaker):
         elif rest.text is not self._text:
             self._other = rest
 
-    def _end(self, recital: Recital, is_whole: bool) -> None:
+    def _end(self, recital: "Recital", is_whole: bool) -> None:
         if recital is not self._recital:
             return
         self._recital = None
