@@ -37,7 +37,7 @@ TEXT_SIZE = 16  # points
 
 _MARGIN = 14
 _SPACING, _PINYIN_SPACING = 116, 145  # per cent; room for a pause mark, and for most syllables
-_WORD_TINT, _SENTENCE_TINT = 0.4, 0.1
+_WORD_TINT = 0.4
 _HANDS_ON = 4000  # ms after the user scrolls or types, in which the view does not follow the speech
 _READING_HEIGHT = 0.25  # the share of the view that is above a place which has been scrolled to
 
@@ -51,7 +51,6 @@ class TextBox(TextEditor):
         self._size = TEXT_SIZE
         self._shows_pinyin, self._shows_pauses = False, True
         self._word: Span | None = None
-        self._sentence: Span | None = None
         self._edited = model.document.edited_spans
         self._marks = model.document.marks
         self._hands_on = QTimer(self, singleShot=True, interval=_HANDS_ON)
@@ -81,10 +80,6 @@ class TextBox(TextEditor):
         self._word = span
         if span and not self._hands_on.isActive():
             self._reveal(span[0])
-
-    def show_sentence(self, span: Span | None) -> None:
-        self._repaint(self._sentence, span)
-        self._sentence = span
 
     def set_text_size(self, points: float) -> None:
         self._size = max(round(points), 1)
@@ -122,9 +117,8 @@ class TextBox(TextEditor):
         overlay, rows = self._overlay, self._rows(event.rect())
         with QPainter(self.viewport()) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for span, strength in ((self._sentence, _SENTENCE_TINT), (self._word, _WORD_TINT)):
-                for row in rows:
-                    overlay.tint(painter, row, span, strength)
+            for row in rows:
+                overlay.tint(painter, row, self._word, _WORD_TINT)
         super().paintEvent(event)
         with QPainter(self.viewport()) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -200,11 +194,11 @@ class TextBox(TextEditor):
 
     def _shift(self, start: int, end: int, length: int) -> None:
         self.phrasing.shift(start, end, length)
-        self._word, self._sentence = (_shifted(span, start, end, length) for span in (self._word, self._sentence))
+        self._word = _shifted(self._word, start, end, length)
         self.viewport().update()
 
     def _forget(self) -> None:
-        self._word = self._sentence = None
+        self._word = None
         self.phrasing.clear()
 
     def _follow_edits(self) -> None:
