@@ -11,6 +11,10 @@ LONGEST_TEXT = 20_000_000  # characters
 LONGEST_PAUSE = 600.0  # seconds
 
 
+def overlap(one: Span, other: Span) -> bool:
+    return one[0] < other[1] and other[0] < one[1]
+
+
 @dataclass(frozen=True)
 class Mark:
     span: Span  # in the Script's text

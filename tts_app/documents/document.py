@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike, whole_file
 from tts_app.core.ranges import check_span, within
-from tts_app.core.script import Chapter, Cue, Edit, Mark, Reading, Span
+from tts_app.core.script import Chapter, Cue, Edit, Mark, Reading, Span, overlap
 
 MOST_SEMITONES = 12.0
 LENGTHS = (0.25, 4.0)  # factors
@@ -58,7 +58,7 @@ class Document:
         if pinyin is not None and not readings:
             raise TTSError(f"{str(pinyin)[:40]!r} is not pinyin with tones: write it as 'yin2 hang2' or 'yín háng'")
         added = [Reading(span, readings)] if readings else []
-        return self._changed(lambda mark: isinstance(mark, Reading) and _overlap(mark.span, span), added)
+        return self._changed(lambda mark: isinstance(mark, Reading) and overlap(mark.span, span), added)
 
     def edit_of(self, span: Span, part: int = 0) -> Edit:
         """What has been changed about the syllable that has this `span` and `part`."""
@@ -89,7 +89,7 @@ class Document:
     def without_edits(self, span: Span | None = None) -> "Document":
         """Without the edits and readings that reach into the span, or without any."""
         reach = (0, len(self.text)) if span is None else check_span(span, self.text)
-        return self._changed(lambda mark: _is_edit(mark) and _overlap(mark.span, reach), [])
+        return self._changed(lambda mark: _is_edit(mark) and overlap(mark.span, reach), [])
 
     def save(self, path: PathLike) -> None:
         """As a .tts file, whole or not at all."""
@@ -120,10 +120,6 @@ def _is_edit(mark: Mark) -> bool:
 
 def _is_edit_of(mark: Mark, span: Span, part: int) -> bool:
     return isinstance(mark, Edit) and (mark.span, mark.part) == (span, part)
-
-
-def _overlap(one: Span, other: Span) -> bool:
-    return one[0] < other[1] and other[0] < one[1]
 
 
 def _moved(mark: Mark, start: int, end: int, length: int) -> Mark | None:

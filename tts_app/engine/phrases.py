@@ -6,7 +6,8 @@ from functools import partial
 
 from tts_app.core.plan import Plan
 from tts_app.core.ranges import check_span
-from tts_app.core.script import Cue, Script, Span
+from tts_app.core.script import Cue, Script, Span, overlap
+from tts_app.core.utterance import Skipped
 from tts_app.engine.dubbing import dubbed
 from tts_app.engine.fit import fitted
 from tts_app.engine.planner import LAST_PAUSE, Planner
@@ -58,10 +59,10 @@ def _repeated(planner: Planner, read: Iterable[Sentence]) -> Iterator[Plan]:
 
 def _inside(plans: Iterable[Plan], span: Span) -> Iterator[Plan]:
     """Sentences are planned whole, so that a part of one sounds as it does in its place."""
-    skipped = []
+    skipped: list[Skipped] = []
     for plan in plans:
-        skipped += [each for each in plan.skipped if each.span[0] < span[1] and each.span[1] > span[0]]
-        kept = [each for each in plan.syllables if each.span[0] < span[1] and each.span[1] > span[0]]
+        skipped += plan.skipped
+        kept = [each for each in plan.syllables if overlap(each.span, span)]
         if kept:
             if kept[-1] is not plan.syllables[-1]:
                 kept[-1].pause = max(kept[-1].pause, LAST_PAUSE)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from tts_app.core.script import Reading, Span
+from tts_app.core.script import Reading, Span, overlap
 from tts_app.documents.document import Document
 
 if TYPE_CHECKING:
@@ -43,16 +43,16 @@ def choices_at(synthesizer: "Synthesizer", document: Document, position: int) ->
     text, script, here = document.text, script_of(document), (position, position + 1)
     syllables = synthesizer.phrasing(document, here).syllables
     parts = list(_parts(text, syllables))
-    span = _covering([_run_at(text, position), *(place for place, _ in parts if _overlap(place, here))])
+    span = _covering([_run_at(text, position), *(place for place, _ in parts if overlap(place, here))])
     if not script.shown(*here).strip():
         return None
     written = script.shown(*span).strip()
     known = synthesizer.dictionary.readings(written) if len(written) == 1 else []
-    word_span = _covering([span, *(each.word for each in syllables if known and _overlap(each.span, span))])
+    word_span = _covering([span, *(each.word for each in syllables if known and overlap(each.span, span))])
     current = _pinyin_in(parts, span)
     return Choices(
         text, span, written, current, tuple(dict.fromkeys([*known, *filter(None, [current])])),
-        any(isinstance(mark, Reading) and _overlap(mark.span, span) for mark in document.marks),
+        any(isinstance(mark, Reading) and overlap(mark.span, span) for mark in document.marks),
         word_span, "".join(script.shown(*word_span).strip().splitlines()),
         (_pinyin_in(parts, (word_span[0], span[0])), _pinyin_in(parts, (span[1], word_span[1]))),
     )  # fmt: skip
@@ -83,16 +83,12 @@ def _run_at(text: str, position: int) -> Span:
 
 
 def _pinyin_in(parts: Sequence[_Part], span: Span) -> str:
-    return " ".join(pinyin for place, pinyin in parts if _overlap(place, span))
+    return " ".join(pinyin for place, pinyin in parts if overlap(place, span))
 
 
 def _lexical_in(syllables: Sequence["ReadSyllable"], span: Span) -> list[str]:
-    return [syllable.lexical for syllable in syllables if _overlap(syllable.span, span)]
+    return [syllable.lexical for syllable in syllables if overlap(syllable.span, span)]
 
 
 def _covering(spans: Sequence[Span]) -> Span:
     return min(start for start, _ in spans), max(end for _, end in spans)
-
-
-def _overlap(one: Span, other: Span) -> bool:
-    return max(one[0], other[0]) < min(one[1], other[1])

@@ -9,7 +9,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
 from tts_app.core.errors import TTSError
-from tts_app.core.script import LONGEST_PAUSE, Edit, Pause, Script, Span, Style
+from tts_app.core.script import LONGEST_PAUSE, Edit, Pause, Script, Span, Style, overlap
 from tts_app.core.utterance import Punctuation, Skipped, Utterance, Word
 from tts_app.engine.skipped import named
 from tts_app.text.frontend import read
@@ -91,12 +91,12 @@ def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator
         if spans and min(start for start, _ in spans) >= span[1]:
             next_start = spans[0][0]
             break
-        if any(start < span[1] and end > span[0] for start, end in spans):
+        if any(overlap(each, span) for each in spans):
             if waiting:
                 yield replace(waiting, skipped=tuple(skipped)), spans[0][0]
                 skipped = []
             waiting = utterance
-        skipped += [part for part in utterance.skipped if part.span[0] < span[1] and part.span[1] > span[0]]
+        skipped += [part for part in utterance.skipped if overlap(part.span, span)]
     if waiting is None:
         unread = "".join(part.text for part in skipped)
         what = "the text" if span == (0, len(script.text)) else "that part"

@@ -10,10 +10,9 @@ from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewIt
 from tts_app.core.errors import TTSError
 from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.worker import Job, Worker
+from tts_app.gui.worker import FIRST_PAINT, Job, Worker
 
 _TYPING_REST_MS = 500
-_FIRST_PAINT = 0.1  # seconds in which a new text is painted, before this competes for the interpreter
 _LONGEST_TITLE = 120  # characters
 _ROW_HEIGHT, _WIDTH, _LEAST_WIDTH = 1.7, 11, 5  # in lines of text
 
@@ -23,7 +22,7 @@ class _Finder(Worker):
 
     def find(self, document: Document) -> None:
         def task(job: Job) -> None:
-            if job.cancelled.wait(_FIRST_PAINT):
+            if job.cancelled.wait(FIRST_PAINT):
                 return
             try:
                 chapters = document.chapters

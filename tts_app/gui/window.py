@@ -27,11 +27,10 @@ from tts_app.gui.time_estimate import TimeEstimate
 from tts_app.gui.transport import Transport
 from tts_app.gui.view_options import ViewOptions
 from tts_app.gui.voice_loader import VoiceLoader
-from tts_app.gui.worker import Worker
+from tts_app.gui.worker import FIRST_PAINT, Worker
 
 _SIZE, _LEAST_SIZE = (860, 600), (640, 480)
 _CHAPTERS_WIDTH, _EDITOR_HEIGHT = 170, 210
-_FIRST_PAINT = 0.1  # seconds
 
 
 class Window(QMainWindow):
@@ -173,7 +172,7 @@ class Window(QMainWindow):
     def _load_voice(self, is_opening: bool) -> None:
         if not is_opening:
             self.files.busy_changed.disconnect(self._load_voice)
-            self.voice.load(after=_FIRST_PAINT)
+            self.voice.load(after=FIRST_PAINT)
 
     def _show_title(self) -> None:
         # Qt reads "[*]" in a title as its own marker, unless it is doubled.

@@ -1,27 +1,17 @@
 """The panel that shows how the current sentence will be spoken, and lets the user change it."""
 
-from typing import Protocol
-
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from tts_app.core.script import Edit, Span
+from tts_app.core.script import Edit
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.plan.editing import PlanEditing
 from tts_app.gui.plan.follower import SentenceFollower, shifted
 from tts_app.gui.plan.frame import PlanFrame
 from tts_app.gui.plan.sentence import PlannedSentence
+from tts_app.gui.player.state import Place
 from tts_app.gui.voice_loader import VoiceLoader
-
-
-class Playhead(Protocol):
-    @property
-    def span(self) -> Span: ...
-    @property
-    def part(self) -> int: ...
-    @property
-    def progress(self) -> float: ...
 
 
 class PlanPanel(PlanFrame):
@@ -33,7 +23,7 @@ class PlanPanel(PlanFrame):
         self._model = model
         self._drawn: PlannedSentence | None = None
         self._choice = (0, 0)  # the chosen syllable's position and part, which outlast its index
-        self._place: Playhead | None = None
+        self._place: Place | None = None
         self.follower = SentenceFollower(model, voice, self)
         self.follower.planned.connect(self._show_planned)
         self.follower.stepped.connect(self.sentence_chosen)
@@ -56,7 +46,7 @@ class PlanPanel(PlanFrame):
             self._choose_at(position)
         self.follower.go_to(position)
 
-    def set_playhead(self, place: Playhead | None) -> None:
+    def set_playhead(self, place: Place | None) -> None:
         if place and (not self._place or place.span != self._place.span):
             self.follower.go_to(place.span[0])
         self._place = place

@@ -15,7 +15,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMenu
 
-from tts_app.core.script import Span
+from tts_app.core.script import Span, overlap
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.text.editor import TextEditor
 from tts_app.gui.text.fonts import chinese_font
@@ -207,11 +207,11 @@ class TextBox(TextEditor):
             self.viewport().update()
 
     def _edited_in(self, reach: Span) -> list[Span]:
-        return [span for span in self._edited if span[0] < reach[1] and span[1] > reach[0]]
+        return [span for span in self._edited if overlap(span, reach)]
 
     def _repaint(self, old: Span | None, new: Span | None) -> None:
         for row in self._rows() if old != new else ():
-            if any(span and span[0] < row.end and span[1] > row.start for span in (old, new)):
+            if any(span and overlap(span, (row.start, row.end)) for span in (old, new)):
                 self._update_row(row)
 
     def _update_row(self, row: Row) -> None:

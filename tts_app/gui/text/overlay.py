@@ -7,7 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPalette, QPen
 
-from tts_app.core.script import Span
+from tts_app.core.script import Span, overlap
 from tts_app.gui.text.phrasing import Note
 from tts_app.gui.text.rows import Row
 
@@ -65,7 +65,7 @@ class Overlay:
                 yield PausePlace(note.end, note.pause, note.punctuated, rect)
 
     def tint(self, painter: QPainter, row: Row, span: Span | None, strength: float) -> None:
-        if span and span[0] < row.end and span[1] > row.start:
+        if span and overlap(span, (row.start, row.end)):
             left, right = row.extent(*span)
             top, bottom = _GLYPH_TOP + _TINT_MARGIN, _GLYPH_BOTTOM - _TINT_MARGIN
             rect = QRectF(
@@ -74,7 +74,7 @@ class Overlay:
             self._fill(painter, rect, faded(self._accent(), strength), self._em * _TINT_CORNER)
 
     def underline(self, painter: QPainter, row: Row, span: Span) -> None:
-        if span[0] < row.end and span[1] > row.start:
+        if overlap(span, (row.start, row.end)):
             left, right = row.extent(*span)
             y = row.baseline - self._em * _UNDERLINE
             painter.setPen(QPen(self._accent(), max(self._em / 14, 1.5), c=Qt.PenCapStyle.RoundCap))
