@@ -30,6 +30,8 @@ def train_voice(
     skip_bad_rows: bool = False,
     description: str = "",
     licence: str = "",
+    source: str = "",
+    synthetic: bool | None = None,
 ) -> Voice:
     """The voice is the main speaker of the first corpus. Every other speaker helps to teach prosody."""
     clips, speaker = _checked_clips(folders, workshop, skip_bad_rows)
@@ -56,15 +58,17 @@ def train_voice(
     )
     durations = np.concatenate([r.measured.duration for r, _ in own])
     shares = np.bincount(np.concatenate([breaks[:-1] for breaks in prosody.breaks]), minlength=len(BREAK_NAMES))
+    names = [folder.resolve().name for folder in folders]
     report = {
-        "corpora": [folder.resolve().name for folder in folders],
+        "corpora": names,
         "speaker": speaker,
         "clips": {"own": len(own), "others": len(recordings) - len(own), "left_out": len(clips) - len(recordings)},
         "plm_log_likelihood": [round(value, 4) for value in prosody.log_likelihoods],
         "break_percent": dict(zip(BREAK_NAMES, np.round(100 * shares / shares.sum(), 1).tolist(), strict=True)),
     }
     rate = round(float(np.clip(1 / durations.mean(), SLOWEST, FASTEST)), 1)
-    return Voice(VoiceInfo(rate, description, licence, report), prosody.model, acoustic)
+    info = VoiceInfo(rate, description, licence, source or ", ".join(names), synthetic, report)
+    return Voice(info, prosody.model, acoustic)
 
 
 def _checked_clips(folders: Sequence[Path], workshop: Workshop, skip_bad_rows: bool) -> tuple[list[Clip], str]:

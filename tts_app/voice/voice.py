@@ -19,6 +19,15 @@ from tts_app.voice.catalogue import MANIFEST
 
 FORMAT = 1
 _PROSODY, _ACOUSTIC = "prosody.npz", "acoustic.npz"
+_MANIFEST_KINDS: dict[str, Any] = {
+    "rate": int | float,
+    "description": str,
+    "licence": str,
+    "source": str,
+    "synthetic": bool | None,
+    "training": dict,
+    "sha256": dict,
+}
 
 T = TypeVar("T")
 
@@ -28,6 +37,8 @@ class VoiceInfo:
     rate: float  # the speaker's own, in syllables a second
     description: str
     licence: str
+    source: str  # where its recordings came from
+    synthetic: bool | None  # whether a machine spoke them; None if that was not stated
     training: dict[str, Any]  # what it was made from, and how that went; for people to read
 
 
@@ -94,13 +105,12 @@ def read_manifest(folder: Path) -> tuple[VoiceInfo, dict[str, str]]:
         )
     if version != FORMAT:
         raise _damaged(folder, f"{MANIFEST} has no format number")
-    kinds = {"rate": int | float, "description": str, "licence": str, "training": dict, "sha256": dict}
-    for name, kind in kinds.items():
+    for name, kind in _MANIFEST_KINDS.items():
         if not isinstance(manifest.get(name), kind):
             raise _damaged(folder, f"{MANIFEST} has no usable {name!r}")
     if not SLOWEST <= manifest["rate"] <= FASTEST:
         raise _damaged(folder, f"{MANIFEST} has no usable 'rate'")
-    return VoiceInfo(*(manifest[field.name] for field in fields(VoiceInfo))), manifest["sha256"]
+    return VoiceInfo(*(manifest.get(field.name) for field in fields(VoiceInfo))), manifest["sha256"]
 
 
 def _damaged(folder: Path, cause: str) -> TTSError:
