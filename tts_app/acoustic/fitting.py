@@ -49,35 +49,37 @@ def fit_acoustic_model(examples: Sequence[Example], progress: Callable[[range], 
     durations = np.diff(phones * np.arange(PHONE_STATES + 1) // PHONE_STATES).ravel()
     outline = gather(lambda frames: with_deltas(frames.cepstrum[:, :_CUTTING_COEFFICIENTS]))
     for _ in progress(range(ROUNDS)):
-        durations = _cut(Stream.fit(features, _sums(outline, durations), caution=2.0), features, outline, bounds)
+        durations = cut_states(
+            Stream.fit(features, state_sums(outline, durations), caution=2.0), features, outline, bounds
+        )
     del outline
 
     cepstra = gather(lambda frames: with_deltas(frames.cepstrum))
-    spectrum = Stream.fit(features, _sums(cepstra, durations), caution=0.7)
-    voiced = _sums(gather(lambda frames: (frames.f0 > 0)[:, None].astype(np.float32)), durations)
+    spectrum = Stream.fit(features, state_sums(cepstra, durations), caution=0.7)
+    voiced = state_sums(gather(lambda frames: (frames.f0 > 0)[:, None].astype(np.float32)), durations)
     return AcousticModel(
         spectrum,
-        Stream.fit(features, _sums(gather(_aperiodicity), durations), caution=3.0),
+        Stream.fit(features, state_sums(gather(aperiodicity_track), durations), caution=3.0),
         Stream.fit(features, voiced / voiced[:, :1], caution=4.0),
         Stream.fit(features, gaussian.statistics(durations[:, None].astype(float)), caution=2.0),
-        *_lost_variance(spectrum, examples, durations),
+        *lost_variance(spectrum, examples, durations),
     )
 
 
-def _sums(track: Floats, durations: Ints) -> Floats:
+def state_sums(track: Floats, durations: Ints) -> Floats:
     """The Gaussian statistics of each state's frames."""
     starts = np.cumsum(durations) - durations
     return np.column_stack([durations, np.add.reduceat(track, starts), np.add.reduceat(track**2, starts)])
 
 
-def _aperiodicity(frames: Frames) -> Floats:
+def aperiodicity_track(frames: Frames) -> Floats:
     """Bridged across unvoiced frames, whose pure noise would otherwise be smoothed into the vowels."""
     voiced = np.flatnonzero(frames.f0 > 0)
     bands = [np.interp(np.arange(len(frames)), voiced, band[voiced]) for band in frames.aperiodicity.T]
     return with_deltas(np.column_stack(bands).astype(np.float32))
 
 
-def _cut(stream: Stream, features: Ints, track: Floats, bounds: Ints) -> Ints:
+def cut_states(stream: Stream, features: Ints, track: Floats, bounds: Ints) -> Ints:
     """The likeliest duration of each state, inside its syllable's bounds."""
     start, turn, end = bounds.T
     lengths = end - start
@@ -96,7 +98,7 @@ def _cut(stream: Stream, features: Ints, track: Floats, bounds: Ints) -> Ints:
     return np.bincount(np.repeat(np.arange(len(lengths)), lengths) * SYLLABLE_STATES + path)
 
 
-def _lost_variance(spectrum: Stream, examples: Sequence[Example], durations: Ints) -> tuple[Floats, Floats]:
+def lost_variance(spectrum: Stream, examples: Sequence[Example], durations: Ints) -> tuple[Floats, Floats]:
     """The mean of each coefficient, and how much more it varies in a recording than when generated."""
     states = np.cumsum([len(example.readings) * SYLLABLE_STATES for example in examples])
     pairs = list(zip(examples, np.split(durations, states[:-1]), strict=True))
