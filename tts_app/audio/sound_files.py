@@ -5,6 +5,8 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+import numpy as np
+
 from tts_app.audio.compressed import CODECS, store_compressed
 from tts_app.audio.wav import store_wav
 from tts_app.core.arrays import Floats
@@ -33,7 +35,10 @@ def write_sound(path: PathLike, blocks: Iterable[Floats], sample_rate: int) -> N
 
 
 def read_sound(path: Path, sample_rate: int, longest: float = math.inf) -> Floats:
-    """Any sound file that libsndfile knows, of up to `longest` seconds, as mono float64 at `sample_rate`."""
+    """Any sound file that libsndfile knows, of up to `longest` seconds, as mono float64 at `sample_rate`.
+
+    Only the loudest channel is taken, since a mix cancels where one is inverted or late. Any DC offset is removed.
+    """
     import soundfile
 
     try:
@@ -45,8 +50,11 @@ def read_sound(path: Path, sample_rate: int, longest: float = math.inf) -> Float
         raise TTSError(f"cannot open {path.name!r} ({reason(error)})") from error
     except soundfile.SoundFileError as error:
         raise TTSError(f"{path.name!r} is not a sound file that can be read") from error
-    samples = channels.mean(axis=1)
-    if file_rate == sample_rate or not len(samples):
+    if not channels.size or not np.isfinite(channels).all():
+        raise TTSError(f"{path.name!r} is empty or damaged")
+    samples = channels[:, channels.var(axis=0).argmax()]
+    samples = samples - samples.mean()
+    if file_rate == sample_rate:
         return samples
     from scipy.signal import resample_poly  # slow to import
 
