@@ -1,19 +1,50 @@
-"""Speaks a Plan a phrase at a time, in short blocks."""
+"""Speaks Plans a phrase at a time, in short blocks.
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+A phrase's sound depends only on its syllables and their frames, so any process may make it. Only the clock, and the
+ringing after each phrase, carry on to the next.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tts_app.acoustic.model import AcousticModel
 from tts_app.audio.speech import Speech
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.utterance import Skipped
-from tts_app.vocoder.mixed_excitation import Vocoder
+from tts_app.vocoder.mixed_excitation import FFT_SIZE, Vocoder
+
+Samples = NDArray[np.float32]
 
 _BLOCK_FRAMES = FRAME_RATE
 _LONGEST_IN_BLOCK = 4.0  # seconds of silence
+
+
+@dataclass(frozen=True)
+class Phrase:
+    """Syllables from pause to pause, on the clock. With none, it is a lead or the rest of a long pause."""
+
+    syllables: Sequence[PlannedSyllable]
+    lengths: Sequence[int]  # frames of each
+    silence: int  # samples after them
+    lead: float = 0.0  # the same in seconds, where there are no syllables
+    skipped: Sequence[Skipped] = ()
+
+    def blocks(self) -> Iterator[tuple[slice, slice]]:
+        """The syllables and the frames of each: up to a second of whole syllables, or one."""
+        first = start = end = 0
+        for index, length in enumerate(self.lengths):
+            if index > first and end + length - start > _BLOCK_FRAMES:
+                yield slice(first, index), slice(start, end)
+                first, start = index, end
+            end += length
+        yield slice(first, len(self.lengths)), slice(start, end)
+
+
+Sounded = tuple[Phrase, Iterable[Samples]]
 
 
 def phrase_end(plan: Plan, start: int) -> int:
@@ -27,48 +58,76 @@ def phrase_end(plan: Plan, start: int) -> int:
     return next(ends, len(syllables) - 1) + 1
 
 
-class Renderer:
-    """One run of speech. Its clock and its vocoder carry on from each Plan that it is given to the next."""
-
-    def __init__(self, acoustic: AcousticModel) -> None:
-        self._acoustic = acoustic
-        self._vocoder = Vocoder()
-        self._seconds = 0.0
-        self._samples = 0
-
-    def speak(self, plan: Plan) -> Iterator[Speech]:
-        """Blocks of whole syllables: up to a second of them, or one, and then any pause that follows.
-        A lead, and the rest of a long pause, come as blocks that have only a lead."""
-        yield from self._silence(plan.lead)
+def timed(plans: Iterable[Plan]) -> Iterator[Phrase]:
+    """The phrases of one run of speech."""
+    clock = _Clock()
+    for plan in plans:
+        yield from clock.silence(plan.lead)
         start = 0
         while start < len(plan.syllables):
             end = phrase_end(plan, start)
-            yield from self._speak_phrase(plan.syllables[start:end], () if start else plan.skipped)
+            yield from clock.phrase(plan.syllables[start:end], () if start else plan.skipped)
             start = end
 
-    def _speak_phrase(self, phrase: Sequence[PlannedSyllable], skipped: Sequence[Skipped]) -> Iterator[Speech]:
-        sounding = [s.duration + s.pause for s in phrase[:-1]] + [phrase[-1].duration]
-        lengths = np.array([self._advance(seconds, HOP, at_least=1) for seconds in sounding])
-        rest = max(phrase[-1].pause - _LONGEST_IN_BLOCK, 0)
-        phrase = [*phrase[:-1], replace(phrase[-1], pause=_LONGEST_IN_BLOCK)] if rest else phrase
-        pause = self._advance(phrase[-1].pause)
-        frames = self._acoustic.frames(phrase, lengths)
-        edges = np.append(0, np.cumsum(lengths))
-        first = 0
-        while first < len(phrase):
-            last = max(int(np.searchsorted(edges, edges[first] + _BLOCK_FRAMES, "right")) - 1, first + 1)
-            samples = self._vocoder.render(frames[edges[first] : edges[last]])
-            if last == len(phrase):
-                samples = np.concatenate([samples, self._vocoder.silence(pause)])
-            yield Speech(samples, SAMPLE_RATE, Plan(phrase[first:last], skipped=() if first else skipped))
-            first = last
-        yield from self._silence(rest)
 
-    def _silence(self, seconds: float) -> Iterator[Speech]:
+def sound(acoustic: AcousticModel, phrase: Phrase) -> Iterator[Samples]:
+    """Each block's samples, and then the ringing that they leave. Nothing, if there are no syllables."""
+    if phrase.syllables:
+        frames, vocoder = acoustic.frames(phrase.syllables, np.array(phrase.lengths)), Vocoder()
+        yield from (vocoder.render(frames[block]) for _, block in phrase.blocks())
+        yield vocoder.silence(FFT_SIZE)
+
+
+def sounded(acoustic: AcousticModel, phrases: Iterable[Phrase]) -> Iterator[Sounded]:
+    """Each with its sound, which is made as it is asked for."""
+    return ((phrase, sound(acoustic, phrase)) for phrase in phrases)
+
+
+def joined(phrases: Iterable[Sounded]) -> Iterator[Speech]:
+    """A piece for each block. The last of a phrase takes its pause, and a silence alone is a Plan's lead."""
+    ringing: Samples = np.zeros(0, np.float32)
+    for phrase, blocks in phrases:
+        made = iter(blocks)
+        for part, _ in phrase.blocks():
+            samples = next(made, ringing[:0])
+            length = len(samples)
+            if part.stop == len(phrase.syllables):
+                samples = np.concatenate([samples, *made])
+                length += phrase.silence
+            mixed = _mixed(samples, ringing, length)
+            plan = Plan(phrase.syllables[part], phrase.lead, () if part.start else phrase.skipped)
+            ringing = mixed[length:]
+            yield Speech(mixed[:length], SAMPLE_RATE, plan)
+
+
+def _mixed(samples: Samples, ringing: Samples, at_least: int) -> Samples:
+    """(a + b) / (1 + ab) is the sum where either is quiet, and never reaches full scale."""
+    mixed = np.zeros(max(len(samples), len(ringing), at_least), np.float32)
+    mixed[: len(samples)] = samples
+    head = mixed[: len(ringing)]
+    head[:] = (head + ringing) / (1 + head * ringing)
+    return mixed
+
+
+class _Clock:
+    def __init__(self) -> None:
+        self._seconds = 0.0
+        self._samples = 0
+
+    def phrase(self, syllables: Sequence[PlannedSyllable], skipped: Sequence[Skipped]) -> Iterator[Phrase]:
+        *inner, last = syllables
+        sounding = [s.duration + s.pause for s in inner] + [last.duration]
+        lengths = [self._advance(seconds, HOP, at_least=1) for seconds in sounding]
+        rest = max(last.pause - _LONGEST_IN_BLOCK, 0)
+        last = replace(last, pause=_LONGEST_IN_BLOCK) if rest else last
+        yield Phrase([*inner, last], lengths, self._advance(last.pause), skipped=skipped)
+        yield from self.silence(rest)
+
+    def silence(self, seconds: float) -> Iterator[Phrase]:
         while seconds > 0:
             part = min(seconds, _LONGEST_IN_BLOCK)
             seconds -= part
-            yield Speech(self._vocoder.silence(self._advance(part)), SAMPLE_RATE, Plan(lead=part))
+            yield Phrase((), (), self._advance(part), part)
 
     def _advance(self, seconds: float, step: int = 1, at_least: int = 0) -> int:
         """How many steps of so many samples fill these seconds. The remainder is carried, so times never drift."""

@@ -26,7 +26,7 @@ from tts_app.engine.phrases import phrases
 from tts_app.engine.phrasing import Phrasing, estimated_length, sentences_in
 from tts_app.engine.plan_check import check_plan
 from tts_app.engine.planner import Planner
-from tts_app.engine.renderer import Renderer
+from tts_app.engine.renderer import joined, sounded, timed
 from tts_app.engine.skipped import warning_of_skipped
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
@@ -150,8 +150,7 @@ class Synthesizer:
         return parse_rate(document.rate if rate is None else rate, self.rate)
 
     def _speak(self, plans: Iterable[Plan]) -> Iterator[Speech]:
-        renderer = Renderer(self._voice.acoustic)
-        return (piece for plan in plans for piece in renderer.speak(plan))
+        return joined(sounded(self._voice.acoustic, timed(plans)))
 
     def _settings(self, rate: float, delivery: Delivery) -> str:
         voice = sorted((file.name, file.stat().st_size, file.stat().st_mtime) for file in self._folder.iterdir())
