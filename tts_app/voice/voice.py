@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import zipfile
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
 from typing import Any, TypeVar
@@ -63,13 +64,14 @@ class Voice:
 
         return cls(info, model(ProsodyModel, _PROSODY), model(AcousticModel, _ACOUSTIC))
 
-    def save(self, folder: PathLike) -> None:
-        """Replace the voice in `folder`, whole or not at all. Other files there, such as a licence, stay."""
+    def save(self, folder: PathLike, extra: Mapping[str, bytes] | None = None) -> None:
+        """Replace the voice in `folder`, and write the `extra` files, whole or not at all. Other files there stay."""
         check_destination(folder)
         files = {_PROSODY: pack(self.prosody), _ACOUSTIC: pack(self.acoustic)}
         checksums = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
         manifest = {"format": FORMAT, **asdict(self.info), "sha256": checksums}
         files[MANIFEST] = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
+        files.update(extra or {})
         with whole_folder(folder) as scratch:
             if Path(folder).exists():
                 shutil.copytree(
