@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from tests.support import PARAGRAPH
 from tts_app import Synthesizer, TTSError
 from tts_app.core.errors import UnreadableTextWarning
+from tts_app.core.plan import join_plans
 
 
 @pytest.mark.parametrize("rate", [2, None, "1.5x", 20])
@@ -53,6 +54,13 @@ def test_a_rate_function_takes_effect_at_the_next_phrase(synthesizer):
     slow, fast = (list(synthesizer.plan(PARAGRAPH, rate).syllables) for rate in (3.0, 9.0))
     turn = next(i for i, s in enumerate(slow) if s.pause) + 1
     assert spoken == slow[:turn] + fast[turn:]
+
+
+@pytest.mark.parametrize("rate", [2.5, 5.0, 12.0])
+def test_sentences_planned_together_are_exactly_as_each_is_alone(synthesizer, rate):
+    slower = f'<prosody rate="80%">{PARAGRAPH[:30]}</prosody>'
+    text = f"<speak>{PARAGRAPH}好。{slower}{PARAGRAPH[::-1]}你呢？{PARAGRAPH}</speak>"
+    assert synthesizer.plan(text, rate) == join_plans(synthesizer._phrases(text, lambda: rate, {}))
 
 
 def test_a_stream_reads_only_as_far_as_it_is_asked(synthesizer):

@@ -134,7 +134,10 @@ def test_posteriors_equal_a_sum_over_every_path():
     for path in map(np.array, product(range(3), repeat=6)):
         weight = tables[which, path[:-1], path[1:]].prod() * likelihoods[range(5), path[1:]].prod()
         expected[range(5), path[1:]] += weight
-    np.testing.assert_allclose(posteriors(likelihoods, tables, which), expected / expected[0].sum())
+    alone = posteriors(likelihoods, tables, which, np.array([5]))
+    np.testing.assert_allclose(alone, expected / expected[0].sum())
+    rows = [3, 4, *range(5), *range(5), 0, 1]
+    np.testing.assert_array_equal(posteriors(likelihoods[rows], tables, which[rows], np.array([2, 5, 7]))[2:7], alone)
 
 
 @pytest.mark.parametrize("steps", [1, 3, 20])

@@ -57,6 +57,12 @@ class PlannedSyllable:
             self._place[0]._elapsed = None
         object.__setattr__(self, name, value)
 
+    def _copy_at(self, plan: "Plan", index: int) -> "PlannedSyllable":
+        """Many times quicker than `replace`, and a syllable is copied at every stage."""
+        copy = object.__new__(PlannedSyllable)
+        vars(copy).update(vars(self), _place=(plan, index))
+        return copy
+
 
 class Plan:
     """Syllables in order, after `lead` seconds of silence. Edit their fields, and the start times follow."""
@@ -76,10 +82,8 @@ class Plan:
 
     @syllables.setter
     def syllables(self, syllables: Iterable[PlannedSyllable]) -> None:
-        self._syllables = tuple(replace(syllable) for syllable in syllables)
+        self._syllables = tuple(syllable._copy_at(self, index) for index, syllable in enumerate(syllables))
         self._elapsed = None
-        for index, syllable in enumerate(self._syllables):
-            syllable._place = (self, index)
 
     @property
     def lead(self) -> float:

@@ -72,7 +72,7 @@ def _likelihood(character: str, simplified: str) -> float:
     from tts_app.text.vocabulary import TOTAL_COUNT, family
 
     if simplified:
-        share = sum(entry.frequency for entry in family(simplified).entries.values()) / TOTAL_COUNT
+        share = sum(entry.frequency for entry in family(simplified).values()) / TOTAL_COUNT
         return max(math.log(share or 1e-9), _UNLISTED_HANZI if _is_odd(character) else _COMMON_HANZI)
     if _NEVER_WRITTEN.match(character) or unicodedata.category(character) in ("Cn", "Cs"):
         return _IMPOSSIBLE

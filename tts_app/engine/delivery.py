@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TypedDict
 
 from tts_app.core.errors import TTSError
-from tts_app.core.ranges import within
+from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import Rate, parse_rate
 from tts_app.core.script import LONGEST_PAUSE, Span
 from tts_app.documents.document import MOST_SEMITONES
@@ -69,6 +69,11 @@ class Delivery:
     @property
     def keeps_cue_times(self) -> bool:
         return self.fit is None and self.gap is None and self.span is None and not self.repeat
+
+    def characters_of(self, text: str) -> int:
+        """How many are spoken, counting repeats."""
+        start, end = (0, len(text)) if self.span is None else check_span(self.span, text)
+        return (end - start) * max(len(self.repeat), 1)
 
 
 def _rates(repeat: str | Sequence[Rate] | None, own_rate: float) -> tuple[float, ...]:

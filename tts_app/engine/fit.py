@@ -42,12 +42,15 @@ def fitted(
         raise TTSError(f"this text cannot be fitted to {seconds!r} s: give {least:.2f} to {most:.2f} s")
     rate = slowest_rate_within(length, seconds, SLOWEST, FASTEST)
     stretch = (float(seconds) - set_time) / (length(rate) - set_time)
-    return (planner.plan(sentence, rate, stretch) for sentence in read())
+    return (plan for batch in batches(read()) for plan in planner.plans(batch, rate, stretch))
 
 
 def batches(sentences: Iterator[Sentence]) -> Iterator[list[Sentence]]:
-    while batch := list(islice(sentences, _BATCH)):
+    """They start small, so that the first sound does not wait for later sentences."""
+    size = 1
+    while batch := list(islice(sentences, size)):
         yield batch
+        size = min(2 * size, _BATCH)
 
 
 def _telling(sentences: Iterable[Sentence], reached: Callable[[int], None]) -> Iterator[Sentence]:

@@ -9,7 +9,7 @@ from tts_app.core.ranges import check_span
 from tts_app.core.script import Cue, Script, Span, overlap
 from tts_app.core.utterance import Skipped
 from tts_app.engine.dubbing import dubbed
-from tts_app.engine.fit import fitted
+from tts_app.engine.fit import batches, fitted
 from tts_app.engine.planner import LAST_PAUSE, Planner
 from tts_app.engine.renderer import phrase_end
 from tts_app.engine.sentences import Sentence, sentences
@@ -20,21 +20,24 @@ def phrases(
     planner: Planner,
     script: Script,
     personal: PersonalWords,
-    rate: Callable[[], float],
+    rate: float | Callable[[], float],
     measured: Callable[[int], None],
 ) -> Iterator[Plan]:
     """Successive Plans, each of one phrase or more. `measured` is told how far the search for a fit has read."""
     delivery = planner.delivery
     span = None if delivery.span is None else check_span(delivery.span, script.text)
     read = partial(sentences, script, personal, span)
+    asked = rate if callable(rate) else lambda: rate
     if delivery.fit is not None:
         return fitted(planner, read, delivery.fit, measured)
     if delivery.keeps_cue_times and script.marked(Cue):
-        return dubbed(planner, script, read(), rate)
+        return dubbed(planner, script, read(), asked)
     if delivery.repeat:
         plans = _repeated(planner, read())
+    elif callable(rate) or span:
+        plans = (phrase for sentence in read() for phrase in _following(planner, sentence, asked))
     else:
-        plans = (phrase for sentence in read() for phrase in _following(planner, sentence, rate))
+        plans = (plan for batch in batches(read()) for plan in planner.plans(batch, rate))
     return plans if span is None else _inside(plans, span)
 
 

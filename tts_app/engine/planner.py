@@ -1,7 +1,7 @@
 """Plans a sentence with the prosodic model, and lays the user's marks and options over it."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -27,8 +27,21 @@ class Planner:
 
     def plan(self, sentence: Sentence, rate: float, stretch: float = 1.0) -> Plan:
         """`stretch` scales syllables and pauses alike, but no pause that the user gave in seconds."""
-        rates = _rates(sentence.rates, rate).tolist()
-        plans = {each: self.model.plan(sentence.utterance, each) for each in set(rates)}
+        return self.plans([sentence], rate, stretch)[0]
+
+    def plans(self, sentences: Sequence[Sentence], rate: float, stretch: float = 1.0) -> list[Plan]:
+        """As `plan` gives them, but several times more quickly."""
+        rates = [_rates(sentence.rates, rate).tolist() for sentence in sentences]
+        modelled: list[dict[float, Plan]] = [{} for _ in sentences]
+        for each in set().union(*rates):
+            using = [index for index, own in enumerate(rates) if each in own]
+            planned = self.model.plans([sentences[index].utterance for index in using], each)
+            for index, plan in zip(using, planned, strict=True):
+                modelled[index][each] = plan
+        return [self._marked(*each, stretch) for each in zip(sentences, rates, modelled, strict=True)]
+
+    def _marked(self, sentence: Sentence, rates: list[float], plans: Mapping[float, Plan], stretch: float) -> Plan:
+        """Takes each syllable from the Plan at its rate."""
         syllables = [plans[each].syllables[index] for index, each in enumerate(rates)]
         shifts = np.clip(sentence.pitch + self.delivery.pitch, -_MOST_SEMITONES, _MOST_SEMITONES) * math.log(2) / 12
         pauses = self.set_pauses(sentence)

@@ -70,8 +70,8 @@ def sentences(script: Script, personal: PersonalWords, span: Span | None = None)
         seconds = np.where(np.isnan(beats), after, math.nan)
         yield Sentence(
             _parted(utterance, (seconds >= _ENDS_PHRASE) | (beats > 0)), next_start == math.inf,
-            float(np.nan_to_num(lead)), seconds, np.exp(np.clip(log_rates, -10, 10)), pitch + shifts, volume,
-            lengths, beats, next_start,
+            0.0 if math.isnan(lead) else float(lead), seconds, np.exp(np.clip(log_rates, -10, 10)),
+            pitch + shifts, volume, lengths, beats, next_start,
         )  # fmt: skip
 
 
@@ -117,6 +117,8 @@ def _pause_before(position: float, pauses: deque[Pause]) -> float:
 
 def _parted(utterance: Utterance, ends_phrase: Bools) -> Utterance:
     """The user's pause ends a phrase as a comma does, even inside a word, and no sandhi crosses it."""
+    if not ends_phrase.any():
+        return utterance
     words: list[Word] = []
     ends = iter(ends_phrase)
     for word in utterance.words:

@@ -1,6 +1,7 @@
 """The library's way in: text to a Plan, and a Plan to Speech."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import Unpack
@@ -28,6 +29,7 @@ from tts_app.engine.plan_check import check_plan
 from tts_app.engine.planner import Planner
 from tts_app.engine.renderer import joined, sounded, timed
 from tts_app.engine.skipped import warning_of_skipped
+from tts_app.engine.workers import Workers, workers_for
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
@@ -96,21 +98,25 @@ class Synthesizer:
         """Stream to a sound file, or with `split` to one for each chapter, and return their paths.
 
         `progress` is told the share that is done. If it raises, the export stops, and the file is as it was.
+        A long text is spoken on every core, with the same samples.
         """
         if split and (options.get("fit"), options.get("span")) != (None, None):
             raise TTSError("a length to fit, or a span, is for one file: leave it out, or do not split")
         document, tell = document_of(text), progress or _ignore
         planner, wanted = self._planner(document, rate is not None, options), self._rate(document, rate)
         before = 0.0 if options.get("fit") is None else _MEASURING
+        whole = script_of(document)
+        workers = Workers(self._voice.acoustic, workers_for(planner.delivery.characters_of(whole.text)))
 
         def speak(script: Script) -> Iterator[Speech]:
             words = personal_words(self.dictionary)
-            plans = phrases(planner, script, words, lambda: wanted, lambda at: tell(before * at / len(script.text)))
-            return self._speak(warning_of_skipped(plans, at_end=True))
+            plans = phrases(planner, script, words, wanted, lambda at: tell(before * at / len(script.text)))
+            return joined(workers.sounded(timed(warning_of_skipped(plans, at_end=True))))
 
         settings = self._settings(wanted, planner.delivery) if split else ""
         export = Export(speak, settings, path, subtitles, lambda done: tell(before + (1 - before) * done))
-        return export.by_chapter(script_of(document)) if split else export.whole(script_of(document))
+        with closing(workers):
+            return export.by_chapter(whole) if split else export.whole(whole)
 
     def sentence_at(self, text: Text, position: int, step: int = 0) -> Span | None:
         """The span of the sentence at `position`, or of the one `step` sentences on or back from it.
@@ -135,12 +141,12 @@ class Synthesizer:
         return lambda rate: length(self._rate(document, rate))
 
     def _phrases(self, text: Text, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
-        def wanted() -> float:
-            return parse_rate(rate(), self.rate) if callable(rate) else self._rate(document, rate)
-
         document = document_of(text)
         planner = self._planner(document, rate is not None, options)
-        return phrases(planner, script_of(document), personal_words(self.dictionary), wanted, _ignore)
+        script, words = script_of(document), personal_words(self.dictionary)
+        if callable(rate):
+            return phrases(planner, script, words, lambda: parse_rate(rate(), self.rate), _ignore)
+        return phrases(planner, script, words, self._rate(document, rate), _ignore)
 
     def _planner(self, document: Document, has_rate: bool, options: Options) -> Planner:
         chosen: Options = {"pitch": document.pitch, **options}

@@ -45,10 +45,10 @@ class Forest:
 
     def leaves(self, features: Ints, trees: Ints | int = 0) -> Ints:
         """The leaf that each row of `features` (n, columns) reaches in its tree."""
-        rows = np.arange(len(features))
-        node = np.broadcast_to(trees, rows.shape)
-        while (mask := self.mask[node]).any():
-            node = self.child[node] + (mask >> features[rows, self.feature[node]] & 1)
+        values, starts = features.ravel(), np.arange(len(features)) * features.shape[1]
+        node = np.zeros_like(starts) + trees
+        while np.count_nonzero(mask := self.mask[node]):
+            node = self.child[node] + (mask >> values[starts + self.feature[node]] & 1)
         return self.leaf[node]
 
     @classmethod

@@ -7,7 +7,7 @@ boundary's strength, and the type within it from a tree. A tree for both learns 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_softmax, softmax, xlogy
+from scipy.special import softmax, xlogy
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.plan import PAUSING_BREAKS, Break
@@ -28,14 +28,15 @@ _USUAL_LEVEL_SLOPES = np.array([[0, 0, 0], [0, 0, 0], [0, 0.2, 0.2], [0, 0, 0.3]
 _PRECISIONS = (0.5, 6.0, 6.0, 100.0, 100.0)
 _WORD_END_CHANCE = 0.33  # enough to end a prosodic word; only about half of the true ends can be heard
 _NEWTON_STEPS = 12
+_MARK_DISTANCES = np.array([Feature.SINCE_PUNCTUATION, Feature.UNTIL_PUNCTUATION])
 
 
 def _regressors(context: Context, pace: Floats | float) -> Floats:
     """(syllables, 5): one, slowness from -1 to 1, the room round a mark, and the two strengths."""
-    slowness = np.clip((np.asarray(pace) - _MIDDLE_PACE) / (SLOWEST_PACE - _MIDDLE_PACE), -1, 1)
-    since, until = context.features[:, [Feature.SINCE_PUNCTUATION, Feature.UNTIL_PUNCTUATION]].T.astype(int) + 1
-    room = log_room(since, np.roll(until, -1)) * (context.juncture > UNPUNCTUATED)
-    return np.column_stack([*np.broadcast_arrays(1, slowness, room), context.strength])
+    slowness = np.clip((pace - _MIDDLE_PACE) / (SLOWEST_PACE - _MIDDLE_PACE), -1, 1)
+    since, until = context.features[:, _MARK_DISTANCES].T.astype(int) + 1
+    room = log_room(since, until[context.following]) * (context.juncture > UNPUNCTUATED)
+    return np.column_stack([np.ones(len(room)), np.full(len(room), slowness), room, context.strength])
 
 
 def _kinds(context: Context) -> Ints:
@@ -71,7 +72,8 @@ class BreakSyntax:
 
     def _log_levels(self, context: Context, pace: Floats | float) -> Floats:
         weights = self.level_weights[_kinds(context)]
-        return log_softmax(np.einsum("nr,nrl->nl", _regressors(context, pace), weights), axis=1)
+        scores = np.einsum("nr,nrl->nl", _regressors(context, pace), weights)
+        return scores - np.logaddexp.reduce(scores, axis=1, keepdims=True)
 
     def _types(self, context: Context, pace: Floats | float) -> Floats:
         weights = self.type_weights[self.forest.leaves(context.features)]

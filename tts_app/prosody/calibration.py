@@ -45,7 +45,7 @@ class Calibration:
         """B2-2, B3 or B4 where there is a pause, and B1 elsewhere."""
         long, pausing = (urges > self._at(context, rate, curve) for curve in (self.long, self.pausing))
         ends_sentence = context.juncture > Punctuation.FULL_STOP
-        return np.select([ends_sentence, long, pausing], [Break.B4, Break.B3, Break.B2_2], Break.B1)
+        return np.where(ends_sentence, Break.B4, np.where(long, Break.B3, np.where(pausing, Break.B2_2, Break.B1)))
 
     def lengthening(self, context: Context, rate: float) -> Floats:
         return np.exp(self._at(context, rate, self.log_length))

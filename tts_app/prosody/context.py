@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
@@ -85,10 +85,11 @@ class Context:
 
     @classmethod
     def of(cls, utterances: Sequence[Utterance]) -> "Context":
-        sounds = [np.array([sound_of(s.pinyin) for s in utterance.syllables]) for utterance in utterances]
-        strength = [_strength(utterance) for utterance in utterances]
-        features = [_features(*each) for each in zip(utterances, sounds, strength, strict=True)]
-        return cls(np.vstack(features), np.vstack(sounds), np.vstack(strength), np.array(list(map(len, sounds))))
+        words = [word for utterance in utterances for word in utterance.words]
+        sounds = np.array([sound_of(s.pinyin) for word in words for s in word.syllables])
+        lengths = np.array([len(utterance.syllables) for utterance in utterances])
+        strength = _strength(words, len(sounds))
+        return cls(_features(utterances, sounds, strength), sounds, strength, lengths)
 
     def sound(self, field: str) -> Ints:
         return self.sounds[:, Sound._fields.index(field)]
@@ -102,7 +103,16 @@ class Context:
 
     @cached_property
     def first(self) -> Bools:
-        return np.roll(self.last, 1)
+        return self.last[self.previous]
+
+    @cached_property
+    def previous(self) -> Ints:
+        """The row before each. Indexing by it is as `np.roll`, which is slow on a sentence's few rows."""
+        return np.arange(-1, len(self.features) - 1)
+
+    @cached_property
+    def following(self) -> Ints:
+        return np.arange(1 - len(self.features), 1)
 
     @property
     def juncture(self) -> Ints:
@@ -123,23 +133,25 @@ def distances(ends: Bools) -> tuple[Ints, Ints]:
     """How many syllables lie before and after each one in its stretch. The last syllable must end one."""
     places, marks = np.arange(len(ends)), np.flatnonzero(ends)
     stretch = np.searchsorted(marks, places)
-    since = places - np.append(0, marks + 1)[stretch]
+    since = places - np.concatenate([[0], marks + 1])[stretch]
     return np.minimum(since, _FAR), np.minimum(marks[stretch] - places, _FAR)
 
 
-def _word_class(word: Word) -> int:
-    tag = "是" if word.text == "是" else word.tag
+@cache
+def _word_class(tag: str) -> int:
     return _WORD_CLASSES.index(next(tag[:size] for size in (3, 2, 1, 0) if tag[:size] in _WORD_CLASSES))
 
 
-def _shifted(values: Ints, by: int, edge: int) -> Ints:
-    padded = np.concatenate([[edge] * 2, values, [edge] * 2])
-    return padded[2 + by : 2 + by + len(values)]
+def _shifted(values: Ints, owners: Ints, edge: int, *offsets: int) -> Ints:
+    """(offsets, rows): the value so many rows on, or `edge` where that is outside the row's own utterance."""
+    places = np.arange(len(values)) + np.array(offsets)[:, None]
+    rows = places % len(values)
+    return np.where((rows == places) & (owners[rows] == owners), values[rows], edge)
 
 
-def _strength(utterance: Utterance) -> Floats:
-    strength, end = np.zeros((len(utterance.syllables), len(Strength._fields))), -1
-    for word in utterance.words:
+def _strength(words: Sequence[Word], syllables: int) -> Floats:
+    strength, end = np.zeros((syllables, len(Strength._fields))), -1
+    for word in words:
         end += len(word.syllables)
         if word.punctuation <= Punctuation.QUOTE:
             strength[end] = word.strength
@@ -161,34 +173,38 @@ def _moods(words: Sequence[Word]) -> list[Mood]:
     return moods
 
 
-def _features(utterance: Utterance, sounds: Ints, strength: Floats) -> Ints:
-    sizes = np.array([len(word.syllables) for word in utterance.words])
-    classes = np.array([_word_class(word) for word in utterance.words])
+def _features(utterances: Sequence[Utterance], sounds: Ints, strength: Floats) -> Ints:
+    sizes, classes, marks, moods, joined, owners = np.array(
+        [
+            (len(word.syllables), _word_class("是" if word.text == "是" else word.tag), int(word.punctuation),
+             int(mood), word.joined, number)
+            for number, utterance in enumerate(utterances)
+            for word, mood in zip(utterance.words, _moods(utterance.words), strict=True)
+        ]
+    ).T  # fmt: skip
     word = np.repeat(np.arange(len(sizes)), sizes)
+    owner = owners[word]
     juncture = np.full(len(word), INSIDE_WORD)
-    juncture[np.cumsum(sizes) - 1] = [1 + each.punctuation for each in utterance.words]
-    last = np.arange(len(word)) == len(word) - 1
-    sentence_ends = (juncture > Punctuation.FULL_STOP) | last
+    juncture[np.cumsum(sizes) - 1] = 1 + marks
+    last = np.append(owner[1:] != owner[:-1], True)
     stop, edge = 1 + Punctuation.FULL_STOP, _WORD_CLASSES.index("edge")
+    sentence_ends = (juncture >= stop) | last
     tone, initial = (sounds[:, Sound._fields.index(field)] for field in ("tone", "initial"))
     columns = [
-        juncture,
-        _shifted(juncture, -1, stop),
-        _shifted(juncture, 1, stop),
-        *(_shifted(classes, by, edge)[word] for by in (0, -1, 1, 2)),
-        *(_shifted(np.minimum(sizes, _FAR), by, 0)[word] for by in (0, -1, 1)),
+        *_shifted(juncture, owner, stop, 0, -1, 1),
+        *_shifted(classes, owners, edge, 0, -1, 1, 2)[:, word],
+        *_shifted(np.minimum(sizes, _FAR), owners, 0, 0, -1, 1)[:, word],
         distances(juncture != INSIDE_WORD)[0],
         *distances((juncture > UNPUNCTUATED) | last),
         *distances(sentence_ends),
         juncture[sentence_ends][np.cumsum(sentence_ends) - sentence_ends] - 1,
-        *(_shifted(tone, by, TONES) for by in (0, -1, 1)),
-        initial,
-        _shifted(initial, 1, len(INITIALS)),
-        np.array(_moods(utterance.words))[word],
-        np.array([each.joined for each in utterance.words])[word] & (juncture != INSIDE_WORD),
+        *_shifted(tone, owner, TONES, 0, -1, 1),
+        *_shifted(initial, owner, len(INITIALS), 0, 1),
+        moods[word],
+        joined[word] & (juncture != INSIDE_WORD),
         np.where(juncture > UNPUNCTUATED, len(_STRENGTH_LIMITS), np.searchsorted(_STRENGTH_LIMITS, strength[:, 0])),
     ]
-    return np.column_stack(columns).astype(np.int8)
+    return np.array(columns, np.int8).T.copy()
 
 
 def questions() -> list[Question]:

@@ -1,12 +1,12 @@
 """The SR-HPM as a voice holds it: plans a sentence at any rate."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, Plan, PlannedSyllable
+from tts_app.core.plan import BREAK_NAMES, Break, Plan, PlannedSyllable
 from tts_app.core.utterance import Utterance
 from tts_app.prosody.break_syntax import BreakSyntax
 from tts_app.prosody.calibration import Calibration
@@ -17,8 +17,8 @@ from tts_app.prosody.patterns import FACTORS, Patterns, levels_of
 from tts_app.prosody.plm import Labeller, Round, fit_transitions
 from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE, RateNormalizer
 from tts_app.prosody.register import Register
-from tts_app.prosody.states import StateSyntax, Transitions
-from tts_app.prosody.values import Labels, Prosody
+from tts_app.prosody.states import StateSyntax, Transitions, state_chances
+from tts_app.prosody.values import PAUSES, Labels, Prosody
 from tts_app.prosody.widening import Widening
 
 _PARAGRAPH_PAUSE = 1.6  # times a sentence's; no corpus here has paragraphs to learn it from
@@ -41,14 +41,18 @@ class ProsodyModel:
 
     def plan(self, utterance: Utterance, rate: float, breaks: Ints | None = None) -> Plan:
         """With the model's own breaks, unless they are given."""
-        context = Context.of([utterance])
+        return self.plans([utterance], rate, breaks)[0]
+
+    def plans(self, utterances: Sequence[Utterance], rate: float, breaks: Ints | None = None) -> list[Plan]:
+        """Each exactly as it would be planned alone. Ten sentences take little longer than two."""
+        context, paragraphs = Context.of(utterances), [each.ends_paragraph for each in utterances]
         tones, pace = context.sound("tone"), float(np.clip(1 / rate, FASTEST_PACE, SLOWEST_PACE))
         breaks = self.predict_breaks(context, rate) if breaks is None else breaks
         states, neutral = self.neutral_prosody(context, breaks, pace)
         prosody = self.rate_normalizer.invert(self.widening.apply(neutral), tones, pace)
-        prosody = replace(prosody, pause=prosody.pause * self._lengthening([utterance.ends_paragraph], context, rate))
-        prosody = at_exact_rate(with_full_tones(prosody, tones, rate, self.register), rate)
-        return _as_plan(utterance, Labels(breaks, states), prosody)
+        prosody = replace(prosody, pause=prosody.pause * self._lengthening(paragraphs, context, rate))
+        prosody = at_exact_rate(with_full_tones(prosody, tones, rate, self.register), rate, context.lengths)
+        return list(_as_plans(utterances, Labels(breaks, states), prosody))
 
     def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:
         """The pause that `plan` would put after each syllable, far more quickly than by planning at each rate."""
@@ -73,10 +77,7 @@ class ProsodyModel:
     def neutral_prosody(self, context: Context, breaks: Ints, pace: float) -> tuple[Ints, Prosody]:
         """The likeliest states, and the prosody that is expected over all of them, at the reference pace."""
         phrased = _one_pause_type(breaks)
-        chances = [
-            moves.chances(context, phrased, pace, syntax.scores(context, phrased))
-            for moves, syntax in zip(self.transitions, self.state_syntax, strict=True)
-        ]
+        chances = state_chances(self.state_syntax, self.transitions, context, phrased, pace)
         pitch, duration, energy = (
             patterns.expected(levels_of(factors, context, phrased), each)
             for patterns, factors, each in zip(self.patterns, FACTORS, chances, strict=True)
@@ -132,18 +133,19 @@ class ProsodyModel:
 
 def _one_pause_type(breaks: Ints) -> Ints:
     """A pause of any length ends a phrase in the same way. Many of the short ones recorded are hesitations."""
-    return np.where(np.isin(breaks, PAUSING_BREAKS), Break.B3, breaks)
+    return np.where(PAUSES[breaks], Break.B3, breaks)
 
 
-def _as_plan(utterance: Utterance, labels: Labels, prosody: Prosody) -> Plan:
-    words = [word for word in utterance.words for _ in word.syllables]
-    syllables = []
-    for i, (s, word) in enumerate(zip(utterance.syllables, words, strict=True)):
-        pitch_state, duration_state, energy_state = labels.states[i].tolist()
-        syllables.append(PlannedSyllable(
-            s.text, s.span, s.lexical, s.pinyin, BREAK_NAMES[labels.breaks[i]],
-            float(prosody.duration[i]), float(prosody.pause[i]), tuple(prosody.pitch[i].tolist()),
-            float(prosody.energy[i]), pitch_state, duration_state, energy_state,
-            ends_word=s is word.syllables[-1], word=word.span, part=utterance.parts[i],
-        ))  # fmt: skip
-    return Plan(syllables, skipped=utterance.skipped)
+def _as_plans(utterances: Sequence[Utterance], labels: Labels, prosody: Prosody) -> Iterator[Plan]:
+    columns = labels.breaks, prosody.duration, prosody.pause, prosody.pitch, prosody.energy, labels.states
+    rows = zip(*(column.tolist() for column in columns), strict=True)
+    for utterance in utterances:
+        words = [word for word in utterance.words for _ in word.syllables]
+        syllables = []
+        for s, word, part in zip(utterance.syllables, words, utterance.parts, strict=True):
+            kind, duration, pause, pitch, energy, (pitch_state, duration_state, energy_state) = next(rows)
+            syllables.append(PlannedSyllable(
+                s.text, s.span, s.lexical, s.pinyin, BREAK_NAMES[kind], duration, pause, tuple(pitch), energy,
+                pitch_state, duration_state, energy_state, s is word.syllables[-1], word.span, part,
+            ))  # fmt: skip
+        yield Plan(syllables, skipped=utterance.skipped)

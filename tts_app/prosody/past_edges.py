@@ -41,7 +41,8 @@ def with_full_tones(prosody: Prosody, tones: Ints, rate: float, register: Regist
     return replace(prosody, pitch=prosody.pitch + share[:, None] * (full - prosody.pitch))
 
 
-def at_exact_rate(prosody: Prosody, rate: float) -> Prosody:
-    """Make the mean syllable last exactly 1 / rate."""
+def at_exact_rate(prosody: Prosody, rate: float, lengths: Ints) -> Prosody:
+    """Make each utterance's mean syllable last exactly 1 / rate."""
     duration = prosody.duration ** np.interp(rate, *_EVENNESS)
-    return replace(prosody, duration=duration / (duration.mean() * rate))
+    means = np.add.reduceat(duration, np.cumsum(lengths) - lengths) / lengths
+    return replace(prosody, duration=duration / np.repeat(means * rate, lengths))

@@ -7,15 +7,16 @@ import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, PITCHED_INITIALS, TONES
-from tts_app.core.plan import PAUSING_BREAKS, Break
+from tts_app.core.plan import Break
 from tts_app.numerics import gaussian
 from tts_app.numerics.additive import Additive
 from tts_app.prosody.context import Context, Feature, Mood
-from tts_app.prosody.values import STATES
+from tts_app.prosody.values import PAUSES, STATES
 
 _TONE_PAIRS = len(Break) * TONES * TONES
 _LIGHT, _MIDDLING, _FIRM = 0.1, 1.0, 8.0  # ridges, for factors with a few levels up to those with hundreds
 _ENDING_LIMITS = (0, 1, 3)  # syllables from the end of a sentence
+_IS_PITCHED = np.isin(range(len(INITIALS)), PITCHED_INITIALS)
 
 
 @dataclass(frozen=True)
@@ -32,10 +33,10 @@ class Factors:
 
 def _pitch_levels(context: Context, before: Ints, after: Ints) -> Ints:
     tone = context.sound("tone")
-    forward = (before * TONES + np.roll(tone, 1)) * TONES + tone
-    backward = (after * TONES + tone) * TONES + np.roll(tone, -1)
+    forward = (before * TONES + tone[context.previous]) * TONES + tone
+    backward = (after * TONES + tone) * TONES + tone[context.following]
     edge = _TONE_PAIRS + tone
-    pitched = np.isin(context.sound("initial"), PITCHED_INITIALS)
+    pitched = _IS_PITCHED[context.sound("initial")]
     until_end = np.searchsorted(_ENDING_LIMITS, context.features[:, Feature.UNTIL_SENTENCE_END])
     return np.column_stack(
         [
@@ -43,7 +44,7 @@ def _pitch_levels(context: Context, before: Ints, after: Ints) -> Ints:
             np.where(context.first, edge, forward),
             np.where(context.last, edge, backward),
             2 * tone + pitched,
-            2 * (np.isin(before, PAUSING_BREAKS) & ~context.first) + (np.isin(after, PAUSING_BREAKS) & ~context.last),
+            2 * (PAUSES[before] & ~context.first) + (PAUSES[after] & ~context.last),
             until_end * len(Mood) + context.features[:, Feature.MOOD],
         ]
     )
@@ -71,7 +72,7 @@ FACTORS = (PITCH, DURATION, ENERGY)
 
 
 def levels_of(factors: Factors, context: Context, breaks: Ints) -> Ints:
-    return factors.levels(context, np.roll(breaks, 1), breaks)
+    return factors.levels(context, breaks[context.previous], breaks)
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ class Patterns:
 
     def expected(self, levels: Ints, state_chances: Floats) -> Floats:
         values = self.additive.predict(levels)
-        values[:, 0] += state_chances @ self.state_levels
+        values[:, 0] += (state_chances * self.state_levels).sum(axis=1)  # BLAS would round each row by its place
         return values
 
     def log_likelihood(self, values: Floats, levels: Ints, states: Ints) -> Floats:

@@ -1,5 +1,7 @@
 """The order in which junctures begin to pause as speech slows. It is the same at every rate."""
 
+from bisect import bisect_left
+
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
@@ -31,15 +33,15 @@ def pause_urges(context: Context, log_odds: Floats) -> Floats:
     urges[(context.juncture > 1 + Punctuation.COMMA) | context.last] = np.inf
     log_odds = log_odds - _DOUBT * np.maximum(_SURE_WORD_END - context.strength[:, 0], 0)
     candidates = np.flatnonzero(context.free)
-    ends = np.flatnonzero(marked).tolist()
+    listed, ends = candidates.tolist(), np.flatnonzero(marked).tolist()
     runs = [(before, end, np.inf) for before, end in zip([-1, *ends], ends, strict=False)]
     while runs:
         before, end, most = runs.pop()
-        low, high = np.searchsorted(candidates, [before + SHORTEST_PHRASE, end - SHORTEST_PHRASE + 1])
+        low, high = bisect_left(listed, before + SHORTEST_PHRASE), bisect_left(listed, end - SHORTEST_PHRASE + 1)
         if low < high:
             places = candidates[low:high]
             merit = np.add(log_odds[places], _COMFORT * log_room(places - before, end - places))
-            best = places[merit.argmax()]
+            best = listed[low + merit.argmax()]
             strain = _STRAIN * max(end - before - _EASY_RUN, 0)
             urges[best] = np.inf if end - before > LONGEST_BREATH else min(merit.max() + strain, most)
             runs += [(before, best, urges[best]), (best, end, urges[best])]

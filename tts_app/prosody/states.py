@@ -1,25 +1,27 @@
 """How one feature's prosodic states follow each other and the text (Eq 6)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.plan import PAUSING_BREAKS, Break
+from tts_app.core.plan import Break
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics import gaussian
 from tts_app.numerics.forward_backward import posteriors
 from tts_app.numerics.tree import Forest, at_most, equal_to, sum_by
 from tts_app.numerics.viterbi import decode_joined
 from tts_app.prosody.context import DISTANCE_LIMITS, Context, Feature, distances, questions
-from tts_app.prosody.values import STATES
+from tts_app.prosody.values import PAUSES, STATES
 
 _START = len(Break)  # stands for the break before an utterance's first syllable
 _PRIOR_COUNT = 10.0
 _TRANSITION_WEIGHT = 0.5  # when planning; the text has already told much of what the state before would
 # The trees are not shown marks inside a sentence, so what they learn of a comma's pause holds for an added one.
-_MARKS = [Feature.JUNCTURE, Feature.JUNCTURE_BEFORE, Feature.JUNCTURE_NEXT]
-_MARK_DISTANCES = [Feature.SINCE_PUNCTUATION, Feature.UNTIL_PUNCTUATION]
+_MARKS = np.array([Feature.JUNCTURE, Feature.JUNCTURE_BEFORE, Feature.JUNCTURE_NEXT])
+_MARK_DISTANCES = np.array([Feature.SINCE_PUNCTUATION, Feature.UNTIL_PUNCTUATION])
 _NEARNESS = np.exp(-0.5 * np.subtract.outer(np.arange(STATES), np.arange(STATES)) ** 2)
 _BLUR = _NEARNESS / _NEARNESS.sum(axis=1, keepdims=True)  # states are ordered, so neighbours share counts
 
@@ -30,7 +32,7 @@ def _distribution(counts: Floats, prior: Floats) -> Floats:
 
 
 def _break_before(context: Context, breaks: Ints) -> Ints:
-    return np.where(context.first, _START, np.roll(breaks, 1))
+    return np.where(context.first, _START, breaks[context.previous])
 
 
 @dataclass(frozen=True)
@@ -52,11 +54,10 @@ class Transitions:
         opening = np.where(context.first[:, None], tables[which, 0], 0)
         return decode_joined(scores + opening, tables, which, context.lengths)
 
-    def chances(self, context: Context, breaks: Ints, pace: float, from_text: Floats) -> Floats:
-        """Each state's chance (syllables, STATES), given the log chance that the text alone gives it."""
-        used, which = np.unique(self._which(context, breaks, pace), return_inverse=True)
-        tables = self.log_probability.reshape(-1, STATES, STATES)[used] - self.log_prior
-        return posteriors(np.exp(from_text), np.exp(_TRANSITION_WEIGHT * tables), which)
+    @cached_property
+    def _weights(self) -> Floats:
+        """(bins and breaks, STATES, STATES): how planning weighs each move."""
+        return np.exp(_TRANSITION_WEIGHT * (self.log_probability.reshape(-1, STATES, STATES) - self.log_prior))
 
     def _which(self, context: Context, breaks: Ints, pace: Floats | float) -> Ints:
         return np.searchsorted(self.pace_edges, pace) * (_START + 1) + _break_before(context, breaks)
@@ -75,10 +76,11 @@ class Transitions:
 
 
 def _features(context: Context, breaks: Ints, own_voice: Bools | bool) -> Ints:
-    phrase = distances(np.isin(breaks, PAUSING_BREAKS) | context.last)
-    own = np.broadcast_to(own_voice, len(breaks))
+    phrase = distances(PAUSES[breaks] | context.last)
+    own = np.full(len(breaks), own_voice)
     text = context.features.copy()
-    text[:, _MARKS] = np.where(text[:, _MARKS] > Punctuation.FULL_STOP, text[:, _MARKS], text[:, _MARKS] > 0)
+    marks = text[:, _MARKS]
+    text[:, _MARKS] = np.where(marks > Punctuation.FULL_STOP, marks, marks > 0)
     text[:, _MARK_DISTANCES] = 0
     return np.column_stack([text, breaks, _break_before(context, breaks), *phrase, own])
 
@@ -90,9 +92,6 @@ class StateSyntax:
 
     forest: Forest
     log_probability: Floats  # (leaves, STATES)
-
-    def scores(self, context: Context, breaks: Ints) -> Floats:
-        return self.log_probability[self.forest.leaves(_features(context, breaks, own_voice=True))]
 
     @classmethod
     def fit(cls, context: Context, breaks: Ints, states: Ints, own_voice: Bools) -> "StateSyntax":
@@ -108,3 +107,16 @@ class StateSyntax:
         )
         counts = sum_by(forest.leaves(features), np.eye(STATES)[states], forest.leaf_count)
         return cls(forest, np.log(_distribution(counts @ _BLUR, np.full(STATES, 0.1 / STATES))))
+
+
+def state_chances(
+    syntax: Sequence[StateSyntax], transitions: Sequence[Transitions], context: Context, breaks: Ints, pace: float
+) -> Floats:
+    """(features, syllables, STATES), from each feature's two sub-models. All go through one forward-backward."""
+    features = _features(context, breaks, own_voice=True)
+    from_text = np.concatenate([each.log_probability[each.forest.leaves(features)] for each in syntax])
+    firsts = np.cumsum([0, *(len(each._weights) for each in transitions[:-1])])
+    which = [first + each._which(context, breaks, pace) for first, each in zip(firsts, transitions, strict=True)]
+    weights = np.concatenate([each._weights for each in transitions])
+    chances = posteriors(np.exp(from_text), weights, np.concatenate(which), np.tile(context.lengths, len(syntax)))
+    return chances.reshape(len(syntax), -1, STATES)

@@ -7,8 +7,10 @@ from typing import Self
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.plan import PAUSING_BREAKS, Break
 
 STATES = 16
+PAUSES = np.array([kind in PAUSING_BREAKS for kind in Break])  # by Break
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """How strong the boundary after each word is, by a trained network. `scripts/phrasing/` makes it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Protocol
 
@@ -56,7 +56,8 @@ class BoundaryModel:
     def mark(self, words: Sequence[Word]) -> tuple[Word, ...]:
         """A sentence's words, each with its strength."""
         strengths = self.strengths(words) if words else []
-        return tuple(replace(word, strength=strength) for word, strength in zip(words, strengths, strict=True))
+        marked = zip(words, strengths, strict=True)
+        return tuple(Word(word.syllables, word.tag, word.punctuation, each, word.joined) for word, each in marked)
 
     def strengths(self, words: Sequence[Tagged]) -> list[Strength]:
         rows = [[self._numbers.get(symbol, 0) for symbol in row] for row in symbols_of(words)]

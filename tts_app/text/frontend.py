@@ -1,13 +1,13 @@
 """The front end's entry: a Script in, Utterances out."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from tts_app.core.script import Script, Span
-from tts_app.core.utterance import Skipped, Utterance, Word
+from tts_app.core.utterance import Skipped, Syllable, Utterance, Word
 from tts_app.text.bonds import are_joined
 from tts_app.text.boundaries import shipped_model
 from tts_app.text.drafts import Given
@@ -103,5 +103,8 @@ class _Sentence:
         return self.line.span(self.start + first, self.start + last)
 
     def _placed(self, word: Word) -> Word:
-        syllables = (replace(each, span=self.whole.span(*self._in_whole(each.span))) for each in word.syllables)
-        return replace(word, syllables=tuple(syllables))
+        syllables = [
+            Syllable(each.text, self.whole.span(*self._in_whole(each.span)), each.lexical, each.pinyin)
+            for each in word.syllables
+        ]
+        return Word(tuple(syllables), word.tag, word.punctuation, word.strength, word.joined)

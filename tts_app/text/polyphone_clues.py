@@ -1,6 +1,6 @@
 """What the polyphone model sees of one character in its clause."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -66,17 +66,17 @@ class Clause:
         has_object = bool(after) and self.words[index + 1].tag[0] in "nr"
         return f"frame {(before in _BEFORE_VERB) + (after in _AFTER_VERB or has_object)}"
 
-    def entries(self, index: int, offset: int, dictionary: Mapping[str, Sequence[str]]) -> Iterator[Vote]:
+    def entries(self, index: int, offset: int, dictionary: Callable[[str], list[str]]) -> Iterator[Vote]:
         """A vote from each word of the character's dictionary that fits, with how it lies on the clause's words."""
         text, first, last = self.text, self.starts[index], self.starts[index + 1]
         kind = "name" if self.words[index].tag.startswith(NAME_TAGS) else "alone" if last - first == 1 else "word"
         for key in (IN_WORDS, IN_NAMES):
-            yield from (Vote(reading, f"in {key} {kind}") for reading in dictionary.get(key, ()))
+            yield from (Vote(reading, f"in {key} {kind}") for reading in dictionary(key))
         at, rank = first + offset, "longest"
         gapped = f"{text[:at]}{GAP}{text[at + 1 :]}"
         for left, right in _WINDOWS:
             start, end = at - left, at + right + 1
-            if (readings := dictionary.get(gapped[start:end])) and start >= 0 and end <= len(text):
+            if start >= 0 and end <= len(text) and (readings := dictionary(gapped[start:end])):
                 if first <= start and end <= last:
                     fit = "word" if end - start == last - first else "part"
                 else:

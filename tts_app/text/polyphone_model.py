@@ -1,5 +1,6 @@
 """Ranks a character's readings with a trained log-linear model. `scripts/polyphones/` makes it."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
@@ -14,7 +15,7 @@ from tts_app.core.resources import resource
 from tts_app.text.drafts import Draft
 from tts_app.text.polyphone_clues import GAP, NAME_TAGS, Clause, Vote
 
-_KEPT = 128  # characters whose rows stay parsed; a few pages use as many, so memory is level after them
+_KEPT = 256  # characters whose rows stay parsed; a few pages use as many, so memory is level after them
 SHARED = "*"  # in place of a character: the weights of votes, which hold for every character
 
 Feature = tuple[str, str, str]  # a character, a reading and a name
@@ -40,8 +41,20 @@ class Table:
         return dict(zip(self.characters.tolist(), map(slice, [0, *ends], ends), strict=False))
 
     def rows(self, character: str) -> Iterator[list[str]]:
-        block = self.lines[self.extents.get(character, slice(0))].tobytes().decode()
-        return (line.split("\t") for line in block.splitlines())
+        return (line.split("\t") for line in self._lines(character))
+
+    def finder(self, character: str) -> Callable[[str], list[str]]:
+        """Gives the other fields of the row with a first field, if there is one. A search is quicker than parsing."""
+        lines = self._lines(character)
+
+        def find(key: str) -> list[str]:
+            at = bisect_left(lines, start := f"{key}\t")
+            return lines[at].split("\t")[1:] if at < len(lines) and lines[at].startswith(start) else []
+
+        return find
+
+    def _lines(self, character: str) -> list[str]:
+        return self.lines[self.extents.get(character, slice(0))].tobytes().decode().splitlines()
 
 
 class Question(NamedTuple):
@@ -65,12 +78,8 @@ class PolyphoneModel:
     weights: Table  # rows of a reading, a feature and a whole number
 
     @cached_property
-    def _entries_of(self) -> Callable[[str], dict[str, list[str]]]:
-        @lru_cache(maxsize=_KEPT)
-        def entries_of(character: str) -> dict[str, list[str]]:
-            return {word: readings for word, *readings in self.dictionary.rows(character)}
-
-        return entries_of
+    def _entries_of(self) -> Callable[[str], Callable[[str], list[str]]]:
+        return lru_cache(maxsize=_KEPT)(self.dictionary.finder)
 
     @cached_property
     def _scores_of(self) -> Callable[[str], dict[str, dict[str, int]]]:
@@ -95,7 +104,7 @@ class PolyphoneModel:
     def confirms(self, word: Draft, offset: int, reading: str) -> bool:
         """Whether the dictionary has this ordinary word, with this reading alone. Nothing is then left to weigh."""
         key = f"{word.text[:offset]}{GAP}{word.text[offset + 1 :]}"
-        return self._entries_of(word.text[offset]).get(key) == [reading] and not word.tag.startswith(NAME_TAGS)
+        return self._entries_of(word.text[offset])(key) == [reading] and not word.tag.startswith(NAME_TAGS)
 
     def question(self, clause: Clause, index: int, offset: int, votes: list[Vote]) -> Question | None:
         """For a character of `dictionary`. None if the first vote stands."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import log
 
 from tts_app.text.names import join_names
-from tts_app.text.vocabulary import TOTAL_COUNT, family, frequency_of, tag_of
+from tts_app.text.vocabulary import TOTAL_COUNT, frequency_of, tag_of, words_from
 
 _WINDOW = 200  # characters cut at once
 _UNSETTLED = 4  # words at a window's end, which what follows may change
@@ -28,11 +28,10 @@ def _likeliest(text: str) -> list[str]:
     scores = [0.0] * (len(text) + 1)
     ends = [0] * len(text)
     for start in reversed(range(len(text))):
-        entries, longest = family(text[start])
         candidates = [(scores[start + 1], start + 1)]
-        for end in range(start + 1, min(start + longest, len(text)) + 1):
-            if entry := entries.get(text[start:end]):
-                candidates.append((log(entry.frequency) + scores[end], end))
+        for word, entry in (words_from(text[start]) | words_from(text[start : start + 2])).items():
+            if text.startswith(word, start):
+                candidates.append((log(entry.frequency) + scores[start + len(word)], start + len(word)))
         score, ends[start] = max(candidates)
         scores[start] = score - _LOG_TOTAL
     words, start = [], 0
@@ -58,6 +57,8 @@ def _is_manner(word: str) -> bool:
 
 def main_division(word: str) -> int:
     """Where a word of two or more characters divides: 2 for 展览|馆, 1 for 纸|老虎."""
+    if len(word) == 2:
+        return 1
 
     def merit(cut: int) -> tuple[int, int, bool, int]:
         counts = [frequency_of(part) for part in (word[:cut], word[cut:]) if len(part) > 1]

@@ -1,7 +1,9 @@
-"""jieba's dictionary of words, with their counts and tags, parsed a first character at a time."""
+"""jieba's dictionary of words, with their counts and tags, searched in place: parsing it takes seconds."""
 
 import re
 from functools import cache, lru_cache
+from operator import methodcaller
+from sys import intern
 from typing import NamedTuple
 
 from tts_app.text.tables import package_file, rows, word_list
@@ -20,19 +22,13 @@ class Entry(NamedTuple):
 _PLACE = Entry(100, "ns")  # the least that a place with a listed reading counts
 
 
-class Family(NamedTuple):
-    """The words that start with one character."""
-
-    entries: dict[str, Entry]
-    longest: int
-
-
 @cache
 def _blocks() -> dict[str, bytes]:
+    """The lines of the words that start with each character, each after a line break."""
     blocks: dict[str, bytes] = {}
     for match in _BLOCK.finditer(package_file("jieba", "dict.txt")):
         first = match[1].decode()
-        blocks[first] = blocks.get(first, b"") + match[0]
+        blocks[first] = blocks.get(first, b"\n") + match[0]
     return blocks
 
 
@@ -53,33 +49,44 @@ def _places() -> dict[str, list[str]]:
     return places
 
 
-# Most entries share their count and tag with thousands of others.
-@cache
-def _shared_entry(frequency: str, tag: str) -> Entry:
-    return Entry(int(frequency), tag)
-
-
-@lru_cache(maxsize=512)  # a few pages fill it, so memory is level after them
-def family(first: str) -> Family:
-    lines = map(str.split, _blocks().get(first, b"").decode().splitlines())
-    entries = {word: _shared_entry(frequency, tag) for word, frequency, tag in lines}
-    for place in _places().get(first, ()):
+def _search(start: str, *, whole: bool = False) -> dict[str, Entry]:
+    """The words that begin with `start`, or that are all of it, with our corrections."""
+    block = _blocks().get(start[0], b"")
+    needle = f"\n{start}{' ' * whole}".encode(errors="replace")
+    entries = {}
+    at = block.find(needle)
+    while at >= 0:
+        end = block.find(b"\n", at + 1)
+        word, frequency, tag = block[at : end if end > 0 else None].decode().split()
+        entries[word] = Entry(int(frequency), intern(tag))
+        at = block.find(needle, end)
+    fits = start.__eq__ if whole else methodcaller("startswith", start)
+    for place in filter(fits, _places().get(start[0], ())):
         if entries.get(place, _PLACE).frequency <= _PLACE.frequency:
             entries[place] = _PLACE
-    for word, entry in _corrections().get(first, {}).items():
-        if entry.frequency:
-            entries[word] = entry
-        else:
-            entries.pop(word, None)
-    return Family(entries, max(map(len, entries), default=1))
+    corrections = _corrections().get(start[0], {})
+    entries.update((word, corrections[word]) for word in filter(fits, corrections))
+    return {word: entry for word, entry in entries.items() if entry.frequency}
+
+
+@lru_cache(maxsize=256)
+def family(first: str) -> dict[str, Entry]:
+    """The words that start with a character."""
+    return _search(first)
+
+
+@lru_cache(maxsize=8192)  # a few pages fill it, so memory is level after them
+def words_from(pair: str) -> dict[str, Entry]:
+    """The words that start with two characters. Given one, the word that is only that."""
+    return _search(pair, whole=len(pair) == 1)
 
 
 def frequency_of(word: str) -> int:
-    entry = family(word[0]).entries.get(word)
+    entry = words_from(word[:2]).get(word)
     return entry.frequency if entry else 0
 
 
 def tag_of(word: str) -> str:
     """The word's part of speech, or "x" if the dictionary lacks it."""
-    entry = family(word[0]).entries.get(word)
+    entry = words_from(word[:2]).get(word)
     return entry.tag if entry else "x"

@@ -45,7 +45,7 @@ def _commonest_word(bases: list[str], may_be_surname: bool = False) -> str:
     words = [
         word
         for first in _characters().get(bases[0], "")
-        for word in family(first).entries
+        for word in family(first)
         if len(word) == len(bases)
         and all(character_table().get(c, "")[:-1] == base for c, base in zip(word, bases, strict=True))
     ]
