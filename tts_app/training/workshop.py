@@ -5,17 +5,20 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import joblib
 from platformdirs import user_cache_path
+from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.files import whole_file
 
 T = TypeVar("T")
+_MISSING = object()
 
 
 def code_digest(*patterns: str) -> str:
@@ -24,10 +27,25 @@ def code_digest(*patterns: str) -> str:
     return joblib.hash([path.read_bytes() for pattern in patterns for path in sorted(package.glob(pattern))])
 
 
-def _remembered(entry: Path, function: Callable[..., T], *arguments: Any) -> T:
+@cache
+def _thread_pools(libraries: int) -> ThreadpoolController:
+    """Slow to find, so they are sought again only when the number of loaded `libraries` has changed."""
+    return ThreadpoolController()
+
+
+def on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
+    """The last bits of a matrix product depend on how many threads share it, and would differ between machines."""
+    with _thread_pools(len(sys.modules)).limit(limits=1):
+        return function(*arguments)
+
+
+def _recall(entry: Path) -> Any:
     with suppress(Exception):  # an entry that is missing or damaged in any way is simply made again
         return joblib.load(entry)
-    result = function(*arguments)
+    return _MISSING
+
+
+def _remember(entry: Path, result: T) -> T:
     with whole_file(entry) as scratch:
         joblib.dump(result, scratch)
     return result
@@ -53,25 +71,36 @@ class Workshop:
         yield from tqdm(items, title, total, file=sys.stderr, mininterval=0.2 if sys.stderr.isatty() else 20)
 
     def parallel(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
-        """The result of each call, in order."""
+        """The result of each call, in order. A call may run on another machine, so it may read only those files
+        that are among its arguments, as Paths."""
+        return self.locally(function, calls)
+
+    def locally(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
+        """`parallel`, but always on this machine."""
         run = joblib.Parallel(self._jobs, return_as="generator", max_nbytes=None)
-        return run(joblib.delayed(function)(*arguments) for arguments in calls)
+        return run(joblib.delayed(on_one_thread)(function, *arguments) for arguments in calls)
 
     def each(
         self, title: str, function: Callable[..., T], calls: Sequence[tuple[Any, ...]], keys: Sequence[object]
     ) -> list[T]:
         """`parallel`, with each result cached on its own under its key."""
         entries = [self._entry(title, key) for key in keys]
-        if cached := sum(entry.exists() for entry in entries):
+        results = [_recall(entry) for entry in entries]
+        missing = [i for i, result in enumerate(results) if result is _MISSING]
+        if cached := len(entries) - len(missing):
             self.tell(f"{title}: {cached} of {len(entries)} found in the cache")
-        jobs = ((entry, function, *arguments) for entry, arguments in zip(entries, calls, strict=True))
-        return list(self.progress(title, self.parallel(_remembered, jobs), len(calls)))
+        if missing:
+            made = self.progress(title, self.parallel(function, (calls[i] for i in missing)), len(missing))
+            for result, i in zip(made, missing, strict=True):
+                results[i] = _remember(entries[i], result)
+        return results
 
     def step(self, title: str, key: object, function: Callable[[], T]) -> T:
         """The result of `function`, from the cache if a step of this title and key has finished before."""
         entry = self._entry(title, key)
-        self.tell(f"{title}: found in the cache" if entry.exists() else f"{title}...")
-        return _remembered(entry, function)
+        result = _recall(entry)
+        self.tell(f"{title}..." if result is _MISSING else f"{title}: found in the cache")
+        return _remember(entry, function()) if result is _MISSING else result
 
     def _entry(self, title: str, key: object) -> Path:
         folder = self._cache / title.lower().replace(" ", "-")
