@@ -6,17 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from tts_app.analysis.aligner import shipped_aligner
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.errors import TTSError
 from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, Plan, join_plans
-from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.context import Context
-from tts_app.prosody.register import levelled
-from tts_app.prosody.values import Measured, Prosody
-from tts_app.training.alignment import align_all, samples_of
+from tts_app.prosody.values import Prosody
 from tts_app.training.corpus import read_corpus
-from tts_app.training.recordings import Recording, analyse_clips, measure_clips
+from tts_app.training.labelling import aligned_recordings, label_breaks, rates_of
+from tts_app.training.recordings import Recording, analyse_clips
 from tts_app.training.workshop import Workshop
 from tts_app.voice.voice import Voice
 
@@ -45,9 +42,7 @@ def evaluate_voice(voice: Voice, folder: Path, workshop: Workshop) -> Evaluation
     corpus = read_corpus(folder, "test", workshop)
     for fault in corpus.faults:
         workshop.tell(f"{fault}; left out")
-    frames = analyse_clips(corpus.clips, workshop)
-    alignments = align_all(shipped_aligner(), samples_of(corpus.clips, frames), workshop)
-    recordings = measure_clips(corpus.clips, frames, alignments, workshop)
+    recordings = aligned_recordings(corpus.clips, analyse_clips(corpus.clips, workshop), workshop)
     if all(len(each.bounds) < 2 for each in recordings):
         raise TTSError(
             f"{str(folder)!r} has no usable phrase in its test split: give some rows of metadata.tsv the split test"
@@ -60,15 +55,13 @@ def score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
     model, utterances = voice.prosody, [each.clip.utterance for each in recordings]
     context = Context.of(utterances)
     tones, inner = context.sound("tone"), ~context.last
-    rates = np.clip([1 / each.measured.duration.mean() for each in recordings], SLOWEST, FASTEST)
+    rates = rates_of(recordings)
     pace = np.repeat(1 / rates, context.lengths)
-    speakers = np.unique([each.clip.speaker for each in recordings], return_inverse=True)[1]
-    measured = Measured.join([levelled(each.measured) for each in recordings])
-    recorded = model.register.impose(measured, tones, np.repeat(speakers, context.lengths))
-    true = model.labeller.label(context, model.rate_normalizer.normalize(recorded, tones, pace), pace).breaks
+    labelled, recorded = label_breaks(model, recordings)
+    true = np.concatenate(labelled)
 
     at_rate = join_plans(map(model.plan, utterances, rates))
-    with_true = join_plans(map(model.plan, utterances, rates, np.split(true, np.cumsum(context.lengths)[:-1])))
+    with_true = join_plans(map(model.plan, utterances, rates, labelled))
     at_own_rate = join_plans(model.plan(utterance, voice.info.rate) for utterance in utterances)
     planned = {
         "predicted_breaks": _prosody(at_rate),
@@ -81,7 +74,7 @@ def score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
         "uniform_stretch": _breaks(at_own_rate)[inner],
         "never_pause": np.full(inner.sum(), Break.B1),
     }
-    tracked = ~np.isnan(measured.pitch[:, 0])
+    tracked = ~np.isnan(np.concatenate([each.measured.pitch[:, 0] for each in recordings]))
     return Evaluation(
         len(recordings),
         len(tones),

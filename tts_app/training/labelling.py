@@ -1,0 +1,39 @@
+"""Explains new recordings with models that exist already: the shared aligner, and a voice's labeller."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tts_app.analysis.aligner import shipped_aligner
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.frames import Frames
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.prosody.context import Context
+from tts_app.prosody.model import ProsodyModel
+from tts_app.prosody.register import levelled
+from tts_app.prosody.values import Measured
+from tts_app.training.alignment import align_all, samples_of
+from tts_app.training.corpus import Clip
+from tts_app.training.recordings import Recording, measure_clips
+from tts_app.training.workshop import Workshop
+
+
+def aligned_recordings(clips: Sequence[Clip], frames: Sequence[Frames], workshop: Workshop) -> list[Recording]:
+    """Those of the clips that follow their text."""
+    return measure_clips(clips, frames, align_all(shipped_aligner(), samples_of(clips, frames), workshop), workshop)
+
+
+def rates_of(recordings: Sequence[Recording]) -> Floats:
+    return np.clip([1 / each.measured.duration.mean() for each in recordings], SLOWEST, FASTEST)
+
+
+def label_breaks(model: ProsodyModel, recordings: Sequence[Recording]) -> tuple[list[Ints], Measured]:
+    """Each recording's breaks, and the prosody that they were found in: that of all the recordings, with each
+    speaker given the model's range of pitch and energy."""
+    context = Context.of([each.clip.utterance for each in recordings])
+    tones, pace = context.sound("tone"), np.repeat(1 / rates_of(recordings), context.lengths)
+    speakers = np.unique([each.clip.speaker for each in recordings], return_inverse=True)[1]
+    measured = Measured.join([levelled(each.measured) for each in recordings])
+    recorded = model.register.impose(measured, tones, np.repeat(speakers, context.lengths))
+    breaks = model.labeller.label(context, model.rate_normalizer.normalize(recorded, tones, pace), pace).breaks
+    return np.split(breaks, np.cumsum(context.lengths)[:-1]), recorded
