@@ -51,8 +51,24 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     _add_dictionary_actions(choices.add_parser("dictionary", help="say how words are to be read"))
 
     train = choices.add_parser("train", help="make a voice from recordings")
+    train.add_argument(
+        "corpora",
+        nargs="+",
+        type=Path,
+        metavar="CORPUS",
+        help="folders with metadata.tsv; the first one's main speaker is the voice, and others teach phrasing",
+    )
     _add_training_options(train)
     train.set_defaults(run=commands.train)
+
+    adapt = choices.add_parser(
+        "adapt", help="make a voice from five minutes of speech", description=commands.ONLY_WITH_PERMISSION
+    )
+    adapt.add_argument("corpus", type=Path, metavar="CORPUS", help="a folder with metadata.tsv")
+    adapt.add_argument("--voice", metavar="BASE", help="the voice to start from: a name, or a voice's folder")
+    adapt.add_argument("--speaker", metavar="NAME", help="whose voice to make (default: the one with most speech)")
+    _add_training_options(adapt)
+    adapt.set_defaults(run=commands.adapt)
 
     evaluate = choices.add_parser("evaluate", help="score a voice's prosody on a corpus's test split")
     evaluate.add_argument("corpus", type=Path, metavar="CORPUS", help="a folder with metadata.tsv")
@@ -104,23 +120,25 @@ def _add_voice_option(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_training_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "corpora",
-        nargs="+",
-        type=Path,
-        metavar="CORPUS",
-        help="folders with metadata.tsv; the first one's main speaker is the voice, and others teach phrasing",
-    )
     parser.add_argument("-o", "--output", metavar="VOICE", required=True, help="the folder to write")
     parser.add_argument("--skip-bad-rows", action="store_true", help="name bad rows, and go on without them")
     parser.add_argument("--description", default="", metavar="TEXT", help="stored with the voice")
     parser.add_argument("--licence", default="", metavar="TEXT", help="stored with the voice")
+    parser.add_argument("--source", default="", metavar="TEXT", help="where the recordings came from")
+    parser.add_argument("--synthetic", action=argparse.BooleanOptionalAction, help="whether a machine spoke them")
     _add_workshop_options(parser)
 
 
 def _add_workshop_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--cache", type=Path, metavar="FOLDER", help="for finished steps (default: the user's cache)")
     parser.add_argument("--jobs", type=_count, default=-1, metavar="N", help="processes (default: one a core)")
+    parser.add_argument("--scheduler", type=_address, metavar="ADDRESS", help="analyse and align on this Dask cluster")
+
+
+def _address(text: str) -> str:
+    if not text.strip():
+        raise argparse.ArgumentTypeError("the address is empty")
+    return text.strip()
 
 
 def _number(text: str) -> float:

@@ -4,9 +4,16 @@ import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import TYPE_CHECKING, Any
 
 from tts_app.core.errors import TTSError, reason
+
+if TYPE_CHECKING:
+    from tts_app.training.workshop import Workshop
+
+ONLY_WITH_PERMISSION = "Use only your own voice, or one whose owner has given you permission."
+_RECORDINGS = {True: "synthetic speech", False: "human speech", None: "not stated"}
 
 
 def window(arguments: Namespace) -> int:
@@ -50,45 +57,83 @@ def voices(arguments: Namespace) -> None:
     for name, folder in shipped_voices().items():
         info, _ = read_manifest(folder)
         default = "  (default)" if name == DEFAULT_VOICE else ""
-        print(f"{name}{default}  {info.rate:g} syllables a second  {info.description}  Licence: {info.licence}")
+        print(f"{name}{default}  {info.rate:g} syllables a second  {info.description}".rstrip())
+        for label, text in (("Source", info.source), ("Data", _RECORDINGS[info.synthetic]), ("Licence", info.licence)):
+            print(f"  {label}: {text or 'not stated'}")
 
 
 def train(arguments: Namespace) -> None:
     from tts_app.voice.voice import check_destination
 
-    with _needing_studio("training"):
+    with _needing("studio", "training"):
         from tts_app.training.pipeline import train_voice
-        from tts_app.training.workshop import Workshop
     check_destination(arguments.output)
-    voice = train_voice(
-        arguments.corpora,
-        Workshop(arguments.cache, arguments.jobs),
-        skip_bad_rows=arguments.skip_bad_rows,
-        description=arguments.description,
-        licence=arguments.licence,
-    )
+    with _workshop(arguments) as workshop:
+        voice = train_voice(arguments.corpora, workshop, **_training_options(arguments))
     voice.save(arguments.output)
-    print(arguments.output)
+    _print_voice(arguments.output)
+
+
+def adapt(arguments: Namespace) -> None:
+    from tts_app.voice.catalogue import find_voice, shipped_voices
+    from tts_app.voice.voice import check_destination
+
+    with _needing("studio", "adapting"):
+        from tts_app.training.adaptation import adapt_voice, inherited_files
+    base = find_voice(arguments.voice)
+    for folder in (base, *shipped_voices().values()):
+        if os.path.exists(arguments.output) and folder.samefile(arguments.output):  # noqa: PTH110
+            kind = "the base voice" if folder is base else "a voice that ships with tts-app"
+            raise TTSError(f"{arguments.output!r} is {kind}, and would be lost: give -o another folder")
+    check_destination(arguments.output)
+    files = inherited_files(base)
+    with _workshop(arguments) as workshop:
+        workshop.tell(ONLY_WITH_PERMISSION)
+        voice = adapt_voice(base, arguments.corpus, workshop, speaker=arguments.speaker, **_training_options(arguments))
+    voice.save(arguments.output, files)
+    _print_voice(arguments.output)
 
 
 def evaluate(arguments: Namespace) -> None:
     from tts_app.voice.catalogue import find_voice
     from tts_app.voice.voice import Voice
 
-    with _needing_studio("evaluating"):
+    with _needing("studio", "evaluating"):
         from tts_app.training.evaluation import evaluate_voice
         from tts_app.training.evaluation_formats import evaluation_json, evaluation_tables
-        from tts_app.training.workshop import Workshop
     voice = Voice.load(find_voice(arguments.voice))
-    evaluation = evaluate_voice(voice, arguments.corpus, Workshop(arguments.cache, arguments.jobs))
+    with _workshop(arguments) as workshop:
+        evaluation = evaluate_voice(voice, arguments.corpus, workshop)
     print(evaluation_json(evaluation) if arguments.json else evaluation_tables(evaluation))
 
 
+def _training_options(arguments: Namespace) -> dict[str, Any]:
+    names = ("skip_bad_rows", "description", "licence", "source", "synthetic")
+    return {name: getattr(arguments, name) for name in names}
+
+
+def _print_voice(folder: str) -> None:
+    """As --voice needs it, where a shipped voice's name would win over the folder."""
+    from tts_app.voice.catalogue import shipped_voices
+
+    print(f".{os.sep}{folder}" if folder in shipped_voices() else folder)
+
+
+def _workshop(arguments: Namespace) -> AbstractContextManager["Workshop"]:
+    from tts_app.training.workshop import Workshop
+
+    if arguments.scheduler is None:
+        return nullcontext(Workshop(arguments.cache, arguments.jobs))
+    with _needing("cluster", "--scheduler"):
+        from tts_app.training.cluster import cluster_workshop
+    return cluster_workshop(arguments.scheduler, arguments.cache, arguments.jobs)
+
+
 @contextmanager
-def _needing_studio(doing: str) -> Iterator[None]:
+def _needing(extra: str, doing: str) -> Iterator[None]:
     try:
         yield
     except ImportError as error:
         raise TTSError(
-            f'{doing} needs the studio extra ({reason(error)}): in the project\'s folder, run pip install ".[studio]"'
+            f'{doing} needs the {extra} extra ({reason(error)}): in the project\'s folder, run pip install ".[{extra}]"'
         ) from error

@@ -1,0 +1,114 @@
+"""The order of adapting a voice to a few minutes of speech: check, analyse, align, label, move the models."""
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from tts_app.acoustic.adaptation import adapt_acoustic_model
+from tts_app.core.errors import TTSError
+from tts_app.core.frames import Frames
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.prosody.adaptation import adapt_prosody_model
+from tts_app.prosody.values import Measured
+from tts_app.training.corpus import Clip, check_rows
+from tts_app.training.labelling import aligned_recordings, label_breaks
+from tts_app.training.layouts import corpus_name, read_rows
+from tts_app.training.pipeline import _example
+from tts_app.training.recordings import Recording, analyse_clips
+from tts_app.training.workshop import Workshop
+from tts_app.voice.voice import Voice, VoiceInfo
+
+_BASE_LICENCE = "LICENSE-base"
+_FEWEST_SYLLABLES = 100  # half a minute
+_ENOUGH_SYLLABLES = 600
+# Aperiodicity is most of the cost of analysis, and its transforms are small.
+_APERIODICITY_SYLLABLES = 400
+
+
+def adapt_voice(
+    base_folder: Path,
+    folder: Path,
+    workshop: Workshop,
+    *,
+    speaker: str | None = None,
+    skip_bad_rows: bool = False,
+    description: str = "",
+    licence: str = "",
+    source: str = "",
+    synthetic: bool | None = None,
+) -> Voice:
+    """The base voice, moved to `speaker`, or else to the one with most speech in the corpus's train split."""
+    base, base_name = Voice.load(base_folder), base_folder.resolve().name
+    clips = _checked_clips(folder, speaker, skip_bad_rows, workshop)
+    _check_enough(clips)
+    recordings = _recordings(clips, workshop)
+    syllables = _check_enough([each.clip for each in recordings])
+    if syllables < _ENOUGH_SYLLABLES:
+        workshop.tell(f"Only {syllables} syllables: {_ENOUGH_SYLLABLES} or more would give a closer likeness")
+
+    workshop.tell(f"Adapting {base_name} to {clips[0].speaker}...")
+    measured = Measured.join([each.measured for each in recordings])
+    rate = round(float(np.clip(1 / measured.duration.mean(), SLOWEST, FASTEST)), 1)
+    prosody = adapt_prosody_model(base.prosody, [each.clip.utterance for each in recordings], measured, rate)
+    breaks, _ = label_breaks(base.prosody, recordings)
+    acoustic = adapt_acoustic_model(base.acoustic, list(map(_example, recordings, breaks)))
+    report = {
+        "corpora": [corpus_name(folder)],
+        "speaker": clips[0].speaker,
+        "clips": {"own": len(recordings), "left_out": len(clips) - len(recordings)},
+        "syllables": syllables,
+        "base": {"name": base_name, "source": base.info.source, "synthetic": base.info.synthetic},
+    }
+    origin = f"{source or corpus_name(folder)}; adapted from the voice {base_name}"
+    origin += ", which was trained on synthetic speech" if base.info.synthetic else ""
+    info = VoiceInfo(rate, description, _licence(base.info.licence, licence), origin, synthetic, report)
+    return Voice(info, prosody, acoustic)
+
+
+def inherited_files(base_folder: Path) -> dict[str, bytes]:
+    """The base's terms and credits, with those that it inherited in its turn."""
+    notices = [path.read_bytes() for name in ("LICENSE", _BASE_LICENCE) if (path := base_folder / name).is_file()]
+    heading = f"This voice was adapted from the voice {base_folder.resolve().name!r}, whose terms apply to it too.\n"
+    return {_BASE_LICENCE: b"\n".join([heading.encode(), *notices])}
+
+
+def _licence(inherited: str, own: str) -> str:
+    """The recordings' terms add to the base's, and never replace them."""
+    return f"{inherited}; its recordings: {own}" if inherited and own and own != inherited else inherited or own
+
+
+def _checked_clips(folder: Path, speaker: str | None, skip_bad_rows: bool, workshop: Workshop) -> list[Clip]:
+    """Nobody else's audio is opened."""
+    rows = read_rows(folder, "train")
+    speech: Counter[str] = Counter()
+    for row in rows:
+        speech[row.speaker] += len(row.pinyin.split() or row.text)
+    if speaker is not None and speaker not in speech:
+        known = ", ".join(name for name, _ in speech.most_common(5)) or "nobody"
+        raise TTSError(f"the train split has no speaker {speaker!r}: those with most speech are {known}")
+    speaker = speaker or max(speech, key=speech.__getitem__, default="")
+    corpus = check_rows([row for row in rows if row.speaker == speaker or row.fault], corpus_name(folder), workshop)
+    for fault in corpus.faults:
+        workshop.tell(fault)
+    if corpus.faults and not skip_bad_rows:
+        raise TTSError(f"bad rows in the corpus: {len(corpus.faults)}, named above; mend them, or pass --skip-bad-rows")
+    return corpus.clips
+
+
+def _check_enough(clips: Sequence[Clip]) -> int:
+    syllables = sum(len(clip.utterance.syllables) for clip in clips)
+    if syllables < _FEWEST_SYLLABLES:
+        raise TTSError(
+            f"the corpus has too little usable speech ({syllables} syllables in {len(clips)} clips): "
+            f"record about five minutes of one speaker, or {_FEWEST_SYLLABLES} syllables at the very least"
+        )
+    return syllables
+
+
+def _recordings(clips: Sequence[Clip], workshop: Workshop) -> list[Recording]:
+    step = max(sum(len(clip.utterance.syllables) for clip in clips) // _APERIODICITY_SYLLABLES, 1)
+    banded, plain = clips[::step], [clip for i, clip in enumerate(clips) if i % step]
+    frames: list[Frames] = analyse_clips(banded, workshop, clips[0].speaker) + analyse_clips(plain, workshop)
+    return aligned_recordings([*banded, *plain], frames, workshop)
