@@ -99,13 +99,13 @@ def _runs(text: str, block: Span) -> Iterator[list[_Line]]:
     run: list[_Line] = []
     widest = room = (0, 0)  # both in characters and in columns, since a wrapper may count either
     for line in map(_line, _LINE.finditer(text, *block)):
-        if run and _may_run_on(run[-1], line):
+        if run:
             last = run[-1]
             slack = 2 + last.columns // 20 * 2 if last.columns >= _NARROWER_THAN_PROSE else 2
             word = _first_word(line)
             room = min(room[0], last.characters + slack // 2 + word), min(room[1], last.columns + slack + word)
             widest = max(widest[0], line.characters), max(widest[1], line.columns)
-            if widest[0] <= room[0] or widest[1] <= room[1]:
+            if (widest[0] <= room[0] or widest[1] <= room[1]) and _may_run_on(last, line):
                 run.append(line)
                 continue
         if len(run) > 1:

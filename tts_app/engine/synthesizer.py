@@ -30,12 +30,14 @@ from tts_app.engine.planner import Planner
 from tts_app.engine.renderer import joined, sounded, timed
 from tts_app.engine.skipped import warning_of_skipped
 from tts_app.engine.workers import Workers, workers_for
+from tts_app.text.personal import PersonalWords
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
 Text = str | Document
 
 _MEASURING = 0.3  # the share of a fitted export that goes on finding the rate
+_FIRST_WORDS = "还有1个银行。"  # spoken on loading, so that a caller's first sound waits for no table
 
 
 class Synthesizer:
@@ -53,6 +55,8 @@ class Synthesizer:
         self._folder = find_voice(voice)
         self._voice = Voice.load(self._folder)
         self.dictionary = Dictionary(dictionary)
+        planner = self._planner(Document(_FIRST_WORDS), False, {})
+        next(self._speak(phrases(planner, Script(_FIRST_WORDS), PersonalWords({}), self.rate, _ignore)))
 
     @property
     def rate(self) -> float:
