@@ -26,7 +26,7 @@ HEADER = "audio\tspeaker\tsplit\ttext"
 CORPORA = Path(os.environ.get("TTS_APP_CORPORA", Path(__file__).resolve().parents[2] / "shared" / "speech"))
 needs_corpora = pytest.mark.skipif(not CORPORA.is_dir(), reason="no speech corpora: set TTS_APP_CORPORA")
 needs_studio = pytest.mark.skipif(
-    not all(map(importlib.util.find_spec, ("pyworld", "pysptk", "joblib", "tqdm"))),
+    not all(map(importlib.util.find_spec, ("pyworld", "pysptk", "joblib", "matplotlib", "tqdm"))),
     reason="the studio extra is not installed",
 )
 

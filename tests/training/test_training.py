@@ -1,10 +1,14 @@
 """Trains tiny voices from end to end: on the shipped voice's speech, whose timing we know, and on people's."""
 
 import json
+import re
 import shutil
 import signal
 import subprocess
 import time
+from dataclasses import replace
+from itertools import cycle
+from types import SimpleNamespace as Stub
 
 import numpy as np
 import pytest
@@ -13,12 +17,14 @@ from scipy.signal import resample_poly
 
 from tests.support import CORPORA, HEADER, PARAGRAPH, PROSE, command, needs_corpora, needs_studio, run, write_table
 from tts_app import Synthesizer
+from tts_app.cli.main import main
 
 pytestmark = needs_studio
 
 # Characters in a random order: where a phone always has the same neighbour, no aligner can tell their border.
 CHARACTERS = list("老师他妈小张经理今天周末想下午去北开会看电视吃苹果")
 TEXTS = ["{}{}{}{}，{}{}{}{}{}。".format(*row) for row in np.random.default_rng(0).choice(CHARACTERS, (60, 9))]
+DESCRIPTION = "<script>&"
 
 
 @pytest.fixture(scope="module")
@@ -31,15 +37,16 @@ def plans(synthesizer):
 
 @pytest.fixture(scope="module")
 def corpus(tmp_path_factory, synthesizer, plans):
-    """Every tenth clip is stereo at 48 kHz. The test split names a file that does not exist."""
+    """Every tenth clip is stereo at 48 kHz, and levels span 30 dB. The test split names a file that does not exist."""
     folder, rng = tmp_path_factory.mktemp("corpus"), np.random.default_rng(0)
     for i, plan in enumerate(plans):
         samples = synthesizer.render(plan).samples
-        samples = samples + rng.normal(0, 1e-4, len(samples))
+        samples = (samples + rng.normal(0, 1e-4, len(samples))) / 2 ** (i % 6) + 0.05 * (i % 3)
         if i % 10:
-            soundfile.write(folder / f"{i}.wav", samples, 24000)
+            soundfile.write(folder / f"{i}.wav", samples, 24000, "PCM_24")
         else:
-            soundfile.write(folder / f"{i}.wav", np.column_stack([resample_poly(samples, 2, 1)] * 2), 48000)
+            stereo = np.outer(resample_poly(samples, 2, 1, padtype="mean"), [(1, 1), (0, 1), (1, -1)][i % 3])
+            soundfile.write(folder / f"{i}.wav", stereo, 48000, "PCM_24")
     write_table(folder, [f"{i}.wav\tme\ttrain\t{text}" for i, text in enumerate(TEXTS)] + ["x.wav\tme\ttest\t你好"])
     return folder
 
@@ -52,9 +59,10 @@ def cache(tmp_path_factory):
 @pytest.fixture(scope="module")
 def trained(tmp_path_factory, corpus, cache):
     folder = tmp_path_factory.mktemp("voices") / "tiny"
-    result = run("train", corpus, "-o", folder, "--cache", cache, "--jobs", 2)
+    result = run("train", corpus, "-o", folder, "--cache", cache, "--jobs", 2, "--description", DESCRIPTION)
     assert result.returncode == 0, result.stderr
     assert "Analysis: 100%" in result.stderr and "Warning" not in result.stderr
+    assert "Rate model: borrowed from the voice qing" in result.stderr
     return folder
 
 
@@ -82,27 +90,94 @@ def test_the_tiny_voice_speaks_syllables_that_it_never_heard(trained, rate):
     assert 0.02 < samples.std() < 0.2 and np.abs(samples).max() < 1
 
 
-def test_the_tiny_voice_still_rephrases_with_rate(trained):
-    pauses = np.array([[s.pause for s in Synthesizer(trained).plan(PROSE, rate).syllables] for rate in range(2, 21)])
+def test_the_tiny_voice_borrows_the_shipped_pauses_and_says_so(trained, synthesizer):
+    tiny = Synthesizer(trained)
+    plans = [tiny.plan(PROSE, rate).syllables for rate in range(2, 21)]
+    pauses = np.array([[s.pause for s in plan] for plan in plans])
     assert (np.diff(pauses, axis=0) <= 0).all()
-    assert np.count_nonzero(pauses[0]) > np.count_nonzero(pauses[-1])
+    assert np.count_nonzero(pauses[1]) > np.count_nonzero(pauses[3]) > np.count_nonzero(pauses[-1])
+    assert (np.diff([plan[-1].start + plan[-1].duration for plan in plans]) < 0).all()
+    np.testing.assert_allclose(pauses[1], [s.pause for s in synthesizer.plan(PROSE, 3).syllables], atol=1e-3)
+    assert json.loads((trained / "voice.json").read_bytes())["training"]["rate_model"].startswith("borrowed")
 
 
-def test_the_aligner_finds_known_times_from_a_flat_start(corpus, plans, tmp_path):
-    from tts_app.analysis.world import analyse
-    from tts_app.audio.sound_files import read_sound
-    from tts_app.training.alignment import align_corpus
+def test_the_report_is_small_whole_and_escaped(trained, corpus):
+    report = (trained / "report.html").read_text(encoding="utf-8")
+    assert len(report.encode()) < 150_000 and str(corpus.parent) not in report
+    assert report.count("<img") == report.count('src="data:') == 3
+    assert "<script" not in report and "&lt;script&gt;&amp;" in report and "borrowed from the voice qing" in report
+    missing = re.search("Syllables: .*?<td>(.*?)<", report)[1].split()
+    assert "zhuang" in missing and "zhang" not in missing
+
+
+@pytest.fixture(scope="module")
+def analysed(corpus, cache, trained):
     from tts_app.training.corpus import read_corpus
+    from tts_app.training.recordings import analyse_clips
     from tts_app.training.workshop import Workshop
 
-    workshop = Workshop(tmp_path, jobs=1)
+    workshop = Workshop(cache, jobs=1)
     clips = read_corpus(corpus, "train", workshop).clips
-    frames = [analyse(read_sound(clip.audio, 24000), with_aperiodicity=False) for clip in clips]
-    found = np.vstack([alignment.bounds for alignment in align_corpus(clips, frames, "me", workshop)]) / 200
-    true = np.array([(s.start, s.start + s.duration) for plan in plans for s in plan.syllables])
-    error = np.abs(found[:, ::2] - true)
+    return clips, analyse_clips(clips, workshop, "me"), workshop
+
+
+@pytest.mark.parametrize(("start", "count"), [("train_aligner", 60), ("tune_aligner", 10)])
+def test_the_aligner_finds_known_times_from_either_start(analysed, plans, start, count):
+    from tts_app.training import alignment
+
+    clips, frames, workshop = analysed
+    samples = alignment.samples_of(clips[:count], frames[:count])
+    aligned = alignment.align_all(getattr(alignment, start)(samples, workshop), samples, workshop)
+    true = np.array([(s.start, s.start + s.duration) for plan in plans[:count] for s in plan.syllables])
+    error = np.abs(np.vstack([each.bounds for each in aligned])[:, ::2] / 200 - true)
     assert np.median(error) < 0.012
     assert (error < 0.05).mean() > 0.95
+
+
+def test_swapped_and_truncated_clips_are_left_out_and_no_others(analysed, plans):
+    from tts_app.text.frontend import read
+    from tts_app.training.alignment import align_corpus
+    from tts_app.training.recordings import sort_clips
+
+    clips, frames, workshop = analysed[0][:30], analysed[1][:30], analysed[2]
+    for i, text in enumerate((TEXTS[1], TEXTS[0], TEXTS[2][:7])):
+        clips[i] = replace(clips[i], utterance=next(read(text)))
+    frames[3] = frames[3][: round(200 * plans[3].syllables[-3].start)]
+    frames[4] = frames[4][round(200 * plans[4].syllables[3].start) :]
+    recordings, faults = sort_clips(clips, frames, align_corpus(clips, frames, "me", workshop), workshop)
+    assert [each.clip for each in recordings] == clips[5:]
+    assert all(f"({i}.wav)" in fault for i, fault in enumerate(faults))
+
+
+@pytest.mark.parametrize(
+    ("speakers", "spread", "clips", "account"),
+    [
+        (["me"], 0.1, 300, "me has only one rate"),
+        (["me"], 0.25, 300, "own recordings"),
+        (["me"], 0.25, 100, "fewer than 2,000"),
+        (["me", "you"], 0.1, 600, "other speakers have only one rate"),
+        (["me", *"abcdefgh"], 0.1, 300, "learned from the other speakers"),
+    ],
+)
+def test_only_speech_at_several_rates_teaches_the_rate_model(speakers, spread, clips, account):
+    from tts_app.training.rate_source import rate_source
+
+    paces = 0.2 * np.exp(np.random.default_rng(0).normal(0, spread, clips))
+    recordings = [
+        Stub(clip=Stub(speaker=name), bounds=np.zeros((10, 3)), measured=Stub(duration=np.full(10, pace)))
+        for name, pace in zip(cycle(speakers), paces)
+    ]
+    source = rate_source(recordings, "me")
+    assert account in source.account and (source.lender is None) == source.account.startswith("learned")
+
+
+def test_a_table_that_slipped_by_a_row_stops_early_and_leaves_the_voice(corpus, cache, trained, tmp_path, capsys):
+    write_table(tmp_path / "corpus", [f"{corpus}/{i}.wav\tme\ttrain\t{TEXTS[i - 1]}" for i in range(10)])
+    before = {path: path.read_bytes() for path in trained.iterdir()}
+    assert main(["train", str(tmp_path / "corpus"), "-o", str(trained), "--cache", str(cache), "--jobs", "1"]) == 1
+    told = capsys.readouterr().err
+    assert "do not seem to say their texts" in told and "Alignment" not in told
+    assert {path: path.read_bytes() for path in trained.iterdir()} == before
 
 
 def test_an_interrupted_run_resumes_and_makes_the_same_voice(corpus, trained, tmp_path):
@@ -118,20 +193,23 @@ def test_an_interrupted_run_resumes_and_makes_the_same_voice(corpus, trained, tm
     assert f"of {len(TEXTS)} found in the cache" in run(*arguments).stderr
     resumed, unbroken = (Synthesizer(folder).say(PARAGRAPH).samples for folder in (tmp_path / "voice", trained))
     np.testing.assert_allclose(resumed, unbroken, atol=1e-3)
-    assert "Spectra: found in the cache" in run(*arguments).stderr
+    assert "Spectra: found in the cache" in run(*arguments, "--description", DESCRIPTION).stderr
+    assert (tmp_path / "voice" / "report.html").read_bytes() == (trained / "report.html").read_bytes()
 
 
 def test_every_bad_row_is_named_before_any_work(corpus, cache, trained, tmp_path):
     folder = shutil.copytree(corpus, tmp_path / "corpus")
     (folder / "text.wav").write_text("not sound")
-    soundfile.write(folder / "silent.wav", np.zeros(24000), 24000)
+    soundfile.write(folder / "silent.wav", np.full(24000, 0.1), 24000)
     soundfile.write(folder / "long.wav", np.zeros(8000 * 61), 8000)
+    soundfile.write(folder / "hiss.wav", np.random.default_rng(0).normal(0, 0.01, 24000), 24000)
     for name in "abcde":
         shutil.copy(folder / "1.wav", folder / f"{name}.wav")
     faults = {
         "missing.wav\tme\ttrain\t你好": "cannot open",
         "text.wav\tme\ttrain\t你好": "not a sound file",
         "silent.wav\tme\ttrain\t你好": "silent",
+        "hiss.wav\tme\ttrain\t你好": "no speech",
         "long.wav\tme\ttrain\t你好": "longer than 60 s",
         "a.wav\tme\ttrain\t": "text is empty",
         "b.wav\tme\ttrain\t你の": "の",
@@ -148,6 +226,19 @@ def test_every_bad_row_is_named_before_any_work(corpus, cache, trained, tmp_path
     for number, (line, cause) in enumerate(zip(named, faults.values(), strict=True), 2):
         assert f"metadata.tsv:{number} " in line and cause in line
     assert run(*arguments, "--skip-bad-rows").returncode == 0
+    report = (tmp_path / "voice" / "report.html").read_text(encoding="utf-8")
+    assert all(f"<li>corpus/metadata.tsv:{number} " in report for number in range(2, 2 + len(faults)))
+
+
+def test_a_few_bad_rows_are_only_named(corpus, tmp_path):
+    from tts_app.training.selection import select_clips
+    from tts_app.training.workshop import Workshop
+
+    rows = [f"{corpus}/{i}.wav\t{'me' if i < 8 else 'you'}\ttrain\t{TEXTS[i]}" for i in range(14)]
+    write_table(tmp_path, [*rows, "gone.wav\tme\ttrain\t你好"])
+    for wanted, chosen in ((None, "me"), ("you", "you")):
+        found, speaker = select_clips([tmp_path], wanted, False, Workshop(tmp_path, jobs=1))
+        assert (len(found.clips), len(found.faults), speaker) == (14, 1, chosen)
 
 
 def test_a_table_as_a_spreadsheet_saves_it_reads_the_same(corpus, tmp_path):

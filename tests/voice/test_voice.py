@@ -1,11 +1,13 @@
 import json
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from tts_app import Synthesizer, TTSError
 from tts_app.voice.catalogue import find_voice, shipped_voices
+from tts_app.voice.voice import Voice, read_manifest
 
 
 @pytest.fixture
@@ -34,6 +36,19 @@ def test_a_saved_voice_speaks_the_same_and_keeps_other_files(voice, synthesizer,
     np.testing.assert_array_equal(Synthesizer(folder).say("你好").samples, synthesizer.say("你好").samples)
 
 
+def test_a_report_is_saved_with_its_voice_and_never_outlives_it(voice, folder):
+    replace(voice, report="<p>好</p>").save(folder)
+    assert Voice.load(folder).report == "<p>好</p>"
+    replace(voice, report="").save(folder)
+    assert not (folder / "report.html").exists()
+
+
+def test_each_shipped_voice_states_its_source_and_whether_it_is_synthetic():
+    for folder in shipped_voices().values():
+        info, _ = read_manifest(folder)
+        assert info.source and info.licence and info.synthetic is not None
+
+
 def test_a_voice_never_replaces_something_else(voice, tmp_path):
     (tmp_path / "thesis.txt").write_text("precious")
     for target in (tmp_path, tmp_path / "thesis.txt"):
@@ -60,6 +75,8 @@ def test_a_damaged_file_is_named(folder, name, damage):
         ({"format": None}, "no format number"),
         ({"rate": "5"}, "'rate'"),
         ({"rate": 0}, "'rate'"),
+        ({"source": None}, "'source'"),
+        ({"synthetic": "no"}, "'synthetic'"),
         ({"sha256": {}}, "checksum"),
     ],
 )

@@ -56,7 +56,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         nargs="+",
         type=Path,
         metavar="CORPUS",
-        help="folders with metadata.tsv; the first one's main speaker is the voice, and others teach phrasing",
+        help="folders with metadata.tsv, or laid out as LJSpeech, CSMSC or AISHELL-3; the voice comes from the first",
     )
     _add_training_options(train)
     train.set_defaults(run=commands.train)
@@ -66,7 +66,6 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     adapt.add_argument("corpus", type=Path, metavar="CORPUS", help="a folder with metadata.tsv")
     adapt.add_argument("--voice", metavar="BASE", help="the voice to start from: a name, or a voice's folder")
-    adapt.add_argument("--speaker", metavar="NAME", help="whose voice to make (default: the one with most speech)")
     _add_training_options(adapt)
     adapt.set_defaults(run=commands.adapt)
 
@@ -121,7 +120,8 @@ def _add_voice_option(parser: argparse.ArgumentParser) -> None:
 
 def _add_training_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="VOICE", required=True, help="the folder to write")
-    parser.add_argument("--skip-bad-rows", action="store_true", help="name bad rows, and go on without them")
+    parser.add_argument("--speaker", metavar="NAME", help="whose voice to make (default: the one with most speech)")
+    parser.add_argument("--skip-bad-rows", action="store_true", help="go on even if over a tenth of the rows are bad")
     parser.add_argument("--description", default="", metavar="TEXT", help="stored with the voice")
     parser.add_argument("--licence", default="", metavar="TEXT", help="stored with the voice")
     parser.add_argument("--source", default="", metavar="TEXT", help="where the recordings came from")

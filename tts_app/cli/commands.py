@@ -89,7 +89,7 @@ def adapt(arguments: Namespace) -> None:
     files = inherited_files(base)
     with _workshop(arguments) as workshop:
         workshop.tell(ONLY_WITH_PERMISSION)
-        voice = adapt_voice(base, arguments.corpus, workshop, speaker=arguments.speaker, **_training_options(arguments))
+        voice = adapt_voice(base, arguments.corpus, workshop, **_training_options(arguments))
     voice.save(arguments.output, files)
     _print_voice(arguments.output)
 
@@ -108,7 +108,7 @@ def evaluate(arguments: Namespace) -> None:
 
 
 def _training_options(arguments: Namespace) -> dict[str, Any]:
-    names = ("skip_bad_rows", "description", "licence", "source", "synthetic")
+    names = ("speaker", "skip_bad_rows", "description", "licence", "source", "synthetic")
     return {name: getattr(arguments, name) for name in names}
 
 

@@ -98,13 +98,19 @@ class ProsodyModel:
         own: Bools,
         teaching: Bools,
         prose: Context,
+        lender: "ProsodyModel | None" = None,
     ) -> "ProsodyModel":
         """A voice's model from PLM's labels: its patterns from its `own` utterances, and its phrasing from
-        the `teaching` ones. Pauses are calibrated on `prose`."""
+        the `teaching` ones. Pauses are calibrated on `prose`. A `lender` gives its phrasing and pauses instead."""
         labeller, labels = learned.labeller, learned.labels
         own_rows, teaching_rows = (np.repeat(chosen, context.lengths) for chosen in (own, teaching))
         own_context, recorded = context.select(own), neutral.select(own_rows)
-        break_syntax = BreakSyntax.fit(context.select(teaching), labels.breaks[teaching_rows], pace[teaching_rows])
+        if lender:
+            break_syntax, junctures, calibration = lender.break_syntax, lender.junctures, lender.calibration
+        else:
+            break_syntax = BreakSyntax.fit(context.select(teaching), labels.breaks[teaching_rows], pace[teaching_rows])
+            junctures = labeller.junctures
+            calibration = Calibration.fit(prose, break_syntax, junctures, rate_normalizer)
         # PLM says B2-1 only where it heard a reset, and planning says it wherever one is likely. Fitted to
         # PLM's labels, the sub-models would put a full reset after every prosodic word.
         breaks = _one_pause_type(break_syntax.complete(context, labels.breaks, pace))
@@ -119,9 +125,9 @@ class ProsodyModel:
             tuple(StateSyntax.fit(context, breaks, states, own_rows) for states in labels.states.T),
             fit_transitions(context, Labels(breaks, labels.states), pace),
             patterns,
-            labeller.junctures,
+            junctures,
             rate_normalizer,
-            Calibration.fit(prose, break_syntax, labeller.junctures, rate_normalizer),
+            calibration,
             register,
             Widening.fit(recorded, recorded),  # none, until there is a model to generate from
             labeller,

@@ -1,6 +1,5 @@
 """The order of adapting a voice to a few minutes of speech: check, analyse, align, label, move the models."""
 
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,11 +11,11 @@ from tts_app.core.frames import Frames
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.adaptation import adapt_prosody_model
 from tts_app.prosody.values import Measured
-from tts_app.training.corpus import Clip, check_rows
+from tts_app.training.corpus import Clip
 from tts_app.training.labelling import aligned_recordings, label_breaks
 from tts_app.training.layouts import corpus_name, read_rows
-from tts_app.training.pipeline import _example
 from tts_app.training.recordings import Recording, analyse_clips
+from tts_app.training.selection import choose_speaker, usable_rows
 from tts_app.training.workshop import Workshop
 from tts_app.voice.voice import Voice, VoiceInfo
 
@@ -53,7 +52,7 @@ def adapt_voice(
     rate = round(float(np.clip(1 / measured.duration.mean(), SLOWEST, FASTEST)), 1)
     prosody = adapt_prosody_model(base.prosody, [each.clip.utterance for each in recordings], measured, rate)
     breaks, _ = label_breaks(base.prosody, recordings)
-    acoustic = adapt_acoustic_model(base.acoustic, list(map(_example, recordings, breaks)))
+    acoustic = adapt_acoustic_model(base.acoustic, list(map(Recording.example, recordings, breaks)))
     report = {
         "corpora": [corpus_name(folder)],
         "speaker": clips[0].speaker,
@@ -82,19 +81,9 @@ def _licence(inherited: str, own: str) -> str:
 def _checked_clips(folder: Path, speaker: str | None, skip_bad_rows: bool, workshop: Workshop) -> list[Clip]:
     """Nobody else's audio is opened."""
     rows = read_rows(folder, "train")
-    speech: Counter[str] = Counter()
-    for row in rows:
-        speech[row.speaker] += len(row.pinyin.split() or row.text)
-    if speaker is not None and speaker not in speech:
-        known = ", ".join(name for name, _ in speech.most_common(5)) or "nobody"
-        raise TTSError(f"the train split has no speaker {speaker!r}: those with most speech are {known}")
-    speaker = speaker or max(speech, key=speech.__getitem__, default="")
-    corpus = check_rows([row for row in rows if row.speaker == speaker or row.fault], corpus_name(folder), workshop)
-    for fault in corpus.faults:
-        workshop.tell(fault)
-    if corpus.faults and not skip_bad_rows:
-        raise TTSError(f"bad rows in the corpus: {len(corpus.faults)}, named above; mend them, or pass --skip-bad-rows")
-    return corpus.clips
+    speaker = choose_speaker(rows, speaker)
+    chosen = [row for row in rows if row.speaker == speaker or row.fault]
+    return usable_rows(chosen, corpus_name(folder), skip_bad_rows, workshop).clips
 
 
 def _check_enough(clips: Sequence[Clip]) -> int:

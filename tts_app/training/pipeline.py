@@ -1,111 +1,100 @@
-"""The order of training: check, analyse, align, measure, label and model prosody, train the HMMs, save."""
+"""The order of training: check, analyse, align, measure, label and model prosody, train the HMMs, report."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
+import joblib
 import numpy as np
 
-from tts_app.acoustic.fitting import ROUNDS, Example, fit_acoustic_model
+from tts_app.acoustic.fitting import ROUNDS, fit_acoustic_model
+from tts_app.acoustic.model import AcousticModel
+from tts_app.analysis.aligner import shipped_aligner
 from tts_app.core.arrays import Ints
-from tts_app.core.errors import TTSError
 from tts_app.core.plan import BREAK_NAMES
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.prosody.register import LOUDNESS
 from tts_app.training.alignment import align_corpus
-from tts_app.training.corpus import Clip, read_corpus
-from tts_app.training.prosody import train_prosody
-from tts_app.training.recordings import Recording, analyse_clips, measure_clips
+from tts_app.training.corpus import Clip
+from tts_app.training.layouts import corpus_name
+from tts_app.training.mismatch import check_texts_belong
+from tts_app.training.prosody import TrainedProsody, train_prosody
+from tts_app.training.rate_source import RateSource, rate_source
+from tts_app.training.recordings import Recording, analyse_clips, sort_clips
+from tts_app.training.report import training_report
+from tts_app.training.selection import check_enough, select_clips
 from tts_app.training.workshop import Workshop, code_digest
 from tts_app.voice.voice import Voice, VoiceInfo
 
-_FEWEST_SYLLABLES = 50
+_TRIAL_CLIPS = 16
 
 
 def train_voice(
     folders: Sequence[Path],
     workshop: Workshop,
     *,
+    speaker: str | None = None,
     skip_bad_rows: bool = False,
     description: str = "",
     licence: str = "",
     source: str = "",
     synthetic: bool | None = None,
 ) -> Voice:
-    """The voice is the main speaker of the first corpus. Every other speaker helps to teach prosody."""
-    clips, speaker = _checked_clips(folders, workshop, skip_bad_rows)
-    key = (code_digest("**/*.py"), speaker, [(clip.digest, clip.speaker, clip.utterance) for clip in clips])
-    recordings = _recordings(clips, speaker, key, workshop)
-    prosody = workshop.step(
-        "Prosody",
-        key,
-        lambda: train_prosody(
-            [r.clip.utterance for r in recordings],
-            [r.measured for r in recordings],
-            [r.clip.speaker for r in recordings],
-            speaker,
-            workshop,
-        ),
-    )
-    own = [(r, breaks) for r, breaks in zip(recordings, prosody.breaks, strict=True) if r.clip.speaker == speaker]
-    acoustic = workshop.step(
+    """The voice is `speaker`, or the main speaker of the first corpus. Every other speaker helps to teach prosody."""
+    corpus, speaker = select_clips(folders, speaker, skip_bad_rows, workshop)
+    rows = [(clip.digest, clip.speaker, clip.utterance) for clip in corpus.clips]
+    key: object = (code_digest("**/*.py"), joblib.hash(shipped_aligner().sums), speaker, rows)
+    recordings, mismatched = _recordings(corpus.clips, speaker, key, workshop)
+
+    rates = rate_source(recordings, speaker)
+    workshop.tell(f"Rate model: {rates.account}")
+    key = (key, rates.checksum)
+    prosody = workshop.step("Prosody", key, lambda: train_prosody(recordings, speaker, rates, workshop))
+
+    labelled = [(r, breaks) for r, breaks in zip(recordings, prosody.breaks, strict=True) if r.clip.speaker == speaker]
+    acoustic = _acoustic_model(labelled, key, workshop)
+
+    own, left_out = [recording for recording, _ in labelled], corpus.faults + mismatched
+    names = list(map(corpus_name, folders))
+    counts = {"own": len(own), "others": len(recordings) - len(own), "left_out": len(left_out)}
+    summary = {"corpora": names, "speaker": speaker, "clips": counts, **_prosody_summary(prosody, rates)}
+    info = VoiceInfo(_own_rate(own), description, licence, source or ", ".join(names), synthetic, summary)
+    voice = Voice(info, prosody.model, acoustic)
+    return replace(voice, report=training_report(voice, recordings, left_out))
+
+
+def _recordings(
+    clips: Sequence[Clip], speaker: str, key: object, workshop: Workshop
+) -> tuple[list[Recording], list[str]]:
+    own = [clip for clip in clips if clip.speaker == speaker]
+    trial = own[:: max(len(own) // _TRIAL_CLIPS, 1)]
+    check_texts_belong(trial, analyse_clips(trial, workshop, speaker))
+    frames = analyse_clips(clips, workshop, speaker)
+    alignments = workshop.step("Alignment", key, lambda: align_corpus(clips, frames, speaker, workshop))
+    recordings, mismatched = sort_clips(clips, frames, alignments, workshop)
+    check_enough([recording.clip for recording in recordings], speaker)
+    return recordings, mismatched
+
+
+def _acoustic_model(labelled: Sequence[tuple[Recording, Ints]], key: object, workshop: Workshop) -> AcousticModel:
+    """From the voice's own recordings, each with its breaks."""
+    examples = [recording.example(breaks) for recording, breaks in labelled]
+    return workshop.step(
         "Spectra",
         key,
-        lambda: fit_acoustic_model(
-            [_example(*pair) for pair in own], lambda rounds: workshop.progress("HMM rounds", rounds, ROUNDS)
-        ),
+        lambda: fit_acoustic_model(examples, lambda rounds: workshop.progress("HMM rounds", rounds, ROUNDS)),
     )
-    durations = np.concatenate([r.measured.duration for r, _ in own])
+
+
+def _own_rate(own: Sequence[Recording]) -> float:
+    pace = np.concatenate([recording.measured.duration for recording in own]).mean()
+    return round(float(np.clip(1 / pace, SLOWEST, FASTEST)), 1)
+
+
+def _prosody_summary(prosody: TrainedProsody, rates: RateSource) -> dict[str, Any]:
     shares = np.bincount(np.concatenate([breaks[:-1] for breaks in prosody.breaks]), minlength=len(BREAK_NAMES))
-    names = [folder.resolve().name for folder in folders]
-    report = {
-        "corpora": names,
-        "speaker": speaker,
-        "clips": {"own": len(own), "others": len(recordings) - len(own), "left_out": len(clips) - len(recordings)},
+    return {
+        "rate_model": rates.account,
         "plm_log_likelihood": [round(value, 4) for value in prosody.log_likelihoods],
         "break_percent": dict(zip(BREAK_NAMES, np.round(100 * shares / shares.sum(), 1).tolist(), strict=True)),
     }
-    rate = round(float(np.clip(1 / durations.mean(), SLOWEST, FASTEST)), 1)
-    info = VoiceInfo(rate, description, licence, source or ", ".join(names), synthetic, report)
-    return Voice(info, prosody.model, acoustic)
-
-
-def _checked_clips(folders: Sequence[Path], workshop: Workshop, skip_bad_rows: bool) -> tuple[list[Clip], str]:
-    corpora = [read_corpus(folder, "train", workshop) for folder in folders]
-    faults = [fault for corpus in corpora for fault in corpus.faults]
-    for fault in faults:
-        workshop.tell(fault)
-    if faults and not skip_bad_rows:
-        raise TTSError(f"bad rows in the corpus: {len(faults)}, named above; mend them, or pass --skip-bad-rows")
-    syllables: Counter[str] = Counter()
-    for clip in corpora[0].clips:
-        syllables[clip.speaker] += len(clip.utterance.syllables)
-    speaker = max(syllables, key=syllables.__getitem__, default="")
-    clips = [clip for corpus in corpora for clip in corpus.clips]
-    _check_enough(clips, speaker)
-    return clips, speaker
-
-
-def _check_enough(clips: Sequence[Clip], speaker: str) -> None:
-    sizes = [len(clip.utterance.syllables) for clip in clips if clip.speaker == speaker]
-    if sum(sizes) < _FEWEST_SYLLABLES or max(sizes) < 2:
-        raise TTSError(
-            f"the first corpus has too little usable speech ({sum(sizes)} syllables in {len(sizes)} clips): "
-            f"its train split needs phrases from one speaker, with {_FEWEST_SYLLABLES} syllables at the very least"
-        )
-
-
-def _recordings(clips: Sequence[Clip], speaker: str, key: object, workshop: Workshop) -> list[Recording]:
-    frames = analyse_clips(clips, workshop, speaker)
-    alignments = workshop.step("Alignment", key, lambda: align_corpus(clips, frames, speaker, workshop))
-    recordings = measure_clips(clips, frames, alignments, workshop)
-    _check_enough([recording.clip for recording in recordings], speaker)
-    return recordings
-
-
-def _example(recording: Recording, breaks: Ints) -> Example:
-    cepstrum = recording.frames.cepstrum.copy()
-    cepstrum[:, 0] += (LOUDNESS - recording.measured.energy.mean()) * np.log(10) / 20
-    readings = [syllable.pinyin for syllable in recording.clip.utterance.syllables]
-    return Example(replace(recording.frames, cepstrum=cepstrum), readings, breaks, recording.bounds)

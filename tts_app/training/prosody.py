@@ -7,7 +7,6 @@ from itertools import compress
 import numpy as np
 
 from tts_app.core.arrays import Ints
-from tts_app.core.utterance import Utterance
 from tts_app.prosody.context import Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.plm import MOST_ROUNDS, label_and_model
@@ -16,9 +15,9 @@ from tts_app.prosody.register import Register, levelled
 from tts_app.prosody.values import Measured
 from tts_app.text.frontend import read
 from tts_app.text.tables import rows
+from tts_app.training.rate_source import RateSource, borrowed_normalizer
+from tts_app.training.recordings import Recording
 from tts_app.training.workshop import Workshop
-
-_FEWEST_TEACHING_SYLLABLES = 2000
 
 
 @dataclass(frozen=True)
@@ -29,30 +28,38 @@ class TrainedProsody:
 
 
 def train_prosody(
-    utterances: Sequence[Utterance],
-    measurements: Sequence[Measured],
-    speakers: Sequence[str],
-    own_speaker: str,
-    workshop: Workshop,
+    recordings: Sequence[Recording], own_speaker: str, rates: RateSource, workshop: Workshop
 ) -> TrainedProsody:
-    """Other speakers, where there is enough of them, teach phrasing and how things depend on rate."""
+    """Pitch, tones and pace are `own_speaker`'s. Phrasing, and how things depend on rate, come from `rates`."""
+    utterances, measurements = [each.clip.utterance for each in recordings], [each.measured for each in recordings]
+    speakers, teaching = np.array([each.clip.speaker for each in recordings]), rates.teaching
     context = Context.of(utterances)
-    tones = context.sound("tone")
-    own = np.array(speakers) == own_speaker
-    teaching = ~own if context.lengths[~own].sum() >= _FEWEST_TEACHING_SYLLABLES else np.ones_like(own)
+    tones, own = context.sound("tone"), speakers == own_speaker
     pace = np.repeat([each.duration.mean() for each in measurements], context.lengths)
     level = Measured.join([levelled(each) for each in measurements])
     own_rows = np.repeat(own, context.lengths)
     register = Register.fit(level.select(own_rows), tones[own_rows])
     alike = register.impose(level, tones, np.repeat(np.unique(speakers, return_inverse=True)[1], context.lengths))
 
-    normalizer = RateNormalizer.fit(alike, tones, pace, np.repeat(teaching, context.lengths))
+    if rates.lender:
+        normalizer = borrowed_normalizer(rates.lender, register, pace[own_rows])
+    else:
+        normalizer = RateNormalizer.fit(alike, tones, pace, np.repeat(teaching, context.lengths))
     neutral = normalizer.normalize(alike, tones, pace)
     rounds = list(workshop.progress("PLM rounds", label_and_model(context, neutral, pace), MOST_ROUNDS))
     prose = Context.of([*compress(utterances, teaching), *read("".join(line for (line,) in rows("prose.txt")))])
     return TrainedProsody(
         ProsodyModel.fit(
-            rounds[-1], normalizer, register, context, neutral, pace, own=own, teaching=teaching, prose=prose
+            rounds[-1],
+            normalizer,
+            register,
+            context,
+            neutral,
+            pace,
+            own=own,
+            teaching=teaching,
+            prose=prose,
+            lender=rates.lender,
         ),
         np.split(rounds[-1].labels.breaks, np.cumsum(context.lengths)[:-1]),
         [each.log_likelihood for each in rounds],

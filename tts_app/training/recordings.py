@@ -1,22 +1,25 @@
 """Turns clips into recordings: analysed, aligned and measured, without those that do not follow their text."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from tts_app.acoustic.fitting import Example
 from tts_app.analysis.aligner import Alignment
 from tts_app.analysis.measurements import measure
 from tts_app.analysis.world import analyse
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Ints
 from tts_app.core.frames import SAMPLE_RATE, Frames
+from tts_app.prosody.register import LOUDNESS
 from tts_app.prosody.values import Measured
 from tts_app.training.corpus import Clip
+from tts_app.training.mismatch import misfit_limits, mismatch
 from tts_app.training.workshop import Workshop, code_digest
 
-_MISFIT_LIMIT = 4.0  # robust standard deviations above the speaker's usual
+_LEAST_PEAK = 0.03  # a quieter clip is raised to this, or its high frequencies would sink under analysis's floor
 
 
 @dataclass(frozen=True)
@@ -26,9 +29,17 @@ class Recording:
     bounds: Ints
     measured: Measured
 
+    def example(self, breaks: Ints) -> Example:
+        """For the acoustic model, at the usual loudness."""
+        cepstrum = self.frames.cepstrum.copy()
+        cepstrum[:, 0] += (LOUDNESS - self.measured.energy.mean()) * np.log(10) / 20
+        readings = [syllable.pinyin for syllable in self.clip.utterance.syllables]
+        return Example(replace(self.frames, cepstrum=cepstrum), readings, breaks, self.bounds)
+
 
 def _analyse(audio: Path, own: bool) -> Frames:
-    return analyse(read_sound(audio, SAMPLE_RATE), with_aperiodicity=own)
+    samples = read_sound(audio, SAMPLE_RATE)
+    return analyse(samples * max(_LEAST_PEAK / np.abs(samples).max(), 1), with_aperiodicity=own)
 
 
 def analyse_clips(clips: Sequence[Clip], workshop: Workshop, speaker: str | None = None) -> list[Frames]:
@@ -46,25 +57,23 @@ def measure_clips(
     clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], workshop: Workshop
 ) -> list[Recording]:
     """The clips that follow their text. The others are named and left out."""
-    limits = _misfit_limits(clips, alignments)
-    recordings = []
+    return sort_clips(clips, frames, alignments, workshop)[0]
+
+
+def sort_clips(
+    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], workshop: Workshop
+) -> tuple[list[Recording], list[str]]:
+    """`measure_clips`, and a line for each clip that it leaves out."""
+    limits = misfit_limits(clips, alignments)
+    recordings, faults = [], []
     for clip, analysed, alignment in zip(clips, frames, alignments, strict=True):
         measured = measure(analysed, clip.utterance, alignment.bounds)
-        if np.isnan(measured.pitch).mean() > 0.5:
-            workshop.tell(f"{clip.place}: left out, because most of its syllables have no pitch")
-        elif alignment.misfit > limits[clip.speaker]:
-            workshop.tell(f"{clip.place}: left out, because it does not seem to follow its text")
+        fault = mismatch(analysed, alignment, limits[clip.speaker])
+        if not fault and np.isnan(measured.pitch).mean() > 0.5:
+            fault = "most of its syllables have no pitch"
+        if fault:
+            faults.append(f"{clip.place}: {fault}")
+            workshop.tell(f"{faults[-1]}; left out")
         else:
             recordings.append(Recording(clip, analysed, alignment.bounds, measured))
-    return recordings
-
-
-def _misfit_limits(clips: Sequence[Clip], alignments: Sequence[Alignment]) -> dict[str, float]:
-    speakers = np.array([clip.speaker for clip in clips])
-    misfits = np.array([alignment.misfit for alignment in alignments])
-    limits = {}
-    for speaker in set(speakers.tolist()):
-        own = misfits[speakers == speaker]
-        usual = np.median(own)
-        limits[speaker] = max(usual + _MISFIT_LIMIT * 1.48 * np.median(np.abs(own - usual)), usual + 1)
-    return limits
+    return recordings, faults

@@ -1,4 +1,4 @@
-"""A voice, and its folder: voice.json, prosody.npz, acoustic.npz and perhaps a LICENSE."""
+"""A voice, and its folder: voice.json, prosody.npz, acoustic.npz and perhaps report.html and a LICENSE."""
 
 import hashlib
 import json
@@ -19,7 +19,7 @@ from tts_app.prosody.model import ProsodyModel
 from tts_app.voice.catalogue import MANIFEST
 
 FORMAT = 1
-_PROSODY, _ACOUSTIC = "prosody.npz", "acoustic.npz"
+_PROSODY, _ACOUSTIC, _REPORT = "prosody.npz", "acoustic.npz", "report.html"
 _MANIFEST_KINDS: dict[str, Any] = {
     "rate": int | float,
     "description": str,
@@ -48,30 +48,23 @@ class Voice:
     info: VoiceInfo
     prosody: ProsodyModel
     acoustic: AcousticModel
+    report: str = ""  # of its training, as a page of HTML
 
     @classmethod
     def load(cls, folder: Path) -> "Voice":
         info, checksums = read_manifest(folder)
-
-        def model(kind: type[T], name: str) -> T:
-            try:
-                data = (folder / name).read_bytes()
-                if hashlib.sha256(data).hexdigest() != checksums.get(name):
-                    raise ValueError("it does not match its checksum")
-                return unpack(kind, data)
-            except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
-                raise _damaged(folder, f"{name}: {reason(error)}") from error
-
-        return cls(info, model(ProsodyModel, _PROSODY), model(AcousticModel, _ACOUSTIC))
+        prosody = _model(ProsodyModel, folder, _PROSODY, checksums)
+        return cls(info, prosody, _model(AcousticModel, folder, _ACOUSTIC, checksums), _report(folder))
 
     def save(self, folder: PathLike, extra: Mapping[str, bytes] | None = None) -> None:
-        """Replace the voice in `folder`, and write the `extra` files, whole or not at all. Other files there stay."""
+        """Replace the voice in `folder`, and write the `extra` files, whole or not at all. Other files there stay,
+        but for the report on the voice that is replaced."""
         check_destination(folder)
         files = {_PROSODY: pack(self.prosody), _ACOUSTIC: pack(self.acoustic)}
         checksums = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
         manifest = {"format": FORMAT, **asdict(self.info), "sha256": checksums}
         files[MANIFEST] = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
-        files.update(extra or {})
+        files.update({_REPORT: self.report.encode(errors="replace")} if self.report else {}, **(extra or {}))
         with whole_folder(folder) as scratch:
             if Path(folder).exists():
                 shutil.copytree(
@@ -79,10 +72,33 @@ class Voice:
                     scratch,
                     symlinks=True,
                     dirs_exist_ok=True,
-                    ignore=lambda at, _: files if Path(at) == Path(folder) else (),
+                    ignore=lambda at, _: {*files, _REPORT} if Path(at) == Path(folder) else (),
                 )
             for name, data in files.items():
                 (scratch / name).write_bytes(data)
+
+
+def load_prosody(folder: Path) -> tuple[ProsodyModel, str]:
+    """A voice's prosodic model alone, and its checksum."""
+    _, checksums = read_manifest(folder)
+    return _model(ProsodyModel, folder, _PROSODY, checksums), checksums[_PROSODY]
+
+
+def _model(kind: type[T], folder: Path, name: str, checksums: dict[str, str]) -> T:
+    try:
+        data = (folder / name).read_bytes()
+        if hashlib.sha256(data).hexdigest() != checksums.get(name):
+            raise ValueError("it does not match its checksum")
+        return unpack(kind, data)
+    except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
+        raise _damaged(folder, f"{name}: {reason(error)}") from error
+
+
+def _report(folder: Path) -> str:
+    try:
+        return (folder / _REPORT).read_text("utf-8", "replace")
+    except OSError:
+        return ""
 
 
 def check_destination(folder: PathLike) -> None:

@@ -1,0 +1,169 @@
+"""The report that is saved with a voice: one page of HTML that needs no other file."""
+
+import base64
+import io
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
+from itertools import chain
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+
+from tts_app.audio.sound_files import read_sound
+from tts_app.core.arrays import Floats
+from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
+from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, sound_of
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.engine.renderer import joined, sounded, timed
+from tts_app.prosody.values import Measured
+from tts_app.training import plots
+from tts_app.training.recordings import Recording
+from tts_app.voice.voice import Voice
+
+_STYLE = (
+    "body{font:16px/1.5 sans-serif;max-width:60em;margin:2em auto;padding:0 1em;color:#222;background:#fff}"
+    "img{max-width:100%}th{text-align:left;padding-right:1.5em;white-space:nowrap;vertical-align:top}"
+)
+_DATA = {True: "synthetic speech", False: "human speech", None: ""}
+_SHOWN_SYLLABLES = 10
+# An SVG's ids are random unless salted, and its letters take far less room as text than as outlines.
+_REPEATABLE = {"svg.hashsalt": "tts-app", "svg.fonttype": "none"}
+_FORMATS: dict[str, dict[str, Any]] = {
+    "svg+xml": {"format": "svg", "metadata": dict.fromkeys(("Date", "Creator", "Format", "Type"))},
+    "jpeg": {"format": "jpeg", "dpi": 96, "pil_kwargs": {"quality": 70, "optimize": True}},
+}
+_DISTRIBUTIONS: dict[tuple[str, str], Callable[[Measured], Iterable[float]]] = {
+    ("Rate of each clip", "syllables a second"): lambda each: [1 / each.duration.mean()],
+    ("Level of each clip", "dB"): lambda each: [each.energy.mean()],
+    ("Pitch of each syllable", "Hz"): lambda each: np.exp(each.pitch[:, 0]),
+}
+
+
+def training_report(voice: Voice, recordings: Sequence[Recording], left_out: Sequence[str]) -> str:
+    speaker = voice.info.training["speaker"]
+    own = [each for each in recordings if each.clip.speaker == speaker]
+    others = [each for each in recordings if each.clip.speaker != speaker]
+    with matplotlib.rc_context():
+        matplotlib.rcdefaults()
+        matplotlib.rcParams.update(_REPEATABLE)  # type: ignore[arg-type]
+        sections = {
+            "What was used": _used(voice, own, others) + _distributions(own, others),
+            "What was learned": _learned(voice),
+            "Recorded and generated": _comparison(voice, own),
+            "Sounds that the voice never heard": _missing(own),
+            f"Clips left out: {len(left_out)}": _left_out(left_out),
+        }
+    title = escape(f"Training report: {speaker}")
+    body = "".join(f"<h2>{heading}</h2>\n{content}\n" for heading, content in sections.items())
+    return (
+        '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width">\n'
+        f"<title>{title}</title>\n<style>{_STYLE}</style>\n<h1>{title}</h1>\n{body}</html>\n"
+    )
+
+
+def _used(voice: Voice, own: Sequence[Recording], others: Sequence[Recording]) -> str:
+    info, speakers = voice.info, len({each.clip.speaker for each in others})
+    stated = {
+        "Description": info.description,
+        "Source": info.source,
+        "Data": _DATA[info.synthetic],
+        "Licence": info.licence,
+    }
+    return _table(
+        {name: text or "not stated" for name, text in stated.items()}
+        | {
+            "Corpora": ", ".join(info.training["corpora"]),
+            "The voice's speech": _amount(own),
+            "Other speakers": f"{speakers}, with {_amount(others)}" if others else "none",
+            "Own rate": f"{info.rate:g} syllables a second",
+            "Usual pitch": f"{np.exp(voice.prosody.register.pitch_mean):.0f} Hz",
+            "Rate model": info.training["rate_model"],
+        }
+    )
+
+
+def _amount(recordings: Sequence[Recording]) -> str:
+    minutes = sum(len(each.frames) for each in recordings) / FRAME_RATE / 60
+    return (
+        f"{len(recordings):,} clips, {sum(len(each.bounds) for each in recordings):,} syllables, {minutes:.1f} minutes"
+    )
+
+
+def _distributions(own: Sequence[Recording], others: Sequence[Recording]) -> str:
+    figure = _figure()
+    groups = {name: group for name, group in (("the voice", own), ("other speakers", others)) if group}
+    for axes, (labels, measure) in zip(figure.subplots(1, 3), _DISTRIBUTIONS.items(), strict=True):
+        values = {
+            name: np.fromiter(chain(*(measure(r.measured) for r in group)), float) for name, group in groups.items()
+        }
+        plots.draw_distributions(axes, values, *labels)
+    if others:
+        axes.legend(frameon=False)
+    return _picture(figure, "svg+xml", "Histograms of rate, level and pitch")
+
+
+def _learned(voice: Voice) -> str:
+    figure = _figure()
+    tones, likelihood = figure.subplots(1, 2)
+    plots.draw_tones(tones, voice.prosody)
+    figure.legend(loc="outside left center", frameon=False)
+    plots.draw_likelihood(likelihood, voice.info.training["plm_log_likelihood"])
+    note = "Each tone should have the shape of its name. The likelihood of the prosody labels should level off."
+    return _paragraph(note) + _picture(figure, "svg+xml", "Tone shapes, and the likelihood after each round")
+
+
+def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
+    shown = min(own, key=lambda each: abs(len(each.bounds) - _SHOWN_SYLLABLES))
+    recorded = read_sound(shown.clip.audio, SAMPLE_RATE)[HOP * shown.bounds[0, 0] : HOP * shown.bounds[-1, 2]]
+    figure = _figure()
+    left, right = figure.subplots(1, 2)
+    plots.draw_spectrogram(left, recorded, "Recorded")
+    plots.draw_spectrogram(right, _generated(voice, shown), "Generated from the text, at the same rate")
+    syllables = shown.clip.utterance.syllables
+    said = f"{''.join(s.text for s in syllables)} ({' '.join(s.pinyin for s in syllables)})"
+    note = f"{said}, from {shown.clip.place}. The voice was trained on this clip."
+    return _paragraph(note) + _picture(figure, "jpeg", "Two spectrograms")
+
+
+def _generated(voice: Voice, like: Recording) -> Floats:
+    plan = voice.prosody.plan(like.clip.utterance, float(np.clip(1 / like.measured.duration.mean(), SLOWEST, FASTEST)))
+    plan.syllables[-1].pause = 0
+    return np.concatenate([piece.samples for piece in joined(sounded(voice.acoustic, timed([plan])))])
+
+
+def _missing(own: Sequence[Recording]) -> str:
+    sounds = {sound_of(syllable.pinyin) for each in own for syllable in each.clip.utterance.syllables}
+    rows = {}
+    for field, names in (("initial", INITIALS), ("final", FINALS), ("base", BASE_SYLLABLES)):
+        heard = {getattr(sound, field) for sound in sounds}
+        missing = [name for i, name in enumerate(names) if i not in heard]
+        label = "Syllables" if field == "base" else f"{field.title()}s"
+        rows[f"{label}: {len(missing)} of {len(names)}"] = " ".join(missing) or "none"
+    note = "A missing syllable is built from its initial and final. A missing initial or final is only guessed at."
+    return _paragraph(note) + _table(rows)
+
+
+def _left_out(faults: Sequence[str]) -> str:
+    return "<ul>\n" + "".join(f"<li>{escape(fault)}</li>\n" for fault in faults) + "</ul>" if faults else ""
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>\n"
+
+
+def _table(rows: dict[str, str]) -> str:
+    cells = "".join(f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>\n" for name, text in rows.items())
+    return f"<table>\n{cells}</table>\n"
+
+
+def _figure() -> Figure:
+    return Figure((10, 3.2), layout="constrained")
+
+
+def _picture(figure: Figure, kind: str, description: str) -> str:
+    file = io.BytesIO()
+    figure.savefig(file, **_FORMATS[kind])
+    return f'<img alt="{description}" src="data:image/{kind};base64,{base64.b64encode(file.getvalue()).decode()}">'
