@@ -69,7 +69,8 @@ def test_a_locale_without_chinese_gets_utf8():
 def test_voices(capsys):
     assert main(["voices"]) == 0
     listing = capsys.readouterr().out
-    assert listing.startswith("qing  (default)") and "synthetic" in listing and "CC BY-SA" in listing
+    assert listing.startswith("qing  (default)") and "Source: hsk-sentences-audio" in listing
+    assert "Data: synthetic speech" in listing and "Licence: CC BY-SA" in listing
 
 
 @pytest.mark.parametrize(

@@ -135,7 +135,8 @@ def test_the_voice_states_its_source_its_base_and_the_bases_terms(corpus, here, 
     ("rows", "options", "cause"),
     [
         (["0.wav"], (), "too little"),
-        (["0.wav", "silent.wav", "text.wav"], (), "bad rows in the corpus: 2"),
+        (["silent.wav"], (), "is silent"),
+        (["text.wav"], (), "not a sound file"),
         (["0.wav"], ("--speaker", "she"), "no speaker 'she'"),
         (["0.wav"], ("--voice", "nobody"), "no voice 'nobody'"),
         ([], (), "too little"),
@@ -151,8 +152,14 @@ def test_a_bad_corpus_is_refused_early_and_the_old_voice_stays(
     old = shutil.copytree(adapted, tmp_path / "voice")
     assert tts_app("adapt", tmp_path, "-o", old, *options, *here) == 1
     told = capsys.readouterr().err
-    assert cause in told.splitlines()[-1] and "Analysis" not in told
+    assert cause in told and "Analysis" not in told
     assert files_of(old) == files_of(adapted)
+
+
+def test_prompts_that_have_slipped_by_a_row_are_refused(corpus, here, tmp_path, capsys):
+    write_table(tmp_path, [f"{corpus}/{i}.wav\the\ttrain\t{PROMPTS[i + 1]}" for i in range(CLIPS)])
+    assert tts_app("adapt", tmp_path, "-o", tmp_path / "voice", *here) == 1
+    assert "do not seem to say their texts" in capsys.readouterr().err
 
 
 def test_neither_the_base_nor_a_shipped_voice_is_replaced(corpus, adapted, here, tmp_path, capsys, monkeypatch):

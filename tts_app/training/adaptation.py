@@ -7,13 +7,13 @@ import numpy as np
 
 from tts_app.acoustic.adaptation import adapt_acoustic_model
 from tts_app.core.errors import TTSError
-from tts_app.core.frames import Frames
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.adaptation import adapt_prosody_model
 from tts_app.prosody.values import Measured
 from tts_app.training.corpus import Clip
 from tts_app.training.labelling import aligned_recordings, label_breaks
 from tts_app.training.layouts import corpus_name, read_rows
+from tts_app.training.mismatch import check_texts_belong
 from tts_app.training.recordings import Recording, analyse_clips
 from tts_app.training.selection import choose_speaker, usable_rows
 from tts_app.training.workshop import Workshop
@@ -99,5 +99,6 @@ def _check_enough(clips: Sequence[Clip]) -> int:
 def _recordings(clips: Sequence[Clip], workshop: Workshop) -> list[Recording]:
     step = max(sum(len(clip.utterance.syllables) for clip in clips) // _APERIODICITY_SYLLABLES, 1)
     banded, plain = clips[::step], [clip for i, clip in enumerate(clips) if i % step]
-    frames: list[Frames] = analyse_clips(banded, workshop, clips[0].speaker) + analyse_clips(plain, workshop)
-    return aligned_recordings([*banded, *plain], frames, workshop)
+    frames = analyse_clips(banded, workshop, clips[0].speaker)
+    check_texts_belong(banded, frames)
+    return aligned_recordings([*banded, *plain], frames + analyse_clips(plain, workshop), workshop)

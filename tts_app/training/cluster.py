@@ -17,14 +17,14 @@ from distributed.comm.core import CommClosedError
 
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.version import __version__
-from tts_app.training.workshop import Workshop, code_digest, on_one_thread
+from tts_app.training.workshop import Workshop, code_digest, one_blas_thread
 
 T = TypeVar("T")
 
 _CONNECTING, _WAITING_FOR_WORKERS = 10, 20  # seconds
 _LONGEST_TASK = 600  # seconds; joblib would wait for ever for a task that Dask has given up on
 _LOST = (CancelledError, CommClosedError, TimeoutError, multiprocessing.TimeoutError)
-_ONE_AT_A_TIME = threading.Lock()  # WORLD keeps the state of its noise in globals, which threads would share
+_LOADING = threading.Lock()  # one thread must not list the libraries while another loads one
 
 
 class _ClusterWorkshop(Workshop):
@@ -54,13 +54,15 @@ def _parcel(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
 
 
 def _run(parcel: bytes) -> bytes:
-    with _ONE_AT_A_TIME, tempfile.TemporaryDirectory(prefix="tts-app-") as scratch:
+    with _LOADING:
         function, arguments, files = pickle.loads(parcel)
+        one_blas_thread()  # never undone, because the worker's other threads may be in the middle of a task
+    with tempfile.TemporaryDirectory(prefix="tts-app-") as scratch:
         for i, data in files.items():
             arguments[i] = Path(scratch, str(i), arguments[i].name)
             arguments[i].parent.mkdir()
             arguments[i].write_bytes(data)
-        return pickle.dumps(on_one_thread(function, *arguments))
+        return pickle.dumps(function(*arguments))
 
 
 @contextmanager

@@ -4,7 +4,7 @@ import hashlib
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -28,14 +28,19 @@ def code_digest(*patterns: str) -> str:
 
 
 @cache
-def _thread_pools(libraries: int) -> ThreadpoolController:
-    """Slow to find, so they are sought again only when the number of loaded `libraries` has changed."""
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Slow to find, so they are sought again only when the number of imported `modules` has changed."""
     return ThreadpoolController()
 
 
-def on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
-    """The last bits of a matrix product depend on how many threads share it, and would differ between machines."""
-    with _thread_pools(len(sys.modules)).limit(limits=1):
+def one_blas_thread() -> AbstractContextManager[object]:
+    """From now on, or until the end of a `with` block. The last bits of a matrix product depend on how many threads
+    share it, and would differ between machines."""
+    return _thread_pools(len(sys.modules)).limit(limits=1)
+
+
+def _call(function: Callable[..., T], *arguments: Any) -> T:
+    with one_blas_thread():
         return function(*arguments)
 
 
@@ -78,7 +83,7 @@ class Workshop:
     def locally(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
         """`parallel`, but always on this machine."""
         run = joblib.Parallel(self._jobs, return_as="generator", max_nbytes=None)
-        return run(joblib.delayed(on_one_thread)(function, *arguments) for arguments in calls)
+        return run(joblib.delayed(_call)(function, *arguments) for arguments in calls)
 
     def each(
         self, title: str, function: Callable[..., T], calls: Sequence[tuple[Any, ...]], keys: Sequence[object]
