@@ -10,26 +10,27 @@ import subprocess
 import sys
 from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from queue import SimpleQueue
+from typing import IO
 
 from tts_app.acoustic.model import AcousticModel
 from tts_app.core.frames import FRAME_RATE
-from tts_app.engine.renderer import Phrase, Samples, Sounded, sound, sounded
+from tts_app.engine.renderer import Phrase, Sounded, sound, sounded
 
-ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
+_SETTINGS = {
+    **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"),
+    # Or glibc gives each block's arrays back to the system, and an eighth of the time goes on getting them again.
+    **dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), str(1 << 25)),
+}
 
 _LONG_TEXT = 1500  # characters; a shorter one is spoken before workers would have paid for starting
 _MOST_WORKERS = 8  # one process reads, plans and writes, and cannot keep more than this busy
 _BATCH_FRAMES = 8 * FRAME_RATE
 _BATCH_PHRASES = 32  # silences have no frames
 _AHEAD = 4  # batches for each worker: enough to last while the next sentences are planned
-
-_Sounds = list[list[Samples]]
+_PIPE_BYTES = 1 << 20  # a batch's sound, where the system lets a pipe hold that
 
 
 def cores() -> int:
@@ -44,70 +45,56 @@ def workers_for(characters: int) -> int:
 
 
 class Workers:
-    """They start when first needed. Whatever they fail to make is made in this process, and is the same."""
+    """They start when first needed, and take batches in turn. If one fails, this process makes the rest."""
 
     def __init__(self, acoustic: AcousticModel, count: int) -> None:
         self._acoustic = acoustic
         self._count = count
         self._processes: list[subprocess.Popen[bytes]] = []
-        self._idle: SimpleQueue[tuple[subprocess.Popen[bytes], bool]] = SimpleQueue()  # and whether it has the model
-        self._threads = ThreadPoolExecutor(max(count, 1), type(self).__name__)  # each only waits on a pipe
-        self._are_working = count > 0
 
     def sounded(self, phrases: Iterable[Phrase]) -> Iterator[Sounded]:
-        """Each with its sound, in order. Only a few batches are held at once."""
-        if not self._are_working:
+        """Each with its sound, in order. Only a few batches are held at once. Take them all, or else `close`."""
+        if not self._count:
             yield from sounded(self._acoustic, phrases)
             return
-        waiting: deque[tuple[list[Phrase], Future[_Sounds | None]]] = deque()
-        for batch in _batches(phrases):
-            waiting.append((batch, self._submit(batch)))
+        waiting: deque[tuple[int, list[Phrase]]] = deque()
+        for turn, batch in enumerate(_batches(phrases)):
+            self._ask(turn, batch)
+            waiting.append((turn, batch))
             if len(waiting) >= _AHEAD * self._count:
                 yield from self._collect(*waiting.popleft())
         while waiting:
             yield from self._collect(*waiting.popleft())
 
     def close(self) -> None:
-        self._are_working = False
+        self._count = 0
         for process in self._processes:
             process.kill()
-        self._threads.shutdown(cancel_futures=True)
-        for process in self._processes:
-            with suppress(OSError), process:  # closes its pipes, and waits
+        while self._processes:
+            with suppress(OSError), self._processes.pop():  # closes its pipes, and waits
                 pass
 
-    def _submit(self, batch: list[Phrase]) -> "Future[_Sounds | None]":
-        try:
-            while self._are_working and len(self._processes) < self._count:
-                self._processes.append(_start())
-                self._idle.put((self._processes[-1], False))
-            return self._threads.submit(self._ask, batch)
-        except (OSError, RuntimeError):  # the system allows no more processes, or no more threads
-            self._are_working = False
-            nothing: Future[_Sounds | None] = Future()
-            nothing.set_result(None)
-            return nothing
+    def _ask(self, turn: int, batch: list[Phrase]) -> None:
+        with self._closing_on_failure():
+            if not self._processes:
+                self._processes.extend(_start() for _ in range(self._count))
+                for process in self._processes:
+                    _send(process.stdin, pickle.dumps(self._acoustic))
+            if self._count:
+                _send(self._processes[turn % self._count].stdin, pickle.dumps(batch))
 
-    def _ask(self, batch: list[Phrase]) -> _Sounds | None:
-        if not self._are_working:
-            return None
-        process, has_model = self._idle.get()
-        assert process.stdin and process.stdout
-        try:
-            for message in [batch] if has_model else [self._acoustic, batch]:
-                pickle.dump(message, process.stdin, pickle.HIGHEST_PROTOCOL)
-            process.stdin.flush()
-            return pickle.load(process.stdout)
-        except Exception:  # a broken pickle may raise anything; a fault of ours is raised again in this process
-            self._are_working = False
-            process.kill()
-            return None
-        finally:
-            self._idle.put((process, True))
+    def _collect(self, turn: int, batch: list[Phrase]) -> Iterable[Sounded]:
+        with self._closing_on_failure():
+            if self._count and (answers := self._processes[turn % self._count].stdout):
+                return list(zip(batch, pickle.load(answers), strict=True))
+        return sounded(self._acoustic, batch)
 
-    def _collect(self, batch: list[Phrase], made: "Future[_Sounds | None]") -> Iterable[Sounded]:
-        sounds = made.result()
-        return sounded(self._acoustic, batch) if sounds is None else zip(batch, sounds, strict=True)
+    @contextmanager
+    def _closing_on_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception:  # a broken pickle may raise anything; a fault of ours will be raised again in this process
+            self.close()
 
 
 def _batches(phrases: Iterable[Phrase]) -> Iterator[list[Phrase]]:
@@ -129,22 +116,29 @@ def _start() -> "subprocess.Popen[bytes]":
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env={
-            **os.environ,
-            **ONE_THREAD,
-            "PYTHONPATH": os.pathsep.join(str(Path(each).absolute()) for each in sys.path),
-        },
+        env={**os.environ, **_SETTINGS, "PYTHONPATH": os.pathsep.join(str(Path(each).absolute()) for each in sys.path)},
+        pipesize=_PIPE_BYTES,
         creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
     )
 
 
+def _send(pipe: IO[bytes] | None, message: bytes) -> None:
+    assert pipe
+    pipe.write(message)
+    pipe.flush()
+
+
 def serve() -> None:
-    """A worker's whole life: it takes the model, and then answers each batch until its input ends."""
+    """A worker's whole life: it takes the model, and then answers each batch until its input ends.
+
+    A thread sends the answers. So the work goes on while they wait to be read, and neither side can block the other.
+    """
     requests, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
-    acoustic = pickle.load(requests)
-    with suppress(EOFError):
+    try:
+        acoustic, sender = pickle.load(requests), ThreadPoolExecutor(1)
         while True:
             sounds = [list(sound(acoustic, phrase)) for phrase in pickle.load(requests)]
-            pickle.dump(sounds, answers, pickle.HIGHEST_PROTOCOL)
-            answers.flush()
+            sender.submit(_send, answers, pickle.dumps(sounds))
+    finally:
+        os._exit(0)  # without waiting to send what may never be read
