@@ -31,7 +31,8 @@ _SEPARATOR = re.compile(r"[\s：:、.．·—\-】\]〕（(《“「]")
 _PROSE = re.compile(
     r"[的是里裡中和与與就也还還都课課合分们們]|[讲講说說写寫][的了到]|主要|介[绍紹]|[讨討][论論]|我|.*[，,：:]"
 )
-_SHORT_LINE = re.compile(r"(?<![^\r\n])[^\r\n]{1,100}+(?![^\r\n])")
+_LINE = re.compile(r"[^\r\n]+")
+_LONGEST_LINE = 100  # characters, for a heading
 _LONGEST_BARE_TITLE = 16  # characters, where nothing parts the title from its label
 _UNSAFE = re.compile(r'[<>:"/\\|?*\s]+')
 _LONGEST_BEFORE = 40  # characters, so that the number always has room
@@ -78,7 +79,7 @@ def begin_chapters(headings: Sequence[tuple[int, str]]) -> list[bool]:
 def chapter_marks(text: str) -> list[Chapter]:
     """The heading lines of plain text. 第…节 counts only in a text with no 章 or 回."""
     found: list[tuple[Chapter, int, str | None]] = []
-    for match in _SHORT_LINE.finditer(text):
+    for match in (each for each in _LINE.finditer(text) if len(each[0]) <= _LONGEST_LINE):
         line = visible(match[0]).strip()
         hashes = _HASHES.match(line)
         title = line[hashes.end() :].rstrip("# ").replace("**", "") if hashes else line

@@ -11,7 +11,8 @@ from tts_app.core.script import Reading, Span
 _TONES = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0306": "3", "\u0300": "4"}
 _LONGEST_WORD = 60  # characters
 _LONGEST_SYLLABLE = len("zhuangr")
-_WORD = re.compile("(?:[uU]:(?=[a-z]?[0-5])|[0-9A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u024fɑɡ\u0300-\u036f])+")
+_IN_WORD = "[0-9A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u024fɑɡ\u0300-\u036f]"
+_WORD = re.compile(f"{_IN_WORD}(?:(?<=[uU]):(?=[a-z]?[0-5])|{_IN_WORD})*")  # a book is searched quickly for a set
 _LETTER = re.compile("[uU]:|.[\u0300-\u036f]*", re.DOTALL)
 _SEPARATORS = re.compile(r"[ \t\u3000\xa0'’-]*")
 _LOOK_ALIKES = {"u:": "v", "ɑ": "a", "ɡ": "g"}
