@@ -1,12 +1,13 @@
 """Compares the export of a text with that of its first tenth:  python benchmarks/scaling.py TEXT_FILE
 
-Each runs in a process of its own. Time is the processor's, after loading; memory is the process's peak.
+Each runs in a process of its own. Time is the processor's, after loading, and counts the workers' too. Memory is the
+peak of the process or of any worker, whichever is the most.
 """
 
+import os
 import resource
 import sys
 import tempfile
-import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -23,11 +24,12 @@ def export(text: str) -> tuple[float, float]:
     tts = Synthesizer()
     tts.say("你好")
     with tempfile.TemporaryDirectory() as folder:
-        started = time.process_time()
+        started = sum(os.times()[:4])
         tts.export(text, Path(folder, "out.wav"), subtitles=Path(folder, "out.srt"))
-        seconds = time.process_time() - started
+        seconds = sum(os.times()[:4]) - started
     unit = 1 if sys.platform == "darwin" else 1024
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
+    peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return seconds, peak * unit / 1e6
 
 
 def main() -> None:

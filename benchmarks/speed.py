@@ -1,52 +1,178 @@
-"""Measures speed and memory on one core:  python benchmarks/speed.py [TEXT_FILE]
+"""Times us beside eSpeak NG and Piper, on Linux:  python benchmarks/speed.py TEXT_FILE
 
-Speed is seconds of sound made in a second of the clock. Memory is the peak of the whole process.
+The file is Chinese prose in UTF-8, of which no speaker meets any part twice. Speed is seconds of sound made in a
+second of the clock. eSpeak NG must be installed. The first run installs Piper in the user's cache folder.
 """
 
+import argparse
+import filecmp
+import json
 import os
-import resource
+import re
+import shutil
+import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Iterator
+import wave
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from statistics import median
 
-PASSAGE = (
-    "清晨的小镇刚刚醒来，河边那家开了三十多年的茶馆里已经坐满了早起的老人。"
-    "他们一边喝茶，一边谈论昨天晚上那场突如其来的大雨。你听说了吗？新修的公路下个月就要通车了！"
-    "到那时候，从镇上去县城只要25分钟，山里的水果当天就能运到市场。\n"
+from platformdirs import user_cache_path
+
+CACHE = user_cache_path("tts-app") / "benchmarks"
+PIPER = ("piper-tts>=1.3,<2", "huggingface_hub")
+ENGLISH = (
+    "The little town had only just woken, and the old teahouse by the river was already full of early risers. "
+    "They drank their tea and talked about the sudden rain of the night before. Have you heard? "
+    "The new road opens next month, and then the fruit from the hills will reach the market on the same day."
 )
-RATES = (3.0, None, 14.0)
+NAMES = {"voice": "tts-app", "hmm": "tts-app, HMM alone", "espeak": "eSpeak NG (cmn)", "piper": "Piper (in English)"}
+OTHER_RATES = (3.0, 14.0)
+ROUNDS, OPENINGS = 5, 20
+PASSAGE, OPENING, EXPORT = 700, 80, 8000  # characters
+NEEDED = (ROUNDS + len(OTHER_RATES)) * (PASSAGE + OPENING) + (OPENINGS + 1) * 2 * OPENING
+IMPORTS = "import numpy, scipy.linalg, jieba, pypinyin"
 
 
-def main() -> None:
-    if hasattr(os, "sched_setaffinity"):  # before numpy loads, so that it starts no threads
-        os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    text = Path(sys.argv[1]).read_text(encoding="utf-8") if len(sys.argv) > 1 else PASSAGE * 30
+@contextmanager
+def one_core() -> Iterator[None]:
+    """For the processes that start meanwhile. Their libraries then start one thread each."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
 
+
+def piper_python() -> Path:
+    """Piper is under the GPL, and no dependency of ours."""
+    folder = CACHE / "piper"
+    python, installed = folder / "bin" / "python", folder / "installed"
+    if not installed.exists():
+        print(f"installing Piper in {folder}", file=sys.stderr)
+        subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *PIPER], check=True)
+        installed.touch()
+    return python
+
+
+class Speaker(subprocess.Popen[str]):
+    def __init__(self, name: str) -> None:
+        python = piper_python() if name == "piper" else sys.executable
+        command = [str(python), str(Path(__file__).with_name("speakers.py")), name]
+        with one_core():
+            super().__init__(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+        self._name = NAMES[name]
+        self._answer()
+
+    def time(self, text: str, rate: float | None = None) -> list[float]:
+        print(json.dumps([text, rate]), file=self.stdin, flush=True)
+        return json.loads(self._answer())
+
+    def speed(self, text: str, rate: float | None = None) -> float:
+        seconds, taken, _ = self.time(text, rate)
+        return seconds / taken
+
+    def _answer(self) -> str:
+        assert self.stdout
+        return self.stdout.readline() or sys.exit(f"{self._name} failed: see the error above")
+
+
+class Unseen:
+    """Hands out a text from its start, each part from the start of a sentence."""
+
+    def __init__(self, text: str) -> None:
+        self.rest = text
+
+    def take(self, characters: int) -> str:
+        stop = re.compile(r"[。！？\n]+[”」]?").search(self.rest, characters, characters + OPENING)
+        end = stop.end() if stop else characters
+        part, self.rest = self.rest[:end], self.rest[end:]
+        return part
+
+
+def first_sound(speaker: Speaker, twin: Speaker, unseen: Unseen) -> None:
+    """The twin reads the same texts, so that both then know the same words."""
+    texts = [unseen.take(OPENING) for _ in range(OPENINGS + 1)]
+    first, *later = (1000 * speaker.time(text)[2] for text in texts)
+    twin.time("".join(texts))
+    print(f"first sound: {first:.0f} ms on the first call; then median {median(later):.0f}, most {max(later):.0f}")
+
+
+def speeds(speakers: dict[str, Speaker], unseen: Unseen) -> None:
+    """They take turns, so that a change in the machine's load falls on all alike."""
+    rounds = []
+    for _ in range(ROUNDS):
+        passage = unseen.take(PASSAGE)
+        rounds.append({name: each.speed(ENGLISH if name == "piper" else passage) for name, each in speakers.items()})
+    print(f"\none core, median of {ROUNDS} rounds   times real time   times eSpeak NG   times Piper")
+    for name in speakers:
+        espeak, piper = (median(each[name] / each[peer] for each in rounds) for peer in ("espeak", "piper"))
+        print(f"{NAMES[name]:31}{median(each[name] for each in rounds):15.1f}{espeak:18.2f}{piper:14.1f}")
+    for rate in OTHER_RATES:
+        speed = speakers["voice"].speed(unseen.take(PASSAGE), rate)
+        print(f"{f'tts-app, {rate:g} syllables a second':31}{speed:15.1f}")
+
+
+def run(arguments: Sequence[str | Path]) -> tuple[float, float]:
+    """The seconds and peak megabytes of a whole Python process, with compiled modules as an installation has."""
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(CACHE / "compiled")}
     started = time.perf_counter()
-    from tts_app import Synthesizer
-    from tts_app.text.frontend import remembered
+    with subprocess.Popen([sys.executable, *arguments], env=environment, stderr=subprocess.PIPE, text=True) as process:
+        assert process.stderr
+        errors = process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(errors)
+    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
 
-    def durations(rate: float | None) -> Iterator[float]:
-        for piece in tts.stream(text, rate):
-            remembered.cache_clear()  # so that a sentence that comes again is read again
-            yield piece.duration
 
-    tts = Synthesizer()
-    next(durations(None))
-    print(f"import, load and first sound  {time.perf_counter() - started:.2f} s")
-    started = time.perf_counter()
-    next(durations(None))
-    print(f"first sound, once loaded      {1000 * (time.perf_counter() - started):.0f} ms")
+def whole_process(folder: Path) -> None:
+    commands: list[list[str | Path]] = [["-c", IMPORTS], ["-m", "tts_app", "say", "你好", "-o", folder / "x.wav"]]
+    _, *rounds = ([run(command) for command in commands] for _ in range(ROUNDS + 1))  # the first one compiles
+    imports, said = (median(seconds for seconds, _ in runs) for runs in zip(*rounds, strict=True))
+    megabytes = max(memory for _, (_, memory) in rounds)
+    print(f"\ntts-app say 你好 -o x.wav: {said:.2f} s, {megabytes:.0f} MB")
+    print(f"  {said / imports:.2f} times the {imports:.2f} s to {IMPORTS}")
 
-    for rate in RATES:
-        started = time.perf_counter()
-        seconds = sum(durations(rate))
-        speed = seconds / (time.perf_counter() - started)
-        print(f"{rate or tts.rate:4.1f} syllables a second       {speed:.0f} times real time, on {seconds:.0f} s")
-    unit = 1 if sys.platform == "darwin" else 1024
-    print(f"peak memory                   {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6:.0f} MB")
+
+def export(folder: Path, text: str) -> bool:
+    """Whether one core and all give the same file."""
+    source, alone, shared = folder / "text.txt", folder / "alone.wav", folder / "shared.wav"
+    source.write_text(text, encoding="utf-8")
+    command: list[str | Path] = ["-m", "tts_app", "say", "-f", source, "-o"]
+    with one_core():
+        one, _ = run([*command, alone])
+    every, _ = run([*command, shared])
+    with wave.open(str(alone)) as sound:
+        seconds = sound.getnframes() / sound.getframerate()
+    is_same = filecmp.cmp(alone, shared, shallow=False)
+    print(f"\nexport of {len(text)} characters, whole process: {'the same' if is_same else 'DIFFERENT'} samples")
+    print(f"  {seconds / one:.0f} times real time on one core, {seconds / every:.0f} on {len(os.sched_getaffinity(0))}")
+    return is_same
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("file", type=Path)
+    text = parser.parse_args().file.read_text(encoding="utf-8")
+    if len(text) < NEEDED:
+        parser.error(f"the text has {len(text)} characters: give {NEEDED} or more")
+    if sys.platform != "linux" or not shutil.which("espeak-ng"):
+        parser.error("this needs Linux and eSpeak NG: on Debian, run apt install espeak-ng")
+    unseen = Unseen(text)
+    with ExitStack() as stack:
+        speakers = {name: stack.enter_context(Speaker(name)) for name in NAMES}
+        first_sound(speakers["voice"], speakers["hmm"], unseen)
+        speeds(speakers, unseen)
+    with tempfile.TemporaryDirectory() as folder:
+        whole_process(Path(folder))
+        return 0 if export(Path(folder), text[:EXPORT]) else 1
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -1,0 +1,90 @@
+"""One synthesizer for speed.py to time, in a process of its own:  python speakers.py NAME
+
+Each line of input is [text, rate] in JSON. Its answer is [seconds of sound, seconds taken, seconds to the first sound].
+Piper's environment runs this too, so each speaker imports only what it needs.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+import wave
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+PIPER_VOICE = "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
+
+Timing = tuple[float, float, float]
+Speaker = Callable[[str, float | None], Timing]
+
+
+def timing(durations: Iterable[float]) -> Timing:
+    started = time.perf_counter()
+    pieces = [(seconds, time.perf_counter() - started) for seconds in durations]
+    return sum(seconds for seconds, _ in pieces), time.perf_counter() - started, pieces[0][1]
+
+
+def ours(*, hmm_alone: bool = False) -> Speaker:
+    from tts_app import Synthesizer
+
+    warnings.simplefilter("ignore")
+    tts = Synthesizer()
+    if hmm_alone:
+        without: dict[str, Any] = {name: None for name in vars(tts._voice.acoustic) if name == "refiner"}
+        tts._voice = replace(tts._voice, acoustic=replace(tts._voice.acoustic, **without))
+        tts.say("你好")
+    return lambda text, rate: timing(piece.duration for piece in tts.stream(text, rate))
+
+
+def espeak() -> Speaker:
+    """It is a program, so the time that it takes to say nothing is taken off as loading."""
+
+    def run(text: str) -> tuple[float, float]:
+        with tempfile.TemporaryDirectory() as folder:
+            file, started = Path(folder, "out.wav"), time.perf_counter()
+            subprocess.run(["espeak-ng", "-v", "cmn", "-w", file, "--stdin"], input=text.encode(), check=True)
+            taken = time.perf_counter() - started
+            with wave.open(str(file)) as sound:
+                return sound.getnframes() / sound.getframerate(), taken
+
+    loading = min(run("。")[1] for _ in range(5))
+
+    def speak(text: str, rate: float | None) -> Timing:
+        seconds, taken = run(text)
+        return seconds, taken - loading, taken - loading
+
+    return speak
+
+
+def piper() -> Speaker:
+    hub, runtime = import_module("huggingface_hub"), import_module("onnxruntime")
+    model, config = (hub.hf_hub_download("rhasspy/piper-voices", PIPER_VOICE + end) for end in ("", ".json"))
+    voice, options = import_module("piper").PiperVoice.load(model, config), runtime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1
+    voice.session = runtime.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    list(voice.synthesize("Hello."))
+    return lambda text, rate: timing(len(each.audio_float_array) / each.sample_rate for each in voice.synthesize(text))
+
+
+SPEAKERS: dict[str, Callable[[], Speaker]] = {
+    "voice": ours,
+    "hmm": lambda: ours(hmm_alone=True),
+    "espeak": espeak,
+    "piper": piper,
+}
+
+
+def main() -> None:
+    speak = SPEAKERS[sys.argv[1]]()
+    print("loaded", flush=True)
+    for line in sys.stdin:
+        print(json.dumps(speak(*json.loads(line))), flush=True)
+
+
+if __name__ == "__main__":
+    main()
