@@ -15,7 +15,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
-from typing import Any
 
 PIPER_VOICE = "en/en_US/ljspeech/medium/en_US-ljspeech-medium.onnx"
 
@@ -35,8 +34,7 @@ def ours(*, hmm_alone: bool = False) -> Speaker:
     warnings.simplefilter("ignore")
     tts = Synthesizer()
     if hmm_alone:
-        without: dict[str, Any] = {name: None for name in vars(tts._voice.acoustic) if name == "refiner"}
-        tts._voice = replace(tts._voice, acoustic=replace(tts._voice.acoustic, **without))
+        tts._voice = replace(tts._voice, acoustic=replace(tts._voice.acoustic, refiner=None))
         tts.say("你好")
     return lambda text, rate: timing(piece.duration for piece in tts.stream(text, rate))
 
