@@ -48,6 +48,9 @@ class Feature(IntEnum):
     BREAK_NEXT = auto()
 
 
+FEATURE_VALUES = np.repeat([len(INITIALS) + 1, len(FINALS) + 1, TONES + 1, len(Break) + 1], 3)
+
+
 def state_features(readings: Sequence[str], breaks: Ints, paused: Bools) -> Ints:
     """(syllables * SYLLABLE_STATES, Feature). `paused` says which are followed by silence; the last is."""
     _, initial, final, ending, tone = np.array([sound_of(reading) for reading in readings]).T

@@ -8,7 +8,7 @@ import numpy as np
 from tts_app.acoustic.context import PHONE_STATES, SYLLABLE_STATES, state_features
 from tts_app.acoustic.model import AcousticModel
 from tts_app.acoustic.stream import Stream
-from tts_app.core.arrays import Floats, Ints
+from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import Frames
 from tts_app.numerics import gaussian
 from tts_app.numerics.mlpg import with_deltas
@@ -28,9 +28,13 @@ class Example:
     readings: Sequence[str]
     breaks: Ints
     bounds: Ints  # (syllables, 3) the frames at which each starts, turns to its final, and ends
+    pitch: Floats  # (syllables, 4) Legendre coefficients, NaN where none could be tracked
 
     def features(self) -> Ints:
-        return state_features(self.readings, self.breaks, np.append(self.bounds[1:, 0] > self.bounds[:-1, 2], True))
+        return state_features(self.readings, self.breaks, self.paused())
+
+    def paused(self) -> Bools:
+        return np.append(self.bounds[1:, 0] > self.bounds[:-1, 2], True)
 
     def spoken(self) -> Ints:
         """The frames that lie in syllables."""

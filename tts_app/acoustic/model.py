@@ -7,18 +7,17 @@ import numpy as np
 
 from tts_app.acoustic.context import PHONE_STATES, SYLLABLE_STATES, state_features
 from tts_app.acoustic.durations import fit_states, frames_to_generate, playback_positions
+from tts_app.acoustic.layout import Layout
+from tts_app.acoustic.refiner import Refiner
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.frames import WARP, Frames
-from tts_app.core.inventory import pitch_onsets
-from tts_app.core.plan import BREAK_NAMES, PITCH_COEFFICIENTS, PlannedSyllable
-from tts_app.numerics import legendre
-from tts_app.numerics.cepstrum import mean_power
+from tts_app.core.frames import Frames
+from tts_app.core.plan import BREAK_NAMES, PlannedSyllable
 from tts_app.numerics.interpolation import interpolate
 
-_PITCH_SMOOTHING = np.hanning(11) / np.hanning(11).sum()  # joins one syllable's contour to the next
 _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
-_VOICED_INITIAL, _VOICED_FINAL = 0.5, 0.3  # trackers miss creak, so a final needs less evidence of voicing
+# The chance that makes each state voiced. Trackers miss creak, so a final needs less, and in its middle none.
+_VOICED_ABOVE = np.array([0.5] * PHONE_STATES + [0.3] + [-np.inf] * (PHONE_STATES - 2) + [0.3])
 
 
 @dataclass(frozen=True)
@@ -30,57 +29,39 @@ class AcousticModel:
     # Generated cepstra vary too little. Each coefficient is widened by `contrast` about its `centre`.
     centre: Floats
     contrast: Floats
+    refiner: Refiner | None = None  # without one, the HMMs speak alone
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames:
         """Syllables with silence only before and after them all, each lasting so many frames."""
+        readings = [s.pinyin for s in phrase]
         breaks = np.array([BREAK_NAMES.index(s.break_type) for s in phrase])
-        features = state_features([s.pinyin for s in phrase], breaks, np.arange(len(phrase)) == len(phrase) - 1)
-        leaves = self.duration.leaves(features).reshape(-1, SYLLABLE_STATES)
-        mean, variance = (values[leaves, 0].astype(float) for values in (self.duration.mean, self.duration.variance))
-        durations = fit_states(mean, variance, frames_to_generate(mean, lengths))
-
-        ends = np.cumsum(durations.sum(axis=1))
-        bounds = np.column_stack([ends - durations.sum(axis=1), ends - durations[:, PHONE_STATES:].sum(axis=1), ends])
-        cepstrum = self.spectrum.generate(features, durations.ravel())
-        cepstrum = (self.centre + (cepstrum - self.centre) * self.contrast).astype(np.float32)
-        cepstrum[:, 0] += _gain(cepstrum, bounds, np.array([s.energy for s in phrase]))
-        aperiodicity = self.aperiodicity.generate(features, durations.ravel())
-        voiced = np.repeat(self._voiced(features), durations.ravel())
-
-        positions = playback_positions(durations, lengths)
-        f0 = np.exp(interpolate(_log_f0(phrase, bounds), positions)) * voiced[np.rint(positions).astype(int)]
+        features = state_features(readings, breaks, np.arange(len(phrase)) == len(phrase) - 1)
+        layout = Layout.of(readings, features, self.durations(features, lengths), np.array([s.pitch for s in phrase]))
+        cepstrum, aperiodicity, voiced = self.generate(layout)
+        cepstrum[:, 0] += layout.gain(cepstrum, np.array([s.energy for s in phrase]))
         fade = _FADE[: len(cepstrum) // 4]  # before resampling, or it would swallow a fast phrase's first burst
         cepstrum[: len(fade), 0] += fade
         cepstrum[len(cepstrum) - len(fade) :, 0] += fade[::-1]
+
+        positions = playback_positions(layout.durations, lengths)
+        f0 = np.exp(interpolate(layout.log_f0, positions)) * voiced[np.rint(positions).astype(int)]
         return Frames(f0, interpolate(cepstrum, positions), interpolate(aperiodicity, positions))
 
-    def _voiced(self, features: Ints) -> Bools:
-        """Whether each state is voiced. A final always is in its middle, and has no gaps in its voicing."""
-        chance = self.voicing.mean[self.voicing.leaves(features), 0].reshape(-1, SYLLABLE_STATES)
-        voiced = chance > np.repeat([_VOICED_INITIAL, _VOICED_FINAL], PHONE_STATES)
-        final = voiced[:, PHONE_STATES:]
-        final[:, 1:-1] = True
-        return voiced.ravel()
+    def durations(self, features: Ints, lengths: Ints) -> Ints:
+        """(syllables, states): the frames to generate, for syllables that will be played in so many."""
+        leaves = self.duration.leaves(features).reshape(-1, SYLLABLE_STATES)
+        mean, variance = (values[leaves, 0].astype(float) for values in (self.duration.mean, self.duration.variance))
+        return fit_states(mean, variance, frames_to_generate(mean, lengths))
 
-
-def _gain(cepstrum: Floats, bounds: Ints, energy: Floats) -> Floats:
-    """What to add to each frame's log amplitude so that each final has its energy. It glides across initials."""
-    total = np.append(0, np.cumsum(mean_power(cepstrum, WARP), dtype=float))
-    _, turn, end = bounds.T
-    gain = (energy * np.log(10) / 10 - np.log((total[end] - total[turn]) / (end - turn))) / 2
-    return np.interp(np.arange(len(cepstrum)), np.column_stack([turn, end - 1]).ravel(), np.repeat(gain, 2))
-
-
-def _log_f0(phrase: Sequence[PlannedSyllable], bounds: Ints) -> Floats:
-    """Each syllable's contour (Eq 30 of the prosody-coding paper), joined across the consonants."""
-    start, _, end = bounds.T
-    onset = pitch_onsets([s.pinyin for s in phrase], bounds)
-    frame = np.arange(end[-1])
-    syllable = np.repeat(np.arange(len(phrase)), end - start)
-    position = (frame + 0.5 - onset[syllable]) / (end - onset)[syllable]
-    inside = position > 0
-    coefficients = np.array([s.pitch for s in phrase])[syllable[inside]]
-    contour = (legendre.basis(position[inside], PITCH_COEFFICIENTS) * coefficients).sum(axis=1)
-    margin = len(_PITCH_SMOOTHING) // 2
-    joined = np.interp(np.arange(-margin, end[-1] + margin), frame[inside], contour)
-    return np.convolve(joined, _PITCH_SMOOTHING, "valid")
+    def generate(self, layout: Layout) -> tuple[Floats, Floats, Bools]:
+        """Each frame's cepstrum, at no particular loudness, its aperiodicity, and whether it is voiced."""
+        features, durations = layout.features, layout.durations.ravel()
+        cepstrum = self.spectrum.generate(features, durations)
+        if self.refiner:
+            cepstrum, aperiodicity, chance = self.refiner.refine(layout, cepstrum)
+        else:
+            cepstrum = self.centre + (cepstrum - self.centre) * self.contrast
+            aperiodicity = self.aperiodicity.generate(features, durations)
+            chance = np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations)
+        voiced = chance > np.repeat(np.resize(_VOICED_ABOVE, len(durations)), durations)
+        return cepstrum.astype(np.float32), aperiodicity, voiced

@@ -4,15 +4,18 @@ from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 from io import BytesIO
 from itertools import count, takewhile
+from types import UnionType
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
+
+from tts_app.core.arrays import Floats
 
 T = TypeVar("T")
 
 
 def pack(model: object) -> bytes:
-    """Each array is named by the way to it, such as "patterns/0/variance"."""
+    """Each array is named by the way to it, such as "patterns/0/variance". A dataclass that is None has none."""
     file = BytesIO()
     np.savez_compressed(file, **dict(_flatten(model, "")))
     return file.getvalue()
@@ -30,14 +33,26 @@ def _flatten(value: Any, path: str) -> Iterator[tuple[str, Any]]:
     elif isinstance(value, tuple):
         for index, item in enumerate(value):
             yield from _flatten(item, f"{path}{index}/")
-    else:
+    elif value is not None:
         yield path[:-1], np.asarray(value)
 
 
 def _build(kind: Any, arrays: Mapping[str, Any], path: str) -> Any:
     if isinstance(kind, type) and is_dataclass(kind):
         return kind(**{name: _build(hint, arrays, f"{path}{name}/") for name, hint in get_type_hints(kind).items()})
+    if get_origin(kind) is UnionType:
+        return _build(get_args(kind)[0], arrays, path) if _has(arrays, path) else None
     if get_origin(kind) is tuple:
-        items = takewhile(lambda i: any(name.startswith(f"{path}{i}/") for name in arrays), count())
+        items = takewhile(lambda i: _has(arrays, f"{path}{i}/"), count())
         return tuple(_build(get_args(kind)[0], arrays, f"{path}{index}/") for index in items)
     return float(arrays[path[:-1]]) if kind is float else arrays[path[:-1]]
+
+
+def _has(arrays: Mapping[str, Any], path: str) -> bool:
+    return any(name.startswith(path) for name in arrays)
+
+
+def rounded(values: Floats, bits: int = 7) -> Floats:
+    """As float32, to so many bits after the leading one. With 7 or fewer, they pack into less than half the space."""
+    fraction, exponent = np.frexp(values)
+    return np.ldexp(np.rint(np.ldexp(fraction, bits + 1)), exponent - bits - 1).astype(np.float32)

@@ -1,10 +1,11 @@
-"""A small convolutional network over a sequence, for prediction only."""
+"""A small convolutional network over a sequence. `descent` trains one."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
+from tts_app.numerics.products import product
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,16 @@ class ConvolutionStack:
 
     def predict(self, x: Floats) -> Floats:
         """(steps, width) to (steps, outputs)."""
-        steps, width = x.shape
-        margin = int(self.dilations.max())
-        padded = np.zeros((steps + 2 * margin, width), np.float32)
-        x, padded[margin:-margin] = padded[margin:-margin], x
+        x = x.astype(np.float32)
         for d, kernel, bias in zip(self.dilations.tolist(), self.kernels, self.biases, strict=True):
-            taps = np.hstack([padded[margin - d :][:steps], x, padded[margin + d :][:steps]])
-            x += np.maximum(taps @ kernel + bias, 0)
-        return x @ self.output + self.output_bias
+            added = product(taps(x, d), kernel)
+            added += bias
+            x += np.maximum(added, 0, out=added)
+        return product(x, self.output) + self.output_bias
+
+
+def taps(x: Floats, d: int) -> Floats:
+    """[x[t - d], x[t], x[t + d]] for each step t."""
+    found = np.zeros((len(x), 3, x.shape[1]), x.dtype)
+    found[d:, 0], found[:, 1], found[:-d, 2] = x[:-d], x, x[d:]
+    return found.reshape(len(x), -1)

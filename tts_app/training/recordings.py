@@ -34,7 +34,7 @@ class Recording:
         cepstrum = self.frames.cepstrum.copy()
         cepstrum[:, 0] += (LOUDNESS - self.measured.energy.mean()) * np.log(10) / 20
         readings = [syllable.pinyin for syllable in self.clip.utterance.syllables]
-        return Example(replace(self.frames, cepstrum=cepstrum), readings, breaks, self.bounds)
+        return Example(replace(self.frames, cepstrum=cepstrum), readings, breaks, self.bounds, self.measured.pitch)
 
 
 def _analyse(audio: Path, own: bool) -> Frames:

@@ -1,0 +1,52 @@
+"""A phrase's HMM states laid out in time, and the pitch and loudness that go over them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tts_app.acoustic.context import PHONE_STATES
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.frames import WARP
+from tts_app.core.inventory import pitch_onsets
+from tts_app.core.plan import PITCH_COEFFICIENTS
+from tts_app.numerics import legendre
+from tts_app.numerics.cepstrum import mean_power
+
+_PITCH_SMOOTHING = np.hanning(11) / np.hanning(11).sum()  # joins one syllable's contour to the next
+
+
+@dataclass(frozen=True)
+class Layout:
+    features: Ints  # (syllables * states, Feature)
+    durations: Ints  # (syllables, states) in frames
+    bounds: Ints  # (syllables, 3) the frames at which each starts, turns to its final, and ends
+    log_f0: Floats  # (frames,) joined across the consonants
+
+    @classmethod
+    def of(cls, readings: Sequence[str], features: Ints, durations: Ints, pitch: Floats) -> "Layout":
+        """`pitch` has each syllable's Legendre coefficients."""
+        lengths = durations.sum(axis=1)
+        ends = np.cumsum(lengths)
+        bounds = np.column_stack([ends - lengths, ends - durations[:, PHONE_STATES:].sum(axis=1), ends])
+        return cls(features, durations, bounds, _log_f0(pitch, pitch_onsets(readings, bounds), lengths))
+
+    def gain(self, cepstrum: Floats, energy: Floats | float) -> Floats:
+        """What to add to each frame's log amplitude so that each final has its energy. It glides across initials."""
+        total = np.append(0, np.cumsum(mean_power(cepstrum, WARP), dtype=float))
+        _, turn, end = self.bounds.T
+        gain = (energy * np.log(10) / 10 - np.log((total[end] - total[turn]) / (end - turn))) / 2
+        return np.interp(np.arange(len(cepstrum)), np.column_stack([turn, end - 1]).ravel(), np.repeat(gain, 2))
+
+
+def _log_f0(pitch: Floats, onset: Ints, lengths: Ints) -> Floats:
+    """Each syllable's contour (Eq 30 of the prosody-coding paper), from its onset to its end."""
+    end = np.cumsum(lengths)
+    frame = np.arange(end[-1])
+    syllable = np.repeat(np.arange(len(lengths)), lengths)
+    position = (frame + 0.5 - onset[syllable]) / (end - onset)[syllable]
+    inside = position > 0
+    contour = (legendre.basis(position[inside], PITCH_COEFFICIENTS) * pitch[syllable[inside]]).sum(axis=1)
+    margin = len(_PITCH_SMOOTHING) // 2
+    joined = np.interp(np.arange(-margin, end[-1] + margin), frame[inside], contour)
+    return np.convolve(joined, _PITCH_SMOOTHING, "valid")
