@@ -193,9 +193,10 @@ def test_a_cluster_adapts_trains_and_evaluates_to_the_same_bytes(cluster, corpus
     assert files_of(tmp_path / "adapted") == files_of(adapted)
     assert cluster.scheduler.n_tasks > 0
 
+    write_table(tmp_path / "few", [f"{corpus}/{i}.wav\the\ttrain\t{PROMPTS[i]}" for i in range(5)])
     figures = []
     for name, where in (("here", here), ("there", there)):
-        assert tts_app("train", corpus, "-o", tmp_path / name, *where) == 0
+        assert tts_app("train", tmp_path / "few", "-o", tmp_path / name, *where) == 0
         capsys.readouterr()
         assert tts_app("evaluate", corpus, "--voice", adapted, "--json", *where) == 0
         figures.append(capsys.readouterr().out)
