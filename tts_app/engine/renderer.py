@@ -15,7 +15,7 @@ from tts_app.audio.speech import Speech
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.utterance import Skipped
-from tts_app.vocoder.mixed_excitation import FFT_SIZE, Vocoder
+from tts_app.vocoder.mixed_excitation import RINGING, Vocoder
 
 Samples = NDArray[np.float32]
 
@@ -75,7 +75,7 @@ def sound(acoustic: AcousticModel, phrase: Phrase) -> Iterator[Samples]:
     if phrase.syllables:
         frames, vocoder = acoustic.frames(phrase.syllables, np.array(phrase.lengths)), Vocoder()
         yield from (vocoder.render(frames[block]) for _, block in phrase.blocks())
-        yield vocoder.silence(FFT_SIZE)
+        yield vocoder.silence(RINGING)
 
 
 def sounded(acoustic: AcousticModel, phrases: Iterable[Phrase]) -> Iterator[Sounded]:

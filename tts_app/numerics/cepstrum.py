@@ -9,8 +9,7 @@ from functools import cache
 import numpy as np
 
 from tts_app.core.arrays import Floats
-
-_ROWS_AT_ONCE = 8
+from tts_app.numerics.products import product
 
 
 @cache
@@ -22,19 +21,8 @@ def log_spectrum_basis(size: int, warp: float, fft_size: int) -> tuple[Floats, F
     return np.cos(angle).astype(np.float32), -np.sin(angle).astype(np.float32)
 
 
-def expand(coefficients: Floats, basis: Floats) -> Floats:
-    """coefficients @ basis, a few rows at a time.
-
-    BLAS shares a larger product among threads, which on a busy machine makes speaking five times slower.
-    """
-    rows, size = coefficients.shape
-    padded = np.zeros((rows + -rows % _ROWS_AT_ONCE, size), basis.dtype)
-    padded[:rows] = coefficients
-    return (padded.reshape(-1, _ROWS_AT_ONCE, size) @ basis).reshape(-1, basis.shape[1])[:rows]
-
-
 def mean_power(cepstrum: Floats, warp: float) -> Floats:
     """The power that each filter (frames, size) gives to white noise of unit power."""
     to_amplitude, _ = log_spectrum_basis(cepstrum.shape[1], warp, 256)
-    power = np.exp(2 * expand(cepstrum, to_amplitude))
+    power = np.exp(2 * product(cepstrum, to_amplitude))
     return (power.sum(axis=1) - (power[:, 0] + power[:, -1]) / 2) / (power.shape[1] - 1)
