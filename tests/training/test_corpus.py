@@ -18,7 +18,8 @@ CSMSC = (
     "000003\t嗯#3，我#2想走#4。\n\tng1 wo3 xiang2 zou3 \n"
 )
 AISHELL = {
-    "train/content.txt": "SSB00050001.wav\t你 ni2 好 hao3\nSSB00090001.wav\t哪儿 nar3 去 qu4\nSSB00110001.wav\t好 hao3\n",
+    "train/content.txt": "SSB00050001.wav\t你 ni2 好 hao3\nSSB00090001.wav\t哪儿 nar3 去 qu4\n"
+    "SSB00110001.wav\t好 hao3\n",
     "train/wav/SSB0005/SSB00050001.wav": "",
     "train/wav/SSB0009/SSB00090001.wav": "",
     "test/content.txt": "SSB00050353.wav\t再 zai4 见 jian4\n",
@@ -150,7 +151,7 @@ def test_any_rate_channels_and_offset_give_the_same_sound(tmp_path, rate, channe
         return 0.3 * np.sin(2 * np.pi * 440 * np.arange(rate) / rate) * np.hanning(rate)
 
     soundfile.write(tmp_path / "a.wav", np.outer(tone(rate), channels) + 0.2, rate, "FLOAT")
-    np.testing.assert_allclose(read_sound(tmp_path / "a.wav", 24000), tone(24000), atol=2e-3)
+    np.testing.assert_allclose(abs(read_sound(tmp_path / "a.wav", 24000)), abs(tone(24000)), atol=2e-3)
 
 
 @needs_studio

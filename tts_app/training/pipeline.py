@@ -17,16 +17,17 @@ from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.training.alignment import align_corpus
 from tts_app.training.corpus import Clip
 from tts_app.training.layouts import corpus_name
-from tts_app.training.mismatch import check_texts_belong
 from tts_app.training.prosody import TrainedProsody, train_prosody
 from tts_app.training.rate_source import RateSource, rate_source
-from tts_app.training.recordings import Recording, analyse_clips, sort_clips
+from tts_app.training.recordings import Recording, analyse_clips, sort_clips, try_sample
 from tts_app.training.report import training_report
 from tts_app.training.selection import check_enough, select_clips
 from tts_app.training.workshop import Workshop, code_digest
 from tts_app.voice.voice import Voice, VoiceInfo
 
-_TRIAL_CLIPS = 16
+# The code that a cached step rests on, besides that of the steps before it.
+_ALIGNMENT_CODE = ("core/*.py", "numerics/*.py", "audio/*.py", "analysis/*.py", "training/*.py")
+_PROSODY_CODE = ("prosody/*.py", "text/**/*.py")
 
 
 def train_voice(
@@ -43,16 +44,16 @@ def train_voice(
     """The voice is `speaker`, or the main speaker of the first corpus. Every other speaker helps to teach prosody."""
     corpus, speaker = select_clips(folders, speaker, skip_bad_rows, workshop)
     rows = [(clip.digest, clip.speaker, clip.utterance) for clip in corpus.clips]
-    key: object = (code_digest("**/*.py"), joblib.hash(shipped_aligner().sums), speaker, rows)
+    key: object = (code_digest(*_ALIGNMENT_CODE), joblib.hash(shipped_aligner().sums), speaker, rows)
     recordings, mismatched = _recordings(corpus.clips, speaker, key, workshop)
 
     rates = rate_source(recordings, speaker)
     workshop.tell(f"Rate model: {rates.account}")
-    key = (key, rates.checksum)
+    key = (key, code_digest(*_PROSODY_CODE), rates.checksum)
     prosody = workshop.step("Prosody", key, lambda: train_prosody(recordings, speaker, rates, workshop))
 
     labelled = [(r, breaks) for r, breaks in zip(recordings, prosody.breaks, strict=True) if r.clip.speaker == speaker]
-    acoustic = _acoustic_model(labelled, key, workshop)
+    acoustic = _acoustic_model(labelled, (key, code_digest("**/*.py")), workshop)
 
     own, left_out = [recording for recording, _ in labelled], corpus.faults + mismatched
     names = list(map(corpus_name, folders))
@@ -66,9 +67,7 @@ def train_voice(
 def _recordings(
     clips: Sequence[Clip], speaker: str, key: object, workshop: Workshop
 ) -> tuple[list[Recording], list[str]]:
-    own = [clip for clip in clips if clip.speaker == speaker]
-    trial = own[:: max(len(own) // _TRIAL_CLIPS, 1)]
-    check_texts_belong(trial, analyse_clips(trial, workshop, speaker))
+    workshop.step("Sampling", key, lambda: try_sample([clip for clip in clips if clip.speaker == speaker], workshop))
     frames = analyse_clips(clips, workshop, speaker)
     alignments = workshop.step("Alignment", key, lambda: align_corpus(clips, frames, speaker, workshop))
     recordings, mismatched = sort_clips(clips, frames, alignments, workshop)

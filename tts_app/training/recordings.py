@@ -16,9 +16,10 @@ from tts_app.core.frames import SAMPLE_RATE, Frames
 from tts_app.prosody.register import LOUDNESS
 from tts_app.prosody.values import Measured
 from tts_app.training.corpus import Clip
-from tts_app.training.mismatch import misfit_limits, mismatch
+from tts_app.training.mismatch import check_texts_belong, misfit_limits, mismatch
 from tts_app.training.workshop import Workshop, code_digest
 
+_SAMPLE_CLIPS = 12
 _LEAST_PEAK = 0.03  # a quieter clip is raised to this, or its high frequencies would sink under analysis's floor
 
 
@@ -51,6 +52,12 @@ def analyse_clips(clips: Sequence[Clip], workshop: Workshop, speaker: str | None
         [(clip.audio, clip.speaker == speaker) for clip in clips],
         [(code, clip.digest, clip.speaker == speaker) for clip in clips],
     )
+
+
+def try_sample(clips: Sequence[Clip], workshop: Workshop) -> None:
+    """Fail now, before the long wait, if one speaker's clips do not say their texts."""
+    sample = clips[:: max(len(clips) // _SAMPLE_CLIPS, 1)]
+    check_texts_belong(sample, list(workshop.parallel(_analyse, ((clip.audio, False) for clip in sample))))
 
 
 def measure_clips(

@@ -5,9 +5,8 @@ import io
 from collections.abc import Callable, Iterable, Sequence
 from html import escape
 from itertools import chain
-from typing import Any
 
-import matplotlib
+import matplotlib.style
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -28,12 +27,7 @@ _STYLE = (
 )
 _DATA = {True: "synthetic speech", False: "human speech", None: ""}
 _SHOWN_SYLLABLES = 10
-# An SVG's ids are random unless salted, and its letters take far less room as text than as outlines.
-_REPEATABLE = {"svg.hashsalt": "tts-app", "svg.fonttype": "none"}
-_FORMATS: dict[str, dict[str, Any]] = {
-    "svg+xml": {"format": "svg", "metadata": dict.fromkeys(("Date", "Creator", "Format", "Type"))},
-    "jpeg": {"format": "jpeg", "dpi": 96, "pil_kwargs": {"quality": 70, "optimize": True}},
-}
+_DOTS_AN_INCH, _QUALITY = 110, 75
 _DISTRIBUTIONS: dict[tuple[str, str], Callable[[Measured], Iterable[float]]] = {
     ("Rate of each clip", "syllables a second"): lambda each: [1 / each.duration.mean()],
     ("Level of each clip", "dB"): lambda each: [each.energy.mean()],
@@ -45,9 +39,7 @@ def training_report(voice: Voice, recordings: Sequence[Recording], left_out: Seq
     speaker = voice.info.training["speaker"]
     own = [each for each in recordings if each.clip.speaker == speaker]
     others = [each for each in recordings if each.clip.speaker != speaker]
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_REPEATABLE)  # type: ignore[arg-type]
+    with matplotlib.style.context("default"):  # whatever the user's matplotlibrc says
         sections = {
             "What was used": _used(voice, own, others) + _distributions(own, others),
             "What was learned": _learned(voice),
@@ -102,7 +94,7 @@ def _distributions(own: Sequence[Recording], others: Sequence[Recording]) -> str
         plots.draw_distributions(axes, values, *labels)
     if others:
         axes.legend(frameon=False)
-    return _picture(figure, "svg+xml", "Histograms of rate, level and pitch")
+    return _picture(figure, "Histograms of rate, level and pitch")
 
 
 def _learned(voice: Voice) -> str:
@@ -112,7 +104,7 @@ def _learned(voice: Voice) -> str:
     figure.legend(loc="outside left center", frameon=False)
     plots.draw_likelihood(likelihood, voice.info.training["plm_log_likelihood"])
     note = "Each tone should have the shape of its name. The likelihood of the prosody labels should level off."
-    return _paragraph(note) + _picture(figure, "svg+xml", "Tone shapes, and the likelihood after each round")
+    return _paragraph(note) + _picture(figure, "Tone shapes, and the likelihood after each round")
 
 
 def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
@@ -125,7 +117,7 @@ def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
     syllables = shown.clip.utterance.syllables
     said = f"{''.join(s.text for s in syllables)} ({' '.join(s.pinyin for s in syllables)})"
     note = f"{said}, from {shown.clip.place}. The voice was trained on this clip."
-    return _paragraph(note) + _picture(figure, "jpeg", "Two spectrograms")
+    return _paragraph(note) + _picture(figure, "Two spectrograms")
 
 
 def _generated(voice: Voice, like: Recording) -> Floats:
@@ -163,7 +155,7 @@ def _figure() -> Figure:
     return Figure((10, 3.2), layout="constrained")
 
 
-def _picture(figure: Figure, kind: str, description: str) -> str:
+def _picture(figure: Figure, description: str) -> str:
     file = io.BytesIO()
-    figure.savefig(file, **_FORMATS[kind])
-    return f'<img alt="{description}" src="data:image/{kind};base64,{base64.b64encode(file.getvalue()).decode()}">'
+    figure.savefig(file, format="webp", dpi=_DOTS_AN_INCH, pil_kwargs={"quality": _QUALITY})
+    return f'<img alt="{description}" src="data:image/webp;base64,{base64.b64encode(file.getvalue()).decode()}">'
