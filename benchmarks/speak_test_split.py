@@ -7,9 +7,21 @@ OUT/list.tsv gets a line of `audio file<TAB>text` for each.
 
 import argparse
 import csv
+from collections.abc import Iterable
 from pathlib import Path
 
 from tts_app import Synthesizer
+from tts_app.audio.sound_files import write_sound
+from tts_app.core.arrays import Floats
+from tts_app.core.frames import SAMPLE_RATE
+
+
+def write_list(folder: Path, spoken: Iterable[tuple[Floats, str]]) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "list.tsv").open("w", encoding="utf-8") as listing:
+        for number, (samples, text) in enumerate(spoken):
+            write_sound(folder / f"{number}.wav", [samples], SAMPLE_RATE)
+            listing.write(f"{number}.wav\t{text}\n")
 
 
 def main() -> None:
@@ -24,11 +36,7 @@ def main() -> None:
         texts = [row["text"] for row in rows if row["split"] == "test"]
 
     tts = Synthesizer(arguments.voice)
-    arguments.out.mkdir(parents=True, exist_ok=True)
-    for number, text in enumerate(texts):
-        tts.say(text, arguments.rate).save(arguments.out / f"{number}.wav")
-    listing = "".join(f"{number}.wav\t{text}\n" for number, text in enumerate(texts))
-    (arguments.out / "list.tsv").write_text(listing, encoding="utf-8")
+    write_list(arguments.out, ((tts.say(text, arguments.rate).samples, text) for text in texts))
 
 
 if __name__ == "__main__":

@@ -1,11 +1,13 @@
 import copy
 import math
 
+import numpy as np
 import pytest
 
 from tts_app import TTSError
 from tts_app.core.files import whole_file, whole_folder
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, sound_of
+from tts_app.core.npz import pack, rounded
 from tts_app.core.plan import Plan
 from tts_app.core.rate import parse_rate
 
@@ -86,3 +88,9 @@ def test_a_full_disk_is_named_and_leaves_the_old_folder(tmp_path):
         (scratch / "new").touch()
         raise OSError(28, "No space left on device")
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["old", "voice"]
+
+
+def test_rounded_values_keep_their_leading_bits_and_pack_small():
+    values = np.random.default_rng(0).normal(size=20_000) * np.geomspace(1e-9, 1e3, 20_000)
+    np.testing.assert_allclose(rounded(values), values, rtol=2**-8)
+    assert len(pack((rounded(values),))) < 0.6 * len(pack((values.astype(np.float32),)))

@@ -5,10 +5,9 @@ import pytest
 from scipy import signal, stats
 
 from tests.support import needs_studio
-from tts_app.numerics import cepstrum, gamma, gaussian, legendre, mlpg
+from tts_app.numerics import cepstrum, gamma, gaussian, legendre, mlpg, products
 from tts_app.numerics.additive import Additive
 from tts_app.numerics.convolution import ConvolutionStack
-from tts_app.numerics.products import product
 from tts_app.numerics.forward_backward import posteriors
 from tts_app.numerics.tree import Forest, at_most, equal_to
 from tts_app.numerics.viterbi import decode_joined
@@ -122,8 +121,8 @@ def test_cepstral_matrices_agree_with_sptk(rng):
     coefficients = rng.normal(size=(11, 25)) / np.arange(1, 26)
     expected = np.array([pysptk.mgc2sp(row, 0.466, 0.0, 1024) for row in coefficients])
     to_amplitude, to_phase = cepstrum.log_spectrum_basis(25, 0.466, 1024)
-    np.testing.assert_allclose(product(coefficients, to_amplitude), expected.real, atol=1e-4)
-    np.testing.assert_allclose(product(coefficients, to_phase), expected.imag, atol=1e-4)
+    np.testing.assert_allclose(products.product(coefficients, to_amplitude), expected.real, atol=1e-4)
+    np.testing.assert_allclose(products.product(coefficients, to_phase), expected.imag, atol=1e-4)
     energy = (np.fft.irfft(np.exp(expected)) ** 2).sum(axis=1)
     np.testing.assert_allclose(cepstrum.mean_power(coefficients, 0.466), energy, rtol=0.01)
 

@@ -18,6 +18,7 @@ from scipy.signal import resample_poly
 from tests.support import CORPORA, HEADER, PARAGRAPH, PROSE, command, needs_corpora, needs_studio, run, write_table
 from tts_app import Synthesizer
 from tts_app.cli.main import main
+from tts_app.voice.voice import Voice
 
 pytestmark = needs_studio
 
@@ -99,6 +100,14 @@ def test_the_tiny_voice_borrows_the_shipped_pauses_and_says_so(trained, synthesi
     assert (np.diff([plan[-1].start + plan[-1].duration for plan in plans]) < 0).all()
     np.testing.assert_allclose(pauses[1], [s.pause for s in synthesizer.plan(PROSE, 3).syllables], atol=1e-3)
     assert json.loads((trained / "voice.json").read_bytes())["training"]["rate_model"].startswith("borrowed")
+
+
+def test_a_voice_gets_a_network_once_it_has_speech_enough(trained, corpus, cache, tmp_path, monkeypatch):
+    monkeypatch.setattr("tts_app.training.pipeline.FEWEST_FRAMES", 10_000)
+    monkeypatch.setattr("tts_app.acoustic.refiner_fitting._EPOCHS", 1)
+    assert main(["train", str(corpus), "-o", str(tmp_path / "voice"), "--cache", str(cache), "--jobs", "1"]) == 0
+    assert Voice.load(trained).acoustic.refiner is None and Voice.load(tmp_path / "voice").acoustic.refiner
+    assert 0.03 < Synthesizer(tmp_path / "voice").say(TEXTS[0]).samples.std() < 0.2
 
 
 def test_the_report_is_small_whole_and_escaped(trained, corpus):

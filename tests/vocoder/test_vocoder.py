@@ -45,9 +45,28 @@ def test_block_edges_leave_no_click():
     frames = steady(173.3)
     whole, vocoder = Vocoder().render(frames), Vocoder()
     parts = np.concatenate([vocoder.render(frames[a:b]) for a, b in pairwise([0, 1, 2, 57, 58, 203, 400])])
-    hertz, difference = welch(parts - whole, SAMPLE_RATE)
-    periodic = hertz < 9000  # above that there is noise, which is drawn afresh
-    assert difference[periodic].sum() < 1e-4 * welch(whole, SAMPLE_RATE)[1][periodic].sum()
+    np.testing.assert_allclose(parts, whole, atol=1e-4)
+
+
+def test_a_low_formant_that_rings_past_a_response_adds_no_clicks():
+    frames = steady(200)
+    hertz = np.linspace(0, SAMPLE_RATE / 2, 513)
+    wanted = -2 + 2.5 * np.exp(-(((hertz - 300) / 120) ** 2)) - 8 * np.minimum(hertz / 3000, 1)
+    basis = log_spectrum_basis(CEPSTRUM_SIZE, WARP, 1024)[0]
+    frames.cepstrum[:] = np.linalg.lstsq(basis.T, wanted)[0]
+    _, density = welch(Vocoder().render(frames), SAMPLE_RATE, nperseg=1024)
+    found, asked = (band_levels(each, hertz) for each in (density * SAMPLE_RATE / 2, np.exp(2 * wanted)))
+    np.testing.assert_allclose(found[2:], asked[2:], atol=1.5)
+
+
+@pytest.mark.parametrize("f0", [100, 200])
+def test_the_lowest_harmonics_come_early_as_a_glottis_puts_them(f0):
+    frames = steady(f0)
+    frames.cepstrum[:, 1:] = 0
+    harmonics = np.fft.rfft(Vocoder().render(frames)[-SAMPLE_RATE:])[f0 : 21 * f0 : f0]
+    steps = harmonics[1:] / harmonics[:-1]
+    earliness = np.angle(steps / steps[-1])
+    assert 0.8 < earliness[0] < 1.7 and 0.3 < earliness[1] < 0.8 and np.abs(earliness[5:]).max() < 0.05
 
 
 def test_sound_rings_on_into_a_silence_and_then_stops():

@@ -1,37 +1,45 @@
 """Moves the HMMs to a new speaker by linear transforms with a prior (section 2.3 of the prosody-coding paper)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
-from tts_app.acoustic.context import PHONE_STATES, SYLLABLE_STATES
-from tts_app.acoustic.fitting import Example, aperiodicity_track, cut_states, lost_variance, state_sums
+from tts_app.acoustic.context import SYLLABLE_STATES
+from tts_app.acoustic.examples import (
+    CUTTING_COEFFICIENTS,
+    Example,
+    aperiodicity_track,
+    cepstral_track,
+    cut_states,
+    even_cuts,
+    gather,
+    labels_of,
+    state_sums,
+)
+from tts_app.acoustic.fitting import fit_contrast
 from tts_app.acoustic.model import AcousticModel
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.frames import Frames
-from tts_app.numerics.mlpg import with_deltas
+from tts_app.core.npz import rounded
 from tts_app.numerics.smaplr import regress
 from tts_app.numerics.tree import sum_by
 
 _ROUNDS = 2
 _WINDOWS = 3  # statics, deltas and delta-deltas
-_CUTTING_COEFFICIENTS = 20
 # In frames. They are large because neighbouring frames say much the same.
 _CLASS_PRIOR, _SMALLEST_CLASS, _LEAF_PRIOR = 1500.0, 2000.0, 100.0
 
 
 def adapt_acoustic_model(base: AcousticModel, examples: Sequence[Example]) -> AcousticModel:
     """Aperiodicity is learned from those examples that have it. Voicing and the states' shares of a syllable stay."""
-    features = np.vstack([example.features() for example in examples])
-    bounds = np.vstack([example.bounds for example in examples])
-    cepstra = _gather(examples, lambda frames: with_deltas(frames.cepstrum))
-    outline = np.arange(cepstra.shape[1]).reshape(_WINDOWS, -1)[:, :_CUTTING_COEFFICIENTS].ravel()
+    features, bounds = labels_of(examples)
+    cepstra = gather(examples, cepstral_track)
+    outline = np.arange(cepstra.shape[1]).reshape(_WINDOWS, -1)[:, :CUTTING_COEFFICIENTS].ravel()
 
     # The base is too unlike the speaker to find the states, so the first transform is from even cuts.
-    durations = np.diff(np.diff(bounds).reshape(-1, 1) * np.arange(PHONE_STATES + 1) // PHONE_STATES).ravel()
+    durations = even_cuts(bounds)
     for _ in range(_ROUNDS):
         coarse = replace(
             base.spectrum, mean=base.spectrum.mean[:, outline], variance=base.spectrum.variance[:, outline]
@@ -43,7 +51,7 @@ def adapt_acoustic_model(base: AcousticModel, examples: Sequence[Example]) -> Ac
     aperiodicity = _adapt_aperiodicity(base.aperiodicity, examples, features, durations)
     # Built anew, so that nothing else that was fitted to the base's speaker is carried over.
     return AcousticModel(
-        spectrum, aperiodicity, base.voicing, base.duration, *lost_variance(spectrum, examples, durations)
+        spectrum, aperiodicity, base.voicing, base.duration, fit_contrast(spectrum, examples, durations)
     )
 
 
@@ -52,12 +60,8 @@ def _adapt_aperiodicity(base: Stream, examples: Sequence[Example], features: Int
     if not any(banded):
         return base
     rows = np.repeat(banded, [len(example.readings) * SYLLABLE_STATES for example in examples])
-    bands = _gather(list(compress(examples, banded)), aperiodicity_track)
+    bands = gather(list(compress(examples, banded)), aperiodicity_track)
     return _adapt_stream(base, features[rows], state_sums(bands, durations[rows]))
-
-
-def _gather(examples: Sequence[Example], track: Callable[[Frames], Floats]) -> Floats:
-    return np.vstack([track(example.frames)[example.spoken()] for example in examples])
 
 
 def _adapt_stream(stream: Stream, features: Ints, sums: Floats) -> Stream:
@@ -74,7 +78,7 @@ def _adapt_stream(stream: Stream, features: Ints, sums: Floats) -> Stream:
     shifted = mean + np.average(seen - mean, axis=0, weights=count[:, 0])
     moved = regress(_regressors(mean), shifted, seen, weights, _CLASS_PRIOR, _SMALLEST_CLASS)
     moved += count / (count + _LEAF_PRIOR) * (seen - moved)
-    return replace(stream, mean=moved.astype(np.float32))
+    return replace(stream, mean=rounded(moved))
 
 
 def _regressors(mean: Floats) -> Floats:

@@ -48,24 +48,20 @@ class Feature(IntEnum):
     BREAK_NEXT = auto()
 
 
-FEATURE_VALUES = np.repeat([len(INITIALS) + 1, len(FINALS) + 1, TONES + 1, len(Break) + 1], 3)
+_SILENCE = np.array([len(INITIALS), len(FINALS), TONES, len(Break)])
+FEATURE_VALUES = np.repeat(_SILENCE + 1, 3)
 
 
 def state_features(readings: Sequence[str], breaks: Ints, paused: Bools) -> Ints:
     """(syllables * SYLLABLE_STATES, Feature). `paused` says which are followed by silence; the last is."""
     _, initial, final, ending, tone = np.array([sound_of(reading) for reading in readings]).T
-    opening = np.roll(paused, 1)
-    columns = []
-    for own, as_seen_from_next, silence in (
-        (initial, initial, len(INITIALS)),
-        (final, ending, len(FINALS)),
-        (tone, tone, TONES),
-        (breaks, breaks, len(Break)),
-    ):
-        before, after = np.roll(as_seen_from_next, 1), np.roll(own, -1)
-        columns += [own, np.where(opening, silence, before), np.where(paused, silence, after)]
-    rows = np.column_stack(columns)
-    features = np.repeat(rows[:, None], SYLLABLE_STATES, axis=1).astype(np.int8)
+    own, as_seen_from_next = (np.array([initial, each, tone, breaks]).T for each in (final, ending))
+    earlier = np.arange(len(own)) - 1
+    rows = np.empty((*own.shape, 3), np.int8)
+    rows[..., 0] = own
+    rows[..., 1] = np.where(paused[earlier, None], _SILENCE, as_seen_from_next[earlier])
+    rows[earlier, :, 2] = np.where(paused[earlier, None], _SILENCE, own)
+    features = np.repeat(rows.reshape(-1, 1, len(Feature)), SYLLABLE_STATES, axis=1)
     features[:, -_ENDING_STATES:, Feature.FINAL] = ending[:, None]
     return features.reshape(-1, len(Feature))
 

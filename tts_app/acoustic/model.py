@@ -5,19 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tts_app.acoustic.context import PHONE_STATES, SYLLABLE_STATES, state_features
+from tts_app.acoustic.context import PHONE_STATES, SYLLABLE_STATES, Feature, state_features
+from tts_app.acoustic.contrast import Contrast
 from tts_app.acoustic.durations import fit_states, frames_to_generate, playback_positions
 from tts_app.acoustic.layout import Layout
 from tts_app.acoustic.refiner import Refiner
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import Frames
+from tts_app.core.inventory import INITIALS, PITCHED_INITIALS
 from tts_app.core.plan import BREAK_NAMES, PlannedSyllable
 from tts_app.numerics.interpolation import interpolate
 
 _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
-# The chance that makes each state voiced. Trackers miss creak, so a final needs less, and in its middle none.
-_VOICED_ABOVE = np.array([0.5] * PHONE_STATES + [0.3] + [-np.inf] * (PHONE_STATES - 2) + [0.3])
+# The chance that makes each state voiced, for each initial. Trackers miss creak and lose a faint voice in noise, so
+# what is always voiced in speech needs none.
+_VOICED_ABOVE = np.full((len(INITIALS), SYLLABLE_STATES), -np.inf)
+_VOICED_ABOVE[:, :PHONE_STATES], _VOICED_ABOVE[:, -1] = 0.5, 0.3
+_VOICED_ABOVE[PITCHED_INITIALS, :PHONE_STATES] = -np.inf
+_LOST_NOISE = np.array([4, 1, 1], np.float32)  # dB in each band: a mean in decibels understates the noise
 
 
 @dataclass(frozen=True)
@@ -26,9 +32,7 @@ class AcousticModel:
     aperiodicity: Stream
     voicing: Stream
     duration: Stream
-    # Generated cepstra vary too little. Each coefficient is widened by `contrast` about its `centre`.
-    centre: Floats
-    contrast: Floats
+    contrast: Contrast
     refiner: Refiner | None = None  # without one, the HMMs speak alone
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames:
@@ -60,8 +64,8 @@ class AcousticModel:
         if self.refiner:
             cepstrum, aperiodicity, chance = self.refiner.refine(layout, cepstrum)
         else:
-            cepstrum = self.centre + (cepstrum - self.centre) * self.contrast
+            cepstrum = self.contrast.apply(cepstrum)
             aperiodicity = self.aperiodicity.generate(features, durations)
             chance = np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations)
-        voiced = chance > np.repeat(np.resize(_VOICED_ABOVE, len(durations)), durations)
-        return cepstrum.astype(np.float32), aperiodicity, voiced
+        voiced = chance > np.repeat(_VOICED_ABOVE[features[::SYLLABLE_STATES, Feature.INITIAL]], durations)
+        return cepstrum, aperiodicity + _LOST_NOISE, voiced

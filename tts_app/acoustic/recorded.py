@@ -7,12 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from tts_app.acoustic.context import SYLLABLE_STATES
-from tts_app.acoustic.fitting import Example, aperiodicity_track, cut_states
+from tts_app.acoustic.examples import Example, aperiodicity_track, cepstral_track, cut_states, gather, labels_of
 from tts_app.acoustic.layout import Layout
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Ints
 from tts_app.core.frames import Frames
-from tts_app.numerics.mlpg import with_deltas
 
 _EXAMPLES_AT_ONCE = 200
 
@@ -21,12 +20,8 @@ def recorded_phrases(spectrum: Stream, examples: Sequence[Example]) -> Iterator[
     """The speech between pauses. Its aperiodicity is bridged across unvoiced frames."""
     for first in range(0, len(examples), _EXAMPLES_AT_ONCE):
         some = examples[first : first + _EXAMPLES_AT_ONCE]
-        durations = cut_states(
-            spectrum,
-            np.vstack([each.features() for each in some]),
-            np.vstack([with_deltas(each.frames.cepstrum)[each.spoken()] for each in some]),
-            np.vstack([each.bounds for each in some]),
-        ).reshape(-1, SYLLABLE_STATES)
+        features, bounds = labels_of(some)
+        durations = cut_states(spectrum, features, gather(some, cepstral_track), bounds).reshape(-1, SYLLABLE_STATES)
         for example, own in zip(some, np.split(durations, np.cumsum([len(e.bounds) for e in some])[:-1]), strict=True):
             yield from _phrases(example, own)
 

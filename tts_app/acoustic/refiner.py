@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tts_app.acoustic.context import FEATURE_VALUES, PHONE_STATES, SYLLABLE_STATES
+from tts_app.acoustic.contrast import Contrast
 from tts_app.acoustic.layout import Layout
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE
@@ -17,7 +18,7 @@ from tts_app.numerics.products import product
 
 STEP = 2  # frames that it takes and gives at once, which halves its cost
 CLUES = CEPSTRUM_SIZE + SYLLABLE_STATES + 6
-INPUTS = STEP * CLUES + sum(FEATURE_VALUES)
+INPUTS = STEP * CLUES + int(FEATURE_VALUES.sum())
 
 _FIRST_CODES = STEP * CLUES + np.cumsum(FEATURE_VALUES) - FEATURE_VALUES
 _FURTHEST_CLUE = 3.0  # standard deviations; a voice that is very slow or high must not take it far from what it heard
@@ -35,12 +36,13 @@ class Refiner:
     entry: Floats  # (INPUTS, width)
     network: ConvolutionStack
     outputs: Scaling
+    contrast: Contrast
 
     def refine(self, layout: Layout, cepstrum: Floats) -> tuple[Floats, Floats, Floats]:
         """Each frame's cepstrum, its aperiodicity, and the chance that it is voiced."""
         found = self.network.predict(product(inputs(*self.steps(layout, cepstrum)), self.entry))
         found = found.reshape(-1, len(self.outputs.mean))[: len(cepstrum)] * self.outputs.spread + self.outputs.mean
-        return cepstrum + found[:, :CEPSTRUM_SIZE], found[:, CEPSTRUM_SIZE:-1], found[:, -1]
+        return self.contrast.apply(cepstrum + found[:, :CEPSTRUM_SIZE]), found[:, CEPSTRUM_SIZE:-1], found[:, -1]
 
     def steps(self, layout: Layout, cepstrum: Floats) -> tuple[Floats, Ints]:
         """Each step's scaled clues, and its state's features."""

@@ -5,21 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
+from tts_app.acoustic.contrast import FITTED_ON, Contrast
+from tts_app.acoustic.examples import Example
 from tts_app.acoustic.layout import Layout
+from tts_app.acoustic.recorded import recorded_phrases
 from tts_app.acoustic.refiner import INPUTS, STEP, Refiner, Scaling, clues, in_steps, inputs
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.frames import CEPSTRUM_SIZE, Frames
+from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, Frames
+from tts_app.core.npz import rounded
 from tts_app.numerics.convolution import ConvolutionStack
 from tts_app.numerics.descent import Descent, gradients, weights_of
 
-EPOCHS = 24
+FEWEST_FRAMES = 15 * 60 * FRAME_RATE  # of speech; with less, the HMMs speak alone
+_EPOCHS = 8
 _WIDTH = 128
 _DILATIONS = (1, 2, 4, 8, 1, 2, 4, 1)
-_BATCH = 3000  # steps
+_BATCH = 1500  # steps
 _STEP_SIZE = 3e-3
 _WARM_UP = 0.02  # the share of training over which the step size rises
-_SCALING_PHRASES = 500
 _LEVEL = -21.0  # dB; every final is brought to this, because loudness is the Plan's
 _NEAR = 0.5  # standard deviations: a miss is punished by its square up to this, and in proportion beyond
 _LEAST_SPREAD = 1e-3
@@ -29,26 +33,30 @@ _Steps = tuple[Floats, Ints, Floats]  # the scaled clues, the features and the s
 
 
 def fit_refiner(
-    spectrum: Stream,
-    phrases: Sequence[tuple[Layout, Frames]],
-    progress: Callable[[range], Iterable[int]] = iter,
+    spectrum: Stream, examples: Sequence[Example], progress: Callable[[range], Iterable[int]] = iter
 ) -> Refiner:
-    """`phrases` are recorded frames, with aperiodicity bridged across the unvoiced ones, and where their states lie."""
     random = np.random.default_rng(0)
-    refiner = _untrained([_lesson(spectrum, *each) for each in phrases[:: len(phrases) // _SCALING_PHRASES + 1]], random)
+    phrases = list(recorded_phrases(spectrum, examples))
+    sample = phrases[:: max(len(phrases) // FITTED_ON, 1)]
+    sample_lessons = [_lesson(spectrum, *each) for each in sample]
+    refiner = _untrained(sample_lessons, random)
     lessons = []
     for layout, cepstrum, wanted in (_lesson(spectrum, *each) for each in phrases):
         scaled = (wanted - refiner.outputs.mean) / refiner.outputs.spread
         lessons.append((*refiner.steps(layout, cepstrum), in_steps(scaled)))
 
     importance = np.tile(_importance(refiner.outputs.spread), STEP)
-    descent = Descent([refiner.entry, *weights_of(refiner.network)])
-    for epoch in progress(range(EPOCHS)):
+    weights = [refiner.entry, *weights_of(refiner.network)]
+    descent = Descent(weights)
+    for epoch in progress(range(_EPOCHS)):
         batches = list(_batches(lessons, random))
         for number, batch in enumerate(batches, 1):
-            done = (epoch + number / len(batches)) / EPOCHS
+            done = (epoch + number / len(batches)) / _EPOCHS
             descent.step(_slopes(refiner, batch, importance), _STEP_SIZE * min(done / _WARM_UP, 1 - done))
-    return refiner
+    for weight in weights:
+        weight[:] = rounded(weight)
+    refined = [refiner.refine(layout, cepstrum)[0] for layout, cepstrum, _ in sample_lessons]
+    return replace(refiner, contrast=Contrast.fit([recorded.cepstrum for _, recorded in sample], refined))
 
 
 def _lesson(spectrum: Stream, layout: Layout, recorded: Frames) -> tuple[Layout, Floats, Floats]:
@@ -71,7 +79,8 @@ def _untrained(lessons: Sequence[tuple[Layout, Floats, Floats]], random: np.rand
     layers, size = len(_DILATIONS), STEP * len(outputs.mean)
     zeros = (np.zeros(shape, np.float32) for shape in ((layers, _WIDTH), (_WIDTH, size), size))
     network = ConvolutionStack(np.array(_DILATIONS), noise(layers, 3 * _WIDTH, _WIDTH), *zeros)
-    return Refiner(scaling(clues(*lesson[:2]) for lesson in lessons), noise(INPUTS, _WIDTH), network, outputs)
+    unchanged = Contrast(np.zeros(CEPSTRUM_SIZE, np.float32), np.ones(CEPSTRUM_SIZE, np.float32))
+    return Refiner(scaling(clues(*each[:2]) for each in lessons), noise(INPUTS, _WIDTH), network, outputs, unchanged)
 
 
 def _importance(spread: Floats) -> Floats:
@@ -102,7 +111,7 @@ def _end_to_end(batch: Sequence[_Steps]) -> tuple[list[Floats], Bools]:
 
 def _slopes(refiner: Refiner, batch: Sequence[_Steps], importance: Floats) -> list[Floats]:
     (scaled_clues, features, wanted), present = _end_to_end(batch)
-    given = inputs(scaled_clues, features)
+    given = inputs(scaled_clues, features.astype(int))
     at_entry, slopes = gradients(
         refiner.network,
         given @ refiner.entry,

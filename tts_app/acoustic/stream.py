@@ -6,10 +6,12 @@ import numpy as np
 
 from tts_app.acoustic.context import SYLLABLE_STATES, Feature, questions
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.npz import rounded
 from tts_app.numerics import gaussian, mlpg
 from tts_app.numerics.tree import Forest, sum_by
 
 _VARIANCE_FLOOR = 0.01  # of the variance over all states
+_VARIANCE_BITS = 4
 _FEWEST_EXAMPLES = 8
 # Likelihood alone would rather split by context, and leaves "pa" and "ta" alike at the start of a phrase.
 _OWN_PHONE_WEIGHT = 2.5
@@ -30,8 +32,9 @@ class Stream:
 
     def generate(self, features: Ints, durations: Ints) -> Floats:
         """The likeliest track of a stream with deltas, with each state held for so many frames."""
-        leaves = np.repeat(self.leaves(features), durations)
-        return mlpg.generate(self.mean[leaves], 1 / self.variance[leaves])
+        leaves = self.leaves(features)
+        states = (self.mean[leaves], 1 / self.variance[leaves])
+        return mlpg.generate(*(np.repeat(each.T, durations, axis=1).T for each in states))  # in the order that it reads
 
     @classmethod
     def fit(cls, features: Ints, sums: Floats, caution: float) -> "Stream":
@@ -52,4 +55,4 @@ class Stream:
             weights=np.where(np.isin(np.array(asked)[:, 0], [Feature.INITIAL, Feature.FINAL]), _OWN_PHONE_WEIGHT, 1),
         )
         mean, variance = gaussian.moments(sum_by(forest.leaves(features, states), sums, forest.leaf_count), floor)
-        return cls(forest, mean.astype(np.float32), variance.astype(np.float32))
+        return cls(forest, rounded(mean), rounded(variance, _VARIANCE_BITS))

@@ -199,5 +199,5 @@ PITCHED_INITIALS = initials_of("nasal", "liquid", "glide")
 
 def pitch_onsets(readings: Sequence[str], bounds: Ints) -> Ints:
     """Where each contour begins, given the frames at which each syllable starts, turns to its final, and ends."""
-    pitched = np.isin([sound_of(reading).initial for reading in readings], PITCHED_INITIALS)
+    pitched = [sound_of(reading).initial in PITCHED_INITIALS for reading in readings]
     return np.where(pitched, bounds[:, 0], bounds[:, 1])

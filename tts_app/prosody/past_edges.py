@@ -30,6 +30,8 @@ _FULL_TONES[:, 0] -= _FULL_TONES[:_NEUTRAL, 0].mean()
 
 # Durations are raised to a power, by rate. Else a short syllable is lost when fast, and a long one drawls when slow.
 _EVENNESS = ([SLOWEST, 1 / SLOWEST_PACE, 1 / FASTEST_PACE, 14.0], [0.7, 1.0, 1.0, 0.6])
+# A factor, by rate. The syllable before a pause needs no lengthening to be heard, so in a hurry it gives up time.
+_BEFORE_PAUSE = ([1 / FASTEST_PACE, 16.0], [1.0, 0.75])
 
 
 def with_full_tones(prosody: Prosody, tones: Ints, rate: float, register: Register) -> Prosody:
@@ -44,5 +46,6 @@ def with_full_tones(prosody: Prosody, tones: Ints, rate: float, register: Regist
 def at_exact_rate(prosody: Prosody, rate: float, lengths: Ints) -> Prosody:
     """Make each utterance's mean syllable last exactly 1 / rate."""
     duration = prosody.duration ** np.interp(rate, *_EVENNESS)
+    duration[prosody.pause > 0] *= np.interp(rate, *_BEFORE_PAUSE)
     means = np.add.reduceat(duration, np.cumsum(lengths) - lengths) / lengths
     return replace(prosody, duration=duration / np.repeat(means * rate, lengths))

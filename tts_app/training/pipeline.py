@@ -1,6 +1,6 @@
 """The order of training: check, analyse, align, measure, label and model prosody, train the HMMs, report."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,10 +8,12 @@ from typing import Any
 import joblib
 import numpy as np
 
-from tts_app.acoustic.fitting import ROUNDS, fit_acoustic_model
+from tts_app.acoustic.fitting import fit_acoustic_model
 from tts_app.acoustic.model import AcousticModel
+from tts_app.acoustic.refiner_fitting import FEWEST_FRAMES, fit_refiner
 from tts_app.analysis.aligner import shipped_aligner
 from tts_app.core.arrays import Ints
+from tts_app.core.frames import FRAME_RATE
 from tts_app.core.plan import BREAK_NAMES
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.training.alignment import align_corpus
@@ -78,11 +80,16 @@ def _recordings(
 def _acoustic_model(labelled: Sequence[tuple[Recording, Ints]], key: object, workshop: Workshop) -> AcousticModel:
     """From the voice's own recordings, each with its breaks."""
     examples = [recording.example(breaks) for recording, breaks in labelled]
-    return workshop.step(
-        "Spectra",
-        key,
-        lambda: fit_acoustic_model(examples, lambda rounds: workshop.progress("HMM rounds", rounds, ROUNDS)),
-    )
+
+    def shown(title: str) -> Callable[[range], Iterable[int]]:
+        return lambda rounds: workshop.progress(title, rounds, len(rounds))
+
+    hmms = workshop.step("Spectra", key, lambda: fit_acoustic_model(examples, shown("HMM rounds")))
+    if sum(len(example.spoken()) for example in examples) < FEWEST_FRAMES:
+        workshop.tell(f"Network: none, because it needs {FEWEST_FRAMES // FRAME_RATE // 60} minutes of speech")
+        return hmms
+    refiner = workshop.step("Network", key, lambda: fit_refiner(hmms.spectrum, examples, shown("Network epochs")))
+    return replace(hmms, refiner=refiner)
 
 
 def _own_rate(own: Sequence[Recording]) -> float:

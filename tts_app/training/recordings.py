@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tts_app.acoustic.fitting import Example
+from tts_app.acoustic.examples import Example
 from tts_app.analysis.aligner import Alignment
 from tts_app.analysis.measurements import measure
 from tts_app.analysis.world import analyse

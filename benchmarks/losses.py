@@ -1,0 +1,121 @@
+"""Finds where quality is lost:  python -m benchmarks.losses CORPUS OUT [--voice V]
+
+It speaks the corpus's test split from its own frames, with one part at a time swapped for what the voice generates.
+Each folder in OUT gets a list.tsv for a quality predictor. The distortion of the generated spectra is printed, and
+OUT/spectrograms.png shows one sentence.
+"""
+
+import argparse
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks.adaptation import distortion
+from benchmarks.speak_test_split import write_list
+from tts_app.acoustic.layout import Layout
+from tts_app.acoustic.recorded import recorded_phrases
+from tts_app.analysis.studio import pyworld
+from tts_app.audio.sound_files import read_sound
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, WARP, Frames
+from tts_app.core.plan import PlannedSyllable
+from tts_app.numerics.cepstrum import log_spectrum_basis
+from tts_app.numerics.interpolation import interpolate
+from tts_app.training.corpus import read_corpus
+from tts_app.training.labelling import aligned_recordings, label_breaks
+from tts_app.training.recordings import Recording, analyse_clips
+from tts_app.training.workshop import Workshop
+from tts_app.vocoder.mixed_excitation import Vocoder
+from tts_app.vocoder.shaping import log_noise_share
+from tts_app.voice.catalogue import find_voice
+from tts_app.voice.voice import Voice
+
+WORLD_FFT_SIZE = 1024
+PAUSE = 0.1  # seconds after each phrase
+PICTURED = ("recordings", "spectra", "spectra-hmm-alone")
+
+Differences = dict[str, list[Floats]]
+
+
+def through_world(frames: Frames) -> Floats:
+    power = np.exp(2 * frames.cepstrum @ log_spectrum_basis(CEPSTRUM_SIZE, WARP, WORLD_FFT_SIZE)[0])
+    noise = np.exp(log_noise_share(frames.aperiodicity, WORLD_FFT_SIZE))
+    return pyworld.synthesize(*(np.ascontiguousarray(x, float) for x in (frames.f0, power, noise)), SAMPLE_RATE)
+
+
+def swapped(
+    voice: Voice, layout: Layout, natural: Frames, planned: Sequence[PlannedSyllable], differences: Differences
+) -> Iterator[tuple[str, Frames]]:
+    """One phrase, named by what in it is generated."""
+    yield "nothing", natural
+    readings, pitch = [s.pinyin for s in planned], np.array([s.pitch for s in planned])
+    contour = Layout.of(readings, layout.features, layout.durations, pitch).log_f0
+    yield "pitch", replace(natural, f0=np.exp(contour) * (natural.f0 > 0))
+
+    lengths = np.array([round(s.duration * FRAME_RATE) for s in planned])
+    durations = voice.acoustic.durations(layout.features, lengths)
+    wanted, recorded = (np.append(0, np.cumsum(each)) for each in (durations, layout.durations))
+    at = np.clip(np.interp(np.arange(durations.sum()) + 0.5, wanted, recorded) - 0.5, 0, len(natural) - 1)
+    tracks = (interpolate(track, at) for track in (natural.cepstrum, natural.aperiodicity))
+    yield "durations", Frames(natural.f0[np.rint(at).astype(int)], *tracks)
+
+    for suffix, acoustic in (("", voice.acoustic), ("-hmm-alone", replace(voice.acoustic, refiner=None))):
+        cepstrum, aperiodicity, _ = acoustic.generate(layout)
+        cepstrum[:, 0] += layout.gain(cepstrum, 0) - layout.gain(natural.cepstrum, 0)
+        differences[f"spectra{suffix}"].append((cepstrum - natural.cepstrum)[:, 1:])
+        yield f"spectra{suffix}", replace(natural, cepstrum=cepstrum)
+        yield f"aperiodicity{suffix}", replace(natural, aperiodicity=aperiodicity)
+        yield f"everything{suffix}", acoustic.frames(planned, lengths)
+
+
+def versions(voice: Voice, recording: Recording, breaks: Ints, differences: Differences) -> dict[str, Floats]:
+    syllables = list(voice.prosody.plan(recording.clip.utterance, voice.info.rate, breaks).syllables)
+    phrases: dict[str, list[Floats]] = defaultdict(list)
+    for layout, natural in recorded_phrases(voice.acoustic.spectrum, [recording.example(breaks)]):
+        planned, syllables = syllables[: len(layout.bounds)], syllables[len(layout.bounds) :]
+        for name, frames in swapped(voice, layout, natural, planned, differences):
+            vocoder = Vocoder()
+            phrases[name] += [vocoder.render(frames), vocoder.silence(round(PAUSE * SAMPLE_RATE))]
+    return {
+        "recordings": read_sound(recording.clip.audio, SAMPLE_RATE),
+        "world": through_world(recording.frames),
+        "our-vocoder": Vocoder().render(recording.frames),
+        **{name: np.concatenate(parts) for name, parts in phrases.items()},
+    }
+
+
+def picture(sounds: dict[str, Floats], path: Path) -> None:
+    figure = Figure(figsize=(12, 8), layout="constrained")
+    for axes, name in zip(figure.subplots(len(PICTURED)), PICTURED, strict=True):
+        levelled = sounds[name] / np.abs(sounds[name]).max() + 1e-9
+        axes.specgram(levelled, NFFT=2 * HOP, noverlap=2 * HOP - 24, Fs=SAMPLE_RATE, vmin=-110, vmax=-40, cmap="magma")
+        axes.set(title=name, ylim=(0, 8000))
+    figure.savefig(path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    parser.add_argument("out", type=Path)
+    parser.add_argument("--voice")
+    arguments = parser.parse_args()
+    voice, workshop = Voice.load(find_voice(arguments.voice)), Workshop()
+    clips = read_corpus(arguments.corpus, "test", workshop).clips
+    recordings = aligned_recordings(clips, analyse_clips(clips, workshop, clips[0].speaker), workshop)
+    differences: Differences = defaultdict(list)
+    labelled = zip(recordings, label_breaks(voice.prosody, recordings)[0], strict=True)
+    made = [versions(voice, recording, breaks, differences) for recording, breaks in labelled]
+    texts = ["".join(s.text for s in each.clip.utterance.syllables) for each in recordings]
+    for name in made[0]:
+        write_list(arguments.out / name, zip((sounds[name] for sounds in made), texts, strict=True))
+    picture(made[-1], arguments.out / "spectrograms.png")
+    for name, found in differences.items():
+        print(f"{name}: mel-cepstral distortion {distortion(np.vstack(found)):.2f} dB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.support import CORPORA, PARAGRAPH, PROSE, needs_corpora, needs_studio
+from tts_app import Synthesizer
+from tts_app.acoustic import refiner_fitting
+from tts_app.acoustic.context import state_features
+from tts_app.acoustic.examples import Example
+from tts_app.acoustic.layout import Layout
+from tts_app.acoustic.recorded import recorded_phrases
+from tts_app.core.frames import Frames
+from tts_app.core.npz import pack, unpack
+from tts_app.core.plan import Break
+from tts_app.voice.catalogue import find_voice, shipped_voices
+from tts_app.voice.voice import Voice
+
+
+def misses(acoustic, examples):
+    """Of the generated cepstra, without their gains."""
+    phrases = recorded_phrases(acoustic.spectrum, examples)
+    return np.vstack([(acoustic.generate(layout)[0] - frames.cepstrum)[:, 1:] for layout, frames in phrases])
+
+
+def test_the_network_learns_what_the_hmms_cannot_see(synthesizer, voice, monkeypatch):
+    """The speaker is the HMMs themselves, but for a coefficient that follows the pitch."""
+    hmms, rng = replace(voice.acoustic, refiner=None), np.random.default_rng(0)
+    syllables, examples = synthesizer.plan(PROSE).syllables, []
+    for start in rng.integers(len(syllables) - 3, size=110):
+        readings, breaks = [s.pinyin for s in syllables[start : start + 3]], np.full(3, Break.B1)
+        features, pitch = state_features(readings, breaks, np.arange(3) == 2), rng.normal([5.3, 0, 0, 0], 0.1, (3, 4))
+        layout = Layout.of(readings, features, hmms.durations(features, np.full(3, 38)), pitch)
+        cepstrum, aperiodicity, voiced = hmms.generate(layout)
+        cepstrum[:, 3] += 2 * (layout.log_f0 - 5.3)
+        frames = Frames(np.exp(layout.log_f0) * voiced, cepstrum, aperiodicity)
+        examples.append(Example(frames, readings, breaks, layout.bounds, pitch))
+
+    monkeypatch.setattr(refiner_fitting, "_BATCH", 250)
+    refined = replace(hmms, refiner=refiner_fitting.fit_refiner(hmms.spectrum, examples[10:]))
+    before, after = (misses(each, examples[:10])[:, 2].std() for each in (hmms, refined))
+    assert after < before / 2
+
+    stored, (layout, frames) = unpack(type(refined), pack(refined)), *recorded_phrases(hmms.spectrum, examples[:1])
+    np.testing.assert_array_equal(stored.generate(layout)[0], refined.generate(layout)[0])
+    assert (stored.generate(layout)[2] == (frames.f0 > 0)).mean() > 0.9
+
+
+def test_a_voice_speaks_much_the_same_without_its_network(synthesizer, voice, tmp_path):
+    replace(voice, acoustic=replace(voice.acoustic, refiner=None)).save(tmp_path)
+    assert voice.acoustic.refiner and Voice.load(tmp_path).acoustic.refiner is None
+    speeches = (each.say(PARAGRAPH).samples for each in (synthesizer, Synthesizer(tmp_path)))
+    refined, alone = (np.std(each[: len(each) // 1200 * 1200].reshape(-1, 1200), axis=1) for each in speeches)
+    assert 0.85 < np.corrcoef(refined, alone)[0, 1] < 0.999
+
+
+@pytest.mark.parametrize("name", shipped_voices())
+@pytest.mark.parametrize(("frames", "hertz"), [(1, 200), (3, 40), (45, 1000), (900, 60)])
+def test_the_network_stays_near_the_hmms_far_outside_what_it_heard(synthesizer, name, frames, hertz):
+    acoustic, phrase = Voice.load(find_voice(name)).acoustic, synthesizer.plan("上海欢迎你").syllables
+    for syllable in phrase:
+        syllable.pitch = (np.log(hertz), 0.3, 0, 0)
+    refined, alone = (each.frames(phrase, np.full(5, frames)) for each in (acoustic, replace(acoustic, refiner=None)))
+    assert np.linalg.norm(refined.cepstrum - alone.cepstrum, axis=1).mean() < 1.5
+    assert (refined.f0 > 0).mean() >= 0.4
+
+
+@needs_corpora
+@needs_studio
+@pytest.mark.parametrize(("name", "corpus", "clips"), [("qing", "sentences", 8), ("ming", "reader", 2)])
+def test_each_shipped_network_comes_nearer_to_recordings_that_it_never_heard(name, corpus, clips, tmp_path):
+    from tts_app.training.corpus import check_rows
+    from tts_app.training.labelling import aligned_recordings, label_breaks
+    from tts_app.training.layouts import read_rows
+    from tts_app.training.recordings import Recording, analyse_clips
+    from tts_app.training.workshop import Workshop
+
+    voice, workshop = Voice.load(find_voice(name)), Workshop(tmp_path, jobs=1)
+    chosen = check_rows(read_rows(CORPORA / corpus, "test")[:clips], corpus, workshop).clips
+    recordings = aligned_recordings(chosen, analyse_clips(chosen, workshop, chosen[0].speaker), workshop)
+    examples = list(map(Recording.example, recordings, label_breaks(voice.prosody, recordings)[0]))
+    refined, alone = (misses(each, examples) for each in (voice.acoustic, replace(voice.acoustic, refiner=None)))
+    assert np.linalg.norm(refined, axis=1).mean() < np.linalg.norm(alone, axis=1).mean()
