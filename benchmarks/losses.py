@@ -21,16 +21,15 @@ from tts_app.acoustic.recorded import recorded_phrases
 from tts_app.analysis.studio import pyworld
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, WARP, Frames
+from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, Frames
 from tts_app.core.plan import PlannedSyllable
-from tts_app.numerics.cepstrum import log_spectrum_basis
 from tts_app.numerics.interpolation import interpolate
 from tts_app.training.corpus import read_corpus
 from tts_app.training.labelling import aligned_recordings, label_breaks
 from tts_app.training.recordings import Recording, analyse_clips
 from tts_app.training.workshop import Workshop
 from tts_app.vocoder.mixed_excitation import Vocoder
-from tts_app.vocoder.shaping import log_noise_share
+from tts_app.vocoder.shaping import log_shares, to_log_amplitude
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
@@ -42,8 +41,8 @@ Differences = dict[str, list[Floats]]
 
 
 def through_world(frames: Frames) -> Floats:
-    power = np.exp(2 * frames.cepstrum @ log_spectrum_basis(CEPSTRUM_SIZE, WARP, WORLD_FFT_SIZE)[0])
-    noise = np.exp(log_noise_share(frames.aperiodicity, WORLD_FFT_SIZE))
+    envelope, shares = np.split(to_log_amplitude(WORLD_FFT_SIZE), [CEPSTRUM_SIZE])
+    power, noise = np.exp(2 * frames.cepstrum @ envelope), np.exp(log_shares(frames.aperiodicity)[1] @ shares)
     return pyworld.synthesize(*(np.ascontiguousarray(x, float) for x in (frames.f0, power, noise)), SAMPLE_RATE)
 
 

@@ -11,6 +11,7 @@ from tts_app.core.arrays import Floats
 from tts_app.core.frames import FRAME_RATE, HOP, Frames
 from tts_app.vocoder.noise import add_noise
 from tts_app.vocoder.pulses import FFT_SIZE, HIGHEST_F0, LOWEST_F0, add_pulses
+from tts_app.vocoder.shaping import log_shares
 
 RINGING = FFT_SIZE  # the samples for which sound goes on after the last frame
 _UNVOICED_F0 = 400.0  # the phase runs on at this, so that the first pulse of a vowel comes promptly
@@ -28,8 +29,9 @@ class Vocoder:
     def render(self, frames: Frames) -> NDArray[np.float32]:
         """HOP samples for each frame."""
         sound = np.zeros(len(frames) * HOP + RINGING, np.float32)
-        add_pulses(sound, frames, *self._pitch_marks(frames.f0))
-        add_noise(sound, frames, self._frames)
+        periodic, noisy = log_shares(frames.aperiodicity)
+        add_pulses(sound, np.hstack([frames.cepstrum, periodic]), *self._pitch_marks(frames.f0))
+        add_noise(sound, np.hstack([frames.cepstrum, noisy * (frames.f0 > 0)[:, None]]), self._frames)
         self._frames += len(frames)
         return self._emit(sound)
 

@@ -1,4 +1,4 @@
-"""The noisy part of speech: white noise, filtered a few milliseconds at a time."""
+"""The noisy part of speech: white noise, filtered a frame at a time."""
 
 from functools import cache
 
@@ -7,37 +7,33 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from tts_app.core.arrays import Floats
-from tts_app.core.frames import CEPSTRUM_SIZE, HOP, WARP, Frames
-from tts_app.numerics.cepstrum import log_spectrum_basis
+from tts_app.core.frames import HOP
 from tts_app.numerics.products import product
-from tts_app.vocoder.shaping import LEAD, hertz_of, log_noise_share, taper
+from tts_app.vocoder.shaping import LEAD, hertz_of, taper, to_log_amplitude
 
-_STEP = HOP // 2  # samples with one spectrum: few enough to keep a stop's burst sharp
-_FFT_SIZE = 4 * _STEP
-_MARGIN = (_FFT_SIZE - _STEP) // 2  # the filter has no phase, so it rings on both sides
-_STEPS_OF_NOISE = 2048  # five seconds, after which it comes round again
+_FFT_SIZE = 2 * HOP
+_MARGIN = (_FFT_SIZE - HOP) // 2  # the filter has no phase, so it rings on both sides
+_FRAMES_OF_NOISE = 1024  # five seconds, after which it comes round again
 _SEED = 24000
 _RUMBLE_HZ = 200.0  # analysis spreads a low voice's fundamental into the noise beside it
 
-_TAPER = taper(_FFT_SIZE, _STEP, _STEP)
+_TAPER = taper(_FFT_SIZE, _MARGIN, _MARGIN)
 
 
 @cache
 def _white() -> NDArray[np.complex64]:
-    """The spectrum of each step, without its rumble."""
-    steps = np.random.default_rng(_SEED).standard_normal((_STEPS_OF_NOISE, _STEP), np.float32)
+    """The spectrum of each frame, without its rumble."""
+    frames = np.random.default_rng(_SEED).standard_normal((_FRAMES_OF_NOISE, HOP), np.float32)
     above = (hertz_of(_FFT_SIZE) / _RUMBLE_HZ) ** 2
-    return fft.rfft(np.pad(steps, ((0, 0), (_MARGIN, _MARGIN)))) * (above / np.sqrt(1 + above**2))
+    return fft.rfft(np.pad(frames, ((0, 0), (_MARGIN, _MARGIN)))) * (above / np.sqrt(1 + above**2))
 
 
-def add_noise(sound: Floats, frames: Frames, frames_before: int) -> None:
-    level = product(frames.cepstrum, log_spectrum_basis(CEPSTRUM_SIZE, WARP, _FFT_SIZE)[0])
-    level += log_noise_share(frames.aperiodicity, _FFT_SIZE) * (frames.f0 > 0)[:, None]
-    gain = np.repeat(np.exp(level), 2, axis=0)
-    gain[1:-1:2] = np.sqrt(gain[:-2:2] * gain[2::2])  # a frame's second step is half way to the next frame
-    spectra = _white()[(2 * frames_before + np.arange(len(gain))) % _STEPS_OF_NOISE]
-    spectra *= gain
+def add_noise(sound: Floats, shapes: Floats, frames_before: int) -> None:
+    """`shapes` has each frame's mel-cepstrum, followed by its log shares."""
+    spectra = _white().take(frames_before + np.arange(len(shapes)), axis=0, mode="wrap")
+    spectra *= np.exp(product(shapes, to_log_amplitude(_FFT_SIZE)))
     responses = fft.irfft(spectra)
     responses *= _TAPER
-    for start in range(0, _FFT_SIZE, _STEP):
-        sound[LEAD - _MARGIN + start :][: len(gain) * _STEP] += responses[:, start : start + _STEP].ravel()
+    for start in range(0, _FFT_SIZE, HOP):
+        part = sound[LEAD - _MARGIN + start :][: len(shapes) * HOP].reshape(-1, HOP)
+        part += responses[:, start : start + HOP]

@@ -6,11 +6,11 @@ import numpy as np
 from scipy import fft
 
 from tts_app.core.arrays import Floats
-from tts_app.core.frames import CEPSTRUM_SIZE, HOP, SAMPLE_RATE, WARP, Frames
+from tts_app.core.frames import CEPSTRUM_SIZE, HOP, SAMPLE_RATE, WARP
 from tts_app.numerics.cepstrum import log_spectrum_basis
 from tts_app.numerics.interpolation import interpolate
 from tts_app.numerics.products import product
-from tts_app.vocoder.shaping import LEAD, hertz_of, log_noise_share, taper
+from tts_app.vocoder.shaping import LEAD, hertz_of, taper, to_log_amplitude
 
 FFT_SIZE = 768
 LOWEST_F0, HIGHEST_F0 = 40.0, 1000.0
@@ -20,7 +20,6 @@ _PITCHES = 256  # for which the glottal source is tabulated
 _OPENING = 1.6
 _RUMBLE = 0.45  # in harmonics: the corner of a high-pass that keeps the pulses' mean out of the output
 
-_FREQUENCY = np.linspace(0, np.pi, FFT_SIZE // 2 + 1, dtype=np.float32)
 _TAPER = taper(FFT_SIZE, LEAD // 2, FFT_SIZE // 4)
 
 
@@ -34,22 +33,31 @@ def _source() -> tuple[Floats, Floats]:
     return np.abs(high_pass) * np.sqrt(SAMPLE_RATE / f0), np.angle(high_pass) - np.pi / (1 + (harmonic / _OPENING) ** 3)
 
 
-def add_pulses(sound: Floats, frames: Frames, marks: Floats, f0: Floats) -> None:
-    """One for each of the `marks`, which are instants in samples, with the frequency at each."""
-    onsets, positions = marks.astype(int), marks / HOP
-    cepstrum = interpolate(frames.cepstrum, positions)
-    pitch = np.rint(np.log(f0 / LOWEST_F0) * ((_PITCHES - 1) / np.log(HIGHEST_F0 / LOWEST_F0))).astype(int)
-    amplitude, phase = (table[pitch] for table in _source())
-    to_amplitude, to_phase = log_spectrum_basis(CEPSTRUM_SIZE, WARP, FFT_SIZE)
+@cache
+def _to_phase() -> Floats:
+    """From a delay in samples, followed by a mel-cepstrum."""
+    delay = hertz_of(FFT_SIZE) * (-2 * np.pi / SAMPLE_RATE)
+    return np.vstack([delay, log_spectrum_basis(CEPSTRUM_SIZE, WARP, FFT_SIZE)[1]])
 
-    amplitude *= np.exp(product(cepstrum, to_amplitude))
-    amplitude *= np.sqrt(1 - np.exp(2 * log_noise_share(interpolate(frames.aperiodicity, positions), FFT_SIZE)))
-    phase += product(cepstrum, to_phase)
-    phase -= (LEAD + marks - onsets).astype(np.float32)[:, None] * _FREQUENCY
+
+def add_pulses(sound: Floats, shapes: Floats, marks: Floats, f0: Floats) -> None:
+    """One for each of the `marks`, which are instants in samples, with the frequency at each.
+
+    `shapes` has each frame's mel-cepstrum, followed by its log shares.
+    """
+    onsets, shapes = marks.astype(int), interpolate(shapes, marks / HOP)
+    pitch = np.rint(np.log(f0 / LOWEST_F0) * ((_PITCHES - 1) / np.log(HIGHEST_F0 / LOWEST_F0))).astype(int)
+    source_amplitude, source_phase = _source()
+    amplitude = product(shapes, to_log_amplitude(FFT_SIZE))
+    np.exp(amplitude, out=amplitude)
+    amplitude *= source_amplitude[pitch]
+    phase = product(np.column_stack([LEAD + marks - onsets, shapes[:, :CEPSTRUM_SIZE]]), _to_phase())
+    phase += source_phase[pitch]
     spectra = np.empty(phase.shape, np.complex64)  # real sines and cosines are several times quicker than a complex exp
     np.multiply(amplitude, np.cos(phase), out=spectra.real)
-    np.multiply(amplitude, np.sin(phase), out=spectra.imag)
+    np.multiply(amplitude, np.sin(phase, out=phase), out=spectra.imag)
     responses = fft.irfft(spectra)
     responses *= _TAPER
     for onset, response in zip(onsets.tolist(), responses, strict=True):
-        sound[onset : onset + FFT_SIZE] += response
+        part = sound[onset : onset + FFT_SIZE]
+        part += response
