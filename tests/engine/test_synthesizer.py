@@ -158,3 +158,22 @@ def test_any_text_gives_speech_or_a_clear_error(synthesizer, text, rate):
     else:
         assert 0 < np.abs(speech.samples).max() < 1
         assert speech.duration == pytest.approx(speech.plan.duration, abs=0.0051)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "你好。再见。",
+        "好！”\n\n“一、走吧",
+        "好☃。走。☃。",
+        "好。☃。走",
+        "好。{1s}走。",
+        "好。",
+        "他說。這樣。",
+        "涨5%。百分之六",
+    ],
+)
+def test_the_first_sentence_is_planned_the_same_without_reading_the_second(synthesizer, text, monkeypatch, recwarn):
+    quick = synthesizer.plan(text), synthesizer.plan(text, span=(0, 1))
+    monkeypatch.setattr("tts_app.engine.sentences.plain_start", lambda *_: None)
+    assert quick == (synthesizer.plan(text), synthesizer.plan(text, span=(0, 1)))

@@ -12,7 +12,7 @@ from tts_app.core.errors import TTSError
 from tts_app.core.script import LONGEST_PAUSE, Edit, Pause, Script, Span, Style, overlap
 from tts_app.core.utterance import Punctuation, Skipped, Utterance, Word
 from tts_app.engine.skipped import named
-from tts_app.text.frontend import read
+from tts_app.text.frontend import plain_start, read
 from tts_app.text.personal import PersonalWords
 
 _ENDS_PHRASE = 0.1  # seconds; a shorter pause of the user's is only a gap
@@ -85,7 +85,7 @@ def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator
     """Each with where the next starts. One without words hands its `skipped` to a neighbour."""
     waiting: Utterance | None = None
     skipped: list[Skipped] = []
-    next_start = math.inf
+    next_start, has_begun = math.inf, False
     for utterance in read(script, personal, span[0]):
         spans = [syllable.span for syllable in utterance.syllables]
         if spans and min(start for start, _ in spans) >= span[1]:
@@ -97,12 +97,18 @@ def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator
                 skipped = []
             waiting = utterance
         skipped += [part for part in utterance.skipped if overlap(part.span, span)]
-    if waiting is None:
+        if waiting and not has_begun:  # the first sound need not wait for a second sentence to be read
+            has_begun, ahead = True, plain_start(script, max(end for _, end in spans))
+            if ahead is not None:
+                yield replace(waiting, skipped=tuple(skipped)), ahead
+                waiting, skipped = None, []
+    if not has_begun:
         unread = "".join(part.text for part in skipped)
         what = "the text" if span == (0, len(script.text)) else "that part"
         cause = f"no reading is known for {named(unread)}" if skipped else f"{what} is empty or only punctuation"
         raise NothingToReadError(f"nothing to read ({cause}): give some Chinese text")
-    yield replace(waiting, skipped=tuple(skipped)), next_start
+    if waiting:
+        yield replace(waiting, skipped=tuple(skipped)), next_start
 
 
 def _pause_before(position: float, pauses: deque[Pause]) -> float:

@@ -1,6 +1,5 @@
 """Reads a track between its frames."""
 
-
 from tts_app.core.arrays import Floats
 
 

@@ -1,5 +1,6 @@
 """The front end's entry: a Script in, Utterances out."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -14,6 +15,7 @@ from tts_app.text.drafts import Given
 from tts_app.text.lines import Line, lines, lines_backward
 from tts_app.text.personal import PersonalWords
 from tts_app.text.pieces import pieces
+from tts_app.text.pinyin import character_table
 from tts_app.text.pronunciation import pronounce
 from tts_app.text.scanner import scan
 from tts_app.text.sentences import sentence_spans
@@ -21,6 +23,7 @@ from tts_app.text.spoken import Spoken
 from tts_app.text.traditional import given_by_form, simplify
 
 _LONGEST_REMEMBERED = 120  # characters; a longer sentence is read lazily, a piece at a time
+_BETWEEN_SENTENCES = re.compile(r"[。！？…“”「」\s]+(?=[\u4e00-\u9fff])")
 
 
 def read(script: Script | str, personal: PersonalWords | None = None, position: int = 0) -> Iterator[Utterance]:
@@ -33,6 +36,15 @@ def read(script: Script | str, personal: PersonalWords | None = None, position: 
         written = line.text[start:end]
         said = Spoken(Script(written, tuple(personal.readings(written)) if personal else ()))
         yield from _Sentence(said, start, line, whole).read(line.has_line_end and end == len(line.text))
+
+
+def plain_start(script: Script, position: int) -> int | None:
+    """Where the next syllable starts after a sentence's last, which ends at `position`, if that is plain without
+    reading: only punctuation lies between them, and no mark touches either."""
+    between = _BETWEEN_SENTENCES.match(script.text, position)
+    start = between.end() if between else len(script.text)
+    is_marked = any(mark.span[0] <= start and position <= mark.span[1] for mark in script.marks)
+    return start if script.text[start : start + 1] in character_table() and not is_marked else None
 
 
 def sentence_places(script: Script, position: int, *, backward: bool = False) -> Iterator[Span]:
