@@ -57,11 +57,11 @@ def test_erhua_changes_the_end_of_a_syllable(synthesizer, voice):
 
 def test_frames_take_pitch_and_energy_from_the_plan(synthesizer, voice):
     phrase = synthesizer.plan("妈妈来了").syllables
-    edited = copy.deepcopy(phrase)
-    for syllable in edited:
-        syllable.pitch, syllable.energy = (np.log(300), 0, 0, 0), syllable.energy - 6
-    plain, changed = (voice.acoustic.frames(each, np.full(4, 45)) for each in (phrase, edited))
-    assert len(changed) == 180 and (changed.f0 > 0).mean() > 0.8
-    assert changed.f0[changed.f0 > 0] == pytest.approx(300)
+    raised, lowered = copy.deepcopy(phrase), copy.deepcopy(phrase)
+    for high, quiet in zip(raised, lowered, strict=True):
+        high.pitch, quiet.energy = (np.log(300), 0, 0, 0), quiet.energy - 6
+    plain, level, changed = (voice.acoustic.frames(each, np.full(4, 45)) for each in (phrase, raised, lowered))
+    assert len(level) == 180 and (level.f0 > 0).mean() > 0.8
+    assert level.f0[level.f0 > 0] == pytest.approx(300)
     ratio = mean_power(changed.cepstrum, WARP) / mean_power(plain.cepstrum, WARP)
     assert 10 * np.log10(ratio) == pytest.approx(-6, abs=0.01)

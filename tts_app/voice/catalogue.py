@@ -12,7 +12,9 @@ MANIFEST = "voice.json"
 
 
 def shipped_voices() -> dict[str, Path]:
-    return {manifest.parent.name: manifest.parent for manifest in sorted(resource("voices").glob(f"*/{MANIFEST}"))}
+    """The default first."""
+    folders = (manifest.parent for manifest in resource("voices").glob(f"*/{MANIFEST}"))
+    return {folder.name: folder for folder in sorted(folders, key=lambda each: (each.name != DEFAULT_VOICE, each))}
 
 
 def find_voice(voice: PathLike | None) -> Path:
