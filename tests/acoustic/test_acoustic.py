@@ -29,10 +29,11 @@ def test_state_durations_are_the_likeliest_that_fill_the_syllable():
 
 def test_frames_are_played_as_generated_or_faster_with_consonants_spared():
     durations = np.array([[2] * 5 + [6] * 5] * 2)
-    np.testing.assert_allclose(playback_positions(durations, np.array([40, 40])), np.arange(80))
+    np.testing.assert_allclose(playback_positions(durations, np.array([40, 40])), np.arange(80), atol=1e-9)
     faster = playback_positions(durations, np.array([12, 12]))
     assert len(faster) == 24 and min(np.diff(faster)) > 0
     assert (faster[:12] < 10).mean() > 10 / 40
+    assert np.diff(faster)[4] < 0.7 * np.diff(faster)[10], "the start of a final is spared more than its end"
 
 
 def test_every_syllable_is_spoken_and_sounds_like_no_other(synthesizer):

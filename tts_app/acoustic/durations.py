@@ -8,6 +8,8 @@ from tts_app.core.arrays import Floats, Ints
 # Squeezed further than this, states are too short for the deltas to reach their targets, and speech slurs.
 _TIGHTEST_FIT = 0.85
 _CONSONANT_SQUEEZE = 0.8  # when a syllable is played faster, its initial shrinks by this power of the rest
+# Each state's weight in its phone at three times the speed. Most cues lie where the consonant is released.
+_HURRIED_WEIGHTS = np.array([0.7, 0.8, 1.0, 1.3, 1.4, 1.4, 1.2, 1.0, 0.8, 0.7])
 
 
 def fit_states(mean: Floats, variance: Floats, frames: Ints) -> Ints:
@@ -37,6 +39,8 @@ def playback_positions(durations: Ints, frames: Ints) -> Floats:
     initial, whole = durations[:, :PHONE_STATES].sum(axis=1), durations.sum(axis=1)
     kept = initial * (frames / whole) ** _CONSONANT_SQUEEZE
     kept = np.minimum(kept, np.maximum(initial / whole, 0.6) * frames)
-    played = np.cumsum(np.append(0, np.column_stack([kept, frames - kept])))
-    generated = np.cumsum(np.append(0, np.column_stack([initial, whole - initial])))
+    hurry = np.minimum(1.5 * (1 - frames / whole), 1)
+    shares = (durations * _HURRIED_WEIGHTS ** hurry[:, None]).reshape(-1, PHONE_STATES)
+    shares *= np.column_stack([kept, frames - kept]).reshape(-1, 1) / shares.sum(axis=1, keepdims=True)
+    played, generated = np.append(0, np.cumsum(shares)), np.append(0, np.cumsum(durations))
     return np.clip(np.interp(np.arange(frames.sum()) + 0.5, played, generated) - 0.5, 0, generated[-1] - 1)
