@@ -1,3 +1,4 @@
+import ctypes
 import json
 import os
 import signal
@@ -159,3 +160,14 @@ def test_a_delivery_that_cannot_be_made_gets_one_line_and_no_file(tmp_path, opti
     result = run("say", "你好", *options, "-o", tmp_path / "out.wav")
     assert result.returncode and cause in result.stderr and result.stderr.count("\n") == 1
     assert not list(tmp_path.iterdir())
+
+
+def test_an_interrupt_that_lands_in_a_callback_still_stops_the_command(monkeypatch, capsys):
+    def slow(arguments):
+        ctypes.CFUNCTYPE(None)(lambda: signal.raise_signal(signal.SIGTERM))()
+        for _ in range(1000):
+            time.sleep(0.01)
+
+    monkeypatch.setattr("tts_app.cli.commands.voices", slow)
+    assert main(["voices"]) == 130
+    assert capsys.readouterr().err == "tts-app: interrupted\n"

@@ -1,9 +1,11 @@
 """The entry point: runs a command, and turns whatever a user can cause into one line."""
 
+import _thread
 import io
 import os
 import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
 from types import FrameType
@@ -12,6 +14,7 @@ from tts_app.cli.arguments import parse
 from tts_app.core.errors import TTSError, TTSWarning, reason
 
 _INTERRUPTED = 130
+_INTERRUPT_AGAIN = 0.05  # seconds
 
 
 def _tell(message: object) -> None:
@@ -22,12 +25,21 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
     raise KeyboardInterrupt
 
 
+def _unraisable(fault: "sys.UnraisableHookArgs") -> None:
+    """An interrupt that lands in a finaliser or a C library's callback is dropped there, so it is sent again."""
+    if fault.exc_type is KeyboardInterrupt:
+        threading.Timer(_INTERRUPT_AGAIN, _thread.interrupt_main, [signal.SIGTERM]).start()
+    else:
+        sys.__unraisablehook__(fault)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             has_chinese = "汉".encode(stream.encoding, "ignore")
             stream.reconfigure(encoding=stream.encoding if has_chinese else "utf-8", errors="backslashreplace")
     terminate = signal.signal(signal.SIGTERM, _interrupt)  # so that a half-written file is cleared away
+    unraisable, sys.unraisablehook = sys.unraisablehook, _unraisable
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", TTSWarning)
@@ -47,4 +59,5 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python flushes it again at exit
     finally:
         signal.signal(signal.SIGTERM, terminate)
+        sys.unraisablehook = unraisable
     return 1
