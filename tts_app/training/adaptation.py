@@ -3,15 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
 from tts_app.acoustic.adaptation import adapt_acoustic_model
 from tts_app.core.errors import TTSError
-from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.adaptation import adapt_prosody_model
 from tts_app.prosody.values import Measured
 from tts_app.training.corpus import Clip
-from tts_app.training.labelling import aligned_recordings, label_breaks
+from tts_app.training.labelling import aligned_recordings, label_breaks, own_rate
 from tts_app.training.layouts import corpus_name, read_rows
 from tts_app.training.mismatch import check_texts_belong
 from tts_app.training.recordings import Recording, analyse_clips
@@ -49,7 +46,7 @@ def adapt_voice(
 
     workshop.tell(f"Adapting {base_name} to {clips[0].speaker}...")
     measured = Measured.join([each.measured for each in recordings])
-    rate = round(float(np.clip(1 / measured.duration.mean(), SLOWEST, FASTEST)), 1)
+    rate = own_rate(recordings)
     prosody = adapt_prosody_model(base.prosody, [each.clip.utterance for each in recordings], measured, rate)
     breaks, _ = label_breaks(base.prosody, recordings)
     acoustic = adapt_acoustic_model(base.acoustic, list(map(Recording.example, recordings, breaks)))

@@ -27,6 +27,12 @@ def rates_of(recordings: Sequence[Recording]) -> Floats:
     return np.clip([1 / each.measured.duration.mean() for each in recordings], SLOWEST, FASTEST)
 
 
+def own_rate(recordings: Sequence[Recording]) -> float:
+    """Of the voice that they make."""
+    pace = np.concatenate([each.measured.duration for each in recordings]).mean()
+    return round(float(np.clip(1 / pace, SLOWEST, FASTEST)), 1)
+
+
 def label_breaks(model: ProsodyModel, recordings: Sequence[Recording]) -> tuple[list[Ints], Measured]:
     """Each recording's breaks, and the prosody that they were found in: that of all the recordings, with each
     speaker given the model's range of pitch and energy."""

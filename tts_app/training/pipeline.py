@@ -15,9 +15,9 @@ from tts_app.analysis.aligner import shipped_aligner
 from tts_app.core.arrays import Ints
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.plan import BREAK_NAMES
-from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.training.alignment import align_corpus
 from tts_app.training.corpus import Clip
+from tts_app.training.labelling import own_rate
 from tts_app.training.layouts import corpus_name
 from tts_app.training.prosody import TrainedProsody, train_prosody
 from tts_app.training.rate_source import RateSource, rate_source
@@ -61,7 +61,7 @@ def train_voice(
     names = list(map(corpus_name, folders))
     counts = {"own": len(own), "others": len(recordings) - len(own), "left_out": len(left_out)}
     summary = {"corpora": names, "speaker": speaker, "clips": counts, **_prosody_summary(prosody, rates)}
-    info = VoiceInfo(_own_rate(own), description, licence, source or ", ".join(names), synthetic, summary)
+    info = VoiceInfo(own_rate(own), description, licence, source or ", ".join(names), synthetic, summary)
     voice = Voice(info, prosody.model, acoustic)
     return replace(voice, report=training_report(voice, recordings, left_out))
 
@@ -90,11 +90,6 @@ def _acoustic_model(labelled: Sequence[tuple[Recording, Ints]], key: object, wor
         return hmms
     refiner = workshop.step("Network", key, lambda: fit_refiner(hmms.spectrum, examples, shown("Network epochs")))
     return replace(hmms, refiner=refiner)
-
-
-def _own_rate(own: Sequence[Recording]) -> float:
-    pace = np.concatenate([recording.measured.duration for recording in own]).mean()
-    return round(float(np.clip(1 / pace, SLOWEST, FASTEST)), 1)
 
 
 def _prosody_summary(prosody: TrainedProsody, rates: RateSource) -> dict[str, Any]:
