@@ -46,3 +46,17 @@ def _fault(syllable: PlannedSyllable) -> tuple[str, str] | None:
     ):
         return ("pitch", f"the natural log of {LOWEST_F0:g} to {HIGHEST_F0:g} Hz, then three numbers from -2 to 2")
     return None
+
+
+def speakable(plan: Plan) -> Plan:
+    """A measured or decoded Plan, with any wild value brought within what can be spoken."""
+
+    def held(value: float, least: float, most: float) -> float:
+        return min(max(value, least), most)
+
+    for syllable in plan.syllables:
+        for name, (least, most, _) in _LIMITS.items():
+            setattr(syllable, name, held(getattr(syllable, name), least, most))
+        level, *shape = syllable.pitch
+        syllable.pitch = (held(level, math.log(LOWEST_F0), math.log(HIGHEST_F0)), *(held(x, -2, 2) for x in shape))
+    return plan
