@@ -78,3 +78,13 @@ def check_writable(path: PathLike) -> None:
         probe = _beside(target)
         probe.touch(exist_ok=False)
         probe.unlink()
+
+
+class _Rehearsed(Exception):
+    """Ends a write before it has replaced anything."""
+
+
+def check_replaceable(path: PathLike) -> None:
+    """Fail now, before a long wait, if `whole_file` would refuse `path`."""
+    with suppress(_Rehearsed), whole_file(path):
+        raise _Rehearsed

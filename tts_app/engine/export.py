@@ -13,7 +13,7 @@ from tts_app.audio.sound_files import SOUND_SUFFIXES, write_sound
 from tts_app.audio.speech import Speech
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, reason
-from tts_app.core.files import PathLike, check_writable, unwritable, whole_file
+from tts_app.core.files import PathLike, check_replaceable, check_writable, unwritable, whole_file
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.script import Chapter, Script
 from tts_app.documents.chapters import chapter_file_name
@@ -99,13 +99,8 @@ def files_replaced(script: Script, path: Path, subtitles: Path | None, *, split:
     return [file for file in files if file and _would_replace(file)]
 
 
-class _Rehearsed(Exception):
-    """Ends a write before it has replaced anything."""
-
-
 def _would_replace(path: Path) -> bool:
-    with suppress(_Rehearsed), whole_file(path):
-        raise _Rehearsed
+    check_replaceable(path)
     return os.path.lexists(path)
 
 
