@@ -22,11 +22,6 @@ from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.files import PathLike
 
-READABLE_SUFFIXES = (
-    *(".wav", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".aiff", ".aif", ".aifc", ".caf", ".au", ".w64"),
-    *(".m4a", ".m4b", ".aac", ".wma", ".amr", ".3gp", ".webm", ".mp4", ".mov", ".mkv", ".avi"),  # these need ffmpeg
-)
-
 _RATES = (4000, 384_000)  # Hz
 _CONVERT = "convert it to WAV, FLAC or MP3"
 _SILK = rb".?#!SILK"

@@ -5,13 +5,13 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from tts_app.audio.compressed import CODECS, store_compressed
-from tts_app.audio.reading import READABLE_SUFFIXES, read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.audio.wav import store_wav
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike, whole_file
 
-__all__ = ["READABLE_SUFFIXES", "SOUND_SUFFIXES", "read_sound", "write_sound"]
+__all__ = ["SOUND_SUFFIXES", "read_sound", "write_sound"]
 
 SOUND_SUFFIXES = (".wav", *CODECS)
 
