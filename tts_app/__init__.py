@@ -12,14 +12,16 @@ from tts_app.core.version import __version__
 if TYPE_CHECKING:
     from tts_app.documents.document import Document
     from tts_app.documents.scripts import read_document
+    from tts_app.engine.plan_reading import read_plan
     from tts_app.engine.synthesizer import Synthesizer
 
-__all__ = ["Document", "Synthesizer", "TTSError", "__version__", "read_document"]
+__all__ = ["Document", "Synthesizer", "TTSError", "__version__", "read_document", "read_plan"]
 
 _HOMES = {
     "Document": "tts_app.documents.document",
     "Synthesizer": "tts_app.engine.synthesizer",
     "read_document": "tts_app.documents.scripts",
+    "read_plan": "tts_app.engine.plan_reading",
 }
 
 

@@ -33,7 +33,9 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     choices = parser.add_subparsers(title="commands", metavar="COMMAND", prog="tts-app")
 
     say = choices.add_parser("say", help="speak a text, or write it to a sound file")
-    _add_speech_options(say)
+    _add_speech_options(say).add_argument(
+        "--plan", metavar="PLAN.json", help="instead of a text, what plan or analyze printed with --json; - for a pipe"
+    )
     say.add_argument(
         "-o", "--output", metavar="OUT", help="a .wav, .flac, .ogg or .mp3 to write instead of playing; - for a pipe"
     )
@@ -83,7 +85,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
-def _add_speech_options(parser: argparse.ArgumentParser) -> None:
+def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyExclusiveGroup":
+    """Returns the group of those that say what is spoken."""
     source = parser.add_mutually_exclusive_group()
     source.add_argument("text", nargs="?", metavar="TEXT", help="without it or a file, standard input is read")
     source.add_argument("-f", "--file", type=Path, help="tts, txt, md, html, docx, epub, ssml, srt, vtt or ass")
@@ -101,6 +104,7 @@ def _add_speech_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--pitch", type=_number, metavar="SEMITONES", help="raise or lower the voice")
     parser.add_argument("--pauses", type=_number, default=1.0, metavar="FACTOR", help="multiply each pause's length")
     _add_voice_option(parser)
+    return source
 
 
 def _add_dictionary_actions(parser: argparse.ArgumentParser) -> None:

@@ -1,4 +1,4 @@
-"""The commands that speak or plan a text."""
+"""The commands that speak a text or a Plan, and that plan a text."""
 
 import os
 import sys
@@ -10,14 +10,20 @@ from tts_app.audio.wav import pipe_wav
 from tts_app.cli.progress import progress_bar
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
+from tts_app.core.plan import Plan
+from tts_app.core.script import Script
 from tts_app.documents.document import Document
+from tts_app.documents.limits import LARGEST_FILE
+from tts_app.documents.plan_files import transcribed
 from tts_app.documents.plan_formats import plan_json, plan_table
 from tts_app.documents.scripts import decode_document, read_document, script_of
 from tts_app.engine.delivery import Options
 from tts_app.engine.export import deliver
+from tts_app.engine.plan_reading import decode_plan, read_plan
 from tts_app.engine.synthesizer import Synthesizer
 
 _PIPE = "-"
+_ONLY_FOR_TEXT = ("rate", "fit", "repeat", "gap", "max_rate", "split", "encoding")
 
 
 def say(arguments: Namespace) -> None:
@@ -26,10 +32,10 @@ def say(arguments: Namespace) -> None:
         raise TTSError("--split writes files: add -o with a folder, or a name such as book.mp3")
     if output == _PIPE and sys.stdout.isatty():
         raise TTSError("-o - would write sound to the terminal: pipe it to a program, or name a file")
-    if subtitles and arguments.file and os.path.realpath(subtitles) == os.path.realpath(arguments.file):
+    read = arguments.file or arguments.plan
+    if subtitles and read and os.path.realpath(subtitles) == os.path.realpath(read):
         raise TTSError(f"the subtitles would replace {subtitles!r}, which is being read: choose another name")
-    document, options = _document(arguments), _options(arguments)
-    tts = _synthesizer(arguments, document)
+    (spoken, script, tts), options = _to_say(arguments), _options(arguments)
 
     def sink(blocks: Iterable[Floats]) -> None:
         if output == _PIPE:
@@ -39,11 +45,11 @@ def say(arguments: Namespace) -> None:
 
             play(blocks, tts.sample_rate)
 
-    with progress_bar(len(document.text), shown=output is not None) as progress:
+    with progress_bar(len(script.text), shown=output is not None) as progress:
         if output in (None, _PIPE):
-            deliver(script_of(document), tts.stream(document, **options), sink, subtitles, progress)
+            deliver(script, tts.stream(spoken, **options), sink, subtitles, progress)
             return
-        files = tts.export(document, output, subtitles=subtitles, split=arguments.split, progress=progress, **options)
+        files = tts.export(spoken, output, subtitles=subtitles, split=arguments.split, progress=progress, **options)
     if arguments.split:
         print(*files, sep="\n")
 
@@ -55,6 +61,25 @@ def plan(arguments: Namespace) -> None:
         sys.stdout.buffer.write(plan_json(planned))
     else:
         print(plan_table(planned))
+
+
+def _to_say(arguments: Namespace) -> tuple[Document | Plan, Script, Synthesizer]:
+    """What is spoken, the Script that its spans point into, and who speaks it."""
+    if arguments.plan is not None:
+        return *transcribed(_stored_plan(arguments)), Synthesizer(arguments.voice)
+    document = _document(arguments)
+    return document, script_of(document), _synthesizer(arguments, document)
+
+
+def _stored_plan(arguments: Namespace) -> Plan:
+    for name in _ONLY_FOR_TEXT:
+        if (value := getattr(arguments, name)) is not None and value is not False:
+            raise TTSError(f"--{name.replace('_', '-')} is for a text, not for --plan: leave it out, or give the text")
+    if arguments.plan != _PIPE:
+        return read_plan(arguments.plan)
+    if sys.stdin is None or sys.stdin.isatty():
+        raise TTSError("--plan - reads a pipe, and there is none: pipe a Plan in, or name its file")
+    return decode_plan(sys.stdin.buffer.read(LARGEST_FILE + 1), "standard input")
 
 
 def _synthesizer(arguments: Namespace, document: Document) -> Synthesizer:

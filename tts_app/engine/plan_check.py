@@ -1,6 +1,8 @@
 """Refuses an edited Plan that cannot be spoken, and says which value is at fault."""
 
 import math
+import reprlib
+import textwrap
 from collections.abc import Iterable
 
 from tts_app.core.errors import TTSError
@@ -10,7 +12,9 @@ from tts_app.core.ranges import within
 from tts_app.vocoder.pulses import HIGHEST_F0, LOWEST_F0
 
 DURATIONS = (0.005, 10.0)  # seconds
+LOG_PITCHES = (math.log(LOWEST_F0), math.log(HIGHEST_F0))
 
+_MOST_SHOWN = 120  # characters of a value
 _LIMITS = {"duration": (*DURATIONS, "s"), "pause": (0.0, LONGEST_SILENCE, "s"), "energy": (-120.0, 0.0, "dB")}
 
 
@@ -20,12 +24,21 @@ def check_plan(plan: Plan) -> None:
     if not plan.syllables:
         raise TTSError("the plan has no syllables: plan some text first")
     if not within(plan.lead, 0, LONGEST_SILENCE):
-        raise TTSError(f"the plan's lead is {plan.lead!r}: give 0 to {LONGEST_SILENCE:g} s")
+        raise TTSError(f"the plan's lead is {brief(plan.lead)}: give 0 to {LONGEST_SILENCE:g} s")
     for index, syllable in enumerate(plan.syllables):
         if fault := _fault(syllable):
             name, remedy = fault
-            value = " ".join(repr(getattr(syllable, name)).split())
-            raise TTSError(f"syllable {index} ({syllable.text!r}) has the {name} {value}: give {remedy}")
+            value = brief(getattr(syllable, name))
+            raise TTSError(f"{syllable_name(index, syllable.text)} has the {name} {value}: give {remedy}")
+
+
+def syllable_name(index: int, text: object) -> str:
+    return f"syllable {index} ({brief(text)})" if text and isinstance(text, str) else f"syllable {index}"
+
+
+def brief(value: object) -> str:
+    """A value of any size or depth, as a short part of a line."""
+    return textwrap.shorten(reprlib.repr(value), _MOST_SHOWN)
 
 
 def _fault(syllable: PlannedSyllable) -> tuple[str, str] | None:
@@ -41,7 +54,7 @@ def _fault(syllable: PlannedSyllable) -> tuple[str, str] | None:
     pitch = list(syllable.pitch) if isinstance(syllable.pitch, Iterable) else []
     if not (
         len(pitch) == PITCH_COEFFICIENTS
-        and within(pitch[0], math.log(LOWEST_F0), math.log(HIGHEST_F0))
+        and within(pitch[0], *LOG_PITCHES)
         and all(within(value, -2, 2) for value in pitch[1:])
     ):
         return ("pitch", f"the natural log of {LOWEST_F0:g} to {HIGHEST_F0:g} Hz, then three numbers from -2 to 2")

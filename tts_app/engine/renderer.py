@@ -21,6 +21,7 @@ Samples = NDArray[np.float32]
 
 _BLOCK_FRAMES = FRAME_RATE
 _LONGEST_IN_BLOCK = 4.0  # seconds of silence
+_LONGEST_PHRASE = 300  # syllables; only an edited Plan runs on so long, and a phrase's frames are all held at once
 
 
 @dataclass(frozen=True)
@@ -49,13 +50,9 @@ Sounded = tuple[Phrase, Iterable[Samples]]
 
 def phrase_end(plan: Plan, start: int) -> int:
     """One past the first syllable, from `start` on, that a pause or the end of a phrase follows."""
-    syllables = plan.syllables
-    ends = (
-        i
-        for i in range(start, len(syllables))
-        if syllables[i].pause * FRAME_RATE >= 1 or syllables[i].break_type in ("B3", "B4")
-    )
-    return next(ends, len(syllables) - 1) + 1
+    syllables = plan.syllables[start : start + _LONGEST_PHRASE]
+    ends = (n for n, s in enumerate(syllables, 1) if s.pause * FRAME_RATE >= 1 or s.break_type in ("B3", "B4"))
+    return start + next(ends, len(syllables))
 
 
 def timed(plans: Iterable[Plan]) -> Iterator[Phrase]:

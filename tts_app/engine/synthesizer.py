@@ -19,6 +19,7 @@ from tts_app.core.script import Script, Span
 from tts_app.core.version import __version__
 from tts_app.documents.dictionary import Dictionary, personal_words
 from tts_app.documents.document import Document
+from tts_app.documents.plan_files import transcribed
 from tts_app.documents.scripts import document_of, script_of
 from tts_app.engine.delivery import Delivery, Options
 from tts_app.engine.export import Export, Progress
@@ -28,6 +29,7 @@ from tts_app.engine.phrasing import Phrasing, estimated_length, sentences_in
 from tts_app.engine.plan_check import check_plan
 from tts_app.engine.planner import Planner
 from tts_app.engine.renderer import joined, sounded, timed
+from tts_app.engine.replay import adjusted
 from tts_app.engine.skipped import warning_of_skipped
 from tts_app.engine.workers import Workers, workers_for
 from tts_app.text.personal import PersonalWords
@@ -79,18 +81,21 @@ class Synthesizer:
         return self.render(self.plan(text, rate, **options))
 
     def stream(
-        self, text: Text, rate: Rate | Callable[[], Rate] = None, **options: Unpack[Options]
+        self, text: Text | Plan, rate: Rate | Callable[[], Rate] = None, **options: Unpack[Options]
     ) -> Iterator[Speech]:
         """Pieces of about a second, made as they are asked for. Joined, they equal `say`.
 
         A function for `rate` is asked again at each phrase; its None is the voice's own.
-        With `fit`, the whole text is read first.
+        With `fit`, the whole text is read first. A Plan takes only `pitch` and `pauses`.
         """
-        yield from self._speak(warning_of_skipped(self._phrases(text, rate, options)))
+        if isinstance(text, Plan):
+            yield from self._speak([adjusted(text, self.rate, options, rate=rate)])
+        else:
+            yield from self._speak(warning_of_skipped(self._phrases(text, rate, options)))
 
     def export(
         self,
-        text: Text,
+        text: Text | Plan,
         path: PathLike,
         rate: Rate = None,
         *,
@@ -102,8 +107,11 @@ class Synthesizer:
         """Stream to a sound file, or with `split` to one for each chapter, and return their paths.
 
         `progress` is told the share that is done. If it raises, the export stops, and the file is as it was.
-        A long text is spoken on every core, with the same samples.
+        A long text is spoken on every core, with the same samples. A Plan takes only `pitch` and `pauses`.
         """
+        if isinstance(text, Plan):
+            plan = adjusted(text, self.rate, options, rate=rate, split=split)
+            return self._export_plan(plan, path, subtitles, progress or _ignore)
         if split and (options.get("fit"), options.get("span")) != (None, None):
             raise TTSError("a length to fit, or a span, is for one file: leave it out, or do not split")
         document, tell = document_of(text), progress or _ignore
@@ -143,6 +151,11 @@ class Synthesizer:
         document = document_of(text)
         length = estimated_length(self._planner(document, False, {}), script_of(text), personal_words(self.dictionary))
         return lambda rate: length(self._rate(document, rate))
+
+    def _export_plan(self, plan: Plan, path: PathLike, subtitles: PathLike | None, progress: Progress) -> list[Path]:
+        plan, script = transcribed(plan)
+        with closing(Workers(self._voice.acoustic, workers_for(len(plan.syllables)))) as workers:
+            return Export(lambda _: joined(workers.sounded(timed([plan]))), "", path, subtitles, progress).whole(script)
 
     def _phrases(self, text: Text, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
         document = document_of(text)
