@@ -96,6 +96,16 @@ def test_another_kind_of_file_is_not_a_plan(tmp_path, data):
     assert_refused(tmp_path / "a.json", "is not a Plan")
 
 
+def test_a_number_may_be_written_with_or_without_a_point(synthesizer, tmp_path):
+    assert read_plan(edited(tmp_path, None, "format", "1.0")) == read_plan(STORED)
+    assert read_plan(edited(tmp_path, 0, "span", "[0.0, 1.0]")) == read_plan(STORED)
+    plan = read_plan(edited(tmp_path, 0, "pitch", "[5, 0, 0, 0]"))
+    plan.syllables = plan.syllables[:1]
+    samples = synthesizer.render(plan).samples
+    plan.syllables[0].pitch = (5.0, 0.0, 0.0, 0.0)
+    np.testing.assert_array_equal(samples, synthesizer.render(plan).samples)
+
+
 def test_a_plan_streams_as_it_renders_and_is_left_alone(synthesizer):
     plan = read_plan(STORED)
     pieces = list(synthesizer.stream(plan))

@@ -15,7 +15,7 @@ from tts_app.documents.plain_text import read_bytes
 from tts_app.documents.plan_formats import FORMAT
 from tts_app.engine.plan_check import brief, check_plan, syllable_name
 
-_MOST_DIGITS = 15  # a longer whole number is read as a float, which no field of whole numbers takes
+_LARGEST_WHOLE = 1e15  # a larger number stays a float, which no field of whole numbers takes
 _HIGHEST_STATE = 15
 _WHERE_FROM = "give what 'tts-app plan --json' or 'tts-app analyze --json' prints"
 
@@ -76,7 +76,7 @@ def _parsed(data: bytes, source: str) -> object:
     if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
         return None
     try:
-        return json.loads(data, parse_int=lambda digits: int(digits) if len(digits) <= _MOST_DIGITS else float(digits))
+        return json.loads(data, parse_int=_number, parse_float=_number)
     except UnicodeDecodeError as error:
         raise TTSError(f"{source} is not valid UTF-8 or UTF-16: save it as UTF-8") from error
     except json.JSONDecodeError as error:
@@ -84,6 +84,12 @@ def _parsed(data: bytes, source: str) -> object:
         raise TTSError(f"{source} is not valid JSON at {place} ({cause}): mend it there") from error
     except RecursionError as error:
         raise TTSError(f"{source} is nested too deeply to be a Plan: {_WHERE_FROM}") from error
+
+
+def _number(written: str) -> float:
+    """Some programs write 1 as 1.0."""
+    value = float(written)
+    return int(value) if value.is_integer() and abs(value) < _LARGEST_WHOLE else value
 
 
 def _plan(whole: dict[str, Any]) -> Plan:
@@ -102,7 +108,7 @@ def _plan(whole: dict[str, Any]) -> Plan:
 
 
 def _fields(entry: object, kinds: Mapping[str, _Kind], owner: str) -> dict[str, Any]:
-    """With tuples for lists. Any other key is ignored, such as the times that follow from these."""
+    """With tuples for lists, and floats for numbers. Other keys, such as the derived times, are ignored."""
     if not isinstance(entry, dict):
         raise TTSError(f"{owner} is {brief(entry)}: give an object with its fields")
     for name, (passes, remedy) in kinds.items():
@@ -110,4 +116,5 @@ def _fields(entry: object, kinds: Mapping[str, _Kind], owner: str) -> dict[str, 
             raise TTSError(f"{owner} has no {name}: give {remedy}")
         if not passes(entry[name]):
             raise TTSError(f"{owner} has the {name} {brief(entry[name])}: give {remedy}")
-    return {name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name] for name in kinds}
+    fields = {name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name] for name in kinds}
+    return fields | {name: float(entry[name]) for name, kind in kinds.items() if kind is _NUMBER}
