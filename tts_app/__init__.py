@@ -10,18 +10,36 @@ from tts_app.core.errors import TTSError
 from tts_app.core.version import __version__
 
 if TYPE_CHECKING:
+    from tts_app.analysis.recording import analyze
+    from tts_app.codec.coding import decode, encode
     from tts_app.documents.document import Document
     from tts_app.documents.scripts import read_document
     from tts_app.engine.plan_reading import read_plan
     from tts_app.engine.synthesizer import Synthesizer
+    from tts_app.retiming.retimer import retime
 
-__all__ = ["Document", "Synthesizer", "TTSError", "__version__", "read_document", "read_plan"]
+__all__ = [
+    "Document",
+    "Synthesizer",
+    "TTSError",
+    "__version__",
+    "analyze",
+    "decode",
+    "encode",
+    "read_document",
+    "read_plan",
+    "retime",
+]
 
 _HOMES = {
     "Document": "tts_app.documents.document",
     "Synthesizer": "tts_app.engine.synthesizer",
+    "analyze": "tts_app.analysis.recording",
+    "decode": "tts_app.codec.coding",
+    "encode": "tts_app.codec.coding",
     "read_document": "tts_app.documents.scripts",
     "read_plan": "tts_app.engine.plan_reading",
+    "retime": "tts_app.retiming.retimer",
 }
 
 

@@ -4,7 +4,6 @@ import pytest
 from tts_app.analysis.measurements import measure
 from tts_app.core.frames import CEPSTRUM_SIZE, Frames
 from tts_app.numerics import legendre
-from tts_app.text.frontend import read
 
 SHAPE = np.array([np.log(200), -0.06, 0.02, 0])
 BOUNDS = np.array([[0, 10, 50], [70, 80, 120], [120, 130, 170]])
@@ -17,7 +16,7 @@ def measured(spoil=lambda f0: None):
         f0[turn:end] = np.exp(legendre.basis((np.arange(40) + 0.5) / 40, 4) @ SHAPE)
         cepstrum[turn:end, 0] = np.log(amplitude)
     spoil(f0[80:120])
-    return measure(Frames(f0, cepstrum, np.zeros((170, 0))), next(read("他怕他")), BOUNDS)
+    return measure(Frames(f0, cepstrum, np.zeros((170, 0))), ["ta1", "pa4", "ta1"], BOUNDS)
 
 
 def test_known_syllables_are_measured():

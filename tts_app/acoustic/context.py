@@ -17,7 +17,7 @@ from tts_app.core.inventory import (
     initials_of,
     sound_of,
 )
-from tts_app.core.plan import Break
+from tts_app.core.plan import BREAK_NAMES, Break, PlannedSyllable
 from tts_app.numerics.tree import Question, at_most, equal_to, one_of
 
 PHONE_STATES = 5
@@ -64,6 +64,12 @@ def state_features(readings: Sequence[str], breaks: Ints, paused: Bools) -> Ints
     features = np.repeat(rows.reshape(-1, 1, len(Feature)), SYLLABLE_STATES, axis=1)
     features[:, -_ENDING_STATES:, Feature.FINAL] = ending[:, None]
     return features.reshape(-1, len(Feature))
+
+
+def phrase_features(phrase: Sequence[PlannedSyllable]) -> Ints:
+    """Of syllables with silence only before and after them all."""
+    breaks = np.array([BREAK_NAMES.index(s.break_type) for s in phrase])
+    return state_features([s.pinyin for s in phrase], breaks, np.arange(len(phrase)) == len(phrase) - 1)
 
 
 def questions() -> list[Question]:

@@ -26,10 +26,13 @@ class Layout:
     @classmethod
     def of(cls, readings: Sequence[str], features: Ints, durations: Ints, pitch: Floats) -> "Layout":
         """`pitch` has each syllable's Legendre coefficients."""
-        lengths = durations.sum(axis=1)
-        ends = np.cumsum(lengths)
-        bounds = np.column_stack([ends - lengths, ends - durations[:, PHONE_STATES:].sum(axis=1), ends])
-        return cls(features, durations, bounds, _log_f0(pitch, pitch_onsets(readings, bounds), lengths))
+        bounds = _bounds(durations)
+        return cls(features, durations, bounds, _log_f0(pitch, pitch_onsets(readings, bounds), durations.sum(axis=1)))
+
+    @classmethod
+    def with_pitch(cls, features: Ints, durations: Ints, log_f0: Floats) -> "Layout":
+        """From the pitch of each frame."""
+        return cls(features, durations, _bounds(durations), _smoothed(np.arange(len(log_f0)), log_f0, len(log_f0)))
 
     def gain(self, cepstrum: Floats, energy: Floats | float) -> Floats:
         """What to add to each frame's log amplitude so that each final has its energy. It glides across initials."""
@@ -37,6 +40,11 @@ class Layout:
         _, turn, end = self.bounds.T
         gain = (energy * np.log(10) / 10 - np.log((total[end] - total[turn]) / (end - turn))) / 2
         return np.interp(np.arange(len(cepstrum)), np.column_stack([turn, end - 1]).ravel(), np.repeat(gain, 2))
+
+
+def _bounds(durations: Ints) -> Ints:
+    ends = np.cumsum(durations.sum(axis=1))
+    return np.column_stack([ends - durations.sum(axis=1), ends - durations[:, PHONE_STATES:].sum(axis=1), ends])
 
 
 def _log_f0(pitch: Floats, onset: Ints, lengths: Ints) -> Floats:
@@ -47,6 +55,9 @@ def _log_f0(pitch: Floats, onset: Ints, lengths: Ints) -> Floats:
     position = (frame + 0.5 - onset[syllable]) / (end - onset)[syllable]
     inside = position > 0
     contour = (legendre.basis(position[inside], PITCH_COEFFICIENTS) * pitch[syllable[inside]]).sum(axis=1)
+    return _smoothed(frame[inside], contour, end[-1])
+
+
+def _smoothed(frames: Ints, log_f0: Floats, count: int) -> Floats:
     margin = len(_PITCH_SMOOTHING) // 2
-    joined = np.interp(np.arange(-margin, end[-1] + margin), frame[inside], contour)
-    return np.convolve(joined, _PITCH_SMOOTHING, "valid")
+    return np.convolve(np.interp(np.arange(-margin, count + margin), frames, log_f0), _PITCH_SMOOTHING, "valid")

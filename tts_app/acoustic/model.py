@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tts_app.acoustic.context import PHONE_STATES, SYLLABLE_STATES, Feature, state_features
+from tts_app.acoustic.context import PHONE_STATES, SYLLABLE_STATES, Feature, phrase_features
 from tts_app.acoustic.contrast import Contrast
 from tts_app.acoustic.durations import fit_states, frames_to_generate, playback_positions
 from tts_app.acoustic.layout import Layout
@@ -14,7 +14,7 @@ from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import Frames
 from tts_app.core.inventory import INITIALS, PITCHED_INITIALS
-from tts_app.core.plan import BREAK_NAMES, PlannedSyllable
+from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics.interpolation import interpolate
 
 _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
@@ -37,12 +37,14 @@ class AcousticModel:
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames:
         """Syllables with silence only before and after them all, each lasting so many frames."""
-        readings = [s.pinyin for s in phrase]
-        breaks = np.array([BREAK_NAMES.index(s.break_type) for s in phrase])
-        features = state_features(readings, breaks, np.arange(len(phrase)) == len(phrase) - 1)
+        readings, features = [s.pinyin for s in phrase], phrase_features(phrase)
         layout = Layout.of(readings, features, self.durations(features, lengths), np.array([s.pitch for s in phrase]))
+        return self.play(layout, np.array([s.energy for s in phrase]), lengths)
+
+    def play(self, layout: Layout, energy: Floats, lengths: Ints) -> Frames:
+        """With each syllable at its energy, and in so many frames: no more than the layout gives it."""
         cepstrum, aperiodicity, voiced = self.generate(layout)
-        cepstrum[:, 0] += layout.gain(cepstrum, np.array([s.energy for s in phrase]))
+        cepstrum[:, 0] += layout.gain(cepstrum, energy)
         fade = _FADE[: len(cepstrum) // 4]  # before resampling, or it would swallow a fast phrase's first burst
         cepstrum[: len(fade), 0] += fade
         cepstrum[len(cepstrum) - len(fade) :, 0] += fade[::-1]

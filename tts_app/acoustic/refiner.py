@@ -13,7 +13,7 @@ from tts_app.acoustic.contrast import Contrast
 from tts_app.acoustic.layout import Layout
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE
-from tts_app.numerics.convolution import ConvolutionStack
+from tts_app.numerics.convolution import ConvolutionStack, in_groups
 from tts_app.numerics.products import product
 
 STEP = 2  # frames that it takes and gives at once, which halves its cost
@@ -48,7 +48,7 @@ class Refiner:
         """Each step's scaled clues, and its state's features."""
         scaled = (clues(layout, cepstrum) - self.clues.mean) / self.clues.spread
         features = np.repeat(layout.features, layout.durations.ravel(), axis=0)[::STEP]
-        return in_steps(np.clip(scaled, -_FURTHEST_CLUE, _FURTHEST_CLUE, out=scaled)), features
+        return in_groups(np.clip(scaled, -_FURTHEST_CLUE, _FURTHEST_CLUE, out=scaled), STEP), features
 
 
 def clues(layout: Layout, cepstrum: Floats) -> Floats:
@@ -65,11 +65,6 @@ def clues(layout: Layout, cepstrum: Floats) -> Floats:
     found[:, -2] = layout.log_f0
     found[1:, -1] = np.diff(layout.log_f0)
     return found
-
-
-def in_steps(track: Floats) -> Floats:
-    """(frames, size) to (steps, STEP * size). The last frame fills the last step."""
-    return np.concatenate([track, *[track[-1:]] * (-len(track) % STEP)]).reshape(-1, STEP * track.shape[1])
 
 
 def inputs(scaled_clues: Floats, features: Ints) -> Floats:

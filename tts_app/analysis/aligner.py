@@ -1,7 +1,6 @@
 """Finds where each initial and final lies in a recording, with HMMs that are trained from a flat start.
 
-A phone has three states, each a mixture of Gaussians over 10 ms steps. Silence has one, and may come
-before the first syllable and after any.
+Each state of a chain is a mixture of Gaussians.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -10,32 +9,23 @@ from functools import cached_property
 
 import numpy as np
 
+from tts_app.analysis.chain import CYCLE, SILENCE, STATE_COUNT, STEP, best_paths, borders_of, chain_of, frame_bounds
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import WARP, Frames
-from tts_app.core.inventory import FINALS, INITIALS, sound_of
 from tts_app.core.npz import unpack
 from tts_app.core.resources import resource
-from tts_app.core.utterance import Punctuation, Utterance
+from tts_app.core.utterance import Utterance
 from tts_app.numerics import gaussian
 from tts_app.numerics.cepstrum import mean_power
 from tts_app.numerics.tree import sum_by
-from tts_app.numerics.viterbi import batches_by_length, viterbi
+from tts_app.numerics.viterbi import batches_by_length
 
-_STEP = 2  # frames
 _COEFFICIENTS = 14
-_PHONE_STATES = 3
-_SILENCE = _PHONE_STATES * (len(INITIALS) + len(FINALS))
-_STATE_COUNT = _SILENCE + 1
-_CYCLE = 2 * _PHONE_STATES + 1  # a chain is silence, then each syllable's states with a silence after them
-_PAUSE_COST = 12.0  # of a silence where there is no punctuation
 _LOUD, _HUSHED = -15.0, -38.0  # dB against a recording's vowels
 # Of calling a hushed step speech. Without it, the breath before a sentence is learned as its first consonant.
 _HUSH_COST = 15.0
 _VARIANCE_FLOOR = 0.02
 _BATCH = 48
-# A shorter gap is a stop's closure, or a catch in the voice, and belongs to the next initial.
-SHORTEST_PAUSE = 12  # frames
-FEWEST_FRAMES_A_SYLLABLE = _STEP * 2 * _PHONE_STATES
 
 Parallel = Callable[[Callable[..., Floats], Iterable[tuple[object, ...]]], Iterable[Floats]]
 
@@ -60,14 +50,14 @@ class Sample:
 
     @classmethod
     def _of(cls, frames: Frames, utterance: Utterance) -> "Sample":
-        cepstra = frames.cepstrum[::_STEP, :_COEFFICIENTS].copy()
+        cepstra = frames.cepstrum[::STEP, :_COEFFICIENTS].copy()
         cepstra[:, 0] -= np.percentile(cepstra[:, 0], 90)
         level = 10 * np.log10(mean_power(cepstra, WARP))
         level -= np.percentile(level, 95)
         first, last = np.flatnonzero(level > _LOUD)[[0, -1]]
         hushed = level < _HUSHED
         hushed[first:last] = False
-        return cls(cepstra, slice(first, last + 1), hushed, *_chain(utterance))
+        return cls(cepstra, slice(first, last + 1), hushed, *chain_of(utterance.words))
 
     def observations(self) -> Floats:
         slope = _slope(self.cepstra)
@@ -86,10 +76,10 @@ class Aligner:
 
     def align(self, samples: Sequence[Sample]) -> list[Alignment]:
         result = []
-        for sample, path in zip(samples, self._paths(samples, free_pauses=True), strict=True):
+        for sample, path in zip(samples, self.paths(samples), strict=True):
             scores = _state_scores(sample.observations(), self._weights)
             loss = scores.max(axis=1) - scores[np.arange(len(path)), sample.chain[path]]
-            result.append(Alignment(_bounds(path), float(loss.sum() / np.count_nonzero(path % _CYCLE))))
+            result.append(Alignment(frame_bounds(borders_of(path)), float(loss.sum() / np.count_nonzero(path % CYCLE))))
         return result
 
     @classmethod
@@ -97,11 +87,11 @@ class Aligner:
         """One Gaussian a state, from spreading each text evenly over the loud part of its recording."""
         sums = []
         for sample in samples:
-            phones = sample.chain[sample.chain != _SILENCE]
-            states = np.full(len(sample.cepstra), _SILENCE)
+            phones = sample.chain[sample.chain != SILENCE]
+            states = np.full(len(sample.cepstra), SILENCE)
             length = len(states[sample.loud])
             states[sample.loud] = phones[np.arange(length) * len(phones) // length]
-            sums.append(sum_by(states, sample.observations(), _STATE_COUNT))
+            sums.append(sum_by(states, sample.observations(), STATE_COUNT))
         return cls(np.sum(sums, axis=0)[None])
 
     def refit(self, samples: Sequence[Sample], parallel: Parallel, *, free_pauses: bool) -> "Aligner":
@@ -127,28 +117,19 @@ class Aligner:
         weights[..., 0] += np.log(sums[..., 0] / sums[..., 0].sum(axis=0))
         return weights.astype(np.float32)
 
-    def _paths(self, samples: Sequence[Sample], free_pauses: bool) -> list[Ints]:
+    def paths(self, samples: Sequence[Sample], free_pauses: bool = True) -> list[Ints]:
         """The place in its chain of each step of each sample."""
-        lengths = np.array([len(sample.cepstra) for sample in samples])
-        places = np.arange(max(len(sample.chain) for sample in samples))
-        emissions = np.full((len(samples), lengths.max(), len(places)), -np.inf, np.float32)
-        moves = np.zeros((3, len(places), len(samples)), np.float32)  # stay, go on, skip a silence
-        for i, sample in enumerate(samples):
-            size = len(sample.chain)
+        emissions, entries = [], []
+        for sample in samples:
             used, where = np.unique(sample.chain, return_inverse=True)
             scores = _state_scores(sample.observations(), self._weights[:, used])
-            scores[sample.hushed] -= _HUSH_COST * (used != _SILENCE)
-            emissions[i, : lengths[i], :size] = scores[:, where]
-            emissions[i, lengths[i] - 1, : size - 2] = -np.inf
-            moves[1, :size, i] = sample.entry if free_pauses else np.where(sample.entry < 0, -np.inf, 0)
-        emissions[:, 0, 2:] = -np.inf
-        moves[2, places % _CYCLE != 1] = -np.inf
-        predecessors = np.maximum(places - np.arange(3)[:, None], 0)
-        path, _ = viterbi(emissions.transpose(1, 2, 0), lambda _: moves, lengths, predecessors)
-        return [path[:length, i] for i, length in enumerate(lengths)]
+            scores[sample.hushed] -= _HUSH_COST * (used != SILENCE)
+            emissions.append(scores[:, where])
+            entries.append(sample.entry if free_pauses else np.where(sample.entry < 0, -np.inf, 0))
+        return best_paths(emissions, entries)
 
     def _accumulate(self, samples: Sequence[Sample], free_pauses: bool) -> Floats:
-        paths = self._paths(samples, free_pauses)
+        paths = self.paths(samples, free_pauses)
         states = np.concatenate([sample.chain[path] for sample, path in zip(samples, paths, strict=True)])
         observations = np.concatenate([sample.observations() for sample in samples])
         sums = np.zeros(self.sums.shape)
@@ -179,27 +160,3 @@ def _state_scores(observations: Floats, weights: Floats) -> Floats:
 def _slope(track: Floats) -> Floats:
     padded = np.concatenate([track[:1], track[:1], track, track[-1:], track[-1:]])
     return (padded[3:-1] - padded[1:-3] + 2 * (padded[4:] - padded[:-4])) / 4
-
-
-def _chain(utterance: Utterance) -> tuple[Ints, Floats]:
-    chain, entry = [_SILENCE], [0.0]
-    for word in utterance.words:
-        for syllable in word.syllables:
-            sound = sound_of(syllable.pinyin)
-            finals = [len(INITIALS) + final for final in (sound.final, sound.final, sound.ending)]
-            phones = [sound.initial] * _PHONE_STATES + finals
-            chain += [_PHONE_STATES * phone + i % _PHONE_STATES for i, phone in enumerate(phones)] + [_SILENCE]
-            entry += [0.0] * len(phones) + [-_PAUSE_COST]
-        if word.punctuation != Punctuation.NONE:
-            entry[-1] = 0.0
-    entry[-1] = 0.0
-    return np.array(chain), np.array(entry)
-
-
-def _bounds(path: Ints) -> Ints:
-    syllables = (path[-1] + 1) // _CYCLE
-    places = _CYCLE * np.arange(syllables)[:, None] + [1, 1 + _PHONE_STATES, _CYCLE]
-    bounds = np.searchsorted(path, places) * _STEP
-    closure = np.flatnonzero(bounds[1:, 0] - bounds[:-1, 2] < SHORTEST_PAUSE)
-    bounds[closure + 1, 0] = bounds[closure, 2]
-    return np.maximum(bounds - 1, 0)  # a step stands for the frames on both sides of it

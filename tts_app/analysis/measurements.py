@@ -1,5 +1,6 @@
 """Measures each syllable's pitch, duration and energy, and each juncture, in an aligned recording."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,7 +9,6 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import FRAME_RATE, WARP, Frames
 from tts_app.core.inventory import pitch_onsets
 from tts_app.core.plan import PITCH_COEFFICIENTS
-from tts_app.core.utterance import Utterance
 from tts_app.numerics import legendre
 from tts_app.numerics.cepstrum import mean_power
 from tts_app.prosody.values import Measured
@@ -21,18 +21,14 @@ _FEWEST_FRAMES = 4
 _FAINT = 10 ** (-25 / 10)  # against the syllable's peak; F0 means little there
 
 
-def measure(frames: Frames, utterance: Utterance, bounds: Ints) -> Measured:
+def measure(frames: Frames, readings: Sequence[str], bounds: Ints) -> Measured:
     """`bounds` are an Alignment's. Pitch is NaN for a syllable in which none could be tracked."""
     start, turn, end = bounds.T
-    power = mean_power(frames.cepstrum, WARP).astype(float)
-    energy = 10 * np.log10([power[a:b].mean() for a, b in zip(turn, end, strict=True)])
-
-    onsets = pitch_onsets([s.pinyin for s in utterance.syllables], bounds)
-    spans = [slice(a, b) for a, b in zip(onsets, end, strict=True)]
-    heard = [np.where(power[span] > _FAINT * power[span].max(), frames.f0[span], 0) for span in spans]
-    voiced = np.concatenate(heard)
-    usual = np.log(np.median(voiced[voiced > 0])) if voiced.any() else 0.0
-    pitch = np.array([_pitch(f0, power[span], usual) for f0, span in zip(heard, spans, strict=True)])
+    power, energy = _power(frames), energies(frames, bounds)
+    track, onsets = tracked_pitch(frames, readings, bounds), pitch_onsets(readings, bounds)
+    pitch = np.full((len(bounds), PITCH_COEFFICIENTS), np.nan)
+    for i in np.flatnonzero(~np.isnan(track[onsets])):
+        pitch[i] = legendre.fit(track[onsets[i] : end[i]], PITCH_COEFFICIENTS)
 
     middle = (turn + end) // 2
     junctures = [slice(a, b) for a, b in pairwise(middle)]
@@ -47,14 +43,35 @@ def measure(frames: Frames, utterance: Utterance, bounds: Ints) -> Measured:
     )
 
 
-def _pitch(f0: Floats, power: Floats, usual: float) -> Floats:
+def energies(frames: Frames, bounds: Ints) -> Floats:
+    """The mean power of each final, in dB."""
+    return 10 * np.log10([_power(frames[turn:end]).mean() for _, turn, end in bounds])
+
+
+def tracked_pitch(frames: Frames, readings: Sequence[str], bounds: Ints) -> Floats:
+    """Each frame's log F0, repaired, along the syllables' contours. It is NaN elsewhere, and where none was found."""
+    power, spans = _power(frames), list(map(slice, pitch_onsets(readings, bounds), bounds[:, 2]))
+    heard = [np.where(power[span] > _FAINT * power[span].max(), frames.f0[span], 0) for span in spans]
+    voiced = np.concatenate(heard)
+    usual = np.log(np.median(voiced[voiced > 0])) if voiced.any() else 0.0
+    track = np.full(len(frames), np.nan)
+    for f0, span in zip(heard, spans, strict=True):
+        track[span] = _contour(f0, power[span], usual)
+    return track
+
+
+def _power(frames: Frames) -> Floats:
+    return mean_power(frames.cepstrum, WARP).astype(float)
+
+
+def _contour(f0: Floats, power: Floats, usual: float) -> Floats:
     """Trust the strongest smooth run of F0. Fold other runs to its octave, and drop those still far off."""
     voiced = np.flatnonzero(f0 > 0)
     contour = np.log(np.maximum(f0, 1), dtype=float)
     jumps = (np.diff(voiced) > 1) | (np.abs(np.diff(contour[voiced])) > _LARGEST_STEP)
     runs = [run for run in np.split(voiced, np.flatnonzero(jumps) + 1) if len(run) >= _FEWEST_FRAMES]
     if not runs:
-        return np.full(PITCH_COEFFICIENTS, np.nan)
+        return np.full(len(f0), np.nan)
     strongest = max(range(len(runs)), key=lambda i: np.sqrt(power[runs[i]]).sum())
     kept = runs[strongest]
     height = contour[kept].mean() - usual
@@ -66,4 +83,4 @@ def _pitch(f0: Floats, power: Floats, usual: float) -> Floats:
         if abs(gap - octaves) <= _LARGEST_GAP:
             contour[run] -= octaves
             kept = np.union1d(kept, run)
-    return legendre.fit(np.interp(np.arange(len(f0)), kept, contour[kept]), PITCH_COEFFICIENTS)
+    return np.interp(np.arange(len(f0)), kept, contour[kept])

@@ -4,14 +4,17 @@ from functools import cache
 
 import numpy as np
 
+from tts_app.analysis.pitch import HIGHEST_F0, LOWEST_F0, track_pitch
 from tts_app.analysis.studio import pysptk, pyworld
 from tts_app.core.arrays import Floats
-from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, SAMPLE_RATE, WARP, Frames
+from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, WARP, Frames
 
-_LOWEST_F0, _HIGHEST_F0 = 60.0, 550.0
 _F0_STEP = 0.15  # the largest relative change between frames; WORLD's 0.1 loses the end of a fourth tone
 _FFT_SIZE = 1024
 _NOISE_FLOOR = 1e-10  # power; digital silence would otherwise be an outlier of hundreds of dB
+_MARGIN = 40  # frames on each side of a part, so that its ends are analysed as in the whole
+_PEAK = 0.5
+_AGREEMENT = 0.15  # the largest relative difference between two trackers that have found the same F0
 
 
 @cache
@@ -26,11 +29,19 @@ def analyse(samples: Floats, *, with_aperiodicity: bool = True) -> Frames:
     Aperiodicity takes most of the time and only resynthesis needs it. Without it, Frames have no bands.
     """
     samples = np.ascontiguousarray(samples, np.float64)
-    # DIO is 17 times quicker than Harvest, and speech resynthesised from it scores the same.
+    return _frames(samples, _dio(samples), with_aperiodicity)
+
+
+def _dio(samples: Floats) -> Floats:
+    """DIO is 17 times quicker than Harvest, and speech resynthesised from it scores the same."""
     rough, times = pyworld.dio(
-        samples, SAMPLE_RATE, _LOWEST_F0, _HIGHEST_F0, frame_period=1000 / FRAME_RATE, allowed_range=_F0_STEP
+        samples, SAMPLE_RATE, LOWEST_F0, HIGHEST_F0, frame_period=1000 / FRAME_RATE, allowed_range=_F0_STEP
     )
-    f0 = pyworld.stonemask(samples, rough, times, SAMPLE_RATE)
+    return pyworld.stonemask(samples, rough, times, SAMPLE_RATE)
+
+
+def _frames(samples: Floats, f0: Floats, with_aperiodicity: bool) -> Frames:
+    times = np.arange(len(f0)) / FRAME_RATE
     power = pyworld.cheaptrick(samples, f0, times, SAMPLE_RATE, fft_size=_FFT_SIZE)
     cepstrum = np.log(power + _NOISE_FLOOR) @ _to_cepstrum()
     bands = np.zeros((len(f0), 0))
@@ -39,3 +50,18 @@ def analyse(samples: Floats, *, with_aperiodicity: bool = True) -> Frames:
         f0 = np.where(noise_share[:, 0] > 0.5, 0.0, f0)  # D4C marks what it finds unvoiced as all noise
         bands = 20 * np.log10(noise_share[:, [round(hz * _FFT_SIZE / SAMPLE_RATE) for hz in BAND_CENTRES]])
     return Frames(f0.astype(np.float32), cepstrum.astype(np.float32), bands.astype(np.float32))
+
+
+def analyse_part(samples: Floats, part: slice, *, with_aperiodicity: bool = True) -> Frames:
+    """Some of the frames of anyone's recording, of any length and level, and from any microphone."""
+    first = max(part.start - _MARGIN, 0)
+    sound = samples[first * HOP : (part.stop + _MARGIN) * HOP].astype(np.float64)
+    gain = _PEAK / max(float(np.abs(sound).max()), _NOISE_FLOOR)
+    sound *= gain
+    f0 = track_pitch(sound)
+    if with_aperiodicity:  # DIO follows a vowel's edges more closely, which matters to resynthesis
+        finer = np.resize(_dio(sound), len(f0))
+        f0 = np.where((f0 == 0) | (np.abs(finer - f0) < _AGREEMENT * f0), finer, f0)
+    frames = _frames(sound, f0, with_aperiodicity)
+    frames.cepstrum[:, 0] -= np.log(gain)
+    return frames[part.start - first : part.stop - first]

@@ -1,5 +1,6 @@
 """Speech: finished sound, with the Plan that it speaks."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import NDArray
 
 from tts_app.audio.sound_files import write_sound
 from tts_app.core.files import PathLike
-from tts_app.core.plan import Plan
+from tts_app.core.plan import Plan, join_plans
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,3 +25,8 @@ class Speech:
     def save(self, path: PathLike) -> None:
         """Write WAV, FLAC, OGG or MP3, by the extension, whole or not at all."""
         write_sound(path, [self.samples], self.sample_rate)
+
+
+def join_speech(pieces: Iterable[Speech]) -> Speech:
+    parts = list(pieces)
+    return Speech(np.concatenate([p.samples for p in parts]), parts[0].sample_rate, join_plans(p.plan for p in parts))

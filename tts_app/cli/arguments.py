@@ -2,7 +2,7 @@
 
 import argparse
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NoReturn
@@ -30,7 +30,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"tts-app {__version__}")
     parser.set_defaults(run=commands.window, file=None)
-    choices = parser.add_subparsers(title="commands", metavar="COMMAND", prog="tts-app")
+    choices = parser.add_subparsers(title="commands", metavar="COMMAND", prog="tts-app", dest="command")
 
     say = choices.add_parser("say", help="speak a text, or write it to a sound file")
     _add_speech_options(say).add_argument(
@@ -51,6 +51,8 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     choices.add_parser("voices", help="list the voices that ship").set_defaults(run=commands.voices)
 
     _add_dictionary_actions(choices.add_parser("dictionary", help="say how words are to be read"))
+
+    _add_recording_commands(choices.add_parser)
 
     train = choices.add_parser("train", help="make a voice from recordings")
     train.add_argument(
@@ -105,6 +107,45 @@ def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyE
     parser.add_argument("--pauses", type=_number, default=1.0, metavar="FACTOR", help="multiply each pause's length")
     _add_voice_option(parser)
     return source
+
+
+def _add_recording_commands(add_command: Callable[..., argparse.ArgumentParser]) -> None:
+    analyze = add_command("analyze", help="show how each syllable of a recording was spoken")
+    _add_recording(analyze, needs_text=True)
+    shown = analyze.add_mutually_exclusive_group()
+    shown.add_argument("--json", action="store_true", help="print the Plan as JSON, which 'say --plan' speaks")
+    shown.add_argument("--textgrid", action="store_true", help="print a TextGrid, for Praat")
+    shown.add_argument("-o", "--output", metavar="OUT", help="a .json, .TextGrid, .tsv, .txt, .srt, .vtt or .lrc")
+
+    retime = add_command("retime", help="make a recording slower or faster, with its pauses planned again")
+    _add_recording(retime, needs_text=True)
+
+    encode = add_command(
+        "encode",
+        help="code a recording in a few hundred bits a second, or fewer with its text",
+        description="With a text, it uses the prosody codec. Without one, it uses the phonetic vocoder.",
+    )
+    _add_recording(encode, needs_text=False)
+    encode.add_argument("-o", "--output", metavar="FILE", required=True, help="the coded file to write")
+
+    decode = add_command("decode", help="speak a file that 'encode' wrote")
+    decode.add_argument("coded", metavar="FILE")
+    _add_voice_option(decode)
+
+    for parser in (retime, decode):
+        rates = "syllables a second, or a multiple of the recording's such as 0.7x"
+        parser.add_argument("--rate", metavar="R", required=parser is retime, help=rates)
+        parser.add_argument("-o", "--output", metavar="OUT", required=True, help="a .wav, .flac, .ogg or .mp3 to write")
+    for parser in (analyze, retime, encode, decode):
+        parser.set_defaults(run=commands.listen)
+
+
+def _add_recording(parser: argparse.ArgumentParser, *, needs_text: bool) -> None:
+    parser.add_argument("audio", metavar="AUDIO", help="a sound file of someone speaking Mandarin")
+    source = parser.add_mutually_exclusive_group(required=needs_text)
+    source.add_argument("--text", metavar="TEXT", help="what is said")
+    source.add_argument("-f", "--file", help="a document that holds what is said")
+    parser.add_argument("--encoding", metavar="E", help="of that document (default: recognise it)")
 
 
 def _add_dictionary_actions(parser: argparse.ArgumentParser) -> None:

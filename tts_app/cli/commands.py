@@ -3,11 +3,10 @@
 import os
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
-from tts_app.core.errors import TTSError, reason
+from tts_app.core.errors import TTSError, needing
 
 if TYPE_CHECKING:
     from tts_app.training.workshop import Workshop
@@ -34,6 +33,12 @@ def plan(arguments: Namespace) -> None:
     from tts_app.cli import speaking
 
     speaking.plan(arguments)
+
+
+def listen(arguments: Namespace) -> None:
+    from tts_app.cli import listening
+
+    getattr(listening, arguments.command)(arguments)
 
 
 def dictionary(arguments: Namespace) -> None:
@@ -65,7 +70,7 @@ def voices(arguments: Namespace) -> None:
 def train(arguments: Namespace) -> None:
     from tts_app.voice.voice import check_destination
 
-    with _needing("studio", "training"):
+    with needing("studio", "training"):
         from tts_app.training.pipeline import train_voice
     check_destination(arguments.output)
     with _workshop(arguments) as workshop:
@@ -78,7 +83,7 @@ def adapt(arguments: Namespace) -> None:
     from tts_app.voice.catalogue import find_voice, shipped_voices
     from tts_app.voice.voice import check_destination
 
-    with _needing("studio", "adapting"):
+    with needing("studio", "adapting"):
         from tts_app.training.adaptation import adapt_voice, inherited_files
     base = find_voice(arguments.voice)
     for folder in (base, *shipped_voices().values()):
@@ -98,7 +103,7 @@ def evaluate(arguments: Namespace) -> None:
     from tts_app.voice.catalogue import find_voice
     from tts_app.voice.voice import Voice
 
-    with _needing("studio", "evaluating"):
+    with needing("studio", "evaluating"):
         from tts_app.training.evaluation import evaluate_voice
         from tts_app.training.evaluation_formats import evaluation_json, evaluation_tables
     voice = Voice.load(find_voice(arguments.voice))
@@ -124,16 +129,6 @@ def _workshop(arguments: Namespace) -> AbstractContextManager["Workshop"]:
 
     if arguments.scheduler is None:
         return nullcontext(Workshop(arguments.cache, arguments.jobs))
-    with _needing("cluster", "--scheduler"):
+    with needing("cluster", "--scheduler"):
         from tts_app.training.cluster import cluster_workshop
     return cluster_workshop(arguments.scheduler, arguments.cache, arguments.jobs)
-
-
-@contextmanager
-def _needing(extra: str, doing: str) -> Iterator[None]:
-    try:
-        yield
-    except ImportError as error:
-        raise TTSError(
-            f'{doing} needs the {extra} extra ({reason(error)}): in the project\'s folder, run pip install ".[{extra}]"'
-        ) from error

@@ -1,8 +1,19 @@
 """What a user is told when something cannot be done."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class TTSError(Exception):
     """A fault that the user can mend. The message is one line: the cause, then the remedy."""
+
+
+class MismatchError(TTSError):
+    """A text and a recording part ways at this `span` of the text, so many `seconds` in."""
+
+    def __init__(self, message: str, span: tuple[int, int] = (0, 0), seconds: float = 0.0) -> None:
+        super().__init__(message)
+        self.span, self.seconds = span, seconds
 
 
 class TTSWarning(UserWarning):
@@ -25,3 +36,14 @@ def reason(error: BaseException) -> str:
     """Another library's error as a few words that fit inside a one-line message."""
     words = error.strerror if isinstance(error, OSError) and error.strerror else str(error)
     return " ".join(words.split()).rstrip(".") or type(error).__name__
+
+
+@contextmanager
+def needing(extra: str, doing: str) -> Iterator[None]:
+    """Round the imports that only one of the package's extras provides."""
+    try:
+        yield
+    except ImportError as error:
+        raise TTSError(
+            f'{doing} needs the {extra} extra ({reason(error)}): in the project\'s folder, run pip install ".[{extra}]"'
+        ) from error

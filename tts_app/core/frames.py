@@ -1,6 +1,9 @@
 """Frames: speech as a spectrum, a pitch and a noisiness every 5 ms."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from tts_app.core.arrays import Floats
 
@@ -23,3 +26,7 @@ class Frames:
 
     def __getitem__(self, part: slice) -> "Frames":
         return Frames(self.f0[part], self.cepstrum[part], self.aperiodicity[part])
+
+    @classmethod
+    def join(cls, parts: Sequence["Frames"]) -> "Frames":
+        return cls(*map(np.concatenate, zip(*((p.f0, p.cepstrum, p.aperiodicity) for p in parts), strict=True)))

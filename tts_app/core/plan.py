@@ -113,6 +113,11 @@ class Plan:
         return f"<Plan of {len(self.syllables)} syllables, {self.duration:.2f} s>"
 
 
+def rate_of(plan: Plan) -> float:
+    """Syllables a second, pauses excluded."""
+    return len(plan.syllables) / sum(syllable.duration for syllable in plan.syllables)
+
+
 def join_plans(plans: Iterable[Plan]) -> Plan:
     """One Plan from its pieces. A later piece's lead goes to the pause before it."""
     lead = 0.0

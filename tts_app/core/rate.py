@@ -9,20 +9,38 @@ SLOWEST, FASTEST = 2.0, 20.0
 Rate = float | str | None
 
 
-def parse_rate(rate: Rate, own: float) -> float:
+def parse_rate(rate: Rate, own: float, slowest: float = SLOWEST) -> float:
     """Syllables a second from a number, from a multiple of `own` such as "1.5x", or `own` from None."""
     if rate is None:
         return own
-    remedy = f"give {SLOWEST:g} to {FASTEST:g} syllables a second, or a multiple such as 1.5x"
+    value, is_relative = written_rate(rate)
+    found = value * own if is_relative else value
+    if not slowest <= found <= FASTEST:
+        shown = f"{value:g}x ({found:.3g} syllables a second)" if is_relative else f"{value:g}"
+        raise TTSError(f"the rate {shown} is out of range: {_remedy(slowest)}")
+    return found
+
+
+def written_rate(rate: float | str) -> tuple[float, bool]:
+    """Its number, and whether that is a multiple."""
     written = rate.strip().lower() if isinstance(rate, str) else ""
-    relative = written.endswith(("x", "×"))
+    is_relative = written.endswith(("x", "×"))
     try:
         if isinstance(rate, bool) or not isinstance(rate, Real | str):
             raise ValueError
-        value = float(written[:-1]) * own if relative else float(rate)
+        return float(written[:-1] if is_relative else rate), is_relative
     except (ValueError, OverflowError):
-        raise TTSError(f"the rate {rate!r} is not a number: {remedy}") from None
-    if not SLOWEST <= value <= FASTEST:
-        shown = f"{written} ({value:.3g} syllables a second)" if relative else f"{value:g}"
-        raise TTSError(f"the rate {shown} is out of range: {remedy}")
-    return value
+        raise TTSError(f"the rate {rate!r} is not a number: {_remedy(SLOWEST)}") from None
+
+
+def parse_recording_rate(rate: Rate, own: float) -> float:
+    """For a recording whose rate is `own`. However slow it is, it can be played at half speed."""
+    return parse_rate(rate, own, min(SLOWEST, own / 2))
+
+
+def within_range(rate: float) -> float:
+    return min(max(rate, SLOWEST), FASTEST)
+
+
+def _remedy(slowest: float) -> str:
+    return f"give {slowest:.3g} to {FASTEST:g} syllables a second, or a multiple such as 1.5x"

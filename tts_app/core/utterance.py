@@ -74,6 +74,10 @@ class Utterance:
     def syllables(self) -> tuple[Syllable, ...]:
         return tuple(syllable for word in self.words for syllable in word.syllables)
 
+    @property
+    def readings(self) -> list[str]:
+        return [syllable.pinyin for syllable in self.syllables]
+
     @cached_property
     def parts(self) -> tuple[int, ...]:
         """For each syllable, how many before it have the same span."""

@@ -6,13 +6,14 @@ ringing after each phrase, carry on to the next.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tts_app.acoustic.model import AcousticModel
 from tts_app.audio.speech import Speech
-from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
+from tts_app.core.arrays import Ints
+from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE, Frames
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.utterance import Skipped
 from tts_app.vocoder.mixed_excitation import RINGING, Vocoder
@@ -22,6 +23,12 @@ Samples = NDArray[np.float32]
 _BLOCK_FRAMES = FRAME_RATE
 _LONGEST_IN_BLOCK = 4.0  # seconds of silence
 _LONGEST_PHRASE = 300  # syllables; only an edited Plan runs on so long, and a phrase's frames are all held at once
+
+
+class FrameSource(Protocol):
+    """Such as an AcousticModel."""
+
+    def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames: ...
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,7 @@ def timed(plans: Iterable[Plan]) -> Iterator[Phrase]:
             start = end
 
 
-def sound(acoustic: AcousticModel, phrase: Phrase) -> Iterator[Samples]:
+def sound(acoustic: FrameSource, phrase: Phrase) -> Iterator[Samples]:
     """Each block's samples, and then the ringing that they leave. Nothing, if there are no syllables."""
     if phrase.syllables:
         frames, vocoder = acoustic.frames(phrase.syllables, np.array(phrase.lengths)), Vocoder()
@@ -75,7 +82,7 @@ def sound(acoustic: AcousticModel, phrase: Phrase) -> Iterator[Samples]:
         yield vocoder.silence(RINGING)
 
 
-def sounded(acoustic: AcousticModel, phrases: Iterable[Phrase]) -> Iterator[Sounded]:
+def sounded(acoustic: FrameSource, phrases: Iterable[Phrase]) -> Iterator[Sounded]:
     """Each with its sound, which is made as it is asked for."""
     return ((phrase, sound(acoustic, phrase)) for phrase in phrases)
 

@@ -26,3 +26,11 @@ def mean_power(cepstrum: Floats, warp: float) -> Floats:
     to_amplitude, _ = log_spectrum_basis(cepstrum.shape[1], warp, 256)
     power = np.exp(2 * product(cepstrum, to_amplitude))
     return (power.sum(axis=1) - (power[:, 0] + power[:, -1]) / 2) / (power.shape[1] - 1)
+
+
+def postfiltered(cepstrum: Floats, warp: float, strength: float) -> Floats:
+    """Sharper formants, with the tilt and the power that they had (Eq 8 of the phonetic-vocoder paper)."""
+    sharper = cepstrum.copy()
+    sharper[:, 2:] *= 1 + strength
+    sharper[:, 0] += np.log(mean_power(cepstrum, warp) / mean_power(sharper, warp)) / 2
+    return sharper

@@ -33,3 +33,8 @@ def taps(x: Floats, d: int) -> Floats:
     found = np.zeros((len(x), 3, x.shape[1]), x.dtype)
     found[d:, 0], found[:, 1], found[:-d, 2] = x[:-d], x, x[d:]
     return found.reshape(len(x), -1)
+
+
+def in_groups(track: Floats | Ints, size: int) -> Floats:
+    """(rows, columns) to (groups, size * columns). The last row fills the last group."""
+    return np.concatenate([track, *[track[-1:]] * (-len(track) % size)]).reshape(-1, size * track.shape[1])

@@ -1,12 +1,19 @@
 """Trains a ConvolutionStack: its gradients, and the steps that follow them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
+from tts_app.core.npz import rounded
 from tts_app.numerics.convolution import ConvolutionStack, taps
 
+Slope = Callable[[Floats], Floats]  # from a network's outputs to a loss's gradient for them
+Lesson = tuple[Floats, ...]  # one sequence, as arrays that each have a row for each of its steps
+
+_BATCH = 1500  # steps
+_STEP_SIZE = 3e-3
+_WARM_UP = 0.02  # the share of training over which the step size rises
 _MOMENTUM, _SQUARE_MOMENTUM = 0.92, 0.99
 _WEIGHT_DECAY = 0.1
 # A quintic that, applied a few times, takes every singular value to about 1 (Jordan and others, 2024: Muon).
@@ -14,17 +21,63 @@ _ORTHOGONALISER, _ORTHOGONALISING_ROUNDS = (3.4445, -4.775, 2.0315), 5
 _ADAM_STEP_SIZE = 0.3  # the root mean square of one of Adam's steps, which the kernels' are scaled to match
 
 
+def untrained(
+    inputs: int, width: int, dilations: Sequence[int], outputs: int, random: np.random.Generator
+) -> tuple[Floats, ConvolutionStack]:
+    """The matrix that takes inputs to the stack's width, and the stack."""
+
+    def noise(*shape: int) -> Floats:
+        return random.standard_normal(shape, np.float32) * 0.5 * shape[-2] ** -0.5
+
+    zeros = (np.zeros(shape, np.float32) for shape in ((len(dilations), width), (width, outputs), outputs))
+    stack = ConvolutionStack(np.array(dilations), noise(len(dilations), 3 * width, width), *zeros)
+    return noise(inputs, width), stack
+
+
+def train(
+    entry: Floats,
+    stack: ConvolutionStack,
+    epochs: Iterable[Sequence[Lesson]],
+    epoch_count: int,
+    posed: Callable[..., tuple[Floats, Slope]],
+    random: np.random.Generator,
+) -> None:
+    """Changes the weights in place, and leaves them rounded for storing.
+
+    `posed` takes the arrays of some lessons, laid end to end, and gives the inputs and the loss.
+    """
+    weights = [entry, *weights_of(stack)]
+    descent = Descent(weights)
+    for epoch, lessons in enumerate(epochs):
+        count = min(sum(len(each[0]) for each in lessons) // _BATCH + 1, len(lessons))
+        for number, batch in enumerate(np.array_split(random.permutation(len(lessons)), count), 1):
+            arrays, present = _end_to_end([lessons[i] for i in batch], int(stack.dilations.max()))
+            given, slope = posed(*arrays)
+            at_entry, slopes = gradients(stack, given @ entry, present, slope)
+            done = (epoch + number / count) / epoch_count
+            descent.step([given.T @ at_entry, *slopes], _STEP_SIZE * min(done / _WARM_UP, 1 - done))
+    for weight in weights:
+        weight[:] = rounded(weight)
+
+
+def _end_to_end(batch: Sequence[Lesson], gap: int) -> tuple[list[Floats], Bools]:
+    """Each of the arrays with gaps between the lessons, and which steps are not gaps."""
+    present = np.concatenate([np.arange(len(each[0]) + gap) < len(each[0]) for each in batch])
+    joined = []
+    for parts in zip(*batch, strict=True):
+        joined.append(np.zeros((len(present), parts[0].shape[1]), parts[0].dtype))
+        joined[-1][present] = np.concatenate(parts)
+    return joined, present
+
+
 def weights_of(stack: ConvolutionStack) -> list[Floats]:
     return [stack.kernels, stack.biases, stack.output, stack.output_bias]
 
 
-def gradients(
-    stack: ConvolutionStack, x: Floats, present: Bools, slope: Callable[[Floats], Floats]
-) -> tuple[Floats, list[Floats]]:
+def gradients(stack: ConvolutionStack, x: Floats, present: Bools, slope: Slope) -> tuple[Floats, list[Floats]]:
     """A loss's gradients for the input (steps, width) and for `weights_of(stack)`.
 
-    `slope` takes the outputs to the loss's gradient for them. Many sequences may lie end to end, with as many steps
-    between them that are not `present` as the largest dilation.
+    Many sequences may lie end to end, with as many steps between them that are not `present` as the largest dilation.
     """
     x, layers = x * present[:, None], []
     for d, kernel, bias in zip(stack.dilations.tolist(), stack.kernels, stack.biases, strict=True):

@@ -7,6 +7,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.plan import BREAK_NAMES, Break, Plan, PlannedSyllable
+from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.utterance import Utterance
 from tts_app.prosody.break_syntax import BreakSyntax
 from tts_app.prosody.calibration import Calibration
@@ -16,9 +17,9 @@ from tts_app.prosody.past_edges import at_exact_rate, with_full_tones
 from tts_app.prosody.patterns import FACTORS, Patterns, levels_of
 from tts_app.prosody.plm import Labeller, Round, fit_transitions
 from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE, RateNormalizer
-from tts_app.prosody.register import Register
+from tts_app.prosody.register import Register, levelled
 from tts_app.prosody.states import StateSyntax, Transitions, state_chances
-from tts_app.prosody.values import PAUSES, Labels, Prosody
+from tts_app.prosody.values import PAUSES, Labels, Measured, Prosody
 from tts_app.prosody.widening import Widening
 
 _PARAGRAPH_PAUSE = 1.6  # times a sentence's; no corpus here has paragraphs to learn it from
@@ -52,7 +53,7 @@ class ProsodyModel:
         prosody = self.rate_normalizer.invert(self.widening.apply(neutral), tones, pace)
         prosody = replace(prosody, pause=prosody.pause * self._lengthening(paragraphs, context, rate))
         prosody = at_exact_rate(with_full_tones(prosody, tones, rate, self.register), rate, context.lengths)
-        return list(_as_plans(utterances, Labels(breaks, states), prosody))
+        return list(as_plans(utterances, Labels(breaks, states), prosody))
 
     def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:
         """The pause that `plan` would put after each syllable, far more quickly than by planning at each rate."""
@@ -64,6 +65,15 @@ class ProsodyModel:
             return self.rate_normalizer.invert_pauses(neutral, 1 / rate) * self._lengthening(paragraphs, context, rate)
 
         return pauses
+
+    def label(self, context: Context, measurements: Sequence[Measured], speakers: Ints) -> tuple[Labels, Measured]:
+        """Explains recorded utterances, given the measurements and the speaker of each. With the labels comes the
+        prosody that they were found in: each speaker's, given this model's range of pitch and energy."""
+        paces = np.clip([each.duration.mean() for each in measurements], 1 / FASTEST, 1 / SLOWEST)
+        tones, pace = context.sound("tone"), np.repeat(paces, context.lengths)
+        measured = Measured.join([levelled(each) for each in measurements])
+        recorded = self.register.impose(measured, tones, np.repeat(speakers, context.lengths))
+        return self.labeller.label(context, self.rate_normalizer.normalize(recorded, tones, pace), pace), recorded
 
     def _lengthening(self, ends_paragraph: Sequence[bool], context: Context, rate: float) -> Floats:
         factor = self.calibration.lengthening(context, rate)
@@ -142,7 +152,7 @@ def _one_pause_type(breaks: Ints) -> Ints:
     return np.where(PAUSES[breaks], Break.B3, breaks)
 
 
-def _as_plans(utterances: Sequence[Utterance], labels: Labels, prosody: Prosody) -> Iterator[Plan]:
+def as_plans(utterances: Sequence[Utterance], labels: Labels, prosody: Prosody) -> Iterator[Plan]:
     columns = labels.breaks, prosody.duration, prosody.pause, prosody.pitch, prosody.energy, labels.states
     rows = zip(*(column.tolist() for column in columns), strict=True)
     for utterance in utterances:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.plan import PAUSING_BREAKS, Break
+from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, Plan
 
 STATES = 16
 PAUSES = np.array([kind in PAUSING_BREAKS for kind in Break])  # by Break
@@ -47,3 +47,11 @@ class Labels:
 
     def select(self, rows: Bools) -> "Labels":
         return Labels(self.breaks[rows], self.states[rows])
+
+
+def prosody_of(plan: Plan) -> Prosody:
+    return Prosody(*(np.array([getattr(s, field.name) for s in plan.syllables]) for field in fields(Prosody)))
+
+
+def breaks_of(plan: Plan) -> Ints:
+    return np.array([BREAK_NAMES.index(s.break_type) for s in plan.syllables])

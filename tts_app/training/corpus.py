@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from tts_app.analysis.aligner import FEWEST_FRAMES_A_SYLLABLE
+from tts_app.analysis.chain import FEWEST_FRAMES_A_SYLLABLE
+from tts_app.analysis.hearing import why_not_speech
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
@@ -17,9 +18,6 @@ from tts_app.training.transcripts import Transcript, transcribe
 from tts_app.training.workshop import Workshop
 
 _LONGEST_CLIP = 60.0  # seconds; the aligner's memory grows with the square of this
-_QUIETEST_PEAK = 1e-3
-_LEVEL_WINDOW = 8 * HOP
-_LEAST_CONTRAST = 1.5  # between the amplitudes of the loudest window and the quietest; hiss and hum have less
 
 
 @dataclass(frozen=True)
@@ -72,8 +70,5 @@ def _check_row(row: Row) -> tuple[Path, str, Transcript] | str:
 def _check_sound(samples: Floats, syllables: int) -> None:
     if len(samples) <= HOP * FEWEST_FRAMES_A_SYLLABLE * syllables:
         raise TTSError(f"{len(samples) / SAMPLE_RATE:.2f} s is too short for {syllables} syllables")
-    if abs(samples).max() < _QUIETEST_PEAK:
-        raise TTSError("its audio is silent")
-    levels = samples[: len(samples) - len(samples) % _LEVEL_WINDOW].reshape(-1, _LEVEL_WINDOW).std(axis=1)
-    if levels.max() < _LEAST_CONTRAST * levels.min():
-        raise TTSError("its audio is a steady noise, with no speech")
+    if fault := why_not_speech(samples):
+        raise TTSError(f"its audio is {fault}")

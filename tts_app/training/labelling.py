@@ -10,7 +10,6 @@ from tts_app.core.frames import Frames
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.context import Context
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.register import levelled
 from tts_app.prosody.values import Measured
 from tts_app.training.alignment import align_all, samples_of
 from tts_app.training.corpus import Clip
@@ -34,12 +33,8 @@ def own_rate(recordings: Sequence[Recording]) -> float:
 
 
 def label_breaks(model: ProsodyModel, recordings: Sequence[Recording]) -> tuple[list[Ints], Measured]:
-    """Each recording's breaks, and the prosody that they were found in: that of all the recordings, with each
-    speaker given the model's range of pitch and energy."""
+    """Each recording's breaks, and the prosody that `ProsodyModel.label` found them in."""
     context = Context.of([each.clip.utterance for each in recordings])
-    tones, pace = context.sound("tone"), np.repeat(1 / rates_of(recordings), context.lengths)
     speakers = np.unique([each.clip.speaker for each in recordings], return_inverse=True)[1]
-    measured = Measured.join([levelled(each.measured) for each in recordings])
-    recorded = model.register.impose(measured, tones, np.repeat(speakers, context.lengths))
-    breaks = model.labeller.label(context, model.rate_normalizer.normalize(recorded, tones, pace), pace).breaks
-    return np.split(breaks, np.cumsum(context.lengths)[:-1]), recorded
+    labels, recorded = model.label(context, [each.measured for each in recordings], speakers)
+    return np.split(labels.breaks, np.cumsum(context.lengths)[:-1]), recorded

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tts_app.analysis.aligner import FEWEST_FRAMES_A_SYLLABLE, Alignment, Sample, shipped_aligner
+from tts_app.analysis.aligner import Alignment, Sample, shipped_aligner
+from tts_app.analysis.chain import FEWEST_FRAMES_A_SYLLABLE
 from tts_app.core.arrays import Ints
 from tts_app.core.errors import TTSError
 from tts_app.core.frames import WARP, Frames

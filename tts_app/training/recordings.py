@@ -34,7 +34,7 @@ class Recording:
         """For the acoustic model, at the usual loudness."""
         cepstrum = self.frames.cepstrum.copy()
         cepstrum[:, 0] += (LOUDNESS - self.measured.energy.mean()) * np.log(10) / 20
-        readings = [syllable.pinyin for syllable in self.clip.utterance.syllables]
+        readings = self.clip.utterance.readings
         return Example(replace(self.frames, cepstrum=cepstrum), readings, breaks, self.bounds, self.measured.pitch)
 
 
@@ -74,7 +74,7 @@ def sort_clips(
     limits = misfit_limits(clips, alignments)
     recordings, faults = [], []
     for clip, analysed, alignment in zip(clips, frames, alignments, strict=True):
-        measured = measure(analysed, clip.utterance, alignment.bounds)
+        measured = measure(analysed, clip.utterance.readings, alignment.bounds)
         fault = mismatch(analysed, alignment, limits[clip.speaker])
         if not fault and np.isnan(measured.pitch).mean() > 0.5:
             fault = "most of its syllables have no pitch"

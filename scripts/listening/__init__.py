@@ -1,0 +1,1 @@
+"""Trains the models that listen to any speaker, in voices/shared."""

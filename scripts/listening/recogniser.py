@@ -1,0 +1,59 @@
+"""Trains the Recogniser to give each step the state that the shipped aligner gave it."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from scipy.special import softmax
+
+from scripts.listening.distortions import distorted
+from tts_app.analysis.aligner import batches, shipped_aligner
+from tts_app.analysis.chain import STATE_COUNT
+from tts_app.analysis.recogniser import BANDS, GROUP, Recogniser, band_power, inputs
+from tts_app.audio.sound_files import read_sound
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.frames import SAMPLE_RATE
+from tts_app.numerics.convolution import in_groups
+from tts_app.numerics.descent import Lesson, Slope, train, untrained
+from tts_app.training.alignment import samples_of
+from tts_app.training.recordings import Recording
+from tts_app.training.workshop import Workshop
+
+_EPOCHS = 12
+_WIDTH = 128
+_DILATIONS = (1, 1, 2, 3, 1, 2, 4, 1)
+_SMOOTHING = 0.03  # the share of each label that goes to all states; some labels are wrong
+
+
+def labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
+    """The band powers of each, and the state of each step."""
+    samples, aligner = samples_of([r.clip for r in recordings], [r.frames for r in recordings]), shipped_aligner()
+    found = {}
+    for batch in batches(samples):
+        for i, path in zip(batch, aligner.paths([samples[i] for i in batch]), strict=True):
+            power = band_power(read_sound(recordings[i].clip.audio, SAMPLE_RATE))
+            found[i] = power[: len(path)], samples[i].chain[path][: len(power)]
+    return [found[i] for i in range(len(samples))]
+
+
+def fit_recogniser(examples: Sequence[tuple[Floats, Ints]], workshop: Workshop) -> Recogniser:
+    random = np.random.default_rng(0)
+    entry, network = untrained(GROUP * BANDS, _WIDTH, _DILATIONS, GROUP * STATE_COUNT, random)
+
+    def lessons() -> Iterable[Lesson]:
+        for power, states in (distorted(*each, random) for each in examples):
+            yield inputs(power), in_groups(states[:, None], GROUP)
+
+    epochs = (list(lessons()) for _ in workshop.progress("Recogniser epochs", range(_EPOCHS), _EPOCHS))
+    train(entry, network, epochs, _EPOCHS, _posed, random)
+    counts = np.bincount(np.concatenate([states for _, states in examples]), minlength=STATE_COUNT) + 1
+    return Recogniser(entry, network, np.log(counts / counts.sum()).astype(np.float32))
+
+
+def _posed(given: Floats, states: Ints) -> tuple[Floats, Slope]:
+    def slope(found: Floats) -> Floats:
+        """Of the cross-entropy."""
+        chances = softmax(found.reshape(-1, STATE_COUNT), axis=1) - _SMOOTHING / STATE_COUNT
+        chances[np.arange(len(chances)), states.ravel()] -= 1 - _SMOOTHING
+        return chances.reshape(found.shape) / len(chances)
+
+    return given, slope

@@ -1,0 +1,90 @@
+"""Runs the model backwards: from a recording and its text to a Plan."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from tts_app.analysis.agreement import check_agreement
+from tts_app.analysis.chain import borders_of, chain_of, frame_bounds
+from tts_app.analysis.following import follow
+from tts_app.analysis.hearing import NO_PITCH, hear
+from tts_app.analysis.measurements import measure
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.files import PathLike
+from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames
+from tts_app.core.npz import unpack
+from tts_app.core.plan import Plan, join_plans, rate_of
+from tts_app.core.resources import resource
+from tts_app.core.utterance import Utterance
+from tts_app.documents.dictionary import Dictionary, personal_words
+from tts_app.documents.document import Document
+from tts_app.documents.scripts import script_of
+from tts_app.engine.plan_check import speakable
+from tts_app.engine.sentences import sentences
+from tts_app.engine.skipped import warning_of_skipped
+from tts_app.prosody.context import Context
+from tts_app.prosody.model import ProsodyModel, as_plans
+from tts_app.prosody.register import Register
+from tts_app.prosody.values import Measured
+
+_FOLLOWING = 0.2  # the share of the time that it takes
+_MOST_UNTRACKED = 0.8  # of the syllables
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    samples: Floats  # mono float32 at SAMPLE_RATE
+    utterances: Sequence[Utterance]
+    bounds: Ints  # (syllables, 3) the frames at which each starts, turns to its final, and ends
+    plan: Plan  # as long as the recording
+
+    @property
+    def rate(self) -> float:
+        return rate_of(self.plan)
+
+
+def analyze(audio: PathLike, text: str | Document) -> Plan:
+    """How each syllable of the text was spoken in a sound file. A Synthesizer can `render` the result."""
+    return analyse_recording(audio, text).plan
+
+
+def analyse_recording(
+    path: PathLike, text: str | Document, progress: Callable[[float], None] = lambda done: None
+) -> Analysis:
+    """`progress` is told the share that is done. If it raises, the analysis stops."""
+    utterances = [each.utterance for each in sentences(script_of(text), personal_words(Dictionary()))]
+    heard = hear(path)
+    chain = chain_of([word for each in utterances for word in each.words])
+    following = follow(heard.log_chances, *chain, lambda done: progress(_FOLLOWING * done))
+    check_agreement(following, [syllable for each in utterances for syllable in each.syllables], heard.name)
+    bounds, context = frame_bounds(borders_of(following.path)), Context.of(utterances)
+    frames = heard.frames(lambda done: progress(_FOLLOWING + (1 - _FOLLOWING) * done))
+    each_bounds = np.split(bounds, np.cumsum(context.lengths)[:-1])
+    measurements = [_measure(frames, *each) for each in zip(utterances, each_bounds, strict=True)]
+    measured, tones = Measured.join(measurements), context.sound("tone")
+    untracked = np.isnan(measured.pitch)
+    if untracked.mean() > _MOST_UNTRACKED:
+        raise heard.refusal(NO_PITCH)
+
+    labels, _ = shipped_prosody().label(context, measurements, np.zeros(len(utterances), int))
+    starts = np.append(bounds[:, 0] / FRAME_RATE, len(heard.samples) / SAMPLE_RATE)
+    prosody = replace(
+        measured,
+        pitch=np.where(untracked, Register.fit(measured, tones).tone_pitch[tones], measured.pitch),
+        pause=np.maximum(starts[1:] - bounds[:, 2] / FRAME_RATE, 0),
+    )
+    plan = speakable(join_plans(warning_of_skipped(as_plans(utterances, labels, prosody), at_end=True)))
+    plan.lead = float(starts[0])
+    return Analysis(heard.samples, utterances, bounds, plan)
+
+
+@cache
+def shipped_prosody() -> ProsodyModel:
+    """One for any speaker. `scripts/listening/train.py` makes it."""
+    return unpack(ProsodyModel, resource("voices", "shared", "prosody.npz").read_bytes())
+
+
+def _measure(frames: Frames, utterance: Utterance, bounds: Ints) -> Measured:
+    return measure(frames[bounds[0, 0] : bounds[-1, 2]], utterance.readings, bounds - bounds[0, 0])

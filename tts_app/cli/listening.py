@@ -1,0 +1,84 @@
+"""The commands that take a recording, and the one that speaks a coded one."""
+
+import os
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import suppress
+
+from tts_app.analysis.recording import Analysis, analyse_recording
+from tts_app.audio.sound_files import write_sound
+from tts_app.cli.progress import progress_bar
+from tts_app.codec import coding
+from tts_app.core.arrays import Floats
+from tts_app.core.errors import TTSError
+from tts_app.core.files import check_replaceable, whole_file
+from tts_app.core.frames import SAMPLE_RATE
+from tts_app.core.rate import parse_recording_rate, written_rate
+from tts_app.documents.document import Document
+from tts_app.documents.plan_files import check_plan_path, plan_textgrid, write_plan
+from tts_app.documents.plan_formats import plan_json, plan_table
+from tts_app.documents.scripts import read_document
+from tts_app.retiming.retimer import Retimer
+
+
+def analyze(arguments: Namespace) -> None:
+    if arguments.output is not None:
+        _check_output(arguments.output, arguments.audio, arguments.file)
+        check_plan_path(arguments.output)
+    document = _document(arguments)
+    plan = _analysis(arguments, document).plan
+    if arguments.output is not None:
+        write_plan(arguments.output, plan, document)
+    elif arguments.json or arguments.textgrid:
+        sys.stdout.buffer.write(plan_json(plan) if arguments.json else plan_textgrid(plan).encode())
+    else:
+        print(plan_table(plan))
+
+
+def retime(arguments: Namespace) -> None:
+    _check_output(arguments.output, arguments.audio, arguments.file)
+    written_rate(arguments.rate)
+
+    def blocks() -> Iterator[Floats]:
+        """Lazily, so that a name that cannot be written is refused first."""
+        analysis = _analysis(arguments, document := _document(arguments))
+        pieces, done = Retimer(analysis).stream(parse_recording_rate(arguments.rate, analysis.rate)), 0
+        with progress_bar(len(document.text), shown=True) as progress:
+            for piece in pieces:
+                done += len(piece.plan.syllables)
+                progress(done / len(analysis.bounds))
+                yield piece.samples
+
+    write_sound(arguments.output, blocks(), SAMPLE_RATE)
+
+
+def encode(arguments: Namespace) -> None:
+    _check_output(arguments.output, arguments.audio, arguments.file)
+    has_text = arguments.text is not None or arguments.file is not None
+    data = coding.encode(arguments.audio, _document(arguments) if has_text else None)
+    with whole_file(arguments.output) as scratch:
+        scratch.write_bytes(data)
+
+
+def decode(arguments: Namespace) -> None:
+    _check_output(arguments.output, arguments.coded)
+    pieces = coding.decoded_pieces(arguments.coded, arguments.rate, arguments.voice)
+    write_sound(arguments.output, (piece.samples for piece in pieces), SAMPLE_RATE)
+
+
+def _analysis(arguments: Namespace, document: Document) -> Analysis:
+    with progress_bar(len(document.text), shown=True) as progress:
+        return analyse_recording(arguments.audio, document, progress)
+
+
+def _document(arguments: Namespace) -> Document:
+    return Document(arguments.text) if arguments.file is None else read_document(arguments.file, arguments.encoding)
+
+
+def _check_output(output: str, *inputs: str | None) -> None:
+    check_replaceable(output)
+    for each in filter(None, inputs):
+        with suppress(OSError):
+            if os.path.samefile(output, each):  # noqa: PTH121
+                raise TTSError(f"{output!r} is being read, and would be lost: give -o another name")

@@ -1,0 +1,92 @@
+"""Rebuilds speech from a Transcription: a voice's HMMs, held for the state durations that were sent, at its pitch."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from tts_app.acoustic.context import PHONE_STATES, phrase_features
+from tts_app.acoustic.layout import Layout
+from tts_app.analysis.chain import STEP
+from tts_app.codec.plans import bare_plan
+from tts_app.codec.transcription import SLOT, Transcription
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.frames import FRAME_RATE, WARP, Frames
+from tts_app.core.plan import PITCH_COEFFICIENTS, Break, Plan, PlannedSyllable
+from tts_app.numerics import legendre
+from tts_app.numerics.cepstrum import postfiltered
+from tts_app.prosody.values import Prosody
+from tts_app.voice.voice import Voice
+
+_POSTFILTER = 0.0
+_PAUSE_LIMITS, _PAUSE_BREAKS = (0.001, 0.18, 0.45), np.array([Break.B1, Break.B2_2, Break.B3, Break.B4])  # seconds
+_LEVEL_WEIGHT = np.array([0.5, 1, 1, 1])  # the tune moves a tone's level more than its shape
+
+
+@dataclass(frozen=True)
+class PhoneticSpeech:
+    """It stands in for an AcousticModel, to speak the syllables of its own `plan`."""
+
+    heard: Transcription
+    usual_durations: Floats  # (phones, 3)
+    voice: Voice
+
+    def plan(self) -> Plan:
+        """No tones were sent. The HMMs want them as context, so each syllable gets the one nearest to its pitch."""
+        seconds, register = STEP / FRAME_RATE, self.voice.prosody.register
+        finals = zip(self._starts[:-1] + self.heard.durations[:, :3].sum(axis=1), self._starts[1:], strict=True)
+        pitch = np.array([legendre.fit(self._log_f0(np.linspace(*each, 12)), PITCH_COEFFICIENTS) for each in finals])
+        theirs = pitch + np.array([register.pitch_mean - pitch[:, 0].mean(), 0, 0, 0])
+        tones = np.square((theirs[:, None] - register.tone_pitch[:-1]) * _LEVEL_WEIGHT).sum(axis=2).argmin(axis=1)
+        lead, pauses = np.split(seconds * self.heard.silences, [1])
+        return bare_plan(
+            [f"{base}{tone + 1}" for base, tone in zip(self.heard.bases, tones, strict=True)],
+            np.append(_PAUSE_BREAKS[np.searchsorted(_PAUSE_LIMITS, pauses[:-1])], Break.B4),
+            Prosody(pitch, seconds * np.diff(self._starts), self.heard.energy, pauses),
+            float(lead[0]),
+        )
+
+    def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames:
+        rows, acoustic = slice(phrase[0].span[0], phrase[-1].span[1]), self.voice.acoustic
+        features = phrase_features(phrase)
+        durations = self._state_durations(acoustic.durations(features, lengths), rows)
+        log_f0 = self._log_f0(self._steps(rows, durations.sum(axis=1)))
+        layout = Layout.with_pitch(features, durations, log_f0)
+        frames = acoustic.play(layout, np.array([s.energy for s in phrase]), lengths)
+        slots = np.minimum(np.rint(self._steps(rows, lengths) / SLOT).astype(int), len(self.heard.pitch) - 1)
+        f0 = np.where(np.isnan(self.heard.pitch[slots]), 0, frames.f0)
+        return replace(frames, f0=f0, cepstrum=postfiltered(frames.cepstrum, WARP, _POSTFILTER))
+
+    @cached_property
+    def _starts(self) -> Ints:
+        return np.append(0, np.cumsum(self.heard.durations.sum(axis=1)))
+
+    @cached_property
+    def _voiced(self) -> tuple[Floats, Floats]:
+        slots = np.flatnonzero(~np.isnan(self.heard.pitch))
+        return SLOT * slots.astype(float), self.heard.pitch[slots]
+
+    def _log_f0(self, steps: Floats) -> Floats:
+        return np.interp(steps, *self._voiced)
+
+    def _steps(self, rows: slice, lengths: Ints) -> Floats:
+        """Where each frame of these syllables lies in the Transcription, when each has so many."""
+        ends = np.append(0, np.cumsum(lengths))
+        return np.interp(np.arange(ends[-1]), ends, self._starts[rows.start : rows.stop + 1])
+
+    def _state_durations(self, natural: Ints, rows: slice) -> Ints:
+        """The recogniser has three states a phone, and a voice five. The voice's are stretched where the
+        recogniser's were longer than usual."""
+        durations = []
+        for own, sent, phones in zip(natural, self.heard.durations[rows], self.heard.phones[rows], strict=True):
+            halves = zip(own.reshape(2, PHONE_STATES), self.usual_durations[phones], (0, 3), strict=True)
+            borders = [np.interp(_shares(x)[1:], _shares(usual), _shares(sent)[at : at + 4]) for x, usual, at in halves]
+            frames = np.rint(np.concatenate(borders) * own.sum()).astype(int) - np.arange(1, len(own) + 1)
+            spare = np.clip(np.maximum.accumulate(frames), 0, own.sum() - len(own))  # past each state's first frame
+            durations.append(np.diff(spare, prepend=0) + 1)
+        return np.array(durations)
+
+
+def _shares(durations: Floats | Ints) -> Floats:
+    return np.append(0, np.cumsum(durations)) / durations.sum()

@@ -1,0 +1,28 @@
+"""Takes a speaker's own pauses to another rate."""
+
+import numpy as np
+
+from tts_app.core.arrays import Floats
+from tts_app.core.rate import within_range
+from tts_app.prosody.context import UNPUNCTUATED, Context
+from tts_app.prosody.model import ProsodyModel
+
+SHORTEST_PAUSE = 0.055  # seconds
+_LONGEST_BREATH = 0.5  # seconds; the rest of a longer silence is not phrasing
+
+
+def converted_pauses(
+    pauses: Floats, context: Context, model: ProsodyModel, own: float, rate: float, kept: Floats | float = 1.0
+) -> Floats:
+    """Each grows or shrinks as the model's do from the speaker's `own` rate, and only its share that is `kept` stays.
+
+    The rest of a long silence stretches as syllables do, and so does the silence after the last.
+    """
+    before, after = (
+        model.rate_normalizer.pause_growth(1 / each) * model.calibration.lengthening(context, each)
+        for each in map(within_range, (own, rate))
+    )
+    breath = np.append(np.minimum(pauses[:-1], _LONGEST_BREATH), 0)
+    pauses = breath * kept * after / before + (pauses - breath) * own / rate
+    is_marked = (context.juncture > UNPUNCTUATED) | context.last
+    return np.where(is_marked | (pauses >= SHORTEST_PAUSE), pauses, 0)

@@ -1,0 +1,72 @@
+"""Speaks a recording at another rate: its own frames, on the clock of a new Plan."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from tts_app.analysis.recording import Analysis, analyse_recording, shipped_prosody
+from tts_app.audio.speech import Speech, join_speech
+from tts_app.core.files import PathLike
+from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames
+from tts_app.core.plan import BREAK_NAMES, Plan
+from tts_app.core.rate import parse_recording_rate, written_rate
+from tts_app.documents.document import Document
+from tts_app.retiming.pauses import Repausing
+from tts_app.retiming.warping import Warping
+from tts_app.vocoder.mixed_excitation import Vocoder
+
+_BEFORE_ADDED_PAUSE = 1.2  # how much longer a syllable becomes by ending a phrase
+_PIECE = 0.8  # seconds; a piece ends with the syllable that passes this
+
+
+def retime(audio: PathLike, text: str | Document, rate: float | str) -> Speech:
+    """The same person, saying the text of a sound file at another rate. "1.5x" is relative to the recording's."""
+    written_rate(rate)
+    analysis = analyse_recording(audio, text)
+    return join_speech(Retimer(analysis).stream(parse_recording_rate(rate, analysis.rate)))
+
+
+class Retimer:
+    def __init__(self, analysis: Analysis) -> None:
+        self._recorded, self._rate = analysis.plan, analysis.rate
+        self._pauses = Repausing(shipped_prosody(), analysis.utterances, analysis.plan)
+        self._warping = Warping(analysis.samples, analysis.bounds)
+        self._plans = lru_cache(maxsize=2)(self.plan)
+
+    def plan(self, rate: float) -> Plan:
+        """The speaker's own syllables, with their pitch and energy."""
+        syllables = self._recorded.syllables
+        pauses, breaks = self._pauses.at(rate)
+        durations = np.array([s.duration for s in syllables])
+        durations[(pauses > 0) & np.array([s.pause == 0 for s in syllables])] *= _BEFORE_ADDED_PAUSE
+        durations /= durations.mean() * rate
+        changes = zip(syllables, durations.tolist(), pauses.tolist(), breaks, strict=True)
+        changed = (replace(s, duration=x, pause=pause, break_type=BREAK_NAMES[kind]) for s, x, pause, kind in changes)
+        return Plan(changed, self._recorded.lead * self._rate / rate, self._recorded.skipped)
+
+    def stream(self, rate: float | Callable[[], float], first: int = 0) -> Iterator[Speech]:
+        """From the syllable `first` on. A function for `rate` is asked again at each piece."""
+        vocoder, index, owed, after_pause = Vocoder(), first, 0.0, True
+
+        def frames_in(seconds: float) -> int:
+            """The remainder is carried, so times never drift."""
+            nonlocal owed
+            count, owed = divmod(owed + seconds * FRAME_RATE + 1e-6, 1)
+            return int(count)
+
+        while index < len(self._recorded.syllables):
+            plan = self._plans(rate() if callable(rate) else rate)
+            start, lead = index, 0.0 if index else plan.lead
+            parts = [] if index else [self._warping.silence(0, frames_in(lead))]
+            while index < len(plan.syllables) and plan.syllables[index].start < plan.syllables[start].start + _PIECE:
+                syllable = plan.syllables[index]
+                length, pause = frames_in(syllable.duration), frames_in(syllable.pause)
+                parts += [self._warping.syllable(index, length, after_pause, pause > 0)]
+                parts += [self._warping.silence(index + 1, pause)]
+                index, after_pause = index + 1, pause > 0
+            frames = Frames.join(parts)
+            samples = [vocoder.render(frames[at : at + FRAME_RATE]) for at in range(0, len(frames), FRAME_RATE)]
+            piece = Plan(plan.syllables[start:index], lead, () if start else plan.skipped)
+            yield Speech(np.concatenate(samples), SAMPLE_RATE, piece)
