@@ -23,6 +23,14 @@
         <translation>打开(&amp;O)…</translation>
     </message>
     <message>
+        <source>Open Recor&amp;ding…</source>
+        <translation>打开录音(&amp;D)…</translation>
+    </message>
+    <message>
+        <source>&amp;Close Recording</source>
+        <translation>关闭录音(&amp;C)</translation>
+    </message>
+    <message>
         <source>&amp;Save</source>
         <translation>保存(&amp;S)</translation>
     </message>
@@ -359,8 +367,16 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>语音</translation>
     </message>
     <message>
+        <source>{} retimed</source>
+        <translation>{} 变速</translation>
+    </message>
+    <message>
         <source>The file has no name: type one after the folder</source>
         <translation>缺少文件名：请在文件夹后面输入</translation>
+    </message>
+    <message>
+        <source>“{}” is the recording itself: choose another name</source>
+        <translation>“{}”就是这段录音本身：请换一个文件名</translation>
     </message>
     <message>
         <source>File &amp;name:</source>
@@ -562,6 +578,14 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>“{}”已存在。要替换吗？</translation>
     </message>
     <message>
+        <source>Open Recording</source>
+        <translation>打开录音</translation>
+    </message>
+    <message>
+        <source>Sound files</source>
+        <translation>音频文件</translation>
+    </message>
+    <message>
         <source>Save As</source>
         <translation>另存为</translation>
     </message>
@@ -682,6 +706,26 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <source>{0} has {1} characters, and its pinyin has {2}: give one for each</source>
         <translation>“{0}”有 {1} 个字，拼音却有 {2} 个：请为每个字各写一个</translation>
     </message>
+    <message>
+        <source>{0} goes on after the text has ended, at {1} s: give exactly the spoken words</source>
+        <translation>文本已结束，但 {0} 在 {1} 秒处仍有语音：请给出与录音完全一致的文本</translation>
+    </message>
+    <message>
+        <source>{0} does not match the text at {1} s, where the text is selected: give exactly the spoken words</source>
+        <translation>{0} 在 {1} 秒处与选中的文本不符：请给出与录音完全一致的文本</translation>
+    </message>
+    <message>
+        <source>The speech in {0} ends at {1} s, where the text is selected: give exactly the spoken words</source>
+        <translation>{0} 的语音在 {1} 秒处结束，只读到选中的文本：请给出与录音完全一致的文本</translation>
+    </message>
+    <message>
+        <source>{0} is silent: choose a recording of someone speaking Mandarin</source>
+        <translation>{0} 没有声音：请选择一段普通话录音</translation>
+    </message>
+    <message>
+        <source>{0} is not a sound file that can be read: choose a recording, such as a WAV, FLAC or MP3</source>
+        <translation>{0} 不是可读取的音频文件：请选择 WAV、FLAC 或 MP3 等格式的录音</translation>
+    </message>
 </context>
 <context>
     <name>Loudspeaker</name>
@@ -800,6 +844,10 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>← → choose · ↑ ↓ pitch · + − length · P pause · [ ] its length · Space hear</source>
         <translation>← → 选择 · ↑ ↓ 音高 · + − 时长 · P 停顿 · [ ] 停顿长短 · 空格 试听</translation>
+    </message>
+    <message>
+        <source>A recording cannot be edited · ← → choose · Space hear</source>
+        <translation>录音不能编辑 · ← → 选择 · 空格 试听</translation>
     </message>
     <message>
         <source>Speech editor</source>
@@ -1041,6 +1089,10 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>正常</translation>
     </message>
     <message>
+        <source>As recorded</source>
+        <translation>原速</translation>
+    </message>
+    <message>
         <source>Fast</source>
         <translation>快</translation>
     </message>
@@ -1127,6 +1179,56 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>&amp;Clear List</source>
         <translation>清空列表(&amp;C)</translation>
+    </message>
+</context>
+<context>
+    <name>RecordingBar</name>
+    <message>
+        <source>Analysis progress</source>
+        <translation>分析进度</translation>
+    </message>
+    <message>
+        <source>Analysing {}</source>
+        <translation>正在分析 {}</translation>
+    </message>
+    <message>
+        <source>Cancel</source>
+        <translation>取消</translation>
+    </message>
+    <message>
+        <source>Cancel the analysis</source>
+        <translation>取消分析</translation>
+    </message>
+    <message>
+        <source>spoken at {:.1f} syllables a second</source>
+        <translation>原速每秒 {:.1f} 个音节</translation>
+    </message>
+    <message>
+        <source>Recording: {}</source>
+        <translation>录音：{}</translation>
+    </message>
+    <message>
+        <source>Close</source>
+        <translation>关闭</translation>
+    </message>
+    <message>
+        <source>Close the recording, and go back to the voice</source>
+        <translation>关闭录音，改用合成语音</translation>
+    </message>
+</context>
+<context>
+    <name>RecordingOpener</name>
+    <message>
+        <source>A recording needs its words: type or open them first, and then open the recording</source>
+        <translation>录音需要对应的文本：请先输入或打开文本，再打开录音</translation>
+    </message>
+    <message>
+        <source>The text has changed, so “{}” was not opened: open it again</source>
+        <translation>文本已更改，因此未打开“{}”：请重新打开</translation>
+    </message>
+    <message>
+        <source>The text has changed, so “{}” is closed and the voice reads</source>
+        <translation>文本已更改，因此已关闭“{}”，改用合成语音朗读</translation>
     </message>
 </context>
 <context>

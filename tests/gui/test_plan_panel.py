@@ -27,7 +27,7 @@ class User:
     def __init__(self, model, synthesizer):
         self.model, self.synthesizer = model, synthesizer
         self.window, self.text_box = QWidget(), QLineEdit()
-        self.panel = PlanPanel(model, SimpleNamespace(synthesizer=lambda document: synthesizer))
+        self.panel = PlanPanel(model, SimpleNamespace(speaker=lambda document: synthesizer))
         self.editor, self.heard, self.visited = self.panel.editor, [], []
         self.panel.audition.connect(lambda span: self.heard.append(model.document.text[slice(*span)]))
         self.panel.sentence_chosen.connect(self.visited.append)

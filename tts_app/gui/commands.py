@@ -14,6 +14,8 @@ class Commands(QObject):
         super().__init__(parent)
         self.new = self._action(self.tr("Ne&w"), "Ctrl+N")
         self.open = self._action(self.tr("&Open…"), "Ctrl+O")
+        self.open_recording = self._action(self.tr("Open Recor&ding…"), "Ctrl+Shift+O")
+        self.close_recording = self._action(self.tr("&Close Recording"), "Ctrl+W")
         self.save = self._action(self.tr("&Save"), "Ctrl+S")
         self.save_as = self._action(self.tr("Save &As…"), "Ctrl+Shift+S")
         self.export = self._action(self.tr("E&xport…"), "Ctrl+E")
@@ -63,6 +65,7 @@ class Commands(QObject):
         menus: dict[str, list[QAction | QMenu | None]] = {
             self.tr("&File"): [
                 self.new, self.open, files.recent_menu, files.encoding_menu, files.recover_action, _GAP,
+                self.open_recording, self.close_recording, _GAP,
                 self.save, self.save_as, self.export, _GAP, self.quit,
             ],
             self.tr("&Edit"): [

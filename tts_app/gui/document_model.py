@@ -1,20 +1,25 @@
 """The open Document, and the one history of its text and its edits."""
 
 from dataclasses import replace
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from tts_app.core.script import Mark, Span
 from tts_app.documents.document import Document
+from tts_app.gui.recording.recorded_text import RecordedText
+
+if TYPE_CHECKING:
+    from tts_app.gui.recording.recording import Recording
 
 _LONGEST_TYPING = 20  # characters that one Undo takes back
 _MOST_STEPS = 1000
 
 
 class DocumentModel(QObject):
-    """Only the UI thread changes it. Any thread may read `document`, which is never changed in place."""
+    """Only the UI thread changes it. Any thread may read `document` and `spoken`, which never change in place."""
 
     changed = Signal()  # after every change, of whatever kind
     replaced = Signal(int, int, str)  # the start and end that the old text had, and what stands there now
@@ -22,13 +27,25 @@ class DocumentModel(QObject):
     delivery_changed = Signal()  # its rate, pitch or voice
     modified_changed = Signal(bool)
     revisited = Signal(int)  # the place in the text that an Undo or a Redo has changed
+    recording_changed = Signal()  # one has been opened or closed
+    recording_outdated = Signal(Path)  # a change to the document has closed this one
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
         self.document = Document()
+        self._recorded: RecordedText | None = None
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_MOST_STEPS)
         self.undo_stack.cleanChanged.connect(self._tell_modified)
+
+    @property
+    def spoken(self) -> Document:
+        """What is heard and shown: the document, or while a recording is open, its text at the recording's rate."""
+        return self._recorded or self.document
+
+    @property
+    def recording(self) -> "Recording | None":
+        return self._recorded.recording if self._recorded else None
 
     @property
     def is_modified(self) -> bool:
@@ -39,6 +56,7 @@ class DocumentModel(QObject):
         self.undo_stack.setClean()
 
     def load(self, document: Document, *, modified: bool = False) -> None:
+        self._outdate_recording()
         self.document = document
         self.undo_stack.clear()
         if modified:
@@ -64,6 +82,28 @@ class DocumentModel(QObject):
             self.delivery_changed.emit()
             self.changed.emit()
 
+    def set_rate(self, rate: float | None) -> None:
+        """Of the recording if one is open, and the document then keeps its own."""
+        if not self._recorded:
+            self.set_delivery(rate=rate)
+        elif rate != self._recorded.rate:
+            self._recorded = replace(self._recorded, rate=rate)
+            self.delivery_changed.emit()
+            self.changed.emit()
+
+    def set_recording(self, recording: "Recording | None") -> None:
+        """It must have been analysed with the document as it is now."""
+        if recording is not self.recording:
+            self._recorded = RecordedText.of(self.document, recording) if recording else None
+            self.recording_changed.emit()
+            self.delivery_changed.emit()
+            self.changed.emit()
+
+    def _outdate_recording(self) -> None:
+        if recording := self.recording:
+            self.set_recording(None)
+            self.recording_outdated.emit(recording.path)
+
     def _put(self, start: int, old: str, new: str, marks: tuple[Mark, ...]) -> None:
         text, end = self.document.text, start + len(old)
         self.document = replace(
@@ -71,6 +111,7 @@ class DocumentModel(QObject):
         )
         if old or new:
             self.replaced.emit(start, end, new)
+        self._outdate_recording()
         self.changed.emit()
 
     def _tell_modified(self, is_clean: bool) -> None:

@@ -30,13 +30,14 @@ class Editing(QObject):
         commands.choose_reading.triggered.connect(self._choose_reading)
         commands.clear_edits.triggered.connect(self._clear_edits)
         text_box.menu_opening.connect(self._extend)
-        model.changed.connect(self._offer_clearing)
+        model.changed.connect(self._offer_edits)
 
     def _extend(self, menu: QMenu, position: int) -> None:
         first = menu.actions()[0]
         menu.insertActions(first, [self._commands.undo, self._commands.redo])
         menu.insertSeparator(first)
-        self.readings.add_to(menu, position)
+        if not self._model.recording:
+            self.readings.add_to(menu, position)
 
     def _choose_reading(self) -> None:
         box = self._text_box
@@ -48,5 +49,7 @@ class Editing(QObject):
         """Those in the selection, or all."""
         self._model.apply(self._model.document.without_edits(self._text_box.selection()), self._text_box.position())
 
-    def _offer_clearing(self) -> None:
-        self._commands.clear_edits.setEnabled(bool(self._model.document.edited_spans))
+    def _offer_edits(self) -> None:
+        is_voice = not self._model.recording
+        self._commands.choose_reading.setEnabled(is_voice)
+        self._commands.clear_edits.setEnabled(is_voice and bool(self._model.document.edited_spans))

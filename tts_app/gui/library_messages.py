@@ -42,4 +42,17 @@ class LibraryMessages(QObject):
             "{} has {} characters, and its pinyin has {}: give one for each": self.tr(
                 "{0} has {1} characters, and its pinyin has {2}: give one for each"
             ),
+            "{} does not match the text at {} s, after its last words, {}": self.tr(
+                "{0} goes on after the text has ended, at {1} s: give exactly the spoken words"
+            ),
+            "{} does not match the text at {} s, where {}": self.tr(
+                "{0} does not match the text at {1} s, where the text is selected: give exactly the spoken words"
+            ),
+            "{} does not match the text: its speech ends at {} s, {}": self.tr(
+                "The speech in {0} ends at {1} s, where the text is selected: give exactly the spoken words"
+            ),
+            "{} is silent: {}": self.tr("{0} is silent: choose a recording of someone speaking Mandarin"),
+            "{} is not a sound file that can be read: {}": self.tr(
+                "{0} is not a sound file that can be read: choose a recording, such as a WAV, FLAC or MP3"
+            ),
         }

@@ -44,10 +44,14 @@ class Notice(QWidget):
         QAccessible.updateAccessibility(QAccessibleEvent(self, QAccessible.Event.Alert))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        wash = QColor(self._colour)
-        wash.setAlphaF(_WASH)
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(self._colour)
-            painter.setBrush(wash)
-            painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), _RADIUS, _RADIUS)
+        wash(self, self._colour)
+
+
+def wash(strip: QWidget, colour: QColor) -> None:
+    thin = QColor(colour)
+    thin.setAlphaF(_WASH)
+    with QPainter(strip) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(colour)
+        painter.setBrush(thin)
+        painter.drawRoundedRect(QRectF(strip.rect()).adjusted(0.5, 0.5, -0.5, -0.5), _RADIUS, _RADIUS)

@@ -17,10 +17,11 @@ class Notices(QVBoxLayout):
         self.no_font = Notice(WARNING)
         self.no_sound = Notice(WARNING)
         self.skipped = Notice(WARNING)
+        self.recording = Notice(WARNING)
         self.warning = Notice(WARNING)
         self.error = Notice(ERROR)
         self.setSpacing(6)
-        for notice in (self.no_font, self.no_sound, self.skipped, self.warning, self.error):
+        for notice in (self.no_font, self.no_sound, self.skipped, self.recording, self.warning, self.error):
             self.addWidget(notice)
 
     def tell_no_font(self) -> None:

@@ -26,12 +26,12 @@ def position_of(rate: float) -> int:
 
 
 class RateSlider(QWidget):
-    """Shows and sets the open Document's rate."""
+    """Shows and sets the rate of the open Document, or of its recording."""
 
     def __init__(self, model: DocumentModel) -> None:
         super().__init__()
         self._model = model
-        self._own_rate: float | None = None
+        self._voice_rate: float | None = None
         self._seconds = 0.0
         self.slider = QSlider(Qt.Orientation.Horizontal)
         self.slider.setRange(0, len(RATES) - 1)
@@ -43,12 +43,16 @@ class RateSlider(QWidget):
         self._show()
         self.slider.valueChanged.connect(self._choose)
         model.delivery_changed.connect(self._show)
+        model.recording_changed.connect(self._show_scale)
+
+    @property
+    def _own_rate(self) -> float | None:
+        return self._model.recording.rate if self._model.recording else self._voice_rate
 
     def set_own_rate(self, rate: float) -> None:
-        """Put "Normal" at `rate`."""
-        self._own_rate = rate
-        words = {_SLOW: self.tr("Slow"), 1.0: self.tr("Normal"), _FAST: self.tr("Fast")}
-        self._scale.set_words({position_of(rate * multiple): word for multiple, word in words.items()})
+        """The voice's, which is "Normal"."""
+        self._voice_rate = rate
+        self._show_scale()
         self._show()
 
     def set_seconds(self, seconds: float) -> None:
@@ -56,7 +60,7 @@ class RateSlider(QWidget):
         self._show()
 
     def reset(self) -> None:
-        self._model.set_delivery(rate=None)
+        self._model.set_rate(None)
 
     def slower(self) -> None:
         self.slider.triggerAction(QSlider.SliderAction.SliderPageStepSub)
@@ -67,14 +71,19 @@ class RateSlider(QWidget):
     def _choose(self, position: int) -> None:
         if position != self._position():  # or the handle is only following the document
             is_normal = self._own_rate and position == position_of(self._own_rate)
-            self._model.set_delivery(rate=None if is_normal else RATES[position])
+            self._model.set_rate(None if is_normal else RATES[position])
 
     def _position(self) -> int:
-        return position_of(self._model.document.rate or self._own_rate or _USUAL_RATE)
+        return position_of(self._model.spoken.rate or self._own_rate or _USUAL_RATE)
+
+    def _show_scale(self) -> None:
+        normal = self.tr("As recorded") if self._model.recording else self.tr("Normal")
+        words, rate = {_SLOW: self.tr("Slow"), _FAST: self.tr("Fast"), 1.0: normal}, self._own_rate
+        self._scale.set_words({position_of(rate * multiple): word for multiple, word in words.items()} if rate else {})
 
     def _show(self) -> None:
         self.slider.setValue(self._position())
-        rate = self._model.document.rate or self._own_rate
+        rate = self._model.spoken.rate or self._own_rate
         parts = [self.tr("{:.1f} syllables a second").format(rate)] if rate else []
         parts += [f"{rate / self._own_rate:.2f}×"] if rate and self._own_rate else []
         parts += [self._time()] if self._seconds else []

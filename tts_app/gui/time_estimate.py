@@ -5,7 +5,6 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from tts_app.core.rate import Rate
 from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.voice_loader import VoiceLoader
@@ -23,11 +22,12 @@ class TimeEstimate(Worker):
     def __init__(self, model: DocumentModel, voice: VoiceLoader, parent: QObject) -> None:
         super().__init__(parent)
         self._model, self._voice = model, voice
-        self._known: tuple[Document, Callable[[Rate], float]] | None = None
+        self._known: tuple[Document, Callable[[float], float]] | None = None
         self._loads = self._loads_known = 0
         self._timer = QTimer(self, singleShot=True, interval=_AFTER_TYPING_MS)
         self._timer.timeout.connect(self._update)
         model.loaded.connect(self._forget)
+        model.recording_changed.connect(self._forget)
         self._soon = QTimer(self, singleShot=True, interval=_WHILE_SLIDING_MS)
         self._soon.timeout.connect(self._update)
         model.delivery_changed.connect(self._update_soon)
@@ -43,7 +43,7 @@ class TimeEstimate(Worker):
             self._soon.start()
 
     def _update(self) -> None:
-        self._start(partial(self._estimate, self._model.document, self._loads))
+        self._start(partial(self._estimate, self._model.spoken, self._loads))
 
     def _estimate(self, document: Document, loads: int, job: Job) -> None:
         if job.cancelled.is_set() or not document.text:
@@ -52,9 +52,9 @@ class TimeEstimate(Worker):
         if not (self._known and loads == self._loads_known and _stands_for(self._known[0], document)):
             if len(document.text) > _BOOK and job.cancelled.wait(_BOOK_DELAY):
                 return
-            self._known = document, self._voice.synthesizer(document).length_by_rate(document)
+            self._known = document, self._voice.speaker(document).length_by_rate(document)
             self._loads_known = loads
-        (measured, length), rate = self._known, document.rate or self._voice.synthesizer(document).rate
+        (measured, length), rate = self._known, document.rate or self._voice.speaker(document).rate
         job.report(self.estimated, length(rate) * len(document.text) / len(measured.text))
 
 

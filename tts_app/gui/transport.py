@@ -66,6 +66,7 @@ class Transport(QWidget):
         self._player.place_changed.connect(self._show_place)
         self._player.finished.connect(partial(self._leave_cursor_in_view, None))
         self._text_box.moved.connect(self._follow_cursor)
+        self._model.recording_changed.connect(self._offer_clipboard)
 
     def _play_or_pause(self) -> None:
         {State.STOPPED: self._play_here, State.PLAYING: self._player.pause, State.PAUSED: self._player.resume}[
@@ -86,6 +87,9 @@ class Transport(QWidget):
 
     def _speak_clipboard(self) -> None:
         self._player.speak(QGuiApplication.clipboard().text())
+
+    def _offer_clipboard(self) -> None:
+        self._commands.speak_clipboard.setEnabled(not self._model.recording)
 
     def _stop(self) -> None:
         word = self._word

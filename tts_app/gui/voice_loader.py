@@ -9,10 +9,12 @@ from PySide6.QtCore import QObject, Signal
 
 from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.gui.worker import Job, Worker
 
 if TYPE_CHECKING:
     from tts_app.engine.synthesizer import Synthesizer
+    from tts_app.gui.recording.recording import Recording
 
 _FIRST_WORDS = "你好，1个A和一本書在cafe。"  # each kind of text loads its tables when it is first met
 
@@ -44,6 +46,10 @@ class VoiceLoader(Worker):
                 gc.freeze()  # or each full collection would walk the dictionaries, and stall the window
                 self._synthesizers[document.voice] = synthesizer
             return self._synthesizers[document.voice]
+
+    def speaker(self, document: Document) -> "Synthesizer | Recording":
+        """The recording of the document if it has one, or else as `synthesizer`."""
+        return recording_of(document) or self.synthesizer(document)
 
     def _follow(self) -> None:
         if self._asked and self._asked != [self._model.document.voice]:

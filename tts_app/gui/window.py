@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QIcon
 from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QSplitter, QVBoxLayout, QWidget
 
+from tts_app.audio.suffixes import is_sound
 from tts_app.core.resources import resource
 from tts_app.gui.chapter_list import ChapterList
 from tts_app.gui.command_button import CommandButton
@@ -21,6 +22,8 @@ from tts_app.gui.notices import Notices
 from tts_app.gui.plan.panel import PlanPanel
 from tts_app.gui.player.player import Player
 from tts_app.gui.rate_slider import RateSlider
+from tts_app.gui.recording.bar import RecordingBar
+from tts_app.gui.recording.opener import RecordingOpener
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.text.box import EXAMPLE, TextBox
 from tts_app.gui.time_estimate import TimeEstimate
@@ -44,8 +47,10 @@ class Window(QMainWindow):
         self.exporter = Exporter(self.voice, self)
         self.estimate = TimeEstimate(self.model, self.voice, self)
         self.files = Files(self.model, settings, self)
+        self.opener = RecordingOpener(self.model, self)
 
         self.notices = Notices()
+        self.recording_bar = RecordingBar(self.commands, self.model, self.opener)
         self.chapters = ChapterList(self.model)
         self.text_box = TextBox(self.model, self.voice)
         self.panel = PlanPanel(self.model, self.voice)
@@ -61,6 +66,7 @@ class Window(QMainWindow):
         self._lay_out()
         self._connect_files()
         self._connect_speech()
+        self._connect_recordings()
         self._connect_notices()
         self._start_up(path)
 
@@ -93,6 +99,7 @@ class Window(QMainWindow):
         column.setContentsMargins(16, 8, 16, 14)
         column.setSpacing(10)
         column.addLayout(self.notices)
+        column.addWidget(self.recording_bar)
         column.addWidget(self._rows, stretch=1)
         column.addWidget(self.rate_slider)
         column.addLayout(buttons)
@@ -110,12 +117,11 @@ class Window(QMainWindow):
         commands.save_as.triggered.connect(files.save_as)
         commands.quit.triggered.connect(self.close)
         files.opened.connect(self.text_box.move_to)
-        files.nothing_restored.connect(lambda: files.show_text(EXAMPLE))
         files.title_changed.connect(self._show_title)
         self.model.modified_changed.connect(self._show_title)
         self.dialogs.export_chosen.connect(self._export)
         self.export_status.follow(self.exporter)
-        self.exporter.busy_changed.connect(commands.export.setDisabled)
+        self.exporter.busy_changed.connect(self._offer_export)
 
     def _connect_speech(self) -> None:
         commands = self.commands
@@ -139,23 +145,34 @@ class Window(QMainWindow):
         for changed in (self.editing.readings.dictionary_changed, self.dialogs.dictionary_changed):
             for reader in (self.text_box, self.panel, self.player):
                 changed.connect(reader.refresh)
-        for worker in (self.exporter, self.estimate, self.text_box.phrasing, self.panel.follower):
+        for worker in (self.exporter, self.opener, self.estimate, self.text_box.phrasing, self.panel.follower):
             worker.wait_for_urgent = self.player.wait_for_speech
         self.settings.changed.connect(self._set_sound)
 
+    def _connect_recordings(self) -> None:
+        opener, files = self.opener, self.files
+        self.commands.open_recording.triggered.connect(self._choose_recording)
+        files.recording_chosen.connect(self.player.stop)
+        files.recording_chosen.connect(opener.open)
+        opener.changed.connect(self._offer_export)
+        opener.mismatched.connect(self.text_box.select)
+        opener.warned.connect(self.notices.recording.tell)
+        opener.attempted.connect(self.notices.recording.hide)
+        self.model.recording_changed.connect(self._follow_recording)
+
     def _connect_notices(self) -> None:
         notices = self.notices
-        for source in (self.voice, self.player, self.exporter, self.files, self.editing.readings):
+        for source in (self.voice, self.player, self.exporter, self.files, self.opener, self.editing.readings):
             source.failed.connect(notices.error.tell)
-        for news in (self.voice.warned, self.player.warned, self.exporter.warned, self.files.warned):
-            news.connect(notices.warning.tell)
+        for teller in (self.voice, self.player, self.exporter, self.files):
+            teller.warned.connect(notices.warning.tell)
         self.settings.failed.connect(notices.warning.tell)
-        self.player.skipped.connect(notices.tell_skipped)
-        self.exporter.skipped.connect(notices.tell_skipped)
+        for reader in (self.player, self.exporter, self.opener):
+            reader.skipped.connect(notices.tell_skipped)
         self.player.no_sound.connect(notices.no_sound.tell)
         self.transport.attempted.connect(notices.no_sound.hide)  # a device may have been plugged in since
-        for fresh_start in (self.transport.attempted, self.dialogs.export_chosen, self.files.opened):
-            fresh_start.connect(notices.clear_last_attempt)
+        for attempt in (self.transport.attempted, self.opener.attempted, self.dialogs.export_chosen, self.files.opened):
+            attempt.connect(notices.clear_last_attempt)
 
     def _start_up(self, path: Path | None) -> None:
         self._show_title()
@@ -165,14 +182,18 @@ class Window(QMainWindow):
         self._set_sound()
         self.files.accept_drops(self)
         # One after another: each thread that is importing makes the window wait longer for the interpreter.
-        self.files.restore(path)
-        self.files.busy_changed.connect(self._load_voice)
+        self._first_recording = path if path and is_sound(path) else None  # its words are the text that was left
+        self.files.nothing_restored.connect(lambda: self.files.show_text("" if self._first_recording else EXAMPLE))
+        self.files.restore(None if self._first_recording else path)
+        self.files.busy_changed.connect(self._finish_starting)
         self.voice.loaded.connect(self.player.check_device, Qt.ConnectionType.SingleShotConnection)
 
-    def _load_voice(self, is_opening: bool) -> None:
+    def _finish_starting(self, is_opening: bool) -> None:
         if not is_opening:
-            self.files.busy_changed.disconnect(self._load_voice)
+            self.files.busy_changed.disconnect(self._finish_starting)
             self.voice.load(after=FIRST_PAINT)
+            if self._first_recording:
+                self.files.open(self._first_recording)
 
     def _show_title(self) -> None:
         # Qt reads "[*]" in a title as its own marker, unless it is doubled.
@@ -186,8 +207,22 @@ class Window(QMainWindow):
         if name in (None, "device"):
             self.player.set_device(self.settings.device)
 
+    def _choose_recording(self) -> None:
+        if self.opener.has_words():
+            self.files.choose_recording()
+
+    def _follow_recording(self) -> None:
+        if self.model.recording:
+            self.settings.plan_shown = True
+        else:
+            self.notices.recording.hide()
+
+    def _offer_export(self) -> None:
+        """Not during an analysis, whose end would change what the dialog is about."""
+        self.commands.export.setEnabled(not (self.exporter.busy or self.opener.awaited))
+
     def _export(self, request: ExportRequest) -> None:
-        self.exporter.export(self.model.document, request)
+        self.exporter.export(self.model.spoken, request)
 
 
 def _splitter(orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:

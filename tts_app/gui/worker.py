@@ -15,6 +15,11 @@ from tts_app.gui.worker_warnings import warnings_to
 FIRST_PAINT = 0.1  # seconds that a task waits for a new text to be painted, before it competes for the interpreter
 
 _YIELD = 0.0005  # seconds
+_BETWEEN_REPORTS = 0.05  # seconds
+
+
+class Cancelled(Exception):
+    """Raised inside the library's long work, to stop it."""
 
 
 class Job:
@@ -68,6 +73,21 @@ class Worker(QObject):
         waiting has woken, so only a real sleep gives that thread its turn."""
         time.sleep(_YIELD)
         self.wait_for_urgent()
+
+    def _progress_of(self, job: Job, progressed: SignalInstance) -> Callable[[float], None]:
+        """For the library to call with the share that is done. It raises Cancelled once the job has been."""
+        due = 0.0
+
+        def progress(share: float) -> None:
+            nonlocal due
+            self._give_way()
+            if job.cancelled.is_set():
+                raise Cancelled
+            if time.monotonic() >= due:
+                due = time.monotonic() + _BETWEEN_REPORTS
+                job.report(progressed, share)
+
+        return progress
 
     def _start(self, task: Callable[[Job], None]) -> None:
         if self._is_closed:

@@ -19,6 +19,7 @@ class ExportDestination(QObject):
         super().__init__(dialog)
         self._dialog = dialog
         self._source: Path | None = None
+        self._recording: Path | None = None
         self._folder: Path | None = None  # of the last export
         self.name = QLineEdit()
         self.name.setAccessibleName(self.tr("File name"))
@@ -35,28 +36,27 @@ class ExportDestination(QObject):
         self.browse_button.clicked.connect(self._browse)
         self.suggest(None)
 
-    def suggest(self, source: Path | None) -> None:
-        self._source = source
+    def suggest(self, source: Path | None, recording: Path | None = None) -> None:
+        self._source, self._recording = source, recording
         speech = self.tr("speech")
         path = self._usual_folder() / f"{source.stem if source else speech}{self.format.currentData()}"
-        if source and source.suffix.lower() in _FORMATS:
+        if recording:
+            path = path.with_stem(self.tr("{} retimed").format(recording.stem))
+        elif source and source.suffix.lower() in _FORMATS:
             path = path.with_stem(f"{path.stem} {speech}")
         self.name.setText(str(path))
 
     def restore(self, folder: Path | None, suffix: str) -> None:
         self._folder = folder
         self.format.setCurrentIndex(max(self.format.findData(f".{suffix.lower().lstrip('.')}"), 0))
-        self.suggest(self._source)
+        self.suggest(self._source, self._recording)
 
     def remember(self, path: Path) -> None:
         self._folder = path.parent
         self.name.setText(str(path))
 
     def is_source(self, path: Path) -> bool:
-        try:
-            return self._source is not None and path.samefile(self._source)
-        except OSError:
-            return False
+        return _is_same(path, self._source)
 
     def select_name(self) -> None:
         """Typing then replaces the name, and keeps the folder and the extension."""
@@ -73,7 +73,11 @@ class ExportDestination(QObject):
             self.name.setFocus()
             raise TTSError(self.tr("The file has no name: type one after the folder"))
         path = self._resolved(self._with_extension(typed))
-        return path, path.with_suffix(suffix) if (suffix := self.subtitles.currentData()) else None
+        subtitles = path.with_suffix(suffix) if (suffix := self.subtitles.currentData()) else None
+        if taken := next((each for each in (path, subtitles) if _is_same(each, self._recording)), None):
+            self.select_name()
+            raise TTSError(self.tr("“{}” is the recording itself: choose another name").format(taken.name))
+        return path, subtitles
 
     def _add_rows(self, form: QFormLayout) -> None:
         label, row = QLabel(self.tr("File &name:")), QHBoxLayout()
@@ -86,7 +90,7 @@ class ExportDestination(QObject):
 
     def _usual_folder(self) -> Path:
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-        folders = (self._folder, self._source and self._source.parent, documents)
+        folders = (self._folder, *(each.parent for each in (self._recording, self._source) if each), documents)
         return next((Path(each).absolute() for each in folders if each and QFileInfo(each).isDir()), Path.home())
 
     def _resolved(self, typed: str) -> Path:
@@ -119,6 +123,13 @@ class ExportDestination(QObject):
     def _take(self, name: str) -> None:
         self.name.setText(str(Path(self._with_extension(name))))
         self.name.setFocus()
+
+
+def _is_same(one: Path | None, other: Path | None) -> bool:
+    try:
+        return one is not None and other is not None and one.samefile(other)
+    except (OSError, ValueError):
+        return False
 
 
 def _choice(name: str, titles: dict[str, str]) -> QComboBox:

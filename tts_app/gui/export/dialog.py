@@ -46,10 +46,12 @@ class ExportDialog(QDialog):
         self._awaited: ExportRequest | None = None
         self.timing.mode.currentIndexChanged.connect(self._look_at_document)
         model.loaded.connect(self.timing.forget_document)
+        model.recording_changed.connect(self.timing.forget_document)
 
     def suggest(self, source: PathLike | None) -> None:
-        """Name the sound after the file that is open."""
-        self.destination.suggest(Path(source) if source else None)
+        """Name the sound after the recording that is open, or else after the file that is."""
+        recording = self._model.recording
+        self.destination.suggest(Path(source) if source else None, recording.path if recording else None)
 
     def restore(self, folder: PathLike | None, format: str) -> None:
         """Those of the last export. The format is an extension, such as ".mp3"."""
@@ -58,7 +60,7 @@ class ExportDialog(QDialog):
     def open(self) -> None:
         self._awaited = None
         self.error.hide()
-        self.timing.prepare(self._model.document)
+        self.timing.prepare(self._model.spoken)
         self.destination.select_name()
         super().open()
         self._look_at_document()
@@ -71,7 +73,7 @@ class ExportDialog(QDialog):
             self._awaited = None
             self.error.tell(str(error))
         else:
-            self._check.check(self._model.document, self._awaited, self.timing.lengths)
+            self._check.check(self._model.spoken, self._awaited, self.timing.lengths)
 
     def _add_buttons(self, column: QVBoxLayout) -> None:
         buttons = dialog_buttons(QDialogButtonBox.StandardButton.Cancel)
@@ -83,8 +85,8 @@ class ExportDialog(QDialog):
 
     def _look_at_document(self) -> None:
         """A book takes a second to measure, so that waits until a length is wanted."""
-        if self.isVisible():
-            self._survey.survey(self._model.document, with_lengths=self.timing.needs_lengths)
+        if self.isVisible() and not self._model.recording:
+            self._survey.survey(self._model.spoken, with_lengths=self.timing.needs_lengths)
 
     def _consider(self, request: ExportRequest, replaced: list[Path]) -> None:
         if request is not self._awaited or not self.isVisible():

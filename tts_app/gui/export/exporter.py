@@ -1,24 +1,20 @@
 """Writes a Document's sound and subtitles, in the background."""
 
-import time
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from tts_app.core.errors import SkippedTextWarning, TTSWarning
 from tts_app.documents.document import Document
 from tts_app.gui.export.request import ExportRequest
+from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.gui.voice_loader import VoiceLoader
-from tts_app.gui.worker import Job, Worker
+from tts_app.gui.worker import Cancelled, Job, Worker
 from tts_app.gui.worker_warnings import warnings_to
 
-_BETWEEN_REPORTS = 0.05  # seconds
 _MOST_WARNINGS = 3
-
-
-class _Cancelled(Exception):
-    """Raised inside the writer, which then leaves the old file as it was."""
 
 
 class Exporter(Worker):
@@ -37,34 +33,25 @@ class Exporter(Worker):
         remarks: dict[str, None] = {}
         try:
             with warnings_to(partial(self._gather, job, remarks)):
-                files = self._voice.synthesizer(document).export(
-                    document,
-                    request.path,
-                    subtitles=request.subtitles,
-                    split=request.split,
-                    progress=self._progress_of(job),
-                    **request.options(document),
-                )
-        except _Cancelled:
+                files = self._write(document, request, self._progress_of(job, self.progressed))
+        except Cancelled:  # the writer has left the old file as it was
             job.report(self.cancelled)
             return
         if remarks:
             job.report(self.warned, self._summary(list(remarks)))
         job.report(self.saved, files)
 
-    def _progress_of(self, job: Job) -> Callable[[float], None]:
-        due = 0.0
-
-        def progress(share: float) -> None:
-            nonlocal due
-            self._give_way()
-            if job.cancelled.is_set():
-                raise _Cancelled
-            if time.monotonic() >= due:
-                due = time.monotonic() + _BETWEEN_REPORTS
-                job.report(self.progressed, share)
-
-        return progress
+    def _write(self, document: Document, request: ExportRequest, progress: Callable[[float], None]) -> list[Path]:
+        if recording := recording_of(document):
+            return recording.export(document, request.path, request.subtitles, progress)
+        return self._voice.synthesizer(document).export(
+            document,
+            request.path,
+            subtitles=request.subtitles,
+            split=request.split,
+            progress=progress,
+            **request.options(document),
+        )
 
     def _gather(self, job: Job, remarks: dict[str, None], warning: TTSWarning) -> None:
         if isinstance(warning, SkippedTextWarning):

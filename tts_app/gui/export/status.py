@@ -1,12 +1,11 @@
 """Shows how an export is going, and then how it ended."""
 
-import html
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QResizeEvent
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QWidget
 
+from tts_app.gui.elided_label import ElidedLabel
 from tts_app.gui.export.exporter import Exporter
 
 _STEPS = 1000
@@ -15,7 +14,8 @@ _STEPS = 1000
 class ExportStatus(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.outcome = _ElidedLabel()
+        self.outcome = ElidedLabel()
+        self.outcome.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.bar = QProgressBar()
         self.bar.setRange(0, _STEPS)
         self.bar.setAccessibleName(self.tr("Export progress"))
@@ -60,26 +60,3 @@ class ExportStatus(QWidget):
 
     def _show_failed(self) -> None:
         self.outcome.set_words(self.tr("Export failed"))
-
-
-class _ElidedLabel(QLabel):
-    """One line of plain text, shortened in the middle to fit."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.words = ""
-        self.setTextFormat(Qt.TextFormat.PlainText)
-        self.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-
-    def set_words(self, words: str, tip: str = "") -> None:
-        self.words = words
-        self.setAccessibleName(words)
-        self.setToolTip(tip and f"<nobr>{html.escape(tip)}</nobr>")
-        self._fit()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._fit()
-
-    def _fit(self) -> None:
-        self.setText(self.fontMetrics().elidedText(self.words, Qt.TextElideMode.ElideMiddle, self.width()))

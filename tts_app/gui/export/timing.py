@@ -13,6 +13,7 @@ from tts_app.documents.document import Document
 from tts_app.gui.export.checks import Lengths
 from tts_app.gui.export.length import parse_length, written_length
 from tts_app.gui.export.request import ExportRequest
+from tts_app.gui.recording.recorded_text import recording_of
 
 PLAIN, FIT, STUDY, DUBBING = "plain", "fit", "study", "dubbing"
 
@@ -55,14 +56,17 @@ class ExportTiming(QObject):
         return self.mode.currentData() == FIT and self.lengths is None
 
     def prepare(self, document: Document) -> None:
-        """The chapters and the lengths come later."""
-        if document.has_cues and not self._has_cues:
+        """The chapters and the lengths come later. A recording is written whole, at the slider's rate."""
+        is_voice = recording_of(document) is None
+        has_cues = is_voice and document.has_cues
+        self.mode.setEnabled(is_voice)
+        if has_cues and not self._has_cues:
             self.mode.addItem(self.tr("Dub: start each cue at its time"), DUBBING)
             self.mode.setCurrentIndex(self.mode.findData(DUBBING))
-        elif self._has_cues and not document.has_cues:
+        elif self._has_cues and not has_cues:
             self.mode.setCurrentIndex(0)
             self.mode.removeItem(self.mode.findData(DUBBING))
-        self._has_cues = document.has_cues
+        self._has_cues = has_cues
         self.lengths = None
         self.reach.setText(self.tr("measuring the text…"))
 

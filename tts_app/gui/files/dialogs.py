@@ -1,13 +1,14 @@
 """The questions that opening and saving ask."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QStandardPaths, Qt, QTimer
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+from tts_app.audio.suffixes import READABLE_SUFFIXES
 from tts_app.documents.document_file import SUFFIX
 
 Then = Callable[[], object]
@@ -24,13 +25,11 @@ class FileDialogs(QObject):
     def ask_to_open(self, folder: Path | None, then: Callable[[Path], object]) -> None:
         from tts_app.documents.scripts import SUFFIXES  # slow to import, but the launch has done so by now
 
-        dialog = self._file_dialog(self.tr("Open"), folder)
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        patterns = " ".join(f"*{suffix}" for suffix in SUFFIXES)
-        dialog.setNameFilters([self.tr("Documents") + f" ({patterns})", self.tr("All files") + " (*)"])
-        dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
-        dialog.fileSelected.connect(lambda name: self._later(partial(then, Path(name))))
-        dialog.open()
+        self._ask_for_file(self._file_dialog(self.tr("Open"), folder), self.tr("Documents"), SUFFIXES, then)
+
+    def ask_for_recording(self, folder: Path | None, then: Callable[[Path], object]) -> None:
+        dialog = self._file_dialog(self.tr("Open Recording"), folder)
+        self._ask_for_file(dialog, self.tr("Sound files"), READABLE_SUFFIXES, then)
 
     def ask_where_to_save(self, folder: Path | None, stem: str, then: Callable[[Path], object]) -> None:
         """Adds .tts to the name that the user gives, and only then asks about replacing a file."""
@@ -65,6 +64,16 @@ class FileDialogs(QObject):
                 (self.tr("Cancel"), _Role.RejectRole, cancel),
             ],
         )
+
+    def _ask_for_file(
+        self, dialog: QFileDialog, kind: str, suffixes: Sequence[str], then: Callable[[Path], object]
+    ) -> None:
+        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+        patterns = " ".join(f"*{suffix}" for suffix in suffixes)
+        dialog.setNameFilters([f"{kind} ({patterns})", self.tr("All files") + " (*)"])
+        dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
+        dialog.fileSelected.connect(lambda name: self._later(partial(then, Path(name))))
+        dialog.open()
 
     def _ask_to_replace(self, question: str, replace: Then) -> None:
         answers = [(self.tr("Cancel"), _Role.RejectRole, None), (self.tr("&Replace"), _Role.DestructiveRole, replace)]

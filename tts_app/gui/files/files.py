@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 from PySide6.QtGui import QAction, QGuiApplication
 from PySide6.QtWidgets import QWidget
 
+from tts_app.audio.suffixes import is_sound
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
 from tts_app.documents.document import Document
@@ -28,6 +29,7 @@ from tts_app.gui.settings.settings import Settings
 class Files(QObject):
     opened = Signal(int)  # where reading stopped in it
     nothing_restored = Signal()
+    recording_chosen = Signal(Path)
     title_changed = Signal(str)
     saved = Signal(Path)
     failed = Signal(str)
@@ -92,9 +94,18 @@ class Files(QObject):
     def choose(self) -> None:
         self._dialogs.ask_to_open(self._folder(), self.open)
 
+    def choose_recording(self) -> None:
+        recording = self._model.recording
+        self._dialogs.ask_for_recording(
+            recording.path.parent if recording else self._folder(), self.recording_chosen.emit
+        )
+
     def open(self, path: PathLike, encoding: str | None = None) -> None:
         place = Path(os.path.abspath(path))  # noqa: PTH100 (a link keeps the name that the user knows it by)
-        self._reader.read(place, encoding or self._recent.encoding(place), self._consider)
+        if is_sound(place):
+            self.recording_chosen.emit(place)
+        else:
+            self._reader.read(place, encoding or self._recent.encoding(place), self._consider)
 
     def save(self) -> None:
         self._save(None)

@@ -11,9 +11,11 @@ from tts_app.gui.plan.strokes import LEFT, RIGHT, Box, Colour, Point, Strokes, f
 from tts_app.gui.plan.style import PlanStyle
 from tts_app.text.tone_marks import marked
 
+VOICE_ENERGY = -21.0  # dB, of a voice's usual syllable
+
 _BREAK_WEIGHTS = {"B0": 0.05, "B1": 0.1, "B2": 0.32, "B3": 0.6, "B4": 0.6}  # the opacity of the line
 _INSIDE_WORD = ("B0", "B1")
-_ENERGIES = (-36.0, -14.0)  # dB, at the bottom and the top of the band
+_ENERGIES = (-15.0, 7.0)  # dB from the usual, at the bottom and the top of the band
 _HERTZ_STEPS = (10, 20, 25, 50, 100, 200)
 _SECOND_STEPS = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
 _TICK_GAP = 80  # pixels
@@ -21,8 +23,8 @@ _RADIUS = 4
 
 
 class PlanDrawing:
-    def __init__(self, painter: QPainter, axes: Axes, style: PlanStyle) -> None:
-        self._painter, self._axes, self._style = painter, axes, style
+    def __init__(self, painter: QPainter, axes: Axes, style: PlanStyle, usual_energy: float) -> None:
+        self._painter, self._axes, self._style, self._usual_energy = painter, axes, style, usual_energy
         self._plot = axes.pitch._replace(bottom=axes.energy.bottom)
         self._strokes = Strokes(painter)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -118,7 +120,7 @@ class PlanDrawing:
             self._strokes.text(Box(left, top, right - 4, top + style.small_height), name, style.small, colour, RIGHT)
 
     def _energy(self, column: Column) -> None:
-        quietest, loudest = _ENERGIES
+        quietest, loudest = (self._usual_energy + each for each in _ENERGIES)
         left, top, right, bottom = self._axes.cell(self._axes.energy, column.start, column.end)
         height = max(1.0, (bottom - top) * min(1.0, (column.syllable.energy - quietest) / (loudest - quietest)))
         self._strokes.fill(Box(left + 2, bottom - height, right - 3, bottom), faded(self._style.model, 0.28))

@@ -82,7 +82,7 @@ class PlanEditor(PlanView):
 
     def _grip_at(self, point: QPointF) -> tuple[int, Grip | None]:
         axes, index, x = self.axes(), self.index_at(point.x()), point.x()
-        if not self.sentence or x < axes.pitch.left:
+        if not (self.sentence and self.sentence.is_editable) or x < axes.pitch.left:
             return index, None
         edges = []
         for each in range(max(index - 1, 0), index + 1):

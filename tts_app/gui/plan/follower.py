@@ -10,6 +10,7 @@ from tts_app.core.script import Span
 from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.plan.sentence import PlannedSentence, find_sentence, plan_sentence
+from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
 
@@ -55,11 +56,12 @@ class SentenceFollower(Worker):
         model.changed.connect(self.refresh)
         model.replaced.connect(self._shift)
         model.loaded.connect(self._start_afresh)
+        model.recording_changed.connect(self._forget)
 
     @property
     def current(self) -> PlannedSentence | None:
         """The sentence, unless the text has changed since, and its spans can no longer be trusted."""
-        return self.sentence if self.sentence and self.sentence.document.text == self._model.document.text else None
+        return self.sentence if self.sentence and self._is_current(self.sentence.document) else None
 
     @property
     def is_settled(self) -> bool:
@@ -93,7 +95,13 @@ class SentenceFollower(Worker):
 
     def _start_afresh(self) -> None:
         self.position = self._steps = 0
+        self._forget()
+
+    def _forget(self) -> None:
         self._publish(None, "")
+
+    def _is_current(self, document: Document) -> bool:
+        return document.text == self._model.document.text and recording_of(document) is self._model.recording
 
     def _want(self) -> None:
         self._is_due = True
@@ -107,16 +115,16 @@ class SentenceFollower(Worker):
         if self._is_active:
             self._is_due = False
             step = max(-1, min(self._steps, 1))
-            self._start(partial(self._answer, _Request(self._model.document, self.position, step, self._reusable)))
+            self._start(partial(self._answer, _Request(self._model.spoken, self.position, step, self._reusable)))
 
     def _answer(self, request: _Request, job: Job) -> None:
         document, span, sentence, problem = request.document, None, None, ""
         try:
             if document.text:
-                synthesizer = self._voice.synthesizer(document)
-                span = find_sentence(synthesizer, document, min(request.position, len(document.text)), request.step)
+                speaker = self._voice.speaker(document)
+                span = find_sentence(speaker, document, min(request.position, len(document.text)), request.step)
                 is_known = request.known and request.known.span == span
-                sentence = request.known if is_known else span and plan_sentence(synthesizer, document, span)
+                sentence = request.known if is_known else span and plan_sentence(speaker, document, span)
         except TTSError as error:
             problem = str(error)
         job.report(self._answered, request, _Answer(span, sentence, problem))
@@ -124,7 +132,7 @@ class SentenceFollower(Worker):
     def _receive(self, request: _Request, answer: _Answer) -> None:
         has_moved = request.position != self.position
         is_elsewhere = has_moved and not (answer.span and answer.span[0] <= self.position < answer.span[1])
-        if is_elsewhere or not self._is_active or request.document.text != self._model.document.text:
+        if is_elsewhere or not self._is_active or not self._is_current(request.document):
             self._is_due = True
             return
         is_step = bool(request.step and self._steps) and not has_moved

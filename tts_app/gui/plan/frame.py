@@ -27,6 +27,8 @@ class PlanFrame(QWidget):
             self.menu.addSeparator()
         self._mouse_hint = self.tr("Drag a curve or an edge · Double-click an edge for a pause · Right-click for more")
         self._key_hint = self.tr("← → choose · ↑ ↓ pitch · + − length · P pause · [ ] its length · Space hear")
+        self._recording_hint = self.tr("A recording cannot be edited · ← → choose · Space hear")
+        self._hint = self._mouse_hint
         self._lay_out()
         self.setAccessibleName(self.tr("Speech editor"))
         self.setFocusProxy(self.editor)
@@ -34,13 +36,20 @@ class PlanFrame(QWidget):
         self.editor.viewport().installEventFilter(self)
         self.editor.choice_changed.connect(self.describe)
 
+    @property
+    def _is_editable(self) -> bool:
+        return not self.editor.sentence or self.editor.sentence.is_editable
+
     def describe(self) -> None:
         """Bring the words and the commands into line with the chosen syllable."""
         editor, commands = self.editor, self.commands
         column = editor.columns[editor.chosen] if editor.columns else None
         for command in commands.all:
-            command.setEnabled(column is not None or command in (commands.previous, commands.next))
-        if column:
+            is_usable = column is not None and (self._is_editable or command is commands.hear)
+            command.setEnabled(is_usable or command in (commands.previous, commands.next))
+        for button in (self.pause_button, self.reset_button, self.reset_sentence_button):
+            button.setVisible(self._is_editable)
+        if column and self._is_editable:
             can_pause = not editor.sentence or editor.sentence.can_pause(editor.chosen)
             commands.name_pause(has_pause=bool(column.syllable.pause))
             commands.pause.setEnabled(can_pause)
@@ -50,7 +59,7 @@ class PlanFrame(QWidget):
             commands.reset_sentence.setEnabled(any(each.is_edited for each in editor.columns))
         self.pause_button.setAccessibleName(commands.pause.iconText())
         self.readout.tell(described(column) if column else "")
-        self._give_hint(self.hint.text() or self._mouse_hint)
+        self._give_hint(self._hint)
         self._announce(self.readout.text() or editor.message)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -70,9 +79,11 @@ class PlanFrame(QWidget):
         return self.editor.viewport().mapToGlobal(QPoint(round(axes.x(column.end)), round(axes.labels.top)))
 
     def _give_hint(self, hint: str) -> None:
-        hint = hint if self.editor.columns else ""
+        self._hint, tip = hint, f"{self._mouse_hint}\n{self._key_hint}"
+        if not (self.editor.columns and self._is_editable):
+            hint = tip = self._recording_hint if self.editor.columns else ""
         if hint != self.hint.text():
-            self.hint.tell(hint, hint and f"{self._mouse_hint}\n{self._key_hint}")
+            self.hint.tell(hint, tip)
 
     def _announce(self, words: str) -> None:
         editor = self.editor

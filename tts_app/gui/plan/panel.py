@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from tts_app.core.script import Edit
 from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.plan.drawing import VOICE_ENERGY
 from tts_app.gui.plan.editing import PlanEditing
 from tts_app.gui.plan.follower import SentenceFollower, shifted
 from tts_app.gui.plan.frame import PlanFrame
@@ -69,6 +70,7 @@ class PlanPanel(PlanFrame):
         if new is None:
             self._show_nothing(self.follower.problem)
             return
+        self.editor.usual_energy = self._model.recording.energy if self._model.recording else VOICE_ENERGY
         is_same = old is not None and (old.span, old.rate) == (new.span, new.rate) and _sounds_alike(old, new)
         self._preview(keep_scale=is_same)
         is_kept = new.covers(self._choice[0])
@@ -85,7 +87,7 @@ class PlanPanel(PlanFrame):
     def _preview(self, dragged: Edit | None = None, *, keep_scale: bool = True) -> None:
         """Draws the edits as they are now, without waiting for the planner."""
         if sentence := self.editor.sentence:
-            edits = sentence.edits_in(self._model.document)
+            edits = sentence.edits_in(self._model.spoken)
             if dragged:
                 edits[self.editor.chosen] = dragged
             self.editor.show_plan(sentence.previewed(edits), edits, keep_scale=keep_scale)
@@ -94,7 +96,7 @@ class PlanPanel(PlanFrame):
     def _follow_document(self) -> None:
         self.editor.sentence = sentence = self.follower.current
         self.editor.let_go()
-        if sentence and sentence.edits_in(self._model.document) != [each.edit for each in self.editor.columns]:
+        if sentence and sentence.edits_in(self._model.spoken) != [each.edit for each in self.editor.columns]:
             self._preview()
 
     def _hold(self, is_held: bool) -> None:

@@ -8,9 +8,11 @@ from tts_app.core.plan import Plan
 from tts_app.core.script import Edit, Span
 from tts_app.documents.document import Document
 from tts_app.gui.plan.columns import SEMITONE
+from tts_app.gui.recording.recorded_text import recording_of
 
 if TYPE_CHECKING:
     from tts_app.engine.synthesizer import Synthesizer
+    from tts_app.gui.recording.recording import Recording
 
 LONGEST_SHOWN = 300  # characters; a sentence that runs on is shown in pieces, so that it is quick to plan and draw
 
@@ -23,6 +25,10 @@ class PlannedSentence:
     rate: float
     own_pauses: list[float]  # the seconds that follow each syllable if its pause is not edited
     ends_text: bool
+
+    @property
+    def is_editable(self) -> bool:
+        return recording_of(self.document) is None
 
     def covers(self, position: int) -> bool:
         return self.span[0] <= position < self.span[1]
@@ -74,9 +80,9 @@ class PlannedSentence:
         return min(start for start, _ in spans), max(end for _, end in spans)
 
 
-def find_sentence(synthesizer: "Synthesizer", document: Document, position: int, step: int) -> Span | None:
+def find_sentence(speaker: "Synthesizer | Recording", document: Document, position: int, step: int) -> Span | None:
     """As `sentence_at` with a step of -1, 0 or 1, but in pieces, and staying put at either end of the text."""
-    whole = synthesizer.sentence_at(document, position)
+    whole = speaker.sentence_at(document, position)
     if whole is None:
         return None
     here = _piece(whole, position)
@@ -85,24 +91,24 @@ def find_sentence(synthesizer: "Synthesizer", document: Document, position: int,
         return here
     if whole[0] <= beside < whole[1]:
         return _piece(whole, beside)
-    other = synthesizer.sentence_at(document, position, step)
+    other = speaker.sentence_at(document, position, step)
     return _piece(other, beside) if other else here
 
 
-def plan_sentence(synthesizer: "Synthesizer", document: Document, span: Span) -> PlannedSentence:
+def plan_sentence(speaker: "Synthesizer | Recording", document: Document, span: Span) -> PlannedSentence:
     from tts_app.engine.planner import LAST_PAUSE  # slow to import
 
-    plan = synthesizer.plan(document, span=span)
+    plan = speaker.plan(document, span=span)
     paused = {(mark.span, mark.part) for mark in document.marks if isinstance(mark, Edit) and mark.pause is not None}
     own = [each.pause for each in plan.syllables]
     if edited := [index for index, each in enumerate(plan.syllables) if (each.span, each.part) in paused]:
         plain = replace(document, marks=tuple(mark for mark in document.marks if not isinstance(mark, Edit)))
-        unedited = synthesizer.plan(plain, span=span).syllables
+        unedited = speaker.plan(plain, span=span).syllables
         for index in edited:
             own[index] = unedited[index].pause
     # The sentences that follow may have nothing that can be read.
-    ends_text = own[-1] == LAST_PAUSE or find_sentence(synthesizer, document, span[0], 1) == span
-    return PlannedSentence(document, span, plan, document.rate or synthesizer.rate, own, ends_text)
+    ends_text = own[-1] == LAST_PAUSE or find_sentence(speaker, document, span[0], 1) == span
+    return PlannedSentence(document, span, plan, document.rate or speaker.rate, own, ends_text)
 
 
 def _piece(sentence: Span, position: int) -> Span:

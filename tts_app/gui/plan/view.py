@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QAbstractScrollArea, QWidget
 from tts_app.core.plan import Plan
 from tts_app.core.script import Edit
 from tts_app.gui.plan.columns import SEMITONE, Axes, Column, columns_of, pitch_range
-from tts_app.gui.plan.drawing import PlanDrawing
+from tts_app.gui.plan.drawing import VOICE_ENERGY, PlanDrawing
 from tts_app.gui.plan.strokes import Box, qt_colour
 from tts_app.gui.plan.style import PlanStyle
 
@@ -34,6 +34,7 @@ class PlanView(QAbstractScrollArea):
         self.chosen = 0
         self.playhead: float | None = None  # seconds
         self.message = ""  # shown while there is no Plan
+        self.usual_energy = VOICE_ENERGY  # dB; a recording may be far quieter
         self._typical = self._extent = 1.0  # the seconds of a syllable and of the whole, which set the scale
         self._first_range = self._range = pitch_range([])
         self._style = self._fitting_style()
@@ -149,7 +150,7 @@ class PlanView(QAbstractScrollArea):
                 room = self.viewport().rect().adjusted(3 * _MARGIN, 0, -3 * _MARGIN, 0)
                 painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
                 return
-            drawing = PlanDrawing(painter, self.axes(), self._style)
+            drawing = PlanDrawing(painter, self.axes(), self._style, self.usual_energy)
             drawing.scales()
             drawing.choice(self.columns[self.chosen], self.hasFocus())
             first, last = self.index_at(event.rect().left()), self.index_at(event.rect().right())

@@ -30,7 +30,7 @@ class Player(Loudspeaker):
         self.state = State.STOPPED
         self.place: Place | None = None
         self._model, self._voice = model, voice
-        self._text = LiveText(model.document)
+        self._text = LiveText(model.spoken)
         self._recital: Recital | None = None  # what is sounding
         self._reading: Passage | None = None  # what is left of a paused reading
         self._other: Passage | None = None  # and of another text, if that was paused
@@ -39,7 +39,8 @@ class Player(Loudspeaker):
         self._ended.connect(self._end)
         model.replaced.connect(self._follow_text)
         model.changed.connect(self._follow)
-        model.loaded.connect(self._follow_load)
+        model.loaded.connect(self._start_afresh)
+        model.recording_changed.connect(self._start_afresh)
 
     def play(self, span: tuple[int, int | None] = (0, None)) -> None:
         """An end of None is the end of the text, wherever that is by then."""
@@ -94,7 +95,8 @@ class Player(Loudspeaker):
 
     def refresh(self) -> None:
         """Obey a change to the personal dictionary, from the next phrase."""
-        self._text.renew(self._model.document)
+        if not self._model.recording:
+            self._text.renew(self._model.document)
 
     def close(self) -> None:
         self._timer.stop()
@@ -166,12 +168,12 @@ class Player(Loudspeaker):
 
     def _follow(self) -> None:
         document = self._model.document
-        self._text.follow(document)
+        self._text.follow(self._model.spoken)
         rest = self._recital.rest() if self._recital else self._other
         if rest and rest.text is not self._text:
             rest.text.follow(replace(document, text=rest.edition.document.text, marks=()))
         self._publish()
 
-    def _follow_load(self) -> None:
+    def _start_afresh(self) -> None:
         self.stop()
-        self._text = LiveText(self._model.document)
+        self._text = LiveText(self._model.spoken)

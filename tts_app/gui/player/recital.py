@@ -13,6 +13,7 @@ from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.plan import PlannedSyllable
 from tts_app.gui.player.passage import Passage
 from tts_app.gui.player.state import Place
+from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.gui.voice_loader import VoiceLoader
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 # A phrase is settled only when so few seconds are left to write, so that it obeys a late change. Once it is, nothing
 # is gained by waiting: the rest of it is made at once, and cannot be late.
 _PHRASE_AHEAD = 0.15
+_RECORDING_AHEAD = 1.0  # a recording's pieces are slower to make, and meet inside phrases, where a gap would be heard
 _MOST_AHEAD = 5.0  # seconds
 _LONGEST_GIVING_WAY = 0.5  # seconds
 _LONGEST_GUESS = 0.04  # seconds that the sound is taken to go on for without news, which comes in bursts
@@ -102,7 +104,7 @@ class Recital:
     def _stepped(self, passage: Passage) -> Passage:
         """At either end of the text, it stays with the sentence that is there."""
         document, steps = passage.edition.document, passage.steps[1:]
-        find = self._voice.synthesizer(document).sentence_at
+        find = self._voice.speaker(document).sentence_at
         found = find(document, passage.start, passage.steps[0]) or find(document, passage.start)
         if found is None:
             return replace(passage, steps=())
@@ -133,13 +135,13 @@ class Recital:
 
         def rate_of_next_phrase() -> float | None:
             # The stream asks after it has read the sentence, so that slow work is done before the wait.
-            self.ahead.wait_for_room(_PHRASE_AHEAD)
+            self.ahead.wait_for_room(_RECORDING_AHEAD if recording_of(document) else _PHRASE_AHEAD)
             self._is_between_phrases = True
             return passage.text.rate
 
         document = passage.edition.document
         try:
-            yield from self._voice.synthesizer(document).stream(document, rate_of_next_phrase, span=passage.span)
+            yield from self._voice.speaker(document).stream(document, rate_of_next_phrase, span=passage.span)
         except NothingToReadError:
             if not passage.has_begun:
                 raise

@@ -150,6 +150,8 @@ class PreferencesDialog(QDialog):
         self._show_delivery()
 
     def _show_delivery(self) -> None:
+        for control in (self.voice, self.folder_button, self.pitch):
+            control.setEnabled(not self._model.recording)
         document = self._model.document
         voice = None if document.voice == DEFAULT_VOICE else document.voice
         shipped = {None if name == DEFAULT_VOICE else name: name for name in self._shipped}

@@ -70,6 +70,10 @@ class TextBox(TextEditor):
         self._reveal(position)
         self.setTextCursor(self._sync.cursor(position, position))
 
+    def select(self, span: Span) -> None:
+        self.move_to(span[0])
+        self.setTextCursor(self._sync.cursor(*span))
+
     def position_at(self, point: QPoint) -> int | None:
         """The character under a point of the viewport."""
         return next((row.position_at(point.x()) for row in self._rows(QRect(point, point))), None)

@@ -19,6 +19,7 @@ from tts_app.text.tone_marks import marked
 
 if TYPE_CHECKING:
     from tts_app.engine.phrasing import Phrasing, ReadSyllable
+    from tts_app.gui.recording.recording import RecordedPhrasing
 
 _PIECE = 50  # characters read at a time; Play may have to share the interpreter with one such task
 _AHEAD = 200  # characters beyond the view that are made ready for scrolling
@@ -41,7 +42,7 @@ class Note(NamedTuple):
 class _Piece:
     start: int
     end: int
-    phrasing: "Phrasing | None"  # None if the text cannot be read
+    phrasing: "Phrasing | RecordedPhrasing | None"  # None if the text cannot be read
     rate: float | None = None  # of the Document that its notes are for
     notes: tuple[Note, ...] = ()
 
@@ -55,7 +56,7 @@ class TextPhrasing(Worker):
     def __init__(self, model: DocumentModel, voice: VoiceLoader, parent: QObject) -> None:
         super().__init__(parent)
         self._model, self._voice = model, voice
-        self._document = model.document
+        self._document = model.spoken
         self._wanted: Span = (0, 0)
         self._pieces: list[_Piece] = []  # in order, and apart
         self._outdated: list[Note] = []  # these stand in until their text has been read again
@@ -68,6 +69,7 @@ class TextPhrasing(Worker):
         self.busy_changed.connect(self._go_on_soon)
         self.failed.connect(self._give_up)
         model.changed.connect(self._follow)
+        model.recording_changed.connect(self._outdate)
 
     @property
     def is_settled(self) -> bool:
@@ -107,11 +109,11 @@ class TextPhrasing(Worker):
 
     def _outdate(self) -> None:
         self._outdated = self.notes(self._wanted[0] - _AHEAD, self._wanted[1] + _AHEAD)
-        self._pieces, self._document = [], self._model.document
+        self._pieces, self._document = [], self._model.spoken
         self._edition += 1
 
     def _follow(self) -> None:
-        document = self._model.document
+        document = self._model.spoken
         if document.marks is not self._document.marks or document.voice != self._document.voice:
             self._outdate()
         self._go_on_soon()
@@ -121,7 +123,7 @@ class TextPhrasing(Worker):
             self._breather.start()
 
     def _go_on(self) -> None:
-        document, (start, end) = self._model.document, self._wanted
+        document, (start, end) = self._model.spoken, self._wanted
         if self.busy or self._rest.isActive() or start == end:
             return
         if pieces := [piece for piece in self._pieces_in(start, end) if piece.phrasing and piece.rate != document.rate]:
@@ -131,7 +133,7 @@ class TextPhrasing(Worker):
 
     def _gap(self, start: int, end: int) -> Span | None:
         """The first part of a span that has not been read."""
-        end = min(end, len(self._model.document.text))
+        end = min(end, len(self._model.spoken.text))
         for piece in self._pieces_in(start, end):
             if piece.start > start:
                 return start, piece.start
@@ -141,7 +143,7 @@ class TextPhrasing(Worker):
     def _read(self, document: Document, start: int, limit: int) -> _Piece:
         end = min(start + _PIECE, limit)
         try:
-            phrasing = self._voice.synthesizer(document).phrasing(document, (start, end))
+            phrasing = self._voice.speaker(document).phrasing(document, (start, end))
         except TTSError:  # half-typed markup is no fault yet, and Play will name any other
             return _Piece(start, limit, None)
         return _Piece(start, min(max([end, *(each.span[1] for each in phrasing.syllables)]), limit), phrasing)
@@ -156,7 +158,7 @@ class TextPhrasing(Worker):
     def _at_rate(self, piece: _Piece, document: Document) -> _Piece:
         if piece.phrasing is None:
             return piece
-        rate = self._voice.synthesizer(document).rate if document.rate is None else document.rate
+        rate = self._voice.speaker(document).rate if document.rate is None else document.rate
         notes = tuple(note for note in _notes(piece.phrasing, rate) if piece.start <= note.start < piece.end)
         return replace(piece, rate=document.rate, notes=notes)
 
@@ -172,14 +174,14 @@ class TextPhrasing(Worker):
 
     def _give_up(self) -> None:
         """Until the text next changes, or the same fault would be met again and again."""
-        self._pieces = [_Piece(0, len(self._model.document.text), None)]
+        self._pieces = [_Piece(0, len(self._model.spoken.text), None)]
         self.changed.emit()
 
     def _pieces_in(self, start: int, end: int) -> list[_Piece]:
         return [piece for piece in self._pieces if piece.start < end and piece.end > start]
 
 
-def _notes(phrasing: "Phrasing", rate: float) -> Iterator[Note]:
+def _notes(phrasing: "Phrasing | RecordedPhrasing", rate: float) -> Iterator[Note]:
     for span, group in groupby(zip(phrasing.syllables, phrasing.pauses(rate), strict=True), lambda pair: pair[0].span):
         syllables, pauses = zip(*group, strict=True)
         yield Note(span[0], span[1], tuple(map(_pinyin, syllables)), pauses[-1], syllables[-1].punctuated)

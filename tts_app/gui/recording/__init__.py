@@ -1,0 +1,1 @@
+"""A recording of the open text, heard and shown in place of the voice."""

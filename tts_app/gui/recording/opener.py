@@ -1,0 +1,94 @@
+"""Analyses a recording of the open text in the background, and gives it to the model."""
+
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from tts_app.core.errors import MismatchError
+from tts_app.documents.document import Document
+from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.worker import Cancelled, Job, Worker
+
+if TYPE_CHECKING:
+    from tts_app.gui.recording.recording import Recording
+
+
+class RecordingOpener(Worker):
+    """A recording that is open stays so until another has been analysed."""
+
+    attempted = Signal()
+    progressed = Signal(float)  # the share that is done
+    mismatched = Signal(object)  # the span at which the text and the recording part
+    changed = Signal()  # `awaited` is new
+    _analysed = Signal(object)
+
+    def __init__(self, model: DocumentModel, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.awaited: Path | None = None  # the recording that is being analysed, unless that has been cancelled
+        self._model = model
+        self._words = Document()
+        self._analysed.connect(self._take)
+        self.busy_changed.connect(self._follow_work)
+        model.changed.connect(self._follow_text)
+        model.recording_outdated.connect(self._tell_closed)
+
+    def has_words(self) -> bool:
+        """If the text has none, it says so."""
+        self.attempted.emit()
+        if self._model.document.text.strip():
+            return True
+        self.failed.emit(self.tr("A recording needs its words: type or open them first, and then open the recording"))
+        return False
+
+    def open(self, path: Path) -> None:
+        if self.has_words():
+            self._words = self._model.document
+            self._start(partial(self._analyse, path, self._words))
+            self._await(path)
+
+    def leave(self) -> None:
+        """Cancel the analysis, or if there is none, close the recording."""
+        if self.awaited:
+            self._abandon()
+        else:
+            self._model.set_recording(None)
+
+    def _abandon(self) -> None:
+        self._start(lambda job: None)  # so that nothing more of the last job is reported
+        self._await(None)
+
+    def _await(self, path: Path | None) -> None:
+        self.awaited = path
+        self.changed.emit()
+
+    def _analyse(self, path: Path, document: Document, job: Job) -> None:
+        from tts_app.analysis.recording import analyse_recording  # slow to import
+        from tts_app.gui.recording.recording import Recording
+
+        with suppress(Cancelled):
+            try:
+                analysis = analyse_recording(path, document, self._progress_of(job, self.progressed))
+            except MismatchError as error:
+                job.report(self.mismatched, error.span)
+                raise
+            job.report(self._analysed, Recording(path, document, analysis))
+
+    def _take(self, recording: "Recording") -> None:
+        self._await(None)
+        self._model.set_recording(recording)
+
+    def _follow_work(self, is_busy: bool) -> None:
+        if self.awaited and not is_busy:
+            self._await(None)
+
+    def _follow_text(self) -> None:
+        document, path = self._model.document, self.awaited
+        if path and (document.text, document.marks) != (self._words.text, self._words.marks):
+            self._abandon()
+            self.warned.emit(self.tr("The text has changed, so “{}” was not opened: open it again").format(path.name))
+
+    def _tell_closed(self, path: Path) -> None:
+        self.warned.emit(self.tr("The text has changed, so “{}” is closed and the voice reads").format(path.name))
