@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support import PARAGRAPH
 from tts_app import Synthesizer
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
@@ -22,3 +23,12 @@ def synthesizer():
 @pytest.fixture(scope="session")
 def voice():
     return Voice.load(find_voice(None))
+
+
+@pytest.fixture(scope="session")
+def recording(synthesizer, tmp_path_factory):
+    """A sound file of PARAGRAPH, and the Plan that was spoken into it."""
+    plan, path = synthesizer.plan(PARAGRAPH, 5.0), tmp_path_factory.mktemp("recording") / "paragraph.wav"
+    plan.lead = 0.4
+    synthesizer.render(plan).save(path)
+    return path, plan

@@ -18,8 +18,9 @@ from tts_app.training.alignment import samples_of
 from tts_app.training.recordings import Recording
 from tts_app.training.workshop import Workshop
 
-_EPOCHS = 12
-_WIDTH = 128
+_EPOCHS = 16
+_WIDTH = 160
+_CLEAN = 0.35  # the share of the recordings that an epoch leaves as they are
 _DILATIONS = (1, 1, 2, 3, 1, 2, 4, 1)
 _SMOOTHING = 0.03  # the share of each label that goes to all states; some labels are wrong
 
@@ -40,7 +41,7 @@ def fit_recogniser(examples: Sequence[tuple[Floats, Ints]], workshop: Workshop) 
     entry, network = untrained(GROUP * BANDS, _WIDTH, _DILATIONS, GROUP * STATE_COUNT, random)
 
     def lessons() -> Iterable[Lesson]:
-        for power, states in (distorted(*each, random) for each in examples):
+        for power, states in (each if random.random() < _CLEAN else distorted(*each, random) for each in examples):
             yield inputs(power), in_groups(states[:, None], GROUP)
 
     epochs = (list(lessons()) for _ in workshop.progress("Recogniser epochs", range(_EPOCHS), _EPOCHS))

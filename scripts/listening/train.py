@@ -1,14 +1,22 @@
 """Trains voices/shared/recogniser.npz and prosody.npz on the train splits of SPEECH/{sentences,reader,crowd}."""
 
 import argparse
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from scripts.listening.recogniser import fit_recogniser, labelled
+from tts_app.analysis.hearing import hear
+from tts_app.analysis.recording import observe
+from tts_app.core.errors import TTSError, TTSWarning
+from tts_app.core.frames import Frames
 from tts_app.core.npz import pack
 from tts_app.core.resources import resource
-from tts_app.training.corpus import read_corpus
+from tts_app.prosody.model import ProsodyModel
+from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.labelling import aligned_recordings
 from tts_app.training.prosody import train_prosody
 from tts_app.training.rate_source import RateSource
@@ -17,11 +25,26 @@ from tts_app.training.workshop import Workshop
 
 # Of `crowd`. The recogniser never hears them, so that the limits in analysis/agreement.py can be set on them.
 HELD_OUT = ("s17", "s27", "s37", "s47", "s57")
+_NO_FRAMES = Frames(*(np.zeros(0),) * 3)
 
 
 def recordings_of(folder: Path, workshop: Workshop) -> list[Recording]:
     clips = read_corpus(folder, "train", workshop).clips
     return aligned_recordings(clips, analyse_clips(clips, workshop), workshop)
+
+
+def observed(clip: Clip) -> Recording | None:
+    """As `analyze` finds it, unless it may not follow its text."""
+    with suppress(TTSError, TTSWarning), warnings.catch_warnings(action="error", category=TTSWarning):
+        bounds, (measured,) = observe(hear(clip.audio), [clip.utterance], lambda done: None)
+        return Recording(clip, _NO_FRAMES, bounds, measured)
+    return None
+
+
+def fit_prosody(clips: Sequence[Clip], workshop: Workshop) -> ProsodyModel:
+    """Every speaker is given the first one's range of pitch, and all teach alike."""
+    found = [each for each in workshop.parallel(observed, ((clip,) for clip in clips)) if each]
+    return train_prosody(found, clips[0].speaker, RateSource(np.ones(len(found), bool), ""), workshop).model
 
 
 def main() -> None:
@@ -32,11 +55,10 @@ def main() -> None:
     workshop = Workshop(arguments.cache)
     synthetic, reader, crowd = (recordings_of(arguments.speech / x, workshop) for x in ("sentences", "reader", "crowd"))
 
-    people = reader + crowd
-    prosody = train_prosody(people, reader[0].clip.speaker, RateSource(np.ones(len(people), bool), ""), workshop)
-    resource("voices", "shared", "prosody.npz").write_bytes(pack(prosody.model))
-    heard = [each for each in synthetic + people if each.clip.speaker not in HELD_OUT]
+    heard = [each for each in synthetic + reader + crowd if each.clip.speaker not in HELD_OUT]
     resource("voices", "shared", "recogniser.npz").write_bytes(pack(fit_recogniser(labelled(heard), workshop)))
+    prosody = fit_prosody([each.clip for each in reader + crowd], workshop)
+    resource("voices", "shared", "prosody.npz").write_bytes(pack(prosody))
 
 
 if __name__ == "__main__":

@@ -46,11 +46,11 @@ def retimer(analysis):
 
 
 @pytest.fixture
-def window(open_window, clip, analysis):
+def window(open_window, clip, retimer):
     """With the recording open, and a document that has a rate of its own."""
     window = open_window(TEXT)
     window.model.set_delivery(rate=3.0)
-    window.model.set_recording(Recording(clip, window.model.document, analysis))
+    window.model.set_recording(Recording(clip, window.model.document, retimer))
     return window
 
 
@@ -212,7 +212,7 @@ def test_nothing_edits_a_recording(window):
 def test_the_documents_edits_are_not_drawn_on_a_recording(open_window, clip, analysis):
     window = open_window(TEXT)
     window.model.apply(window.model.document.edited((0, 1), pitch=3), 0)
-    window.model.set_recording(Recording(clip, window.model.document, analysis))
+    window.model.set_recording(Recording(clip, window.model.document, retimer))
     assert drawn(window) == list(analysis.plan.syllables[:5]) and not window.panel.editor.columns[0].is_edited
 
 

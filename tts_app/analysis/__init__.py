@@ -1,1 +1,1 @@
-"""Sound to measurements: frames, phone times and syllable prosody."""
+"""Sound to frames, phone times, syllable prosody and a Plan."""

@@ -1,16 +1,19 @@
 """Opens a recording, makes sure that it holds speech, and finds its frames."""
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from tts_app.analysis.chain import SILENCE
+from tts_app.analysis.chain import SILENCE, STEP
+from tts_app.analysis.pitch import track_pitch
 from tts_app.analysis.recogniser import band_power, shipped_recogniser
 from tts_app.audio.sound_files import read_sound
-from tts_app.core.arrays import Floats
-from tts_app.core.errors import TTSError, needing
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE, Frames
 
@@ -20,7 +23,11 @@ _QUIETEST_PEAK = 1e-3
 _LEVEL_WINDOW = 8 * HOP
 _LEAST_CONTRAST = 1.5  # between the amplitudes of the loudest window and the quietest; hiss and hum have less
 _FEWEST_SPOKEN_STEPS = 8
-_PART = 3 * FRAME_RATE
+_PLACES_TRIED, _NOTE_FRAMES, _NOTE_DRIFT = 4, 8, 0.002  # a note drifts less, in log F0, over so many frames
+_PART = 5 * FRAME_RATE
+_MARGIN = 40  # frames on each side of a part, so that its ends are analysed as in the whole
+_TAPER = np.hanning(4 * HOP)
+_LEAST_POWER = 1e-12
 
 
 @dataclass(frozen=True)
@@ -30,12 +37,13 @@ class Heard:
     log_chances: Floats  # (steps, states)
 
     def frames(self, progress: Callable[[float], None] = lambda done: None) -> Frames:
-        """Without aperiodicity."""
-        from tts_app.analysis.world import analyse_part
-
+        """Each frame's pitch and level, with a flat spectrum. That is all that prosody needs, and is quick."""
         count, parts = len(self.samples) // HOP + 1, []
         for first in range(0, count, _PART):
-            parts.append(analyse_part(self.samples, slice(first, first + _PART), with_aperiodicity=False))
+            sound, kept = with_margins(self.samples, slice(first, first + _PART))
+            windows = sliding_window_view(np.pad(sound**2, len(_TAPER) // 2), len(_TAPER))[::HOP]
+            level = np.log(np.einsum("fs,s->f", windows, _TAPER) / _TAPER.sum() + _LEAST_POWER) / 2
+            parts.append(Frames(track_pitch(sound), level[:, None], np.zeros((len(level), 0)))[kept])
             progress(min((first + _PART) / count, 1))
         return Frames.join(parts)
 
@@ -44,16 +52,26 @@ class Heard:
 
 
 def hear(path: PathLike) -> Heard:
-    with needing("studio", "listening to a recording"):
-        import tts_app.analysis.studio  # noqa: F401 (so that its absence is told before any wait)
+    if not isinstance(path, str | os.PathLike):
+        raise TTSError(f"cannot listen to a {type(path).__name__}: give the path of a sound file")
     samples = read_sound(path, SAMPLE_RATE, LONGEST_RECORDING).astype(np.float32)
     name = repr(Path(path).name)
     if fault := why_not_speech(samples):
         raise _refusal(name, fault)
     log_chances = shipped_recogniser().log_chances(band_power(samples))
-    if np.count_nonzero(log_chances[:, SILENCE] < np.log(0.1)) < _FEWEST_SPOKEN_STEPS:
+    spoken = np.flatnonzero(log_chances[:, SILENCE] < np.log(0.1))
+    if len(spoken) < _FEWEST_SPOKEN_STEPS:
         raise _refusal(name, NO_SPEECH)
+    if all(_holds_notes(with_margins(samples, slice(at, at + FRAME_RATE))[0]) for at in STEP * _some(spoken)):
+        raise _refusal(name, "tones or music, with no speech")
     return Heard(name, samples, log_chances)
+
+
+def with_margins(samples: Floats, frames: slice) -> tuple[Floats, slice]:
+    """The sound of some frames and of a few more on each side, and where those frames lie in it."""
+    first = max(frames.start - _MARGIN, 0)
+    sound = samples[first * HOP : (frames.stop + _MARGIN) * HOP].astype(np.float64)
+    return sound, slice(frames.start - first, frames.stop - first)
 
 
 def why_not_speech(samples: Floats) -> str | None:
@@ -64,6 +82,18 @@ def why_not_speech(samples: Floats) -> str | None:
         return "too short to hold a syllable"
     levels = samples[: len(samples) - len(samples) % _LEVEL_WINDOW].reshape(-1, _LEVEL_WINDOW).std(axis=1)
     return "a steady noise, with no speech" if levels.max() < _LEAST_CONTRAST * levels.min() else None
+
+
+def _some(steps: Ints) -> Ints:
+    return steps[:: len(steps) // _PLACES_TRIED + 1]
+
+
+def _holds_notes(sound: Floats) -> bool:
+    """The recogniser can take a note for a vowel. But a voice never keeps its pitch so still."""
+    f0 = track_pitch(sound)
+    before, after = f0[:-_NOTE_FRAMES], f0[_NOTE_FRAMES:]
+    both = (before > 0) & (after > 0)
+    return bool(both.any() and np.median(np.abs(np.log(after[both] / before[both]))) < _NOTE_DRIFT)
 
 
 def _refusal(name: str, fault: str) -> TTSError:

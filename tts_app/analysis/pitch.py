@@ -33,7 +33,7 @@ def track_pitch(samples: Floats) -> Floats:
     periods = np.arange(_SHORTEST, _LONGEST) + np.where(is_peak, shift, 0)
     merit = np.where(is_peak, middle + shift * (after - before) / 4, -1) - _OCTAVE_COST * np.log2(periods / _SHORTEST)
     best = np.argsort(-merit, axis=1)[:, :_CANDIDATES]
-    merit, periods = (np.take_along_axis(each, best, axis=1) for each in (merit, periods))
+    merit, periods = np.take_along_axis(merit, best, axis=1), np.take_along_axis(periods, best, axis=1)
 
     unvoiced = _VOICED_ABOVE + np.maximum(1 - level / (_FAINT * level.max() + 1e-30), 0)
     moves = np.full((len(level), _CANDIDATES + 1, _CANDIDATES + 1, 1), -_SWITCH_COST)

@@ -1,6 +1,6 @@
 """A small network that scores every HMM state at every step, for any speaker and any microphone.
 
-The aligner's Gaussians can follow a text that is right. To tell that one is wrong, or to do without one, takes this.
+It stands in for the aligner's Gaussians where there is only one recording, and its text may be wrong or missing.
 """
 
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ from tts_app.numerics.products import product
 
 BANDS = 48
 GROUP = 2  # steps that it takes and gives at once, which halves its cost
-_EDGES = 700 * np.expm1(np.linspace(*np.log1p(np.array([60, 7800]) / 700), BANDS + 2))  # Hz, even in mels
+_EDGES = 700 * np.expm1(np.linspace(np.log1p(60 / 700), np.log1p(7800 / 700), BANDS + 2))  # Hz, even in mels
 BAND_HERTZ = _EDGES[1:-1]
 _WINDOW = 5 * HOP
 _AT_ONCE = 3000  # steps

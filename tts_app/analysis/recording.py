@@ -1,6 +1,6 @@
 """Runs the model backwards: from a recording and its text to a Plan."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -9,7 +9,7 @@ import numpy as np
 from tts_app.analysis.agreement import check_agreement
 from tts_app.analysis.chain import borders_of, chain_of, frame_bounds
 from tts_app.analysis.following import follow
-from tts_app.analysis.hearing import NO_PITCH, hear
+from tts_app.analysis.hearing import NO_PITCH, Heard, hear
 from tts_app.analysis.measurements import measure
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
@@ -21,6 +21,7 @@ from tts_app.core.utterance import Utterance
 from tts_app.documents.dictionary import Dictionary, personal_words
 from tts_app.documents.document import Document
 from tts_app.documents.scripts import script_of
+from tts_app.engine.export import Progress
 from tts_app.engine.plan_check import speakable
 from tts_app.engine.sentences import sentences
 from tts_app.engine.skipped import warning_of_skipped
@@ -29,7 +30,7 @@ from tts_app.prosody.model import ProsodyModel, as_plans
 from tts_app.prosody.register import Register
 from tts_app.prosody.values import Measured
 
-_FOLLOWING = 0.2  # the share of the time that it takes
+_FOLLOWING = 0.35  # the share of the time that it takes
 _MOST_UNTRACKED = 0.8  # of the syllables
 
 
@@ -50,19 +51,11 @@ def analyze(audio: PathLike, text: str | Document) -> Plan:
     return analyse_recording(audio, text).plan
 
 
-def analyse_recording(
-    path: PathLike, text: str | Document, progress: Callable[[float], None] = lambda done: None
-) -> Analysis:
+def analyse_recording(path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> Analysis:
     """`progress` is told the share that is done. If it raises, the analysis stops."""
     utterances = [each.utterance for each in sentences(script_of(text), personal_words(Dictionary()))]
     heard = hear(path)
-    chain = chain_of([word for each in utterances for word in each.words])
-    following = follow(heard.log_chances, *chain, lambda done: progress(_FOLLOWING * done))
-    check_agreement(following, [syllable for each in utterances for syllable in each.syllables], heard.name)
-    bounds, context = frame_bounds(borders_of(following.path)), Context.of(utterances)
-    frames = heard.frames(lambda done: progress(_FOLLOWING + (1 - _FOLLOWING) * done))
-    each_bounds = np.split(bounds, np.cumsum(context.lengths)[:-1])
-    measurements = [_measure(frames, *each) for each in zip(utterances, each_bounds, strict=True)]
+    (bounds, measurements), context = observe(heard, utterances, progress), Context.of(utterances)
     measured, tones = Measured.join(measurements), context.sound("tone")
     untracked = np.isnan(measured.pitch)
     if untracked.mean() > _MOST_UNTRACKED:
@@ -78,6 +71,17 @@ def analyse_recording(
     plan = speakable(join_plans(warning_of_skipped(as_plans(utterances, labels, prosody), at_end=True)))
     plan.lead = float(starts[0])
     return Analysis(heard.samples, utterances, bounds, plan)
+
+
+def observe(heard: Heard, utterances: Sequence[Utterance], progress: Progress) -> tuple[Ints, list[Measured]]:
+    """The bounds of all the syllables, and the measurements of each utterance."""
+    chain = chain_of([word for each in utterances for word in each.words])
+    following = follow(heard.log_chances, *chain, lambda done: progress(_FOLLOWING * done))
+    check_agreement(following, [syllable for each in utterances for syllable in each.syllables], heard.name)
+    bounds = frame_bounds(borders_of(following.path))
+    frames = heard.frames(lambda done: progress(_FOLLOWING + (1 - _FOLLOWING) * done))
+    each_bounds = np.split(bounds, np.cumsum([len(each.syllables) for each in utterances])[:-1])
+    return bounds, [_measure(frames, *each) for each in zip(utterances, each_bounds, strict=True)]
 
 
 @cache

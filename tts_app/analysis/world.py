@@ -7,12 +7,11 @@ import numpy as np
 from tts_app.analysis.pitch import HIGHEST_F0, LOWEST_F0, track_pitch
 from tts_app.analysis.studio import pysptk, pyworld
 from tts_app.core.arrays import Floats
-from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, WARP, Frames
+from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, SAMPLE_RATE, WARP, Frames
 
 _F0_STEP = 0.15  # the largest relative change between frames; WORLD's 0.1 loses the end of a fourth tone
 _FFT_SIZE = 1024
 _NOISE_FLOOR = 1e-10  # power; digital silence would otherwise be an outlier of hundreds of dB
-_MARGIN = 40  # frames on each side of a part, so that its ends are analysed as in the whole
 _PEAK = 0.5
 _AGREEMENT = 0.15  # the largest relative difference between two trackers that have found the same F0
 
@@ -52,16 +51,15 @@ def _frames(samples: Floats, f0: Floats, with_aperiodicity: bool) -> Frames:
     return Frames(f0.astype(np.float32), cepstrum.astype(np.float32), bands.astype(np.float32))
 
 
-def analyse_part(samples: Floats, part: slice, *, with_aperiodicity: bool = True) -> Frames:
-    """Some of the frames of anyone's recording, of any length and level, and from any microphone."""
-    first = max(part.start - _MARGIN, 0)
-    sound = samples[first * HOP : (part.stop + _MARGIN) * HOP].astype(np.float64)
-    gain = _PEAK / max(float(np.abs(sound).max()), _NOISE_FLOOR)
-    sound *= gain
-    f0 = track_pitch(sound)
-    if with_aperiodicity:  # DIO follows a vowel's edges more closely, which matters to resynthesis
-        finer = np.resize(_dio(sound), len(f0))
-        f0 = np.where((f0 == 0) | (np.abs(finer - f0) < _AGREEMENT * f0), finer, f0)
-    frames = _frames(sound, f0, with_aperiodicity)
+def analyse_any_voice(samples: Floats) -> Frames:
+    """`analyse`, for a few seconds at any level, and from any microphone or line.
+
+    DIO follows a vowel's edges more closely, which matters to resynthesis, so it is overruled only where it has erred.
+    """
+    gain = _PEAK / max(float(np.abs(samples).max()), _NOISE_FLOOR)
+    surer = track_pitch(samples)
+    finer = np.resize(_dio(samples * gain), len(surer))
+    f0 = np.where((surer == 0) | (np.abs(finer - surer) < _AGREEMENT * surer), finer, surer)
+    frames = _frames(samples * gain, f0, with_aperiodicity=True)
     frames.cepstrum[:, 0] -= np.log(gain)
-    return frames[part.start - first : part.stop - first]
+    return frames

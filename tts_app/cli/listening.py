@@ -6,7 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterator
 from contextlib import suppress
 
-from tts_app.analysis.recording import Analysis, analyse_recording
+from tts_app.analysis.recording import analyse_recording
 from tts_app.audio.sound_files import write_sound
 from tts_app.cli.progress import progress_bar
 from tts_app.codec import coding
@@ -21,13 +21,16 @@ from tts_app.documents.plan_formats import plan_json, plan_table
 from tts_app.documents.scripts import read_document
 from tts_app.retiming.retimer import Retimer
 
+_ANALYSING = 0.2  # the share of retiming that it takes
+
 
 def analyze(arguments: Namespace) -> None:
     if arguments.output is not None:
         _check_output(arguments.output, arguments.audio, arguments.file)
         check_plan_path(arguments.output)
     document = _document(arguments)
-    plan = _analysis(arguments, document).plan
+    with progress_bar(len(document.text), shown=True) as progress:
+        plan = analyse_recording(arguments.audio, document, progress).plan
     if arguments.output is not None:
         write_plan(arguments.output, plan, document)
     elif arguments.json or arguments.textgrid:
@@ -42,12 +45,12 @@ def retime(arguments: Namespace) -> None:
 
     def blocks() -> Iterator[Floats]:
         """Lazily, so that a name that cannot be written is refused first."""
-        analysis = _analysis(arguments, document := _document(arguments))
-        pieces, done = Retimer(analysis).stream(parse_recording_rate(arguments.rate, analysis.rate)), 0
+        document, done = _document(arguments), 0
         with progress_bar(len(document.text), shown=True) as progress:
-            for piece in pieces:
+            retimer = Retimer.of(arguments.audio, document, lambda share: progress(_ANALYSING * share))
+            for piece in retimer.stream(parse_recording_rate(arguments.rate, retimer.analysis.rate)):
                 done += len(piece.plan.syllables)
-                progress(done / len(analysis.bounds))
+                progress(_ANALYSING + (1 - _ANALYSING) * done / len(retimer.analysis.bounds))
                 yield piece.samples
 
     write_sound(arguments.output, blocks(), SAMPLE_RATE)
@@ -65,11 +68,6 @@ def decode(arguments: Namespace) -> None:
     _check_output(arguments.output, arguments.coded)
     pieces = coding.decoded_pieces(arguments.coded, arguments.rate, arguments.voice)
     write_sound(arguments.output, (piece.samples for piece in pieces), SAMPLE_RATE)
-
-
-def _analysis(arguments: Namespace, document: Document) -> Analysis:
-    with progress_bar(len(document.text), shown=True) as progress:
-        return analyse_recording(arguments.audio, document, progress)
 
 
 def _document(arguments: Namespace) -> Document:

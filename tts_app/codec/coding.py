@@ -4,10 +4,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-import numpy as np
-
-from tts_app.analysis.hearing import LONGEST_RECORDING, NO_PITCH, NO_SPEECH, hear
-from tts_app.analysis.phones import recognise
+from tts_app.analysis.hearing import LONGEST_RECORDING
 from tts_app.analysis.recording import analyze
 from tts_app.audio.speech import Speech, join_speech
 from tts_app.codec.container import newest, opened, sealed
@@ -15,7 +12,7 @@ from tts_app.codec.phonetic_codec import PhoneticCodec
 from tts_app.codec.phonetic_speech import PhoneticSpeech
 from tts_app.codec.plans import at_rate
 from tts_app.codec.prosody_codec import ProsodyCodec
-from tts_app.codec.transcription import Transcription
+from tts_app.codec.transcription import transcribe
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.files import PathLike
 from tts_app.core.npz import unpack
@@ -33,18 +30,11 @@ PROSODY, PHONETIC = "prosody", "phonetic"
 
 def encode(audio: PathLike, text: str | Document | None = None) -> bytes:
     """A sound file as coded speech: by the prosody codec if its text is given, or else by the phonetic vocoder."""
+    prosodic, phonetic = newest(PROSODY), newest(PHONETIC)
+    codec = unpack(ProsodyCodec, prosodic.data)
     if text is not None:
-        tables = newest(PROSODY)
-        return sealed(tables, unpack(ProsodyCodec, tables.data).encode(analyze(audio, text)))
-    tables = newest(PHONETIC)
-    codec, heard = unpack(PhoneticCodec, tables.data), hear(audio)
-    phones, borders = recognise(heard.log_chances, codec.pairs)
-    if not len(phones):
-        raise heard.refusal(NO_SPEECH)
-    transcription = Transcription.of(heard.frames(), phones, borders)
-    if np.isnan(transcription.pitch).all():
-        raise heard.refusal(NO_PITCH)
-    return sealed(tables, codec.encode(transcription))
+        return sealed(prosodic, codec.encode(analyze(audio, text)))
+    return sealed(phonetic, unpack(PhoneticCodec, phonetic.data).encode(transcribe(audio, codec.syllables)))
 
 
 def decode(coded: bytes | PathLike, rate: Rate = None, *, voice: PathLike | None = None) -> Speech:
@@ -56,8 +46,10 @@ def decoded_pieces(coded: bytes | PathLike, rate: Rate, voice: PathLike | None) 
     """Any fault is raised now, and the pieces are made as they are asked for."""
     if isinstance(coded, bytes | bytearray):
         data, name = bytes(coded), "the coded speech"
+    elif isinstance(coded, str | os.PathLike):
+        data, name = read_bytes(coded), repr(Path(coded).name)
     else:
-        data, name = read_bytes(coded), repr(Path(os.fspath(coded)).name)
+        raise TTSError(f"cannot decode a {type(coded).__name__}: give the bytes that encode() made, or a file's path")
     tables, payload = opened(data, name)
     speaker = Voice.load(find_voice(voice))
     source: FrameSource = speaker.acoustic

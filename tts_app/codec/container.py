@@ -15,7 +15,6 @@ _MAGIC = b"\x89T"
 _HEADER = struct.Struct(">2s3sIB3s")  # the magic, the payload's length, a CRC-32 of all the rest, FORMAT, the tables
 _CHECKED = _HEADER.size - 4
 HEADER_BYTES = _HEADER.size
-LARGEST_FILE = HEADER_BYTES + 256**3
 
 
 @dataclass(frozen=True)
@@ -37,8 +36,8 @@ def tables_folder() -> Path:
 
 @cache
 def _shipped() -> list[Tables]:
-    files = [(*path.stem.split("-"), path) for path in tables_folder().glob("*-*.npz")]
-    return [Tables(kind, int(number), path.read_bytes()) for kind, number, path in files]
+    files = {path: path.stem.rpartition("-") for path in tables_folder().glob("*-*.npz")}
+    return [Tables(kind, int(number), path.read_bytes()) for path, (kind, _, number) in files.items()]
 
 
 def newest(kind: str) -> Tables:

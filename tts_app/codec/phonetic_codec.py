@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tts_app.analysis.chain import PHONE_STATES
-from tts_app.analysis.phones import PHONES
 from tts_app.codec.levels import LevelModel, whole
 from tts_app.codec.range_coding import Coder, Reader, Tally, Writer
 from tts_app.codec.superframes import SLOTS, Superframes
 from tts_app.codec.transcription import SLOT, Transcription, base_by_phones
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.inventory import INITIALS
+from tts_app.core.inventory import FINALS, INITIALS
 from tts_app.numerics.codebook import design, nearest
 from tts_app.numerics.tree import sum_by
 
@@ -21,6 +20,7 @@ _PAUSE_STEP, _PAUSE_SIZES = 4, 32  # in steps
 _PITCH_STEP, _LOWEST_PITCH = 0.05, 3.6  # log Hz, for the speaker's mean
 _ENERGY_STEP, _LEAST_ENERGY = 3.0, -120.0  # dB
 _MEAN_SIZE = 64
+_PHONES = len(INITIALS) + len(FINALS)  # the initials, then the finals. The next number is silence
 _DURATION_CODES = 128
 _INITIAL, _FINAL, _DURATIONS, _PAUSE, _ENERGY = 0, 1, slice(2, 4), 4, 5  # the columns of a syllable's symbols
 
@@ -40,8 +40,8 @@ class Symbols:
 class PhoneticCodec:
     pairs: Ints  # (the phone before or silence, phone) counts; 0 where Mandarin has no such pair
     durations: Ints  # (_DURATION_CODES, PHONE_STATES) in steps
-    duration_counts: Ints  # (PHONES, _DURATION_CODES)
-    usual_durations: Floats  # (PHONES, PHONE_STATES)
+    duration_counts: Ints  # (_PHONES, _DURATION_CODES)
+    usual_durations: Floats  # (_PHONES, PHONE_STATES)
     pauses: Ints  # counts
     energy: LevelModel
     pitch: Superframes
@@ -52,7 +52,8 @@ class PhoneticCodec:
         return writer.finish()
 
     def decode(self, payload: bytes) -> Transcription:
-        sent = self._exchange(Reader(payload), Symbols(0, 0, 0, np.zeros(0, int), np.zeros(0, int)))
+        sent = self._exchange(reader := Reader(payload), Symbols(0, 0, 0, np.zeros(0, int), np.zeros(0, int)))
+        reader.finish()
         rows = sent.syllables
         return Transcription(
             rows[:, [_INITIAL, _FINAL]],
@@ -79,7 +80,7 @@ class PhoneticCodec:
     def _exchange(self, coder: Coder, given: Symbols) -> Symbols:
         """The format. To read, give it empty symbols."""
         means = [coder.uniform(_MEAN_SIZE, mean) for mean in (given.pitch_mean, given.energy_mean)]
-        lead, rows, before = coder.number(given.lead), [], PHONES
+        lead, rows, before = coder.number(given.lead), [], _PHONES
         for i in range(1 + coder.number(max(len(given.syllables) - 1, 0))):
             row = given.syllables[i].tolist() if len(given.syllables) else [0] * (_ENERGY + 1)
             for column in (_INITIAL, _FINAL):
@@ -87,7 +88,7 @@ class PhoneticCodec:
                 code = _DURATIONS.start + column
                 row[code] = coder.symbol(self.duration_counts[before], row[code])
             row[_PAUSE] = coder.open_ended(self.pauses, row[_PAUSE])
-            before = PHONES if row[_PAUSE] else before
+            before = _PHONES if row[_PAUSE] else before
             rows.append(row)
         found = np.array(rows)
         found[:, _ENERGY] = self.energy.exchange(coder, found[:, _ENERGY], _after_pause(found))
@@ -100,13 +101,13 @@ class PhoneticCodec:
         phones = np.concatenate([each.phones.ravel() for each in heard])
         durations = np.vstack([each.durations.reshape(-1, PHONE_STATES) for each in heard]).astype(float)
         codebook = np.rint(design(np.sqrt(durations), _DURATION_CODES) ** 2).astype(np.int32)
-        totals = sum_by(phones, durations, PHONES) + durations.mean(axis=0)
+        totals = sum_by(phones, durations, _PHONES) + durations.mean(axis=0)
         pitch = np.concatenate([each.pitch - np.nanmean(each.pitch) for each in heard])
         codec = cls(
             _possible_pairs(),
             codebook,
-            np.ones((PHONES, _DURATION_CODES), np.int32),
-            (totals / (np.bincount(phones, minlength=PHONES)[:, None] + 1)).astype(np.float32),
+            np.ones((_PHONES, _DURATION_CODES), np.int32),
+            (totals / (np.bincount(phones, minlength=_PHONES)[:, None] + 1)).astype(np.float32),
             np.ones(_PAUSE_SIZES, np.int32),
             LevelModel.untallied(np.zeros(1, int), np.zeros(1, int), 2),
             Superframes.untallied(pitch),
@@ -139,7 +140,7 @@ def _after_pause(rows: Ints) -> Ints:
 
 
 def _possible_pairs() -> Ints:
-    pairs = np.zeros((PHONES + 1, PHONES), np.int32)
+    pairs = np.zeros((_PHONES + 1, _PHONES), np.int32)
     pairs[len(INITIALS) :, : len(INITIALS)] = 1
     pairs[*np.transpose(list(base_by_phones()))] = 1
     return pairs

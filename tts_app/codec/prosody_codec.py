@@ -56,8 +56,9 @@ class ProsodyCodec:
 
     def decode(self, payload: bytes) -> Plan:
         """Its syllables have their pinyin for their text."""
-        none = np.zeros(0, int)
-        sent = self._exchange(Reader(payload), Symbols(np.zeros(3, int), 0, 0, [], none, none, none))
+        reader, none = Reader(payload), np.zeros(0, int)
+        sent = self._exchange(reader, Symbols(np.zeros(3, int), 0, 0, [], none, none, none))
+        reader.finish()
         pitch, duration, energy = self._expected(sent.readings, sent.breaks, sent.means, _GAINS[sent.gain])
         for values, states, step in zip((pitch, duration, energy), sent.states.T, _STATE_STEPS, strict=True):
             values[:, 0] += step * states

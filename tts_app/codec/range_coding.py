@@ -76,6 +76,10 @@ class Reader(Coder):
             self._above_low, self._range = self._above_low << 8 | byte, self._range << 8
         return value
 
+    def finish(self) -> None:
+        if next(self._rest, None) is not None or self._above_low >= _WHOLE // 256:
+            raise ValueError("its symbols end before it does")
+
 
 class Tally(Coder):
     """Adds each symbol to the counts that it came with. That is how tables are trained."""

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from tts_app.codec.range_coding import Coder
-from tts_app.core.arrays import Ints
+from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import BASE_SYLLABLES, TONES, sound_of
 
 START = None  # stands before the first syllable of a phrase
@@ -28,12 +28,22 @@ class SyllableModel:
     erhua: Ints  # (2,) without and with
 
     def exchange(self, coder: Coder, before: str | None, reading: str) -> str:
-        row = len(self.alone) if before is None else _symbol(before)
+        counts = self._counts(len(self.alone) if before is None else _symbol(before))
+        base, tone = divmod(coder.symbol(counts, _symbol(reading)), TONES)
+        return f"{BASE_SYLLABLES[base]}{'r' * coder.symbol(self.erhua, _has_erhua(reading))}{tone + 1}"
+
+    def toneless_pairs(self, bases: Sequence[str]) -> Floats:
+        """(bases + 1, bases): the chance that one follows another, or START, whatever their tones."""
+        counts = np.array([self._counts(row).reshape(-1, TONES).sum(axis=1) for row in range(len(self.unseen))], float)
+        chosen = [BASE_SYLLABLES.index(base) for base in bases]
+        pairs = np.vstack([counts[:-1].reshape(-1, TONES, counts.shape[1]).sum(axis=1)[chosen], counts[-1]])[:, chosen]
+        return pairs / pairs.sum(axis=1, keepdims=True)
+
+    def _counts(self, row: int) -> Ints:
         stored = slice(*self.rows[row : row + 2])
         counts = self.alone.astype(np.int64) * self.unseen[row]
         counts[self.followers[stored]] += (self.pairs[stored].astype(np.int64) * _SCALE) - int(_DISCOUNT * _SCALE)
-        base, tone = divmod(coder.symbol(counts, _symbol(reading)), TONES)
-        return f"{BASE_SYLLABLES[base]}{'r' * coder.symbol(self.erhua, _has_erhua(reading))}{tone + 1}"
+        return counts
 
     @classmethod
     def fit(cls, phrases: Iterable[Sequence[str]]) -> "SyllableModel":

@@ -1,13 +1,18 @@
 """What the phonetic vocoder keeps of a recording, and how it is found."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from tts_app.analysis.chain import STEP, frame_bounds
+from tts_app.analysis.hearing import NO_PITCH, NO_SPEECH, hear
 from tts_app.analysis.measurements import energies, tracked_pitch
+from tts_app.analysis.phones import recognise
+from tts_app.codec.syllables import SyllableModel
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.files import PathLike
 from tts_app.core.frames import Frames
 from tts_app.core.inventory import BASE_SYLLABLES, INITIALS, pitch_onsets, sound_of
 
@@ -26,24 +31,34 @@ class Transcription:
 
     @property
     def bases(self) -> list[str]:
-        return _bases(self.phones)
+        return [base_by_phones()[initial, final] for initial, final in self.phones.tolist()]
 
-    @classmethod
-    def of(cls, frames: Frames, phones: Ints, borders: Ints) -> "Transcription":
-        readings, bounds = [f"{base}1" for base in _bases(phones)], frame_bounds(borders)
-        steps = np.append(0, np.append(borders[:, [0, -1]], max(len(frames) // STEP, borders[-1, -1])))
-        silences = np.diff(steps)[::2]
-        pitch, is_voiced = np.full(len(frames), np.nan), frames.f0 > 0
-        for phrase in np.split(np.arange(len(bounds)), np.flatnonzero(silences[1:-1]) + 1):
-            part = slice(bounds[phrase[0], 0], bounds[phrase[-1], 2])
-            pitch[part] = tracked_pitch(frames[part], readings[phrase[0] : phrase[-1] + 1], bounds[phrase] - part.start)
-        for onset, end in zip(pitch_onsets(readings, bounds), bounds[:, 2], strict=True):
-            is_voiced[onset:end] = True  # a tracker misses creak, and loses a faint voice in noise
-        spoken = np.concatenate([np.arange(start, end) for start, _, end in bounds])[:: SLOT * STEP]
-        tracked = np.flatnonzero(~np.isnan(pitch))
-        bridged = np.interp(spoken, tracked, pitch[tracked]) if len(tracked) else np.nan
-        slots = np.where(is_voiced[spoken], bridged, np.nan)
-        return cls(phones, np.diff(borders), silences, energies(frames, bounds), slots)
+
+def transcribe(audio: PathLike, syllables: SyllableModel) -> Transcription:
+    heard, (known, bases) = hear(audio), zip(*base_by_phones().items(), strict=True)
+    found, borders = recognise(heard.log_chances, [f"{base}1" for base in bases], syllables.toneless_pairs(bases))
+    if not len(found):
+        raise heard.refusal(NO_SPEECH)
+    phones = np.array(known)[found]
+    frames, bounds = heard.frames(), frame_bounds(borders)
+    silences = np.diff([0, *borders[:, [0, -1]].ravel(), len(heard.log_chances)])[::2]
+    phrases = np.split(np.arange(len(phones)), np.flatnonzero(silences[1:-1]) + 1)
+    pitch = _pitch(frames, [f"{bases[each]}1" for each in found], bounds, phrases)
+    if np.isnan(pitch).all():
+        raise heard.refusal(NO_PITCH)
+    return Transcription(phones, np.diff(borders), silences, energies(frames, bounds), pitch)
+
+
+def _pitch(frames: Frames, readings: list[str], bounds: Ints, phrases: Sequence[Ints]) -> Floats:
+    track, is_voiced = np.full(len(frames), np.nan), frames.f0 > 0
+    for rows in phrases:
+        part = slice(bounds[rows[0], 0], bounds[rows[-1], 2])
+        track[part] = tracked_pitch(frames[part], readings[rows[0] : rows[-1] + 1], bounds[rows] - part.start)
+    for onset, end in zip(pitch_onsets(readings, bounds), bounds[:, 2], strict=True):
+        is_voiced[onset:end] = True  # a tracker misses creak, and loses a faint voice in noise
+    slots = np.concatenate([np.arange(start, end) for start, _, end in bounds])[:: SLOT * STEP]
+    tracked = np.flatnonzero(~np.isnan(track))
+    return np.where(is_voiced[slots], np.interp(slots, tracked, track[tracked]) if len(tracked) else np.nan, np.nan)
 
 
 @cache
@@ -51,7 +66,3 @@ def base_by_phones() -> dict[tuple[int, int], str]:
     """Every pair of phones that makes a syllable."""
     sounds = (sound_of(f"{base}1") for base in BASE_SYLLABLES)
     return {(s.initial, len(INITIALS) + s.final): BASE_SYLLABLES[s.base] for s in sounds if s.final == s.ending}
-
-
-def _bases(phones: Ints) -> list[str]:
-    return [base_by_phones()[initial, final] for initial, final in phones.tolist()]

@@ -49,7 +49,7 @@ def _build(kind: Any, arrays: Mapping[str, Any], path: str) -> Any:
 
 
 def _has(arrays: Mapping[str, Any], path: str) -> bool:
-    return any(name.startswith(path) for name in arrays)
+    return any(f"{name}/".startswith(path) for name in arrays)
 
 
 def rounded(values: Floats, bits: int = 7) -> Floats:

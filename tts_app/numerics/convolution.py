@@ -1,11 +1,15 @@
 """A small convolutional network over a sequence. `descent` trains one."""
 
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.numerics.products import product
+
+T = TypeVar("T", bound=np.generic)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,6 @@ def taps(x: Floats, d: int) -> Floats:
     return found.reshape(len(x), -1)
 
 
-def in_groups(track: Floats | Ints, size: int) -> Floats:
+def in_groups(track: NDArray[T], size: int) -> NDArray[T]:
     """(rows, columns) to (groups, size * columns). The last row fills the last group."""
     return np.concatenate([track, *[track[-1:]] * (-len(track) % size)]).reshape(-1, size * track.shape[1])

@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from tts_app.core.arrays import Bools, Floats
+from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import rounded
 from tts_app.numerics.convolution import ConvolutionStack, taps
 
 Slope = Callable[[Floats], Floats]  # from a network's outputs to a loss's gradient for them
-Lesson = tuple[Floats, ...]  # one sequence, as arrays that each have a row for each of its steps
+Lesson = tuple[Floats | Ints, ...]  # one sequence, as arrays that each have a row for each of its steps
 
 _BATCH = 1500  # steps
 _STEP_SIZE = 3e-3

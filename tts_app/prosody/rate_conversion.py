@@ -2,20 +2,22 @@
 
 import numpy as np
 
-from tts_app.core.arrays import Floats
+from tts_app.core.arrays import Bools, Floats
 from tts_app.core.rate import within_range
 from tts_app.prosody.context import UNPUNCTUATED, Context
 from tts_app.prosody.model import ProsodyModel
 
 SHORTEST_PAUSE = 0.055  # seconds
 _LONGEST_BREATH = 0.5  # seconds; the rest of a longer silence is not phrasing
+_HESITATIONS_GO_AT = 1.5  # times the speaker's rate
 
 
 def converted_pauses(
-    pauses: Floats, context: Context, model: ProsodyModel, own: float, rate: float, kept: Floats | float = 1.0
+    pauses: Floats, context: Context, model: ProsodyModel, own: float, rate: float, planned: Bools | bool = True
 ) -> Floats:
-    """Each grows or shrinks as the model's do from the speaker's `own` rate, and only its share that is `kept` stays.
+    """Each grows or shrinks as the model's do from the speaker's `own` rate.
 
+    One that is not `planned` at this rate is taken for a hesitation: it only stretches when slow, and goes when fast.
     The rest of a long silence stretches as syllables do, and so does the silence after the last.
     """
     before, after = (
@@ -23,6 +25,7 @@ def converted_pauses(
         for each in map(within_range, (own, rate))
     )
     breath = np.append(np.minimum(pauses[:-1], _LONGEST_BREATH), 0)
-    pauses = breath * kept * after / before + (pauses - breath) * own / rate
+    hesitating = np.minimum(after / before, own / rate) * np.interp(rate / own, [1, _HESITATIONS_GO_AT], [1, 0])
+    pauses = breath * np.where(planned, after / before, hesitating) + (pauses - breath) * own / rate
     is_marked = (context.juncture > UNPUNCTUATED) | context.last
     return np.where(is_marked | (pauses >= SHORTEST_PAUSE), pauses, 0)

@@ -14,8 +14,6 @@ from tts_app.prosody.pause_order import SHORTEST_PHRASE
 from tts_app.prosody.rate_conversion import SHORTEST_PAUSE, converted_pauses
 from tts_app.prosody.values import breaks_of, prosody_of
 
-_UNPLANNED_GONE_AT = 1.5  # times the recording's rate
-
 
 class Repausing:
     """The speaker's phrasing stands, and the model says only how it changes. So at its own rate nothing does."""
@@ -33,8 +31,8 @@ class Repausing:
     def at(self, rate: float) -> tuple[Floats, Ints]:
         """The pause and the break after each syllable."""
         planned = self._planned(within_range(rate))
-        kept = np.where(self._marked | (planned > 0), 1, np.interp(rate / self._own, [1, _UNPLANNED_GONE_AT], [1, 0]))
-        pauses = converted_pauses(self._pauses, self._context, self._model, self._own, rate, kept)
+        is_planned = self._marked | (planned > 0)
+        pauses = converted_pauses(self._pauses, self._context, self._model, self._own, rate, is_planned)
         gained = planned - self._planned_at_own
         added = self._has_room & (gained >= SHORTEST_PAUSE)
         pauses[added] = gained[added]

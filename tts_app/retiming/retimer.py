@@ -13,8 +13,9 @@ from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames
 from tts_app.core.plan import BREAK_NAMES, Plan
 from tts_app.core.rate import parse_recording_rate, written_rate
 from tts_app.documents.document import Document
+from tts_app.engine.export import Progress
 from tts_app.retiming.pauses import Repausing
-from tts_app.retiming.warping import Warping
+from tts_app.retiming.warping import Warping, world_analysis
 from tts_app.vocoder.mixed_excitation import Vocoder
 
 _BEFORE_ADDED_PAUSE = 1.2  # how much longer a syllable becomes by ending a phrase
@@ -24,16 +25,21 @@ _PIECE = 0.8  # seconds; a piece ends with the syllable that passes this
 def retime(audio: PathLike, text: str | Document, rate: float | str) -> Speech:
     """The same person, saying the text of a sound file at another rate. "1.5x" is relative to the recording's."""
     written_rate(rate)
-    analysis = analyse_recording(audio, text)
-    return join_speech(Retimer(analysis).stream(parse_recording_rate(rate, analysis.rate)))
+    retimer = Retimer.of(audio, text)
+    return join_speech(retimer.stream(parse_recording_rate(rate, retimer.analysis.rate)))
 
 
 class Retimer:
     def __init__(self, analysis: Analysis) -> None:
-        self._recorded, self._rate = analysis.plan, analysis.rate
+        self.analysis, self._recorded, self._rate = analysis, analysis.plan, analysis.rate
         self._pauses = Repausing(shipped_prosody(), analysis.utterances, analysis.plan)
         self._warping = Warping(analysis.samples, analysis.bounds)
         self._plans = lru_cache(maxsize=2)(self.plan)
+
+    @classmethod
+    def of(cls, path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> "Retimer":
+        world_analysis()
+        return cls(analyse_recording(path, text, progress))
 
     def plan(self, rate: float) -> Plan:
         """The speaker's own syllables, with their pitch and energy."""

@@ -1,10 +1,13 @@
 """A recording's syllables and silences as frames, at any length."""
 
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 import numpy as np
 
+from tts_app.analysis.hearing import with_margins
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.errors import needing
 from tts_app.core.frames import FRAME_RATE, HOP, Frames
 from tts_app.numerics.interpolation import interpolate
 
@@ -66,6 +69,12 @@ class Warping:
         return Frames(f0, interpolate(frames.cepstrum, positions), interpolate(frames.aperiodicity, positions))
 
     def _analyse(self, number: int) -> Frames:
-        from tts_app.analysis.world import analyse_part
+        sound, kept = with_margins(self._samples, slice(number * _PART, (number + 1) * _PART))
+        return world_analysis()(sound)[kept]
 
-        return analyse_part(self._samples, slice(number * _PART, (number + 1) * _PART))
+
+def world_analysis() -> Callable[[Floats], Frames]:
+    """Call it before a long wait, to learn whether WORLD is installed."""
+    with needing("studio", "retiming a recording"):
+        from tts_app.analysis.world import analyse_any_voice
+    return analyse_any_voice

@@ -65,16 +65,16 @@ class RecordingOpener(Worker):
         self.changed.emit()
 
     def _analyse(self, path: Path, document: Document, job: Job) -> None:
-        from tts_app.analysis.recording import analyse_recording  # slow to import
-        from tts_app.gui.recording.recording import Recording
+        from tts_app.gui.recording.recording import Recording  # slow to import
+        from tts_app.retiming.retimer import Retimer
 
         with suppress(Cancelled):
             try:
-                analysis = analyse_recording(path, document, self._progress_of(job, self.progressed))
+                retimer = Retimer.of(path, document, self._progress_of(job, self.progressed))
             except MismatchError as error:
                 job.report(self.mismatched, error.span)
                 raise
-            job.report(self._analysed, Recording(path, document, analysis))
+            job.report(self._analysed, Recording(path, document, retimer))
 
     def _take(self, recording: "Recording") -> None:
         self._await(None)

@@ -8,7 +8,6 @@ from statistics import median
 
 import numpy as np
 
-from tts_app.analysis.recording import Analysis
 from tts_app.audio.speech import Speech
 from tts_app.core.plan import Plan
 from tts_app.core.rate import FASTEST, SLOWEST
@@ -35,11 +34,11 @@ class RecordedPhrasing:
 class Recording:
     """The documents that it is given all have the text that it was analysed with. Threads may share it."""
 
-    def __init__(self, path: Path, document: Document, analysis: Analysis) -> None:
-        self.path = path
+    def __init__(self, path: Path, document: Document, retimer: Retimer) -> None:
+        self.path, analysis = path, retimer.analysis
         self.rate = analysis.rate
         self.energy = median(each.energy for each in analysis.plan.syllables)  # dB
-        self._script, self._heard, self._retimer = script_of(document), analysis.plan, Retimer(analysis)
+        self._script, self._heard, self._retimer = script_of(document), analysis.plan, retimer
         self._latest = self.rate, self._heard
 
     def sentence_at(self, document: Document, position: int, step: int = 0) -> Span | None:
