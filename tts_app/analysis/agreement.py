@@ -14,9 +14,11 @@ from tts_app.core.frames import FRAME_RATE
 from tts_app.core.utterance import Syllable
 
 _USUAL_LOSS = 1.5
-_FULL_SYLLABLE = 12  # steps; one that is crushed into fewer, because it was never said, counts as if it had these
+# A syllable counts as if it had at least, and at most, so many steps. One that was never said is crushed into fewer,
+# and a slow reader's has more.
+_SYLLABLE_STEPS = (12, 35)
 # Of the strain. It grows with the log of the number of syllables, since a longer reading has a worse worst slip.
-_LIMIT, _LIMIT_GROWTH = 75.0, 24.0
+_LIMIT, _LIMIT_GROWTH = 92.0, 21.0
 _DOUBT = 100.0
 _QUOTED = 8  # syllables
 _MOST_DOUBTS_NAMED = 3
@@ -27,7 +29,7 @@ def strain(following: Following) -> tuple[Floats, Ints]:
     syllable = following.path // CYCLE
     is_spoken = following.path % CYCLE > 0
     lengths = np.maximum(np.bincount(syllable, is_spoken)[syllable], 1)
-    weights = np.where(is_spoken, np.maximum(_FULL_SYLLABLE / lengths, 1), 1)
+    weights = np.where(is_spoken, np.clip(lengths, *_SYLLABLE_STEPS) / lengths, 1)
     total = np.cumsum(np.append(0, weights * (following.loss - _USUAL_LOSS)))
     lowest = np.minimum.accumulate(total)
     return (total - lowest)[1:], np.maximum.accumulate(np.arange(len(total)) * (total == lowest))[1:]

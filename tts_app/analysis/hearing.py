@@ -24,6 +24,7 @@ _LEVEL_WINDOW = 8 * HOP
 _LEAST_CONTRAST = 1.5  # between the amplitudes of the loudest window and the quietest; hiss and hum have less
 _FEWEST_SPOKEN_STEPS = 8
 _PLACES_TRIED, _NOTE_FRAMES, _NOTE_DRIFT = 4, 8, 0.002  # a note drifts less, in log F0, over so many frames
+_LONGEST_LEVEL_TONE = 1.0  # seconds; a lone first tone can be as still as a note
 _PART = 5 * FRAME_RATE
 _MARGIN = 40  # frames on each side of a part, so that its ends are analysed as in the whole
 _TAPER = np.hanning(4 * HOP)
@@ -62,7 +63,8 @@ def hear(path: PathLike) -> Heard:
     spoken = np.flatnonzero(log_chances[:, SILENCE] < np.log(0.1))
     if len(spoken) < _FEWEST_SPOKEN_STEPS:
         raise _refusal(name, NO_SPEECH)
-    if all(_holds_notes(with_margins(samples, slice(at, at + FRAME_RATE))[0]) for at in STEP * _some(spoken)):
+    places = (with_margins(samples, slice(at, at + FRAME_RATE))[0] for at in STEP * _some(spoken))
+    if len(samples) > _LONGEST_LEVEL_TONE * SAMPLE_RATE and all(map(_holds_notes, places)):
         raise _refusal(name, "tones or music, with no speech")
     return Heard(name, samples, log_chances)
 

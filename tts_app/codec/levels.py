@@ -38,3 +38,15 @@ class LevelModel:
 def whole(values: Floats, step: float) -> Ints:
     """The nearest number of steps."""
     return np.rint(values / step).astype(np.int64)
+
+
+def silences_in_time(silences: Floats | Ints, lost: Floats | Ints, step: float) -> list[int]:
+    """The silence before each syllable and after the last, in steps. Each makes up the time that the syllables before
+    it have `lost` in coding, so that the decoded speech keeps the recording's clock."""
+    found, owed = [], 0.0
+    for i, (silence, more) in enumerate(zip(silences.tolist(), [0, *lost.tolist()], strict=True)):
+        owed += silence + more
+        is_inner = 0 < i < len(lost)
+        found.append(0 if is_inner and not silence else max(round(owed / step), int(is_inner)))
+        owed -= step * found[-1]
+    return found

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tts_app.analysis.chain import PHONE_STATES
-from tts_app.codec.levels import LevelModel, whole
+from tts_app.codec.levels import LevelModel, silences_in_time, whole
 from tts_app.codec.range_coding import Coder, Reader, Tally, Writer
 from tts_app.codec.superframes import SLOTS, Superframes
 from tts_app.codec.transcription import SLOT, Transcription, base_by_phones
@@ -71,7 +71,7 @@ class PhoneticCodec:
         pitch = heard.pitch[np.minimum(np.rint(slots).astype(int), len(heard.pitch) - 1)]
         pitch_mean = _mean_symbol(np.nanmean(heard.pitch) - _LOWEST_PITCH, _PITCH_STEP)
         energy_mean = _mean_symbol(heard.energy.mean() - _LEAST_ENERGY, _ENERGY_STEP)
-        lead, *pauses = _pauses(heard.silences, (said - sent)[:: 2 * PHONE_STATES])
+        lead, *pauses = silences_in_time(heard.silences, np.diff((said - sent)[:: 2 * PHONE_STATES]), _PAUSE_STEP)
         energy = whole(heard.energy - _LEAST_ENERGY, _ENERGY_STEP) - energy_mean
         syllables = np.column_stack([heard.phones, codes.reshape(-1, 2), pauses, energy])
         superframes = self.pitch.quantise(pitch - _LOWEST_PITCH - _PITCH_STEP * pitch_mean)
@@ -122,17 +122,6 @@ class PhoneticCodec:
 
 def _mean_symbol(value: float, step: float) -> int:
     return min(max(round(value / step), 0), _MEAN_SIZE - 1)
-
-
-def _pauses(silences: Ints, ahead: Ints) -> list[int]:
-    """Each makes up for how far `ahead` of the recording the durations have taken the decoder by then."""
-    pauses, owed = [], 0
-    for i, (silence, gained) in enumerate(zip(silences.tolist(), np.diff(ahead, prepend=0).tolist(), strict=True)):
-        owed += silence + gained
-        is_inner = 0 < i < len(silences) - 1
-        pauses.append(0 if is_inner and not silence else max(round(owed / _PAUSE_STEP), int(is_inner)))
-        owed -= _PAUSE_STEP * pauses[-1]
-    return pauses
 
 
 def _after_pause(rows: Ints) -> Ints:

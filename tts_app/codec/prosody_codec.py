@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tts_app.codec.levels import LevelModel, whole
+from tts_app.codec.levels import LevelModel, silences_in_time, whole
 from tts_app.codec.plans import bare_plan, context_of, parts_of
 from tts_app.codec.range_coding import Coder, Reader, Tally, Writer
 from tts_app.codec.syllables import START, SyllableModel
@@ -74,8 +74,9 @@ class ProsodyCodec:
         gain = int(np.argmin([np.square(prosody.pitch[:, 1:] - each * shapes).sum() for each in _GAINS]))
         expected = self._expected(readings, breaks, means, _GAINS[gain])
         states = [whole((x - y)[:, 0], step) for x, y, step in zip(values, expected, _STATE_STEPS, strict=True)]
-        pauses = whole(prosody.pause, _PAUSE_STEP)
-        return Symbols(means, gain, round(plan.lead / _PAUSE_STEP), readings, breaks, pauses, np.column_stack(states))
+        lost = prosody.duration - expected[1][:, 0] - _STATE_STEPS[1] * states[1]
+        lead, *pauses = silences_in_time(np.append(plan.lead, prosody.pause), lost, _PAUSE_STEP)
+        return Symbols(means, gain, lead, readings, breaks, np.array(pauses), np.column_stack(states))
 
     def _expected(self, readings: Sequence[str], breaks: Ints, means: Ints, gain: float) -> list[Floats]:
         """Pitch, duration and energy with no states."""
