@@ -3,6 +3,7 @@ import difflib
 import numpy as np
 import pytest
 
+from benchmarks.clips import join
 from tests.support import CORPORA, PARAGRAPH, needs_corpora
 from tts_app import TTSError, analyze, decode, encode
 from tts_app.codec import container
@@ -10,6 +11,7 @@ from tts_app.codec.container import HEADER_BYTES, Tables, newest, opened, sealed
 from tts_app.codec.phonetic_codec import PhoneticCodec
 from tts_app.codec.plans import bare_plan
 from tts_app.codec.prosody_codec import ProsodyCodec
+from tts_app.codec.transcription import transcribe
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.npz import unpack
 from tts_app.core.plan import rate_of
@@ -38,8 +40,6 @@ def test_the_prosody_codec_keeps_the_plan_in_few_bits(recording, coded):
 
 @needs_corpora
 def test_it_does_so_for_a_stranger(tmp_path):
-    from benchmarks.clips import join
-
     text = join(read_rows(CORPORA / "strangers", "train")[:10], tmp_path / "joined.wav")
     plan, data = analyze(tmp_path / "joined.wav", text), encode(tmp_path / "joined.wav", text)
     assert_within_targets(decode(data).plan, plan)
@@ -75,8 +75,6 @@ def test_the_phonetic_vocoder_keeps_the_sounds_their_times_and_the_tune(recordin
 
 
 def test_state_durations_come_back_within_a_step_or_so(recording, coded):
-    from tts_app.codec.transcription import transcribe
-
     heard = transcribe(recording[0], unpack(ProsodyCodec, newest("prosody").data).syllables)
     tables, payload = opened(coded["phonetic"], "it")
     decoded = unpack(PhoneticCodec, tables.data).decode(payload)

@@ -8,23 +8,16 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tts_app.analysis.chain import SILENCE, STEP
 from tts_app.analysis.pitch import track_pitch
 from tts_app.analysis.recogniser import band_power, shipped_recogniser
+from tts_app.analysis.screening import fault_by_level, fault_by_sound
 from tts_app.audio.sound_files import read_sound
-from tts_app.core.arrays import Floats, Ints
+from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE, Frames
 
 LONGEST_RECORDING = 7200.0  # seconds
-NO_SPEECH, NO_PITCH = "noise, with no speech", "whispered, or too noisy to find a pitch in"
-_QUIETEST_PEAK = 1e-3
-_LEVEL_WINDOW = 8 * HOP
-_LEAST_CONTRAST = 1.5  # between the amplitudes of the loudest window and the quietest; hiss and hum have less
-_FEWEST_SPOKEN_STEPS = 8
-_PLACES_TRIED, _NOTE_FRAMES, _NOTE_DRIFT = 4, 8, 0.002  # a note drifts less, in log F0, over so many frames
-_LONGEST_LEVEL_TONE = 1.0  # seconds; a lone first tone can be as still as a note
 _PART = 5 * FRAME_RATE
 _MARGIN = 40  # frames on each side of a part, so that its ends are analysed as in the whole
 _TAPER = np.hanning(4 * HOP)
@@ -57,15 +50,11 @@ def hear(path: PathLike) -> Heard:
         raise TTSError(f"cannot listen to a {type(path).__name__}: give the path of a sound file")
     samples = read_sound(path, SAMPLE_RATE, LONGEST_RECORDING).astype(np.float32)
     name = repr(Path(path).name)
-    if fault := why_not_speech(samples):
+    if fault := fault_by_level(samples):
         raise _refusal(name, fault)
     log_chances = shipped_recogniser().log_chances(band_power(samples))
-    spoken = np.flatnonzero(log_chances[:, SILENCE] < np.log(0.1))
-    if len(spoken) < _FEWEST_SPOKEN_STEPS:
-        raise _refusal(name, NO_SPEECH)
-    places = (with_margins(samples, slice(at, at + FRAME_RATE))[0] for at in STEP * _some(spoken))
-    if len(samples) > _LONGEST_LEVEL_TONE * SAMPLE_RATE and all(map(_holds_notes, places)):
-        raise _refusal(name, "tones or music, with no speech")
+    if fault := fault_by_sound(samples, log_chances):
+        raise _refusal(name, fault)
     return Heard(name, samples, log_chances)
 
 
@@ -74,28 +63,6 @@ def with_margins(samples: Floats, frames: slice) -> tuple[Floats, slice]:
     first = max(frames.start - _MARGIN, 0)
     sound = samples[first * HOP : (frames.stop + _MARGIN) * HOP].astype(np.float64)
     return sound, slice(frames.start - first, frames.stop - first)
-
-
-def why_not_speech(samples: Floats) -> str | None:
-    """What the sound is instead, where its level alone can tell."""
-    if max(samples.max(), -samples.min()) < _QUIETEST_PEAK:
-        return "silent"
-    if len(samples) < 2 * _LEVEL_WINDOW:
-        return "too short to hold a syllable"
-    levels = samples[: len(samples) - len(samples) % _LEVEL_WINDOW].reshape(-1, _LEVEL_WINDOW).std(axis=1)
-    return "a steady noise, with no speech" if levels.max() < _LEAST_CONTRAST * levels.min() else None
-
-
-def _some(steps: Ints) -> Ints:
-    return steps[:: len(steps) // _PLACES_TRIED + 1]
-
-
-def _holds_notes(sound: Floats) -> bool:
-    """The recogniser can take a note for a vowel. But a voice never keeps its pitch so still."""
-    f0 = track_pitch(sound)
-    before, after = f0[:-_NOTE_FRAMES], f0[_NOTE_FRAMES:]
-    both = (before > 0) & (after > 0)
-    return bool(both.any() and np.median(np.abs(np.log(after[both] / before[both]))) < _NOTE_DRIFT)
 
 
 def _refusal(name: str, fault: str) -> TTSError:

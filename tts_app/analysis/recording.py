@@ -9,8 +9,9 @@ import numpy as np
 from tts_app.analysis.agreement import check_agreement
 from tts_app.analysis.chain import borders_of, chain_of, frame_bounds
 from tts_app.analysis.following import follow
-from tts_app.analysis.hearing import NO_PITCH, Heard, hear
+from tts_app.analysis.hearing import Heard, hear
 from tts_app.analysis.measurements import measure
+from tts_app.analysis.screening import NO_PITCH
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames

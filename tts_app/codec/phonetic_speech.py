@@ -19,7 +19,7 @@ from tts_app.numerics.cepstrum import postfiltered
 from tts_app.prosody.values import Prosody
 from tts_app.voice.voice import Voice
 
-_POSTFILTER = 0.25  # the paper has 0.5, for spectra whose variance has not been restored
+_POSTFILTER = 0.25  # the paper's 0.5 scores no better, since the voice has restored the variance already
 _PAUSE_LIMITS, _PAUSE_BREAKS = (0.001, 0.18, 0.45), np.array([Break.B1, Break.B2_2, Break.B3, Break.B4])  # seconds
 _LEVEL_WEIGHT = np.array([0.5, 1, 1, 1])  # the tune moves a tone's level more than its shape
 

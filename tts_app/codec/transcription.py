@@ -7,9 +7,10 @@ from functools import cache
 import numpy as np
 
 from tts_app.analysis.chain import STEP, frame_bounds
-from tts_app.analysis.hearing import NO_PITCH, NO_SPEECH, hear
+from tts_app.analysis.hearing import hear
 from tts_app.analysis.measurements import energies, tracked_pitch
 from tts_app.analysis.phones import recognise
+from tts_app.analysis.screening import NO_PITCH, NO_SPEECH
 from tts_app.codec.syllables import SyllableModel
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike

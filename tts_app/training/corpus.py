@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tts_app.analysis.chain import FEWEST_FRAMES_A_SYLLABLE
-from tts_app.analysis.hearing import why_not_speech
+from tts_app.analysis.screening import fault_by_level
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
@@ -70,5 +70,5 @@ def _check_row(row: Row) -> tuple[Path, str, Transcript] | str:
 def _check_sound(samples: Floats, syllables: int) -> None:
     if len(samples) <= HOP * FEWEST_FRAMES_A_SYLLABLE * syllables:
         raise TTSError(f"{len(samples) / SAMPLE_RATE:.2f} s is too short for {syllables} syllables")
-    if fault := why_not_speech(samples):
+    if fault := fault_by_level(samples):
         raise TTSError(f"its audio is {fault}")
