@@ -19,7 +19,8 @@ from tts_app.core.arrays import Floats
 from tts_app.core.plan import Plan
 from tts_app.prosody.values import prosody_of
 
-_BASELINES = ((16, 24, 12, 12), (64, 24, 12, 12), (256, 24, 12, 12))  # codewords: pitch, duration, energy, pause
+# Codewords for pitch, duration, energy and pause. The first has about our errors, and the second is the paper's best.
+_BASELINES = ((20, 14, 12, 12), (256, 14, 12, 12))
 
 
 def rmse(errors: Iterable[Sequence[Floats]]) -> str:

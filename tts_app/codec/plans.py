@@ -12,7 +12,7 @@ from tts_app.core.utterance import Punctuation, Strength
 from tts_app.prosody.context import Context, Feature
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.past_edges import at_exact_rate
-from tts_app.prosody.rate_conversion import converted_pauses
+from tts_app.prosody.rate_conversion import converted_pauses, dead_air
 from tts_app.prosody.values import Prosody, breaks_of, prosody_of
 
 
@@ -48,4 +48,4 @@ def at_rate(plan: Plan, rate: float, model: ProsodyModel) -> Plan:
     readings, breaks, prosody = parts_of(plan)
     pauses = converted_pauses(prosody.pause, context_of(readings, breaks), model, own, rate)
     prosody = at_exact_rate(replace(prosody, pause=pauses), rate, np.array([len(readings)]))
-    return bare_plan(readings, breaks, prosody, plan.lead * own / rate)
+    return bare_plan(readings, breaks, prosody, dead_air(plan.lead, own, rate))

@@ -1,5 +1,7 @@
 """Takes a speaker's own pauses to another rate."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
@@ -11,6 +13,13 @@ SHORTEST_PAUSE = 0.055  # seconds
 _LONGEST_BREATH = 0.5  # seconds; the rest of a longer silence is not phrasing
 _HESITATIONS_GO_AT = 1.5  # times the speaker's rate
 
+T = TypeVar("T", float, Floats)
+
+
+def dead_air(seconds: T, own: float, rate: float) -> T:
+    """Silence that is not phrasing shrinks as syllables do, and never grows: more of it would help no listener."""
+    return seconds * min(own / rate, 1.0)
+
 
 def converted_pauses(
     pauses: Floats, context: Context, model: ProsodyModel, own: float, rate: float, planned: Bools | bool = True
@@ -18,7 +27,7 @@ def converted_pauses(
     """Each grows or shrinks as the model's do from the speaker's `own` rate.
 
     One that is not `planned` at this rate is taken for a hesitation: it only stretches when slow, and goes when fast.
-    The rest of a long silence stretches as syllables do, and so does the silence after the last.
+    The rest of a long silence is `dead_air`, and so is the silence after the last syllable.
     """
     before, after = (
         model.rate_normalizer.pause_growth(1 / each) * model.calibration.lengthening(context, each)
@@ -26,6 +35,6 @@ def converted_pauses(
     )
     breath = np.append(np.minimum(pauses[:-1], _LONGEST_BREATH), 0)
     hesitating = np.minimum(after / before, own / rate) * np.interp(rate / own, [1, _HESITATIONS_GO_AT], [1, 0])
-    pauses = breath * np.where(planned, after / before, hesitating) + (pauses - breath) * own / rate
+    pauses = breath * np.where(planned, after / before, hesitating) + dead_air(pauses - breath, own, rate)
     is_marked = (context.juncture > UNPUNCTUATED) | context.last
     return np.where(is_marked | (pauses >= SHORTEST_PAUSE), pauses, 0)

@@ -14,6 +14,7 @@ from tts_app.core.plan import BREAK_NAMES, Plan
 from tts_app.core.rate import parse_recording_rate, written_rate
 from tts_app.documents.document import Document
 from tts_app.engine.export import Progress
+from tts_app.prosody.rate_conversion import dead_air
 from tts_app.retiming.pauses import Repausing
 from tts_app.retiming.warping import Warping, world_analysis
 from tts_app.vocoder.mixed_excitation import Vocoder
@@ -50,7 +51,7 @@ class Retimer:
         durations /= durations.mean() * rate
         changes = zip(syllables, durations.tolist(), pauses.tolist(), breaks, strict=True)
         changed = (replace(s, duration=x, pause=pause, break_type=BREAK_NAMES[kind]) for s, x, pause, kind in changes)
-        return Plan(changed, self._recorded.lead * self._rate / rate, self._recorded.skipped)
+        return Plan(changed, dead_air(self._recorded.lead, self._rate, rate), self._recorded.skipped)
 
     def stream(self, rate: float | Callable[[], float], first: int = 0) -> Iterator[Speech]:
         """From the syllable `first` on. A function for `rate` is asked again at each piece."""
