@@ -13,6 +13,7 @@ from tts_app.acoustic.recorded import recorded_phrases
 from tts_app.core.frames import Frames
 from tts_app.core.npz import pack, unpack
 from tts_app.core.plan import Break
+from tts_app.numerics import descent
 from tts_app.voice.catalogue import find_voice, shipped_voices
 from tts_app.voice.voice import Voice
 
@@ -36,7 +37,7 @@ def test_the_network_learns_what_the_hmms_cannot_see(synthesizer, voice, monkeyp
         frames = Frames(np.exp(layout.log_f0) * voiced, cepstrum, aperiodicity)
         examples.append(Example(frames, readings, breaks, layout.bounds, pitch))
 
-    monkeypatch.setattr(refiner_fitting, "_BATCH", 250)
+    monkeypatch.setattr(descent, "_BATCH", 250)
     refined = replace(hmms, refiner=refiner_fitting.fit_refiner(hmms.spectrum, examples[10:]))
     before, after = (misses(each, examples[:10])[:, 2].std() for each in (hmms, refined))
     assert after < before / 2

@@ -209,7 +209,7 @@ def test_nothing_edits_a_recording(window):
     assert all(each.isEnabled() for each in voice_only)
 
 
-def test_the_documents_edits_are_not_drawn_on_a_recording(open_window, clip, analysis):
+def test_the_documents_edits_are_not_drawn_on_a_recording(open_window, clip, retimer):
     window = open_window(TEXT)
     window.model.apply(window.model.document.edited((0, 1), pitch=3), 0)
     window.model.set_recording(Recording(clip, window.model.document, retimer))
