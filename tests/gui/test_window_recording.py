@@ -213,7 +213,7 @@ def test_the_documents_edits_are_not_drawn_on_a_recording(open_window, clip, ret
     window = open_window(TEXT)
     window.model.apply(window.model.document.edited((0, 1), pitch=3), 0)
     window.model.set_recording(Recording(clip, window.model.document, retimer))
-    assert drawn(window) == list(analysis.plan.syllables[:5]) and not window.panel.editor.columns[0].is_edited
+    assert drawn(window) == list(retimer.analysis.plan.syllables[:5]) and not window.panel.editor.columns[0].is_edited
 
 
 def test_the_document_keeps_its_own_rate(window, device, synthesizer, tmp_path):
