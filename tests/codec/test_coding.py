@@ -39,6 +39,7 @@ def test_the_prosody_codec_keeps_the_plan_in_few_bits(recording, coded):
 
 
 @needs_corpora
+@pytest.mark.filterwarnings("ignore:.*may not follow")
 def test_it_does_so_for_a_stranger(tmp_path):
     text = join(read_rows(CORPORA / "strangers", "train")[:10], tmp_path / "joined.wav")
     plan, data = analyze(tmp_path / "joined.wav", text), encode(tmp_path / "joined.wav", text)

@@ -7,7 +7,7 @@ from tts_app.analysis.pitch import track_pitch
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import HOP, SAMPLE_RATE
 
-NO_SPEECH, NO_PITCH = "noise, with no speech", "whispered, or too noisy to find a pitch in"
+NO_SPEECH, NO_PITCH = "noise, with no speech", "noise or whispering, with no speech that has a pitch"
 _QUIETEST_PEAK = 1e-3
 _LEVEL_WINDOW = 8 * HOP
 _LEAST_CONTRAST = 1.5  # between the amplitudes of the loudest window and the quietest; hiss and hum have less
@@ -30,12 +30,14 @@ def fault_by_sound(samples: Floats, log_chances: Floats) -> str | None:
     spoken = STEP * HOP * np.flatnonzero(log_chances[:, SILENCE] < np.log(0.1))
     if len(spoken) < _FEWEST_SPOKEN_STEPS:
         return NO_SPEECH
-    seconds = (samples[at : at + SAMPLE_RATE] for at in spoken[:: len(spoken) // _PLACES_TRIED + 1])
-    return "tones or music, with no speech" if len(samples) > SAMPLE_RATE and all(map(_holds_notes, seconds)) else None
+    places = spoken[:: len(spoken) // _PLACES_TRIED + 1]
+    tracks = [track_pitch(samples[max(at - SAMPLE_RATE // 2, 0) :][:SAMPLE_RATE].astype(float)) for at in places]
+    if max(map(np.count_nonzero, tracks)) < _NOTE_FRAMES:
+        return NO_PITCH
+    return "tones or music, with no speech" if len(samples) > SAMPLE_RATE and all(map(_holds_notes, tracks)) else None
 
 
-def _holds_notes(sound: Floats) -> bool:
-    f0 = track_pitch(sound.astype(float))
+def _holds_notes(f0: Floats) -> bool:
     before, after = f0[:-_NOTE_FRAMES], f0[_NOTE_FRAMES:]
     both = (before > 0) & (after > 0)
     return bool(both.any() and np.median(np.abs(np.log(after[both] / before[both]))) < _NOTE_DRIFT)
