@@ -24,8 +24,9 @@ _FAINT = 10 ** (-25 / 10)  # against the syllable's peak; F0 means little there
 def measure(frames: Frames, readings: Sequence[str], bounds: Ints) -> Measured:
     """`bounds` are an Alignment's. Pitch is NaN for a syllable in which none could be tracked."""
     start, turn, end = bounds.T
-    power, energy = _power(frames), energies(frames, bounds)
-    track, onsets = tracked_pitch(frames, readings, bounds), pitch_onsets(readings, bounds)
+    power = frame_power(frames)
+    energy, onsets = energies(power, bounds), pitch_onsets(readings, bounds)
+    track = tracked_pitch(frames.f0, power, onsets, end)
     pitch = np.full((len(bounds), PITCH_COEFFICIENTS), np.nan)
     for i in np.flatnonzero(~np.isnan(track[onsets])):
         pitch[i] = legendre.fit(track[onsets[i] : end[i]], PITCH_COEFFICIENTS)
@@ -43,25 +44,25 @@ def measure(frames: Frames, readings: Sequence[str], bounds: Ints) -> Measured:
     )
 
 
-def energies(frames: Frames, bounds: Ints) -> Floats:
+def frame_power(frames: Frames) -> Floats:
+    return mean_power(frames.cepstrum, WARP).astype(float)
+
+
+def energies(power: Floats, bounds: Ints) -> Floats:
     """The mean power of each final, in dB."""
-    return 10 * np.log10([_power(frames[turn:end]).mean() for _, turn, end in bounds])
+    return 10 * np.log10([power[turn:end].mean() for _, turn, end in bounds])
 
 
-def tracked_pitch(frames: Frames, readings: Sequence[str], bounds: Ints) -> Floats:
+def tracked_pitch(f0: Floats, power: Floats, onsets: Ints, ends: Ints) -> Floats:
     """Each frame's log F0, repaired, along the syllables' contours. It is NaN elsewhere, and where none was found."""
-    power, spans = _power(frames), list(map(slice, pitch_onsets(readings, bounds), bounds[:, 2]))
-    heard = [np.where(power[span] > _FAINT * power[span].max(), frames.f0[span], 0) for span in spans]
+    spans = list(map(slice, onsets, ends))
+    heard = [np.where(power[span] > _FAINT * power[span].max(), f0[span], 0) for span in spans]
     voiced = np.concatenate(heard)
     usual = np.log(np.median(voiced[voiced > 0])) if voiced.any() else 0.0
-    track = np.full(len(frames), np.nan)
-    for f0, span in zip(heard, spans, strict=True):
-        track[span] = _contour(f0, power[span], usual)
+    track = np.full(len(f0), np.nan)
+    for own, span in zip(heard, spans, strict=True):
+        track[span] = _contour(own, power[span], usual)
     return track
-
-
-def _power(frames: Frames) -> Floats:
-    return mean_power(frames.cepstrum, WARP).astype(float)
 
 
 def _contour(f0: Floats, power: Floats, usual: float) -> Floats:

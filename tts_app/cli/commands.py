@@ -7,6 +7,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from tts_app.core.errors import TTSError, needing
+from tts_app.core.files import is_same_file
 
 if TYPE_CHECKING:
     from tts_app.training.workshop import Workshop
@@ -87,7 +88,7 @@ def adapt(arguments: Namespace) -> None:
         from tts_app.training.adaptation import adapt_voice, inherited_files
     base = find_voice(arguments.voice)
     for folder in (base, *shipped_voices().values()):
-        if os.path.exists(arguments.output) and folder.samefile(arguments.output):  # noqa: PTH110
+        if is_same_file(folder, arguments.output):
             kind = "the base voice" if folder is base else "a voice that ships with tts-app"
             raise TTSError(f"{arguments.output!r} is {kind}, and would be lost: give -o another folder")
     check_destination(arguments.output)

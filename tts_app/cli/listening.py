@@ -1,10 +1,8 @@
 """The commands that take a recording, and the one that speaks a coded one."""
 
-import os
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import suppress
 
 from tts_app.analysis.recording import analyse_recording
 from tts_app.audio.sound_files import write_sound
@@ -12,7 +10,7 @@ from tts_app.cli.progress import progress_bar
 from tts_app.codec import coding
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
-from tts_app.core.files import check_replaceable, whole_file
+from tts_app.core.files import check_replaceable, is_same_file, whole_file
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.rate import parse_recording_rate, written_rate
 from tts_app.documents.document import Document
@@ -76,7 +74,5 @@ def _document(arguments: Namespace) -> Document:
 
 def _check_output(output: str, *inputs: str | None) -> None:
     check_replaceable(output)
-    for each in filter(None, inputs):
-        with suppress(OSError):
-            if os.path.samefile(output, each):  # noqa: PTH121
-                raise TTSError(f"{output!r} is being read, and would be lost: give -o another name")
+    if any(is_same_file(output, each) for each in inputs):
+        raise TTSError(f"{output!r} is being read, and would be lost: give -o another name")

@@ -8,13 +8,12 @@ import numpy as np
 
 from tts_app.analysis.chain import STEP, frame_bounds
 from tts_app.analysis.hearing import hear
-from tts_app.analysis.measurements import energies, tracked_pitch
+from tts_app.analysis.measurements import energies, frame_power, tracked_pitch
 from tts_app.analysis.phones import recognise
 from tts_app.analysis.screening import NO_PITCH, NO_SPEECH
 from tts_app.codec.syllables import SyllableModel
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
-from tts_app.core.frames import Frames
 from tts_app.core.inventory import BASE_SYLLABLES, INITIALS, pitch_onsets, sound_of
 
 SLOT = 2  # steps: pitch is sent every 20 ms
@@ -44,18 +43,19 @@ def transcribe(audio: PathLike, syllables: SyllableModel) -> Transcription:
     frames, bounds = heard.frames(), frame_bounds(borders)
     silences = np.diff([0, *borders[:, [0, -1]].ravel(), len(heard.log_chances)])[::2]
     phrases = np.split(np.arange(len(phones)), np.flatnonzero(silences[1:-1]) + 1)
-    pitch = _pitch(frames, [f"{bases[each]}1" for each in found], bounds, phrases)
+    power, onsets = frame_power(frames), pitch_onsets([f"{bases[each]}1" for each in found], bounds)
+    pitch = _pitch(frames.f0, power, onsets, bounds, phrases)
     if np.isnan(pitch).all():
         raise heard.refusal(NO_PITCH)
-    return Transcription(phones, np.diff(borders), silences, energies(frames, bounds), pitch)
+    return Transcription(phones, np.diff(borders), silences, energies(power, bounds), pitch)
 
 
-def _pitch(frames: Frames, readings: list[str], bounds: Ints, phrases: Sequence[Ints]) -> Floats:
-    track, is_voiced = np.full(len(frames), np.nan), frames.f0 > 0
+def _pitch(f0: Floats, power: Floats, onsets: Ints, bounds: Ints, phrases: Sequence[Ints]) -> Floats:
+    track, is_voiced = np.full(len(f0), np.nan), f0 > 0
     for rows in phrases:
         part = slice(bounds[rows[0], 0], bounds[rows[-1], 2])
-        track[part] = tracked_pitch(frames[part], readings[rows[0] : rows[-1] + 1], bounds[rows] - part.start)
-    for onset, end in zip(pitch_onsets(readings, bounds), bounds[:, 2], strict=True):
+        track[part] = tracked_pitch(f0[part], power[part], onsets[rows] - part.start, bounds[rows, 2] - part.start)
+    for onset, end in zip(onsets, bounds[:, 2], strict=True):
         is_voiced[onset:end] = True  # a tracker misses creak, and loses a faint voice in noise
     slots = np.concatenate([np.arange(start, end) for start, _, end in bounds])[:: SLOT * STEP]
     tracked = np.flatnonzero(~np.isnan(track))

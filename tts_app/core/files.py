@@ -72,6 +72,14 @@ def whole_folder(path: PathLike) -> Iterator[Path]:
                 shutil.rmtree(leftover, ignore_errors=True)
 
 
+def is_same_file(one: PathLike | None, other: PathLike | None) -> bool:
+    """Through any link. False where either is missing."""
+    try:
+        return one is not None and other is not None and Path(one).samefile(other)
+    except (OSError, ValueError):
+        return False
+
+
 def check_writable(path: PathLike) -> None:
     """Fail now, before a long wait, if nothing can be made at `path`."""
     with _explained(path) as target:

@@ -71,5 +71,5 @@ def speakable(plan: Plan) -> Plan:
         for name, (least, most, _) in _LIMITS.items():
             setattr(syllable, name, held(getattr(syllable, name), least, most))
         level, *shape = syllable.pitch
-        syllable.pitch = (held(level, math.log(LOWEST_F0), math.log(HIGHEST_F0)), *(held(x, -2, 2) for x in shape))
+        syllable.pitch = (held(level, *LOG_PITCHES), *(held(x, -2, 2) for x in shape))
     return plan

@@ -119,6 +119,11 @@ class Context:
         return self.features[:, Feature.JUNCTURE]
 
     @cached_property
+    def marked(self) -> Bools:
+        """The junctures that have a mark which asks for a pause, or that end an utterance."""
+        return (self.juncture > UNPUNCTUATED) | self.last
+
+    @cached_property
     def free(self) -> Bools:
         """The junctures at which a pause may be added."""
         between_words = (self.juncture != INSIDE_WORD) & (self.juncture <= UNPUNCTUATED)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.utterance import Punctuation
-from tts_app.prosody.context import UNPUNCTUATED, Context
+from tts_app.prosody.context import Context
 
 SHORTEST_PHRASE = 3  # syllables between an added pause and any other
 LONGEST_BREATH = 20  # syllables; a longer run is parted at any rate
@@ -28,7 +28,7 @@ def pause_urges(context: Context, log_odds: Floats) -> Floats:
     and its two parts likewise. No juncture gets more urge than the one that made its part, so pauses stay
     apart and slowing down moves none.
     """
-    marked = (context.juncture > UNPUNCTUATED) | context.last
+    marked = context.marked
     urges = np.where(marked, log_odds, -np.inf)
     urges[(context.juncture > 1 + Punctuation.COMMA) | context.last] = np.inf
     log_odds = log_odds - _DOUBT * np.maximum(_SURE_WORD_END - context.strength[:, 0], 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
 from tts_app.core.rate import within_range
-from tts_app.prosody.context import UNPUNCTUATED, Context
+from tts_app.prosody.context import Context
 from tts_app.prosody.model import ProsodyModel
 
 SHORTEST_PAUSE = 0.055  # seconds
@@ -36,5 +36,4 @@ def converted_pauses(
     breath = np.append(np.minimum(pauses[:-1], _LONGEST_BREATH), 0)
     hesitating = np.minimum(after / before, own / rate) * np.interp(rate / own, [1, _HESITATIONS_GO_AT], [1, 0])
     pauses = breath * np.where(planned, after / before, hesitating) + dead_air(pauses - breath, own, rate)
-    is_marked = (context.juncture > UNPUNCTUATED) | context.last
-    return np.where(is_marked | (pauses >= SHORTEST_PAUSE), pauses, 0)
+    return np.where(context.marked | (pauses >= SHORTEST_PAUSE), pauses, 0)

@@ -35,14 +35,14 @@ class Retimer:
         self.analysis, self._recorded, self._rate = analysis, analysis.plan, analysis.rate
         self._pauses = Repausing(shipped_prosody(), analysis.utterances, analysis.plan)
         self._warping = Warping(analysis.samples, analysis.bounds)
-        self._plans = lru_cache(maxsize=2)(self.plan)
+        self.plan = lru_cache(maxsize=2)(self._plan)  # each piece, and each part of the window, asks for the same one
 
     @classmethod
     def of(cls, path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> "Retimer":
         world_analysis()
         return cls(analyse_recording(path, text, progress))
 
-    def plan(self, rate: float) -> Plan:
+    def _plan(self, rate: float) -> Plan:
         """The speaker's own syllables, with their pitch and energy."""
         syllables = self._recorded.syllables
         pauses, breaks = self._pauses.at(rate)
@@ -64,7 +64,7 @@ class Retimer:
             return int(count)
 
         while index < len(self._recorded.syllables):
-            plan = self._plans(rate() if callable(rate) else rate)
+            plan = self.plan(rate() if callable(rate) else rate)
             start, lead = index, 0.0 if index else plan.lead
             parts = [] if index else [self._warping.silence(0, frames_in(lead))]
             while index < len(plan.syllables) and plan.syllables[index].start < plan.syllables[start].start + _PIECE:

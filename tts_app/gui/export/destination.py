@@ -6,6 +6,7 @@ from PySide6.QtCore import QFileInfo, QObject, QStandardPaths, Qt
 from PySide6.QtWidgets import QComboBox, QFileDialog, QFormLayout, QHBoxLayout, QLabel, QLineEdit, QPushButton, QWidget
 
 from tts_app.core.errors import TTSError
+from tts_app.core.files import is_same_file
 
 _FORMATS = {".wav": "WAV", ".flac": "FLAC", ".ogg": "Ogg Vorbis", ".mp3": "MP3"}
 _SUBTITLES = {".srt": "SRT", ".vtt": "VTT", ".lrc": "LRC", ".TextGrid": "TextGrid"}
@@ -56,7 +57,7 @@ class ExportDestination(QObject):
         self.name.setText(str(path))
 
     def is_source(self, path: Path) -> bool:
-        return _is_same(path, self._source)
+        return is_same_file(path, self._source)
 
     def select_name(self) -> None:
         """Typing then replaces the name, and keeps the folder and the extension."""
@@ -74,7 +75,7 @@ class ExportDestination(QObject):
             raise TTSError(self.tr("The file has no name: type one after the folder"))
         path = self._resolved(self._with_extension(typed))
         subtitles = path.with_suffix(suffix) if (suffix := self.subtitles.currentData()) else None
-        if taken := next((each for each in (path, subtitles) if _is_same(each, self._recording)), None):
+        if taken := next((each for each in (path, subtitles) if is_same_file(each, self._recording)), None):
             self.select_name()
             raise TTSError(self.tr("“{}” is the recording itself: choose another name").format(taken.name))
         return path, subtitles
@@ -123,13 +124,6 @@ class ExportDestination(QObject):
     def _take(self, name: str) -> None:
         self.name.setText(str(Path(self._with_extension(name))))
         self.name.setFocus()
-
-
-def _is_same(one: Path | None, other: Path | None) -> bool:
-    try:
-        return one is not None and other is not None and one.samefile(other)
-    except (OSError, ValueError):
-        return False
 
 
 def _choice(name: str, titles: dict[str, str]) -> QComboBox:

@@ -10,7 +10,7 @@ import numpy as np
 
 from tts_app.audio.speech import Speech
 from tts_app.core.plan import Plan
-from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.core.rate import within_range
 from tts_app.core.script import Span, overlap
 from tts_app.documents.document import Document
 from tts_app.documents.scripts import script_of
@@ -39,7 +39,6 @@ class Recording:
         self.rate = analysis.rate
         self.energy = median(each.energy for each in analysis.plan.syllables)  # dB
         self._script, self._heard, self._retimer = script_of(document), analysis.plan, retimer
-        self._latest = self.rate, self._heard
 
     def sentence_at(self, document: Document, position: int, step: int = 0) -> Span | None:
         return sentence_at(self._script, position, step)
@@ -71,15 +70,10 @@ class Recording:
         return Export(lambda _: pieces, "", path, subtitles, progress).whole(self._script)
 
     def _playable(self, rate: float | None) -> float:
-        return min(max(rate or self.rate, SLOWEST), FASTEST)
+        return within_range(rate or self.rate)
 
     def _plan_at(self, rate: float | None) -> Plan:
-        if rate is None or rate == self.rate:
-            return self._heard
-        latest = self._latest  # the panel, the pause marks and the time all ask for the same one
-        if latest[0] != rate:
-            self._latest = latest = rate, self._retimer.plan(rate)
-        return latest[1]
+        return self._heard if rate is None or rate == self.rate else self._retimer.plan(rate)
 
     def _indices_in(self, span: Span) -> range:
         found = [index for index, each in enumerate(self._heard.syllables) if overlap(each.span, span)]
