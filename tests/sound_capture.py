@@ -55,6 +55,12 @@ def environment_playing_into(file, folder):
     return environment_with(f"pcm.!default {{ type asym; playback.pcm {{ {device} }} }}", folder)
 
 
+def environment_hearing(file, folder):
+    """Its microphone reads raw float32 samples from `file`, faster than real time."""
+    device = f'type file; slave.pcm {{ type null }}; file "/dev/null"; infile "{file}"; format raw'
+    return environment_with(f"pcm.!default {{ type asym; capture.pcm {{ {device} }} }}", folder)
+
+
 class SoundCapture:
     """A sound device that is a file in `folder`. It holds the last thing played."""
 
@@ -81,6 +87,7 @@ class FakeSoundDevice:
     """Takes the place of the sounddevice module in this process, for faults that ALSA cannot stage.
 
     With `hold_at` set, each stream stands still once that many of its samples have been heard.
+    The microphone hears `room` and then silence, or with `stalls` set, nothing more.
     """
 
     class PortAudioError(Exception):
@@ -96,6 +103,9 @@ class FakeSoundDevice:
         self.listed = True  # as PortAudio last saw it
         self.real_time = False
         self.hold_at = None
+        self.has_microphone = True
+        self.room = np.zeros(0)  # (samples,) or (samples, channels)
+        self.stalls = False
         self.streams = []
         self.most_open_at_once = 0
         self._listed_names = list(self.names)
@@ -110,10 +120,11 @@ class FakeSoundDevice:
 
     def query_devices(self, device=None, kind=None):
         common = {"hostapi": 0, "max_output_channels": max(self.channels), "default_samplerate": float(self.rates[-1])}
+        common["max_input_channels"] = max(self.channels)
         found = [common | {"name": name, "index": index} for index, name in enumerate(self._listed_names)]
         if kind is None:
             return found if self.listed else []
-        self.require(self.plugged_in and self.listed)
+        self.require(self.plugged_in and self.listed and (kind == "output" or self.has_microphone))
         return found[device or 0]
 
     def check_output_settings(self, samplerate, channels, device=None, **_):
@@ -127,6 +138,8 @@ class FakeSoundDevice:
         )
         self.most_open_at_once = max(self.most_open_at_once, sum(not s.closed for s in self.streams))
         return self.streams[-1]
+
+    check_input_settings, InputStream = check_output_settings, OutputStream
 
     def _terminate(self):
         self.listed = False
@@ -174,6 +187,18 @@ class _FakeStream:
         self._count += len(samples)
         if self._device.real_time:
             time.sleep(len(samples) / self.samplerate)
+
+    @property
+    def read_available(self):
+        self._require_working()
+        self._device.require(self._device.has_microphone)
+        return 0 if self._device.stalls and self._count >= len(self._device.room) else self._blocksize
+
+    def read(self, size):
+        frames, heard = np.zeros((size, self.channels), np.float32), self._device.room[self._count :][:size]
+        frames[: len(heard)] = heard if heard.ndim > 1 else heard[:, None]
+        self._count += size
+        return frames, False
 
     def close(self, ignore_errors):
         self.closed = True

@@ -1,0 +1,67 @@
+"""Records one utterance from the microphone, into memory."""
+
+import threading
+from collections.abc import Callable, Sequence
+from contextlib import closing
+
+import numpy as np
+
+from tts_app.audio.devices import SLICES_A_SECOND, Input
+from tts_app.audio.resampling import resampled
+from tts_app.core.arrays import Floats
+from tts_app.core.errors import TTSError
+from tts_app.core.frames import SAMPLE_RATE
+
+# In slices, so that a device that is faster or slower than the clock gives the same recording.
+_WAIT_FOR_SPEECH = 6 * SLICES_A_SECOND
+_WAIT_AFTER_SPEECH = SLICES_A_SECOND
+_LONGEST = 30 * SLICES_A_SECOND
+_WARM_UP = SLICES_A_SECOND // 2  # some microphones fade in, which says nothing of the room
+_SHORTEST_SPEECH = SLICES_A_SECOND // 8  # the click of the key that began the recording is shorter
+
+_ROOM_PERCENTILE = 10
+_ABOVE_ROOM = 10.0  # in power, as are the next two: 10 dB
+_BELOW_LOUDEST = 1e-3  # breath is quieter than this
+_FAINTEST = 1e-6
+
+
+def why_no_microphone() -> str | None:
+    """None if sound can be recorded. Otherwise one line with the cause and the remedy. It may end any playback."""
+    try:
+        Input(SAMPLE_RATE).close()
+    except TTSError as error:
+        return str(error)
+    return None
+
+
+def record(
+    sample_rate: int, stop: threading.Event | None = None, level: Callable[[float], None] = lambda peak: None
+) -> Floats:
+    """Mono float32, as loud as it came. `level` is told each slice's peak, from 0 to 1.
+
+    It ends at `stop`, a second after the speech, after 6 s with no speech, or after 30 s.
+    """
+    stop = stop or threading.Event()
+    slices: list[Floats] = []
+    powers: list[float] = []
+    with closing(Input(sample_rate)) as microphone:
+        while not _is_over(powers) and (heard := microphone.read(stop)) is not None:
+            slices.append(heard)
+            powers.append(float(heard.var(axis=0).max()))
+            level(min(float(np.abs(heard).max()), 1.0))
+    if not slices:
+        return np.zeros(0, np.float32)
+    loudest = np.concatenate(slices).var(axis=0).argmax()  # a mix would halve a clipped channel, and hide it
+    mono = resampled((each[:, loudest] for each in slices), microphone.sample_rate, sample_rate)
+    return np.concatenate(list(mono)).astype(np.float32)
+
+
+def _is_over(powers: Sequence[float]) -> bool:
+    """Each slice is weighed anew, since someone who speaks at once lets the room be heard only afterwards."""
+    if len(powers) <= _WARM_UP:
+        return False
+    sustained = np.lib.stride_tricks.sliding_window_view(np.array(powers), _SHORTEST_SPEECH).min(axis=1)
+    room = np.percentile(powers[_WARM_UP:], _ROOM_PERCENTILE)
+    speech = np.flatnonzero(sustained > max(room * _ABOVE_ROOM, sustained.max() * _BELOW_LOUDEST, _FAINTEST))
+    end = int(speech[-1]) + _SHORTEST_SPEECH + _WAIT_AFTER_SPEECH if len(speech) else _WAIT_FOR_SPEECH
+    return len(powers) >= min(end, _LONGEST)
