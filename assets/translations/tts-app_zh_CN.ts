@@ -188,6 +188,13 @@
     </message>
 </context>
 <context>
+    <name>CurrentFile</name>
+    <message>
+        <source>Untitled</source>
+        <translation>未命名</translation>
+    </message>
+</context>
+<context>
     <name>Dialogs</name>
     <message>
         <source>About</source>
@@ -643,22 +650,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
 </context>
 <context>
     <name>Files</name>
-    <message>
-        <source>Recover &amp;Unsaved Text</source>
-        <translation>恢复未保存的文本(&amp;U)</translation>
-    </message>
-    <message>
-        <source>Untitled</source>
-        <translation>未命名</translation>
-    </message>
-    <message>
-        <source>Another window has recovered that text.</source>
-        <translation>另一个窗口已恢复该文本。</translation>
-    </message>
-    <message>
-        <source>There is unsaved text from before: choose Recover Unsaved Text in the File menu.</source>
-        <translation>有以前未保存的文本：请在“文件”菜单中选择“恢复未保存的文本”。</translation>
-    </message>
     <message>
         <source>Only one file can be open at a time, so the first was taken.</source>
         <translation>一次只能打开一个文件，已打开第一个。</translation>
@@ -1229,6 +1220,21 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>The text has changed, so “{}” is closed and the voice reads</source>
         <translation>文本已更改，因此已关闭“{}”，改用合成语音朗读</translation>
+    </message>
+</context>
+<context>
+    <name>Restorer</name>
+    <message>
+        <source>Recover &amp;Unsaved Text</source>
+        <translation>恢复未保存的文本(&amp;U)</translation>
+    </message>
+    <message>
+        <source>Another window has recovered that text.</source>
+        <translation>另一个窗口已恢复该文本。</translation>
+    </message>
+    <message>
+        <source>There is unsaved text from before: choose Recover Unsaved Text in the File menu.</source>
+        <translation>有以前未保存的文本：请在“文件”菜单中选择“恢复未保存的文本”。</translation>
     </message>
 </context>
 <context>
