@@ -1,6 +1,6 @@
 """Adapts a voice to one speaker's train split, and scores it on that speaker's test split.
 
-python benchmarks/adaptation.py CORPUS --speaker NAME [--voice BASE] [--jobs N]
+python -m benchmarks.adaptation CORPUS --speaker NAME [--voice BASE] [--jobs N]
 
 Time is that of the whole `tts-app adapt` command, with an empty cache.
 

@@ -15,7 +15,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.adaptation import distortion
-from benchmarks.speak_test_split import write_list
+from benchmarks.listing import write_list
 from tts_app.acoustic.layout import Layout
 from tts_app.acoustic.recorded import recorded_phrases
 from tts_app.analysis.studio import pyworld

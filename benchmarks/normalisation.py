@@ -1,4 +1,4 @@
-"""Scores text normalisation:  python benchmarks/normalisation.py SUITE.tsv
+"""Scores text normalisation:  python -m benchmarks.normalisation SUITE.tsv
 
 The suite has the columns `input` and either `spoken` or `expected`, where ` | ` parts right readings.
 Punctuation is ignored, and Latin letters in a reading are said as we would say them. Each miss is listed.

@@ -1,4 +1,4 @@
-"""Measures what the slider does to the pauses of a text:  python benchmarks/pauses.py TEXT_FILE [--voice V]"""
+"""Measures what the slider does to the pauses of a text:  python -m benchmarks.pauses TEXT_FILE [--voice V]"""
 
 import argparse
 import warnings

@@ -1,4 +1,4 @@
-"""Compares the export of a text with that of its first tenth:  python benchmarks/scaling.py TEXT_FILE
+"""Compares the export of a text with that of its first tenth:  python -m benchmarks.scaling TEXT_FILE
 
 Each runs in a process of its own. Time is the processor's, after loading, and counts the workers' too. Memory is the
 peak of the process or of any worker, whichever is the most.

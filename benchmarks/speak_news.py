@@ -10,7 +10,7 @@ import argparse
 import re
 from pathlib import Path
 
-from benchmarks.speak_test_split import write_list
+from benchmarks.listing import write_list
 from tts_app import Synthesizer
 
 SENTENCES = 70

@@ -14,7 +14,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.clips import groups
-from benchmarks.speak_test_split import write_list
+from benchmarks.listing import write_list
 from tts_app import Synthesizer, TTSError, decode, encode, retime
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats

@@ -1,4 +1,4 @@
-"""Times us beside eSpeak NG and Piper, on Linux:  python benchmarks/speed.py TEXT_FILE
+"""Times us beside eSpeak NG and Piper, on Linux:  python -m benchmarks.speed TEXT_FILE
 
 The file is Chinese prose in UTF-8, of which no speaker meets any part twice. Speed is seconds of sound made in a
 second of the clock. eSpeak NG must be installed. The first run installs Piper in the user's cache folder.

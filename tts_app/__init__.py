@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from tts_app.analysis.recording import analyze
     from tts_app.codec.coding import decode, encode
     from tts_app.documents.document import Document
-    from tts_app.documents.scripts import read_document
+    from tts_app.documents.opening import read_document
     from tts_app.engine.plan_reading import read_plan
     from tts_app.engine.synthesizer import Synthesizer
     from tts_app.retiming.retimer import retime
@@ -37,7 +37,7 @@ _HOMES = {
     "analyze": "tts_app.analysis.recording",
     "decode": "tts_app.codec.coding",
     "encode": "tts_app.codec.coding",
-    "read_document": "tts_app.documents.scripts",
+    "read_document": "tts_app.documents.opening",
     "read_plan": "tts_app.engine.plan_reading",
     "retime": "tts_app.retiming.retimer",
 }

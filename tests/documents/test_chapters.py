@@ -4,7 +4,8 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from tts_app.documents.chapters import chapter_file_name, chapter_marks
+from tts_app.documents.chapters import chapter_marks
+from tts_app.engine.export_files import chapter_file_name
 
 
 def titles(text):

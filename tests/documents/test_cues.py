@@ -2,8 +2,7 @@ import pytest
 
 from tts_app import TTSError
 from tts_app.core.script import Cue
-from tts_app.documents.opening import decode_script
-from tts_app.documents.scripts import read_document
+from tts_app.documents.opening import decode_script, read_document
 
 SRT = """1
 00:00:12,000 --> 00:00:14,500

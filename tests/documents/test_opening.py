@@ -8,7 +8,7 @@ import pytest
 from tests.support import PROSE
 from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.documents import limits
-from tts_app.documents.scripts import decode_document, read_document
+from tts_app.documents.opening import decode_document, read_document
 
 pytestmark = pytest.mark.filterwarnings("error::tts_app.core.errors.TTSWarning")
 

@@ -77,7 +77,7 @@ def test_a_book_with_nothing_to_read_is_refused(synthesizer, tmp_path):
 
 def test_b21_a_long_text_shows_progress_in_level_memory_and_reaches_its_end(synthesizer, tmp_path, monkeypatch):
     monkeypatch.setattr("tts_app.engine.workers.cores", lambda: 1)
-    monkeypatch.setattr("tts_app.engine.fit._BATCH", 2)  # so that the short text fills its batches too
+    monkeypatch.setattr("tts_app.engine.sentences._BATCH", 2)  # so that the short text fills its batches too
 
     def peak(paragraphs):
         shares = []

@@ -12,16 +12,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
+from tts_app.audio.wav_mending import wav_mends
 from tts_app.core.arrays import Floats
 
 Decoded = Generator[tuple[int, Floats], None, None]  # the sample rate, and a block of (frames, channels)
 
 BLOCK_SAMPLES = 1 << 17  # of all channels together
 
-_AFTER_WAV_DATA = re.compile(rb"LIST|id3 |ID3|TAG|APETAGEX")
-_CHUNK_NAME = re.compile(rb"[ -~]{4}")
-_WAV_SLACK = 1024  # bytes after the samples that may be padding
-_MOST_CHUNKS = 1000
 _MP3_FRAME_RATIO = 200  # more than the largest frame's size over the smallest's
 _MP3_INDEX = re.compile(rb"\0{8}(?:Xing|Info)\0\0\0")
 _OGG_PAGE = struct.Struct("<5xB20xB")  # its flags, and its number of segments
@@ -129,7 +126,7 @@ class _Source:
         self._position = 0
         self._error: OSError | None = None
         self.size = self.claimed_size = os.fstat(file.fileno()).st_size
-        self._mends = _wav_mends(file, self.size)
+        self._mends = wav_mends(file, self.size)
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         origin = {os.SEEK_SET: 0, os.SEEK_CUR: self._position, os.SEEK_END: self.claimed_size}[whence]
@@ -159,32 +156,3 @@ class _Source:
     def check(self) -> None:
         if self._error:
             raise self._error
-
-
-def _wav_mends(file: BinaryIO, size: int) -> dict[int, int]:
-    """New bytes by their places, if the samples run on past their stated end, as when a recorder was stopped."""
-    head = file.read(12)
-    if (head[:4], head[8:]) != (b"RIFF", b"WAVE"):
-        return {}
-    start = len(head)
-    for _ in range(_MOST_CHUNKS):
-        name, end = _chunk(file, start)
-        if name == b"data" or end >= size:
-            break
-        start = end
-    if name != b"data" or size - end <= _WAV_SLACK * (end > start + 8):
-        return {}
-    following, its_end = _chunk(file, end)
-    if _CHUNK_NAME.match(following) and its_end <= size + 1:
-        return {}
-    file.seek(end - 1)  # some writers leave out the byte that pads a chunk to an even length
-    if _AFTER_WAV_DATA.search(file.read(9)):
-        return {}
-    return dict(enumerate(min(size - start - 8, 0xFFFFFFFF).to_bytes(4, "little"), start + 4))
-
-
-def _chunk(file: BinaryIO, start: int) -> tuple[bytes, int]:
-    """Its name and its end."""
-    file.seek(start)
-    name, length = file.read(4), int.from_bytes(file.read(4), "little")
-    return name, start + 8 + length + length % 2

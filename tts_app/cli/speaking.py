@@ -14,9 +14,10 @@ from tts_app.core.plan import Plan
 from tts_app.core.script import Script
 from tts_app.documents.document import Document
 from tts_app.documents.limits import LARGEST_FILE
+from tts_app.documents.opening import decode_document, read_document
 from tts_app.documents.plan_files import transcribed
 from tts_app.documents.plan_formats import plan_json, plan_table
-from tts_app.documents.scripts import decode_document, read_document, script_of
+from tts_app.documents.scripts import script_of
 from tts_app.engine.delivery import Options
 from tts_app.engine.export import deliver
 from tts_app.engine.plan_reading import decode_plan, read_plan

@@ -7,7 +7,7 @@ import numpy as np
 
 from tts_app.analysis.chain import PHONE_STATES
 from tts_app.codec.levels import LevelModel, silences_in_time, whole
-from tts_app.codec.range_coding import Coder, Reader, Tally, Writer
+from tts_app.codec.range_coding import Coder, Format
 from tts_app.codec.superframes import SLOTS, Superframes
 from tts_app.codec.transcription import SLOT, Transcription, base_by_phones
 from tts_app.core.arrays import Floats, Ints
@@ -37,7 +37,7 @@ class Symbols:
 
 
 @dataclass(frozen=True)
-class PhoneticCodec:
+class PhoneticCodec(Format[Symbols]):
     pairs: Ints  # (the phone before or silence, phone) counts; 0 where Mandarin has no such pair
     durations: Ints  # (_DURATION_CODES, PHONE_STATES) in steps
     duration_counts: Ints  # (_PHONES, _DURATION_CODES)
@@ -47,13 +47,10 @@ class PhoneticCodec:
     pitch: Superframes
 
     def encode(self, heard: Transcription) -> bytes:
-        writer = Writer()
-        self._exchange(writer, self._symbols(heard))
-        return writer.finish()
+        return self._write(self._symbols(heard))
 
     def decode(self, payload: bytes) -> Transcription:
-        sent = self._exchange(reader := Reader(payload), Symbols(0, 0, 0, np.zeros(0, int), np.zeros(0, int)))
-        reader.finish()
+        sent = self._read(payload, Symbols(0, 0, 0, np.zeros(0, int), np.zeros(0, int)))
         rows = sent.syllables
         return Transcription(
             rows[:, [_INITIAL, _FINAL]],
@@ -115,9 +112,7 @@ class PhoneticCodec:
         sent = list(map(codec._symbols, heard))
         rows = np.vstack([each.syllables for each in sent])
         codec = replace(codec, energy=LevelModel.untallied(rows[:, _ENERGY], _after_pause(rows), 2))
-        for each in sent:
-            codec._exchange(Tally(), each)
-        return codec
+        return codec._tallied(sent)
 
 
 def _mean_symbol(value: float, step: float) -> int:

@@ -11,7 +11,7 @@ import numpy as np
 
 from tts_app.codec.levels import LevelModel, silences_in_time, whole
 from tts_app.codec.plans import bare_plan, context_of, parts_of
-from tts_app.codec.range_coding import Coder, Reader, Tally, Writer
+from tts_app.codec.range_coding import Coder, Format
 from tts_app.codec.syllables import START, SyllableModel
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import rounded
@@ -42,7 +42,7 @@ class Symbols:
 
 
 @dataclass(frozen=True)
-class ProsodyCodec:
+class ProsodyCodec(Format[Symbols]):
     syllables: SyllableModel
     breaks: Ints  # (the break before, break) counts
     pauses: Ints  # (break, _PAUSE_SIZES) counts
@@ -50,15 +50,12 @@ class ProsodyCodec:
     states: tuple[LevelModel, ...]
 
     def encode(self, plan: Plan) -> bytes:
-        writer = Writer()
-        self._exchange(writer, self._symbols(plan))
-        return writer.finish()
+        return self._write(self._symbols(plan))
 
     def decode(self, payload: bytes) -> Plan:
         """Its syllables have their pinyin for their text."""
-        reader, none = Reader(payload), np.zeros(0, int)
-        sent = self._exchange(reader, Symbols(np.zeros(3, int), 0, 0, [], none, none, none))
-        reader.finish()
+        none = np.zeros(0, int)
+        sent = self._read(payload, Symbols(np.zeros(3, int), 0, 0, [], none, none, none))
         pitch, duration, energy = self._expected(sent.readings, sent.breaks, sent.means, _GAINS[sent.gain])
         for values, states, step in zip((pitch, duration, energy), sent.states.T, _STATE_STEPS, strict=True):
             values[:, 0] += step * states
@@ -115,9 +112,7 @@ class ProsodyCodec:
         sent = list(map(codec._symbols, plans))
         states, kinds = np.vstack([s.states for s in sent]), np.concatenate([_before(s.breaks) for s in sent])
         codec = replace(codec, states=tuple(LevelModel.untallied(each, kinds, len(Break)) for each in states.T))
-        for each in sent:
-            codec._exchange(Tally(), each)
-        return codec
+        return codec._tallied(sent)
 
 
 def _before(breaks: Ints | Sequence[int]) -> Ints:

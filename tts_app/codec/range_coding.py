@@ -4,6 +4,8 @@ Writing, reading and counting share one method. A format is then one function, w
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Generic, Self, TypeVar
 
 import numpy as np
 
@@ -12,6 +14,8 @@ from tts_app.core.arrays import Ints
 _BYTES = 8  # of precision
 _WHOLE = 256**_BYTES
 _NUMBER_SIZES = 24  # in bits
+
+_Symbols = TypeVar("_Symbols")
 
 
 class Coder(ABC):
@@ -87,3 +91,25 @@ class Tally(Coder):
     def symbol(self, counts: Ints, value: int) -> int:
         counts[value] += 1
         return value
+
+
+class Format(ABC, Generic[_Symbols]):
+    """What a codec sends. It defines `_exchange`, and the rest follows."""
+
+    @abstractmethod
+    def _exchange(self, coder: Coder, given: _Symbols) -> _Symbols:
+        """Passes every symbol through the coder, and returns what the coder made of them."""
+
+    def _write(self, symbols: _Symbols) -> bytes:
+        self._exchange(writer := Writer(), symbols)
+        return writer.finish()
+
+    def _read(self, payload: bytes, empty: _Symbols) -> _Symbols:
+        sent = self._exchange(reader := Reader(payload), empty)
+        reader.finish()
+        return sent
+
+    def _tallied(self, sent: Iterable[_Symbols]) -> Self:
+        for symbols in sent:
+            self._exchange(Tally(), symbols)
+        return self

@@ -53,8 +53,7 @@ class Archive:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # zipfile bounds no other kind
             raise self.damaged(f"{name!r} is compressed in a way that the format forbids")
         self._unpacked += member.file_size
-        most = limits.LARGEST_SOURCE // limits.MEGABYTE
-        limits.check_limit(self._unpacked / limits.MEGABYTE, most, "MB of text, unpacked", self.source)
+        limits.check_size(self._unpacked, limits.LARGEST_SOURCE, self.source, "MB of text, unpacked")
         try:
             with self._zip.open(member) as file:
                 data = file.read(member.file_size + 1)

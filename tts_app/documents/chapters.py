@@ -1,7 +1,6 @@
-"""Finds the headings that begin chapters, and names a chapter's file."""
+"""Finds the headings that begin chapters."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 
@@ -34,9 +33,6 @@ _PROSE = re.compile(
 _LINE = re.compile(r"[^\r\n]+")
 _LONGEST_LINE = 100  # characters, for a heading
 _LONGEST_BARE_TITLE = 16  # characters, where nothing parts the title from its label
-_UNSAFE = re.compile(r'[<>:"/\\|?*\s]+')
-_LONGEST_BEFORE = 40  # characters, so that the number always has room
-_LONGEST_NAME = 200  # bytes, which leaves room for a longer suffix on a file beside it
 
 
 def heading_kind(line: str) -> str | None:
@@ -103,13 +99,3 @@ def _without_contents(marks: list[Chapter], text: str) -> list[Chapter]:
         if both_recur and text[marks[index].span[1] : marks[index + 1].span[0]].isspace():
             listed |= {index, index + 1}
     return [mark for index, mark in enumerate(marks) if index not in listed]
-
-
-def chapter_file_name(number: int, count: int, title: str, suffix: str, before: str = "") -> str:
-    """Such as "03 第三章 风起.mp3". With the number first, no name is hidden, an option or a Windows device."""
-    title = unicodedata.normalize("NFC", title[:_LONGEST_NAME])
-    title = "".join(character for character in title if character.isprintable() or character.isspace())
-    title = re.sub(r"\.{2,}", " ", title)
-    stem = f"{number:0{max(2, len(str(count)))}d} {_UNSAFE.sub(' ', title).strip(' .')}"
-    stem = f"{before[:_LONGEST_BEFORE]} {stem}" if before else stem
-    return stem.encode()[: _LONGEST_NAME - len(suffix.encode())].decode(errors="ignore").rstrip(" .") + suffix

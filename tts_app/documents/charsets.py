@@ -5,7 +5,7 @@ import re
 from typing import NamedTuple
 
 from tts_app.core.errors import TTSError
-from tts_app.documents.garbling import likelihoods
+from tts_app.documents.garbling import garbled_at, likelihoods
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
@@ -24,6 +24,7 @@ _CANDIDATES = {"utf-8": 3.0, "gb18030": 0.0, "cp950": -1.0, "utf-16-le": -4.0, "
 # An even number of bytes is left out, which keeps UTF-16 in step.
 _LONG_ASCII = re.compile(rb"(?<=[\t\n\r -~]{4})(?:[\t\n\r -~]{2}){4,}+")
 _ORDINARY = re.compile(r"(?:[A-Z]?[a-z]++|[A-Z]++(?![a-z])|[0-9 \r\n,.:!?%-]|[\u3000-\u9fff\uff00-\uff5e])*+")
+_DECLARED = re.compile(rb"""<(?:\?xml\s[^<>]{0,80}?encoding|meta\s[^<>]{0,200}?charset)\s*=\s*["']?([\w-]+)""", re.I)
 _SHORT, _SAMPLE = 24, 800  # bytes
 _SURE_MARGIN = 3.0
 # Chinese text scores about -6 a character, and a wrong decoding below -10.
@@ -35,6 +36,24 @@ _MEND = "tts_app.mend"
 class Guess(NamedTuple):
     encoding: str | None
     is_sure: bool
+
+
+def encoding_of(data: bytes) -> Guess:
+    """A file that was saved again often keeps its old declaration, so that is believed only if the result is clean."""
+    if marked := marked_encoding(data):
+        return Guess(marked, True)
+    if is_plainly_utf8(data):
+        return Guess("utf-8", True)
+    if declared := _DECLARED.search(data, 0, 8192):
+        try:
+            codec = codec_named(declared[1].decode(), data)
+        except TTSError:
+            return guess(data)
+        text = decode(data, codec)
+        if declared[0].decode("latin-1") in text and "\ufffd" not in text and garbled_at(text) is None:
+            guessed = guess(data)
+            return guessed if guessed.is_sure and codec in ("gb18030", "cp950") else Guess(codec, True)
+    return guess(data)
 
 
 def codec_named(name: str, data: bytes) -> str:

@@ -12,13 +12,13 @@ from platformdirs import user_config_path
 from tts_app.core.errors import TTSError, TTSWarning, reason
 from tts_app.core.files import PathLike, unwritable, whole_file
 from tts_app.documents import charsets
-from tts_app.documents.plain_text import encoding_of, read_bytes
+from tts_app.documents.plain_text import read_bytes
 from tts_app.text.personal import PersonalWords, plain_form
 from tts_app.text.pinyin import HANZI
 from tts_app.text.readings import known_readings
 from tts_app.text.sentences import sentence_spans
 from tts_app.text.spoken import readings_of
-from tts_app.text.typed_pinyin import parse_pinyin
+from tts_app.text.typed_pinyin import required_pinyin
 
 _HEADER = "# tts-app's personal dictionary. Each line has a word, a tab and its pinyin: 单田芳\tshan4 tian2 fang1"
 _LONGEST_WORD = 100  # characters
@@ -105,7 +105,7 @@ def _personal_words(path: Path, version: object) -> tuple[PersonalWords, str]:
 def _lines(path: Path) -> list[_Line]:
     """No byte is dropped, and no encoding is taken on a doubtful guess, because the file will be written again."""
     data = read_bytes(path) if os.path.lexists(path) else b""
-    codec, is_sure = encoding_of(data)
+    codec, is_sure = charsets.encoding_of(data)
     text = charsets.decode(data, codec if codec and is_sure else "utf-8").rstrip("\r\n")
     return list(map(_line, re.split("\r\n?|\n", text))) if text else []
 
@@ -124,14 +124,13 @@ def _line(text: str) -> _Line:
 
 
 def _entry(word: str, pinyin: str) -> Entry:
-    word, readings = word.strip(), parse_pinyin(pinyin)
+    word = word.strip()
     plain = plain_form(word)
     if not 0 < len(plain) <= _LONGEST_WORD or not word.isprintable() or word.startswith("#"):
         raise TTSError(f"{word[:40]!r} cannot be a word: give 1 to {_LONGEST_WORD} characters that do not start with #")
     if len(list(sentence_spans(plain))) > 1:
         raise TTSError(f"{word!r} is more than one sentence: give a word")
-    if not readings:
-        raise TTSError(f"{pinyin[:40]!r} is not pinyin with tones: write it as 'yin2 hang2' or 'yín háng'")
+    readings = required_pinyin(pinyin)
     if _CHINESE.fullmatch(word) and not readings_of(word, readings):
         raise TTSError(f"{word} has {len(word)} characters, and its pinyin has {len(readings)}: give one for each")
     return word, readings

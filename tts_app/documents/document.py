@@ -51,13 +51,10 @@ class Document:
 
     def with_reading(self, span: Span, pinyin: str | None) -> "Document":
         """Reads the span as `pinyin`, such as "hang2" or "yín háng". None gives it back to the dictionaries."""
-        from tts_app.text.typed_pinyin import parse_pinyin
+        from tts_app.text.typed_pinyin import required_pinyin
 
         span = self._filled(span)
-        readings = parse_pinyin(pinyin) if isinstance(pinyin, str) else None
-        if pinyin is not None and not readings:
-            raise TTSError(f"{str(pinyin)[:40]!r} is not pinyin with tones: write it as 'yin2 hang2' or 'yín háng'")
-        added = [Reading(span, readings)] if readings else []
+        added = [] if pinyin is None else [Reading(span, required_pinyin(pinyin))]
         return self._changed(lambda mark: isinstance(mark, Reading) and overlap(mark.span, span), added)
 
     def edit_of(self, span: Span, part: int = 0) -> Edit:

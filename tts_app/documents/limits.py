@@ -19,6 +19,11 @@ def check_limit(amount: float, limit: int, what: str, source: str) -> None:
         raise TTSError(f"{source} is too large (the limit is {limit:,} {what}): divide it into smaller files")
 
 
+def check_size(size: int, limit: int, source: str, what: str = "MB") -> None:
+    """Both are in bytes."""
+    check_limit(size / MEGABYTE, limit // MEGABYTE, what, source)
+
+
 def check_length(characters: int, source: str) -> None:
     check_limit(characters, LONGEST_TEXT, "characters", source)
 

@@ -1,11 +1,16 @@
-"""Decodes a user's document as a Script. Its content decides the format where it can, and otherwise its name."""
+"""Opens a user's file as a Document. Its content decides the format where it can, and otherwise its name."""
 
+import os
 import re
+from pathlib import PurePath
 
 from tts_app.core.errors import TTSError
+from tts_app.core.files import PathLike
 from tts_app.core.script import Script
+from tts_app.documents import document_file
+from tts_app.documents.document import Document
 from tts_app.documents.limits import check_length
-from tts_app.documents.plain_text import decode_text, visible
+from tts_app.documents.plain_text import decode_text, read_bytes, visible
 from tts_app.documents.signatures import refuse_binary
 from tts_app.documents.ssml import is_ssml
 
@@ -14,11 +19,27 @@ _HTML = (".html", ".htm", ".xhtml")
 _ARCHIVES = (".docx", ".epub")
 _SUBTITLES = (".srt", ".vtt", ".ass", ".ssa")
 _SSML = (".ssml", ".xml")
-SUFFIXES = (".txt", *_MARKDOWN, *_HTML, *_ARCHIVES, *_SUBTITLES, *_SSML)
+SUFFIXES = (document_file.SUFFIX, ".txt", *_MARKDOWN, *_HTML, *_ARCHIVES, *_SUBTITLES, *_SSML)
 
 _HTML_START = re.compile(
     r"\s*+(?:<\?xml[^<>]*>\s*+|<!--.*?-->\s*+)*+<(?:!doctype\s+html|html|head|body|meta|p|div|h[1-6])[\s>]", re.I | re.S
 )
+
+
+def read_document(path: PathLike, encoding: str | None = None) -> Document:
+    """A .tts, text, Markdown, HTML, Word, EPUB, SSML or subtitle file, to give to a Synthesizer in place of a string.
+
+    The encoding is recognised, unless it is named.
+    """
+    return decode_document(read_bytes(path), repr(os.fspath(path)), encoding, PurePath(path).suffix.lower())
+
+
+def decode_document(data: bytes, source: str, encoding: str | None = None, suffix: str = "") -> Document:
+    """`source` names the bytes in messages."""
+    if suffix == document_file.SUFFIX or document_file.is_document_file(data):
+        return document_file.decode_document(data, source)
+    script = decode_script(data, source, encoding, suffix)
+    return Document(script.text, marks=script.marks)
 
 
 def decode_script(data: bytes, source: str, encoding: str | None = None, suffix: str = "") -> Script:

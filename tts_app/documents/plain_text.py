@@ -9,11 +9,10 @@ from tts_app.core.errors import TTSError, UnreadableTextWarning, reason
 from tts_app.core.files import PathLike
 from tts_app.documents import charsets
 from tts_app.documents.garbling import garbled_at
-from tts_app.documents.limits import LARGEST_FILE, LARGEST_SOURCE, MEGABYTE, check_limit
+from tts_app.documents.limits import LARGEST_FILE, LARGEST_SOURCE, check_size
 from tts_app.documents.signatures import refuse_binary
 
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]|\x1b\$")  # ^Z and other escapes turn up in some text files
-_DECLARED = re.compile(rb"""<(?:\?xml\s[^<>]{0,80}?encoding|meta\s[^<>]{0,200}?charset)\s*=\s*["']?([\w-]+)""", re.I)
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _REMEDY = "name its encoding with --encoding, or save it as UTF-8"
 _MOST_DAMAGED = 0.02  # of the characters outside ASCII
@@ -23,7 +22,7 @@ def read_bytes(path: PathLike) -> bytes:
     source = repr(os.fspath(path))
     try:
         with Path(path).open("rb") as file:
-            check_limit(os.fstat(file.fileno()).st_size / MEGABYTE, LARGEST_FILE // MEGABYTE, "MB", source)
+            check_size(os.fstat(file.fileno()).st_size, LARGEST_FILE, source)
             return file.read(LARGEST_FILE + 1)  # a pipe or a device has no size
     except (OSError, ValueError) as error:
         raise TTSError(f"cannot read {source} ({reason(error)}): name a file that exists") from error
@@ -36,8 +35,8 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
 def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
     """Lines come out ending in a line feed."""
     refuse_binary(data, source)
-    check_limit(len(data) / MEGABYTE, LARGEST_SOURCE // MEGABYTE, "MB of text", source)
-    codec, is_sure = (charsets.codec_named(encoding, data), True) if encoding is not None else encoding_of(data)
+    check_size(len(data), LARGEST_SOURCE, source, "MB of text")
+    codec, is_sure = charsets.encoding_of(data) if encoding is None else (charsets.codec_named(encoding, data), True)
     text = charsets.decode(data, codec or "latin-1").rstrip("\0\x1a").replace("\r\n", "\n").replace("\r", "\n")
     text, controls = _CONTROL.subn("\ufffd", text)
     is_stray = is_sure and (controls <= _MOST_DAMAGED * len(text) or (controls <= 2 and not data.isascii()))
@@ -84,21 +83,3 @@ def _name(codec: str) -> str:
 
 def _line(text: str, place: int) -> int:
     return text.count("\n", 0, place) + 1
-
-
-def encoding_of(data: bytes) -> charsets.Guess:
-    """A file that was saved again often keeps its old declaration, so that is believed only if the result is clean."""
-    if marked := charsets.marked_encoding(data):
-        return charsets.Guess(marked, True)
-    if charsets.is_plainly_utf8(data):
-        return charsets.Guess("utf-8", True)
-    if declared := _DECLARED.search(data, 0, 8192):
-        try:
-            codec = charsets.codec_named(declared[1].decode(), data)
-        except TTSError:
-            return charsets.guess(data)
-        text = charsets.decode(data, codec)
-        if declared[0].decode("latin-1") in text and "\ufffd" not in text and garbled_at(text) is None:
-            guess = charsets.guess(data)
-            return guess if guess.is_sure and codec in ("gb18030", "cp950") else charsets.Guess(codec, True)
-    return charsets.guess(data)

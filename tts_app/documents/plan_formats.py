@@ -4,11 +4,11 @@ import csv
 import io
 import json
 import math
-import unicodedata
 from dataclasses import asdict, fields
 from typing import Any
 
 from tts_app.core.plan import PITCH_COEFFICIENTS, Plan
+from tts_app.documents.display import columns
 
 FORMAT = 1
 
@@ -43,11 +43,10 @@ def plan_table(plan: Plan) -> str:
     """The three states are those of pitch, length and energy."""
     lines = ["text  pinyin    start s  length ms  pitch Hz  energy dB    states  break  pause ms"]
     for s in plan.syllables:
-        width = sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in s.text)
         pause = f"{1000 * s.pause:.0f}" if s.pause else ""
         states = f"{s.pitch_state:2} {s.duration_state:2} {s.energy_state:2}"
         lines.append(
-            f"{s.text}{' ' * (4 - width)}  {s.pinyin:<9}{s.start:8.3f}{1000 * s.duration:11.0f}"
+            f"{s.text}{' ' * (4 - columns(s.text))}  {s.pinyin:<9}{s.start:8.3f}{1000 * s.duration:11.0f}"
             f"{math.exp(s.pitch[0]):10.0f}{s.energy:11.1f}  {states}  {s.break_type:<5}{pause:>10}".rstrip()
         )
     return "\n".join(lines)

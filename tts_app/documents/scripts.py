@@ -1,38 +1,15 @@
-"""Opens a Document, and makes the Script of a text or a Document, with every mark that it holds."""
+"""Makes the Script of a text or a Document, with every mark that it holds."""
 
-import os
 from functools import lru_cache
-from pathlib import PurePath
 
 from tts_app.core.errors import TTSError
-from tts_app.core.files import PathLike
 from tts_app.core.script import LONGEST_TEXT, Chapter, Cue, Mark, Script
-from tts_app.documents import document_file, opening
 from tts_app.documents.chapters import chapter_marks
 from tts_app.documents.document import Document
 from tts_app.documents.inline import inline_marks
-from tts_app.documents.plain_text import read_bytes
 from tts_app.documents.ssml import is_ssml, ssml_script
 from tts_app.documents.wraps import wrap_marks
 from tts_app.text.typed_pinyin import typed_readings
-
-SUFFIXES = (document_file.SUFFIX, *opening.SUFFIXES)
-
-
-def read_document(path: PathLike, encoding: str | None = None) -> Document:
-    """A .tts, text, Markdown, HTML, Word, EPUB, SSML or subtitle file, to give to a Synthesizer in place of a string.
-
-    The encoding is recognised, unless it is named.
-    """
-    return decode_document(read_bytes(path), repr(os.fspath(path)), encoding, PurePath(path).suffix.lower())
-
-
-def decode_document(data: bytes, source: str, encoding: str | None = None, suffix: str = "") -> Document:
-    """`source` names the bytes in messages."""
-    if suffix == document_file.SUFFIX or document_file.is_document_file(data):
-        return document_file.decode_document(data, source)
-    script = opening.decode_script(data, source, encoding, suffix)
-    return Document(script.text, marks=script.marks)
 
 
 def document_of(text: str | Document) -> Document:

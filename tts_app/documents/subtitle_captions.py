@@ -1,14 +1,14 @@
 """Gathers spoken syllables into captions: sentences, or parts of one that fit a screen."""
 
 import math
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import accumulate
 
 from tts_app.core.plan import BREAK_NAMES, PlannedSyllable
 from tts_app.core.script import Script, Span
-from tts_app.documents.subtitle_gaps import gap_between, head_before, one_line, tail_after
+from tts_app.documents.display import columns, printable
+from tts_app.documents.subtitle_gaps import gap_between, head_before, tail_after
 
 WIDEST = 56  # columns, of which a Chinese character takes two
 _NARROWEST = 10  # a part narrower than this is avoided
@@ -79,7 +79,7 @@ class Captioner:
         unit = self._units[-1]
         unit.tail = tail
         text = unit.head + self._script.shown(*unit.span) + tail
-        unit.width = max(1, sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text))
+        unit.width = max(1, columns(text))
         held = 0 if ends_sentence else 2 * WIDEST
         while sum(unit.width for unit in self._units) > held:
             count = _first_part(self._units)
@@ -88,8 +88,8 @@ class Captioner:
 
     def _show(self, units: list[_Unit]) -> None:
         first, last = units[0], units[-1]
-        written = one_line(self._script.shown(first.span[0], last.span[1])) or "".join(unit.spoken for unit in units)
-        self._write(first.start, last.end, one_line(first.head + written + last.tail))
+        written = printable(self._script.shown(first.span[0], last.span[1])) or "".join(unit.spoken for unit in units)
+        self._write(first.start, last.end, printable(first.head + written + last.tail))
 
 
 def _first_part(units: list[_Unit]) -> int:

@@ -17,7 +17,6 @@ _NEXT_BEGINS = re.compile(rf"[{_OPENERS}]|[^\W_]|(?<=[\s:：])'|(?<=\s)[*_#@]|<"
 _FULL_STOP = re.compile("[。｡！？!?…⋯‼⁇⁈⁉.．]")
 _PAUSE_MARK = re.compile("[，,；;：:、—–―~～]")
 _LINE_END = re.compile(f"[{LINE_BREAKS}]")
-_UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\ud800-\udfff\ufeff\ufffe\uffff]")
 
 
 class Gap(NamedTuple):
@@ -32,10 +31,6 @@ class Gap(NamedTuple):
     @property
     def has_mark(self) -> bool:
         return self.has_full_stop or bool(_PAUSE_MARK.search(self.tail))
-
-
-def one_line(text: str) -> str:
-    return " ".join(_UNPRINTABLE.sub("", text).split())
 
 
 def gap_between(script: Script, start: int, end: int) -> Gap:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import IO
 
 from tts_app.core.plan import PlannedSyllable
-from tts_app.documents.subtitle_gaps import one_line
+from tts_app.documents.display import printable
 
 _TICKS = 1_000_000  # a second. Times are whole numbers of these, so that neighbours meet exactly.
 
@@ -15,7 +15,7 @@ def _seconds(ticks: int) -> str:
 
 
 def _quoted(text: str) -> str:
-    return '"' + one_line(text).replace('"', '""') + '"'
+    return '"' + printable(text).replace('"', '""') + '"'
 
 
 class _Tier:

@@ -2,22 +2,20 @@
 
 import hashlib
 import json
-import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain
 from pathlib import Path
 
-from tts_app.audio.sound_files import SOUND_SUFFIXES, write_sound
+from tts_app.audio.sound_files import write_sound
 from tts_app.audio.speech import Speech
 from tts_app.core.arrays import Floats
-from tts_app.core.errors import TTSError, reason
-from tts_app.core.files import PathLike, check_replaceable, check_writable, unwritable, whole_file
+from tts_app.core.files import PathLike, check_writable, whole_file
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.core.script import Chapter, Script
-from tts_app.documents.chapters import chapter_file_name
+from tts_app.core.script import Script
 from tts_app.documents.subtitle_files import subtitle_file
+from tts_app.engine.export_files import chapter_files, chapters_of, name_pattern
 from tts_app.engine.sentences import NothingToReadError
 
 Progress = Callable[[float], None]
@@ -59,14 +57,14 @@ class Export:
 
     def by_chapter(self, script: Script) -> list[Path]:
         """A record beside the files says what each was made from, so that a rerun skips the finished ones."""
-        chapters, pattern = _chapters(script), _pattern(self.path)
+        chapters, pattern = chapters_of(script), name_pattern(self.path)
         files: list[Path] = []
         record = pattern.with_name(_RECORD)
         check_writable(record)
         finished = _read_record(record)
         for number, (title, start, end) in enumerate(chapters, 1):
             part = script.part(start, end)
-            sound, subtitles = _chapter_files(pattern, self.subtitles, number, len(chapters), title)
+            sound, subtitles = chapter_files(pattern, self.subtitles, number, len(chapters), title)
             source = hashlib.sha256(ascii((part, self.settings)).encode()).hexdigest()
             if finished.get(sound.name) != _state(source, sound, subtitles):
                 try:
@@ -83,57 +81,6 @@ class Export:
 
     def _write(self, script: Script, path: PathLike, subtitles: PathLike | None, progress: Progress) -> None:
         deliver(script, self.speak(script), lambda blocks: write_sound(path, blocks, SAMPLE_RATE), subtitles, progress)
-
-
-def chapter_count(script: Script) -> int:
-    return len(_chapters(script))
-
-
-def files_replaced(script: Script, path: Path, subtitles: Path | None, *, split: bool) -> list[Path]:
-    """The files that an export would replace. Raises a TTSError now if it could not write one of its files."""
-    files: Iterable[Path | None] = (path, subtitles)
-    if split:
-        chapters = _chapters(script)
-        names = ((number, len(chapters), title) for number, (title, _, _) in enumerate(chapters, 1))
-        files = chain.from_iterable(_chapter_files(_pattern(path), subtitles, *name) for name in names)
-    return [file for file in files if file and _would_replace(file)]
-
-
-def _would_replace(path: Path) -> bool:
-    check_replaceable(path)
-    return os.path.lexists(path)
-
-
-def _chapters(script: Script) -> list[tuple[str, int, int]]:
-    """Each one's title, start and end. Words before the first heading are a chapter too."""
-    titles = {chapter.span[0]: chapter.title for chapter in script.marked(Chapter)}
-    if titles and not any(map(str.isalnum, script.shown(0, min(titles)))):
-        titles[0] = titles.pop(min(titles))
-    starts = sorted({0, *titles})
-    return [(titles.get(start, ""), start, end) for start, end in pairwise([*starts, len(script.text)])]
-
-
-def _pattern(path: PathLike) -> Path:
-    """A sound file's name, after which the chapters are named. In a folder, they are WAV and named after it."""
-    folder = Path(path)
-    if folder.suffix.lower() in SOUND_SUFFIXES and not folder.is_dir():
-        return folder
-    if folder.suffix[1:].isalnum() and not folder.is_dir() and not os.fspath(path).endswith(("/", os.sep)):
-        raise TTSError(f"cannot write {os.fspath(path)!r}: name a folder, or end in {', '.join(SOUND_SUFFIXES)}")
-    try:
-        folder.mkdir(exist_ok=True)
-    except (OSError, ValueError) as error:
-        raise unwritable(path, reason(error)) from error
-    return folder / f"{folder.resolve().name or 'book'}.wav"
-
-
-def _chapter_files(
-    sound: Path, subtitles: PathLike | None, number: int, count: int, title: str
-) -> tuple[Path, Path | None]:
-    def numbered(pattern: Path) -> Path:
-        return pattern.parent / chapter_file_name(number, count, title, pattern.suffix, before=pattern.stem)
-
-    return numbered(sound), None if subtitles is None else numbered(Path(subtitles))
 
 
 def _share(progress: Progress, start: int, end: int, whole: int) -> Progress:

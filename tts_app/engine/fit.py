@@ -2,17 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from itertools import islice
 
 from tts_app.core.errors import TTSError
 from tts_app.core.plan import Plan
 from tts_app.core.ranges import within
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.engine.planner import Planner
-from tts_app.engine.sentences import Sentence
+from tts_app.engine.sentences import Sentence, batches
 
 _HALVINGS = 20
-_BATCH = 16  # sentences; while a batch is prepared, other threads hardly get the interpreter
 
 
 def fitted(
@@ -43,14 +41,6 @@ def fitted(
     rate = slowest_rate_within(length, seconds, SLOWEST, FASTEST)
     stretch = (float(seconds) - set_time) / (length(rate) - set_time)
     return (plan for batch in batches(read()) for plan in planner.plans(batch, rate, stretch))
-
-
-def batches(sentences: Iterator[Sentence]) -> Iterator[list[Sentence]]:
-    """They start small, so that the first sound does not wait for later sentences."""
-    size = 1
-    while batch := list(islice(sentences, size)):
-        yield batch
-        size = min(2 * size, _BATCH)
 
 
 def _telling(sentences: Iterable[Sentence], reached: Callable[[int], None]) -> Iterator[Sentence]:

@@ -9,10 +9,10 @@ from tts_app.core.ranges import check_span
 from tts_app.core.script import Cue, Script, Span, overlap
 from tts_app.core.utterance import Skipped
 from tts_app.engine.dubbing import dubbed
-from tts_app.engine.fit import batches, fitted
+from tts_app.engine.fit import fitted
 from tts_app.engine.planner import LAST_PAUSE, Planner
 from tts_app.engine.renderer import phrase_end
-from tts_app.engine.sentences import Sentence, sentences
+from tts_app.engine.sentences import Sentence, batches, sentences
 from tts_app.text.personal import PersonalWords
 
 

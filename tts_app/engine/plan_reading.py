@@ -10,7 +10,7 @@ from tts_app.core.files import PathLike
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.ranges import within
 from tts_app.core.utterance import Skipped
-from tts_app.documents.limits import LARGEST_FILE, MEGABYTE, check_limit
+from tts_app.documents.limits import LARGEST_FILE, check_size
 from tts_app.documents.plain_text import read_bytes
 from tts_app.documents.plan_formats import FORMAT
 from tts_app.engine.plan_check import brief, check_plan, syllable_name
@@ -72,7 +72,7 @@ def decode_plan(data: bytes, source: str) -> Plan:
 
 def _parsed(data: bytes, source: str) -> object:
     """None if it does not even begin as a Plan does."""
-    check_limit(len(data) / MEGABYTE, LARGEST_FILE // MEGABYTE, "MB", source)
+    check_size(len(data), LARGEST_FILE, source)
     if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
         return None
     try:

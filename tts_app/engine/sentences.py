@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from tts_app.text.frontend import plain_start, read
 from tts_app.text.personal import PersonalWords
 
 _ENDS_PHRASE = 0.1  # seconds; a shorter pause of the user's is only a gap
+_BATCH = 16  # sentences; while a batch is prepared, other threads hardly get the interpreter
 _NO_EDIT = Edit((0, 0))
 
 
@@ -73,6 +75,14 @@ def sentences(script: Script, personal: PersonalWords, span: Span | None = None)
             0.0 if math.isnan(lead) else float(lead), seconds, np.exp(np.clip(log_rates, -10, 10)),
             pitch + shifts, volume, lengths, beats, next_start,
         )  # fmt: skip
+
+
+def batches(read: Iterator[Sentence]) -> Iterator[list[Sentence]]:
+    """They start small, so that the first sound does not wait for later sentences."""
+    size = 1
+    while batch := list(islice(read, size)):
+        yield batch
+        size = min(2 * size, _BATCH)
 
 
 def _edited(utterance: Utterance, edits: Mapping[tuple[Span, int], Edit]) -> Floats:

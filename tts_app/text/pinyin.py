@@ -6,11 +6,11 @@ import unicodedata
 from functools import cache
 
 from tts_app.text.tables import package_file
+from tts_app.text.tone_marks import TONE_OF_MARK
 
 # The ranges of Chinese characters, for use inside a regular expression's brackets.
 HANZI = "〇\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
 
-_TONE_MARKS = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0300": "4"}
 # Hums, interjections and dialect syllables, with the nearest syllable that a voice has.
 _NEAREST = {
     "n": "en", "ng": "en", "m": "mu", "hm": "hen", "hng": "heng", "e\u0302": "ei",
@@ -24,8 +24,8 @@ _BEFORE_SANDHI = {("一", "yi2"): "yi1", ("一", "yi4"): "yi1", ("一", "yi5"): 
 def numbered(marked: str) -> str:
     """Turn "lǜ" into "lv4"."""
     letters = unicodedata.normalize("NFD", marked).replace("u\u0308", "v")
-    tone = next((_TONE_MARKS[letter] for letter in letters if letter in _TONE_MARKS), "5")
-    base = "".join(letter for letter in letters if letter not in _TONE_MARKS)
+    tone = next((TONE_OF_MARK[letter] for letter in letters if letter in TONE_OF_MARK), "5")
+    base = "".join(letter for letter in letters if letter not in TONE_OF_MARK)
     return _NEAREST.get(base, base) + tone
 
 

@@ -4,7 +4,9 @@ import re
 import unicodedata
 from functools import cache
 
-_MARKS = {"1": "\u0304", "2": "\u0301", "3": "\u030c", "4": "\u0300"}
+TONE_OF_MARK = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0300": "4"}
+
+_MARKS = {tone: mark for mark, tone in TONE_OF_MARK.items()}
 _UP_TO_MARK = re.compile(".*?(?:[aeo]|[iuü](?![aeiou]))|h?[mn]")
 
 

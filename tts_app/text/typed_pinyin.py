@@ -5,10 +5,12 @@ import unicodedata
 from collections.abc import Iterator
 from functools import cache
 
+from tts_app.core.errors import TTSError
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.script import Reading, Span
+from tts_app.text.tone_marks import TONE_OF_MARK
 
-_TONES = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0306": "3", "\u0300": "4"}
+_TONES = TONE_OF_MARK | {"\u0306": "3"}  # a breve is often typed for a caron
 _LONGEST_WORD = 60  # characters
 _LONGEST_SYLLABLE = len("zhuangr")
 _IN_WORD = "[0-9A-Za-z\xc0-\xd6\xd8-\xf6\xf8-\u024fɑɡ\u0300-\u036f]"
@@ -34,6 +36,12 @@ def parse_pinyin(text: str) -> tuple[str, ...] | None:
     if not all(words) or not _SEPARATORS.fullmatch(rest) or not any(map(_has_tone, readings)):
         return None
     return tuple(map(_toned, readings))
+
+
+def required_pinyin(text: object) -> tuple[str, ...]:
+    if isinstance(text, str) and (readings := parse_pinyin(text)):
+        return readings
+    raise TTSError(f"{str(text)[:40]!r} is not pinyin with tones: write it as 'yin2 hang2' or 'yín háng'")
 
 
 def typed_readings(text: str) -> Iterator[Reading]:

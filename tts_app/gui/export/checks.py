@@ -39,7 +39,7 @@ class ExportSurvey(Worker):
 
     def _survey(self, document: Document, with_lengths: bool, job: Job) -> None:
         from tts_app.documents.scripts import script_of
-        from tts_app.engine.export import chapter_count
+        from tts_app.engine.export_files import chapter_count
 
         job.report(self.counted, chapter_count(script_of(document)))
         if with_lengths and not job.cancelled.is_set():
@@ -62,7 +62,7 @@ class ExportCheck(Worker):
     def _check(self, document: Document, request: ExportRequest, lengths: Lengths | None, job: Job) -> None:
         from tts_app.documents.scripts import script_of
         from tts_app.engine.delivery import Delivery
-        from tts_app.engine.export import files_replaced
+        from tts_app.engine.export_files import files_replaced
 
         replaced = files_replaced(script_of(document), request.path, request.subtitles, split=request.split)
         if request.repeat is not None:

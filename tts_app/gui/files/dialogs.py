@@ -23,7 +23,7 @@ class FileDialogs(QObject):
         self._window = window
 
     def ask_to_open(self, folder: Path | None, then: Callable[[Path], object]) -> None:
-        from tts_app.documents.scripts import SUFFIXES  # slow to import, but the launch has done so by now
+        from tts_app.documents.opening import SUFFIXES  # slow to import
 
         self._ask_for_file(self._file_dialog(self.tr("Open"), folder), self.tr("Documents"), SUFFIXES, then)
 

@@ -68,7 +68,7 @@ class FileReader(Worker):
         then(outcome)
 
     def _read(self, path: Path, encoding: str | None) -> Opening | Refusal:
-        from tts_app.documents.scripts import read_document  # slow to import
+        from tts_app.documents.opening import read_document  # slow to import
 
         origin, warnings = Origin(path, stamp_of(path), encoding), []
         if not origin.stamp and _is_missing(path):
