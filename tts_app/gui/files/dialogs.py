@@ -32,10 +32,15 @@ class FileDialogs(QObject):
         self._ask_for_file(dialog, self.tr("Sound files"), READABLE_SUFFIXES, then)
 
     def ask_where_to_save(self, folder: Path | None, stem: str, then: Callable[[Path], object]) -> None:
-        """Adds .tts to the name that the user gives, and only then asks about replacing a file."""
+        self.ask_where_to_write(folder, stem, self.tr("Text with its edits"), [SUFFIX], then)
+
+    def ask_where_to_write(
+        self, folder: Path | None, stem: str, kind: str, suffixes: Sequence[str], then: Callable[[Path], object]
+    ) -> None:
+        """Adds the first of `suffixes` to a name that has none of them, and only then asks about replacing a file."""
 
         def consider(name: str) -> None:
-            path = Path(name if name.lower().endswith(SUFFIX) else name + SUFFIX)
+            path = Path(name if name.lower().endswith(tuple(suffixes)) else name + suffixes[0])
             if os.path.lexists(path):
                 question = self.tr("“{}” already exists. Replace it?").format(path.name)
                 self._ask_to_replace(question, partial(then, path))
@@ -44,9 +49,9 @@ class FileDialogs(QObject):
 
         dialog = self._file_dialog(self.tr("Save As"), folder)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setNameFilter(self.tr("Text with its edits") + f" (*{SUFFIX})")
+        dialog.setNameFilter(f"{kind} (*{' *'.join(suffixes)})")
         dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
-        dialog.selectFile(stem + SUFFIX)
+        dialog.selectFile(stem + suffixes[0])
         dialog.fileSelected.connect(lambda name: self._later(partial(consider, name)))
         dialog.open()
 
