@@ -1,4 +1,7 @@
-"""Builds lexicon/english/cmudict.zip and letter-to-sound.npz from cmudict.dict, and scores the fallback."""
+"""Builds lexicon/english/cmudict.zip and letter-to-sound.npz from cmudict.dict, and scores the fallback.
+
+python scripts/build_english.py cmudict.dict    # from https://github.com/cmusphinx/cmudict; a minute on one core
+"""
 
 import argparse
 import re
