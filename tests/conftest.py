@@ -1,9 +1,23 @@
+import os
+
 import pytest
 
 from tests.support import PARAGRAPH
 from tts_app import Synthesizer
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
+
+_SLOW_FOLDERS = ("training", "units")
+
+
+def pytest_xdist_setupnodes():
+    """The workers fill every core already, so more BLAS threads would only wait for each other."""
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files go first, so that no worker is left with one at the end."""
+    items.sort(key=lambda item: item.path.parent.name not in _SLOW_FOLDERS)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,12 +1,17 @@
 """Texts, marks and a way to run the program, for tests in any folder."""
 
 import importlib.util
+import io
 import os
 import subprocess
 import sys
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
+
+from tts_app.cli.main import main
 
 PARAGRAPH = (
     "清晨的小镇刚刚醒来，河边那家开了三十多年的茶馆里已经坐满了早起的老人。"
@@ -36,8 +41,30 @@ def write_table(folder, rows):
     (folder / "metadata.tsv").write_text("\n".join([HEADER, *rows]) + "\n", encoding="utf-8")
 
 
+def corpus_rows(name, split):
+    """For `write_table`."""
+    rows = (CORPORA / name / "metadata.tsv").read_text(encoding="utf-8").splitlines()
+    return [f"{CORPORA / name}/{row}" for row in rows if f"\t{split}\t" in row]
+
+
 def command(*arguments):
     return [sys.executable, "-m", "tts_app", *map(str, arguments)]
+
+
+def run_here(*arguments, input="", cwd="."):
+    """As `run`, but in this process, which saves a second or two of starting up."""
+    stdin, stdout, stderr = (io.TextIOWrapper(io.BytesIO(data), "utf-8") for data in (input.encode(), b"", b""))
+    with chdir(cwd), patch.object(sys, "stdin", stdin), redirect_stdout(stdout), redirect_stderr(stderr):
+        try:
+            status = main(list(map(str, arguments)))
+        except SystemExit as ending:
+            status = ending.code
+    return subprocess.CompletedProcess(arguments, status, _written(stdout), _written(stderr))
+
+
+def _written(stream):
+    stream.seek(0)
+    return stream.read()
 
 
 def run(*arguments, **options):

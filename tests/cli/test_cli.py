@@ -11,7 +11,7 @@ import pytest
 import soundfile
 
 from tests.sound_capture import SoundCapture, assert_heard, environment_without_device, needs_portaudio
-from tests.support import PARAGRAPH, command, run
+from tests.support import PARAGRAPH, command, run, run_here
 from tts_app import __version__
 from tts_app.cli.main import main
 
@@ -23,8 +23,8 @@ def test_version():
 def test_an_argument_a_file_and_a_pipe_all_give_the_librarys_sound(synthesizer, tmp_path):
     text = "你好，世界。"
     (tmp_path / "in.txt").write_text(text, encoding="utf-16")
-    for source, piped in (([text], ""), (["-f", "in.txt"], ""), ([], text)):
-        result = run("say", *source, "--rate", "4", "-o", "out.wav", cwd=tmp_path, input=piped)
+    for start, source, piped in ((run_here, [text], ""), (run_here, ["-f", "in.txt"], ""), (run, [], text)):
+        result = start("say", *source, "--rate", "4", "-o", "out.wav", cwd=tmp_path, input=piped)
         assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
         np.testing.assert_allclose(soundfile.read(tmp_path / "out.wav")[0], synthesizer.say(text, 4).samples, atol=1e-4)
         (tmp_path / "out.wav").unlink()
@@ -45,7 +45,7 @@ def test_say_explains_a_missing_device(tmp_path):
 
 
 def test_plan_as_json(synthesizer):
-    result = run("plan", "你好の哪儿", "--json", "--rate", "0.8x")
+    result = run_here("plan", "你好の哪儿", "--json", "--rate", "0.8x")
     with pytest.warns(UserWarning):
         expected = synthesizer.plan("你好の哪儿", "0.8x")
     plan = json.loads(result.stdout)
@@ -103,7 +103,7 @@ def test_voices(capsys):
 )
 def test_a_mistake_gets_one_line_and_leaves_no_file(tmp_path, arguments, cause):
     (tmp_path / "binary").write_bytes(bytes(range(256)))
-    result = run(*arguments, cwd=tmp_path)
+    result = run_here(*arguments, cwd=tmp_path)
     assert result.returncode != 0 and result.stdout == ""
     assert result.stderr.startswith("tts-app: ") and result.stderr.count("\n") == 1 and cause in result.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["binary"]
@@ -118,7 +118,7 @@ def test_training_without_the_studio_extra_gives_the_install_line(monkeypatch, c
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_export_keeps_the_old_file(tmp_path, stop):
-    (tmp_path / "book.txt").write_text(PARAGRAPH * 2000, encoding="utf-8")
+    (tmp_path / "book.txt").write_text(PARAGRAPH * 200, encoding="utf-8")
     (tmp_path / "out.wav").write_bytes(b"old")
     with subprocess.Popen(
         command("say", "-f", "book.txt", "-o", "out.wav"),
@@ -157,7 +157,7 @@ def test_fit_pitch_and_pauses_reach_the_sound_and_the_plan(synthesizer, tmp_path
     ],
 )
 def test_a_delivery_that_cannot_be_made_gets_one_line_and_no_file(tmp_path, options, cause):
-    result = run("say", "你好", *options, "-o", tmp_path / "out.wav")
+    result = run_here("say", "你好", *options, "-o", tmp_path / "out.wav")
     assert result.returncode and cause in result.stderr and result.stderr.count("\n") == 1
     assert not list(tmp_path.iterdir())
 

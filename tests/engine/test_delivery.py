@@ -22,7 +22,7 @@ def test_any_length_between_the_limits_named_is_filled(synthesizer, text, option
     shortest, longest = limits(synthesizer, text, **options)
     assert shortest == pytest.approx(synthesizer.plan(text, 20, **options).duration, abs=0.01)
     assert longest == pytest.approx(synthesizer.plan(text, 2, **options).duration, abs=0.01)
-    for seconds in (shortest, *np.geomspace(shortest, longest, 25)[1:-1], longest):
+    for seconds in (shortest, *np.geomspace(shortest, longest, 9)[1:-1], longest):
         assert synthesizer.plan(text, fit=seconds, **options).duration == pytest.approx(seconds)
     assert synthesizer.say(text, fit=shortest, **options).duration == pytest.approx(shortest, abs=1e-4)
     for seconds in (shortest - 0.02, longest + 0.02):

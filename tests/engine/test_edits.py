@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support import PARAGRAPH, PROSE, run
+from tests.support import PARAGRAPH, PROSE, run_here
 from tts_app import Document, TTSError
 
 pytestmark = pytest.mark.filterwarnings("ignore::tts_app.core.errors.UnreadableTextWarning")
@@ -58,7 +58,7 @@ def test_say_renders_a_saved_document_to_the_same_samples(synthesizer, tmp_path)
     document = replace(EDITED.with_reading((3, 4), "xing2"), rate=3.5, pitch=-2)
     document.save(tmp_path / "a.tts")
     synthesizer.say(document).save(tmp_path / "expected.wav")
-    assert run("say", "-f", tmp_path / "a.tts", "-o", tmp_path / "said.wav").returncode == 0
+    assert run_here("say", "-f", tmp_path / "a.tts", "-o", tmp_path / "said.wav").returncode == 0
     np.testing.assert_array_equal(*(soundfile.read(tmp_path / name)[0] for name in ("said.wav", "expected.wav")))
 
 

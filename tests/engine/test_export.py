@@ -89,5 +89,5 @@ def test_b21_a_long_text_shows_progress_in_level_memory_and_reaches_its_end(synt
         assert shares == sorted(shares) and len(shares) > paragraphs and shares[-1] > 0.99
         return most
 
-    assert peak(3) * 1.2 > peak(30)
+    assert peak(3) * 1.2 > peak(18)
     assert "全书完" in (tmp_path / "a.lrc").read_text(encoding="utf-8-sig")

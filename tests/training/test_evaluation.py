@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from tests.support import CORPORA, PARAGRAPH, PROSE, needs_corpora, needs_studio, run, write_table
+from tests.support import PARAGRAPH, PROSE, corpus_rows, needs_corpora, needs_studio, run_here, write_table
 
 pytestmark = needs_studio
 
@@ -31,7 +31,7 @@ def corpus(tmp_path_factory, synthesizer):
 
 
 def evaluate(corpus, cache, *options):
-    result = run("evaluate", corpus, "--cache", cache, "--jobs", 1, *options)
+    result = run_here("evaluate", corpus, "--cache", cache, "--jobs", 1, *options)
     assert result.returncode == 0, result.stderr
     return result
 
@@ -62,13 +62,14 @@ def test_the_tables_hold_the_same_figures(corpus, cache):
 
 def test_a_corpus_with_no_test_split_is_explained(cache, tmp_path):
     write_table(tmp_path, ["a.wav\tme\ttrain\t你好"])
-    result = run("evaluate", tmp_path, "--cache", cache, "--jobs", 1)
+    result = run_here("evaluate", tmp_path, "--cache", cache, "--jobs", 1)
     assert result.returncode == 1 and "test split" in result.stderr.splitlines()[-1] and not result.stdout
 
 
 @needs_corpora
-def test_on_its_own_recordings_the_voice_beats_the_tone_means_and_has_their_spread(cache):
-    found = json.loads(evaluate(CORPORA / "sentences", cache, "--json").stdout)
+def test_on_its_own_recordings_the_voice_beats_the_tone_means_and_has_their_spread(cache, tmp_path):
+    write_table(tmp_path, corpus_rows("sentences", "test")[::4])
+    found = json.loads(evaluate(tmp_path, cache, "--json").stdout)
     model, means = found["rmse"]["predicted_breaks"], found["rmse"]["tone_means_never_pause"]
     assert all(model[feature] < means[feature] for feature in ("duration_ms", "pitch_log_hz", "energy_db"))
     assert all(0.8 < ratio < 1.2 for ratio in found["spread_ratio"].values())

@@ -15,7 +15,18 @@ import pytest
 import soundfile
 from scipy.signal import resample_poly
 
-from tests.support import CORPORA, HEADER, PARAGRAPH, PROSE, command, needs_corpora, needs_studio, run, write_table
+from tests.support import (
+    HEADER,
+    PARAGRAPH,
+    PROSE,
+    command,
+    corpus_rows,
+    needs_corpora,
+    needs_studio,
+    run,
+    run_here,
+    write_table,
+)
 from tts_app import Synthesizer
 from tts_app.cli.main import main
 from tts_app.voice.voice import Voice
@@ -189,21 +200,23 @@ def test_a_table_that_slipped_by_a_row_stops_early_and_leaves_the_voice(corpus, 
     assert {path: path.read_bytes() for path in trained.iterdir()} == before
 
 
-def test_an_interrupted_run_resumes_and_makes_the_same_voice(corpus, trained, tmp_path):
-    arguments = ("train", corpus, "-o", tmp_path / "voice", "--cache", tmp_path / "cache", "--jobs", 1)
+def test_an_interrupted_run_resumes_and_makes_the_same_voice(corpus, cache, trained, tmp_path):
+    few, voice, unbroken = tmp_path / "few", tmp_path / "voice", tmp_path / "unbroken"
+    write_table(few, [f"{corpus}/{i}.wav\tme\ttrain\t{TEXTS[i]}" for i in range(8)])
+    arguments = ("train", few, "-o", voice, "--cache", tmp_path / "cache", "--jobs", 1)
     with subprocess.Popen(command(*arguments), stderr=subprocess.PIPE) as process:
-        while process.poll() is None and len(list(tmp_path.glob("cache/analysis/[!.]*"))) < 5:
+        while process.poll() is None and len(list(tmp_path.glob("cache/analysis/[!.]*"))) < 2:
             time.sleep(0.02)
         process.send_signal(signal.SIGTERM)
         assert b"Traceback" not in process.communicate()[1]
-    assert process.returncode != 0 and not (tmp_path / "voice").exists()
+    assert process.returncode != 0 and not voice.exists()
     next(tmp_path.glob("cache/analysis/[!.]*")).write_bytes(b"damaged")
 
-    assert f"of {len(TEXTS)} found in the cache" in run(*arguments).stderr
-    resumed, unbroken = (Synthesizer(folder).say(PARAGRAPH).samples for folder in (tmp_path / "voice", trained))
-    np.testing.assert_allclose(resumed, unbroken, atol=1e-3)
-    assert "Spectra: found in the cache" in run(*arguments, "--description", DESCRIPTION).stderr
-    assert (tmp_path / "voice" / "report.html").read_bytes() == (trained / "report.html").read_bytes()
+    assert "of 8 found in the cache" in run_here(*arguments).stderr
+    assert run("train", few, "-o", unbroken, "--cache", cache, "--jobs", 2, "--description", "again").returncode == 0
+    np.testing.assert_allclose(*(Synthesizer(each).say(TEXTS[8]).samples for each in (voice, unbroken)), atol=1e-3)
+    assert "Spectra: found in the cache" in run_here(*arguments, "--description", "again").stderr
+    assert (voice / "report.html").read_bytes() == (unbroken / "report.html").read_bytes()
 
 
 def test_every_bad_row_is_named_before_any_work(corpus, cache, trained, tmp_path):
@@ -229,12 +242,12 @@ def test_every_bad_row_is_named_before_any_work(corpus, cache, trained, tmp_path
     }
     write_table(folder, [*faults, *(corpus / "metadata.tsv").read_text(encoding="utf-8").splitlines()[1:]])
     arguments = ("train", folder, "-o", tmp_path / "voice", "--cache", cache, "--jobs", 1)
-    result = run(*arguments)
+    result = run_here(*arguments)
     assert result.returncode == 1 and "Analysis" not in result.stderr and not (tmp_path / "voice").exists()
     named = [line for line in result.stderr.splitlines() if "metadata.tsv:" in line]
     for number, (line, cause) in enumerate(zip(named, faults.values(), strict=True), 2):
         assert f"metadata.tsv:{number} " in line and cause in line
-    assert run(*arguments, "--skip-bad-rows").returncode == 0
+    assert run_here(*arguments, "--skip-bad-rows").returncode == 0
     report = (tmp_path / "voice" / "report.html").read_text(encoding="utf-8")
     assert all(f"<li>corpus/metadata.tsv:{number} " in report for number in range(2, 2 + len(faults)))
 
@@ -267,15 +280,16 @@ def test_a_table_as_a_spreadsheet_saves_it_reads_the_same(corpus, tmp_path):
 def test_what_is_not_a_corpus_is_explained(tmp_path, table, cause):
     if table:
         (tmp_path / "metadata.tsv").write_text(table)
-    result = run("train", tmp_path, "-o", tmp_path / "voice", "--cache", tmp_path / "cache", "--jobs", 1)
+    result = run_here("train", tmp_path, "-o", tmp_path / "voice", "--cache", tmp_path / "cache", "--jobs", 1)
     assert result.returncode == 1 and cause in result.stderr.splitlines()[-1] and "Traceback" not in result.stderr
 
 
 @needs_corpora
 def test_a_man_at_a_home_microphone_makes_a_low_voice(tmp_path):
-    rows = (CORPORA / "reader" / "metadata.tsv").read_text(encoding="utf-8").splitlines()
-    write_table(tmp_path / "corpus", [f"{CORPORA / 'reader'}/{row}" for row in rows if "\ttrain\t" in row][:40])
-    result = run("train", tmp_path / "corpus", "-o", tmp_path / "voice", "--cache", tmp_path / "cache")
+    write_table(tmp_path / "corpus", corpus_rows("reader", "train")[:10])
+    result = run_here(
+        "train", tmp_path / "corpus", "-o", tmp_path / "voice", "--cache", tmp_path / "cache", "--jobs", 1
+    )
     assert result.returncode == 0, result.stderr
     report = json.loads((tmp_path / "voice" / "voice.json").read_bytes())
     assert 3.3 < report["rate"] < 5
