@@ -4,10 +4,10 @@ The suite has the columns `input` and either `spoken` or `expected`, where ` | `
 Punctuation is ignored, and Latin letters in a reading are said as we would say them. Each miss is listed.
 """
 
-import csv
 import sys
 from pathlib import Path
 
+from scripts.tables import table
 from tts_app.text.frontend import read
 
 _VARIANTS = str.maketrans("幺两〇", "一二零")
@@ -20,9 +20,7 @@ def spoken(text: str) -> str:
 def main() -> None:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    with Path(sys.argv[1]).open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
-    rows = [row for row in rows if row.get("expect", "text") == "text"]
+    rows = [row for row in table(Path(sys.argv[1])) if row.get("expect", "text") == "text"]
     exact = close = 0
     for row in rows:
         readings = (row.get("spoken") or row["expected"]).split(" | ")

@@ -1,10 +1,9 @@
 """Sentences marked with prosodic words and phrases."""
 
-import csv
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from scripts.tables import table
 from tts_app.core.utterance import Syllable, Utterance
 from tts_app.text.frontend import read
 
@@ -34,10 +33,6 @@ class Marked:
     def level_after(self, syllable: Syllable, following: Syllable) -> int:
         """Any quotation mark may stand between the two."""
         return max((self.levels.get(at, 0) for at in range(syllable.span[1], following.span[0] + 1)), default=0)
-
-
-def table(path: Path) -> Iterable[dict[str, str]]:
-    return csv.DictReader(path.read_text(encoding="utf-8").splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)
 
 
 def read_marked(path: Path, split: str) -> list[Marked]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from scripts.phrasing.marked_text import table
+from scripts.tables import table
 from tts_app.core.utterance import Utterance
 from tts_app.text.frontend import read
 

@@ -1,6 +1,6 @@
 """Turns labelled sentences into the model's questions, each with its answer."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from scripts.polyphones.labelled import Labelled
@@ -10,6 +10,7 @@ from tts_app.text.erhua import attach_suffixes
 from tts_app.text.lines import lines
 from tts_app.text.pieces import pieces
 from tts_app.text.polyphone_model import PolyphoneModel, Question
+from tts_app.text.pronunciation import clauses
 from tts_app.text.readings import proposals
 from tts_app.text.scanner import scan
 from tts_app.text.sentences import sentence_spans
@@ -22,16 +23,9 @@ class Example(NamedTuple):
     weight: float
 
 
-def _clauses(sentence: str) -> Iterator[list[Draft]]:
+def _clauses(sentence: str) -> Iterator[Sequence[Draft]]:
     for piece in pieces(scan(simplify(sentence))):
-        clause: list[Draft] = []
-        for word in attach_suffixes(piece.words):
-            clause.append(word)
-            if word.punctuation > Punctuation.QUOTE:
-                yield clause
-                clause = []
-        if clause:
-            yield clause
+        yield from clauses(attach_suffixes(piece.words), Punctuation.QUOTE)
 
 
 def asked(text: str, model: PolyphoneModel) -> Iterator[tuple[int, str | Question]]:

@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
-from scripts.phrasing.marked_text import table
+from scripts.tables import table
 from tts_app.text.pinyin import character_table
 
 EVERYDAY = Path(__file__).with_name("everyday.txt")

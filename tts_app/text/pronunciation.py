@@ -12,15 +12,15 @@ from tts_app.text.yi_bu import yi_bu_tones
 
 
 def pronounce(drafts: Sequence[Draft]) -> Iterator[Word]:
-    for clause in _clauses(erhua.attach_suffixes(drafts), Punctuation.QUOTE):
+    for clause in clauses(erhua.attach_suffixes(drafts), Punctuation.QUOTE):
         add_readings(clause)
         for draft in clause:
             draft.readings = [draft.given[i].reading if i in draft.given else r for i, r in enumerate(draft.readings)]
-        for stretch in _clauses(clause, Punctuation.NONE):
+        for stretch in clauses(clause, Punctuation.NONE):
             yield from _spoken(stretch)
 
 
-def _clauses(drafts: Sequence[Draft], through: Punctuation) -> Iterator[Sequence[Draft]]:
+def clauses(drafts: Sequence[Draft], through: Punctuation) -> Iterator[Sequence[Draft]]:
     """Cut at each mark stronger than `through`."""
     start = 0
     for end, draft in enumerate(drafts, start=1):
