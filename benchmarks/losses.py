@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 
 from benchmarks.adaptation import distortion
 from benchmarks.listing import write_list
-from tts_app.acoustic.layout import Layout
+from tts_app.acoustic.layout import Layout, gain_for
 from tts_app.acoustic.recorded import recorded_phrases
 from tts_app.analysis.studio import pyworld
 from tts_app.audio.sound_files import read_sound
@@ -64,7 +64,7 @@ def swapped(
 
     for suffix, acoustic in (("", voice.acoustic), ("-hmm-alone", replace(voice.acoustic, refiner=None))):
         cepstrum, aperiodicity, _ = acoustic.generate(layout)
-        cepstrum[:, 0] += layout.gain(cepstrum, 0) - layout.gain(natural.cepstrum, 0)
+        cepstrum[:, 0] += gain_for(cepstrum, layout.bounds, 0) - gain_for(natural.cepstrum, layout.bounds, 0)
         differences[f"spectra{suffix}"].append((cepstrum - natural.cepstrum)[:, 1:])
         yield f"spectra{suffix}", replace(natural, cepstrum=cepstrum)
         yield f"aperiodicity{suffix}", replace(natural, aperiodicity=aperiodicity)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.signal import lfilter
 
 from tts_app.analysis.chain import SILENCE
-from tts_app.analysis.recogniser import BAND_HERTZ, BANDS
+from tts_app.analysis.recogniser import BAND_HERTZ, BANDS, in_other_voice
 from tts_app.core.arrays import Floats, Ints
 from tts_app.numerics.interpolation import interpolate
 
@@ -22,8 +22,8 @@ def distorted(power: Floats, states: Ints, random: np.random.Generator) -> tuple
         return 10 ** (random.normal(0, decibels / 10, len(_RIPPLES)) @ _RIPPLES)
 
     times = np.arange(0.0, len(power) - 1, np.exp(random.uniform(-0.3, 0.3)))
-    warped = np.interp(BAND_HERTZ * np.exp(random.uniform(-0.13, 0.13)), BAND_HERTZ, np.arange(BANDS))
-    power, states = interpolate(interpolate(power, times).T, warped).T, states[np.rint(times).astype(int)]
+    power = in_other_voice(interpolate(power, times), np.exp(random.uniform(-0.13, 0.13)))
+    states = states[np.rint(times).astype(int)]
     if chance(0.25):  # a room
         decay = random.uniform(0.6, 0.87)
         power = power + lfilter([0, 0, random.uniform(0.02, 0.5) * (1 - decay)], [1, -decay], power, axis=0)

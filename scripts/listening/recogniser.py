@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from scipy.special import softmax
 
+from scripts.cross_entropy import cross_entropy
 from scripts.listening.distortions import distorted
 from tts_app.analysis.aligner import batches, shipped_aligner
 from tts_app.analysis.chain import STATE_COUNT
@@ -13,7 +13,7 @@ from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.numerics.convolution import in_groups
-from tts_app.numerics.descent import Lesson, Slope, train, untrained
+from tts_app.numerics.descent import Lesson, train, untrained
 from tts_app.training.alignment import samples_of
 from tts_app.training.recordings import Recording
 from tts_app.training.workshop import Workshop
@@ -22,7 +22,7 @@ _EPOCHS = 16
 _WIDTH = 160
 _CLEAN = 0.35  # the share of the recordings that an epoch leaves as they are
 _DILATIONS = (1, 1, 2, 3, 1, 2, 4, 1)
-_SMOOTHING = 0.03  # the share of each label that goes to all states; some labels are wrong
+_SMOOTHING = 0.03
 
 
 def labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
@@ -45,16 +45,6 @@ def fit_recogniser(examples: Sequence[tuple[Floats, Ints]], workshop: Workshop) 
             yield inputs(power), in_groups(states[:, None], GROUP)
 
     epochs = (list(lessons()) for _ in workshop.progress("Recogniser epochs", range(_EPOCHS), _EPOCHS))
-    train(entry, network, epochs, _EPOCHS, _posed, random)
+    train(entry, network, epochs, _EPOCHS, cross_entropy(STATE_COUNT, _SMOOTHING), random)
     counts = np.bincount(np.concatenate([states for _, states in examples]), minlength=STATE_COUNT) + 1
     return Recogniser(entry, network, np.log(counts / counts.sum()).astype(np.float32))
-
-
-def _posed(given: Floats, states: Ints) -> tuple[Floats, Slope]:
-    def slope(found: Floats) -> Floats:
-        """Of the cross-entropy."""
-        chances = softmax(found.reshape(-1, STATE_COUNT), axis=1) - _SMOOTHING / STATE_COUNT
-        chances[np.arange(len(chances)), states.ravel()] -= 1 - _SMOOTHING
-        return chances.reshape(found.shape) / len(chances)
-
-    return given, slope

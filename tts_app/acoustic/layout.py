@@ -27,19 +27,21 @@ class Layout:
     def of(cls, readings: Sequence[str], features: Ints, durations: Ints, pitch: Floats) -> "Layout":
         """`pitch` has each syllable's Legendre coefficients."""
         bounds = _bounds(durations)
-        return cls(features, durations, bounds, _log_f0(pitch, pitch_onsets(readings, bounds), durations.sum(axis=1)))
+        log_f0 = pitch_track(pitch, pitch_onsets(readings, bounds), bounds[:, 2], bounds[-1, 2])
+        return cls(features, durations, bounds, log_f0)
 
     @classmethod
     def with_pitch(cls, features: Ints, durations: Ints, log_f0: Floats) -> "Layout":
         """From the pitch of each frame."""
         return cls(features, durations, _bounds(durations), _smoothed(np.arange(len(log_f0)), log_f0, len(log_f0)))
 
-    def gain(self, cepstrum: Floats, energy: Floats | float) -> Floats:
-        """What to add to each frame's log amplitude so that each final has its energy. It glides across initials."""
-        total = np.append(0, np.cumsum(mean_power(cepstrum, WARP), dtype=float))
-        _, turn, end = self.bounds.T
-        gain = (energy * np.log(10) / 10 - np.log((total[end] - total[turn]) / (end - turn))) / 2
-        return np.interp(np.arange(len(cepstrum)), np.column_stack([turn, end - 1]).ravel(), np.repeat(gain, 2))
+
+def gain_for(cepstrum: Floats, bounds: Ints, energy: Floats | float) -> Floats:
+    """What to add to each frame's log amplitude so that each final has its energy. It glides across initials."""
+    total = np.append(0, np.cumsum(mean_power(cepstrum, WARP), dtype=float))
+    _, turn, end = bounds.T
+    gain = (energy * np.log(10) / 10 - np.log((total[end] - total[turn]) / (end - turn))) / 2
+    return np.interp(np.arange(len(cepstrum)), np.column_stack([turn, end - 1]).ravel(), np.repeat(gain, 2))
 
 
 def _bounds(durations: Ints) -> Ints:
@@ -47,15 +49,14 @@ def _bounds(durations: Ints) -> Ints:
     return np.column_stack([ends - durations.sum(axis=1), ends - durations[:, PHONE_STATES:].sum(axis=1), ends])
 
 
-def _log_f0(pitch: Floats, onset: Ints, lengths: Ints) -> Floats:
-    """Each syllable's contour (Eq 30 of the prosody-coding paper), from its onset to its end."""
-    end = np.cumsum(lengths)
+def pitch_track(pitch: Floats, onset: Ints, end: Ints, count: int) -> Floats:
+    """Log F0 for so many frames: each syllable's contour (Eq 30 of the prosody-coding paper), joined to the next."""
     frame = np.arange(end[-1])
-    syllable = np.repeat(np.arange(len(lengths)), lengths)
+    syllable = np.repeat(np.arange(len(end)), np.diff(end, prepend=0))
     position = (frame + 0.5 - onset[syllable]) / (end - onset)[syllable]
     inside = position > 0
     contour = (legendre.basis(position[inside], PITCH_COEFFICIENTS) * pitch[syllable[inside]]).sum(axis=1)
-    return _smoothed(frame[inside], contour, end[-1])
+    return _smoothed(frame[inside], contour, count)
 
 
 def _smoothed(frames: Ints, log_f0: Floats, count: int) -> Floats:

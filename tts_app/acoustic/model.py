@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from tts_app.acoustic.context import PHONE_STATES, SYLLABLE_STATES, Feature, phrase_features
 from tts_app.acoustic.contrast import Contrast
 from tts_app.acoustic.durations import fit_states, frames_to_generate, playback_positions
-from tts_app.acoustic.layout import Layout
+from tts_app.acoustic.layout import Layout, gain_for
 from tts_app.acoustic.refiner import Refiner
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
@@ -23,7 +24,15 @@ _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
 _VOICED_ABOVE = np.full((len(INITIALS), SYLLABLE_STATES), -np.inf)
 _VOICED_ABOVE[:, :PHONE_STATES], _VOICED_ABOVE[:, -1] = 0.5, 0.3
 _VOICED_ABOVE[PITCHED_INITIALS, :PHONE_STATES] = -np.inf
-_LOST_NOISE = np.array([4, 1, 1], np.float32)  # dB in each band: a mean in decibels understates the noise
+LOST_NOISE = np.array([4, 1, 1], np.float32)  # dB in each band: a mean in decibels understates the noise
+
+
+class Generated(NamedTuple):
+    """For each frame of a Layout."""
+
+    cepstrum: Floats  # at no particular loudness
+    aperiodicity: Floats
+    voiced: Bools
 
 
 @dataclass(frozen=True)
@@ -37,21 +46,12 @@ class AcousticModel:
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames:
         """Syllables with silence only before and after them all, each lasting so many frames."""
+        layout = self.layout(phrase, lengths)
+        return played(layout, self.generate(layout), np.array([s.energy for s in phrase]), lengths)
+
+    def layout(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Layout:
         readings, features = [s.pinyin for s in phrase], phrase_features(phrase)
-        layout = Layout.of(readings, features, self.durations(features, lengths), np.array([s.pitch for s in phrase]))
-        return self.play(layout, np.array([s.energy for s in phrase]), lengths)
-
-    def play(self, layout: Layout, energy: Floats, lengths: Ints) -> Frames:
-        """With each syllable at its energy, and in so many frames: no more than the layout gives it."""
-        cepstrum, aperiodicity, voiced = self.generate(layout)
-        cepstrum[:, 0] += layout.gain(cepstrum, energy)
-        fade = _FADE[: len(cepstrum) // 4]  # before resampling, or it would swallow a fast phrase's first burst
-        cepstrum[: len(fade), 0] += fade
-        cepstrum[len(cepstrum) - len(fade) :, 0] += fade[::-1]
-
-        positions = playback_positions(layout.durations, lengths)
-        f0 = np.exp(interpolate(layout.log_f0, positions)) * voiced[np.rint(positions).astype(int)]
-        return Frames(f0, interpolate(cepstrum, positions), interpolate(aperiodicity, positions))
+        return Layout.of(readings, features, self.durations(features, lengths), np.array([s.pitch for s in phrase]))
 
     def durations(self, features: Ints, lengths: Ints) -> Ints:
         """(syllables, states): the frames to generate, for syllables that will be played in so many."""
@@ -59,8 +59,7 @@ class AcousticModel:
         mean, variance = (values[leaves, 0].astype(float) for values in (self.duration.mean, self.duration.variance))
         return fit_states(mean, variance, frames_to_generate(mean, lengths))
 
-    def generate(self, layout: Layout) -> tuple[Floats, Floats, Bools]:
-        """Each frame's cepstrum, at no particular loudness, its aperiodicity, and whether it is voiced."""
+    def generate(self, layout: Layout) -> Generated:
         features, durations = layout.features, layout.durations.ravel()
         cepstrum = self.spectrum.generate(features, durations)
         if self.refiner:
@@ -70,4 +69,17 @@ class AcousticModel:
             aperiodicity = self.aperiodicity.generate(features, durations)
             chance = np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations)
         voiced = chance > np.repeat(_VOICED_ABOVE[features[::SYLLABLE_STATES, Feature.INITIAL]], durations)
-        return cepstrum, aperiodicity + _LOST_NOISE, voiced
+        return Generated(cepstrum, aperiodicity + LOST_NOISE, voiced)
+
+
+def played(layout: Layout, generated: Generated, energy: Floats, lengths: Ints) -> Frames:
+    """With each syllable at its energy, and in so many frames: no more than the layout gives it."""
+    cepstrum, aperiodicity, voiced = generated
+    cepstrum[:, 0] += gain_for(cepstrum, layout.bounds, energy)
+    fade = _FADE[: len(cepstrum) // 4]  # before resampling, or it would swallow a fast phrase's first burst
+    cepstrum[: len(fade), 0] += fade
+    cepstrum[len(cepstrum) - len(fade) :, 0] += fade[::-1]
+
+    positions = playback_positions(layout.durations, lengths)
+    f0 = np.exp(interpolate(layout.log_f0, positions)) * voiced[np.rint(positions).astype(int)]
+    return Frames(f0, interpolate(cepstrum, positions), interpolate(aperiodicity, positions))

@@ -18,12 +18,17 @@ _EXAMPLES_AT_ONCE = 200
 
 def recorded_phrases(spectrum: Stream, examples: Sequence[Example]) -> Iterator[tuple[Layout, Frames]]:
     """The speech between pauses. Its aperiodicity is bridged across unvoiced frames."""
+    for example, durations in zip(examples, recorded_durations(spectrum, examples), strict=True):
+        yield from _phrases(example, durations)
+
+
+def recorded_durations(spectrum: Stream, examples: Sequence[Example]) -> Iterator[Ints]:
+    """(syllables, states) for each."""
     for first in range(0, len(examples), _EXAMPLES_AT_ONCE):
         some = examples[first : first + _EXAMPLES_AT_ONCE]
         features, bounds = labels_of(some)
         durations = cut_states(spectrum, features, gather(some, cepstral_track), bounds).reshape(-1, SYLLABLE_STATES)
-        for example, own in zip(some, np.split(durations, np.cumsum([len(e.bounds) for e in some])[:-1]), strict=True):
-            yield from _phrases(example, own)
+        yield from np.split(durations, np.cumsum([len(each.bounds) for each in some])[:-1])
 
 
 def _phrases(example: Example, durations: Ints) -> Iterator[tuple[Layout, Frames]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tts_app.acoustic.contrast import FITTED_ON, Contrast
 from tts_app.acoustic.examples import Example
-from tts_app.acoustic.layout import Layout
+from tts_app.acoustic.layout import Layout, gain_for
 from tts_app.acoustic.recorded import recorded_phrases
 from tts_app.acoustic.refiner import INPUTS, STEP, Refiner, Scaling, clues, inputs
 from tts_app.acoustic.stream import Stream
@@ -54,7 +54,7 @@ def _lesson(spectrum: Stream, layout: Layout, recorded: Frames) -> tuple[Layout,
     """The layout, the HMMs' cepstrum, and the outputs that are wanted."""
     cepstrum = spectrum.generate(layout.features, layout.durations.ravel())
     wanted = np.column_stack([recorded.cepstrum - cepstrum, recorded.aperiodicity, recorded.f0 > 0])
-    wanted[:, 0] += layout.gain(recorded.cepstrum, _LEVEL)
+    wanted[:, 0] += gain_for(recorded.cepstrum, layout.bounds, _LEVEL)
     return layout, cepstrum, wanted.astype(np.float32)
 
 

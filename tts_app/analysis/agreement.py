@@ -24,7 +24,7 @@ _QUOTED = 8  # syllables
 _MOST_DOUBTS_NAMED = 3
 
 
-def _strain(following: Following) -> tuple[Floats, Ints]:
+def strain(following: Following) -> tuple[Floats, Ints]:
     """At each step, the most that any stretch ending there loses beyond the usual; and where that stretch starts."""
     syllable = following.path // CYCLE
     is_spoken = following.path % CYCLE > 0
@@ -37,7 +37,7 @@ def _strain(following: Following) -> tuple[Floats, Ints]:
 
 def check_agreement(following: Following, syllables: Sequence[Syllable], name: str) -> None:
     """Raises a MismatchError at the first place where they part ways. Of a slip of a word or so, it only warns."""
-    path, (amount, since) = following.path, _strain(following)
+    path, (amount, since) = following.path, strain(following)
 
     def mismatch(step: int, fault: str) -> MismatchError:
         where, span = _place(step, path, syllables)

@@ -28,7 +28,7 @@ def follow(log_chances: Floats, chain: Ints, entry: Floats, progress: Callable[[
     path, loss = np.empty(len(log_chances), int), np.empty(len(log_chances))
     start = place = 0
     while True:
-        scores = _scores(log_chances[start : start + _WINDOW])
+        scores = bounded(state_scores(log_chances[start : start + _WINDOW]))
         offset, is_last = place - place % CYCLE, start + _WINDOW >= len(log_chances)
         ahead = slice(offset, offset + CYCLE * (2 + len(scores) // (CYCLE - 1)) + 1)
         problem = [scores[:, chain[ahead]]], [entry[ahead]], slice(place - offset, place - offset + 1 + (start == 0))
@@ -45,8 +45,12 @@ def follow(log_chances: Floats, chain: Ints, entry: Floats, progress: Callable[[
         place = path[start]
 
 
-def _scores(log_chances: Floats) -> Floats:
+def state_scores(log_chances: Floats) -> Floats:
+    """Against each step's likeliest state."""
     scores = log_chances - _PRIOR_WEIGHT * shipped_recogniser().log_prior
-    scores = np.maximum(scores - scores.max(axis=1, keepdims=True), -_MOST_LOSS)
-    scores[:, SILENCE] = np.maximum(scores[:, SILENCE], -_MOST_SILENT_LOSS)
-    return scores
+    return scores - scores.max(axis=1, keepdims=True)
+
+
+def bounded(scores: Floats) -> Floats:
+    most = np.where(np.arange(scores.shape[1]) == SILENCE, _MOST_SILENT_LOSS, _MOST_LOSS)
+    return np.maximum(scores, -most, dtype=scores.dtype)

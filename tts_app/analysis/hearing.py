@@ -45,11 +45,15 @@ class Heard:
         return _refusal(self.name, fault)
 
 
-def hear(path: PathLike) -> Heard:
+def hear(path: PathLike, longest: float = LONGEST_RECORDING) -> Heard:
     if not isinstance(path, str | os.PathLike):
         raise TTSError(f"cannot listen to a {type(path).__name__}: give the path of a sound file")
-    samples = read_sound(path, SAMPLE_RATE, LONGEST_RECORDING).astype(np.float32)
-    name = repr(Path(path).name)
+    return heard_in(read_sound(path, SAMPLE_RATE, longest), repr(Path(path).name))
+
+
+def heard_in(samples: Floats, name: str) -> Heard:
+    """Mono samples at SAMPLE_RATE."""
+    samples = samples.astype(np.float32)
     if fault := fault_by_level(samples):
         raise _refusal(name, fault)
     log_chances = shipped_recogniser().log_chances(band_power(samples))

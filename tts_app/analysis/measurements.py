@@ -21,12 +21,15 @@ _FEWEST_FRAMES = 4
 _FAINT = 10 ** (-25 / 10)  # against the syllable's peak; F0 means little there
 
 
-def measure(frames: Frames, readings: Sequence[str], bounds: Ints) -> Measured:
-    """`bounds` are an Alignment's. Pitch is NaN for a syllable in which none could be tracked."""
+def measure(frames: Frames, readings: Sequence[str], bounds: Ints, usual: float | None = None) -> Measured:
+    """`bounds` are an Alignment's. Pitch is NaN for a syllable in which none could be tracked.
+
+    Give the speaker's `usual` log F0 if the recording is too short to show it.
+    """
     start, turn, end = bounds.T
     power = frame_power(frames)
     energy, onsets = energies(power, bounds), pitch_onsets(readings, bounds)
-    track = tracked_pitch(frames.f0, power, onsets, end)
+    track = tracked_pitch(frames.f0, power, onsets, end, usual)
     pitch = np.full((len(bounds), PITCH_COEFFICIENTS), np.nan)
     for i in np.flatnonzero(~np.isnan(track[onsets])):
         pitch[i] = legendre.fit(track[onsets[i] : end[i]], PITCH_COEFFICIENTS)
@@ -53,12 +56,13 @@ def energies(power: Floats, bounds: Ints) -> Floats:
     return 10 * np.log10([power[turn:end].mean() for _, turn, end in bounds])
 
 
-def tracked_pitch(f0: Floats, power: Floats, onsets: Ints, ends: Ints) -> Floats:
+def tracked_pitch(f0: Floats, power: Floats, onsets: Ints, ends: Ints, usual: float | None = None) -> Floats:
     """Each frame's log F0, repaired, along the syllables' contours. It is NaN elsewhere, and where none was found."""
     spans = list(map(slice, onsets, ends))
     heard = [np.where(power[span] > _FAINT * power[span].max(), f0[span], 0) for span in spans]
     voiced = np.concatenate(heard)
-    usual = np.log(np.median(voiced[voiced > 0])) if voiced.any() else 0.0
+    if usual is None:
+        usual = np.log(np.median(voiced[voiced > 0])) if voiced.any() else 0.0
     track = np.full(len(f0), np.nan)
     for own, span in zip(heard, spans, strict=True):
         track[span] = _contour(own, power[span], usual)

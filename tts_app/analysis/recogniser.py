@@ -18,6 +18,7 @@ from tts_app.core.frames import HOP, SAMPLE_RATE
 from tts_app.core.npz import unpack
 from tts_app.core.resources import resource
 from tts_app.numerics.convolution import ConvolutionStack, in_groups
+from tts_app.numerics.interpolation import interpolate
 from tts_app.numerics.products import product
 
 BANDS = 48
@@ -58,6 +59,11 @@ def band_power(samples: Floats) -> Floats:
     taper = np.hanning(_WINDOW).astype(np.float32)
     parts = (windows[first : first + _AT_ONCE] * taper for first in range(0, len(windows), _AT_ONCE))
     return np.vstack([product(np.abs(fft.rfft(part)) ** 2, filters.astype(np.float32)) for part in parts])
+
+
+def in_other_voice(power: Floats, warp: float) -> Floats:
+    """Each band takes the power from `warp` times its frequency."""
+    return interpolate(power.T, np.interp(BAND_HERTZ * warp, BAND_HERTZ, np.arange(BANDS))).T
 
 
 def inputs(power: Floats) -> Floats:

@@ -17,7 +17,7 @@ _NOTE_FRAMES, _NOTE_DRIFT = 8, 0.002  # over so many frames, a note drifts less 
 
 
 def fault_by_level(samples: Floats) -> str | None:
-    if max(samples.max(), -samples.min()) < _QUIETEST_PEAK:
+    if max(samples.max(initial=0), -samples.min(initial=0)) < _QUIETEST_PEAK:
         return "silent"
     if len(samples) < 2 * _LEVEL_WINDOW:
         return "too short to hold a syllable"

@@ -11,7 +11,7 @@ from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike, whole_file
 
-__all__ = ["SOUND_SUFFIXES", "read_sound", "write_sound"]
+__all__ = ["SOUND_SUFFIXES", "check_sound_path", "read_sound", "write_sound"]
 
 SOUND_SUFFIXES = (".wav", *CODECS)
 
@@ -22,13 +22,19 @@ def write_sound(path: PathLike, blocks: Iterable[Floats], sample_rate: int) -> N
     A bad name or folder is refused before the first block is asked for. Any error leaves `path` as it was.
     """
     with whole_file(path) as scratch, scratch.open("r+b") as file:
-        suffix = Path(path).suffix.lower() or ".wav"
-        if suffix not in SOUND_SUFFIXES:
-            raise TTSError(
-                f"cannot write {os.fspath(path)!r} (unknown sound format): "
-                f"end the name in one of {', '.join(SOUND_SUFFIXES)}"
-            )
+        suffix = check_sound_path(path)
         if suffix in CODECS:
             store_compressed(file, blocks, sample_rate, suffix)
         else:
             store_wav(file, blocks, sample_rate)
+
+
+def check_sound_path(path: PathLike) -> str:
+    """Returns the suffix of its format."""
+    suffix = Path(path).suffix.lower() or ".wav"
+    if suffix not in SOUND_SUFFIXES:
+        raise TTSError(
+            f"cannot write {os.fspath(path)!r} (unknown sound format): "
+            f"end the name in one of {', '.join(SOUND_SUFFIXES)}"
+        )
+    return suffix

@@ -54,6 +54,16 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
     _add_recording_commands(choices.add_parser)
 
+    practice = choices.add_parser("practice", help="say a word or a short sentence, and learn which tones were right")
+    practice.add_argument("text", metavar="TEXT")
+    practice.add_argument("--recording", metavar="AUDIO", help="judge this file, instead of using the microphone")
+    practice.add_argument("-o", "--output", metavar="CORRECTED.wav", help="write your voice with the target's prosody")
+    practice.add_argument("--json", action="store_true", help="print the verdicts as JSON")
+    practice.add_argument("--rate", metavar="R", help="of the target: syllables a second, or a multiple of a teacher's")
+    _add_variety_option(practice)
+    _add_voice_option(practice)
+    practice.set_defaults(run=commands.practice)
+
     train = choices.add_parser("train", help="make a voice from recordings")
     train.add_argument(
         "corpora",
@@ -63,6 +73,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         help="folders with metadata.tsv, or laid out as LJSpeech, CSMSC or AISHELL-3; the voice comes from the first",
     )
     _add_training_options(train)
+    train.add_argument("--units", action="store_true", help="make a voice that speaks with the recorded syllables")
     train.set_defaults(run=commands.train)
 
     adapt = choices.add_parser(
@@ -105,8 +116,14 @@ def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyE
     parser.add_argument("--max-rate", metavar="R", help="the fastest that a subtitle's cue is spoken (default: 10)")
     parser.add_argument("--pitch", type=_number, metavar="SEMITONES", help="raise or lower the voice")
     parser.add_argument("--pauses", type=_number, default=1.0, metavar="FACTOR", help="multiply each pause's length")
+    parser.add_argument("--words", action="store_true", default=None, help="say each lone word as a dictionary would")
+    _add_variety_option(parser)
     _add_voice_option(parser)
     return source
+
+
+def _add_variety_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--variety", type=_seed, metavar="SEED", help="vary the delivery; a whole number picks how")
 
 
 def _add_recording_commands(add_command: Callable[..., argparse.ArgumentParser]) -> None:
@@ -191,6 +208,12 @@ def _number(text: str) -> float:
         return float(text)
     except ValueError:
         raise argparse.ArgumentTypeError(f"{text!r} is not a number") from None
+
+
+def _seed(text: str) -> int:
+    if not text.isdecimal():
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+    return int(text)
 
 
 def _count(text: str) -> int:

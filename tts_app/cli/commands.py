@@ -42,6 +42,12 @@ def listen(arguments: Namespace) -> None:
     getattr(listening, arguments.command)(arguments)
 
 
+def practice(arguments: Namespace) -> None:
+    from tts_app.cli.practice import practice
+
+    practice(arguments)
+
+
 def dictionary(arguments: Namespace) -> None:
     from tts_app.documents.dictionary import Dictionary
 
@@ -75,7 +81,7 @@ def train(arguments: Namespace) -> None:
         from tts_app.training.pipeline import train_voice
     check_destination(arguments.output)
     with _workshop(arguments) as workshop:
-        voice = train_voice(arguments.corpora, workshop, **_training_options(arguments))
+        voice = train_voice(arguments.corpora, workshop, units=arguments.units, **_training_options(arguments))
     voice.save(arguments.output)
     _print_voice(arguments.output)
 

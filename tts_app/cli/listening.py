@@ -24,7 +24,7 @@ _ANALYSING = 0.2  # the share of retiming that it takes
 
 def analyze(arguments: Namespace) -> None:
     if arguments.output is not None:
-        _check_output(arguments.output, arguments.audio, arguments.file)
+        check_output(arguments.output, arguments.audio, arguments.file)
         check_plan_path(arguments.output)
     document = _document(arguments)
     with progress_bar(len(document.text), shown=True) as progress:
@@ -38,7 +38,7 @@ def analyze(arguments: Namespace) -> None:
 
 
 def retime(arguments: Namespace) -> None:
-    _check_output(arguments.output, arguments.audio, arguments.file)
+    check_output(arguments.output, arguments.audio, arguments.file)
     written_rate(arguments.rate)
 
     def blocks() -> Iterator[Floats]:
@@ -55,7 +55,7 @@ def retime(arguments: Namespace) -> None:
 
 
 def encode(arguments: Namespace) -> None:
-    _check_output(arguments.output, arguments.audio, arguments.file)
+    check_output(arguments.output, arguments.audio, arguments.file)
     has_text = arguments.text is not None or arguments.file is not None
     data = coding.encode(arguments.audio, _document(arguments) if has_text else None)
     with whole_file(arguments.output) as scratch:
@@ -63,7 +63,7 @@ def encode(arguments: Namespace) -> None:
 
 
 def decode(arguments: Namespace) -> None:
-    _check_output(arguments.output, arguments.coded)
+    check_output(arguments.output, arguments.coded)
     pieces = coding.decoded_pieces(arguments.coded, arguments.rate, arguments.voice)
     write_sound(arguments.output, (piece.samples for piece in pieces), SAMPLE_RATE)
 
@@ -72,7 +72,7 @@ def _document(arguments: Namespace) -> Document:
     return Document(arguments.text) if arguments.file is None else read_document(arguments.file, arguments.encoding)
 
 
-def _check_output(output: str, *inputs: str | None) -> None:
+def check_output(output: str, *inputs: str | None) -> None:
     check_replaceable(output)
     if any(is_same_file(output, each) for each in inputs):
         raise TTSError(f"{output!r} is being read, and would be lost: give -o another name")

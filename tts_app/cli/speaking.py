@@ -24,7 +24,7 @@ from tts_app.engine.plan_reading import decode_plan, read_plan
 from tts_app.engine.synthesizer import Synthesizer
 
 _PIPE = "-"
-_ONLY_FOR_TEXT = ("rate", "fit", "repeat", "gap", "max_rate", "split", "encoding")
+_ONLY_FOR_TEXT = ("rate", "fit", "repeat", "gap", "max_rate", "split", "encoding", "words", "variety")
 
 
 def say(arguments: Namespace) -> None:

@@ -52,7 +52,7 @@ def decoded_pieces(coded: bytes | PathLike, rate: Rate, voice: PathLike | None) 
         raise TTSError(f"cannot decode a {type(coded).__name__}: give the bytes that encode() made, or a file's path")
     tables, payload = opened(data, name)
     speaker = Voice.load(find_voice(voice))
-    source: FrameSource = speaker.acoustic
+    source: FrameSource = speaker.source
     try:
         if tables.kind == PROSODY:
             plan = unpack(ProsodyCodec, tables.data).decode(payload)

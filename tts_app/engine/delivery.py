@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Integral
 from typing import TypedDict
 
 from tts_app.core.errors import TTSError
@@ -9,6 +10,7 @@ from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import Rate, parse_rate
 from tts_app.core.script import LONGEST_PAUSE, Span
 from tts_app.documents.document import MOST_SEMITONES
+from tts_app.prosody.words import shipped_word_model
 
 MOST_PAUSE_FACTOR = 10.0
 USUAL_MAX_RATE = 10.0
@@ -23,12 +25,15 @@ class Options(TypedDict, total=False):
     repeat: str | Sequence[Rate] | None  # rates at which each sentence is said in turn
     gap: float | None  # seconds of silence after each sentence
     span: Span | None  # the part of the text to speak, straight through, without cue times
+    words: bool  # say each lone word as a dictionary would, and by default at a dictionary's rate
+    variety: int | None  # a seed; it varies each syllable's pitch, length and loudness
 
 
 @dataclass(frozen=True)
 class Delivery:
     """The Options, checked."""
 
+    own_rate: float  # what "1x" means
     fit: float | None
     pitch: float
     pauses: float
@@ -36,6 +41,8 @@ class Delivery:
     repeat: tuple[float, ...]
     gap: float | None
     span: Span | None
+    words: bool
+    variety: int | None
 
     @classmethod
     def of(
@@ -50,6 +57,8 @@ class Delivery:
         repeat: str | Sequence[Rate] | None = None,
         gap: float | None = None,
         span: Span | None = None,
+        words: bool = False,
+        variety: int | None = None,
     ) -> "Delivery":
         if has_rate + (fit is not None) + (repeat is not None) > 1:
             raise TTSError("a rate, a length to fit and rates to repeat at each decide the rate: give only one")
@@ -63,8 +72,14 @@ class Delivery:
             raise TTSError(f"the pause factor {pauses!r} cannot be used: give 0 to {MOST_PAUSE_FACTOR:g}")
         if gap is not None and not within(gap, 0, LONGEST_PAUSE):
             raise TTSError(f"the gap {gap!r} cannot be used: give 0 to {LONGEST_PAUSE:g} s")
-        fastest = parse_rate(USUAL_MAX_RATE if max_rate is None else max_rate, own_rate)
-        return cls(fit, float(pitch), float(pauses), fastest, _rates(repeat, own_rate), gap, span)
+        if variety is not None and (isinstance(variety, bool) or not isinstance(variety, Integral) or variety < 0):
+            raise TTSError(f"the seed {variety!r} cannot be used for variety: give a whole number, 0 or more")
+        own_rate = shipped_word_model().rate if words else own_rate
+        fastest, rates = (
+            parse_rate(USUAL_MAX_RATE if max_rate is None else max_rate, own_rate),
+            _rates(repeat, own_rate),
+        )
+        return cls(own_rate, fit, float(pitch), float(pauses), fastest, rates, gap, span, bool(words), variety)
 
     @property
     def keeps_cue_times(self) -> bool:

@@ -13,6 +13,7 @@ from tts_app.engine.delivery import Delivery
 from tts_app.engine.plan_check import DURATIONS
 from tts_app.engine.sentences import Sentence
 from tts_app.prosody.model import ProsodyModel
+from tts_app.prosody.word_delivery import as_word, is_lone_word, varied
 
 LAST_PAUSE = 0.05  # seconds; just enough for the last syllable to die away
 
@@ -37,8 +38,16 @@ class Planner:
             using = [index for index, own in enumerate(rates) if each in own]
             planned = self.model.plans([sentences[index].utterance for index in using], each)
             for index, plan in zip(using, planned, strict=True):
-                modelled[index][each] = plan
+                modelled[index][each] = self._delivered(sentences[index], plan, each)
         return [self._marked(*each, stretch) for each in zip(sentences, rates, modelled, strict=True)]
+
+    def _delivered(self, sentence: Sentence, plan: Plan, rate: float) -> Plan:
+        if self._is_word(sentence):
+            plan = as_word(plan, rate, self.model.register)
+        return plan if self.delivery.variety is None else varied(plan, self.delivery.variety, self.model.register)
+
+    def _is_word(self, sentence: Sentence) -> bool:
+        return self.delivery.words and is_lone_word(sentence.utterance)
 
     def _marked(self, sentence: Sentence, rates: list[float], plans: Mapping[float, Plan], stretch: float) -> Plan:
         """Takes each syllable from the Plan at its rate."""
@@ -83,9 +92,9 @@ class Planner:
         return pauses
 
     def length_by_rate(self, sentences: Sequence[Sentence]) -> Callable[[float], float]:
-        """The seconds that their Plans would take. Only sentences of uneven rate or edited length are planned."""
-        uneven = [each for each in sentences if not each.is_even]
-        even = [each for each in sentences if each.is_even]
+        """The seconds that their Plans would take. Only those that the rate alone does not time are planned."""
+        uneven = [each for each in sentences if not each.is_even or self._is_word(each)]
+        even = [each for each in sentences if each.is_even and not self._is_word(each)]
         pauses = self.pauses_by_rate(even) if even else lambda rate: np.zeros(0)
         factors = np.concatenate([np.zeros(0), *(sentence.rates for sentence in even)])
         leads = sum(sentence.lead for sentence in even)

@@ -26,7 +26,7 @@ _LONGEST_PHRASE = 300  # syllables; only an edited Plan runs on so long, and a p
 
 
 class FrameSource(Protocol):
-    """Such as an AcousticModel."""
+    """Such as a voice's `source`."""
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames: ...
 
@@ -74,17 +74,17 @@ def timed(plans: Iterable[Plan]) -> Iterator[Phrase]:
             start = end
 
 
-def sound(acoustic: FrameSource, phrase: Phrase) -> Iterator[Samples]:
+def sound(source: FrameSource, phrase: Phrase) -> Iterator[Samples]:
     """Each block's samples, and then the ringing that they leave. Nothing, if there are no syllables."""
     if phrase.syllables:
-        frames, vocoder = acoustic.frames(phrase.syllables, np.array(phrase.lengths)), Vocoder()
+        frames, vocoder = source.frames(phrase.syllables, np.array(phrase.lengths)), Vocoder()
         yield from (vocoder.render(frames[block]) for _, block in phrase.blocks())
         yield vocoder.silence(RINGING)
 
 
-def sounded(acoustic: FrameSource, phrases: Iterable[Phrase]) -> Iterator[Sounded]:
+def sounded(source: FrameSource, phrases: Iterable[Phrase]) -> Iterator[Sounded]:
     """Each with its sound, which is made as it is asked for."""
-    return ((phrase, sound(acoustic, phrase)) for phrase in phrases)
+    return ((phrase, sound(source, phrase)) for phrase in phrases)
 
 
 def joined(phrases: Iterable[Sounded]) -> Iterator[Speech]:

@@ -115,10 +115,11 @@ class Synthesizer:
         if split and (options.get("fit"), options.get("span")) != (None, None):
             raise TTSError("a length to fit, or a span, is for one file: leave it out, or do not split")
         document, tell = document_of(text), progress or _ignore
-        planner, wanted = self._planner(document, rate is not None, options), self._rate(document, rate)
+        planner = self._planner(document, rate is not None, options)
+        wanted = _rate(planner, document, rate)
         before = 0.0 if options.get("fit") is None else _MEASURING
         whole = script_of(document)
-        workers = Workers(self._voice.acoustic, workers_for(planner.delivery.characters_of(whole.text)))
+        workers = Workers(self._voice.source, workers_for(planner.delivery.characters_of(whole.text)))
 
         def speak(script: Script) -> Iterator[Speech]:
             words = personal_words(self.dictionary)
@@ -144,17 +145,19 @@ class Synthesizer:
         document, script = document_of(text), script_of(text)
         span = (0, len(script.text)) if span is None else check_span(span, script.text)
         read = sentences_in(script, personal_words(self.dictionary), span)
-        return Phrasing(self._planner(document, False, {}), read, partial(self._rate, document))
+        planner = self._planner(document, False, {})
+        return Phrasing(planner, read, partial(_rate, planner, document))
 
     def length_by_rate(self, text: Text) -> Callable[[Rate], float]:
         """A quick function for the seconds that the text takes, read straight through. A long text is sampled."""
         document = document_of(text)
-        length = estimated_length(self._planner(document, False, {}), script_of(text), personal_words(self.dictionary))
-        return lambda rate: length(self._rate(document, rate))
+        planner = self._planner(document, False, {})
+        length = estimated_length(planner, script_of(text), personal_words(self.dictionary))
+        return lambda rate: length(_rate(planner, document, rate))
 
     def _export_plan(self, plan: Plan, path: PathLike, subtitles: PathLike | None, progress: Progress) -> list[Path]:
         plan, script = transcribed(plan)
-        with closing(Workers(self._voice.acoustic, workers_for(len(plan.syllables)))) as workers:
+        with closing(Workers(self._voice.source, workers_for(len(plan.syllables)))) as workers:
             return Export(lambda _: joined(workers.sounded(timed([plan]))), "", path, subtitles, progress).whole(script)
 
     def _phrases(self, text: Text, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
@@ -162,22 +165,23 @@ class Synthesizer:
         planner = self._planner(document, rate is not None, options)
         script, words = script_of(document), personal_words(self.dictionary)
         if callable(rate):
-            return phrases(planner, script, words, lambda: parse_rate(rate(), self.rate), _ignore)
-        return phrases(planner, script, words, self._rate(document, rate), _ignore)
+            return phrases(planner, script, words, lambda: parse_rate(rate(), planner.delivery.own_rate), _ignore)
+        return phrases(planner, script, words, _rate(planner, document, rate), _ignore)
 
     def _planner(self, document: Document, has_rate: bool, options: Options) -> Planner:
         chosen: Options = {"pitch": document.pitch, **options}
         return Planner(self._voice.prosody, Delivery.of(self.rate, has_rate, **chosen))
 
-    def _rate(self, document: Document, rate: Rate) -> float:
-        return parse_rate(document.rate if rate is None else rate, self.rate)
-
     def _speak(self, plans: Iterable[Plan]) -> Iterator[Speech]:
-        return joined(sounded(self._voice.acoustic, timed(plans)))
+        return joined(sounded(self._voice.source, timed(plans)))
 
     def _settings(self, rate: float, delivery: Delivery) -> str:
         voice = sorted((file.name, file.stat().st_size, file.stat().st_mtime) for file in self._folder.iterdir())
         return repr((__version__, voice, personal_words(self.dictionary).entries, rate, delivery))
+
+
+def _rate(planner: Planner, document: Document, rate: Rate) -> float:
+    return parse_rate(document.rate if rate is None else rate, planner.delivery.own_rate)
 
 
 def _ignore(done: float) -> None:

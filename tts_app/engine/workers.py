@@ -15,9 +15,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO
 
-from tts_app.acoustic.model import AcousticModel
 from tts_app.core.frames import FRAME_RATE
-from tts_app.engine.renderer import Phrase, Sounded, sound, sounded
+from tts_app.engine.renderer import FrameSource, Phrase, Sounded, sound, sounded
 
 _SETTINGS = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"),
@@ -47,15 +46,15 @@ def workers_for(characters: int) -> int:
 class Workers:
     """They start when first needed, and take batches in turn. If one fails, this process makes the rest."""
 
-    def __init__(self, acoustic: AcousticModel, count: int) -> None:
-        self._acoustic = acoustic
+    def __init__(self, source: FrameSource, count: int) -> None:
+        self._source = source
         self._count = count
         self._processes: list[subprocess.Popen[bytes]] = []
 
     def sounded(self, phrases: Iterable[Phrase]) -> Iterator[Sounded]:
         """Each with its sound, in order. Only a few batches are held at once. Take them all, or else `close`."""
         if not self._count:
-            yield from sounded(self._acoustic, phrases)
+            yield from sounded(self._source, phrases)
             return
         waiting: deque[tuple[int, list[Phrase]]] = deque()
         for turn, batch in enumerate(_batches(phrases)):
@@ -79,7 +78,7 @@ class Workers:
             if not self._processes:
                 self._processes.extend(_start() for _ in range(self._count))
                 for process in self._processes:
-                    _send(process.stdin, pickle.dumps(self._acoustic))
+                    _send(process.stdin, pickle.dumps(self._source))
             if self._count:
                 _send(self._processes[turn % self._count].stdin, pickle.dumps(batch))
 
@@ -87,7 +86,7 @@ class Workers:
         with self._closing_on_failure():
             if self._count and (answers := self._processes[turn % self._count].stdout):
                 return list(zip(batch, pickle.load(answers), strict=True))
-        return sounded(self._acoustic, batch)
+        return sounded(self._source, batch)
 
     @contextmanager
     def _closing_on_failure(self) -> Iterator[None]:
@@ -136,9 +135,9 @@ def serve() -> None:
     requests, answers = sys.stdin.buffer, sys.stdout.buffer
     sys.stdout = sys.stderr
     try:
-        acoustic, sender = pickle.load(requests), ThreadPoolExecutor(1)
+        source, sender = pickle.load(requests), ThreadPoolExecutor(1)
         while True:
-            sounds = [list(sound(acoustic, phrase)) for phrase in pickle.load(requests)]
+            sounds = [list(sound(source, phrase)) for phrase in pickle.load(requests)]
             sender.submit(_send, answers, pickle.dumps(sounds))
     finally:
         os._exit(0)  # without waiting to send what may never be read

@@ -54,10 +54,14 @@ def train(
             arrays, present = _end_to_end([lessons[i] for i in batch], int(stack.dilations.max()))
             given, slope = posed(*arrays)
             at_entry, slopes = gradients(stack, given @ entry, present, slope)
-            done = (epoch + number / count) / epoch_count
-            descent.step([given.T @ at_entry, *slopes], _STEP_SIZE * min(done / _WARM_UP, 1 - done))
+            descent.step([given.T @ at_entry, *slopes], step_size((epoch + number / count) / epoch_count))
     for weight in weights:
         weight[:] = rounded(weight)
+
+
+def step_size(done: float) -> float:
+    """When this share of training is done."""
+    return _STEP_SIZE * min(done / _WARM_UP, 1 - done)
 
 
 def _end_to_end(batch: Sequence[Lesson], gap: int) -> tuple[list[Floats], Bools]:

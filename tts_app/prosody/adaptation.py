@@ -54,6 +54,7 @@ def adapt_prosody_model(
     base: ProsodyModel, utterances: Sequence[Utterance], measured: Measured, rate: float
 ) -> ProsodyModel:
     """At the speaker's `rate`, the result plans these utterances at the mean level of pitch that was `measured`."""
+    base = replace(base, network=None)  # a network cannot be moved so
     theirs = Register.fit(measured, Context.of(utterances).sound("tone"))
     # Not the base's own mean: pitch falls through a sentence, so the mean depends on the texts, and on the rate.
     planned = np.array([s.pitch[0] for plan in base.plans(utterances, rate) for s in plan.syllables])

@@ -18,6 +18,7 @@ _WORD_CLASSES = (
     "", "n", "nr", "ns", "t", "s", "f", "v", "vn", "a", "b", "d", "m", "q", "r", "p", "c", "u", "uj", "ul",
     "y", "e", "i", "l", "eng", "k", "是", "edge",
 )  # fmt: skip
+WORD_CLASSES = len(_WORD_CLASSES)
 _WORD_GROUPS = (
     "n nr ns vn eng",
     "t s f",

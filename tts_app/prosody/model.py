@@ -13,6 +13,7 @@ from tts_app.prosody.break_syntax import BreakSyntax
 from tts_app.prosody.calibration import Calibration
 from tts_app.prosody.context import Context
 from tts_app.prosody.junctures import JunctureModel
+from tts_app.prosody.network import ProsodyNetwork
 from tts_app.prosody.past_edges import at_exact_rate, with_full_tones
 from tts_app.prosody.patterns import FACTORS, Patterns, levels_of
 from tts_app.prosody.plm import Labeller, Round, fit_transitions
@@ -39,6 +40,7 @@ class ProsodyModel:
     register: Register
     widening: Widening
     labeller: Labeller  # as PLM left it; it explains recordings, and takes no part in planning
+    network: ProsodyNetwork | None = None  # with one, this is the hybrid
 
     def plan(self, utterance: Utterance, rate: float, breaks: Ints | None = None) -> Plan:
         """With the model's own breaks, unless they are given."""
@@ -50,7 +52,9 @@ class ProsodyModel:
         tones, pace = context.sound("tone"), float(np.clip(1 / rate, FASTEST_PACE, SLOWEST_PACE))
         breaks = self.predict_breaks(context, rate) if breaks is None else breaks
         states, neutral = self.neutral_prosody(context, breaks, pace)
-        prosody = self.rate_normalizer.invert(self.widening.apply(neutral), tones, pace)
+        if self.network:
+            neutral = self.network.predict(context, _one_pause_type(breaks), pace, neutral.pause)
+        prosody = self.rate_normalizer.invert((self.network or self).widening.apply(neutral), tones, pace)
         prosody = replace(prosody, pause=prosody.pause * self._lengthening(paragraphs, context, rate))
         prosody = at_exact_rate(with_full_tones(prosody, tones, rate, self.register), rate, context.lengths)
         return list(as_plans(utterances, Labels(breaks, states), prosody))
@@ -94,6 +98,13 @@ class ProsodyModel:
         )
         pause = self.junctures.pause(context, breaks)
         return np.argmax(chances, axis=2).T, Prosody(pitch, duration[:, 0], energy[:, 0], pause)
+
+    def with_network(
+        self, context: Context, breaks: Ints, neutral: Prosody, pace: Floats, own: Bools
+    ) -> "ProsodyModel":
+        """The hybrid, from what `fit` was given."""
+        known = _one_pause_type(self.break_syntax.complete(context, breaks, pace))
+        return replace(self, network=ProsodyNetwork.fit(context, known, neutral, pace, own))
 
     @classmethod
     def fit(

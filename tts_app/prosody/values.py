@@ -1,7 +1,7 @@
 """Prosody as arrays, a row for each syllable."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -23,6 +23,10 @@ class Prosody:
     def syllable_features(self) -> tuple[Floats, Floats, Floats]:
         """Pitch, duration and energy, each (syllables, size), in the order of the columns of states."""
         return self.pitch, self.duration[:, None], self.energy[:, None]
+
+    def side_by_side(self) -> Floats:
+        """Those three as (syllables, 6)."""
+        return np.hstack(self.syllable_features())
 
     def select(self, rows: Bools) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -51,6 +55,13 @@ class Labels:
 
 def prosody_of(plan: Plan) -> Prosody:
     return Prosody(*(np.array([getattr(s, field.name) for s in plan.syllables]) for field in fields(Prosody)))
+
+
+def with_prosody(plan: Plan, prosody: Prosody) -> Plan:
+    """A copy, with these values."""
+    rows = zip(plan.syllables, *(getattr(prosody, field.name).tolist() for field in fields(Prosody)), strict=True)
+    changed = (replace(s, pitch=tuple(p), duration=d, energy=e, pause=pause) for s, p, d, e, pause in rows)
+    return Plan(changed, plan.lead, plan.skipped)
 
 
 def breaks_of(plan: Plan) -> Ints:

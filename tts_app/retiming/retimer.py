@@ -7,6 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from tts_app.analysis.recording import Analysis, analyse_recording, shipped_prosody
+from tts_app.analysis.warping import Warping, world_analysis
 from tts_app.audio.speech import Speech, join_speech
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames
@@ -16,7 +17,6 @@ from tts_app.documents.document import Document
 from tts_app.engine.export import Progress
 from tts_app.prosody.rate_conversion import dead_air
 from tts_app.retiming.pauses import Repausing
-from tts_app.retiming.warping import Warping, world_analysis
 from tts_app.vocoder.mixed_excitation import Vocoder
 
 _BEFORE_ADDED_PAUSE = 1.2  # how much longer a syllable becomes by ending a phrase
@@ -39,7 +39,7 @@ class Retimer:
 
     @classmethod
     def of(cls, path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> "Retimer":
-        world_analysis()
+        world_analysis("retiming a recording")
         return cls(analyse_recording(path, text, progress))
 
     def _plan(self, rate: float) -> Plan:

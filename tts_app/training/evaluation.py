@@ -1,4 +1,4 @@
-"""Scores a voice's SR-HPM on recordings that it never heard, as in Tables I and II of the paper."""
+"""Scores a voice's prosody on recordings that it never heard, as in Tables I and II of the paper."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -8,9 +8,11 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.errors import TTSError
-from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, Plan, join_plans
+from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, join_plans
+from tts_app.core.utterance import Utterance
 from tts_app.prosody.context import Context
-from tts_app.prosody.values import Prosody
+from tts_app.prosody.model import ProsodyModel
+from tts_app.prosody.values import Prosody, breaks_of, prosody_of
 from tts_app.training.corpus import read_corpus
 from tts_app.training.labelling import aligned_recordings, label_breaks, rates_of
 from tts_app.training.recordings import Recording, analyse_clips
@@ -52,7 +54,7 @@ def evaluate_voice(voice: Voice, folder: Path, workshop: Workshop) -> Evaluation
 
 def score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
     """Each clip is planned at its own rate. Its speaker is first given the voice's range of pitch and energy."""
-    model, utterances = voice.prosody, [each.clip.utterance for each in recordings]
+    model, utterances = replace(voice.prosody, network=None), [each.clip.utterance for each in recordings]
     context = Context.of(utterances)
     tones, inner = context.sound("tone"), ~context.last
     rates = rates_of(recordings)
@@ -64,14 +66,15 @@ def score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
     with_true = join_plans(map(model.plan, utterances, rates, labelled))
     at_own_rate = join_plans(model.plan(utterance, voice.info.rate) for utterance in utterances)
     planned = {
-        "predicted_breaks": _prosody(at_rate),
-        "true_breaks": _prosody(with_true),
-        "uniform_stretch": _prosody(at_own_rate, stretch=pace * voice.info.rate),
+        "predicted_breaks": prosody_of(at_rate),
+        "true_breaks": prosody_of(with_true),
+        **(_hybrid(voice.prosody, utterances, rates, labelled) if voice.prosody.network else {}),
+        "uniform_stretch": _stretched(prosody_of(at_own_rate), pace * voice.info.rate),
         "tone_means_never_pause": _tone_means(recorded, tones, pace),
     }
     breaks = {
-        "model": _breaks(at_rate)[inner],
-        "uniform_stretch": _breaks(at_own_rate)[inner],
+        "model": breaks_of(at_rate)[inner],
+        "uniform_stretch": breaks_of(at_own_rate)[inner],
         "never_pause": np.full(inner.sum(), Break.B1),
     }
     tracked = ~np.isnan(np.concatenate([each.measured.pitch[:, 0] for each in recordings]))
@@ -85,14 +88,16 @@ def score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
     )
 
 
-def _breaks(plan: Plan) -> Ints:
-    return np.array([BREAK_NAMES.index(s.break_type) for s in plan.syllables])
+def _hybrid(
+    model: ProsodyModel, utterances: Sequence[Utterance], rates: Floats, labelled: Sequence[Ints]
+) -> dict[str, Prosody]:
+    return {
+        "hybrid_predicted_breaks": prosody_of(join_plans(map(model.plan, utterances, rates))),
+        "hybrid_true_breaks": prosody_of(join_plans(map(model.plan, utterances, rates, labelled))),
+    }
 
 
-def _prosody(plan: Plan, stretch: Floats | float = 1.0) -> Prosody:
-    prosody = Prosody(
-        *map(np.array, zip(*((s.pitch, s.duration, s.energy, s.pause) for s in plan.syllables), strict=True))
-    )
+def _stretched(prosody: Prosody, stretch: Floats) -> Prosody:
     return replace(prosody, duration=prosody.duration * stretch, pause=prosody.pause * stretch)
 
 

@@ -8,8 +8,10 @@ from tts_app.training.evaluation import BreakScore, Evaluation
 
 _LABELS = {
     "model": "the model",
-    "predicted_breaks": "predicted breaks",
-    "true_breaks": "true breaks",
+    "predicted_breaks": "SR-HPM, predicted breaks",
+    "true_breaks": "SR-HPM, true breaks",
+    "hybrid_predicted_breaks": "hybrid, predicted breaks",
+    "hybrid_true_breaks": "hybrid, true breaks",
     "uniform_stretch": "one plan, stretched",
     "never_pause": "never pause",
     "tone_means_never_pause": "tone means, never pause",

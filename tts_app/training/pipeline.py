@@ -8,16 +8,18 @@ from typing import Any
 import joblib
 import numpy as np
 
+from tts_app.acoustic.examples import Example
 from tts_app.acoustic.fitting import fit_acoustic_model
 from tts_app.acoustic.model import AcousticModel
 from tts_app.acoustic.refiner_fitting import FEWEST_FRAMES, fit_refiner
 from tts_app.analysis.aligner import shipped_aligner
-from tts_app.core.arrays import Ints
 from tts_app.core.frames import FRAME_RATE
-from tts_app.core.plan import BREAK_NAMES
+from tts_app.core.plan import BREAK_NAMES, join_plans
+from tts_app.prosody.register import levelled
+from tts_app.prosody.values import Measured
 from tts_app.training.alignment import align_corpus
 from tts_app.training.corpus import Clip
-from tts_app.training.labelling import own_rate
+from tts_app.training.labelling import own_rate, rates_of
 from tts_app.training.layouts import corpus_name
 from tts_app.training.prosody import TrainedProsody, train_prosody
 from tts_app.training.rate_source import RateSource, rate_source
@@ -25,6 +27,8 @@ from tts_app.training.recordings import Recording, analyse_clips, sort_clips, tr
 from tts_app.training.report import training_report
 from tts_app.training.selection import check_enough, select_clips
 from tts_app.training.workshop import Workshop, code_digest
+from tts_app.units.fitting import fit_units
+from tts_app.units.selection import Units
 from tts_app.voice.voice import Voice, VoiceInfo
 
 # The code that a cached step rests on, besides that of the steps before it.
@@ -42,8 +46,12 @@ def train_voice(
     licence: str = "",
     source: str = "",
     synthetic: bool | None = None,
+    units: bool = False,
 ) -> Voice:
-    """The voice is `speaker`, or the main speaker of the first corpus. Every other speaker helps to teach prosody."""
+    """The voice is `speaker`, or the main speaker of the first corpus. Every other speaker helps to teach prosody.
+
+    With `units`, it plans with the hybrid, and speaks with that speaker's recorded syllables.
+    """
     corpus, speaker = select_clips(folders, speaker, skip_bad_rows, workshop)
     rows = [(clip.digest, clip.speaker, clip.utterance) for clip in corpus.clips]
     key: object = (code_digest(*_ALIGNMENT_CODE), joblib.hash(shipped_aligner().sums), speaker, rows)
@@ -51,11 +59,12 @@ def train_voice(
 
     rates = rate_source(recordings, speaker)
     workshop.tell(f"Rate model: {rates.account}")
-    key = (key, code_digest(*_PROSODY_CODE), rates.checksum)
-    prosody = workshop.step("Prosody", key, lambda: train_prosody(recordings, speaker, rates, workshop))
+    key = (key, code_digest(*_PROSODY_CODE), rates.checksum, units)
+    prosody = workshop.step("Prosody", key, lambda: train_prosody(recordings, speaker, rates, workshop, hybrid=units))
 
     labelled = [(r, breaks) for r, breaks in zip(recordings, prosody.breaks, strict=True) if r.clip.speaker == speaker]
-    acoustic = _acoustic_model(labelled, (key, code_digest("**/*.py")), workshop)
+    examples = [recording.example(breaks) for recording, breaks in labelled]
+    acoustic = _acoustic_model(examples, (key, code_digest("acoustic/*.py")), workshop)
 
     own, left_out = [recording for recording, _ in labelled], corpus.faults + mismatched
     names = list(map(corpus_name, folders))
@@ -63,6 +72,9 @@ def train_voice(
     summary = {"corpora": names, "speaker": speaker, "clips": counts, **_prosody_summary(prosody, rates)}
     info = VoiceInfo(own_rate(own), description, licence, source or ", ".join(names), synthetic, summary)
     voice = Voice(info, prosody.model, acoustic)
+    if units:
+        workshop.tell("Units...")
+        voice = replace(voice, units=_units(voice, own, examples))
     return replace(voice, report=training_report(voice, recordings, left_out))
 
 
@@ -77,10 +89,7 @@ def _recordings(
     return recordings, mismatched
 
 
-def _acoustic_model(labelled: Sequence[tuple[Recording, Ints]], key: object, workshop: Workshop) -> AcousticModel:
-    """From the voice's own recordings, each with its breaks."""
-    examples = [recording.example(breaks) for recording, breaks in labelled]
-
+def _acoustic_model(examples: Sequence[Example], key: object, workshop: Workshop) -> AcousticModel:
     def shown(title: str) -> Callable[[range], Iterable[int]]:
         return lambda rounds: workshop.progress(title, rounds, len(rounds))
 
@@ -90,6 +99,13 @@ def _acoustic_model(labelled: Sequence[tuple[Recording, Ints]], key: object, wor
         return hmms
     refiner = workshop.step("Network", key, lambda: fit_refiner(hmms.spectrum, examples, shown("Network epochs")))
     return replace(hmms, refiner=refiner)
+
+
+def _units(voice: Voice, recordings: Sequence[Recording], examples: Sequence[Example]) -> Units:
+    utterances, breaks = [each.clip.utterance for each in recordings], [each.breaks for each in examples]
+    planned = join_plans(map(voice.prosody.plan, utterances, rates_of(recordings), breaks))
+    recorded = Measured.join([levelled(each.measured) for each in recordings])
+    return fit_units(voice.acoustic.spectrum, examples, recorded, planned)
 
 
 def _prosody_summary(prosody: TrainedProsody, rates: RateSource) -> dict[str, Any]:

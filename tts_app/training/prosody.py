@@ -28,7 +28,7 @@ class TrainedProsody:
 
 
 def train_prosody(
-    recordings: Sequence[Recording], own_speaker: str, rates: RateSource, workshop: Workshop
+    recordings: Sequence[Recording], own_speaker: str, rates: RateSource, workshop: Workshop, *, hybrid: bool = False
 ) -> TrainedProsody:
     """Pitch, tones and pace are `own_speaker`'s. Phrasing, and how things depend on rate, come from `rates`."""
     utterances, measurements = [each.clip.utterance for each in recordings], [each.measured for each in recordings]
@@ -48,19 +48,21 @@ def train_prosody(
     neutral = normalizer.normalize(alike, tones, pace)
     rounds = list(workshop.progress("PLM rounds", label_and_model(context, neutral, pace), MOST_ROUNDS))
     prose = Context.of([*compress(utterances, teaching), *read("".join(line for (line,) in rows("prose.txt")))])
+    learned = rounds[-1]
+    model = ProsodyModel.fit(
+        learned,
+        normalizer,
+        register,
+        context,
+        neutral,
+        pace,
+        own=own,
+        teaching=teaching,
+        prose=prose,
+        lender=rates.lender,
+    )
     return TrainedProsody(
-        ProsodyModel.fit(
-            rounds[-1],
-            normalizer,
-            register,
-            context,
-            neutral,
-            pace,
-            own=own,
-            teaching=teaching,
-            prose=prose,
-            lender=rates.lender,
-        ),
-        np.split(rounds[-1].labels.breaks, np.cumsum(context.lengths)[:-1]),
+        model.with_network(context, learned.labels.breaks, neutral, pace, own) if hybrid else model,
+        np.split(learned.labels.breaks, np.cumsum(context.lengths)[:-1]),
         [each.log_likelihood for each in rounds],
     )

@@ -14,10 +14,10 @@ from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, sound_of
-from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.engine.renderer import joined, sounded, timed
 from tts_app.prosody.values import Measured
 from tts_app.training import plots
+from tts_app.training.labelling import rates_of
 from tts_app.training.recordings import Recording
 from tts_app.voice.voice import Voice
 
@@ -121,9 +121,9 @@ def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
 
 
 def _generated(voice: Voice, like: Recording) -> Floats:
-    plan = voice.prosody.plan(like.clip.utterance, float(np.clip(1 / like.measured.duration.mean(), SLOWEST, FASTEST)))
+    plan = voice.prosody.plan(like.clip.utterance, rates_of([like])[0])
     plan.syllables[-1].pause = 0
-    return np.concatenate([piece.samples for piece in joined(sounded(voice.acoustic, timed([plan])))])
+    return np.concatenate([piece.samples for piece in joined(sounded(voice.source, timed([plan])))])
 
 
 def _missing(own: Sequence[Recording]) -> str:

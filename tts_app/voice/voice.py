@@ -1,4 +1,4 @@
-"""A voice, and its folder: voice.json, prosody.npz, acoustic.npz and perhaps report.html and a LICENSE."""
+"""A voice, and its folder: voice.json, prosody.npz, acoustic.npz and perhaps units.npz, report.html and a LICENSE."""
 
 import hashlib
 import json
@@ -16,10 +16,12 @@ from tts_app.core.files import PathLike, check_writable, unwritable, whole_folde
 from tts_app.core.npz import pack, unpack
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.model import ProsodyModel
+from tts_app.units.joining import UnitSpeaker
+from tts_app.units.selection import Units
 from tts_app.voice.catalogue import MANIFEST
 
 FORMAT = 1
-_PROSODY, _ACOUSTIC, _REPORT = "prosody.npz", "acoustic.npz", "report.html"
+_PROSODY, _ACOUSTIC, _UNITS, _REPORT = "prosody.npz", "acoustic.npz", "units.npz", "report.html"
 _MANIFEST_KINDS: dict[str, Any] = {
     "rate": int | float,
     "description": str,
@@ -49,18 +51,26 @@ class Voice:
     prosody: ProsodyModel
     acoustic: AcousticModel
     report: str = ""  # of its training, as a page of HTML
+    units: Units | None = None
+
+    @property
+    def source(self) -> AcousticModel | UnitSpeaker:
+        """What makes the frames for a Plan."""
+        return UnitSpeaker(self.acoustic, self.units) if self.units else self.acoustic
 
     @classmethod
     def load(cls, folder: Path) -> "Voice":
         info, checksums = read_manifest(folder)
         prosody = _model(ProsodyModel, folder, _PROSODY, checksums)
-        return cls(info, prosody, _model(AcousticModel, folder, _ACOUSTIC, checksums), _report(folder))
+        units = _model(Units, folder, _UNITS, checksums) if _UNITS in checksums else None
+        return cls(info, prosody, _model(AcousticModel, folder, _ACOUSTIC, checksums), _report(folder), units)
 
     def save(self, folder: PathLike, extra: Mapping[str, bytes] | None = None) -> None:
         """Replace the voice in `folder`, and write the `extra` files, whole or not at all. Other files there stay,
-        but for the report on the voice that is replaced."""
+        but for the report and the units of the voice that is replaced."""
         check_destination(folder)
-        files = {_PROSODY: pack(self.prosody), _ACOUSTIC: pack(self.acoustic)}
+        models = {_PROSODY: self.prosody, _ACOUSTIC: self.acoustic, _UNITS: self.units}
+        files = {name: pack(model) for name, model in models.items() if model}
         checksums = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
         manifest = {"format": FORMAT, **asdict(self.info), "sha256": checksums}
         files[MANIFEST] = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
@@ -72,7 +82,7 @@ class Voice:
                     scratch,
                     symlinks=True,
                     dirs_exist_ok=True,
-                    ignore=lambda at, _: {*files, _REPORT} if Path(at) == Path(folder) else (),
+                    ignore=lambda at, _: {*files, _UNITS, _REPORT} if Path(at) == Path(folder) else (),
                 )
             for name, data in files.items():
                 (scratch / name).write_bytes(data)

@@ -28,14 +28,19 @@ class Warping:
     def syllable(self, index: int, length: int, after_pause: bool, before_pause: bool) -> Frames:
         """It fades at a pause that the speaker did not make."""
         start, turn, end = self._bounds[index]
-        change = length / (end - start)
-        initial = min((turn - start) * change ** _CONSONANT_POWERS[int(change > 1)], 0.85 * length)
-        frames = self._at(np.interp(np.arange(length) + 0.5, [0, initial, length], [start, turn, end]) - 0.5)
+        knots = [0, self.initial(index, length), length], [start, turn, end]
+        frames = self._at(np.interp(np.arange(length) + 0.5, *knots) - 0.5)
         for silence, is_wanted, edge in ((index, after_pause, 1), (index + 1, before_pause, -1)):
             if is_wanted and self._is_added(silence) and 0 < silence < len(self._bounds):
                 faded = frames.cepstrum[::edge][: len(_FADE)]
                 faded[:] = self._room + (faded - self._room) * _FADE[: len(faded), None]
         return frames
+
+    def initial(self, index: int, length: int) -> float:
+        """How many of those frames its initial takes."""
+        start, turn, end = self._bounds[index]
+        change = length / (end - start)
+        return min((turn - start) * change ** _CONSONANT_POWERS[int(change > 1)], 0.85 * length)
 
     def silence(self, index: int, length: int) -> Frames:
         """The one before syllable `index`. Where the speaker left none, it is the sound of their room."""
@@ -73,8 +78,8 @@ class Warping:
         return world_analysis()(sound)[kept]
 
 
-def world_analysis() -> Callable[[Floats], Frames]:
+def world_analysis(doing: str = "changing a recording") -> Callable[[Floats], Frames]:
     """Call it before a long wait, to learn whether WORLD is installed."""
-    with needing("studio", "retiming a recording"):
+    with needing("studio", doing):
         from tts_app.analysis.world import analyse_any_voice
     return analyse_any_voice

@@ -1,0 +1,92 @@
+"""Trains voices/shared/tones.npz on the train splits of SPEECH/{crowd,reader,sentences,words,syllables}."""
+
+import argparse
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from scripts.cross_entropy import cross_entropy
+from tts_app.analysis.hearing import hear
+from tts_app.analysis.recogniser import band_power
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.errors import TTSError
+from tts_app.core.inventory import TONES, sound_of
+from tts_app.core.npz import pack
+from tts_app.core.resources import resource
+from tts_app.numerics.descent import Lesson, train, untrained
+from tts_app.training.corpus import Clip, read_corpus
+from tts_app.training.workshop import Workshop
+from tts_app.tutor.matching import match
+from tts_app.tutor.tones import OUTPUTS, STEPS, Spoken, ToneNetwork, track_of
+
+# Every how many clips one is taken, and the share of those in each epoch. One speaker must not drown the others.
+_CORPORA = {"crowd": (1, 1.0), "reader": (1, 1.0), "sentences": (3, 0.5), "words": (2, 0.3), "syllables": (1, 0.6)}
+_EPOCHS, _WIDTH, _DILATIONS = 14, 80, (1, 1, 2, 3, 5, 1)
+_SMOOTHING = 0.05
+_CUT_UP, _CUT_CHANCE = 0.3, 0.2  # of the utterances, and at each of their syllables; a learner's are short
+_SLIP = 1.2  # frames by which a border is moved
+_LOG_WIDENING, _LOG_SLOWING = (-0.35, 0.3), (-0.25, 0.5)
+
+
+@dataclass(frozen=True)
+class Example:
+    track: Floats
+    bounds: Ints
+    sounds: Ints
+    share: float
+
+
+def example(clip: Clip, share: float) -> Example | None:
+    """As the tutor finds it, unless the tutor would refuse it."""
+    try:
+        heard = hear(clip.audio)
+    except TTSError:
+        return None
+    found = match(band_power(heard.samples), clip.utterance.words)
+    sounds = np.array([sound_of(each) for each in clip.utterance.readings])
+    return None if found.is_other_words else Example(track_of(heard.frames()), found.bounds, sounds, share)
+
+
+def fit_tone_network(examples: Sequence[Example], workshop: Workshop) -> ToneNetwork:
+    random = np.random.default_rng(0)
+    first = _lessons(examples, random)
+    entry, network = untrained(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS, random)
+    epochs = (_lessons(examples, random) for _ in workshop.progress("Tone epochs", range(_EPOCHS), _EPOCHS))
+    train(entry, network, epochs, _EPOCHS, cross_entropy(TONES * TONES, _SMOOTHING), random)
+    counts = np.bincount(np.concatenate([pairs[:, 0] // TONES for _, pairs in first]).astype(int))
+    return ToneNetwork(entry, network, np.log(counts / counts.sum()).astype(np.float32))
+
+
+def _lessons(examples: Sequence[Example], random: np.random.Generator) -> list[Lesson]:
+    chosen = [each for each in examples if random.random() < each.share]
+    sizes, offsets = [len(each.bounds) for each in chosen], np.cumsum([0, *(len(each.track) for each in chosen[:-1])])
+    bounds = np.vstack([each.bounds + offset for each, offset in zip(chosen, offsets, strict=True)])
+    ends = random.random(len(bounds)) < np.repeat(_CUT_CHANCE * (random.random(len(chosen)) < _CUT_UP), sizes)
+    ends[np.cumsum(sizes) - 1] = True
+    lengths = np.diff(np.flatnonzero(ends), prepend=-1)
+    slips = random.normal(0, _SLIP, bounds.max() + 1)[bounds]  # a shared border stays shared, and makes no pause
+    track, sounds = (np.vstack([getattr(each, name) for each in chosen]) for name in ("track", "sounds"))
+    spoken = Spoken(track, np.sort(bounds + slips, axis=1), sounds, lengths)
+    varied = (np.exp(random.uniform(*each, len(lengths))) for each in (_LOG_WIDENING, _LOG_SLOWING))
+    clues = spoken.clues(*(np.repeat(each, lengths)[:, None] for each in varied))
+    pairs = np.repeat(TONES * sounds[:, -1:] + spoken.neighbours(), STEPS, axis=0)
+    return list(zip(*(np.split(each, STEPS * np.cumsum(lengths)[:-1]) for each in (clues, pairs)), strict=True))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("speech", type=Path, help="the folder of speech corpora")
+    speech, workshop = parser.parse_args().speech, Workshop()
+    calls = [
+        (clip, share)
+        for name, (step, share) in _CORPORA.items()
+        for clip in read_corpus(speech / name, "train", workshop).clips[::step]
+    ]
+    examples = [each for each in workshop.progress("Listening", workshop.parallel(example, calls), len(calls)) if each]
+    resource("voices", "shared", "tones.npz").write_bytes(pack(fit_tone_network(examples, workshop)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,137 @@
+"""The prosody of isolated words, as sums of patterns (Eqs 3-6 of Shih, Chiang, Wang and Chen, 2008).
+
+Each juncture has a hidden coupling state: strong, medium or weak. `word_fitting.py` finds them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.inventory import BASE_SYLLABLES, FINAL_TRAITS, FINALS, INITIALS, PITCHED_INITIALS, TONES, sound_of
+from tts_app.core.npz import unpack
+from tts_app.core.resources import resource
+from tts_app.numerics.additive import Additive
+from tts_app.numerics.tree import Forest
+
+COUPLINGS = 3
+LONGEST = 4  # syllables; a longer word's are spread over these positions
+POSITIONS = LONGEST * (LONGEST + 1) // 2
+TONE, COARTICULATION, POSITION, BASE = "tone", "coarticulation", "position in word", "base syllable"
+_CODA = np.unique([*(last for *_, last in FINAL_TRAITS.values()), "none"], return_inverse=True)[1]  # by final
+_CODAS = int(_CODA.max()) + 1
+
+
+class Factor(NamedTuple):
+    levels: Ints
+    count: int
+    kinds: tuple[str, ...]  # the paper's affecting factors that it rests on
+
+
+@dataclass(frozen=True)
+class Words:
+    """Laid end to end, a row for each syllable."""
+
+    sounds: Ints  # (syllables, the fields of Sound)
+    lengths: Ints  # (words,)
+
+    @classmethod
+    def of(cls, words: Sequence[Sequence[str]]) -> "Words":
+        """From the spoken readings of each."""
+        return cls(np.array([sound_of(each) for word in words for each in word]), np.array(list(map(len, words))))
+
+    @cached_property
+    def last(self) -> Bools:
+        return np.isin(np.arange(1, len(self.sounds) + 1), np.cumsum(self.lengths))
+
+    @cached_property
+    def first(self) -> Bools:
+        return np.roll(self.last, 1)
+
+    @cached_property
+    def position(self) -> Ints:
+        """The paper's (i, j), numbered."""
+        whole = np.repeat(self.lengths, self.lengths)
+        index = np.arange(len(whole)) - np.repeat(np.cumsum(self.lengths) - self.lengths, self.lengths)
+        size = np.minimum(whole, LONGEST)
+        inner = 1 + (index - 1) * (size - 2) // np.maximum(whole - 2, 1)
+        return size * (size - 1) // 2 + np.select([self.first, self.last], [0, size - 1], inner)
+
+    def junctures(self) -> Ints:
+        """What the tree may ask about the one after each syllable."""
+        _, initial, _, ending, tone = self.sounds.T
+        return np.column_stack([np.roll(initial, -1), ending, tone, np.roll(tone, -1), self.position])
+
+    def factors(self, before: Ints | int, after: Ints | int) -> tuple[list[Factor], ...]:
+        """Of pitch, duration and energy, given the coupling on each side of each syllable."""
+        base, initial, final, ending, tone = self.sounds.T
+        edges, pairs = 2 * self.first + self.last, COUPLINGS * TONES
+        earlier = np.where(self.first, pairs, before * TONES + np.roll(tone, 1))
+        later = np.where(self.last, pairs, after * TONES + np.roll(tone, -1))
+        next_initial = np.where(self.last, len(INITIALS), np.roll(initial, -1))
+        ending_before = np.where(self.first, len(FINALS), np.roll(ending, 1))
+        pitch = [
+            Factor(tone, TONES, (TONE,)),
+            Factor(2 * tone + np.isin(initial, PITCHED_INITIALS), 2 * TONES, (TONE,)),
+            Factor(earlier * TONES + tone, (pairs + 1) * TONES, (COARTICULATION,)),
+            Factor(later * TONES + tone, (pairs + 1) * TONES, (COARTICULATION,)),
+            Factor(self.position, POSITIONS, (POSITION,)),
+            Factor(self.position * TONES + tone, POSITIONS * TONES, (POSITION, TONE)),
+        ]
+        others = [
+            *pitch,
+            Factor(base, len(BASE_SYLLABLES), (BASE,)),
+            Factor(initial, len(INITIALS), (BASE,)),
+            Factor(final, len(FINALS), (BASE,)),
+            Factor((ending != final).astype(int), 2, (BASE,)),
+            Factor(4 * initial + edges, 4 * len(INITIALS), (BASE, POSITION)),
+            Factor(4 * final + edges, 4 * len(FINALS), (BASE, POSITION)),
+            Factor(final * TONES + tone, len(FINALS) * TONES, (BASE, TONE)),
+            Factor(next_initial, len(INITIALS) + 1, (COARTICULATION,)),
+            Factor(ending_before, len(FINALS) + 1, (COARTICULATION,)),
+            Factor(next_initial * _CODAS + _CODA[ending], (len(INITIALS) + 1) * _CODAS, (COARTICULATION, BASE)),
+            Factor(initial * _CODAS + _CODA[ending_before], len(INITIALS) * _CODAS, (COARTICULATION, BASE)),
+        ]
+        return pitch, others, others
+
+
+def levels_of(factors: Sequence[Factor]) -> Ints:
+    return np.column_stack([factor.levels for factor in factors])
+
+
+@dataclass(frozen=True)
+class WordModel:
+    patterns: tuple[Additive, ...]  # of pitch, duration and energy
+    tree: Forest
+    coupling_chances: Floats  # (leaves, COUPLINGS)
+    residual: Floats  # (6,) the spread of what the patterns leave unexplained
+    mean: Floats  # (6,) of the speaker's syllables: pitch, duration and energy side by side
+    spread: Floats
+    tone_levels: Floats  # (TONES,) each one's mean log F0, against the speaker's
+
+    @property
+    def rate(self) -> float:
+        return round(float(1 / self.mean[-2]), 1)
+
+    def expected(self, words: Words) -> Floats:
+        """(syllables, 6), over the couplings that the tree expects. The two sides of a syllable add up separately."""
+        after = self.coupling_chances[self.tree.leaves(words.junctures())]
+        usual = self.superimposed(words, 0, 0)
+        return usual + sum(
+            np.roll(after[:, [state]], 1, axis=0) * (self.superimposed(words, state, 0) - usual)
+            + after[:, [state]] * (self.superimposed(words, 0, state) - usual)
+            for state in range(1, COUPLINGS)
+        )
+
+    def superimposed(self, words: Words, before: Ints | int, after: Ints | int) -> Floats:
+        features = zip(self.patterns, words.factors(before, after), strict=True)
+        return np.hstack([patterns.predict(levels_of(factors)) for patterns, factors in features])
+
+
+@cache
+def shipped_word_model() -> WordModel:
+    """`scripts/tutor/words.py` makes it."""
+    return unpack(WordModel, resource("voices", "shared", "words.npz").read_bytes())

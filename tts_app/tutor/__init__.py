@@ -1,0 +1,1 @@
+"""The pronunciation tutor: compares a learner's recording with a target."""

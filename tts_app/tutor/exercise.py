@@ -1,0 +1,104 @@
+"""A text to practise, and a learner's attempt at it."""
+
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from tts_app.analysis.chain import FEWEST_FRAMES_A_SYLLABLE
+from tts_app.analysis.hearing import Heard, hear, heard_in
+from tts_app.analysis.measurements import frame_power, measure, tracked_pitch
+from tts_app.analysis.recogniser import band_power
+from tts_app.analysis.screening import NO_PITCH
+from tts_app.analysis.warping import world_analysis
+from tts_app.audio.speech import Speech
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.errors import MismatchError, TTSError
+from tts_app.core.files import PathLike
+from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
+from tts_app.core.inventory import pitch_onsets, sound_of
+from tts_app.core.plan import Plan
+from tts_app.core.rate import Rate, parse_recording_rate, within_range
+from tts_app.documents.dictionary import personal_words
+from tts_app.documents.scripts import script_of
+from tts_app.engine.sentences import sentences
+from tts_app.engine.synthesizer import Synthesizer
+from tts_app.prosody.values import prosody_of, with_prosody
+from tts_app.prosody.word_delivery import is_lone_word
+from tts_app.prosody.words import shipped_word_model
+from tts_app.tutor.clipping import is_clipped
+from tts_app.tutor.correction import corrected
+from tts_app.tutor.judging import verdicts_on
+from tts_app.tutor.matching import match
+from tts_app.tutor.own_range import in_own_range, usual_pitch
+from tts_app.tutor.tones import Spoken, shipped_tone_network, track_of
+from tts_app.tutor.verdicts import Verdict
+
+MOST_SYLLABLES = 60
+_LONGEST_RECORDING = 60.0  # seconds
+_TEACHERS_RATE = 3.5  # for a sentence; a lone word has the word model's
+_MARGIN = 0.15  # seconds of the learner's room on each side of a correction
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    samples: Floats  # mono float32 at SAMPLE_RATE
+    bounds: Ints  # (syllables, 3) the frames at which each starts, turns to its final, and ends
+    spoken: Plan  # on the recording's clock
+    contours: tuple[Floats, ...]  # log F0 through each syllable, NaN where there is none
+    target: Plan  # in the learner's range of pitch and loudness
+    verdicts: tuple[Verdict, ...]
+
+    def corrected(self) -> Speech:
+        """The learner's voice with the target's prosody."""
+        world_analysis("correcting a recording")
+        plan = Plan(self.target.syllables, _MARGIN)
+        plan.syllables[-1].pause = _MARGIN
+        return Speech(corrected(self.samples, self.bounds, plan).astype(np.float32), SAMPLE_RATE, plan)
+
+
+class Exercise:
+    def __init__(self, synthesizer: Synthesizer, text: str, rate: Rate = None, variety: int | None = None) -> None:
+        """`rate` is by default a teacher's, and "0.8x" is relative to that. `variety` is a seed."""
+        read = sentences(script_of(text), personal_words(synthesizer.dictionary))
+        utterances = [each.utterance for each in islice(read, MOST_SYLLABLES + 1)]
+        if sum(len(each.syllables) for each in utterances) > MOST_SYLLABLES:
+            raise TTSError(f"the text is too long to practise: give at most {MOST_SYLLABLES} syllables")
+        is_words = all(map(is_lone_word, utterances))
+        wanted = within_range(parse_recording_rate(rate, shipped_word_model().rate if is_words else _TEACHERS_RATE))
+        self._synthesizer, self._words = synthesizer, [word for each in utterances for word in each.words]
+        self.target = synthesizer.plan(text, wanted, words=is_words, variety=variety)
+
+    def say(self) -> Speech:
+        return self._synthesizer.render(self.target)
+
+    def judge(self, audio: PathLike | Floats) -> Attempt:
+        """A sound file, or mono samples at SAMPLE_RATE."""
+        heard = heard_in(audio, "the recording") if isinstance(audio, np.ndarray) else hear(audio, _LONGEST_RECORDING)
+        bounds, frames, readings = self._find(heard), heard.frames(), [s.pinyin for s in self.target.syllables]
+        if not frames.f0[bounds[0, 0] : bounds[-1, 2]].any():
+            raise heard.refusal(NO_PITCH)
+        sounds = np.array([sound_of(each) for each in readings])
+        evidence = shipped_tone_network().evidence(Spoken(track_of(frames), bounds, sounds, np.array([len(bounds)])))
+        verdicts = tuple(verdicts_on(self._words, evidence, frames.f0, bounds))
+
+        usual = usual_pitch(frames, bounds, evidence.argmax(axis=1))
+        measured = measure(frames, readings, bounds, usual)
+        target = in_own_range(self.target, sounds[:, -1], measured, evidence.argmax(axis=1), usual)
+        pitch = np.where(np.isnan(measured.pitch), prosody_of(target).pitch, measured.pitch)
+        spoken = with_prosody(self.target, replace(measured, pitch=pitch))
+        spoken.lead = float(bounds[0, 0] / FRAME_RATE)
+        track = tracked_pitch(frames.f0, frame_power(frames), pitch_onsets(readings, bounds), bounds[:, 2], usual)
+        contours = tuple(np.where(frames.f0 > 0, track, np.nan)[start:end] for start, _, end in bounds)
+        return Attempt(heard.samples, bounds, spoken, contours, target, verdicts)
+
+    def _find(self, heard: Heard) -> Ints:
+        if is_clipped(heard.samples):
+            raise TTSError(
+                f"{heard.name} is too loud, and its peaks are clipped: "
+                "speak further from the microphone, or lower its level"
+            )
+        has_room = len(heard.samples) > HOP * FEWEST_FRAMES_A_SYLLABLE * len(self.target.syllables)
+        if not has_room or (found := match(band_power(heard.samples), self._words)).is_other_words:
+            raise MismatchError(f"{heard.name} does not match the text: say exactly its words, and nothing else")
+        return np.minimum(found.bounds, len(heard.samples) // HOP + 1)

@@ -1,0 +1,1 @@
+"""Speaks a Plan with recorded syllables."""
