@@ -159,6 +159,10 @@
         <translation>缩小文字(&amp;S)</translation>
     </message>
     <message>
+        <source>Switch &amp;Tab</source>
+        <translation>切换标签页(&amp;T)</translation>
+    </message>
+    <message>
         <source>&amp;About</source>
         <translation>关于(&amp;A)</translation>
     </message>
@@ -185,6 +189,25 @@
     <message>
         <source>&amp;Help</source>
         <translation>帮助(&amp;H)</translation>
+    </message>
+</context>
+<context>
+    <name>Comparison</name>
+    <message>
+        <source>Type a word or a short sentence, listen to it, and then record yourself saying it.</source>
+        <translation>输入一个词或一个短句，先听示范，再录下自己的发音。</translation>
+    </message>
+    <message>
+        <source>Your pitch, length and loudness beside the target&apos;s</source>
+        <translation>你的音高、时长和音量与示范的对比</translation>
+    </message>
+    <message>
+        <source>Length</source>
+        <translation>时长</translation>
+    </message>
+    <message>
+        <source>Loudness</source>
+        <translation>音量</translation>
     </message>
 </context>
 <context>
@@ -656,6 +679,17 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
+    <name>Legend</name>
+    <message>
+        <source>target</source>
+        <translation>示范</translation>
+    </message>
+    <message>
+        <source>you</source>
+        <translation>你</translation>
+    </message>
+</context>
+<context>
     <name>LibraryMessages</name>
     <message>
         <source>There is nothing to read: type or choose some Chinese text</source>
@@ -676,6 +710,18 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>The sound device stopped working: reconnect it, and press Play to go on</source>
         <translation>音频设备已停止工作：请重新连接，再按“播放”继续</translation>
+    </message>
+    <message>
+        <source>Nothing can be recorded without PortAudio: install it (libportaudio2 on Debian and Ubuntu), or open a recording</source>
+        <translation>缺少 PortAudio，无法录音：请安装它（Debian 和 Ubuntu 上为 libportaudio2），或打开一段录音</translation>
+    </message>
+    <message>
+        <source>There is no microphone: connect one, or open a recording</source>
+        <translation>没有麦克风：请连接麦克风，或打开一段录音</translation>
+    </message>
+    <message>
+        <source>The microphone stopped working: reconnect it and record again</source>
+        <translation>麦克风已停止工作：请重新连接后再录一次</translation>
     </message>
     <message>
         <source>Cannot write {0} ({1}): choose another place</source>
@@ -710,8 +756,44 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>{0} 的语音在 {1} 秒处结束，只读到选中的文本：请给出与录音完全一致的文本</translation>
     </message>
     <message>
+        <source>The text is too long to practise: give at most {} syllables</source>
+        <translation>文本太长，不适合练习：请不要超过 {} 个音节</translation>
+    </message>
+    <message>
+        <source>The recording does not match the text: say exactly its words, and nothing else</source>
+        <translation>录音与文本不符：请照着文本说，不要多说或少说</translation>
+    </message>
+    <message>
+        <source>The recording is too loud, and its peaks are clipped: move away from the microphone, or turn it down</source>
+        <translation>录音音量过大，已经削波：请离麦克风远一些，或调低麦克风音量</translation>
+    </message>
+    <message>
+        <source>Nothing was heard: check the microphone, and record again</source>
+        <translation>没有听到声音：请检查麦克风后再录一次</translation>
+    </message>
+    <message>
+        <source>No speech was heard: record again, aloud and somewhere quiet</source>
+        <translation>没有听到说话声：请在安静的地方出声再录一次</translation>
+    </message>
+    <message>
         <source>{0} is silent: choose a recording of someone speaking Mandarin</source>
         <translation>{0} 没有声音：请选择一段普通话录音</translation>
+    </message>
+    <message>
+        <source>{0} is too short to hold a syllable: choose a recording of someone speaking Mandarin</source>
+        <translation>{0} 太短，不足一个音节：请选择一段普通话录音</translation>
+    </message>
+    <message>
+        <source>No voice can be heard in {0}: choose a recording of someone speaking Mandarin aloud</source>
+        <translation>{0} 中听不到说话声：请选择一段出声朗读的普通话录音</translation>
+    </message>
+    <message>
+        <source>{0} is longer than {1} s: divide it into shorter recordings</source>
+        <translation>{0} 超过 {1} 秒：请把它分成较短的录音</translation>
+    </message>
+    <message>
+        <source>This needs the {1} extra ({2}): in the project&apos;s folder, run {3}</source>
+        <translation>此功能需要 {1} 附加组件（{2}）：请在项目文件夹中运行 {3}</translation>
     </message>
     <message>
         <source>{0} is not a sound file that can be read: choose a recording, such as a WAV, FLAC or MP3</source>
@@ -940,6 +1022,146 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>Time</source>
         <translation>时间</translation>
+    </message>
+</context>
+<context>
+    <name>PracticeCommands</name>
+    <message>
+        <source>&amp;Open Recording…</source>
+        <translation>打开录音(&amp;O)…</translation>
+    </message>
+    <message>
+        <source>&amp;Save My Recording…</source>
+        <translation>保存我的录音(&amp;S)…</translation>
+    </message>
+    <message>
+        <source>Save My Voice, &amp;Corrected…</source>
+        <translation>保存纠正后的录音(&amp;C)…</translation>
+    </message>
+    <message>
+        <source>&amp;Listen</source>
+        <translation>听示范(&amp;L)</translation>
+    </message>
+    <message>
+        <source>&amp;Record</source>
+        <translation>录音(&amp;R)</translation>
+    </message>
+    <message>
+        <source>&amp;My Recording</source>
+        <translation>我的录音(&amp;M)</translation>
+    </message>
+    <message>
+        <source>My Voice, &amp;Corrected</source>
+        <translation>纠正后的录音(&amp;C)</translation>
+    </message>
+    <message>
+        <source>S&amp;top</source>
+        <translation>停止(&amp;T)</translation>
+    </message>
+    <message>
+        <source>Look &amp;for a Microphone</source>
+        <translation>查找麦克风(&amp;F)</translation>
+    </message>
+    <message>
+        <source>&amp;Done</source>
+        <translation>完成(&amp;D)</translation>
+    </message>
+    <message>
+        <source>&amp;File</source>
+        <translation>文件(&amp;F)</translation>
+    </message>
+    <message>
+        <source>&amp;Edit</source>
+        <translation>编辑(&amp;E)</translation>
+    </message>
+    <message>
+        <source>&amp;Practice</source>
+        <translation>练习(&amp;P)</translation>
+    </message>
+    <message>
+        <source>&amp;View</source>
+        <translation>视图(&amp;V)</translation>
+    </message>
+    <message>
+        <source>&amp;Help</source>
+        <translation>帮助(&amp;H)</translation>
+    </message>
+</context>
+<context>
+    <name>PracticeControls</name>
+    <message>
+        <source>&amp;Slow</source>
+        <translation>慢速(&amp;S)</translation>
+    </message>
+    <message>
+        <source>V&amp;ary</source>
+        <translation>变化(&amp;A)</translation>
+    </message>
+    <message>
+        <source>Save</source>
+        <translation>保存</translation>
+    </message>
+    <message>
+        <source>Saved as {}</source>
+        <translation>已保存为 {}</translation>
+    </message>
+    <message>
+        <source>A word or a short sentence</source>
+        <translation>一个词或一个短句</translation>
+    </message>
+    <message>
+        <source>Words to practise</source>
+        <translation>要练习的词句</translation>
+    </message>
+    <message>
+        <source>The target is said more slowly</source>
+        <translation>示范读得更慢</translation>
+    </message>
+    <message>
+        <source>The target is said a little differently each time</source>
+        <translation>每次示范都略有不同</translation>
+    </message>
+    <message>
+        <source>Microphone level</source>
+        <translation>麦克风音量</translation>
+    </message>
+    <message>
+        <source>Recordings stay in memory, and are kept only if you save them.</source>
+        <translation>录音只存在于内存中，保存后才会留下。</translation>
+    </message>
+</context>
+<context>
+    <name>PracticeFiles</name>
+    <message>
+        <source>Sound files</source>
+        <translation>音频文件</translation>
+    </message>
+    <message>
+        <source>Only one file can be open at a time, so the first was taken.</source>
+        <translation>一次只能打开一个文件，已打开第一个。</translation>
+    </message>
+</context>
+<context>
+    <name>PracticeTab</name>
+    <message>
+        <source>A recording needs its words: type them first, and then open it</source>
+        <translation>录音需要对应的文本：请先输入词句，再打开录音</translation>
+    </message>
+    <message>
+        <source>recording</source>
+        <translation>录音</translation>
+    </message>
+    <message>
+        <source>corrected</source>
+        <translation>纠正后</translation>
+    </message>
+    <message>
+        <source>Speak now. It stops when you do.</source>
+        <translation>请开始说，说完会自动停止。</translation>
+    </message>
+    <message>
+        <source>Listening to your recording…</source>
+        <translation>正在分析你的录音…</translation>
     </message>
 </context>
 <context>
@@ -1238,6 +1460,13 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
+    <name>Results</name>
+    <message>
+        <source>Verdicts</source>
+        <translation>评判结果</translation>
+    </message>
+</context>
+<context>
     <name>Settings</name>
     <message>
         <source>The settings are from a newer tts-app, so changes are not kept: upgrade tts-app.</source>
@@ -1257,6 +1486,21 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>The voice “{}” is not there, so the default voice reads: choose another in Preferences.</source>
         <translation>找不到语音“{}”，已改用默认语音：请在“偏好设置”中另选一个。</translation>
+    </message>
+</context>
+<context>
+    <name>Tabs</name>
+    <message>
+        <source>Tabs</source>
+        <translation>标签页</translation>
+    </message>
+    <message>
+        <source>Reader</source>
+        <translation>朗读</translation>
+    </message>
+    <message>
+        <source>Practice</source>
+        <translation>练习</translation>
     </message>
 </context>
 <context>
@@ -1294,6 +1538,121 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>Mandarin Text to Speech</source>
         <translation>普通话语音合成</translation>
+    </message>
+</context>
+<context>
+    <name>Wording</name>
+    <message>
+        <source>Every tone is right</source>
+        <translation>声调全部正确</translation>
+    </message>
+    <message>
+        <source>{} right</source>
+        <translation>{} 个正确</translation>
+    </message>
+    <message>
+        <source>{} wrong</source>
+        <translation>{} 个有误</translation>
+    </message>
+    <message>
+        <source>{} not sure</source>
+        <translation>{} 个不确定</translation>
+    </message>
+    <message>
+        <source>right</source>
+        <translation>正确</translation>
+    </message>
+    <message>
+        <source>wrong</source>
+        <translation>有误</translation>
+    </message>
+    <message>
+        <source>not sure</source>
+        <translation>不确定</translation>
+    </message>
+    <message>
+        <source>sounded like {}</source>
+        <translation>听起来像{}</translation>
+    </message>
+    <message>
+        <source>{0}, {1}: {2}</source>
+        <translation>{0}，{1}：{2}</translation>
+    </message>
+    <message>
+        <source>; </source>
+        <translation>；</translation>
+    </message>
+    <message>
+        <source>tone 1 stays high and level</source>
+        <translation>第一声要又高又平</translation>
+    </message>
+    <message>
+        <source>tone 2 rises from the middle of your range</source>
+        <translation>第二声要从中音往上升</translation>
+    </message>
+    <message>
+        <source>tone 2 rises sooner, with no deep dip</source>
+        <translation>第二声要早些上升，不要先降得太低</translation>
+    </message>
+    <message>
+        <source>tone 3 dips lower</source>
+        <translation>第三声要降得更低</translation>
+    </message>
+    <message>
+        <source>tone 3 goes to the bottom of your range</source>
+        <translation>第三声要降到你的最低音</translation>
+    </message>
+    <message>
+        <source>tone 4 falls from high to low</source>
+        <translation>第四声要从高降到低</translation>
+    </message>
+    <message>
+        <source>tone 4 starts higher</source>
+        <translation>第四声的起点要更高</translation>
+    </message>
+    <message>
+        <source>the neutral tone is short and light</source>
+        <translation>轻声要又短又轻</translation>
+    </message>
+    <message>
+        <source>before another third tone, tone 3 rises like tone 2</source>
+        <translation>两个第三声相连时，前一个要像第二声那样上升</translation>
+    </message>
+    <message>
+        <source>一 and 不 change their tone with the syllable after them</source>
+        <translation>“一”和“不”要随后面的音节变调</translation>
+    </message>
+    <message>
+        <source>target: {}</source>
+        <translation>示范：{}</translation>
+    </message>
+    <message>
+        <source>you: {}</source>
+        <translation>你：{}</translation>
+    </message>
+    <message>
+        <source>{0:.0f} ms, {1:.0f} dB</source>
+        <translation>{0:.0f} 毫秒，{1:.0f} dB</translation>
+    </message>
+    <message>
+        <source>tone 1</source>
+        <translation>第一声</translation>
+    </message>
+    <message>
+        <source>tone 2</source>
+        <translation>第二声</translation>
+    </message>
+    <message>
+        <source>tone 3</source>
+        <translation>第三声</translation>
+    </message>
+    <message>
+        <source>tone 4</source>
+        <translation>第四声</translation>
+    </message>
+    <message>
+        <source>the neutral tone</source>
+        <translation>轻声</translation>
     </message>
 </context>
 <context>

@@ -85,6 +85,15 @@ def garbage_collector(qapp):
 
 
 @pytest.fixture
+def in_chinese(qapp):
+    from tts_app.gui.settings.language import install_language
+
+    install_language(qapp, "zh_CN")
+    yield
+    install_language(qapp, "en")
+
+
+@pytest.fixture
 def model(qapp):
     from tts_app.gui.document_model import DocumentModel
 

@@ -11,14 +11,6 @@ from tests.gui.driving import play_through, told
 from tts_app import TTSError, read_document
 from tts_app.audio import devices
 from tts_app.gui.library_messages import LibraryMessages
-from tts_app.gui.settings.language import install_language
-
-
-@pytest.fixture
-def in_chinese(qapp):
-    install_language(qapp, "zh_CN")
-    yield
-    install_language(qapp, "en")
 
 
 def messages(path):
@@ -63,6 +55,7 @@ def test_the_window_speaks_chinese(in_chinese, open_window):
 def test_the_librarys_commonest_errors_are_translated(in_chinese, synthesizer, tmp_path):
     (tmp_path / "bad.tts").write_text("{")
     errors = [devices._NO_DEVICE, devices._NO_PORTAUDIO, devices._DEVICE_LOST]
+    errors += [devices._NO_MICROPHONE, devices._NO_PORTAUDIO_TO_RECORD, devices._MICROPHONE_LOST]
     for mistake in (
         lambda: synthesizer.say("の"),
         lambda: synthesizer.export("好", tmp_path / "no {0} folder" / "a.wav"),

@@ -173,7 +173,8 @@ def test_tab_goes_through_the_controls_in_order(open_window):
     transport, views = window.transport, window.view_options
     for control in (
         window.rate_slider.slider, transport.play_button, transport.previous_button, transport.repeat_button,
-        transport.next_button, window.export_button, views.pinyin_button, views.editor_button, window.text_box,
+        transport.next_button, window.export_button, views.pinyin_button, views.editor_button, window.tabs.tabBar(),
+        window.text_box,
     ):  # fmt: skip
         press(window, "Tab")
         assert window.focusWidget() is control

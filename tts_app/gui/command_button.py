@@ -1,5 +1,6 @@
 """A button for one of the window's commands."""
 
+import math
 import re
 
 from PySide6.QtCore import QEvent, QPointF, Qt
@@ -11,6 +12,7 @@ Shape = tuple[tuple[tuple[float, float], ...], ...]
 PLAY: Shape = (((3, 2), (14, 8), (3, 14)),)
 PAUSE: Shape = (((3, 2.5), (6.5, 2.5), (6.5, 13.5), (3, 13.5)), ((9.5, 2.5), (13, 2.5), (13, 13.5), (9.5, 13.5)))
 STOP: Shape = (((3, 3), (13, 3), (13, 13), (3, 13)),)
+RECORD: Shape = (tuple((8 + 6 * math.cos(n * math.tau / 24), 8 + 6 * math.sin(n * math.tau / 24)) for n in range(24)),)
 NEXT: Shape = (((3, 3), (11, 8), (3, 13)), ((11, 3), (13, 3), (13, 13), (11, 13)))
 PREVIOUS: Shape = tuple(tuple((16 - x, y) for x, y in polygon) for polygon in NEXT)
 _HALF_LOOP = ((1, 8.5), (1, 3), (11, 3), (11, 0.5), (15, 4), (11, 7.5), (11, 5), (3, 5), (3, 8.5))
@@ -58,7 +60,7 @@ class CommandButton(QPushButton):
         name, keys = words.rstrip("…"), self._command.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
         self.setText(words if self._named else "")
         self.setAccessibleName(name)
-        self.setToolTip(f"{name} ({keys})")
+        self.setToolTip(f"{name} ({keys})" if keys else name)
         self.setEnabled(self._command.isEnabled())
         self.setChecked(self._command.isChecked())
 

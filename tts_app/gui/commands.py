@@ -1,15 +1,24 @@
-"""Everything the user can ask of the window, with its name and its keys."""
+"""What the user can ask of the window and its reader, with its name and its keys."""
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMenuBar
+from PySide6.QtWidgets import QMenu
 
 from tts_app.gui.files.files import Files
 
-_GAP = None
+Menus = dict[str, list[QAction | QMenu | None]]  # by title
+
+GAP = None
 
 
-class Commands(QObject):
+class CommandSet(QObject):
+    def _action(self, name: str, *keys: str) -> QAction:
+        action = QAction(name, self)
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        return action
+
+
+class Commands(CommandSet):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.new = self._action(self.tr("Ne&w"), "Ctrl+N")
@@ -51,6 +60,7 @@ class Commands(QObject):
         self.chapters = self._action(self.tr("&Chapters"), "Ctrl+4")
         self.larger = self._action(self.tr("&Larger Text"), "Ctrl++", "Ctrl+=")
         self.smaller = self._action(self.tr("&Smaller Text"), "Ctrl+-")
+        self.switch_tab = self._action(self.tr("Switch &Tab"), "Ctrl+T", "Ctrl+Tab")
         self.about = self._action(self.tr("&About"))
 
         self.play.setAutoRepeat(False)
@@ -61,34 +71,25 @@ class Commands(QObject):
     def show_playing(self, is_playing: bool) -> None:
         self.play.setText(self.tr("&Pause") if is_playing else self.tr("&Play"))
 
-    def fill(self, menu_bar: QMenuBar, files: Files) -> None:
-        menus: dict[str, list[QAction | QMenu | None]] = {
+    def menus(self, files: Files) -> Menus:
+        return {
             self.tr("&File"): [
-                self.new, self.open, files.recent_menu, files.encoding_menu, files.recover_action, _GAP,
-                self.open_recording, self.close_recording, _GAP,
-                self.save, self.save_as, self.export, _GAP, self.quit,
+                self.new, self.open, files.recent_menu, files.encoding_menu, files.recover_action, GAP,
+                self.open_recording, self.close_recording, GAP,
+                self.save, self.save_as, self.export, GAP, self.quit,
             ],
             self.tr("&Edit"): [
-                self.undo, self.redo, _GAP, self.cut, self.copy, self.paste, self.select_all, _GAP,
-                self.choose_reading, self.clear_edits, self.dictionary, _GAP, self.preferences,
+                self.undo, self.redo, GAP, self.cut, self.copy, self.paste, self.select_all, GAP,
+                self.choose_reading, self.clear_edits, self.dictionary, GAP, self.preferences,
             ],
             self.tr("&Speech"): [
-                self.play, self.play_here, self.stop, self.speak_clipboard, _GAP,
-                self.previous, self.next, self.repeat, self.previous_chapter, self.next_chapter, _GAP,
+                self.play, self.play_here, self.stop, self.speak_clipboard, GAP,
+                self.previous, self.next, self.repeat, self.previous_chapter, self.next_chapter, GAP,
                 self.slower, self.faster, self.normal_rate,
             ],
-            self.tr("&View"): [self.pinyin, self.pauses, self.editor, self.chapters, _GAP, self.larger, self.smaller],
+            self.tr("&View"): [
+                self.pinyin, self.pauses, self.editor, self.chapters, GAP,
+                self.larger, self.smaller, GAP, self.switch_tab,
+            ],
             self.tr("&Help"): [self.about],
         }  # fmt: skip
-        for title, items in menus.items():
-            menu = menu_bar.addMenu(title)
-            for item in items:
-                if item is None:
-                    menu.addSeparator()
-                else:
-                    menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
-
-    def _action(self, name: str, *keys: str) -> QAction:
-        action = QAction(name, self)
-        action.setShortcuts([QKeySequence(key) for key in keys])
-        return action

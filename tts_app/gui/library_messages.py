@@ -31,6 +31,14 @@ class LibraryMessages(QObject):
             "the sound device stopped working: {}": self.tr(
                 "The sound device stopped working: reconnect it, and press Play to go on"
             ),
+            "cannot record because PortAudio is missing: {}": self.tr(
+                "Nothing can be recorded without PortAudio: install it (libportaudio2 on Debian and Ubuntu), "
+                "or open a recording"
+            ),
+            "no microphone is available: {}": self.tr("There is no microphone: connect one, or open a recording"),
+            "the microphone stopped working: {}": self.tr(
+                "The microphone stopped working: reconnect it and record again"
+            ),
             "cannot write {} ({}): choose another place": self.tr("Cannot write {0} ({1}): choose another place"),
             "cannot read {} ({}): name a file that exists": self.tr("Cannot read {0} ({1}): choose another file"),
             "{} is damaged ({}): open a copy, or take its text out with an editor": self.tr(
@@ -51,7 +59,30 @@ class LibraryMessages(QObject):
             "{} does not match the text: its speech ends at {} s, {}": self.tr(
                 "The speech in {0} ends at {1} s, where the text is selected: give exactly the spoken words"
             ),
+            "the text is too long to practise: give at most {} syllables": self.tr(
+                "The text is too long to practise: give at most {} syllables"
+            ),
+            "{} does not match the text: say exactly its words{}": self.tr(
+                "The recording does not match the text: say exactly its words, and nothing else"
+            ),
+            "{} is too loud, and its peaks are clipped: {}": self.tr(
+                "The recording is too loud, and its peaks are clipped: move away from the microphone, or turn it down"
+            ),
+            "the recording is silent: {}": self.tr("Nothing was heard: check the microphone, and record again"),
+            "the recording is {}: give a recording of someone speaking Mandarin": self.tr(
+                "No speech was heard: record again, aloud and somewhere quiet"
+            ),
             "{} is silent: {}": self.tr("{0} is silent: choose a recording of someone speaking Mandarin"),
+            "{} is too short to hold a syllable: {}": self.tr(
+                "{0} is too short to hold a syllable: choose a recording of someone speaking Mandarin"
+            ),
+            "{} is {}: give a recording of someone speaking Mandarin": self.tr(
+                "No voice can be heard in {0}: choose a recording of someone speaking Mandarin aloud"
+            ),
+            "{} is longer than {} s: {}": self.tr("{0} is longer than {1} s: divide it into shorter recordings"),
+            "{} needs the {} extra ({}): in the project's folder, run {}": self.tr(
+                "This needs the {1} extra ({2}): in the project's folder, run {3}"
+            ),
             "{} is not a sound file that can be read: {}": self.tr(
                 "{0} is not a sound file that can be read: choose a recording, such as a WAV, FLAC or MP3"
             ),

@@ -29,7 +29,7 @@ class Notice(QWidget):
         self.dismiss_button.setToolTip(self.tr("Dismiss"))
         self.dismiss_button.setAccessibleName(self.tr("Dismiss"))
         self.dismiss_button.clicked.connect(self.hide)
-        row = QHBoxLayout(self)
+        self._row = row = QHBoxLayout(self)
         row.setContentsMargins(12, 6, 6, 6)
         row.addWidget(self.label, stretch=1)
         row.addWidget(self.dismiss_button, alignment=Qt.AlignmentFlag.AlignTop)
@@ -42,6 +42,10 @@ class Notice(QWidget):
         self.setAccessibleName(self.label.text())
         self.show()
         QAccessible.updateAccessibility(QAccessibleEvent(self, QAccessible.Event.Alert))
+
+    def offer(self, remedy: QWidget) -> None:
+        self._row.insertWidget(1, remedy)
+        self._row.setAlignment(self.dismiss_button, Qt.AlignmentFlag.AlignVCenter)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         wash(self, self._colour)

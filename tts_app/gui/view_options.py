@@ -39,7 +39,7 @@ class ViewOptions(QWidget):
         row.setSpacing(4)
         for button in (self.pinyin_button, self.editor_button):
             button.setFlat(True)
-            button.setFixedHeight(self.fontMetrics().height() + _PADDING)  # or the menu bar would grow
+            button.setFixedHeight(self.fontMetrics().height() + _PADDING)  # or the row of tabs would grow
             row.addWidget(button)
         commands.larger.triggered.connect(lambda: self._scale_text(_SIZE_STEP))
         commands.smaller.triggered.connect(lambda: self._scale_text(1 / _SIZE_STEP))

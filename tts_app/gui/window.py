@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QCloseEvent, QIcon
-from PySide6.QtWidgets import QHBoxLayout, QMainWindow, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow
 
 from tts_app.audio.suffixes import is_sound
 from tts_app.core.resources import resource
@@ -22,9 +22,11 @@ from tts_app.gui.notices import Notices
 from tts_app.gui.plan.panel import PlanPanel
 from tts_app.gui.player.player import Player
 from tts_app.gui.rate_slider import RateSlider
+from tts_app.gui.reader_page import ReaderPage
 from tts_app.gui.recording.bar import RecordingBar
 from tts_app.gui.recording.opener import RecordingOpener
 from tts_app.gui.settings.settings import Settings
+from tts_app.gui.tabs import Tabs
 from tts_app.gui.text.box import EXAMPLE, TextBox
 from tts_app.gui.time_estimate import TimeEstimate
 from tts_app.gui.transport import Transport
@@ -33,7 +35,6 @@ from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import FIRST_PAINT, Worker
 
 _SIZE, _LEAST_SIZE = (860, 600), (640, 480)
-_CHAPTERS_WIDTH, _EDITOR_HEIGHT = 170, 210
 
 
 class Window(QMainWindow):
@@ -62,6 +63,7 @@ class Window(QMainWindow):
         self.editing = Editing(self.commands, self.model, self.voice, self.text_box)
         self.dialogs = Dialogs(self.commands, self.model, self.voice, settings, self.files, self)
         self.view_options = ViewOptions(self.commands, settings, self.text_box, self.panel, self.chapters)
+        self.tabs = Tabs(self.commands, self.model, self.voice, self.player, settings, self.menuBar())
 
         self._lay_out()
         self._connect_files()
@@ -85,25 +87,11 @@ class Window(QMainWindow):
 
     def _lay_out(self) -> None:
         self.setWindowIcon(QIcon(str(resource("assets", "icon.svg"))))
-        self.commands.fill(self.menuBar(), self.files)
-        self.menuBar().setCornerWidget(self.view_options)
-        columns = _splitter(Qt.Orientation.Horizontal, {self.chapters: _CHAPTERS_WIDTH, self.text_box: 0})
-        self._rows = _splitter(Qt.Orientation.Vertical, {columns: 0, self.panel: _EDITOR_HEIGHT})
-        buttons = QHBoxLayout()
-        buttons.setSpacing(8)
-        buttons.addWidget(self.transport)
-        buttons.addWidget(self.export_status, stretch=1)
-        buttons.addWidget(self.export_button)
-        page = QWidget()
-        column = QVBoxLayout(page)
-        column.setContentsMargins(16, 8, 16, 14)
-        column.setSpacing(10)
-        column.addLayout(self.notices)
-        column.addWidget(self.recording_bar)
-        column.addWidget(self._rows, stretch=1)
-        column.addWidget(self.rate_slider)
-        column.addLayout(buttons)
-        self.setCentralWidget(page)
+        reader = ReaderPage(self.notices, self.recording_bar, self.chapters, self.text_box, self.panel)
+        reader.add_controls(self.rate_slider, self.transport, self.export_status, self.export_button)
+        self._rows = reader.rows
+        self.tabs.fill(reader, self.commands.menus(self.files), self.view_options)
+        self.setCentralWidget(self.tabs)
         self.setMinimumSize(*_LEAST_SIZE)
         self.resize(*_SIZE)
         self.restoreGeometry(self.settings.geometry)
@@ -143,7 +131,7 @@ class Window(QMainWindow):
         self.panel.audition.connect(self.player.audition)
         self.editing.readings.audition.connect(self.player.audition)
         for changed in (self.editing.readings.dictionary_changed, self.dialogs.dictionary_changed):
-            for reader in (self.text_box, self.panel, self.player):
+            for reader in (self.text_box, self.panel, self.player, self.tabs):
                 changed.connect(reader.refresh)
         for worker in (self.exporter, self.opener, self.estimate, self.text_box.phrasing, self.panel.follower):
             worker.wait_for_urgent = self.player.wait_for_speech
@@ -223,15 +211,3 @@ class Window(QMainWindow):
 
     def _export(self, request: ExportRequest) -> None:
         self.exporter.export(self.model.spoken, request)
-
-
-def _splitter(orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
-    """The part of size 0 takes all the room that is left."""
-    splitter = QSplitter(orientation)
-    splitter.setChildrenCollapsible(False)
-    splitter.setHandleWidth(8)
-    for index, (part, size) in enumerate(sizes.items()):
-        splitter.addWidget(part)
-        splitter.setStretchFactor(index, not size)
-    splitter.setSizes([size or _LEAST_SIZE[1] for size in sizes.values()])
-    return splitter

@@ -44,9 +44,12 @@ class Worker(QObject):
     skipped = Signal(str)  # every character that the task has found no reading for, once each
     _posted = Signal(object, object)
 
-    def __init__(self, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None, thread_of: "Worker | None" = None) -> None:
+        """Workers that share a thread wait for one another's tasks, and must be closed together."""
         super().__init__(parent)
-        self._pool = ThreadPoolExecutor(1, thread_name_prefix=type(self).__name__)
+        self._pool: ThreadPoolExecutor = (
+            thread_of._pool if thread_of else ThreadPoolExecutor(1, thread_name_prefix=type(self).__name__)
+        )
         self._job: Job | None = None
         self._is_closed = False
         self.wait_for_urgent: Callable[[], None] = lambda: None  # such as speech that is about to run out
@@ -96,6 +99,11 @@ class Worker(QObject):
         self._job = Job(self._posted)
         self.busy_changed.emit(True)
         self._pool.submit(self._run, task, self._job)
+
+    def _abandon(self) -> None:
+        """Cancel the task, and report nothing more of it."""
+        if self._job:
+            self._start(lambda job: None)
 
     def _run(self, task: Callable[[Job], None], job: Job) -> None:
         try:

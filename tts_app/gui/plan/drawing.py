@@ -36,7 +36,7 @@ class PlanDrawing:
             y = round(axes.y(math.log(hertz))) + 0.5
             self._strokes.line([(plot.left, y), (plot.right, y)], self._style.faint)
             self._name(y, QCoreApplication.translate("PlanView", "{} Hz").format(hertz))
-        self._name((axes.energy.top + axes.energy.bottom) / 2, QCoreApplication.translate("PlanView", "dB"))
+        self._name_energy()
         self._strokes.paint()
         self._painter.setClipRect(round(plot.left), 0, round(axes.width), round(axes.labels.bottom))
         if axes.ruler.bottom:
@@ -80,6 +80,10 @@ class PlanDrawing:
                 ticks.append(hertz)
                 floor = y - room * 0.85
         return ticks
+
+    def _name_energy(self) -> None:
+        band = self._axes.energy
+        self._name((band.top + band.bottom) / 2, QCoreApplication.translate("PlanView", "dB"))
 
     def _ruler(self) -> None:
         axes, style, band = self._axes, self._style, self._axes.ruler

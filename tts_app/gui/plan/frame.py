@@ -1,13 +1,12 @@
 """What surrounds the plan editor: a hint, a few buttons, a menu and the read-out."""
 
-from PySide6 import QtGui
 from PySide6.QtCore import QEvent, QObject, QPoint, Qt
 from PySide6.QtGui import QAction, QContextMenuEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from tts_app.gui.plan.commands import PlanCommands
 from tts_app.gui.plan.editor import PlanEditor
-from tts_app.gui.plan.readout import OneLine, described
+from tts_app.gui.plan.readout import OneLine, announce, described
 
 _HINT_OPACITY = 0.62
 
@@ -87,11 +86,8 @@ class PlanFrame(QWidget):
 
     def _announce(self, words: str) -> None:
         editor = self.editor
-        if words != editor.accessibleDescription() and not editor.is_held:
-            editor.setAccessibleDescription(words)
-            # Few screen readers speak a changed description. Announcements came with Qt 6.8.
-            if editor.hasFocus() and editor.playhead is None and hasattr(QtGui, "QAccessibleAnnouncementEvent"):
-                QtGui.QAccessible.updateAccessibility(QtGui.QAccessibleAnnouncementEvent(editor, words))
+        if not editor.is_held:
+            announce(editor, words, aloud=editor.hasFocus() and editor.playhead is None)
 
     def _button(self, command: QAction) -> QToolButton:
         button = QToolButton()

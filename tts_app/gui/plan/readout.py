@@ -3,9 +3,10 @@
 import html
 import math
 
+from PySide6 import QtGui
 from PySide6.QtCore import QCoreApplication, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
-from PySide6.QtWidgets import QLabel, QSizePolicy
+from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from tts_app.gui.plan.columns import Column
 from tts_app.text.tone_marks import marked
@@ -37,6 +38,15 @@ class OneLine(QLabel):
         with QPainter(self) as painter:
             painter.setOpacity(self._opacity)
             painter.drawText(room, Qt.AlignmentFlag.AlignVCenter, words)
+
+
+def announce(widget: QWidget, words: str, *, aloud: bool) -> None:
+    """Make `words` its description, for screen readers."""
+    if words != widget.accessibleDescription():
+        widget.setAccessibleDescription(words)
+        # Few of them speak a changed description. Announcements came with Qt 6.8.
+        if aloud and words and hasattr(QtGui, "QAccessibleAnnouncementEvent"):
+            QtGui.QAccessible.updateAccessibility(QtGui.QAccessibleAnnouncementEvent(widget, words))
 
 
 def described(column: Column) -> str:

@@ -9,6 +9,7 @@ from tts_app.gui.text.fonts import chinese_font, pinyin_font
 _MODEL = (0xFF2468C8, 0xFF6CB0FF)
 _EDITED = (0xFFC25400, 0xFFFFA94D)
 _PLAYHEAD = (0xFFD1283F, 0xFFFF6B7D)
+_RIGHT = (0xFF1A7F37, 0xFF5FD07F)
 _CHARACTER, _PINYIN, _SMALL = 1.3, 0.95, 0.85  # of the widget's font
 _SMALLEST = 10  # pixels
 _LINE_HEIGHT = 1.35
@@ -21,6 +22,7 @@ class PlanStyle:
         self.quiet, self.faint = faded(self.ink, 0.62), faded(self.ink, 0.09)
         is_dark = paper.lightness() < ink.lightness()
         self.model, self.edited, self.playhead = (each[is_dark] for each in (_MODEL, _EDITED, _PLAYHEAD))
+        self.right, self.wrong = _RIGHT[is_dark], self.playhead
         size = QFontInfo(font).pixelSize()
         self.character = _face(chinese_font(font), size * _CHARACTER * zoom)
         self.pinyin = _face(pinyin_font(font), size * _PINYIN * zoom)

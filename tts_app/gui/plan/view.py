@@ -16,8 +16,9 @@ from tts_app.gui.plan.drawing import VOICE_ENERGY, PlanDrawing
 from tts_app.gui.plan.strokes import Box, qt_colour
 from tts_app.gui.plan.style import PlanStyle
 
+MARGIN = 10  # pixels before and after the Plan
+
 _SYLLABLE_WIDTHS = (2.9, 6.0)  # of a typical one, in characters: the same at every rate, so that fast speech is legible
-_MARGIN = 10  # pixels before and after the Plan
 _ROOMY = 140  # pixels of height, from which there is a ruler
 _ZOOM_FROM, _ZOOM_OVER, _MOST_ZOOM = 220, 700, 1.6  # labels grow with the height
 _ENERGY_SHARE, _TALLEST_ENERGY = 0.11, 56
@@ -97,8 +98,8 @@ class PlanView(QAbstractScrollArea):
             bands.append(Box(style.gutter, top, style.gutter + width, top + each))
             top += each
         least, most = (each * style.character.size / self._typical for each in _SYLLABLE_WIDTHS)
-        per_second = min(max((width - 2 * _MARGIN) * (1 - _LOOK_AHEAD / 2) / self._extent, least), most)
-        origin = style.gutter + _MARGIN - self.horizontalScrollBar().value()
+        per_second = min(max((width - 2 * MARGIN) * (1 - _LOOK_AHEAD / 2) / self._extent, least), most)
+        origin = style.gutter + MARGIN - self.horizontalScrollBar().value()
         lowest, highest = self._range
         spare = max((bands[1].bottom - bands[1].top) / _TALLEST_SEMITONE * SEMITONE - (highest - lowest), 0) / 2
         return Axes(bands[0], bands[1], bands[2], bands[3], origin, per_second, lowest - spare, highest + spare)
@@ -147,16 +148,19 @@ class PlanView(QAbstractScrollArea):
         with QPainter(self.viewport()) as painter:
             if not self.columns:
                 painter.setPen(qt_colour(self._style.quiet))
-                room = self.viewport().rect().adjusted(3 * _MARGIN, 0, -3 * _MARGIN, 0)
+                room = self.viewport().rect().adjusted(3 * MARGIN, 0, -3 * MARGIN, 0)
                 painter.drawText(room, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
                 return
-            drawing = PlanDrawing(painter, self.axes(), self._style, self.usual_energy)
+            drawing = self._drawing(painter)
             drawing.scales()
             drawing.choice(self.columns[self.chosen], self.hasFocus())
             first, last = self.index_at(event.rect().left()), self.index_at(event.rect().right())
             drawing.columns(self.columns[max(first - 1, 0) : last + 2])
             if self.playhead is not None:
                 drawing.playhead(self.playhead)
+
+    def _drawing(self, painter: QPainter) -> PlanDrawing:
+        return PlanDrawing(painter, self.axes(), self._style, self.usual_energy)
 
     def _fitting_style(self) -> PlanStyle:
         # Not the viewport's height, which the scroll bar changes: the scale would then make the bar come and go.
@@ -170,7 +174,7 @@ class PlanView(QAbstractScrollArea):
 
     def _fit_scroll_bar(self, at_least: int) -> None:
         axes, bar = self.axes(), self.horizontalScrollBar()
-        width = self.columns[-1].pause_end * axes.per_second + 2 * _MARGIN if self.columns else 0
+        width = self.columns[-1].pause_end * axes.per_second + 2 * MARGIN if self.columns else 0
         bar.setRange(0, max(math.ceil(width - axes.width), at_least))
         bar.setPageStep(round(axes.width))
         bar.setSingleStep(round(self._typical * axes.per_second))

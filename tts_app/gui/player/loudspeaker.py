@@ -1,7 +1,7 @@
-"""The Player's use of the sound device."""
+"""The window's use of the sound device."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from functools import partial
@@ -14,6 +14,7 @@ from tts_app.gui.worker_warnings import warnings_to
 
 if TYPE_CHECKING:  # these import numpy, which the window does not wait for
     from tts_app.audio.devices import Output
+    from tts_app.core.arrays import Floats
     from tts_app.gui.player.recital import Recital
 
 _BUFFER = 0.1  # seconds. Stopping discards it, so it delays only a change of volume or of rate
@@ -24,6 +25,7 @@ class Loudspeaker(Worker):
 
     no_sound = Signal(str)  # why nothing can be played
     devices_found = Signal(list)  # their names
+    device_missing = Signal(str)  # that the default one sounds in place of the chosen one
     _ended = Signal(object, bool)  # a Recital, and whether it reached its end
     _device_news = Signal(object)  # unlike a Job's, it still holds when another job has taken over
 
@@ -52,6 +54,17 @@ class Loudspeaker(Worker):
         if recital := self._latest:
             recital.give_way()
 
+    def sound(self, slices: Iterable["Floats"], stop: threading.Event, note_heard: Callable[[float], None]) -> None:
+        """Only on this worker's thread. It tells `note_heard` the seconds, and returns when all have sounded."""
+        from tts_app.audio.playback import sounding
+        from tts_app.audio.volume import at_volume
+        from tts_app.core.frames import SAMPLE_RATE
+
+        with closing(self._open()) as output:
+            for seconds in sounding(output, at_volume(slices, lambda: self._volume), SAMPLE_RATE, stop):
+                note_heard(seconds)
+                self._check(is_sounding=True)
+
     def close(self) -> None:
         super().close()
         self._maker.shutdown(cancel_futures=True)
@@ -61,21 +74,14 @@ class Loudspeaker(Worker):
         self._start(partial(self._perform, recital))
 
     def _perform(self, recital: "Recital", job: Job) -> None:
-        from tts_app.audio.playback import sounding
-        from tts_app.audio.volume import at_volume
-        from tts_app.core.frames import SAMPLE_RATE
-
         if job.cancelled.is_set():
             recital.ahead.close()
             return
         is_whole = False
         try:
             self._maker.submit(self._make, recital, job)
-            with closing(recital.ahead), closing(self._open()) as output:
-                slices = at_volume(recital.ahead.slices(job.cancelled), lambda: self._volume)
-                for seconds in sounding(output, slices, SAMPLE_RATE, job.cancelled):
-                    recital.note_heard(seconds)
-                    self._check(is_sounding=True)
+            with closing(recital.ahead):
+                self.sound(recital.ahead.slices(job.cancelled), job.cancelled, recital.note_heard)
             is_whole = not job.cancelled.is_set()
         finally:
             job.report(self._ended, recital, is_whole)
@@ -113,3 +119,4 @@ class Loudspeaker(Worker):
         if name is not None and name != told:
             words = self.tr("“{}” is not available, so the default sound device is used: connect it, or choose another")
             self.warned.emit(words.format(name))
+            self.device_missing.emit(words.format(name))

@@ -57,7 +57,7 @@ class RecordingOpener(Worker):
             self._model.set_recording(None)
 
     def _abandon(self) -> None:
-        self._start(lambda job: None)  # so that nothing more of the last job is reported
+        super()._abandon()
         self._await(None)
 
     def _await(self, path: Path | None) -> None:

@@ -61,6 +61,10 @@ def _name(value: object) -> str | None:
     return value if isinstance(value, str) and value and "\0" not in value else None
 
 
+def _text(value: object) -> str | None:
+    return value if isinstance(value, str) else None
+
+
 def _from_hex(value: Any) -> bytes | None:
     try:
         return bytes.fromhex(value)
@@ -94,6 +98,8 @@ class Settings(Worker):
     export_folder = _Setting[str | None](None, _name, lambda folder: folder and str(folder))
     export_format = _Setting[str | None](None, _name)
     last_file = _Setting[str | None](None, _name)
+    practice_text = _Setting[str]("你好", _text)
+    practice_slow = _Setting[bool](False, _flag)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

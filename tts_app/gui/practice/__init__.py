@@ -1,0 +1,1 @@
+"""The Practice tab: say a word, and see how its tones went."""

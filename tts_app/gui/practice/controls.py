@@ -1,0 +1,111 @@
+"""The widgets of the Practice tab, laid out."""
+
+import math
+from pathlib import Path
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QProgressBar,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from tts_app.gui import command_button
+from tts_app.gui.command_button import CommandButton
+from tts_app.gui.notice import WARNING, Notice
+from tts_app.gui.notices import Notices
+from tts_app.gui.plan.readout import OneLine, announce
+from tts_app.gui.practice.commands import PracticeCommands
+from tts_app.gui.practice.results import Results
+from tts_app.gui.reader_page import PAGE_MARGINS
+from tts_app.gui.text.fonts import chinese_font
+
+_TEXT_SIZE = 16  # points
+_MOST_CHARACTERS = 1000  # far more than the tutor takes, which says so; a pasted book would stall the field
+_METER_RANGE = 60  # dB
+_METER_SIZE = (160, 10)
+_QUIET = 0.7  # opacity
+
+
+class PracticeControls(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.commands = commands = PracticeCommands(self)
+        self.text = QLineEdit(maxLength=_MOST_CHARACTERS)
+        self.slow, self.vary = QCheckBox(self.tr("&Slow")), QCheckBox(self.tr("V&ary"))
+        self.listen_button = CommandButton(commands.listen, command_button.PLAY).enlarge()
+        self.notices, self.no_microphone = Notices(), Notice(WARNING)
+        self.find_button = CommandButton(commands.find_microphone)
+        self.status, self.meter = OneLine(), QProgressBar(maximum=_METER_RANGE, textVisible=False)
+        self.results = Results()
+        self.record_button = CommandButton(commands.record, command_button.RECORD).enlarge()
+        self.stop_button = CommandButton(commands.stop, command_button.STOP, named=False).enlarge()
+        self.play_button = CommandButton(commands.play, command_button.PLAY).enlarge()
+        self.corrected_button = CommandButton(commands.play_corrected, command_button.PLAY).enlarge()
+        self.open_button, self.save_button = CommandButton(commands.open), QPushButton(self.tr("Save"))
+        self._name()
+        self._lay_out()
+        self.setFocusProxy(self.text)
+
+    def show_level(self, peak: float) -> None:
+        self.meter.setValue(max(round(_METER_RANGE + 20 * math.log10(peak)), 0) if peak > 0 else 0)
+
+    def tell(self, words: str, details: str = "", *, aloud: bool = True) -> None:
+        """The `details` are only for screen readers."""
+        self.status.tell(words)
+        announce(self.status, f"{words}\n{details}".strip(), aloud=aloud)
+
+    def tell_saved(self, path: Path) -> None:
+        self.tell(self.tr("Saved as {}").format(path.name))
+
+    def tell_of_microphone(self, problem: str | None) -> None:
+        if problem:
+            self.no_microphone.tell(problem)
+        else:
+            self.no_microphone.hide()
+
+    def _name(self) -> None:
+        font = chinese_font(self.font())
+        font.setPointSize(_TEXT_SIZE)
+        self.text.setFont(font)
+        self.text.setPlaceholderText(self.tr("A word or a short sentence"))
+        self.text.setAccessibleName(self.tr("Words to practise"))
+        self.slow.setToolTip(self.tr("The target is said more slowly"))
+        self.vary.setToolTip(self.tr("The target is said a little differently each time"))
+        self.meter.setAccessibleName(self.tr("Microphone level"))
+        menu = QMenu(self.save_button)
+        menu.addActions([self.commands.save, self.commands.save_corrected])
+        self.save_button.setMenu(menu)
+
+    def _lay_out(self) -> None:
+        self.text.setTextMargins(4, 0, 4, 0)
+        self.text.setMinimumHeight(self.listen_button.minimumHeight())
+        self.meter.setFixedSize(*_METER_SIZE)
+        self.no_microphone.offer(self.find_button)
+        self.notices.addWidget(self.no_microphone)
+        privacy = OneLine(_QUIET)
+        privacy.tell(self.tr("Recordings stay in memory, and are kept only if you save them."))
+        page = QVBoxLayout(self)
+        page.setContentsMargins(*PAGE_MARGINS)
+        page.setSpacing(6)
+        page.addLayout(_row(self.text, self.slow, self.vary, self.listen_button, stretched=self.text))
+        page.addLayout(self.notices)
+        page.addWidget(self.results, stretch=1)
+        plays = (self.play_button, self.corrected_button)
+        room = QLabel()
+        page.addLayout(_row(self.status, self.meter, stretched=self.status))
+        page.addLayout(_row(self.record_button, self.stop_button, room, *plays, stretched=room))
+        page.addLayout(_row(privacy, self.open_button, self.save_button, stretched=privacy))
+
+
+def _row(*parts: QWidget, stretched: QWidget) -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.setSpacing(8)
+    for part in parts:
+        row.addWidget(part, stretch=part is stretched)
+    return row

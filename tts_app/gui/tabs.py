@@ -1,0 +1,88 @@
+"""The window's two tabs. Each has its own menus, so that no key reaches the one that is hidden."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QMenuBar, QStackedLayout, QTabWidget, QWidget
+
+from tts_app.gui.commands import Commands, Menus
+from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.player.player import Player
+from tts_app.gui.settings.settings import Settings
+from tts_app.gui.voice_loader import VoiceLoader
+
+if TYPE_CHECKING:
+    from tts_app.gui.practice.tab import PracticeTab
+
+READER, PRACTICE = range(2)
+
+
+class Tabs(QTabWidget):
+    _dictionary_changed = Signal()
+
+    def __init__(
+        self,
+        commands: Commands,
+        model: DocumentModel,
+        voice: VoiceLoader,
+        player: Player,
+        settings: Settings,
+        menu_bar: QMenuBar,
+    ) -> None:
+        super().__init__(documentMode=True)
+        self._commands, self._menu_bar, self._parts = commands, menu_bar, (model, voice, player, settings)
+        self._menus: dict[int, list[QAction]] = {}
+        self._practice_page = QWidget()
+        self.tabBar().setAccessibleName(self.tr("Tabs"))
+        self.tabBar().setExpanding(False)
+
+    def fill(self, reader: QWidget, menus: Menus, options: QWidget) -> None:
+        """`menus` and `options` are the reader's."""
+        self._menus[READER] = self._made(menus)
+        self._menu_bar.addActions(self._menus[READER])
+        self.addTab(reader, self.tr("Reader"))
+        self.addTab(self._practice_page, self.tr("Practice"))
+        self.setCornerWidget(options)
+        self.currentChanged.connect(self._follow)
+        self._commands.switch_tab.triggered.connect(self._switch)
+
+    @cached_property
+    def practice(self) -> "PracticeTab":
+        """Made when it is first shown, so that the window appears sooner."""
+        from tts_app.gui.practice.tab import PracticeTab
+
+        tab = PracticeTab(*self._parts)
+        self._menus[PRACTICE] = self._made(tab.commands.menus(self._commands))
+        self._dictionary_changed.connect(tab.refresh)
+        QStackedLayout(self._practice_page).addWidget(tab)
+        return tab
+
+    def refresh(self) -> None:
+        """Obey a change to the personal dictionary."""
+        self._dictionary_changed.emit()
+
+    def _switch(self) -> None:
+        self.setCurrentIndex(PRACTICE if self.currentIndex() == READER else READER)
+
+    def _follow(self, index: int) -> None:
+        page = self.practice if index == PRACTICE else self.widget(READER)
+        for menu in self._menu_bar.actions():
+            self._menu_bar.removeAction(menu)
+        self._menu_bar.addActions(self._menus[index])
+        self.cornerWidget().setVisible(index == READER)
+        if page and not self.tabBar().hasFocus():
+            page.setFocus(Qt.FocusReason.OtherFocusReason)
+
+    def _made(self, menus: Menus) -> list[QAction]:
+        made = []
+        for title, items in menus.items():
+            menu = QMenu(title, self._menu_bar)
+            for item in items:
+                if item is None:
+                    menu.addSeparator()
+                else:
+                    menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
+            made.append(menu.menuAction())
+        return made
