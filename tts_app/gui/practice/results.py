@@ -17,7 +17,7 @@ from tts_app.gui.text.fonts import pinyin_font
 
 _ORDER = (False, None, True)  # what needs work comes first
 _ROWS = (1.6, 4.6)  # the least and the most in sight; a part of one shows that there are more
-_ROW_HEIGHT = 1.7  # lines, roughly
+_ROW_HEIGHT = 1.85  # lines, roughly
 _ICON_SIDE, _SHARPNESS = 16, 4
 
 
