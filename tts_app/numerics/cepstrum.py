@@ -12,12 +12,15 @@ from tts_app.core.arrays import Floats
 from tts_app.numerics.products import product
 
 
+def warped(frequency: Floats, warp: float) -> Floats:
+    """In radians. The opposite `warp` undoes it."""
+    return frequency + 2 * np.arctan2(warp * np.sin(frequency), 1 - warp * np.cos(frequency))
+
+
 @cache
 def log_spectrum_basis(size: int, warp: float, fft_size: int) -> tuple[Floats, Floats]:
     """Matrices (size, fft_size // 2 + 1) that take mel-cepstra to log amplitude and to minimum phase."""
-    frequency = np.linspace(0, np.pi, fft_size // 2 + 1)
-    warped = frequency + 2 * np.arctan2(warp * np.sin(frequency), 1 - warp * np.cos(frequency))
-    angle = np.outer(np.arange(size), warped)
+    angle = np.outer(np.arange(size), warped(np.linspace(0, np.pi, fft_size // 2 + 1), warp))
     return np.cos(angle).astype(np.float32), -np.sin(angle).astype(np.float32)
 
 

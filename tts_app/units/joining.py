@@ -6,9 +6,9 @@ take any length and pitch, and the vocoder's phase runs on unbroken across each 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from tts_app.acoustic.context import PHONE_STATES
 from tts_app.acoustic.layout import Layout
@@ -16,15 +16,20 @@ from tts_app.acoustic.model import LOST_NOISE, AcousticModel, Generated, played
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE, SAMPLE_RATE, WARP, Frames
 from tts_app.core.plan import PlannedSyllable
-from tts_app.numerics.cepstrum import log_spectrum_basis
+from tts_app.numerics.cepstrum import warped
 from tts_app.numerics.products import product
 from tts_app.units.selection import MISSING, Units
 from tts_app.units.store import Store, borders_of
 
 _LOW_HARMONICS = (1.2, 2.8)  # below the first the HMMs' spectrum is used, and above the second the unit's
-_FADE_IN, _FADE_OUT = 3, 6  # frames
+_FADE_IN, _FADE_OUT = 4, 8  # frames
 _SMOOTHING = (np.hanning(11) / np.hanning(11).sum()).astype(np.float32)[1:-1]
-_FFT_SIZE = 1024
+_MOST_CHANGE = 0.8  # in log amplitude: 7 dB
+
+_MELS = np.pi * (np.arange(64) + 0.5) / 64  # evenly along the warped axis, where a cepstrum is a cosine series
+_HERTZ = warped(_MELS, -WARP) * SAMPLE_RATE / (2 * np.pi)
+_TO_SPECTRUM = np.cos(np.outer(np.arange(CEPSTRUM_SIZE), _MELS)).astype(np.float32)
+_TO_CEPSTRUM = _TO_SPECTRUM.T / (_TO_SPECTRUM**2).sum(axis=1)
 
 
 @dataclass(frozen=True)
@@ -56,16 +61,15 @@ def _with_units(generated: Generated, layout: Layout, store: Store, chosen: Ints
             difference[:, 0] -= difference[turn - start :, 0].mean()
             fade = np.minimum((times - start) / _FADE_IN, 1) * np.minimum((end - times) / _FADE_OUT, 1)
             change[start:end] = difference * fade[:, None]
-    padded = np.pad(change, ((len(_SMOOTHING) // 2,) * 2, (0, 0)))
-    change = sum(weight * padded[at : at + len(own)] for at, weight in enumerate(_SMOOTHING))  # type: ignore[assignment]
-    cepstrum = generated.cepstrum + product(change[:, :CEPSTRUM_SIZE], _without_low_harmonics(store.usual_f0))
+    change = (
+        sliding_window_view(np.pad(change, ((len(_SMOOTHING) // 2,) * 2, (0, 0))), len(_SMOOTHING), axis=0) @ _SMOOTHING
+    )
+    cepstrum = generated.cepstrum + _restrained(change[:, :CEPSTRUM_SIZE], store.usual_f0)
     return Generated(cepstrum, generated.aperiodicity + change[:, CEPSTRUM_SIZE:], generated.voiced)
 
 
-@lru_cache(maxsize=4)
-def _without_low_harmonics(f0: float) -> Floats:
-    """A matrix on cepstra. A unit's lowest harmonics bear the mark of its own pitch, and would not suit the Plan's."""
-    basis, hertz = log_spectrum_basis(CEPSTRUM_SIZE, WARP, _FFT_SIZE)[0], np.fft.rfftfreq(_FFT_SIZE, 1 / SAMPLE_RATE)
-    weighted = basis / (1 + hertz / 700)  # evenly in mels
-    kept = weighted * np.interp(hertz / f0, _LOW_HARMONICS, [0, 1])
-    return np.linalg.solve(weighted @ basis.T, basis @ kept.T).T.astype(np.float32)
+def _restrained(change: Floats, f0: float) -> Floats:
+    """A unit's lowest harmonics bear the mark of its own pitch, and would not suit the Plan's. A great difference at
+    any frequency is the mark of its old neighbours, or of a click or creak."""
+    spectrum = product(change, _TO_SPECTRUM) * np.interp(_HERTZ / f0, _LOW_HARMONICS, [0, 1]).astype(np.float32)
+    return product(_MOST_CHANGE * np.tanh(spectrum / _MOST_CHANGE), _TO_CEPSTRUM)

@@ -26,7 +26,7 @@ _INSIDE = 2  # frames from a unit's edge at which a join is measured
 # so a mixture's cost grows only logarithmically past this.
 _KNEE = 8.0
 _OTHER_TONE, _OTHER_PAUSE, _UNVOICED = 2.0, 3.0, 10.0
-_WORD_WEIGHT, _INITIAL_WEIGHT, _SPECTRUM_WEIGHT, _JOIN_WEIGHT = 0.3, 12.0, 20.0, 0.4
+_WORD_WEIGHT, _INITIAL_WEIGHT, _SPECTRUM_WEIGHT, _JOIN_WEIGHT = 0.15, 12.0, 20.0, 0.2
 
 
 @dataclass(frozen=True)
