@@ -1,28 +1,40 @@
 """Trains voices/shared/tones.npz on the train splits of SPEECH/{crowd,reader,sentences,words,syllables}."""
 
 import argparse
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 
 from scripts.cross_entropy import cross_entropy
-from tts_app.analysis.hearing import hear
+from tts_app import Synthesizer
+from tts_app.analysis.hearing import heard_in
 from tts_app.analysis.recogniser import band_power
+from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.errors import TTSError
-from tts_app.core.inventory import TONES, sound_of
+from tts_app.core.frames import SAMPLE_RATE
+from tts_app.core.inventory import BASE_SYLLABLES, TONES, sound_of
 from tts_app.core.npz import pack
 from tts_app.core.resources import resource
+from tts_app.core.utterance import Utterance
+from tts_app.documents.scripts import script_of
+from tts_app.engine.delivery import Options
 from tts_app.numerics.descent import Lesson, train, untrained
+from tts_app.text.frontend import read
 from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.workshop import Workshop
 from tts_app.tutor.matching import match
 from tts_app.tutor.tones import OUTPUTS, STEPS, Spoken, ToneNetwork, track_of
+from tts_app.voice.catalogue import shipped_voices
 
 # Every how many clips one is taken, and the share of those in each epoch. One speaker must not drown the others.
-_CORPORA = {"crowd": (1, 1.0), "reader": (1, 1.0), "sentences": (3, 0.5), "words": (2, 0.3), "syllables": (1, 0.6)}
+_CORPORA = {"crowd": (1, 1.0), "reader": (1, 1.0), "sentences": (3, 0.5), "words": (2, 0.25), "syllables": (1, 0.6)}
+_CITING = ("words", "syllables")
+_STRUNG, _MOST_PAUSES = 3, (0, 60)  # clips; frames between them
+_SYNTHESISED = 400  # utterances in each voice
 _EPOCHS, _WIDTH, _DILATIONS = 14, 80, (1, 1, 2, 3, 5, 1)
 _SMOOTHING = 0.05
 _CUT_UP, _CUT_CHANCE = 0.3, 0.2  # of the utterances, and at each of their syllables; a learner's are short
@@ -36,16 +48,42 @@ class Example:
     bounds: Ints
     sounds: Ints
     share: float
+    citing: str = ""  # its speaker, if it is a word or a syllable on its own
 
 
-def example(clip: Clip, share: float) -> Example | None:
+def recorded(clip: Clip, share: float, is_citing: bool) -> Example | None:
+    found = _example(read_sound(clip.audio, SAMPLE_RATE), clip.utterance, share)
+    return replace(found, citing=clip.speaker) if found and is_citing else found
+
+
+def synthesised(voice: str) -> Iterator[Example | None]:
+    """Random syllables in a voice that ships, so that whoever copies a target exactly is told that it was right."""
+    tts, random = Synthesizer(voice), np.random.default_rng(list(voice.encode()))
+    for _ in range(_SYNTHESISED):
+        size, tones = random.choice([1, 2, 2, 3, 4, 6, 9]), [1, 2, 3, 4] * 3 + [5]
+        text = "".join(
+            f"啊{{{random.choice(BASE_SYLLABLES)}{random.choice(tones) if i else random.integers(1, 5)}}}"
+            for i in range(size)
+        )
+        (utterance,) = read(script_of(text))
+        options: Options = {
+            "words": random.random() < 0.6,
+            "pitch": random.uniform(-3, 4),
+            "variety": int(random.integers(1000)),
+        }
+        yield _example(
+            np.pad(tts.say(text, random.uniform(2, 4.5), **options).samples, SAMPLE_RATE // 5), utterance, 1.0
+        )
+
+
+def _example(samples: Floats, utterance: Utterance, share: float) -> Example | None:
     """As the tutor finds it, unless the tutor would refuse it."""
     try:
-        heard = hear(clip.audio)
+        heard = heard_in(samples, "")
     except TTSError:
         return None
-    found = match(band_power(heard.samples), clip.utterance.words)
-    sounds = np.array([sound_of(each) for each in clip.utterance.readings])
+    found = match(band_power(heard.samples), utterance.words)
+    sounds = np.array([sound_of(each) for each in utterance.readings])
     return None if found.is_other_words else Example(track_of(heard.frames()), found.bounds, sounds, share)
 
 
@@ -61,6 +99,8 @@ def fit_tone_network(examples: Sequence[Example], workshop: Workshop) -> ToneNet
 
 def _lessons(examples: Sequence[Example], random: np.random.Generator) -> list[Lesson]:
     chosen = [each for each in examples if random.random() < each.share]
+    for speaker in sorted({each.citing for each in chosen} - {""}):
+        chosen += _strung([each for each in chosen if each.citing == speaker], random)
     sizes, offsets = [len(each.bounds) for each in chosen], np.cumsum([0, *(len(each.track) for each in chosen[:-1])])
     bounds = np.vstack([each.bounds + offset for each, offset in zip(chosen, offsets, strict=True)])
     ends = random.random(len(bounds)) < np.repeat(_CUT_CHANCE * (random.random(len(chosen)) < _CUT_UP), sizes)
@@ -75,16 +115,30 @@ def _lessons(examples: Sequence[Example], random: np.random.Generator) -> list[L
     return list(zip(*(np.split(each, STEPS * np.cumsum(lengths)[:-1]) for each in (clues, pairs)), strict=True))
 
 
+def _strung(words: Sequence[Example], random: np.random.Generator) -> list[Example]:
+    """A few at a time, with or without pauses: a beginner gives every syllable its dictionary tone."""
+    strung = []
+    for numbers in np.array_split(random.permutation(len(words)), len(words) // _STRUNG + 1):
+        tracks: list[Floats] = []
+        bounds, most_pause = [], random.choice(_MOST_PAUSES)
+        for word in (words[i] for i in numbers):
+            bounds.append(word.bounds - word.bounds[0, 0] + sum(map(len, tracks)))
+            tracks.append(word.track[word.bounds[0, 0] : word.bounds[-1, 2] + random.integers(most_pause + 1)])
+        strung.append(Example(np.vstack(tracks), np.vstack(bounds), np.vstack([words[i].sounds for i in numbers]), 1))
+    return strung
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("speech", type=Path, help="the folder of speech corpora")
     speech, workshop = parser.parse_args().speech, Workshop()
     calls = [
-        (clip, share)
+        (clip, share, name in _CITING)
         for name, (step, share) in _CORPORA.items()
         for clip in read_corpus(speech / name, "train", workshop).clips[::step]
     ]
-    examples = [each for each in workshop.progress("Listening", workshop.parallel(example, calls), len(calls)) if each]
+    found = chain(workshop.parallel(recorded, calls), *map(synthesised, shipped_voices()))
+    examples = [each for each in workshop.progress("Listening", found, len(calls) + 2 * _SYNTHESISED) if each]
     resource("voices", "shared", "tones.npz").write_bytes(pack(fit_tone_network(examples, workshop)))
 
 

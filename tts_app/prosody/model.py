@@ -14,7 +14,7 @@ from tts_app.prosody.calibration import Calibration
 from tts_app.prosody.context import Context
 from tts_app.prosody.junctures import JunctureModel
 from tts_app.prosody.network import ProsodyNetwork
-from tts_app.prosody.past_edges import at_exact_rate, with_full_tones
+from tts_app.prosody.past_edges import at_exact_rate, fullness, with_full_tones
 from tts_app.prosody.patterns import FACTORS, Patterns, levels_of
 from tts_app.prosody.plm import Labeller, Round, fit_transitions
 from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE, RateNormalizer
@@ -56,7 +56,7 @@ class ProsodyModel:
             neutral = self.network.predict(context, _one_pause_type(breaks), pace, neutral.pause)
         prosody = self.rate_normalizer.invert((self.network or self).widening.apply(neutral), tones, pace)
         prosody = replace(prosody, pause=prosody.pause * self._lengthening(paragraphs, context, rate))
-        prosody = at_exact_rate(with_full_tones(prosody, tones, rate, self.register), rate, context.lengths)
+        prosody = at_exact_rate(with_full_tones(prosody, tones, fullness(rate), self.register), rate, context.lengths)
         return list(as_plans(utterances, Labels(breaks, states), prosody))
 
     def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:

@@ -34,9 +34,14 @@ _EVENNESS = ([SLOWEST, 1 / SLOWEST_PACE, 1 / FASTEST_PACE, 14.0], [0.7, 1.0, 1.0
 _BEFORE_PAUSE = ([1 / FASTEST_PACE, 16.0], [1.0, 0.75])
 
 
-def with_full_tones(prosody: Prosody, tones: Ints, rate: float, register: Register) -> Prosody:
-    """Slow speech has time to draw each tone as a teacher does. The neutral tone has no shape to draw."""
-    share = np.interp(rate, [_IN_FULL, 1 / SLOWEST_PACE], [1, 0]) * (tones != _NEUTRAL)
+def fullness(rate: float) -> float:
+    """Slow speech has time to draw each tone as a teacher does."""
+    return float(np.interp(rate, [_IN_FULL, 1 / SLOWEST_PACE], [1, 0]))
+
+
+def with_full_tones(prosody: Prosody, tones: Ints, amount: float, register: Register) -> Prosody:
+    """Moved by an `amount` from 0 to 1 towards Chao's shapes. The neutral tone has no shape to draw."""
+    share = amount * (tones != _NEUTRAL)
     shapes = np.where((tones == _THIRD) & (prosody.pause > 0), _FINAL_THIRD, tones)
     full = _FULL_TONES[shapes] * _LEVEL * register.pitch_spread
     full[:, 0] += register.pitch_mean + _TUNE_KEPT * (prosody.pitch[:, 0] - register.tone_pitch[tones, 0])

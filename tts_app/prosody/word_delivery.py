@@ -4,11 +4,14 @@ import numpy as np
 
 from tts_app.core.plan import BREAK_NAMES, Break, Plan
 from tts_app.core.utterance import Punctuation, Utterance
+from tts_app.prosody.past_edges import with_full_tones
 from tts_app.prosody.register import LOUDNESS, Register
 from tts_app.prosody.values import Prosody, prosody_of, with_prosody
 from tts_app.prosody.words import LONGEST, Words, shipped_word_model
 
 _FURTHEST = 1.5  # standard deviations of the residual; further, one tone could pass for another
+# The speaker creaks at the bottom of tones 3 and 4, where the model then shows a flat floor. Our voices do not creak.
+_FULLNESS = 0.35
 _SHORTEST = 0.3  # of the mean syllable; a sum of patterns has no floor of its own
 
 
@@ -23,12 +26,14 @@ def is_lone_word(utterance: Utterance) -> bool:
 def as_word(plan: Plan, rate: float, register: Register) -> Plan:
     """In the voice's range. The rate holds on average over words, since a word's length is part of its delivery."""
     model, planned = shipped_word_model(), prosody_of(plan)
-    *pitch, duration, energy = model.expected(Words.of([[s.pinyin for s in plan.syllables]])).T
+    words = Words.of([[s.pinyin for s in plan.syllables]])
+    *pitch, duration, energy = model.expected(words).T
     contours = np.column_stack([pitch[0] - model.mean[0], *pitch[1:]]) * register.pitch_spread / model.spread[0]
     contours[:, 0] += register.pitch_mean
     lengths = np.maximum(duration / model.mean[-2], _SHORTEST) / rate
     planned.pause[:-1] = 0
-    word = with_prosody(plan, Prosody(contours, lengths, LOUDNESS + energy - energy.mean(), planned.pause))
+    prosody = Prosody(contours, lengths, LOUDNESS + energy - energy.mean(), planned.pause)
+    word = with_prosody(plan, with_full_tones(prosody, words.sounds[:, -1], _FULLNESS, register))
     for syllable in word.syllables[:-1]:
         syllable.break_type = BREAK_NAMES[Break.B1]
     return word

@@ -29,14 +29,16 @@ from tts_app.prosody.words import shipped_word_model
 from tts_app.tutor.clipping import is_clipped
 from tts_app.tutor.correction import corrected
 from tts_app.tutor.judging import verdicts_on
-from tts_app.tutor.matching import match
+from tts_app.tutor.matching import Match, match
 from tts_app.tutor.own_range import in_own_range, usual_pitch
 from tts_app.tutor.tones import Spoken, shipped_tone_network, track_of
 from tts_app.tutor.verdicts import Verdict
 
 MOST_SYLLABLES = 60
 _LONGEST_RECORDING = 60.0  # seconds
-_TEACHERS_RATE = 3.5  # for a sentence; a lone word has the word model's
+# For a sentence: so slow that the voice draws its tones in full. A lone word has the word model's rate.
+_TEACHERS_RATE = 2.8
+_PAUSES = 0.4  # a factor; at that rate, a learner who copied the pauses would seem to have finished
 _MARGIN = 0.15  # seconds of the learner's room on each side of a correction
 
 
@@ -67,7 +69,7 @@ class Exercise:
         is_words = all(map(is_lone_word, utterances))
         wanted = within_range(parse_recording_rate(rate, shipped_word_model().rate if is_words else _TEACHERS_RATE))
         self._synthesizer, self._words = synthesizer, [word for each in utterances for word in each.words]
-        self.target = synthesizer.plan(text, wanted, words=is_words, variety=variety)
+        self.target = synthesizer.plan(text, wanted, words=is_words, pauses=_PAUSES, variety=variety)
 
     def say(self) -> Speech:
         return self._synthesizer.render(self.target)
@@ -75,12 +77,13 @@ class Exercise:
     def judge(self, audio: PathLike | Floats) -> Attempt:
         """A sound file, or mono samples at SAMPLE_RATE."""
         heard = heard_in(audio, "the recording") if isinstance(audio, np.ndarray) else hear(audio, _LONGEST_RECORDING)
-        bounds, frames, readings = self._find(heard), heard.frames(), [s.pinyin for s in self.target.syllables]
+        found, frames, readings = self._find(heard), heard.frames(), [s.pinyin for s in self.target.syllables]
+        bounds = np.minimum(found.bounds, len(frames))
         if not frames.f0[bounds[0, 0] : bounds[-1, 2]].any():
             raise heard.refusal(NO_PITCH)
         sounds = np.array([sound_of(each) for each in readings])
         evidence = shipped_tone_network().evidence(Spoken(track_of(frames), bounds, sounds, np.array([len(bounds)])))
-        verdicts = tuple(verdicts_on(self._words, evidence, frames.f0, bounds))
+        verdicts = tuple(verdicts_on(self._words, evidence, frames.f0, found))
 
         usual = usual_pitch(frames, bounds, evidence.argmax(axis=1))
         measured = measure(frames, readings, bounds, usual)
@@ -92,7 +95,7 @@ class Exercise:
         contours = tuple(np.where(frames.f0 > 0, track, np.nan)[start:end] for start, _, end in bounds)
         return Attempt(heard.samples, bounds, spoken, contours, target, verdicts)
 
-    def _find(self, heard: Heard) -> Ints:
+    def _find(self, heard: Heard) -> Match:
         if is_clipped(heard.samples):
             raise TTSError(
                 f"{heard.name} is too loud, and its peaks are clipped: "
@@ -101,4 +104,4 @@ class Exercise:
         has_room = len(heard.samples) > HOP * FEWEST_FRAMES_A_SYLLABLE * len(self.target.syllables)
         if not has_room or (found := match(band_power(heard.samples), self._words)).is_other_words:
             raise MismatchError(f"{heard.name} does not match the text: say exactly its words, and nothing else")
-        return np.minimum(found.bounds, len(heard.samples) // HOP + 1)
+        return found

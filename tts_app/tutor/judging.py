@@ -9,27 +9,34 @@ from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.inventory import TONES
 from tts_app.core.utterance import Punctuation, Word
+from tts_app.tutor.matching import Match
 from tts_app.tutor.verdicts import NEUTRAL, Verdict
 
 # A tone is wrong below this chance, with the other full tones equally likely beforehand.
-WRONG_BELOW = 0.19
+_WRONG_BELOW = 0.185
 # And right above this, by the syllable's seconds. Fluent speakers reduce short syllables, which get the benefit of it.
-RIGHT_ABOVE = ([0.3, 0.45], [0.205, 0.4])
-_FEWEST_PITCHED_FRAMES = 3
+_RIGHT_ABOVE = ([0.35, 0.5], [0.195, 0.4])
+_NEUTRAL_LIMITS = (0.05, 0.11)  # natives often give a neutral syllable some of its full tone
+_LONGEST_UNPITCHED = 0.35  # seconds; a low tone often loses its voice, but a longer syllable was whispered
 
 
-def verdicts_on(words: Sequence[Word], evidence: Floats, f0: Floats, bounds: Ints) -> Iterator[Verdict]:
+def verdicts_on(words: Sequence[Word], evidence: Floats, f0: Floats, found: Match) -> Iterator[Verdict]:
     """`evidence` (syllables, TONES) is from the ToneNetwork."""
     syllables = [syllable for word in words for syllable in word.syllables]
-    rows = zip(syllables, evidence, _allowed(words, bounds), bounds, strict=True)
-    for s, scores, allowed, (start, _, end) in rows:
+    rows = zip(syllables, evidence, _allowed(words, found.bounds), found.bounds, found.unsaid, strict=True)
+    for s, scores, allowed, (start, _, end), is_unsaid in rows:
         chances = softmax(scores if allowed[NEUTRAL - 1] else np.append(scores[: NEUTRAL - 1], -np.inf))
         chance, correct = chances[allowed].sum(), None
-        if np.count_nonzero(f0[start:end]) >= _FEWEST_PITCHED_FRAMES:
-            is_right = chance > np.interp((end - start) / FRAME_RATE, *RIGHT_ABOVE)
-            correct = True if is_right else False if chance < WRONG_BELOW else None
+        seconds = (end - start) / FRAME_RATE
+        if not is_unsaid and (f0[start:end].any() or seconds < _LONGEST_UNPITCHED):
+            correct = _is_correct(chance, seconds, is_neutral=allowed[NEUTRAL - 1])
         heard = None if correct is None else 1 + int(np.where(allowed == correct, chances, -1).argmax())
         yield Verdict(s.text, s.span, s.lexical, s.pinyin, heard, correct)
+
+
+def _is_correct(chance: float, seconds: float, *, is_neutral: bool) -> bool | None:
+    wrong_below, right_above = _NEUTRAL_LIMITS if is_neutral else (_WRONG_BELOW, np.interp(seconds, *_RIGHT_ABOVE))
+    return True if chance > right_above else False if chance < wrong_below else None
 
 
 def _allowed(words: Sequence[Word], bounds: Ints) -> Bools:

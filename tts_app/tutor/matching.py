@@ -13,7 +13,7 @@ from tts_app.analysis.agreement import strain
 from tts_app.analysis.chain import CYCLE, SILENCE, best_paths, borders_of, chain_of, frame_bounds
 from tts_app.analysis.following import Following, bounded, state_scores
 from tts_app.analysis.recogniser import in_other_voice, shipped_recogniser
-from tts_app.core.arrays import Floats, Ints
+from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.utterance import Word
 from tts_app.numerics.interpolation import interpolate
 
@@ -22,6 +22,9 @@ _USUAL_STEPS = 26  # of a syllable that the recogniser knows well
 _SLOW = 1.2  # times that
 _MOST_LOSS = 12.0  # of a step; with analysis's lower limit, a long vowel can fall into silence
 _MOST_MEAN_LOSS = 2.3
+# A syllable that was never said is crushed into so few steps, and loses so much in each.
+_CRUSHED_STEPS, _CRUSHED_LOSS = 8, 4.5
+_MOST_UNSAID = 0.2  # of the syllables; a fluent speaker swallows one now and then
 _MOST_STRAIN, _STRAIN_GROWTH = 60.0, 32.0  # the limit grows with the log of the number of syllables
 
 
@@ -30,11 +33,13 @@ class Match:
     bounds: Ints  # (syllables, 3) the frames at which each starts, turns to its final, and ends
     loss: float  # what a step of speech loses, on average, by following the text
     strain: float  # the most that any stretch loses
+    unsaid: Bools  # (syllables,)
     steps: float  # of a syllable, on average
 
     @property
     def is_other_words(self) -> bool:
-        return self.loss > _MOST_MEAN_LOSS or self.strain > _MOST_STRAIN + _STRAIN_GROWTH * np.log(len(self.bounds))
+        most_strain = _MOST_STRAIN + _STRAIN_GROWTH * np.log(len(self.bounds))
+        return bool(self.loss > _MOST_MEAN_LOSS or self.strain > most_strain or self.unsaid.mean() > _MOST_UNSAID)
 
 
 def match(power: Floats, words: Sequence[Word]) -> Match:
@@ -56,7 +61,8 @@ def _matches(powers: Sequence[Floats], words: Sequence[Word], speed: float) -> l
     for each, path in zip(scores, paths, strict=True):
         loss, is_spoken = -bounded(each)[np.arange(len(path)), chain[path]], path % CYCLE > 0
         mean = loss.sum() / max(is_spoken.sum(), (each.argmax(axis=1) != SILENCE).sum())
-        borders = borders_of(path)
-        bounds = frame_bounds(np.rint(borders * speed).astype(int))
-        found.append(Match(bounds, mean, strain(Following(path, loss))[0].max(), is_spoken.sum() / len(borders)))
+        steps, lost = (np.bincount(path[is_spoken] // CYCLE, weights) for weights in (None, loss[is_spoken]))
+        unsaid = (steps <= _CRUSHED_STEPS) & (lost > _CRUSHED_LOSS * steps)
+        bounds = frame_bounds(np.rint(borders_of(path) * speed).astype(int))
+        found.append(Match(bounds, mean, strain(Following(path, loss))[0].max(), unsaid, steps.mean()))
     return found

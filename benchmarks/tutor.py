@@ -1,0 +1,99 @@
+"""Scores the tutor on speakers whom no shipped model has heard, and times a verdict.
+
+python -m benchmarks.tutor SPEECH
+
+Each clip of `strangers` is judged against its own text, and then against texts in which some syllables ask for another
+tone. "Not sure" counts as a miss, and so does each syllable of a recording that is refused.
+"""
+
+import argparse
+import csv
+import time
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.clips import groups
+from tts_app import Synthesizer, TTSError
+from tts_app.audio.sound_files import read_sound
+from tts_app.core.arrays import Floats
+from tts_app.core.frames import SAMPLE_RATE
+from tts_app.training.layouts import read_rows
+from tts_app.tutor.exercise import Exercise
+from tts_app.tutor.verdicts import NEUTRAL
+
+_CHANGED = {"one in five changed": 5, "all changed": 1}
+_TIMED_WORDS = 100
+
+
+def verdicts(exercise: Exercise, samples: Floats) -> Sequence[bool | None]:
+    try:
+        return [each.correct for each in exercise.judge(samples).verdicts]
+    except TTSError:
+        return [None] * len(exercise.target.syllables)
+
+
+def tones(exercise: Exercise) -> list[int]:
+    return [int(s.pinyin[-1]) for s in exercise.target.syllables]
+
+
+def with_other_tones(exercise: Exercise, text: str, every: int, random: np.random.Generator) -> str:
+    """Each chosen character gets a reading in braces."""
+    for s in exercise.target.syllables[int(random.integers(every)) :: every][::-1]:
+        start, end = s.span
+        if (tone := int(s.pinyin[-1])) != NEUTRAL and end - start == 1 and "一" <= text[start] <= "鿿":
+            text = f"{text[:end]}{{{s.pinyin[:-1]}{(tone + random.integers(3)) % 4 + 1}}}{text[end:]}"
+    return text
+
+
+def outcomes(tts: Synthesizer, text: str, samples: Floats, random: np.random.Generator) -> Iterator[tuple[str, object]]:
+    exercise = Exercise(tts, text)
+    own = tones(exercise)
+    yield from (
+        ("own text", each) for each, tone in zip(verdicts(exercise, samples), own, strict=True) if tone != NEUTRAL
+    )
+    for name, every in _CHANGED.items():
+        changed = Exercise(tts, with_other_tones(exercise, text, every, random))
+        if len(asked := tones(changed)) == len(own):
+            rows = zip(verdicts(changed, samples), own, asked, strict=True)
+            yield from ((name, each) for each, was, now in rows if was != now and NEUTRAL not in (was, now))
+
+
+def report(title: str, counts: Counter[tuple[str, object]]) -> None:
+    for name in dict.fromkeys(name for name, _ in counts):
+        right, wrong, unsure = (counts[name, verdict] for verdict in (True, False, None))
+        total = right + wrong + unsure
+        shares = f"accepted {right / total:.1%}, flagged {wrong / total:.1%}, not sure {unsure / total:.1%}"
+        print(f"{title}, {name}: {total} syllables; {shares} ({right}, {wrong}, {unsure})", flush=True)
+
+
+def learners(tts: Synthesizer, folder: Path) -> Counter[tuple[str, object]]:
+    counts: Counter[tuple[str, object]] = Counter()
+    with (folder / "metadata.tsv").open(encoding="utf-8") as table:
+        for row in csv.DictReader(table, delimiter="\t"):
+            ours = verdicts(Exercise(tts, row["text"]), read_sound(folder / row["audio"], SAMPLE_RATE))
+            who = "native" if row["native"] == "yes" else "learner"
+            counts.update(zip((f"{who}, rated {each}" for each in row["tone_verdicts"].split()), ours, strict=True))
+    return counts
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("speech", type=Path)
+    speech, tts, random = parser.parse_args().speech, Synthesizer(), np.random.default_rng(0)
+    words, seconds = read_rows(speech / "words", "test"), []
+    for row in words[:_TIMED_WORDS]:
+        began = time.perf_counter()
+        verdicts(Exercise(tts, row.text), read_sound(str(row.audio), SAMPLE_RATE))
+        seconds.append(time.perf_counter() - began)
+    print(f"a word's verdict: the first {seconds[0]:.2f} s, median {np.median(seconds):.3f}, worst {max(seconds):.2f}")
+    report("learners", learners(tts, speech / "learners"))
+    for name, rows in {"strangers": groups(speech)["strangers"], "words": words}.items():
+        clips = ((row.text, read_sound(str(row.audio), SAMPLE_RATE)) for row in rows)
+        report(name, Counter(each for text, samples in clips for each in outcomes(tts, text, samples, random)))
+
+
+if __name__ == "__main__":
+    main()
