@@ -1,9 +1,12 @@
 """Speaks the texts of a corpus's test split, and lists them for a recogniser or a quality predictor.
 
 python -m benchmarks.speak_test_split CORPUS OUT [--rate R] [--voice V]
+
+It prints the speed on one core, with each short text a call of its own.
 """
 
 import argparse
+import time
 from pathlib import Path
 
 from benchmarks.listing import write_list
@@ -20,7 +23,10 @@ def main() -> None:
     arguments = parser.parse_args()
     texts = [row.text for row in read_rows(arguments.corpus, "test")]
     tts = Synthesizer(arguments.voice)
-    write_list(arguments.out, ((tts.say(text, arguments.rate).samples, text) for text in texts))
+    began = time.process_time()
+    spoken = [tts.say(text, arguments.rate) for text in texts]
+    print(f"{sum(each.duration for each in spoken) / (time.process_time() - began):.0f} times real time")
+    write_list(arguments.out, zip((each.samples for each in spoken), texts, strict=True))
 
 
 if __name__ == "__main__":

@@ -27,11 +27,8 @@ def measured_words(folder: Path, splits: Sequence[str], workshop: Workshop) -> l
     key = code_digest("analysis/aligner.py", "training/alignment.py"), joblib.hash([c.digest for c in clips[0]])
     aligner = workshop.step("Word aligner", key, lambda: train_aligner(samples[0], workshop))
     usual = float(np.log(np.median(np.concatenate([each.f0[each.f0 > 0] for each in frames[0]]))))
-    kept = [
-        measure_clips(*each, align_all(aligner, own, workshop), workshop)
-        for *each, own in zip(clips, frames, samples, strict=True)
-    ]
-    return [_joined(each, usual) for each in kept]
+    alignments = [align_all(aligner, each, workshop) for each in samples]
+    return [_joined(measure_clips(*each, workshop), usual) for each in zip(clips, frames, alignments, strict=True)]
 
 
 def _joined(recordings: Sequence[Recording], usual: float) -> tuple[Words, Measured]:

@@ -13,7 +13,7 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.plan import PAUSING_BREAKS, Break
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics.tree import Forest
-from tts_app.prosody.context import UNPUNCTUATED, Context, Feature, questions
+from tts_app.prosody.context import MARK_DISTANCES, UNPUNCTUATED, Context, questions
 from tts_app.prosody.pause_order import log_room, pause_urges
 from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE
 
@@ -28,13 +28,12 @@ _USUAL_LEVEL_SLOPES = np.array([[0, 0, 0], [0, 0, 0], [0, 0.2, 0.2], [0, 0, 0.3]
 _PRECISIONS = (0.5, 6.0, 6.0, 100.0, 100.0)
 _WORD_END_CHANCE = 0.33  # enough to end a prosodic word; only about half of the true ends can be heard
 _NEWTON_STEPS = 12
-_MARK_DISTANCES = np.array([Feature.SINCE_PUNCTUATION, Feature.UNTIL_PUNCTUATION])
 
 
 def _regressors(context: Context, pace: Floats | float) -> Floats:
     """(syllables, 5): one, slowness from -1 to 1, the room round a mark, and the two strengths."""
     slowness = np.clip((pace - _MIDDLE_PACE) / (SLOWEST_PACE - _MIDDLE_PACE), -1, 1)
-    since, until = context.features[:, _MARK_DISTANCES].T.astype(int) + 1
+    since, until = context.features[:, MARK_DISTANCES].T.astype(int) + 1
     room = log_room(since, until[context.following]) * (context.juncture > UNPUNCTUATED)
     return np.column_stack([np.ones(len(room)), np.full(len(room), slowness), room, context.strength])
 

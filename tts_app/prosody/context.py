@@ -75,6 +75,9 @@ class Feature(IntEnum):
     WORD_STRENGTH = auto()
 
 
+MARK_DISTANCES = np.array([Feature.SINCE_PUNCTUATION, Feature.UNTIL_PUNCTUATION])
+
+
 @dataclass(frozen=True)
 class Context:
     """Utterances laid end to end, a row for each syllable."""

@@ -13,7 +13,7 @@ from tts_app.numerics import gaussian
 from tts_app.numerics.forward_backward import posteriors
 from tts_app.numerics.tree import Forest, at_most, equal_to, sum_by
 from tts_app.numerics.viterbi import decode_joined
-from tts_app.prosody.context import DISTANCE_LIMITS, Context, Feature, distances, questions
+from tts_app.prosody.context import DISTANCE_LIMITS, MARK_DISTANCES, Context, Feature, distances, questions
 from tts_app.prosody.values import PAUSES, STATES
 
 _START = len(Break)  # stands for the break before an utterance's first syllable
@@ -21,7 +21,6 @@ _PRIOR_COUNT = 10.0
 _TRANSITION_WEIGHT = 0.5  # when planning; the text has already told much of what the state before would
 # The trees are not shown marks inside a sentence, so what they learn of a comma's pause holds for an added one.
 _MARKS = np.array([Feature.JUNCTURE, Feature.JUNCTURE_BEFORE, Feature.JUNCTURE_NEXT])
-_MARK_DISTANCES = np.array([Feature.SINCE_PUNCTUATION, Feature.UNTIL_PUNCTUATION])
 _NEARNESS = np.exp(-0.5 * np.subtract.outer(np.arange(STATES), np.arange(STATES)) ** 2)
 _BLUR = _NEARNESS / _NEARNESS.sum(axis=1, keepdims=True)  # states are ordered, so neighbours share counts
 
@@ -81,7 +80,7 @@ def _features(context: Context, breaks: Ints, own_voice: Bools | bool) -> Ints:
     text = context.features.copy()
     marks = text[:, _MARKS]
     text[:, _MARKS] = np.where(marks > Punctuation.FULL_STOP, marks, marks > 0)
-    text[:, _MARK_DISTANCES] = 0
+    text[:, MARK_DISTANCES] = 0
     return np.column_stack([text, breaks, _break_before(context, breaks), *phrase, own])
 
 

@@ -59,7 +59,7 @@ def fit_word_model(words: Words, measured: Measured, couplings: Ints, without: C
 def _fit(factors: Sequence[Factor], values: Floats, without: Collection[str]) -> tuple[Additive, Floats]:
     levels, known = levels_of(factors), ~np.isnan(values[:, 0])
     ridge = [_RIDGE if set(factor.kinds).isdisjoint(without) else _LEFT_OUT for factor in factors]
-    additive = Additive.fit(levels[known], [factor.count for factor in factors], values[known], ridge)
+    additive = Additive.fit(levels[known], [factor.size for factor in factors], values[known], ridge)
     return additive, values - additive.predict(levels)
 
 

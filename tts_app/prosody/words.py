@@ -27,7 +27,7 @@ _CODAS = int(_CODA.max()) + 1
 
 class Factor(NamedTuple):
     levels: Ints
-    count: int
+    size: int  # how many levels it has
     kinds: tuple[str, ...]  # the paper's affecting factors that it rests on
 
 
