@@ -35,7 +35,7 @@ _CORPORA = {"crowd": (1, 1.0), "reader": (1, 1.0), "sentences": (3, 0.5), "words
 _CITING = ("words", "syllables")
 _STRUNG, _MOST_PAUSES = 3, (0, 60)  # clips; frames between them
 _SYNTHESISED = 400  # utterances in each voice
-_EPOCHS, _WIDTH, _DILATIONS = 14, 80, (1, 1, 2, 3, 5, 1)
+_NETWORKS, _EPOCHS, _WIDTH, _DILATIONS = 3, 9, 64, (1, 1, 2, 3, 5, 1)
 _SMOOTHING = 0.05
 _CUT_UP, _CUT_CHANCE = 0.3, 0.2  # of the utterances, and at each of their syllables; a learner's are short
 _SLIP = 1.2  # frames by which a border is moved
@@ -82,19 +82,21 @@ def _example(samples: Floats, utterance: Utterance, share: float) -> Example | N
         heard = heard_in(samples, "")
     except TTSError:
         return None
-    found = match(band_power(heard.samples), utterance.words)
+    found = match(power := band_power(heard.samples), utterance.words)
     sounds = np.array([sound_of(each) for each in utterance.readings])
-    return None if found.is_other_words else Example(track_of(heard.frames()), found.bounds, sounds, share)
+    return None if found.is_other_words else Example(track_of(heard.frames(), power), found.bounds, sounds, share)
 
 
 def fit_tone_network(examples: Sequence[Example], workshop: Workshop) -> ToneNetwork:
     random = np.random.default_rng(0)
     first = _lessons(examples, random)
-    entry, network = untrained(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS, random)
-    epochs = (_lessons(examples, random) for _ in workshop.progress("Tone epochs", range(_EPOCHS), _EPOCHS))
-    train(entry, network, epochs, _EPOCHS, cross_entropy(TONES * TONES, _SMOOTHING), random)
+    members = [untrained(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS, random) for _ in range(_NETWORKS)]
+    for entry, network in members:
+        epochs = (_lessons(examples, random) for _ in workshop.progress("Tone epochs", range(_EPOCHS), _EPOCHS))
+        train(entry, network, epochs, _EPOCHS, cross_entropy(TONES * TONES, _SMOOTHING), random)
+    entries, networks = zip(*members, strict=True)
     counts = np.bincount(np.concatenate([pairs[:, 0] // TONES for _, pairs in first]).astype(int))
-    return ToneNetwork(entry, network, np.log(counts / counts.sum()).astype(np.float32))
+    return ToneNetwork(entries, networks, np.log(counts / counts.sum()).astype(np.float32))
 
 
 def _lessons(examples: Sequence[Example], random: np.random.Generator) -> list[Lesson]:

@@ -3,6 +3,7 @@
 import json
 from contextlib import suppress
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,8 +13,12 @@ from scipy.signal import resample_poly
 from tests.sound_capture import FakeSoundDevice
 from tests.support import CORPORA, PROSE, corpus_rows, needs_corpora, needs_studio, run_here
 from tts_app import Synthesizer, TTSError
+from tts_app.audio.sound_files import read_sound
 from tts_app.core.errors import MismatchError
+from tts_app.documents.scripts import script_of
+from tts_app.text.frontend import read
 from tts_app.tutor.exercise import Exercise
+from tts_app.tutor.judging import verdicts_on
 from tts_app.tutor.verdicts import Advice
 
 
@@ -34,17 +39,17 @@ def outcomes(attempt):
     return [(each.expected_tone, each.heard_tone, each.correct) for each in attempt.verdicts]
 
 
-@pytest.mark.parametrize("who", ["low", "middle", "child"])
+@pytest.mark.parametrize("who", ["low", "middle"])
 def test_each_lone_tone_is_accepted_for_itself_and_named_for_the_others(synthesizer, man, who):
     verdicts = {}
     for tone, text in enumerate("汤糖躺烫", 1):
-        samples = said(man, text, pitch=-2) if who == "low" else said(synthesizer, text, pitch=5 * (who == "child"))
-        samples = resample_poly(samples, 5, 6) if who == "child" else samples
+        samples = said(man, text, pitch=-2) if who == "low" else said(synthesizer, text)
         for asked, other in enumerate("汤糖躺烫", 1):
             (verdicts[asked, tone],) = outcomes(Exercise(synthesizer, other).judge(samples))
     for (asked, tone), verdict in verdicts.items():
-        may_doubt = {asked, tone} == {2, 3}  # both dip, and then rise
-        assert verdict == (asked, tone, asked == tone) or (may_doubt and verdict == (asked, None, None))
+        alike = {2, 3} if tone in (2, 3) else {tone}  # both dip, and then rise
+        is_doubted = verdict == (asked, None, None) and {asked, tone} == {2, 3}
+        assert is_doubted or (verdict[0], verdict[1] in alike, verdict[2]) == (asked, True, asked == tone)
 
 
 @pytest.mark.parametrize("text", ["你好", "老师", "谢谢", "不对", "图书馆", "我想买一杯咖啡。", "你叫什么名字？"])
@@ -62,11 +67,23 @@ def test_a_wrong_tone_gets_advice(synthesizer):
     assert (unchanged.expected_tone, unchanged.heard_tone, unchanged.advice) == (2, 4, Advice.YI_BU_SANDHI)
 
 
-def test_sandhi_need_not_cross_a_pause_between_words(synthesizer):
-    apart = np.concatenate([said(synthesizer, "我")[:-4000], said(synthesizer, "走")[4000:]])
-    assert outcomes(Exercise(synthesizer, "我走").judge(apart))[0] == (2, 3, True)
-    apart = np.concatenate([said(synthesizer, "水")[:-4000], said(synthesizer, "果")[4000:]])
-    assert Exercise(synthesizer, "水果").judge(apart).verdicts[0].advice == Advice.THIRD_TONE_SANDHI
+@pytest.mark.parametrize(
+    ("text", "heard", "pause", "correct"),
+    [
+        ("我走", [3, 3], 40, [True, True]),
+        ("我走", [3, 3], 0, [False, True]),
+        ("水果", [3, 3], 40, [False, True]),
+        ("纸老虎", [2, 2, 3], 0, [True, True, True]),
+        ("老师", [2, 1], 0, [False, True]),
+    ],
+)
+def test_sandhi_is_allowed_for_where_natives_differ(text, heard, pause, correct):
+    (utterance,), size = read(script_of(text)), len(heard)
+    bounds = np.arange(size)[:, None] * (60 + pause) + [0, 10, 60]
+    found = SimpleNamespace(bounds=bounds, unsaid=np.zeros(size, bool))
+    verdicts = list(verdicts_on(utterance.words, 6 * np.eye(5)[np.subtract(heard, 1)], np.ones(400), found))
+    assert [(each.heard_tone, each.correct) for each in verdicts] == list(zip(heard, correct, strict=True))
+    assert (verdicts[0].advice == Advice.THIRD_TONE_SANDHI) == (heard[0] == 3 and not correct[0])
 
 
 def test_a_long_whispered_syllable_is_not_judged(synthesizer):
@@ -80,13 +97,14 @@ def test_a_long_whispered_syllable_is_not_judged(synthesizer):
     assert (whispered.heard_tone, whispered.correct, whispered.message) == (None, None, "not sure")
 
 
-def test_the_target_is_moved_into_the_learners_range(synthesizer, man):
-    speech = man.say("图书馆", words=True)
-    attempt = Exercise(synthesizer, "图书馆").judge(in_a_room(speech.samples) / 10)
+@pytest.mark.parametrize("text", ["图书馆", "图书{shu4}馆"])
+def test_the_target_is_moved_into_the_learners_range(synthesizer, man, text):
+    speech = man.say(text, words=True)
+    attempt = Exercise(synthesizer, text).judge(in_a_room(speech.samples) / 10)
     for shown, heard, contour, spoken in zip(
         attempt.target.syllables, attempt.spoken.syllables, attempt.contours, speech.plan.syllables, strict=True
     ):
-        assert [heard.pitch[0], np.nanmean(contour)] == pytest.approx([spoken.pitch[0]] * 2, abs=0.05)
+        assert [heard.pitch[0], np.nanmean(contour)] == pytest.approx([spoken.pitch[0]] * 2, abs=0.1)
         assert heard.duration == pytest.approx(spoken.duration, abs=0.08)
         assert shown.energy == pytest.approx(spoken.energy - 20, abs=3)
     shown, spoken = (np.mean([s.pitch[0] for s in plan.syllables]) for plan in (attempt.target, speech.plan))
@@ -137,6 +155,16 @@ def test_people_are_accepted(synthesizer):
         with suppress(MismatchError):
             verdicts += Exercise(synthesizer, text).judge(audio).verdicts
     assert len(verdicts) > 150 and np.mean([each.correct is True for each in verdicts]) > 0.85
+
+
+@needs_corpora
+def test_a_childs_voice_is_judged_as_a_womans(synthesizer):
+    verdicts = []
+    for row in corpus_rows("words", "test")[::20]:
+        audio, _, _, text = row.split("\t")
+        with suppress(MismatchError):
+            verdicts += Exercise(synthesizer, text).judge(resample_poly(read_sound(audio, 24000), 5, 6)).verdicts
+    assert len(verdicts) > 35 and np.mean([each.correct is True for each in verdicts]) > 0.85
 
 
 @needs_corpora

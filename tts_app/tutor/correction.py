@@ -27,11 +27,10 @@ def corrected(samples: Floats, recorded_bounds: Ints, target: Plan) -> Floats:
         turns.append(starts[index] + int(warping.initial(index, length)))
     frames, bounds = Frames.join(parts), np.column_stack([starts, turns, ends])
 
-    onsets, in_contour = pitch_onsets([s.pinyin for s in target.syllables], bounds), np.zeros(len(frames), bool)
-    for onset, end in zip(onsets, ends, strict=True):
-        in_contour[onset:end] = True
+    onsets, frame = pitch_onsets([s.pinyin for s in target.syllables], bounds), np.arange(len(frames))[:, None]
+    in_syllable, in_contour = (((first <= frame) & (frame < ends)).any(axis=1) for first in (starts, onsets))
     creak = in_contour & (frames.f0 == 0)
     frames.aperiodicity[creak] = np.minimum(frames.aperiodicity[creak], _NOISIEST)
     frames.cepstrum[:, 0] += np.minimum(gain_for(frames.cepstrum, bounds, prosody.energy), _MOST_GAIN)
-    f0 = np.exp(pitch_track(prosody.pitch, onsets, ends, len(frames))) * (creak | (frames.f0 > 0))
+    f0 = np.exp(pitch_track(prosody.pitch, onsets, ends, len(frames))) * (in_contour | (in_syllable & (frames.f0 > 0)))
     return Vocoder().render(Frames(f0, frames.cepstrum, frames.aperiodicity))

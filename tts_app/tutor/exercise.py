@@ -39,6 +39,7 @@ _LONGEST_RECORDING = 60.0  # seconds
 # For a sentence: so slow that the voice draws its tones in full. A lone word has the word model's rate.
 _TEACHERS_RATE = 2.8
 _PAUSES = 0.4  # a factor; at that rate, a learner who copied the pauses would seem to have finished
+_DEEPER = 0.2  # in log F0; a careful third tone goes so low that it would be taken for an octave error
 _MARGIN = 0.15  # seconds of the learner's room on each side of a correction
 
 
@@ -77,31 +78,34 @@ class Exercise:
     def judge(self, audio: PathLike | Floats) -> Attempt:
         """A sound file, or mono samples at SAMPLE_RATE."""
         heard = heard_in(audio, "the recording") if isinstance(audio, np.ndarray) else hear(audio, _LONGEST_RECORDING)
-        found, frames, readings = self._find(heard), heard.frames(), [s.pinyin for s in self.target.syllables]
+        power, readings = band_power(heard.samples), [s.pinyin for s in self.target.syllables]
+        found, frames = self._find(heard, power), heard.frames()
         bounds = np.minimum(found.bounds, len(frames))
         if not frames.f0[bounds[0, 0] : bounds[-1, 2]].any():
             raise heard.refusal(NO_PITCH)
         sounds = np.array([sound_of(each) for each in readings])
-        evidence = shipped_tone_network().evidence(Spoken(track_of(frames), bounds, sounds, np.array([len(bounds)])))
+        said = Spoken(track_of(frames, power), bounds, sounds, np.array([len(bounds)]))
+        evidence = shipped_tone_network().evidence(said)
         verdicts = tuple(verdicts_on(self._words, evidence, frames.f0, found))
 
         usual = usual_pitch(frames, bounds, evidence.argmax(axis=1))
-        measured = measure(frames, readings, bounds, usual)
+        measured = measure(frames, readings, bounds, usual - _DEEPER)
         target = in_own_range(self.target, sounds[:, -1], measured, evidence.argmax(axis=1), usual)
         pitch = np.where(np.isnan(measured.pitch), prosody_of(target).pitch, measured.pitch)
         spoken = with_prosody(self.target, replace(measured, pitch=pitch))
         spoken.lead = float(bounds[0, 0] / FRAME_RATE)
-        track = tracked_pitch(frames.f0, frame_power(frames), pitch_onsets(readings, bounds), bounds[:, 2], usual)
+        onsets = pitch_onsets(readings, bounds)
+        track = tracked_pitch(frames.f0, frame_power(frames), onsets, bounds[:, 2], usual - _DEEPER)
         contours = tuple(np.where(frames.f0 > 0, track, np.nan)[start:end] for start, _, end in bounds)
         return Attempt(heard.samples, bounds, spoken, contours, target, verdicts)
 
-    def _find(self, heard: Heard) -> Match:
+    def _find(self, heard: Heard, power: Floats) -> Match:
         if is_clipped(heard.samples):
             raise TTSError(
                 f"{heard.name} is too loud, and its peaks are clipped: "
                 "speak further from the microphone, or lower its level"
             )
         has_room = len(heard.samples) > HOP * FEWEST_FRAMES_A_SYLLABLE * len(self.target.syllables)
-        if not has_room or (found := match(band_power(heard.samples), self._words)).is_other_words:
+        if not has_room or (found := match(power, self._words)).is_other_words:
             raise MismatchError(f"{heard.name} does not match the text: say exactly its words, and nothing else")
         return found

@@ -13,9 +13,9 @@ from tts_app.tutor.matching import Match
 from tts_app.tutor.verdicts import NEUTRAL, Verdict
 
 # A tone is wrong below this chance, with the other full tones equally likely beforehand.
-_WRONG_BELOW = 0.185
+_WRONG_BELOW = 0.21
 # And right above this, by the syllable's seconds. Fluent speakers reduce short syllables, which get the benefit of it.
-_RIGHT_ABOVE = ([0.35, 0.5], [0.195, 0.4])
+_RIGHT_ABOVE = ([0.35, 0.5], [0.22, 0.4])
 _NEUTRAL_LIMITS = (0.05, 0.11)  # natives often give a neutral syllable some of its full tone
 _LONGEST_UNPITCHED = 0.35  # seconds; a low tone often loses its voice, but a longer syllable was whispered
 

@@ -17,7 +17,7 @@ from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.utterance import Word
 from tts_app.numerics.interpolation import interpolate
 
-_WARPS = (0.9, 1.0, 1.1, 1.22)  # factors on frequency
+_WARPS = (0.9, 1.0, 1.1, 1.22, 1.38)  # factors on frequency
 _USUAL_STEPS = 26  # of a syllable that the recogniser knows well
 _SLOW = 1.2  # times that
 _MOST_LOSS = 12.0  # of a step; with analysis's lower limit, a long vowel can fall into silence

@@ -1,4 +1,4 @@
-"""A small network that tells a syllable's tone from its pitch, loudness and length, and those of its neighbours.
+"""Tells a syllable's tone from its pitch, loudness, brightness and length, and those of its neighbours.
 
 It is not told what the syllables are, so it cannot guess a tone from the word. Pitch is relative to the utterance's
 own, so low and high voices are alike to it.
@@ -11,6 +11,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import logsumexp
 
+from tts_app.analysis.chain import STEP
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import Frames
 from tts_app.core.inventory import PITCHED_INITIALS, TONES
@@ -24,6 +25,7 @@ STEPS = 5  # for each syllable: one for its initial, and the rest for its final
 OUTPUTS = 2 * TONES * TONES  # its tone paired with the one before, and with the one after
 _POINTS = 3  # in a step
 _PLACES = np.interp(np.arange(STEPS * _POINTS) + 0.5, [0, _POINTS, STEPS * _POINTS], [0, 1, 2])
+_BAND_EDGES = (0, 7, 18, 34)  # among the recogniser's; they end at about 0.4, 1.2 and 3.5 kHz
 _OUTLYING = 0.4  # in log F0 from the utterance's; further lie creak and octave errors
 _USUAL_FRAMES = (14, 32)  # of an initial and of a final
 _LONG_PAUSE = 40  # frames
@@ -34,7 +36,7 @@ _TRUST = 10.0  # how much likelier a neighbour is taken to have the tone that th
 class Spoken:
     """Utterances laid end to end, a row for each syllable."""
 
-    track: Floats  # (frames, 3) from `track_of`
+    track: Floats  # (frames, 6) from `track_of`
     bounds: Floats  # (syllables, 3) in those frames
     sounds: Ints  # (syllables, the fields of Sound)
     lengths: Ints  # (utterances,)
@@ -55,7 +57,7 @@ class Spoken:
             return np.repeat(np.divide(*sums), self.lengths)[:, None]
 
         positions = interpolate(self.bounds.T.astype(float), _PLACES).T.clip(0, len(self.track) - 1)
-        pitch, voiced, level = interpolate(self.track, positions.ravel()).T.reshape(-1, *positions.shape)
+        pitch, voiced, level, *bands = interpolate(self.track, positions.ravel()).T.reshape(-1, *positions.shape)
         peak, frames = level.max(axis=1, keepdims=True), np.diff(self.bounds) * slowing + 2
         weight = voiced * np.exp(level - peak) + 1e-4
         pitch = pitch - over_utterance(pitch, weight)
@@ -72,6 +74,7 @@ class Spoken:
         points = [
             2 * np.tanh(2.5 * pitch), 1.5 * np.tanh((pitch - own) / spread), 1.5 * np.tanh(25 * change),
             voiced - 0.7, np.maximum(level - peak, -3) + 0.7,
+            *(0.7 * (each - np.average(each, axis=1, weights=weight, keepdims=True)) for each in bands),
         ]  # fmt: skip
         whole = [
             3 * np.tanh(own / spread / 2), 10 * spread - 1.4, 2 * (peak - over_utterance(peak, even)),
@@ -82,18 +85,25 @@ class Spoken:
         return np.hstack([*(each.reshape(-1, _POINTS) for each in points), *steps], dtype=np.float32)
 
 
-def track_of(frames: Frames) -> Floats:
-    """Log F0 with its gaps bridged, voicing and level, from `Heard.frames`. Some frame must have a pitch."""
+def track_of(frames: Frames, power: Floats) -> Floats:
+    """Log F0 with its gaps bridged, voicing, level, and the share of three bands, which follows the voice's effort.
+
+    From `Heard.frames`, of which some must have a pitch, and `band_power`.
+    """
     voiced = np.flatnonzero(frames.f0)
     pitch = np.interp(np.arange(len(frames)), voiced, np.log(frames.f0[voiced]))
-    others = uniform_filter1d(np.column_stack([frames.f0 > 0, frames.cepstrum[:, 0]]), 3, axis=0)
+    bands = np.add.reduceat(power, _BAND_EDGES, axis=1)[:, :-1] / (power.sum(axis=1, keepdims=True) + 1e-12)
+    shares = np.repeat(np.log(bands + 1e-6) / 2, STEP, axis=0)[: len(frames)]
+    others = uniform_filter1d(np.column_stack([frames.f0 > 0, frames.cepstrum[:, 0], shares]), 3, axis=0)
     return np.column_stack([pitch, others]).astype(np.float32)
 
 
 @dataclass(frozen=True)
 class ToneNetwork:
-    entry: Floats  # (inputs, width)
-    network: ConvolutionStack
+    """The mean of a few small networks, trained apart, which err in different ways."""
+
+    entries: tuple[Floats, ...]  # each (inputs, width)
+    networks: tuple[ConvolutionStack, ...]
     log_prior: Floats  # (TONES,)
 
     def evidence(self, spoken: Spoken) -> Floats:
@@ -101,8 +111,9 @@ class ToneNetwork:
 
         A tone is bent by its neighbours, so it helps to know what they should be. Its own is never looked at.
         """
-        found = self.network.predict(product(spoken.clues(), self.entry))
-        pairs = found.reshape(-1, STEPS, 2, TONES, TONES).mean(axis=1)
+        clues = spoken.clues()
+        found = [each.predict(product(clues, entry)) for entry, each in zip(self.entries, self.networks, strict=True)]
+        pairs = np.mean(found, axis=0).reshape(-1, STEPS, 2, TONES, TONES).mean(axis=1)
         hints = np.log(1 + (_TRUST - 1) * np.eye(TONES))[spoken.neighbours()]
         hints[0, 0] = hints[-1, 1] = 0
         alone = logsumexp(pairs, axis=3)

@@ -25,7 +25,7 @@ def fit_units(spectrum: Stream, examples: Sequence[Example], recorded: Prosody, 
     durations = np.vstack(list(recorded_durations(spectrum, examples)))
     store = Store.of(examples, durations, np.where(np.isnan(said), wanted, said), word_patterns(planned.syllables))
     contexts, joined = labels_of(examples)[0][::SYLLABLE_STATES], np.flatnonzero(~store.paused)
-    if not len(joined):  # a corpus of lone syllables
+    if not len(joined):  # a pause follows every syllable
         joined = np.arange(len(durations) - 1)
     return Units(
         store,
