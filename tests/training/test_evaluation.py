@@ -53,9 +53,9 @@ def test_a_voice_predicts_its_own_speech_better_than_every_baseline(corpus, cach
 
 def test_the_tables_hold_the_same_figures(corpus, cache):
     found, tables = json.loads(evaluate(corpus, cache, "--json").stdout), evaluate(corpus, cache).stdout
-    row = next(line for line in tables.splitlines() if line.startswith("true breaks"))
+    row = next(line for line in tables.splitlines() if line.startswith("SR-HPM, true breaks"))
     np.testing.assert_allclose(
-        list(map(float, row.split()[2:])), list(found["rmse"]["true_breaks"].values()), rtol=0.03
+        list(map(float, row.split()[-4:])), list(found["rmse"]["true_breaks"].values()), rtol=0.03
     )
     assert f"never pause {found['break_levels']['accuracy_percent']['never_pause']:.1f}%" in tables
 
