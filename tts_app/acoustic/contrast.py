@@ -6,11 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from tts_app.core.arrays import Floats
+from tts_app.core.npz import stored
 
 FITTED_ON = 400  # recordings are enough
 _MOST_GAIN = 2.0  # what varies more than this in a recording is mostly noise
 
 
+@stored(centre="centre", gain="gain")
 @dataclass(frozen=True)
 class Contrast:
     """Each cepstral coefficient is widened by its `gain` about its `centre`."""

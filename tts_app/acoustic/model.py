@@ -15,6 +15,7 @@ from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import Frames
 from tts_app.core.inventory import INITIALS, PITCHED_INITIALS
+from tts_app.core.npz import stored
 from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics.interpolation import interpolate
 
@@ -35,6 +36,14 @@ class Generated(NamedTuple):
     voiced: Bools
 
 
+@stored(
+    spectrum="spectrum",
+    aperiodicity="aperiodicity",
+    voicing="voicing",
+    duration="duration",
+    contrast="contrast",
+    refiner="refiner",
+)
 @dataclass(frozen=True)
 class AcousticModel:
     spectrum: Stream

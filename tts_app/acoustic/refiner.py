@@ -13,6 +13,7 @@ from tts_app.acoustic.contrast import Contrast
 from tts_app.acoustic.layout import Layout
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE
+from tts_app.core.npz import stored
 from tts_app.numerics.convolution import ConvolutionStack, in_groups
 from tts_app.numerics.products import product
 
@@ -24,12 +25,14 @@ _FIRST_CODES = STEP * CLUES + np.cumsum(FEATURE_VALUES) - FEATURE_VALUES
 _FURTHEST_CLUE = 3.0  # standard deviations; a voice that is very slow or high must not take it far from what it heard
 
 
+@stored(mean="mean", spread="spread")
 @dataclass(frozen=True)
 class Scaling:
     mean: Floats
     spread: Floats
 
 
+@stored(clues="clues", entry="entry", network="network", outputs="outputs", contrast="contrast")
 @dataclass(frozen=True)
 class Refiner:
     clues: Scaling

@@ -6,7 +6,7 @@ import numpy as np
 
 from tts_app.acoustic.context import SYLLABLE_STATES, Feature, questions
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.npz import rounded
+from tts_app.core.npz import rounded, stored
 from tts_app.numerics import gaussian, mlpg
 from tts_app.numerics.tree import Forest, sum_by
 
@@ -21,6 +21,7 @@ def _state_numbers(features: Ints) -> Ints:
     return np.arange(len(features)) % SYLLABLE_STATES
 
 
+@stored(forest="forest", mean="mean", variance="variance")
 @dataclass(frozen=True)
 class Stream:
     forest: Forest

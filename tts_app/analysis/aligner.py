@@ -12,7 +12,7 @@ import numpy as np
 from tts_app.analysis.chain import CYCLE, SILENCE, STATE_COUNT, STEP, best_paths, borders_of, chain_of, frame_bounds
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import WARP, Frames
-from tts_app.core.npz import unpack
+from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Utterance
 from tts_app.numerics import gaussian
@@ -70,6 +70,7 @@ class Alignment:
     misfit: float  # the log likelihood that a step of speech loses by having to follow this text
 
 
+@stored(sums="sums")
 @dataclass(frozen=True)
 class Aligner:
     sums: Floats  # (components, states, statistics) of each Gaussian

@@ -15,7 +15,7 @@ from scipy.special import log_softmax
 from tts_app.analysis.chain import STATE_COUNT, STEP
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import HOP, SAMPLE_RATE
-from tts_app.core.npz import unpack
+from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.numerics.convolution import ConvolutionStack, in_groups
 from tts_app.numerics.interpolation import interpolate
@@ -33,6 +33,7 @@ _FLOOR = 10 ** (-65 / 10)
 _CENTRE, _SPREAD = -9.0, 3.0  # of the log power of a band
 
 
+@stored(entry="entry", network="network", log_prior="log_prior")
 @dataclass(frozen=True)
 class Recogniser:
     entry: Floats  # (GROUP * BANDS, width)

@@ -7,12 +7,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from tts_app.codec.range_coding import Coder
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.npz import stored
 
 _MEMORY = 6  # levels
 _UNIT = 64  # of a weight
 _DISTANCES = 24  # that have counts of their own
 
 
+@stored(weights="weights", counts="counts")
 @dataclass(frozen=True)
 class LevelModel:
     weights: Ints  # (kinds, _MEMORY), oldest first

@@ -12,6 +12,7 @@ from tts_app.codec.superframes import SLOTS, Superframes
 from tts_app.codec.transcription import SLOT, Transcription, base_by_phones
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import FINALS, INITIALS
+from tts_app.core.npz import stored
 from tts_app.numerics.codebook import design, nearest
 from tts_app.numerics.tree import sum_by
 
@@ -36,6 +37,15 @@ class Symbols:
     superframes: Ints
 
 
+@stored(
+    pairs="pairs",
+    durations="durations",
+    duration_counts="duration_counts",
+    usual_durations="usual_durations",
+    pauses="pauses",
+    energy="energy",
+    pitch="pitch",
+)
 @dataclass(frozen=True)
 class PhoneticCodec(Format[Symbols]):
     pairs: Ints  # (the phone before or silence, phone) counts; 0 where Mandarin has no such pair

@@ -14,7 +14,7 @@ from tts_app.codec.plans import bare_plan, context_of, parts_of
 from tts_app.codec.range_coding import Coder, Format
 from tts_app.codec.syllables import START, SyllableModel
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.npz import rounded
+from tts_app.core.npz import rounded, stored
 from tts_app.core.plan import Break, Plan
 from tts_app.numerics.additive import Additive
 from tts_app.prosody.patterns import FACTORS, levels_of
@@ -41,6 +41,7 @@ class Symbols:
     states: Ints  # (syllables, 3)
 
 
+@stored(syllables="syllables", breaks="breaks", pauses="pauses", patterns="patterns", states="states")
 @dataclass(frozen=True)
 class ProsodyCodec(Format[Symbols]):
     syllables: SyllableModel

@@ -9,6 +9,7 @@ import numpy as np
 
 from tts_app.codec.range_coding import Coder
 from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.numerics.codebook import design
 
 SLOTS = 4  # frames of 20 ms
@@ -18,6 +19,7 @@ _DELTA_WEIGHT = 0.75
 _MEMORY = 0.85  # below 1, so that the tune returns to the speaker's mean
 
 
+@stored(codebooks="codebooks", modes="modes", codes="codes")
 @dataclass(frozen=True)
 class Superframes:
     codebooks: tuple[Floats, ...]  # in log Hz

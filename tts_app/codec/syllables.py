@@ -9,6 +9,7 @@ import numpy as np
 from tts_app.codec.range_coding import Coder
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import BASE_SYLLABLES, TONES, sound_of
+from tts_app.core.npz import stored
 
 START = None  # stands before the first syllable of a phrase
 _SCALE = 1 << 22
@@ -16,6 +17,7 @@ _DISCOUNT = 0.85  # of each pair's count, given to the pairs that were never see
 _FEWEST = 2  # a rarer pair is not stored
 
 
+@stored(alone="alone", unseen="unseen", rows="rows", followers="followers", pairs="pairs", erhua="erhua")
 @dataclass(frozen=True)
 class SyllableModel:
     """Row r of the pairs, from `rows[r]` to `rows[r + 1]`, is what follows symbol r. The last row follows START."""

@@ -1,7 +1,7 @@
 """Stores a model, a nest of dataclasses, tuples, arrays and floats, as one .npz file with no pickle in it."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import fields, is_dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import is_dataclass
 from io import BytesIO
 from itertools import count, takewhile
 from types import UnionType
@@ -13,9 +13,26 @@ from tts_app.core.arrays import Floats
 
 T = TypeVar("T")
 
+_KEYS: dict[type, dict[str, str]] = {}
+
+
+def stored(**keys: str) -> Callable[[type[T]], type[T]]:
+    """Declares the key under which each field of a dataclass is stored.
+
+    Users' files hold these keys. Rename a field freely, but change a key only with a new format and a migration.
+    """
+
+    def declare(kind: type[T]) -> type[T]:
+        if keys.keys() != kind.__annotations__.keys():
+            raise TypeError(f"{kind.__name__} must declare one key for each of its fields")
+        _KEYS[kind] = keys
+        return kind
+
+    return declare
+
 
 def pack(model: object) -> bytes:
-    """Each array is named by the way to it, such as "patterns/0/variance". A dataclass that is None has none."""
+    """Each array is named by the keys that lead to it, such as "patterns/0/variance". None is not stored."""
     file = BytesIO()
     np.savez_compressed(file, **dict(_flatten(model, "")))
     return file.getvalue()
@@ -28,8 +45,8 @@ def unpack(kind: type[T], data: bytes) -> T:
 
 def _flatten(value: Any, path: str) -> Iterator[tuple[str, Any]]:
     if is_dataclass(value):
-        for field in fields(value):
-            yield from _flatten(getattr(value, field.name), f"{path}{field.name}/")
+        for name, key in _KEYS[type(value)].items():
+            yield from _flatten(getattr(value, name), f"{path}{key}/")
     elif isinstance(value, tuple):
         for index, item in enumerate(value):
             yield from _flatten(item, f"{path}{index}/")
@@ -39,7 +56,8 @@ def _flatten(value: Any, path: str) -> Iterator[tuple[str, Any]]:
 
 def _build(kind: Any, arrays: Mapping[str, Any], path: str) -> Any:
     if isinstance(kind, type) and is_dataclass(kind):
-        return kind(**{name: _build(hint, arrays, f"{path}{name}/") for name, hint in get_type_hints(kind).items()})
+        hints = get_type_hints(kind)
+        return kind(**{name: _build(hints[name], arrays, f"{path}{key}/") for name, key in _KEYS[kind].items()})
     if get_origin(kind) is UnionType:
         return _build(get_args(kind)[0], arrays, path) if _has(arrays, path) else None
     if get_origin(kind) is tuple:

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.numerics.tree import sum_by
 
 
+@stored(mean="mean", effects="effects", offsets="offsets")
 @dataclass(frozen=True)
 class Additive:
     """prediction = mean + the sum over factors f of effects[offsets[f] + level of f]."""

@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.numerics.products import product
 
 T = TypeVar("T", bound=np.generic)
 
 
+@stored(dilations="dilations", kernels="kernels", biases="biases", output="output", output_bias="output_bias")
 @dataclass(frozen=True)
 class ConvolutionStack:
     """Each layer adds relu(bias + kernel @ [x[t - d], x[t], x[t + d]]) to x[t], with zeros past the ends."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.numerics import gaussian
 from tts_app.numerics.tree import Forest, Question, sum_by
 
@@ -15,6 +16,7 @@ _PRIOR_ROWS = 4.0  # each Gaussian has also seen so many rows that are like all 
 _ROUNDS = 12
 
 
+@stored(forest="forest", log_weight="log_weight", mean="mean", variance="variance")
 @dataclass(frozen=True)
 class MixtureTree:
     forest: Forest

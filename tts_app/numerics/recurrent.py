@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
-from tts_app.core.npz import rounded
+from tts_app.core.npz import rounded, stored
 from tts_app.numerics.descent import Descent, step_size
 from tts_app.numerics.products import product
 
@@ -14,6 +14,7 @@ _BATCH = 32  # sequences
 _DROPPED = 0.15  # the share of the inputs that a step of training leaves out
 
 
+@stored(entry="entry", into="into", loop="loop", output="output")
 @dataclass(frozen=True)
 class Recurrent:
     """h = relu(x @ entry). In each direction, m[t] = tanh(h[t] @ into + m[t - 1] @ loop). y = [h, m, m'] @ output."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.npz import stored
 
 # Is this feature one of these values? Features are whole numbers from 0 to 62, so a set is one bit mask.
 Question = tuple[int, int]
@@ -30,6 +31,7 @@ def sum_by(labels: Ints, values: Floats, size: int) -> Floats:
     return np.stack([np.bincount(labels, column, size) for column in values.T], axis=1)
 
 
+@stored(feature="feature", mask="mask", child="child", leaf="leaf")
 @dataclass(frozen=True)
 class Forest:
     """Several trees in one table, so that all can be walked at once. Tree i has node i as its root."""

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import softmax, xlogy
 
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.core.plan import PAUSING_BREAKS, Break
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics.tree import Forest
@@ -44,6 +45,7 @@ def _kinds(context: Context) -> Ints:
     return np.where(between, UNPUNCTUATED - context.free, np.minimum(context.juncture, _KINDS - 1))
 
 
+@stored(level_weights="level_weights", forest="forest", type_weights="type_weights")
 @dataclass(frozen=True)
 class BreakSyntax:
     level_weights: Floats  # (kinds of juncture, regressors, levels)

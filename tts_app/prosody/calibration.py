@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.utterance import Punctuation
@@ -32,6 +33,7 @@ _ALWAYS = -1000.0  # a threshold that every mark passes
 _LEAST_POWERS = np.array([1.0, 1.0, 1.0, 1.0, 1.0, 1.1])
 
 
+@stored(rates="rates", pausing="pausing", long="long", log_length="log_length")
 @dataclass(frozen=True)
 class Calibration:
     """Each curve is (kinds of pause, rates), and is straight between `rates` on a log scale."""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.numerics import gamma, gaussian
 from tts_app.numerics.tree import Forest, sum_by
@@ -46,6 +47,7 @@ def _statistics(cues: Floats) -> Floats:
     return np.hstack([gamma.statistics(cues[:, PAUSE]), gaussian.statistics(cues[:, DIP:])])
 
 
+@stored(forest="forest", pause_shape="pause_shape", pause_scale="pause_scale", mean="mean", variance="variance")
 @dataclass(frozen=True)
 class JunctureModel:
     """A tree for each break type. A leaf holds a Gamma for the pause, and Gaussians for the other cues."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.core.plan import BREAK_NAMES, Break, Plan, PlannedSyllable
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.utterance import Utterance
@@ -26,6 +27,19 @@ from tts_app.prosody.widening import Widening
 _PARAGRAPH_PAUSE = 1.6  # times a sentence's; no corpus here has paragraphs to learn it from
 
 
+@stored(
+    break_syntax="break_syntax",
+    state_syntax="state_syntax",
+    transitions="transitions",
+    patterns="patterns",
+    junctures="junctures",
+    rate_normalizer="rate_normalizer",
+    calibration="calibration",
+    register="register",
+    widening="widening",
+    labeller="labeller",
+    network="network",
+)
 @dataclass(frozen=True)
 class ProsodyModel:
     """Each tuple holds the sub-models of pitch, duration and energy."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import FINALS, INITIALS, TONES
+from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.numerics.recurrent import Recurrent
 from tts_app.numerics.tree import sum_by
@@ -37,6 +38,7 @@ _COUNTED = {  # and the values that each has
 }
 
 
+@stored(recurrent="recurrent", tone_means="tone_means", usual_pace="usual_pace", widening="widening")
 @dataclass(frozen=True)
 class ProsodyNetwork:
     recurrent: Recurrent

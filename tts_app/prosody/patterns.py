@@ -7,6 +7,7 @@ import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, PITCHED_INITIALS, TONES
+from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.numerics import gaussian
 from tts_app.numerics.additive import Additive
@@ -75,6 +76,7 @@ def levels_of(factors: Factors, context: Context, breaks: Ints) -> Ints:
     return factors.levels(context, breaks[context.previous], breaks)
 
 
+@stored(additive="additive", state_levels="state_levels", variance="variance")
 @dataclass(frozen=True)
 class Patterns:
     """One feature's model. The prosodic state moves only its first coefficient, the level."""

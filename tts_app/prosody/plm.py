@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.numerics.viterbi import decode_joined
 from tts_app.prosody.break_syntax import BreakSyntax
@@ -42,6 +43,7 @@ class Evidence:
         return cls(context, measured.syllable_features(), juncture_cues(context, measured), pace)
 
 
+@stored(patterns="patterns", transitions="transitions", junctures="junctures", break_syntax="break_syntax")
 @dataclass(frozen=True)
 class Labeller:
     """The twelve sub-models that explain a recording."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import TONES
+from tts_app.core.npz import stored
 from tts_app.numerics import gamma
 from tts_app.prosody.values import Prosody
 
@@ -35,6 +36,15 @@ def _relative_slope(x: Floats, deviation: Floats) -> Floats:
     return _line(x, np.abs(deviation) / (np.abs(deviation).mean(axis=0) + 1e-9))[1]
 
 
+@stored(
+    reference="reference",
+    pitch_mean="pitch_mean",
+    pitch_mean_slope="pitch_mean_slope",
+    pitch_spread_slope="pitch_spread_slope",
+    duration_spread_slope="duration_spread_slope",
+    pause_gamma="pause_gamma",
+    pause_exponents="pause_exponents",
+)
 @dataclass(frozen=True)
 class RateNormalizer:
     """Each distribution is a smooth function of pace. Normalised prosody is as it would be at `reference`."""

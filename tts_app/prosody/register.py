@@ -6,6 +6,7 @@ import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import TONES
+from tts_app.core.npz import stored
 from tts_app.prosody.values import Measured
 
 LOUDNESS = -21.0  # dB; every recording's mean syllable is brought to this, which leaves room for the peaks
@@ -17,6 +18,7 @@ def levelled(measured: Measured) -> Measured:
     return replace(measured, energy=measured.energy - measured.energy.mean() + LOUDNESS)
 
 
+@stored(pitch_mean="pitch_mean", pitch_spread="pitch_spread", energy_spread="energy_spread", tone_pitch="tone_pitch")
 @dataclass(frozen=True)
 class Register:
     pitch_mean: float  # of syllables' levels, in log F0

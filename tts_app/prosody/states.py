@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics import gaussian
@@ -34,6 +35,7 @@ def _break_before(context: Context, breaks: Ints) -> Ints:
     return np.where(context.first, _START, breaks[context.previous])
 
 
+@stored(pace_edges="pace_edges", log_probability="log_probability", log_prior="log_prior")
 @dataclass(frozen=True)
 class Transitions:
     """P(state | the state before, the break between, a bin of pace)."""
@@ -84,6 +86,7 @@ def _features(context: Context, breaks: Ints, own_voice: Bools | bool) -> Ints:
     return np.column_stack([text, breaks, _break_before(context, breaks), *phrase, own])
 
 
+@stored(forest="forest", log_probability="log_probability")
 @dataclass(frozen=True)
 class StateSyntax:
     """P(state | text). Its tree may also ask about the breaks, so that an added pause shapes the phrase

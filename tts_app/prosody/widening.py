@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tts_app.core.arrays import Floats
+from tts_app.core.npz import stored
 from tts_app.prosody.values import Prosody
 
 _RESTORED = 0.95  # of the recordings' spread; the rest is taken for the noise of measuring them
@@ -12,6 +13,12 @@ _MOST_GAIN = 1.6
 _SHORTEST_SYLLABLE = 0.45  # of the mean; a sum of patterns has no floor of its own
 
 
+@stored(
+    pitch_centre="pitch_centre",
+    pitch_gain="pitch_gain",
+    duration_centre="duration_centre",
+    duration_gain="duration_gain",
+)
 @dataclass(frozen=True)
 class Widening:
     """Fixed gains about fixed centres, for prosody at the reference pace."""

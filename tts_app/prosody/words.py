@@ -12,7 +12,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import BASE_SYLLABLES, FINAL_TRAITS, FINALS, INITIALS, PITCHED_INITIALS, TONES, sound_of
-from tts_app.core.npz import unpack
+from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.numerics.additive import Additive
 from tts_app.numerics.tree import Forest
@@ -102,6 +102,15 @@ def levels_of(factors: Sequence[Factor]) -> Ints:
     return np.column_stack([factor.levels for factor in factors])
 
 
+@stored(
+    patterns="patterns",
+    tree="tree",
+    coupling_chances="coupling_chances",
+    residual="residual",
+    mean="mean",
+    spread="spread",
+    tone_levels="tone_levels",
+)
 @dataclass(frozen=True)
 class WordModel:
     patterns: tuple[Additive, ...]  # of pitch, duration and energy

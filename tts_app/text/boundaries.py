@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.npz import unpack
+from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Punctuation, Strength, Word
 from tts_app.numerics.convolution import ConvolutionStack
@@ -42,6 +42,7 @@ def symbols_of(words: Sequence[Tagged]) -> list[tuple[str, ...]]:
     return rows
 
 
+@stored(symbols="symbols", embeddings="embeddings", step="step", network="network")
 @dataclass(frozen=True)
 class BoundaryModel:
     symbols: NDArray[np.str_]  # the first stands for any that is not listed

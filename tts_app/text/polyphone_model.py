@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tts_app.core.arrays import Ints
-from tts_app.core.npz import unpack
+from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.text.drafts import Draft
 from tts_app.text.polyphone_clues import GAP, NAME_TAGS, Clause, Vote
@@ -21,6 +21,7 @@ SHARED = "*"  # in place of a character: the weights of votes, which hold for ev
 Feature = tuple[str, str, str]  # a character, a reading and a name
 
 
+@stored(lines="lines", characters="characters", ends="ends")
 @dataclass(frozen=True)
 class Table:
     """Rows sorted by character, so that only the characters that a text uses are unpacked."""
@@ -72,6 +73,7 @@ def features_of(character: str, vote: Vote, register: str) -> list[Feature]:
     return [(SHARED, "", source), (SHARED, "", f"{source} {register}"), (character, reading, f"by {source}")]
 
 
+@stored(dictionary="dictionary", weights="weights")
 @dataclass(frozen=True)
 class PolyphoneModel:
     dictionary: Table  # rows of a word, with GAP for the character, and the character's readings in it

@@ -15,7 +15,7 @@ from tts_app.analysis.chain import STEP
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import Frames
 from tts_app.core.inventory import PITCHED_INITIALS, TONES
-from tts_app.core.npz import unpack
+from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.numerics.convolution import ConvolutionStack
 from tts_app.numerics.interpolation import interpolate
@@ -98,6 +98,7 @@ def track_of(frames: Frames, power: Floats) -> Floats:
     return np.column_stack([pitch, others]).astype(np.float32)
 
 
+@stored(entries="entries", networks="networks", log_prior="log_prior")
 @dataclass(frozen=True)
 class ToneNetwork:
     """The mean of a few small networks, trained apart, which err in different ways."""

@@ -11,6 +11,7 @@ from tts_app.acoustic.layout import Layout
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.inventory import Sound, sound_of
+from tts_app.core.npz import stored
 from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics.interpolation import interpolate
 from tts_app.numerics.mixture_tree import MixtureTree
@@ -29,6 +30,7 @@ _OTHER_TONE, _OTHER_PAUSE, _UNVOICED = 2.0, 3.0, 10.0
 _WORD_WEIGHT, _INITIAL_WEIGHT, _SPECTRUM_WEIGHT, _JOIN_WEIGHT = 0.15, 12.0, 20.0, 0.2
 
 
+@stored(store="store", targets="targets", transitions="transitions")
 @dataclass(frozen=True)
 class Units:
     store: Store

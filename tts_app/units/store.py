@@ -11,6 +11,7 @@ from tts_app.acoustic.examples import Example, aperiodicity_track, gather
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import BAND_CENTRES
 from tts_app.core.inventory import FINALS, Sound, sound_of
+from tts_app.core.npz import stored
 from tts_app.numerics.convolution import in_groups
 
 STEP = 2  # frames in a row of the track
@@ -18,6 +19,17 @@ _REACH = 5.0  # standard deviations that a byte spans on each side
 _NONE = np.zeros(0, int)
 
 
+@stored(
+    sounds="sounds",
+    durations="durations",
+    prosody="prosody",
+    word_patterns="word_patterns",
+    paused="paused",
+    unvoiced="unvoiced",
+    track="track",
+    centre="centre",
+    scale="scale",
+)
 @dataclass(frozen=True)
 class Store:
     """In the order that they were spoken."""

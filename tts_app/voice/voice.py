@@ -5,7 +5,7 @@ import json
 import shutil
 import zipfile
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -30,6 +30,8 @@ _MANIFEST_KINDS: dict[str, Any] = {
     "training": dict,
     "sha256": dict,
 }
+# Each stored key of the manifest, with the field of VoiceInfo that holds it.
+_INFO_KEYS = {key: key for key in ("rate", "description", "licence", "source", "synthetic", "training")}
 
 T = TypeVar("T")
 
@@ -71,7 +73,11 @@ class Voice:
         models = {_PROSODY: self.prosody, _ACOUSTIC: self.acoustic, _UNITS: self.units}
         files = {name: pack(model) for name, model in models.items() if model}
         checksums = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-        manifest = {"format": FORMAT, **asdict(self.info), "sha256": checksums}
+        manifest = {
+            "format": FORMAT,
+            **{key: getattr(self.info, name) for key, name in _INFO_KEYS.items()},
+            "sha256": checksums,
+        }
         files[MANIFEST] = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
         files.update({_REPORT: self.report.encode(errors="replace")} if self.report else {}, **(extra or {}))
         with whole_folder(folder) as scratch:
@@ -136,7 +142,7 @@ def read_manifest(folder: Path) -> tuple[VoiceInfo, dict[str, str]]:
             raise _damaged(folder, f"{MANIFEST} has no usable {name!r}")
     if not SLOWEST <= manifest["rate"] <= FASTEST:
         raise _damaged(folder, f"{MANIFEST} has no usable 'rate'")
-    return VoiceInfo(*(manifest.get(field.name) for field in fields(VoiceInfo))), manifest["sha256"]
+    return VoiceInfo(**{name: manifest.get(key) for key, name in _INFO_KEYS.items()}), manifest["sha256"]
 
 
 def _damaged(folder: Path, cause: str) -> TTSError:

@@ -10,7 +10,7 @@ from string import ascii_lowercase
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.npz import unpack
+from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.numerics.tree import Forest, at_most, equal_to, one_of, sum_by
 from tts_app.text.english.alignment import align
@@ -50,6 +50,7 @@ def _log_likelihood(statistics: Floats) -> Floats:
     return terms[..., 1:].sum(axis=-1) - terms[..., 0]
 
 
+@stored(forest="forest", sounds="sounds")
 @dataclass(frozen=True)
 class LetterToSound:
     forest: Forest
