@@ -1,7 +1,6 @@
 """Judges whether a recording says its text, and tells where it does not."""
 
 import math
-import warnings
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,7 +8,7 @@ import numpy as np
 from tts_app.analysis.chain import CYCLE, STEP
 from tts_app.analysis.following import Following
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.errors import MismatchError, TTSWarning
+from tts_app.core.errors import MismatchError, TTSWarning, warn
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.utterance import Syllable
 
@@ -41,7 +40,9 @@ def check_agreement(following: Following, syllables: Sequence[Syllable], name: s
 
     def mismatch(step: int, fault: str) -> MismatchError:
         where, span = _place(step, path, syllables)
-        return MismatchError(f"{name} {fault} {where}: give exactly the words that are spoken", span, _seconds(step))
+        return MismatchError(
+            f"{name} {fault} {where}: give exactly the words that are spoken", span=span, seconds=_seconds(step)
+        )
 
     if len(over := np.flatnonzero(amount > _LIMIT + _LIMIT_GROWTH * math.log(len(syllables)))):
         raise mismatch(since[over[0]], "does not match the text")
@@ -50,7 +51,7 @@ def check_agreement(following: Following, syllables: Sequence[Syllable], name: s
     if doubts := [_place(step, path, syllables)[0] for step in np.unique(since[amount > _DOUBT])]:
         more = len(doubts) - _MOST_DOUBTS_NAMED
         named = "; ".join(doubts[:_MOST_DOUBTS_NAMED]) + (f"; and {more} more" if more > 0 else "")
-        warnings.warn(TTSWarning(f"{name} may not follow the text {named}"), stacklevel=5)
+        warn(TTSWarning(f"{name} may not follow the text {named}"))
 
 
 def _place(step: int, path: Ints, syllables: Sequence[Syllable]) -> tuple[str, tuple[int, int]]:

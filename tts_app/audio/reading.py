@@ -2,14 +2,13 @@
 
 import math
 import stat
-import warnings
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import numpy as np
 
 from tts_app.core.arrays import Floats
-from tts_app.core.errors import TTSError, TTSWarning, quoted, reason
+from tts_app.core.errors import TTSError, TTSWarning, quoted, reason, warn
 from tts_app.core.files import PathLike
 
 # A channel has a voice of its own if its power in some block is so many times that of:
@@ -35,7 +34,7 @@ def read_sound(path: PathLike, sample_rate: int, longest: float = math.inf) -> F
         raise TTSError(f"{name} is too long to hold in memory: divide it into shorter recordings") from error
     if decoder.is_incomplete:
         message = f"{name} is cut short or damaged, and only {len(samples) / sample_rate:.1f} s could be read"
-        warnings.warn(f"{message}: copy it again", TTSWarning, stacklevel=2)
+        warn(TTSWarning(f"{message}: copy it again"))
     samples -= samples.mean()
     return samples
 

@@ -4,15 +4,13 @@ import _thread
 import signal
 import sys
 import threading
-import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from types import FrameType
-from typing import Any
 
 from tts_app.cli.arguments import parse
 from tts_app.cli.streams import ReaderLeftError, guarded_streams
-from tts_app.core.errors import LostChapterWarning, TTSError, TTSWarning, reason
+from tts_app.core.errors import LostChapterWarning, TTSError, TTSWarning, reason, warnings_to
 
 _INTERRUPTED = 130
 _INTERRUPT_AGAIN = 0.05  # seconds
@@ -58,14 +56,12 @@ def _run(argv: Sequence[str]) -> int:
     """A chapter that cannot be read fails the command, once the others have been done."""
     lost: set[str] = set()
 
-    def show(message: Warning | str, *_: Any, **__: Any) -> None:
-        if isinstance(message, LostChapterWarning):
-            lost.add(str(message))
-        _tell(f"warning: {message}")
+    def show(warning: TTSWarning) -> None:
+        if isinstance(warning, LostChapterWarning):
+            lost.add(str(warning))
+        _tell(f"warning: {warning}")
 
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", TTSWarning)
-        warnings.showwarning = show
+    with warnings_to(show):
         try:
             arguments = parse(argv)
             status = arguments.run(arguments)

@@ -228,11 +228,7 @@ def _kept_on_failure(scratch: Path, path: PathLike, target: Path) -> Iterator[No
             scratch.rename(kept)
         except OSError:
             kept = scratch
-        raise NotReplacedError(
-            f"cannot replace {quoted(path)} ({reason(error)}), so the new one is kept as {quoted(kept)}: "
-            "close any program that has the old one open, and rename the new one",
-            kept,
-        ) from error
+        raise NotReplacedError("not-replaced", path=quoted(path), reason=error, kept=kept) from error
 
 
 def _replace(scratch: Path, target: Path) -> None:

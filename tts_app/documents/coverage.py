@@ -1,11 +1,10 @@
 """Accounts for a file's Chinese characters: each is spoken, or left out for a stated reason, or reported."""
 
 import re
-import warnings
 from collections import Counter, defaultdict
 from enum import Enum, auto
 
-from tts_app.core.errors import LostChapterWarning
+from tts_app.core.errors import LostChapterWarning, warn
 from tts_app.documents.plain_text import warn
 from tts_app.text.pinyin import HANZI
 
@@ -49,7 +48,7 @@ class Coverage:
     def lose_chapter(self, title: str, cause: str) -> None:
         self.lost_chapters.append(title)
         message = f"the chapter “{_short(title)}” of {self.source} cannot be read ({cause}): get a copy with its text"
-        warnings.warn(message, LostChapterWarning, stacklevel=2)
+        warn(LostChapterWarning(message))
 
     def report(self, spoken: str) -> None:
         """One warning, if anything was not read."""

@@ -2,7 +2,6 @@
 
 import os
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from platformdirs import user_config_path
 
-from tts_app.core.errors import TTSError, TTSWarning, quoted, reason
+from tts_app.core.errors import TTSError, TTSWarning, quoted, reason, warn
 from tts_app.core.files import PathLike, unwritable, whole_file
 from tts_app.documents.plain_text import decode_with_damage, read_bytes
 from tts_app.text.lines import fold
@@ -112,7 +111,7 @@ def personal_words(dictionary: Dictionary) -> PersonalWords:
     except (OSError, TTSError) as error:
         words, damage = PersonalWords({}), f"the dictionary is not used: {error}"
     if damage:
-        warnings.warn(damage, TTSWarning, stacklevel=2)
+        warn(TTSWarning(damage))
     return words
 
 

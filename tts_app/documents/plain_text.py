@@ -3,10 +3,9 @@
 import codecs
 import os
 import re
-import warnings
 from pathlib import Path
 
-from tts_app.core.errors import TTSError, UnreadableTextWarning, quoted, reason
+from tts_app.core.errors import TTSError, UnreadableTextWarning, quoted, reason, warn
 from tts_app.core.files import PathLike, read_at_most
 from tts_app.documents.limits import LARGEST_FILE, LARGEST_SOURCE, check_size
 from tts_app.documents.signatures import refuse_binary
@@ -79,4 +78,4 @@ def visible(text: str) -> str:
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, UnreadableTextWarning, stacklevel=3)
+    warn(UnreadableTextWarning(message))

@@ -1,11 +1,10 @@
 """Divides a Script into its chapters, and names those that cannot be read."""
 
 import re
-import warnings
 from itertools import pairwise
 from typing import NamedTuple
 
-from tts_app.core.errors import LostChapterWarning
+from tts_app.core.errors import LostChapterWarning, warn
 from tts_app.core.script import Chapter, Script
 from tts_app.documents.display import printable
 from tts_app.text.frontend import read
@@ -51,7 +50,7 @@ def warn_of_lost_chapters(script: Script, personal: PersonalWords) -> None:
     for chapter in chapters_of(script) if script.marked(Chapter) else ():
         if _is_lost(script, chapter, personal):
             message = f"{chapter.name} cannot be read (most of its words have no reading): give it in Chinese"
-            warnings.warn(message, LostChapterWarning, stacklevel=3)
+            warn(LostChapterWarning(message))
 
 
 def _is_lost(script: Script, chapter: Part, personal: PersonalWords) -> bool:

@@ -1,13 +1,12 @@
 """Speaks each cue of a subtitle file on time, and hurries it as far as its slot needs."""
 
 import math
-import warnings
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
-from tts_app.core.errors import TTSError, TTSWarning
+from tts_app.core.errors import TTSError, TTSWarning, warn
 from tts_app.core.plan import LONGEST_SILENCE, Plan, join_plans
 from tts_app.core.script import Cue, Script
 from tts_app.documents.subtitle_formats import clock_time
@@ -44,7 +43,7 @@ def dubbed(
         named, more = "; ".join(faults[:_MOST_NAMED]), len(faults) - _MOST_NAMED
         faults = [f"{named}; and {more} more, {len(faults)} cues in all: raise the fastest rate, or shorten those cues"]
     for fault in faults:
-        warnings.warn(fault, TTSWarning, stacklevel=2)
+        warn(TTSWarning(fault))
 
 
 def _lines(cues: Sequence[Cue], sentences: Iterable[Sentence]) -> Iterator[Line]:

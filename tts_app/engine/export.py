@@ -1,6 +1,5 @@
 """Streams speech to a sound file and its subtitles, or to one of each for every chapter."""
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass
@@ -10,7 +9,7 @@ from pathlib import Path
 from tts_app.audio.sound_files import write_sound
 from tts_app.audio.speech import Speech
 from tts_app.core.arrays import Floats
-from tts_app.core.errors import EmptyTextError, NothingToReadError, NotReplacedError, UnreadableTextWarning
+from tts_app.core.errors import EmptyTextError, NothingToReadError, NotReplacedError, UnreadableTextWarning, warn
 from tts_app.core.files import PathLike
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.script import Script
@@ -88,7 +87,7 @@ class Export:
         if not written:
             raise (unreadable or faults)[0][1]
         for chapter, fault in unreadable:
-            warnings.warn(f"{chapter.name} has no file: {fault}", UnreadableTextWarning, stacklevel=3)
+            warn(UnreadableTextWarning(f"{chapter.name} has no file: {fault}"))
         record.remove_all_but(written, is_whole=not document.lost_chapters)
         return [output.sound for output in written]
 

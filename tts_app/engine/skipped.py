@@ -1,9 +1,8 @@
 """Tells the user what had no reading."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 
-from tts_app.core.errors import SkippedTextWarning
+from tts_app.core.errors import SkippedTextWarning, warn
 from tts_app.core.plan import Plan
 
 _MOST_NAMED = 20
@@ -22,7 +21,7 @@ def warning_of_skipped(plans: Iterable[Plan], *, at_end: bool = False) -> Iterat
 
 def _warn(characters: Iterable[str]) -> None:
     if unread := "".join(characters):
-        warnings.warn(SkippedTextWarning(f"skipped what has no reading: {named(unread)}", unread), stacklevel=4)
+        warn(SkippedTextWarning(f"skipped what has no reading: {named(unread)}", characters=unread))
 
 
 def named(characters: Iterable[str]) -> str:

@@ -9,8 +9,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Qt, Signal, SignalInstance
 
-from tts_app.core.errors import SkippedTextWarning, TTSError, TTSWarning, reason
-from tts_app.gui.worker_warnings import warnings_to
+from tts_app.core.errors import SkippedTextWarning, TTSError, TTSWarning, reason, warnings_to
 
 FIRST_PAINT = 0.1  # seconds that a task waits for a new text to be painted, before it competes for the interpreter
 

@@ -1,7 +1,6 @@
 """The front end's entry: a Script in, Utterances out."""
 
 import re
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,7 +8,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-from tts_app.core.errors import TTSWarning
+from tts_app.core.errors import TTSWarning, warn
 from tts_app.core.script import Script, Span
 from tts_app.core.utterance import Skipped, Syllable, Utterance, Word
 from tts_app.text.bonds import are_joined
@@ -38,7 +37,7 @@ def read(script: Script | str, personal: PersonalWords | None = None, position: 
     script = Script(script) if isinstance(script, str) else script
     for mark in script.marked(Unsupported) if id(script) not in _warned else ():
         _warned[id(script)] = script
-        warnings.warn(mark.message, TTSWarning, stacklevel=2)
+        warn(TTSWarning(mark.message))
     whole = Spoken(script)
     for line, start, end in _sentences(whole, position):
         written = line.text[start:end]

@@ -6,13 +6,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from tts_app.core.errors import TTSError
+from tts_app.core.errors import TTSError, warnings_to
 from tts_app.documents.document import Document
 from tts_app.gui.files.draft import DraftFile
 from tts_app.gui.files.draft_keeping import DraftFinder
 from tts_app.gui.files.origin import Origin, stamp_of
 from tts_app.gui.worker import Job, Worker
-from tts_app.gui.worker_warnings import warnings_to
 
 _ENCODING_OPTION = "--encoding"
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 
+from tts_app.core.errors import warnings_to
 from tts_app.gui.worker import Job, Worker
-from tts_app.gui.worker_warnings import warnings_to
 
 if TYPE_CHECKING:  # these import numpy, which the window does not wait for
     from tts_app.audio.devices import Output
