@@ -17,7 +17,7 @@ from itertools import cycle
 from pathlib import Path
 
 from tts_app import read_document
-from tts_app.documents.scripts import script_of
+from tts_app.markup.scripts import script_of
 
 CHAPTERS = (20, 200)  # each has a hundred sentences
 SUFFIXES = (".txt", ".md", ".html", ".docx", ".epub", ".csv", ".srt", ".ass", ".lrc", ".ssml")

@@ -12,11 +12,11 @@ from tts_app.core.version import __version__
 if TYPE_CHECKING:
     from tts_app.analysis.recording import analyze
     from tts_app.codec.coding import decode, encode
-    from tts_app.documents.document import Document
-    from tts_app.documents.opening import read_document
-    from tts_app.engine.plan_reading import read_plan
-    from tts_app.engine.synthesizer import Synthesizer
+    from tts_app.formats.read.opening import read_document
+    from tts_app.formats.read.plan_json import read_plan
+    from tts_app.markup.document import Document
     from tts_app.retiming.retimer import retime
+    from tts_app.synthesizer import Synthesizer
 
 __all__ = [
     "Document",
@@ -32,13 +32,13 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Document": "tts_app.documents.document",
-    "Synthesizer": "tts_app.engine.synthesizer",
+    "Document": "tts_app.markup.document",
+    "Synthesizer": "tts_app.synthesizer",
     "analyze": "tts_app.analysis.recording",
     "decode": "tts_app.codec.coding",
     "encode": "tts_app.codec.coding",
-    "read_document": "tts_app.documents.opening",
-    "read_plan": "tts_app.engine.plan_reading",
+    "read_document": "tts_app.formats.read.opening",
+    "read_plan": "tts_app.formats.read.plan_json",
     "retime": "tts_app.retiming.retimer",
 }
 

@@ -20,8 +20,8 @@ from tts_app.core.inventory import BASE_SYLLABLES, TONES, sound_of
 from tts_app.core.npz import pack
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Utterance
-from tts_app.documents.scripts import script_of
 from tts_app.engine.delivery import Options
+from tts_app.markup.scripts import script_of
 from tts_app.numerics.descent import Lesson, train, untrained
 from tts_app.text.frontend import read
 from tts_app.training.corpus import Clip, read_corpus

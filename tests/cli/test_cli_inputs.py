@@ -12,7 +12,7 @@ from tests.support import PARAGRAPH, run_here
 from tts_app import Document, Synthesizer, TTSError, read_document, read_plan
 from tts_app.cli.main import main
 from tts_app.core.errors import EmptyTextError
-from tts_app.documents.plan_formats import plan_json
+from tts_app.formats.write.plan_formats import plan_json
 from tts_app.voice.catalogue import find_voice
 
 CUES = "1\n00:00:01,000 --> 00:00:02,000\n你好\n"
@@ -64,7 +64,7 @@ def test_b24_the_sound_and_the_subtitles_cannot_share_a_name(inputs):
 
 
 def test_b24_the_dictionary_and_the_voice_are_inputs(tmp_path, monkeypatch):
-    monkeypatch.setattr("tts_app.documents.dictionary.user_config_path", lambda *_, **__: tmp_path)
+    monkeypatch.setattr("tts_app.markup.dictionary.user_config_path", lambda *_, **__: tmp_path)
     run_here("dictionary", "add", "银行", "yin2 hang2")
     voice = shutil.copytree(find_voice(None), tmp_path / "voice")
     for output in (tmp_path / "dictionary.txt", voice / "voice.json"):
@@ -108,8 +108,8 @@ class Endless(io.RawIOBase):
     ("arguments", "start", "megabytes"), [([], b"", 1), ([], b"PK", 5), (["--plan", "-"], b"{", 5)]
 )
 def test_b28_standard_input_is_read_no_further_than_the_limit(monkeypatch, capsys, arguments, start, megabytes):
-    monkeypatch.setattr("tts_app.documents.limits.LARGEST_SOURCE", 1_000_000)
-    monkeypatch.setattr("tts_app.documents.limits.LARGEST_FILE", 5_000_000)
+    monkeypatch.setattr("tts_app.formats.read.limits.LARGEST_SOURCE", 1_000_000)
+    monkeypatch.setattr("tts_app.formats.read.limits.LARGEST_FILE", 5_000_000)
     pipe = Endless(start)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(pipe)))
     assert main(["say", *arguments]) == 1

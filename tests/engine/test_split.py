@@ -6,7 +6,7 @@ import warnings
 
 import pytest
 
-from tests.documents.samples import epub, page, zipped
+from tests.formats.samples import epub, page, zipped
 from tests.support import run_here
 from tts_app import read_document
 from tts_app.core.errors import LostChapterWarning

@@ -4,9 +4,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from tests.gui.driving import click, told, wait_until
-from tts_app.documents.dictionary import Dictionary
 from tts_app.gui.readings.dictionary_dialog import DictionaryDialog
 from tts_app.gui.worker import Worker
+from tts_app.markup.dictionary import Dictionary
 
 
 @pytest.fixture

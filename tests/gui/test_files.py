@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 from tests.gui.desk import answer, desks, name_file, shown
 from tests.gui.driving import SENTENCE, wait_until
 from tts_app import Document, read_document
-from tts_app.documents.opening import SUFFIXES
+from tts_app.formats.read.opening import SUFFIXES
 
 launch = pytest.fixture(desks)
 

@@ -344,7 +344,7 @@ def test_nothing_is_planned_while_it_is_hidden(user, qtbot):
 
 
 def test_refresh_takes_up_the_personal_dictionary(user, tmp_path, monkeypatch):
-    from tts_app.documents.dictionary import Dictionary
+    from tts_app.markup.dictionary import Dictionary
 
     monkeypatch.setattr(user.synthesizer, "dictionary", Dictionary(tmp_path / "words.tsv"))
     user.synthesizer.dictionary.add("银行", "yin2 xing2")

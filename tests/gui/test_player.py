@@ -8,9 +8,9 @@ from tests.gui.driving import wait_until
 from tests.sound_capture import assert_heard
 from tts_app.audio import devices
 from tts_app.core.script import Cue
-from tts_app.documents.document import Document
 from tts_app.gui.player.player import Player
 from tts_app.gui.player.state import State
+from tts_app.markup.document import Document
 
 RATE = 24000
 SLICE = RATE // 50

@@ -7,8 +7,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSlider, QApplication
 
 from tests.gui.driving import SENTENCE, wait_until
-from tts_app.documents.document import Document
 from tts_app.gui.text.box import EXAMPLE, TextBox
+from tts_app.markup.document import Document
 
 BOOK = f"😀{SENTENCE * 6}\n" * 400
 

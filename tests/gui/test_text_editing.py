@@ -14,9 +14,9 @@ from PySide6.QtGui import (
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QVBoxLayout, QWidget
 
-from tts_app.documents.document import Document
 from tts_app.gui.text.box import TextBox
 from tts_app.gui.text.sync import shown
+from tts_app.markup.document import Document
 
 Key, CONTROL, SHIFT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 AWKWARD = ["\r", "\r\n", "\u2028", "\u2029", "\xa0", "\ufeff", "\ud83d", "\ude00", "\0", "\ufdd0", "\ufdd1", "\ufffc"]

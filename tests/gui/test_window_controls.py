@@ -23,8 +23,8 @@ from tests.support import PARAGRAPH
 from tts_app.core.errors import TTSError
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.version import __version__
-from tts_app.engine.synthesizer import Synthesizer
 from tts_app.gui.rate_slider import RATES, RateSlider, position_of
+from tts_app.synthesizer import Synthesizer
 
 
 @pytest.fixture

@@ -19,13 +19,13 @@ from tts_app.core.npz import unpack
 from tts_app.core.plan import Plan, join_plans, rate_of
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Utterance
-from tts_app.documents.dictionary import Dictionary, personal_words
-from tts_app.documents.document import Document
-from tts_app.documents.scripts import script_of
-from tts_app.engine.export import Progress
 from tts_app.engine.plan_check import speakable
 from tts_app.engine.sentences import sentences
 from tts_app.engine.skipped import warning_of_skipped
+from tts_app.formats.write.export import Progress
+from tts_app.markup.dictionary import Dictionary, personal_words
+from tts_app.markup.document import Document
+from tts_app.markup.scripts import script_of
 from tts_app.prosody.context import Context
 from tts_app.prosody.model import ProsodyModel, as_plans
 from tts_app.prosody.register import Register

@@ -55,7 +55,7 @@ def practice(arguments: Namespace) -> None:
 
 
 def dictionary(arguments: Namespace) -> None:
-    from tts_app.documents.dictionary import Dictionary
+    from tts_app.markup.dictionary import Dictionary
 
     words = Dictionary()
     if arguments.action == "add":

@@ -25,7 +25,7 @@ _MARKUP_QUESTION = re.compile(rb"<\?xml[^<>]*>|https?://\S+|= ?\?(?![\w?])")
 @contextmanager
 def protecting_inputs(arguments: Namespace) -> Iterator[None]:
     """The files that are named, a redirected standard input, the dictionary and the voice."""
-    from tts_app.documents.dictionary import Dictionary
+    from tts_app.markup.dictionary import Dictionary
     from tts_app.voice.catalogue import find_voice, voice_files
 
     named = [name for key in _FILE_ARGUMENTS if (name := getattr(arguments, key, None)) != "-" or key != "plan"]
@@ -42,7 +42,7 @@ def has_standard_input() -> bool:
 
 
 def read_standard_input(arguments: Namespace) -> bytes:
-    from tts_app.documents.limits import LARGEST_FILE, LARGEST_SOURCE, check_size
+    from tts_app.formats.read.limits import LARGEST_FILE, LARGEST_SOURCE, check_size
 
     file = _redirected(sys.stdin)
     start = read_at_most(sys.stdin.buffer, _SAMPLE)

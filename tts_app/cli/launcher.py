@@ -101,7 +101,7 @@ def _write_shortcut(path: Path) -> None:
 
 def _write_bundle(path: Path) -> None:
     from tts_app.audio.suffixes import READABLE_SUFFIXES
-    from tts_app.documents.opening import SUFFIXES
+    from tts_app.formats.read.opening import SUFFIXES
 
     documents = {
         "CFBundleTypeName": "Text or recording",

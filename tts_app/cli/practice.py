@@ -15,9 +15,9 @@ from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
 from tts_app.core.files import check_replaceable
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.documents.display import columns
-from tts_app.documents.plan_formats import plan_table
-from tts_app.engine.synthesizer import Synthesizer
+from tts_app.formats.write.display import columns
+from tts_app.formats.write.plan_formats import plan_table
+from tts_app.synthesizer import Synthesizer
 from tts_app.tutor.exercise import Attempt, Exercise
 from tts_app.tutor.verdicts import Verdict
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tts_app.core.errors import LostChapterWarning, warn
 from tts_app.core.script import Chapter, Script
-from tts_app.documents.display import printable
+from tts_app.formats.write.display import printable
 from tts_app.text.frontend import read
 from tts_app.text.personal import PersonalWords
 

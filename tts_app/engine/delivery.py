@@ -9,7 +9,7 @@ from tts_app.core.errors import TTSError
 from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import SLOWEST, Rate, parse_rate
 from tts_app.core.script import LONGEST_PAUSE, Span
-from tts_app.documents.document import MOST_SEMITONES
+from tts_app.markup.document import MOST_SEMITONES
 from tts_app.prosody.words import shipped_word_model
 
 MOST_PAUSE_FACTOR = 10.0

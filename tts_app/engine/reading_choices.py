@@ -7,11 +7,11 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from tts_app.core.script import Reading, Span, overlap
-from tts_app.documents.document import Document
+from tts_app.markup.document import Document
 
 if TYPE_CHECKING:
     from tts_app.engine.phrasing import ReadSyllable
-    from tts_app.engine.synthesizer import Synthesizer
+    from tts_app.synthesizer import Synthesizer
 
 _RUNS = re.compile("[A-Za-zＡ-Ｚａ-ｚ]+|[0-9０-９]+")
 _REACH = 50  # characters of a Latin word or a number, to either side
@@ -38,7 +38,7 @@ class Choices:
 
 def choices_at(synthesizer: "Synthesizer", document: Document, position: int) -> Choices | None:
     """None inside notation, such as a tag."""
-    from tts_app.documents.scripts import script_of
+    from tts_app.markup.scripts import script_of
 
     text, script, here = document.text, script_of(document), (position, position + 1)
     syllables = synthesizer.phrasing(document, here).syllables

@@ -8,9 +8,9 @@ from PySide6.QtGui import QHelpEvent, QKeyEvent
 from PySide6.QtWidgets import QListView, QStyledItemDelegate, QStyleOptionViewItem, QToolTip, QWidget
 
 from tts_app.core.errors import TTSError
-from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.worker import FIRST_PAINT, Job, Worker
+from tts_app.markup.document import Document
 
 _TYPING_REST_MS = 500
 _LONGEST_TITLE = 120  # characters

@@ -8,11 +8,11 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from tts_app.core.script import Mark, Span
-from tts_app.documents.document import Document
 from tts_app.gui.recording.recorded_text import RecordedText
+from tts_app.markup.document import Document
 
 if TYPE_CHECKING:
-    from tts_app.gui.recording.recording import Recording
+    from tts_app.retiming.recording import Recording
 
 _LONGEST_TYPING = 20  # characters that one Undo takes back
 _MOST_STEPS = 1000

@@ -5,10 +5,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document import Document
 
 _AFTER_TYPING_MS, _WHILE_SLIDING_MS = 400, 120
 _BOOK = 5000  # characters

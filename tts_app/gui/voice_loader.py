@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document import Document
 
 if TYPE_CHECKING:
-    from tts_app.engine.synthesizer import Synthesizer
-    from tts_app.gui.recording.recording import Recording
+    from tts_app.retiming.recording import Recording
+    from tts_app.synthesizer import Synthesizer
 
 _FIRST_WORDS = "你好，1个A和一本書在cafe。"  # each kind of text loads its tables when it is first met
 
@@ -39,7 +39,7 @@ class VoiceLoader(Worker):
         """Waits for the document's voice, so it is not for the UI thread."""
         with self._lock:
             if document.voice not in self._synthesizers:
-                from tts_app.engine.synthesizer import Synthesizer  # slow to import
+                from tts_app.synthesizer import Synthesizer  # slow to import
 
                 synthesizer = Synthesizer(document.voice)
                 next(synthesizer.stream(_FIRST_WORDS))

@@ -13,8 +13,8 @@ from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames
 from tts_app.core.plan import BREAK_NAMES, Plan
 from tts_app.core.rate import parse_recording_rate, written_rate
-from tts_app.documents.document import Document
-from tts_app.engine.export import Progress
+from tts_app.formats.write.export import Progress
+from tts_app.markup.document import Document
 from tts_app.prosody.rate_conversion import dead_air
 from tts_app.retiming.pauses import Repausing
 from tts_app.vocoder.mixed_excitation import Vocoder

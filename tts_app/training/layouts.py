@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tts_app.core.errors import TTSError, quoted
-from tts_app.documents.plain_text import read_text, visible
+from tts_app.formats.read.plain_text import read_text, visible
 from tts_app.training.transcripts import is_pinyin
 
 _SPLITS = ("train", "test")

@@ -12,6 +12,8 @@ from tts_app.acoustic.examples import Example
 from tts_app.acoustic.fitting import fit_acoustic_model
 from tts_app.acoustic.model import AcousticModel
 from tts_app.acoustic.refiner_fitting import FEWEST_FRAMES, fit_refiner
+from tts_app.acoustic.units.fitting import fit_units
+from tts_app.acoustic.units.selection import Units
 from tts_app.analysis.aligner import shipped_aligner
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.plan import BREAK_NAMES, join_plans
@@ -27,8 +29,6 @@ from tts_app.training.recordings import Recording, analyse_clips, sort_clips, tr
 from tts_app.training.report import training_report
 from tts_app.training.selection import check_enough, select_clips
 from tts_app.training.workshop import Workshop, code_digest
-from tts_app.units.fitting import fit_units
-from tts_app.units.selection import Units
 from tts_app.voice.voice import Voice, VoiceInfo
 
 # The code that a cached step rests on, besides that of the steps before it.

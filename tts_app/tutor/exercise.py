@@ -19,13 +19,13 @@ from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.inventory import pitch_onsets, sound_of
 from tts_app.core.plan import Plan
 from tts_app.core.rate import Rate, parse_recording_rate, within_range
-from tts_app.documents.dictionary import personal_words
-from tts_app.documents.scripts import script_of
 from tts_app.engine.sentences import sentences
-from tts_app.engine.synthesizer import Synthesizer
+from tts_app.markup.dictionary import personal_words
+from tts_app.markup.scripts import script_of
 from tts_app.prosody.values import prosody_of, with_prosody
 from tts_app.prosody.word_delivery import is_lone_word
 from tts_app.prosody.words import shipped_word_model
+from tts_app.synthesizer import Synthesizer
 from tts_app.tutor.clipping import is_clipped
 from tts_app.tutor.correction import corrected
 from tts_app.tutor.judging import verdicts_on

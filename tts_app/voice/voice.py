@@ -10,13 +10,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tts_app.acoustic.model import AcousticModel
+from tts_app.acoustic.units.joining import UnitSpeaker
+from tts_app.acoustic.units.selection import Units
 from tts_app.core.errors import TTSError, quoted, reason
 from tts_app.core.files import PathLike, check_writable, unwritable, whole_folder
 from tts_app.core.npz import pack, unpack
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.model import ProsodyModel
-from tts_app.units.joining import UnitSpeaker
-from tts_app.units.selection import Units
 from tts_app.voice.catalogue import MANIFEST
 
 FORMAT = 1

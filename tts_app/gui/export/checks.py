@@ -8,11 +8,11 @@ from PySide6.QtCore import QObject, Signal
 
 from tts_app.core.errors import TTSError
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.documents.document import Document
 from tts_app.gui.export.length import written_length
 from tts_app.gui.export.request import ExportRequest
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document import Document
 
 _TENTHS_BELOW = 60  # seconds
 
@@ -38,8 +38,8 @@ class ExportSurvey(Worker):
         self._start(partial(self._survey, document, with_lengths))
 
     def _survey(self, document: Document, with_lengths: bool, job: Job) -> None:
-        from tts_app.documents.scripts import script_of
         from tts_app.engine.chapters import chapters_of
+        from tts_app.markup.scripts import script_of
 
         job.report(self.counted, len(chapters_of(script_of(document))))
         if with_lengths and not job.cancelled.is_set():
@@ -60,9 +60,9 @@ class ExportCheck(Worker):
         self._start(partial(self._check, document, request, lengths))
 
     def _check(self, document: Document, request: ExportRequest, lengths: Lengths | None, job: Job) -> None:
-        from tts_app.documents.scripts import script_of
         from tts_app.engine.delivery import Delivery
-        from tts_app.engine.export_files import files_replaced
+        from tts_app.formats.write.export_files import files_replaced
+        from tts_app.markup.scripts import script_of
 
         replaced = files_replaced(script_of(document), request.path, request.subtitles, split=request.split)
         if request.repeat is not None:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tts_app.documents.document import Document
+from tts_app.markup.document import Document
 
 if TYPE_CHECKING:
     from tts_app.engine.delivery import Options

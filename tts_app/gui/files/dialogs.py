@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QStandardPaths, Qt, QTimer
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from tts_app.audio.suffixes import READABLE_SUFFIXES
-from tts_app.documents.document_file import SUFFIX
+from tts_app.markup.document_file import SUFFIX
 
 Then = Callable[[], object]
 _Role = QMessageBox.ButtonRole
@@ -23,7 +23,7 @@ class FileDialogs(QObject):
         self._window = window
 
     def ask_to_open(self, folder: Path | None, then: Callable[[Path], object]) -> None:
-        from tts_app.documents.opening import SUFFIXES  # slow to import
+        from tts_app.formats.read.opening import SUFFIXES  # slow to import
 
         self._ask_for_file(self._file_dialog(self.tr("Open"), folder), self.tr("Documents"), SUFFIXES, then)
 

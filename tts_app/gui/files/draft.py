@@ -10,10 +10,10 @@ from PySide6.QtCore import QLockFile
 
 from tts_app.core.errors import TTSError
 from tts_app.core.files import unwritable, whole_file
-from tts_app.documents import document_file
-from tts_app.documents.document import Document
 from tts_app.gui.files.origin import Origin, stored_position, stored_text
 from tts_app.gui.settings import settings_file
+from tts_app.markup import document_file
+from tts_app.markup.document import Document
 
 FORMAT = 1
 

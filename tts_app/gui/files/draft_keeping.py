@@ -11,10 +11,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from tts_app.core.errors import TTSError, reason
-from tts_app.documents.document_file import SUFFIX
 from tts_app.gui.files.draft import Draft, DraftFile
 from tts_app.gui.settings import settings_file
 from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document_file import SUFFIX
 
 _TEXT_DELAY_MS = 700
 _BUSY_DELAY_MS = 100

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QWidget
 
 from tts_app.audio.suffixes import is_sound
 from tts_app.core.files import PathLike
-from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.files.current import CurrentFile
 from tts_app.gui.files.dialogs import FileDialogs, Then
@@ -23,6 +22,7 @@ from tts_app.gui.files.restorer import Restorer
 from tts_app.gui.files.saver import Saver
 from tts_app.gui.settings.delivery import StoredDelivery
 from tts_app.gui.settings.settings import Settings
+from tts_app.markup.document import Document
 
 
 class Files(QObject):

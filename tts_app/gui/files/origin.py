@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from tts_app.documents.document_file import SUFFIX
+from tts_app.markup.document_file import SUFFIX
 
 _WITHOUT_ENCODING = (SUFFIX, ".docx")
 

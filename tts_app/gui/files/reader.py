@@ -7,11 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from tts_app.core.errors import TTSError, warnings_to
-from tts_app.documents.document import Document
 from tts_app.gui.files.draft import DraftFile
 from tts_app.gui.files.draft_keeping import DraftFinder
 from tts_app.gui.files.origin import Origin, stamp_of
 from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document import Document
 
 _ENCODING_OPTION = "--encoding"
 
@@ -65,7 +65,7 @@ class FileReader(Worker):
         then(outcome)
 
     def _read(self, path: Path, encoding: str | None) -> Opening | Refusal:
-        from tts_app.documents.opening import read_document  # slow to import
+        from tts_app.formats.read.opening import read_document  # slow to import
 
         origin, warnings = Origin(path, stamp_of(path), encoding), []
         if not origin.stamp and _is_missing(path):

@@ -6,9 +6,9 @@ from enum import Enum, auto
 from PySide6.QtCore import QPointF
 
 from tts_app.core.script import Edit
-from tts_app.documents.document import LENGTHS, MOST_BEATS, MOST_SEMITONES
 from tts_app.gui.plan.columns import Axes, Column
 from tts_app.gui.plan.sentence import PlannedSentence
+from tts_app.markup.document import LENGTHS, MOST_BEATS, MOST_SEMITONES
 
 PITCH_STEP = 0.5  # semitones
 LENGTH_STEP = 0.1

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from tts_app.core.plan import Plan
 from tts_app.core.script import Edit, Span
-from tts_app.documents.document import Document
 from tts_app.gui.plan.columns import SEMITONE
 from tts_app.gui.recording.recorded_text import recording_of
+from tts_app.markup.document import Document
 
 if TYPE_CHECKING:
-    from tts_app.engine.synthesizer import Synthesizer
-    from tts_app.gui.recording.recording import Recording
+    from tts_app.retiming.recording import Recording
+    from tts_app.synthesizer import Synthesizer
 
 LONGEST_SHOWN = 300  # characters; a sentence that runs on is shown in pieces, so that it is quick to plan and draw
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from tts_app.core.script import Span
-from tts_app.documents.document import Document
 from tts_app.gui.player.state import Place
+from tts_app.markup.document import Document
 
 Replacement = tuple[int, int, int]  # the start and end of the old text, and the length of the new
 

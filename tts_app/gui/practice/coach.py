@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
-from tts_app.documents.document import Document
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document import Document
 
 if TYPE_CHECKING:  # these import numpy, which the window does not wait for
     from tts_app.audio.speech import Speech

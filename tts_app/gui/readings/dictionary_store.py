@@ -13,7 +13,7 @@ from tts_app.gui.worker import Job, Worker
 from tts_app.text.tone_marks import marked
 
 if TYPE_CHECKING:
-    from tts_app.documents.dictionary import Dictionary
+    from tts_app.markup.dictionary import Dictionary
 
 _TONES = re.compile("[0-9]")
 
@@ -79,7 +79,7 @@ class DictionaryStore(Worker):
 
 
 def _dictionary() -> "Dictionary":
-    from tts_app.documents.dictionary import Dictionary  # slow to import
+    from tts_app.markup.dictionary import Dictionary  # slow to import
 
     return Dictionary()
 

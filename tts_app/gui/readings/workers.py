@@ -4,10 +4,10 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from tts_app.documents.document import Document
 from tts_app.engine.reading_choices import Choices, choices_at, follows_dictionary
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document import Document
 
 
 class ReadingLookup(Worker):

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from tts_app.core.errors import MismatchError
-from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.worker import Cancelled, Job, Worker
+from tts_app.markup.document import Document
 
 if TYPE_CHECKING:
-    from tts_app.gui.recording.recording import Recording
+    from tts_app.retiming.recording import Recording
 
 
 class RecordingOpener(Worker):
@@ -65,7 +65,7 @@ class RecordingOpener(Worker):
         self.changed.emit()
 
     def _analyse(self, path: Path, document: Document, job: Job) -> None:
-        from tts_app.gui.recording.recording import Recording  # slow to import
+        from tts_app.retiming.recording import Recording  # slow to import
         from tts_app.retiming.retimer import Retimer
 
         with suppress(Cancelled):

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from tts_app.core.script import Edit
-from tts_app.documents.document import Document
+from tts_app.markup.document import Document
 
 if TYPE_CHECKING:  # it imports numpy, which the window does not wait for
-    from tts_app.gui.recording.recording import Recording
+    from tts_app.retiming.recording import Recording
 
 
 @dataclass(frozen=True)

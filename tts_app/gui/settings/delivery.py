@@ -6,9 +6,9 @@ from dataclasses import replace
 from PySide6.QtCore import QObject
 
 from tts_app.core.errors import TTSError
-from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.settings.settings import Settings
+from tts_app.markup.document import Document
 from tts_app.voice.catalogue import MANIFEST, find_voice
 
 

@@ -9,9 +9,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.ranges import within
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.documents.document import MOST_SEMITONES
 from tts_app.gui.settings import settings_file
 from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document import MOST_SEMITONES
 
 TEXT_SIZES = (9, 72)  # points
 THEMES = ("system", "light", "dark")

@@ -11,15 +11,15 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from tts_app.core.errors import TTSError
 from tts_app.core.script import Span
-from tts_app.documents.document import Document
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document import Document
 from tts_app.text.tone_marks import marked
 
 if TYPE_CHECKING:
     from tts_app.engine.phrasing import Phrasing, ReadSyllable
-    from tts_app.gui.recording.recording import RecordedPhrasing
+    from tts_app.retiming.recording import RecordedPhrasing
 
 _PIECE = 50  # characters read at a time; Play may have to share the interpreter with one such task
 _AHEAD = 200  # characters beyond the view that are made ready for scrolling

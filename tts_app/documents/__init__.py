@@ -1,1 +1,0 @@
-"""What users open and export."""

@@ -1,0 +1,106 @@
+"""The ZIP file of a docx or an EPUB, unpacked in memory and within limits."""
+
+import io
+import posixpath
+import unicodedata
+import zipfile
+import zlib
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from tts_app.core.errors import TTSError, reason
+from tts_app.formats.read import limits
+from tts_app.formats.read.plain_text import decode_text
+from tts_app.formats.read.signatures import password_protected
+
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError, OverflowError)
+_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+
+
+class Archive:
+    def __init__(self, data: bytes, source: str) -> None:
+        self.source = source
+        self._unpacked = self._tags = 0
+        # Counted in the bytes, since zipfile would list them all first.
+        limits.check_limit(data.count(b"PK\x01\x02"), limits.MOST_MEMBERS, "files in an archive", source)
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        except _ZIP_ERRORS as error:
+            raise self.damaged("it is cut short, or is not a whole ZIP archive") from error
+        self._members = {_key(_name(member)): member for member in self._zip.infolist()}
+
+    def __contains__(self, name: str) -> bool:
+        return _key(name) in self._members
+
+    def ending(self, suffix: str) -> list[str]:
+        return [name for name in self._members if name.endswith(suffix)]
+
+    def damaged(self, cause: str) -> TTSError:
+        return TTSError(f"{self.source} is damaged ({cause}): get another copy, or save it again")
+
+    def label(self, name: str) -> str:
+        return f"{name!r} in {self.source}"
+
+    def text(self, name: str, encoding: str | None = None) -> str:
+        return decode_text(self.read(name), self.label(name), encoding)
+
+    def read(self, name: str) -> bytes:
+        member = self._members.get(_key(name))
+        if member is None:
+            raise self.damaged(f"it lacks {name!r}")
+        if member.flag_bits & _ENCRYPTED:
+            raise password_protected(self.source)
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # zipfile bounds no other kind
+            raise self.damaged(f"{name!r} is compressed in a way that the format forbids")
+        self._unpacked += member.file_size
+        limits.check_size(self._unpacked, limits.LARGEST_SOURCE, self.source, "MB of text, unpacked")
+        try:
+            with self._zip.open(member) as file:
+                data = file.read(member.file_size + 1)
+        except _ZIP_ERRORS as error:
+            raise self.damaged(reason(error)) from error
+        self._tags += data.count(b"<")
+        limits.check_limit(self._tags, limits.MOST_TAGS, "tags", self.source)
+        return data
+
+    def xml(self, name: str) -> Element:
+        """With no namespaces in its names, since each format has several for the same elements."""
+        try:
+            root: Element = fromstring(self.text(name).lstrip())
+        except DefusedXmlException:
+            raise limits.entities_refused(self.label(name)) from None
+        except (ParseError, ValueError) as error:
+            raise self.damaged(f"{name!r}: {reason(error)}") from error
+        level, depth = [root], 1
+        while level:
+            limits.check_depth(depth, self.source)
+            for element in level:
+                element.tag = element.tag.rpartition("}")[2]
+                if element.keys():
+                    element.attrib = {key.rpartition("}")[2]: value for key, value in element.items()}
+            level, depth = [child for element in level for child in element], depth + 1
+        return root
+
+
+def resolve(link: str, base: str) -> str:
+    """The member that a link in the member `base` points to."""
+    return _key(posixpath.join(posixpath.dirname(base), unquote(link.partition("#")[0])))
+
+
+def _key(name: str) -> str:
+    """Links often differ from names in case, or in the slash."""
+    return posixpath.normpath(unicodedata.normalize("NFC", name).replace("\\", "/")).lstrip("/").lower()
+
+
+def _name(member: zipfile.ZipInfo) -> str:
+    """Many tools store a Chinese name without saying in which encoding."""
+    if not member.flag_bits & _UTF8_NAME:
+        for codec in ("utf-8", "gb18030"):
+            try:
+                return member.filename.encode("cp437").decode(codec)
+            except UnicodeError:
+                continue
+    return member.filename

@@ -1,0 +1,199 @@
+"""Reads a docx in order, as it looks with its tracked changes accepted."""
+
+import re
+from collections.abc import Callable
+from itertools import groupby
+from xml.etree.ElementTree import Element
+
+from tts_app.formats.read.archive import Archive, resolve
+from tts_app.formats.read.coverage import CHINESE, Coverage, Omission
+from tts_app.formats.read.docx_styles import Properties, Styles, heading_level, value
+from tts_app.formats.read.formulas import formula, lowered, raised
+from tts_app.formats.read.html_tree import text_of
+from tts_app.formats.read.paragraphs import (
+    BOUNDARY,
+    OBJECT,
+    PAUSE,
+    RUBY,
+    Paragraph,
+    phonetic_guide,
+    picture,
+    struck,
+    table_row,
+    underlined,
+    unwrapped,
+)
+from tts_app.text.tables import rows
+
+ReadPart = Callable[[str], list[Paragraph]]  # reads a member of the archive that is in another format
+
+_CHARACTERS = {"tab": f" {BOUNDARY}", "ptab": f" {BOUNDARY}", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
+_LOOKS: dict[str, Callable[[str], str]] = {"subscript": lowered, "strike": struck, "u": underlined}
+_OBJECTS = {".//OLEObject": "embedded object", ".//chart": "chart", ".//relIds": "diagram"}
+# Word's phonetic guide may be a field: EQ \o\ad(\s\up 9(pīn),拼).
+_PHONETIC_GUIDE = re.compile(r"\\s\\up ?\d+\(([^()]*)\)[,;]([^()]*)\)")
+_PAGE_NUMBER = re.compile("[第共页頁]+")
+_SYMBOLS = {(font, pair[:2]): pair[3:] for font, *pairs in rows("symbol-fonts.txt") for pair in pairs}
+
+
+def main_part(archive: Archive) -> str | None:
+    """The name of the document, if the archive is a docx."""
+    names = [name for _, kind, name in _links(archive, "") if kind == "officeDocument"]
+    return next((name for name in (*names, "word/document.xml") if name.startswith("word/") and name in archive), None)
+
+
+def _links(archive: Archive, part: str) -> list[tuple[str, str, str]]:
+    """Each one's identifier, kind and target."""
+    folder, _, name = part.rpartition("/")
+    links = archive.xml(listing) if (listing := f"{folder}/_rels/{name}.rels") in archive else ()
+    return [(e.get("Id", ""), e.get("Type", "").rpartition("/")[2], resolve(e.get("Target", ""), part)) for e in links]
+
+
+def word_paragraphs(archive: Archive, part: str, coverage: Coverage, read_part: ReadPart) -> list[Paragraph]:
+    links = _links(archive, part)
+
+    def tree(kind: str) -> Element:
+        name = next((name for _, each, name in links if each == kind), f"word/{kind}.xml")
+        return archive.xml(name) if name in archive else Element(kind)
+
+    document, notes = archive.xml(part), [*tree("footnotes"), *tree("endnotes")]
+    coverage.expect("".join(map(text_of, [document, *notes])))
+    for name in archive.ending(".xml"):
+        if kind := re.fullmatch(r"word/(header|footer|comment)s?\d*\.xml", name):
+            text = "".join(map(text_of, archive.xml(name).iter("t")))
+            if CHINESE.search(_PAGE_NUMBER.sub("", text)):
+                coverage.cannot_read(kind[1], text)
+    targets = {identifier: name for identifier, _, name in links}
+    styles = Styles(tree("styles"), tree("numbering"))
+    return _Reader(styles, notes, coverage, lambda link: read_part(targets.get(link, link))).blocks(document)
+
+
+class _Reader:
+    def __init__(self, styles: Styles, notes: list[Element], coverage: Coverage, read_chunk: ReadPart) -> None:
+        self._styles, self._coverage, self._read_chunk = styles, coverage, read_chunk
+        self._notes = {(f"{note.tag}Reference", note.get("id")): note for note in notes}
+        self._fields: list[list[str] | None] = []  # the code of each open field, or None once its result has begun
+
+    def blocks(self, element: Element) -> list[Paragraph]:
+        paragraphs: list[Paragraph] = []
+        for child in self._children(element):
+            if child.tag == "p":
+                paragraphs += self._paragraph(child)
+            elif child.tag == "tr":
+                paragraphs += table_row(self._cells(child))
+            elif child.tag == "altChunk":
+                paragraphs += self._read_chunk(child.get("id", ""))
+            elif child.tag == "sdt" and value(child, "sdtPr/docPartObj/docPartGallery") == "Table of Contents":
+                self._coverage.omit(Omission.CONTENTS, text_of(child))
+            else:
+                paragraphs += self.blocks(child)
+        return paragraphs
+
+    def _children(self, element: Element) -> list[Element]:
+        """Those that are shown. A text box is stored twice, as alternatives for new and old programs."""
+        children = [child for child in element if not child.tag.endswith("Pr")]
+        if element.tag == "AlternateContent":
+            shown, reason = sorted(children, key=lambda child: not text_of(child).strip())[:1], Omission.REPEAT
+        else:
+            shown, reason = [child for child in children if not _is_gone(child)], Omission.HIDDEN
+        if len(shown) < len(children):
+            self._coverage.omit(reason, "".join(map(text_of, set(children).difference(shown))))
+        return shown
+
+    def _cells(self, element: Element) -> list[list[Paragraph]]:
+        found = ([self.blocks(child)] if child.tag == "tc" else self._cells(child) for child in self._children(element))
+        return [cell for cells in found for cell in cells]
+
+    def _paragraph(self, element: Element) -> list[Paragraph]:
+        """The paragraph, then the text boxes and the notes that are anchored in it."""
+        style, anchored = self._styles.of_paragraph(element), list[Element]()
+        if "contents" in style:
+            self._coverage.omit(Omission.CONTENTS, text_of(element))
+            return []
+        number, text = self._styles.next_number(style), self._text(element, style, anchored)
+        self._fields.clear()
+        own = unwrapped(number + text, heading_level(style)) if text else []
+        return own + [paragraph for each in anchored for paragraph in self.blocks(each)]
+
+    def _text(self, element: Element, style: Properties, anchored: list[Element], before: str = "") -> str:
+        """Word splits runs anywhere, so neighbours that look alike are read together."""
+        whole = ""
+        children = [child for child in self._children(element) if not child.tag.startswith(("proofErr", "bookmark"))]
+        for look, group in groupby(children, lambda each: self._styles.of_run(each, style) if each.tag == "r" else ""):
+            if look == "vanish":
+                self._coverage.omit(Omission.HIDDEN, "".join(map(text_of, group)))
+                continue
+            text, earlier = "", whole[-2:] or before
+            for child in group:
+                text += self._inline(child, style, anchored, text[-2:] or earlier)
+            if look == "superscript":
+                text = raised(text, earlier, element.tag == "hyperlink", self._coverage)
+            whole += _LOOKS.get(look, str)(text)
+        return whole
+
+    def _inline(self, element: Element, style: Properties, anchored: list[Element], before: str) -> str:
+        tag = element.tag
+        if tag in ("fldChar", "instrText"):
+            return self._field(element)
+        if tag == "t" or tag in _CHARACTERS:
+            is_code = self._fields and self._fields[-1] is not None
+            return self._field(element) if is_code else _CHARACTERS.get(tag, element.text or "")
+        if tag == "sym":
+            font, code = element.get("font", ""), element.get("char", "").upper()
+            if not (sign := _SYMBOLS.get((font.replace(" ", ""), code[-2:]))):
+                self._coverage.cannot_read("symbol", f"{font} {code}")
+            return sign or BOUNDARY
+        if tag in ("footnoteReference", "endnoteReference"):
+            if (note := self._notes.pop((tag, element.get("id")), None)) is not None:
+                anchored.append(note)
+            return BOUNDARY
+        if tag in ("drawing", "pict", "object"):
+            return self._drawing(element, anchored)
+        if tag == "oMath":
+            return formula(element)
+        if tag == "ruby":
+            guide, base = ("".join(map(text_of, element.iterfind(f"{part}//t"))) for part in ("rt", "rubyBase"))
+            return RUBY + base + phonetic_guide(guide, self._coverage)
+        if tag == "txbxContent":
+            anchored.append(element)
+            return ""
+        return self._text(element, style, anchored, before)
+
+    def _drawing(self, element: Element, anchored: list[Element]) -> str:
+        boxes = element.findall(".//txbxContent")
+        inner = {each for box in boxes for each in box.iterfind(".//txbxContent")}
+        anchored += [box for box in boxes if box not in inner]
+        if kind := next((kind for path, kind in _OBJECTS.items() if element.find(path) is not None), None):
+            self._coverage.cannot_read(kind)
+            return 2 * OBJECT
+        if not boxes and any(each.tag in ("blip", "imagedata", "pic") for each in element.iter()):
+            about = next(element.iter("docPr"), element)
+            return picture(about.get("descr", ""), about.get("name", ""), self._coverage)
+        return PAUSE + "".join(art.get("string", "") + PAUSE for art in element.iter("textpath"))
+
+    def _field(self, element: Element) -> str:
+        kind = element.get("fldCharType")
+        if kind == "begin":
+            self._fields.append([])
+        elif self._fields and kind == "separate":
+            self._coverage.omit(Omission.MARKUP, "".join(self._fields[-1] or ()))
+            self._fields[-1] = None
+        elif self._fields and kind == "end":
+            code = "".join(self._fields.pop() or ()).strip()
+            if guides := _PHONETIC_GUIDE.findall(code):
+                self._coverage.omit(Omission.MARKUP, code)
+                return "".join(RUBY + base + phonetic_guide(guide, self._coverage) for guide, base in guides)
+            if re.match("EQ|SYMBOL|MACROBUTTON", code, re.IGNORECASE):  # these show something, and store no result
+                self._coverage.cannot_read("field", code)
+                return BOUNDARY
+            self._coverage.omit(Omission.MARKUP, code)
+        elif self._fields and (open_code := self._fields[-1]) is not None:
+            open_code.append(element.text or "")
+        return ""
+
+
+def _is_gone(element: Element) -> bool:
+    """Deleted, moved away, or merged into another cell."""
+    if element.tag == "tc":
+        return not {value(element, "tcPr/vMerge"), value(element, "tcPr/hMerge")} <= {None, "restart"}
+    return element.tag in ("del", "moveFrom") or (element.tag == "tr" and element.find("trPr/del") is not None)

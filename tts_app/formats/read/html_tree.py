@@ -1,0 +1,161 @@
+"""Parses HTML and XHTML, however untidy, into a tree of bounded depth.
+
+html5lib loses a page after XHTML's <title/>, and lxml what follows </html> or 2,000 unclosed tags.
+"""
+
+import re
+from collections import Counter
+from html import unescape
+from html.entities import html5
+from html.parser import HTMLParser
+from xml.etree.ElementTree import Element, TreeBuilder
+
+from tts_app.formats.read.coverage import Coverage, Omission
+from tts_app.formats.read.limits import MOST_TAGS, check_depth, check_limit, entities_refused
+
+
+def tags(names: str) -> frozenset[str]:
+    return frozenset(names.split())
+
+
+HEADINGS = tags("h1 h2 h3 h4 h5 h6")
+BLOCKS = HEADINGS | tags(
+    "address article aside blockquote body caption center dd details div dl dt fieldset figcaption figure footer form "
+    "header hgroup hr legend li main nav ol p pre section summary table tbody td tfoot th thead tr ul"
+)
+VOID = tags("area base br col embed frame hr img input link meta param source track wbr")
+_IN_HEAD = tags("base link meta noscript object script style template title")
+# Old pages open these on every line, and never close them.
+_FORMATTING = tags("a b big em font i small span strong u")
+# A start tag ends the open elements of the first set, looking no further out than one of the second.
+_IMPLIED_ENDS = {
+    **dict.fromkeys(BLOCKS, (tags("p"), BLOCKS)),
+    **dict.fromkeys(HEADINGS, (HEADINGS | {"p"}, BLOCKS)),
+    "li": (tags("li p"), tags("ol ul table")),
+    **dict.fromkeys(("dd", "dt"), (tags("dd dt p"), tags("dl table"))),
+    **dict.fromkeys(("td", "th"), (tags("td th"), tags("table"))),
+    **dict.fromkeys(("tr", "tbody", "tfoot"), (tags("tr td th caption"), tags("table"))),
+    **dict.fromkeys(("rb", "rp", "rt"), (tags("rb rp rt"), tags("ruby rtc"))),
+}
+_NO_CHARACTER = re.compile(r"&#\d{100,};?")  # Python's parser fails on so long a number
+_SUBSET = re.compile(r"<!DOCTYPE[^\[<>]{0,400}\[", re.IGNORECASE)
+UNSHOWN = tags("audio canvas datalist desc iframe noscript select template title video")
+_SWALLOWING = re.compile(r"<(?:!--|(script|style|title|textarea|xmp|iframe|noembed|noframes)(?=[\s>]))", re.IGNORECASE)
+_NOT_A_TAG = re.compile(r"""<(?=[A-Za-z][^<>"'=]*?[<\x80-\U0010ffff])""")  # 如果a<b则成立
+_TEX = re.compile(r"""<script type=["']math/tex[^<>"']*["']>([^<>]*)</script>""")  # MathJax has yet to draw it
+_SPLIT = re.compile(r"</(su[pb])><\1>|(?<=<)(?:m|mml|svg):|(?<=</)(?:m|mml|svg):")  # and prefixes on known names
+
+
+def parse_html(text: str, coverage: Coverage) -> Element:
+    check_limit(text.count("<"), MOST_TAGS, "tags", coverage.source)
+    text = _TEX.sub(r"$\1$", text)
+    text = _SPLIT.sub("", _NO_CHARACTER.sub("", _without_subset(text, coverage.source)))
+    coverage.expect(text)
+    parser = _Parser(coverage)
+    # The last tag flushes the text before it. close() is not called: on an unclosed tag it takes quadratic time.
+    parser.feed(_without_unclosed(_NOT_A_TAG.sub("&lt;", text)) + "<wbr>")
+    return parser.tree()
+
+
+def text_of(element: Element) -> str:
+    return "".join(element.itertext())
+
+
+def _without_unclosed(text: str) -> str:
+    """A comment or a script that never ends would take the rest of the page with it."""
+    last = {end[0].lower(): end.start() for end in re.finditer(r"-->|</\w+", text)}
+
+    def kept(start: re.Match[str]) -> str:
+        end = f"</{start[1].lower()}" if start[1] else "-->"
+        return start[0] if last.get(end, 0) > start.start() else "<wbr" if start[1] else ""
+
+    return _SWALLOWING.sub(kept, text)
+
+
+def _without_subset(text: str, source: str) -> str:
+    """Old EPUBs declare HTML's own entities again. Those keep their standard meaning, and others are refused."""
+    start = _SUBSET.search(text)
+    if not start:
+        return text
+    end = re.compile(r"\]\s*>|\Z").search(text, start.end())
+    assert end
+    if any(f"{name};" not in html5 for name in re.findall(r"<!ENTITY\s+(\S+)", text[start.end() : end.start()])):
+        raise entities_refused(source)
+    return text[: start.start()] + text[end.end() :]
+
+
+class _Parser(HTMLParser):
+    def __init__(self, coverage: Coverage) -> None:
+        super().__init__()
+        self._coverage = coverage
+        self._builder = TreeBuilder()
+        self._builder.start("root", {})
+        self._open: list[str] = []
+        self._counts: Counter[str] = Counter()
+
+    def tree(self) -> Element:
+        self._close_to(0)
+        self._builder.end("root")
+        return self._builder.close()
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        if self._open[-1:] == ["head"] and tag not in _IN_HEAD:
+            self.handle_endtag("head")
+        if tag in _IMPLIED_ENDS:
+            self._end_implied(*_IMPLIED_ENDS[tag])
+        if tag in ("html", "body") or (tag in _FORMATTING and self._counts[tag] >= 8):
+            self.handle_endtag(tag)
+        self._builder.start(tag, {name: value or "" for name, value in attrs})
+        self._coverage.omit(Omission.MARKUP, "".join(value or "" for _, value in attrs))
+        self._open.append(tag)
+        self._counts[tag] += 1
+        check_depth(len(self._open), self._coverage.source)
+        if tag in VOID:
+            self._close_to(len(self._open) - 1)
+
+    def handle_startendtag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.handle_starttag(tag, attrs)
+        if tag not in VOID:
+            self.handle_endtag(tag)
+
+    def handle_endtag(self, tag: str) -> None:
+        if self._counts[tag]:
+            depth = len(self._open) - 1 - self._open[::-1].index(tag)
+            if tag not in _FORMATTING or BLOCKS.isdisjoint(self._open[depth:]):
+                self._close_to(depth, tag)
+        elif tag in ("br", "p"):
+            self.handle_starttag("br", [])
+
+    def handle_data(self, data: str) -> None:
+        if self._open[-1:] == ["head"] and data.strip():
+            self.handle_endtag("head")
+        self._builder.data(data)
+
+    def handle_comment(self, data: str) -> None:
+        self._coverage.omit(Omission.MARKUP, data)
+
+    def parse_html_declaration(self, i: int) -> int:
+        """Python's own fails an assertion on an unknown `<![`, and its versions differ over CDATA."""
+        is_text = self.rawdata.startswith("<![CDATA[", i)
+        closing = "]]>" if is_text else ">"
+        end = self.rawdata.find(closing, i)
+        if is_text and end >= 0:
+            self.handle_data(unescape(self.rawdata[i + len("<![CDATA[") : end]))
+        return end + len(closing) if end >= 0 else -1
+
+    def _end_implied(self, ended: frozenset[str], bounds: frozenset[str]) -> None:
+        if any(self._counts[tag] for tag in ended):
+            for depth in reversed(range(len(self._open))):
+                if self._open[depth] in ended:
+                    self._close_to(depth)
+                elif self._open[depth] in bounds:
+                    break
+
+    def _close_to(self, depth: int, ended: str = "") -> None:
+        """An element that lacks its end tag hides nothing, since there is no telling where it should have ended."""
+        while len(self._open) > depth:
+            tag = self._open.pop()
+            self._counts[tag] -= 1
+            element = self._builder.end(tag)
+            if tag in UNSHOWN and (tag != ended or len(self._open) > depth):
+                element.tag = "span"

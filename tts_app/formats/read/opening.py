@@ -1,0 +1,146 @@
+"""Opens a user's file as a Document. Its content decides the format where it can, and otherwise its name."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from tts_app.core.errors import TTSError, quoted, reason
+from tts_app.core.files import PathLike
+from tts_app.core.script import Script
+from tts_app.formats.read.coverage import Coverage
+from tts_app.formats.read.limits import check_length, too_deep
+from tts_app.formats.read.paragraphs import OBJECT, WRAP, Paragraph, paragraph_script, table_row, unwrapped
+from tts_app.formats.read.plain_text import decode_text, read_bytes, visible
+from tts_app.formats.read.signatures import refuse_binary, refuse_source_code
+from tts_app.markup import document_file
+from tts_app.markup.document import Document
+from tts_app.markup.ssml import is_ssml
+
+_MARKDOWN = (".md", ".markdown")
+_HTML = (".html", ".htm", ".xhtml", ".mht", ".mhtml")
+_ARCHIVES = (".docx", ".epub")
+_TABLES = (".csv", ".tsv")
+_SUBTITLES = (".srt", ".vtt", ".ass", ".ssa", ".lrc")
+_SSML = (".ssml", ".xml")
+SUFFIXES = (document_file.SUFFIX, ".txt", *_MARKDOWN, *_HTML, *_ARCHIVES, *_TABLES, *_SUBTITLES, *_SSML)
+
+# A page, and not a text that begins by naming a tag.
+_PAGE = re.compile(
+    r"\s*+(?:<\?xml[^<>]*>\s*+|<!--.*?-->\s*+)*+"
+    r"<(?:(?:!doctype\s+html|html|head|body|meta)\b[^<>]*>\s*<|(html|body|p|div|h[1-6])[\s>](?=.*</\1>).*>\s*$)",
+    re.IGNORECASE | re.DOTALL,
+)
+_MIME = re.compile(rb"\s*+(?=(?:.+\n){0,99}?(?:MIME-Version:|Content-Type: *multipart/))[A-Za-z-]+:", re.IGNORECASE)
+
+
+def read_document(path: PathLike, encoding: str | None = None) -> Document:
+    """A file in any format that the manual lists, to give to a Synthesizer in place of a string.
+
+    The encoding is recognised, unless it is named.
+    """
+    document = decode_document(read_bytes(path), quoted(path), encoding, Path(path).suffix.lower())
+    return replace(document, file=Path(path).absolute())
+
+
+def decode_document(data: bytes, source: str, encoding: str | None = None, suffix: str = "") -> Document:
+    """`source` names the bytes in messages, and `suffix` is their file's, in lower case."""
+    if suffix == document_file.SUFFIX or document_file.is_document_file(data):
+        return document_file.decode_document(data, source)
+    coverage = Coverage(source)
+    try:
+        content = _content(data, suffix, encoding, coverage)
+    except RecursionError:
+        raise too_deep(source) from None
+    script = Script(content) if isinstance(content, str) else paragraph_script(content, coverage)
+    check_length(len(script.text), source)
+    return Document(script.text, marks=script.marks, lost_chapters=tuple(coverage.lost_chapters))
+
+
+def _content(
+    data: bytes, suffix: str, encoding: str | None, coverage: Coverage, is_embedded: bool = False
+) -> str | list[Paragraph]:
+    """Plain text and SSML are kept whole. Each other format's reader is imported only when it is needed."""
+    source = coverage.source
+    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return _archive_paragraphs(data, encoding, coverage, is_embedded)
+    if suffix in _ARCHIVES:
+        refuse_binary(data, source)
+        raise TTSError(f"{source} is not a real {suffix} file: save it again as one, or give it its true extension")
+    if _MIME.match(data):
+        data, suffix = _mime_body(data, coverage)
+    text = visible(decode_text(data, source, encoding))
+    if is_ssml(text) or not text.strip():
+        return text
+    from tts_app.formats.read.timed_text import is_timed_text
+
+    if suffix in _SUBTITLES or is_timed_text(text):
+        from tts_app.formats.read.cues import cue_paragraphs
+
+        return cue_paragraphs(text, coverage)
+    if suffix in _MARKDOWN:
+        from tts_app.formats.read.markdown import markdown_paragraphs
+
+        return markdown_paragraphs(text, coverage)
+    if suffix in _HTML or (suffix != ".ssml" and _PAGE.match(text)):
+        from tts_app.formats.read.web_page import html_paragraphs
+
+        return html_paragraphs(text, coverage)
+    refuse_source_code(text, source, suffix)
+    return _table_paragraphs(text, coverage) if suffix in _TABLES else text
+
+
+def _table_paragraphs(text: str, coverage: Coverage) -> list[Paragraph]:
+    """The delimiter is the one that Excel's first line states, or else the one that the most lines have."""
+    stated, lines = re.match("sep=(.)\n", text), re.sub('"[^"]*"', "", text).split("\n")
+    delimiter = stated[1] if stated else max("\t;,", key=lambda each: sum(each in line for line in lines))
+    coverage.expect(text)
+    try:
+        rows = csv.reader(
+            io.StringIO(text[stated.end() if stated else 0 :]), delimiter=delimiter, skipinitialspace=True
+        )
+        return [each for row in rows for each in table_row([unwrapped(cell.replace("\n", WRAP)) for cell in row])]
+    except (csv.Error, ValueError) as error:
+        raise TTSError(
+            f"{coverage.source} is not a table that can be read ({reason(error)}): check its quotes"
+        ) from None
+
+
+def _mime_body(data: bytes, coverage: Coverage) -> tuple[bytes, str]:
+    """The page of an MHTML file, or the body of an e-mail, and the suffix of its format."""
+    from email import message_from_bytes, policy
+
+    message = message_from_bytes(data.lstrip(), policy=policy.default)
+    if (body := message.get_body(("html", "plain"))) is None:
+        raise TTSError(f"{coverage.source} is MHTML or an e-mail with no text: save its words as HTML or plain text")
+    for part in message.walk():
+        if part.is_attachment():
+            coverage.cannot_read("attachment", part.get_filename(""))
+    return bytes(body.get_payload(decode=True)), ".html" if body.get_content_subtype() == "html" else ".txt"
+
+
+def _archive_paragraphs(data: bytes, encoding: str | None, coverage: Coverage, is_embedded: bool) -> list[Paragraph]:
+    from tts_app.formats.read.archive import Archive
+    from tts_app.formats.read.docx import main_part, word_paragraphs
+    from tts_app.formats.read.epub import epub_paragraphs, package_file
+
+    archive = Archive(data, coverage.source)
+
+    def embedded(name: str) -> list[Paragraph]:
+        """Only one level deep, since each archive is unpacked within limits of its own."""
+        with suppress(TTSError):
+            if not is_embedded:
+                content = _content(archive.read(name), Path(name).suffix, None, coverage, is_embedded=True)
+                return unwrapped(content) if isinstance(content, str) else content
+        coverage.cannot_read("embedded document", name)
+        return [Paragraph(2 * OBJECT)]
+
+    if part := main_part(archive):
+        return word_paragraphs(archive, part, coverage, embedded)
+    if package := package_file(archive):
+        return epub_paragraphs(archive, package, coverage, encoding)
+    raise TTSError(
+        f"{coverage.source} is an archive, but not a docx or an EPUB: unpack it, or save it as .docx or .txt"
+    )

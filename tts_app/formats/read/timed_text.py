@@ -1,0 +1,183 @@
+"""Parses timed text: SRT, WebVTT, ASS, LRC and Whisper's transcripts."""
+
+import json
+import math
+import re
+from bisect import bisect_right
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tts_app.core.errors import TTSError, reason
+from tts_app.formats.read.coverage import CHINESE, Coverage, Omission
+from tts_app.formats.read.limits import MOST_CUES, check_limit
+from tts_app.markup.braces import inline_marks
+
+_TIME = r"(?:(\d{1,3})[:：] ?)?([0-5０-５]?\d)[:：] ?([0-5０-５]?\d)(?:[,.:，．] ?(\d{1,9}))?(?![\d:])"
+_ARROW = r"(?:[-–—－]{1,3} ?[>＞]|--&gt;|→|(?<=\.\d{3}),)"
+_TIMING = re.compile(rf"(?P<start>{_TIME})\s*{_ARROW}\s*(?P<end>{_TIME})(?P<rest>(?:\s.*)?)")
+_FAULTY_TIMING = re.compile(
+    r"(?=[^>]{0,30}-->\s*-?\d+[:：]|-?\d+:\w+:[\w,. ]+-->|\d+:\d+:\d+[,.]\d+(?![^ \d:,.>-]))"
+    r"(?P<start>[^\s>]*?)(?P<end>(?:\s|--)[ -~]*|)(?P<rest>[^ -~].*|)"
+)
+_TIMED_START = re.compile(rf"\s*+(?:WEBVTT\b(?=(?s:.*)-->|\s*$)|(?:\d{{1,9}}\s++)?\d+:\d+:\d+[,.]\d+\s*{_ARROW})")
+_VTT_ASIDE = re.compile(r"(?:\AWEBVTT|(?<=\n\n)(?:NOTE|STYLE|REGION))(?!\S).*(?:\n(?!.*-->).+)*")
+_ASS_START = re.compile(r"\s*+(?:;.*\n\s*+)*+\[(?:Script Info|V4\+? Styles|Events)\]", re.IGNORECASE)
+_ASS_FIELDS = ["layer", "start", "end", "style", "name", "marginl", "marginr", "marginv", "effect", "text"]
+_LRC_TIME = re.compile(r"\[(\d{1,3}):(\d\d?)(?:[.:](\d{1,3}))?\]")
+_LRC_TAG = re.compile(r"\[([A-Za-z#_]+):([^\]\n]*)\]")
+_LRC_START = re.compile(rf"\s*+(?:(?:{_LRC_TAG.pattern}\s*+)++\[\d+:\d|\[\d+:\d\d\.\d+\]|\[00:[\d:]+\].*\s+\[0\d:)")
+# Whisper prints [00:01.000 --> 00:03.000], faster-whisper [1.00s -> 3.00s], and their TSV has milliseconds.
+_SEGMENT = re.compile(r"\[ *([\d:.,]+)s? *-+> *([\d:.,]+)s? *\]|(\d{1,9})\t(\d{1,9})\t")
+_TRANSCRIPT_START = re.compile(r"(?:[ -~]*\n){0,5}?\[ *[\d:.,]+s? *-+> *[\d:.,]+s? *\]|start\tend\ttext\n")
+_JSON_START = re.compile(r'\s*\{(?=.*"segments"\s*:\s*\[\s*\{[^{}]*"start")', re.DOTALL)
+
+
+class Event(NamedTuple):
+    start: float  # seconds; nan if it cannot be read
+    end: float  # inf if the format gives none
+    text: str
+    line: int
+    has_effect: bool = False
+
+
+def is_timed_text(text: str) -> bool:
+    return any(start.match(text) for start in (_TIMED_START, _ASS_START, _LRC_START, _TRANSCRIPT_START, _JSON_START))
+
+
+def timed_events(text: str, coverage: Coverage) -> Iterator[Event]:
+    check_limit(max(map(text.count, ("->", "\nDialogue:", "\n["))), MOST_CUES, "cues", coverage.source)
+    text = "\n".join(line.strip(" \t\u3000") for line in text.split("\n"))
+    if _ASS_START.match(text) or ("-->" not in text and "Dialogue:" in text):
+        return _ass_events(text, coverage)
+    if _JSON_START.match(text):
+        return _json_events(text, coverage)
+    if _TRANSCRIPT_START.match(text):
+        return _transcript_events(text)
+    return _lrc_events(text, coverage) if "-->" not in text and _LRC_TIME.search(text) else _srt_events(text, coverage)
+
+
+def _srt_events(text: str, coverage: Coverage) -> Iterator[Event]:
+    """And WebVTT's. Blank lines are not relied on, since files lack them or have them everywhere."""
+    if is_vtt := text.lstrip().startswith("WEBVTT"):
+        coverage.omit(Omission.MARKUP, "".join(_VTT_ASIDE.findall(text)))
+        text = _VTT_ASIDE.sub(lambda aside: "\n" * aside[0].count("\n"), text)
+    lines = text.split("\n")
+    matches = (_TIMING.fullmatch(line) or _FAULTY_TIMING.fullmatch(line) for line in lines)
+    timings = {place: match.groupdict() for place, match in enumerate(matches) if match}
+    for at in range(min(timings, default=0) + 2, len(lines) - 1):  # a cue with a number, and no times at all
+        if (
+            lines[at].isdecimal()
+            and lines[at + 1]
+            and not lines[at - 1]
+            and timings.keys().isdisjoint((at - 2, at + 1))
+        ):
+            timings[at] = dict.fromkeys(("start", "end", "rest"), "")
+    places = sorted(timings)
+    head = lines[: places[0]] if places else []
+    coverage.omit(Omission.MARKUP, "".join(head[-1:]) if is_vtt else "")
+    is_numbered = any(map(str.isdecimal, head))
+    is_rolling = is_vtt and re.search(r"\d><c>", text)  # automatic captions show each line again as the next is added
+    shown: list[str] = []
+    for place, following in zip(places, [*places[1:], None], strict=False):
+        timing, body = timings[place], lines[place + 1 : following]
+        said = [line for line in body if line]
+        if following and said and _is_label(body, said, is_vtt, is_numbered):
+            coverage.omit(Omission.MARKUP, said.pop())
+        if is_rolling:
+            before, shown = shown[-1:], [re.sub("<[^<>]*>", "", line) for line in said] or shown
+            coverage.omit(Omission.REPEAT, said.pop(0) if said and shown[:1] == before else "")
+        if is_vtt or not CHINESE.search(timing["rest"]):
+            coverage.omit(Omission.MARKUP, timing["rest"])
+        else:
+            said.insert(0, timing["rest"])
+        yield Event(_seconds(timing["start"]), _seconds(timing["end"]), "\n".join(said), place + 1)
+
+
+def _is_label(body: list[str], said: list[str], is_vtt: bool, is_numbered: bool) -> bool:
+    """Whether the last line before a timing is that cue's number or name, and not the words of the cue before."""
+    stands_apart = body[-1] and body[-2:-1] == [""]
+    if said[-1].rstrip(".").isdecimal():
+        return bool(stands_apart or (is_numbered and (body[-1] or not body[0])))
+    return bool(stands_apart and is_vtt)
+
+
+def _ass_events(text: str, coverage: Coverage) -> Iterator[Event]:
+    """Karaoke is drawn a syllable at a time, and keeps each whole line as a comment."""
+    fields, has_karaoke = _ASS_FIELDS, re.search(r"^Comment:.*,karaoke,", text, re.MULTILINE)
+    for number, line in enumerate(text.split("\n"), 1):
+        kind, _, rest = line.partition(":")
+        values, kind = rest.split(",", len(fields) - 1), kind.lower()
+        row = dict(zip(fields[: len(values) - 1], map(str.strip, values), strict=False))
+        if kind == "format" and {"start", "end", "text"} <= set(names := rest.lower().replace(" ", "").split(",")):
+            fields = names
+        is_spoken = kind == "dialogue"
+        if has_karaoke and row.get("effect") in ("karaoke", "fx"):
+            is_spoken = row["effect"] == "karaoke"
+        if is_spoken:
+            coverage.omit(Omission.MARKUP, "".join([*row.values(), *re.findall(r"\{[^{}]*\}", values[-1])]))
+            has_effect = bool("{\\" in values[-1] or row.get("effect"))
+            words = _without_overrides(values[-1]) if len(values) == len(fields) or not values[-1].isascii() else ""
+            yield Event(_seconds(row.get("start", "")), _seconds(row.get("end", "")), words, number, has_effect)
+        elif kind.isascii() or line.startswith(";"):  # a player shows no other line either, but it may be a mistake
+            coverage.omit(Omission.MARKUP, line)
+
+
+def _without_overrides(text: str) -> str:
+    """In ASS all braces are hidden, and so is a drawing. A typed reading or pause is kept."""
+    kept, is_drawing = [], False
+    for index, piece in enumerate(re.split(r"(\{[^{}]*\})", text)):
+        if index % 2 and (scales := re.findall(r"\\p(\d+)", piece)):
+            is_drawing = bool(scales[-1].strip("0"))
+        elif index % 2 and re.search(r"\\s[01]", piece):
+            kept.append("<s>")
+        elif not is_drawing and (index % 2 == 0 or any(inline_marks(piece))):
+            kept.append(piece)
+    return "".join(kept)
+
+
+def _lrc_events(text: str, coverage: Coverage) -> Iterator[Event]:
+    """A line is sung at each time before it, until the next line's. A line with no time goes on from the last."""
+    tags = _LRC_TAG.findall(text)
+    coverage.omit(Omission.MARKUP, str(tags))
+    offset = next((int(ms) / 1000 for name, ms in tags if name == "offset" and re.fullmatch(r"[-+]?\d{1,7}", ms)), 0)
+    has_hours = not tags and re.match(r"\s*\[00:00:", text) and not re.search(r":\d\d:[6-9]", text)  # a transcript
+    lines, times = list[tuple[float, str, int]](), [0.0]
+    for number, line in enumerate(_LRC_TAG.sub("", text).split("\n"), 1):
+        stamps = re.match(rf"(?:{_LRC_TIME.pattern} *)*", line)
+        assert stamps
+        parts = _LRC_TIME.findall(stamps[0])
+        found = [
+            _seconds(":".join(p)) if has_hours and p[2] else 60 * int(p[0]) + float(f"{p[1]}.{p[2]}") for p in parts
+        ]
+        times = [max(time - offset, 0.0) for time in found] or times[-1:]
+        lines += [(time, _LRC_TIME.sub("", line), number) for time in times if line]
+    check_limit(len(lines), MOST_CUES, "cues", coverage.source)
+    starts = [*sorted(time for time, _, _ in lines), math.inf]
+    for time, words, number in sorted(lines, key=lambda line: line[0]):
+        yield Event(time, starts[bisect_right(starts, time)], words, number)
+
+
+def _transcript_events(text: str) -> Iterator[Event]:
+    for number, line in enumerate(text.split("\n"), 1):
+        if segment := _SEGMENT.match(line):
+            start, end = (int(segment[at + 2]) / 1000 if segment[3] else _seconds(segment[at]) for at in (1, 2))
+            yield Event(start, end, line[segment.end() :], number)
+        elif CHINESE.search(line):
+            yield Event(math.nan, math.nan, line, number)
+
+
+def _json_events(text: str, coverage: Coverage) -> Iterator[Event]:
+    """The whole text stands beside the segments, and each word in them again."""
+    coverage.omit(Omission.REPEAT, text)
+    try:
+        for each in json.loads(text, parse_float=str, parse_int=str)["segments"]:
+            yield Event(_seconds(each["start"]), _seconds(each["end"]), each["text"].strip(), 1)
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise TTSError(f"{coverage.source} is a damaged transcript ({reason(error)}): save it again") from None
+
+
+def _seconds(clock: str) -> float:
+    if match := re.fullmatch(_TIME, clock):
+        hours, minutes, seconds, fraction = match.groups("0")
+        return float(f"{3600 * int(hours) + 60 * int(minutes) + int(seconds)}.{fraction}")
+    return float(clock) if re.fullmatch(r"\d{1,6}(?:\.\d+)?", clock) else math.nan

@@ -1,0 +1,217 @@
+"""The words that a reader of an HTML page sees, in order."""
+
+import re
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element
+
+from tts_app.formats.read.coverage import Coverage, Omission
+from tts_app.formats.read.css import Load, Style, page_styles
+from tts_app.formats.read.formulas import formula, list_number, lowered, raised
+from tts_app.formats.read.html_tree import BLOCKS, HEADINGS, parse_html, tags, text_of
+from tts_app.formats.read.paragraphs import (
+    BOUNDARY,
+    OBJECT,
+    PAUSE,
+    RUBY,
+    WRAP,
+    Paragraph,
+    has_words,
+    phonetic_guide,
+    picture,
+    struck,
+    table_row,
+    underlined,
+    unwrapped,
+)
+from tts_app.formats.read.visibility import Visibility, is_note_link
+
+_MEDIA = {"audio": "sound clip", "video": "video", "canvas": "drawing", "iframe": "frame", "frame": "frame"}
+_SEPARATE = tags("a button div label option q text textarea time")  # inline, but never the middle of a number
+_LIST_TYPES = {"a": "alpha", "A": "upper-alpha", "i": "roman", "I": "upper-roman"}
+
+
+def html_paragraphs(
+    text: str, coverage: Coverage, load: Load = lambda link: "", chapters: dict[str, str] | None = None
+) -> list[Paragraph]:
+    """`chapters` has the title of each chapter by its anchor. If the first anchor is missing, it begins the page."""
+    root = parse_html(text, coverage)
+    return _Reader(root, page_styles(root, load), coverage, chapters or {}).read(root)
+
+
+def _is_block(tag: str, style: Style) -> bool:
+    if tag == "div" and style.get("display") == "inline":
+        return False
+    return tag in BLOCKS or (style.get("display") in ("block", "flex", "grid", "list-item") and "float" not in style)
+
+
+def _position(tag: str, style: Style) -> str:
+    """ "super", "sub" or ""."""
+    if shift := re.fullmatch(r"(-?)0?\.[2-6]\d*em", style.get("top", "")):
+        return "super" if shift[1] else "sub"
+    position = style.get("vertical-align", "")
+    return position if position in ("super", "sub") else {"sup": "super", "sub": "sub"}.get(tag, "")
+
+
+class _Reader:
+    def __init__(self, root: Element, styles: dict[Element, Style], coverage: Coverage, chapters: dict[str, str]):
+        self._styles, self._coverage, self._chapters = styles, coverage, chapters
+        self._visibility = Visibility(root)
+        self._anchors = {name: each for each in root.iter() for name in (each.get("id"), each.get("name")) if name}
+        self._parents = {child: parent for parent in root.iter() for child in parent}
+        self._paragraphs = [Paragraph("", chapter=chapters[at]) for at in [*chapters][:1] if at not in self._anchors]
+        self._pieces: list[str] = []  # of this paragraph
+        self._following: list[Element | str] = []  # the notes that it cites, and the chapters that begin after it
+        self._number = ""  # of the list item that it begins
+        self._level = 0
+        self._keeps_lines = False
+        self._counters: dict[Element, int] = {}  # by list
+        self._done: set[Element] = set()  # the blocks that have been begun or cited
+
+    def read(self, root: Element) -> list[Paragraph]:
+        self._inside(root, {})
+        self._end()
+        return self._paragraphs
+
+    def _inside(self, element: Element, style: Style) -> None:
+        kept = self._keeps_lines
+        self._keeps_lines |= element.tag in ("pre", "textarea") or style.get("white-space", "").startswith("pre")
+        self._pieces.append(style["before"] + BOUNDARY if has_words(style.get("before", "")) else "")
+        self._add(element.text)
+        for child in self._shown(element):
+            self._element(child)
+            self._add(child.tail)
+        self._pieces.append(BOUNDARY + style["after"] if has_words(style.get("after", "")) else "")
+        self._keeps_lines = kept
+
+    def _add(self, text: str | None) -> None:
+        if text:
+            self._pieces.append(text if self._keeps_lines else re.sub("\n[ \t\n]*", WRAP, text))
+
+    def _shown(self, element: Element) -> list[Element]:
+        """Its children; or of alternatives, the one that is shown."""
+        if element.tag == "select":
+            shown = element.findall(".//option[@selected]") or element.findall(".//option")[:1]
+        elif element.tag in ("epub:switch", "switch"):
+            shown = [each for each in element if re.search("^$|MathML", each.get("required-namespace", ""))][:1]
+        else:
+            return list(element)
+        self._coverage.omit(Omission.HIDDEN, "".join(text_of(each) for each in element if each not in shown))
+        return shown
+
+    def _element(self, element: Element) -> None:
+        tag, style = element.tag, self._styles.get(element, {})
+        if title := self._chapters.pop(element.get("id") or element.get("name", "?"), None):
+            self._following.append(title)
+            if tag in BLOCKS or not has_words("".join(self._pieces)):
+                self._end()
+        if element in self._done:
+            return
+        if reason := self._visibility.omission(element, style):
+            self._coverage.omit(reason, text_of(element))
+            self._pieces.append(BOUNDARY if reason is Omission.NOTE_MARK else "")
+        elif (said := self._replacement(element)) is not None:
+            self._pieces.append(said)
+        elif _is_block(tag, style):
+            self._block(element, style)
+        else:
+            self._inline(element, style)
+        if tag == "a" and is_note_link(element):
+            self._cite(element)
+
+    def _replacement(self, element: Element) -> str | None:
+        """What is said for an element whose content is not ordinary text."""
+        tag, get = element.tag, element.get
+        if tag in ("img", "image", "embed") or (tag == "object" and not text_of(element).strip()):
+            link = get("src") or get("xlink:href") or get("data", "")
+            return picture(get("alt", ""), "" if link.startswith("data:") else link.rpartition("/")[2], self._coverage)
+        if tag in _MEDIA:
+            self._coverage.omit(Omission.HIDDEN, text_of(element))
+            self._coverage.cannot_read(_MEDIA[tag], get("title", ""))
+            return 2 * OBJECT
+        if tag == "input" and get("type") not in ("hidden", "password", "checkbox", "radio"):
+            return PAUSE + (get("value") or get("placeholder", "")) + PAUSE
+        if tag in ("rt", "rtc"):
+            return phonetic_guide(text_of(element), self._coverage)
+        if tag == "math":
+            self._coverage.omit(Omission.MARKUP, "".join(map(text_of, element.iter("annotation"))))
+            return formula(element)
+        return "\n" if tag == "br" else None
+
+    def _inline(self, element: Element, style: Style) -> None:
+        tag, parent, start = element.tag, self._parents[element], len(self._pieces)
+        self._inside(element, style)
+        position = _position(tag, style)
+        is_laid_out = self._styles.get(parent, {}).get("display", "").endswith(("flex", "grid"))
+        if position:
+            text, before = "".join(self._pieces[start:]), "".join(self._pieces[max(start - 20, 0) : start])
+            is_link = "a" in (tag, parent.tag) or element.find("a") is not None
+            said = lowered(text) if position == "sub" else raised(text, before, is_link, self._coverage)
+            self._pieces[start:] = [said]
+        elif tag in ("del", "s", "strike") or "line-through" in style.get("text-decoration", ""):
+            self._pieces[start:] = [struck("".join(self._pieces[start:]))]
+        elif tag == "tspan" and {"x", "y", "dy"} & {*element.attrib} and len(text_of(element)) > 1:  # a line of SVG
+            self._pieces.insert(start, WRAP)
+        elif tag == "u" or (tag == "span" and "underline" in style.get("text-decoration", "")):
+            self._pieces[start:] = [underlined("".join(self._pieces[start:]))]
+        elif tag in _SEPARATE or style.get("display", "inline") != "inline" or is_laid_out:
+            self._pieces[start:] = [BOUNDARY, *self._pieces[start:], BOUNDARY]
+        elif tag == "ruby":
+            self._pieces.insert(start, RUBY)
+
+    def _block(self, element: Element, style: Style) -> None:
+        tag, outer = element.tag, self._level
+        self._done.add(element)
+        if outer and tag != "p" and tag not in HEADINGS:  # a heading stays one line
+            self._pieces.append("\n")
+            self._inside(element, style)
+            return
+        self._end()
+        self._level = int(tag[1]) if tag in HEADINGS else 0
+        if tag == "tr" and all(cell.tag in ("td", "th") and not (cell.tail or "").strip() for cell in element):
+            cells, start = [], len(self._paragraphs)
+            self._add(element.text)
+            for cell in element:
+                self._element(cell)
+                cells.append(self._paragraphs[start:])
+                del self._paragraphs[start:]
+            self._paragraphs += table_row(cells)
+        else:
+            self._number += self._list_number(element, style) if tag == "li" else ""
+            self._inside(element, style)
+            if tag == "li" and self._number:  # even an empty item shows its number
+                self._number, self._pieces = "", [self._number, *self._pieces]
+        self._end()
+        self._level = outer
+
+    def _list_number(self, item: Element, style: Style) -> str:
+        owner = self._parents[item]
+        usual = _LIST_TYPES.get(owner.get("type", ""), "decimal") if owner.tag == "ol" else "disc"
+        kind = style.get("list-style") or self._styles.get(owner, {}).get("list-style", "")
+        kind = re.sub("inside|outside|inherit", "", kind).strip() or usual
+        step = -1 if "reversed" in owner.attrib else 1
+        given = item.get("value", "" if owner in self._counters else owner.get("start", ""))
+        last = self._counters.get(owner, len(owner) + 1 if step < 0 else 0)
+        value = self._counters[owner] = int(given) if re.fullmatch(r"-?\d{1,9}", given) else last + step
+        return "" if re.search("none|disc|circle|square|url|['\"]", kind) else f"{list_number(value, kind)}. "
+
+    def _cite(self, link: Element) -> None:
+        """A note on the same page is read after the paragraph that cites it."""
+        note = self._anchors.get(unquote(link.get("href", "").partition("#")[2]))
+        while note is not None and note.tag not in BLOCKS:
+            note = self._parents.get(note)
+        if note is not None and note not in self._done and not any(map(is_note_link, note.iter("a"))):
+            self._done.add(note)
+            self._following.append(note)
+
+    def _end(self) -> None:
+        text, following, level = "".join(self._pieces), self._following, self._level
+        self._pieces, self._following, self._level = [], [], 0
+        if found := unwrapped(text, level):
+            self._paragraphs += [found[0]._replace(text=self._number + found[0].text), *found[1:]]
+            self._number = ""
+        for each in following:
+            if isinstance(each, str):
+                self._paragraphs.append(Paragraph("", chapter=each))
+            else:
+                self.read(each)
+        self._level = level

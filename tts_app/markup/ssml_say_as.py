@@ -1,0 +1,140 @@
+"""Rewrites the content of <say-as> as text that can be read in only one way."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+
+from tts_app.markup.ssml_values import Attributes
+from tts_app.text.numerals import LONGEST_CARDINAL, cardinal, digit_groups, digit_names
+
+_NUMBER = re.compile(r"([-−+]?)([0-9]{1,3}(?:[, ][0-9]{3})++|[0-9]++)(?:\.([0-9]++))?")
+_TIME = re.compile(r"([0-9]{1,2})(?:[:.]([0-5][0-9])(?::([0-5][0-9]))?)? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
+_SIGNS = {"-": "负", "−": "负", "+": "正", "": ""}
+_SYMBOLS = {".": "点", "-": "杠", "_": "下划线", "/": "斜杠", "@": "艾特", "#": "井号", "*": "星号", "+": "加"}
+# 一 would change its tone here, as it does in 一年. A quotation mark after it stops that, and adds no pause.
+_COUNTING_ONE = re.compile("(?<![0-9])1(?![01]|[0-9]{2})")
+_DATE_ORDERS = ("", "ymd", "mdy", "dmy", "ydm", "ym", "my", "md", "dm", "y", "m", "d")
+
+# From the content and the format. None leaves the content as it is written.
+Rewriter = Callable[[str, str], str | None]
+
+
+def _whole(digits: str) -> str:
+    return "".join(cardinal(int(digits))) if len(digits) <= LONGEST_CARDINAL else _digits(digits)
+
+
+def _digits(text: str, form: str = "") -> str:
+    return digit_names(_COUNTING_ONE.sub("1'", re.sub(r"(?<=[0-9])\.(?=[0-9])", "点", text)))
+
+
+def _characters(text: str, form: str) -> str:
+    apart = re.sub("(?<=[A-Z])(?=[A-Z])", " ", text.upper())
+    return _digits(apart).translate(str.maketrans(_SYMBOLS))
+
+
+def _cardinal(text: str, form: str) -> str | None:
+    if form in ("ordinal", "digits", "telephone"):  # an older way to ask for these
+        return _REWRITERS[form](text, "")
+    match = _NUMBER.fullmatch(text)
+    if not match or len(text) == 1:  # only its neighbours tell 二 from 两
+        return None
+    return _SIGNS[match[1]] + _whole(re.sub("[, ]", "", match[2])) + (f"点{digit_names(match[3])}" if match[3] else "")
+
+
+def _ordinal(text: str, form: str) -> str | None:
+    match = re.fullmatch(r"第?([0-9][0-9,]*+)(?:st|nd|rd|th|\.)?", text)
+    return f"第{_whole(match[1].replace(',', ''))}" if match else None
+
+
+def _fraction(text: str, form: str) -> str | None:
+    match = re.fullmatch("(-?)(?:([0-9]++)[+ ])?([0-9]++)[/⁄]([0-9]++)", text)
+    if not match:
+        return None
+    whole = f"{_whole(match[2])}又" if match[2] else ""
+    return f"{_SIGNS[match[1]]}{whole}{_whole(match[4])}分之{_whole(match[3])}"
+
+
+def _telephone(text: str, form: str) -> str:
+    def grouped(match: re.Match[str]) -> str:
+        digits = iter(match[0])
+        return "、".join("".join(next(digits) for _ in range(size)) for size in digit_groups(len(match[0])))
+
+    parted = re.sub("[-–.() ]+", "、", text).strip("、")
+    return digit_names(re.sub("[0-9]{6,}", grouped, parted).replace("1", "幺")).translate(str.maketrans(_SYMBOLS))
+
+
+def _date_order(form: str) -> str:
+    return "".join(dict.fromkeys(re.sub("[-/. ]", "", form)))  # yyyy-mm-dd is ymd
+
+
+def _date(text: str, form: str) -> str | None:
+    order, fields = _date_order(form), re.split("[-/. ]", text)
+    if not order and len(fields) == 1:
+        order = {4: "y", 6: "ym", 8: "ymd"}.get(len(text), "y")
+    elif not order:
+        year_first, year_last = len(fields[0]) == 4, len(fields[-1]) == 4
+        order = (
+            ("mdy" if year_last else "ymd") if len(fields) > 2 else "ym" if year_first else "my" if year_last else "md"
+        )
+    if len(fields) == 1 and len(order) > 1:
+        packed = re.fullmatch("".join("(....|..)" if key == "y" else "(..)" for key in order), text)
+        fields = list(packed.groups()) if packed else fields
+    if len(fields) != len(order) or not all(re.fullmatch(r"[0-9]{1,4}|\?+", field) for field in fields):
+        return None
+    parts = {key: field for key, field in zip(order, fields, strict=True) if field.isdigit()}
+    if not (1 <= int(parts.get("m", 1)) <= 12 and 1 <= int(parts.get("d", 1)) <= 31):
+        return None
+    year = f"{digit_names(parts['y'])}年" if "y" in parts else ""
+    return year + "".join(f"{int(parts[key])}{unit}" for key, unit in (("m", "月"), ("d", "日")) if key in parts)
+
+
+def _time(text: str, form: str) -> str | None:
+    match = _TIME.fullmatch(text)
+    if not match or int(match[1]) > 24:
+        return None
+    hour, minute, second = (int(part or 0) for part in match.groups()[:3])
+    spoken = ""
+    if match[4] and match[4] in "aA":
+        spoken = "凌晨" if hour % 12 < 6 else "上午"
+    elif match[4]:
+        spoken = "中午" if hour == 12 else "下午" if hour % 12 < 7 else "晚上"
+    spoken += "两点" if hour == 2 else f"{_whole(str(hour))}点"
+    if minute or second:
+        spoken += f"{'零' * (0 < minute < 10)}{_whole(str(minute))}分"
+    return spoken + (f"{_whole(str(second))}秒" if second else "")
+
+
+def _duration(text: str, form: str) -> str | None:
+    if not re.fullmatch("[0-9]{1,4}(?::[0-9]{1,2}){1,2}", text):
+        return None
+    fields = text.split(":")
+    units = ("分", "秒") if len(fields) == 2 and not form.startswith("h") else ("小时", "分", "秒")
+    return "".join(f"{int(field)}{unit}" for field, unit in zip(fields, units, strict=False) if int(field)) or "0秒"
+
+
+_REWRITERS: dict[str, Rewriter] = {
+    **dict.fromkeys(("characters", "spell-out", "verbatim", "letters", "id", "alphanumeric"), _characters),
+    **dict.fromkeys(("digits", "number_digit"), _digits),
+    **dict.fromkeys(("cardinal", "number"), _cardinal),
+    "ordinal": _ordinal,
+    "fraction": _fraction,
+    "telephone": _telephone,
+    "date": _date,
+    "time": _time,
+    "duration": _duration,
+    "currency": lambda text, form: f"{text}元" if _NUMBER.fullmatch(text) else text.upper(),
+    **dict.fromkeys(("score", "ratio"), lambda text, form: re.sub(" ?[-:∶] ?", "比", text)),
+    **dict.fromkeys(("unit", "measure", "address", "name", "nick", "interjection"), lambda text, form: None),
+}
+
+
+def say_as(attributes: Attributes, content: str, previous: str) -> str | None:
+    """What to say for `content`, or None to read it as it is written. `previous` is the character before it."""
+    written = attributes.written
+    kind = (written.get("interpret-as") or written.get("type", "")).lower().rpartition(":")[2]
+    form = written.get("format", "").lower()
+    if kind not in _REWRITERS or (kind == "date" and _date_order(form) not in _DATE_ORDERS):
+        return None
+    attributes.take("interpret-as", "type", "format")
+    spoken = _REWRITERS[kind](" ".join(unicodedata.normalize("NFKC", content).split()), form)
+    return spoken.removeprefix("第") if spoken and previous == "第" else spoken

@@ -1,0 +1,171 @@
+"""Tells the line ends of hard-wrapped prose from those that the writer meant.
+
+Wrapped lines come in runs of one width. A run is joined if it reads as prose, or has the width of one that does.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from tts_app.core.script import Markup, Span
+from tts_app.formats.read.plain_text import visible
+from tts_app.markup.headings import is_heading
+
+_LONG_LINES = re.compile(r"(?<![^\r\n])(?:[^\r\n]{10,}+(?:\r\n?|\n))++[^\r\n]*")  # and the line after them
+_LINE = re.compile(r"[^\r\n]+")
+_ITEM = re.compile(
+    r"[-*+>]\s|[•●○■□◆◇▪※①-⒛|]|\d{1,3}[.．、)）](?!\d)|[(（](?:\d{1,3}|[一二三四五六七八九十]{1,3})[)）]"
+    r"|[一二三四五六七八九十]{1,3}、|[A-Za-z][.)]\s|[-=*_~]{3}|\d{1,2}(?:\.\d{1,2}){1,3}\s|第\w{1,5}[条條]\s"
+)
+_SPEAKER = re.compile(r"\w{1,6}[：:]")
+_LATIN_WORD = re.compile(r"[!-~]{1,30}")
+_PUNCTUATION = re.compile(r"[，。！？；：、]|[,.!?;:](?![0-9A-Za-z])")
+_INNER_STOP = re.compile(r"[。！？][^”’」』）。！？]|[.!?] [A-Z]")
+_STOPS = frozenset('。！？…”’」』.!?"：:')
+_MARKS = _STOPS | frozenset("，、；,;）)")
+# Widths in columns, of which a Chinese character takes two.
+_NARROWEST = 20
+_NARROWER_THAN_PROSE = 30  # many a heading or a line of verse is this wide
+_WIDER_THAN_VERSE = 56
+_WIDEST = 400
+
+
+class _Line(NamedTuple):
+    text: str  # stripped
+    start: int
+    end: int
+    indent: str
+    characters: int
+    columns: int
+
+
+def joint(before: str, after: str) -> str:
+    """What stands between two pieces of one wrapped line: a space between Latin words, otherwise nothing."""
+    last, first = before[-1:], after[:1]
+    if not (last and first) or max(last, first) > "\u052f" or last in "-/":
+        return ""
+    tail = before[-40:]
+    cuts_number = not tail.isascii() and re.search(r"\d[.,:]?$", tail) and re.match(r"[.,:]?\d|%", after)
+    return "" if cuts_number else " "
+
+
+def wrap_marks(text: str) -> list[Markup]:
+    """Marks that hide the line ends at which prose was wrapped."""
+    runs = [(run, _is_prose(run)) for block in _LONG_LINES.finditer(text) for run in _runs(text, block.span())]
+    sure = [line for run, is_prose in runs if is_prose and len(run) > 2 for line in run[:-1] if _is_open(line)]
+    characters, columns = {line.characters for line in sure}, {line.columns for line in sure}
+    wrapped = sum(len(run) for run, is_prose in runs if is_prose)
+    mostly_wrapped = 3 * wrapped > sum(len(run) for run, _ in runs) and 4 * wrapped > len(text) / max(characters | {1})
+    marks = []
+    for run, is_prose in runs:
+        if is_prose or (mostly_wrapped and (run[0].characters in characters or run[0].columns in columns)):
+            width = min((line.columns for line in run[:-1] if _is_open(line)), default=0)
+            for line, after in pairwise(run):
+                if line.text[-1] not in _STOPS or not _ends_paragraph(line, after, width, run):
+                    marks.append(Markup((line.end, after.start), joint(line.text, after.text)))
+    return marks
+
+
+def meant_breaks(paragraph: str) -> list[bool]:
+    """For each line end in a paragraph whose format would join them all, whether it ends verse or a sentence."""
+    wraps = {paragraph.index("\n", mark.span[0]) for mark in wrap_marks(paragraph)}
+    lines, place, meant = paragraph.split("\n"), -1, []
+    is_unpunctuated = lines[-1].rstrip("*_ ")[-1:] not in _MARKS
+    for line, after in pairwise(lines):
+        place += len(line) + 1
+        line, after = line.strip(), after.strip()
+        is_verse = is_unpunctuated and not wraps and not joint(line, after) and not _cuts_word(line, after)
+        meant.append(place not in wraps and (line[-1:] in _STOPS or is_verse))
+    return meant
+
+
+def _ends_paragraph(line: _Line, after: _Line, width: int, run: list[_Line]) -> bool:
+    """Whether a nearly full line that ends a sentence had room for more, or is followed by someone's words."""
+    has_room = line.columns + 2 + _first_word(after) <= width and line.characters < run[0].characters
+    return has_room or (after.text[0] in "“「" and line.text[-1] != "：")
+
+
+def _line(match: re.Match[str]) -> _Line:
+    line = visible(match[0]).rstrip()
+    bare = line.lstrip()
+    start, end = match.start() + match[0].index(bare[:1]), match.start() + match[0].rindex(bare[-1:]) + 1
+    columns = (len(line) + len(line.encode(errors="replace"))) // 2
+    return _Line(bare, start, end, line[: len(line) - len(bare)], len(line), columns)
+
+
+def _runs(text: str, block: Span) -> Iterator[list[_Line]]:
+    """Lines of about one width, and the line that they run on into."""
+    run: list[_Line] = []
+    widest = room = (0, 0)  # both in characters and in columns, since a wrapper may count either
+    for line in map(_line, _LINE.finditer(text, *block)):
+        if run:
+            last = run[-1]
+            slack = 2 + last.columns // 20 * 2 if last.columns >= _NARROWER_THAN_PROSE else 2
+            word = _first_word(line)
+            room = min(room[0], last.characters + slack // 2 + word), min(room[1], last.columns + slack + word)
+            widest = max(widest[0], line.characters), max(widest[1], line.columns)
+            if (widest[0] <= room[0] or widest[1] <= room[1]) and _may_run_on(last, line):
+                run.append(line)
+                continue
+        if len(run) > 1:
+            yield run
+        run, widest, room = [line], (line.characters, line.columns), (_WIDEST, _WIDEST)
+    if len(run) > 1:
+        yield run
+
+
+def _first_word(line: _Line) -> int:
+    word = _LATIN_WORD.match(line.text)
+    return word.end() + 1 if word else 0
+
+
+def _may_run_on(line: _Line, after: _Line) -> bool:
+    if not (after.text and _NARROWEST <= line.columns <= _WIDEST) or "\t" in line.text:
+        return False
+    if after.indent and len(after.indent) >= len(line.indent):
+        has_margin = after.indent == line.indent or _ITEM.match(line.text)
+        if not has_margin or after.indent.strip(" ") or line.text[-1] in _STOPS:
+            return False
+    if _SPEAKER.match(after.text) and _SPEAKER.match(line.text):
+        return False
+    return not (_ITEM.match(after.text) or is_heading(after.text) or is_heading(line.text))
+
+
+def _is_open(line: _Line) -> bool:
+    return line.text[-1] not in _MARKS
+
+
+def _is_prose(run: list[_Line]) -> bool:
+    """Verse, titles and lists end their lines between phrases. Wrapping ends them anywhere."""
+    cuts = [
+        (line.text, after.text)
+        for line, after in pairwise(run)
+        if _is_open(line) and not (line.text[-1].isascii() and after.text[0].isupper())
+    ]
+    width = run[0].columns
+    if not cuts:
+        return width >= _WIDER_THAN_VERSE and all(line.text[-1] in "，、" for line in run[:-1])
+    if 4 * len(cuts) < len(run) - 1:
+        return False
+    is_closed = run[-1].text[-1] in _STOPS
+    is_punctuated = any(_PUNCTUATION.search(line) for line, _ in cuts)
+    if any(_INNER_STOP.search(line) or after[0] in "，。！？；、" for line, after in cuts):
+        return True
+    if width >= _WIDER_THAN_VERSE and (is_closed or is_punctuated or len(cuts) > 1):
+        return True
+    is_sentence = width >= _NARROWER_THAN_PROSE and is_closed and not _ITEM.match(run[0].text)
+    if is_sentence and (is_punctuated or len(cuts) > 1 or cuts[0][1][0].islower()):
+        return True
+    return (is_closed or is_punctuated or width >= _NARROWER_THAN_PROSE) and any(_cuts_word(*cut) for cut in cuts[:8])
+
+
+def _cuts_word(before: str, after: str) -> bool:
+    from tts_app.text.traditional import simplify
+    from tts_app.text.vocabulary import frequency_of
+
+    def count(word: str) -> int:
+        return frequency_of(simplify(word))
+
+    across = max(count(before[-left:] + after[:right]) for left, right in ((1, 1), (2, 1), (1, 2), (2, 2)))
+    return across > 0 and 20 * across > min(count(before[-2:]), count(after[:2]))

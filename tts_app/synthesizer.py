@@ -1,0 +1,200 @@
+"""The library's way in: text to a Plan, and a Plan to Speech."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Unpack
+
+import numpy as np
+
+from tts_app.audio.speech import Speech
+from tts_app.core.errors import TTSError
+from tts_app.core.files import PathLike, protecting
+from tts_app.core.frames import SAMPLE_RATE
+from tts_app.core.plan import Plan, join_plans
+from tts_app.core.ranges import check_span
+from tts_app.core.rate import Rate
+from tts_app.core.script import Script, Span
+from tts_app.core.version import __version__
+from tts_app.engine.chapters import warn_of_lost_chapters
+from tts_app.engine.delivery import Delivery, Options
+from tts_app.engine.navigation import sentence_at
+from tts_app.engine.phrases import phrases
+from tts_app.engine.phrasing import Phrasing, estimated_length, sentences_in
+from tts_app.engine.plan_check import check_plan
+from tts_app.engine.planner import Planner
+from tts_app.engine.renderer import joined, sounded, timed
+from tts_app.engine.replay import adjusted
+from tts_app.engine.silence import check_asked_silence
+from tts_app.engine.skipped import warning_of_skipped
+from tts_app.engine.workers import Workers, workers_for
+from tts_app.formats.write.export import Export, Progress
+from tts_app.formats.write.plan_files import transcribed
+from tts_app.markup.dictionary import Dictionary, personal_words
+from tts_app.markup.document import Document
+from tts_app.markup.scripts import document_of, script_of
+from tts_app.text.personal import PersonalWords
+from tts_app.voice.catalogue import find_voice, voice_files
+from tts_app.voice.voice import Voice
+
+Text = str | Document
+
+_MEASURING = 0.3  # the share of a fitted export that goes on finding the rate
+_FIRST_WORDS = "还有1个银行。"  # spoken on loading, so that a caller's first sound waits for no table
+
+
+class Synthesizer:
+    """Speaks Mandarin in one voice. It keeps nothing between calls, so threads may share it.
+
+    A text is a string, which may be SSML, or a Document. A rate is syllables a second with pauses excluded, from
+    2 to 20; or a multiple of the voice's own, such as "1.5x"; or None for the Document's, or else the voice's own.
+    Characters with no reading are left out, with a warning, and listed in the Plan's `skipped`. Every error that
+    a caller can cause is a TTSError.
+    """
+
+    def __init__(self, voice: PathLike | None = None, *, dictionary: PathLike | None = None) -> None:
+        """`voice` is the name of one that ships, or the folder of a trained one. `dictionary` is a file to use
+        instead of the user's own."""
+        self._folder = find_voice(voice)
+        self._voice = Voice.load(self._folder)
+        self.dictionary = Dictionary(dictionary)
+        planner = self._planner(Document(_FIRST_WORDS), False, {})
+        next(self._speak(phrases(planner, Script(_FIRST_WORDS), PersonalWords({}), self.rate, _ignore)))
+
+    @property
+    def rate(self) -> float:
+        """The voice's own rate."""
+        return self._voice.info.rate
+
+    @property
+    def sample_rate(self) -> int:
+        return SAMPLE_RATE
+
+    def plan(self, text: Text, rate: Rate = None, **options: Unpack[Options]) -> Plan:
+        """How every syllable would be spoken. Edit it, and give it to `render`."""
+        return join_plans(warning_of_skipped(self._phrases(text, rate, options), at_end=True))
+
+    def render(self, plan: Plan) -> Speech:
+        check_plan(plan)
+        return Speech(np.concatenate([block.samples for block in self._speak([plan])]), SAMPLE_RATE, join_plans([plan]))
+
+    def say(self, text: Text, rate: Rate = None, **options: Unpack[Options]) -> Speech:
+        return self.render(self.plan(text, rate, **options))
+
+    def stream(
+        self, text: Text | Plan, rate: Rate | Callable[[], Rate] = None, **options: Unpack[Options]
+    ) -> Iterator[Speech]:
+        """Pieces of about a second, made as they are asked for. Joined, they equal `say`.
+
+        A function for `rate` is asked again at each phrase; its None is the voice's own.
+        With `fit`, the whole text is read first. A Plan takes only `pitch` and `pauses`.
+        """
+        if isinstance(text, Plan):
+            yield from self._speak([adjusted(text, self.rate, options, rate=rate)])
+        else:
+            yield from self._speak(warning_of_skipped(self._phrases(text, rate, options)))
+
+    def export(
+        self,
+        text: Text | Plan,
+        path: PathLike,
+        rate: Rate = None,
+        *,
+        subtitles: PathLike | None = None,
+        split: bool = False,
+        progress: Progress | None = None,
+        **options: Unpack[Options],
+    ) -> list[Path]:
+        """Stream to a sound file, or with `split` to one for each chapter, and return their paths.
+
+        `progress` is told the share that is done. If it raises, the export stops, and the file is as it was.
+        A long text is spoken on every core, with the same samples. A Plan takes only `pitch` and `pauses`.
+        The file that the text or the Plan was read from is never replaced.
+        """
+        protected = protecting(getattr(text, "file", None), self.dictionary.path, *voice_files(self._folder))
+        if isinstance(text, Plan):
+            plan = adjusted(text, self.rate, options, rate=rate, split=split)
+            with protected:
+                return self._export_plan(plan, path, subtitles, progress or _ignore)
+        if split and (options.get("fit"), options.get("span")) != (None, None):
+            raise TTSError("a length to fit, or a span, is for one file: leave it out, or do not split")
+        document, tell = document_of(text), progress or _ignore
+        planner = self._planner(document, rate is not None, options)
+        wanted = _rate(planner, document, rate)
+        before = 0.0 if options.get("fit") is None else _MEASURING
+        whole, words = script_of(document), personal_words(self.dictionary)
+        if split:  # each chapter alone may be within the limit
+            check_asked_silence(planner, whole, words, wanted)
+        workers = Workers(self._voice.source, workers_for(planner.delivery.characters_of(whole.text)))
+
+        def speak(script: Script) -> Iterator[Speech]:
+            plans = phrases(planner, script, words, wanted, lambda at: tell(before * at / len(script.text)))
+            return joined(workers.sounded(timed(warning_of_skipped(plans, at_end=True))))
+
+        settings = self._settings(wanted, planner.delivery) if split else ""
+        export = Export(speak, settings, path, subtitles, lambda done: tell(before + (1 - before) * done))
+        with protected, closing(workers):
+            files = export.by_chapter(whole, document) if split else export.whole(whole)
+        if planner.delivery.span is None:
+            warn_of_lost_chapters(whole, words)
+        return files
+
+    def sentence_at(self, text: Text, position: int, step: int = 0) -> Span | None:
+        """The span of the sentence at `position`, or of the one `step` sentences on or back from it.
+
+        Between sentences it is the next, and after them all the last. None if there is no such sentence.
+        """
+        script = script_of(text)
+        check_span((position, position), script.text)
+        return sentence_at(script, position, step)
+
+    def phrasing(self, text: Text, span: Span | None = None) -> Phrasing:
+        """The readings of the sentences that reach into the span, and their pauses at any rate."""
+        document, script = document_of(text), script_of(text)
+        span = (0, len(script.text)) if span is None else check_span(span, script.text)
+        read = sentences_in(script, personal_words(self.dictionary), span)
+        planner = self._planner(document, False, {})
+        return Phrasing(planner, read, partial(_rate, planner, document))
+
+    def length_by_rate(self, text: Text) -> Callable[[Rate], float]:
+        """A quick function for the seconds that the text takes, read straight through. A long text is sampled."""
+        document = document_of(text)
+        planner = self._planner(document, False, {})
+        length = estimated_length(planner, script_of(text), personal_words(self.dictionary))
+        return lambda rate: length(_rate(planner, document, rate))
+
+    def _export_plan(self, plan: Plan, path: PathLike, subtitles: PathLike | None, progress: Progress) -> list[Path]:
+        plan, script = transcribed(plan)
+        with closing(Workers(self._voice.source, workers_for(len(plan.syllables)))) as workers:
+            return Export(lambda _: joined(workers.sounded(timed([plan]))), "", path, subtitles, progress).whole(script)
+
+    def _phrases(self, text: Text, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
+        document = document_of(text)
+        planner = self._planner(document, rate is not None, options)
+        script, words = script_of(document), personal_words(self.dictionary)
+        if callable(rate):
+            yield from phrases(planner, script, words, lambda: planner.delivery.rate(rate()), _ignore)
+        else:
+            yield from phrases(planner, script, words, _rate(planner, document, rate), _ignore)
+        if planner.delivery.span is None:
+            warn_of_lost_chapters(script, words)
+
+    def _planner(self, document: Document, has_rate: bool, options: Options) -> Planner:
+        chosen: Options = {"pitch": document.pitch, **options}
+        return Planner(self._voice.prosody, Delivery.of(self.rate, has_rate, **chosen))
+
+    def _speak(self, plans: Iterable[Plan]) -> Iterator[Speech]:
+        return joined(sounded(self._voice.source, timed(plans)))
+
+    def _settings(self, rate: float, delivery: Delivery) -> str:
+        voice = sorted((file.name, file.stat().st_size, file.stat().st_mtime) for file in self._folder.iterdir())
+        return repr((__version__, voice, personal_words(self.dictionary).entries, rate, delivery))
+
+
+def _rate(planner: Planner, document: Document, rate: Rate) -> float:
+    return planner.delivery.rate(document.rate if rate is None else rate)
+
+
+def _ignore(done: float) -> None:
+    pass
