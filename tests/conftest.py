@@ -8,7 +8,7 @@ from tts_app import Synthesizer
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
-_SLOW_FOLDERS = ("training", "units")
+_SLOW_FOLDERS = ("training",)
 _LONGEST_ID = 200  # characters of one parameter
 
 

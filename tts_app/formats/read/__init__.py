@@ -1,0 +1,1 @@
+"""Readers of documents, subtitles and Plans."""

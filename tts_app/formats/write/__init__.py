@@ -1,0 +1,1 @@
+"""Writers of sound, subtitles and Plans."""

@@ -1,0 +1,1 @@
+"""Speech in progress, and its playback."""
