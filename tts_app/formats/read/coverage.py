@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from enum import Enum, auto
 
 from tts_app.core.errors import LostChapterWarning, warn
-from tts_app.formats.read.plain_text import warn
+from tts_app.formats.read.plain_text import warn_unreadable
 from tts_app.text.pinyin import HANZI
 
 CHINESE = re.compile(f"[{HANZI}]+")
@@ -63,7 +63,7 @@ class Coverage:
             passages = [run for run in runs if set(run) <= lost.keys()] or ["".join(lost)]
             parts.append(_counted("Chinese character", lost.total(), [_short(max(passages, key=len))]))
         if parts:
-            warn(f"{self.source} has parts that were not read: {'; '.join(parts)}")
+            warn_unreadable(f"{self.source} has parts that were not read: {'; '.join(parts)}")
 
 
 def _short(name: str) -> str:

@@ -8,7 +8,7 @@ from tts_app.core.plan import LONGEST_SILENCE
 from tts_app.formats.read.coverage import CHINESE, Coverage, Omission
 from tts_app.formats.read.formulas import raised
 from tts_app.formats.read.paragraphs import BOUNDARY, WRAP, Paragraph
-from tts_app.formats.read.plain_text import warn
+from tts_app.formats.read.plain_text import warn_unreadable
 from tts_app.formats.read.timed_text import Event, timed_events
 from tts_app.text.tables import word_list
 from tts_app.text.traditional import simplify
@@ -60,7 +60,7 @@ def _mended(events: list[Event], source: str) -> list[Event]:
         mended.append(event._replace(start=start, end=end))
     if faults:
         where = f"line {faults[0]}" + (f" and {len(faults) - 1} more" if faults[1:] else "")
-        warn(f"{source} has a faulty time at {where}: each such cue is spoken between its neighbours")
+        warn_unreadable(f"{source} has a faulty time at {where}: each such cue is spoken between its neighbours")
     return mended
 
 

@@ -46,7 +46,7 @@ def decode_text(data: bytes, source: str, encoding: str | None = None) -> str:
         if invalid > max(_MOST_DAMAGED * outside_ascii, 1) or invalid == outside_ascii:
             raise TTSError(f"{source} is not valid text in {encoding or 'UTF-8, UTF-16, GB18030 or Big5'}: {_REMEDY}")
         line = text.count("\n", 0, text.index("\ufffd")) + 1
-        warn(f"{source} has damaged characters ({damaged}, from line {line}): mend them, or try --encoding")
+        warn_unreadable(f"{source} has damaged characters ({damaged}, from line {line}): mend them, or try --encoding")
     return text.replace("\ufffd", "")
 
 
@@ -68,7 +68,7 @@ def _detected(data: bytes, source: str) -> str:
     if encoding is None:
         raise TTSError(f"{source} holds binary data, not text: if it is text, {_REMEDY}")
     if found["confidence"] < _DOUBTFUL and not data.isascii():
-        warn(f"{source} was read as {encoding}, which is a doubtful guess: if it sounds wrong, {_REMEDY}")
+        warn_unreadable(f"{source} was read as {encoding}, which is a doubtful guess: if it sounds wrong, {_REMEDY}")
     return encoding
 
 
@@ -77,5 +77,5 @@ def visible(text: str) -> str:
     return _INVISIBLE.sub("", text).replace("\xa0", " ")
 
 
-def warn(message: str) -> None:
+def warn_unreadable(message: str) -> None:
     warn(UnreadableTextWarning(message))
