@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from scripts.cross_entropy import cross_entropy
 from scripts.listening.distortions import distorted
 from tts_app.analysis.aligner import batches, shipped_aligner
 from tts_app.analysis.chain import STATE_COUNT
@@ -15,6 +14,7 @@ from tts_app.core.frames import SAMPLE_RATE
 from tts_app.numerics.convolution import in_groups
 from tts_app.numerics.descent import Lesson, train, untrained
 from tts_app.training.alignment import samples_of
+from tts_app.training.cross_entropy import cross_entropy
 from tts_app.training.recordings import Recording
 from tts_app.training.workshop import Workshop
 

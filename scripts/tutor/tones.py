@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from scripts.cross_entropy import cross_entropy
 from tts_app import Synthesizer
 from tts_app.analysis.hearing import heard_in
 from tts_app.analysis.recogniser import band_power
@@ -25,6 +24,7 @@ from tts_app.markup.scripts import script_of
 from tts_app.numerics.descent import Lesson, train, untrained
 from tts_app.text.frontend import read
 from tts_app.training.corpus import Clip, read_corpus
+from tts_app.training.cross_entropy import cross_entropy
 from tts_app.training.workshop import Workshop
 from tts_app.tutor.matching import match
 from tts_app.tutor.tones import OUTPUTS, STEPS, Spoken, ToneNetwork, track_of
