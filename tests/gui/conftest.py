@@ -90,7 +90,7 @@ def garbage_collector(qapp):
 
 @pytest.fixture
 def in_chinese(qapp):
-    from tts_app.gui.settings.language import install_language
+    from tts_app.gui.messages import install_language
 
     install_language(qapp, "zh_CN")
     yield

@@ -2,8 +2,8 @@ import pytest
 from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QDialogButtonBox
 
-from tts_app.gui.settings import language
-from tts_app.gui.settings.language import install_language, language_for
+from tts_app.gui import messages as language
+from tts_app.gui.messages import install_language, language_for
 
 
 @pytest.fixture

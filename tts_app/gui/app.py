@@ -36,7 +36,7 @@ def make_window(application: "QApplication", path: Path | None = None) -> "Windo
     """In the language and the colours that the user has chosen."""
     from tts_app.gui.application import Application  # only once Qt is known to load
     from tts_app.gui.garbage import GarbageCollector
-    from tts_app.gui.settings.language import install_language
+    from tts_app.gui.messages import install_language
     from tts_app.gui.settings.settings import Settings
     from tts_app.gui.settings.theme import Theme
     from tts_app.gui.window import Window
