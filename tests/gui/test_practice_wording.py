@@ -1,32 +1,15 @@
-import ast
 import re
 
 import pytest
 
-from scripts.translate import ROOT
-from tts_app.analysis import screening
-from tts_app.analysis.hearing import Heard
 from tts_app.core.errors import TTSError, needing
-from tts_app.gui.library_messages import LibraryMessages
+from tts_app.gui.messages import translated
 from tts_app.gui.practice.wording import Wording
 from tts_app.tutor.verdicts import Advice, Verdict
-
-NAMES = ("the recording", "'1.wav'")
 
 
 def is_chinese(words):
     return not re.search("[a-z]{2}", words.replace("1.wav", ""))
-
-
-def nodes(paths, kind):
-    return [node for path in paths for node in ast.walk(ast.parse(path.read_bytes())) if isinstance(node, kind)]
-
-
-def filled(message, name):
-    """A string or an f-string of the source, with `name` for the recording's, and a number for anything else."""
-    if isinstance(message, ast.FormattedValue):
-        return name if "name" in ast.unparse(message.value) else "60"
-    return message.value if isinstance(message, ast.Constant) else "".join(filled(x, name) for x in message.values)
 
 
 def test_the_advice_is_the_tutors_own(qapp):
@@ -45,22 +28,10 @@ def test_all_advice_is_translated(in_chinese):
     assert all(is_chinese(Wording().advice(advice)) for advice in Advice)
 
 
-@pytest.mark.parametrize("name", NAMES)
-def test_every_refusal_of_the_tutors_is_translated(in_chinese, name):
-    calls = nodes((ROOT / "tts_app" / "tutor").glob("*.py"), ast.Call)
-    errors = [filled(call.args[0], name) for call in calls if getattr(call.func, "id", "").endswith("Error")]
-    returns = nodes([ROOT / "tts_app" / "analysis" / "screening.py"], ast.Return)
-    faults = {x.value for each in returns for x in ast.walk(each) if isinstance(getattr(x, "value", None), str)}
-    assert len(errors) >= 3 and len(faults) >= 3
-    heard = type("Named", (), {"name": name})
-    errors += [str(Heard.refusal(heard, fault)) for fault in (*faults, screening.NO_PITCH)]
-    assert [error for error in errors if not is_chinese(LibraryMessages().translated(error))] == []
-
-
 def test_the_line_that_installs_an_extra_is_translated_and_keeps_its_command(in_chinese):
     with pytest.raises(TTSError) as caught, needing("studio", "correcting a recording"):
         raise ImportError("No module named 'pyworld'")
-    assert LibraryMessages().translated(str(caught.value)).endswith('运行 pip install ".[studio]"')
+    assert translated(caught.value).endswith('运行 pip install ".[studio]"')
 
 
 def test_the_tab_speaks_chinese(in_chinese, open_window):

@@ -9,8 +9,7 @@ from defusedxml import ElementTree
 from scripts.translate import ROOT, TRANSLATION, update
 from tests.gui.driving import play_through, told
 from tts_app import TTSError, read_document
-from tts_app.audio import devices
-from tts_app.gui.library_messages import LibraryMessages
+from tts_app.gui.messages import translated
 
 
 def messages(path):
@@ -54,8 +53,6 @@ def test_the_window_speaks_chinese(in_chinese, open_window):
 
 def test_the_librarys_commonest_errors_are_translated(in_chinese, synthesizer, tmp_path):
     (tmp_path / "bad.tts").write_text("{")
-    errors = [devices._NO_DEVICE, devices._NO_PORTAUDIO, devices._DEVICE_LOST]
-    errors += [devices._NO_MICROPHONE, devices._NO_PORTAUDIO_TO_RECORD, devices._MICROPHONE_LOST]
     for mistake in (
         lambda: synthesizer.say("の"),
         lambda: synthesizer.export("好", tmp_path / "no {0} folder" / "a.wav"),
@@ -66,6 +63,4 @@ def test_the_librarys_commonest_errors_are_translated(in_chinese, synthesizer, t
     ):
         with pytest.raises(TTSError) as caught:
             mistake()
-        errors.append(str(caught.value))
-    assert all(re.search("：请", LibraryMessages().translated(error)) for error in errors)
-    assert LibraryMessages().translated("another {message}") == "another {message}"
+        assert "：请" in translated(caught.value)

@@ -1,30 +1,41 @@
-"""Chooses the language of the window's own words, and of Qt's."""
+"""The window's language: it applies to the window's own text, to Qt's, and to the library's errors and warnings."""
 
 from collections.abc import Iterable
 
 from PySide6.QtCore import QCoreApplication, QLibraryInfo, QLocale, QTranslator
 
+from tts_app.core.errors import Message
 from tts_app.core.resources import resource
 
 ENGLISH, CHINESE = "en", "zh_CN"
 
-_OURS = "tts-app translator"
+_TRANSLATOR_NAME = "tts-app translator"
 _BY_CODE = {"en": ENGLISH, "zh": CHINESE, "yue": CHINESE}
+
+_language = ENGLISH
+
+
+def translated(message: Message) -> str:
+    """An error or warning in the window's language, with a capital letter. Any thread may call this."""
+    text = message.text("window" if _language == ENGLISH else _language)
+    return text[:1].upper() + text[1:]
 
 
 def language_for(preferred: Iterable[str]) -> str:
-    """The first that the window has, of tags such as "zh-Hant-TW"."""
+    """The first of the preferred languages, tags such as "zh-Hant-TW", that the window is translated into."""
     codes = (tag.replace("_", "-").partition("-")[0].lower() for tag in preferred)
     return next((_BY_CODE[code] for code in codes if code in _BY_CODE), ENGLISH)
 
 
 def install_language(application: QCoreApplication, choice: str) -> str:
-    """Returns the language that `choice` comes to. Widgets that are already made keep their words."""
-    for earlier in application.findChildren(QTranslator, _OURS):
+    """Switch to `choice`, or else to the system's language, and return it. Existing widgets keep their text."""
+    global _language
+    for earlier in application.findChildren(QTranslator, _TRANSLATOR_NAME):
         application.removeTranslator(earlier)
         earlier.setObjectName("")
         earlier.deleteLater()
     language = choice if choice in (ENGLISH, CHINESE) else language_for(QLocale.system().uiLanguages())
+    _language = language
     if language != ENGLISH:
         qt_folder = QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)
         _install(application, f"{qt_folder}/qtbase_{language}.qm")
@@ -34,6 +45,6 @@ def install_language(application: QCoreApplication, choice: str) -> str:
 
 def _install(application: QCoreApplication, path: str) -> None:
     translator = QTranslator(application)
-    translator.setObjectName(_OURS)
+    translator.setObjectName(_TRANSLATOR_NAME)
     if translator.load(path):
         application.installTranslator(translator)

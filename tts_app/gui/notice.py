@@ -4,8 +4,6 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QAccessible, QAccessibleEvent, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QWidget
 
-from tts_app.gui.library_messages import LibraryMessages
-
 # Drawn as a thin wash over the window's own colour, so they suit light and dark palettes alike.
 ERROR, WARNING = QColor("#e0483a"), QColor("#e0a020")
 _WASH = 0.16
@@ -35,9 +33,8 @@ class Notice(QWidget):
         row.addWidget(self.dismiss_button, alignment=Qt.AlignmentFlag.AlignTop)
         self.hide()
 
-    def tell(self, message: str) -> None:
-        """Show `message` as a sentence: the library's errors have neither a capital nor a full stop."""
-        words = LibraryMessages().translated(message)
+    def tell(self, words: str) -> None:
+        """Show `words` as a sentence: the library's errors have neither a capital nor a full stop."""
         self.label.setText(words[:1].upper() + words[1:] + ("" if words.endswith((".", "。")) else self.tr(".")))
         self.setAccessibleName(self.label.text())
         self.show()
