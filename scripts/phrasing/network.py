@@ -9,7 +9,7 @@ import torch
 from torch.nn import functional
 from torch.nn.utils.rnn import pad_sequence
 
-from scripts.phrasing.teacher import WIDTH as BERT_WIDTH
+from scripts.phrasing.teacher import BERT_WIDTH
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.utterance import Word
 from tts_app.numerics.convolution import ConvolutionStack

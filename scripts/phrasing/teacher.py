@@ -12,13 +12,13 @@ from tts_app.core.utterance import Punctuation, Utterance
 from tts_app.numerics.viterbi import batches_by_length
 
 NAME = "google-bert/bert-base-chinese"
-WIDTH = 768
+BERT_WIDTH = 768
 _LAYERS = 8  # of 12; the middle ones know most about syntax
 _MARKS = dict(zip(Punctuation, ["", '"', "、", "，", "；", "。", "！", "？"], strict=True))
 
 
 def encode(utterances: Sequence[Utterance]) -> list[Floats]:
-    """(characters, WIDTH) for each."""
+    """(characters, BERT_WIDTH) for each."""
     tokenizer = AutoTokenizer.from_pretrained(NAME)
     bert = AutoModel.from_pretrained(NAME, num_hidden_layers=_LAYERS).eval()
     texts = ["".join(word.text + _MARKS[word.punctuation] for word in each.words) for each in utterances]
