@@ -24,10 +24,9 @@ import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.training.corpus import check_rows
-from tts_app.training.labelling import aligned_recordings, label_breaks, rates_of
 from tts_app.training.layouts import read_rows
-from tts_app.training.recordings import Recording, analyse_clips
-from tts_app.training.workshop import Workshop
+from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, clip_rates, label_breaks
+from tts_app.training.runner import Runner
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
@@ -35,7 +34,7 @@ from tts_app.voice.voice import Voice
 def differences(voice: Voice, recordings: Sequence[Recording], breaks: Sequence[Ints]) -> tuple[Floats, Floats]:
     """From the recordings: each frame's mel-cepstrum without its gain, and each voiced frame's pitch in semitones."""
     cepstra, pitches = [], []
-    for recording, kinds, rate in zip(recordings, breaks, rates_of(recordings), strict=True):
+    for recording, kinds, rate in zip(recordings, breaks, clip_rates(recordings), strict=True):
         syllables = voice.prosody.plan(recording.clip.utterance, rate, kinds).syllables
         start, _, end = recording.bounds.T
         for phrase in np.split(np.arange(len(start)), np.flatnonzero(start[1:] > end[:-1]) + 1):
@@ -68,12 +67,12 @@ def main() -> None:
         seconds, used = time.perf_counter() - started, os.times()
         print(f"adapting: {seconds:.0f} s, and {used.children_user + used.children_system:.0f} s of CPU")
 
-        base, adapted, workshop = Voice.load(base_folder), Voice.load(output), Workshop(cache, arguments.jobs)
+        base, adapted, runner = Voice.load(base_folder), Voice.load(output), Runner(cache, arguments.jobs)
         rows = [row for row in read_rows(arguments.corpus, "test") if row.speaker == arguments.speaker]
-        clips = check_rows(rows, "the test split", workshop).clips
+        clips = check_rows(rows, "the test split", runner).clips
         if not clips:
             sys.exit(f"{arguments.speaker} has no usable clip in the test split")
-        recordings = aligned_recordings(clips, analyse_clips(clips, workshop), workshop)
+        recordings = aligned_recordings(clips, analyse_clips(clips, runner), runner)
     breaks, _ = label_breaks(base.prosody, recordings)
     (before, pitch_before), (after, pitch_after) = (differences(voice, recordings, breaks) for voice in (base, adapted))
     print(f"held out: {len(recordings)} clips, {len(before)} frames")

@@ -25,9 +25,8 @@ from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, Fra
 from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics.interpolation import interpolate
 from tts_app.training.corpus import read_corpus
-from tts_app.training.labelling import aligned_recordings, label_breaks
-from tts_app.training.recordings import Recording, analyse_clips
-from tts_app.training.workshop import Workshop
+from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, label_breaks
+from tts_app.training.runner import Runner
 from tts_app.vocoder.mixed_excitation import Vocoder
 from tts_app.vocoder.shaping import log_shares, to_log_amplitude
 from tts_app.voice.catalogue import find_voice
@@ -102,9 +101,9 @@ def main() -> None:
     parser.add_argument("out", type=Path)
     parser.add_argument("--voice")
     arguments = parser.parse_args()
-    voice, workshop = Voice.load(find_voice(arguments.voice)), Workshop()
-    clips = read_corpus(arguments.corpus, "test", workshop).clips
-    recordings = aligned_recordings(clips, analyse_clips(clips, workshop, clips[0].speaker), workshop)
+    voice, runner = Voice.load(find_voice(arguments.voice)), Runner()
+    clips = read_corpus(arguments.corpus, "test", runner).clips
+    recordings = aligned_recordings(clips, analyse_clips(clips, runner, clips[0].speaker), runner)
     differences: Differences = defaultdict(list)
     labelled = zip(recordings, label_breaks(voice.prosody, recordings)[0], strict=True)
     made = [versions(voice, recording, breaks, differences) for recording, breaks in labelled]

@@ -7,8 +7,8 @@ Punctuation is ignored, and Latin letters in a reading are said as we would say 
 import sys
 from pathlib import Path
 
-from scripts.tables import table
 from tts_app.text.frontend import read
+from tts_app.training.layouts import read_table
 
 _VARIANTS = str.maketrans("幺两〇", "一二零")
 
@@ -20,7 +20,7 @@ def spoken(text: str) -> str:
 def main() -> None:
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    rows = [row for row in table(Path(sys.argv[1])) if row.get("expect", "text") == "text"]
+    rows = [row for row in read_table(Path(sys.argv[1])) if row.get("expect", "text") == "text"]
     exact = close = 0
     for row in rows:
         readings = (row.get("spoken") or row["expected"]).split(" | ")

@@ -13,7 +13,7 @@ import numpy as np
 from scripts.tutor.words import measured_words
 from tts_app.prosody.word_fitting import fit_word_model, label_couplings
 from tts_app.prosody.words import BASE, COARTICULATION, POSITION, TONE, WordModel, shipped_word_model
-from tts_app.training.workshop import Workshop
+from tts_app.training.runner import Runner
 
 # Each feature's columns, and the paper's order of factors with its percentages.
 _PAPER = {
@@ -28,7 +28,7 @@ def main() -> None:
     parser.add_argument("words", type=Path)
     parser.add_argument("--cache", type=Path)
     arguments = parser.parse_args()
-    train, (words, measured) = measured_words(arguments.words, ["train", "test"], Workshop(arguments.cache))
+    train, (words, measured) = measured_words(arguments.words, ["train", "test"], Runner(arguments.cache))
     couplings, values = label_couplings(*train), measured.side_by_side()
 
     def left(model: WordModel, columns: slice) -> float:

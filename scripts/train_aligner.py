@@ -8,10 +8,10 @@ import numpy as np
 from tts_app.analysis.aligner import Aligner
 from tts_app.core.npz import pack
 from tts_app.core.resources import resource
-from tts_app.training.alignment import samples_of, train_aligner
+from tts_app.training.alignment import aligner_samples, train_aligner
 from tts_app.training.corpus import read_corpus
 from tts_app.training.recordings import analyse_clips
-from tts_app.training.workshop import Workshop
+from tts_app.training.runner import Runner
 
 
 def main() -> None:
@@ -19,10 +19,10 @@ def main() -> None:
     parser.add_argument("corpora", nargs="+", type=Path)
     parser.add_argument("--cache", type=Path)
     arguments = parser.parse_args()
-    workshop = Workshop(arguments.cache)
-    clips = [clip for folder in arguments.corpora for clip in read_corpus(folder, "train", workshop).clips]
-    frames = analyse_clips(clips, workshop, clips[0].speaker)  # as `train` does, to share its cache
-    aligner = train_aligner(samples_of(clips, frames), workshop)
+    runner = Runner(arguments.cache)
+    clips = [clip for folder in arguments.corpora for clip in read_corpus(folder, "train", runner).clips]
+    frames = analyse_clips(clips, runner, clips[0].speaker)  # as `train` does, to share its cache
+    aligner = train_aligner(aligner_samples(clips, frames), runner)
     resource("voices", "shared", "aligner.npz").write_bytes(pack(Aligner(aligner.sums.astype(np.float32))))
 
 

@@ -20,7 +20,7 @@ from tts_app.core.plan import Plan, join_plans
 from tts_app.core.utterance import Punctuation
 from tts_app.text.frontend import read
 from tts_app.training.layouts import Row, read_rows
-from tts_app.training.workshop import Workshop
+from tts_app.training.runner import Runner
 
 _EVERY = {"sentences": 3, "reader": 2, "crowd": 1}  # so many clips, so that no one speaker counts for too much
 _CLIPS_JOINED = 15
@@ -74,10 +74,10 @@ def main() -> None:
     parser.add_argument("text", type=Path, help="the folder of texts")
     arguments = parser.parse_args()
     rows = training_rows(arguments.speech)
-    workshop = Workshop()
-    plans = list(by_speaker(rows, workshop.parallel(plan_of, ((row,) for row in rows))))
+    runner = Runner()
+    plans = list(by_speaker(rows, runner.parallel(plan_of, ((row,) for row in rows))))
     syllables = SyllableModel.fit(phrases(arguments.speech, arguments.text))
-    heard = [each for each in workshop.parallel(transcription_of, ((row, syllables) for row in rows[::2])) if each]
+    heard = [each for each in runner.parallel(transcription_of, ((row, syllables) for row in rows[::2])) if each]
     codecs = {PROSODY: ProsodyCodec.fit(plans, syllables), PHONETIC: PhoneticCodec.fit(heard)}
     number = 1 + len(list(tables_folder().glob(f"{PROSODY}-*.npz")))
     for kind, codec in codecs.items():

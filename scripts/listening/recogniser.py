@@ -13,10 +13,10 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.numerics.convolution import in_groups
 from tts_app.numerics.descent import Lesson, train, untrained
-from tts_app.training.alignment import samples_of
+from tts_app.training.alignment import aligner_samples
 from tts_app.training.cross_entropy import cross_entropy
 from tts_app.training.recordings import Recording
-from tts_app.training.workshop import Workshop
+from tts_app.training.runner import Runner
 
 _EPOCHS = 16
 _WIDTH = 160
@@ -27,7 +27,7 @@ _SMOOTHING = 0.03
 
 def labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
     """The band powers of each, and the state of each step."""
-    samples, aligner = samples_of([r.clip for r in recordings], [r.frames for r in recordings]), shipped_aligner()
+    samples, aligner = aligner_samples([r.clip for r in recordings], [r.frames for r in recordings]), shipped_aligner()
     found = {}
     for batch in batches(samples):
         for i, path in zip(batch, aligner.paths([samples[i] for i in batch]), strict=True):
@@ -36,7 +36,7 @@ def labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
     return [found[i] for i in range(len(samples))]
 
 
-def fit_recogniser(examples: Sequence[tuple[Floats, Ints]], workshop: Workshop) -> Recogniser:
+def fit_recogniser(examples: Sequence[tuple[Floats, Ints]], runner: Runner) -> Recogniser:
     random = np.random.default_rng(0)
     entry, network = untrained(GROUP * BANDS, _WIDTH, _DILATIONS, GROUP * STATE_COUNT, random)
 
@@ -44,7 +44,7 @@ def fit_recogniser(examples: Sequence[tuple[Floats, Ints]], workshop: Workshop) 
         for power, states in (each if random.random() < _CLEAN else distorted(*each, random) for each in examples):
             yield inputs(power), in_groups(states[:, None], GROUP)
 
-    epochs = (list(lessons()) for _ in workshop.progress("Recogniser epochs", range(_EPOCHS), _EPOCHS))
+    epochs = (list(lessons()) for _ in runner.progress("Recogniser epochs", range(_EPOCHS), _EPOCHS))
     train(entry, network, epochs, _EPOCHS, cross_entropy(STATE_COUNT, _SMOOTHING), random)
     counts = np.bincount(np.concatenate([states for _, states in examples]), minlength=STATE_COUNT) + 1
     return Recogniser(entry, network, np.log(counts / counts.sum()).astype(np.float32))

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from scripts.phrasing.marked_text import FOLDS, PHRASE, WORD, Marked, read_marked
 from tts_app.core.npz import unpack
 from tts_app.prosody.context import UNPUNCTUATED, Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.text.boundaries import BoundaryModel, shipped_model
+from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, Marked, read_marked
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 

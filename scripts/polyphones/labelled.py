@@ -6,8 +6,8 @@ from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
-from scripts.tables import table
 from tts_app.text.pinyin import character_table
+from tts_app.training.layouts import read_table
 
 EVERYDAY = Path(__file__).with_name("everyday.txt")
 
@@ -22,7 +22,7 @@ class Labelled(NamedTuple):
 
 def benchmark(text: Path) -> list[Labelled]:
     """CPP's sentences, each with one character between two ▁."""
-    rows = table(text / "polyphones" / "dev.tsv")
+    rows = read_table(text / "polyphones" / "dev.tsv")
     return [Labelled(row["sentence"].replace("▁", ""), {row["sentence"].index("▁"): row["pinyin"]}) for row in rows]
 
 
@@ -49,7 +49,7 @@ def annotated(path: Path) -> list[Labelled]:
 
 def graded(corpus: Path, split: str) -> list[Labelled]:
     """One split of the `sentences` corpus, with the pinyin of the hsk-sentences-audio project. It has some errors."""
-    wanted = {row["text"] for row in table(corpus / "metadata.tsv") if row["split"] == split}
+    wanted = {row["text"] for row in read_table(corpus / "metadata.tsv") if row["split"] == split}
     sentences = []
     for each in json.loads((files("hsk_sentences_audio") / "data" / "sentences.json").read_bytes()):
         text, readings = each["chinese"], each["pinyin_numbered"].replace("ü", "v").split()

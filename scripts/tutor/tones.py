@@ -25,7 +25,7 @@ from tts_app.numerics.descent import Lesson, train, untrained
 from tts_app.text.frontend import read
 from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.cross_entropy import cross_entropy
-from tts_app.training.workshop import Workshop
+from tts_app.training.runner import Runner
 from tts_app.tutor.matching import match
 from tts_app.tutor.tones import OUTPUTS, STEPS, Spoken, ToneNetwork, track_of
 from tts_app.voice.catalogue import shipped_voices
@@ -87,12 +87,12 @@ def _example(samples: Floats, utterance: Utterance, share: float) -> Example | N
     return None if found.is_other_words else Example(track_of(heard.frames(), power), found.bounds, sounds, share)
 
 
-def fit_tone_network(examples: Sequence[Example], workshop: Workshop) -> ToneNetwork:
+def fit_tone_network(examples: Sequence[Example], runner: Runner) -> ToneNetwork:
     random = np.random.default_rng(0)
     first = _lessons(examples, random)
     members = [untrained(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS, random) for _ in range(_NETWORKS)]
     for entry, network in members:
-        epochs = (_lessons(examples, random) for _ in workshop.progress("Tone epochs", range(_EPOCHS), _EPOCHS))
+        epochs = (_lessons(examples, random) for _ in runner.progress("Tone epochs", range(_EPOCHS), _EPOCHS))
         train(entry, network, epochs, _EPOCHS, cross_entropy(TONES * TONES, _SMOOTHING), random)
     entries, networks = zip(*members, strict=True)
     counts = np.bincount(np.concatenate([pairs[:, 0] // TONES for _, pairs in first]).astype(int))
@@ -133,15 +133,15 @@ def _strung(words: Sequence[Example], random: np.random.Generator) -> list[Examp
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("speech", type=Path, help="the folder of speech corpora")
-    speech, workshop = parser.parse_args().speech, Workshop()
+    speech, runner = parser.parse_args().speech, Runner()
     calls = [
         (clip, share, name in _CITING)
         for name, (step, share) in _CORPORA.items()
-        for clip in read_corpus(speech / name, "train", workshop).clips[::step]
+        for clip in read_corpus(speech / name, "train", runner).clips[::step]
     ]
-    found = chain(workshop.parallel(recorded, calls), *map(synthesised, shipped_voices()))
-    examples = [each for each in workshop.progress("Listening", found, len(calls) + 2 * _SYNTHESISED) if each]
-    resource("voices", "shared", "tones.npz").write_bytes(pack(fit_tone_network(examples, workshop)))
+    found = chain(runner.parallel(recorded, calls), *map(synthesised, shipped_voices()))
+    examples = [each for each in runner.progress("Listening", found, len(calls) + 2 * _SYNTHESISED) if each]
+    resource("voices", "shared", "tones.npz").write_bytes(pack(fit_tone_network(examples, runner)))
 
 
 if __name__ == "__main__":

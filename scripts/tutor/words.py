@@ -13,22 +13,22 @@ from tts_app.core.resources import resource
 from tts_app.prosody.values import Measured
 from tts_app.prosody.word_fitting import fit_word_model, label_couplings
 from tts_app.prosody.words import Words
-from tts_app.training.alignment import align_all, samples_of, train_aligner
+from tts_app.training.alignment import align_all, aligner_samples, train_aligner
 from tts_app.training.corpus import read_corpus
 from tts_app.training.recordings import Recording, analyse_clips, measure_clips
-from tts_app.training.workshop import Workshop, code_digest
+from tts_app.training.runner import Runner, code_digest
 
 
-def measured_words(folder: Path, splits: Sequence[str], workshop: Workshop) -> list[tuple[Words, Measured]]:
+def measured_words(folder: Path, splits: Sequence[str], runner: Runner) -> list[tuple[Words, Measured]]:
     """For each split. The first trains an aligner, since the shared one has never heard so slow a syllable."""
-    clips = [read_corpus(folder, split, workshop).clips for split in splits]
-    frames = [analyse_clips(each, workshop) for each in clips]
-    samples = list(map(samples_of, clips, frames))
+    clips = [read_corpus(folder, split, runner).clips for split in splits]
+    frames = [analyse_clips(each, runner) for each in clips]
+    samples = list(map(aligner_samples, clips, frames))
     key = code_digest("analysis/aligner.py", "training/alignment.py"), joblib.hash([c.digest for c in clips[0]])
-    aligner = workshop.step("Word aligner", key, lambda: train_aligner(samples[0], workshop))
+    aligner = runner.step("Word aligner", key, lambda: train_aligner(samples[0], runner))
     usual = float(np.log(np.median(np.concatenate([each.f0[each.f0 > 0] for each in frames[0]]))))
-    alignments = [align_all(aligner, each, workshop) for each in samples]
-    return [_joined(measure_clips(*each, workshop), usual) for each in zip(clips, frames, alignments, strict=True)]
+    alignments = [align_all(aligner, each, runner) for each in samples]
+    return [_joined(measure_clips(*each, runner), usual) for each in zip(clips, frames, alignments, strict=True)]
 
 
 def _joined(recordings: Sequence[Recording], usual: float) -> tuple[Words, Measured]:
@@ -41,7 +41,7 @@ def main() -> None:
     parser.add_argument("words", type=Path, help="the corpus")
     parser.add_argument("--cache", type=Path)
     arguments = parser.parse_args()
-    ((words, measured),) = measured_words(arguments.words, ["train"], Workshop(arguments.cache))
+    ((words, measured),) = measured_words(arguments.words, ["train"], Runner(arguments.cache))
     model = fit_word_model(words, measured, label_couplings(words, measured))
     resource("voices", "shared", "words.npz").write_bytes(pack(model))
 

@@ -71,14 +71,13 @@ def test_the_network_stays_near_the_hmms_far_outside_what_it_heard(synthesizer, 
 @pytest.mark.parametrize(("name", "corpus", "clips"), [("qing", "sentences", 8), ("ming", "reader", 2)])
 def test_each_shipped_network_comes_nearer_to_recordings_that_it_never_heard(name, corpus, clips, tmp_path):
     from tts_app.training.corpus import check_rows
-    from tts_app.training.labelling import aligned_recordings, label_breaks
     from tts_app.training.layouts import read_rows
-    from tts_app.training.recordings import Recording, analyse_clips
-    from tts_app.training.workshop import Workshop
+    from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, label_breaks
+    from tts_app.training.runner import Runner
 
-    voice, workshop = Voice.load(find_voice(name)), Workshop(tmp_path, jobs=1)
-    chosen = check_rows(read_rows(CORPORA / corpus, "test")[:clips], corpus, workshop).clips
-    recordings = aligned_recordings(chosen, analyse_clips(chosen, workshop, chosen[0].speaker), workshop)
+    voice, runner = Voice.load(find_voice(name)), Runner(tmp_path, jobs=1)
+    chosen = check_rows(read_rows(CORPORA / corpus, "test")[:clips], corpus, runner).clips
+    recordings = aligned_recordings(chosen, analyse_clips(chosen, runner, chosen[0].speaker), runner)
     examples = list(map(Recording.example, recordings, label_breaks(voice.prosody, recordings)[0]))
     refined, alone = (misses(each, examples) for each in (voice.acoustic, replace(voice.acoustic, refiner=None)))
     assert np.linalg.norm(refined, axis=1).mean() < np.linalg.norm(alone, axis=1).mean()

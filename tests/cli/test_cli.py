@@ -111,7 +111,7 @@ def test_a_mistake_gets_one_line_and_leaves_no_file(tmp_path, arguments, cause):
 
 
 def test_training_without_the_studio_extra_gives_the_install_line(monkeypatch, capsys, tmp_path):
-    monkeypatch.setitem(sys.modules, "tts_app.training.pipeline", None)
+    monkeypatch.setitem(sys.modules, "tts_app.training.train", None)
     assert main(["train", str(tmp_path), "-o", str(tmp_path / "voice")]) == 1
     assert 'pip install ".[studio]"' in capsys.readouterr().err
 

@@ -80,13 +80,12 @@ def test_the_prompts_take_five_minutes_and_have_every_initial_final_and_tone():
 def test_half_a_minute_gives_the_strangers_spectra_on_a_new_sentence(adapted, corpus, here, voice):
     from benchmarks.adaptation import differences, distortion
     from tts_app.training.corpus import read_corpus
-    from tts_app.training.labelling import aligned_recordings, label_breaks
-    from tts_app.training.recordings import analyse_clips
-    from tts_app.training.workshop import Workshop
+    from tts_app.training.recordings import aligned_recordings, analyse_clips, label_breaks
+    from tts_app.training.runner import Runner
 
-    workshop = Workshop(here[1], jobs=1)
-    clips = read_corpus(corpus, "test", workshop).clips
-    recordings = aligned_recordings(clips, analyse_clips(clips, workshop), workshop)
+    runner = Runner(here[1], jobs=1)
+    clips = read_corpus(corpus, "test", runner).clips
+    recordings = aligned_recordings(clips, analyse_clips(clips, runner), runner)
     breaks, _ = label_breaks(voice.prosody, recordings)
     (before, _), (after, pitch) = (differences(each, recordings, breaks) for each in (voice, Voice.load(adapted)))
     assert distortion(after) < 0.8 * distortion(before - before.mean(axis=0))
@@ -124,7 +123,7 @@ def test_the_voice_states_its_source_its_base_and_the_bases_terms(corpus, here, 
     assert "my study" in info["source"] and "qing" in info["source"] and info["synthetic"] is False
     assert info["training"]["speaker"] == "he"
 
-    from tts_app.training.adaptation import inherited_files
+    from tts_app.training.adapt import inherited_files
 
     terms = (find_voice(None) / "LICENSE").read_bytes()
     assert terms in (tmp_path / "he" / "LICENSE-base").read_bytes()
@@ -206,14 +205,14 @@ def test_a_cluster_adapts_trains_and_evaluates_to_the_same_bytes(cluster, corpus
 @needs_cluster
 def test_workers_get_copies_of_files_and_their_errors_come_back(cluster, corpus, tmp_path):
     from tts_app.audio.sound_files import read_sound
-    from tts_app.training.cluster import cluster_workshop
+    from tts_app.training.cluster import cluster_runner
 
     calls = [(corpus / "0.wav",)]
-    with cluster_workshop(cluster.scheduler_address, tmp_path) as workshop:
-        assert list(workshop.parallel(Path.read_bytes, calls)) == [(corpus / "0.wav").read_bytes()]
-        assert not Path(*workshop.parallel(str, calls)).exists()
+    with cluster_runner(cluster.scheduler_address, tmp_path) as runner:
+        assert list(runner.parallel(Path.read_bytes, calls)) == [(corpus / "0.wav").read_bytes()]
+        assert not Path(*runner.parallel(str, calls)).exists()
         with pytest.raises(TTSError, match=r"'metadata\.tsv' is not a sound file"):
-            list(workshop.parallel(read_sound, [(corpus / "metadata.tsv", 24000)]))
+            list(runner.parallel(read_sound, [(corpus / "metadata.tsv", 24000)]))
 
 
 def refusal(address, corpus, tmp_path, capsys):

@@ -156,8 +156,8 @@ def test_any_rate_channels_and_offset_give_the_same_sound(tmp_path, rate, channe
 
 @needs_studio
 def test_a_crowd_of_other_speakers_is_thinned_and_the_voice_is_not(tmp_path, monkeypatch):
-    from tts_app.training import selection
-    from tts_app.training.workshop import Workshop
+    from tts_app.training import corpus as selection
+    from tts_app.training.runner import Runner
 
     monkeypatch.setattr(selection, "_MOST_OTHER_CLIPS", 4)
     names = ["me"] * 9 + list("abcdefgh")
@@ -165,5 +165,5 @@ def test_a_crowd_of_other_speakers_is_thinned_and_the_voice_is_not(tmp_path, mon
         soundfile.write(tmp_path / f"{i}.wav", np.sin(np.arange(8000)) * np.hanning(8000), 8000)
     rows = "".join(f"{i}.wav\t{name}\t你好你好你好\n" for i, name in enumerate(names))
     write(tmp_path, {"metadata.tsv": f"audio\tspeaker\ttext\n{rows}"})
-    corpus, _ = selection.select_clips([tmp_path], None, False, Workshop(tmp_path, jobs=1))
+    corpus, _ = selection.select_clips([tmp_path], None, False, Runner(tmp_path, jobs=1))
     assert [clip.speaker for clip in corpus.clips] == ["me"] * 9 + list("aceg")

@@ -114,7 +114,7 @@ def test_the_tiny_voice_borrows_the_shipped_pauses_and_says_so(trained, synthesi
 
 
 def test_a_voice_gets_a_network_once_it_has_speech_enough(trained, corpus, cache, tmp_path, monkeypatch):
-    monkeypatch.setattr("tts_app.training.pipeline.FEWEST_FRAMES", 10_000)
+    monkeypatch.setattr("tts_app.training.train.FEWEST_FRAMES", 10_000)
     monkeypatch.setattr("tts_app.acoustic.refiner_fitting._EPOCHS", 1)
     assert main(["train", str(corpus), "-o", str(tmp_path / "voice"), "--cache", str(cache), "--jobs", "1"]) == 0
     assert Voice.load(trained).acoustic.refiner is None and Voice.load(tmp_path / "voice").acoustic.refiner
@@ -134,20 +134,20 @@ def test_the_report_is_small_whole_and_escaped(trained, corpus):
 def analysed(corpus, cache, trained):
     from tts_app.training.corpus import read_corpus
     from tts_app.training.recordings import analyse_clips
-    from tts_app.training.workshop import Workshop
+    from tts_app.training.runner import Runner
 
-    workshop = Workshop(cache, jobs=1)
-    clips = read_corpus(corpus, "train", workshop).clips
-    return clips, analyse_clips(clips, workshop, "me"), workshop
+    runner = Runner(cache, jobs=1)
+    clips = read_corpus(corpus, "train", runner).clips
+    return clips, analyse_clips(clips, runner, "me"), runner
 
 
 @pytest.mark.parametrize(("start", "count"), [("train_aligner", 60), ("tune_aligner", 10)])
 def test_the_aligner_finds_known_times_from_either_start(analysed, plans, start, count):
     from tts_app.training import alignment
 
-    clips, frames, workshop = analysed
+    clips, frames, runner = analysed
     samples = alignment.samples_of(clips[:count], frames[:count])
-    aligned = alignment.align_all(getattr(alignment, start)(samples, workshop), samples, workshop)
+    aligned = alignment.align_all(getattr(alignment, start)(samples, runner), samples, runner)
     true = np.array([(s.start, s.start + s.duration) for plan in plans[:count] for s in plan.syllables])
     error = np.abs(np.vstack([each.bounds for each in aligned])[:, ::2] / 200 - true)
     assert np.median(error) < 0.012
@@ -159,12 +159,12 @@ def test_swapped_and_truncated_clips_are_left_out_and_no_others(analysed, plans)
     from tts_app.training.alignment import align_corpus
     from tts_app.training.recordings import sort_clips
 
-    clips, frames, workshop = analysed[0][:30], analysed[1][:30], analysed[2]
+    clips, frames, runner = analysed[0][:30], analysed[1][:30], analysed[2]
     for i, text in enumerate((TEXTS[1], TEXTS[0], TEXTS[2][:7])):
         clips[i] = replace(clips[i], utterance=next(read(text)))
     frames[3] = frames[3][: round(200 * plans[3].syllables[-3].start)]
     frames[4] = frames[4][round(200 * plans[4].syllables[3].start) :]
-    recordings, faults = sort_clips(clips, frames, align_corpus(clips, frames, "me", workshop), workshop)
+    recordings, faults = sort_clips(clips, frames, align_corpus(clips, frames, "me", runner), runner)
     assert [each.clip for each in recordings] == clips[5:]
     assert all(f"({i}.wav)" in fault for i, fault in enumerate(faults))
 
@@ -253,24 +253,24 @@ def test_every_bad_row_is_named_before_any_work(corpus, cache, trained, tmp_path
 
 
 def test_a_few_bad_rows_are_only_named(corpus, tmp_path):
-    from tts_app.training.selection import select_clips
-    from tts_app.training.workshop import Workshop
+    from tts_app.training.corpus import select_clips
+    from tts_app.training.runner import Runner
 
     rows = [f"{corpus}/{i}.wav\t{'me' if i < 8 else 'you'}\ttrain\t{TEXTS[i]}" for i in range(14)]
     write_table(tmp_path, [*rows, "gone.wav\tme\ttrain\t你好"])
     for wanted, chosen in ((None, "me"), ("you", "you")):
-        found, speaker = select_clips([tmp_path], wanted, False, Workshop(tmp_path, jobs=1))
+        found, speaker = select_clips([tmp_path], wanted, False, Runner(tmp_path, jobs=1))
         assert (len(found.clips), len(found.faults), speaker) == (14, 1, chosen)
 
 
 def test_a_table_as_a_spreadsheet_saves_it_reads_the_same(corpus, tmp_path):
     from tts_app.training.corpus import read_corpus
-    from tts_app.training.workshop import Workshop
+    from tts_app.training.runner import Runner
 
     rows = [["Text", "Audio", "Speaker", "Split", ""], [TEXTS[0], corpus / "0.wav", "me", "Train", ""], []]
     table = "".join("\t".join(f'"{cell}"' for cell in row) + "\r\n" for row in rows)
     (tmp_path / "metadata.tsv").write_bytes(table.encode("utf-16"))
-    saved, plain = (read_corpus(folder, "train", Workshop(tmp_path, jobs=1)).clips[0] for folder in (tmp_path, corpus))
+    saved, plain = (read_corpus(folder, "train", Runner(tmp_path, jobs=1)).clips[0] for folder in (tmp_path, corpus))
     assert (saved.digest, saved.speaker, saved.utterance) == (plain.digest, plain.speaker, plain.utterance)
 
 

@@ -12,7 +12,7 @@ from tts_app.core.errors import TTSError, needing, quoted
 from tts_app.core.files import is_same_file, protecting
 
 if TYPE_CHECKING:
-    from tts_app.training.workshop import Workshop
+    from tts_app.training.runner import Runner
 
 ONLY_WITH_PERMISSION = "Use only your own voice, or one whose owner has given you permission."
 _RECORDINGS = {True: "synthetic speech", False: "human speech", None: "not stated"}
@@ -84,11 +84,11 @@ def train(arguments: Namespace) -> None:
     from tts_app.voice.voice import check_destination
 
     with needing("studio", "training"):
-        from tts_app.training.pipeline import train_voice
+        from tts_app.training.train import train_voice
     with protecting(*arguments.corpora):
         check_destination(arguments.output)
-    with _workshop(arguments) as workshop:
-        voice = train_voice(arguments.corpora, workshop, units=arguments.units, **_training_options(arguments))
+    with _workshop(arguments) as runner:
+        voice = train_voice(arguments.corpora, runner, units=arguments.units, **_training_options(arguments))
     voice.save(arguments.output)
     _print_voice(arguments.output)
 
@@ -98,7 +98,7 @@ def adapt(arguments: Namespace) -> None:
     from tts_app.voice.voice import check_destination
 
     with needing("studio", "adapting"):
-        from tts_app.training.adaptation import adapt_voice, inherited_files
+        from tts_app.training.adapt import adapt_voice, inherited_files
     base = find_voice(arguments.voice)
     for folder in (base, *shipped_voices().values()):
         if is_same_file(folder, arguments.output):
@@ -107,9 +107,9 @@ def adapt(arguments: Namespace) -> None:
     with protecting(arguments.corpus):
         check_destination(arguments.output)
     files = inherited_files(base)
-    with _workshop(arguments) as workshop:
-        workshop.tell(ONLY_WITH_PERMISSION)
-        voice = adapt_voice(base, arguments.corpus, workshop, **_training_options(arguments))
+    with _workshop(arguments) as runner:
+        runner.log(ONLY_WITH_PERMISSION)
+        voice = adapt_voice(base, arguments.corpus, runner, **_training_options(arguments))
     voice.save(arguments.output, files)
     _print_voice(arguments.output)
 
@@ -119,11 +119,10 @@ def evaluate(arguments: Namespace) -> None:
     from tts_app.voice.voice import Voice
 
     with needing("studio", "evaluating"):
-        from tts_app.training.evaluation import evaluate_voice
-        from tts_app.training.evaluation_formats import evaluation_json, evaluation_tables
+        from tts_app.training.evaluate import evaluate_voice, evaluation_json, evaluation_tables
     voice = Voice.load(find_voice(arguments.voice))
-    with _workshop(arguments) as workshop:
-        evaluation = evaluate_voice(voice, arguments.corpus, workshop)
+    with _workshop(arguments) as runner:
+        evaluation = evaluate_voice(voice, arguments.corpus, runner)
     if arguments.json:
         print_utf8(f"{evaluation_json(evaluation)}\n")
     else:
@@ -142,11 +141,11 @@ def _print_voice(folder: str) -> None:
     print(f".{os.sep}{folder}" if folder in shipped_voices() else folder)
 
 
-def _workshop(arguments: Namespace) -> AbstractContextManager["Workshop"]:
-    from tts_app.training.workshop import Workshop
+def _workshop(arguments: Namespace) -> AbstractContextManager["Runner"]:
+    from tts_app.training.runner import Runner
 
     if arguments.scheduler is None:
-        return nullcontext(Workshop(arguments.cache, arguments.jobs))
+        return nullcontext(Runner(arguments.cache, arguments.jobs))
     with needing("cluster", "--scheduler"):
-        from tts_app.training.cluster import cluster_workshop
-    return cluster_workshop(arguments.scheduler, arguments.cache, arguments.jobs)
+        from tts_app.training.cluster import cluster_runner
+    return cluster_runner(arguments.scheduler, arguments.cache, arguments.jobs)

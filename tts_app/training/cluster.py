@@ -17,7 +17,7 @@ from distributed.comm.core import CommClosedError
 
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.version import __version__
-from tts_app.training.workshop import Workshop, code_digest, one_blas_thread
+from tts_app.training.runner import Runner, code_digest, one_blas_thread
 
 T = TypeVar("T")
 
@@ -27,7 +27,7 @@ _LOST = (CancelledError, CommClosedError, TimeoutError, multiprocessing.TimeoutE
 _LOADING = threading.Lock()  # one thread must not list the libraries while another loads one
 
 
-class _ClusterWorkshop(Workshop):
+class _ClusterRunner(Runner):
     def __init__(self, client: Any, address: str, cache: Path | None, jobs: int) -> None:
         super().__init__(cache, jobs)
         self._client, self._address = client, address
@@ -66,13 +66,13 @@ def _run(parcel: bytes) -> bytes:
 
 
 @contextmanager
-def cluster_workshop(address: str, cache: Path | None = None, jobs: int = -1) -> Iterator[Workshop]:
+def cluster_runner(address: str, cache: Path | None = None, jobs: int = -1) -> Iterator[Runner]:
     """Checks first that the scheduler answers, has workers, and that they all run this very code."""
     for name in ("distributed", "distributed.client"):  # they log a traceback for each fault that we explain
         logging.getLogger(name).setLevel(logging.CRITICAL)
     with _connect(address) as client:
         _check(client, address)
-        yield _ClusterWorkshop(client, address, cache, jobs)
+        yield _ClusterRunner(client, address, cache, jobs)
 
 
 def _connect(address: str) -> Any:

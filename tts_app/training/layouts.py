@@ -1,8 +1,9 @@
 """Recognises how a corpus is laid out, and reads its rows. No audio is opened."""
 
+import csv
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -162,3 +163,8 @@ def _aishell(folder: Path) -> Iterator[Row]:
                 continue
             fault = "its characters and their pinyin do not come by turns" if len(words) % 2 else ""
             yield replace(row, text="".join(words[::2]), pinyin=" ".join(words[1::2]), fault=fault)
+
+
+# MERGED: Reads a tab-separated table that has a header.
+def read_table(path: Path) -> Iterable[dict[str, str]]:
+    return csv.DictReader(path.read_text(encoding="utf-8").splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)

@@ -17,7 +17,7 @@ from tts_app.text.frontend import read
 from tts_app.text.tables import rows
 from tts_app.training.rate_source import RateSource, borrowed_normalizer
 from tts_app.training.recordings import Recording
-from tts_app.training.workshop import Workshop
+from tts_app.training.runner import Runner
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,7 @@ class TrainedProsody:
 
 
 def train_prosody(
-    recordings: Sequence[Recording], own_speaker: str, rates: RateSource, workshop: Workshop, *, hybrid: bool = False
+    recordings: Sequence[Recording], own_speaker: str, rates: RateSource, runner: Runner, *, hybrid: bool = False
 ) -> TrainedProsody:
     """Pitch, tones and pace are `own_speaker`'s. Phrasing, and how things depend on rate, come from `rates`."""
     utterances, measurements = [each.clip.utterance for each in recordings], [each.measured for each in recordings]
@@ -46,7 +46,7 @@ def train_prosody(
     else:
         normalizer = RateNormalizer.fit(alike, tones, pace, np.repeat(teaching, context.lengths))
     neutral = normalizer.normalize(alike, tones, pace)
-    rounds = list(workshop.progress("PLM rounds", label_and_model(context, neutral, pace), MOST_ROUNDS))
+    rounds = list(runner.progress("PLM rounds", label_and_model(context, neutral, pace), MOST_ROUNDS))
     prose = Context.of([*compress(utterances, teaching), *read("".join(line for (line,) in rows("prose.txt")))])
     learned = rounds[-1]
     model = ProsodyModel.fit(

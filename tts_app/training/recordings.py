@@ -7,17 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from tts_app.acoustic.examples import Example
-from tts_app.analysis.aligner import Alignment
+from tts_app.analysis.aligner import Alignment, shipped_aligner
 from tts_app.analysis.measurements import measure
 from tts_app.analysis.world import analyse
 from tts_app.audio.sound_files import read_sound
-from tts_app.core.arrays import Ints
+from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE, Frames
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.prosody.context import Context
+from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.register import LOUDNESS
 from tts_app.prosody.values import Measured
+from tts_app.training.alignment import align_all, aligner_samples, check_transcripts_match, misfit_limits, mismatch
 from tts_app.training.corpus import Clip
-from tts_app.training.mismatch import check_texts_belong, misfit_limits, mismatch
-from tts_app.training.workshop import Workshop, code_digest
+from tts_app.training.runner import Runner, code_digest
 
 _SAMPLE_CLIPS = 12
 _LEAST_PEAK = 0.03  # a quieter clip is raised to this, or its high frequencies would sink under analysis's floor
@@ -43,10 +46,10 @@ def _analyse(audio: Path, own: bool) -> Frames:
     return analyse(samples * max(_LEAST_PEAK / np.abs(samples).max(), 1), with_aperiodicity=own)
 
 
-def analyse_clips(clips: Sequence[Clip], workshop: Workshop, speaker: str | None = None) -> list[Frames]:
+def analyse_clips(clips: Sequence[Clip], runner: Runner, speaker: str | None = None) -> list[Frames]:
     """Aperiodicity is slow to find, so only `speaker`'s clips get it."""
     code = code_digest("analysis/world.py", "core/frames.py")
-    return workshop.each(
+    return runner.each(
         "Analysis",
         _analyse,
         [(clip.audio, clip.speaker == speaker) for clip in clips],
@@ -54,21 +57,21 @@ def analyse_clips(clips: Sequence[Clip], workshop: Workshop, speaker: str | None
     )
 
 
-def try_sample(clips: Sequence[Clip], workshop: Workshop) -> None:
+def check_sample(clips: Sequence[Clip], runner: Runner) -> None:
     """Fail now, before the long wait, if one speaker's clips do not say their texts."""
     sample = clips[:: max(len(clips) // _SAMPLE_CLIPS, 1)]
-    check_texts_belong(sample, list(workshop.parallel(_analyse, ((clip.audio, False) for clip in sample))))
+    check_transcripts_match(sample, list(runner.parallel(_analyse, ((clip.audio, False) for clip in sample))))
 
 
 def measure_clips(
-    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], workshop: Workshop
+    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], runner: Runner
 ) -> list[Recording]:
     """The clips that follow their text. The others are named and left out."""
-    return sort_clips(clips, frames, alignments, workshop)[0]
+    return sort_clips(clips, frames, alignments, runner)[0]
 
 
 def sort_clips(
-    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], workshop: Workshop
+    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], runner: Runner
 ) -> tuple[list[Recording], list[str]]:
     """`measure_clips`, and a line for each clip that it leaves out."""
     limits = misfit_limits(clips, alignments)
@@ -80,7 +83,31 @@ def sort_clips(
             fault = "most of its syllables have no pitch"
         if fault:
             faults.append(f"{clip.place}: {fault}")
-            workshop.tell(f"{faults[-1]}; left out")
+            runner.log(f"{faults[-1]}; left out")
         else:
             recordings.append(Recording(clip, analysed, alignment.bounds, measured))
     return recordings, faults
+
+
+# MERGED: Explains new recordings with models that exist already: the shared aligner, and a voice's labeller.
+def aligned_recordings(clips: Sequence[Clip], frames: Sequence[Frames], runner: Runner) -> list[Recording]:
+    """Those of the clips that follow their text."""
+    return measure_clips(clips, frames, align_all(shipped_aligner(), aligner_samples(clips, frames), runner), runner)
+
+
+def clip_rates(recordings: Sequence[Recording]) -> Floats:
+    return np.clip([1 / each.measured.duration.mean() for each in recordings], SLOWEST, FASTEST)
+
+
+def mean_rate(recordings: Sequence[Recording]) -> float:
+    """Of the voice that they make."""
+    pace = np.concatenate([each.measured.duration for each in recordings]).mean()
+    return round(float(np.clip(1 / pace, SLOWEST, FASTEST)), 1)
+
+
+def label_breaks(model: ProsodyModel, recordings: Sequence[Recording]) -> tuple[list[Ints], Measured]:
+    """Each recording's breaks, and the prosody that `ProsodyModel.label` found them in."""
+    context = Context.of([each.clip.utterance for each in recordings])
+    speakers = np.unique([each.clip.speaker for each in recordings], return_inverse=True)[1]
+    labels, recorded = model.label(context, [each.measured for each in recordings], speakers)
+    return np.split(labels.breaks, np.cumsum(context.lengths)[:-1]), recorded

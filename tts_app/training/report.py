@@ -17,8 +17,7 @@ from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, sound_of
 from tts_app.engine.renderer import joined, sounded, timed
 from tts_app.prosody.values import Measured
 from tts_app.training import plots
-from tts_app.training.labelling import rates_of
-from tts_app.training.recordings import Recording
+from tts_app.training.recordings import Recording, clip_rates
 from tts_app.voice.voice import Voice
 
 _STYLE = (
@@ -121,7 +120,7 @@ def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
 
 
 def _generated(voice: Voice, like: Recording) -> Floats:
-    plan = voice.prosody.plan(like.clip.utterance, rates_of([like])[0])
+    plan = voice.prosody.plan(like.clip.utterance, clip_rates([like])[0])
     plan.syllables[-1].pause = 0
     return np.concatenate([piece.samples for piece in joined(sounded(voice.source, timed([plan])))])
 

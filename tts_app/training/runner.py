@@ -55,7 +55,7 @@ def _remember(entry: Path, result: T) -> T:
     return result
 
 
-class Workshop:
+class Runner:
     """Results are cached under a hash of what they were made from, so a changed corpus is never confused."""
 
     def __init__(self, cache: Path | None = None, jobs: int = -1) -> None:
@@ -68,7 +68,7 @@ class Workshop:
                 f"cannot use the cache {quoted(self._cache)} ({reason(error)}): name another with --cache"
             ) from error
 
-    def tell(self, message: str) -> None:
+    def log(self, message: str) -> None:
         tqdm.write(message, file=sys.stderr)
 
     def progress(self, title: str, items: Iterable[T], total: int) -> Iterator[T]:
@@ -77,9 +77,9 @@ class Workshop:
     def parallel(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
         """The result of each call, in order. A call may run on another machine, so it may read only those files
         that are among its arguments, as Paths."""
-        return self.locally(function, calls)
+        return self.parallel_local(function, calls)
 
-    def locally(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
+    def parallel_local(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
         """`parallel`, but always on this machine."""
         run = joblib.Parallel(self._jobs, return_as="generator", max_nbytes=None)
         return run(joblib.delayed(_call)(function, *arguments) for arguments in calls)
@@ -92,7 +92,7 @@ class Workshop:
         results = [_recall(entry) for entry in entries]
         missing = [i for i, result in enumerate(results) if result is _MISSING]
         if cached := len(entries) - len(missing):
-            self.tell(f"{title}: {cached} of {len(entries)} found in the cache")
+            self.log(f"{title}: {cached} of {len(entries)} found in the cache")
         if missing:
             made = self.progress(title, self.parallel(function, (calls[i] for i in missing)), len(missing))
             for result, i in zip(made, missing, strict=True):
@@ -103,7 +103,7 @@ class Workshop:
         """The result of `function`, from the cache if a step of this title and key has finished before."""
         entry = self._entry(title, key)
         result = _recall(entry)
-        self.tell(f"{title}..." if result is _MISSING else f"{title}: found in the cache")
+        self.log(f"{title}..." if result is _MISSING else f"{title}: found in the cache")
         return _remember(entry, function()) if result is _MISSING else result
 
     def _entry(self, title: str, key: object) -> Path:

@@ -7,13 +7,11 @@ from tts_app.acoustic.adaptation import adapt_acoustic_model
 from tts_app.core.errors import TTSError
 from tts_app.prosody.adaptation import adapt_prosody_model
 from tts_app.prosody.values import Measured
-from tts_app.training.corpus import Clip
-from tts_app.training.labelling import aligned_recordings, label_breaks, own_rate
+from tts_app.training.alignment import check_transcripts_match
+from tts_app.training.corpus import Clip, choose_speaker, usable_rows
 from tts_app.training.layouts import corpus_name, read_rows
-from tts_app.training.mismatch import check_texts_belong
-from tts_app.training.recordings import Recording, analyse_clips
-from tts_app.training.selection import choose_speaker, usable_rows
-from tts_app.training.workshop import Workshop
+from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, label_breaks, mean_rate
+from tts_app.training.runner import Runner
 from tts_app.voice.voice import Voice, VoiceInfo
 
 _BASE_LICENCE = "LICENSE-base"
@@ -26,7 +24,7 @@ _APERIODICITY_SYLLABLES = 400
 def adapt_voice(
     base_folder: Path,
     folder: Path,
-    workshop: Workshop,
+    runner: Runner,
     *,
     speaker: str | None = None,
     skip_bad_rows: bool = False,
@@ -37,16 +35,16 @@ def adapt_voice(
 ) -> Voice:
     """The base voice, moved to `speaker`, or else to the one with most speech in the corpus's train split."""
     base, base_name = Voice.load(base_folder), base_folder.resolve().name
-    clips = _checked_clips(folder, speaker, skip_bad_rows, workshop)
+    clips = _checked_clips(folder, speaker, skip_bad_rows, runner)
     _check_enough(clips)
-    recordings = _recordings(clips, workshop)
+    recordings = _recordings(clips, runner)
     syllables = _check_enough([each.clip for each in recordings])
     if syllables < _ENOUGH_SYLLABLES:
-        workshop.tell(f"Only {syllables} syllables: {_ENOUGH_SYLLABLES} or more would give a closer likeness")
+        runner.log(f"Only {syllables} syllables: {_ENOUGH_SYLLABLES} or more would give a closer likeness")
 
-    workshop.tell(f"Adapting {base_name} to {clips[0].speaker}...")
+    runner.log(f"Adapting {base_name} to {clips[0].speaker}...")
     measured = Measured.join([each.measured for each in recordings])
-    rate = own_rate(recordings)
+    rate = mean_rate(recordings)
     prosody = adapt_prosody_model(base.prosody, [each.clip.utterance for each in recordings], measured, rate)
     breaks, _ = label_breaks(base.prosody, recordings)
     acoustic = adapt_acoustic_model(base.acoustic, list(map(Recording.example, recordings, breaks)))
@@ -75,12 +73,12 @@ def _licence(inherited: str, own: str) -> str:
     return f"{inherited}; its recordings: {own}" if inherited and own and own != inherited else inherited or own
 
 
-def _checked_clips(folder: Path, speaker: str | None, skip_bad_rows: bool, workshop: Workshop) -> list[Clip]:
+def _checked_clips(folder: Path, speaker: str | None, skip_bad_rows: bool, runner: Runner) -> list[Clip]:
     """Nobody else's audio is opened."""
     rows = read_rows(folder, "train")
     speaker = choose_speaker(rows, speaker)
     chosen = [row for row in rows if row.speaker == speaker or row.fault]
-    return usable_rows(chosen, corpus_name(folder), skip_bad_rows, workshop).clips
+    return usable_rows(chosen, corpus_name(folder), skip_bad_rows, runner).clips
 
 
 def _check_enough(clips: Sequence[Clip]) -> int:
@@ -93,9 +91,9 @@ def _check_enough(clips: Sequence[Clip]) -> int:
     return syllables
 
 
-def _recordings(clips: Sequence[Clip], workshop: Workshop) -> list[Recording]:
+def _recordings(clips: Sequence[Clip], runner: Runner) -> list[Recording]:
     step = max(sum(len(clip.utterance.syllables) for clip in clips) // _APERIODICITY_SYLLABLES, 1)
     banded, plain = clips[::step], [clip for i, clip in enumerate(clips) if i % step]
-    frames = analyse_clips(banded, workshop, clips[0].speaker)
-    check_texts_belong(banded, frames)
-    return aligned_recordings([*banded, *plain], frames + analyse_clips(plain, workshop), workshop)
+    frames = analyse_clips(banded, runner, clips[0].speaker)
+    check_transcripts_match(banded, frames)
+    return aligned_recordings([*banded, *plain], frames + analyse_clips(plain, runner), runner)

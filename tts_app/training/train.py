@@ -20,15 +20,13 @@ from tts_app.core.plan import BREAK_NAMES, join_plans
 from tts_app.prosody.register import levelled
 from tts_app.prosody.values import Measured
 from tts_app.training.alignment import align_corpus
-from tts_app.training.corpus import Clip
-from tts_app.training.labelling import own_rate, rates_of
+from tts_app.training.corpus import Clip, check_enough, select_clips
 from tts_app.training.layouts import corpus_name
 from tts_app.training.prosody import TrainedProsody, train_prosody
 from tts_app.training.rate_source import RateSource, rate_source
-from tts_app.training.recordings import Recording, analyse_clips, sort_clips, try_sample
+from tts_app.training.recordings import Recording, analyse_clips, check_sample, clip_rates, mean_rate, sort_clips
 from tts_app.training.report import training_report
-from tts_app.training.selection import check_enough, select_clips
-from tts_app.training.workshop import Workshop, code_digest
+from tts_app.training.runner import Runner, code_digest
 from tts_app.voice.voice import Voice, VoiceInfo
 
 # The code that a cached step rests on, besides that of the steps before it.
@@ -38,7 +36,7 @@ _PROSODY_CODE = ("prosody/*.py", "text/**/*.py")
 
 def train_voice(
     folders: Sequence[Path],
-    workshop: Workshop,
+    runner: Runner,
     *,
     speaker: str | None = None,
     skip_bad_rows: bool = False,
@@ -52,58 +50,56 @@ def train_voice(
 
     With `units`, it plans with the hybrid, and speaks with that speaker's recorded syllables.
     """
-    corpus, speaker = select_clips(folders, speaker, skip_bad_rows, workshop)
+    corpus, speaker = select_clips(folders, speaker, skip_bad_rows, runner)
     rows = [(clip.digest, clip.speaker, clip.utterance) for clip in corpus.clips]
     key: object = (code_digest(*_ALIGNMENT_CODE), joblib.hash(shipped_aligner().sums), speaker, rows)
-    recordings, mismatched = _recordings(corpus.clips, speaker, key, workshop)
+    recordings, mismatched = _recordings(corpus.clips, speaker, key, runner)
 
     rates = rate_source(recordings, speaker)
-    workshop.tell(f"Rate model: {rates.account}")
+    runner.log(f"Rate model: {rates.account}")
     key = (key, code_digest(*_PROSODY_CODE), rates.checksum, units)
-    prosody = workshop.step("Prosody", key, lambda: train_prosody(recordings, speaker, rates, workshop, hybrid=units))
+    prosody = runner.step("Prosody", key, lambda: train_prosody(recordings, speaker, rates, runner, hybrid=units))
 
     labelled = [(r, breaks) for r, breaks in zip(recordings, prosody.breaks, strict=True) if r.clip.speaker == speaker]
     examples = [recording.example(breaks) for recording, breaks in labelled]
-    acoustic = _acoustic_model(examples, (key, code_digest("acoustic/*.py")), workshop)
+    acoustic = _acoustic_model(examples, (key, code_digest("acoustic/*.py")), runner)
 
     own, left_out = [recording for recording, _ in labelled], corpus.faults + mismatched
     names = list(map(corpus_name, folders))
     counts = {"own": len(own), "others": len(recordings) - len(own), "left_out": len(left_out)}
     summary = {"corpora": names, "speaker": speaker, "clips": counts, **_prosody_summary(prosody, rates)}
-    info = VoiceInfo(own_rate(own), description, licence, source or ", ".join(names), synthetic, summary)
+    info = VoiceInfo(mean_rate(own), description, licence, source or ", ".join(names), synthetic, summary)
     voice = Voice(info, prosody.model, acoustic)
     if units:
-        workshop.tell("Units...")
+        runner.log("Units...")
         voice = replace(voice, units=_units(voice, own, examples))
     return replace(voice, report=training_report(voice, recordings, left_out))
 
 
-def _recordings(
-    clips: Sequence[Clip], speaker: str, key: object, workshop: Workshop
-) -> tuple[list[Recording], list[str]]:
-    workshop.step("Sampling", key, lambda: try_sample([clip for clip in clips if clip.speaker == speaker], workshop))
-    frames = analyse_clips(clips, workshop, speaker)
-    alignments = workshop.step("Alignment", key, lambda: align_corpus(clips, frames, speaker, workshop))
-    recordings, mismatched = sort_clips(clips, frames, alignments, workshop)
+def _recordings(clips: Sequence[Clip], speaker: str, key: object, runner: Runner) -> tuple[list[Recording], list[str]]:
+    runner.step("Sampling", key, lambda: check_sample([clip for clip in clips if clip.speaker == speaker], runner))
+    frames = analyse_clips(clips, runner, speaker)
+    alignments = runner.step("Alignment", key, lambda: align_corpus(clips, frames, speaker, runner))
+    recordings, mismatched = sort_clips(clips, frames, alignments, runner)
     check_enough([recording.clip for recording in recordings], speaker)
     return recordings, mismatched
 
 
-def _acoustic_model(examples: Sequence[Example], key: object, workshop: Workshop) -> AcousticModel:
+def _acoustic_model(examples: Sequence[Example], key: object, runner: Runner) -> AcousticModel:
     def shown(title: str) -> Callable[[range], Iterable[int]]:
-        return lambda rounds: workshop.progress(title, rounds, len(rounds))
+        return lambda rounds: runner.progress(title, rounds, len(rounds))
 
-    hmms = workshop.step("Spectra", key, lambda: fit_acoustic_model(examples, shown("HMM rounds")))
+    hmms = runner.step("Spectra", key, lambda: fit_acoustic_model(examples, shown("HMM rounds")))
     if sum(len(example.spoken()) for example in examples) < FEWEST_FRAMES:
-        workshop.tell(f"Network: none, because it needs {FEWEST_FRAMES // FRAME_RATE // 60} minutes of speech")
+        runner.log(f"Network: none, because it needs {FEWEST_FRAMES // FRAME_RATE // 60} minutes of speech")
         return hmms
-    refiner = workshop.step("Network", key, lambda: fit_refiner(hmms.spectrum, examples, shown("Network epochs")))
+    refiner = runner.step("Network", key, lambda: fit_refiner(hmms.spectrum, examples, shown("Network epochs")))
     return replace(hmms, refiner=refiner)
 
 
 def _units(voice: Voice, recordings: Sequence[Recording], examples: Sequence[Example]) -> Units:
     utterances, breaks = [each.clip.utterance for each in recordings], [each.breaks for each in examples]
-    planned = join_plans(map(voice.prosody.plan, utterances, rates_of(recordings), breaks))
+    planned = join_plans(map(voice.prosody.plan, utterances, clip_rates(recordings), breaks))
     recorded = Measured.join([levelled(each.measured) for each in recordings])
     return fit_units(voice.acoustic.spectrum, examples, recorded, planned)
 

@@ -1,7 +1,8 @@
 """Scores a voice's prosody on recordings that it never heard, as in Tables I and II of the paper."""
 
+import json
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,8 @@ from tts_app.prosody.context import Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.values import Prosody, breaks_of, prosody_of
 from tts_app.training.corpus import read_corpus
-from tts_app.training.labelling import aligned_recordings, label_breaks, rates_of
-from tts_app.training.recordings import Recording, analyse_clips
-from tts_app.training.workshop import Workshop
+from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, clip_rates, label_breaks
+from tts_app.training.runner import Runner
 from tts_app.voice.voice import Voice
 
 LEVEL_NAMES = ("BT1", "BT2", "BT3", "BT4")  # no pause, then B2-2, B3 and B4
@@ -40,11 +40,11 @@ class Evaluation:
     spread_ratio: dict[str, float]  # the standard deviation of each generated feature against the recorded
 
 
-def evaluate_voice(voice: Voice, folder: Path, workshop: Workshop) -> Evaluation:
-    corpus = read_corpus(folder, "test", workshop)
+def evaluate_voice(voice: Voice, folder: Path, runner: Runner) -> Evaluation:
+    corpus = read_corpus(folder, "test", runner)
     for fault in corpus.faults:
-        workshop.tell(f"{fault}; left out")
-    recordings = aligned_recordings(corpus.clips, analyse_clips(corpus.clips, workshop), workshop)
+        runner.log(f"{fault}; left out")
+    recordings = aligned_recordings(corpus.clips, analyse_clips(corpus.clips, runner), runner)
     if all(len(each.bounds) < 2 for each in recordings):
         raise TTSError(
             f"{quoted(folder)} has no usable phrase in its test split: give some rows of metadata.tsv the split test"
@@ -57,7 +57,7 @@ def score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
     model, utterances = replace(voice.prosody, network=None), [each.clip.utterance for each in recordings]
     context = Context.of(utterances)
     tones, inner = context.sound("tone"), ~context.last
-    rates = rates_of(recordings)
+    rates = clip_rates(recordings)
     pace = np.repeat(1 / rates, context.lengths)
     labelled, recorded = label_breaks(model, recordings)
     true = np.concatenate(labelled)
@@ -133,3 +133,58 @@ def _errors(planned: Prosody, recorded: Prosody, tracked: Bools, inner: Bools) -
 def _spread_ratios(planned: Prosody, recorded: Prosody) -> dict[str, float]:
     ours, theirs = (np.column_stack([each.pitch[:, :2], each.duration]).std(axis=0) for each in (planned, recorded))
     return dict(zip(("pitch_level", "pitch_slope", "duration"), (ours / (theirs + 1e-9)).tolist(), strict=True))
+
+
+# MERGED: An Evaluation as tables for people, and as JSON.
+_LABELS = {
+    "model": "the model",
+    "predicted_breaks": "SR-HPM, predicted breaks",
+    "true_breaks": "SR-HPM, true breaks",
+    "hybrid_predicted_breaks": "hybrid, predicted breaks",
+    "hybrid_true_breaks": "hybrid, true breaks",
+    "uniform_stretch": "one plan, stretched",
+    "never_pause": "never pause",
+    "tone_means_never_pause": "tone means, never pause",
+}
+_FEATURES = {  # each one's heading, and its decimals
+    "duration_ms": ("duration, ms", 1),
+    "pitch_log_hz": ("pitch, log Hz", 3),
+    "energy_db": ("energy, dB", 2),
+    "pause_ms": ("pause, ms", 1),
+}
+
+
+def evaluation_json(evaluation: Evaluation) -> str:
+    return json.dumps(asdict(evaluation), indent=2)
+
+
+def evaluation_tables(evaluation: Evaluation) -> str:
+    errors = [
+        [_LABELS[name], *(f"{row[feature]:.{decimals}f}" for feature, (_, decimals) in _FEATURES.items())]
+        for name, row in evaluation.rmse.items()
+    ]
+    spreads = (f"{name.replace('_', ' ')} {ratio:.0%}" for name, ratio in evaluation.spread_ratio.items())
+    return "\n\n".join(
+        [
+            f"Test split: {evaluation.clips} clips, {evaluation.syllables} syllables. True breaks are model-labelled.",
+            _confusion("Seven break types", evaluation.break_types),
+            _confusion("Four levels (BT1 has no pause; BT2 to BT4 are B2-2, B3 and B4)", evaluation.break_levels),
+            _table([["RMSE", *(heading for heading, _ in _FEATURES.values())], *errors]),
+            f"Generated spread against the recordings': {', '.join(spreads)}",
+        ]
+    )
+
+
+def _confusion(title: str, score: BreakScore) -> str:
+    rows = [
+        [name, *(f"{100 * count / sum(row):.1f}" if sum(row) else "-" for count in row), str(sum(row))]
+        for name, row in zip(score.names, score.confusion, strict=True)
+    ]
+    accuracy = "; ".join(f"{_LABELS[name]} {percent:.1f}%" for name, percent in score.accuracy_percent.items())
+    table = _table([["true \\ predicted", *score.names, "total"], *rows])
+    return f"{title}, in % of each row\n{table}\nAccuracy: {accuracy}"
+
+
+def _table(rows: Sequence[Sequence[str]]) -> str:
+    first, *rest = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return "\n".join("  ".join([row[0].ljust(first), *map(str.rjust, row[1:], rest)]) for row in rows)
