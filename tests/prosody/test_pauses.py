@@ -141,9 +141,12 @@ def test_pausing_changes_with_rate_as_the_announcers_did(synthesizer):
 
 @needs_corpora
 def test_pauses_fall_on_marked_phrases_in_sentences_that_training_never_saw(voice):
-    from scripts.phrasing.score import score
+    from scripts.phrasing.score_placement import score_placement
+
     from tts_app.text.boundaries import shipped_model
     from tts_app.training.phrasing_data import read_marked
 
-    found = score(voice.prosody, [(read_marked(CORPORA.parent / "text" / "phrasing.tsv", "test"), shipped_model())])
+    found = score_placement(
+        voice.prosody, [(read_marked(CORPORA.parent / "text" / "phrasing.tsv", "test"), shipped_model())]
+    )
     assert found["% that end a prosodic word"] >= 97 and found["% that end a phrase"] >= 80

@@ -78,7 +78,7 @@ def test_the_prompts_take_five_minutes_and_have_every_initial_final_and_tone():
 
 
 def test_half_a_minute_gives_the_strangers_spectra_on_a_new_sentence(adapted, corpus, here, voice):
-    from benchmarks.adaptation import differences, distortion
+    from benchmarks.acoustic import differences, distortion
     from tts_app.training.corpus import read_corpus
     from tts_app.training.recordings import aligned_recordings, analyse_clips, label_breaks
     from tts_app.training.runner import Runner

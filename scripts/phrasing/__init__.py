@@ -1,1 +1,0 @@
-"""Trains the model of boundary strength, and scores the pauses that come of it."""
