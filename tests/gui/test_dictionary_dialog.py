@@ -4,7 +4,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from tests.gui.driving import click, told, wait_until
-from tts_app.gui.readings.dictionary_dialog import DictionaryDialog
+from tts_app.gui.readings.dictionary import DictionaryDialog
 from tts_app.gui.worker import Worker
 from tts_app.markup.dictionary import Dictionary
 

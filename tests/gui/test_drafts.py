@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMessageBox
 from tests.gui.desk import answer, desks, name_file
 from tests.gui.driving import wait_until
 from tts_app import read_document
-from tts_app.gui.files.draft_keeping import drafts_folder
+from tts_app.gui.files.drafts import drafts_folder
 
 launch = pytest.fixture(desks)
 

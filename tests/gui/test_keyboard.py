@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLabel, QMenu
 
 from tests.gui.driving import SENTENCE, press, settle
 from tts_app.gui.commands import Commands
-from tts_app.gui.readings.prompt import ReadingPrompt
+from tts_app.gui.readings.menu import ReadingPrompt
 
 ARROWS = ("Left", "Right", "Up", "Down")
 # In Qt's names: on macOS, Ctrl is Command, Alt is Option and Meta is Control.

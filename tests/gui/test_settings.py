@@ -4,8 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.gui.driving import wait_until
-from tts_app.gui.files.origin import Origin
-from tts_app.gui.files.recent import MOST_KEPT, Recent
+from tts_app.gui.files.recent import MOST_KEPT, RecentFiles, SourceFile
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.settings.settings_file import user_folder
 
@@ -70,8 +69,8 @@ def test_a_file_of_the_first_format_opens(launch, path):
     path.write_text(json.dumps({"format": 1, "rate": 5, "geometry": "00ff", "recent": recent}))
     settings = launch()
     assert (settings.rate, settings.geometry) == (5.0, b"\x00\xff")
-    assert Recent(settings).paths() == [Path("/a.txt")]
-    assert Recent(settings).position(Path("/a.txt")) == 7
+    assert RecentFiles(settings).paths() == [Path("/a.txt")]
+    assert RecentFiles(settings).position(Path("/a.txt")) == 7
 
 
 @pytest.mark.parametrize("wrong", [None, [], {"a": 1}, "", "\0", 1e99, -100, float("nan"), -(10**30)])
@@ -81,16 +80,16 @@ def test_a_value_that_cannot_be_used_reads_as_the_default(launch, path, wrong):
     path.write_text(json.dumps({"format": 1, **dict.fromkeys(CHOSEN, wrong), "recent": recent}))
     settings = launch()
     assert values(settings) == defaults
-    assert (Recent(settings).paths(), Recent(settings).position(Path("/b"))) == ([], 0)
-    Recent(settings).add(Origin(Path("/a")))
-    assert Recent(settings).paths() == [Path("/a")]
+    assert (RecentFiles(settings).paths(), RecentFiles(settings).position(Path("/b"))) == ([], 0)
+    RecentFiles(settings).add(SourceFile(Path("/a")))
+    assert RecentFiles(settings).paths() == [Path("/a")]
 
 
 def test_unknown_keys_are_kept(launch, path):
     path.write_text('{"format": 1, "later": [1], "theme": "sepia", "recent": {"/a": {"bookmarks": [2]}}}')
     settings = launch()
     settings.rate = 5
-    Recent(settings).add(Origin(Path("/a")))
+    RecentFiles(settings).add(SourceFile(Path("/a")))
     settings.flush()
     whole = json.loads(path.read_bytes())
     assert (whole["later"], whole["theme"], whole["recent"]["/a"]["bookmarks"]) == ([1], "sepia", [2])
@@ -100,13 +99,13 @@ def test_two_windows_keep_each_others_changes(launch):
     one, other = launch(), launch()
     one.rate, other.theme = 7, "dark"
     for settings, name in ((one, "/a"), (other, "/b")):
-        Recent(settings).add(Origin(Path(name)))
+        RecentFiles(settings).add(SourceFile(Path(name)))
         settings.flush()
     one.volume = 0.5
     one.flush()
     later = launch()
     assert (later.rate, later.theme, later.volume) == (7, "dark", 0.5)
-    assert set(Recent(later).paths()) == {Path("/a"), Path("/b")}
+    assert set(RecentFiles(later).paths()) == {Path("/a"), Path("/b")}
 
 
 @pytest.mark.parametrize(
@@ -146,8 +145,8 @@ def test_a_folder_that_cannot_be_written_is_one_message_and_the_changes_wait(lau
 
 
 def test_only_the_latest_files_are_kept(launch):
-    recent = Recent(launch())
+    recent = RecentFiles(launch())
     paths = [Path(f"/{number}") for number in range(MOST_KEPT + 2)]
     for path in paths:
-        recent.add(Origin(path))
+        recent.add(SourceFile(path))
     assert recent.paths() == paths[:1:-1]

@@ -16,7 +16,7 @@ from tts_app.gui.voice_loader import VoiceLoader
 
 if TYPE_CHECKING:
     from tts_app.gui.export.dialog import ExportDialog
-    from tts_app.gui.readings.dictionary_dialog import DictionaryDialog
+    from tts_app.gui.readings.dictionary import DictionaryDialog
     from tts_app.gui.settings.preferences import PreferencesDialog
 
 
@@ -58,7 +58,7 @@ class Dialogs(QObject):
 
     @cached_property
     def dictionary(self) -> "DictionaryDialog":
-        from tts_app.gui.readings.dictionary_dialog import DictionaryDialog
+        from tts_app.gui.readings.dictionary import DictionaryDialog
 
         dialog = DictionaryDialog(self._window)
         dialog.changed.connect(self.dictionary_changed)

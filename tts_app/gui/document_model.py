@@ -1,15 +1,36 @@
 """The open Document, and the one history of its text and its edits."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from tts_app.core.script import Mark, Span
-from tts_app.gui.recording.recorded_text import RecordedText
+from tts_app.core.script import Edit, Mark, Span
 from tts_app.markup.document import Document
+
+# MERGED: A Document as a recording speaks it.
+if TYPE_CHECKING:  # it imports numpy, which the window does not wait for
+    from tts_app.retiming.recording import Recording
+
+
+@dataclass(frozen=True)
+class RecordedText(Document):
+    """A rate of None is the speaker's own. It is never saved."""
+
+    recording: "Recording" = field(kw_only=True)
+
+    @classmethod
+    def of(cls, document: Document, recording: "Recording") -> "RecordedText":
+        """Edits of pitch and timing are for the voice alone."""
+        marks = tuple(mark for mark in document.marks if not isinstance(mark, Edit))
+        return cls(document.text, marks=marks, recording=recording)
+
+
+def recording_of(document: Document) -> "Recording | None":
+    return document.recording if isinstance(document, RecordedText) else None
+
 
 if TYPE_CHECKING:
     from tts_app.retiming.recording import Recording

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.recording.recorded_text import recording_of
+from tts_app.gui.document_model import DocumentModel, recording_of
 from tts_app.gui.worker import Job, Worker
 from tts_app.markup.document import Document
 

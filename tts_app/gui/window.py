@@ -23,8 +23,7 @@ from tts_app.gui.plan.panel import PlanPanel
 from tts_app.gui.player.player import Player
 from tts_app.gui.rate_slider import RateSlider
 from tts_app.gui.reader_page import ReaderPage
-from tts_app.gui.recording.bar import RecordingBar
-from tts_app.gui.recording.opener import RecordingOpener
+from tts_app.gui.recording_bar import RecordingBar, RecordingOpener
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.tabs import Tabs
 from tts_app.gui.text.box import EXAMPLE, TextBox

@@ -14,7 +14,7 @@ from tts_app.gui.export.checks import ExportCheck, ExportSurvey
 from tts_app.gui.export.destination import ExportDestination
 from tts_app.gui.export.request import ExportRequest
 from tts_app.gui.export.timing import ExportTiming
-from tts_app.gui.notice import ERROR, Notice
+from tts_app.gui.notices import ERROR, Notice
 from tts_app.gui.voice_loader import VoiceLoader
 
 _MOST_NAMED = 6  # files

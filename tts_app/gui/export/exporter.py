@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from tts_app.core.errors import SkippedTextWarning, TTSWarning, warnings_to
+from tts_app.gui.document_model import recording_of
 from tts_app.gui.export.request import ExportRequest
-from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Cancelled, Job, Worker
 from tts_app.markup.document import Document

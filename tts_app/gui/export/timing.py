@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QFormLayout,
 from tts_app.core.errors import TTSError
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.script import LONGEST_PAUSE
+from tts_app.gui.document_model import recording_of
 from tts_app.gui.export.checks import Lengths
 from tts_app.gui.export.length import parse_length, written_length
 from tts_app.gui.export.request import ExportRequest
-from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.markup.document import Document
 
 PLAIN, FIT, STUDY, DUBBING = "plain", "fit", "study", "dubbing"

@@ -5,13 +5,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QStandardPaths, Qt, QTimer
+from PySide6.QtCore import QEvent, QObject, QStandardPaths, Qt, QTimer, Signal
+from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from tts_app.audio.suffixes import READABLE_SUFFIXES
 from tts_app.markup.document_file import SUFFIX
 
-Then = Callable[[], object]
+Callback = Callable[[], object]
 _Role = QMessageBox.ButtonRole
 
 
@@ -55,11 +56,11 @@ class FileDialogs(QObject):
         dialog.fileSelected.connect(lambda name: self._later(partial(consider, name)))
         dialog.open()
 
-    def ask_about_changed_file(self, path: Path, replace: Then) -> None:
+    def ask_about_changed_file(self, path: Path, replace: Callback) -> None:
         question = self.tr("“{}” has changed since it was opened here. Replace it?").format(path.name)
         self._ask_to_replace(question, replace)
 
-    def ask_about_unsaved(self, title: str, save: Then, discard: Then, cancel: Then | None = None) -> None:
+    def ask_about_unsaved(self, title: str, save: Callback, discard: Callback, cancel: Callback | None = None) -> None:
         self._ask(
             self.tr("Unsaved Changes"),
             self.tr("“{}” has changes that are not saved. Save them?").format(title),
@@ -80,11 +81,11 @@ class FileDialogs(QObject):
         dialog.fileSelected.connect(lambda name: self._later(partial(then, Path(name))))
         dialog.open()
 
-    def _ask_to_replace(self, question: str, replace: Then) -> None:
+    def _ask_to_replace(self, question: str, replace: Callback) -> None:
         answers = [(self.tr("Cancel"), _Role.RejectRole, None), (self.tr("&Replace"), _Role.DestructiveRole, replace)]
         self._ask(self.tr("Replace File"), question, answers)
 
-    def _ask(self, title: str, question: str, answers: list[tuple[str, _Role, Then | None]]) -> None:
+    def _ask(self, title: str, question: str, answers: list[tuple[str, _Role, Callback | None]]) -> None:
         """The first answer is the default."""
         box = QMessageBox(QMessageBox.Icon.Warning, title, question, parent=self._window)
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -102,6 +103,34 @@ class FileDialogs(QObject):
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         return dialog
 
-    def _later(self, then: Then | None) -> None:
+    def _later(self, then: Callback | None) -> None:
         if then:
             QTimer.singleShot(0, self, then)
+
+
+# MERGED: Takes files that are dropped anywhere on a window.
+_DRAGGING = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
+
+
+class FileDrops(QObject):
+    """Dropped text is left to the widget under it."""
+
+    dropped = Signal(list)  # of paths
+
+    def watch(self, window: QWidget) -> None:
+        window.setAcceptDrops(True)
+        for widget in (window, *window.findChildren(QWidget)):
+            if widget.acceptDrops():  # or a text box would take the file's address as text
+                widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QDropEvent) or event.type() not in _DRAGGING:
+            return False
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        if not paths:
+            return False
+        event.setDropAction(Qt.DropAction.CopyAction)  # after a move, the file manager would delete the file
+        event.accept()
+        if event.type() == QEvent.Type.Drop:
+            self.dropped.emit(paths)
+        return True

@@ -2,6 +2,7 @@
 
 import html
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -9,9 +10,45 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QWidget
 
 from tts_app.core.ranges import within
-from tts_app.gui.files.origin import Origin, stamp_of, stored_position, stored_text
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.settings.settings_file import REMOVED, Stored
+from tts_app.markup.document_file import SUFFIX
+
+# MERGED: The file that a document came from.
+_WITHOUT_ENCODING = (SUFFIX, ".docx")
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    path: Path
+    stamp: str = ""  # of the file when it was last read or written
+    encoding: str | None = None  # only if the user named it
+
+    @property
+    def is_own_format(self) -> bool:
+        return self.path.suffix.lower() == SUFFIX
+
+    @property
+    def has_encoding(self) -> bool:
+        return self.path.suffix.lower() not in _WITHOUT_ENCODING
+
+
+def file_stamp(path: Path) -> str:
+    """Changes when the file does, and is empty if there is no file."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return ""
+    return f"{status.st_size}:{status.st_mtime_ns}"
+
+
+def stored_position(value: object) -> int:
+    return value if type(value) is int and value > 0 else 0
+
+
+def stored_text(value: object) -> str:
+    return value if isinstance(value, str) and "\0" not in value else ""
+
 
 MOST_SHOWN = 9
 MOST_KEPT = 200  # a book keeps its place long after it has left the menu
@@ -20,7 +57,7 @@ _KEY = "recent"
 _WIDEST_NAME = 45  # average characters
 
 
-class Recent:
+class RecentFiles:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
 
@@ -35,9 +72,9 @@ class Recent:
         """The one that the user named, unless the file has been written since, perhaps in another."""
         entry = self._entry(str(path))
         encoding = stored_text(entry.get("encoding"))
-        return encoding if encoding and entry.get("stamp") == stamp_of(path) else None
+        return encoding if encoding and entry.get("stamp") == file_stamp(path) else None
 
-    def add(self, origin: Origin) -> None:
+    def add(self, origin: SourceFile) -> None:
         # The clock may be coarse, or may have been put back.
         opened = max([time.time(), *(self._opened(name) + 0.001 for name in self._entries())])
         for key, value in {"opened": opened, "stamp": origin.stamp, "encoding": origin.encoding}.items():
@@ -76,7 +113,7 @@ class Recent:
 class RecentMenu(QMenu):
     chosen = Signal(Path)
 
-    def __init__(self, recent: Recent, parent: QWidget) -> None:
+    def __init__(self, recent: RecentFiles, parent: QWidget) -> None:
         super().__init__(parent)
         self._recent = recent
         self.setTitle(self.tr("Open &Recent"))
@@ -110,3 +147,36 @@ class RecentMenu(QMenu):
             self.refresh()
         else:
             self.chosen.emit(self._paths[self._slots.index(action)])
+
+
+# MERGED: The menu that reads a file again in another encoding.
+class EncodingMenu(QMenu):
+    chosen = Signal(Path, str)
+
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setTitle(self.tr("Reopen with E&ncoding"))
+        self.setAccessibleName(self.tr("Encodings"))
+        labels = {
+            "utf-8": "&UTF-8",
+            "gb18030": self.tr("&GB18030 (Simplified Chinese, GBK)"),
+            "big5": self.tr("&Big5 (Traditional Chinese)"),
+            "utf-16": "UTF-&16",
+        }
+        for encoding, label in labels.items():
+            action = self.addAction(label)
+            action.setData(encoding)
+            action.setCheckable(True)
+        self.triggered.connect(self._choose)
+        self.offer(None)
+
+    def offer(self, origin: SourceFile | None) -> None:
+        self._origin = origin
+        self.setEnabled(bool(origin and origin.has_encoding))
+        for action in self.actions():
+            action.setChecked(bool(origin and origin.encoding == action.data()))
+
+    def _choose(self, action: QAction) -> None:
+        self.offer(self._origin)  # the tick moves only once the file has opened
+        if self._origin:
+            self.chosen.emit(self._origin.path, action.data())

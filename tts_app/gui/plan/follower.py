@@ -7,9 +7,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from tts_app.core.errors import TTSError
 from tts_app.core.script import Span
-from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.document_model import DocumentModel, recording_of
 from tts_app.gui.plan.sentence import PlannedSentence, find_sentence, plan_sentence
-from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
 from tts_app.markup.document import Document

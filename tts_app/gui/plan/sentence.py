@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from tts_app.core.plan import Plan
 from tts_app.core.script import Edit, Span
+from tts_app.gui.document_model import recording_of
 from tts_app.gui.plan.columns import SEMITONE
-from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.markup.document import Document
 
 if TYPE_CHECKING:

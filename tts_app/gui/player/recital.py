@@ -12,9 +12,9 @@ from tts_app.core.arrays import Floats
 from tts_app.core.errors import NothingToReadError
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.plan import PlannedSyllable
+from tts_app.gui.document_model import recording_of
 from tts_app.gui.player.passage import Passage
 from tts_app.gui.player.state import Place
-from tts_app.gui.recording.recorded_text import recording_of
 from tts_app.gui.voice_loader import VoiceLoader
 
 if TYPE_CHECKING:

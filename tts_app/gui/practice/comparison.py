@@ -2,20 +2,153 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from itertools import dropwhile, groupby
+from statistics import mean
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QCoreApplication, QSize
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from tts_app.core.plan import Plan
-from tts_app.gui.plan.columns import SEMITONE, Axes
+from tts_app.core.plan import Plan, PlannedSyllable
+from tts_app.gui.plan.columns import SEMITONE, Axes, Column
 from tts_app.gui.plan.drawing import PlanDrawing
-from tts_app.gui.plan.strokes import LEFT, Box, Strokes
+from tts_app.gui.plan.strokes import LEFT, Box, Point, Strokes, faded
 from tts_app.gui.plan.style import PlanStyle
 from tts_app.gui.plan.view import MARGIN, PlanView
-from tts_app.gui.practice.drawing import ComparisonDrawing, band_names, stroke_learner, stroke_target
-from tts_app.gui.practice.pairs import Pair
+
+# MERGED: Each syllable as the tab shows it: the target's, and what the learner made of it.
+if TYPE_CHECKING:
+    from tts_app.tutor.exercise import Attempt
+    from tts_app.tutor.verdicts import Verdict
+
+
+@dataclass(frozen=True)
+class LearnerSyllable:
+    syllable: PlannedSyllable
+    contour: list[float]  # log F0, evenly spaced; NaN where there is no pitch
+    verdict: "Verdict"
+
+
+@dataclass(frozen=True)
+class SyllablePair:
+    target: PlannedSyllable
+    said: LearnerSyllable | None = None
+
+    @property
+    def syllables(self) -> tuple[PlannedSyllable, ...]:
+        return (self.target, self.said.syllable) if self.said else (self.target,)
+
+
+def pair_syllables(target: Plan, attempt: "Attempt | None") -> list[SyllablePair]:
+    if not attempt:
+        return [SyllablePair(syllable) for syllable in target.syllables]
+    parts = zip(attempt.target.syllables, attempt.spoken.syllables, attempt.contours, attempt.verdicts, strict=True)
+    return [
+        SyllablePair(wanted, LearnerSyllable(spoken, contour.tolist(), verdict))
+        for wanted, spoken, contour, verdict in parts
+    ]
+
+
+# MERGED: Paints the learner's syllables over the target's.
+_TARGET_OPACITY, _TARGET_WIDTH = 0.45, 3.5  # its line is so many times as wide as the learner's
+_ENERGIES = (-24.0, 10.0)  # dB from the target's mean, for no bar and for a full one
+_INSET = 0.08  # of a column, at each side
+_BAR_SHARE = 0.34  # of its band's height
+
+# In a square from -1 to 1: a tick and a cross. Not every font has them.
+_MARKS: dict[bool, tuple[tuple[Point, ...], ...]] = {
+    True: (((-1, 0.1), (-0.3, 0.8), (1, -0.8)),),
+    False: (((-0.8, -0.8), (0.8, 0.8)), ((-0.8, 0.8), (0.8, -0.8))),
+}
+
+
+def band_names() -> tuple[str, str]:
+    return QCoreApplication.translate("Comparison", "Length"), QCoreApplication.translate("Comparison", "Loudness")
+
+
+def stroke_target(strokes: Strokes, style: PlanStyle, points: Sequence[Point]) -> None:
+    strokes.line(points, faded(style.model, _TARGET_OPACITY), style.stroke * _TARGET_WIDTH)
+
+
+def stroke_learner(strokes: Strokes, style: PlanStyle, points: Sequence[Point]) -> None:
+    strokes.line(points, style.edited, style.stroke)
+
+
+def stroke_verdict(strokes: Strokes, style: PlanStyle, box: Box, correct: bool | None) -> None:
+    if correct is None:
+        strokes.text(box, "?", style.character, style.quiet)
+        return
+    x, y, reach = (box.left + box.right) / 2, (box.top + box.bottom) / 2, style.character.size * 0.32
+    for line in _MARKS[correct]:
+        points = [(x + across * reach, y + down * reach) for across, down in line]
+        strokes.line(points, style.right if correct else style.wrong, style.stroke)
+
+
+class ComparisonDrawing(PlanDrawing):
+    """The ruler's band holds the verdicts, and the energy's holds two pairs of bars."""
+
+    def __init__(self, painter: QPainter, axes: Axes, style: PlanStyle, pairs: Sequence[SyllablePair]) -> None:
+        super().__init__(painter, axes, style, mean(pair.target.energy for pair in pairs))
+        self._pairs = pairs
+        self._plot = self._plot._replace(top=axes.ruler.top)
+        self._longest = max(syllable.duration for pair in pairs for syllable in pair.syllables)
+        middle = (axes.energy.top + axes.energy.bottom) / 2
+        self._bands = axes.energy._replace(bottom=middle), axes.energy._replace(top=middle)
+
+    def columns(self, columns: Sequence[Column]) -> None:
+        paired = [(column, self._pairs[round(column.start)]) for column in columns]
+        for column, pair in paired:
+            self._upright(column.start, self._style.faint)
+            self._upright(column.end, self._style.faint)
+            self._bars(column, pair)
+            self._label(column)
+            if points := self._points(column):
+                stroke_target(self._strokes, self._style, self._inset(column, points))
+        self._strokes.paint()  # or the learner's line, being thinner, would lie underneath
+        for column, pair in paired:
+            if pair.said:
+                self._said(column, pair.said)
+        self._strokes.paint()
+
+    def _ruler(self) -> None:
+        """The columns are of one width, so there is no time to mark."""
+
+    def _name_energy(self) -> None:
+        for band, name in zip(self._bands, band_names(), strict=True):
+            self._name((band.top + band.bottom) / 2, name)
+
+    def _bars(self, column: Column, pair: SyllablePair) -> None:
+        quietest, loudest = (self._usual_energy + each for each in _ENERGIES)
+        colours = faded(self._style.model, _TARGET_OPACITY), self._style.edited
+        for row, (syllable, colour) in enumerate(zip(pair.syllables, colours, strict=False)):
+            shares = syllable.duration / self._longest, (syllable.energy - quietest) / (loudest - quietest)
+            for band, share in zip(self._bands, shares, strict=True):
+                left, top, right, bottom = self._axes.cell(band, column.start + _INSET, column.end - _INSET)
+                middle, height = round((top + bottom) / 2), round((bottom - top) * _BAR_SHARE)
+                top, bottom = (middle + 1, middle + height * 0.8) if row else (middle - height, middle)
+                self._strokes.fill(Box(left, top, left + max((right - left) * min(share, 1), 1), round(bottom)), colour)
+
+    def _said(self, column: Column, said: LearnerSyllable) -> None:
+        axes = self._axes
+        if said.verdict.correct is False:
+            self._strokes.fill(axes.cell(axes.ruler, column.start, column.end), faded(self._style.wrong, 0.16))
+        stroke_verdict(
+            self._strokes, self._style, axes.cell(axes.ruler, column.start, column.end), said.verdict.correct
+        )
+        contour = list(dropwhile(math.isnan, said.contour))  # so that the two lines start together, after a consonant
+        step = (column.end - column.onset) / max(len(contour) - 1, 1)
+        for is_gap, run in groupby(enumerate(contour), key=lambda each: math.isnan(each[1])):
+            if not is_gap:
+                held = ((count, min(max(value, axes.lowest), axes.highest)) for count, value in run)
+                points = [(axes.x(column.onset + count * step), axes.y(value)) for count, value in held]
+                stroke_learner(self._strokes, self._style, self._inset(column, points))
+
+    def _inset(self, column: Column, points: Sequence[Point]) -> list[Point]:
+        middle = self._axes.x((column.start + column.end) / 2)
+        return [(middle + (x - middle) * (1 - 2 * _INSET), y) for x, y in points]
+
 
 _COLUMN_WIDTHS = (2.0, 11.0)  # in characters
 _BARS_SHARE = 0.15  # of the height
@@ -23,16 +156,16 @@ _STRAY_SHARE = 0.02  # of the learner's pitch, at each end, that may fall outsid
 _SAMPLE, _GAP = 20, 10  # pixels, in the legend
 
 
-class Comparison(PlanView):
+class ComparisonView(PlanView):
     """Its "seconds" count syllables."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.pairs: Sequence[Pair] = ()
+        self.pairs: Sequence[SyllablePair] = ()
         self.message = self.tr("Type a word or a short sentence, listen to it, and then record yourself saying it.")
         self.setAccessibleName(self.tr("Your pitch, length and loudness beside the target's"))
 
-    def show_pairs(self, pairs: Sequence[Pair]) -> None:
+    def show_pairs(self, pairs: Sequence[SyllablePair]) -> None:
         self.pairs = pairs
         self.show_plan(Plan(replace(pair.target, duration=1.0, pause=0.0) for pair in pairs))
         heard = sorted(each for pair in pairs if pair.said for each in pair.said.contour if math.isfinite(each))

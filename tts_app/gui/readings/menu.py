@@ -3,18 +3,189 @@
 import unicodedata
 from functools import partial
 
-from PySide6.QtCore import QObject, QPoint, Qt, Signal
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtCore import QObject, QPoint, Qt, Signal, SignalInstance
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QLayout, QLineEdit, QMenu, QVBoxLayout, QWidget
 from shiboken6 import isValid
 
 from tts_app.core.errors import TTSError
 from tts_app.core.script import Span
-from tts_app.engine.reading_choices import Choices
+from tts_app.engine.reading_choices import Choices, choices_at, follows_dictionary
+from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.readings.prompt import ReadingPrompt
-from tts_app.gui.readings.section import ReadingSection, shortened
-from tts_app.gui.readings.workers import ReadingKeeper, ReadingLookup
+from tts_app.gui.notices import ERROR, Notice
+from tts_app.gui.text.fonts import pinyin_font
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.worker import Job, Worker
+from tts_app.markup.document import Document
+from tts_app.text.tone_marks import marked
+
+
+# MERGED: A field for pinyin with tones.
+class PinyinField(QLineEdit):
+    """It bypasses the input method, which would turn `shan4` into the fourth of its characters for shan."""
+
+    def __init__(self, name: str, text: str = "") -> None:
+        super().__init__(text)
+        self.setAccessibleName(name)
+        self.setFont(pinyin_font(self.font()))
+        self.setAttribute(Qt.WidgetAttribute.WA_InputMethodEnabled, False)
+        self.setInputMethodHints(Qt.InputMethodHint.ImhLatinOnly)
+
+    def inputMethodQuery(self, query: Qt.InputMethodQuery, *more: object) -> object:
+        """QLineEdit accepts the input method whenever it can be edited, whatever its attribute and hints say."""
+        return False if query == Qt.InputMethodQuery.ImEnabled else super().inputMethodQuery(query, *more)
+
+
+# MERGED: Asks for a reading in pinyin.
+_WIDTH = 50  # characters
+
+
+class ReadingPrompt(QDialog):
+    """It stays open until whoever asked has tried the pinyin, and closes it or shows an error."""
+
+    entered = Signal(str)
+
+    def __init__(self, question: str, pinyin: str, window: QWidget) -> None:
+        super().__init__(window)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setWindowTitle(self.tr("Other Reading"))
+        label = QLabel(question)
+        label.setTextFormat(Qt.TextFormat.PlainText)
+        self.pinyin = PinyinField(question, pinyin)
+        self.pinyin.setMinimumWidth(_WIDTH * self.fontMetrics().averageCharWidth())
+        self.pinyin.selectAll()
+        hint = QLabel(self.tr("Pinyin with tones, such as “yin2 hang2” or “yín háng”."))
+        self.error = Notice(ERROR)
+        buttons = dialog_buttons(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        buttons.accepted.connect(self._enter)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        for widget in (label, self.pinyin, hint, self.error, buttons):
+            column.addWidget(widget)
+
+    def _enter(self) -> None:
+        self.error.hide()
+        self.entered.emit(self.pinyin.text())
+
+
+# MERGED: The items at the top of a menu that offer a character's readings.
+_LONGEST_WORD, _LONGEST_PINYIN = 16, 48  # characters
+
+
+class ReadingSection(QObject):
+    """It belongs to its menu, and holds a place there until the Choices have been looked up."""
+
+    here = Signal(Choices, object)  # with the pinyin, or None for the automatic reading
+    always = Signal(Choices, str)  # with the whole word's pinyin
+    other = Signal(Choices, bool)  # with whether it is for always
+
+    def __init__(self, menu: QMenu) -> None:
+        super().__init__(menu)
+        self._menu = menu
+        self._stands_alone = menu.isEmpty()
+        self._waiting = QAction(self.tr("Looking up readings…"), self)
+        self._waiting.setEnabled(False)
+        self._items = [self._waiting, self._separator()]
+        menu.insertActions(self._waiting if self._stands_alone else menu.actions()[0], self._items)
+
+    def fill(self, choices: Choices) -> None:
+        items = self._readings(choices)
+        items.append(self._item(self.tr("&Other Reading…"), self.other, choices, False))
+        items.append(self._item(self.tr("Auto&matic Reading"), self.here, choices, None))
+        items[-1].setEnabled(choices.is_chosen)
+        items.append(self._always_menu(choices).menuAction())
+        self._menu.insertActions(self._waiting, items)
+        self._menu.removeAction(self._waiting)
+        self._items += items
+        if self._menu.isVisible():
+            self._keep_on_screen()
+        if self._stands_alone:
+            self._menu.setActiveAction(next(filter(QAction.isChecked, items), items[0]))
+
+    def withdraw(self) -> None:
+        for item in self._items:
+            self._menu.removeAction(item)
+        if self._stands_alone:
+            self._menu.close()
+
+    def _readings(self, choices: Choices) -> list[QAction]:
+        group = QActionGroup(self)
+        for reading in choices.readings:
+            item = group.addAction(self._pinyin_item(reading, self.here, choices))
+            item.setCheckable(True)
+            item.setChecked(reading == choices.current)
+        return group.actions()
+
+    def _always_menu(self, choices: Choices) -> QMenu:
+        menu = QMenu(self.tr("Al&ways Read {} As").format(shortened(choices.word).replace("&", "&&")), self._menu)
+        menu.addActions([self._pinyin_item(choices.in_word(each), self.always, choices) for each in choices.readings])
+        menu.addAction(self._item(self.tr("&Other Reading…"), self.other, choices, True))
+        return menu
+
+    def _pinyin_item(self, pinyin: str, signal: SignalInstance, choices: Choices) -> QAction:
+        item = self._item(shortened(" ".join(map(marked, pinyin.split())), _LONGEST_PINYIN), signal, choices, pinyin)
+        item.setFont(pinyin_font(self._menu.font()))
+        return item
+
+    def _item(self, title: str, signal: SignalInstance, *values: object) -> QAction:
+        item = QAction(title, self)
+        item.triggered.connect(partial(_emit, signal, values))
+        return item
+
+    def _separator(self) -> QAction:
+        separator = QAction(self)
+        separator.setSeparator(True)
+        return separator
+
+    def _keep_on_screen(self) -> None:
+        """An open menu grows down and to the right, wherever it is."""
+        room, menu = self._menu.screen().availableGeometry(), self._menu
+        x, y = min(menu.x(), room.right() + 1 - menu.width()), min(menu.y(), room.bottom() + 1 - menu.height())
+        menu.move(max(x, room.left()), max(y, room.top()))
+
+
+def shortened(text: str, most: int = _LONGEST_WORD) -> str:
+    return text if len(text) <= most else f"{text[: most - 1]}…"
+
+
+def _emit(signal: SignalInstance, values: tuple[object, ...], _checked: bool = False) -> None:
+    signal.emit(*values)
+
+
+# MERGED: Looks up a character's readings, and adds a word to the personal dictionary, in the background.
+class ReadingLookup(Worker):
+    found = Signal(object)  # the Choices, or None
+
+    def __init__(self, voice: VoiceLoader, parent: QObject) -> None:
+        super().__init__(parent)
+        self._voice = voice
+
+    def look_up(self, document: Document, position: int) -> None:
+        self._start(partial(self._look_up, document, position))
+
+    def _look_up(self, document: Document, position: int, job: Job) -> None:
+        if not job.cancelled.is_set():
+            job.report(self.found, choices_at(self._voice.synthesizer(document), document, position))
+
+
+class ReadingKeeper(Worker):
+    kept = Signal(Choices, object)  # with the pinyin that this place must still be given, or None
+
+    def __init__(self, voice: VoiceLoader, parent: QObject) -> None:
+        super().__init__(parent)
+        self._voice = voice
+
+    def keep(self, document: Document, choices: Choices, pinyin: str) -> None:
+        self._start(partial(self._keep, document, choices, pinyin))
+
+    def _keep(self, document: Document, choices: Choices, pinyin: str, job: Job) -> None:
+        synthesizer = self._voice.synthesizer(document)
+        synthesizer.dictionary.add(choices.word, pinyin)
+        follows = follows_dictionary(synthesizer, document, choices.word_span, pinyin)
+        job.report(self.kept, choices, None if follows else pinyin)
+
 
 _NEVER_READ = ("P", "Z", "Cc", "Cf", "M")  # Unicode's punctuation, spaces, controls and combining marks
 

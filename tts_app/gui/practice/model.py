@@ -23,14 +23,14 @@ _TYPING = 0.3  # seconds that a new text waits for the next key
 
 
 @dataclass(frozen=True)
-class Lesson:
+class ExerciseOptions:
     text: str = ""
     voice: str | None = None
     rate: str | None = None
     variety: int | None = None
 
 
-class Coach(Worker):
+class ExerciseModel(Worker):
     """Works out one thing at a time: the target, the verdicts, and then whatever sound has been asked for."""
 
     changed = Signal()
@@ -38,7 +38,7 @@ class Coach(Worker):
 
     def __init__(self, voice: VoiceLoader, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.lesson = Lesson()
+        self.lesson = ExerciseOptions()
         self.exercise: Exercise | None = None
         self.samples: Floats | None = None  # the learner's, even if they could not be judged
         self.attempt: Attempt | None = None
@@ -111,7 +111,7 @@ class Coach(Worker):
         while self._corrected and self._wants_corrected:
             self._wants_corrected.pop(0)(self._corrected)
 
-    def _prepare(self, lesson: Lesson, after: float, job: Job) -> None:
+    def _prepare(self, lesson: ExerciseOptions, after: float, job: Job) -> None:
         if not job.cancelled.wait(after):
             from tts_app.tutor.exercise import Exercise  # slow to import
 

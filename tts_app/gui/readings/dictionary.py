@@ -1,28 +1,212 @@
-"""Shows the personal dictionary, and lets the user change it."""
+"""Reads and changes the personal dictionary in the background."""
 
 import html
+import re
+from collections import deque
 from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import Signal
-from PySide6.QtGui import QKeySequence, QShortcut, QShowEvent
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QShortcut, QShowEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
     QGridLayout,
+    QHeaderView,
     QLabel,
     QLineEdit,
     QPushButton,
+    QTableView,
     QVBoxLayout,
     QWidget,
 )
 
+from tts_app.core.errors import TTSError
 from tts_app.gui.dialog_buttons import dialog_buttons
-from tts_app.gui.notice import ERROR, Notice
-from tts_app.gui.readings.dictionary_store import DictionaryStore, Entry
-from tts_app.gui.readings.dictionary_table import DictionaryTable
-from tts_app.gui.readings.pinyin_field import PinyinField
-from tts_app.gui.text.fonts import chinese_font
+from tts_app.gui.notices import ERROR, Notice
+from tts_app.gui.readings.menu import PinyinField
+from tts_app.gui.text.fonts import chinese_font, pinyin_font
+from tts_app.gui.worker import Job, Worker
+from tts_app.text.tone_marks import marked
 
+if TYPE_CHECKING:
+    from tts_app.markup.dictionary import Dictionary
+
+_TONES = re.compile("[0-9]")
+
+
+class Entry(NamedTuple):
+    word: str
+    pinyin: str
+    marked: str
+    key: str  # every spelling that a search may use
+
+
+def searchable(text: str) -> str:
+    return text.casefold().replace(" ", "")
+
+
+class DictionaryStore(Worker):
+    """Tasks wait their turn, since a change must not be cancelled by the next. Each change ends in a new list."""
+
+    listed = Signal(object)  # every Entry, the newest first
+    unreadable = Signal(str)
+    added = Signal(str)
+    removed = Signal(Entry)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._waiting: deque[Callable[[Job], None]] = deque()
+        self.busy_changed.connect(self._take_next)
+
+    def refresh(self) -> None:
+        self._queue(self._list)
+
+    def add(self, word: str, pinyin: str) -> None:
+        self._queue(partial(self._add, word, pinyin))
+
+    def remove(self, entry: Entry) -> None:
+        self._queue(partial(self._remove, entry))
+
+    def _queue(self, task: Callable[[Job], None]) -> None:
+        self._waiting.append(task)
+        self._take_next()
+
+    def _take_next(self) -> None:
+        if self._waiting and not self.busy:
+            self._start(self._waiting.popleft())
+
+    def _list(self, job: Job) -> None:
+        try:
+            entries = _dictionary().entries()
+        except TTSError as error:
+            job.report(self.unreadable, str(error))
+        else:
+            job.report(self.listed, [_entry(*each) for each in reversed(entries.items())])
+
+    def _add(self, word: str, pinyin: str, job: Job) -> None:
+        _dictionary().add(word, pinyin)
+        self._list(job)
+        job.report(self.added, word.strip())
+
+    def _remove(self, entry: Entry, job: Job) -> None:
+        _dictionary().remove(entry.word)
+        self._list(job)
+        job.report(self.removed, entry)
+
+
+def _dictionary() -> "Dictionary":
+    from tts_app.markup.dictionary import Dictionary  # slow to import
+
+    return Dictionary()
+
+
+def _entry(word: str, pinyin: str) -> Entry:
+    with_marks = " ".join(map(marked, pinyin.split()))
+    return Entry(word, pinyin, with_marks, searchable("\n".join([word, pinyin, with_marks, _TONES.sub("", pinyin)])))
+
+
+# MERGED: The list of the personal dictionary's entries.
+_Index = QModelIndex | QPersistentModelIndex
+_TOP = QModelIndex()
+_MARGIN = 24
+
+
+class DictionaryTable(QTableView):
+    picked = Signal()  # another entry is selected, or none
+    delete_pressed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._entries: list[Entry] = []
+        self._sought = ""
+        self._when_empty = self.tr("Loading…")
+        self._rows = _Rows(self)
+        self.setModel(self._rows)
+        self.setAccessibleName(self.tr("Entries"))
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setSectionsClickable(False)
+        self.selectionModel().selectionChanged.connect(self.picked)
+
+    @property
+    def selected(self) -> Entry | None:
+        return next((self._rows.entries[index.row()] for index in self.selectedIndexes()), None)
+
+    def has(self, word: str) -> bool:
+        return any(entry.word == word for entry in self._entries)
+
+    def set_entries(self, entries: list[Entry], when_empty: str) -> None:
+        self._entries, self._when_empty = entries, when_empty
+        self._show()
+
+    def search(self, text: str) -> None:
+        self._sought = searchable(text)
+        self._show()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Delete) or event.key() == Qt.Key.Key_Backspace:  # a Mac's Delete
+            self.delete_pressed.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._rows.entries:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                painter.drawText(
+                    self.viewport().rect().adjusted(_MARGIN, 0, -_MARGIN, 0),
+                    Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
+                    self.tr("No entry matches.") if self._entries else self._when_empty,
+                )
+
+    def _show(self) -> None:
+        self._rows.replace([entry for entry in self._entries if self._sought in entry.key])
+        self.picked.emit()
+
+
+class _Rows(QAbstractTableModel):
+    """It is asked only about the rows in sight, so thousands cost no more than ten."""
+
+    def __init__(self, table: DictionaryTable) -> None:
+        super().__init__(table)
+        self.entries: list[Entry] = []
+        self._titles = self.tr("Word"), self.tr("Pinyin")
+        self._fonts = chinese_font(table.font()), pinyin_font(table.font())
+
+    def replace(self, entries: list[Entry]) -> None:
+        self.beginResetModel()
+        self.entries = entries
+        self.endResetModel()
+
+    def rowCount(self, parent: _Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self.entries)
+
+    def columnCount(self, parent: _Index = _TOP) -> int:
+        return 0 if parent.isValid() else len(self._titles)
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        if role == Qt.ItemDataRole.DisplayRole:
+            entry = self.entries[index.row()]
+            return entry.marked if index.column() else entry.word
+        return self._fonts[index.column()] if role == Qt.ItemDataRole.FontRole else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        is_title = orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
+        return self._titles[section] if is_title else None
+
+
+# MERGED: Shows the personal dictionary, and lets the user change it.
 _SIZE = 540, 460
 
 

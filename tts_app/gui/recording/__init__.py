@@ -1,1 +1,0 @@
-"""A recording of the open text, heard and shown in place of the voice."""
