@@ -48,7 +48,7 @@ class DraftFile:
 
     def read(self) -> Draft:
         """Raises OSError, Damaged or Newer."""
-        whole = settings_file.parse(self.path.read_bytes(), document_file._DRAFT_FORMAT)
+        whole = settings_file.parse(self.path.read_bytes(), document_file.FORMAT)
         about = settings_file.checked(whole.pop("draft", None), _DRAFT_FORMAT)
         try:
             document = document_file.decode_document(settings_file.encode(whole), self.path.name)
