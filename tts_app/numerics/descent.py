@@ -1,17 +1,21 @@
 """Trains a ConvolutionStack: its gradients, and the steps that follow them."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import fields
 
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import rounded
 from tts_app.numerics.convolution import ConvolutionStack, taps
+from tts_app.numerics.recurrent import Recurrent, run_recurrence
 
 Slope = Callable[[Floats], Floats]  # from a network's outputs to a loss's gradient for them
 Lesson = tuple[Floats | Ints, ...]  # one sequence, as arrays that each have a row for each of its steps
 
 _BATCH = 1500  # steps
+_RECURRENT_BATCH = 32
+_DROPOUT = 0.15
 _STEP_SIZE = 3e-3
 _WARM_UP = 0.02  # the share of training over which the step size rises
 _MOMENTUM, _SQUARE_MOMENTUM = 0.92, 0.99
@@ -136,3 +140,54 @@ def _orthogonal(matrices: Floats) -> Floats:
         gram = x.mT @ x
         x = a * x + x @ (b * gram + c * gram @ gram)
     return x
+
+
+def recurrent_weights(network: Recurrent) -> list[Floats]:
+    return [getattr(network, field.name) for field in fields(network)]
+
+
+def recurrent_gradients(network: Recurrent, x: Floats, y: Floats, present: Bools) -> list[Floats]:
+    """Of half the summed squared error, for `weights`. Each argument is (steps, batch, ...), padded at the end."""
+    mask, hidden = present[..., None], np.maximum(x @ network.entry, 0)
+    ways = list(zip(network.into, network.loop, (1, -1), strict=True))
+    memories = [run_recurrence((hidden @ into)[::way], loop, mask[::way])[::way] for into, loop, way in ways]
+    seen = np.concatenate([hidden, *memories], axis=2)
+    miss = (seen @ network.output - y) * mask
+    at_hidden, *at_memories = np.split(miss @ network.output.T, np.cumsum(network.into.shape[1:]), axis=2)
+    at_into, at_loop = [], []
+    for (into, loop, way), memory, at_memory in zip(ways, memories, at_memories, strict=True):
+        slope = (1 - memory**2) * mask
+        at_sum, carried = np.zeros_like(memory), 0.0
+        for t in range(len(x))[::-way]:
+            at_sum[t] = (at_memory[t] + carried) * slope[t]
+            carried = at_sum[t] @ loop.T
+        at_into.append(_outer(hidden, at_sum))
+        at_loop.append(_outer(memory[::way][:-1], at_sum[::way][1:]))
+        at_hidden += at_sum @ into.T
+    return [_outer(x, at_hidden * (hidden > 0)), np.stack(at_into), np.stack(at_loop), _outer(seen, miss)]
+
+
+def train_recurrent(lessons: Sequence[tuple[Floats, Floats]], width: int, memory: int, epochs: int) -> Recurrent:
+    """By least squares, on pairs of inputs and outputs. It starts by predicting zeros."""
+    random = np.random.default_rng(0)
+    inputs, outputs = (each.shape[1] for each in lessons[0])
+    shapes = (inputs, width), (2, width, memory), (2, memory, memory)
+    noise = (random.standard_normal(shape, np.float32) * 0.5 * shape[-2] ** -0.5 for shape in shapes)
+    network = Recurrent(*noise, np.zeros((width + 2 * memory, outputs), np.float32))  # type: ignore[call-arg]
+    descent, lengths = Descent(recurrent_weights(network)), np.array([len(x) for x, _ in lessons])
+    for epoch in range(epochs):
+        order = np.argsort(lengths * random.uniform(1, 1.5, len(lengths)))  # alike, so that little is padding
+        batches = np.array_split(order, len(order) // _RECURRENT_BATCH + 1)
+        for number, batch in enumerate((batches[i] for i in random.permutation(len(batches))), 1):
+            present = np.arange(lengths[batch].max()) < lengths[batch, None]
+            x, y = (np.zeros((*present.shape, size), np.float32) for size in (inputs, outputs))
+            x[present], y[present] = map(np.concatenate, zip(*(lessons[i] for i in batch), strict=True))
+            x *= (random.random(x.shape, np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
+            slopes = recurrent_gradients(network, x.swapaxes(0, 1), y.swapaxes(0, 1), present.T)
+            descent.step(slopes, step_size((epoch + number / len(batches)) / epochs))
+    return Recurrent(*map(rounded, recurrent_weights(network)))
+
+
+def _outer(a: Floats, b: Floats) -> Floats:
+    """Summed over steps and sequences."""
+    return np.tensordot(a, b, ([0, 1], [0, 1]))

@@ -11,6 +11,7 @@ from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import FINALS, INITIALS, TONES
 from tts_app.core.npz import stored
 from tts_app.core.plan import Break
+from tts_app.numerics.descent import train_recurrent
 from tts_app.numerics.recurrent import Recurrent
 from tts_app.numerics.tree import sum_by
 from tts_app.prosody.context import WORD_CLASSES, Context, Feature, Mood, distances
@@ -63,7 +64,9 @@ class ProsodyNetwork:
         arrays = _inputs(context, breaks, pace - usual, rows), (values - means[tones]) / _SCALE
         lessons = list(zip(*(np.split(each, cuts) for each in arrays), strict=True))
         recorded = neutral.select(rows)
-        network = cls(Recurrent.fit(lessons, _WIDTH, _MEMORY, _EPOCHS), means, usual, Widening.fit(recorded, recorded))
+        network = cls(
+            train_recurrent(lessons, _WIDTH, _MEMORY, _EPOCHS), means, usual, Widening.fit(recorded, recorded)
+        )
         generated = network.predict(context.select(own), breaks[rows], usual, recorded.pause)
         return replace(network, widening=Widening.fit(generated, recorded))
 
