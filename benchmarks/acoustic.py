@@ -20,20 +20,19 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from benchmarks.speak import write_list
-from tts_app.acoustic.layout import Layout, gain_for
-from tts_app.acoustic.recorded import recorded_phrases
+from tts_app.acoustic.layout import Layout, energy_gain
 from tts_app.analysis.studio import pyworld
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, Frames
 from tts_app.core.plan import PlannedSyllable
-from tts_app.numerics.interpolation import interpolate
+from tts_app.numerics.rows import interpolate
+from tts_app.training.acoustic import recorded_phrases
 from tts_app.training.corpus import check_rows, read_corpus
 from tts_app.training.layouts import read_rows
 from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, clip_rates, label_breaks
 from tts_app.training.runner import Runner
-from tts_app.vocoder.mixed_excitation import Vocoder
-from tts_app.vocoder.shaping import log_shares, to_log_amplitude
+from tts_app.vocoder import Vocoder, log_shares, to_log_amplitude
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
@@ -66,9 +65,9 @@ def swapped(
     tracks = (interpolate(track, at) for track in (natural.cepstrum, natural.aperiodicity))
     yield "durations", Frames(natural.f0[np.rint(at).astype(int)], *tracks)
 
-    for suffix, acoustic in (("", voice.acoustic), ("-hmm-alone", replace(voice.acoustic, refiner=None))):
+    for suffix, acoustic in (("", voice.acoustic), ("-hmm-alone", replace(voice.acoustic, postfilter=None))):
         cepstrum, aperiodicity, _ = acoustic.generate(layout)
-        cepstrum[:, 0] += gain_for(cepstrum, layout.bounds, 0) - gain_for(natural.cepstrum, layout.bounds, 0)
+        cepstrum[:, 0] += energy_gain(cepstrum, layout.bounds, 0) - energy_gain(natural.cepstrum, layout.bounds, 0)
         differences[f"spectra{suffix}"].append((cepstrum - natural.cepstrum)[:, 1:])
         yield f"spectra{suffix}", replace(natural, cepstrum=cepstrum)
         yield f"aperiodicity{suffix}", replace(natural, aperiodicity=aperiodicity)

@@ -11,7 +11,7 @@ import numpy as np
 from tts_app import Synthesizer
 from tts_app.core.arrays import Floats
 from tts_app.core.npz import unpack
-from tts_app.prosody.context import UNPUNCTUATED, Context
+from tts_app.prosody.features import UNPUNCTUATED, Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.text.boundaries import BoundaryModel, shipped_model
 from tts_app.text.frontend import read

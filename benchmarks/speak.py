@@ -22,7 +22,7 @@ from tts_app.audio.sound_files import read_sound, write_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE, Frames
 from tts_app.training.layouts import Row, read_rows
-from tts_app.vocoder.mixed_excitation import Vocoder
+from tts_app.vocoder import Vocoder
 
 
 def speak_test_split() -> None:

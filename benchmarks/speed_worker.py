@@ -34,7 +34,7 @@ def ours(*, hmm_alone: bool = False) -> Speaker:
     warnings.simplefilter("ignore")
     tts = Synthesizer()
     if hmm_alone:
-        tts._voice = replace(tts._voice, acoustic=replace(tts._voice.acoustic, refiner=None))
+        tts._voice = replace(tts._voice, acoustic=replace(tts._voice.acoustic, postfilter=None))
         tts.say("你好")
     return lambda text, rate: timing(piece.duration for piece in tts.stream(text, rate))
 

@@ -21,10 +21,10 @@ from tts_app import Synthesizer, TTSError
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.prosody.word_fitting import fit_word_model, label_couplings
 from tts_app.prosody.words import BASE, COARTICULATION, POSITION, TONE, WordModel, shipped_word_model
 from tts_app.training.layouts import read_rows
 from tts_app.training.runner import Runner
+from tts_app.training.word_model import fit_word_model, label_couplings
 from tts_app.tutor.exercise import Exercise
 from tts_app.tutor.verdicts import NEUTRAL
 

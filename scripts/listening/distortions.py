@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 from tts_app.analysis.chain import SILENCE
 from tts_app.analysis.recogniser import BAND_HERTZ, BANDS, in_other_voice
 from tts_app.core.arrays import Floats, Ints
-from tts_app.numerics.interpolation import interpolate
+from tts_app.numerics.rows import interpolate
 
 _RIPPLES = np.cos(np.outer(np.arange(1, 6), np.linspace(0, np.pi, BANDS))) / np.arange(1, 6)[:, None]
 _BINS = np.maximum(np.gradient(BAND_HERTZ) / 50, 1)  # a wide band's noise is steadier than a narrow one's

@@ -11,10 +11,10 @@ from tts_app.analysis.recogniser import BANDS, GROUP, Recogniser, band_power, in
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.numerics.convolution import in_groups
-from tts_app.numerics.descent import Lesson, train, untrained
+from tts_app.numerics.networks import in_groups
 from tts_app.training.alignment import aligner_samples
 from tts_app.training.cross_entropy import cross_entropy
+from tts_app.training.gradient_descent import TrainingSequence, initial_stack, train_stack
 from tts_app.training.recordings import Recording
 from tts_app.training.runner import Runner
 
@@ -38,13 +38,13 @@ def labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
 
 def fit_recogniser(examples: Sequence[tuple[Floats, Ints]], runner: Runner) -> Recogniser:
     random = np.random.default_rng(0)
-    entry, network = untrained(GROUP * BANDS, _WIDTH, _DILATIONS, GROUP * STATE_COUNT, random)
+    entry, network = initial_stack(GROUP * BANDS, _WIDTH, _DILATIONS, GROUP * STATE_COUNT, random)
 
-    def lessons() -> Iterable[Lesson]:
+    def lessons() -> Iterable[TrainingSequence]:
         for power, states in (each if random.random() < _CLEAN else distorted(*each, random) for each in examples):
             yield inputs(power), in_groups(states[:, None], GROUP)
 
     epochs = (list(lessons()) for _ in runner.progress("Recogniser epochs", range(_EPOCHS), _EPOCHS))
-    train(entry, network, epochs, _EPOCHS, cross_entropy(STATE_COUNT, _SMOOTHING), random)
+    train_stack(entry, network, epochs, _EPOCHS, cross_entropy(STATE_COUNT, _SMOOTHING), random)
     counts = np.bincount(np.concatenate([states for _, states in examples]), minlength=STATE_COUNT) + 1
     return Recogniser(entry, network, np.log(counts / counts.sum()).astype(np.float32))

@@ -21,10 +21,10 @@ from tts_app.core.resources import resource
 from tts_app.core.utterance import Utterance
 from tts_app.engine.delivery import Options
 from tts_app.markup.scripts import script_of
-from tts_app.numerics.descent import Lesson, train, untrained
 from tts_app.text.frontend import read
 from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.cross_entropy import cross_entropy
+from tts_app.training.gradient_descent import TrainingSequence, initial_stack, train_stack
 from tts_app.training.runner import Runner
 from tts_app.tutor.matching import match
 from tts_app.tutor.tones import OUTPUTS, STEPS, Spoken, ToneNetwork, track_of
@@ -90,16 +90,16 @@ def _example(samples: Floats, utterance: Utterance, share: float) -> Example | N
 def fit_tone_network(examples: Sequence[Example], runner: Runner) -> ToneNetwork:
     random = np.random.default_rng(0)
     first = _lessons(examples, random)
-    members = [untrained(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS, random) for _ in range(_NETWORKS)]
+    members = [initial_stack(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS, random) for _ in range(_NETWORKS)]
     for entry, network in members:
         epochs = (_lessons(examples, random) for _ in runner.progress("Tone epochs", range(_EPOCHS), _EPOCHS))
-        train(entry, network, epochs, _EPOCHS, cross_entropy(TONES * TONES, _SMOOTHING), random)
+        train_stack(entry, network, epochs, _EPOCHS, cross_entropy(TONES * TONES, _SMOOTHING), random)
     entries, networks = zip(*members, strict=True)
     counts = np.bincount(np.concatenate([pairs[:, 0] // TONES for _, pairs in first]).astype(int))
     return ToneNetwork(entries, networks, np.log(counts / counts.sum()).astype(np.float32))
 
 
-def _lessons(examples: Sequence[Example], random: np.random.Generator) -> list[Lesson]:
+def _lessons(examples: Sequence[Example], random: np.random.Generator) -> list[TrainingSequence]:
     chosen = [each for each in examples if random.random() < each.share]
     for speaker in sorted({each.citing for each in chosen} - {""}):
         chosen += _strung([each for each in chosen if each.citing == speaker], random)

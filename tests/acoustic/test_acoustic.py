@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from tts_app.acoustic.durations import fit_states, playback_positions
+from tts_app.acoustic.layout import fit_states, playback_positions
 from tts_app.core.frames import WARP
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.numerics.cepstrum import mean_power

@@ -5,15 +5,14 @@ import pytest
 
 from tests.support import CORPORA, PARAGRAPH, PROSE, needs_corpora, needs_studio
 from tts_app import Synthesizer
-from tts_app.acoustic import refiner_fitting
-from tts_app.acoustic.context import state_features
-from tts_app.acoustic.examples import Example
+from tts_app.acoustic.features import state_features
 from tts_app.acoustic.layout import Layout
-from tts_app.acoustic.recorded import recorded_phrases
 from tts_app.core.frames import Frames
 from tts_app.core.npz import pack, unpack
 from tts_app.core.plan import Break
-from tts_app.numerics import descent
+from tts_app.training import gradient_descent as descent
+from tts_app.training import postfilter as refiner_fitting
+from tts_app.training.acoustic import Example, recorded_phrases
 from tts_app.voice.catalogue import find_voice, shipped_voices
 from tts_app.voice.voice import Voice
 
@@ -26,7 +25,7 @@ def misses(acoustic, examples):
 
 def test_the_network_learns_what_the_hmms_cannot_see(synthesizer, voice, monkeypatch):
     """The speaker is the HMMs themselves, but for a coefficient that follows the pitch."""
-    hmms, rng = replace(voice.acoustic, refiner=None), np.random.default_rng(0)
+    hmms, rng = replace(voice.acoustic, postfilter=None), np.random.default_rng(0)
     syllables, examples = synthesizer.plan(PROSE).syllables, []
     for start in rng.integers(len(syllables) - 3, size=110):
         readings, breaks = [s.pinyin for s in syllables[start : start + 3]], np.full(3, Break.B1)
@@ -38,7 +37,7 @@ def test_the_network_learns_what_the_hmms_cannot_see(synthesizer, voice, monkeyp
         examples.append(Example(frames, readings, breaks, layout.bounds, pitch))
 
     monkeypatch.setattr(descent, "_BATCH", 250)
-    refined = replace(hmms, refiner=refiner_fitting.fit_refiner(hmms.spectrum, examples[10:]))
+    refined = replace(hmms, postfilter=refiner_fitting.fit_refiner(hmms.spectrum, examples[10:]))
     before, after = (misses(each, examples[:10])[:, 2].std() for each in (hmms, refined))
     assert after < before / 2
 
@@ -48,8 +47,8 @@ def test_the_network_learns_what_the_hmms_cannot_see(synthesizer, voice, monkeyp
 
 
 def test_a_voice_speaks_much_the_same_without_its_network(synthesizer, voice, tmp_path):
-    replace(voice, acoustic=replace(voice.acoustic, refiner=None)).save(tmp_path)
-    assert voice.acoustic.refiner and Voice.load(tmp_path).acoustic.refiner is None
+    replace(voice, acoustic=replace(voice.acoustic, postfilter=None)).save(tmp_path)
+    assert voice.acoustic.postfilter and Voice.load(tmp_path).acoustic.postfilter is None
     speeches = (each.say(PARAGRAPH).samples for each in (synthesizer, Synthesizer(tmp_path)))
     refined, alone = (np.std(each[: len(each) // 1200 * 1200].reshape(-1, 1200), axis=1) for each in speeches)
     assert 0.85 < np.corrcoef(refined, alone)[0, 1] < 0.999
@@ -61,7 +60,9 @@ def test_the_network_stays_near_the_hmms_far_outside_what_it_heard(synthesizer, 
     acoustic, phrase = Voice.load(find_voice(name)).acoustic, synthesizer.plan("上海欢迎你").syllables
     for syllable in phrase:
         syllable.pitch = (np.log(hertz), 0.3, 0, 0)
-    refined, alone = (each.frames(phrase, np.full(5, frames)) for each in (acoustic, replace(acoustic, refiner=None)))
+    refined, alone = (
+        each.frames(phrase, np.full(5, frames)) for each in (acoustic, replace(acoustic, postfilter=None))
+    )
     assert np.linalg.norm(refined.cepstrum - alone.cepstrum, axis=1).mean() < 1.5
     assert (refined.f0 > 0).mean() >= 0.4
 
@@ -79,5 +80,5 @@ def test_each_shipped_network_comes_nearer_to_recordings_that_it_never_heard(nam
     chosen = check_rows(read_rows(CORPORA / corpus, "test")[:clips], corpus, runner).clips
     recordings = aligned_recordings(chosen, analyse_clips(chosen, runner, chosen[0].speaker), runner)
     examples = list(map(Recording.example, recordings, label_breaks(voice.prosody, recordings)[0]))
-    refined, alone = (misses(each, examples) for each in (voice.acoustic, replace(voice.acoustic, refiner=None)))
+    refined, alone = (misses(each, examples) for each in (voice.acoustic, replace(voice.acoustic, postfilter=None)))
     assert np.linalg.norm(refined, axis=1).mean() < np.linalg.norm(alone, axis=1).mean()

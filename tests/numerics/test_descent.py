@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from tts_app.numerics.convolution import ConvolutionStack
-from tts_app.numerics.descent import Descent, gradients, weights_of
+from tts_app.numerics.networks import ConvolutionStack
+from tts_app.training.gradient_descent import Optimizer, stack_gradients, stack_weights
 
 
 def random_stack(rng, width=4, scale=0.4):
@@ -18,8 +18,8 @@ def test_gradients_equal_finite_differences_of_sequences_predicted_apart():
     def loss():
         return sum(((stack.predict(x[part]) - wanted[part]) ** 2).sum() / 2 for part in parts)
 
-    at_x, at_weights = gradients(stack, x, present, lambda found: found - wanted)
-    for values, slope in zip([x, *weights_of(stack)], [at_x, *at_weights], strict=True):
+    at_x, at_weights = stack_gradients(stack, x, present, lambda found: found - wanted)
+    for values, slope in zip([x, *stack_weights(stack)], [at_x, *at_weights], strict=True):
         nudge, before = 1e-3 * rng.normal(size=values.shape), values.copy()
         values[:] = before + nudge
         above = loss()
@@ -36,9 +36,9 @@ def test_descent_learns_a_known_function_of_neighbouring_steps():
 
     rng = np.random.default_rng(0)
     stack = random_stack(rng, width=12, scale=0.1)
-    descent = Descent(weights_of(stack))
+    descent = Optimizer(stack_weights(stack))
     for size in np.linspace(0.03, 0, 300):
         x = rng.normal(size=(200, 12))
-        descent.step(gradients(stack, x, np.ones(200, bool), lambda found, x=x: found - rule(x))[1], size)
+        descent.step(stack_gradients(stack, x, np.ones(200, bool), lambda found, x=x: found - rule(x))[1], size)
     x = rng.normal(size=(500, 12))
     assert ((stack.predict(x) - rule(x)) ** 2).mean() < 0.02 * rule(x).var()

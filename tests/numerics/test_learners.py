@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from tts_app.numerics.mixture_tree import MixtureTree
-from tts_app.numerics.recurrent import Recurrent
+from tts_app.acoustic.units import MixtureTree
+from tts_app.numerics.networks import Recurrent
 from tts_app.numerics.tree import equal_to
 
 

@@ -5,12 +5,12 @@ import pytest
 from scipy import signal, stats
 
 from tests.support import needs_studio
-from tts_app.numerics import cepstrum, gamma, gaussian, legendre, mlpg, products
-from tts_app.numerics.additive import Additive
-from tts_app.numerics.convolution import ConvolutionStack
-from tts_app.numerics.forward_backward import posteriors
+from tts_app.numerics import cepstrum, gamma, gaussian, legendre, mlpg
+from tts_app.numerics import rows as products
+from tts_app.numerics.markov import decode_joined, posteriors
+from tts_app.numerics.networks import ConvolutionStack
 from tts_app.numerics.tree import Forest, at_most, equal_to
-from tts_app.numerics.viterbi import decode_joined
+from tts_app.prosody.patterns import Additive
 
 
 @pytest.fixture

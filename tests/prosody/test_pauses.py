@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from tests.support import CORPORA, PARAGRAPH, PROSE, needs_corpora
 from tts_app.core.utterance import Strength
-from tts_app.prosody.context import UNPUNCTUATED, Context
-from tts_app.prosody.pause_order import LONGEST_BREATH, SHORTEST_PHRASE
+from tts_app.prosody.breaks import LONGEST_PHRASE, SHORTEST_PHRASE
+from tts_app.prosody.features import UNPUNCTUATED, Context
 from tts_app.text.frontend import read
 
 EVERY_STEP = np.arange(20, 201) / 10
@@ -124,7 +124,7 @@ def test_it_is_the_strength_of_a_boundary_that_draws_a_pause_and_ends_a_prosodic
 @pytest.mark.parametrize("rate", [2, 3.4, 6.8, 20])
 def test_a_long_run_gets_its_breaths_at_every_rate(synthesizer, rate):
     pauses = pauses_of(synthesizer, "".join(filter(str.isalpha, PROSE)), rate)
-    assert np.diff(np.flatnonzero(pauses), prepend=-1).max() <= LONGEST_BREATH
+    assert np.diff(np.flatnonzero(pauses), prepend=-1).max() <= LONGEST_PHRASE
 
 
 def test_pausing_changes_with_rate_as_the_announcers_did(synthesizer):

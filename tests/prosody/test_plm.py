@@ -8,9 +8,9 @@ import pytest
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.plan import PAUSING_BREAKS, Break
 from tts_app.core.utterance import Punctuation, Syllable, Utterance, Word
-from tts_app.prosody.context import INSIDE_WORD, UNPUNCTUATED, Context
-from tts_app.prosody.plm import label_and_model
-from tts_app.prosody.rate_normalizer import RateNormalizer
+from tts_app.prosody.features import INSIDE_WORD, UNPUNCTUATED, Context
+from tts_app.prosody.labelling import label_and_model
+from tts_app.prosody.speaking_rate import RateNormalizer
 from tts_app.prosody.values import Measured, Prosody
 
 TONE_PITCH = np.array([[0.15, 0, 0, 0], [-0.05, 0.08, 0.02, 0], [-0.2, -0.05, 0.05, 0], [0.1, -0.12, -0.02, 0.01]])

@@ -9,8 +9,8 @@ from tests.support import PARAGRAPH, run_here
 from tts_app import Synthesizer, TTSError
 from tts_app.core.plan import rate_of
 from tts_app.prosody.values import Measured, prosody_of
-from tts_app.prosody.word_fitting import fit_word_model, label_couplings
 from tts_app.prosody.words import COARTICULATION, Words
+from tts_app.training.word_model import fit_word_model, label_couplings
 
 LEVELS = np.array([5.8, 5.4, 5.2, 5.5])
 COUPLING = {"ma": 0, "la": 0, "sa": 1, "ha": 1, "ta": 2, "pa": 2}  # before each

@@ -16,9 +16,9 @@ from tests.support import PARAGRAPH, PROSE, needs_studio, write_table
 from tts_app import Synthesizer, TTSError
 from tts_app.cli.main import main
 from tts_app.core.inventory import FINALS, INITIALS, TONES, sound_of
-from tts_app.prosody.adaptation import adapt_prosody_model
 from tts_app.prosody.values import Measured
 from tts_app.text.frontend import read
+from tts_app.training.speaker_transforms import adapt_prosody_model
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 

@@ -10,7 +10,7 @@ import soundfile
 
 from tests.support import PARAGRAPH, PROSE, needs_studio, run_here, write_table
 from tts_app import Synthesizer, TTSError, analyze, decode, encode
-from tts_app.acoustic.units.selection import MISSING
+from tts_app.acoustic.units import MISSING
 from tts_app.core.inventory import sound_of
 from tts_app.core.plan import rate_of
 from tts_app.voice.voice import Voice

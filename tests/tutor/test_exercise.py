@@ -87,7 +87,7 @@ def test_sandhi_is_allowed_for_where_natives_differ(text, heard, pause, correct)
 
 
 def test_a_long_whispered_syllable_is_not_judged(synthesizer):
-    from tts_app.vocoder.mixed_excitation import Vocoder
+    from tts_app.vocoder import Vocoder
 
     plan = synthesizer.plan("喝茶", words=True)
     lengths = np.array([round(200 * s.duration) for s in plan.syllables])

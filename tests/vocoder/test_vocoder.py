@@ -7,7 +7,7 @@ from scipy.signal import welch
 from tests.support import needs_studio
 from tts_app.core.frames import CEPSTRUM_SIZE, HOP, SAMPLE_RATE, WARP, Frames
 from tts_app.numerics.cepstrum import log_spectrum_basis
-from tts_app.vocoder.mixed_excitation import Vocoder
+from tts_app.vocoder import Vocoder
 
 
 def steady(f0, aperiodicity=-60.0, level=-3.0, count=400):

@@ -6,18 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tts_app.acoustic.context import PHONE_STATES, SYLLABLE_STATES, Feature, phrase_features
-from tts_app.acoustic.contrast import Contrast
-from tts_app.acoustic.durations import fit_states, frames_to_generate, playback_positions
-from tts_app.acoustic.layout import Layout, gain_for
-from tts_app.acoustic.refiner import Refiner
+from tts_app.acoustic.features import PHONE_STATES, SYLLABLE_STATES, Feature, phrase_features
+from tts_app.acoustic.layout import Layout, energy_gain, fit_states, frames_to_generate, playback_positions
+from tts_app.acoustic.postfilter import NeuralPostfilter, VarianceScaling
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import Frames
 from tts_app.core.inventory import INITIALS, PITCHED_INITIALS
 from tts_app.core.npz import stored
 from tts_app.core.plan import PlannedSyllable
-from tts_app.numerics.interpolation import interpolate
+from tts_app.numerics.rows import interpolate
 
 _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
 # The chance that makes each state voiced, for each initial. Trackers miss creak and lose a faint voice in noise, so
@@ -25,7 +23,7 @@ _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
 _VOICED_ABOVE = np.full((len(INITIALS), SYLLABLE_STATES), -np.inf)
 _VOICED_ABOVE[:, :PHONE_STATES], _VOICED_ABOVE[:, -1] = 0.5, 0.3
 _VOICED_ABOVE[PITCHED_INITIALS, :PHONE_STATES] = -np.inf
-LOST_NOISE = np.array([4, 1, 1], np.float32)  # dB in each band: a mean in decibels understates the noise
+APERIODICITY_BOOST = np.array([4, 1, 1], np.float32)  # dB in each band: a mean in decibels understates the noise
 
 
 class Generated(NamedTuple):
@@ -42,7 +40,7 @@ class Generated(NamedTuple):
     voicing="voicing",
     duration="duration",
     contrast="contrast",
-    refiner="refiner",
+    postfilter="refiner",
 )
 @dataclass(frozen=True)
 class AcousticModel:
@@ -50,13 +48,13 @@ class AcousticModel:
     aperiodicity: Stream
     voicing: Stream
     duration: Stream
-    contrast: Contrast
-    refiner: Refiner | None = None  # without one, the HMMs speak alone
+    contrast: VarianceScaling
+    postfilter: NeuralPostfilter | None = None  # without one, the HMMs speak alone
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames:
         """Syllables with silence only before and after them all, each lasting so many frames."""
         layout = self.layout(phrase, lengths)
-        return played(layout, self.generate(layout), np.array([s.energy for s in phrase]), lengths)
+        return final_frames(layout, self.generate(layout), np.array([s.energy for s in phrase]), lengths)
 
     def layout(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Layout:
         readings, features = [s.pinyin for s in phrase], phrase_features(phrase)
@@ -71,20 +69,20 @@ class AcousticModel:
     def generate(self, layout: Layout) -> Generated:
         features, durations = layout.features, layout.durations.ravel()
         cepstrum = self.spectrum.generate(features, durations)
-        if self.refiner:
-            cepstrum, aperiodicity, chance = self.refiner.refine(layout, cepstrum)
+        if self.postfilter:
+            cepstrum, aperiodicity, chance = self.postfilter.refine(layout, cepstrum)
         else:
             cepstrum = self.contrast.apply(cepstrum)
             aperiodicity = self.aperiodicity.generate(features, durations)
             chance = np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations)
         voiced = chance > np.repeat(_VOICED_ABOVE[features[::SYLLABLE_STATES, Feature.INITIAL]], durations)
-        return Generated(cepstrum, aperiodicity + LOST_NOISE, voiced)
+        return Generated(cepstrum, aperiodicity + APERIODICITY_BOOST, voiced)
 
 
-def played(layout: Layout, generated: Generated, energy: Floats, lengths: Ints) -> Frames:
+def final_frames(layout: Layout, generated: Generated, energy: Floats, lengths: Ints) -> Frames:
     """With each syllable at its energy, and in so many frames: no more than the layout gives it."""
     cepstrum, aperiodicity, voiced = generated
-    cepstrum[:, 0] += gain_for(cepstrum, layout.bounds, energy)
+    cepstrum[:, 0] += energy_gain(cepstrum, layout.bounds, energy)
     fade = _FADE[: len(cepstrum) // 4]  # before resampling, or it would swallow a fast phrase's first burst
     cepstrum[: len(fade), 0] += fade
     cepstrum[len(cepstrum) - len(fade) :, 0] += fade[::-1]

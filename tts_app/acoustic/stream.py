@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tts_app.acoustic.context import SYLLABLE_STATES, Feature, questions
+from tts_app.acoustic.features import SYLLABLE_STATES, Feature, questions
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import rounded, stored
 from tts_app.numerics import gaussian, mlpg

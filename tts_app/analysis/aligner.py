@@ -17,8 +17,8 @@ from tts_app.core.resources import resource
 from tts_app.core.utterance import Utterance
 from tts_app.numerics import gaussian
 from tts_app.numerics.cepstrum import mean_power
+from tts_app.numerics.markov import batches_by_length
 from tts_app.numerics.tree import sum_by
-from tts_app.numerics.viterbi import batches_by_length
 
 _COEFFICIENTS = 14
 _LOUD, _HUSHED = -15.0, -38.0  # dB against a recording's vowels

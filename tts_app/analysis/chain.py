@@ -11,7 +11,7 @@ import numpy as np
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import FINALS, INITIALS, sound_of
 from tts_app.core.utterance import Punctuation, Word
-from tts_app.numerics.viterbi import viterbi
+from tts_app.numerics.markov import viterbi
 
 STEP = 2  # frames
 PHONE_STATES = 3

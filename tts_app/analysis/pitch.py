@@ -9,7 +9,7 @@ from scipy import fft
 
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
-from tts_app.numerics.viterbi import viterbi
+from tts_app.numerics.markov import viterbi
 
 LOWEST_F0, HIGHEST_F0 = 60.0, 550.0
 _RATE = 8000

@@ -17,9 +17,8 @@ from tts_app.core.arrays import Floats
 from tts_app.core.frames import HOP, SAMPLE_RATE
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
-from tts_app.numerics.convolution import ConvolutionStack, in_groups
-from tts_app.numerics.interpolation import interpolate
-from tts_app.numerics.products import product
+from tts_app.numerics.networks import ConvolutionStack, in_groups
+from tts_app.numerics.rows import interpolate, product
 
 BANDS = 48
 GROUP = 2  # steps that it takes and gives at once, which halves its cost

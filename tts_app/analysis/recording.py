@@ -26,10 +26,9 @@ from tts_app.formats.write.export import Progress
 from tts_app.markup.dictionary import Dictionary, personal_words
 from tts_app.markup.document import Document
 from tts_app.markup.scripts import script_of
-from tts_app.prosody.context import Context
+from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel, as_plans
-from tts_app.prosody.register import Register
-from tts_app.prosody.values import Measured
+from tts_app.prosody.values import Measured, Register
 
 _FOLLOWING = 0.35  # the share of the time that it takes
 _MOST_UNTRACKED = 0.8  # of the syllables

@@ -9,7 +9,7 @@ from tts_app.analysis.hearing import with_margins
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.errors import needing
 from tts_app.core.frames import FRAME_RATE, HOP, Frames
-from tts_app.numerics.interpolation import interpolate
+from tts_app.numerics.rows import interpolate
 
 _PART = 2 * FRAME_RATE  # frames that are analysed at once, when one of them is first needed
 _PARTS_KEPT = 300

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from tts_app.acoustic.context import PHONE_STATES, phrase_features
+from tts_app.acoustic.features import PHONE_STATES, phrase_features
 from tts_app.acoustic.layout import Layout
-from tts_app.acoustic.model import played
+from tts_app.acoustic.model import final_frames
 from tts_app.analysis.chain import STEP
 from tts_app.codec.plans import bare_plan
 from tts_app.codec.transcription import SLOT, Transcription
@@ -54,7 +54,7 @@ class PhoneticSpeech:
         durations = self._state_durations(acoustic.durations(features, lengths), rows)
         log_f0 = self._log_f0(self._steps(rows, durations.sum(axis=1)))
         layout = Layout.with_pitch(features, durations, log_f0)
-        frames = played(layout, acoustic.generate(layout), np.array([s.energy for s in phrase]), lengths)
+        frames = final_frames(layout, acoustic.generate(layout), np.array([s.energy for s in phrase]), lengths)
         slots = np.minimum(np.rint(self._steps(rows, lengths) / SLOT).astype(int), len(self.heard.pitch) - 1)
         f0 = np.where(np.isnan(self.heard.pitch[slots]), 0, frames.f0)
         return replace(frames, f0=f0, cepstrum=postfiltered(frames.cepstrum, WARP, _POSTFILTER))

@@ -9,10 +9,10 @@ from tts_app.core.arrays import Ints
 from tts_app.core.inventory import sound_of
 from tts_app.core.plan import BREAK_NAMES, Break, Plan, PlannedSyllable, rate_of
 from tts_app.core.utterance import Punctuation, Strength
-from tts_app.prosody.context import Context, Feature
+from tts_app.prosody.features import Context, Feature
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.past_edges import at_exact_rate
-from tts_app.prosody.rate_conversion import converted_pauses, dead_air
+from tts_app.prosody.rate_conversion import convert_pauses, scale_silence
+from tts_app.prosody.speaking_rate import scale_to_rate
 from tts_app.prosody.values import Prosody, breaks_of, prosody_of
 
 
@@ -46,6 +46,6 @@ def at_rate(plan: Plan, rate: float, model: ProsodyModel) -> Plan:
     if rate == own:
         return plan
     readings, breaks, prosody = parts_of(plan)
-    pauses = converted_pauses(prosody.pause, context_of(readings, breaks), model, own, rate)
-    prosody = at_exact_rate(replace(prosody, pause=pauses), rate, np.array([len(readings)]))
-    return bare_plan(readings, breaks, prosody, dead_air(plan.lead, own, rate))
+    pauses = convert_pauses(prosody.pause, context_of(readings, breaks), model, own, rate)
+    prosody = scale_to_rate(replace(prosody, pause=pauses), rate, np.array([len(readings)]))
+    return bare_plan(readings, breaks, prosody, scale_silence(plan.lead, own, rate))

@@ -16,8 +16,7 @@ from tts_app.codec.syllables import START, SyllableModel
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import rounded, stored
 from tts_app.core.plan import Break, Plan
-from tts_app.numerics.additive import Additive
-from tts_app.prosody.patterns import FACTORS, levels_of
+from tts_app.prosody.patterns import FACTORS, Additive, levels_of
 from tts_app.prosody.values import Prosody
 
 # Part of the format. Each tuple is for pitch in log Hz, duration in seconds and energy in dB.

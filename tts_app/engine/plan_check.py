@@ -9,7 +9,7 @@ from tts_app.core.errors import TTSError
 from tts_app.core.inventory import sound_of
 from tts_app.core.plan import BREAK_NAMES, LONGEST_SILENCE, PITCH_COEFFICIENTS, Plan, PlannedSyllable
 from tts_app.core.ranges import within
-from tts_app.vocoder.pulses import HIGHEST_F0, LOWEST_F0
+from tts_app.vocoder import HIGHEST_F0, LOWEST_F0
 
 MOST_SILENCE = 24 * 3600.0  # seconds, in all
 DURATIONS = (0.005, 10.0)  # seconds

@@ -13,7 +13,7 @@ from tts_app.engine.delivery import Delivery
 from tts_app.engine.plan_check import DURATIONS
 from tts_app.engine.sentences import Sentence
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.word_delivery import as_word, is_lone_word, varied
+from tts_app.prosody.words import add_variety, as_isolated_word, is_isolated_word
 
 LAST_PAUSE = 0.05  # seconds; just enough for the last syllable to die away
 
@@ -43,11 +43,11 @@ class Planner:
 
     def _delivered(self, sentence: Sentence, plan: Plan, rate: float) -> Plan:
         if self._is_word(sentence):
-            plan = as_word(plan, rate, self.model.register)
-        return plan if self.delivery.variety is None else varied(plan, self.delivery.variety, self.model.register)
+            plan = as_isolated_word(plan, rate, self.model.register)
+        return plan if self.delivery.variety is None else add_variety(plan, self.delivery.variety, self.model.register)
 
     def _is_word(self, sentence: Sentence) -> bool:
-        return self.delivery.words and is_lone_word(sentence.utterance)
+        return self.delivery.words and is_isolated_word(sentence.utterance)
 
     def _marked(self, sentence: Sentence, rates: list[float], plans: Mapping[float, Plan], stretch: float) -> Plan:
         """Takes each syllable from the Plan at its rate."""

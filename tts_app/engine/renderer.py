@@ -16,7 +16,7 @@ from tts_app.core.arrays import Ints
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE, Frames
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.utterance import Skipped
-from tts_app.vocoder.mixed_excitation import RINGING, Vocoder
+from tts_app.vocoder import RINGING, Vocoder
 
 Samples = NDArray[np.float32]
 

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from tts_app.core.arrays import Floats
-from tts_app.numerics.products import product
+from tts_app.numerics.rows import product
 
 
 def warped(frequency: Floats, warp: float) -> Floats:

@@ -10,19 +10,22 @@ from tts_app.core.npz import stored
 from tts_app.core.plan import BREAK_NAMES, Break, Plan, PlannedSyllable
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.utterance import Utterance
-from tts_app.prosody.break_syntax import BreakSyntax
-from tts_app.prosody.calibration import Calibration
-from tts_app.prosody.context import Context
-from tts_app.prosody.junctures import JunctureModel
+from tts_app.prosody.breaks import BreakSyntax
+from tts_app.prosody.features import Context
+from tts_app.prosody.labelling import Labeller, Round, fit_transitions
 from tts_app.prosody.network import ProsodyNetwork
-from tts_app.prosody.past_edges import at_exact_rate, fullness, with_full_tones
-from tts_app.prosody.patterns import FACTORS, Patterns, levels_of
-from tts_app.prosody.plm import Labeller, Round, fit_transitions
-from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE, RateNormalizer
-from tts_app.prosody.register import Register, levelled
+from tts_app.prosody.patterns import FACTORS, Patterns, VarianceScaling, levels_of
+from tts_app.prosody.pauses import JunctureModel, PauseCalibration
+from tts_app.prosody.speaking_rate import (
+    FASTEST_SR,
+    SLOWEST_SR,
+    RateNormalizer,
+    fullness,
+    scale_to_rate,
+    with_full_tones,
+)
 from tts_app.prosody.states import StateSyntax, Transitions, state_chances
-from tts_app.prosody.values import PAUSES, Labels, Measured, Prosody
-from tts_app.prosody.widening import Widening
+from tts_app.prosody.values import PAUSES, Labels, Measured, Prosody, Register, normalize_loudness
 
 _PARAGRAPH_PAUSE = 1.6  # times a sentence's; no corpus here has paragraphs to learn it from
 
@@ -50,9 +53,9 @@ class ProsodyModel:
     patterns: tuple[Patterns, ...]
     junctures: JunctureModel
     rate_normalizer: RateNormalizer
-    calibration: Calibration
+    calibration: PauseCalibration
     register: Register
-    widening: Widening
+    widening: VarianceScaling
     labeller: Labeller  # as PLM left it; it explains recordings, and takes no part in planning
     network: ProsodyNetwork | None = None  # with one, this is the hybrid
 
@@ -63,14 +66,14 @@ class ProsodyModel:
     def plans(self, utterances: Sequence[Utterance], rate: float, breaks: Ints | None = None) -> list[Plan]:
         """Each exactly as it would be planned alone. Ten sentences take little longer than two."""
         context, paragraphs = Context.of(utterances), [each.ends_paragraph for each in utterances]
-        tones, pace = context.sound("tone"), float(np.clip(1 / rate, FASTEST_PACE, SLOWEST_PACE))
+        tones, pace = context.sound("tone"), float(np.clip(1 / rate, FASTEST_SR, SLOWEST_SR))
         breaks = self.predict_breaks(context, rate) if breaks is None else breaks
         states, neutral = self.neutral_prosody(context, breaks, pace)
         if self.network:
             neutral = self.network.predict(context, _one_pause_type(breaks), pace, neutral.pause)
         prosody = self.rate_normalizer.invert((self.network or self).widening.apply(neutral), tones, pace)
         prosody = replace(prosody, pause=prosody.pause * self._lengthening(paragraphs, context, rate))
-        prosody = at_exact_rate(with_full_tones(prosody, tones, fullness(rate), self.register), rate, context.lengths)
+        prosody = scale_to_rate(with_full_tones(prosody, tones, fullness(rate), self.register), rate, context.lengths)
         return list(as_plans(utterances, Labels(breaks, states), prosody))
 
     def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:
@@ -89,7 +92,7 @@ class ProsodyModel:
         prosody that they were found in: each speaker's, given this model's range of pitch and energy."""
         paces = np.clip([each.duration.mean() for each in measurements], 1 / FASTEST, 1 / SLOWEST)
         tones, pace = context.sound("tone"), np.repeat(paces, context.lengths)
-        measured = Measured.join([levelled(each) for each in measurements])
+        measured = Measured.join([normalize_loudness(each) for each in measurements])
         recorded = self.register.impose(measured, tones, np.repeat(speakers, context.lengths))
         return self.labeller.label(context, self.rate_normalizer.normalize(recorded, tones, pace), pace), recorded
 
@@ -145,7 +148,7 @@ class ProsodyModel:
         else:
             break_syntax = BreakSyntax.fit(context.select(teaching), labels.breaks[teaching_rows], pace[teaching_rows])
             junctures = labeller.junctures
-            calibration = Calibration.fit(prose, break_syntax, junctures, rate_normalizer)
+            calibration = PauseCalibration.fit(prose, break_syntax, junctures, rate_normalizer)
         # PLM says B2-1 only where it heard a reset, and planning says it wherever one is likely. Fitted to
         # PLM's labels, the sub-models would put a full reset after every prosodic word.
         breaks = _one_pause_type(break_syntax.complete(context, labels.breaks, pace))
@@ -164,12 +167,12 @@ class ProsodyModel:
             rate_normalizer,
             calibration,
             register,
-            Widening.fit(recorded, recorded),  # none, until there is a model to generate from
+            VarianceScaling.fit(recorded, recorded),  # none, until there is a model to generate from
             labeller,
         )
         own_pace = float(pace[own_rows].mean())
         _, generated = model.neutral_prosody(own_context, model.predict_breaks(own_context, 1 / own_pace), own_pace)
-        return replace(model, widening=Widening.fit(generated, recorded))
+        return replace(model, widening=VarianceScaling.fit(generated, recorded))
 
 
 def _one_pause_type(breaks: Ints) -> Ints:

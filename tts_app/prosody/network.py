@@ -11,12 +11,12 @@ from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import FINALS, INITIALS, TONES
 from tts_app.core.npz import stored
 from tts_app.core.plan import Break
-from tts_app.numerics.descent import train_recurrent
-from tts_app.numerics.recurrent import Recurrent
+from tts_app.numerics.networks import Recurrent
 from tts_app.numerics.tree import sum_by
-from tts_app.prosody.context import WORD_CLASSES, Context, Feature, Mood, distances
+from tts_app.prosody.features import WORD_CLASSES, Context, Feature, Mood, distances
+from tts_app.prosody.patterns import VarianceScaling
 from tts_app.prosody.values import PAUSES, Prosody
-from tts_app.prosody.widening import Widening
+from tts_app.training.gradient_descent import train_recurrent
 
 _WIDTH, _MEMORY, _EPOCHS = 96, 40, 14
 _SCALE = np.array([0.1, 0.07, 0.07, 0.07, 0.04, 4.0])  # of the outputs, which sets how much each counts in training
@@ -45,7 +45,7 @@ class ProsodyNetwork:
     recurrent: Recurrent
     tone_means: Floats  # (TONES, 6) what its outputs are added to, so that a tiny corpus still gives tones
     usual_pace: float
-    widening: Widening
+    widening: VarianceScaling
 
     def predict(self, context: Context, breaks: Ints, pace: float, pause: Floats) -> Prosody:
         """At the reference pace, before widening."""
@@ -65,10 +65,10 @@ class ProsodyNetwork:
         lessons = list(zip(*(np.split(each, cuts) for each in arrays), strict=True))
         recorded = neutral.select(rows)
         network = cls(
-            train_recurrent(lessons, _WIDTH, _MEMORY, _EPOCHS), means, usual, Widening.fit(recorded, recorded)
+            train_recurrent(lessons, _WIDTH, _MEMORY, _EPOCHS), means, usual, VarianceScaling.fit(recorded, recorded)
         )
         generated = network.predict(context.select(own), breaks[rows], usual, recorded.pause)
-        return replace(network, widening=Widening.fit(generated, recorded))
+        return replace(network, widening=VarianceScaling.fit(generated, recorded))
 
 
 def _inputs(context: Context, breaks: Ints, slowness: Floats, own: Bools) -> Floats:

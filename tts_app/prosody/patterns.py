@@ -1,6 +1,6 @@
 """Syllable pitch, duration and energy as sums of affecting patterns (Eqs 1-3 and 7-9)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,9 +10,42 @@ from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, PITCHED_INI
 from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.numerics import gaussian
-from tts_app.numerics.additive import Additive
-from tts_app.prosody.context import Context, Feature, Mood
-from tts_app.prosody.values import PAUSES, STATES
+from tts_app.numerics.tree import sum_by
+from tts_app.prosody.features import Context, Feature, Mood
+from tts_app.prosody.values import PAUSES, STATES, Prosody
+
+
+# MERGED: Fits a value as a sum of effects, one from each of several categorical factors.
+@stored(mean="mean", effects="effects", offsets="offsets")
+@dataclass(frozen=True)
+class Additive:
+    """prediction = mean + the sum over factors f of effects[offsets[f] + level of f]."""
+
+    mean: Floats  # (size,)
+    effects: Floats  # (all levels, size)
+    offsets: Ints  # (factors,)
+
+    def predict(self, levels: Ints) -> Floats:
+        """(n, factors) to (n, size)."""
+        return self.mean + self.effects[levels + self.offsets].sum(axis=1)
+
+    def effect(self, factor: int) -> Floats:
+        """The effect of each level of one factor: (levels, size)."""
+        return np.split(self.effects, self.offsets[1:])[factor]
+
+    @classmethod
+    def fit(cls, levels: Ints, counts: Sequence[int], values: Floats, ridge: Sequence[float]) -> "Additive":
+        """Ridge regression. Each factor has its `counts` of levels, and shrinks as if each level had been
+        seen `ridge` more times with no effect, so that a level never seen has none."""
+        offsets = np.cumsum([0, *counts[:-1]])
+        total = sum(counts)
+        columns = levels + offsets
+        pairs = columns[:, :, None] * total + columns[:, None, :]
+        gram = np.bincount(pairs.ravel(), minlength=total**2).reshape(total, total)
+        mean = values.mean(axis=0)
+        sums = sum_by(columns.ravel(), np.repeat(values - mean, len(counts), axis=0), total)
+        return cls(mean, np.linalg.solve(gram + np.diag(np.repeat(ridge, counts)), sums), offsets)
+
 
 _TONE_PAIRS = len(Break) * TONES * TONES
 _LIGHT, _MIDDLING, _FIRM = 0.1, 1.0, 8.0  # ridges, for factors with a few levels up to those with hundreds
@@ -129,3 +162,44 @@ def tone_contours(pitch: Patterns) -> Floats:
     """(tones, 4): each tone after a voiceless initial, in the middle of a statement and away from any pause."""
     tone, _, _, onset, pause, ending = map(pitch.additive.effect, range(len(PITCH.counts)))
     return pitch.additive.mean + tone + onset[::2] + pause[0] + ending[-len(Mood) + Mood.STATEMENT]
+
+
+# MERGED: Restores the spread of pitch and duration that is lost by always taking the expected values.
+_RESTORED = 0.95  # of the recordings' spread; the rest is taken for the noise of measuring them
+_MOST_GAIN = 1.6
+_SHORTEST_SYLLABLE = 0.45  # of the mean; a sum of patterns has no floor of its own
+
+
+@stored(
+    pitch_centre="pitch_centre",
+    pitch_gain="pitch_gain",
+    duration_centre="duration_centre",
+    duration_gain="duration_gain",
+)
+@dataclass(frozen=True)
+class VarianceScaling:
+    """Fixed gains about fixed centres, for prosody at the reference pace."""
+
+    pitch_centre: Floats  # (4,)
+    pitch_gain: Floats  # (4,)
+    duration_centre: float
+    duration_gain: float
+
+    def apply(self, prosody: Prosody) -> Prosody:
+        duration = self.duration_centre + (prosody.duration - self.duration_centre) * self.duration_gain
+        return replace(
+            prosody,
+            pitch=self.pitch_centre + (prosody.pitch - self.pitch_centre) * self.pitch_gain,
+            duration=np.maximum(duration, _SHORTEST_SYLLABLE * self.duration_centre),
+        )
+
+    @classmethod
+    def fit(cls, generated: Prosody, recorded: Prosody) -> "VarianceScaling":
+        pitch = _gain(generated.pitch, recorded.pitch)
+        pitch[2:] = pitch[1]  # a contour keeps its shape
+        duration = float(_gain(generated.duration, recorded.duration))
+        return cls(generated.pitch.mean(axis=0), pitch, float(generated.duration.mean()), duration)
+
+
+def _gain(generated: Floats, recorded: Floats) -> Floats:
+    return np.clip(_RESTORED * recorded.std(axis=0) / (generated.std(axis=0) + 1e-9), 1, _MOST_GAIN)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
 from tts_app.core.rate import within_range
-from tts_app.prosody.context import Context
+from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
 
 SHORTEST_PAUSE = 0.055  # seconds
@@ -16,12 +16,12 @@ _HESITATIONS_GO_AT = 1.5  # times the speaker's rate
 T = TypeVar("T", float, Floats)
 
 
-def dead_air(seconds: T, own: float, rate: float) -> T:
+def scale_silence(seconds: T, own: float, rate: float) -> T:
     """Silence that is not phrasing shrinks as syllables do, and never grows: more of it would help no listener."""
     return seconds * min(own / rate, 1.0)
 
 
-def converted_pauses(
+def convert_pauses(
     pauses: Floats, context: Context, model: ProsodyModel, own: float, rate: float, planned: Bools | bool = True
 ) -> Floats:
     """Each grows or shrinks as the model's do from the speaker's `own` rate.
@@ -35,5 +35,5 @@ def converted_pauses(
     )
     breath = np.append(np.minimum(pauses[:-1], _LONGEST_BREATH), 0)
     hesitating = np.minimum(after / before, own / rate) * np.interp(rate / own, [1, _HESITATIONS_GO_AT], [1, 0])
-    pauses = breath * np.where(planned, after / before, hesitating) + dead_air(pauses - breath, own, rate)
+    pauses = breath * np.where(planned, after / before, hesitating) + scale_silence(pauses - breath, own, rate)
     return np.where(context.marked | (pauses >= SHORTEST_PAUSE), pauses, 0)

@@ -11,10 +11,9 @@ from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics import gaussian
-from tts_app.numerics.forward_backward import posteriors
+from tts_app.numerics.markov import decode_joined, posteriors
 from tts_app.numerics.tree import Forest, at_most, equal_to, sum_by
-from tts_app.numerics.viterbi import decode_joined
-from tts_app.prosody.context import DISTANCE_LIMITS, MARK_DISTANCES, Context, Feature, distances, questions
+from tts_app.prosody.features import DISTANCE_LIMITS, MARK_DISTANCES, Context, Feature, distances, questions
 from tts_app.prosody.values import PAUSES, STATES
 
 _START = len(Break)  # stands for the break before an utterance's first syllable

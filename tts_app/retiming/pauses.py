@@ -8,10 +8,10 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.plan import Break, Plan, rate_of
 from tts_app.core.rate import within_range
 from tts_app.core.utterance import Utterance
-from tts_app.prosody.context import Context
+from tts_app.prosody.breaks import SHORTEST_PHRASE
+from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.pause_order import SHORTEST_PHRASE
-from tts_app.prosody.rate_conversion import SHORTEST_PAUSE, converted_pauses
+from tts_app.prosody.rate_conversion import SHORTEST_PAUSE, convert_pauses
 from tts_app.prosody.values import breaks_of, prosody_of
 
 
@@ -31,7 +31,7 @@ class Repausing:
         """The pause and the break after each syllable."""
         planned = self._planned(within_range(rate))
         is_planned = self._context.marked | (planned > 0)
-        pauses = converted_pauses(self._pauses, self._context, self._model, self._own, rate, is_planned)
+        pauses = convert_pauses(self._pauses, self._context, self._model, self._own, rate, is_planned)
         gained = planned - self._planned_at_own
         added = self._has_room & (gained >= SHORTEST_PAUSE)
         pauses[added] = gained[added]

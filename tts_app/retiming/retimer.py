@@ -15,9 +15,9 @@ from tts_app.core.plan import BREAK_NAMES, Plan
 from tts_app.core.rate import parse_recording_rate, written_rate
 from tts_app.formats.write.export import Progress
 from tts_app.markup.document import Document
-from tts_app.prosody.rate_conversion import dead_air
+from tts_app.prosody.rate_conversion import scale_silence
 from tts_app.retiming.pauses import Repausing
-from tts_app.vocoder.mixed_excitation import Vocoder
+from tts_app.vocoder import Vocoder
 
 _BEFORE_ADDED_PAUSE = 1.2  # how much longer a syllable becomes by ending a phrase
 _PIECE = 0.8  # seconds; a piece ends with the syllable that passes this
@@ -51,7 +51,7 @@ class Retimer:
         durations /= durations.mean() * rate
         changes = zip(syllables, durations.tolist(), pauses.tolist(), breaks, strict=True)
         changed = (replace(s, duration=x, pause=pause, break_type=BREAK_NAMES[kind]) for s, x, pause, kind in changes)
-        return Plan(changed, dead_air(self._recorded.lead, self._rate, rate), self._recorded.skipped)
+        return Plan(changed, scale_silence(self._recorded.lead, self._rate, rate), self._recorded.skipped)
 
     def stream(self, rate: float | Callable[[], float], first: int = 0) -> Iterator[Speech]:
         """From the syllable `first` on. A function for `rate` is asked again at each piece."""

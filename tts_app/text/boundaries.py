@@ -12,7 +12,7 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Punctuation, Strength, Word
-from tts_app.numerics.convolution import ConvolutionStack
+from tts_app.numerics.networks import ConvolutionStack
 from tts_app.text.vocabulary import frequency_of
 
 _LONGEST_COUNTED = 5  # characters in a word

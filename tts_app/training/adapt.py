@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from tts_app.acoustic.adaptation import adapt_acoustic_model
 from tts_app.core.errors import TTSError
-from tts_app.prosody.adaptation import adapt_prosody_model
 from tts_app.prosody.values import Measured
 from tts_app.training.alignment import check_transcripts_match
 from tts_app.training.corpus import Clip, choose_speaker, usable_rows
 from tts_app.training.layouts import corpus_name, read_rows
 from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, label_breaks, mean_rate
 from tts_app.training.runner import Runner
+from tts_app.training.speaker_transforms import adapt_acoustic_model, adapt_prosody_model
 from tts_app.voice.voice import Voice, VoiceInfo
 
 _BASE_LICENCE = "LICENSE-base"

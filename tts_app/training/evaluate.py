@@ -11,7 +11,7 @@ from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.errors import TTSError, quoted
 from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, join_plans
 from tts_app.core.utterance import Utterance
-from tts_app.prosody.context import Context
+from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.values import Prosody, breaks_of, prosody_of
 from tts_app.training.corpus import read_corpus

@@ -7,12 +7,11 @@ from itertools import compress
 import numpy as np
 
 from tts_app.core.arrays import Ints
-from tts_app.prosody.context import Context
+from tts_app.prosody.features import Context
+from tts_app.prosody.labelling import MOST_ROUNDS, label_and_model
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.plm import MOST_ROUNDS, label_and_model
-from tts_app.prosody.rate_normalizer import RateNormalizer
-from tts_app.prosody.register import Register, levelled
-from tts_app.prosody.values import Measured
+from tts_app.prosody.speaking_rate import RateNormalizer
+from tts_app.prosody.values import Measured, Register, normalize_loudness
 from tts_app.text.frontend import read
 from tts_app.text.tables import rows
 from tts_app.training.rate_source import RateSource, borrowed_normalizer
@@ -36,7 +35,7 @@ def train_prosody(
     context = Context.of(utterances)
     tones, own = context.sound("tone"), speakers == own_speaker
     pace = np.repeat([each.duration.mean() for each in measurements], context.lengths)
-    level = Measured.join([levelled(each) for each in measurements])
+    level = Measured.join([normalize_loudness(each) for each in measurements])
     own_rows = np.repeat(own, context.lengths)
     register = Register.fit(level.select(own_rows), tones[own_rows])
     alike = register.impose(level, tones, np.repeat(np.unique(speakers, return_inverse=True)[1], context.lengths))

@@ -8,8 +8,8 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE, RateNormalizer
-from tts_app.prosody.register import Register
+from tts_app.prosody.speaking_rate import FASTEST_SR, SLOWEST_SR, RateNormalizer
+from tts_app.prosody.values import Register
 from tts_app.training.recordings import Recording
 from tts_app.voice.catalogue import DEFAULT_VOICE, find_voice
 from tts_app.voice.voice import load_prosody
@@ -59,5 +59,5 @@ def borrowed_normalizer(lender: ProsodyModel, register: Register, pace: Floats) 
     """
     theirs = lender.rate_normalizer
     slope = theirs.pitch_mean_slope * register.pitch_spread / lender.register.pitch_spread
-    offset = np.clip(pace, FASTEST_PACE, SLOWEST_PACE).mean() - theirs.reference
+    offset = np.clip(pace, FASTEST_SR, SLOWEST_SR).mean() - theirs.reference
     return replace(theirs, pitch_mean=register.tone_pitch - offset * slope, pitch_mean_slope=slope)

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from tts_app.acoustic.examples import Example
 from tts_app.analysis.aligner import Alignment, shipped_aligner
 from tts_app.analysis.measurements import measure
 from tts_app.analysis.world import analyse
@@ -14,10 +13,10 @@ from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE, Frames
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.prosody.context import Context
+from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.register import LOUDNESS
-from tts_app.prosody.values import Measured
+from tts_app.prosody.values import LOUDNESS, Measured
+from tts_app.training.acoustic import Example
 from tts_app.training.alignment import align_all, aligner_samples, check_transcripts_match, misfit_limits, mismatch
 from tts_app.training.corpus import Clip
 from tts_app.training.runner import Runner, code_digest

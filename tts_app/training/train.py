@@ -8,25 +8,23 @@ from typing import Any
 import joblib
 import numpy as np
 
-from tts_app.acoustic.examples import Example
-from tts_app.acoustic.fitting import fit_acoustic_model
 from tts_app.acoustic.model import AcousticModel
-from tts_app.acoustic.refiner_fitting import FEWEST_FRAMES, fit_refiner
-from tts_app.acoustic.units.fitting import fit_units
-from tts_app.acoustic.units.selection import Units
+from tts_app.acoustic.units import Units
 from tts_app.analysis.aligner import shipped_aligner
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.plan import BREAK_NAMES, join_plans
-from tts_app.prosody.register import levelled
-from tts_app.prosody.values import Measured
+from tts_app.prosody.values import Measured, normalize_loudness
+from tts_app.training.acoustic import Example, fit_acoustic_model
 from tts_app.training.alignment import align_corpus
 from tts_app.training.corpus import Clip, check_enough, select_clips
 from tts_app.training.layouts import corpus_name
+from tts_app.training.postfilter import MIN_POSTFILTER_FRAMES, fit_postfilter
 from tts_app.training.prosody import TrainedProsody, train_prosody
 from tts_app.training.rate_source import RateSource, rate_source
 from tts_app.training.recordings import Recording, analyse_clips, check_sample, clip_rates, mean_rate, sort_clips
 from tts_app.training.report import training_report
 from tts_app.training.runner import Runner, code_digest
+from tts_app.training.units import fit_units
 from tts_app.voice.voice import Voice, VoiceInfo
 
 # The code that a cached step rests on, besides that of the steps before it.
@@ -90,17 +88,17 @@ def _acoustic_model(examples: Sequence[Example], key: object, runner: Runner) ->
         return lambda rounds: runner.progress(title, rounds, len(rounds))
 
     hmms = runner.step("Spectra", key, lambda: fit_acoustic_model(examples, shown("HMM rounds")))
-    if sum(len(example.spoken()) for example in examples) < FEWEST_FRAMES:
-        runner.log(f"Network: none, because it needs {FEWEST_FRAMES // FRAME_RATE // 60} minutes of speech")
+    if sum(len(example.spoken()) for example in examples) < MIN_POSTFILTER_FRAMES:
+        runner.log(f"Network: none, because it needs {MIN_POSTFILTER_FRAMES // FRAME_RATE // 60} minutes of speech")
         return hmms
-    refiner = runner.step("Network", key, lambda: fit_refiner(hmms.spectrum, examples, shown("Network epochs")))
-    return replace(hmms, refiner=refiner)
+    postfilter = runner.step("Network", key, lambda: fit_postfilter(hmms.spectrum, examples, shown("Network epochs")))
+    return replace(hmms, postfilter=postfilter)
 
 
 def _units(voice: Voice, recordings: Sequence[Recording], examples: Sequence[Example]) -> Units:
     utterances, breaks = [each.clip.utterance for each in recordings], [each.breaks for each in examples]
     planned = join_plans(map(voice.prosody.plan, utterances, clip_rates(recordings), breaks))
-    recorded = Measured.join([levelled(each.measured) for each in recordings])
+    recorded = Measured.join([normalize_loudness(each.measured) for each in recordings])
     return fit_units(voice.acoustic.spectrum, examples, recorded, planned)
 
 

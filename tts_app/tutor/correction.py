@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from tts_app.acoustic.layout import gain_for, pitch_track
+from tts_app.acoustic.layout import energy_gain, pitch_track
 from tts_app.analysis.warping import Warping
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import FRAME_RATE, Frames
 from tts_app.core.inventory import pitch_onsets
 from tts_app.core.plan import Plan
 from tts_app.prosody.values import prosody_of
-from tts_app.vocoder.mixed_excitation import Vocoder
+from tts_app.vocoder import Vocoder
 
 _NOISIEST = (-12.0, -6.0, -3.0)  # dB in each band, for a frame of creak that is given a pitch
 _MOST_GAIN = 2.0  # in log amplitude; more would only raise the room's noise
@@ -31,6 +31,6 @@ def corrected(samples: Floats, recorded_bounds: Ints, target: Plan) -> Floats:
     in_syllable, in_contour = (((first <= frame) & (frame < ends)).any(axis=1) for first in (starts, onsets))
     creak = in_contour & (frames.f0 == 0)
     frames.aperiodicity[creak] = np.minimum(frames.aperiodicity[creak], _NOISIEST)
-    frames.cepstrum[:, 0] += np.minimum(gain_for(frames.cepstrum, bounds, prosody.energy), _MOST_GAIN)
+    frames.cepstrum[:, 0] += np.minimum(energy_gain(frames.cepstrum, bounds, prosody.energy), _MOST_GAIN)
     f0 = np.exp(pitch_track(prosody.pitch, onsets, ends, len(frames))) * (in_contour | (in_syllable & (frames.f0 > 0)))
     return Vocoder().render(Frames(f0, frames.cepstrum, frames.aperiodicity))

@@ -23,8 +23,7 @@ from tts_app.engine.sentences import sentences
 from tts_app.markup.dictionary import personal_words
 from tts_app.markup.scripts import script_of
 from tts_app.prosody.values import prosody_of, with_prosody
-from tts_app.prosody.word_delivery import is_lone_word
-from tts_app.prosody.words import shipped_word_model
+from tts_app.prosody.words import is_isolated_word, shipped_word_model
 from tts_app.synthesizer import Synthesizer
 from tts_app.tutor.clipping import is_clipped
 from tts_app.tutor.correction import corrected
@@ -67,7 +66,7 @@ class Exercise:
         utterances = [each.utterance for each in islice(read, MOST_SYLLABLES + 1)]
         if sum(len(each.syllables) for each in utterances) > MOST_SYLLABLES:
             raise TTSError(f"the text is too long to practise: give at most {MOST_SYLLABLES} syllables")
-        is_words = all(map(is_lone_word, utterances))
+        is_words = all(map(is_isolated_word, utterances))
         wanted = within_range(parse_recording_rate(rate, shipped_word_model().rate if is_words else _TEACHERS_RATE))
         self._synthesizer, self._words = synthesizer, [word for each in utterances for word in each.words]
         self.target = synthesizer.plan(text, wanted, words=is_words, pauses=_PAUSES, variety=variety)

@@ -15,7 +15,7 @@ from tts_app.analysis.following import Following, bounded, state_scores
 from tts_app.analysis.recogniser import in_other_voice, shipped_recogniser
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.utterance import Word
-from tts_app.numerics.interpolation import interpolate
+from tts_app.numerics.rows import interpolate
 
 _WARPS = (0.9, 1.0, 1.1, 1.22, 1.38)  # factors on frequency
 _USUAL_STEPS = 26  # of a syllable that the recogniser knows well

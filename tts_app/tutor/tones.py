@@ -17,9 +17,8 @@ from tts_app.core.frames import Frames
 from tts_app.core.inventory import PITCHED_INITIALS, TONES
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
-from tts_app.numerics.convolution import ConvolutionStack
-from tts_app.numerics.interpolation import interpolate
-from tts_app.numerics.products import product
+from tts_app.numerics.networks import ConvolutionStack
+from tts_app.numerics.rows import interpolate, product
 
 STEPS = 5  # for each syllable: one for its initial, and the rest for its final
 OUTPUTS = 2 * TONES * TONES  # its tone paired with the one before, and with the one after

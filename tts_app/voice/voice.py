@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tts_app.acoustic.model import AcousticModel
-from tts_app.acoustic.units.joining import UnitSpeaker
-from tts_app.acoustic.units.selection import Units
+from tts_app.acoustic.units import Units, UnitSynthesizer
 from tts_app.core.errors import TTSError, quoted, reason
 from tts_app.core.files import PathLike, check_writable, unwritable, whole_folder
 from tts_app.core.npz import pack, unpack
@@ -55,9 +54,9 @@ class Voice:
     units: Units | None = None
 
     @property
-    def source(self) -> AcousticModel | UnitSpeaker:
+    def source(self) -> AcousticModel | UnitSynthesizer:
         """What makes the frames for a Plan."""
-        return UnitSpeaker(self.acoustic, self.units) if self.units else self.acoustic
+        return UnitSynthesizer(self.acoustic, self.units) if self.units else self.acoustic
 
     @classmethod
     def load(cls, folder: Path) -> "Voice":

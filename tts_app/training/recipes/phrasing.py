@@ -18,8 +18,8 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import pack
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Punctuation, Utterance, Word
-from tts_app.numerics.convolution import ConvolutionStack
-from tts_app.numerics.viterbi import batches_by_length
+from tts_app.numerics.markov import batches_by_length
+from tts_app.numerics.networks import ConvolutionStack
 from tts_app.text.boundaries import BoundaryModel, symbols_of
 from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, Marked, read_marked, unmarked
 

@@ -9,9 +9,9 @@ from scipy.special import xlogy
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import FINAL_TRAITS, INITIAL_TRAITS, PITCHED_INITIALS, TONES, groups_by_trait
 from tts_app.numerics import codebook, gaussian
-from tts_app.numerics.additive import Additive
+from tts_app.numerics.markov import decode_joined
 from tts_app.numerics.tree import Forest, equal_to, one_of, sum_by
-from tts_app.numerics.viterbi import decode_joined
+from tts_app.prosody.patterns import Additive
 from tts_app.prosody.values import Measured
 from tts_app.prosody.words import COUPLINGS, POSITIONS, Factor, WordModel, Words, levels_of
 

@@ -1,8 +1,4 @@
-"""Stored curves of how many junctures pause at each rate, and for how long.
-
-Volunteers reading single sentences hesitate often when slow, and hardly lengthen a pause. So the curves take
-their shape from the corpora, and their steepness from the announcer of the papers.
-"""
+"""The five juncture models: pause (Eqs 4 and 10), energy dip, pitch jump and two lengthening factors."""
 
 from dataclasses import dataclass, replace
 
@@ -13,14 +9,105 @@ from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.utterance import Punctuation
-from tts_app.prosody.break_syntax import BreakSyntax
-from tts_app.prosody.context import UNPUNCTUATED, Context
-from tts_app.prosody.junctures import JunctureModel
-from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE, RateNormalizer
+from tts_app.numerics import gamma, gaussian
+from tts_app.numerics.tree import Forest, sum_by
+from tts_app.prosody.breaks import BreakSyntax
+from tts_app.prosody.features import UNPUNCTUATED, Context, questions
+from tts_app.prosody.patterns import DURATION, levels_of
+from tts_app.prosody.speaking_rate import FASTEST_SR, SLOWEST_SR, RateNormalizer
+from tts_app.prosody.values import Measured
 
+PAUSE, DIP, PITCH_JUMP, LONGER_THAN_LAST, LONGER_THAN_NEXT = range(5)
+NO_PAUSE = 0.001  # seconds; a Gamma cannot take zero
+_GAMMA = slice(0, 3)  # of the statistics; the rest are the Gaussians'
+_GAUSSIANS = slice(3, None)
+_PARAMETERS = 10
+# A break type that is never seen keeps a pause of this many seconds, as if seen once.
+_USUAL_PAUSE = np.array([NO_PAUSE, NO_PAUSE, NO_PAUSE, 0.1, NO_PAUSE, 0.25, 0.5])
+# In seconds. They do not overlap, so a stronger break always pauses for longer.
+_PAUSE_LIMITS = np.array([(0, 0), (0, 0), (0, 0), (0.06, 0.15), (0, 0), (0.18, 0.35), (0.45, 0.8)])
+
+
+def juncture_cues(context: Context, measured: Measured) -> Floats:
+    """(syllables, 5). Pitch is compared without its tone, and duration without its tone and syllable."""
+    tone = context.sound("tone")
+    level = measured.pitch[:, 0]
+    level = level - (np.bincount(tone, level) / np.maximum(np.bincount(tone), 1))[tone]
+    levels = levels_of(DURATION, context, np.full(len(tone), Break.B1))  # no break is known yet, or needed
+    expected = DURATION.fit(levels, measured.duration[:, None]).predict(levels)
+    length = measured.duration - expected[:, 0]
+    return np.column_stack(
+        [
+            np.maximum(measured.pause, NO_PAUSE),
+            measured.dip,
+            np.roll(level, -1) - level,
+            length - np.where(context.first, 0, np.roll(length, 1)),
+            length - np.roll(length, -1),
+        ]
+    )
+
+
+def _statistics(cues: Floats) -> Floats:
+    return np.hstack([gamma.statistics(cues[:, PAUSE]), gaussian.statistics(cues[:, DIP:])])
+
+
+@stored(forest="forest", pause_shape="pause_shape", pause_scale="pause_scale", mean="mean", variance="variance")
+@dataclass(frozen=True)
+class JunctureModel:
+    """A tree for each break type. A leaf holds a Gamma for the pause, and Gaussians for the other cues."""
+
+    forest: Forest
+    pause_shape: Floats  # (leaves,)
+    pause_scale: Floats
+    mean: Floats  # (leaves, 4)
+    variance: Floats
+
+    def pause(self, context: Context, breaks: Ints) -> Floats:
+        """The mean of each leaf's Gamma (Eq 10), held within the limits of its break."""
+        leaves = self.forest.leaves(context.features, breaks)
+        return np.clip(self.pause_shape[leaves] * self.pause_scale[leaves], *_PAUSE_LIMITS[breaks].T)
+
+    def log_likelihood(self, context: Context, cues: Floats, breaks: Ints | int) -> Floats:
+        leaf = self.forest.leaves(context.features, breaks)
+        pause = gamma.log_likelihood(gamma.statistics(cues[:, PAUSE]), self.pause_shape[leaf], self.pause_scale[leaf])
+        rest = gaussian.log_density(cues[:, DIP:], self.mean[leaf], self.variance[leaf])
+        return np.where(context.last, 0.0, pause + rest)
+
+    @classmethod
+    def fit(cls, context: Context, cues: Floats, breaks: Ints) -> "JunctureModel":
+        inner = ~context.last
+        features, statistics, breaks = context.features[inner], _statistics(cues[inner]), breaks[inner]
+        floor = 0.02 * cues[inner, DIP:].var(axis=0) + 1e-9
+
+        def score(sums: Floats) -> Floats:
+            pause = gamma.log_likelihood(sums[..., _GAMMA], *gamma.fit(sums[..., _GAMMA]))
+            return pause + gaussian.score(sums[..., _GAUSSIANS], floor)
+
+        forest = Forest.grow(
+            features,
+            statistics,
+            questions(),
+            score,
+            penalty=_PARAMETERS,
+            least_count=100,
+            trees=breaks,
+            tree_count=len(Break),
+        )
+        sums = sum_by(forest.leaves(features, breaks), statistics, forest.leaf_count)
+        sums[:, _GAUSSIANS] += statistics[:, _GAUSSIANS].mean(axis=0)
+        for kind in Break:
+            if not (breaks == kind).any():
+                sums[forest.leaf[kind], _GAMMA] = gamma.statistics(_USUAL_PAUSE[[kind]])
+        return cls(forest, *gamma.fit(sums[:, _GAMMA]), *gaussian.moments(sums[:, _GAUSSIANS], floor))
+
+
+# MERGED: Stored curves of how many junctures pause at each rate, and for how long.
+# MERGED:
+# MERGED: Volunteers reading single sentences hesitate often when slow, and hardly lengthen a pause. So the curves take
+# MERGED: their shape from the corpora, and their steepness from the announcer of the papers.
 # The announcer's slow, normal and fast readings: syllables a second, and seconds of pause a syllable.
 _ANNOUNCER_RATES, _ANNOUNCER_PAUSING = np.array([3.78, 5.05, 5.52]), np.array([0.142, 0.064, 0.046])
-_RATES = np.array([SLOWEST, 1 / SLOWEST_PACE, *_ANNOUNCER_RATES, 1 / FASTEST_PACE, FASTEST])
+_RATES = np.array([SLOWEST, 1 / SLOWEST_SR, *_ANNOUNCER_RATES, 1 / FASTEST_SR, FASTEST])
 _SLOW_EDGE, _SLOW, _NORMAL, _FAST, _FAST_EDGE = range(1, 6)  # places in _RATES
 _LOG_STEPS = np.diff(np.log(_RATES))
 
@@ -35,7 +122,7 @@ _LEAST_POWERS = np.array([1.0, 1.0, 1.0, 1.0, 1.0, 1.1])
 
 @stored(rates="rates", pausing="pausing", long="long", log_length="log_length")
 @dataclass(frozen=True)
-class Calibration:
+class PauseCalibration:
     """Each curve is (kinds of pause, rates), and is straight between `rates` on a log scale."""
 
     rates: Floats
@@ -59,7 +146,7 @@ class Calibration:
     @classmethod
     def fit(
         cls, context: Context, break_syntax: BreakSyntax, junctures: JunctureModel, normalizer: RateNormalizer
-    ) -> "Calibration":
+    ) -> "PauseCalibration":
         """On these texts, the time in each kind of pause then changes with rate as the announcer's did."""
         urges = break_syntax.urges(context)
         inner = (context.juncture <= Punctuation.FULL_STOP) & ~context.last

@@ -16,3 +16,13 @@ def product(rows: Floats, matrix: Floats) -> Floats:
     padded = np.zeros((count + -count % _ROWS_AT_ONCE, size), matrix.dtype)
     padded[:count] = rows
     return (padded.reshape(-1, _ROWS_AT_ONCE, size) @ matrix).reshape(-1, matrix.shape[1])[:count]
+
+
+# MERGED: Reads a track between its frames.
+def interpolate(track: Floats, positions: Floats) -> Floats:
+    """Rows of `track` at fractional positions, linearly and in its own precision. The last row is held."""
+    before = positions.astype(int)
+    found, change = track.take(before, axis=0), track.take(before + 1, axis=0, mode="clip")
+    change -= found
+    change *= (positions - before).astype(track.dtype).reshape(-1, *[1] * (track.ndim - 1))
+    return found + change

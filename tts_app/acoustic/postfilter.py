@@ -1,22 +1,46 @@
-"""A small network that refines the HMMs' frames.
+"""Restores the variance that generation loses."""
 
-A state is one Gaussian for many contexts, which blurs formants and their movements. The network sees the generated
-track and a quarter of a second on each side, and puts back what the averaging took out.
-"""
-
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from tts_app.acoustic.context import FEATURE_VALUES, PHONE_STATES, SYLLABLE_STATES
-from tts_app.acoustic.contrast import Contrast
+from tts_app.acoustic.features import FEATURE_VALUES, PHONE_STATES, SYLLABLE_STATES
 from tts_app.acoustic.layout import Layout
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE
 from tts_app.core.npz import stored
-from tts_app.numerics.convolution import ConvolutionStack, in_groups
-from tts_app.numerics.products import product
+from tts_app.numerics.networks import ConvolutionStack, in_groups
+from tts_app.numerics.rows import product
 
+FITTED_ON = 400  # recordings are enough
+_MOST_GAIN = 2.0  # what varies more than this in a recording is mostly noise
+
+
+@stored(centre="centre", gain="gain")
+@dataclass(frozen=True)
+class VarianceScaling:
+    """Each cepstral coefficient is widened by its `gain` about its `centre`."""
+
+    centre: Floats
+    gain: Floats
+
+    def apply(self, cepstrum: Floats) -> Floats:
+        return self.centre + (cepstrum.astype(np.float32, order="C") - self.centre) * self.gain
+
+    @classmethod
+    def fit(cls, natural: Sequence[Floats], generated: Sequence[Floats]) -> "VarianceScaling":
+        """So that a generated track varies as much as a recording's, on average."""
+        wanted, found = (np.mean([track.var(axis=0) for track in tracks], axis=0) for tracks in (natural, generated))
+        gain = np.clip(np.sqrt(wanted / (found + 1e-9)), 1, _MOST_GAIN)
+        gain[0] = 1  # loudness is the Plan's
+        return cls(np.vstack(natural).mean(axis=0).astype(np.float32), gain.astype(np.float32))
+
+
+# MERGED: A small network that refines the HMMs' frames.
+# MERGED:
+# MERGED: A state is one Gaussian for many contexts, which blurs formants and their movements. The network sees the generated
+# MERGED: track and a quarter of a second on each side, and puts back what the averaging took out.
 STEP = 2  # frames that it takes and gives at once, which halves its cost
 CLUES = CEPSTRUM_SIZE + SYLLABLE_STATES + 6
 INPUTS = STEP * CLUES + int(FEATURE_VALUES.sum())
@@ -34,12 +58,12 @@ class Scaling:
 
 @stored(clues="clues", entry="entry", network="network", outputs="outputs", contrast="contrast")
 @dataclass(frozen=True)
-class Refiner:
+class NeuralPostfilter:
     clues: Scaling
     entry: Floats  # (INPUTS, width)
     network: ConvolutionStack
     outputs: Scaling
-    contrast: Contrast
+    contrast: VarianceScaling
 
     def refine(self, layout: Layout, cepstrum: Floats) -> tuple[Floats, Floats, Floats]:
         """Each frame's cepstrum, its aperiodicity, and the chance that it is voiced."""

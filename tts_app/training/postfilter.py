@@ -5,18 +5,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from tts_app.acoustic.contrast import FITTED_ON, Contrast
-from tts_app.acoustic.examples import Example
-from tts_app.acoustic.layout import Layout, gain_for
-from tts_app.acoustic.recorded import recorded_phrases
-from tts_app.acoustic.refiner import INPUTS, STEP, Refiner, Scaling, clues, inputs
+from tts_app.acoustic.layout import Layout, energy_gain
+from tts_app.acoustic.postfilter import (
+    FITTED_ON,
+    INPUTS,
+    STEP,
+    NeuralPostfilter,
+    Scaling,
+    VarianceScaling,
+    clues,
+    inputs,
+)
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, Frames
-from tts_app.numerics.convolution import in_groups
-from tts_app.numerics.descent import Slope, train, untrained
+from tts_app.numerics.networks import in_groups
+from tts_app.training.acoustic import Example, recorded_phrases
+from tts_app.training.gradient_descent import LossGradient, initial_stack, train_stack
 
-FEWEST_FRAMES = 15 * 60 * FRAME_RATE  # of speech; with less, the HMMs speak alone
+MIN_POSTFILTER_FRAMES = 15 * 60 * FRAME_RATE  # of speech; with less, the HMMs speak alone
 _EPOCHS = 8
 _WIDTH = 128
 _DILATIONS = (1, 2, 4, 8, 1, 2, 4, 1)
@@ -26,47 +33,49 @@ _LEAST_SPREAD = 1e-3
 _APERIODICITY_WEIGHT, _VOICING_WEIGHT = 0.5, 1.0  # against an average cepstral coefficient
 
 
-def fit_refiner(
+def fit_postfilter(
     spectrum: Stream, examples: Sequence[Example], progress: Callable[[range], Iterable[int]] = iter
-) -> Refiner:
+) -> NeuralPostfilter:
     random = np.random.default_rng(0)
     phrases = list(recorded_phrases(spectrum, examples))
     sample = phrases[:: max(len(phrases) // FITTED_ON, 1)]
     sample_lessons = [_lesson(spectrum, *each) for each in sample]
-    refiner = _untrained(sample_lessons, random)
+    postfilter = _untrained(sample_lessons, random)
     lessons = []
     for layout, cepstrum, wanted in (_lesson(spectrum, *each) for each in phrases):
-        scaled = (wanted - refiner.outputs.mean) / refiner.outputs.spread
-        lessons.append((*refiner.steps(layout, cepstrum), in_groups(scaled, STEP)))
+        scaled = (wanted - postfilter.outputs.mean) / postfilter.outputs.spread
+        lessons.append((*postfilter.steps(layout, cepstrum), in_groups(scaled, STEP)))
 
-    importance = np.tile(_importance(refiner.outputs.spread), STEP)
+    importance = np.tile(_importance(postfilter.outputs.spread), STEP)
 
-    def posed(scaled_clues: Floats, features: Ints, wanted: Floats) -> tuple[Floats, Slope]:
+    def posed(scaled_clues: Floats, features: Ints, wanted: Floats) -> tuple[Floats, LossGradient]:
         weights = importance / len(wanted)
         return inputs(scaled_clues, features), lambda found: np.clip(found - wanted, -_NEAR, _NEAR) * weights
 
-    train(refiner.entry, refiner.network, (lessons for _ in progress(range(_EPOCHS))), _EPOCHS, posed, random)
-    refined = [refiner.refine(layout, cepstrum)[0] for layout, cepstrum, _ in sample_lessons]
-    return replace(refiner, contrast=Contrast.fit([recorded.cepstrum for _, recorded in sample], refined))
+    train_stack(
+        postfilter.entry, postfilter.network, (lessons for _ in progress(range(_EPOCHS))), _EPOCHS, posed, random
+    )
+    refined = [postfilter.refine(layout, cepstrum)[0] for layout, cepstrum, _ in sample_lessons]
+    return replace(postfilter, contrast=VarianceScaling.fit([recorded.cepstrum for _, recorded in sample], refined))
 
 
 def _lesson(spectrum: Stream, layout: Layout, recorded: Frames) -> tuple[Layout, Floats, Floats]:
     """The layout, the HMMs' cepstrum, and the outputs that are wanted."""
     cepstrum = spectrum.generate(layout.features, layout.durations.ravel())
     wanted = np.column_stack([recorded.cepstrum - cepstrum, recorded.aperiodicity, recorded.f0 > 0])
-    wanted[:, 0] += gain_for(recorded.cepstrum, layout.bounds, _LEVEL)
+    wanted[:, 0] += energy_gain(recorded.cepstrum, layout.bounds, _LEVEL)
     return layout, cepstrum, wanted.astype(np.float32)
 
 
-def _untrained(lessons: Sequence[tuple[Layout, Floats, Floats]], random: np.random.Generator) -> Refiner:
+def _untrained(lessons: Sequence[tuple[Layout, Floats, Floats]], random: np.random.Generator) -> NeuralPostfilter:
     def scaling(tracks: Iterable[Floats]) -> Scaling:
         rows = np.vstack(list(tracks))
         return Scaling(rows.mean(axis=0), np.maximum(rows.std(axis=0), _LEAST_SPREAD))
 
     outputs = scaling(wanted for _, _, wanted in lessons)
-    entry, network = untrained(INPUTS, _WIDTH, _DILATIONS, STEP * len(outputs.mean), random)
-    unchanged = Contrast(np.zeros(CEPSTRUM_SIZE, np.float32), np.ones(CEPSTRUM_SIZE, np.float32))
-    return Refiner(scaling(clues(*each[:2]) for each in lessons), entry, network, outputs, unchanged)
+    entry, network = initial_stack(INPUTS, _WIDTH, _DILATIONS, STEP * len(outputs.mean), random)
+    unchanged = VarianceScaling(np.zeros(CEPSTRUM_SIZE, np.float32), np.ones(CEPSTRUM_SIZE, np.float32))
+    return NeuralPostfilter(scaling(clues(*each[:2]) for each in lessons), entry, network, outputs, unchanged)
 
 
 def _importance(spread: Floats) -> Floats:

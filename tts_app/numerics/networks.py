@@ -6,9 +6,9 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from tts_app.core.arrays import Floats, Ints
+from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import stored
-from tts_app.numerics.products import product
+from tts_app.numerics.rows import product
 
 T = TypeVar("T", bound=np.generic)
 
@@ -44,3 +44,31 @@ def taps(x: Floats, d: int) -> Floats:
 def in_groups(track: NDArray[T], size: int) -> NDArray[T]:
     """(rows, columns) to (groups, size * columns). The last row fills the last group."""
     return np.concatenate([track, *[track[-1:]] * (-len(track) % size)]).reshape(-1, size * track.shape[1])
+
+
+# MERGED: A small recurrent network that reads a sequence in both directions, and its training.
+@stored(entry="entry", into="into", loop="loop", output="output")
+@dataclass(frozen=True)
+class Recurrent:
+    """h = relu(x @ entry). In each direction, m[t] = tanh(h[t] @ into + m[t - 1] @ loop). y = [h, m, m'] @ output."""
+
+    entry: Floats  # (inputs, width)
+    into: Floats  # (2, width, memory): forwards, and backwards
+    loop: Floats  # (2, memory, memory)
+    output: Floats  # (width + 2 * memory, outputs)
+
+    def predict(self, x: Floats) -> Floats:
+        """One sequence: (steps, inputs) to (steps, outputs)."""
+        hidden = np.maximum(product(x, self.entry), 0)
+        ahead, behind = (
+            run_recurrence(product(hidden, into)[::way], loop, np.ones(len(x), bool))[::way]
+            for into, loop, way in zip(self.into, self.loop, (1, -1), strict=True)
+        )
+        return product(np.hstack([hidden, ahead, behind]), self.output)
+
+
+def run_recurrence(sums: Floats, loop: Floats, present: Bools) -> Floats:
+    memory = np.zeros_like(sums)
+    for t in range(len(sums)):
+        memory[t] = np.tanh(sums[t] + memory[t - 1] @ loop) * present[t]  # the last row is still zeros at first
+    return memory

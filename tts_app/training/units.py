@@ -4,16 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tts_app.acoustic.context import SYLLABLE_STATES, questions
-from tts_app.acoustic.examples import Example, labels_of
-from tts_app.acoustic.recorded import recorded_durations
+from tts_app.acoustic.features import SYLLABLE_STATES, questions
 from tts_app.acoustic.stream import Stream
-from tts_app.acoustic.units.selection import Units, jumps, word_patterns
-from tts_app.acoustic.units.store import Store
+from tts_app.acoustic.units import MixtureTree, UnitDatabase, Units, jumps, word_patterns
 from tts_app.core.arrays import Floats
 from tts_app.core.plan import Plan
-from tts_app.numerics.mixture_tree import MixtureTree
 from tts_app.prosody.values import Prosody, prosody_of
+from tts_app.training.acoustic import Example, labels_of, recorded_durations
 
 _GAUSSIANS = 3
 
@@ -23,7 +20,9 @@ def fit_units(spectrum: Stream, examples: Sequence[Example], recorded: Prosody, 
     wanted, said = _features(prosody_of(planned)), _features(recorded)
     is_tracked = ~np.isnan(said[:, 0])
     durations = np.vstack(list(recorded_durations(spectrum, examples)))
-    store = Store.of(examples, durations, np.where(np.isnan(said), wanted, said), word_patterns(planned.syllables))
+    store = UnitDatabase.of(
+        examples, durations, np.where(np.isnan(said), wanted, said), word_patterns(planned.syllables)
+    )
     contexts, joined = labels_of(examples)[0][::SYLLABLE_STATES], np.flatnonzero(~store.paused)
     if not len(joined):  # a pause follows every syllable
         joined = np.arange(len(durations) - 1)

@@ -7,11 +7,10 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import rounded
-from tts_app.numerics.convolution import ConvolutionStack, taps
-from tts_app.numerics.recurrent import Recurrent, run_recurrence
+from tts_app.numerics.networks import ConvolutionStack, Recurrent, run_recurrence, taps
 
-Slope = Callable[[Floats], Floats]  # from a network's outputs to a loss's gradient for them
-Lesson = tuple[Floats | Ints, ...]  # one sequence, as arrays that each have a row for each of its steps
+LossGradient = Callable[[Floats], Floats]  # from a network's outputs to a loss's gradient for them
+TrainingSequence = tuple[Floats | Ints, ...]  # one sequence, as arrays that each have a row for each of its steps
 
 _BATCH = 1500  # steps
 _RECURRENT_BATCH = 32
@@ -25,7 +24,7 @@ _ORTHOGONALISER, _ORTHOGONALISING_ROUNDS = (3.4445, -4.775, 2.0315), 5
 _ADAM_STEP_SIZE = 0.3  # the root mean square of one of Adam's steps, which the kernels' are scaled to match
 
 
-def untrained(
+def initial_stack(
     inputs: int, width: int, dilations: Sequence[int], outputs: int, random: np.random.Generator
 ) -> tuple[Floats, ConvolutionStack]:
     """The matrix that takes inputs to the stack's width, and the stack."""
@@ -38,26 +37,26 @@ def untrained(
     return noise(inputs, width), stack
 
 
-def train(
+def train_stack(
     entry: Floats,
     stack: ConvolutionStack,
-    epochs: Iterable[Sequence[Lesson]],
+    epochs: Iterable[Sequence[TrainingSequence]],
     epoch_count: int,
-    posed: Callable[..., tuple[Floats, Slope]],
+    posed: Callable[..., tuple[Floats, LossGradient]],
     random: np.random.Generator,
 ) -> None:
     """Changes the weights in place, and leaves them rounded for storing.
 
     `posed` takes the arrays of some lessons, laid end to end, and gives the inputs and the loss.
     """
-    weights = [entry, *weights_of(stack)]
-    descent = Descent(weights)
+    weights = [entry, *stack_weights(stack)]
+    descent = Optimizer(weights)
     for epoch, lessons in enumerate(epochs):
         count = min(sum(len(each[0]) for each in lessons) // _BATCH + 1, len(lessons))
         for number, batch in enumerate(np.array_split(random.permutation(len(lessons)), count), 1):
             arrays, present = _end_to_end([lessons[i] for i in batch], int(stack.dilations.max()))
             given, slope = posed(*arrays)
-            at_entry, slopes = gradients(stack, given @ entry, present, slope)
+            at_entry, slopes = stack_gradients(stack, given @ entry, present, slope)
             descent.step([given.T @ at_entry, *slopes], step_size((epoch + number / count) / epoch_count))
     for weight in weights:
         weight[:] = rounded(weight)
@@ -68,7 +67,7 @@ def step_size(done: float) -> float:
     return _STEP_SIZE * min(done / _WARM_UP, 1 - done)
 
 
-def _end_to_end(batch: Sequence[Lesson], gap: int) -> tuple[list[Floats], Bools]:
+def _end_to_end(batch: Sequence[TrainingSequence], gap: int) -> tuple[list[Floats], Bools]:
     """Each of the arrays with gaps between the lessons, and which steps are not gaps."""
     present = np.concatenate([np.arange(len(each[0]) + gap) < len(each[0]) for each in batch])
     joined = []
@@ -78,11 +77,13 @@ def _end_to_end(batch: Sequence[Lesson], gap: int) -> tuple[list[Floats], Bools]
     return joined, present
 
 
-def weights_of(stack: ConvolutionStack) -> list[Floats]:
+def stack_weights(stack: ConvolutionStack) -> list[Floats]:
     return [stack.kernels, stack.biases, stack.output, stack.output_bias]
 
 
-def gradients(stack: ConvolutionStack, x: Floats, present: Bools, slope: Slope) -> tuple[Floats, list[Floats]]:
+def stack_gradients(
+    stack: ConvolutionStack, x: Floats, present: Bools, slope: LossGradient
+) -> tuple[Floats, list[Floats]]:
     """A loss's gradients for the input (steps, width) and for `weights_of(stack)`.
 
     Many sequences may lie end to end, with as many steps between them that are not `present` as the largest dilation.
@@ -110,7 +111,7 @@ def gradients(stack: ConvolutionStack, x: Floats, present: Bools, slope: Slope) 
     return at_x * present[:, None], found
 
 
-class Descent:
+class Optimizer:
     """Adam, except that a stack of kernels moves by its orthogonalised momentum, which needs far fewer steps."""
 
     def __init__(self, weights: Sequence[Floats]) -> None:
@@ -174,7 +175,7 @@ def train_recurrent(lessons: Sequence[tuple[Floats, Floats]], width: int, memory
     shapes = (inputs, width), (2, width, memory), (2, memory, memory)
     noise = (random.standard_normal(shape, np.float32) * 0.5 * shape[-2] ** -0.5 for shape in shapes)
     network = Recurrent(*noise, np.zeros((width + 2 * memory, outputs), np.float32))  # type: ignore[call-arg]
-    descent, lengths = Descent(recurrent_weights(network)), np.array([len(x) for x, _ in lessons])
+    descent, lengths = Optimizer(recurrent_weights(network)), np.array([len(x) for x, _ in lessons])
     for epoch in range(epochs):
         order = np.argsort(lengths * random.uniform(1, 1.5, len(lengths)))  # alike, so that little is padding
         batches = np.array_split(order, len(order) // _RECURRENT_BATCH + 1)

@@ -4,6 +4,7 @@ A break has a level: inside a prosodic word, at its end, or a pause. The level c
 boundary's strength, and the type within it from a tree. A tree for both learns the volunteers' hesitations.
 """
 
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,15 +15,14 @@ from tts_app.core.npz import stored
 from tts_app.core.plan import PAUSING_BREAKS, Break
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics.tree import Forest
-from tts_app.prosody.context import MARK_DISTANCES, UNPUNCTUATED, Context, questions
-from tts_app.prosody.pause_order import log_room, pause_urges
-from tts_app.prosody.rate_normalizer import FASTEST_PACE, SLOWEST_PACE
+from tts_app.prosody.features import MARK_DISTANCES, UNPUNCTUATED, Context, questions
+from tts_app.prosody.speaking_rate import FASTEST_SR, SLOWEST_SR
 
 _LEVELS = _INSIDE, _WORD_END, _PAUSE = range(3)
 _LEVEL_OF = np.array([_PAUSE if kind in PAUSING_BREAKS else kind > Break.B1 for kind in Break], int)
 _SAME_LEVEL = (_LEVEL_OF[:, None] == _LEVEL_OF).astype(float)
 _KINDS = 1 + Punctuation.COLON + 1  # of juncture. Stronger marks count as a colon
-_MIDDLE_PACE = (FASTEST_PACE + SLOWEST_PACE) / 2
+_MIDDLE_PACE = (FASTEST_SR + SLOWEST_SR) / 2
 # What a corpus with few breaks is taken to show: each strength means what it says, and nothing else matters.
 _USUAL_LEVEL_SLOPES = np.array([[0, 0, 0], [0, 0, 0], [0, 0.2, 0.2], [0, 0, 0.3]])
 # The precisions that hold each regressor's weights near the usual ones.
@@ -33,7 +33,7 @@ _NEWTON_STEPS = 12
 
 def _regressors(context: Context, pace: Floats | float) -> Floats:
     """(syllables, 5): one, slowness from -1 to 1, the room round a mark, and the two strengths."""
-    slowness = np.clip((pace - _MIDDLE_PACE) / (SLOWEST_PACE - _MIDDLE_PACE), -1, 1)
+    slowness = np.clip((pace - _MIDDLE_PACE) / (SLOWEST_SR - _MIDDLE_PACE), -1, 1)
     since, until = context.features[:, MARK_DISTANCES].T.astype(int) + 1
     room = log_room(since, until[context.following]) * (context.juncture > UNPUNCTUATED)
     return np.column_stack([np.ones(len(room)), np.full(len(room), slowness), room, context.strength])
@@ -117,3 +117,44 @@ def _softmax_regression(seen: Floats, design: Floats, usual_slopes: Floats) -> F
         step = np.linalg.solve(same_class - scaled.T @ scaled + np.diag(precision), gradient)
         weights += step.reshape(weights.shape) / max(1.0, np.abs(step).max())
     return weights
+
+
+# MERGED: The order in which junctures begin to pause as speech slows. It is the same at every rate.
+SHORTEST_PHRASE = 3  # syllables between an added pause and any other
+LONGEST_PHRASE = 20  # syllables; a longer run is parted at any rate
+_COMFORT = 0.15  # the weight of the log of the lengths on both sides, against the log odds of a pause
+_EASY_RUN, _STRAIN = 12, 0.035  # each syllable past so many adds this much to the urge to part a run
+# A word boundary that is weaker than this may be the dictionary's mistake, and loses urge at this rate.
+_SURE_WORD_END, _DOUBT = 5.0, 0.12
+
+
+def log_room(before: Ints, after: Ints) -> Floats:
+    """Of a juncture with so many syllables on its two sides. It is 0 in the middle of twelve."""
+    return np.log(before * after / (before + after) / 3)
+
+
+def pause_urges(context: Context, log_odds: Floats) -> Floats:
+    """A juncture pauses when its urge passes the rate's threshold. It is inf or -inf where the rate has no say.
+
+    `log_odds` is the break-syntax model's, for a pause. Each run between marks is parted at its best juncture,
+    and its two parts likewise. No juncture gets more urge than the one that made its part, so pauses stay
+    apart and slowing down moves none.
+    """
+    marked = context.marked
+    urges = np.where(marked, log_odds, -np.inf)
+    urges[(context.juncture > 1 + Punctuation.COMMA) | context.last] = np.inf
+    log_odds = log_odds - _DOUBT * np.maximum(_SURE_WORD_END - context.strength[:, 0], 0)
+    candidates = np.flatnonzero(context.free)
+    listed, ends = candidates.tolist(), np.flatnonzero(marked).tolist()
+    runs = [(before, end, np.inf) for before, end in zip([-1, *ends], ends, strict=False)]
+    while runs:
+        before, end, most = runs.pop()
+        low, high = bisect_left(listed, before + SHORTEST_PHRASE), bisect_left(listed, end - SHORTEST_PHRASE + 1)
+        if low < high:
+            places = candidates[low:high]
+            merit = np.add(log_odds[places], _COMFORT * log_room(places - before, end - places))
+            best = listed[low + merit.argmax()]
+            strain = _STRAIN * max(end - before - _EASY_RUN, 0)
+            urges[best] = np.inf if end - before > LONGEST_PHRASE else min(merit.max() + strain, most)
+            runs += [(before, best, urges[best]), (best, end, urges[best])]
+    return urges

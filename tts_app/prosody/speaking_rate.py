@@ -11,11 +11,13 @@ import numpy as np
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import TONES
 from tts_app.core.npz import stored
-from tts_app.numerics import gamma
-from tts_app.prosody.values import Prosody
+from tts_app.core.plan import PITCH_COEFFICIENTS
+from tts_app.core.rate import SLOWEST
+from tts_app.numerics import gamma, legendre
+from tts_app.prosody.values import Prosody, Register
 
 # The range that the model was designed for. Past it, the model is asked about the nearer edge.
-FASTEST_PACE, SLOWEST_PACE = 1 / 6.8, 1 / 3.4
+FASTEST_SR, SLOWEST_SR = 1 / 6.8, 1 / 3.4
 # Slopes are shrunk as if this many more syllables, 20 ms from the usual pace, had shown none.
 _SLOPE_RIDGE = 200 * 0.02**2
 _MOST_SHAPE_EXPONENT = 0.5  # a steeper change of shape could shorten the shortest pauses as speech slows
@@ -60,8 +62,8 @@ class RateNormalizer:
     @classmethod
     def fit(cls, prosody: Prosody, tones: Ints, pace: Floats, teaching: Bools) -> "RateNormalizer":
         """`pace` is that of each syllable's utterance. Only `teaching` rows say how things change with it."""
-        reference = float(np.clip(pace.mean(), FASTEST_PACE, SLOWEST_PACE))
-        offset = np.clip(pace, FASTEST_PACE, SLOWEST_PACE) - reference
+        reference = float(np.clip(pace.mean(), FASTEST_SR, SLOWEST_SR))
+        offset = np.clip(pace, FASTEST_SR, SLOWEST_SR) - reference
         mean, mean_slope, spread_slope = np.zeros((3, TONES, prosody.pitch.shape[1]))
         mean[:] = prosody.pitch.mean(axis=0)
         for tone in np.unique(tones[teaching]):
@@ -103,7 +105,7 @@ class RateNormalizer:
 
     def _move(self, prosody: P, tones: Ints, source: Floats, target: Floats) -> P:
         """From one pace to another. Energy does not depend on pace (Eq 13)."""
-        old, new = (np.clip(pace, FASTEST_PACE, SLOWEST_PACE) - self.reference for pace in (source, target))
+        old, new = (np.clip(pace, FASTEST_SR, SLOWEST_SR) - self.reference for pace in (source, target))
         mean, slope = self.pitch_mean[tones], self.pitch_mean_slope[tones]
         widening = np.exp((new - old)[:, None] * self.pitch_spread_slope[tones])
         pitch = (prosody.pitch - mean - old[:, None] * slope) * widening + mean + new[:, None] * slope
@@ -113,7 +115,7 @@ class RateNormalizer:
         return replace(prosody, pitch=pitch, duration=duration, pause=pause)
 
     def _pause_gamma(self, pace: Floats | float) -> tuple[Floats, Floats]:
-        slower = np.clip(pace, FASTEST_PACE, SLOWEST_PACE) / self.reference
+        slower = np.clip(pace, FASTEST_SR, SLOWEST_SR) / self.reference
         shape_growth, mean_growth = (slower**exponent for exponent in self.pause_exponents)
         return self.pause_gamma[0] * shape_growth, self.pause_gamma[1] * mean_growth / shape_growth
 
@@ -122,3 +124,48 @@ def _power(log_pace: Floats, y: Floats) -> float:
     """The shrunk slope of y against the log of pace."""
     usual_pace = 0.2  # puts log pace on the scale of pace, which the ridge is meant for
     return float(_line(usual_pace * log_pace, y)[1] * usual_pace)
+
+
+# MERGED: What becomes of syllables that are slower or faster than any the model has heard.
+# Chao's five levels, evenly through the syllable: 55, 35, 214 and 51, each with the turn that a voice gives it.
+# Inside a phrase the third tone rises only part of the way, or it would be heard as a second.
+_CHAO_LEVELS = ((5, 5), (3, 3, 4, 5), (2, 1, 1, 2.5), (5, 4.5, 2.7, 1), (2, 1, 1.5, 4))
+_THIRD, _NEUTRAL, _FINAL_THIRD = 2, 4, 4
+_LEVEL = 0.9  # the step between two of them, in standard deviations of the voice's pitch
+_IN_FULL = 2.4  # syllables a second
+_TUNE_KEPT = 0.6  # of a syllable's distance from its tone's usual level
+
+_FULL_TONES = np.array(
+    [
+        legendre.fit(np.interp(np.linspace(0, 1, 50), np.linspace(0, 1, len(each)), each), PITCH_COEFFICIENTS)
+        for each in _CHAO_LEVELS
+    ]
+)
+_FULL_TONES[:, 0] -= _FULL_TONES[:_NEUTRAL, 0].mean()
+
+# Durations are raised to a power, by rate. Else a short syllable is lost when fast, and a long one drawls when slow.
+_EVENNESS = ([SLOWEST, 1 / SLOWEST_SR, 1 / FASTEST_SR, 14.0], [0.7, 1.0, 1.0, 0.6])
+# A factor, by rate. The syllable before a pause needs no lengthening to be heard, so in a hurry it gives up time.
+_BEFORE_PAUSE = ([1 / FASTEST_SR, 16.0], [1.0, 0.75])
+
+
+def fullness(rate: float) -> float:
+    """Slow speech has time to draw each tone as a teacher does."""
+    return float(np.interp(rate, [_IN_FULL, 1 / SLOWEST_SR], [1, 0]))
+
+
+def with_full_tones(prosody: Prosody, tones: Ints, amount: float, register: Register) -> Prosody:
+    """Moved by an `amount` from 0 to 1 towards Chao's shapes. The neutral tone has no shape to draw."""
+    share = amount * (tones != _NEUTRAL)
+    shapes = np.where((tones == _THIRD) & (prosody.pause > 0), _FINAL_THIRD, tones)
+    full = _FULL_TONES[shapes] * _LEVEL * register.pitch_spread
+    full[:, 0] += register.pitch_mean + _TUNE_KEPT * (prosody.pitch[:, 0] - register.tone_pitch[tones, 0])
+    return replace(prosody, pitch=prosody.pitch + share[:, None] * (full - prosody.pitch))
+
+
+def scale_to_rate(prosody: Prosody, rate: float, lengths: Ints) -> Prosody:
+    """Make each utterance's mean syllable last exactly 1 / rate."""
+    duration = prosody.duration ** np.interp(rate, *_EVENNESS)
+    duration[prosody.pause > 0] *= np.interp(rate, *_BEFORE_PAUSE)
+    means = np.add.reduceat(duration, np.cumsum(lengths) - lengths) / lengths
+    return replace(prosody, duration=duration / np.repeat(means * rate, lengths))

@@ -1,1 +1,0 @@
-"""Speaks a Plan with recorded syllables."""
