@@ -7,7 +7,7 @@ from pathlib import Path
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike, protecting, whole_file
 from tts_app.core.ranges import check_span, within
-from tts_app.core.script import Chapter, Cue, Edit, Mark, Reading, Span, overlap
+from tts_app.core.script import Chapter, Cue, Edit, Mark, Reading, Script, Span, overlap
 
 MOST_SEMITONES = 12.0
 LENGTHS = (0.25, 4.0)  # factors
@@ -32,8 +32,6 @@ class Document:
 
     @property
     def chapters(self) -> list[Chapter]:
-        from tts_app.markup.scripts import script_of
-
         return script_of(self).marked(Chapter)
 
     @property
@@ -108,6 +106,20 @@ class Document:
 
     def _changed(self, goes: Callable[[Mark], bool], added: Iterable[Mark]) -> "Document":
         return replace(self, marks=(*(mark for mark in self.marks if not goes(mark)), *added))
+
+
+def document_of(text: str | Document) -> Document:
+    if not isinstance(text, str | Document):
+        raise TTSError(f"cannot speak a {type(text).__name__}: give a str or a Document")
+    return Document(text) if isinstance(text, str) else text
+
+
+def script_of(text: str | Document) -> Script:
+    """The text with all its marks: the Document's own, and those that are typed in the text."""
+    from tts_app.markup.scripts import build_script  # it needs numpy, which the window opens without
+
+    document = document_of(text)
+    return build_script(document.text, document.marks)
 
 
 def _check_text(text: object) -> None:

@@ -14,7 +14,6 @@ _ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"
 _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950"}  # files so named use the later additions
 _DOUBTFUL = 0.025  # chardet's confidence; 30 characters of Chinese get more
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")  # ^Z and escapes turn up in some text files
-_INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _REMEDY = "name its encoding with --encoding, or save it as UTF-8"
 _MOST_DAMAGED = 0.02  # of the characters outside ASCII
 
@@ -70,11 +69,6 @@ def _detected(data: bytes, source: str) -> str:
     if found["confidence"] < _DOUBTFUL and not data.isascii():
         warn_unreadable(f"{source} was read as {encoding}, which is a doubtful guess: if it sounds wrong, {_REMEDY}")
     return encoding
-
-
-def visible(text: str) -> str:
-    """Without zero-width spaces, soft hyphens and marks of direction, and with plain spaces for no-break ones."""
-    return _INVISIBLE.sub("", text).replace("\xa0", " ")
 
 
 def warn_unreadable(message: str) -> None:

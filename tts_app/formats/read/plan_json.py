@@ -2,10 +2,11 @@
 
 import json
 from collections.abc import Callable, Mapping
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from tts_app.core.errors import TTSError, quoted
+from tts_app.core.errors import TTSError, escaped, quoted
 from tts_app.core.files import PathLike
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.ranges import within
@@ -13,7 +14,8 @@ from tts_app.core.utterance import Skipped
 from tts_app.engine.plan_check import brief, check_plan, syllable_name
 from tts_app.formats.read.limits import LARGEST_FILE, check_size
 from tts_app.formats.read.plain_text import read_bytes
-from tts_app.formats.write.plan_formats import FORMAT
+
+FORMAT = 1
 
 _LARGEST_WHOLE = 1e15  # a larger number stays a float, which no field of whole numbers takes
 _HIGHEST_STATE = 15
@@ -52,6 +54,22 @@ _SYLLABLE: dict[str, _Kind] = {
 
 class StoredPlan(Plan):
     file: Path  # that it was read from
+
+
+def plan_json(plan: Plan) -> bytes:
+    """UTF-8, whatever the locale. A control character comes out as JSON's escape, and a numpy value as Python's."""
+    syllables = [
+        {**{field.name: getattr(s, field.name) for field in fields(s) if field.init}, "start": s.start}
+        for s in plan.syllables
+    ]
+    document = {
+        "format": FORMAT,
+        "lead": plan.lead,
+        "duration": plan.duration,
+        "syllables": syllables,
+        "skipped": [asdict(skipped) for skipped in plan.skipped],
+    }
+    return (escaped(json.dumps(document, ensure_ascii=False, indent=1, default=lambda x: x.tolist())) + "\n").encode()
 
 
 def read_plan(path: PathLike) -> Plan:
@@ -123,5 +141,5 @@ def _fields(entry: object, kinds: Mapping[str, _Kind], owner: str) -> dict[str, 
             raise TTSError(f"{owner} has no {name}: give {remedy}")
         if not passes(entry[name]):
             raise TTSError(f"{owner} has the {name} {brief(entry[name])}: give {remedy}")
-    fields = {name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name] for name in kinds}
-    return fields | {name: float(entry[name]) for name, kind in kinds.items() if kind is _NUMBER}
+    values = {name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name] for name in kinds}
+    return values | {name: float(entry[name]) for name, kind in kinds.items() if kind is _NUMBER}

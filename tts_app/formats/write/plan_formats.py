@@ -2,36 +2,16 @@
 
 import csv
 import io
-import json
 import math
-from dataclasses import asdict, fields
 
-from tts_app.core.errors import escaped
 from tts_app.core.plan import PITCH_COEFFICIENTS, Plan
 from tts_app.formats.write.display import columns
 
-FORMAT = 1
 
 _TSV_FIELDS = (
     *("text", "pinyin", "start", "duration", "pause", "break_type", "ends_word"),
     *("pitch_state", "duration_state", "energy_state", "energy"),
 )
-
-
-def plan_json(plan: Plan) -> bytes:
-    """UTF-8, whatever the locale. A control character comes out as JSON's escape, and a numpy value as Python's."""
-    syllables = [
-        {**{field.name: getattr(s, field.name) for field in fields(s) if field.init}, "start": s.start}
-        for s in plan.syllables
-    ]
-    document = {
-        "format": FORMAT,
-        "lead": plan.lead,
-        "duration": plan.duration,
-        "syllables": syllables,
-        "skipped": [asdict(skipped) for skipped in plan.skipped],
-    }
-    return (escaped(json.dumps(document, ensure_ascii=False, indent=1, default=lambda x: x.tolist())) + "\n").encode()
 
 
 def plan_table(plan: Plan) -> str:

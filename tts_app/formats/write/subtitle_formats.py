@@ -8,6 +8,8 @@ import re
 from abc import ABC, abstractmethod
 from typing import IO
 
+from tts_app.formats.write.display import clock_time
+
 _TAG_START = r"<(?=[/A-Za-z])"
 _CLOCK_COLON = r"(?<=\d):(?=\d\d?:\d\d?[.,]\d)"  # some parsers take any line with two such times for a cue's start
 _SRT_MARKUP = re.compile(rf"{_TAG_START}|{_CLOCK_COLON}|[{{}}]|\\(?=[Nnh])|(?<=--)>|&(?=#?\w{{1,32}};)")
@@ -18,11 +20,6 @@ def _defused(text: str, markup: re.Pattern[str]) -> str:
     if 0 <= text.find("<") < text.rfind(">"):
         text = text.replace("<", "＜").replace(">", "＞")
     return markup.sub(lambda found: chr(ord(found[0]) + 0xFEE0), text)
-
-
-def clock_time(milliseconds: int, point: str) -> str:
-    seconds, fraction = divmod(milliseconds, 1000)
-    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}{point}{fraction:03}"
 
 
 class CaptionFormat(ABC):
