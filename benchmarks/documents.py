@@ -21,7 +21,7 @@ from pathlib import Path
 import opencc
 
 from tts_app import read_document
-from tts_app.markup.scripts import script_of
+from tts_app.markup.document import script_of
 from tts_app.text.pinyin import character_table
 from tts_app.text.tables import package_file
 from tts_app.text.tone_marks import marked

@@ -12,8 +12,8 @@ from tts_app.core.version import __version__
 if TYPE_CHECKING:
     from tts_app.analysis.recording import analyze
     from tts_app.codec.coding import decode, encode
+    from tts_app.formats.plan_json import read_plan
     from tts_app.formats.read.opening import read_document
-    from tts_app.formats.read.plan_json import read_plan
     from tts_app.markup.document import Document
     from tts_app.retiming.retimer import retime
     from tts_app.synthesizer import Synthesizer
@@ -38,7 +38,7 @@ _HOMES = {
     "decode": "tts_app.codec.coding",
     "encode": "tts_app.codec.coding",
     "read_document": "tts_app.formats.read.opening",
-    "read_plan": "tts_app.formats.read.plan_json",
+    "read_plan": "tts_app.formats.plan_json",
     "retime": "tts_app.retiming.retimer",
 }
 

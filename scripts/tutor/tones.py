@@ -20,7 +20,7 @@ from tts_app.core.npz import pack
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Utterance
 from tts_app.engine.delivery import Options
-from tts_app.markup.scripts import script_of
+from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
 from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.cross_entropy import cross_entropy

@@ -12,7 +12,7 @@ from tests.support import PARAGRAPH, run_here
 from tts_app import Document, Synthesizer, TTSError, read_document, read_plan
 from tts_app.cli.main import main
 from tts_app.core.errors import EmptyTextError
-from tts_app.formats.write.plan_formats import plan_json
+from tts_app.formats.plan_json import plan_json
 from tts_app.voice.catalogue import find_voice
 
 CUES = "1\n00:00:01,000 --> 00:00:02,000\n你好\n"
@@ -108,8 +108,8 @@ class Endless(io.RawIOBase):
     ("arguments", "start", "megabytes"), [([], b"", 1), ([], b"PK", 5), (["--plan", "-"], b"{", 5)]
 )
 def test_b28_standard_input_is_read_no_further_than_the_limit(monkeypatch, capsys, arguments, start, megabytes):
-    monkeypatch.setattr("tts_app.formats.read.limits.LARGEST_SOURCE", 1_000_000)
-    monkeypatch.setattr("tts_app.formats.read.limits.LARGEST_FILE", 5_000_000)
+    monkeypatch.setattr("tts_app.core.input_files.MAX_TEXT_BYTES", 1_000_000)
+    monkeypatch.setattr("tts_app.core.input_files.MAX_FILE_BYTES", 5_000_000)
     pipe = Endless(start)
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(pipe)))
     assert main(["say", *arguments]) == 1

@@ -14,7 +14,7 @@ from tts_app import TTSError, read_plan
 from tts_app.cli.main import main
 from tts_app.core.plan import Plan
 from tts_app.engine.renderer import timed
-from tts_app.formats.write.plan_formats import plan_json
+from tts_app.formats.plan_json import plan_json
 
 STORED = Path(__file__).with_name("plan_format_1.json")  # never write it again: users hold files like it
 TEXT = '<speak><break time="0.3s"/>你好，3个人。<break time="5s"/>去哪儿？</speak>'

@@ -8,7 +8,7 @@ import pytest
 
 from tests.formats.samples import docx, epub, opened, page
 from tts_app.core.errors import TTSWarning
-from tts_app.formats.read import web_page
+from tts_app.formats.read import html as web_page
 
 # In a template, S is text that is seen, O text in a stated class, and U text that may be either or reported.
 # N is a nested template.

@@ -5,8 +5,8 @@ import pytest
 
 from tests.formats.samples import cell, docx, epub, no_warnings, opened, page, paragraph, run, seen, zipped
 from tests.support import PROSE
+from tts_app.core import input_files as limits
 from tts_app.core.errors import TTSError, TTSWarning
-from tts_app.formats.read import limits
 from tts_app.formats.read.opening import decode_document, read_document
 
 pytestmark = no_warnings
@@ -95,7 +95,7 @@ def test_b48_what_cannot_be_read_is_refused_with_its_cause(message):
         opened(*REFUSED[message])
 
 
-@pytest.mark.parametrize("limit", ["LARGEST_SOURCE", "MOST_MEMBERS", "MOST_TAGS", "LONGEST_TEXT"])
+@pytest.mark.parametrize("limit", ["MAX_TEXT_BYTES", "MOST_MEMBERS", "MOST_TAGS", "LONGEST_TEXT"])
 def test_an_archive_past_a_limit_is_refused(monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 4)
     with pytest.raises(TTSError, match="too large"):
@@ -106,7 +106,7 @@ def test_a_huge_or_missing_file_is_not_read(tmp_path):
     with pytest.raises(TTSError, match="cannot read"):
         read_document(tmp_path / "a.txt")
     with (tmp_path / "a.txt").open("wb") as file:
-        file.truncate(limits.LARGEST_FILE + 1)
+        file.truncate(limits.MAX_FILE_BYTES + 1)
     with pytest.raises(TTSError, match="500 MB"):
         read_document(tmp_path / "a.txt")
 

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support import PARAGRAPH
 from tts_app.core.errors import TTSError, TTSWarning
-from tts_app.formats.read.plain_text import decode_text
+from tts_app.core.input_files import decode_text
 
 pytestmark = pytest.mark.filterwarnings("error::tts_app.core.errors.TTSWarning")
 

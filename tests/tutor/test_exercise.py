@@ -15,7 +15,7 @@ from tests.support import CORPORA, PROSE, corpus_rows, needs_corpora, needs_stud
 from tts_app import Synthesizer, TTSError
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.errors import MismatchError
-from tts_app.markup.scripts import script_of
+from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
 from tts_app.tutor.exercise import Exercise
 from tts_app.tutor.judging import verdicts_on

@@ -24,8 +24,7 @@ from tts_app.engine.sentences import sentences
 from tts_app.engine.skipped import warning_of_skipped
 from tts_app.formats.write.export import Progress
 from tts_app.markup.dictionary import Dictionary, personal_words
-from tts_app.markup.document import Document
-from tts_app.markup.scripts import script_of
+from tts_app.markup.document import Document, script_of
 from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel, as_plans
 from tts_app.prosody.values import Measured, Register

@@ -42,11 +42,11 @@ def has_standard_input() -> bool:
 
 
 def read_standard_input(arguments: Namespace) -> bytes:
-    from tts_app.formats.read.limits import LARGEST_FILE, LARGEST_SOURCE, check_size
+    from tts_app.core.input_files import MAX_FILE_BYTES, MAX_TEXT_BYTES, check_size
 
     file = _redirected(sys.stdin)
     start = read_at_most(sys.stdin.buffer, _SAMPLE)
-    limit = LARGEST_FILE if _MAY_BE_LARGE.match(start) else LARGEST_SOURCE
+    limit = MAX_FILE_BYTES if _MAY_BE_LARGE.match(start) else MAX_TEXT_BYTES
     check_size(0 if file is None else os.fstat(file).st_size, limit, STANDARD_INPUT)
     data = read_at_most(sys.stdin.buffer, limit + 1, start)
     check_size(len(data), limit, STANDARD_INPUT)

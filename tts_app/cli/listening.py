@@ -12,9 +12,9 @@ from tts_app.core.arrays import Floats
 from tts_app.core.files import check_replaceable, whole_file
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.rate import parse_recording_rate, written_rate
+from tts_app.formats.plan_json import plan_json
 from tts_app.formats.read.opening import read_document
-from tts_app.formats.write.plan_files import check_plan_path, plan_textgrid, write_plan
-from tts_app.formats.write.plan_formats import plan_json, plan_table
+from tts_app.formats.write.plan_files import check_plan_path, plan_table, plan_textgrid, write_plan
 from tts_app.markup.document import Document
 from tts_app.retiming.retimer import Retimer
 

@@ -12,11 +12,11 @@ from tts_app.audio.playback import play
 from tts_app.audio.sound_files import check_sound_path
 from tts_app.cli.streams import print_utf8
 from tts_app.core.arrays import Floats
+from tts_app.core.display import display_width
 from tts_app.core.errors import TTSError
 from tts_app.core.files import check_replaceable
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.formats.write.display import columns
-from tts_app.formats.write.plan_formats import plan_table
+from tts_app.formats.write.plan_files import plan_table
 from tts_app.synthesizer import Synthesizer
 from tts_app.tutor.exercise import Attempt, Exercise
 from tts_app.tutor.verdicts import Verdict
@@ -63,6 +63,6 @@ def _table(attempt: Attempt) -> str:
     for verdict, said, wanted in zip(attempt.verdicts, attempt.spoken.syllables, attempt.target.syllables, strict=True):
         lengths = f"{1000 * said.duration:7.0f}{1000 * wanted.duration:11.0f}"
         lines.append(
-            f"{verdict.text}{' ' * (4 - columns(verdict.text))}  {verdict.pinyin:<9}{lengths}  {verdict.message}"
+            f"{verdict.text}{' ' * (4 - display_width(verdict.text))}  {verdict.pinyin:<9}{lengths}  {verdict.message}"
         )
     return "\n".join(lines)

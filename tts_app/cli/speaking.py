@@ -17,13 +17,11 @@ from tts_app.core.files import check_replaceable, protecting
 from tts_app.core.plan import Plan
 from tts_app.core.script import Script
 from tts_app.engine.delivery import Options
+from tts_app.formats.plan_json import decode_plan, plan_json, read_plan
 from tts_app.formats.read.opening import decode_document, read_document
-from tts_app.formats.read.plan_json import decode_plan, read_plan
 from tts_app.formats.write.export import deliver
-from tts_app.formats.write.plan_files import check_plan_path, transcribed, write_plan
-from tts_app.formats.write.plan_formats import plan_json, plan_table
-from tts_app.markup.document import Document
-from tts_app.markup.scripts import script_of
+from tts_app.formats.write.plan_files import check_plan_path, plan_table, transcribed, write_plan
+from tts_app.markup.document import Document, script_of
 from tts_app.synthesizer import Synthesizer
 from tts_app.voice.catalogue import find_voice, voice_files
 

@@ -15,12 +15,12 @@ from tts_app.codec.prosody_codec import ProsodyCodec
 from tts_app.codec.transcription import transcribe
 from tts_app.core.errors import TTSError, quoted, reason
 from tts_app.core.files import PathLike
+from tts_app.core.input_files import read_bytes
 from tts_app.core.npz import unpack
 from tts_app.core.plan import rate_of
 from tts_app.core.rate import Rate, parse_recording_rate
 from tts_app.engine.plan_check import speakable
 from tts_app.engine.renderer import FrameSource, joined, sounded, timed
-from tts_app.formats.read.plain_text import read_bytes
 from tts_app.markup.document import Document
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice

@@ -4,9 +4,9 @@ import re
 from itertools import pairwise
 from typing import NamedTuple
 
+from tts_app.core.display import printable
 from tts_app.core.errors import LostChapterWarning, warn
 from tts_app.core.script import Chapter, Script
-from tts_app.formats.write.display import printable
 from tts_app.text.frontend import read
 from tts_app.text.personal import PersonalWords
 

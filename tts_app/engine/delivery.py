@@ -9,7 +9,7 @@ from tts_app.core.errors import TTSError
 from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import SLOWEST, Rate, parse_rate
 from tts_app.core.script import LONGEST_PAUSE, Span
-from tts_app.markup.document import MOST_SEMITONES
+from tts_app.markup.document import MAX_SEMITONES
 from tts_app.prosody.words import shipped_word_model
 
 MOST_PAUSE_FACTOR = 10.0
@@ -64,9 +64,9 @@ class Delivery:
             raise TTSError("a rate, a length to fit and rates to repeat at each decide the rate: give only one")
         if fit is not None and span is not None:
             raise TTSError("a length to fit is for a whole text: leave out the span")
-        if not within(pitch, -MOST_SEMITONES, MOST_SEMITONES):
+        if not within(pitch, -MAX_SEMITONES, MAX_SEMITONES):
             raise TTSError(
-                f"the pitch {pitch!r} cannot be used: give {-MOST_SEMITONES:g} to {MOST_SEMITONES:g} semitones"
+                f"the pitch {pitch!r} cannot be used: give {-MAX_SEMITONES:g} to {MAX_SEMITONES:g} semitones"
             )
         if not within(pauses, 0, MOST_PAUSE_FACTOR):
             raise TTSError(f"the pause factor {pauses!r} cannot be used: give 0 to {MOST_PAUSE_FACTOR:g}")

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby, pairwise
 
+from tts_app.core.display import clock_time
 from tts_app.core.errors import TTSError, TTSWarning, warn
 from tts_app.core.plan import LONGEST_SILENCE, Plan, join_plans
 from tts_app.core.script import Cue, Script
 from tts_app.engine.fit import slowest_rate_within
 from tts_app.engine.planner import LAST_PAUSE, Planner
 from tts_app.engine.sentences import Sentence
-from tts_app.formats.write.subtitle_formats import clock_time
 
 _ON_TIME = 0.01  # seconds
 _MOST_QUOTED = 12  # characters

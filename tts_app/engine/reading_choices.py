@@ -38,7 +38,7 @@ class Choices:
 
 def choices_at(synthesizer: "Synthesizer", document: Document, position: int) -> Choices | None:
     """None inside notation, such as a tag."""
-    from tts_app.markup.scripts import script_of
+    from tts_app.markup.document import script_of
 
     text, script, here = document.text, script_of(document), (position, position + 1)
     syllables = synthesizer.phrasing(document, here).syllables

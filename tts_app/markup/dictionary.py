@@ -11,7 +11,7 @@ from platformdirs import user_config_path
 
 from tts_app.core.errors import TTSError, TTSWarning, quoted, reason, warn
 from tts_app.core.files import PathLike, unwritable, whole_file
-from tts_app.formats.read.plain_text import decode_with_damage, read_bytes
+from tts_app.core.input_files import decode_with_damage, read_bytes
 from tts_app.text.lines import fold
 from tts_app.text.personal import PersonalWords, plain_form, plain_forms
 from tts_app.text.pinyin import HANZI

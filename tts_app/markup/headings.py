@@ -4,8 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
+from tts_app.core.display import visible
 from tts_app.core.script import Chapter
-from tts_app.formats.read.plain_text import visible
 
 _NUMBER = r"[0-9０-９零〇○一二三四五六七八九十百千万萬两兩廿卅壹贰貳叁參肆伍陆陸柒捌玖拾佰仟]{1,12}"
 _ENGLISH_NUMBER = (

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+from tts_app.core.display import visible
 from tts_app.core.script import Markup, Span
-from tts_app.formats.read.plain_text import visible
 from tts_app.markup.headings import is_heading
 
 _LONG_LINES = re.compile(r"(?<![^\r\n])(?:[^\r\n]{10,}+(?:\r\n?|\n))++[^\r\n]*")  # and the line after them

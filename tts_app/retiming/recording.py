@@ -16,8 +16,7 @@ from tts_app.core.script import Span, overlap
 from tts_app.engine.navigation import sentence_at
 from tts_app.engine.phrasing import ReadSyllable
 from tts_app.formats.write.export import Export, Progress
-from tts_app.markup.document import Document
-from tts_app.markup.scripts import script_of
+from tts_app.markup.document import Document, script_of
 from tts_app.retiming.retimer import Retimer
 
 _RELEASE = 0.05  # seconds of the pause that are heard after a span

@@ -7,8 +7,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from tts_app.core.display import visible
 from tts_app.core.errors import TTSError, quoted
-from tts_app.formats.read.plain_text import read_text, visible
+from tts_app.core.input_files import read_text
 from tts_app.training.transcripts import is_pinyin
 
 _SPLITS = ("train", "test")

@@ -21,7 +21,7 @@ from tts_app.core.plan import Plan
 from tts_app.core.rate import Rate, parse_recording_rate, within_range
 from tts_app.engine.sentences import sentences
 from tts_app.markup.dictionary import personal_words
-from tts_app.markup.scripts import script_of
+from tts_app.markup.document import script_of
 from tts_app.prosody.values import prosody_of, with_prosody
 from tts_app.prosody.words import is_isolated_word, shipped_word_model
 from tts_app.synthesizer import Synthesizer

@@ -11,10 +11,9 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
+from tts_app.core import input_files as limits
 from tts_app.core.errors import TTSError, reason
-from tts_app.formats.read import limits
-from tts_app.formats.read.plain_text import decode_text
-from tts_app.formats.read.signatures import password_protected
+from tts_app.core.input_files import decode_text, password_protected
 
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError, OverflowError)
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
@@ -56,7 +55,7 @@ class Archive:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # zipfile bounds no other kind
             raise self.damaged(f"{name!r} is compressed in a way that the format forbids")
         self._unpacked += member.file_size
-        limits.check_size(self._unpacked, limits.LARGEST_SOURCE, self.source, "MB of text, unpacked")
+        limits.check_size(self._unpacked, limits.MAX_TEXT_BYTES, self.source, "MB of text, unpacked")
         try:
             with self._zip.open(member) as file:
                 data = file.read(member.file_size + 1)

@@ -9,10 +9,9 @@ from xml.etree.ElementTree import Element
 
 from tts_app.core.errors import TTSError
 from tts_app.formats.read.archive import Archive, resolve
-from tts_app.formats.read.coverage import Coverage
-from tts_app.formats.read.html_tree import parse_html, text_of
-from tts_app.formats.read.paragraphs import NOT_A_CHAPTER, Paragraph, has_words, one_line, picture
-from tts_app.formats.read.web_page import html_paragraphs
+from tts_app.formats.read.html import html_paragraphs
+from tts_app.formats.read.html_parser import parse_html, text_of
+from tts_app.formats.read.paragraphs import NOT_A_CHAPTER, Coverage, Paragraph, has_words, one_line, picture
 from tts_app.markup.headings import begin_chapters, heading_kind
 
 _CONTAINER = "META-INF/container.xml"

@@ -3,8 +3,7 @@
 import re
 from xml.etree.ElementTree import Element
 
-from tts_app.formats.read.coverage import Coverage, Omission
-from tts_app.formats.read.paragraphs import BOUNDARY, PAUSE
+from tts_app.formats.read.paragraphs import BOUNDARY, PAUSE, Coverage, Omission
 from tts_app.text.numerals import cardinal
 
 NOTE_MARK = re.compile(

@@ -7,11 +7,10 @@ from markdown_it import MarkdownIt
 from markdown_it.rules_inline import StateInline
 from markdown_it.token import Token
 
-from tts_app.formats.read.coverage import Coverage, Omission
-from tts_app.formats.read.html_tree import BLOCKS, UNSHOWN, VOID
-from tts_app.formats.read.limits import DEEPEST_MARKDOWN, LONGEST_MARKDOWN, check_depth, check_limit
-from tts_app.formats.read.paragraphs import BOUNDARY, Paragraph
-from tts_app.formats.read.web_page import html_paragraphs
+from tts_app.core.input_files import DEEPEST_MARKDOWN, LONGEST_MARKDOWN, check_depth, check_limit
+from tts_app.formats.read.html import html_paragraphs
+from tts_app.formats.read.html_parser import BLOCKS, UNSHOWN, VOID
+from tts_app.formats.read.paragraphs import BOUNDARY, Coverage, Omission, Paragraph
 from tts_app.markup.wraps import meant_breaks
 
 _FRONT_MATTER = re.compile(

@@ -7,15 +7,13 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from tts_app.core.display import visible
 from tts_app.core.errors import TTSError, quoted, reason
 from tts_app.core.files import PathLike
+from tts_app.core.input_files import check_length, decode_text, read_bytes, refuse_binary, refuse_source_code, too_deep
 from tts_app.core.script import Script
-from tts_app.formats.read.coverage import Coverage
-from tts_app.formats.read.limits import check_length, too_deep
-from tts_app.formats.read.paragraphs import OBJECT, WRAP, Paragraph, paragraph_script, table_row, unwrapped
-from tts_app.formats.read.plain_text import decode_text, read_bytes, visible
-from tts_app.formats.read.signatures import refuse_binary, refuse_source_code
-from tts_app.markup import document_file
+from tts_app.formats.read.paragraphs import OBJECT, WRAP, Coverage, Paragraph, paragraph_script, table_row, unwrapped
+from tts_app.markup import document as document_file
 from tts_app.markup.document import Document
 from tts_app.markup.ssml import is_ssml
 
@@ -74,10 +72,10 @@ def _content(
     text = visible(decode_text(data, source, encoding))
     if is_ssml(text) or not text.strip():
         return text
-    from tts_app.formats.read.timed_text import is_timed_text
+    from tts_app.formats.read.subtitles import is_timed_text
 
     if suffix in _SUBTITLES or is_timed_text(text):
-        from tts_app.formats.read.cues import cue_paragraphs
+        from tts_app.formats.read.subtitles import cue_paragraphs
 
         return cue_paragraphs(text, coverage)
     if suffix in _MARKDOWN:
@@ -85,7 +83,7 @@ def _content(
 
         return markdown_paragraphs(text, coverage)
     if suffix in _HTML or (suffix != ".ssml" and _PAGE.match(text)):
-        from tts_app.formats.read.web_page import html_paragraphs
+        from tts_app.formats.read.html import html_paragraphs
 
         return html_paragraphs(text, coverage)
     refuse_source_code(text, source, suffix)

@@ -16,7 +16,7 @@ from tts_app.core.script import Script
 from tts_app.engine.chapters import chapters_of
 from tts_app.formats.write.chapter_record import ChapterRecord, Output, digest
 from tts_app.formats.write.export_files import chapter_files, check_outputs, name_pattern
-from tts_app.formats.write.subtitle_files import subtitle_file
+from tts_app.formats.write.subtitles import subtitle_file
 from tts_app.markup.document import Document
 
 Progress = Callable[[float], None]

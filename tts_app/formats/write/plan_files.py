@@ -1,20 +1,51 @@
 """Writes a whole Plan to a file, in the format that its name asks for."""
 
+import csv
 import io
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from tts_app.core.display import display_width
 from tts_app.core.errors import TTSError, quoted
 from tts_app.core.files import PathLike, check_replaceable, whole_file
-from tts_app.core.plan import Plan
+from tts_app.core.plan import PITCH_COEFFICIENTS, Plan
 from tts_app.core.script import Script
-from tts_app.formats.write.plan_formats import plan_json, plan_table, plan_tsv
-from tts_app.formats.write.subtitle_files import subtitle_file
-from tts_app.formats.write.subtitle_formats import CAPTION_FORMATS
-from tts_app.formats.write.subtitle_textgrid import TextGrid
-from tts_app.markup.document import Document
-from tts_app.markup.scripts import script_of
+from tts_app.formats.plan_json import plan_json
+from tts_app.formats.write.subtitles import CAPTION_FORMATS, TextGrid, subtitle_file
+from tts_app.markup.document import Document, script_of
+
+# MERGED: A Plan as JSON or TSV for programs, and as a table for people.
+_TSV_FIELDS = (
+    *("text", "pinyin", "start", "duration", "pause", "break_type", "ends_word"),
+    *("pitch_state", "duration_state", "energy_state", "energy"),
+)
+
+
+def plan_table(plan: Plan) -> str:
+    """The three states are those of pitch, length and energy."""
+    lines = ["text  pinyin    start s  length ms  pitch Hz  energy dB    states  break  pause ms"]
+    for s in plan.syllables:
+        pause = f"{1000 * s.pause:.0f}" if s.pause else ""
+        states = f"{s.pitch_state:2} {s.duration_state:2} {s.energy_state:2}"
+        lines.append(
+            f"{s.text}{' ' * (4 - display_width(s.text))}  {s.pinyin:<9}{s.start:8.3f}{1000 * s.duration:11.0f}"
+            f"{math.exp(s.pitch[0]):10.0f}{s.energy:11.1f}  {states}  {s.break_type:<5}{pause:>10}".rstrip()
+        )
+    return "\n".join(lines)
+
+
+def plan_tsv(plan: Plan) -> str:
+    """A row for each syllable, under the names and in the units of its fields."""
+    out = io.StringIO()
+    table = csv.writer(out, delimiter="\t", lineterminator="\n")
+    table.writerow([*_TSV_FIELDS, *(f"pitch_{index}" for index in range(PITCH_COEFFICIENTS))])
+    for s in plan.syllables:
+        values = (*(getattr(s, name) for name in _TSV_FIELDS), *s.pitch)
+        table.writerow(f"{value:.4f}" if isinstance(value, float) else value for value in values)
+    return out.getvalue()
+
 
 PLAN_SUFFIXES = (".json", ".TextGrid", ".txt", ".tsv", *CAPTION_FORMATS)
 

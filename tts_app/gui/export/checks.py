@@ -39,7 +39,7 @@ class ExportSurvey(Worker):
 
     def _survey(self, document: Document, with_lengths: bool, job: Job) -> None:
         from tts_app.engine.chapters import chapters_of
-        from tts_app.markup.scripts import script_of
+        from tts_app.markup.document import script_of
 
         job.report(self.counted, len(chapters_of(script_of(document))))
         if with_lengths and not job.cancelled.is_set():
@@ -62,7 +62,7 @@ class ExportCheck(Worker):
     def _check(self, document: Document, request: ExportRequest, lengths: Lengths | None, job: Job) -> None:
         from tts_app.engine.delivery import Delivery
         from tts_app.formats.write.export_files import files_replaced
-        from tts_app.markup.scripts import script_of
+        from tts_app.markup.document import script_of
 
         replaced = files_replaced(script_of(document), request.path, request.subtitles, split=request.split)
         if request.repeat is not None:

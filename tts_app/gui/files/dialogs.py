@@ -10,7 +10,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from tts_app.audio.suffixes import READABLE_SUFFIXES
-from tts_app.markup.document_file import SUFFIX
+from tts_app.markup.document import SUFFIX
 
 Callback = Callable[[], object]
 _Role = QMessageBox.ButtonRole

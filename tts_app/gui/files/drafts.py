@@ -18,9 +18,8 @@ from tts_app.core.files import unwritable, whole_file
 from tts_app.gui.files.recent import SourceFile, stored_position, stored_text
 from tts_app.gui.settings import settings_file
 from tts_app.gui.worker import Job, Worker
-from tts_app.markup import document_file
-from tts_app.markup.document import Document
-from tts_app.markup.document_file import SUFFIX
+from tts_app.markup import document as document_file
+from tts_app.markup.document import SUFFIX, Document
 
 _DRAFT_FORMAT = 1
 

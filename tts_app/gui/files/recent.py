@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from tts_app.core.ranges import within
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.settings.settings_file import REMOVED, Stored
-from tts_app.markup.document_file import SUFFIX
+from tts_app.markup.document import SUFFIX
 
 # MERGED: The file that a document came from.
 _WITHOUT_ENCODING = (SUFFIX, ".docx")

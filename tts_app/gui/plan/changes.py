@@ -8,7 +8,7 @@ from PySide6.QtCore import QPointF
 from tts_app.core.script import Edit
 from tts_app.gui.plan.columns import Axes, Column
 from tts_app.gui.plan.sentence import PlannedSentence
-from tts_app.markup.document import LENGTHS, MOST_BEATS, MOST_SEMITONES
+from tts_app.markup.document import LENGTH_RANGE, MAX_PAUSE_SYLLABLES, MAX_SEMITONES
 
 PITCH_STEP = 0.5  # semitones
 LENGTH_STEP = 0.1
@@ -25,17 +25,17 @@ class Grip(Enum):
 
 
 def with_pitch(edit: Edit, semitones: float) -> Edit:
-    return replace(edit, pitch=round(min(max(semitones, -MOST_SEMITONES), MOST_SEMITONES), 1))
+    return replace(edit, pitch=round(min(max(semitones, -MAX_SEMITONES), MAX_SEMITONES), 1))
 
 
 def with_length(edit: Edit, factor: float) -> Edit:
-    return replace(edit, length=round(min(max(factor, LENGTHS[0]), LENGTHS[1]), 2))
+    return replace(edit, length=round(min(max(factor, LENGTH_RANGE[0]), LENGTH_RANGE[1]), 2))
 
 
 def with_pause(edit: Edit, beats: float, sentence: PlannedSentence, index: int) -> Edit:
     """Taking away a pause that the user added leaves no edit behind."""
     if beats >= _SHORTEST_PAUSE:
-        return replace(edit, pause=round(min(beats, MOST_BEATS), 2))
+        return replace(edit, pause=round(min(beats, MAX_PAUSE_SYLLABLES), 2))
     return replace(edit, pause=0.0 if sentence.own_pauses[index] or edit.pause == 0 else None)
 
 

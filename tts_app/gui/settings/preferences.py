@@ -25,7 +25,7 @@ from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.settings.delivery import is_voice
 from tts_app.gui.settings.settings import TEXT_SIZES, Settings
-from tts_app.markup.document import MOST_SEMITONES
+from tts_app.markup.document import MAX_SEMITONES
 from tts_app.voice.catalogue import DEFAULT_VOICE, shipped_voices
 
 _PERCENT, _VOLUME_STEP = 100, 5
@@ -73,7 +73,7 @@ class PreferencesDialog(QDialog):
         self._form.setRowVisible(self.voice_note, False)
         self.pitch = QDoubleSpinBox(decimals=1, singleStep=0.5, suffix=self.tr(" semitones"))
         self.pitch.setKeyboardTracking(False)
-        self.pitch.setRange(-MOST_SEMITONES, MOST_SEMITONES)
+        self.pitch.setRange(-MAX_SEMITONES, MAX_SEMITONES)
         self.pitch.valueChanged.connect(lambda pitch: self._model.set_delivery(pitch=pitch))
         self._add_row(self.tr("&Pitch:"), self.tr("Pitch"), self.pitch)
 

@@ -11,7 +11,7 @@ from tts_app.core.ranges import within
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.gui.settings import settings_file
 from tts_app.gui.worker import Job, Worker
-from tts_app.markup.document import MOST_SEMITONES
+from tts_app.markup.document import MAX_SEMITONES
 
 TEXT_SIZES = (9, 72)  # points
 THEMES = ("system", "light", "dark")
@@ -82,7 +82,7 @@ class Settings(Worker):
     changed = Signal(str)  # the attribute's name
 
     rate = _Setting[float | None](None, _number(SLOWEST, FASTEST))
-    pitch = _Setting[float](0.0, _number(-MOST_SEMITONES, MOST_SEMITONES))
+    pitch = _Setting[float](0.0, _number(-MAX_SEMITONES, MAX_SEMITONES))
     voice = _Setting[str | None](None, _name)
     volume = _Setting[float](1.0, _number(0, 1))
     device = _Setting[str | None](None, _name)

@@ -16,8 +16,7 @@ from tts_app import TTSError
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.script import Markup, Script
 from tts_app.core.utterance import Skipped
-from tts_app.formats.write.subtitle_captions import WIDEST
-from tts_app.formats.write.subtitle_files import SUBTITLE_SUFFIXES, subtitle_file
+from tts_app.formats.write.subtitles import SUBTITLE_SUFFIXES, WIDEST, subtitle_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::tts_app.core.errors.UnreadableTextWarning")
 

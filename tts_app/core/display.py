@@ -12,7 +12,7 @@ def printable(text: str) -> str:
     return " ".join(_UNPRINTABLE.sub("", text).split())
 
 
-def columns(text: str) -> int:
+def display_width(text: str) -> int:
     """A Chinese character takes two."""
     return sum(1 + (unicodedata.east_asian_width(character) in "WF") for character in text)
 

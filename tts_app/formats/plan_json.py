@@ -8,12 +8,11 @@ from typing import Any
 
 from tts_app.core.errors import TTSError, escaped, quoted
 from tts_app.core.files import PathLike
+from tts_app.core.input_files import MAX_FILE_BYTES, check_size, read_bytes
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.ranges import within
 from tts_app.core.utterance import Skipped
 from tts_app.engine.plan_check import brief, check_plan, syllable_name
-from tts_app.formats.read.limits import LARGEST_FILE, check_size
-from tts_app.formats.read.plain_text import read_bytes
 
 FORMAT = 1
 
@@ -97,7 +96,7 @@ def decode_plan(data: bytes, source: str) -> Plan:
 
 def _parsed(data: bytes, source: str) -> object:
     """None if it does not even begin as a Plan does."""
-    check_size(len(data), LARGEST_FILE, source)
+    check_size(len(data), MAX_FILE_BYTES, source)
     if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
         return None
     try:
