@@ -10,15 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.clips import groups, join, paragraphs
-from scripts.listening.codecs import by_speaker, phrases, plan_of, training_rows
 from tts_app import TTSError, analyze, decode, encode
-from tts_app.codec.container import HEADER_BYTES
-from tts_app.codec.range_coding import Writer
-from tts_app.codec.syllables import START, SyllableModel
+from tts_app.codec.coding import HEADER_BYTES
+from tts_app.codec.entropy_coding import START, RangeEncoder, SyllableBigram
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.plan import Plan
 from tts_app.numerics.codebook import design, nearest
 from tts_app.prosody.values import prosody_of
+from tts_app.training.recipes.codecs import by_speaker, phrases, plan_of, training_rows
 
 # Codewords for pitch, duration, energy and pause. The first has about our errors, and the second is the paper's best.
 _BASELINES = ((20, 14, 12, 12), (256, 14, 12, 12))
@@ -41,11 +40,11 @@ def toneless(readings: Iterable[str]) -> list[str]:
     return [reading[:-1] + "1" for reading in readings]
 
 
-def syllable_bits(model: SyllableModel, plan: Plan) -> int:
+def syllable_bits(model: SyllableBigram, plan: Plan) -> int:
     """The baseline sends no tones. It gets the same kind of syllable model as ours, from the same texts."""
-    writer, before = Writer(), START
+    writer, before = RangeEncoder(), START
     for syllable, reading in zip(plan.syllables, toneless(s.pinyin for s in plan.syllables), strict=True):
-        model.exchange(writer, before, reading)
+        model.code(writer, before, reading)
         before = START if syllable.break_type in ("B3", "B4") else reading
     return 8 * len(writer.finish())
 
@@ -56,7 +55,7 @@ def main() -> None:
     rows = training_rows(speech)[::6]
     lessons = list(by_speaker(rows, map(plan_of, rows)))
     baselines = [Baseline.fit(lessons, sizes) for sizes in _BASELINES]
-    syllable_model = SyllableModel.fit(map(toneless, phrases(speech, texts)))
+    syllable_model = SyllableBigram.fit(map(toneless, phrases(speech, texts)))
     for name, rows in groups(speech).items():
         plans, coded, phonetic = [], [], []
         with tempfile.TemporaryDirectory() as folder:

@@ -16,13 +16,13 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.clips import groups
-from scripts.tutor.words import measured_words
 from tts_app import Synthesizer, TTSError
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.prosody.words import BASE, COARTICULATION, POSITION, TONE, WordModel, shipped_word_model
 from tts_app.training.layouts import read_rows
+from tts_app.training.recipes.words import measured_words
 from tts_app.training.runner import Runner
 from tts_app.training.word_model import fit_word_model, label_couplings
 from tts_app.tutor.exercise import Exercise

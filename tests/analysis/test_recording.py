@@ -7,7 +7,7 @@ from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from tests.support import CORPORA, PARAGRAPH, needs_corpora
 from tts_app import TTSError, analyze, encode
-from tts_app.analysis import following
+from tts_app.analysis import forced_alignment as following
 from tts_app.core.errors import MismatchError, TTSWarning
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.training.layouts import read_rows

@@ -6,12 +6,10 @@ import pytest
 from benchmarks.clips import join
 from tests.support import CORPORA, PARAGRAPH, needs_corpora
 from tts_app import TTSError, analyze, decode, encode
-from tts_app.codec import container
-from tts_app.codec.container import HEADER_BYTES, Tables, newest, opened, sealed
-from tts_app.codec.phonetic_codec import PhoneticCodec
-from tts_app.codec.plans import bare_plan
-from tts_app.codec.prosody_codec import ProsodyCodec
-from tts_app.codec.transcription import transcribe
+from tts_app.codec import coding as container
+from tts_app.codec.coding import HEADER_BYTES, Tables, add_header, newest_tables, parse_header
+from tts_app.codec.phonetic_codec import PhoneticCodec, transcribe
+from tts_app.codec.prosody_codec import ProsodyCodec, textless_plan
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.npz import unpack
 from tts_app.core.plan import rate_of
@@ -54,8 +52,8 @@ def test_every_syllable_and_any_prosody_can_be_coded():
     pitch = np.column_stack([random.uniform(4, 6.8, count), np.zeros((count, 3))])
     wild = Prosody(pitch, random.uniform(0.06, 3, count), random.uniform(-90, 0, count), random.exponential(9, count))
     plan, codec = (
-        bare_plan(readings, random.integers(0, 7, count), wild, 700.0),
-        unpack(ProsodyCodec, newest("prosody").data),
+        textless_plan(readings, random.integers(0, 7, count), wild, 700.0),
+        unpack(ProsodyCodec, newest_tables("prosody").data),
     )
     decoded = codec.decode(codec.encode(plan))
     assert [s.pinyin for s in decoded.syllables] == readings and (breaks_of(decoded) == breaks_of(plan)).all()
@@ -76,8 +74,8 @@ def test_the_phonetic_vocoder_keeps_the_sounds_their_times_and_the_tune(recordin
 
 
 def test_state_durations_come_back_within_a_step_or_so(recording, coded):
-    heard = transcribe(recording[0], unpack(ProsodyCodec, newest("prosody").data).syllables)
-    tables, payload = opened(coded["phonetic"], "it")
+    heard = transcribe(recording[0], unpack(ProsodyCodec, newest_tables("prosody").data).syllables)
+    tables, payload = parse_header(coded["phonetic"], "it")
     decoded = unpack(PhoneticCodec, tables.data).decode(payload)
     assert (decoded.phones == heard.phones).all() and abs(decoded.durations - heard.durations).mean() < 0.6
 
@@ -108,10 +106,10 @@ def test_every_cut_and_every_changed_bit_is_refused_by_name(coded, kind):
 
 def test_other_models_and_a_later_format_are_refused_by_name(monkeypatch):
     with pytest.raises(TTSError, match="made with other models"):
-        decode(sealed(Tables("prosody", 2, b"other tables"), b"abc"))
+        decode(add_header(Tables("prosody", 2, b"other tables"), b"abc"))
     with monkeypatch.context() as later:
         later.setattr(container, "FORMAT", 2)
-        data = sealed(newest("prosody"), b"abc")
+        data = add_header(newest_tables("prosody"), b"abc")
     with pytest.raises(TTSError, match=r"has format 2.*upgrade"):
         decode(data)
 
@@ -121,7 +119,7 @@ def test_nonsense_under_a_true_checksum_is_refused(kind):
     random = np.random.default_rng(0)
     for payload in (b"", b"\xff" * 9, *(random.bytes(size) for size in range(1, 200, 20))):
         with pytest.raises(TTSError, match="has been altered"):
-            decode(sealed(newest(kind), payload))
+            decode(add_header(newest_tables(kind), payload))
 
 
 @pytest.mark.parametrize("coded", [b"", b"RIFF....WAVE", "no such file", None, 5])

@@ -53,10 +53,10 @@ def test_pauses_are_multiplied_and_nothing_else_changes(synthesizer):
 @needs_studio
 @pytest.mark.parametrize("semitones", [-12, 3, 12])
 def test_the_pitch_that_is_heard_moves_by_the_semitones_asked_for(synthesizer, semitones):
-    from tts_app.analysis.world import analyse
+    from tts_app.analysis.world import extract_frames
 
     plain, moved = (
-        analyse(synthesizer.say("妈妈有两年没来", 3, pitch=shift).samples, with_aperiodicity=False).f0
+        extract_frames(synthesizer.say("妈妈有两年没来", 3, pitch=shift).samples, with_aperiodicity=False).f0
         for shift in (0, semitones)
     )
     both = (plain > 0) & (moved > 0)

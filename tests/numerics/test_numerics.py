@@ -116,7 +116,7 @@ def test_legendre_basis_is_orthonormal_and_recovers_a_cubic():
 
 @needs_studio
 def test_cepstral_matrices_agree_with_sptk(rng):
-    from tts_app.analysis.studio import pysptk
+    from tts_app.analysis.world import pysptk
 
     coefficients = rng.normal(size=(11, 25)) / np.arange(1, 26)
     expected = np.array([pysptk.mgc2sp(row, 0.466, 0.0, 1024) for row in coefficients])

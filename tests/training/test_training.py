@@ -79,9 +79,9 @@ def trained(tmp_path_factory, corpus, cache):
 
 
 def mean_cepstra(speech):
-    from tts_app.analysis.world import analyse
+    from tts_app.analysis.world import extract_frames
 
-    cepstrum = analyse(speech.samples, with_aperiodicity=False).cepstrum[:, 1:13]
+    cepstrum = extract_frames(speech.samples, with_aperiodicity=False).cepstrum[:, 1:13]
     spans = [(round(200 * s.start), round(200 * (s.start + s.duration))) for s in speech.plan.syllables]
     return np.array([cepstrum[start:end].mean(axis=0) for start, end in spans])
 

@@ -74,13 +74,13 @@ def test_the_search_finds_syllables_that_were_spoken_together(folder, corpus, tt
 
 
 def test_units_bring_the_spectra_nearer_to_the_recording(folder, corpus):
-    from tts_app.analysis.world import analyse
+    from tts_app.analysis.world import extract_frames
 
     voice, misses = Voice.load(folder), []
     for i in range(TRAINED_ON, len(TEXTS)):
         syllables = analyze(corpus / f"{i}.wav", TEXTS[i]).syllables[:4]
         lengths = np.array([round(200 * s.duration) for s in syllables])
-        recorded = analyse(soundfile.read(corpus / f"{i}.wav")[0], with_aperiodicity=False).cepstrum
+        recorded = extract_frames(soundfile.read(corpus / f"{i}.wav")[0], with_aperiodicity=False).cepstrum
         recorded = recorded[round(200 * syllables[0].start) :][: lengths.sum(), 1:]
         sources = voice.source, voice.acoustic
         misses.append([np.abs(each.frames(syllables, lengths).cepstrum[:, 1:] - recorded).mean() for each in sources])

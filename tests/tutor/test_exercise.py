@@ -18,8 +18,7 @@ from tts_app.core.errors import MismatchError
 from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
 from tts_app.tutor.exercise import Exercise
-from tts_app.tutor.judging import verdicts_on
-from tts_app.tutor.verdicts import Advice
+from tts_app.tutor.verdicts import Advice, judge_tones
 
 
 @pytest.fixture(scope="module")
@@ -81,7 +80,7 @@ def test_sandhi_is_allowed_for_where_natives_differ(text, heard, pause, correct)
     (utterance,), size = read(script_of(text)), len(heard)
     bounds = np.arange(size)[:, None] * (60 + pause) + [0, 10, 60]
     found = SimpleNamespace(bounds=bounds, unsaid=np.zeros(size, bool))
-    verdicts = list(verdicts_on(utterance.words, 6 * np.eye(5)[np.subtract(heard, 1)], np.ones(400), found))
+    verdicts = list(judge_tones(utterance.words, 6 * np.eye(5)[np.subtract(heard, 1)], np.ones(400), found))
     assert [(each.heard_tone, each.correct) for each in verdicts] == list(zip(heard, correct, strict=True))
     assert (verdicts[0].advice == Advice.THIRD_TONE_SANDHI) == (heard[0] == 3 and not correct[0])
 

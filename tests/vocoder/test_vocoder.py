@@ -82,15 +82,14 @@ def test_nothing_clips():
 
 @needs_studio
 def test_world_finds_our_frames_in_our_sound_as_well_as_in_its_own(synthesizer, voice):
-    from tts_app.analysis.studio import pysptk, pyworld
-    from tts_app.analysis.world import analyse
+    from tts_app.analysis.world import extract_frames, pysptk, pyworld
 
     frames = voice.acoustic.frames(synthesizer.plan("我们明年要来云南游览").syllables, np.full(10, 45))
     spectrum = pysptk.mc2sp(frames.cepstrum.astype(float), WARP, 1024)
     knots = np.column_stack([np.full(len(frames), -60), frames.aperiodicity, np.zeros(len(frames))])
     noise = 10 ** (np.array([np.interp(np.linspace(0, 4, 513), range(5), row) for row in knots]) / 20)
     reference = pyworld.synthesize(frames.f0, np.ascontiguousarray(spectrum), noise, SAMPLE_RATE)
-    ours, theirs = (analyse(samples)[: len(frames)] for samples in (Vocoder().render(frames), reference))
+    ours, theirs = (extract_frames(samples)[: len(frames)] for samples in (Vocoder().render(frames), reference))
 
     def distortion(found):
         return np.linalg.norm((found.cepstrum - frames.cepstrum)[:, 1:], axis=1).mean()

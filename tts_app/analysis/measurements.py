@@ -29,7 +29,7 @@ def measure(frames: Frames, readings: Sequence[str], bounds: Ints, usual: float 
     start, turn, end = bounds.T
     power = frame_power(frames)
     energy, onsets = energies(power, bounds), pitch_onsets(readings, bounds)
-    track = tracked_pitch(frames.f0, power, onsets, end, usual)
+    track = cleaned_pitch(frames.f0, power, onsets, end, usual)
     pitch = np.full((len(bounds), PITCH_COEFFICIENTS), np.nan)
     for i in np.flatnonzero(~np.isnan(track[onsets])):
         pitch[i] = legendre.fit(track[onsets[i] : end[i]], PITCH_COEFFICIENTS)
@@ -56,7 +56,7 @@ def energies(power: Floats, bounds: Ints) -> Floats:
     return 10 * np.log10([power[turn:end].mean() for _, turn, end in bounds])
 
 
-def tracked_pitch(f0: Floats, power: Floats, onsets: Ints, ends: Ints, usual: float | None = None) -> Floats:
+def cleaned_pitch(f0: Floats, power: Floats, onsets: Ints, ends: Ints, usual: float | None = None) -> Floats:
     """Each frame's log F0, repaired, along the syllables' contours. It is NaN elsewhere, and where none was found."""
     spans = list(map(slice, onsets, ends))
     heard = [np.where(power[span] > _FAINT * power[span].max(), f0[span], 0) for span in spans]

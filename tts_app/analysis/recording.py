@@ -6,12 +6,10 @@ from functools import cache
 
 import numpy as np
 
-from tts_app.analysis.agreement import check_agreement
-from tts_app.analysis.chain import borders_of, chain_of, frame_bounds
-from tts_app.analysis.following import follow
-from tts_app.analysis.hearing import Heard, hear
+from tts_app.analysis.forced_alignment import align_long, check_mismatch
+from tts_app.analysis.hmm import state_boundaries, state_chain, syllable_bounds
 from tts_app.analysis.measurements import measure
-from tts_app.analysis.screening import NO_PITCH
+from tts_app.analysis.speech_input import NO_PITCH, SpeechInput, load_speech
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames
@@ -53,8 +51,8 @@ def analyze(audio: PathLike, text: str | Document) -> Plan:
 def analyse_recording(path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> Analysis:
     """`progress` is told the share that is done. If it raises, the analysis stops."""
     utterances = [each.utterance for each in sentences(script_of(text), personal_words(Dictionary()))]
-    heard = hear(path)
-    (bounds, measurements), context = observe(heard, utterances, progress), Context.of(utterances)
+    heard = load_speech(path)
+    (bounds, measurements), context = align_and_measure(heard, utterances, progress), Context.of(utterances)
     measured, tones = Measured.join(measurements), context.sound("tone")
     untracked = np.isnan(measured.pitch)
     if untracked.mean() > _MOST_UNTRACKED:
@@ -72,12 +70,14 @@ def analyse_recording(path: PathLike, text: str | Document, progress: Progress =
     return Analysis(heard.samples, utterances, bounds, plan)
 
 
-def observe(heard: Heard, utterances: Sequence[Utterance], progress: Progress) -> tuple[Ints, list[Measured]]:
+def align_and_measure(
+    heard: SpeechInput, utterances: Sequence[Utterance], progress: Progress
+) -> tuple[Ints, list[Measured]]:
     """The bounds of all the syllables, and the measurements of each utterance."""
-    chain = chain_of([word for each in utterances for word in each.words])
-    following = follow(heard.log_chances, *chain, lambda done: progress(_FOLLOWING * done))
-    check_agreement(following, [syllable for each in utterances for syllable in each.syllables], heard.name)
-    bounds = frame_bounds(borders_of(following.path))
+    chain = state_chain([word for each in utterances for word in each.words])
+    following = align_long(heard.log_posteriors, *chain, lambda done: progress(_FOLLOWING * done))
+    check_mismatch(following, [syllable for each in utterances for syllable in each.syllables], heard.name)
+    bounds = syllable_bounds(state_boundaries(following.path))
     frames = heard.frames(lambda done: progress(_FOLLOWING + (1 - _FOLLOWING) * done))
     each_bounds = np.split(bounds, np.cumsum([len(each.syllables) for each in utterances])[:-1])
     return bounds, [_measure(frames, *each) for each in zip(utterances, each_bounds, strict=True)]

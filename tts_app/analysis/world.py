@@ -1,11 +1,14 @@
 """Analyses a recording into Frames with WORLD."""
 
+import importlib
+import importlib.metadata
+import sys
 from functools import cache
+from types import ModuleType, SimpleNamespace
 
 import numpy as np
 
 from tts_app.analysis.pitch import HIGHEST_F0, LOWEST_F0, track_pitch
-from tts_app.analysis.studio import pysptk, pyworld
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, SAMPLE_RATE, WARP, Frames
 
@@ -22,7 +25,7 @@ def _to_cepstrum() -> Floats:
     return pysptk.sp2mc(np.exp(np.eye(_FFT_SIZE // 2 + 1)), CEPSTRUM_SIZE - 1, WARP)
 
 
-def analyse(samples: Floats, *, with_aperiodicity: bool = True) -> Frames:
+def extract_frames(samples: Floats, *, with_aperiodicity: bool = True) -> Frames:
     """Frames from mono samples at SAMPLE_RATE.
 
     Aperiodicity takes most of the time and only resynthesis needs it. Without it, Frames have no bands.
@@ -51,7 +54,7 @@ def _frames(samples: Floats, f0: Floats, with_aperiodicity: bool) -> Frames:
     return Frames(f0.astype(np.float32), cepstrum.astype(np.float32), bands.astype(np.float32))
 
 
-def analyse_any_voice(samples: Floats) -> Frames:
+def extract_frames_robustly(samples: Floats) -> Frames:
     """`analyse`, for a few seconds at any level, and from any microphone or line.
 
     DIO follows a vowel's edges more closely, which matters to resynthesis, so it is overruled only where it has erred.
@@ -63,3 +66,19 @@ def analyse_any_voice(samples: Floats) -> Frames:
     frames = _frames(samples * gain, f0, with_aperiodicity=True)
     frames.cepstrum[:, 0] -= np.log(gain)
     return frames
+
+
+# MERGED: Imports WORLD and SPTK, which are installed only with the `studio` extra.
+def _import(name: str) -> ModuleType:
+    """Both packages import pkg_resources, which setuptools has dropped, only to look up their version."""
+    if "pkg_resources" in sys.modules:
+        return importlib.import_module(name)
+    sys.modules["pkg_resources"] = SimpleNamespace(get_distribution=importlib.metadata.distribution)  # type: ignore[assignment]
+    try:
+        return importlib.import_module(name)
+    finally:
+        del sys.modules["pkg_resources"]
+
+
+pyworld = _import("pyworld")
+pysptk = _import("pysptk")

@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
-from tts_app.analysis.warping import world_analysis
+from tts_app.analysis.time_warping import world_analysis
 from tts_app.audio.devices import why_no_sound
 from tts_app.audio.microphone import record, why_no_microphone
 from tts_app.audio.playback import play

@@ -9,15 +9,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tts_app.codec.levels import LevelModel, silences_in_time, whole
-from tts_app.codec.plans import bare_plan, context_of, parts_of
-from tts_app.codec.range_coding import Coder, Format
-from tts_app.codec.syllables import START, SyllableModel
+from tts_app.codec.entropy_coding import (
+    START,
+    Bitstream,
+    Coder,
+    PredictiveModel,
+    SyllableBigram,
+    quantise,
+    quantise_silences,
+)
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.inventory import sound_of
 from tts_app.core.npz import rounded, stored
-from tts_app.core.plan import Break, Plan
+from tts_app.core.plan import BREAK_NAMES, Break, Plan, PlannedSyllable, rate_of
+from tts_app.core.utterance import Punctuation, Strength
+from tts_app.prosody.features import Context, Feature
+from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.patterns import FACTORS, Additive, levels_of
-from tts_app.prosody.values import Prosody
+from tts_app.prosody.rate_conversion import convert_pauses, scale_silence
+from tts_app.prosody.speaking_rate import scale_to_rate
+from tts_app.prosody.values import Prosody, breaks_of, prosody_of
 
 # Part of the format. Each tuple is for pitch in log Hz, duration in seconds and energy in dB.
 _STATE_STEPS = (0.09, 0.031, 2.5)
@@ -28,7 +39,7 @@ _PLACEHOLDER = "a1"
 
 
 @dataclass(frozen=True)
-class Symbols:
+class ProsodySymbols:
     """All that is sent."""
 
     means: Ints  # (3,) the speaker's
@@ -42,12 +53,12 @@ class Symbols:
 
 @stored(syllables="syllables", breaks="breaks", pauses="pauses", patterns="patterns", states="states")
 @dataclass(frozen=True)
-class ProsodyCodec(Format[Symbols]):
-    syllables: SyllableModel
+class ProsodyCodec(Bitstream[ProsodySymbols]):
+    syllables: SyllableBigram
     breaks: Ints  # (the break before, break) counts
     pauses: Ints  # (break, _PAUSE_SIZES) counts
     patterns: tuple[Additive, ...]
-    states: tuple[LevelModel, ...]
+    states: tuple[PredictiveModel, ...]
 
     def encode(self, plan: Plan) -> bytes:
         return self._write(self._symbols(plan))
@@ -55,14 +66,14 @@ class ProsodyCodec(Format[Symbols]):
     def decode(self, payload: bytes) -> Plan:
         """Its syllables have their pinyin for their text."""
         none = np.zeros(0, int)
-        sent = self._read(payload, Symbols(np.zeros(3, int), 0, 0, [], none, none, none))
+        sent = self._read(payload, ProsodySymbols(np.zeros(3, int), 0, 0, [], none, none, none))
         pitch, duration, energy = self._expected(sent.readings, sent.breaks, sent.means, _GAINS[sent.gain])
         for values, states, step in zip((pitch, duration, energy), sent.states.T, _STATE_STEPS, strict=True):
             values[:, 0] += step * states
         prosody = Prosody(pitch, duration[:, 0], energy[:, 0], _PAUSE_STEP * sent.pauses)
-        return bare_plan(sent.readings, sent.breaks, prosody, _PAUSE_STEP * sent.lead)
+        return textless_plan(sent.readings, sent.breaks, prosody, _PAUSE_STEP * sent.lead)
 
-    def _symbols(self, plan: Plan) -> Symbols:
+    def _symbols(self, plan: Plan) -> ProsodySymbols:
         readings, breaks, prosody = parts_of(plan)
         values = prosody.syllable_features()
         means = np.rint((np.array([each[:, 0].mean() for each in values]) - _MEAN_LEAST) / _MEAN_STEPS)
@@ -70,10 +81,10 @@ class ProsodyCodec(Format[Symbols]):
         shapes = self._expected(readings, breaks, means, 1.0)[0][:, 1:]
         gain = int(np.argmin([np.square(prosody.pitch[:, 1:] - each * shapes).sum() for each in _GAINS]))
         expected = self._expected(readings, breaks, means, _GAINS[gain])
-        states = [whole((x - y)[:, 0], step) for x, y, step in zip(values, expected, _STATE_STEPS, strict=True)]
+        states = [quantise((x - y)[:, 0], step) for x, y, step in zip(values, expected, _STATE_STEPS, strict=True)]
         lost = prosody.duration - expected[1][:, 0] - _STATE_STEPS[1] * states[1]
-        lead, *pauses = silences_in_time(np.append(plan.lead, prosody.pause), lost, _PAUSE_STEP)
-        return Symbols(means, gain, lead, readings, breaks, np.array(pauses), np.column_stack(states))
+        lead, *pauses = quantise_silences(np.append(plan.lead, prosody.pause), lost, _PAUSE_STEP)
+        return ProsodySymbols(means, gain, lead, readings, breaks, np.array(pauses), np.column_stack(states))
 
     def _expected(self, readings: Sequence[str], breaks: Ints, means: Ints, gain: float) -> list[Floats]:
         """Pitch, duration and energy with no states."""
@@ -82,23 +93,23 @@ class ProsodyCodec(Format[Symbols]):
         level, pace, loudness = _MEAN_LEAST + _MEAN_STEPS * means
         return [gain * pitch + [level, 0, 0, 0], pace * duration, energy + loudness]
 
-    def _exchange(self, coder: Coder, given: Symbols) -> Symbols:
+    def _exchange(self, coder: Coder, given: ProsodySymbols) -> ProsodySymbols:
         """The format. To read, give it empty symbols."""
         means = np.array([coder.uniform(_MEAN_SIZE, int(mean)) for mean in given.means])
         gain, lead = coder.uniform(len(_GAINS), given.gain), coder.number(given.lead)
         rows, before, reading = [], int(Break.B4), _PLACEHOLDER
         for i in range(1 + coder.number(max(len(given.readings) - 1, 0))):
             row = (given.readings[i], given.breaks[i], given.pauses[i]) if given.readings else (_PLACEHOLDER, 0, 0)
-            reading = self.syllables.exchange(coder, START if before >= Break.B3 else reading, row[0])
+            reading = self.syllables.code(coder, START if before >= Break.B3 else reading, row[0])
             before = coder.symbol(self.breaks[before], int(row[1]))
             rows.append((reading, before, coder.open_ended(self.pauses[before], int(row[2]))))
         readings, breaks, pauses = (list(column) for column in zip(*rows, strict=True))
         columns = given.states.T if given.readings else np.zeros((len(self.states), len(rows)), int)
-        states = [model.exchange(coder, x, _before(breaks)) for model, x in zip(self.states, columns, strict=True)]
-        return Symbols(means, gain, lead, readings, np.array(breaks), np.array(pauses), np.column_stack(states))
+        states = [model.code(coder, x, _before(breaks)) for model, x in zip(self.states, columns, strict=True)]
+        return ProsodySymbols(means, gain, lead, readings, np.array(breaks), np.array(pauses), np.column_stack(states))
 
     @classmethod
-    def fit(cls, plans: Sequence[Plan], syllables: SyllableModel) -> "ProsodyCodec":
+    def fit(cls, plans: Sequence[Plan], syllables: SyllableBigram) -> "ProsodyCodec":
         """Each Plan is one speaker's."""
         parts = list(map(parts_of, plans))
         levels = [np.vstack(each) for each in zip(*(_levels(*part[:2]) for part in parts), strict=True)]
@@ -111,7 +122,7 @@ class ProsodyCodec(Format[Symbols]):
         codec = cls(syllables, breaks, pauses, tuple(patterns), ())
         sent = list(map(codec._symbols, plans))
         states, kinds = np.vstack([s.states for s in sent]), np.concatenate([_before(s.breaks) for s in sent])
-        codec = replace(codec, states=tuple(LevelModel.untallied(each, kinds, len(Break)) for each in states.T))
+        codec = replace(codec, states=tuple(PredictiveModel.untallied(each, kinds, len(Break)) for each in states.T))
         return codec._tallied(sent)
 
 
@@ -129,3 +140,39 @@ def _relative(prosody: Prosody) -> list[Floats]:
     """To the speaker's means."""
     pitch, duration, energy = prosody.syllable_features()
     return [pitch - [pitch[:, 0].mean(), 0, 0, 0], duration / duration.mean(), energy - energy.mean()]
+
+
+# MERGED: Plans that have sounds and breaks, but no text: what a decoder has.
+def context_of(readings: Sequence[str], breaks: Ints) -> Context:
+    """A long break stands for a punctuation mark."""
+    features = np.zeros((len(breaks), len(Feature)), np.int8)
+    features[breaks >= Break.B3, Feature.JUNCTURE] = 1 + Punctuation.COMMA
+    ends = np.union1d(np.flatnonzero(breaks == Break.B4), len(breaks) - 1)
+    sounds, strength = np.array(list(map(sound_of, readings))), np.zeros((len(breaks), len(Strength._fields)))
+    return Context(features, sounds, strength, np.diff(ends, prepend=-1))
+
+
+def parts_of(plan: Plan) -> tuple[list[str], Ints, Prosody]:
+    return [s.pinyin for s in plan.syllables], breaks_of(plan), prosody_of(plan)
+
+
+def textless_plan(readings: Sequence[str], breaks: Ints, prosody: Prosody, lead: float) -> Plan:
+    """Each syllable has its pinyin for its text, and its number for its span."""
+    columns = breaks, prosody.duration, prosody.pause, prosody.pitch, prosody.energy
+    rows = enumerate(zip(readings, *(column.tolist() for column in columns), strict=True))
+    syllables = (
+        PlannedSyllable(x, (i, i + 1), x, x, BREAK_NAMES[kind], length, pause, tuple(pitch), energy, word=(i, i + 1))
+        for i, (x, kind, length, pause, pitch, energy) in rows
+    )
+    return Plan(syllables, lead)
+
+
+def convert_rate(plan: Plan, rate: float, model: ProsodyModel) -> Plan:
+    """Section 4 of the prosody-coding paper: the same breaks and tune, with another rate's syllables and pauses."""
+    own = rate_of(plan)
+    if rate == own:
+        return plan
+    readings, breaks, prosody = parts_of(plan)
+    pauses = convert_pauses(prosody.pause, context_of(readings, breaks), model, own, rate)
+    prosody = scale_to_rate(replace(prosody, pause=pauses), rate, np.array([len(readings)]))
+    return textless_plan(readings, breaks, prosody, scale_silence(plan.lead, own, rate))

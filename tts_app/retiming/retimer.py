@@ -1,22 +1,27 @@
 """Speaks a recording at another rate: its own frames, on the clock of a new Plan."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from tts_app.analysis.recording import Analysis, analyse_recording, shipped_prosody
-from tts_app.analysis.warping import Warping, world_analysis
+from tts_app.analysis.time_warping import TimeWarper, world_analysis
 from tts_app.audio.speech import Speech, join_speech
+from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames
-from tts_app.core.plan import BREAK_NAMES, Plan
-from tts_app.core.rate import parse_recording_rate, written_rate
+from tts_app.core.plan import BREAK_NAMES, Break, Plan, rate_of
+from tts_app.core.rate import parse_recording_rate, within_range, written_rate
+from tts_app.core.utterance import Utterance
 from tts_app.formats.write.export import Progress
 from tts_app.markup.document import Document
-from tts_app.prosody.rate_conversion import scale_silence
-from tts_app.retiming.pauses import Repausing
+from tts_app.prosody.breaks import SHORTEST_PHRASE
+from tts_app.prosody.features import Context
+from tts_app.prosody.model import ProsodyModel
+from tts_app.prosody.rate_conversion import SHORTEST_PAUSE, convert_pauses, scale_silence
+from tts_app.prosody.values import breaks_of, prosody_of
 from tts_app.vocoder import Vocoder
 
 _BEFORE_ADDED_PAUSE = 1.2  # how much longer a syllable becomes by ending a phrase
@@ -33,8 +38,8 @@ def retime(audio: PathLike, text: str | Document, rate: float | str) -> Speech:
 class Retimer:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self._recorded, self._rate = analysis, analysis.plan, analysis.rate
-        self._pauses = Repausing(shipped_prosody(), analysis.utterances, analysis.plan)
-        self._warping = Warping(analysis.samples, analysis.bounds)
+        self._pauses = _PausePlanner(shipped_prosody(), analysis.utterances, analysis.plan)
+        self._warping = TimeWarper(analysis.samples, analysis.bounds)
         self.plan = lru_cache(maxsize=2)(self._plan)  # each piece, and each part of the window, asks for the same one
 
     @classmethod
@@ -77,3 +82,29 @@ class Retimer:
             samples = [vocoder.render(frames[at : at + FRAME_RATE]) for at in range(0, len(frames), FRAME_RATE)]
             piece = Plan(plan.syllables[start:index], lead, () if start else plan.skipped)
             yield Speech(np.concatenate(samples), SAMPLE_RATE, piece)
+
+
+# MERGED: Re-plans a speaker's own pauses for another rate.
+class _PausePlanner:
+    """The speaker's phrasing stands, and the model says only how it changes. So at its own rate nothing does."""
+
+    def __init__(self, model: ProsodyModel, utterances: Sequence[Utterance], plan: Plan) -> None:
+        self._model, self._context, self._own = model, Context.of(utterances), rate_of(plan)
+        self._planned = model.pauses_by_rate(utterances)
+        self._pauses, self._breaks = prosody_of(plan).pause, breaks_of(plan)
+        near = np.convolve(self._pauses > 0, np.ones(2 * SHORTEST_PHRASE - 1))[SHORTEST_PHRASE - 1 :] > 0
+        self._has_room = (self._pauses == 0) & (self._context.marked | ~near[: len(self._pauses)])
+        self._has_room[-1] = False
+        self._planned_at_own = self._planned(within_range(self._own))
+
+    def at(self, rate: float) -> tuple[Floats, Ints]:
+        """The pause and the break after each syllable."""
+        planned = self._planned(within_range(rate))
+        is_planned = self._context.marked | (planned > 0)
+        pauses = convert_pauses(self._pauses, self._context, self._model, self._own, rate, is_planned)
+        gained = planned - self._planned_at_own
+        added = self._has_room & (gained >= SHORTEST_PAUSE)
+        pauses[added] = gained[added]
+        breaks = np.where((pauses == 0) & (self._pauses > 0), Break.B2_1, self._breaks)
+        breaks[added] = self._model.predict_breaks(self._context, within_range(rate))[added]
+        return pauses, breaks

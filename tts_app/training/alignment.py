@@ -7,12 +7,12 @@ from operator import not_
 
 import numpy as np
 
-from tts_app.analysis.aligner import Aligner, Alignment, Sample, batches, shipped_aligner
-from tts_app.analysis.chain import FEWEST_FRAMES_A_SYLLABLE
+from tts_app.analysis.hmm import MIN_FRAMES_PER_SYLLABLE
 from tts_app.core.arrays import Ints
 from tts_app.core.errors import TTSError
 from tts_app.core.frames import WARP, Frames
 from tts_app.numerics.cepstrum import mean_power
+from tts_app.training.aligner import Aligner, AlignerInput, Alignment, batches, shipped_aligner
 from tts_app.training.corpus import Clip
 from tts_app.training.runner import Runner
 
@@ -26,16 +26,16 @@ _TUNING_ROUNDS = 2
 _PRIOR_STEPS = 30  # that each state keeps of the shipped aligner, so that one bad clip cannot teach it to fit
 
 
-def aligner_samples(clips: Sequence[Clip], frames: Sequence[Frames]) -> list[Sample]:
-    sample_of: dict[int, Sample] = {}
+def aligner_samples(clips: Sequence[Clip], frames: Sequence[Frames]) -> list[AlignerInput]:
+    sample_of: dict[int, AlignerInput] = {}
     for name in {clip.speaker for clip in clips}:
         rows = [i for i, clip in enumerate(clips) if clip.speaker == name]
-        made = Sample.of_speaker([(frames[i], clips[i].utterance) for i in rows])
+        made = AlignerInput.of_speaker([(frames[i], clips[i].utterance) for i in rows])
         sample_of.update(zip(rows, made, strict=True))
     return [sample_of[i] for i in range(len(clips))]
 
 
-def train_aligner(samples: Sequence[Sample], runner: Runner) -> Aligner:
+def train_aligner(samples: Sequence[AlignerInput], runner: Runner) -> Aligner:
     early = samples[:: max(len(samples) // _EARLY_CLIPS, 1)]
     aligner = Aligner.flat_start(early)
     for size in runner.progress("Aligner rounds", _ROUNDS, len(_ROUNDS)):
@@ -46,7 +46,7 @@ def train_aligner(samples: Sequence[Sample], runner: Runner) -> Aligner:
     return aligner
 
 
-def tune_aligner(samples: Sequence[Sample], runner: Runner) -> Aligner:
+def tune_aligner(samples: Sequence[AlignerInput], runner: Runner) -> Aligner:
     """The shipped aligner, moved towards a small corpus."""
     aligner = shipped_aligner()
     prior = aligner.sums * _PRIOR_STEPS / (aligner.sums[..., :1].sum(axis=0) + _PRIOR_STEPS)
@@ -55,7 +55,7 @@ def tune_aligner(samples: Sequence[Sample], runner: Runner) -> Aligner:
     return aligner
 
 
-def align_all(aligner: Aligner, samples: Sequence[Sample], runner: Runner) -> list[Alignment]:
+def align_all(aligner: Aligner, samples: Sequence[AlignerInput], runner: Runner) -> list[Alignment]:
     groups = batches(samples)
     results = runner.parallel(aligner.align, (([samples[i] for i in group],) for group in groups))
     found = dict(zip(chain(*groups), chain(*results), strict=True))
@@ -77,7 +77,7 @@ def align_corpus(clips: Sequence[Clip], frames: Sequence[Frames], speaker: str, 
 
 # MERGED: Tells when a recording, or a whole corpus, does not say what its text says.
 _MISFIT_LIMIT = 4.0  # robust standard deviations above the speaker's usual
-_CRUSHED_PAIR = 2 * FEWEST_FRAMES_A_SYLLABLE + 2  # frames; syllables that were never said get the least there is
+_CRUSHED_PAIR = 2 * MIN_FRAMES_PER_SYLLABLE + 2  # frames; syllables that were never said get the least there is
 _VOWEL_POWER = 10 ** (-15 / 10)  # against a recording's loudest frames
 _MOST_STRAY_FRAMES = 12  # of vowels outside any syllable
 _LONGEST_VOWEL = 2.75  # times the median syllable; a longer one has taken in its unwritten neighbours
@@ -125,7 +125,7 @@ def check_transcripts_match(clips: Sequence[Clip], frames: Sequence[Frames]) -> 
     pairs = [(i, j) for i, j in zip(order[1:], order, strict=False) if clips[i].utterance != clips[j].utterance]
     if len(pairs) < _FEWEST_PAIRS:
         return
-    samples = Sample.of_speaker([(each, clip.utterance) for each, clip in zip(frames, clips, strict=True)])
+    samples = AlignerInput.of_speaker([(each, clip.utterance) for each, clip in zip(frames, clips, strict=True)])
     swapped = [replace(samples[i], chain=samples[j].chain, entry=samples[j].entry) for i, j in pairs]
     aligner = shipped_aligner()
     own, other = (np.median([each.misfit for each in aligner.align(tried)]) for tried in (samples, swapped))

@@ -93,7 +93,7 @@ def _check(client: Any, address: str) -> None:
     def ask() -> tuple[str, str] | str:
         """Nested, so that it travels by value to a machine that may lack this module."""
         try:
-            import tts_app.analysis.studio  # noqa: F401
+            import tts_app.analysis.world  # noqa: F401
             import tts_app.training.cluster as theirs
         except ImportError as error:
             return str(error)

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from tts_app.analysis.chain import FEWEST_FRAMES_A_SYLLABLE
-from tts_app.analysis.screening import fault_by_level
+from tts_app.analysis.hmm import MIN_FRAMES_PER_SYLLABLE
+from tts_app.analysis.speech_input import level_fault
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
@@ -69,9 +69,9 @@ def _check_row(row: Row) -> tuple[Path, str, Transcript] | str:
 
 
 def _check_sound(samples: Floats, syllables: int) -> None:
-    if len(samples) <= HOP * FEWEST_FRAMES_A_SYLLABLE * syllables:
+    if len(samples) <= HOP * MIN_FRAMES_PER_SYLLABLE * syllables:
         raise TTSError(f"{len(samples) / SAMPLE_RATE:.2f} s is too short for {syllables} syllables")
-    if fault := fault_by_level(samples):
+    if fault := level_fault(samples):
         raise TTSError(f"its audio is {fault}")
 
 

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tts_app.analysis.aligner import Alignment, shipped_aligner
 from tts_app.analysis.measurements import measure
-from tts_app.analysis.world import analyse
+from tts_app.analysis.world import extract_frames
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE, Frames
@@ -17,6 +16,7 @@ from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.values import LOUDNESS, Measured
 from tts_app.training.acoustic import Example
+from tts_app.training.aligner import Alignment, shipped_aligner
 from tts_app.training.alignment import align_all, aligner_samples, check_transcripts_match, misfit_limits, mismatch
 from tts_app.training.corpus import Clip
 from tts_app.training.runner import Runner, code_digest
@@ -42,7 +42,7 @@ class Recording:
 
 def _analyse(audio: Path, own: bool) -> Frames:
     samples = read_sound(audio, SAMPLE_RATE)
-    return analyse(samples * max(_LEAST_PEAK / np.abs(samples).max(), 1), with_aperiodicity=own)
+    return extract_frames(samples * max(_LEAST_PEAK / np.abs(samples).max(), 1), with_aperiodicity=own)
 
 
 def analyse_clips(clips: Sequence[Clip], runner: Runner, speaker: str | None = None) -> list[Frames]:

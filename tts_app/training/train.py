@@ -10,11 +10,11 @@ import numpy as np
 
 from tts_app.acoustic.model import AcousticModel
 from tts_app.acoustic.units import Units
-from tts_app.analysis.aligner import shipped_aligner
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.plan import BREAK_NAMES, join_plans
 from tts_app.prosody.values import Measured, normalize_loudness
 from tts_app.training.acoustic import Example, fit_acoustic_model
+from tts_app.training.aligner import shipped_aligner
 from tts_app.training.alignment import align_corpus
 from tts_app.training.corpus import Clip, check_enough, select_clips
 from tts_app.training.layouts import corpus_name

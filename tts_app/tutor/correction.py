@@ -1,14 +1,18 @@
 """A learner's own frames, with the target's pitch, lengths and loudness."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tts_app.acoustic.layout import energy_gain, pitch_track
-from tts_app.analysis.warping import Warping
+from tts_app.analysis.time_warping import TimeWarper
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import FRAME_RATE, Frames
 from tts_app.core.inventory import pitch_onsets
 from tts_app.core.plan import Plan
-from tts_app.prosody.values import prosody_of
+from tts_app.engine.plan_check import speakable
+from tts_app.prosody.values import Measured, prosody_of, with_prosody
+from tts_app.prosody.words import shipped_word_model
 from tts_app.vocoder import Vocoder
 
 _NOISIEST = (-12.0, -6.0, -3.0)  # dB in each band, for a frame of creak that is given a pitch
@@ -16,7 +20,7 @@ _MOST_GAIN = 2.0  # in log amplitude; more would only raise the room's noise
 
 
 def corrected(samples: Floats, recorded_bounds: Ints, target: Plan) -> Floats:
-    warping, prosody = Warping(samples, recorded_bounds), prosody_of(target)
+    warping, prosody = TimeWarper(samples, recorded_bounds), prosody_of(target)
     times = np.cumsum([target.lead, *np.column_stack([prosody.duration, prosody.pause]).ravel()])
     edges = np.rint(times * FRAME_RATE).astype(int)
     starts, ends, pauses = edges[:-1:2], edges[1::2], np.diff(edges)[1::2]
@@ -34,3 +38,35 @@ def corrected(samples: Floats, recorded_bounds: Ints, target: Plan) -> Floats:
     frames.cepstrum[:, 0] += np.minimum(energy_gain(frames.cepstrum, bounds, prosody.energy), _MOST_GAIN)
     f0 = np.exp(pitch_track(prosody.pitch, onsets, ends, len(frames))) * (in_contour | (in_syllable & (frames.f0 > 0)))
     return Vocoder().render(Frames(f0, frames.cepstrum, frames.aperiodicity))
+
+
+# MERGED: Moves a target into a learner's range of pitch and loudness.
+_WIDENINGS = (0.8, 1.15)  # any narrower, and a learner who speaks flatly would be shown flat tones
+_FEWEST_FOR_RANGE = 4  # syllables
+_THIRD = 2
+
+
+def usual_pitch(frames: Frames, bounds: Ints, tones: Ints) -> float:
+    """The middle of the speaker's range, in log F0, allowing for the tones heard: one word may be all high."""
+    pitched = [
+        (tone, f0[f0 > 0]) for tone, (a, _, b) in zip(tones, bounds, strict=True) if (f0 := frames.f0[a:b]).any()
+    ]
+    pitched = pitched or [(_THIRD, frames.f0[frames.f0 > 0])]
+    clear = [each for each in pitched if each[0] != _THIRD] or pitched  # creak lies an octave low, hence the percentile
+    levels = shipped_word_model().tone_levels
+    return float(
+        np.median([np.log(np.percentile(f0, 75 if tone == _THIRD else 50)) - levels[tone] for tone, f0 in clear])
+    )
+
+
+def to_learner_range(target: Plan, tones: Ints, measured: Measured, heard_tones: Ints, usual: float) -> Plan:
+    wanted, levels, known = prosody_of(target), shipped_word_model().tone_levels, ~np.isnan(measured.pitch[:, 0])
+    pitch, widening = wanted.pitch.copy(), 1.0
+    if known.sum() >= _FEWEST_FOR_RANGE:
+        theirs, ours = (np.sqrt(p[:, 0].var() + (p[:, 1] ** 2).mean()) for p in (measured.pitch[known], pitch[known]))
+        widening = np.clip(theirs / (ours + 1e-9), *_WIDENINGS)
+    pitch[:, 0] -= (pitch[:, 0] - levels[tones]).mean()
+    pitch *= widening
+    pitch[:, 0] += (measured.pitch[:, 0] - levels[heard_tones])[known].mean() if known.any() else usual
+    energy = wanted.energy + (measured.energy - wanted.energy).mean()
+    return speakable(with_prosody(target, replace(wanted, pitch=pitch, energy=energy)))

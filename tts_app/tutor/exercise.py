@@ -5,12 +5,12 @@ from itertools import islice
 
 import numpy as np
 
-from tts_app.analysis.chain import FEWEST_FRAMES_A_SYLLABLE
-from tts_app.analysis.hearing import Heard, hear, heard_in
-from tts_app.analysis.measurements import frame_power, measure, tracked_pitch
+from tts_app.analysis.forced_alignment import ShortAlignment, align_short
+from tts_app.analysis.hmm import MIN_FRAMES_PER_SYLLABLE
+from tts_app.analysis.measurements import cleaned_pitch, frame_power, measure
 from tts_app.analysis.recogniser import band_power
-from tts_app.analysis.screening import NO_PITCH
-from tts_app.analysis.warping import world_analysis
+from tts_app.analysis.speech_input import NO_PITCH, SpeechInput, is_clipped, load_speech, screen_speech
+from tts_app.analysis.time_warping import world_analysis
 from tts_app.audio.speech import Speech
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.errors import MismatchError, TTSError
@@ -25,13 +25,9 @@ from tts_app.markup.document import script_of
 from tts_app.prosody.values import prosody_of, with_prosody
 from tts_app.prosody.words import is_isolated_word, shipped_word_model
 from tts_app.synthesizer import Synthesizer
-from tts_app.tutor.clipping import is_clipped
-from tts_app.tutor.correction import corrected
-from tts_app.tutor.judging import verdicts_on
-from tts_app.tutor.matching import Match, match
-from tts_app.tutor.own_range import in_own_range, usual_pitch
-from tts_app.tutor.tones import Spoken, shipped_tone_network, track_of
-from tts_app.tutor.verdicts import Verdict
+from tts_app.tutor.correction import corrected, to_learner_range, usual_pitch
+from tts_app.tutor.tone_recogniser import ToneInput, frame_features, shipped_tone_network
+from tts_app.tutor.verdicts import Verdict, judge_tones
 
 MOST_SYLLABLES = 60
 _LONGEST_RECORDING = 60.0  # seconds
@@ -76,35 +72,39 @@ class Exercise:
 
     def judge(self, audio: PathLike | Floats) -> Attempt:
         """A sound file, or mono samples at SAMPLE_RATE."""
-        heard = heard_in(audio, "the recording") if isinstance(audio, np.ndarray) else hear(audio, _LONGEST_RECORDING)
+        heard = (
+            screen_speech(audio, "the recording")
+            if isinstance(audio, np.ndarray)
+            else load_speech(audio, _LONGEST_RECORDING)
+        )
         power, readings = band_power(heard.samples), [s.pinyin for s in self.target.syllables]
         found, frames = self._find(heard, power), heard.frames()
         bounds = np.minimum(found.bounds, len(frames))
         if not frames.f0[bounds[0, 0] : bounds[-1, 2]].any():
             raise heard.refusal(NO_PITCH)
         sounds = np.array([sound_of(each) for each in readings])
-        said = Spoken(track_of(frames, power), bounds, sounds, np.array([len(bounds)]))
-        evidence = shipped_tone_network().evidence(said)
-        verdicts = tuple(verdicts_on(self._words, evidence, frames.f0, found))
+        said = ToneInput(frame_features(frames, power), bounds, sounds, np.array([len(bounds)]))
+        log_likelihoods = shipped_tone_network().log_likelihoods(said)
+        verdicts = tuple(judge_tones(self._words, log_likelihoods, frames.f0, found))
 
-        usual = usual_pitch(frames, bounds, evidence.argmax(axis=1))
+        usual = usual_pitch(frames, bounds, log_likelihoods.argmax(axis=1))
         measured = measure(frames, readings, bounds, usual - _DEEPER)
-        target = in_own_range(self.target, sounds[:, -1], measured, evidence.argmax(axis=1), usual)
+        target = to_learner_range(self.target, sounds[:, -1], measured, log_likelihoods.argmax(axis=1), usual)
         pitch = np.where(np.isnan(measured.pitch), prosody_of(target).pitch, measured.pitch)
         spoken = with_prosody(self.target, replace(measured, pitch=pitch))
         spoken.lead = float(bounds[0, 0] / FRAME_RATE)
         onsets = pitch_onsets(readings, bounds)
-        track = tracked_pitch(frames.f0, frame_power(frames), onsets, bounds[:, 2], usual - _DEEPER)
+        track = cleaned_pitch(frames.f0, frame_power(frames), onsets, bounds[:, 2], usual - _DEEPER)
         contours = tuple(np.where(frames.f0 > 0, track, np.nan)[start:end] for start, _, end in bounds)
         return Attempt(heard.samples, bounds, spoken, contours, target, verdicts)
 
-    def _find(self, heard: Heard, power: Floats) -> Match:
+    def _find(self, heard: SpeechInput, power: Floats) -> ShortAlignment:
         if is_clipped(heard.samples):
             raise TTSError(
                 f"{heard.name} is too loud, and its peaks are clipped: "
                 "speak further from the microphone, or lower its level"
             )
-        has_room = len(heard.samples) > HOP * FEWEST_FRAMES_A_SYLLABLE * len(self.target.syllables)
-        if not has_room or (found := match(power, self._words)).is_other_words:
+        has_room = len(heard.samples) > HOP * MIN_FRAMES_PER_SYLLABLE * len(self.target.syllables)
+        if not has_room or (found := align_short(power, self._words)).is_other_words:
             raise MismatchError(f"{heard.name} does not match the text: say exactly its words, and nothing else")
         return found

@@ -9,9 +9,9 @@ import numpy as np
 from tts_app.acoustic.features import PHONE_STATES, phrase_features
 from tts_app.acoustic.layout import Layout
 from tts_app.acoustic.model import final_frames
-from tts_app.analysis.chain import STEP
-from tts_app.codec.plans import bare_plan
-from tts_app.codec.transcription import SLOT, Transcription
+from tts_app.analysis.hmm import STEP
+from tts_app.codec.phonetic_codec import SLOT, Transcription
+from tts_app.codec.prosody_codec import textless_plan
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import FRAME_RATE, WARP, Frames
 from tts_app.core.plan import PITCH_COEFFICIENTS, Break, Plan, PlannedSyllable
@@ -26,7 +26,7 @@ _LEVEL_WEIGHT = np.array([0.5, 1, 1, 1])  # the tune moves a tone's level more t
 
 
 @dataclass(frozen=True)
-class PhoneticSpeech:
+class PhoneticSource:
     """It stands in for an AcousticModel, to speak the syllables of its own `plan`."""
 
     heard: Transcription
@@ -41,7 +41,7 @@ class PhoneticSpeech:
         theirs = pitch + np.array([register.pitch_mean - pitch[:, 0].mean(), 0, 0, 0])
         tones = np.square((theirs[:, None] - register.tone_pitch[:-1]) * _LEVEL_WEIGHT).sum(axis=2).argmin(axis=1)
         lead, pauses = np.split(seconds * self.heard.silences, [1])
-        return bare_plan(
+        return textless_plan(
             [f"{base}{tone + 1}" for base, tone in zip(self.heard.bases, tones, strict=True)],
             np.append(_PAUSE_BREAKS[np.searchsorted(_PAUSE_LIMITS, pauses[:-1])], Break.B4),
             Prosody(pitch, seconds * np.diff(self._starts), self.heard.energy, pauses),

@@ -8,12 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from tts_app.analysis.recording import analyze
-from tts_app.codec.coding import PHONETIC, PROSODY
-from tts_app.codec.container import tables_folder
-from tts_app.codec.phonetic_codec import PhoneticCodec
+from tts_app.codec.coding import PHONETIC, PROSODY, tables_folder
+from tts_app.codec.entropy_coding import SyllableBigram
+from tts_app.codec.phonetic_codec import PhoneticCodec, Transcription, transcribe
 from tts_app.codec.prosody_codec import ProsodyCodec
-from tts_app.codec.syllables import SyllableModel
-from tts_app.codec.transcription import Transcription, transcribe
 from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.core.npz import pack
 from tts_app.core.plan import Plan, join_plans
@@ -53,7 +51,7 @@ def plan_of(row: Row) -> Plan | None:
     return None
 
 
-def transcription_of(row: Row, syllables: SyllableModel) -> Transcription | None:
+def transcription_of(row: Row, syllables: SyllableBigram) -> Transcription | None:
     with suppress(TTSError):
         return transcribe(str(row.audio), syllables)
     return None
@@ -76,7 +74,7 @@ def main() -> None:
     rows = training_rows(arguments.speech)
     runner = Runner()
     plans = list(by_speaker(rows, runner.parallel(plan_of, ((row,) for row in rows))))
-    syllables = SyllableModel.fit(phrases(arguments.speech, arguments.text))
+    syllables = SyllableBigram.fit(phrases(arguments.speech, arguments.text))
     heard = [each for each in runner.parallel(transcription_of, ((row, syllables) for row in rows[::2])) if each]
     codecs = {PROSODY: ProsodyCodec.fit(plans, syllables), PHONETIC: PhoneticCodec.fit(heard)}
     number = 1 + len(list(tables_folder().glob(f"{PROSODY}-*.npz")))

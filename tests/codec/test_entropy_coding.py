@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 
-from tts_app.codec.levels import LevelModel
-from tts_app.codec.range_coding import Reader, Tally, Writer
+from tts_app.codec.entropy_coding import PredictiveModel, RangeDecoder, RangeEncoder, SymbolCounter
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -10,25 +9,25 @@ def test_symbols_come_back_in_the_bits_that_their_chances_allow(seed):
     random = np.random.default_rng(seed)
     tables = [random.integers(1, 4, random.integers(1, 40)) ** random.integers(1, 20) for _ in range(10 * seed)]
     symbols = [random.choice(len(counts), p=counts / counts.sum()) for counts in tables]
-    writer = Writer()
+    writer = RangeEncoder()
     for each in zip(tables, symbols, strict=True):
         writer.symbol(*each)
-    reader = Reader(data := writer.finish())
+    reader = RangeDecoder(data := writer.finish())
     assert [reader.symbol(counts, 0) for counts in tables] == symbols
     ideal = sum(np.log2(counts.sum() / counts[symbol]) for counts, symbol in zip(tables, symbols, strict=True))
     assert ideal - 0.01 <= 8 * len(data) <= ideal + 8.01
 
 
 def test_numbers_of_any_size_come_back():
-    numbers, counts, writer = [0, 1, 2, 3, 4, 255, 256, 2**23], np.array([5, 1, 1, 1]), Writer()
+    numbers, counts, writer = [0, 1, 2, 3, 4, 255, 256, 2**23], np.array([5, 1, 1, 1]), RangeEncoder()
     for number in numbers:
         writer.number(number), writer.open_ended(counts, number)
-    reader = Reader(writer.finish())
+    reader = RangeDecoder(writer.finish())
     assert [(reader.number(0), reader.open_ended(counts, 0)) for _ in numbers] == [(n, n) for n in numbers]
 
 
 def test_reading_past_the_end_is_an_error():
-    reader = Reader(b"abc")
+    reader = RangeDecoder(b"abc")
     with pytest.raises(ValueError, match="past its end"):
         for _ in range(5):
             reader.uniform(256, 0)
@@ -40,11 +39,11 @@ def test_a_level_model_learns_a_known_process_and_codes_any_level():
     for i in range(1, len(track)):
         track[i] = 0.9 * track[i - 1] + noise[i]
     levels, kinds = np.rint(track).astype(int), np.zeros(len(track), int)
-    model, writer = LevelModel.untallied(levels, kinds, 1), Writer()
-    model.exchange(Tally(), levels, kinds)
+    model, writer = PredictiveModel.untallied(levels, kinds, 1), RangeEncoder()
+    model.code(SymbolCounter(), levels, kinds)
     levels[[10, 20]] = 900, -900
-    model.exchange(writer, levels, kinds)
+    model.code(writer, levels, kinds)
     assert 8 * len(data := writer.finish()) / len(levels) == pytest.approx(
         np.log2(2 * np.sqrt(2 * np.pi * np.e)), abs=0.2
     )
-    assert model.exchange(Reader(data), 0 * levels, kinds).tolist() == levels.tolist()
+    assert model.code(RangeDecoder(data), 0 * levels, kinds).tolist() == levels.tolist()

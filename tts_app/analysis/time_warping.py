@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tts_app.analysis.hearing import with_margins
+from tts_app.analysis.speech_input import with_margins
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.errors import needing
 from tts_app.core.frames import FRAME_RATE, HOP, Frames
@@ -19,7 +19,7 @@ _ROOM = 12  # frames
 _FADE = np.array([0.15, 0.4, 0.65, 0.85], np.float32)  # of the way from the room's spectrum to the speech's
 
 
-class Warping:
+class TimeWarper:
     def __init__(self, samples: Floats, bounds: Ints) -> None:
         self._samples, self._bounds, self._last = samples, bounds, len(samples) // HOP
         self._silences = np.concatenate([[0], bounds[:, [0, 2]].ravel(), [self._last]]).reshape(-1, 2)
@@ -81,5 +81,5 @@ class Warping:
 def world_analysis(doing: str = "changing a recording") -> Callable[[Floats], Frames]:
     """Call it before a long wait, to learn whether WORLD is installed."""
     with needing("studio", doing):
-        from tts_app.analysis.world import analyse_any_voice
-    return analyse_any_voice
+        from tts_app.analysis.world import extract_frames_robustly
+    return extract_frames_robustly

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.special import logsumexp
 
-from tts_app.analysis.chain import STEP
+from tts_app.analysis.hmm import STEP
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import Frames
 from tts_app.core.inventory import PITCHED_INITIALS, TONES
@@ -32,7 +32,7 @@ _TRUST = 10.0  # how much likelier a neighbour is taken to have the tone that th
 
 
 @dataclass(frozen=True)
-class Spoken:
+class ToneInput:
     """Utterances laid end to end, a row for each syllable."""
 
     track: Floats  # (frames, 6) from `track_of`
@@ -47,7 +47,7 @@ class Spoken:
         found[starts, 0], found[starts - 1, 1] = tones[starts], tones[starts - 1]
         return found
 
-    def clues(self, widening: Floats | float = 1.0, slowing: Floats | float = 1.0) -> Floats:
+    def features(self, widening: Floats | float = 1.0, slowing: Floats | float = 1.0) -> Floats:
         """(syllables * STEPS, inputs), each scaled to about 1. Training varies the range of pitch, and the pace."""
         starts, count = np.cumsum(self.lengths) - self.lengths, np.repeat(self.lengths, self.lengths)[:, None]
 
@@ -84,7 +84,7 @@ class Spoken:
         return np.hstack([*(each.reshape(-1, _POINTS) for each in points), *steps], dtype=np.float32)
 
 
-def track_of(frames: Frames, power: Floats) -> Floats:
+def frame_features(frames: Frames, power: Floats) -> Floats:
     """Log F0 with its gaps bridged, voicing, level, and the share of three bands, which follows the voice's effort.
 
     From `Heard.frames`, of which some must have a pitch, and `band_power`.
@@ -106,13 +106,15 @@ class ToneNetwork:
     networks: tuple[ConvolutionStack, ...]
     log_prior: Floats  # (TONES,)
 
-    def evidence(self, spoken: Spoken) -> Floats:
+    def log_likelihoods(self, spoken: ToneInput) -> Floats:
         """(syllables, TONES): the log likelihood of each tone in one utterance, up to a constant for each syllable.
 
         A tone is bent by its neighbours, so it helps to know what they should be. Its own is never looked at.
         """
-        clues = spoken.clues()
-        found = [each.predict(product(clues, entry)) for entry, each in zip(self.entries, self.networks, strict=True)]
+        features = spoken.features()
+        found = [
+            each.predict(product(features, entry)) for entry, each in zip(self.entries, self.networks, strict=True)
+        ]
         pairs = np.mean(found, axis=0).reshape(-1, STEPS, 2, TONES, TONES).mean(axis=1)
         hints = np.log(1 + (_TRUST - 1) * np.eye(TONES))[spoken.neighbours()]
         hints[0, 0] = hints[-1, 1] = 0

@@ -9,8 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from tts_app import Synthesizer
-from tts_app.analysis.hearing import heard_in
+from tts_app.analysis.forced_alignment import align_short
 from tts_app.analysis.recogniser import band_power
+from tts_app.analysis.speech_input import screen_speech
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.errors import TTSError
@@ -26,8 +27,7 @@ from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.cross_entropy import cross_entropy
 from tts_app.training.gradient_descent import TrainingSequence, initial_stack, train_stack
 from tts_app.training.runner import Runner
-from tts_app.tutor.matching import match
-from tts_app.tutor.tones import OUTPUTS, STEPS, Spoken, ToneNetwork, track_of
+from tts_app.tutor.tone_recogniser import OUTPUTS, STEPS, ToneInput, ToneNetwork, frame_features
 from tts_app.voice.catalogue import shipped_voices
 
 # Every how many clips one is taken, and the share of those in each epoch. One speaker must not drown the others.
@@ -79,12 +79,12 @@ def synthesised(voice: str) -> Iterator[Example | None]:
 def _example(samples: Floats, utterance: Utterance, share: float) -> Example | None:
     """As the tutor finds it, unless the tutor would refuse it."""
     try:
-        heard = heard_in(samples, "")
+        heard = screen_speech(samples, "")
     except TTSError:
         return None
-    found = match(power := band_power(heard.samples), utterance.words)
+    found = align_short(power := band_power(heard.samples), utterance.words)
     sounds = np.array([sound_of(each) for each in utterance.readings])
-    return None if found.is_other_words else Example(track_of(heard.frames(), power), found.bounds, sounds, share)
+    return None if found.is_other_words else Example(frame_features(heard.frames(), power), found.bounds, sounds, share)
 
 
 def fit_tone_network(examples: Sequence[Example], runner: Runner) -> ToneNetwork:
@@ -110,11 +110,11 @@ def _lessons(examples: Sequence[Example], random: np.random.Generator) -> list[T
     lengths = np.diff(np.flatnonzero(ends), prepend=-1)
     slips = random.normal(0, _SLIP, bounds.max() + 1)[bounds]  # a shared border stays shared, and makes no pause
     track, sounds = (np.vstack([getattr(each, name) for each in chosen]) for name in ("track", "sounds"))
-    spoken = Spoken(track, np.sort(bounds + slips, axis=1), sounds, lengths)
+    spoken = ToneInput(track, np.sort(bounds + slips, axis=1), sounds, lengths)
     varied = (np.exp(random.uniform(*each, len(lengths))) for each in (_LOG_WIDENING, _LOG_SLOWING))
-    clues = spoken.clues(*(np.repeat(each, lengths)[:, None] for each in varied))
+    features = spoken.features(*(np.repeat(each, lengths)[:, None] for each in varied))
     pairs = np.repeat(TONES * sounds[:, -1:] + spoken.neighbours(), STEPS, axis=0)
-    return list(zip(*(np.split(each, STEPS * np.cumsum(lengths)[:-1]) for each in (clues, pairs)), strict=True))
+    return list(zip(*(np.split(each, STEPS * np.cumsum(lengths)[:-1]) for each in (features, pairs)), strict=True))
 
 
 def _strung(words: Sequence[Example], random: np.random.Generator) -> list[Example]:

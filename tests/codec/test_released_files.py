@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tts_app import decode
-from tts_app.codec.container import tables_folder
+from tts_app.codec.coding import tables_folder
 
 CHECKSUMS = {
     "phonetic-1.npz": "7238fb598d18a859dd013e4f518aa30bf40ea9a4521c3affaa9eed059e5b160e",

@@ -8,9 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from scripts.listening.recogniser import fit_recogniser, labelled
-from tts_app.analysis.hearing import hear
-from tts_app.analysis.recording import observe
+from tts_app.analysis.recording import align_and_measure
+from tts_app.analysis.speech_input import load_speech
 from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.core.frames import Frames
 from tts_app.core.npz import pack
@@ -19,6 +18,7 @@ from tts_app.prosody.model import ProsodyModel
 from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.prosody import train_prosody
 from tts_app.training.rate_source import RateSource
+from tts_app.training.recipes.recogniser import fit_recogniser, labelled
 from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips
 from tts_app.training.runner import Runner
 
@@ -35,7 +35,7 @@ def recordings_of(folder: Path, runner: Runner) -> list[Recording]:
 def observed(clip: Clip) -> Recording | None:
     """As `analyze` finds it, unless it may not follow its text."""
     with suppress(TTSError, TTSWarning), warnings.catch_warnings(action="error", category=TTSWarning):
-        bounds, (measured,) = observe(hear(clip.audio), [clip.utterance], lambda done: None)
+        bounds, (measured,) = align_and_measure(load_speech(clip.audio), [clip.utterance], lambda done: None)
         return Recording(clip, _NO_FRAMES, bounds, measured)
     return None
 

@@ -9,7 +9,16 @@ from functools import cached_property
 
 import numpy as np
 
-from tts_app.analysis.chain import CYCLE, SILENCE, STATE_COUNT, STEP, best_paths, borders_of, chain_of, frame_bounds
+from tts_app.analysis.hmm import (
+    SILENCE,
+    STATE_COUNT,
+    STEP,
+    SYLLABLE_STATES,
+    best_paths,
+    state_boundaries,
+    state_chain,
+    syllable_bounds,
+)
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import WARP, Frames
 from tts_app.core.npz import stored, unpack
@@ -21,9 +30,9 @@ from tts_app.numerics.markov import batches_by_length
 from tts_app.numerics.tree import sum_by
 
 _COEFFICIENTS = 14
-_LOUD, _HUSHED = -15.0, -38.0  # dB against a recording's vowels
+_LOUD, _SILENT = -15.0, -38.0  # dB against a recording's vowels
 # Of calling a hushed step speech. Without it, the breath before a sentence is learned as its first consonant.
-_HUSH_COST = 15.0
+_SILENT_AS_SPEECH_COST = 15.0
 _VARIANCE_FLOOR = 0.02
 _BATCH = 48
 
@@ -31,17 +40,17 @@ Parallel = Callable[[Callable[..., Floats], Iterable[tuple[object, ...]]], Itera
 
 
 @dataclass(frozen=True)
-class Sample:
+class AlignerInput:
     """A recording and its text, as the aligner sees them."""
 
     cepstra: Floats  # (steps, coefficients), standardised
     loud: slice  # from the first loud step to the last
-    hushed: Bools  # the steps before and after those that are all but silent
+    silent: Bools  # the steps before and after those that are all but silent
     chain: Ints  # the states that it passes through
     entry: Floats  # the log score of entering each
 
     @classmethod
-    def of_speaker(cls, recordings: Sequence[tuple[Frames, Utterance]]) -> list["Sample"]:
+    def of_speaker(cls, recordings: Sequence[tuple[Frames, Utterance]]) -> list["AlignerInput"]:
         """Standardised together, which takes out the speaker's voice and microphone."""
         raw = [cls._of(*recording) for recording in recordings]
         speech = np.concatenate([sample.cepstra[sample.loud] for sample in raw])
@@ -49,19 +58,19 @@ class Sample:
         return [replace(sample, cepstra=(sample.cepstra - mean) / spread) for sample in raw]
 
     @classmethod
-    def _of(cls, frames: Frames, utterance: Utterance) -> "Sample":
+    def _of(cls, frames: Frames, utterance: Utterance) -> "AlignerInput":
         cepstra = frames.cepstrum[::STEP, :_COEFFICIENTS].copy()
         cepstra[:, 0] -= np.percentile(cepstra[:, 0], 90)
         level = 10 * np.log10(mean_power(cepstra, WARP))
         level -= np.percentile(level, 95)
         first, last = np.flatnonzero(level > _LOUD)[[0, -1]]
-        hushed = level < _HUSHED
-        hushed[first:last] = False
-        return cls(cepstra, slice(first, last + 1), hushed, *chain_of(utterance.words))
+        silent = level < _SILENT
+        silent[first:last] = False
+        return cls(cepstra, slice(first, last + 1), silent, *state_chain(utterance.words))
 
     def observations(self) -> Floats:
-        slope = _slope(self.cepstra)
-        return gaussian.statistics(np.hstack([self.cepstra, slope, _slope(slope)]))
+        slope = _delta(self.cepstra)
+        return gaussian.statistics(np.hstack([self.cepstra, slope, _delta(slope)]))
 
 
 @dataclass(frozen=True)
@@ -75,16 +84,21 @@ class Alignment:
 class Aligner:
     sums: Floats  # (components, states, statistics) of each Gaussian
 
-    def align(self, samples: Sequence[Sample]) -> list[Alignment]:
+    def align(self, samples: Sequence[AlignerInput]) -> list[Alignment]:
         result = []
         for sample, path in zip(samples, self.paths(samples), strict=True):
             scores = _state_scores(sample.observations(), self._weights)
             loss = scores.max(axis=1) - scores[np.arange(len(path)), sample.chain[path]]
-            result.append(Alignment(frame_bounds(borders_of(path)), float(loss.sum() / np.count_nonzero(path % CYCLE))))
+            result.append(
+                Alignment(
+                    syllable_bounds(state_boundaries(path)),
+                    float(loss.sum() / np.count_nonzero(path % SYLLABLE_STATES)),
+                )
+            )
         return result
 
     @classmethod
-    def flat_start(cls, samples: Sequence[Sample]) -> "Aligner":
+    def flat_start(cls, samples: Sequence[AlignerInput]) -> "Aligner":
         """One Gaussian a state, from spreading each text evenly over the loud part of its recording."""
         sums = []
         for sample in samples:
@@ -95,7 +109,7 @@ class Aligner:
             sums.append(sum_by(states, sample.observations(), STATE_COUNT))
         return cls(np.sum(sums, axis=0)[None])
 
-    def refit(self, samples: Sequence[Sample], parallel: Parallel, *, free_pauses: bool) -> "Aligner":
+    def refit(self, samples: Sequence[AlignerInput], parallel: Parallel, *, free_pauses: bool) -> "Aligner":
         """One round of Viterbi training. Until `free_pauses`, silence comes only at punctuation, so that
         stops learn their own closures."""
         calls = (([samples[i] for i in batch], free_pauses) for batch in batches(samples))
@@ -118,18 +132,18 @@ class Aligner:
         weights[..., 0] += np.log(sums[..., 0] / sums[..., 0].sum(axis=0))
         return weights.astype(np.float32)
 
-    def paths(self, samples: Sequence[Sample], free_pauses: bool = True) -> list[Ints]:
+    def paths(self, samples: Sequence[AlignerInput], free_pauses: bool = True) -> list[Ints]:
         """The place in its chain of each step of each sample."""
         emissions, entries = [], []
         for sample in samples:
             used, where = np.unique(sample.chain, return_inverse=True)
             scores = _state_scores(sample.observations(), self._weights[:, used])
-            scores[sample.hushed] -= _HUSH_COST * (used != SILENCE)
+            scores[sample.silent] -= _SILENT_AS_SPEECH_COST * (used != SILENCE)
             emissions.append(scores[:, where])
             entries.append(sample.entry if free_pauses else np.where(sample.entry < 0, -np.inf, 0))
         return best_paths(emissions, entries)
 
-    def _accumulate(self, samples: Sequence[Sample], free_pauses: bool) -> Floats:
+    def _accumulate(self, samples: Sequence[AlignerInput], free_pauses: bool) -> Floats:
         paths = self.paths(samples, free_pauses)
         states = np.concatenate([sample.chain[path] for sample, path in zip(samples, paths, strict=True)])
         observations = np.concatenate([sample.observations() for sample in samples])
@@ -147,7 +161,7 @@ def shipped_aligner() -> Aligner:
     return unpack(Aligner, resource("voices", "shared", "aligner.npz").read_bytes())
 
 
-def batches(samples: Sequence[Sample]) -> list[Ints]:
+def batches(samples: Sequence[AlignerInput]) -> list[Ints]:
     """Groups of samples that are best aligned together."""
     return list(batches_by_length(np.array([len(sample.cepstra) for sample in samples]), _BATCH))
 
@@ -158,6 +172,6 @@ def _state_scores(observations: Floats, weights: Floats) -> Floats:
     return scores.reshape(*weights.shape[:2], -1).max(axis=0).T
 
 
-def _slope(track: Floats) -> Floats:
+def _delta(track: Floats) -> Floats:
     padded = np.concatenate([track[:1], track[:1], track, track[-1:], track[-1:]])
     return (padded[3:-1] - padded[1:-3] + 2 * (padded[4:] - padded[:-4])) / 4

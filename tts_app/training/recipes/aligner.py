@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tts_app.analysis.aligner import Aligner
 from tts_app.core.npz import pack
 from tts_app.core.resources import resource
+from tts_app.training.aligner import Aligner
 from tts_app.training.alignment import aligner_samples, train_aligner
 from tts_app.training.corpus import read_corpus
 from tts_app.training.recordings import analyse_clips

@@ -1,1 +1,0 @@
-"""Trains the models that listen to any speaker, in voices/shared."""
