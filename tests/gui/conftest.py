@@ -110,4 +110,4 @@ def loader(model):
 
     loader = VoiceLoader(model)
     yield loader
-    loader.close()
+    loader.tasks.close()

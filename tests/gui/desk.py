@@ -5,6 +5,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMainWindow, QMessageBox, QPlainTextEdit
 
 from tests.gui.driving import click, wait_until
+from tts_app.gui.background import TaskRunner
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.files.files import Files
 from tts_app.gui.settings.settings import Settings
@@ -31,7 +32,7 @@ class Desk(QMainWindow):
         return self.model.document.text
 
     def settle(self):
-        wait_until(lambda: not any(worker.busy for worker in self.findChildren(Worker)))
+        wait_until(lambda: not any(worker.busy for worker in self.findChildren(Worker) + self.findChildren(TaskRunner)))
         return self
 
     def open(self, path):
@@ -45,7 +46,7 @@ class Desk(QMainWindow):
         event.setAccepted(self.files.close())
 
     def end(self):
-        for worker in self.findChildren(Worker):
+        for worker in self.findChildren(Worker) + self.findChildren(TaskRunner):
             worker.close()
         self.hide()
         self.deleteLater()

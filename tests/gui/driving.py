@@ -37,9 +37,10 @@ def press(window, keys):
 
 def settle(window):
     """Wait for all the work in the background."""
+    from tts_app.gui.background import TaskRunner
     from tts_app.gui.worker import Worker
 
-    wait_until(lambda: not any(worker.busy for worker in window.findChildren(Worker)))
+    wait_until(lambda: not any(worker.busy for worker in window.findChildren(Worker) + window.findChildren(TaskRunner)))
 
 
 def play_through(window):

@@ -1,59 +1,69 @@
-"""Loads the open Document's voice in the background, for everything in the window that speaks."""
+"""Loads voices: once in each process, and ahead of need for the open Document."""
 
 import gc
 import threading
-from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from tts_app.gui.background import TaskRunner
 from tts_app.gui.document_model import DocumentModel, recording_of
-from tts_app.gui.worker import Job, Worker
 from tts_app.markup.document import Document
 
 if TYPE_CHECKING:
     from tts_app.retiming.recording import Recording
     from tts_app.synthesizer import Synthesizer
 
-_FIRST_WORDS = "你好，1个A和一本書在cafe。"  # each kind of text loads its tables when it is first met
+_WARM_UP_TEXT = "你好，1个A和一本書在cafe。"  # each kind of text loads its tables when it is first met
+
+_loading = threading.Lock()
+_synthesizers: "dict[str | None, Synthesizer]" = {}
 
 
-class VoiceLoader(Worker):
+def load_synthesizer(voice: str | None) -> "Synthesizer":
+    """This process's Synthesizer for a voice. The first call takes a second, so never call it on the UI thread."""
+    from tts_app.markup.dictionary import Dictionary  # these are slow to import
+    from tts_app.synthesizer import Synthesizer
+
+    with _loading:
+        if voice not in _synthesizers:
+            synthesizer = Synthesizer(voice)
+            next(synthesizer.stream(_WARM_UP_TEXT))
+            gc.freeze()  # or each full collection would walk the dictionaries, and stall the window
+            _synthesizers[voice] = synthesizer
+        _synthesizers[voice].dictionary = Dictionary()  # its place depends on the environment
+        return _synthesizers[voice]
+
+
+def load_speaker(document: Document) -> "Synthesizer | Recording":
+    """The document's recording if it has one, or else its voice."""
+    return recording_of(document) or load_synthesizer(document.voice)
+
+
+class VoiceLoader(QObject):
+    """Keeps the open Document's voice loaded in the window's process, so that Play need not wait for it."""
+
     loaded = Signal(float)  # the voice's own rate
 
     def __init__(self, model: DocumentModel, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.tasks = TaskRunner(self)
         self._model = model
-        self._lock = threading.Lock()
-        self._synthesizers: dict[str | None, Synthesizer] = {}
         self._asked: list[str | None] = []
         model.delivery_changed.connect(self._follow)
 
-    def load(self, after: float = 0.0) -> None:
-        """After so many seconds. From now on, a change of voice is loaded too."""
-        self._asked = [self._model.document.voice]
-        self._start(partial(self._load, after))
+    def load(self) -> None:
+        """Load the voice now, and again whenever it changes."""
+        voice = self._model.document.voice
+        self._asked = [voice]
+        self.tasks.start(lambda: load_synthesizer(voice).rate, on_done=self.loaded.emit)
 
     def synthesizer(self, document: Document) -> "Synthesizer":
-        """Waits for the document's voice, so it is not for the UI thread."""
-        with self._lock:
-            if document.voice not in self._synthesizers:
-                from tts_app.synthesizer import Synthesizer  # slow to import
-
-                synthesizer = Synthesizer(document.voice)
-                next(synthesizer.stream(_FIRST_WORDS))
-                gc.freeze()  # or each full collection would walk the dictionaries, and stall the window
-                self._synthesizers[document.voice] = synthesizer
-            return self._synthesizers[document.voice]
+        return load_synthesizer(document.voice)
 
     def speaker(self, document: Document) -> "Synthesizer | Recording":
-        """The recording of the document if it has one, or else as `synthesizer`."""
-        return recording_of(document) or self.synthesizer(document)
+        return load_speaker(document)
 
     def _follow(self) -> None:
         if self._asked and self._asked != [self._model.document.voice]:
             self.load()
-
-    def _load(self, after: float, job: Job) -> None:
-        if not job.cancelled.wait(after):
-            job.report(self.loaded, self.synthesizer(self._model.document).rate)

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMainWindow
 
 from tts_app.audio.suffixes import is_sound
 from tts_app.core.resources import resource
+from tts_app.gui.background import TaskRunner
 from tts_app.gui.chapter_list import ChapterList
 from tts_app.gui.command_button import CommandButton
 from tts_app.gui.commands import Commands
@@ -31,7 +32,7 @@ from tts_app.gui.time_estimate import TimeEstimate
 from tts_app.gui.transport import Transport
 from tts_app.gui.view_options import ViewOptions
 from tts_app.gui.voice_loader import VoiceLoader
-from tts_app.gui.worker import FIRST_PAINT, Worker
+from tts_app.gui.worker import Worker
 
 _SIZE, _LEAST_SIZE = (860, 600), (640, 480)
 
@@ -86,11 +87,12 @@ class Window(QMainWindow):
         if not self.files.close():
             event.ignore()
             return
-        workers = [*self.findChildren(Worker), self.settings]
+        workers = [*self.findChildren(Worker), *self.findChildren(TaskRunner)]
         for worker in workers:
             worker.cancel()  # all at once, before waiting for any
         for worker in workers:
             worker.close()
+        self.settings.close()
         super().closeEvent(event)
 
     def _lay_out(self) -> None:
@@ -142,8 +144,6 @@ class Window(QMainWindow):
         for changed in (self.editing.readings.dictionary_changed, self.dialogs.dictionary_changed):
             for reader in (self.text_box, self.panel, self.player, self.tabs):
                 changed.connect(reader.refresh)
-        for worker in (self.exporter, self.opener, self.estimate, self.text_box.phrasing, self.panel.follower):
-            worker.wait_for_urgent = self.player.wait_for_speech
         self.settings.changed.connect(self._set_sound)
 
     def _connect_recordings(self) -> None:
@@ -159,9 +159,9 @@ class Window(QMainWindow):
 
     def _connect_notices(self) -> None:
         notices = self.notices
-        for source in (self.voice, self.player, self.exporter, self.files, self.opener, self.editing.readings):
+        for source in (self.voice.tasks, self.player, self.exporter, self.files, self.opener, self.editing.readings):
             source.failed.connect(notices.error.tell)
-        for teller in (self.voice, self.player, self.exporter, self.files):
+        for teller in (self.voice.tasks, self.player, self.exporter, self.files):
             teller.warned.connect(notices.warning.tell)
         self.settings.failed.connect(notices.warning.tell)
         for reader in (self.player, self.exporter, self.opener):
@@ -188,7 +188,7 @@ class Window(QMainWindow):
         if not is_opening:
             self._is_starting = False
             self.files.busy_changed.disconnect(self._finish_starting)
-            self.voice.load(after=FIRST_PAINT)
+            self.voice.load()
             if self._first_recording:
                 self.files.open(self._first_recording)
 

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from tts_app.core.plan import PITCH_COEFFICIENTS, Plan, PlannedSyllable
 from tts_app.core.script import Edit
-from tts_app.gui.plan.strokes import Box
 
 SEMITONE = math.log(2) / 12  # in log F0
 
@@ -15,6 +15,13 @@ _CONSONANT_SHARE = 0.3  # roughly: a Plan does not say where a syllable turns to
 _HEADROOM = 2 * SEMITONE
 _NARROWEST_RANGE = 14 * SEMITONE
 _USUAL_PITCH = math.log(200)
+
+
+class Box(NamedTuple):
+    left: float
+    top: float
+    right: float
+    bottom: float
 
 
 @dataclass(frozen=True)

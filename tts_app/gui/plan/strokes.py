@@ -8,10 +8,11 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QPen
+
+from tts_app.gui.plan.columns import Box
 
 Colour = int  # 0xAARRGGBB
 Point = tuple[float, float]
@@ -19,13 +20,6 @@ Point = tuple[float, float]
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 
 _SMALLEST_TEXT = 7  # pixels
-
-
-class Box(NamedTuple):
-    left: float
-    top: float
-    right: float
-    bottom: float
 
 
 class Face:
