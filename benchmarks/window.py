@@ -21,9 +21,8 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 
 import tts_app
 from benchmarks.sound_server import loud_times, sound_server
-from tts_app.gui.app import make_window
-from tts_app.gui.export.request import ExportRequest
-from tts_app.gui.startup import start_qt
+from tts_app.gui.app import make_window, start_qt
+from tts_app.gui.export.exporter import ExportRequest
 from tts_app.gui.window import Window
 
 ON_SCREEN, STALL, PLAY, STOP = 1.5, 0.1, 0.15, 0.1  # limits, in seconds

@@ -8,10 +8,8 @@ from tests.gui.driving import SENTENCE, click, told, wait_until
 from tts_app import Document, read_document
 from tts_app.cli.main import main
 from tts_app.gui.export.dialog import ExportDialog
-from tts_app.gui.export.exporter import Exporter
-from tts_app.gui.export.length import parse_length, written_length
-from tts_app.gui.export.status import ExportStatus
-from tts_app.gui.export.timing import DUBBING, FIT, PLAIN, STUDY
+from tts_app.gui.export.exporter import Exporter, ExportStatus
+from tts_app.gui.export.form import DUBBING, FIT, PLAIN, STUDY, format_length, parse_length
 from tts_app.gui.worker import Worker
 
 BOOK = SENTENCE * 2000
@@ -320,7 +318,7 @@ def test_it_exports_with_no_sound_device_and_names_what_it_skipped(desk, device,
 
 @pytest.mark.parametrize(("typed", "seconds"), [("1:30", 90), ("0:03.5", 3.5), ("1:00:00", 3600), ("0:10", 10)])
 def test_lengths_are_read_as_they_are_written(typed, seconds):
-    assert parse_length(typed) == seconds and written_length(seconds) == typed
+    assert parse_length(typed) == seconds and format_length(seconds) == typed
 
 
 def test_lengths_may_be_seconds_or_full_width():

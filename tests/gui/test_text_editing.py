@@ -15,7 +15,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QVBoxLayout, QWidget
 
 from tts_app.gui.text.box import TextBox
-from tts_app.gui.text.sync import shown
+from tts_app.gui.text.editor import shown
 from tts_app.markup.document import Document
 
 Key, CONTROL, SHIFT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier

@@ -1,10 +1,10 @@
 import random
 
-from tts_app.gui.text.positions import Positions
+from tts_app.gui.text.rows import Utf16Index
 
 
 def test_units_and_positions_agree_with_utf_16_after_any_replacements():
-    chance, text, positions = random.Random(1), "😀a", Positions("😀a")
+    chance, text, positions = random.Random(1), "😀a", Utf16Index("😀a")
     for _ in range(200):
         start = chance.randint(0, len(text))
         end, new = (
@@ -19,4 +19,4 @@ def test_units_and_positions_agree_with_utf_16_after_any_replacements():
 
 
 def test_the_middle_of_a_character_counts_as_its_start():
-    assert [Positions("😀a𠮷").position(units) for units in range(6)] == [0, 0, 1, 2, 2, 3]
+    assert [Utf16Index("😀a𠮷").position(units) for units in range(6)] == [0, 0, 1, 2, 2, 3]

@@ -9,9 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from tts_app.core.errors import TTSError, reason
-from tts_app.gui.app import run
+from tts_app.gui.app import run, tell_terminal
 from tts_app.gui.identity import PROGRAM
-from tts_app.gui.startup import tell_terminal
 
 # Each takes the message as one more argument.
 _ALERT_PROGRAMS = (

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from tts_app.core.version import __version__
 from tts_app.gui.commands import Commands
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.export.request import ExportRequest
+from tts_app.gui.export.exporter import ExportRequest
 from tts_app.gui.files.files import Files
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.voice_loader import VoiceLoader

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QW
 from tts_app.core.errors import MismatchError
 from tts_app.gui.commands import Commands
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.elided_label import ElidedLabel
 from tts_app.gui.notices import paint_tint
+from tts_app.gui.widgets import ElidedLabel
 from tts_app.gui.worker import Cancelled, Job, Worker
 from tts_app.markup.document import Document
 

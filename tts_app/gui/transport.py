@@ -7,13 +7,13 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from tts_app.gui import command_button
-from tts_app.gui.command_button import CommandButton
+from tts_app.gui import widgets as command_button
 from tts_app.gui.commands import Commands
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.player.player import Player
 from tts_app.gui.player.state import Place, State
 from tts_app.gui.text.box import TextBox
+from tts_app.gui.widgets import CommandButton
 
 _WORD = re.compile(r"[^\W_]")
 

@@ -10,28 +10,23 @@ from tts_app.audio.suffixes import is_sound
 from tts_app.core.resources import resource
 from tts_app.gui.background import TaskRunner
 from tts_app.gui.chapter_list import ChapterList
-from tts_app.gui.command_button import CommandButton
 from tts_app.gui.commands import Commands
 from tts_app.gui.dialogs import Dialogs
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.editing import Editing
-from tts_app.gui.export.exporter import Exporter
-from tts_app.gui.export.request import ExportRequest
-from tts_app.gui.export.status import ExportStatus
+from tts_app.gui.export.exporter import Exporter, ExportRequest, ExportStatus
 from tts_app.gui.files.files import Files
+from tts_app.gui.menus import EditMenu, ViewMenu
 from tts_app.gui.notices import Notices
 from tts_app.gui.plan.panel import PlanPanel
 from tts_app.gui.player.player import Player
-from tts_app.gui.rate_slider import RateSlider
-from tts_app.gui.reader_page import ReaderPage
+from tts_app.gui.rate_slider import RateSlider, TimeEstimate
 from tts_app.gui.recording_bar import RecordingBar, RecordingOpener
 from tts_app.gui.settings.settings import Settings
-from tts_app.gui.tabs import Tabs
+from tts_app.gui.tabs import ReaderPage, Tabs
 from tts_app.gui.text.box import EXAMPLE, TextBox
-from tts_app.gui.time_estimate import TimeEstimate
 from tts_app.gui.transport import Transport
-from tts_app.gui.view_options import ViewOptions
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.widgets import CommandButton
 from tts_app.gui.worker import Worker
 
 _SIZE, _LEAST_SIZE = (860, 600), (640, 480)
@@ -62,9 +57,9 @@ class Window(QMainWindow):
         self.export_status = ExportStatus()
         self.export_button = CommandButton(self.commands.export).enlarge()
 
-        self.editing = Editing(self.commands, self.model, self.voice, self.text_box)
+        self.editing = EditMenu(self.commands, self.model, self.voice, self.text_box)
         self.dialogs = Dialogs(self.commands, self.model, self.voice, settings, self.files, self)
-        self.view_options = ViewOptions(self.commands, settings, self.text_box, self.panel, self.chapters)
+        self.view_options = ViewMenu(self.commands, settings, self.text_box, self.panel, self.chapters)
         self.tabs = Tabs(self.commands, self.model, self.voice, self.player, settings, self.menuBar())
 
         self._lay_out()

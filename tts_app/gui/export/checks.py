@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject, Signal
 
 from tts_app.core.errors import TTSError
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.gui.export.length import written_length
-from tts_app.gui.export.request import ExportRequest
+from tts_app.gui.export.exporter import ExportRequest
+from tts_app.gui.export.form import format_length
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
 from tts_app.markup.document import Document
@@ -74,7 +74,7 @@ class ExportCheck(Worker):
     def _check_fit(self, seconds: float, lengths: Lengths | None) -> None:
         if lengths and not lengths.shortest <= seconds <= lengths.longest:
             message = self.tr("This text cannot be fitted to {0}: give a length from {1} to {2}")
-            raise TTSError(message.format(*map(written_length, (seconds, lengths.shortest, lengths.longest))))
+            raise TTSError(message.format(*map(format_length, (seconds, lengths.shortest, lengths.longest))))
 
 
 def _lengths(voice: VoiceLoader, document: Document) -> Lengths | None:

@@ -8,14 +8,13 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, Q
 
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
-from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.export.checks import ExportCheck, ExportSurvey
-from tts_app.gui.export.destination import ExportDestination
-from tts_app.gui.export.request import ExportRequest
-from tts_app.gui.export.timing import ExportTiming
+from tts_app.gui.export.exporter import ExportRequest
+from tts_app.gui.export.form import ExportDestination, ExportTiming
 from tts_app.gui.notices import ERROR, Notice
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.widgets import dialog_buttons
 
 _MOST_NAMED = 6  # files
 

@@ -1,15 +1,139 @@
 """Paints a Plan's columns and their axes."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
-from PySide6.QtCore import QCoreApplication, QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtCore import QCoreApplication, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontInfo, QFontMetricsF, QPainter, QPainterPath, QPalette, QPen
 
-from tts_app.gui.plan.columns import Axes, Column
-from tts_app.gui.plan.strokes import LEFT, RIGHT, Box, Colour, Point, Strokes, faded, qt_colour
-from tts_app.gui.plan.style import PlanStyle
+from tts_app.gui.plan.columns import Axes, Box, Column
+from tts_app.gui.widgets import chinese_font, pinyin_font
 from tts_app.text.tone_marks import marked
+
+# MERGED: Gathers many small shapes and words as plain numbers, and paints them in a few calls.
+# MERGED:
+# MERGED: PySide gives up the interpreter's lock whenever it frees a Qt value, even a QPointF. While another thread is reading
+# MERGED: text, each one may then wait 5 ms to get the lock back, so a value for every shape would stall the window.
+Colour = int  # 0xAARRGGBB
+Point = tuple[float, float]
+
+LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
+
+_SMALLEST_TEXT = 7  # pixels
+
+
+class Face:
+    """A font at a size in pixels."""
+
+    def __init__(self, font: QFont, size: int) -> None:
+        self.font, self.size = QFont(font), size
+        self.font.setPixelSize(size)
+        self.metrics = QFontMetricsF(self.font)
+        self._smaller: dict[int, Face] = {}
+
+    def fitting(self, words: str, room: float) -> "Face | None":
+        """Itself or a smaller one, or None if the words could no longer be read."""
+        if (width := self.metrics.horizontalAdvance(words)) <= max(room, 0):
+            return self
+        if (size := math.floor(self.size * room / width)) < _SMALLEST_TEXT:
+            return None
+        if size not in self._smaller:
+            self._smaller[size] = Face(self.font, size)
+        return self._smaller[size]
+
+
+class ShapeBatch:
+    def __init__(self, painter: QPainter) -> None:
+        self._painter, self._path = painter, QPainterPath()
+        self._fills: defaultdict[Colour, list[Box]] = defaultdict(list)
+        self._lines: defaultdict[tuple[float, Colour, bool], list[Sequence[Point]]] = defaultdict(list)
+        self._words: list[tuple[int, int, str, Face, Colour]] = []
+
+    def fill(self, box: Box, colour: Colour) -> None:
+        self._fills[colour].append(box)
+
+    def line(self, points: Sequence[Point], colour: Colour, width: float = 1, *, dashed: bool = False) -> None:
+        self._lines[width, colour, dashed].append(points)
+
+    def text(self, box: Box, words: str, face: Face, colour: Colour, place: float = CENTRE) -> None:
+        if fitting := face.fitting(words, box.right - box.left):
+            x = box.left + (box.right - box.left - fitting.metrics.horizontalAdvance(words)) * place
+            baseline = (box.top + box.bottom + fitting.metrics.capHeight()) / 2
+            self._words.append((round(x), round(baseline), words, fitting, colour))
+
+    def paint(self) -> None:
+        """Fills, then lines from the thinnest up, then words."""
+        painter, path = self._painter, self._path
+        for colour, boxes in self._fills.items():
+            path.clear()
+            for left, top, right, bottom in boxes:
+                path.addRect(left, top, right - left, bottom - top)
+            painter.fillPath(path, qt_colour(colour))
+        for (width, colour, dashed), lines in sorted(self._lines.items()):
+            path.clear()
+            for first, *others in lines:
+                path.moveTo(*first)
+                for point in others:
+                    path.lineTo(*point)
+            painter.strokePath(path, _pen(colour, width, dashed))
+        for x, y, words, face, colour in self._words:
+            painter.setFont(face.font)
+            painter.setPen(qt_colour(colour))
+            painter.drawText(x, y, words)
+        for each in (self._fills, self._lines, self._words):
+            each.clear()
+
+
+def faded(colour: Colour, opacity: float) -> Colour:
+    return round(opacity * 255) << 24 | colour & 0xFFFFFF
+
+
+@lru_cache
+def qt_colour(colour: Colour) -> QColor:
+    return QColor.fromRgba(colour)
+
+
+@lru_cache
+def _pen(colour: Colour, width: float, dashed: bool) -> QPen:
+    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    return QPen(qt_colour(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+# MERGED: The colours and fonts of a drawn Plan.
+# On a light palette, and on a dark one. The palette's own accent may be orange, and would then look like an edit.
+_MODEL = (0xFF2468C8, 0xFF6CB0FF)
+_EDITED = (0xFFC25400, 0xFFFFA94D)
+_PLAYHEAD = (0xFFD1283F, 0xFFFF6B7D)
+_RIGHT = (0xFF1A7F37, 0xFF5FD07F)
+_CHARACTER, _PINYIN, _SMALL = 1.3, 0.95, 0.85  # of the widget's font
+_SMALLEST = 10  # pixels
+_LINE_HEIGHT = 1.35
+
+
+class PlanStyle:
+    def __init__(self, palette: QPalette, font: QFont, zoom: float) -> None:
+        paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
+        self.ink = ink.rgba()
+        self.quiet, self.faint = faded(self.ink, 0.62), faded(self.ink, 0.09)
+        is_dark = paper.lightness() < ink.lightness()
+        self.model, self.edited, self.playhead = (each[is_dark] for each in (_MODEL, _EDITED, _PLAYHEAD))
+        self.right, self.wrong = _RIGHT[is_dark], self.playhead
+        size = QFontInfo(font).pixelSize()
+        self.character = _face(chinese_font(font), size * _CHARACTER * zoom)
+        self.pinyin = _face(pinyin_font(font), size * _PINYIN * zoom)
+        self.small = _face(font, size * _SMALL)
+        self.character_height = round(self.character.size * _LINE_HEIGHT)
+        self.pinyin_height = round(self.pinyin.size * _LINE_HEIGHT)
+        self.small_height = round(self.small.metrics.height())
+        self.gutter = round(self.small.metrics.horizontalAdvance("000 Hz")) + 10
+        self.stroke = 2.2 * zoom
+
+
+def _face(font: QFont, size: float) -> Face:
+    return Face(font, max(round(size), _SMALLEST))
+
 
 VOICE_ENERGY = -21.0  # dB, of a voice's usual syllable
 
@@ -26,7 +150,7 @@ class PlanDrawing:
     def __init__(self, painter: QPainter, axes: Axes, style: PlanStyle, usual_energy: float) -> None:
         self._painter, self._axes, self._style, self._usual_energy = painter, axes, style, usual_energy
         self._plot = axes.pitch._replace(bottom=axes.energy.bottom)
-        self._strokes = Strokes(painter)
+        self._strokes = ShapeBatch(painter)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def scales(self) -> None:

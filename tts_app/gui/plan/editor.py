@@ -1,13 +1,80 @@
 """A PlanView whose syllables and pauses can be dragged."""
 
-from PySide6.QtCore import QPointF, Qt, Signal
-from PySide6.QtGui import QFocusEvent, QMouseEvent
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QTimer, Signal
+from PySide6.QtGui import QAction, QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QWidget
 
-from tts_app.core.script import Edit
-from tts_app.gui.plan.changes import Drag, Grip
+from tts_app.core.script import Edit, Span
+from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.plan.columns import Axes, Column
 from tts_app.gui.plan.sentence import PlannedSentence
 from tts_app.gui.plan.view import PlanView
+from tts_app.markup.document import LENGTH_RANGE, MAX_PAUSE_SYLLABLES, MAX_SEMITONES
+
+# MERGED: What each key and each drag makes of a syllable's Edit, within the Document's limits.
+PITCH_STEP = 0.5  # semitones
+LENGTH_STEP = 0.1
+PAUSE_STEP = 0.25  # beats
+NEW_PAUSE = 1.0  # beats, which is about what a comma gets
+
+_SHORTEST_PAUSE = 0.1  # beats; anything less is taken to mean none
+
+
+class Grip(Enum):
+    PITCH = auto()
+    LENGTH = auto()
+    PAUSE = auto()
+
+
+def with_pitch(edit: Edit, semitones: float) -> Edit:
+    return replace(edit, pitch=round(min(max(semitones, -MAX_SEMITONES), MAX_SEMITONES), 1))
+
+
+def with_length(edit: Edit, factor: float) -> Edit:
+    return replace(edit, length=round(min(max(factor, LENGTH_RANGE[0]), LENGTH_RANGE[1]), 2))
+
+
+def with_pause(edit: Edit, beats: float, sentence: PlannedSentence, index: int) -> Edit:
+    """Taking away a pause that the user added leaves no edit behind."""
+    if beats >= _SHORTEST_PAUSE:
+        return replace(edit, pause=round(min(beats, MAX_PAUSE_SYLLABLES), 2))
+    return replace(edit, pause=0.0 if sentence.own_pauses[index] or edit.pause == 0 else None)
+
+
+def with_pause_toggled(edit: Edit, sentence: PlannedSentence, index: int) -> Edit:
+    if sentence.beats(index, edit):
+        return with_pause(edit, 0, sentence, index)
+    return replace(edit, pause=None if sentence.own_pauses[index] else NEW_PAUSE)
+
+
+@dataclass(frozen=True)
+class Drag:
+    """Everything is as it was at the press, because the preview moves it."""
+
+    grip: Grip
+    sentence: PlannedSentence
+    index: int
+    column: Column
+    axes: Axes
+    start: QPointF
+
+    def edit_at(self, point: QPointF) -> Edit:
+        edit, moved = self.column.edit, point - self.start
+        seconds = moved.x() / self.axes.per_second
+        if self.grip is Grip.PITCH:
+            return with_pitch(edit, edit.pitch - moved.y() / self.axes.per_semitone)
+        if self.grip is Grip.LENGTH:
+            return with_length(edit, edit.length * (1 + seconds / self.column.syllable.duration))
+        if not seconds:
+            return edit
+        beats = self.sentence.beats(self.index, edit) * (1 + seconds / self.column.syllable.pause)
+        return with_pause(edit, beats, self.sentence, self.index)
+
 
 _REACH = 5  # pixels on either side of an edge
 _TREMBLE = 3  # pixels that a click may move without being a drag
@@ -96,3 +163,163 @@ class PlanEditor(PlanView):
         if distance <= (min(_REACH, column.syllable.duration * axes.per_second / 4) if is_inside else _REACH):
             return owner, grip
         return index, Grip.PITCH if is_inside and point.y() < axes.labels.top else None
+
+
+# MERGED: The plan panel's commands, with their names and keys.
+_CONTROL, _ALT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.AltModifier
+
+
+class PlanCommands(QObject):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.hear = self._command(self.tr("&Hear the phrase"), "Space", "Return", "Enter")
+        self.higher = self._command(self.tr("H&igher"), "Up")
+        self.lower = self._command(self.tr("&Lower"), "Down")
+        self.longer = self._command(self.tr("L&onger"), "+", "=")
+        self.shorter = self._command(self.tr("&Shorter"), "-")
+        self.pause = self._command("", "P")
+        self.longer_pause = self._command(self.tr("Lon&ger pause"), "]")
+        self.shorter_pause = self._command(self.tr("Shor&ter pause"), "[")
+        self.reset = self._command(self.tr("&Reset the syllable"), "Del", "Backspace")
+        self.reset_sentence = self._command(self.tr("Reset the s&entence"), "Shift+Del", "Shift+Backspace")
+        self.previous = self._command(self.tr("Pre&vious sentence"), "PgUp")
+        self.next = self._command(self.tr("&Next sentence"), "PgDown")
+        self.groups = (
+            (self.hear,),
+            (self.higher, self.lower, self.longer, self.shorter),
+            (self.pause, self.longer_pause, self.shorter_pause),
+            (self.reset, self.reset_sentence),
+            (self.previous, self.next),
+        )
+        self.all = [command for group in self.groups for command in group]
+        self.repeating = (*self.groups[1], self.longer_pause, self.shorter_pause, self.previous, self.next)
+        self.hear.setIconText(self.tr("Hear"))
+        self.reset.setIconText(self.tr("Reset"))
+        self.reset_sentence.setIconText(self.tr("Reset sentence"))
+        self.name_pause(has_pause=False)
+
+    def name_pause(self, *, has_pause: bool) -> None:
+        self.pause.setText(self.tr("Remove the &pause") if has_pause else self.tr("Add a &pause"))
+        self.pause.setIconText(self.tr("Remove pause") if has_pause else self.tr("Add pause"))
+        _set_tip(self.pause)
+
+    def for_key(self, event: QKeyEvent) -> QAction | None:
+        """Keys are matched here, because a shortcut does not say whether its key is being held down."""
+        modifiers = event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+        # On some layouts + needs Shift, and [ needs AltGr, which Windows reports as Ctrl and Alt.
+        is_typed = event.text().isprintable() and event.text() and bool(modifiers & _CONTROL) == bool(modifiers & _ALT)
+        keys = QKeySequence(event.key() | (0 if is_typed else modifiers.value))
+        return next((command for command in self.all if keys in command.shortcuts()), None)
+
+    def _command(self, name: str, *keys: str) -> QAction:
+        command = QAction(name, self)
+        command.setShortcuts([QKeySequence(each) for each in keys])
+        command.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        command.setShortcutVisibleInContextMenu(True)
+        _set_tip(command)
+        return command
+
+
+def _set_tip(command: QAction) -> None:
+    command.setToolTip("")  # which makes it the name, without its mnemonic
+    command.setToolTip(f"{command.toolTip()} ({command.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
+
+
+# MERGED: Turns the editor's drags, keys and commands into edits of the open Document, and asks for them to be heard.
+_KEYS_REST = 300  # ms without another key, after which an edit is heard
+
+
+class PlanEditing(QObject):
+    audition = Signal(object)
+
+    def __init__(self, model: DocumentModel, editor: PlanEditor, commands: PlanCommands) -> None:
+        super().__init__(editor)
+        self.heard: Span | None = None
+        self._model, self._editor, self._commands = model, editor, commands
+        self._held_key = object()  # the gesture that a key's repeats share
+        self._is_keyed = False
+        self._rest = QTimer(self, singleShot=True, interval=_KEYS_REST)
+        self._rest.timeout.connect(self._tell)
+        self._changes: dict[object, Callable[[Edit, PlannedSentence, int], Edit]] = {
+            commands.higher: lambda edit, *_: with_pitch(edit, edit.pitch + PITCH_STEP),
+            commands.lower: lambda edit, *_: with_pitch(edit, edit.pitch - PITCH_STEP),
+            commands.longer: lambda edit, *_: with_length(edit, edit.length + LENGTH_STEP),
+            commands.shorter: lambda edit, *_: with_length(edit, edit.length - LENGTH_STEP),
+            commands.pause: with_pause_toggled,
+            commands.longer_pause: partial(_with_pause_moved, PAUSE_STEP),
+            commands.shorter_pause: partial(_with_pause_moved, -PAUSE_STEP),
+            commands.reset: lambda edit, *_: Edit(edit.span, edit.part),
+        }
+        for command in commands.all:
+            if command in self._changes:
+                command.triggered.connect(self._change)
+        commands.reset_sentence.triggered.connect(self._reset_sentence)
+        commands.hear.triggered.connect(self._hear_phrase)
+        editor.dropped.connect(self._apply)
+        editor.pause_double_clicked.connect(commands.pause.trigger)
+        editor.syllable_double_clicked.connect(commands.hear.trigger)
+        editor.installEventFilter(self)
+        model.replaced.connect(self._forget)
+        model.loaded.connect(self._forget)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
+            return False
+        if self._editor.is_held:
+            return True
+        command = self._commands.for_key(event)
+        if command and not event.isAutoRepeat():
+            self._held_key = object()
+        if command and (not event.isAutoRepeat() or command in self._commands.repeating):
+            self._is_keyed = command in self._commands.repeating
+            command.trigger()
+            self._is_keyed = False
+        return command is not None
+
+    def _change(self) -> None:
+        if sentence := self._editor.sentence:
+            index = self._editor.chosen
+            syllable = sentence.plan.syllables[index]
+            edit = self._model.document.edit_of(syllable.span, syllable.part)
+            self._apply(self._changes[self.sender()](edit, sentence, index))
+
+    def _apply(self, edit: Edit) -> None:
+        sentence, index, document = self._editor.sentence, self._editor.chosen, self._model.document
+        old = document.edit_of(edit.span, edit.part)
+        if sentence and edit != old:
+            edited = document.edited(edit.span, edit.part, pitch=edit.pitch, length=edit.length, pause=edit.pause)
+            self._model.apply(edited, edit.span[0], self._held_key if self._is_keyed else None)
+            # A pause is only heard between the phrases on both sides of it.
+            last = min(index + (edit.pause != old.pause), len(sentence.plan.syllables) - 1)
+            self._hear(sentence.phrases_around(index, last))
+
+    def _reset_sentence(self) -> None:
+        """Readings stay: the panel does not show them as edits, so their loss would be a surprise."""
+        if sentence := self._editor.sentence:
+            document = self._model.document
+            kept = (each for each in document.marks if not (isinstance(each, Edit) and sentence.covers(each.span[0])))
+            self._model.apply(replace(document, marks=tuple(kept)), sentence.span[0])
+            self._hear(sentence.span)
+
+    def _hear_phrase(self) -> None:
+        if sentence := self._editor.sentence:
+            self._hear(sentence.phrases_around(self._editor.chosen, self._editor.chosen))
+
+    def _hear(self, span: Span) -> None:
+        self.heard = span
+        if self._is_keyed:
+            self._rest.start()
+        else:
+            self._tell()
+
+    def _tell(self) -> None:
+        self._rest.stop()
+        self.audition.emit(self.heard)
+
+    def _forget(self) -> None:
+        self._rest.stop()
+        self.heard = None
+
+
+def _with_pause_moved(beats: float, edit: Edit, sentence: PlannedSentence, index: int) -> Edit:
+    return with_pause(edit, sentence.beats(index, edit) + beats, sentence, index)

@@ -11,10 +11,8 @@ from PySide6.QtWidgets import QAbstractScrollArea, QWidget
 
 from tts_app.core.plan import Plan
 from tts_app.core.script import Edit
-from tts_app.gui.plan.columns import SEMITONE, Axes, Column, columns_of, pitch_range
-from tts_app.gui.plan.drawing import VOICE_ENERGY, PlanDrawing
-from tts_app.gui.plan.strokes import Box, qt_colour
-from tts_app.gui.plan.style import PlanStyle
+from tts_app.gui.plan.columns import SEMITONE, Axes, Box, Column, columns_of, pitch_range
+from tts_app.gui.plan.drawing import VOICE_ENERGY, PlanDrawing, PlanStyle, qt_colour
 
 MARGIN = 10  # pixels before and after the Plan
 

@@ -12,10 +12,8 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from tts_app.core.plan import Plan, PlannedSyllable
-from tts_app.gui.plan.columns import SEMITONE, Axes, Column
-from tts_app.gui.plan.drawing import PlanDrawing
-from tts_app.gui.plan.strokes import LEFT, Box, Point, Strokes, faded
-from tts_app.gui.plan.style import PlanStyle
+from tts_app.gui.plan.columns import SEMITONE, Axes, Box, Column
+from tts_app.gui.plan.drawing import LEFT, PlanDrawing, PlanStyle, Point, ShapeBatch, faded
 from tts_app.gui.plan.view import MARGIN, PlanView
 
 # MERGED: Each syllable as the tab shows it: the target's, and what the learner made of it.
@@ -68,15 +66,15 @@ def band_names() -> tuple[str, str]:
     return QCoreApplication.translate("Comparison", "Length"), QCoreApplication.translate("Comparison", "Loudness")
 
 
-def stroke_target(strokes: Strokes, style: PlanStyle, points: Sequence[Point]) -> None:
+def stroke_target(strokes: ShapeBatch, style: PlanStyle, points: Sequence[Point]) -> None:
     strokes.line(points, faded(style.model, _TARGET_OPACITY), style.stroke * _TARGET_WIDTH)
 
 
-def stroke_learner(strokes: Strokes, style: PlanStyle, points: Sequence[Point]) -> None:
+def stroke_learner(strokes: ShapeBatch, style: PlanStyle, points: Sequence[Point]) -> None:
     strokes.line(points, style.edited, style.stroke)
 
 
-def stroke_verdict(strokes: Strokes, style: PlanStyle, box: Box, correct: bool | None) -> None:
+def stroke_verdict(strokes: ShapeBatch, style: PlanStyle, box: Box, correct: bool | None) -> None:
     if correct is None:
         strokes.text(box, "?", style.character, style.quiet)
         return
@@ -209,7 +207,7 @@ class Legend(QWidget):
         style, x, y = PlanStyle(self.palette(), self.font(), 1.0), 0.0, self.height() / 2
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            strokes = Strokes(painter)
+            strokes = ShapeBatch(painter)
             for name, stroke in self._entries.items():
                 stroke(strokes, style, [(x + _GAP, y), (x + _GAP + _SAMPLE, y)])
                 x += _SAMPLE + 2 * _GAP

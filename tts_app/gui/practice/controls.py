@@ -17,14 +17,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tts_app.gui import command_button
-from tts_app.gui.command_button import CommandButton
+from tts_app.gui import widgets as command_button
 from tts_app.gui.commands import GAP, Commands, CommandSet, Menus
 from tts_app.gui.notices import WARNING, Notice, Notices
 from tts_app.gui.plan.readout import OneLine, announce
 from tts_app.gui.practice.results import Results
-from tts_app.gui.reader_page import PAGE_MARGINS
-from tts_app.gui.text.fonts import chinese_font
+from tts_app.gui.tabs import PAGE_MARGINS
+from tts_app.gui.widgets import CommandButton, chinese_font
 
 
 # MERGED: What the user can ask of the Practice tab, with its name and its keys.

@@ -8,11 +8,11 @@ from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QSizePolicy, QVBoxLayout, QWidget
 
 from tts_app.core.plan import PlannedSyllable
+from tts_app.gui.plan.columns import Box
+from tts_app.gui.plan.drawing import PlanStyle, ShapeBatch
 from tts_app.gui.plan.readout import OneLine, announce
-from tts_app.gui.plan.strokes import Box, Strokes
-from tts_app.gui.plan.style import PlanStyle
 from tts_app.gui.practice.comparison import ComparisonView, Legend, SyllablePair, stroke_verdict
-from tts_app.gui.text.fonts import pinyin_font
+from tts_app.gui.widgets import pinyin_font
 from tts_app.text.tone_marks import marked
 from tts_app.tutor.verdicts import Advice, Verdict
 
@@ -145,7 +145,7 @@ class Results(QWidget):
         with QPainter(picture) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.scale(_SHARPNESS, _SHARPNESS)
-            strokes, box = Strokes(painter), Box(0, 0, _ICON_SIDE, _ICON_SIDE)
+            strokes, box = ShapeBatch(painter), Box(0, 0, _ICON_SIDE, _ICON_SIDE)
             stroke_verdict(strokes, PlanStyle(self.palette(), self.font(), 0.9), box, correct)
             strokes.paint()
         icon = QIcon(picture)

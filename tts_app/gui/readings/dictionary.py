@@ -23,10 +23,9 @@ from PySide6.QtWidgets import (
 )
 
 from tts_app.core.errors import TTSError
-from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.notices import ERROR, Notice
 from tts_app.gui.readings.menu import PinyinField
-from tts_app.gui.text.fonts import chinese_font, pinyin_font
+from tts_app.gui.widgets import chinese_font, dialog_buttons, pinyin_font
 from tts_app.gui.worker import Job, Worker
 from tts_app.text.tone_marks import marked
 

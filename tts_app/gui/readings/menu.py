@@ -11,11 +11,10 @@ from shiboken6 import isValid
 from tts_app.core.errors import TTSError
 from tts_app.core.script import Span
 from tts_app.engine.reading_choices import Choices, choices_at, follows_dictionary
-from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.notices import ERROR, Notice
-from tts_app.gui.text.fonts import pinyin_font
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.widgets import dialog_buttons, pinyin_font
 from tts_app.gui.worker import Job, Worker
 from tts_app.markup.document import Document
 from tts_app.text.tone_marks import marked

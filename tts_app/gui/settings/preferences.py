@@ -21,10 +21,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tts_app.gui.dialog_buttons import dialog_buttons
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.settings.delivery import is_voice
 from tts_app.gui.settings.settings import TEXT_SIZES, Settings
+from tts_app.gui.widgets import dialog_buttons
 from tts_app.markup.document import MAX_SEMITONES
 from tts_app.voice.catalogue import DEFAULT_VOICE, shipped_voices
 

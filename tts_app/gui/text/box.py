@@ -18,12 +18,11 @@ from PySide6.QtWidgets import QMenu
 from tts_app.core.script import Span, overlap
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.text.editor import TextEditor
-from tts_app.gui.text.fonts import chinese_font
-from tts_app.gui.text.overlay import Overlay, PausePlace
-from tts_app.gui.text.phrasing import Note, TextPhrasing
-from tts_app.gui.text.pinyin import PinyinPlace, PinyinSetter
+from tts_app.gui.text.overlay import Overlay, PausePlace, PinyinPainter, PinyinPlace
+from tts_app.gui.text.phrasing import Annotation, TextPhrasing
 from tts_app.gui.text.rows import Row, rows_in, scroll_to
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.widgets import chinese_font
 from tts_app.text.lines import LINE_BREAKS
 
 EXAMPLE = (
@@ -115,7 +114,7 @@ class TextBox(TextEditor):
         super().changeEvent(event)
         if event.type() in (QEvent.Type.FontChange, QEvent.Type.PaletteChange):
             self._overlay = Overlay(self.font(), self.palette())
-            self._pinyin = PinyinSetter(self.font(), self.palette())
+            self._pinyin = PinyinPainter(self.font(), self.palette())
 
     def paintEvent(self, event: QPaintEvent) -> None:
         overlay, rows = self._overlay, self._rows(event.rect())
@@ -228,7 +227,7 @@ class TextBox(TextEditor):
         noted = self._noted(rows if self._shows_pauses else [])
         return [place for row, notes in noted for place in self._overlay.pauses(row, notes, self._sync.text)]
 
-    def _noted(self, rows: list[Row]) -> Iterator[tuple[Row, list[Note]]]:
+    def _noted(self, rows: list[Row]) -> Iterator[tuple[Row, list[Annotation]]]:
         return ((row, self.phrasing.notes(row.start, row.end)) for row in rows)
 
 

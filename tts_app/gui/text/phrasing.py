@@ -28,7 +28,7 @@ _TYPING_REST = 250  # ms
 _BREATHER = 10  # ms in which the view is painted first; beside a busy thread, that takes several times as long
 
 
-class Note(NamedTuple):
+class Annotation(NamedTuple):
     """What is said for a span: one syllable, or all those of a number."""
 
     start: int
@@ -44,7 +44,7 @@ class _Piece:
     end: int
     phrasing: "Phrasing | RecordedPhrasing | None"  # None if the text cannot be read
     rate: float | None = None  # of the Document that its notes are for
-    notes: tuple[Note, ...] = ()
+    notes: tuple[Annotation, ...] = ()
 
 
 class TextPhrasing(Worker):
@@ -59,7 +59,7 @@ class TextPhrasing(Worker):
         self._document = model.spoken
         self._wanted: Span = (0, 0)
         self._pieces: list[_Piece] = []  # in order, and apart
-        self._outdated: list[Note] = []  # these stand in until their text has been read again
+        self._outdated: list[Annotation] = []  # these stand in until their text has been read again
         self._edition = 0
         self._rest = QTimer(self, singleShot=True, interval=_TYPING_REST)
         self._rest.timeout.connect(self._go_on)
@@ -79,7 +79,7 @@ class TextPhrasing(Worker):
         self._wanted = span
         self._go_on()
 
-    def notes(self, start: int, end: int) -> list[Note]:
+    def notes(self, start: int, end: int) -> list[Annotation]:
         pieces = self._pieces_in(start, end)
         notes = [note for piece in pieces for note in piece.notes if note.start < end and note.end > start]
         for note in self._outdated:
@@ -101,7 +101,7 @@ class TextPhrasing(Worker):
         self._outdate()
         by = length - (end - start)
         self._outdated = [
-            note if note.end <= start else Note(note.start + by, note.end + by, *note[2:])
+            note if note.end <= start else Annotation(note.start + by, note.end + by, *note[2:])
             for note in self._outdated
             if note.end <= start or note.start >= end
         ]
@@ -181,10 +181,10 @@ class TextPhrasing(Worker):
         return [piece for piece in self._pieces if piece.start < end and piece.end > start]
 
 
-def _notes(phrasing: "Phrasing | RecordedPhrasing", rate: float) -> Iterator[Note]:
+def _notes(phrasing: "Phrasing | RecordedPhrasing", rate: float) -> Iterator[Annotation]:
     for span, group in groupby(zip(phrasing.syllables, phrasing.pauses(rate), strict=True), lambda pair: pair[0].span):
         syllables, pauses = zip(*group, strict=True)
-        yield Note(span[0], span[1], tuple(map(_pinyin, syllables)), pauses[-1], syllables[-1].punctuated)
+        yield Annotation(span[0], span[1], tuple(map(_pinyin, syllables)), pauses[-1], syllables[-1].punctuated)
 
 
 def _pinyin(syllable: "ReadSyllable") -> str:

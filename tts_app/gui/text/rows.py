@@ -1,18 +1,44 @@
 """Where an editor's characters are on the screen."""
 
+import re
+from bisect import bisect_left
 from collections.abc import Iterator
 
 from PySide6.QtCore import QPointF, QRect, QRectF
 from PySide6.QtGui import QTextBlock, QTextLine
 from PySide6.QtWidgets import QPlainTextEdit
 
-from tts_app.gui.text.positions import Positions
+# MERGED: Qt counts a text in UTF-16 units, and Python in characters. This converts between the two.
+_WIDE = re.compile("[\U00010000-\U0010ffff]")
+
+
+class Utf16Index:
+    """Holds only the places of the characters that take two units, which are few."""
+
+    def __init__(self, text: str = "") -> None:
+        self._wide = _wide_in(text, 0)
+
+    def replace(self, start: int, end: int, text: str) -> None:
+        shift = len(text) - (end - start)
+        first, last = bisect_left(self._wide, start), bisect_left(self._wide, end)
+        self._wide[first:] = _wide_in(text, start) + [position + shift for position in self._wide[last:]]
+
+    def units(self, position: int) -> int:
+        return position + bisect_left(self._wide, position)
+
+    def position(self, units: int) -> int:
+        """The middle of a character counts as its start."""
+        return units - bisect_left(range(len(self._wide)), units, key=lambda count: self._wide[count] + count)
+
+
+def _wide_in(text: str, offset: int) -> list[int]:
+    return [offset + match.start() for match in _WIDE.finditer(text)]
 
 
 class Row:
     """One line as it is wrapped, in the viewport's coordinates. It holds only until the layout next changes."""
 
-    def __init__(self, block: QTextBlock, line: QTextLine, origin: QPointF, positions: Positions) -> None:
+    def __init__(self, block: QTextBlock, line: QTextLine, origin: QPointF, positions: Utf16Index) -> None:
         self._line, self._left, self._positions = line, origin.x(), positions
         self._first = block.position()
         # What an input method is composing is in the layout, but not in the text.
@@ -57,7 +83,7 @@ class Row:
         return self._positions.position(self._first + offset)
 
 
-def rows_in(editor: QPlainTextEdit, positions: Positions, area: QRect) -> Iterator[Row]:
+def rows_in(editor: QPlainTextEdit, positions: Utf16Index, area: QRect) -> Iterator[Row]:
     block, origin = editor.firstVisibleBlock(), editor.contentOffset()
     while block.isValid() and origin.y() <= area.bottom():
         height = editor.blockBoundingRect(block).height()

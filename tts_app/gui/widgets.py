@@ -1,11 +1,23 @@
 """A button for one of the window's commands."""
 
+import html
 import math
 import re
 
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QAction, QIcon, QKeySequence, QPainter, QPainterPath, QPalette, QPixmap, QPolygonF
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtGui import (
+    QAction,
+    QFont,
+    QIcon,
+    QKeySequence,
+    QPainter,
+    QPainterPath,
+    QPalette,
+    QPixmap,
+    QPolygonF,
+    QResizeEvent,
+)
+from PySide6.QtWidgets import QDialogButtonBox, QLabel, QPushButton, QSizePolicy
 
 # Polygons in a square of side 16.
 Shape = tuple[tuple[tuple[float, float], ...], ...]
@@ -75,3 +87,53 @@ class CommandButton(QPushButton):
             painter.scale(_SHARPNESS, _SHARPNESS)
             painter.fillPath(path, self.palette().brush(group, QPalette.ColorRole.ButtonText))
         return picture
+
+
+# MERGED: One line of plain text, shortened in the middle to fit.
+class ElidedLabel(QLabel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.words = ""
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def set_words(self, words: str, tip: str = "") -> None:
+        self.words = words
+        self.setAccessibleName(words)
+        self.setToolTip(tip and f"<nobr>{html.escape(tip)}</nobr>")
+        self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        self.setText(self.fontMetrics().elidedText(self.words, Qt.TextElideMode.ElideMiddle, self.width()))
+
+
+# MERGED: Qt's standard buttons, without the dated icons that are lost on a dark ground.
+def dialog_buttons(kinds: QDialogButtonBox.StandardButton) -> QDialogButtonBox:
+    box = QDialogButtonBox(kinds)
+    for button in box.buttons():
+        button.setIcon(QIcon())
+    return box
+
+
+# MERGED: Fonts for Chinese characters and for pinyin.
+# Left to itself, an English system may draw Chinese with Japanese letter forms.
+_CHINESE_FAMILIES = ("PingFang SC", "Microsoft YaHei UI", "Noto Sans CJK SC", "WenQuanYi Micro Hei")
+# Each has every toned vowel, as some Chinese fonts do not. Arial is last because Linux puts poorer fonts in its place.
+_PINYIN_FAMILIES = ("Segoe UI", "Noto Sans", "DejaVu Sans", "Lucida Grande", "Arial")
+
+
+def chinese_font(base: QFont) -> QFont:
+    return _preferring(_CHINESE_FAMILIES, base)
+
+
+def pinyin_font(base: QFont) -> QFont:
+    return _preferring(_PINYIN_FAMILIES, base)
+
+
+def _preferring(families: tuple[str, ...], base: QFont) -> QFont:
+    font = QFont(base)
+    font.setFamilies([*families, *(family for family in base.families() if family not in families)])
+    return font
