@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.utterance import Punctuation, Syllable
 from tts_app.text.drafts import Draft
 from tts_app.text.tables import word_list
@@ -50,3 +51,16 @@ def merge(stem: Syllable, suffix: Syllable) -> Syllable:
 
     span = (stem.span[0], suffix.span[1])
     return Syllable(stem.text + suffix.text, span, with_r(stem.lexical), with_r(stem.pinyin))
+
+
+def readings_of(characters: str, pinyin: tuple[str, ...]) -> tuple[str, ...] | None:
+    """One reading for each character, if the syllables pair off with them. One with erhua takes its 儿."""
+    readings: list[str] = []
+    for syllable in pinyin:
+        has_suffix = is_erhua(syllable) and characters[len(readings) + 1 : len(readings) + 2] in ("儿", "兒")
+        readings += [syllable, SUFFIX] if has_suffix else [syllable]
+    return tuple(readings) if len(readings) == len(characters) else None
+
+
+def is_erhua(reading: str) -> bool:
+    return reading[:-1] not in BASE_SYLLABLES

@@ -8,10 +8,9 @@ from functools import cache
 from typing import NamedTuple
 from unicodedata import normalize
 
-from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.script import Alias, Mark, Markup, Reading, Script, Span
 from tts_app.text.drafts import Given
-from tts_app.text.erhua import SUFFIX
+from tts_app.text.erhua import is_erhua, readings_of
 from tts_app.text.latex import formulas
 from tts_app.text.pinyin import character_table
 from tts_app.text.vocabulary import frequency_of
@@ -94,19 +93,6 @@ def _read_as(text: str, mark: Reading) -> Iterator[_Change]:
         yield from (_Change((at, at + 1), text[at], (each,)) for at, each in zip(places, given, strict=True))
     else:
         yield _Change(mark.span, "".join(map(_homophone, readings)), tuple(given))
-
-
-def readings_of(characters: str, pinyin: tuple[str, ...]) -> tuple[str, ...] | None:
-    """One reading for each character, if the syllables pair off with them. One with erhua takes its 儿."""
-    readings: list[str] = []
-    for syllable in pinyin:
-        has_suffix = is_erhua(syllable) and characters[len(readings) + 1 : len(readings) + 2] in ("儿", "兒")
-        readings += [syllable, SUFFIX] if has_suffix else [syllable]
-    return tuple(readings) if len(readings) == len(characters) else None
-
-
-def is_erhua(reading: str) -> bool:
-    return reading[:-1] not in BASE_SYLLABLES
 
 
 @cache
