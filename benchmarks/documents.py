@@ -22,9 +22,8 @@ import opencc
 
 from tts_app import read_document
 from tts_app.markup.document import script_of
-from tts_app.text.pinyin import character_table
-from tts_app.text.tables import package_file
-from tts_app.text.tone_marks import marked
+from tts_app.text.lexicon import package_file
+from tts_app.text.pinyin import character_table, marked
 
 CHAPTERS = (20, 200)  # each has a hundred sentences
 SUFFIXES = (".txt", ".md", ".html", ".docx", ".epub", ".csv", ".srt", ".ass", ".lrc", ".ssml")

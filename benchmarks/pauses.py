@@ -13,8 +13,8 @@ from tts_app.core.arrays import Floats
 from tts_app.core.npz import unpack
 from tts_app.prosody.features import UNPUNCTUATED, Context
 from tts_app.prosody.model import ProsodyModel
-from tts_app.text.boundaries import BoundaryModel, shipped_model
 from tts_app.text.frontend import read
+from tts_app.text.prosodic_boundaries import BoundaryModel, shipped_model
 from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, Marked, read_marked
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice

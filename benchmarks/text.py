@@ -37,7 +37,7 @@ def cross_validated(tts: Synthesizer, sentences: Sequence[Labelled], trainer: Tr
     for fold in range(FOLDS):
         held_out = range(fold, len(sentences), FOLDS)
         model = trainer.model(held_out)
-        with patch("tts_app.text.readings.shipped_model", lambda model=model: model):
+        with patch("tts_app.text.g2p.shipped_model", lambda model=model: model):
             yield from (list(faults(tts, sentences[number])) for number in held_out)
 
 

@@ -33,7 +33,7 @@ from tts_app.formats.write.export import Export, Progress
 from tts_app.formats.write.plan_files import transcribed
 from tts_app.markup.dictionary import Dictionary, personal_words
 from tts_app.markup.document import Document, document_of, script_of
-from tts_app.text.personal import PersonalWords
+from tts_app.text.personal_words import PersonalWords
 from tts_app.voice.catalogue import find_voice, voice_files
 from tts_app.voice.voice import Voice
 

@@ -7,12 +7,10 @@ from collections.abc import Iterator
 from importlib.resources import files
 
 from tts_app.core.inventory import sound_of
+from tts_app.text.g2p import usual_reading
+from tts_app.text.lexicon import frequency_of, rows
 from tts_app.text.pinyin import character_table
-from tts_app.text.polyphone_clues import GAP, IN_NAMES, IN_WORDS, LONGEST_ENTRY
-from tts_app.text.polyphone_model import Table
-from tts_app.text.readings import usual_reading
-from tts_app.text.tables import rows
-from tts_app.text.vocabulary import frequency_of
+from tts_app.text.polyphone_model import GAP, IN_NAMES, IN_WORDS, LONGEST_ENTRY, Table
 
 _ENTRY = re.compile(r"^\S+ (\S+) \[(.+?)\]", re.MULTILINE)
 _OWN_STEP = "一不儿"  # sandhi and erhua decide these

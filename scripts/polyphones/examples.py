@@ -5,15 +5,14 @@ from typing import NamedTuple
 
 from scripts.polyphones.labelled import Labelled
 from tts_app.core.utterance import Punctuation
-from tts_app.text.drafts import Draft
 from tts_app.text.erhua import attach_suffixes
-from tts_app.text.lines import lines
-from tts_app.text.pieces import pieces
+from tts_app.text.folding import lines
+from tts_app.text.g2p import clauses, proposals
 from tts_app.text.polyphone_model import PolyphoneModel, Question
-from tts_app.text.pronunciation import clauses
-from tts_app.text.readings import proposals
-from tts_app.text.scanner import scan
-from tts_app.text.sentences import sentence_spans
+from tts_app.text.prosodic_boundaries import pieces
+from tts_app.text.punctuation import sentence_spans
+from tts_app.text.tokeniser import scan
+from tts_app.text.tokens import Draft
 from tts_app.text.traditional import simplify
 
 

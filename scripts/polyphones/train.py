@@ -15,8 +15,8 @@ from scripts.polyphones import cedict, labelled
 from scripts.polyphones.examples import Example, from_sentence, is_undisputed, self_labelled
 from scripts.polyphones.fitting import fit
 from tts_app.core.npz import pack
-from tts_app.text.drafts import Draft
 from tts_app.text.polyphone_model import PolyphoneModel, Table
+from tts_app.text.tokens import Draft
 
 _EVERYDAY_WEIGHT = 1.5
 _GRADED_WEIGHT = 0.15

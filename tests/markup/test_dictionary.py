@@ -8,8 +8,8 @@ import pytest
 from tests.support import SETTINGS_VARIABLES, run
 from tts_app import Synthesizer, TTSError
 from tts_app.markup.dictionary import Dictionary
-from tts_app.text.lines import fold
-from tts_app.text.personal import plain_forms
+from tts_app.text.folding import fold
+from tts_app.text.personal_words import lookup_keys
 from tts_app.text.traditional import simplify
 
 
@@ -184,4 +184,4 @@ def test_an_encoding_that_the_pinyin_does_not_confirm_is_refused(tmp_path):
 
 def test_many_words_get_the_plain_form_that_each_has_alone():
     words = ["乾隆", "乾燥", "看著", "顯著", "妳好", "頭髮", "ＳＱＬ", "銀行", "银行", ""]
-    assert plain_forms(words) == [simplify(fold(word)).lower() for word in words]
+    assert lookup_keys(words) == [simplify(fold(word)).lower() for word in words]

@@ -16,9 +16,9 @@ from tts_app.text.english.phones import CONSONANTS, VOWELS
 from tts_app.text.english.syllables import to_mandarin
 from tts_app.text.frontend import read
 from tts_app.text.latin import LATIN, read_latin
-from tts_app.text.pieces import LONGEST_PIECE
+from tts_app.text.lexicon import rows
 from tts_app.text.pinyin import character_table
-from tts_app.text.tables import rows
+from tts_app.text.prosodic_boundaries import LONGEST_PIECE
 
 
 def syllables(text):

@@ -4,8 +4,7 @@ from scripts.polyphones.examples import Example
 from scripts.polyphones.fitting import fit
 from scripts.polyphones.labelled import Labelled, annotated
 from tts_app.core.npz import pack, unpack
-from tts_app.text.polyphone_clues import Vote
-from tts_app.text.polyphone_model import PolyphoneModel, Question, Table
+from tts_app.text.polyphone_model import PolyphoneModel, Question, Table, Vote
 
 
 def question(character, usual, clue, *votes):

@@ -7,9 +7,8 @@ import pytest
 
 from tts_app.core.inventory import sound_of
 from tts_app.text.frontend import read
-from tts_app.text.polyphone_clues import free_readings
-from tts_app.text.polyphone_model import SHARED, shipped_model
-from tts_app.text.tables import word_list
+from tts_app.text.lexicon import word_list
+from tts_app.text.polyphone_model import SHARED, free_readings, shipped_model
 from tts_app.text.traditional import simplify
 
 with (Path(__file__).parents[1] / "cases" / "reading.tsv").open(encoding="utf-8") as file:

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import PARAGRAPH
 from tts_app.text.frontend import read
-from tts_app.text.vocabulary import TOTAL_COUNT
+from tts_app.text.lexicon import TOTAL_COUNT
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 

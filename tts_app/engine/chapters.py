@@ -8,7 +8,7 @@ from tts_app.core.display import printable
 from tts_app.core.errors import LostChapterWarning, warn
 from tts_app.core.script import Chapter, Script
 from tts_app.text.frontend import read
-from tts_app.text.personal import PersonalWords
+from tts_app.text.personal_words import PersonalWords
 
 _LETTER = re.compile(r"[^\W_]")
 _UNUSUAL_LETTER = re.compile(r"[^\W\x00-\x7f\u4e00-\u9fff]")  # the others nearly all have a reading

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from tts_app.core.script import Script, Span
-from tts_app.text.frontend import sentence_places
+from tts_app.text.frontend import find_sentences
 
 
 def sentence_at(script: Script, position: int, step: int) -> Span | None:
@@ -16,7 +16,7 @@ def sentence_at(script: Script, position: int, step: int) -> Span | None:
 
 
 def _places(script: Script, position: int, backward: bool) -> Iterator[Span]:
-    for start, end in sentence_places(script, position, backward=backward):
+    for start, end in find_sentences(script, position, backward=backward):
         written = script.text[start:end]
         if any(map(str.isalnum, script.shown(start, end))):
             yield end - len(written.lstrip()), start + len(written.rstrip())

@@ -14,7 +14,7 @@ from tts_app.engine.planner import LAST_PAUSE, Planner
 from tts_app.engine.renderer import phrase_end
 from tts_app.engine.sentences import Sentence, batches, sentences
 from tts_app.engine.silence import check_asked_silence
-from tts_app.text.personal import PersonalWords
+from tts_app.text.personal_words import PersonalWords
 
 
 def phrases(

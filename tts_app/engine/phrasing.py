@@ -12,7 +12,7 @@ from tts_app.core.script import Script, Span
 from tts_app.core.utterance import Punctuation
 from tts_app.engine.planner import Planner
 from tts_app.engine.sentences import Sentence, batches, sentences
-from tts_app.text.personal import PersonalWords
+from tts_app.text.personal_words import PersonalWords
 
 _SAMPLES, _SAMPLE_LENGTH = 24, 100  # characters
 

@@ -66,13 +66,12 @@ def follows_dictionary(synthesizer: "Synthesizer", document: Document, span: Spa
 
 def _parts(text: str, syllables: Sequence["ReadSyllable"]) -> Iterator[_Part]:
     """A syllable with erhua is two, so that each of its characters has a reading."""
-    from tts_app.text.erhua import SUFFIX
-    from tts_app.text.spoken import is_erhua
+    from tts_app.text.erhua import ERHUA_SUFFIX, is_erhua
 
     for (start, end), group in groupby(syllables, lambda syllable: syllable.span):
         first, *others = (each.pinyin if each.text in _KEEP_THEIR_TONE else each.lexical for each in group)
         if not others and end - start > 1 and text[end - 1] in "儿兒" and is_erhua(first):
-            yield from (((start, start + 1), first[:-2] + first[-1]), ((end - 1, end), SUFFIX))
+            yield from (((start, start + 1), first[:-2] + first[-1]), ((end - 1, end), ERHUA_SUFFIX))
         else:
             yield (start, end), " ".join([first, *others])
 

@@ -13,8 +13,8 @@ from tts_app.core.errors import EmptyTextError, NothingToReadError, TTSError
 from tts_app.core.script import LONGEST_PAUSE, Edit, Pause, Script, Span, Style, overlap
 from tts_app.core.utterance import Punctuation, Skipped, Utterance, Word
 from tts_app.engine.skipped import named
-from tts_app.text.frontend import plain_start, read
-from tts_app.text.personal import PersonalWords
+from tts_app.text.frontend import next_syllable_start, read
+from tts_app.text.personal_words import PersonalWords
 
 _ENDS_PHRASE = 0.1  # seconds; a shorter pause of the user's is only a gap
 _BATCH = 16  # sentences; while a batch is prepared, other threads hardly get the interpreter
@@ -104,7 +104,7 @@ def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator
             waiting = utterance
         skipped += [part for part in utterance.skipped if overlap(part.span, span)]
         if waiting and not has_begun:  # the first sound need not wait for a second sentence to be read
-            has_begun, ahead = True, plain_start(script, max(end for _, end in spans))
+            has_begun, ahead = True, next_syllable_start(script, max(end for _, end in spans))
             if ahead is not None:
                 yield replace(waiting, skipped=tuple(skipped)), ahead
                 waiting, skipped = None, []

@@ -8,7 +8,7 @@ from tts_app.engine.dubbing import check_gaps
 from tts_app.engine.phrasing import estimated_length
 from tts_app.engine.plan_check import MOST_SILENCE, check_silence
 from tts_app.engine.planner import Planner
-from tts_app.text.personal import PersonalWords
+from tts_app.text.personal_words import PersonalWords
 
 _LONGEST_PLANNED_PAUSE = 3.0  # seconds; more than the model gives at any rate
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from tts_app.core.errors import TTSError
 from tts_app.core.script import LONGEST_PAUSE, Mark, Markup, Pause, Reading
+from tts_app.text.erhua import is_erhua
 from tts_app.text.pinyin import HANZI
-from tts_app.text.spoken import is_erhua
 from tts_app.text.typed_pinyin import parse_pinyin
 
 _BRACES = re.compile(r"[{｛]([^{}｛｝\n]{1,200})[}｝]")

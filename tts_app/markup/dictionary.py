@@ -12,12 +12,12 @@ from platformdirs import user_config_path
 from tts_app.core.errors import TTSError, TTSWarning, quoted, reason, warn
 from tts_app.core.files import PathLike, unwritable, whole_file
 from tts_app.core.input_files import decode_with_damage, read_bytes
-from tts_app.text.lines import fold
-from tts_app.text.personal import PersonalWords, plain_form, plain_forms
+from tts_app.text.erhua import align_readings
+from tts_app.text.folding import fold
+from tts_app.text.g2p import known_readings
+from tts_app.text.personal_words import PersonalWords, lookup_key, lookup_keys
 from tts_app.text.pinyin import HANZI
-from tts_app.text.readings import known_readings
-from tts_app.text.sentences import sentence_spans
-from tts_app.text.spoken import readings_of
+from tts_app.text.punctuation import sentence_spans
 from tts_app.text.typed_pinyin import parse_pinyin, required_pinyin
 
 _HEADER = "# tts-app's personal dictionary. Each line has a word, a tab and its pinyin: 单田芳\tshan4 tian2 fang1"
@@ -73,7 +73,7 @@ class Dictionary:
         """The readings that one character is known to have, the commonest first. It may have none."""
         if not isinstance(character, str) or len(character) != 1:
             raise TTSError(f"{repr(character)[:40]} is not one character: give one, such as '行'")
-        plain = plain_form(character)
+        plain = lookup_key(character)
         return known_readings(character, plain if len(plain) == 1 else character)
 
     def _whole(self, lines: list[str]) -> dict[int, Entry]:
@@ -83,8 +83,8 @@ class Dictionary:
         return entries
 
     def _without(self, lines: list[str], word: str) -> list[str]:
-        entries, sought = self._whole(lines), plain_form(word)
-        forms = dict(zip(entries, plain_forms(each for each, _ in entries.values()), strict=True))
+        entries, sought = self._whole(lines), lookup_key(word)
+        forms = dict(zip(entries, lookup_keys(each for each, _ in entries.values()), strict=True))
         return [line for index, line in enumerate(lines) if forms.get(index) != sought]
 
     @contextmanager
@@ -179,6 +179,6 @@ def _entry(word: str, readings: tuple[str, ...]) -> Entry:
         raise TTSError(f"{word[:40]!r} cannot be a word: give 1 to {_LONGEST_WORD} characters that do not start with #")
     if not word.isalnum() and len(list(sentence_spans(fold(word).lower()))) != 1:
         raise TTSError(f"{word!r} is more than one sentence: give a word")
-    if len(word) != len(readings) and _CHINESE.fullmatch(word) and not readings_of(word, readings):
+    if len(word) != len(readings) and _CHINESE.fullmatch(word) and not align_readings(word, readings):
         raise TTSError(f"{word} has {len(word)} characters, and its pinyin has {len(readings)}: give one for each")
     return word, readings

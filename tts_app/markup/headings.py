@@ -57,7 +57,7 @@ def is_heading(line: str) -> bool:
     return bool(_HASHES.match(line) or heading_kind(line))
 
 
-def begin_chapters(headings: Sequence[tuple[int, str]]) -> list[bool]:
+def chapter_starts(headings: Sequence[tuple[int, str]]) -> list[bool]:
     """Which of a document's headings, each a level and a title, begin chapters.
 
     The top level does, and those below it until there are two; a volume's heading does not count towards the two.
@@ -83,7 +83,7 @@ def chapter_marks(text: str) -> list[Chapter]:
         if kind or (hashes and title):
             span = match.start() + match[0].index(line[0]), match.start() + match[0].rindex(line[-1]) + 1
             found.append((Chapter(span, title), len(hashes[1]) if hashes else 0, kind))
-    chosen = iter(begin_chapters([(level, mark.title) for mark, level, _ in found if level]))
+    chosen = iter(chapter_starts([(level, mark.title) for mark, level, _ in found if level]))
     has_chapters = any(kind == "chapter" for _, _, kind in found)
     marks = [mark for mark, level, kind in found if (next(chosen) if level else kind != "section" or not has_chapters)]
     return _without_contents(marks, text)

@@ -13,7 +13,7 @@ from tts_app.core.script import Alias, Mark, Pause, Reading, Script, Span, Style
 from tts_app.markup.ssml_layout import Layout
 from tts_app.markup.ssml_say_as import say_as
 from tts_app.markup.ssml_values import Attributes
-from tts_app.text.spoken import Unsupported, WholeWord
+from tts_app.text.spoken_text import Unsupported, WholeWord
 from tts_app.text.typed_pinyin import parse_pinyin, typed_readings
 
 DEEPEST = 100  # elements inside one another

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 
 from tts_app.markup.ssml_values import Attributes
-from tts_app.text.numerals import LONGEST_CARDINAL, cardinal, digit_groups, digit_names
+from tts_app.text.normalisation.numerals import LONGEST_CARDINAL, cardinal, digit_groups, digit_names
 
 _NUMBER = re.compile(r"([-−+]?)([0-9]{1,3}(?:[, ][0-9]{3})++|[0-9]++)(?:\.([0-9]++))?")
 _TIME = re.compile(r"([0-9]{1,2})(?:[:.]([0-5][0-9])(?::([0-5][0-9]))?)? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)

@@ -40,7 +40,7 @@ class _Line(NamedTuple):
     columns: int
 
 
-def joint(before: str, after: str) -> str:
+def line_joiner(before: str, after: str) -> str:
     """What stands between two pieces of one wrapped line: a space between Latin words, otherwise nothing."""
     last, first = before[-1:], after[:1]
     if not (last and first) or max(last, first) > "\u052f" or last in "-/":
@@ -63,11 +63,11 @@ def wrap_marks(text: str) -> list[Markup]:
             width = min((line.columns for line in run[:-1] if _is_open(line)), default=0)
             for line, after in pairwise(run):
                 if line.text[-1] not in _STOPS or not _ends_paragraph(line, after, width, run):
-                    marks.append(Markup((line.end, after.start), joint(line.text, after.text)))
+                    marks.append(Markup((line.end, after.start), line_joiner(line.text, after.text)))
     return marks
 
 
-def meant_breaks(paragraph: str) -> list[bool]:
+def intended_breaks(paragraph: str) -> list[bool]:
     """For each line end in a paragraph whose format would join them all, whether it ends verse or a sentence."""
     wraps = {paragraph.index("\n", mark.span[0]) for mark in wrap_marks(paragraph)}
     lines, place, meant = paragraph.split("\n"), -1, []
@@ -75,7 +75,7 @@ def meant_breaks(paragraph: str) -> list[bool]:
     for line, after in pairwise(lines):
         place += len(line) + 1
         line, after = line.strip(), after.strip()
-        is_verse = is_unpunctuated and not wraps and not joint(line, after) and not _cuts_word(line, after)
+        is_verse = is_unpunctuated and not wraps and not line_joiner(line, after) and not _cuts_word(line, after)
         meant.append(place not in wraps and (line[-1:] in _STOPS or is_verse))
     return meant
 
@@ -161,8 +161,8 @@ def _is_prose(run: list[_Line]) -> bool:
 
 
 def _cuts_word(before: str, after: str) -> bool:
+    from tts_app.text.lexicon import frequency_of
     from tts_app.text.traditional import simplify
-    from tts_app.text.vocabulary import frequency_of
 
     def count(word: str) -> int:
         return frequency_of(simplify(word))

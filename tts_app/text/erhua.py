@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.utterance import Punctuation, Syllable
-from tts_app.text.drafts import Draft
-from tts_app.text.tables import word_list
+from tts_app.text.lexicon import word_list
+from tts_app.text.tokens import Draft
 
-SUFFIX = "er5"  # given as the reading of a 儿 that the syllable before it takes in
+ERHUA_SUFFIX = "er5"  # given as the reading of a 儿 that the syllable before it takes in
 
 
 def attach_suffixes(words: Sequence[Draft]) -> list[Draft]:
@@ -53,12 +53,12 @@ def merge(stem: Syllable, suffix: Syllable) -> Syllable:
     return Syllable(stem.text + suffix.text, span, with_r(stem.lexical), with_r(stem.pinyin))
 
 
-def readings_of(characters: str, pinyin: tuple[str, ...]) -> tuple[str, ...] | None:
+def align_readings(characters: str, pinyin: tuple[str, ...]) -> tuple[str, ...] | None:
     """One reading for each character, if the syllables pair off with them. One with erhua takes its 儿."""
     readings: list[str] = []
     for syllable in pinyin:
         has_suffix = is_erhua(syllable) and characters[len(readings) + 1 : len(readings) + 2] in ("儿", "兒")
-        readings += [syllable, SUFFIX] if has_suffix else [syllable]
+        readings += [syllable, ERHUA_SUFFIX] if has_suffix else [syllable]
     return tuple(readings) if len(readings) == len(characters) else None
 
 

@@ -11,17 +11,15 @@ from weakref import WeakValueDictionary
 from tts_app.core.errors import TTSWarning, warn
 from tts_app.core.script import Script, Span
 from tts_app.core.utterance import Skipped, Syllable, Utterance, Word
-from tts_app.text.bonds import are_joined
-from tts_app.text.boundaries import shipped_model
-from tts_app.text.drafts import Given
-from tts_app.text.lines import Line, lines, lines_backward
-from tts_app.text.personal import PersonalWords
-from tts_app.text.pieces import pieces
+from tts_app.text.folding import Line, lines, lines_backward
+from tts_app.text.g2p import pronounce
+from tts_app.text.personal_words import PersonalWords
 from tts_app.text.pinyin import character_table
-from tts_app.text.pronunciation import pronounce
-from tts_app.text.scanner import scan
-from tts_app.text.sentences import sentence_spans
-from tts_app.text.spoken import Spoken, Unsupported
+from tts_app.text.prosodic_boundaries import are_joined, pieces, shipped_model
+from tts_app.text.punctuation import sentence_spans
+from tts_app.text.spoken_text import SpokenText, Unsupported
+from tts_app.text.tokeniser import scan
+from tts_app.text.tokens import Given
 from tts_app.text.traditional import given_by_form, simplify
 
 _LONGEST_REMEMBERED = 120  # characters; a longer sentence is read lazily, a piece at a time
@@ -38,14 +36,14 @@ def read(script: Script | str, personal: PersonalWords | None = None, position: 
     for mark in script.marked(Unsupported) if id(script) not in _warned else ():
         _warned[id(script)] = script
         warn(TTSWarning(mark.message))
-    whole = Spoken(script)
+    whole = SpokenText(script)
     for line, start, end in _sentences(whole, position):
         written = line.text[start:end]
-        said = Spoken(Script(written, tuple(personal.readings(written)) if personal else ()))
+        said = SpokenText(Script(written, tuple(personal.readings(written)) if personal else ()))
         yield from _Sentence(said, start, line, whole).read(line.has_line_end and end == len(line.text))
 
 
-def plain_start(script: Script, position: int) -> int | None:
+def next_syllable_start(script: Script, position: int) -> int | None:
     """Where the next syllable starts after a sentence's last, which ends at `position`, if that is plain without
     reading: only punctuation lies between them, and no mark touches either."""
     between = _BETWEEN_SENTENCES.match(script.text, position)
@@ -54,9 +52,9 @@ def plain_start(script: Script, position: int) -> int | None:
     return start if script.text[start : start + 1] in character_table() and not is_marked else None
 
 
-def sentence_places(script: Script, position: int, *, backward: bool = False) -> Iterator[Span]:
+def find_sentences(script: Script, position: int, *, backward: bool = False) -> Iterator[Span]:
     """The spans of the sentences that end after `position`; or `backward`, of those that do not, the last first."""
-    whole = Spoken(script)
+    whole = SpokenText(script)
     if not backward:
         yield from (whole.span(*line.span(start, end)) for line, start, end in _sentences(whole, position))
         return
@@ -65,7 +63,7 @@ def sentence_places(script: Script, position: int, *, backward: bool = False) ->
         yield from (place for place in reversed(places) if place[1] <= position)
 
 
-def _sentences(whole: Spoken, position: int) -> Iterator[tuple[Line, int, int]]:
+def _sentences(whole: SpokenText, position: int) -> Iterator[tuple[Line, int, int]]:
     first = whole.place_of(position)
     for line in lines(whole.text, first):
         yield from ((line, start, end) for start, end in sentence_spans(line.text) if line.span(start, end)[1] > first)
@@ -99,10 +97,10 @@ def remembered(text: str, given: tuple[tuple[int, Given], ...], words: tuple[Spa
 class _Sentence:
     """Puts what is read in `said.text` in its place in the Script."""
 
-    said: Spoken  # with the personal dictionary's readings
+    said: SpokenText  # with the personal dictionary's readings
     start: int  # in the line
     line: Line
-    whole: Spoken
+    whole: SpokenText
 
     def read(self, ends_paragraph: bool) -> Iterator[Utterance]:
         text = self.said.text

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from tts_app.text.drafts import Draft, Span
 from tts_app.text.english.initialisms import is_spelled
 from tts_app.text.english.lookup import is_listed, own_words, readings_of
 from tts_app.text.english.romanised import as_pinyin
 from tts_app.text.letters import LETTERS, spell
-from tts_app.text.tables import rows
+from tts_app.text.lexicon import rows
+from tts_app.text.tokens import Draft, Span
 
 # A hyphen between single letters is more often a range or a minus: A-Z, x-y.
 LATIN = re.compile("[A-Za-z]++(?:(?:['’]|(?<=[A-Za-z]{2})[-‐]|[-‐](?=[A-Za-z]{2}))[A-Za-z]++)*+")

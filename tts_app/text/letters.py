@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator
 from functools import cache
 
-from tts_app.text.drafts import Draft
-from tts_app.text.tables import rows
+from tts_app.text.lexicon import rows
+from tts_app.text.tokens import Draft
 
 LETTERS = re.compile("[A-Za-z]+")
 

@@ -5,8 +5,22 @@ import re
 import unicodedata
 from functools import cache
 
-from tts_app.text.tables import package_file
-from tts_app.text.tone_marks import TONE_OF_MARK
+from tts_app.text.lexicon import package_file
+
+# MERGED: Pinyin as readers know it, with tone marks in place of digits.
+TONE_OF_MARK = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0300": "4"}
+
+_MARKS = {tone: mark for mark, tone in TONE_OF_MARK.items()}
+_UP_TO_MARK = re.compile(".*?(?:[aeo]|[iuü](?![aeiou]))|h?[mn]")
+
+
+@cache
+def marked(reading: str) -> str:
+    """Turn "lv4" into "lǜ", and "nar3" into "nǎr". The neutral tone has no mark."""
+    letters = reading.rstrip("012345").replace("v", "ü")
+    place = match.end() if (match := _UP_TO_MARK.match(letters)) else len(letters)
+    return unicodedata.normalize("NFC", letters[:place] + _MARKS.get(reading[-1:], "") + letters[place:])
+
 
 # The ranges of Chinese characters, for use inside a regular expression's brackets.
 HANZI = "〇\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"

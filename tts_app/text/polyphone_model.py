@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,116 @@ from numpy.typing import NDArray
 from tts_app.core.arrays import Ints
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
-from tts_app.text.drafts import Draft
-from tts_app.text.polyphone_clues import GAP, NAME_TAGS, Clause, Vote
+from tts_app.core.utterance import Punctuation
+from tts_app.text.lexicon import word_list
+from tts_app.text.tokens import Draft
+
+# MERGED: What the polyphone model sees of one character in its clause.
+LONGEST_ENTRY = 4  # characters in a word of the model's dictionary
+GAP = "_"  # stands for the character itself in such a word
+# The dictionary's keys for the character's commonest reading in ordinary words, and in names.
+IN_WORDS, IN_NAMES = "words", "names"
+
+NAME_TAGS = ("nr", "ns", "nz", "nt", "x")
+_NEARBY = 5  # characters on each side
+_SHORT_SENTENCE = 16
+_CONVERSATIONAL = frozenset("我你您咱吗吧呢啊呀啦嘛哪怎")
+_BEFORE_VERB = frozenset("在要想会能去来别先再就没不帮请快被地正刚又才得我你他她们意始续经法")
+_AFTER_VERB = frozenset("了着过得不完好起出上下到成给开进掉住走满点个一两几")
+_WINDOWS = [(left, size - 1 - left) for size in range(LONGEST_ENTRY, 1, -1) for left in range(size)]
+
+
+class Vote(NamedTuple):
+    """A reading, and the dictionary or rule that proposes it."""
+
+    reading: str
+    source: str
+
+
+@cache
+def free_readings() -> dict[str, list[str]]:
+    return {entry[0]: entry[2:].split(",") for entry in word_list("free-readings.txt")}
+
+
+class Clause:
+    """The words between two marks."""
+
+    def __init__(self, words: Sequence[Draft]) -> None:
+        self.words = words
+        self.text = "".join([word.text for word in words])
+        self.starts = [0, *accumulate([len(word.text) for word in words])]
+
+    @cached_property
+    def register(self) -> str:
+        """Talk and formal prose favour different readings: 差 is mostly chà in one, and chā in the other."""
+        last = self.words[-1]
+        if not _CONVERSATIONAL.isdisjoint(self.text):
+            return "talk"
+        is_short = last.punctuation >= Punctuation.FULL_STOP and last.spans[-1][1] <= _SHORT_SENTENCE
+        return "talk" if is_short else "prose"
+
+    def free_votes(self, index: int) -> Iterator[Vote]:
+        """For a character that is a word by itself, its readings as a verb and otherwise."""
+        readings = free_readings().get(self.words[index].text, ())
+        for reading, use in zip(readings, ("verb", "other"), strict=False):
+            yield Vote(reading, f"free {use} of {len(readings)}")
+            yield Vote(reading, f"free {use} of {len(readings)}, {self._frame(index)}")
+
+    def _frame(self, index: int) -> str:
+        """How many of the two neighbours of a one-character word are those of a verb."""
+        at = self.starts[index]
+        before, after = self.text[max(0, at - 1) : at], self.text[at + 1 : at + 2]
+        has_object = bool(after) and self.words[index + 1].tag[0] in "nr"
+        return f"frame {(before in _BEFORE_VERB) + (after in _AFTER_VERB or has_object)}"
+
+    def entries(self, index: int, offset: int, dictionary: Callable[[str], list[str]]) -> Iterator[Vote]:
+        """A vote from each word of the character's dictionary that fits, with how it lies on the clause's words."""
+        text, first, last = self.text, self.starts[index], self.starts[index + 1]
+        kind = "name" if self.words[index].tag.startswith(NAME_TAGS) else "alone" if last - first == 1 else "word"
+        for key in (IN_WORDS, IN_NAMES):
+            yield from (Vote(reading, f"in {key} {kind}") for reading in dictionary(key))
+        at, rank = first + offset, "longest"
+        gapped = f"{text[:at]}{GAP}{text[at + 1 :]}"
+        for left, right in _WINDOWS:
+            start, end = at - left, at + right + 1
+            if start >= 0 and end <= len(text) and (readings := dictionary(gapped[start:end])):
+                if first <= start and end <= last:
+                    fit = "word" if end - start == last - first else "part"
+                else:
+                    fit = "words" if start in self.starts and end in self.starts else "astride"
+                source = f"{fit} {min(end - start, 3)} {rank}" if len(readings) == 1 else f"{fit} either"
+                yield from (Vote(reading, source) for reading in readings)
+                rank = "shorter"
+
+    def clues(self, index: int, offset: int) -> list[str]:
+        words, word, at = self.words, self.words[index], self.starts[index] + offset
+        before, after = self.text[max(0, at - _NEARBY) : at], self.text[at + 1 : at + 1 + _NEARBY]
+        place = _place_in(word.text, offset)
+        clues = [self.register, f"<{before[-1:]}", f">{after[:1]}"]
+        if place != "alone" or self.register != "talk":  # how often formal prose has each reading would mislead here
+            clues += ["", place, f"{place} {word.tag}"]
+        clues += [f"~{character}" for character in dict.fromkeys(before + after)]
+        if len(word.text) > 1:
+            clues.append(f"={word.text[:LONGEST_ENTRY]}")
+        else:
+            clues += [f"alone {self.register}", self._frame(index)]
+        if not offset:
+            text, tag = (words[index - 1].text, words[index - 1].tag) if index else ("", "")
+            clues += [f"[{text[-3:]}", f"[@{tag}", f"[{place[0]}@{tag[:1]}"]
+        if offset + 1 == len(word.text):
+            text, tag = (words[index + 1].text, words[index + 1].tag) if index + 1 < len(words) else ("", "")
+            clues += [f"]{text[:3]}", f"]@{tag}", f"]{place[0]}@{tag[:1]}"]
+        spelling = word_list("transliteration.txt")
+        if before[-1:] in spelling or after[:1] in spelling:
+            clues.append("foreign")
+        return clues
+
+
+def _place_in(word: str, offset: int) -> str:
+    if len(word) == 1:
+        return "alone"
+    return "first" if not offset else "last" if offset + 1 == len(word) else "middle"
+
 
 _KEPT = 256  # characters whose rows stay parsed; a few pages use as many, so memory is level after them
 SHARED = "*"  # in place of a character: the weights of votes, which hold for every character

@@ -5,9 +5,9 @@ from functools import cache, lru_cache
 
 import opencc
 
-from tts_app.text.drafts import Given
+from tts_app.text.lexicon import frequency_of
 from tts_app.text.pinyin import HANZI, character_table
-from tts_app.text.vocabulary import frequency_of
+from tts_app.text.tokens import Given
 
 _RUN = re.compile(f"[{HANZI}]{{1,200}}")
 # OpenCC converts these, but Simplified text uses them too: 乾隆, 狼藉, 瞭望.

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from tts_app.core.errors import TTSError
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.script import Reading, Span
-from tts_app.text.tone_marks import TONE_OF_MARK
+from tts_app.text.pinyin import TONE_OF_MARK
 
 _TONES = TONE_OF_MARK | {"\u0306": "3"}  # a breve is often typed for a caron
 _LONGEST_WORD = 60  # characters
@@ -135,3 +135,26 @@ def _has_tone(reading: str) -> bool:
 
 def _toned(reading: str) -> str:
     return reading if _has_tone(reading) else f"{reading}5"
+
+
+# MERGED: Zhuyin (bopomofo), as Taiwanese books print it beside characters.
+_ZHUYIN_SYLLABLE = re.compile("(˙?)([ㄅ-ㄩ]+)([ˉˊˇˋ˙]?)")
+_ZHUYIN_TONES = {"": 1, "ˉ": 1, "ˊ": 2, "ˇ": 3, "ˋ": 4, "˙": 5}
+
+
+def zhuyin_to_pinyin(text: str) -> str:
+    """ㄩㄝˋ becomes yue4. What is not a syllable is left as it is."""
+
+    def spelled(match: re.Match[str]) -> str:
+        base = _zhuyin_bases().get(match[2])
+        return f"{base}{_ZHUYIN_TONES[match[1] or match[3]]} " if base else match[0]
+
+    return _ZHUYIN_SYLLABLE.sub(spelled, text)
+
+
+@cache
+def _zhuyin_bases() -> dict[str, str]:
+    from pypinyin import Style  # slow to import
+    from pypinyin.style import convert
+
+    return {convert(base, Style.BOPOMOFO, strict=True).strip("˙"): base for base in BASE_SYLLABLES}

@@ -13,7 +13,7 @@ from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.speaking_rate import RateNormalizer
 from tts_app.prosody.values import Measured, Register, normalize_loudness
 from tts_app.text.frontend import read
-from tts_app.text.tables import rows
+from tts_app.text.lexicon import rows
 from tts_app.training.rate_source import RateSource, borrowed_normalizer
 from tts_app.training.recordings import Recording
 from tts_app.training.runner import Runner

@@ -9,10 +9,10 @@ from itertools import pairwise
 from tts_app.core.errors import TTSError
 from tts_app.core.script import Reading, Script
 from tts_app.core.utterance import Punctuation, Syllable, Utterance, Word
-from tts_app.text.erhua import SUFFIX
+from tts_app.text.erhua import ERHUA_SUFFIX, align_readings, is_erhua
 from tts_app.text.frontend import read
 from tts_app.text.pinyin import HANZI, character_table, numbered, tone_of, with_tone
-from tts_app.text.spoken import Spoken, is_erhua, readings_of
+from tts_app.text.spoken_text import SpokenText
 from tts_app.text.typed_pinyin import parse_pinyin
 
 _CHARACTER = re.compile(f"[{HANZI}]")
@@ -73,7 +73,7 @@ def transcribe(text: str, pinyin: str) -> Transcript:
     script = _pinyin_script(pinyin)
     readings = tuple(reading for mark in script.marked(Reading) for reading in mark.pinyin)
     if not text:  # stand-in characters, whose 一 and 不 may be any yi and bu
-        return _paired(Spoken(script).text, readings, known=False) or Transcript(_utterance(script))
+        return _paired(SpokenText(script).text, readings, known=False) or Transcript(_utterance(script))
     if transcript := _paired(text, readings):
         return transcript
     plain = _utterance(Script(text))
@@ -113,11 +113,11 @@ def _readings(clause: str) -> tuple[str, ...]:
 def _paired(text: str, pinyin: tuple[str, ...], known: bool = True) -> Transcript | None:
     """None, unless the pinyin pairs off with the characters and nothing else in the text is spoken."""
     places = [match.start() for match in _CHARACTER.finditer(text)]
-    readings = readings_of("".join(text[place] for place in places), pinyin)
+    readings = align_readings("".join(text[place] for place in places), pinyin)
     if not readings:
         return None
     given = dict(zip(places, readings, strict=True))
-    suffixes = {at for at in places if given[at] == SUFFIX}
+    suffixes = {at for at in places if given[at] == ERHUA_SUFFIX}
     merged = {at for before, at in pairwise(places) if at in suffixes and is_erhua(given[before])}
     # A Reading would keep 一 and 不 from their sandhi, and make a suffix of the 儿 of 女儿.
     free = {at for at in places if known and (text[at], given[at]) in _CHANGING} | suffixes - merged
@@ -133,7 +133,7 @@ def _with_lone_suffixes(utterance: Utterance, suffixes: set[int], merged: set[in
     words: list[Word] = []
     for word in utterance.words:
         kept = (syllable for syllable in word.syllables if syllable.span[0] not in merged)
-        syllables = tuple(replace(s, pinyin=SUFFIX) if s.span[0] in suffixes else s for s in kept)
+        syllables = tuple(replace(s, pinyin=ERHUA_SUFFIX) if s.span[0] in suffixes else s for s in kept)
         words.append(replace(word, syllables=syllables or words.pop().syllables))
     return Utterance(tuple(words))
 

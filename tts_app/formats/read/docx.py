@@ -25,7 +25,7 @@ from tts_app.formats.read.paragraphs import (
     underlined,
     unwrapped,
 )
-from tts_app.text.tables import rows
+from tts_app.text.lexicon import rows
 
 # MERGED: A docx's styles and automatic list numbers.
 Properties = dict[str, str]

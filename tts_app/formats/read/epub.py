@@ -12,7 +12,7 @@ from tts_app.formats.read.archive import Archive, resolve
 from tts_app.formats.read.html import html_paragraphs
 from tts_app.formats.read.html_parser import parse_html, text_of
 from tts_app.formats.read.paragraphs import NOT_A_CHAPTER, Coverage, Paragraph, has_words, one_line, picture
-from tts_app.markup.headings import begin_chapters, heading_kind
+from tts_app.markup.headings import chapter_starts, heading_kind
 
 _CONTAINER = "META-INF/container.xml"
 _ENCRYPTION = "META-INF/encryption.xml"
@@ -88,7 +88,7 @@ def _chapters(archive: Archive, package: Element, base: str) -> defaultdict[str,
             root = parse_html(archive.text(name), Coverage(archive.label(name)))
             navs = sorted(root.iter("nav"), key=lambda nav: "toc" not in nav.get("epub:type", ""))
             entries = list(_entries(navs[0] if navs else root, 0))
-            for (_, title, link), begins in zip(entries, begin_chapters([each[:2] for each in entries]), strict=True):
+            for (_, title, link), begins in zip(entries, chapter_starts([each[:2] for each in entries]), strict=True):
                 if not (titles := chapters[resolve(link, name)]) or begins:
                     titles.setdefault(unquote(link.partition("#")[2]), title)
     return chapters

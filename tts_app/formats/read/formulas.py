@@ -4,7 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from tts_app.formats.read.paragraphs import BOUNDARY, PAUSE, Coverage, Omission
-from tts_app.text.numerals import cardinal
+from tts_app.text.normalisation.numerals import cardinal
 
 NOTE_MARK = re.compile(
     r"(?:[\[［〔【][注註]? ?(?:[-–,，、 \d]{1,20}|[a-z]|[一二三四五六七八九十]{1,3})[\]］〕】]"

@@ -11,7 +11,7 @@ from tts_app.core.input_files import DEEPEST_MARKDOWN, LONGEST_MARKDOWN, check_d
 from tts_app.formats.read.html import html_paragraphs
 from tts_app.formats.read.html_parser import BLOCKS, UNSHOWN, VOID
 from tts_app.formats.read.paragraphs import BOUNDARY, Coverage, Omission, Paragraph
-from tts_app.markup.wraps import meant_breaks
+from tts_app.markup.wraps import intended_breaks
 
 _FRONT_MATTER = re.compile(
     r"\A(---|\+\+\+) *\n(?=[A-Za-z][\w-]* *[:=])(?:(?:[\w-]+ *[:=].*|[-\s#\[\]].*)?\n){1,200}?(?:\1|\.\.\.) *$", re.M
@@ -72,7 +72,7 @@ def _keep_meant_breaks(token: Token) -> None:
     """CommonMark joins a paragraph's lines, but many editors show them as they were typed."""
     breaks = [child for child in token.children or () if child.type in ("softbreak", "hardbreak")]
     if breaks and len(breaks) == token.content.count("\n"):
-        for child, is_meant in zip(breaks, meant_breaks(token.content), strict=True):
+        for child, is_meant in zip(breaks, intended_breaks(token.content), strict=True):
             child.type = "hardbreak" if is_meant else child.type
 
 

@@ -14,12 +14,11 @@ from tts_app.core.display import visible
 from tts_app.core.errors import LostChapterWarning, warn
 from tts_app.core.input_files import check_length, warn_unreadable
 from tts_app.core.script import Chapter, Cue, Mark, Reading, Script
-from tts_app.markup.headings import begin_chapters, heading_kind, is_heading
-from tts_app.markup.wraps import joint, wrap_marks
+from tts_app.markup.headings import chapter_starts, heading_kind, is_heading
+from tts_app.markup.wraps import line_joiner, wrap_marks
+from tts_app.text.erhua import align_readings
 from tts_app.text.pinyin import HANZI
-from tts_app.text.spoken import readings_of
-from tts_app.text.typed_pinyin import parse_pinyin
-from tts_app.text.zhuyin import zhuyin_to_pinyin
+from tts_app.text.typed_pinyin import parse_pinyin, zhuyin_to_pinyin
 
 # MERGED: Accounts for a file's Chinese characters: each is spoken, or left out for a stated reason, or reported.
 CHINESE = re.compile(f"[{HANZI}]+")
@@ -193,7 +192,7 @@ def paragraph_script(paragraphs: Iterable[Paragraph], coverage: Coverage) -> Scr
             texts += [text, "\n" if paragraph.slot else "\n\n"]  # a blank line is never taken for a wrap
             start = end + len(texts[-1])
     whole = "".join(texts[:-1])
-    chosen = begin_chapters([(paragraph.level or 1, mark.title) for paragraph, mark in headings])
+    chosen = chapter_starts([(paragraph.level or 1, mark.title) for paragraph, mark in headings])
     chapters = [mark for (paragraph, mark), begins in zip(headings, chosen, strict=True) if begins or paragraph.chapter]
     for title in _unread_chapters(paragraphs):
         coverage.lose_chapter(title, "it holds only pictures or objects")
@@ -223,7 +222,7 @@ def _with_readings(text: str, start: int) -> tuple[str, list[Reading]]:
     for base, guide in zip(parts[::2], parts[1::2], strict=False):
         typed = guide.replace(GUIDE, " ").replace(RUBY, "").strip()
         pinyin = parse_pinyin(typed) or (parse_pinyin(f"{typed}5") if typed in ("de", "le", "zhe") else None)
-        if pinyin and readings_of("".join(CHINESE.findall(base)), pinyin):
+        if pinyin and align_readings("".join(CHINESE.findall(base)), pinyin):
             readings.append(Reading((start, start + len(base)), pinyin))
         start += len(base)
     return "".join(parts[::2]), readings
@@ -241,5 +240,5 @@ def _gap(match: re.Match[str]) -> str:
         comma = "" if before[-1] in _PUNCTUATION or after[0] in _PUNCTUATION else "，"
         return f"{comma} " if "０" <= after[0] <= "９" else comma  # １，１００ would be one number
     if WRAP in gap:
-        return joint(before, after)
+        return line_joiner(before, after)
     return " " if any(map(str.isspace, gap)) else ""

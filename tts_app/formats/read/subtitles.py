@@ -14,7 +14,7 @@ from tts_app.core.plan import LONGEST_SILENCE
 from tts_app.formats.read.formulas import raised
 from tts_app.formats.read.paragraphs import BOUNDARY, CHINESE, WRAP, Coverage, Omission, Paragraph
 from tts_app.markup.braces import inline_marks
-from tts_app.text.tables import word_list
+from tts_app.text.lexicon import word_list
 from tts_app.text.traditional import simplify
 
 _TIME = r"(?:(\d{1,3})[:：] ?)?([0-5０-５]?\d)[:：] ?([0-5０-５]?\d)(?:[,.:，．] ?(\d{1,9}))?(?![\d:])"

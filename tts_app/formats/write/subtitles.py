@@ -21,7 +21,7 @@ from tts_app.core.errors import TTSError, quoted, reason
 from tts_app.core.files import PathLike, unwritable, whole_file
 from tts_app.core.plan import BREAK_NAMES, Plan, PlannedSyllable
 from tts_app.core.script import Script, Span
-from tts_app.text.lines import LINE_BREAKS
+from tts_app.text.folding import LINE_BREAKS
 
 _TAG_START = r"<(?=[/A-Za-z])"
 _CLOCK_COLON = r"(?<=\d):(?=\d\d?:\d\d?[.,]\d)"  # some parsers take any line with two such times for a cue's start

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QFont, QFontInfo, QFontMetricsF, QPainter, QPa
 
 from tts_app.gui.plan.columns import Axes, Box, Column
 from tts_app.gui.widgets import chinese_font, pinyin_font
-from tts_app.text.tone_marks import marked
+from tts_app.text.pinyin import marked
 
 # MERGED: Gathers many small shapes and words as plain numbers, and paints them in a few calls.
 # MERGED:

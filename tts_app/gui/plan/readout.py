@@ -9,7 +9,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from tts_app.gui.plan.columns import Column
-from tts_app.text.tone_marks import marked
+from tts_app.text.pinyin import marked
 
 _BETWEEN = " · "
 _INDENT = 4  # pixels

@@ -13,7 +13,7 @@ from tts_app.gui.plan.drawing import PlanStyle, ShapeBatch
 from tts_app.gui.plan.readout import OneLine, announce
 from tts_app.gui.practice.comparison import ComparisonView, Legend, SyllablePair, stroke_verdict
 from tts_app.gui.widgets import pinyin_font
-from tts_app.text.tone_marks import marked
+from tts_app.text.pinyin import marked
 from tts_app.tutor.verdicts import Advice, Verdict
 
 # MERGED: The tutor's verdicts, in the window's language.

@@ -27,7 +27,7 @@ from tts_app.gui.notices import ERROR, Notice
 from tts_app.gui.readings.menu import PinyinField
 from tts_app.gui.widgets import chinese_font, dialog_buttons, pinyin_font
 from tts_app.gui.worker import Job, Worker
-from tts_app.text.tone_marks import marked
+from tts_app.text.pinyin import marked
 
 if TYPE_CHECKING:
     from tts_app.markup.dictionary import Dictionary

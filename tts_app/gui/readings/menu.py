@@ -17,7 +17,7 @@ from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.widgets import dialog_buttons, pinyin_font
 from tts_app.gui.worker import Job, Worker
 from tts_app.markup.document import Document
-from tts_app.text.tone_marks import marked
+from tts_app.text.pinyin import marked
 
 
 # MERGED: A field for pinyin with tones.

@@ -23,7 +23,7 @@ from tts_app.gui.text.phrasing import Annotation, TextPhrasing
 from tts_app.gui.text.rows import Row, rows_in, scroll_to
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.widgets import chinese_font
-from tts_app.text.lines import LINE_BREAKS
+from tts_app.text.folding import LINE_BREAKS
 
 EXAMPLE = (
     "清晨的小镇刚刚醒来，河边的茶馆已经坐满了早起的老人。"

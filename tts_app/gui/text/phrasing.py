@@ -15,7 +15,7 @@ from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
 from tts_app.markup.document import Document
-from tts_app.text.tone_marks import marked
+from tts_app.text.pinyin import marked
 
 if TYPE_CHECKING:
     from tts_app.engine.phrasing import Phrasing, ReadSyllable

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from tts_app.text.english.dictionary import look_up
 from tts_app.text.english.lookup import own_words
-from tts_app.text.tables import word_list
+from tts_app.text.lexicon import word_list
 
 _ONSET = "(?:[bcfgps]l|[bcdfgkptw]r|[cgkprstwz]h|s[ckmnpqtw]|s[cpt]r|sch|[ct]hr|[dt]w|kn|[^aeiou])?"
 _CODA = "(?:[lmnr]?(?:[cpst]h|[^aeiou])|ck|[cfpsx]t|s[kp]|ght|ff|ss|tt|zz|tch)?s?"

@@ -7,7 +7,7 @@ from tts_app.text.english.dictionary import look_up
 from tts_app.text.english.letter_to_sound import LetterToSound, shipped_model
 from tts_app.text.english.phones import Phones, with_one_stress
 from tts_app.text.english.syllables import to_mandarin
-from tts_app.text.tables import rows
+from tts_app.text.lexicon import rows
 
 _SHORTEST_PART = 4  # CMUdict lists so many short names that shorter parts are mostly chance
 _HISSES = ("S", "Z", "SH", "ZH", "CH", "JH")

@@ -6,9 +6,8 @@ from functools import cache
 
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.text.english.dictionary import look_up
+from tts_app.text.lexicon import family, frequency_of, tag_of, word_list
 from tts_app.text.pinyin import character_table, phrase_readings
-from tts_app.text.tables import word_list
-from tts_app.text.vocabulary import family, frequency_of, tag_of
 
 _MOST_SYLLABLES = 6
 _LONGEST_INITIALISM = 4

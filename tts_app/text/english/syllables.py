@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.text.english.phones import Phones, is_vowel
-from tts_app.text.tables import rows
+from tts_app.text.lexicon import rows
 
 _GLIDES = ("W", "Y")
 _STOPS = ("B", "D", "G", "K", "P", "T")

@@ -20,7 +20,7 @@ from tts_app.core.resources import resource
 from tts_app.core.utterance import Punctuation, Utterance, Word
 from tts_app.numerics.markov import batches_by_length
 from tts_app.numerics.networks import ConvolutionStack
-from tts_app.text.boundaries import BoundaryModel, symbols_of
+from tts_app.text.prosodic_boundaries import BoundaryModel, character_features
 from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, Marked, read_marked, unmarked
 
 
@@ -141,12 +141,12 @@ class Example:
 
 class Symbols:
     def __init__(self, sentences: Sequence[Sequence[Word]]) -> None:
-        counts = Counter(symbol for words in sentences for row in symbols_of(words) for symbol in row)
+        counts = Counter(symbol for words in sentences for row in character_features(words) for symbol in row)
         self.names = ["", *sorted(symbol for symbol, count in counts.items() if count >= _RAREST_SYMBOL)]
         self._numbers = {symbol: number for number, symbol in enumerate(self.names)}
 
     def of(self, words: Sequence[Word]) -> Ints:
-        return np.array([[self._numbers.get(symbol, 0) for symbol in row] for row in symbols_of(words)])
+        return np.array([[self._numbers.get(symbol, 0) for symbol in row] for row in character_features(words)])
 
 
 class Network(torch.nn.Module):  # type: ignore[misc, unused-ignore]

@@ -1,0 +1,107 @@
+"""Cuts the input into lines, and folds away differences that a reader does not see or say."""
+
+import re
+import unicodedata
+from bisect import bisect_right
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+from tts_app.text.operands import GREEK, SUBSCRIPTS, SUPERSCRIPTS
+from tts_app.text.tokens import Span
+
+LINE_BREAKS = "\n\r\v\f\x85\u2028\u2029"
+_LINE = re.compile(f"[^{LINE_BREAKS}]+")
+_INVISIBLE = "\u200b"
+# A true minus sign after an operand is kept, unless it serves as the dash of a range or a phone number.
+_SUBTRACTS = rf"""(?: (?<=[0-9A-Za-z)\]!′）{SUPERSCRIPTS}{SUBSCRIPTS}{GREEK}]−) | (?<=[0-9A-Za-z)]\|−|[次平立]方−)
+      | (?<=[0-9A-Za-z)][ ]−)(?=[ ]) )
+    (?<!(?:19|20)[0-9]{{2}}−) (?! 0[0-9] | (?<=[0-9]{{3}}−)[0-9]{{4}} )
+    (?! (?<=[0-9]−) [0-9.]++ (?![的等得是就加减乘除和与]|分之) (?:[\u4e00-\u9fff℃°]|[a-z]{{2}}) )"""
+# So is a mark over a digit or an x, to be reported: a recurring decimal, a mean.
+_MAY_FOLD = re.compile(
+    rf"""[^\n -~\u4e00-\u9fff，。{SUPERSCRIPTS}{SUBSCRIPTS}]
+         (?! (?<=−){_SUBTRACTS} | (?<=[0-9x][\u0302\u0304\u0305\u0307])(?![0-9]) )""",
+    re.VERBOSE,
+)
+_NEGATED = re.compile("[=<>∈≡]\u0338")  # ≠ and the like, as decomposed text has them
+# What parts two numbers, and would fold to nothing or to a space: a tab, the end of a keycap or of a struck-out digit.
+_PARTING = re.compile("\t(?<=[0-9]\t)(?=[0-9])|[\u20e3\u0336](?=[0-9](?![\u20e3\u0336\ufe0f]))")
+_WIDE_SEPARATOR = re.compile("(?<=[０-９])，(?=[０-９]{3})")
+_NO_BREAK_SPACES = "\xa0\u2007\u202f"
+_SPACE_BETWEEN_LATIN = re.compile(f"(?<=[0-9A-Za-z])[{_NO_BREAK_SPACES}](?=[0-9A-Za-z])")
+_INVISIBLE_MARKS = re.compile("[\u0300-\u036f\u20e3\ufe00-\ufe0f\U000e0100-\U000e01ef]")
+# Look-alikes that Unicode does not decompose.
+_LOOK_ALIKES = dict(zip("øØłŁđĐðÐßæÆœŒıɑɡ−﹐∶⁄∕﹢﹤﹥﹦﹩∼✕⨯˚º", "oOlLdDdDseEeEiag-，://+<>=$~××°°", strict=True))
+
+
+@dataclass(frozen=True)
+class Line:
+    text: str  # folded, and without invisible characters
+    offset: int  # where the line starts in the input
+    removed: list[int]  # for each invisible character, how many visible ones precede it
+    has_line_end: bool
+
+    def span(self, start: int, end: int) -> Span:
+        """Where `text[start:end]` lies in the input."""
+        return self._origin(start), self._origin(end - 1) + 1
+
+    def _origin(self, position: int) -> int:
+        return self.offset + position + bisect_right(self.removed, position)
+
+
+def lines(text: str, position: int = 0) -> Iterator[Line]:
+    """From the one that holds `position`."""
+    return map(_line, _LINE.finditer(text, _line_start(text, position)))
+
+
+def lines_backward(text: str, position: int) -> Iterator[Line]:
+    """From the one that holds `position` to the first."""
+    while position >= 0:
+        start = _line_start(text, position)
+        if match := _LINE.match(text, start):
+            yield _line(match)
+        position = start - 1
+
+
+def _line_start(text: str, position: int) -> int:
+    start = 0
+    for character in LINE_BREAKS:
+        start = max(start, text.rfind(character, start, position) + 1)
+    return start
+
+
+def fold(text: str) -> str:
+    """As each of its lines would be. Line feeds are kept."""
+    return _folded(text).replace(_INVISIBLE, "")
+
+
+def _folded(text: str) -> str:
+    folded = _SPACE_BETWEEN_LATIN.sub(" ", _WIDE_SEPARATOR.sub(",", text))
+    folded = _NEGATED.sub(lambda found: unicodedata.normalize("NFC", found[0]) + _INVISIBLE, _PARTING.sub("、", folded))
+    return _MAY_FOLD.sub(lambda found: _fold(found[0]), folded)
+
+
+def _line(match: re.Match[str]) -> Line:
+    folded = _folded(match[0])
+    removed = [found.start() - count for count, found in enumerate(re.finditer(_INVISIBLE, folded))]
+    return Line(folded.replace(_INVISIBLE, ""), match.start(), removed, match.end() < len(match.string))
+
+
+@lru_cache(maxsize=4096)
+def _fold(character: str) -> str:
+    """The one plain character that stands for this one."""
+    category = unicodedata.category(character)
+    if character in _LOOK_ALIKES:
+        return _LOOK_ALIKES[character]
+    if character.isspace() and character not in _NO_BREAK_SPACES:
+        return " "
+    if category in ("Cc", "Cf", "Zs") or _INVISIBLE_MARKS.match(character):
+        return _INVISIBLE
+    if category == "Nd":
+        return str(unicodedata.decimal(character))
+    plain = _INVISIBLE_MARKS.sub("", unicodedata.normalize("NFKD", character))
+    is_variant = category[0] in "LP" or "\uff01" <= character <= "\uff5e" or "\u2e80" <= character <= "\u2fdf"
+    if is_variant and len(plain) == 1 and (plain.isascii() or category != "Lo" or plain >= "\u3400"):
+        character = plain
+    return _LOOK_ALIKES.get(character, character)

@@ -1,0 +1,121 @@
+"""Reads our own tables in `lexicon/`, and the data files of other packages."""
+
+import re
+from functools import cache, lru_cache
+from importlib.util import find_spec
+from operator import methodcaller
+from pathlib import Path
+from sys import intern
+from typing import NamedTuple
+
+from tts_app.core.errors import TTSError
+from tts_app.core.resources import resource
+
+
+def rows(name: str) -> list[list[str]]:
+    """The lines of a lexicon file as fields, without comments and blank lines."""
+    lines = resource("lexicon", name).read_text(encoding="utf-8").splitlines()
+    return [line.split() for line in lines if line.strip() and not line.startswith("#")]
+
+
+@cache
+def word_list(name: str) -> frozenset[str]:
+    """Every field of a lexicon file."""
+    return frozenset(word for row in rows(name) for word in row)
+
+
+def package_file(package: str, name: str) -> bytes:
+    """A data file of an installed package, read without importing the package.
+
+    Importing jieba and pypinyin is slow, holds tables that we do not need, and prints warnings.
+    """
+    spec = find_spec(package)
+    path = Path(spec.origin).with_name(name) if spec and spec.origin else None
+    if path is None or not path.is_file():
+        raise TTSError(f"The file {name} of the package {package} is missing; reinstall {package}.")
+    return path.read_bytes()
+
+
+# MERGED: jieba's dictionary of words, with their counts and tags, searched in place: parsing it takes seconds.
+TOTAL_COUNT = 60_101_967  # the sum of the dictionary's counts
+
+# Neighbouring lines that start with the same three-byte character.
+_BLOCK = re.compile(rb"^([\xe0-\xef]..).*\n?(?:\1.*\n?)*+", re.MULTILINE)
+
+
+class Entry(NamedTuple):
+    frequency: int
+    tag: str
+
+
+_PLACE = Entry(100, "ns")  # the least that a place with a listed reading counts
+
+
+@cache
+def _blocks() -> dict[str, bytes]:
+    """The lines of the words that start with each character, each after a line break."""
+    blocks: dict[str, bytes] = {}
+    for match in _BLOCK.finditer(package_file("jieba", "dict.txt")):
+        first = match[1].decode()
+        blocks[first] = blocks.get(first, b"\n") + match[0]
+    return blocks
+
+
+@cache
+def _corrections() -> dict[str, dict[str, Entry]]:
+    corrections: dict[str, dict[str, Entry]] = {}
+    for frequency, tag, *words in rows("words.txt"):
+        for word in words:
+            corrections.setdefault(word[0], {})[word] = Entry(int(frequency), tag)
+    return corrections
+
+
+@cache
+def _places() -> dict[str, list[str]]:
+    places: dict[str, list[str]] = {}
+    for entry in word_list("places.txt"):
+        places.setdefault(entry[0], []).append(entry.partition("=")[0])
+    return places
+
+
+def _search(start: str, *, whole: bool = False) -> dict[str, Entry]:
+    """The words that begin with `start`, or that are all of it, with our corrections."""
+    block = _blocks().get(start[0], b"")
+    needle = f"\n{start}{' ' * whole}".encode(errors="replace")
+    entries = {}
+    at = block.find(needle)
+    while at >= 0:
+        end = block.find(b"\n", at + 1)
+        word, frequency, tag = block[at : end if end > 0 else None].decode().split()
+        entries[word] = Entry(int(frequency), intern(tag))
+        at = block.find(needle, end)
+    fits = start.__eq__ if whole else methodcaller("startswith", start)
+    for place in filter(fits, _places().get(start[0], ())):
+        if entries.get(place, _PLACE).frequency <= _PLACE.frequency:
+            entries[place] = _PLACE
+    corrections = _corrections().get(start[0], {})
+    entries.update((word, corrections[word]) for word in filter(fits, corrections))
+    return {word: entry for word, entry in entries.items() if entry.frequency}
+
+
+@lru_cache(maxsize=256)
+def family(first: str) -> dict[str, Entry]:
+    """The words that start with a character."""
+    return _search(first)
+
+
+@lru_cache(maxsize=8192)  # a few pages fill it, so memory is level after them
+def words_from(pair: str) -> dict[str, Entry]:
+    """The words that start with two characters. Given one, the word that is only that."""
+    return _search(pair, whole=len(pair) == 1)
+
+
+def frequency_of(word: str) -> int:
+    entry = words_from(word[:2]).get(word)
+    return entry.frequency if entry else 0
+
+
+def tag_of(word: str) -> str:
+    """The word's part of speech, or "x" if the dictionary lacks it."""
+    entry = words_from(word[:2]).get(word)
+    return entry.tag if entry else "x"

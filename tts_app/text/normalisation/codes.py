@@ -1,0 +1,141 @@
+"""Numbers that are said digit by digit, with 幺 for 1: phones, rooms, trains, orders. Also versions."""
+
+import re
+from collections.abc import Iterator
+
+from tts_app.text.normalisation.context import after, before, in_equation, is_quantity, names_amount
+from tts_app.text.normalisation.numerals import LONGEST_CARDINAL, digit_groups
+from tts_app.text.normalisation.words import PAUSE, Match, Token, Tokens, named, one_by_one, padded, rule, say
+
+_LONGEST_BARE_CARDINAL = 8  # digits; a longer number with no unit is more likely a code than an amount
+_LINK = r"(?:[是为了:(\"“ ]|就是|[改换设][为成]|请拨|[0-9-]{3,13}[、或和/])*$"
+_CODE_BEFORE = re.compile(
+    rf"""(?: 电话 | 热线 | 专线 | 座机 | 传真 | 分机 | 总机 | 致电 | 拨[打通]? | [0-9]转 | 邮编 | 口令 | 车牌
+           | 车次 | 航班 | 房间 | (?<![0-9一二三四五六七八九十信])号 | (?<![尺页数加])码 | [后末][三四六346]位
+           | 波音 | 空客 | QQ群? | ID | ISBN | (?i:tel|pin) ) {_LINK}""",
+    re.VERBOSE,
+)
+_CONTACT_BEFORE = re.compile(rf"(?:手机|联系|联系方式|打|微信|身份证|客服|咨询){_LINK}")
+_CODE_AFTER = re.compile(
+    "号?(?:房间?|室|病房|教室|宿舍|寝室|会议室|办公室|实验室|包[间厢])|次(?:列车|航班|火车|高铁|动车|特快|快车)"
+    "|[国省]道|医院|部队|航班|号码|热线|尾号|开头|结尾"
+)
+_ROOM_BEFORE = re.compile("(?:[0-9A-Z一二三四五六七八九十](?:[栋幢座]|号楼|单元)|住在?|[教验议公]室[是在]?)$")
+_TRAIN_BEFORE = re.compile("(?<![A-Za-z维素])[CDGKTZ]$")
+_ROUTE_AFTER = re.compile("路(?![上边口程])")
+_SERVICE = re.compile("1(?:1[0249]|2[0-2])|999|911|12[0-9]{3}|100[0-9]{2}|9[56][0-9]{3}")
+_HOTLINE = re.compile("100(?:86|10)|123[0-9]{2}|955[0-9]{2}")
+_SERVICE_BEFORE = re.compile(
+    f"(?:打给?|[呼]?叫|报警?|火警|匪警|急救|客服|联系|通知|给|问|找|查号台|登录|发送?[到至]){_LINK}"
+)
+_SERVICE_AFTER = re.compile(
+    "[报接出]警|接到|急救|救护|电话|指挥|民警|消防|客服|网站|官网|平台|投诉|举报|[打发](?:个?电话|来|短信)|赶到|市民"
+)
+_NAME = re.compile(
+    "(?:985|211)(?:高校|大学|院校|工程|名校|毕业|[和、/或]?(?:985|211))"
+    "|996(?:工作|加班)|618(?:大促|购物|活动|期间)|12306"
+)
+_MODEL_BEFORE = re.compile(
+    r"(?:[A-Za-z][-·•]?|[京津沪渝冀豫云辽黑湘皖鲁新苏浙赣鄂桂甘晋蒙陕吉闽贵粤青藏川宁琼][A-Z] )$"
+)
+_ONE_BREATH = 12  # digits
+_GROUPS = {11: [3, 4, 4], 18: [6, 4, 4, 4]}  # a mobile phone; an identity card
+
+
+def groups(match: Match) -> Iterator[Token]:
+    """Each run of digits in groups. A pause falls where one is written, and in a run too long for one breath."""
+    for index, run in enumerate(re.finditer(r"[0-9]+|\+", match[0])):
+        start = match.start() + run.start()
+        if run[0] == "+":
+            yield from say((start, start + 1), ["加"], joined=True)
+            continue
+        length, is_whole = len(run[0]), len(run[0]) <= _ONE_BREATH
+        for place, size in enumerate(_GROUPS.get(length) or (digit_groups(length) if length > 6 else [length])):
+            if not is_whole if place else index and match.string[start - 1] != "+":
+                yield PAUSE
+            digits = one_by_one(match.string[start : start + size], one="幺")
+            yield from say((start, start + size), digits, joined=is_whole and start + size < match.start() + run.end())
+            start += size
+
+
+def _phone(match: Match) -> Tokens:
+    return None if is_quantity(match) and after(match)[0] in "元个人米万-" else groups(match)
+
+
+def _code(match: Match) -> Tokens:
+    return groups(match) if _is_code(match) else None
+
+
+def _is_code(match: Match) -> bool:
+    digits, earlier, later = match[0], before(match), after(match)
+    if digits[0] == "0" or len(digits) > LONGEST_CARDINAL or _NAME.match(digits + later):
+        return digits != "12306" or not is_quantity(match)
+    if (_CODE_AFTER.match(later) and not earlier.endswith(("有", "共"))) or re.search("(?:985|211).?$", earlier):
+        return len(digits) > 3 or not earlier.endswith(("5", "1")) or digits in ("985", "211")
+    if _ROUTE_AFTER.match(later):
+        return not digits.endswith("00")
+    is_attached = _MODEL_BEFORE.search(match.string[max(0, match.start() - 3) : match.start()])
+    if is_attached and not re.search("[0-9][a-z]{0,2}[xX]$", earlier):
+        is_train = later.startswith(("次", "列")) or _TRAIN_BEFORE.search(earlier)
+        return bool(is_train) or not (is_quantity(match) or in_equation(match))
+    if is_quantity(match) or later.startswith("年"):
+        return False
+    if _SERVICE.fullmatch(digits) and (_SERVICE_BEFORE.search(earlier) or _SERVICE_AFTER.match(later)):
+        return True
+    if _HOTLINE.fullmatch(digits) and (earlier or later) and not (names_amount(earlier) or in_equation(match)):
+        return True
+    if _CODE_BEFORE.search(earlier) or (len(digits) > 4 and _CONTACT_BEFORE.search(earlier)):
+        return True
+    if len(digits) < 5 and _ROOM_BEFORE.search(earlier):
+        return not digits.endswith("00")
+    if len(digits) == 4 and (re.search("[A-Za-z]$", earlier) or re.match("[pP](?![A-Za-z])", later)):
+        return True
+    return len(digits) > _LONGEST_BARE_CARDINAL and not digits.endswith("00000") and not in_equation(match)
+
+
+def _dashed(match: Match) -> Tokens:
+    """8765-4321 after 电话, and any three parts: 4-4-2, the flat 3-2-501, 978-7-111-54742-6."""
+    parts = re.split("[- ]", match[0])
+    if in_equation(match) or (len(parts) == 2 and is_quantity(match)):
+        return None
+    is_cued = _CODE_BEFORE.search(before(match)) or _CONTACT_BEFORE.search(before(match))
+    if is_cued and len(match[0]) > 6:
+        return groups(match)
+    if " " in match[0] or (len(parts) < 3 and not is_cued):
+        return None
+    if max(map(len, parts)) > 3 and len(match[0]) > 8:
+        return groups(match)
+    if len(parts) > 2 and max(map(len, parts)) == 1 and not is_cued:
+        return say(match.span(), one_by_one("".join(parts)))
+    spoken = (one_by_one(part, one="幺") if len(part) > 2 else padded(part) for part in parts)
+    return say(match.span(), [word for words in spoken for word in ("杠", *words)][1:])
+
+
+def _dotted(match: Match) -> Iterator[Token]:
+    """A version or a section, 10.15.7, has numbers between its dots; an IP address has digits."""
+    is_address = match[0].count(".") == 3 and re.search("[0-9]{3}", match[0])
+    for part in re.compile(r"(\.)?([0-9]+)").finditer(match.string, *match.span()):
+        if part[1]:
+            yield from say(part.span(1), ["点"], joined=True)
+        words = one_by_one(part[2]) if is_address or len(part[2]) > 2 or part[2][0] == "0" else named(part[2])
+        yield from say(part.span(2), words, joined=part.end() < match.end())
+
+
+def _port(match: Match) -> Tokens:
+    return groups(match) if re.search(r"(?:\.[0-9]{1,3}){3}:$", before(match)) else None
+
+
+PHONE = rule(
+    r"""(?: (?: (?:\+|00)86[- ]? | \(\+?86\)[ ]? )? 1[3-9][0-9] [- ]? (?:[0-9]{4}|\*{4}) [- ]? [0-9]{4} (?<!00000)
+          | (?: 0[0-9]{2,3}[-—– ] | \(0[0-9]{2,3}\)[ ]? ) [0-9]{3,4} [- ]? [0-9]{4} (?:-[0-9]{1,5})?
+          | [48]00 (?: [- ][0-9]{3,4}[- ]?[0-9]{3,4}(?<=[0-9]{3}.[0-9]{3}|[0-9]{7}) | [0-9][- ][0-9]{3}[- ][0-9]{3} )
+          | \+[0-9]{1,3} (?:[- ][0-9]{2,8}){2,4} | \+[0-9]{10,13}
+          | [0-9]{4} (?:[ ][0-9]{4}){3} (?:[ ][0-9]{1,3})? | [0-9]{3,6} \*{3,12} [0-9]{2,4}
+        ) (?![0-9]|\.[0-9])""",
+    _phone,
+)
+DOTTED = rule(r"[0-9]++ (?:\.[0-9]++){2,}+", _dotted)
+PORT = rule(r"(?<=:)[0-9]{2,5}+", _port)
+DASHED = rule(r"[0-9]{1,12}+ (?: (?:-[0-9]{1,12}+){1,7}+ | (?:[ ][0-9]{3,8}+){1,4}+ ) (?![0-9]|[.:/][0-9])", _dashed)
+CODE = rule(r"[0-9]{3,}+ (?!\.[0-9]|,[0-9]{3}|[ ]000)", _code)
+TO = rule(r"(?<=[BCOP]) (?<![A-Za-z0-9].) 2 (?=[BCOP](?![A-Za-z0-9]))", lambda match: say(match.span(), ["兔"], True))

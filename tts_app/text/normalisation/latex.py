@@ -1,0 +1,96 @@
+"""Rewrites simple LaTeX formulas as the linear text that the notation rules read."""
+
+import re
+from collections.abc import Iterator
+from functools import cache
+
+from tts_app.core.script import Span
+from tts_app.text.lexicon import rows
+
+_GROUP = r"\{(?:[^{}\n]|\{[^{}\n]{0,80}\}){0,80}\}"
+_FORMULA = re.compile(
+    rf"""\$\$ ([^$]{{1,1000}}) \$\$ | \$ ([^$\n]{{1,500}}) \$
+       | \\\( ([^\n]{{1,500}}?) \\\) | \\\[ ((?s:.){{1,1000}}?) \\\] | \\ (?:[dt]?frac{_GROUP}|sqrt) {_GROUP}""",
+    re.VERBOSE,
+)
+_IS_LATEX = re.compile(r"\\[a-z]{2}|^[\^_][-0-9a-z{]|[\^_]\{")
+_IS_ARITHMETIC = re.compile(r"[!-~](?:[ -~]*[!-~])?|\s*+[ -~]*[=+^][ -~]*+\s*+")
+_GLUED = re.compile("[0-9A-Za-z]")
+_XML = re.compile(r'</|/>|="|&\w+;')
+_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\(?:left|right)\.|\\[A-Za-z]+|\\.|\S", re.DOTALL)
+_SIMPLE = re.compile(r"[0-9.]+|\w")
+_DEEPEST = 20  # groups inside one another
+
+
+def formulas(text: str) -> Iterator[tuple[Span, str]]:
+    """Where each formula is, and its linear text. Sums of money are left alone."""
+    position = 0
+    while match := _FORMULA.search(text, position):
+        if _is_formula(match):
+            yield match.span(), _linear(_TOKEN.findall(match[match.lastindex or 0])[::-1], 0)
+            position = match.end()
+        else:
+            position = match.start() + 1
+
+
+def _is_formula(match: re.Match[str]) -> bool:
+    """Not $5-$10, a stretch of SSML, or Markdown's escaped brackets round a note's number."""
+    source = match[match.lastindex or 0]
+    if _XML.search(source) or re.fullmatch(r"\\\[[0-9]+\\\]", match[0]):
+        return False
+    is_glued = _GLUED.match(match.string[match.start() - 1 : match.start()]) or _GLUED.match(match.string, match.end())
+    return bool(_IS_LATEX.search(source) or (_IS_ARITHMETIC.fullmatch(source) and not is_glued))
+
+
+@cache
+def _commands() -> dict[str, str]:
+    blanks = {"NOTHING": "", "SPACE": " "}
+    return {f"\\{name}": blanks.get(sign, sign) for sign, *names in rows("latex.txt") for name in names}
+
+
+def _linear(tokens: list[str], depth: int) -> str:
+    """Takes tokens from the end of the list, up to the brace that closes this group."""
+    text = ""
+    while tokens and (tokens[-1] != "}" or not depth):
+        is_mixed_number = text[-1:].isdigit() and tokens[-1].endswith("frac")
+        follows_script = re.search(r"[\^_]\(.*\)$", text) and tokens[-1].isalnum()
+        part = _next(tokens, depth)
+        if is_mixed_number:
+            text += "又" if re.fullmatch("[0-9]+分之[0-9]+ ", part) else "×"
+        if part.startswith(("−", "^", "_")):
+            text = text.rstrip()
+        text += f" {part}" if follows_script else part
+    del tokens[-1:]
+    return text.strip()
+
+
+def _next(tokens: list[str], depth: int) -> str:
+    def argument() -> str:
+        return _next(tokens, depth + 1).strip() if tokens else ""
+
+    token = tokens.pop()
+    if depth > _DEEPEST:
+        return token
+    if token == "{":
+        return _linear(tokens, depth + 1)
+    if token in ("\\frac", "\\dfrac", "\\tfrac", "\\cfrac"):
+        top, bottom = argument(), argument()
+        return f"{_grouped(bottom)}分之{_grouped(top)} "
+    if token == "\\sqrt":
+        has_degree = tokens[-3:-2] == ["]"] and tokens[-1] == "["
+        degree = f"{[tokens.pop() for _ in range(3)][1]}次" if has_degree else ""
+        return f" {degree.replace('2', '二')}根号{_grouped(argument())} "
+    if token in "^_":
+        script = argument()
+        return {"∘": "°", "′": "′"}.get(script, f"{token}({script})")
+    if token.startswith(("\\begin", "\\end")):
+        return " "
+    if token in _commands():
+        return _commands()[token]
+    if token[0] == "\\":
+        return f" {token[1:]} " if token[1:].isalpha() else token[1:]
+    return {"-": "−", "*": "×", "&": " ", "~": " ", "'": "′"}.get(token, token)
+
+
+def _grouped(text: str) -> str:
+    return text if _SIMPLE.fullmatch(text) else f"({text})"

@@ -1,0 +1,87 @@
+"""No.1, 2nd, 3#, the numbers of a list, circled digits and Roman numerals."""
+
+import re
+import unicodedata
+from itertools import pairwise
+
+from tts_app.core.utterance import Punctuation
+from tts_app.text.normalisation.context import after, before, starts_with_measure
+from tts_app.text.normalisation.words import PAUSE, Match, Tokens, named, one_by_one, padded, rule, say
+from tts_app.text.punctuation import LIST_LABEL
+
+_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
+_WELL_FORMED = re.compile("M{0,3}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})")
+_RANK_AFTER = re.compile("[级期类章卷]|阶段|象限|世(?!界)")
+_KIND_AFTER = re.compile("[型代区号度段部册]|[-~、和至到][IV]{1,4}[级期类型]")
+
+
+def _numbered(match: Match) -> Tokens:
+    number = match["number"]
+    if len(number) > 3 or number[0] == "0":
+        return say(match.span(), ["" if "号" in before(match)[-3:] else "编号", *one_by_one(number, one="幺")])
+    return say(match.span(), ["" if before(match).endswith("第") else "第", *named(number)])
+
+
+def _hash(match: Match) -> Tokens:
+    number = match[0].strip("#")
+    if len(number) > 3:
+        return say(match.span(), one_by_one(number, one="幺"))
+    return say(match.span(), [*padded(number), "" if after(match).startswith("号") else "号"])
+
+
+def _list_number(match: Match) -> Tokens:
+    label, span = match[1], match.span(1)
+    words: list[str] | None
+    if label.isdigit():
+        words = one_by_one(label) if "1800" < label < "2100" and len(label) == 4 else named(label)
+    else:
+        words = _roman_words(label) if set(label.upper()) <= set("IVX") and label not in "xX" else None
+    return [*say(span, words or [label]), Punctuation.COMMA]
+
+
+def _section(match: Match) -> Tokens:
+    return None if starts_with_measure(after(match)) else [*say(match.span(), named(match[0])), Punctuation.COMMA]
+
+
+def _circled(match: Match) -> Tokens:
+    words = say(match.span(), named(str(int(unicodedata.numeric(match[0])))))
+    runs_on = before(match).endswith("第") or after(match).startswith(tuple("号和与或的是"))
+    return words if runs_on else [PAUSE, *words, PAUSE]
+
+
+def _roman(match: Match) -> Tokens:
+    return say(match.span(), words) if (words := _roman_words(match[0])) else None
+
+
+def _roman_words(numeral: str) -> list[str] | None:
+    letters = unicodedata.normalize("NFKC", numeral).upper()
+    if not _WELL_FORMED.fullmatch(letters):
+        return None
+    values = [_VALUES[letter] for letter in letters]
+    total = sum(-value if value < following else value for value, following in pairwise([*values, 0]))
+    return named(str(total))
+
+
+def _roman_in_letters(match: Match) -> Tokens:
+    """第IV章, II型 and 星际争霸II; not X光, V型, XX型 or VI设计."""
+    letters, later = match[0], after(match)
+    if before(match).endswith("第"):
+        is_numeral = set(letters) != {"X"} or (letters == "X" and not starts_with_measure(later))
+    elif set(letters) == {"X"}:
+        is_numeral = False
+    else:
+        is_numeral = bool("II" in letters or _RANK_AFTER.match(later) or (letters != "V" and _KIND_AFTER.match(later)))
+    return _roman(match) if is_numeral else None
+
+
+LIST_NUMBER = rule(f"^{LIST_LABEL}", _list_number)
+RULES = (
+    rule(r"^[0-9]{1,2}\.[0-9]{1,2} (?=[ ][\u4e00-\u9fff])", _section),
+    rule(r"(?<![A-Za-z]) (?:(?i:no)\.|№) [ ]? (?P<number>[0-9]{1,20}+)", _numbered),
+    rule(r"(?P<number>[0-9]{1,3}) (?:st|nd|rd|th|ˢᵗ|ⁿᵈ|ʳᵈ|ᵗʰ) (?![A-Za-z])", _numbered),
+    rule(r"[0-9]{1,3}\#(?![0-9]) | (?<=[^\#])\#[0-9]{1,12}+(?![A-Za-z年月.])", _hash),
+    rule("[①-⒛⓪-⓿❶-➓㈠-㈩㉑-㉟㊀-㊉㊱-㊿]", _circled),
+    rule("[Ⅰ-ⅿ]{1,15}+ (?![Ⅰ-ⅿ])", _roman),
+    rule("[Ⅰ-ⅿ]", _roman),
+    rule("(?<![A-Za-z0-9]) [IVX]{1,7} (?![A-Za-z0-9])", _roman_in_letters),
+)

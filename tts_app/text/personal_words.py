@@ -1,0 +1,65 @@
+"""Finds the words of a user's own dictionary in a sentence."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import accumulate
+
+from tts_app.core.script import Reading
+from tts_app.text.folding import fold
+from tts_app.text.pinyin import HANZI
+from tts_app.text.segmentation import segment
+from tts_app.text.traditional import simplify, simplify_each
+
+_RUN = re.compile(f"[{HANZI}]+")
+_INSIDE_LATIN = re.compile("(?<=[A-Za-z])[A-Za-z]|(?<=[0-9])[0-9]")
+_LOWER_CASE = {code: code + 32 for code in range(ord("A"), ord("Z") + 1)}
+
+
+def lookup_key(word: str) -> str:
+    """What all ways to write a word share: Simplified, in lower case, and folded."""
+    return lookup_keys([word.replace("\n", " ")])[0]
+
+
+def lookup_keys(words: Iterable[str]) -> list[str]:
+    """Of many words, none with a line feed. They are folded together, which is far quicker."""
+    text = fold("".join(f"{word}\n" for word in words))
+    return simplify_each(re.sub("[A-Z]+", lambda capitals: capitals[0].lower(), text).split("\n")[:-1])
+
+
+class PersonalWords:
+    def __init__(self, entries: Mapping[str, tuple[str, ...]]) -> None:
+        self.entries = dict(zip(lookup_keys(entries), entries.values(), strict=True))
+        self.entries.pop("", None)
+        self._lengths = sorted(set(map(len, self.entries)), reverse=True)
+
+    def readings(self, sentence: str) -> Iterator[Reading]:
+        """The longest entry at each place in a folded sentence."""
+        text, start = simplify(sentence).translate(_LOWER_CASE) if self.entries else "", 0
+        while start < len(text):
+            ends = (start + length for length in self._lengths if start + length <= len(text))
+            end = next((end for end in ends if text[start:end] in self.entries and _stands(text, start, end)), None)
+            if end:
+                yield Reading((start, end), self.entries[text[start:end]])
+            start = end or start + 1
+
+
+def _stands(text: str, start: int, end: int) -> bool:
+    """Not "AI" in "mail", 单 in 简单, or 行长 in 自行长大."""
+    if _INSIDE_LATIN.match(text, start) or _INSIDE_LATIN.match(text, end):
+        return False
+    cut_edges = [_cuts_a_word(text, edge) for edge in (start, end)]
+    return not (any(cut_edges) if end - start == 1 else all(cut_edges))
+
+
+def _cuts_a_word(text: str, position: int, reach: int = 12) -> bool:
+    """A name does not count: its characters are what users most often correct."""
+    for run in _RUN.finditer(text, max(position - reach, 0), position + reach):
+        if run.start() < position < run.end():
+            words = list(segment(run[0]))
+            ends = accumulate(len(word) for word, _ in words)
+            return next(
+                run.start() + end > position and not tag.startswith("nr")
+                for (_, tag), end in zip(words, ends, strict=True)
+                if run.start() + end >= position
+            )
+    return False
