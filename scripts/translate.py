@@ -1,24 +1,50 @@
-"""Brings the Chinese translation up to date with the source, compiles it, and lists what is still to translate."""
+"""Updates the Chinese translation from the source, compiles it, and lists the strings that are still to translate."""
 
 import subprocess
 import sys
 import sysconfig
+from collections import defaultdict
 from pathlib import Path
 
 from defusedxml import ElementTree
 
 ROOT = Path(__file__).resolve().parents[1]
 TRANSLATION = ROOT / "assets" / "translations" / "tts-app_zh_CN.ts"
+SOURCES = ROOT / "tts_app" / "gui"
+
+_TOOLS = Path(sysconfig.get_path("scripts"))
 
 
-def update(translation: Path) -> list[str]:
-    """Writes the .ts file and the .qm beside it. Returns the words that have no translation."""
-    tools, sources = Path(sysconfig.get_path("scripts")), sorted((ROOT / "tts_app" / "gui").rglob("*.py"))
-    gather = ["-locations", "none", "-no-obsolete", "-target-language", "zh_CN", "-silent"]
-    subprocess.run([tools / "pyside6-lupdate", *gather, *sources, "-ts", translation], check=True)
-    subprocess.run([tools / "pyside6-lrelease", "-silent", translation], check=True)
-    messages = ElementTree.parse(translation).iter("message")
-    return [each.findtext("source", "") for each in messages if each.find("translation[@type]") is not None]
+def update(translation: Path, sources: Path = SOURCES) -> list[str]:
+    """Write the .ts file and the .qm beside it, and return the strings that have no translation.
+
+    Qt files each string under its class. When a string moves to another class, its translation follows it, unless
+    it had been translated in more than one way.
+    """
+    known = defaultdict(set)
+    for message in ElementTree.parse(translation).iter("message"):
+        if message.find("translation[@type]") is None:
+            known[message.findtext("source")].add(message.findtext("translation"))
+    _lupdate(translation, sources)
+    tree, missing = ElementTree.parse(translation), []
+    for message in tree.iter("message"):
+        if (unfinished := message.find("translation[@type]")) is not None:
+            source = message.findtext("source", "")
+            if len(known[source]) == 1:
+                (unfinished.text,) = known[source]
+                del unfinished.attrib["type"]
+            else:
+                missing.append(source)
+    tree.write(translation, encoding="utf-8")
+    _lupdate(translation, sources)  # restores Qt's own layout of the file
+    subprocess.run([_TOOLS / "pyside6-lrelease", "-silent", translation], check=True)
+    return missing
+
+
+def _lupdate(translation: Path, sources: Path) -> None:
+    options = ["-locations", "none", "-no-obsolete", "-target-language", "zh_CN", "-silent"]
+    files = sorted(sources.rglob("*.py"))
+    subprocess.run([_TOOLS / "pyside6-lupdate", *options, *files, "-ts", translation], check=True)
 
 
 if __name__ == "__main__":

@@ -198,20 +198,23 @@
 <context>
     <name>Comparison</name>
     <message>
-        <source>Type a word or a short sentence, listen to it, and then record yourself saying it.</source>
-        <translation>输入一个词或一个短句，先听示范，再录下自己的发音。</translation>
-    </message>
-    <message>
-        <source>Your pitch, length and loudness beside the target&apos;s</source>
-        <translation>你的音高、时长和音量与示范的对比</translation>
-    </message>
-    <message>
         <source>Length</source>
         <translation>时长</translation>
     </message>
     <message>
         <source>Loudness</source>
         <translation>音量</translation>
+    </message>
+</context>
+<context>
+    <name>ComparisonView</name>
+    <message>
+        <source>Type a word or a short sentence, listen to it, and then record yourself saying it.</source>
+        <translation>输入一个词或一个短句，先听示范，再录下自己的发音。</translation>
+    </message>
+    <message>
+        <source>Your pitch, length and loudness beside the target&apos;s</source>
+        <translation>你的音高、时长和音量与示范的对比</translation>
     </message>
 </context>
 <context>
@@ -334,7 +337,7 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>DraftKeeper</name>
+    <name>DraftWriter</name>
     <message>
         <source>Unsaved text cannot be kept safe ({}): save it yourself.</source>
         <translation>无法自动保留未保存的文本（{}）：请手动保存。</translation>
@@ -680,137 +683,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>you</source>
         <translation>你</translation>
-    </message>
-</context>
-<context>
-    <name>LibraryMessages</name>
-    <message>
-        <source>There is nothing to read: type or choose some Chinese text</source>
-        <translation>没有可朗读的内容：请输入或选择中文文本</translation>
-    </message>
-    <message>
-        <source>There is nothing to read, since no reading is known for {}: give some Chinese text</source>
-        <translation>没有可朗读的内容，因为不知道 {} 的读音：请输入中文文本</translation>
-    </message>
-    <message>
-        <source>Sound cannot be played without PortAudio: install it (libportaudio2 on Debian and Ubuntu). Export still works</source>
-        <translation>缺少 PortAudio，无法播放：请安装它（Debian 和 Ubuntu 上为 libportaudio2）。导出不受影响</translation>
-    </message>
-    <message>
-        <source>No sound device is available: connect speakers or headphones. Export still works</source>
-        <translation>没有可用的音频设备：请连接扬声器或耳机。导出不受影响</translation>
-    </message>
-    <message>
-        <source>The sound device stopped working: reconnect it, and press Play to go on</source>
-        <translation>音频设备已停止工作：请重新连接，再按“播放”继续</translation>
-    </message>
-    <message>
-        <source>Nothing can be recorded without PortAudio: install it (libportaudio2 on Debian and Ubuntu), or open a recording</source>
-        <translation>缺少 PortAudio，无法录音：请安装它（Debian 和 Ubuntu 上为 libportaudio2），或打开一段录音</translation>
-    </message>
-    <message>
-        <source>There is no microphone: connect one, or open a recording</source>
-        <translation>没有麦克风：请连接麦克风，或打开一段录音</translation>
-    </message>
-    <message>
-        <source>The microphone stopped working: reconnect it and record again</source>
-        <translation>麦克风已停止工作：请重新连接后再录一次</translation>
-    </message>
-    <message>
-        <source>The microphone gives no signal: unmute it, and allow this program to use it in the system&apos;s settings (Privacy &amp; Security &gt; Microphone)</source>
-        <translation>麦克风没有信号：请取消静音，并在系统设置（隐私与安全性 / Privacy &amp; Security &gt; 麦克风）中允许本程序使用它</translation>
-    </message>
-    <message>
-        <source>{0} has parts that were not read: {1}</source>
-        <translation>{0} 有未能朗读的部分：{1}</translation>
-    </message>
-    <message>
-        <source>The chapter “{0}” of {1} cannot be read: get a copy with its text</source>
-        <translation>{1} 中的“{0}”一章无法朗读：请换一份带有文字的文件</translation>
-    </message>
-    <message>
-        <source>{0} is cut short or damaged, and only {1} s could be read: copy it again</source>
-        <translation>{0} 不完整或已损坏，只读到 {1} 秒：请重新复制</translation>
-    </message>
-    <message>
-        <source>Cannot replace {0} ({1}), so the new one is kept as {2}</source>
-        <translation>无法替换 {0}（{1}），新文件已另存为 {2}</translation>
-    </message>
-    <message>
-        <source>Cannot write {0} ({1}): choose another place</source>
-        <translation>无法写入 {0}（{1}）：请另选一个位置</translation>
-    </message>
-    <message>
-        <source>Cannot read {0} ({1}): choose another file</source>
-        <translation>无法读取 {0}（{1}）：请另选一个文件</translation>
-    </message>
-    <message>
-        <source>{0} is damaged ({1}): open a copy, or take its text out with an editor</source>
-        <translation>{0} 已损坏（{1}）：请打开它的副本，或用文本编辑器取出其中的文字</translation>
-    </message>
-    <message>
-        <source>{0} is not pinyin with tones: write it as “yin2 hang2” or “yín háng”</source>
-        <translation>{0} 不是带声调的拼音：请写成“yin2 hang2”或“yín háng”</translation>
-    </message>
-    <message>
-        <source>{0} has {1} characters, and its pinyin has {2}: give one for each</source>
-        <translation>“{0}”有 {1} 个字，拼音却有 {2} 个：请为每个字各写一个</translation>
-    </message>
-    <message>
-        <source>{0} goes on after the text has ended, at {1} s: give exactly the spoken words</source>
-        <translation>文本已结束，但 {0} 在 {1} 秒处仍有语音：请给出与录音完全一致的文本</translation>
-    </message>
-    <message>
-        <source>{0} does not match the text at {1} s, where the text is selected: give exactly the spoken words</source>
-        <translation>{0} 在 {1} 秒处与选中的文本不符：请给出与录音完全一致的文本</translation>
-    </message>
-    <message>
-        <source>The speech in {0} ends at {1} s, where the text is selected: give exactly the spoken words</source>
-        <translation>{0} 的语音在 {1} 秒处结束，只读到选中的文本：请给出与录音完全一致的文本</translation>
-    </message>
-    <message>
-        <source>The text is too long to practise: give at most {} syllables</source>
-        <translation>文本太长，不适合练习：请不要超过 {} 个音节</translation>
-    </message>
-    <message>
-        <source>The recording does not match the text: say exactly its words, and nothing else</source>
-        <translation>录音与文本不符：请照着文本说，不要多说或少说</translation>
-    </message>
-    <message>
-        <source>The recording is too loud, and its peaks are clipped: move away from the microphone, or turn it down</source>
-        <translation>录音音量过大，已经削波：请离麦克风远一些，或调低麦克风音量</translation>
-    </message>
-    <message>
-        <source>Nothing was heard: check the microphone, and record again</source>
-        <translation>没有听到声音：请检查麦克风后再录一次</translation>
-    </message>
-    <message>
-        <source>No speech was heard: record again, aloud and somewhere quiet</source>
-        <translation>没有听到说话声：请在安静的地方出声再录一次</translation>
-    </message>
-    <message>
-        <source>{0} is silent: choose a recording of someone speaking Mandarin</source>
-        <translation>{0} 没有声音：请选择一段普通话录音</translation>
-    </message>
-    <message>
-        <source>{0} is too short to hold a syllable: choose a recording of someone speaking Mandarin</source>
-        <translation>{0} 太短，不足一个音节：请选择一段普通话录音</translation>
-    </message>
-    <message>
-        <source>No voice can be heard in {0}: choose a recording of someone speaking Mandarin aloud</source>
-        <translation>{0} 中听不到说话声：请选择一段出声朗读的普通话录音</translation>
-    </message>
-    <message>
-        <source>{0} is longer than {1} s: divide it into shorter recordings</source>
-        <translation>{0} 超过 {1} 秒：请把它分成较短的录音</translation>
-    </message>
-    <message>
-        <source>This needs the {1} extra ({2}): in the project&apos;s folder, run {3}</source>
-        <translation>此功能需要 {1} 附加组件（{2}）：请在项目文件夹中运行 {3}</translation>
-    </message>
-    <message>
-        <source>{0} is not a sound file that can be read: choose a recording, such as a WAV, FLAC or MP3</source>
-        <translation>{0} 不是可读取的音频文件：请选择 WAV、FLAC 或 MP3 等格式的录音</translation>
     </message>
 </context>
 <context>
@@ -1547,14 +1419,7 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>Window</name>
-    <message>
-        <source>Mandarin Text to Speech</source>
-        <translation>普通话语音合成</translation>
-    </message>
-</context>
-<context>
-    <name>Wording</name>
+    <name>VerdictText</name>
     <message>
         <source>Every tone is right</source>
         <translation>声调全部正确</translation>
@@ -1666,6 +1531,13 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>the neutral tone</source>
         <translation>轻声</translation>
+    </message>
+</context>
+<context>
+    <name>Window</name>
+    <message>
+        <source>Mandarin Text to Speech</source>
+        <translation>普通话语音合成</translation>
     </message>
 </context>
 <context>
