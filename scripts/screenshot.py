@@ -11,11 +11,11 @@ from PySide6.QtWidgets import QApplication
 
 from tts_app import Synthesizer
 from tts_app.gui.app import make_window
-from tts_app.gui.player.state import Place
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.tabs import PRACTICE
 from tts_app.gui.window import Window
 from tts_app.gui.worker import Worker
+from tts_app.session.events import Place
 from tts_app.tutor.exercise import Exercise
 
 ASSETS = Path(__file__).resolve().parents[1] / "assets"

@@ -235,7 +235,7 @@ def test_a_playlist_opens_no_other_file(tmp_path, monkeypatch, name, text):
 
 
 def test_speaking_does_not_import_the_decoder():
-    script = "import sys, tts_app.audio.speech, tts_app.audio.playback; sys.exit('av' in sys.modules)"
+    script = "import sys, tts_app.audio.speech, tts_app.session.playback; sys.exit('av' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
 
 

@@ -8,9 +8,9 @@ from tests.gui.driving import wait_until
 from tests.sound_capture import assert_heard
 from tts_app.audio import devices
 from tts_app.core.script import Cue
-from tts_app.gui.player.player import Player
-from tts_app.gui.player.state import State
+from tts_app.gui.player import Player
 from tts_app.markup.document import Document
+from tts_app.session.events import State
 
 RATE = 24000
 SLICE = RATE // 50
@@ -377,7 +377,7 @@ def test_a_new_dictionary_entry_applies_from_the_next_phrase(player, listener, l
 
 
 def test_other_work_gives_way_only_while_speech_is_short(player, listener, loader, monkeypatch):
-    monkeypatch.setattr("tts_app.gui.player.recital._LONGEST_GIVING_WAY", None)
+    monkeypatch.setattr("tts_app.session.stream._LONGEST_GIVING_WAY", None)
     player.wait_for_speech()
     with loader._lock:  # as if the voice were still loading
         player.play((LAST, None))

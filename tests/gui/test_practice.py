@@ -13,8 +13,8 @@ from tests.gui.test_files import drop
 from tests.sound_capture import assert_heard
 from tests.support import needs_studio
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.gui.player.state import State
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.session.events import State
 from tts_app.tutor.exercise import MOST_SYLLABLES, Exercise
 
 WORD, MISSAID = "老师", "老师{shi4}"

@@ -8,10 +8,10 @@ from PySide6.QtGui import QGuiApplication, QTextCursor
 from tests.gui.driving import SENTENCE, click, play_through, press, told, wait_until
 from tests.sound_capture import assert_heard
 from tests.support import PARAGRAPH
-from tts_app.gui.player.state import State
 from tts_app.gui.rate_slider import RATES, position_of
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.window import Window
+from tts_app.session.events import State
 from tts_app.synthesizer import Synthesizer
 
 pytestmark = pytest.mark.filterwarnings("ignore::tts_app.core.errors.UnreadableTextWarning")

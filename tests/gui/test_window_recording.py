@@ -15,10 +15,10 @@ from tests.support import needs_studio
 from tts_app import read_document
 from tts_app.analysis.recording import analyse_recording
 from tts_app.audio.sound_files import write_sound
-from tts_app.gui.player.state import State
 from tts_app.gui.rate_slider import RATES, position_of
 from tts_app.retiming.recording import Recording
 from tts_app.retiming.retimer import Retimer
+from tts_app.session.events import State
 
 pytestmark = needs_studio
 

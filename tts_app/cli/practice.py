@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from tts_app.analysis.time_warping import world_analysis
 from tts_app.audio.devices import why_no_sound
 from tts_app.audio.microphone import record, why_no_microphone
-from tts_app.audio.playback import play
 from tts_app.audio.sound_files import check_sound_path
 from tts_app.cli.streams import print_utf8
 from tts_app.core.arrays import Floats
@@ -17,6 +16,7 @@ from tts_app.core.errors import TTSError
 from tts_app.core.files import check_replaceable
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.formats.write.plan_files import plan_table
+from tts_app.session.playback import play
 from tts_app.synthesizer import Synthesizer
 from tts_app.tutor.exercise import Attempt, Exercise
 from tts_app.tutor.verdicts import Verdict

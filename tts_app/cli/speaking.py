@@ -55,7 +55,7 @@ def _speak(arguments: Namespace) -> list[Path]:
                 discard(sys.__stderr__)
             pipe_wav(sys.stdout.buffer, blocks, tts.sample_rate)
         else:
-            from tts_app.audio.playback import play
+            from tts_app.session.playback import play
 
             play(blocks, tts.sample_rate)
 

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 
 from tts_app.gui.commands import Commands, Menus
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.player.player import Player
+from tts_app.gui.player import Player
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.voice_loader import VoiceLoader
 

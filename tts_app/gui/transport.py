@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from tts_app.gui import widgets as command_button
 from tts_app.gui.commands import Commands
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.player.player import Player
-from tts_app.gui.player.state import Place, State
+from tts_app.gui.player import Player
 from tts_app.gui.text.box import TextBox
 from tts_app.gui.widgets import CommandButton
+from tts_app.session.events import Place, State
 
 _WORD = re.compile(r"[^\W_]")
 

@@ -18,7 +18,7 @@ from tts_app.gui.files.files import Files
 from tts_app.gui.menus import EditMenu, ViewMenu
 from tts_app.gui.notices import Notices
 from tts_app.gui.plan.panel import PlanPanel
-from tts_app.gui.player.player import Player
+from tts_app.gui.player import Player
 from tts_app.gui.rate_slider import RateSlider, TimeEstimate
 from tts_app.gui.recording_bar import RecordingBar, RecordingOpener
 from tts_app.gui.settings.settings import Settings

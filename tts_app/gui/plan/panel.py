@@ -10,8 +10,8 @@ from tts_app.gui.plan.drawing import VOICE_ENERGY
 from tts_app.gui.plan.editor import PlanCommands, PlanEditing, PlanEditor
 from tts_app.gui.plan.readout import OneLine, announce, described
 from tts_app.gui.plan.sentence import PlannedSentence, SentenceFollower, shifted
-from tts_app.gui.player.state import Place
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.session.events import Place
 
 # MERGED: What surrounds the plan editor: a hint, a few buttons, a menu and the read-out.
 _HINT_OPACITY = 0.62

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from tts_app.core.plan import Plan
-from tts_app.gui.player.loudspeaker import Loudspeaker
+from tts_app.gui.loudspeaker import Loudspeaker
 from tts_app.gui.worker import Job, Worker
 
 if TYPE_CHECKING:  # it imports numpy, which the window does not wait for

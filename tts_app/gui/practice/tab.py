@@ -12,8 +12,7 @@ from PySide6.QtWidgets import QWidget
 from tts_app.core.plan import Plan
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.files.dialogs import FileDialogs, FileDrops
-from tts_app.gui.player.player import Player
-from tts_app.gui.player.state import State
+from tts_app.gui.player import Player
 from tts_app.gui.practice.comparison import pair_syllables
 from tts_app.gui.practice.controls import PracticeControls
 from tts_app.gui.practice.model import ExerciseModel
@@ -22,6 +21,7 @@ from tts_app.gui.practice.sound import Microphone, Playback
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.worker import Job, Worker
+from tts_app.session.events import State
 
 # MERGED: Opens the learner's recordings, and saves them when asked to.
 if TYPE_CHECKING:  # it imports numpy, which the window does not wait for

@@ -15,7 +15,7 @@ from tts_app.gui.worker import Job, Worker
 if TYPE_CHECKING:  # these import numpy, which the window does not wait for
     from tts_app.audio.devices import Output
     from tts_app.core.arrays import Floats
-    from tts_app.gui.player.recital import Recital
+    from tts_app.session.stream import Recital
 
 _BUFFER = 0.1  # seconds. Stopping discards it, so it delays only a change of volume or of rate
 
@@ -56,8 +56,8 @@ class Loudspeaker(Worker):
 
     def sound(self, slices: Iterable["Floats"], stop: threading.Event, note_heard: Callable[[float], None]) -> None:
         """Only on this worker's thread. It tells `note_heard` the seconds, and returns when all have sounded."""
-        from tts_app.audio.playback import at_volume, sounding
         from tts_app.core.frames import SAMPLE_RATE
+        from tts_app.session.playback import at_volume, sounding
 
         with closing(self._open()) as output:
             for seconds in sounding(output, at_volume(slices, lambda: self._volume), SAMPLE_RATE, stop):

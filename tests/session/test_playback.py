@@ -18,8 +18,8 @@ from tests.sound_capture import (
 )
 from tts_app.audio import devices
 from tts_app.audio.devices import Output, why_no_sound
-from tts_app.audio.playback import play
 from tts_app.core.errors import TTSError
+from tts_app.session.playback import play
 
 RATE = 24000
 PATIENCE = 60  # seconds; only a broken test waits this long
@@ -27,7 +27,7 @@ PATIENCE = 60  # seconds; only a broken test waits this long
 PLAY_FILE = """
 import sys
 import numpy as np
-from tts_app.audio.playback import play
+from tts_app.session.playback import play
 from tts_app.core.errors import TTSError
 try:
     play(np.array_split(np.load(sys.argv[1]), 3), 24000)
@@ -38,7 +38,7 @@ except TTSError as error:
 PLAY_FOR_EVER = """
 import itertools, signal, sys
 import numpy as np
-from tts_app.audio.playback import play
+from tts_app.session.playback import play
 signal.signal(signal.SIGINT, signal.default_int_handler)
 def blocks():
     for count in itertools.count():

@@ -7,13 +7,13 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from tts_app.core.script import Span
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.player.loudspeaker import Loudspeaker
-from tts_app.gui.player.passage import LiveText, Passage
-from tts_app.gui.player.state import Place, State
+from tts_app.gui.loudspeaker import Loudspeaker
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.session.events import Place, State
+from tts_app.session.passage import LiveText, Passage
 
 if TYPE_CHECKING:
-    from tts_app.gui.player.recital import Recital
+    from tts_app.session.stream import Recital
 
 _TICK = 33  # ms between places
 
@@ -53,7 +53,7 @@ class Player(Loudspeaker):
     def speak(self, text: str) -> None:
         """Say another text as an aside, in the document's rate, pitch and voice."""
         other = LiveText(replace(self._model.document, text=text, marks=()))
-        self._begin(Passage(other, other.edition, 0, is_aside=True))
+        self._begin(Passage(other, other.revision, 0, is_aside=True))
 
     def pause(self) -> None:
         """An audition or a repeat just ends. Another text, which may be long, can be resumed."""
@@ -105,7 +105,7 @@ class Player(Loudspeaker):
         super().close()
 
     def _passage(self, start: int, end: int | None = None) -> Passage:
-        return Passage(self._text, self._text.edition, start, end)
+        return Passage(self._text, self._text.revision, start, end)
 
     def _here(self, position: int) -> Passage:
         """The paused reading, starting at the syllable that was heard last."""
@@ -113,7 +113,7 @@ class Player(Loudspeaker):
         return replace(here, start=here.place.span[0], place=None) if here.place else here
 
     def _begin(self, passage: Passage) -> None:
-        from tts_app.gui.player.recital import Recital  # it imports numpy, which the window does not wait for
+        from tts_app.session.stream import Recital  # it imports numpy, which the window does not wait for
 
         if self._is_closed:
             return
@@ -171,7 +171,7 @@ class Player(Loudspeaker):
         self._text.follow(self._model.spoken)
         rest = self._recital.rest() if self._recital else self._other
         if rest and rest.text is not self._text:
-            rest.text.follow(replace(document, text=rest.edition.document.text, marks=()))
+            rest.text.follow(replace(document, text=rest.revision.document.text, marks=()))
         self._publish()
 
     def _start_afresh(self) -> None:

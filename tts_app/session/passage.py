@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 
 from tts_app.core.script import Span
-from tts_app.gui.player.state import Place
 from tts_app.markup.document import Document
+from tts_app.session.events import Place
 
 Replacement = tuple[int, int, int]  # the start and end of the old text, and the length of the new
 
 
 @dataclass(frozen=True, eq=False)
-class Edition:
+class Revision:
     """A Document as it stood after so many replacements."""
 
     document: Document
@@ -21,21 +21,21 @@ class LiveText:
     """Only the UI thread changes it, and any thread may read it."""
 
     def __init__(self, document: Document) -> None:
-        self.edition = Edition(document, 0)
+        self.revision = Revision(document, 0)
         self.rate = document.rate
         self._replacements: list[Replacement] = []
 
     def follow(self, document: Document) -> None:
         """A change of rate alone makes no new edition, because a stream can follow that."""
         self.rate = document.rate
-        if replace(self.edition.document, rate=document.rate) != document:
+        if replace(self.revision.document, rate=document.rate) != document:
             self.renew(document)
 
     def renew(self, document: Document, *replacements: Replacement) -> None:
         self._replacements += replacements
-        self.edition = Edition(document, len(self._replacements))
+        self.revision = Revision(document, len(self._replacements))
 
-    def between(self, old: Edition, new: Edition) -> list[Replacement]:
+    def between(self, old: Revision, new: Revision) -> list[Replacement]:
         return self._replacements[old.count : new.count]
 
 
@@ -44,7 +44,7 @@ class Passage:
     """Its positions are those of its `edition`."""
 
     text: LiveText
-    edition: Edition
+    revision: Revision
     start: int
     end: int | None = None  # None is the end of the text, wherever that comes to be
     is_aside: bool = False
@@ -58,20 +58,20 @@ class Passage:
         """None for a whole text from the top, in which subtitles keep their times."""
         if (self.start, self.end, self.has_begun) == (0, None, False):
             return None
-        return self.start, len(self.edition.document.text) if self.end is None else self.end
+        return self.start, len(self.revision.document.text) if self.end is None else self.end
 
     @property
     def is_current(self) -> bool:
-        return self.edition is self.text.edition
+        return self.revision is self.text.revision
 
     def current(self) -> "Passage":
         """The same passage in the latest edition."""
-        edition, start, end, place = self.text.edition, self.start, self.end, self.place
-        for change in self.text.between(self.edition, edition):
+        revision, start, end, place = self.text.revision, self.start, self.end, self.place
+        for change in self.text.between(self.revision, revision):
             start = _moved(start, change)
             end = None if end is None else _moved(end, change)
             place = place and _moved_place(place, change)
-        return replace(self, edition=edition, start=start, end=end, place=place)
+        return replace(self, revision=revision, start=start, end=end, place=place)
 
     def rest(self, start: int) -> "Passage":
         """What is left from `start` on, in the latest edition."""

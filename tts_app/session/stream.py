@@ -13,9 +13,9 @@ from tts_app.core.errors import NothingToReadError
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.plan import PlannedSyllable
 from tts_app.gui.document_model import recording_of
-from tts_app.gui.player.passage import Passage
-from tts_app.gui.player.state import Place
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.session.events import Place
+from tts_app.session.passage import Passage
 
 if TYPE_CHECKING:
     from tts_app.audio.speech import Speech
@@ -54,7 +54,7 @@ class _Timed:
     def _is_surely_last(self) -> bool:
         """Of its word. A number's or an English word's syllables share a span, and more of them may be to come."""
         syllable = self.syllable
-        written = self.passage.edition.document.text[slice(*syllable.span)]
+        written = self.passage.revision.document.text[slice(*syllable.span)]
         is_own_character = len(written) == len(syllable.text) and unicodedata.category(written[0]) == "Lo"
         return is_own_character and syllable.span[1] == syllable.word[1]
 
@@ -104,7 +104,7 @@ class Recital:
 
     def _stepped(self, passage: Passage) -> Passage:
         """At either end of the text, it stays with the sentence that is there."""
-        document, steps = passage.edition.document, passage.steps[1:]
+        document, steps = passage.revision.document, passage.steps[1:]
         find = self._voice.speaker(document).sentence_at
         found = find(document, passage.start, passage.steps[0]) or find(document, passage.start)
         if found is None:
@@ -138,7 +138,7 @@ class Recital:
             self._is_between_phrases = True
             return passage.text.rate
 
-        document = passage.edition.document
+        document = passage.revision.document
         try:
             yield from self._voice.speaker(document).stream(document, rate_of_next_phrase, span=passage.span)
         except NothingToReadError:
