@@ -1,4 +1,4 @@
-"""The entry point of `tts-app-gui` and of the launchers, which have no console to complain in."""
+"""The entry point of `tts-app-gui` and of the launchers, which have no console to print errors in."""
 
 import ctypes
 import os
@@ -8,8 +8,8 @@ from argparse import ArgumentParser
 from contextlib import suppress
 from pathlib import Path
 
-from tts_app.core.errors import TTSError, reason
-from tts_app.gui.app import run, tell_terminal
+from tts_app.core.errors import Message, TTSError
+from tts_app.gui.app import run, print_error
 from tts_app.gui.identity import PROGRAM
 
 # Each takes the message as one more argument.
@@ -31,16 +31,16 @@ def main() -> int:
     try:
         return run(parser.parse_known_args()[0].file, _alert)
     except TTSError as error:
-        _alert(str(error))
+        _alert(error)
     except Exception as error:
-        _alert(f"the window cannot open ({reason(error)}): run 'tts-app' in a terminal to see more")
+        _alert(TTSError("window-not-opened", reason=error))
     return 1
 
 
-def _alert(problem: str) -> None:
-    """In the system's own dialog, since it may be Qt that failed."""
-    message = f"{PROGRAM}: {problem}"
-    tell_terminal(problem)
+def _alert(error: Message) -> None:
+    """Show the error in the system's own dialog, since it may be Qt that failed."""
+    message = f"{PROGRAM}: {error}"
+    print_error(error)
     if sys.platform == "win32":
         ctypes.windll.user32.MessageBoxW(None, message, PROGRAM, _ERROR_ICON)
         return
