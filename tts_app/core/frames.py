@@ -1,4 +1,4 @@
-"""Frames: speech as a spectrum, a pitch and a noisiness every 5 ms."""
+"""Frames: speech as F0, mel-cepstrum and band aperiodicity every 5 ms."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ FRAME_RATE = SAMPLE_RATE // HOP
 CEPSTRUM_SIZE = 40
 WARP = 0.466  # the all-pass constant that best follows the mel scale at 24 kHz
 BAND_CENTRES = (3000.0, 6000.0, 9000.0)  # Hz; where WORLD measures aperiodicity
+
+_ROUNDING_SLACK = 1e-6 / FRAME_RATE  # seconds; keeps floating-point error from costing a whole frame
 
 
 @dataclass(frozen=True)
@@ -30,3 +32,28 @@ class Frames:
     @classmethod
     def join(cls, parts: Sequence["Frames"]) -> "Frames":
         return cls(*map(np.concatenate, zip(*((p.f0, p.cepstrum, p.aperiodicity) for p in parts), strict=True)))
+
+
+class FrameClock:
+    """Converts successive durations to whole frames or samples. The remainder is carried, so times never drift.
+
+    Each count ends as near to the true time as it can. With `round_down`, it never ends after the true time.
+    """
+
+    def __init__(self, *, round_down: bool = False) -> None:
+        self._round_down = round_down
+        self._seconds = 0.0
+        self._samples = 0
+
+    def frames(self, seconds: float, at_least: int = 0) -> int:
+        return self._advance(seconds, HOP, at_least)
+
+    def samples(self, seconds: float) -> int:
+        return self._advance(seconds, 1, 0)
+
+    def _advance(self, seconds: float, step: int, at_least: int) -> int:
+        self._seconds += seconds + _ROUNDING_SLACK if self._round_down else seconds
+        due = (self._seconds * SAMPLE_RATE - self._samples) / step
+        steps = max(int(due) if self._round_down else round(due), at_least)
+        self._samples += steps * step
+        return steps

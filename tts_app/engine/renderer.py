@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from tts_app.audio.speech import Speech
 from tts_app.core.arrays import Ints
-from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE, Frames
+from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, FrameClock, Frames
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.utterance import Skipped
 from tts_app.vocoder import RINGING, Vocoder
@@ -64,13 +64,13 @@ def phrase_end(plan: Plan, start: int) -> int:
 
 def timed(plans: Iterable[Plan]) -> Iterator[Phrase]:
     """The phrases of one run of speech."""
-    clock = _Clock()
+    clock = FrameClock()
     for plan in plans:
-        yield from clock.silence(plan.lead)
+        yield from _timed_silence(clock, plan.lead)
         start = 0
         while start < len(plan.syllables):
             end = phrase_end(plan, start)
-            yield from clock.phrase(plan.syllables[start:end], () if start else plan.skipped)
+            yield from _timed_phrase(clock, plan.syllables[start:end], () if start else plan.skipped)
             start = end
 
 
@@ -113,29 +113,20 @@ def _mixed(samples: Samples, ringing: Samples, at_least: int) -> Samples:
     return mixed
 
 
-class _Clock:
-    def __init__(self) -> None:
-        self._seconds = 0.0
-        self._samples = 0
+def _timed_phrase(
+    clock: FrameClock, syllables: Sequence[PlannedSyllable], skipped: Sequence[Skipped]
+) -> Iterator[Phrase]:
+    *inner, last = syllables
+    sounding = [s.duration + s.pause for s in inner] + [last.duration]
+    lengths = [clock.frames(seconds, at_least=1) for seconds in sounding]
+    rest = max(last.pause - _LONGEST_IN_BLOCK, 0)
+    last = replace(last, pause=_LONGEST_IN_BLOCK) if rest else last
+    yield Phrase([*inner, last], lengths, clock.samples(last.pause), skipped=skipped)
+    yield from _timed_silence(clock, rest)
 
-    def phrase(self, syllables: Sequence[PlannedSyllable], skipped: Sequence[Skipped]) -> Iterator[Phrase]:
-        *inner, last = syllables
-        sounding = [s.duration + s.pause for s in inner] + [last.duration]
-        lengths = [self._advance(seconds, HOP, at_least=1) for seconds in sounding]
-        rest = max(last.pause - _LONGEST_IN_BLOCK, 0)
-        last = replace(last, pause=_LONGEST_IN_BLOCK) if rest else last
-        yield Phrase([*inner, last], lengths, self._advance(last.pause), skipped=skipped)
-        yield from self.silence(rest)
 
-    def silence(self, seconds: float) -> Iterator[Phrase]:
-        while seconds > 0:
-            part = min(seconds, _LONGEST_IN_BLOCK)
-            seconds -= part
-            yield Phrase((), (), self._advance(part), part)
-
-    def _advance(self, seconds: float, step: int = 1, at_least: int = 0) -> int:
-        """How many steps of so many samples fill these seconds. The remainder is carried, so times never drift."""
-        self._seconds += seconds
-        steps = max(round((self._seconds * SAMPLE_RATE - self._samples) / step), at_least)
-        self._samples += steps * step
-        return steps
+def _timed_silence(clock: FrameClock, seconds: float) -> Iterator[Phrase]:
+    while seconds > 0:
+        part = min(seconds, _LONGEST_IN_BLOCK)
+        seconds -= part
+        yield Phrase((), (), clock.samples(part), part)
