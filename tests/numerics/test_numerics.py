@@ -9,8 +9,9 @@ from tts_app.numerics import cepstrum, gamma, gaussian, legendre, mlpg
 from tts_app.numerics import rows as products
 from tts_app.numerics.markov import decode_joined, posteriors
 from tts_app.numerics.networks import ConvolutionStack
-from tts_app.numerics.tree import Forest, at_most, equal_to
+from tts_app.numerics.tree import at_most, equal_to
 from tts_app.prosody.patterns import Additive
+from tts_app.training.clustering import gaussian_score, grow_forest
 
 
 @pytest.fixture
@@ -43,13 +44,13 @@ def test_trees_recover_planted_partitions_and_ignore_noise(rng):
     cell = np.where(trees == 0, np.where(features[:, 0] <= 2, 0, 1 + (features[:, 2] == 4)), 3)
     values = (3.0 * cell + rng.normal(size=4000))[:, None]
     questions = [q for f in range(3) for q in at_most(f, range(5)) + equal_to(f, 6)]
-    forest = Forest.grow(
+    forest = grow_forest(
         features,
         gaussian.statistics(values),
         questions,
-        lambda sums: gaussian.score(sums, 1e-6),
+        gaussian_score(1e-6),
         penalty=1.5,
-        least_count=10,
+        min_count=10,
         trees=trees,
         tree_count=2,
     )

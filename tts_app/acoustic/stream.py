@@ -9,6 +9,7 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import rounded, stored
 from tts_app.numerics import gaussian, mlpg
 from tts_app.numerics.tree import Forest, sum_by
+from tts_app.training.clustering import gaussian_score, grow_forest
 
 _VARIANCE_FLOOR = 0.01  # of the variance over all states
 _VARIANCE_BITS = 4
@@ -44,13 +45,13 @@ class Stream:
         floor = _VARIANCE_FLOOR * gaussian.moments(sums.sum(axis=0), 1e-6)[1]
         states = _state_numbers(features)
         asked = questions()
-        forest = Forest.grow(
+        forest = grow_forest(
             features,
             sums,
             asked,
-            lambda totals: gaussian.score(totals, floor),
+            gaussian_score(floor),
             penalty=caution * len(floor),
-            least_count=_FEWEST_EXAMPLES * sums[:, 0].mean(),
+            min_count=_FEWEST_EXAMPLES * sums[:, 0].mean(),
             trees=states,
             tree_count=SYLLABLE_STATES,
             weights=np.where(np.isin(np.array(asked)[:, 0], [Feature.INITIAL, Feature.FINAL]), _OWN_PHONE_WEIGHT, 1),

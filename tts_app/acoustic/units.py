@@ -24,6 +24,7 @@ from tts_app.numerics.rows import interpolate, product
 from tts_app.numerics.tree import Forest, Question, sum_by
 from tts_app.prosody.words import Words, shipped_word_model
 from tts_app.training.acoustic import Example, aperiodicity_track, gather
+from tts_app.training.clustering import gaussian_score, grow_forest
 
 _VARIANCE_FLOOR = 0.02  # of the variance over all rows
 _FEWEST_ROWS = 40  # for each Gaussian
@@ -52,13 +53,13 @@ class MixtureTree:
         """The tree is grown for single Gaussians, by minimum description length. EM then fits all the leaves."""
         statistics = gaussian.statistics(values.astype(float))
         floor = _VARIANCE_FLOOR * gaussian.moments(statistics.sum(axis=0), 1e-6)[1]
-        forest = Forest.grow(
+        forest = grow_forest(
             features,
             statistics,
             questions,
-            lambda sums: gaussian.score(sums, floor),
+            gaussian_score(floor),
             penalty=len(floor),
-            least_count=_FEWEST_ROWS * gaussians,
+            min_count=_FEWEST_ROWS * gaussians,
         )
         leaves = forest.leaves(features)
         totals = sum_by(leaves, statistics, forest.leaf_count)

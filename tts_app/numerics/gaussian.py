@@ -16,11 +16,6 @@ def moments(sums: Floats, floor: Floats | float) -> tuple[Floats, Floats]:
     return first, np.maximum(second - first**2, floor)
 
 
-def score(sums: Floats, floor: Floats | float) -> Floats:
-    """The log likelihood of the best fit, less the part that depends only on the count."""
-    return -0.5 * sums[..., 0] * np.log(moments(sums, floor)[1]).sum(axis=-1)
-
-
 def log_density(values: Floats, mean: Floats | float, variance: Floats) -> Floats:
     """Summed over the last axis."""
     return -0.5 * ((values - mean) ** 2 / variance + np.log(2 * np.pi * variance)).sum(axis=-1)

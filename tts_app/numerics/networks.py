@@ -1,22 +1,18 @@
-"""A small convolutional network over a sequence. `descent` trains one."""
+"""The forward passes of two small networks over sequences. `training/gradient_descent.py` trains them."""
 
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import stored
 from tts_app.numerics.rows import product
 
-T = TypeVar("T", bound=np.generic)
-
 
 @stored(dilations="dilations", kernels="kernels", biases="biases", output="output", output_bias="output_bias")
 @dataclass(frozen=True)
 class ConvolutionStack:
-    """Each layer adds relu(bias + kernel @ [x[t - d], x[t], x[t + d]]) to x[t], with zeros past the ends."""
+    """Residual dilated convolutions: each layer adds relu(bias + kernel @ [x[t - d], x[t], x[t + d]]) to x[t]."""
 
     dilations: Ints  # (layers,) d
     kernels: Floats  # (layers, 3 * width, width)
@@ -35,22 +31,19 @@ class ConvolutionStack:
 
 
 def taps(x: Floats, d: int) -> Floats:
-    """[x[t - d], x[t], x[t + d]] for each step t."""
+    """[x[t - d], x[t], x[t + d]] for each step t, with zeros past the ends."""
     found = np.zeros((len(x), 3, x.shape[1]), x.dtype)
     found[d:, 0], found[:, 1], found[:-d, 2] = x[:-d], x, x[d:]
     return found.reshape(len(x), -1)
 
 
-def in_groups(track: NDArray[T], size: int) -> NDArray[T]:
-    """(rows, columns) to (groups, size * columns). The last row fills the last group."""
-    return np.concatenate([track, *[track[-1:]] * (-len(track) % size)]).reshape(-1, size * track.shape[1])
-
-
-# MERGED: A small recurrent network that reads a sequence in both directions, and its training.
 @stored(entry="entry", into="into", loop="loop", output="output")
 @dataclass(frozen=True)
 class Recurrent:
-    """h = relu(x @ entry). In each direction, m[t] = tanh(h[t] @ into + m[t - 1] @ loop). y = [h, m, m'] @ output."""
+    """A bidirectional recurrent network.
+
+    h = relu(x @ entry). In each direction, m[t] = tanh(h[t] @ into + m[t - 1] @ loop). y = [h, m, m'] @ output.
+    """
 
     entry: Floats  # (inputs, width)
     into: Floats  # (2, width, memory): forwards, and backwards
@@ -67,8 +60,9 @@ class Recurrent:
         return product(np.hstack([hidden, ahead, behind]), self.output)
 
 
-def run_recurrence(sums: Floats, loop: Floats, present: Bools) -> Floats:
-    memory = np.zeros_like(sums)
-    for t in range(len(sums)):
-        memory[t] = np.tanh(sums[t] + memory[t - 1] @ loop) * present[t]  # the last row is still zeros at first
+def run_recurrence(inputs: Floats, loop: Floats, mask: Bools) -> Floats:
+    """m[t] = tanh(inputs[t] + m[t - 1] @ loop), or zeros where `mask` is false."""
+    memory = np.zeros_like(inputs)
+    for t in range(len(inputs)):
+        memory[t] = np.tanh(inputs[t] + memory[t - 1] @ loop) * mask[t]  # at t = 0, the last row is still zeros
     return memory

@@ -1,14 +1,19 @@
-"""Matrix products that stay on one core."""
+"""Operations on the rows of a matrix: multiply, interpolate, stack, and sum by label."""
+
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tts_app.core.arrays import Floats
+from tts_app.core.arrays import Floats, Ints
 
 _ROWS_AT_ONCE = 8
 
+T = TypeVar("T", bound=np.generic)
+
 
 def product(rows: Floats, matrix: Floats) -> Floats:
-    """rows @ matrix, in the matrix's precision and a few rows at a time.
+    """rows @ matrix, in the matrix's precision. It works a few rows at a time, so that it stays on one core.
 
     BLAS shares a larger product among threads, which on a busy machine makes speaking five times slower.
     """
@@ -18,7 +23,6 @@ def product(rows: Floats, matrix: Floats) -> Floats:
     return (padded.reshape(-1, _ROWS_AT_ONCE, size) @ matrix).reshape(-1, matrix.shape[1])[:count]
 
 
-# MERGED: Reads a track between its frames.
 def interpolate(track: Floats, positions: Floats) -> Floats:
     """Rows of `track` at fractional positions, linearly and in its own precision. The last row is held."""
     before = positions.astype(int)
@@ -26,3 +30,13 @@ def interpolate(track: Floats, positions: Floats) -> Floats:
     change -= found
     change *= (positions - before).astype(track.dtype).reshape(-1, *[1] * (track.ndim - 1))
     return found + change
+
+
+def in_groups(track: NDArray[T], size: int) -> NDArray[T]:
+    """Joins every `size` rows into one: (rows, columns) to (groups, size * columns). The last row pads the end."""
+    return np.concatenate([track, *[track[-1:]] * (-len(track) % size)]).reshape(-1, size * track.shape[1])
+
+
+def sum_by(labels: Ints, values: Floats, size: int) -> Floats:
+    """The sum of the rows (n, columns) that have each label: (size, columns)."""
+    return np.stack([np.bincount(labels, column, size) for column in values.T], axis=1)

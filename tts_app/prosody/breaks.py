@@ -17,6 +17,7 @@ from tts_app.core.utterance import Punctuation
 from tts_app.numerics.tree import Forest
 from tts_app.prosody.features import MARK_DISTANCES, UNPUNCTUATED, Context, questions
 from tts_app.prosody.speaking_rate import FASTEST_SR, SLOWEST_SR
+from tts_app.training.clustering import grow_forest
 
 _LEVELS = _INSIDE, _WORD_END, _PAUSE = range(3)
 _LEVEL_OF = np.array([_PAUSE if kind in PAUSING_BREAKS else kind > Break.B1 for kind in Break], int)
@@ -94,7 +95,7 @@ class BreakSyntax:
             return xlogy(counts, counts / np.maximum(counts @ _SAME_LEVEL, 1)).sum(axis=-1)
 
         statistics = np.column_stack([np.ones(len(types)), types])
-        forest = Forest.grow(features, statistics, questions(), score, penalty=1.5, least_count=60)
+        forest = grow_forest(features, statistics, questions(), score, penalty=1.5, min_count=60)
         leaf, design = forest.leaves(features), design[:, :2]
         shared = _softmax_regression(types, design, np.zeros((1, len(Break))))[1:]
         by_leaf = [_softmax_regression(types[leaf == i], design[leaf == i], shared) for i in range(forest.leaf_count)]

@@ -16,6 +16,7 @@ from tts_app.prosody.features import UNPUNCTUATED, Context, questions
 from tts_app.prosody.patterns import DURATION, levels_of
 from tts_app.prosody.speaking_rate import FASTEST_SR, SLOWEST_SR, RateNormalizer
 from tts_app.prosody.values import Measured
+from tts_app.training.clustering import gaussian_score, grow_forest
 
 PAUSE, DIP, PITCH_JUMP, LONGER_THAN_LAST, LONGER_THAN_NEXT = range(5)
 NO_PAUSE = 0.001  # seconds; a Gamma cannot take zero
@@ -81,15 +82,15 @@ class JunctureModel:
 
         def score(sums: Floats) -> Floats:
             pause = gamma.log_likelihood(sums[..., _GAMMA], *gamma.fit(sums[..., _GAMMA]))
-            return pause + gaussian.score(sums[..., _GAUSSIANS], floor)
+            return pause + gaussian_score(floor)(sums[..., _GAUSSIANS])
 
-        forest = Forest.grow(
+        forest = grow_forest(
             features,
             statistics,
             questions(),
             score,
             penalty=_PARAMETERS,
-            least_count=100,
+            min_count=100,
             trees=breaks,
             tree_count=len(Break),
         )

@@ -15,6 +15,7 @@ from tts_app.numerics.markov import decode_joined, posteriors
 from tts_app.numerics.tree import Forest, at_most, equal_to, sum_by
 from tts_app.prosody.features import DISTANCE_LIMITS, MARK_DISTANCES, Context, Feature, distances, questions
 from tts_app.prosody.values import PAUSES, STATES
+from tts_app.training.clustering import gaussian_score, grow_forest
 
 _START = len(Break)  # stands for the break before an utterance's first syllable
 _PRIOR_COUNT = 10.0
@@ -103,9 +104,7 @@ class StateSyntax:
             asked += equal_to(feature, _START + 1) + at_most(feature, range(_START))
         asked += at_most(since, DISTANCE_LIMITS) + at_most(until, DISTANCE_LIMITS)
         statistics = gaussian.statistics(states[:, None].astype(float))
-        forest = Forest.grow(
-            features, statistics, asked, lambda sums: gaussian.score(sums, 0.5), penalty=1.0, least_count=40
-        )
+        forest = grow_forest(features, statistics, asked, gaussian_score(0.5), penalty=1.0, min_count=40)
         counts = sum_by(forest.leaves(features), np.eye(STATES)[states], forest.leaf_count)
         return cls(forest, np.log(_distribution(counts @ _BLUR, np.full(STATES, 0.1 / STATES))))
 

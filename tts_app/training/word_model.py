@@ -10,10 +10,11 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import FINAL_TRAITS, INITIAL_TRAITS, PITCHED_INITIALS, TONES, groups_by_trait
 from tts_app.numerics import codebook, gaussian
 from tts_app.numerics.markov import decode_joined
-from tts_app.numerics.tree import Forest, equal_to, one_of, sum_by
+from tts_app.numerics.tree import equal_to, one_of, sum_by
 from tts_app.prosody.patterns import Additive
 from tts_app.prosody.values import Measured
 from tts_app.prosody.words import COUPLINGS, POSITIONS, Factor, WordModel, Words, levels_of
+from tts_app.training.clustering import design, grow_forest
 
 _ROUNDS = 4
 _RIDGE, _LEFT_OUT = 10.0, 1e12
@@ -31,7 +32,7 @@ _QUESTIONS = [
 def label_couplings(words: Words, measured: Measured) -> Ints:
     """The state after each syllable. It starts as strong where F0 runs through, and else by the dip in energy."""
     parted = ~measured.voiced_through & ~words.last
-    dips = np.sort(codebook.design(measured.dip[parted, None], COUPLINGS - 1), axis=0)[::-1]
+    dips = np.sort(design(measured.dip[parted, None], COUPLINGS - 1), axis=0)[::-1]
     couplings = np.where(parted, 1 + codebook.nearest(measured.dip[:, None], dips), 0)
     for _ in range(_ROUNDS):
         couplings = _relabelled(fit_word_model(words, measured, couplings), words, measured, couplings)
@@ -44,7 +45,7 @@ def fit_word_model(words: Words, measured: Measured, couplings: Ints, without: C
     patterns, misses = zip(*(_fit(factors, values, without) for factors, values in features), strict=True)
     junctures, counts = words.junctures()[~words.last], np.eye(COUPLINGS)[couplings[~words.last]]
     statistics = np.column_stack([np.ones(len(counts)), counts])
-    tree = Forest.grow(junctures, statistics, _QUESTIONS, _score, penalty=1.0, least_count=_FEWEST_JUNCTURES)
+    tree = grow_forest(junctures, statistics, _QUESTIONS, _score, penalty=1.0, min_count=_FEWEST_JUNCTURES)
     chances = sum_by(tree.leaves(junctures), counts, tree.leaf_count) + 1 / COUPLINGS
     values, tones = measured.side_by_side(), words.sounds[:, -1]
     mean = np.nanmean(values, axis=0)
