@@ -15,8 +15,9 @@ from tts_app.codec.coding import HEADER_BYTES
 from tts_app.codec.entropy_coding import START, RangeEncoder, SyllableBigram
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.plan import Plan
-from tts_app.numerics.codebook import design, nearest
+from tts_app.numerics.codebook import nearest
 from tts_app.prosody.values import prosody_of
+from tts_app.training.clustering import kmeans
 from tts_app.training.recipes.codecs import by_speaker, phrases, plan_of, training_rows
 
 # Codewords for pitch, duration, energy and pause. The first has about our errors, and the second is the paper's best.
@@ -116,7 +117,7 @@ class Baseline:
     @classmethod
     def fit(cls, plans: Sequence[Plan], sizes: Sequence[int]) -> "Baseline":
         values = [np.vstack(each) for each in zip(*map(features, plans), strict=True)]
-        codebooks = list(map(design, values, sizes))
+        codebooks = list(map(kmeans, values, sizes))
         codes, costs = list(map(nearest, values, codebooks)), []
         for i, size in enumerate(sizes):
             counts = np.zeros((sizes[-1], size, size))

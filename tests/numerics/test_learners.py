@@ -6,7 +6,7 @@ from scipy.stats import norm
 
 from tts_app.acoustic.units import MixtureTree
 from tts_app.numerics.networks import Recurrent
-from tts_app.numerics.tree import equal_to
+from tts_app.training.clustering import equal_to
 
 
 def test_the_recurrent_gradients_are_those_of_what_it_predicts():

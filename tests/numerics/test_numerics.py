@@ -9,9 +9,8 @@ from tts_app.numerics import cepstrum, gamma, gaussian, legendre, mlpg
 from tts_app.numerics import rows as products
 from tts_app.numerics.markov import decode_joined, posteriors
 from tts_app.numerics.networks import ConvolutionStack
-from tts_app.numerics.tree import at_most, equal_to
 from tts_app.prosody.patterns import Additive
-from tts_app.training.clustering import gaussian_score, grow_forest
+from tts_app.training.clustering import at_most, equal_to, gaussian_score, grow_forest
 
 
 @pytest.fixture

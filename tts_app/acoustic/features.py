@@ -18,7 +18,7 @@ from tts_app.core.inventory import (
     sound_of,
 )
 from tts_app.core.plan import BREAK_NAMES, Break, PlannedSyllable
-from tts_app.numerics.tree import Question, at_most, equal_to, one_of
+from tts_app.training.clustering import Question, at_most, equal_to, one_of
 
 PHONE_STATES = 5
 SYLLABLE_STATES = 2 * PHONE_STATES  # the initial's, then the final's

@@ -10,8 +10,8 @@ from tts_app.acoustic.layout import Layout
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE
 from tts_app.core.npz import stored
-from tts_app.numerics.networks import ConvolutionStack, in_groups
-from tts_app.numerics.rows import product
+from tts_app.numerics.networks import ConvolutionStack
+from tts_app.numerics.rows import product, stack_frames
 
 FITTED_ON = 400  # recordings are enough
 _MOST_GAIN = 2.0  # what varies more than this in a recording is mostly noise
@@ -75,7 +75,7 @@ class NeuralPostfilter:
         """Each step's scaled clues, and its state's features."""
         scaled = (clues(layout, cepstrum) - self.clues.mean) / self.clues.spread
         features = np.repeat(layout.features, layout.durations.ravel(), axis=0)[::STEP]
-        return in_groups(np.clip(scaled, -_FURTHEST_CLUE, _FURTHEST_CLUE, out=scaled), STEP), features
+        return stack_frames(np.clip(scaled, -_FURTHEST_CLUE, _FURTHEST_CLUE, out=scaled), STEP), features
 
 
 def clues(layout: Layout, cepstrum: Floats) -> Floats:

@@ -8,7 +8,8 @@ from tts_app.acoustic.features import SYLLABLE_STATES, Feature, questions
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import rounded, stored
 from tts_app.numerics import gaussian, mlpg
-from tts_app.numerics.tree import Forest, sum_by
+from tts_app.numerics.rows import sum_by
+from tts_app.numerics.tree import Forest
 from tts_app.training.clustering import gaussian_score, grow_forest
 
 _VARIANCE_FLOOR = 0.01  # of the variance over all states

@@ -19,12 +19,11 @@ from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics import gaussian
 from tts_app.numerics.cepstrum import warped
 from tts_app.numerics.markov import viterbi
-from tts_app.numerics.networks import in_groups
-from tts_app.numerics.rows import interpolate, product
-from tts_app.numerics.tree import Forest, Question, sum_by
+from tts_app.numerics.rows import interpolate, product, stack_frames, sum_by
+from tts_app.numerics.tree import Forest
 from tts_app.prosody.words import Words, shipped_word_model
 from tts_app.training.acoustic import Example, aperiodicity_track, gather
-from tts_app.training.clustering import gaussian_score, grow_forest
+from tts_app.training.clustering import Question, gaussian_score, grow_forest
 
 _VARIANCE_FLOOR = 0.02  # of the variance over all rows
 _FEWEST_ROWS = 40  # for each Gaussian
@@ -115,7 +114,7 @@ class UnitDatabase:
     def of(cls, examples: Sequence[Example], durations: Ints, prosody: Floats, word_patterns: Floats) -> "UnitDatabase":
         bands = len(BAND_CENTRES)
         frames = gather(examples, lambda each: np.hstack([each.cepstrum, aperiodicity_track(each)[:, :bands]]))
-        rows = in_groups(frames, STEP).reshape(-1, STEP, frames.shape[1]).mean(axis=1)
+        rows = stack_frames(frames, STEP).reshape(-1, STEP, frames.shape[1]).mean(axis=1)
         centre, scale = rows.mean(axis=0), (rows.std(axis=0) + 1e-6) * _REACH / 127
         silent = gather(examples, lambda each: each.f0[:, None] == 0)[:, 0].astype(int)
         by_state = np.add.reduceat(silent, np.cumsum(durations) - durations.ravel()).reshape(-1, SYLLABLE_STATES)

@@ -18,8 +18,8 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import HOP, SAMPLE_RATE
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
-from tts_app.numerics.networks import ConvolutionStack, in_groups
-from tts_app.numerics.rows import interpolate, product
+from tts_app.numerics.networks import ConvolutionStack
+from tts_app.numerics.rows import interpolate, product, stack_frames
 
 BANDS = 48
 STACKED_STEPS = 2  # steps that it takes and gives at once, which halves its cost
@@ -71,7 +71,7 @@ def input_features(power: Floats) -> Floats:
     """Log power against the loudest syllable nearby, so that the level of a recording does not matter."""
     nearby = maximum_filter1d(uniform_filter1d(power.sum(axis=1), _SYLLABLE), _NEARBY)
     level = np.maximum(nearby, _QUIETEST_STRETCH * nearby.max() + np.finfo(np.float32).tiny)
-    return in_groups((np.log(power / level[:, None] + _FLOOR) - _CENTRE) / _SPREAD, STACKED_STEPS).astype(np.float32)
+    return stack_frames((np.log(power / level[:, None] + _FLOOR) - _CENTRE) / _SPREAD, STACKED_STEPS).astype(np.float32)
 
 
 # MERGED: Recognises the syllables of a recording that has no text, by a search through a loop of all their HMMs.

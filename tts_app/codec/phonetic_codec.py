@@ -15,8 +15,9 @@ from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.files import PathLike
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, pitch_onsets, sound_of
 from tts_app.core.npz import stored
-from tts_app.numerics.codebook import design, nearest
-from tts_app.numerics.tree import sum_by
+from tts_app.numerics.codebook import nearest
+from tts_app.numerics.rows import sum_by
+from tts_app.training.clustering import kmeans
 
 # MERGED: What the phonetic vocoder keeps of a recording, and how it is found.
 SLOT = 2  # steps: pitch is sent every 20 ms
@@ -128,7 +129,7 @@ class PitchQuantiser:
         codebooks = []
         for count, size in enumerate(_SIZES, 1):
             vectors = relative[voiced & (counts == count)[:, None]].reshape(-1, count)
-            codebooks.append(design(_with_deltas(vectors), size)[:, :count].astype(np.float32))
+            codebooks.append(kmeans(_with_deltas(vectors), size)[:, :count].astype(np.float32))
         return cls(tuple(codebooks), np.ones((len(_MODES),) * 2, np.int32), tuple(np.ones(n, np.int32) for n in _SIZES))
 
 
@@ -232,7 +233,7 @@ class PhoneticCodec(Bitstream[PhoneticSymbols]):
     def fit(cls, heard: Sequence[Transcription]) -> "PhoneticCodec":
         phones = np.concatenate([each.phones.ravel() for each in heard])
         durations = np.vstack([each.durations.reshape(-1, PHONE_STATES) for each in heard]).astype(float)
-        codebook = np.rint(design(np.sqrt(durations), _DURATION_CODES) ** 2).astype(np.int32)
+        codebook = np.rint(kmeans(np.sqrt(durations), _DURATION_CODES) ** 2).astype(np.int32)
         totals = sum_by(phones, durations, _PHONES) + durations.mean(axis=0)
         pitch = np.concatenate([each.pitch - np.nanmean(each.pitch) for each in heard])
         codec = cls(

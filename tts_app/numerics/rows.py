@@ -32,7 +32,7 @@ def interpolate(track: Floats, positions: Floats) -> Floats:
     return found + change
 
 
-def in_groups(track: NDArray[T], size: int) -> NDArray[T]:
+def stack_frames(track: NDArray[T], size: int) -> NDArray[T]:
     """Joins every `size` rows into one: (rows, columns) to (groups, size * columns). The last row pads the end."""
     return np.concatenate([track, *[track[-1:]] * (-len(track) % size)]).reshape(-1, size * track.shape[1])
 

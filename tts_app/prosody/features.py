@@ -11,7 +11,7 @@ import numpy as np
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import INITIAL_TRAITS, INITIALS, PITCHED_INITIALS, TONES, Sound, groups_by_trait, sound_of
 from tts_app.core.utterance import Punctuation, Strength, Utterance, Word
-from tts_app.numerics.tree import Question, at_most, equal_to, one_of
+from tts_app.training.clustering import Question, at_most, equal_to, one_of
 
 # Classes of jieba's tags. A tag takes the class of its longest listed prefix. Voices store these positions.
 _WORD_CLASSES = (

@@ -12,7 +12,7 @@ from tts_app.core.inventory import FINALS, INITIALS, TONES
 from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.numerics.networks import Recurrent
-from tts_app.numerics.tree import sum_by
+from tts_app.numerics.rows import sum_by
 from tts_app.prosody.features import WORD_CLASSES, Context, Feature, Mood, distances
 from tts_app.prosody.patterns import VarianceScaling
 from tts_app.prosody.values import PAUSES, Prosody

@@ -10,7 +10,7 @@ from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, PITCHED_INI
 from tts_app.core.npz import stored
 from tts_app.core.plan import Break
 from tts_app.numerics import gaussian
-from tts_app.numerics.tree import sum_by
+from tts_app.numerics.rows import sum_by
 from tts_app.prosody.features import Context, Feature, Mood
 from tts_app.prosody.values import PAUSES, STATES, Prosody
 

@@ -10,7 +10,8 @@ from tts_app.core.plan import Break
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics import gamma, gaussian
-from tts_app.numerics.tree import Forest, sum_by
+from tts_app.numerics.rows import sum_by
+from tts_app.numerics.tree import Forest
 from tts_app.prosody.breaks import BreakSyntax
 from tts_app.prosody.features import UNPUNCTUATED, Context, questions
 from tts_app.prosody.patterns import DURATION, levels_of

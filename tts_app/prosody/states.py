@@ -12,10 +12,11 @@ from tts_app.core.plan import Break
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics import gaussian
 from tts_app.numerics.markov import decode_joined, posteriors
-from tts_app.numerics.tree import Forest, at_most, equal_to, sum_by
+from tts_app.numerics.rows import sum_by
+from tts_app.numerics.tree import Forest
 from tts_app.prosody.features import DISTANCE_LIMITS, MARK_DISTANCES, Context, Feature, distances, questions
 from tts_app.prosody.values import PAUSES, STATES
-from tts_app.training.clustering import gaussian_score, grow_forest
+from tts_app.training.clustering import at_most, equal_to, gaussian_score, grow_forest
 
 _START = len(Break)  # stands for the break before an utterance's first syllable
 _PRIOR_COUNT = 10.0

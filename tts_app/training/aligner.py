@@ -27,7 +27,7 @@ from tts_app.core.utterance import Utterance
 from tts_app.numerics import gaussian
 from tts_app.numerics.cepstrum import mean_power
 from tts_app.numerics.markov import batches_by_length
-from tts_app.numerics.tree import sum_by
+from tts_app.numerics.rows import sum_by
 
 _COEFFICIENTS = 14
 _LOUD, _SILENT = -15.0, -38.0  # dB against a recording's vowels

@@ -92,6 +92,6 @@ def at_most(feature: int, limits: Iterable[int]) -> list[Question]:
     return one_of(feature, (range(limit + 1) for limit in limits))
 
 
-def design(vectors: Floats, size: int) -> Floats:
+def kmeans(vectors: Floats, size: int) -> Floats:
     """A codebook (size, dimensions). The same vectors always give the same codebook."""
     return kmeans2(vectors, size, _KMEANS_ITERATIONS, minit="++", seed=0)[0]

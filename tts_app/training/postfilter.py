@@ -19,7 +19,7 @@ from tts_app.acoustic.postfilter import (
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, Frames
-from tts_app.numerics.networks import in_groups
+from tts_app.numerics.rows import stack_frames
 from tts_app.training.acoustic import Example, recorded_phrases
 from tts_app.training.gradient_descent import LossGradient, initial_stack, train_stack
 
@@ -44,7 +44,7 @@ def fit_postfilter(
     lessons = []
     for layout, cepstrum, wanted in (_lesson(spectrum, *each) for each in phrases):
         scaled = (wanted - postfilter.outputs.mean) / postfilter.outputs.spread
-        lessons.append((*postfilter.steps(layout, cepstrum), in_groups(scaled, STEP)))
+        lessons.append((*postfilter.steps(layout, cepstrum), stack_frames(scaled, STEP)))
 
     importance = np.tile(_importance(postfilter.outputs.spread), STEP)
 

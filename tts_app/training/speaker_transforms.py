@@ -12,7 +12,7 @@ from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import rounded
 from tts_app.core.utterance import Utterance
-from tts_app.numerics.tree import sum_by
+from tts_app.numerics.rows import sum_by
 from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.patterns import Patterns

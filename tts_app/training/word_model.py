@@ -10,11 +10,11 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import FINAL_TRAITS, INITIAL_TRAITS, PITCHED_INITIALS, TONES, groups_by_trait
 from tts_app.numerics import codebook, gaussian
 from tts_app.numerics.markov import decode_joined
-from tts_app.numerics.tree import equal_to, one_of, sum_by
+from tts_app.numerics.rows import sum_by
 from tts_app.prosody.patterns import Additive
 from tts_app.prosody.values import Measured
 from tts_app.prosody.words import COUPLINGS, POSITIONS, Factor, WordModel, Words, levels_of
-from tts_app.training.clustering import design, grow_forest
+from tts_app.training.clustering import equal_to, grow_forest, kmeans, one_of
 
 _ROUNDS = 4
 _RIDGE, _LEFT_OUT = 10.0, 1e12
@@ -32,7 +32,7 @@ _QUESTIONS = [
 def label_couplings(words: Words, measured: Measured) -> Ints:
     """The state after each syllable. It starts as strong where F0 runs through, and else by the dip in energy."""
     parted = ~measured.voiced_through & ~words.last
-    dips = np.sort(design(measured.dip[parted, None], COUPLINGS - 1), axis=0)[::-1]
+    dips = np.sort(kmeans(measured.dip[parted, None], COUPLINGS - 1), axis=0)[::-1]
     couplings = np.where(parted, 1 + codebook.nearest(measured.dip[:, None], dips), 0)
     for _ in range(_ROUNDS):
         couplings = _relabelled(fit_word_model(words, measured, couplings), words, measured, couplings)

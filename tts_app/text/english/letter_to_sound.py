@@ -12,9 +12,11 @@ import numpy as np
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
-from tts_app.numerics.tree import Forest, at_most, equal_to, one_of, sum_by
+from tts_app.numerics.rows import sum_by
+from tts_app.numerics.tree import Forest
 from tts_app.text.english.alignment import align
 from tts_app.text.english.phones import Phones, decode, encode, with_one_stress
+from tts_app.training.clustering import at_most, equal_to, one_of
 
 MODEL_FILE = resource("lexicon", "english", "letter-to-sound.npz")
 

@@ -18,8 +18,7 @@ from tts_app.analysis.recogniser import (
 from tts_app.audio.sound_files import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.numerics.networks import in_groups
-from tts_app.numerics.rows import interpolate
+from tts_app.numerics.rows import interpolate, stack_frames
 from tts_app.training.aligner import batches, shipped_aligner
 from tts_app.training.alignment import aligner_samples
 from tts_app.training.cross_entropy import cross_entropy
@@ -51,7 +50,7 @@ def fit_recogniser(examples: Sequence[tuple[Floats, Ints]], runner: Runner) -> R
 
     def lessons() -> Iterable[TrainingSequence]:
         for power, states in (each if random.random() < _CLEAN else distorted(*each, random) for each in examples):
-            yield input_features(power), in_groups(states[:, None], STACKED_STEPS)
+            yield input_features(power), stack_frames(states[:, None], STACKED_STEPS)
 
     epochs = (list(lessons()) for _ in runner.progress("Recogniser epochs", range(_EPOCHS), _EPOCHS))
     train_stack(entry, network, epochs, _EPOCHS, cross_entropy(STATE_COUNT, _SMOOTHING), random)
