@@ -198,7 +198,7 @@ def export_cost(text: str) -> tuple[float, float]:
     tts.say("你好")
     with tempfile.TemporaryDirectory() as folder:
         started = sum(os.times()[:4])
-        tts.export_cost(text, Path(folder, "out.wav"), subtitles=Path(folder, "out.srt"))
+        tts.export(text, Path(folder, "out.wav"), subtitles=Path(folder, "out.srt"))
         seconds = sum(os.times()[:4]) - started
     unit = 1 if sys.platform == "darwin" else 1024
     peak = max(resource.getrusage(who).ru_maxrss for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))

@@ -141,8 +141,7 @@ def test_pausing_changes_with_rate_as_the_announcers_did(synthesizer):
 
 @needs_corpora
 def test_pauses_fall_on_marked_phrases_in_sentences_that_training_never_saw(voice):
-    from scripts.phrasing.score_placement import score_placement
-
+    from benchmarks.pauses import score_placement
     from tts_app.text.prosodic_boundaries import shipped_model
     from tts_app.training.phrasing_data import read_marked
 

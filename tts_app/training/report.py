@@ -16,7 +16,7 @@ from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, sound_of
 from tts_app.engine.renderer import joined, sounded, timed
 from tts_app.prosody.values import Measured
-from tts_app.training import plots
+from tts_app.training.plots import draw_distributions, draw_likelihood, draw_spectrogram, draw_tones
 from tts_app.training.recordings import Recording, clip_rates
 from tts_app.voice.voice import Voice
 
@@ -90,7 +90,7 @@ def _distributions(own: Sequence[Recording], others: Sequence[Recording]) -> str
         values = {
             name: np.fromiter(chain(*(measure(r.measured) for r in group)), float) for name, group in groups.items()
         }
-        plots.draw_distributions(axes, values, *labels)
+        draw_distributions(axes, values, *labels)
     if others:
         axes.legend(frameon=False)
     return _picture(figure, "Histograms of rate, level and pitch")
@@ -99,9 +99,9 @@ def _distributions(own: Sequence[Recording], others: Sequence[Recording]) -> str
 def _learned(voice: Voice) -> str:
     figure = _figure()
     tones, likelihood = figure.subplots(1, 2)
-    plots.draw_tones(tones, voice.prosody)
+    draw_tones(tones, voice.prosody)
     figure.legend(loc="outside left center", frameon=False)
-    plots.draw_likelihood(likelihood, voice.info.training["plm_log_likelihood"])
+    draw_likelihood(likelihood, voice.info.training["plm_log_likelihood"])
     note = "Each tone should have the shape of its name. The likelihood of the prosody labels should level off."
     return _paragraph(note) + _picture(figure, "Tone shapes, and the likelihood after each round")
 
@@ -111,8 +111,8 @@ def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
     recorded = read_sound(shown.clip.audio, SAMPLE_RATE)[HOP * shown.bounds[0, 0] : HOP * shown.bounds[-1, 2]]
     figure = _figure()
     left, right = figure.subplots(1, 2)
-    plots.draw_spectrogram(left, recorded, "Recorded")
-    plots.draw_spectrogram(right, _generated(voice, shown), "Generated from the text, at the same rate")
+    draw_spectrogram(left, recorded, "Recorded")
+    draw_spectrogram(right, _generated(voice, shown), "Generated from the text, at the same rate")
     syllables = shown.clip.utterance.syllables
     said = f"{''.join(s.text for s in syllables)} ({' '.join(s.pinyin for s in syllables)})"
     note = f"{said}, from {shown.clip.place}. The voice was trained on this clip."
