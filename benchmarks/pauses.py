@@ -15,7 +15,7 @@ from tts_app.prosody.features import UNPUNCTUATED, Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.text.frontend import read
 from tts_app.text.prosodic_boundaries import BoundaryModel, shipped_model
-from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, Marked, read_marked
+from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, LabelledSentence, read_labelled
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
@@ -54,7 +54,9 @@ if __name__ == "__main__":
 RATE = 3.4
 
 
-def score_placement(prosody: ProsodyModel, parts: Iterable[tuple[Sequence[Marked], BoundaryModel]]) -> dict[str, float]:
+def score_placement(
+    prosody: ProsodyModel, parts: Iterable[tuple[Sequence[LabelledSentence], BoundaryModel]]
+) -> dict[str, float]:
     """Each part's sentences are read with its own boundary model."""
     levels, count = [], 0
     for sentences, boundaries in parts:
@@ -80,11 +82,11 @@ def placement() -> None:
     parser.add_argument("--voice")
     arguments = parser.parse_args()
     if arguments.folds:
-        train = read_marked(arguments.table, "train")
+        train = read_labelled(arguments.table, "train")
         files = (arguments.folds / f"fold{fold}.npz" for fold in range(FOLDS))
         parts = [(train[fold::FOLDS], unpack(BoundaryModel, file.read_bytes())) for fold, file in enumerate(files)]
     else:
-        parts = [(read_marked(arguments.table, "test"), shipped_model())]
+        parts = [(read_labelled(arguments.table, "test"), shipped_model())]
     for name, value in score_placement(Voice.load(find_voice(arguments.voice)).prosody, parts).items():
         print(f"{name}: {round(value, 1)}")
 

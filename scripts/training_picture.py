@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tts_app import Synthesizer
-from tts_app.training.plots import draw_contours, draw_likelihood, draw_tones
+from tts_app.training.report import draw_contours, draw_likelihood, draw_tones
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 

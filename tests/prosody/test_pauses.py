@@ -143,9 +143,9 @@ def test_pausing_changes_with_rate_as_the_announcers_did(synthesizer):
 def test_pauses_fall_on_marked_phrases_in_sentences_that_training_never_saw(voice):
     from benchmarks.pauses import score_placement
     from tts_app.text.prosodic_boundaries import shipped_model
-    from tts_app.training.phrasing_data import read_marked
+    from tts_app.training.phrasing_data import read_labelled
 
     found = score_placement(
-        voice.prosody, [(read_marked(CORPORA.parent / "text" / "phrasing.tsv", "test"), shipped_model())]
+        voice.prosody, [(read_labelled(CORPORA.parent / "text" / "phrasing.tsv", "test"), shipped_model())]
     )
     assert found["% that end a prosodic word"] >= 97 and found["% that end a phrase"] >= 80

@@ -5,10 +5,16 @@ from pathlib import Path
 
 from tts_app.core.errors import TTSError
 from tts_app.prosody.values import Measured
-from tts_app.training.alignment import check_transcripts_match
-from tts_app.training.corpus import Clip, choose_speaker, usable_rows
+from tts_app.training.corpus import Clip, choose_speaker, usable_clips
 from tts_app.training.layouts import corpus_name, read_rows
-from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, label_breaks, mean_rate
+from tts_app.training.recordings import (
+    Recording,
+    aligned_recordings,
+    analyse_clips,
+    check_transcripts_match,
+    label_breaks,
+    mean_rate,
+)
 from tts_app.training.runner import Runner
 from tts_app.training.speaker_transforms import adapt_acoustic_model, adapt_prosody_model
 from tts_app.voice.voice import Voice, VoiceInfo
@@ -77,7 +83,7 @@ def _checked_clips(folder: Path, speaker: str | None, skip_bad_rows: bool, runne
     rows = read_rows(folder, "train")
     speaker = choose_speaker(rows, speaker)
     chosen = [row for row in rows if row.speaker == speaker or row.fault]
-    return usable_rows(chosen, corpus_name(folder), skip_bad_rows, runner).clips
+    return usable_clips(chosen, corpus_name(folder), skip_bad_rows, runner).clips
 
 
 def _check_enough(clips: Sequence[Clip]) -> int:

@@ -91,7 +91,7 @@ def select_clips(
     speaker = choose_speaker(tables[0], speaker)
     clips, faults = [], []
     for rows, name in zip(tables, map(corpus_name, folders), strict=True):
-        corpus = usable_rows(_thinned(rows, speaker, name, runner), name, skip_bad_rows, runner)
+        corpus = usable_clips(_thinned(rows, speaker, name, runner), name, skip_bad_rows, runner)
         clips += corpus.clips
         faults += corpus.faults
     if (syllables := check_enough(clips, speaker)) < _FEW_SYLLABLES:
@@ -110,7 +110,7 @@ def choose_speaker(rows: Sequence[Row], wanted: str | None) -> str:
     return wanted or max(speech, key=speech.__getitem__, default="")
 
 
-def usable_rows(rows: Sequence[Row], name: str, skip_bad_rows: bool, runner: Runner) -> Corpus:
+def usable_clips(rows: Sequence[Row], name: str, skip_bad_rows: bool, runner: Runner) -> Corpus:
     """Bad rows are named and left out. Many of them stop the run, unless the user has said to go on."""
     corpus = check_rows(rows, name, runner)
     for fault in corpus.faults:

@@ -15,12 +15,12 @@ _LEVELS = {" ": WORD, "/": PHRASE}
 
 
 @dataclass(frozen=True)
-class Marked:
+class LabelledSentence:
     text: str
     levels: dict[int, int]  # by position in the text; a boundary that is not listed has none
 
     @classmethod
-    def parse(cls, marked: str) -> "Marked":
+    def parse(cls, marked: str) -> "LabelledSentence":
         text, levels = "", {}
         for character in marked:
             if character in _LEVELS:
@@ -37,9 +37,9 @@ class Marked:
         return max((self.levels.get(at, 0) for at in range(syllable.span[1], following.span[0] + 1)), default=0)
 
 
-def read_marked(path: Path, split: str) -> list[Marked]:
+def read_labelled(path: Path, split: str) -> list[LabelledSentence]:
     """From a table with the columns split and marked. A space ends a prosodic word, and a slash a phrase."""
-    return [Marked.parse(row["marked"]) for row in read_table(path) if row["split"] == split]
+    return [LabelledSentence.parse(row["marked"]) for row in read_table(path) if row["split"] == split]
 
 
 # MERGED: Gathers plain sentences, for the teacher to mark.
@@ -62,7 +62,7 @@ def _transcripts(speech: Path, split: str) -> Iterator[str]:
         yield from (row["text"] for row in read_table(speech / name / "metadata.tsv") if row["split"] == split)
 
 
-def unmarked(text: Path, speech: Path, marked: Iterable[str]) -> list[Utterance]:
+def unlabelled_sentences(text: Path, speech: Path, marked: Iterable[str]) -> list[Utterance]:
     """Each sentence once, leaving out those that are `marked` and those of the recordings' test splits."""
     found = {_letters(each): each for line in _texts(text, speech) for each in read(line)}
     for line in (*marked, *_transcripts(speech, "test")):

@@ -15,13 +15,20 @@ from tts_app.core.plan import BREAK_NAMES, join_plans
 from tts_app.prosody.values import Measured, normalize_loudness
 from tts_app.training.acoustic import Example, fit_acoustic_model
 from tts_app.training.aligner import shipped_aligner
-from tts_app.training.alignment import align_corpus
 from tts_app.training.corpus import Clip, check_enough, select_clips
 from tts_app.training.layouts import corpus_name
 from tts_app.training.postfilter import MIN_POSTFILTER_FRAMES, fit_postfilter
 from tts_app.training.prosody import TrainedProsody, train_prosody
 from tts_app.training.rate_source import RateSource, rate_source
-from tts_app.training.recordings import Recording, analyse_clips, check_sample, clip_rates, mean_rate, sort_clips
+from tts_app.training.recordings import (
+    Recording,
+    align_corpus,
+    analyse_clips,
+    check_sample,
+    clip_rates,
+    mean_rate,
+    screen_clips,
+)
 from tts_app.training.report import training_report
 from tts_app.training.runner import Runner, code_digest
 from tts_app.training.units import fit_units
@@ -78,7 +85,7 @@ def _recordings(clips: Sequence[Clip], speaker: str, key: object, runner: Runner
     runner.step("Sampling", key, lambda: check_sample([clip for clip in clips if clip.speaker == speaker], runner))
     frames = analyse_clips(clips, runner, speaker)
     alignments = runner.step("Alignment", key, lambda: align_corpus(clips, frames, speaker, runner))
-    recordings, mismatched = sort_clips(clips, frames, alignments, runner)
+    recordings, mismatched = screen_clips(clips, frames, alignments, runner)
     check_enough([recording.clip for recording in recordings], speaker)
     return recordings, mismatched
 

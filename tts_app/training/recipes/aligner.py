@@ -8,9 +8,8 @@ import numpy as np
 from tts_app.core.npz import pack
 from tts_app.core.resources import resource
 from tts_app.training.aligner import Aligner
-from tts_app.training.alignment import aligner_samples, train_aligner
 from tts_app.training.corpus import read_corpus
-from tts_app.training.recordings import analyse_clips
+from tts_app.training.recordings import aligner_samples, analyse_clips, train_aligner
 from tts_app.training.runner import Runner
 
 

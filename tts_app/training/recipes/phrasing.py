@@ -21,7 +21,7 @@ from tts_app.core.utterance import Punctuation, Utterance, Word
 from tts_app.numerics.markov import batches_by_length
 from tts_app.numerics.networks import ConvolutionStack
 from tts_app.text.prosodic_boundaries import BoundaryModel, character_features
-from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, Marked, read_marked, unmarked
+from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, LabelledSentence, read_labelled, unlabelled_sentences
 
 
 def main() -> None:
@@ -30,10 +30,10 @@ def main() -> None:
     parser.add_argument("speech", type=Path, help="the folder of speech corpora, for their transcripts")
     parser.add_argument("--folds", type=Path, help="also write here a model without each fifth of the sentences")
     arguments = parser.parse_args()
-    train, test = (read_marked(arguments.text / "phrasing.tsv", split) for split in ("train", "test"))
+    train, test = (read_labelled(arguments.text / "phrasing.tsv", split) for split in ("train", "test"))
     rows = [(number, utterance) for number, marked in enumerate(train) for utterance in marked.utterances()]
     given = [marked_chances(train[number], utterance) for number, utterance in rows]
-    plain = unmarked(arguments.text, arguments.speech, [marked.text for marked in train + test])
+    plain = unlabelled_sentences(arguments.text, arguments.speech, [marked.text for marked in train + test])
     utterances = [utterance for _, utterance in rows] + plain
     bert = encode(utterances)
 
@@ -65,7 +65,7 @@ def _unpunctuated(words: Sequence[Word]) -> Floats:
     return known
 
 
-def marked_chances(marked: Marked, utterance: Utterance) -> Floats:
+def marked_chances(marked: LabelledSentence, utterance: Utterance) -> Floats:
     syllables = utterance.syllables
     levels = np.zeros(sum(len(syllable.text) for syllable in syllables))
     ends = np.cumsum([len(syllable.text) for syllable in syllables]) - 1

@@ -20,10 +20,9 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.numerics.rows import interpolate, stack_frames
 from tts_app.training.aligner import batches, shipped_aligner
-from tts_app.training.alignment import aligner_samples
 from tts_app.training.cross_entropy import cross_entropy
 from tts_app.training.gradient_descent import TrainingSequence, initial_stack, train_stack
-from tts_app.training.recordings import Recording
+from tts_app.training.recordings import Recording, aligner_samples
 from tts_app.training.runner import Runner
 
 _EPOCHS = 16

@@ -12,9 +12,15 @@ from tts_app.core.npz import pack
 from tts_app.core.resources import resource
 from tts_app.prosody.values import Measured
 from tts_app.prosody.words import Words
-from tts_app.training.alignment import align_all, aligner_samples, train_aligner
 from tts_app.training.corpus import read_corpus
-from tts_app.training.recordings import Recording, analyse_clips, measure_clips
+from tts_app.training.recordings import (
+    Recording,
+    align_all,
+    aligner_samples,
+    analyse_clips,
+    measure_clips,
+    train_aligner,
+)
 from tts_app.training.runner import Runner, code_digest
 from tts_app.training.word_model import fit_word_model, label_couplings
 

@@ -143,7 +143,7 @@ def analysed(corpus, cache, trained):
 
 @pytest.mark.parametrize(("start", "count"), [("train_aligner", 60), ("tune_aligner", 10)])
 def test_the_aligner_finds_known_times_from_either_start(analysed, plans, start, count):
-    from tts_app.training import alignment
+    from tts_app.training import recordings as alignment
 
     clips, frames, runner = analysed
     samples = alignment.samples_of(clips[:count], frames[:count])
@@ -156,15 +156,14 @@ def test_the_aligner_finds_known_times_from_either_start(analysed, plans, start,
 
 def test_swapped_and_truncated_clips_are_left_out_and_no_others(analysed, plans):
     from tts_app.text.frontend import read
-    from tts_app.training.alignment import align_corpus
-    from tts_app.training.recordings import sort_clips
+    from tts_app.training.recordings import align_corpus, screen_clips
 
     clips, frames, runner = analysed[0][:30], analysed[1][:30], analysed[2]
     for i, text in enumerate((TEXTS[1], TEXTS[0], TEXTS[2][:7])):
         clips[i] = replace(clips[i], utterance=next(read(text)))
     frames[3] = frames[3][: round(200 * plans[3].syllables[-3].start)]
     frames[4] = frames[4][round(200 * plans[4].syllables[3].start) :]
-    recordings, faults = sort_clips(clips, frames, align_corpus(clips, frames, "me", runner), runner)
+    recordings, faults = screen_clips(clips, frames, align_corpus(clips, frames, "me", runner), runner)
     assert [each.clip for each in recordings] == clips[5:]
     assert all(f"({i}.wav)" in fault for i, fault in enumerate(faults))
 
