@@ -6,7 +6,7 @@ import pytest
 from tests.gui.driving import wait_until
 from tts_app.gui.files.recent import MOST_KEPT, RecentFiles, SourceFile
 from tts_app.gui.settings.settings import Settings
-from tts_app.gui.settings.settings_file import user_folder
+from tts_app.gui.settings.storage import user_folder
 
 CHOSEN = {
     "rate": 6.5,

@@ -16,7 +16,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.files import unwritable, whole_file
 from tts_app.gui.files.recent import SourceFile, stored_position, stored_text
-from tts_app.gui.settings import settings_file
+from tts_app.gui.settings import storage as settings_file
 from tts_app.gui.worker import Job, Worker
 from tts_app.markup import document as document_file
 from tts_app.markup.document import SUFFIX, Document

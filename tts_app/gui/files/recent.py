@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 
 from tts_app.core.ranges import within
 from tts_app.gui.settings.settings import Settings
-from tts_app.gui.settings.settings_file import REMOVED, Stored
+from tts_app.gui.settings.storage import REMOVED, JsonObject
 from tts_app.markup.document import SUFFIX
 
 # MERGED: The file that a document came from.
@@ -97,11 +97,11 @@ class RecentFiles:
     def _names(self) -> list[str]:
         return sorted(self._entries(), key=self._opened, reverse=True)
 
-    def _entries(self) -> Stored:
+    def _entries(self) -> JsonObject:
         entries = self._settings.stored(_KEY)
         return entries if isinstance(entries, dict) else {}
 
-    def _entry(self, name: str) -> Stored:
+    def _entry(self, name: str) -> JsonObject:
         entry = self._entries().get(name)
         return entry if isinstance(entry, dict) else {}
 

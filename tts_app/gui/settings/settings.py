@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from tts_app.core.errors import TTSError, reason
 from tts_app.core.ranges import within
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.gui.settings import settings_file
+from tts_app.gui.settings import storage as settings_file
 from tts_app.gui.worker import Job, Worker
 from tts_app.markup.document import MAX_SEMITONES
 

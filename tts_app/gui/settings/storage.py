@@ -14,7 +14,7 @@ from tts_app.core.files import whole_file
 FORMAT = 1
 REMOVED = object()
 
-Stored = dict[str, Any]
+JsonObject = dict[str, Any]
 Change = tuple[tuple[str, ...], object]  # the keys that lead to a value, and the value or REMOVED
 
 _LOCK_PATIENCE_MS = 1000
@@ -32,7 +32,7 @@ def user_folder() -> Path:
     return user_config_path("tts-app", appauthor=False)
 
 
-def parse(data: bytes, known_format: int) -> Stored:
+def parse(data: bytes, known_format: int) -> JsonObject:
     try:
         whole = json.loads(data)
     except (ValueError, RecursionError) as error:
@@ -40,7 +40,7 @@ def parse(data: bytes, known_format: int) -> Stored:
     return checked(whole, known_format)
 
 
-def checked(whole: object, known_format: int) -> Stored:
+def checked(whole: object, known_format: int) -> JsonObject:
     if not isinstance(whole, dict) or type(whole.get("format")) is not int or whole["format"] < 1:
         raise Damaged
     if whole["format"] > known_format:
@@ -48,7 +48,7 @@ def checked(whole: object, known_format: int) -> Stored:
     return whole
 
 
-def encode(whole: Stored, indent: int | None = None) -> bytes:
+def encode(whole: JsonObject, indent: int | None = None) -> bytes:
     """A file name that is not valid Unicode comes out as escapes, which JSON reads back."""
     return (json.dumps(whole, ensure_ascii=False, indent=indent) + "\n").encode(errors="backslashreplace")
 
@@ -61,7 +61,7 @@ def set_aside(path: Path) -> Path:
     return path.rename(aside)
 
 
-def read(path: Path) -> Stored:
+def read(path: Path) -> JsonObject:
     try:
         data = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
@@ -69,7 +69,7 @@ def read(path: Path) -> Stored:
     return parse(data, FORMAT) if data.strip() else {"format": FORMAT}
 
 
-def apply(whole: Stored, change: Change) -> None:
+def apply(whole: JsonObject, change: Change) -> None:
     (*outer, last), value = change
     for key in outer:
         if not isinstance(whole.get(key), dict):
