@@ -9,7 +9,6 @@ from tts_app.gui.background import TaskRunner
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.files.files import Files
 from tts_app.gui.settings.settings import Settings
-from tts_app.gui.worker import Worker
 
 
 class Desk(QMainWindow):
@@ -32,7 +31,7 @@ class Desk(QMainWindow):
         return self.model.document.text
 
     def settle(self):
-        wait_until(lambda: not any(worker.busy for worker in self.findChildren(Worker) + self.findChildren(TaskRunner)))
+        wait_until(lambda: not any(tasks.busy for tasks in self.findChildren(TaskRunner)))
         return self
 
     def open(self, path):
@@ -46,8 +45,9 @@ class Desk(QMainWindow):
         event.setAccepted(self.files.close())
 
     def end(self):
-        for worker in self.findChildren(Worker) + self.findChildren(TaskRunner):
-            worker.close()
+        for tasks in self.findChildren(TaskRunner):
+            tasks.close()
+        self.settings.close()
         self.hide()
         self.deleteLater()
 

@@ -88,7 +88,7 @@ def test_a_tts_file_brings_its_delivery_and_other_documents_take_the_last(launch
 
 
 @pytest.mark.parametrize("last", ["book", "own", None])
-def test_b14_the_rate_is_still_there_at_the_next_launch(launch, request, last):
+def test_the_rate_is_still_there_at_the_next_launch(launch, request, last):
     desk = launch(last and request.getfixturevalue(last))
     desk.model.set_delivery(rate=7.5)
     desk.close()
@@ -155,7 +155,7 @@ def test_a_save_that_fails_stops_what_was_waiting_for_it(launch, tmp_path):
     path.parent.rmdir()
     desk.files.new()
     answer(desk, "Save")
-    assert "cannot write" in desk.failed[0] and desk.text == "你好吗" and desk.model.is_modified
+    assert "Cannot write" in desk.failed[0] and desk.text == "你好吗" and desk.model.is_modified
 
 
 def test_opening_over_changes_asks(launch, book, own):
@@ -186,6 +186,12 @@ def test_new_wins_over_a_file_that_is_still_being_read(launch, book):
     desk.files.open(book)
     desk.files.new()
     assert desk.settle().text == ""
+
+
+def test_a_large_file_opens_whole_with_its_warnings(launch, tmp_path):
+    (path := tmp_path / "large.md").write_bytes((f"{SENTENCE}\n\n" * 12_000 + "好").encode()[:-1])
+    desk = launch(path)
+    assert desk.text.count(SENTENCE) == 12_000 and len(desk.warned) == 1 and not desk.failed
 
 
 def test_an_encoding_can_be_named_after_a_failure_and_is_remembered(launch, book, tmp_path):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from tests.gui.driving import wait_until
-from tts_app.gui.files.recent import MOST_KEPT, RecentFiles, SourceFile
+from tts_app.gui.files.recent import MAX_KEPT, RecentFiles, SourceFile
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.settings.storage import user_folder
 
@@ -146,7 +146,7 @@ def test_a_folder_that_cannot_be_written_is_one_message_and_the_changes_wait(lau
 
 def test_only_the_latest_files_are_kept(launch):
     recent = RecentFiles(launch())
-    paths = [Path(f"/{number}") for number in range(MOST_KEPT + 2)]
+    paths = [Path(f"/{number}") for number in range(MAX_KEPT + 2)]
     for path in paths:
         recent.add(SourceFile(path))
     assert recent.paths() == paths[:1:-1]

@@ -1,4 +1,4 @@
-"""The questions that opening and saving ask."""
+"""How the user names a file: the dialogs for opening and saving, and drag and drop."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -15,9 +15,11 @@ from tts_app.markup.document import SUFFIX
 Callback = Callable[[], object]
 _Role = QMessageBox.ButtonRole
 
+_DRAG_EVENTS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
+
 
 class FileDialogs(QObject):
-    """Each answer is acted on once its dialog has gone, so that it can open the next."""
+    """No dialog blocks. Each callback runs after its dialog has closed, so that it can open another."""
 
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
@@ -38,9 +40,9 @@ class FileDialogs(QObject):
     def ask_where_to_write(
         self, folder: Path | None, stem: str, kind: str, suffixes: Sequence[str], then: Callable[[Path], object]
     ) -> None:
-        """Adds the first of `suffixes` to a name that has none of them, and only then asks about replacing a file."""
+        """Add the first of `suffixes` to a name that has none of them, and only then ask about replacing a file."""
 
-        def consider(name: str) -> None:
+        def on_selected(name: str) -> None:
             path = Path(name if name.lower().endswith(tuple(suffixes)) else name + suffixes[0])
             if os.path.lexists(path):
                 question = self.tr("“{}” already exists. Replace it?").format(path.name)
@@ -53,7 +55,7 @@ class FileDialogs(QObject):
         dialog.setNameFilter(f"{kind} (*{' *'.join(suffixes)})")
         dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
         dialog.selectFile(stem + suffixes[0])
-        dialog.fileSelected.connect(lambda name: self._later(partial(consider, name)))
+        dialog.fileSelected.connect(lambda name: self._call_later(partial(on_selected, name)))
         dialog.open()
 
     def ask_about_changed_file(self, path: Path, replace: Callback) -> None:
@@ -78,7 +80,7 @@ class FileDialogs(QObject):
         patterns = " ".join(f"*{suffix}" for suffix in suffixes)
         dialog.setNameFilters([f"{kind} ({patterns})", self.tr("All files") + " (*)"])
         dialog.setOption(QFileDialog.Option.HideNameFilterDetails)
-        dialog.fileSelected.connect(lambda name: self._later(partial(then, Path(name))))
+        dialog.fileSelected.connect(lambda name: self._call_later(partial(then, Path(name))))
         dialog.open()
 
     def _ask_to_replace(self, question: str, replace: Callback) -> None:
@@ -86,45 +88,44 @@ class FileDialogs(QObject):
         self._ask(self.tr("Replace File"), question, answers)
 
     def _ask(self, title: str, question: str, answers: list[tuple[str, _Role, Callback | None]]) -> None:
-        """The first answer is the default."""
+        """Show a message box with a button for each answer. The first is the default."""
         box = QMessageBox(QMessageBox.Icon.Warning, title, question, parent=self._window)
         box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         box.setTextFormat(Qt.TextFormat.PlainText)
         buttons = [box.addButton(label, role) for label, role, _ in answers]
         box.setDefaultButton(buttons[0])
-        acts = {role: then for _, role, then in answers}
-        box.finished.connect(lambda: self._later(acts.get(box.buttonRole(box.clickedButton()), acts[_Role.RejectRole])))
+        callbacks = {role: then for _, role, then in answers}
+        cancel = callbacks[_Role.RejectRole]
+        box.finished.connect(lambda: self._call_later(callbacks.get(box.buttonRole(box.clickedButton()), cancel)))
         box.open()
 
     def _file_dialog(self, title: str, folder: Path | None) -> QFileDialog:
-        usual = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
-        start = next((str(place) for place in (folder, usual) if place and os.path.isdir(place)), "")  # noqa: PTH112
+        documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+        start = next((str(place) for place in (folder, documents) if place and os.path.isdir(place)), "")  # noqa: PTH112
         dialog = QFileDialog(self._window, title, start)
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         return dialog
 
-    def _later(self, then: Callback | None) -> None:
+    def _call_later(self, then: Callback | None) -> None:
         if then:
             QTimer.singleShot(0, self, then)
 
 
-# MERGED: Takes files that are dropped anywhere on a window.
-_DRAGGING = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
-
-
 class FileDrops(QObject):
-    """Dropped text is left to the widget under it."""
+    """Receives files that are dropped anywhere on a window. Dropped text is left to the widget under it."""
 
-    dropped = Signal(list)  # of paths
+    dropped = Signal(Path)
+    warned = Signal(str)
 
     def watch(self, window: QWidget) -> None:
+        """Call this once the window has all its widgets."""
         window.setAcceptDrops(True)
         for widget in (window, *window.findChildren(QWidget)):
-            if widget.acceptDrops():  # or a text box would take the file's address as text
+            if widget.acceptDrops():  # or a text box would insert the file's URL as text
                 widget.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not isinstance(event, QDropEvent) or event.type() not in _DRAGGING:
+        if not isinstance(event, QDropEvent) or event.type() not in _DRAG_EVENTS:
             return False
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         if not paths:
@@ -132,5 +133,10 @@ class FileDrops(QObject):
         event.setDropAction(Qt.DropAction.CopyAction)  # after a move, the file manager would delete the file
         event.accept()
         if event.type() == QEvent.Type.Drop:
-            self.dropped.emit(paths)
+            QTimer.singleShot(0, self, partial(self._open_first, paths))
         return True
+
+    def _open_first(self, paths: list[Path]) -> None:
+        self.dropped.emit(paths[0])
+        if len(paths) > 1:
+            self.warned.emit(self.tr("Only one file can be open at a time, so the first was taken."))

@@ -1,4 +1,7 @@
-"""A draft on disk: a .tts file with one more key, and a lock beside it that its window holds."""
+"""Keeps unsaved text on disk as a draft, so that neither quitting nor a crash loses it.
+
+A draft is a .tts file with one more key, "draft". The window that is using it holds a lock file beside it.
+"""
 
 import json
 import os
@@ -14,67 +17,71 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from tts_app.core.errors import TTSError, reason
-from tts_app.core.files import unwritable, whole_file
+from tts_app.core.files import whole_file
+from tts_app.gui.background import TaskRunner
 from tts_app.gui.files.recent import SourceFile, stored_position, stored_text
-from tts_app.gui.settings import storage as settings_file
-from tts_app.gui.worker import Job, Worker
-from tts_app.markup import document as document_file
-from tts_app.markup.document import SUFFIX, Document
+from tts_app.gui.settings import storage
+from tts_app.markup.document import FORMAT, SUFFIX, Document, decode_document, encode_document
 
 _DRAFT_FORMAT = 1
+_TEXT_DELAY_MS = 700
+_BUSY_DELAY_MS = 100
+_POSITION_DELAY_MS = 10_000  # the position moves all the time during playback, and a draft may be a whole book
+
+
+def drafts_folder() -> Path:
+    return storage.user_folder() / "drafts"
 
 
 @dataclass(frozen=True)
 class Draft:
     document: Document
-    origin: SourceFile | None = None
-    position: int = 0
+    source: SourceFile | None = None
+    position: int = 0  # where reading stopped
 
 
 class DraftFile:
     def __init__(self, path: Path) -> None:
         self.path = path
-        # An old lock counts as stale, but Qt cannot remove one whose owner still runs.
+        # Qt takes an old lock for stale, but cannot remove one whose owner is still running.
         self._lock = QLockFile(f"{path}.lock")
-        self._about: settings_file.Stored = {}
+        self._details: storage.JsonObject = {}  # the "draft" object as it was read, with any keys of a later release
 
     def claim(self) -> bool:
-        """Whether no other window is using it."""
+        """Take the lock. Returns False if another window has it."""
         return self._lock.isLocked() or self._lock.tryLock(0)
 
     def release(self) -> None:
         self._lock.unlock()
 
     def read(self) -> Draft:
-        """Raises OSError, Damaged or Newer."""
-        whole = settings_file.parse(self.path.read_bytes(), document_file.FORMAT)
-        about = settings_file.checked(whole.pop("draft", None), _DRAFT_FORMAT)
+        """Raises OSError, DamagedError or NewerFormatError."""
+        content = storage.parse(self.path.read_bytes(), FORMAT)
+        details = storage.check_format(content.pop("draft", None), _DRAFT_FORMAT)
         try:
-            document = document_file.decode_document(settings_file.encode(whole), self.path.name)
+            document = decode_document(storage.encode(content), self.path.name)
         except TTSError as error:
-            raise settings_file.Damaged from error
-        self._about = about
-        name, stamp, encoding = (stored_text(about.get(key)) for key in ("origin", "stamp", "encoding"))
-        origin = SourceFile(Path(name), stamp, encoding or None) if name else None
-        return Draft(document, origin, stored_position(about.get("position")))
+            raise storage.DamagedError from error
+        self._details = details
+        name, stamp, encoding = (stored_text(details.get(key)) for key in ("origin", "stamp", "encoding"))
+        source = SourceFile(Path(name), stamp, encoding or None) if name else None
+        return Draft(document, source, stored_position(details.get("position")))
 
     def write(self, draft: Draft) -> None:
-        origin = draft.origin
-        about = self._about | {
+        """Raises OSError or TTSError."""
+        source = draft.source
+        details = self._details | {
             "format": _DRAFT_FORMAT,
-            "origin": origin and str(origin.path),
-            "stamp": origin and origin.stamp,
-            "encoding": origin and origin.encoding,
+            "origin": source and str(source.path),
+            "stamp": source and source.stamp,
+            "encoding": source and source.encoding,
             "position": draft.position,
         }
-        whole = json.loads(document_file.encode_document(draft.document)) | {"draft": about}
-        try:
-            self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        except OSError as error:
-            raise unwritable(self.path, "its folder cannot be made") from error
+        content = json.loads(encode_document(draft.document)) | {"draft": details}
+        self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.claim()
         with whole_file(self.path, keep=False) as scratch, scratch.open("wb") as file:
-            file.write(settings_file.encode(whole))
+            file.write(storage.encode(content))
             file.flush()
             os.fsync(file.fileno())  # or a power cut could leave an empty file in place of the last draft
 
@@ -84,110 +91,110 @@ class DraftFile:
         self.release()
 
 
-# MERGED: Keeps unsaved text on disk, so that neither quitting nor a crash loses it.
-_TEXT_DELAY_MS = 700
-_BUSY_DELAY_MS = 100
-_PLACE_DELAY_MS = 10_000  # the place moves all the time while it reads, and a draft may be a whole book
+class DraftWriter(QObject):
+    """Writes this window's draft in the background. `current` gives the draft, or None when nothing is unsaved."""
 
-
-def drafts_folder() -> Path:
-    return settings_file.user_folder() / "drafts"
-
-
-class DraftWriter(Worker):
-    """Writes this window's draft. `current` gives None when nothing is unsaved."""
+    failed = Signal(str)
 
     def __init__(self, current: Callable[[], Draft | None], parent: QObject) -> None:
         super().__init__(parent)
         self._current = current
         self._file = _new_file()
-        self._dropped: list[DraftFile] = []
+        self._obsolete: list[DraftFile] = []
         self._is_failing = False
         self._timer = QTimer(self, singleShot=True)
-        self._timer.timeout.connect(self.write)
+        self._timer.timeout.connect(self._write_in_background)
+        self._tasks = TaskRunner(self)
+        self._tasks.failed.connect(self.failed)
+        self._tasks.closed.connect(self._release)
 
     def text_changed(self) -> None:
-        """Later changes do not put the write off, so that it happens in the middle of typing too."""
         self._write_within(_TEXT_DELAY_MS)
 
-    def place_changed(self) -> None:
-        self._write_within(_PLACE_DELAY_MS)
+    def position_changed(self) -> None:
+        self._write_within(_POSITION_DELAY_MS)
 
-    def begin(self, file: DraftFile | None = None) -> None:
-        """The draft so far has been saved or discarded. The next is new, or goes on in a recovered `file`."""
-        self._dropped.append(self._file)
-        self._file = file or _new_file()
-        self.write()
+    def restart(self, recovered: DraftFile | None = None) -> None:
+        """Delete the draft, whose text has been saved or discarded. Go on in a new file, or in a recovered one."""
+        self._obsolete.append(self._file)
+        self._file = recovered or _new_file()
+        self._write_in_background()
 
-    def write(self) -> None:
-        if self.busy:
-            self._write_within(_BUSY_DELAY_MS)
-        elif not self._is_closed:
-            self._start(partial(self._write_behind, self._next_write()))
-
-    def finish(self) -> bool:
-        """Writes now, after any write that is under way, and says whether that worked."""
-        return self._is_closed or not self._pool.submit(self._next_write()).result()
+    def flush(self) -> bool:
+        """Write now, after any write that is under way. Returns whether the text is safe."""
+        self._tasks.wait()
+        return self._tasks.is_closed or self._next_write()() is None
 
     def close(self) -> None:
-        """Leaves the draft for another window."""
+        """Stop writing, and leave the draft for another window to recover."""
+        self._tasks.close()
+
+    def _release(self) -> None:
         self._timer.stop()
-        super().close()
         self._file.release()
 
     def _write_within(self, milliseconds: int) -> None:
+        """Later changes never postpone a write, so the draft is saved during continuous typing too."""
         if not self._timer.isActive() or self._timer.remainingTime() > milliseconds:
             self._timer.start(milliseconds)
 
+    def _write_in_background(self) -> None:
+        if self._tasks.busy:
+            self._write_within(_BUSY_DELAY_MS)
+        else:
+            self._tasks.enqueue(self._next_write(), on_done=self._report)
+
     def _next_write(self) -> Callable[[], str | None]:
+        """A function that writes the draft as it is now, on any thread."""
         self._timer.stop()
-        dropped, self._dropped = self._dropped, []
-        return partial(_store, self._file, self._current(), dropped)
+        obsolete, self._obsolete = self._obsolete, []
+        return partial(_store, self._file, self._current(), obsolete)
 
-    def _write_behind(self, write: Callable[[], str | None], job: Job) -> None:
-        trouble = write()
-        if trouble and not self._is_failing:
-            job.report(self.failed, self.tr("Unsaved text cannot be kept safe ({}): save it yourself.").format(trouble))
-        self._is_failing = bool(trouble)
+    def _report(self, failure: str | None) -> None:
+        if failure and not self._is_failing:
+            self.failed.emit(self.tr("Unsaved text cannot be kept safe ({}): save it yourself.").format(failure))
+        self._is_failing = bool(failure)
 
 
-class DraftFinder(Worker):
-    """Looks for the drafts that no running window has."""
+class DraftFinder(QObject):
+    """Finds the drafts that no running window is using."""
 
     counted = Signal(int)
+    warned = Signal(str)
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self._looking = threading.Lock()  # a draft that is being counted is claimed, and would be missed
-        self._passed_over: set[Path] = set()
-        self._untold: deque[str] = deque()
-        self.counted.connect(self._tell)
+        self.tasks = TaskRunner(self)
+        self._search_lock = threading.Lock()  # counting claims each draft briefly, so a second search would miss it
+        self._unreadable: set[Path] = set()
+        self._warnings: deque[str] = deque()  # kept here, since the task that found them may be abandoned
 
     def count(self) -> None:
-        """Also warns, once each, of the drafts that cannot be read."""
-        self._start(self._count)
+        """Emit `counted`, and warn once about each draft that cannot be read."""
+        self.tasks.start(self._count, on_done=self._report)
 
     def claim_latest(self) -> tuple[DraftFile, Draft] | None:
-        """Not for the UI thread."""
-        with self._looking:
-            return next(self._waiting(), None)
+        """Lock and read the newest draft. Do not call this on the UI thread."""
+        with self._search_lock:
+            return next(self._claim_each(), None)
 
-    def _count(self, job: Job) -> None:
-        found = 0
-        with self._looking:
-            for file, _ in self._waiting():
+    def _count(self) -> int:
+        count = 0
+        with self._search_lock:
+            for file, _ in self._claim_each():
                 file.release()
-                found += 1
-        job.report(self.counted, found)
+                count += 1
+        return count
 
-    def _tell(self) -> None:
-        while self._untold:
-            self.warned.emit(self._untold.popleft())
+    def _report(self, count: int) -> None:
+        while self._warnings:
+            self.warned.emit(self._warnings.popleft())
+        self.counted.emit(count)
 
-    def _waiting(self) -> Iterator[tuple[DraftFile, Draft]]:
+    def _claim_each(self) -> Iterator[tuple[DraftFile, Draft]]:
         for path in _latest_first(drafts_folder()):
             file = DraftFile(path)
-            if path not in self._passed_over and file.claim():
+            if path not in self._unreadable and file.claim():
                 if draft := self._read(file):
                     yield file, draft
                 else:
@@ -197,31 +204,31 @@ class DraftFinder(Worker):
         try:
             try:
                 return file.read()
-            except settings_file.Damaged:
-                aside = settings_file.set_aside(file.path)
+            except storage.DamagedError:
+                aside = storage.set_aside(file.path)
                 message = self.tr("Some unsaved text is damaged: look for it in “{}” with an editor.").format(aside)
         except FileNotFoundError:
             return None
-        except settings_file.Newer:
+        except storage.NewerFormatError:
             message = self.tr("A newer tts-app has left unsaved text: open that release to recover it.")
         except OSError as error:
             message = self.tr("Some unsaved text cannot be read ({0}): check “{1}”.").format(reason(error), file.path)
-        self._passed_over.add(file.path)
-        self._untold.append(message)
+        self._unreadable.add(file.path)
+        self._warnings.append(message)
         return None
 
 
-def _store(file: DraftFile, draft: Draft | None, dropped: list[DraftFile]) -> str | None:
-    """Returns the cause of a failure."""
-    for old in dropped:
+def _store(file: DraftFile, draft: Draft | None, obsolete: list[DraftFile]) -> str | None:
+    """Delete the obsolete files, and write or delete `file`. Returns the reason if that fails."""
+    for old in obsolete:
         old.remove()
     try:
         if draft:
             file.write(draft)
         else:
             file.remove()
-    except TTSError as error:
-        return reason(error.__cause__ or error).partition(": ")[0]
+    except (OSError, TTSError) as error:
+        return storage.write_failure(error)
     return None
 
 

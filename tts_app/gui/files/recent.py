@@ -1,4 +1,4 @@
-"""The files that were opened lately, where reading stopped in each, and their menu."""
+"""What the window remembers about each file that it has opened, and the menus that open one again."""
 
 import html
 import time
@@ -14,18 +14,24 @@ from tts_app.gui.settings.settings import Settings
 from tts_app.gui.settings.storage import REMOVED, JsonObject
 from tts_app.markup.document import SUFFIX
 
-# MERGED: The file that a document came from.
+_MAX_SHOWN = 9
+MAX_KEPT = 200  # more than the menu shows, so that a book keeps its reading position for long
+
+_KEY = "recent"
+_MAX_NAME_WIDTH = 45  # average characters
 _WITHOUT_ENCODING = (SUFFIX, ".docx")
 
 
 @dataclass(frozen=True)
 class SourceFile:
+    """The file that a document came from."""
+
     path: Path
-    stamp: str = ""  # of the file when it was last read or written
+    stamp: str = ""  # its `file_stamp` when it was last read or written
     encoding: str | None = None  # only if the user named it
 
     @property
-    def is_own_format(self) -> bool:
+    def is_tts_file(self) -> bool:
         return self.path.suffix.lower() == SUFFIX
 
     @property
@@ -34,7 +40,7 @@ class SourceFile:
 
 
 def file_stamp(path: Path) -> str:
-    """Changes when the file does, and is empty if there is no file."""
+    """The file's size and modification time, which show whether it has changed. Empty if there is no file."""
     try:
         status = path.stat()
     except (OSError, ValueError):
@@ -43,59 +49,56 @@ def file_stamp(path: Path) -> str:
 
 
 def stored_position(value: object) -> int:
+    """A reading position from a JSON file, or 0 if it is invalid."""
     return value if type(value) is int and value > 0 else 0
 
 
 def stored_text(value: object) -> str:
+    """A string from a JSON file, or "" if it is invalid."""
     return value if isinstance(value, str) and "\0" not in value else ""
 
 
-MOST_SHOWN = 9
-MOST_KEPT = 200  # a book keeps its place long after it has left the menu
-
-_KEY = "recent"
-_WIDEST_NAME = 45  # average characters
-
-
 class RecentFiles:
+    """Each file's time of opening, reading position and encoding. They are kept in the settings."""
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
 
     def paths(self) -> list[Path]:
-        """The latest first."""
-        return [Path(name) for name in self._names() if self._opened(name) and stored_text(name)]
+        """The files, most recently opened first."""
+        return [Path(name) for name in self._names() if self._opened_at(name) and stored_text(name)]
 
     def position(self, path: Path) -> int:
         return stored_position(self._entry(str(path)).get("position"))
 
     def encoding(self, path: Path) -> str | None:
-        """The one that the user named, unless the file has been written since, perhaps in another."""
+        """The encoding that the user chose, unless the file has been rewritten since, perhaps in another."""
         entry = self._entry(str(path))
         encoding = stored_text(entry.get("encoding"))
         return encoding if encoding and entry.get("stamp") == file_stamp(path) else None
 
-    def add(self, origin: SourceFile) -> None:
-        # The clock may be coarse, or may have been put back.
-        opened = max([time.time(), *(self._opened(name) + 0.001 for name in self._entries())])
-        for key, value in {"opened": opened, "stamp": origin.stamp, "encoding": origin.encoding}.items():
-            self._settings.store((_KEY, str(origin.path), key), value)
-        for name in self._names()[MOST_KEPT:]:
+    def add(self, source: SourceFile) -> None:
+        # Always later than every other entry, even if the clock is coarse or has been put back.
+        opened = max([time.time(), *(self._opened_at(name) + 0.001 for name in self._entries())])
+        for key, value in {"opened": opened, "stamp": source.stamp, "encoding": source.encoding}.items():
+            self._settings.store((_KEY, str(source.path), key), value)
+        for name in self._names()[MAX_KEPT:]:
             self._settings.store((_KEY, name), REMOVED)
 
-    def remember(self, path: Path, position: int) -> None:
+    def set_position(self, path: Path, position: int) -> None:
         if position != self.position(path):
             self._settings.store((_KEY, str(path), "position"), position)
 
     def hide(self, path: Path) -> None:
-        """Its place is kept, for a file on a drive that is only unplugged."""
-        if self._opened(str(path)):
+        """Take a missing file off the menu. Its reading position is kept, since its drive may only be unplugged."""
+        if self._opened_at(str(path)):
             self._settings.store((_KEY, str(path), "opened"), REMOVED)
 
     def clear(self) -> None:
         self._settings.store((_KEY,), {})
 
     def _names(self) -> list[str]:
-        return sorted(self._entries(), key=self._opened, reverse=True)
+        return sorted(self._entries(), key=self._opened_at, reverse=True)
 
     def _entries(self) -> JsonObject:
         entries = self._settings.stored(_KEY)
@@ -105,7 +108,7 @@ class RecentFiles:
         entry = self._entries().get(name)
         return entry if isinstance(entry, dict) else {}
 
-    def _opened(self, name: str) -> float:
+    def _opened_at(self, name: str) -> float:
         opened = self._entry(name).get("opened", 0)
         return opened if within(opened, 0, 1e12) else 0
 
@@ -119,14 +122,14 @@ class RecentMenu(QMenu):
         self.setTitle(self.tr("Open &Recent"))
         self.setAccessibleName(self.tr("Recent files"))
         self.setToolTipsVisible(True)
-        self._slots = [self.addAction("") for _ in range(MOST_SHOWN)]
+        self._slots = [self.addAction("") for _ in range(_MAX_SHOWN)]
         self.addSeparator()
         self.clear_action = self.addAction(self.tr("&Clear List"))
         self.triggered.connect(self._choose)
         self.refresh()
 
     def refresh(self) -> None:
-        self._paths = self._recent.paths()[:MOST_SHOWN]
+        self._paths = self._recent.paths()[:_MAX_SHOWN]
         for index, action in enumerate(self._slots):
             action.setVisible(index < len(self._paths))
             if index < len(self._paths):
@@ -135,10 +138,10 @@ class RecentMenu(QMenu):
         self.setEnabled(bool(self._paths))
 
     def _label(self, path: Path) -> str:
-        has_twin = sum(other.name == path.name for other in self._paths) > 1
-        label = " ".join((f"{path.name} — {path.parent.name}" if has_twin else path.name).split())
+        is_ambiguous = sum(other.name == path.name for other in self._paths) > 1
+        label = " ".join((f"{path.name} — {path.parent.name}" if is_ambiguous else path.name).split())
         metrics = self.fontMetrics()
-        label = metrics.elidedText(label, Qt.TextElideMode.ElideMiddle, _WIDEST_NAME * metrics.averageCharWidth())
+        label = metrics.elidedText(label, Qt.TextElideMode.ElideMiddle, _MAX_NAME_WIDTH * metrics.averageCharWidth())
         return label.replace("&", "&&")
 
     def _choose(self, action: QAction) -> None:
@@ -149,8 +152,9 @@ class RecentMenu(QMenu):
             self.chosen.emit(self._paths[self._slots.index(action)])
 
 
-# MERGED: The menu that reads a file again in another encoding.
 class EncodingMenu(QMenu):
+    """Offers to read a file again in another encoding."""
+
     chosen = Signal(Path, str)
 
     def __init__(self, parent: QWidget) -> None:
@@ -168,15 +172,15 @@ class EncodingMenu(QMenu):
             action.setData(encoding)
             action.setCheckable(True)
         self.triggered.connect(self._choose)
-        self.offer(None)
+        self.set_source(None)
 
-    def offer(self, origin: SourceFile | None) -> None:
-        self._origin = origin
-        self.setEnabled(bool(origin and origin.has_encoding))
+    def set_source(self, source: SourceFile | None) -> None:
+        self._source = source
+        self.setEnabled(bool(source and source.has_encoding))
         for action in self.actions():
-            action.setChecked(bool(origin and origin.encoding == action.data()))
+            action.setChecked(bool(source and source.encoding == action.data()))
 
     def _choose(self, action: QAction) -> None:
-        self.offer(self._origin)  # the tick moves only once the file has opened
-        if self._origin:
-            self.chosen.emit(self._origin.path, action.data())
+        self.set_source(self._source)  # the tick moves only once the file has opened
+        if self._source:
+            self.chosen.emit(self._source.path, action.data())

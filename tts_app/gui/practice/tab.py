@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -39,7 +39,8 @@ class PracticeFiles(Worker):
         self._tab, self._dialogs, self._drops = tab, FileDialogs(tab), FileDrops(self)
         self._folder: Path | None = None
         self._drops.watch(tab)
-        self._drops.dropped.connect(self._open_dropped, Qt.ConnectionType.QueuedConnection)
+        self._drops.dropped.connect(self._open)
+        self._drops.warned.connect(self.warned)
 
     def take_window_drops(self, is_taken: bool) -> None:
         """Or a file that fell on the menus or the tabs would go to the hidden reader."""
@@ -60,11 +61,6 @@ class PracticeFiles(Worker):
     def _open(self, path: Path) -> None:
         self._folder = path.parent
         self.chosen.emit(path)
-
-    def _open_dropped(self, paths: list[Path]) -> None:
-        self._open(paths[0])
-        if len(paths) > 1:
-            self.warned.emit(self.tr("Only one file can be open at a time, so the first was taken."))
 
     def _save(self, samples: "Floats", path: Path) -> None:
         self._folder = path.parent

@@ -1,1 +1,1 @@
-"""What the window remembers, and how it looks."""
+"""The settings, the dialog that changes them, and the colour theme."""

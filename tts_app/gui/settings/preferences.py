@@ -22,14 +22,13 @@ from PySide6.QtWidgets import (
 )
 
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.settings.delivery import is_voice
-from tts_app.gui.settings.settings import TEXT_SIZES, Settings
+from tts_app.gui.settings.settings import TEXT_SIZES, Settings, voice_exists
 from tts_app.gui.widgets import dialog_buttons
 from tts_app.markup.document import MAX_SEMITONES
 from tts_app.voice.catalogue import DEFAULT_VOICE, shipped_voices
 
 _PERCENT, _VOLUME_STEP = 100, 5
-_CHOICE_WIDTH = 22  # characters
+_COMBO_BOX_WIDTH = 22  # characters
 
 
 class PreferencesDialog(QDialog):
@@ -38,7 +37,7 @@ class PreferencesDialog(QDialog):
         self._model, self._settings = model, settings
         self._devices: list[str] = []
         self._shipped = list(shipped_voices())
-        self._folders: dict[str, None] = {}
+        self._folders: dict[str, None] = {}  # the voice folders chosen so far, as an ordered set
         self.setWindowTitle(self.tr("Preferences"))
         self._form = QFormLayout()
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -55,7 +54,7 @@ class PreferencesDialog(QDialog):
         self._show_delivery()
         self._show_settings()
         model.delivery_changed.connect(self._show_delivery)
-        settings.changed.connect(self._follow)
+        settings.changed.connect(self._on_setting_changed)
 
     def set_devices(self, names: Iterable[str]) -> None:
         self._devices = list(dict.fromkeys(names))
@@ -63,8 +62,8 @@ class PreferencesDialog(QDialog):
 
     def _add_speech(self) -> None:
         self._add_heading(self.tr("Speech"))
-        self.voice = _choice({})
-        self.voice.activated.connect(lambda: self._take_voice(self.voice.currentData()))
+        self.voice = _combo_box({})
+        self.voice.activated.connect(lambda: self._choose_voice(self.voice.currentData()))
         self.folder_button = QPushButton(self.tr("&Folder…"), autoDefault=False)
         self.folder_button.setAccessibleName(self.tr("Choose a voice's folder"))
         self.folder_button.clicked.connect(self._ask_for_folder)
@@ -86,7 +85,7 @@ class PreferencesDialog(QDialog):
         self._percent = QLabel(alignment=Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._percent.setMinimumWidth(self.fontMetrics().horizontalAdvance(f" {_PERCENT}%"))
         self._add_row(self.tr("Vol&ume:"), self.tr("Volume"), self.volume, self._percent)
-        self.device = self._setting_choice("device", {})
+        self.device = self._setting_combo_box("device", {})
         self._add_row(self.tr("&Output device:"), self.tr("Output device"), self.device)
 
     def _add_appearance(self) -> None:
@@ -97,12 +96,12 @@ class PreferencesDialog(QDialog):
         self.text_size.valueChanged.connect(lambda points: setattr(self._settings, "text_size", points))
         self._add_row(self.tr("Text &size:"), self.tr("Text size"), self.text_size)
         system = self.tr("Same as the system")
-        self.theme = self._setting_choice(
+        self.theme = self._setting_combo_box(
             "theme", {"system": system, "light": self.tr("Light"), "dark": self.tr("Dark")}
         )
         self._add_row(self.tr("&Theme:"), self.tr("Theme"), self.theme)
-        # Each language is named in itself, for a user who cannot read the present one.
-        self.language = self._setting_choice("language", {"system": system, "en": "English", "zh_CN": "简体中文"})
+        # Each language is named in itself, for a user who cannot read the current one.
+        self.language = self._setting_combo_box("language", {"system": system, "en": "English", "zh_CN": "简体中文"})
         self._add_row(self.tr("&Language:"), self.tr("Language"), self.language)
         note = self._add_note(self.tr("The language changes when tts-app next starts."))
         self.language.setAccessibleDescription(note.text())
@@ -129,8 +128,8 @@ class PreferencesDialog(QDialog):
         self._form.addRow("", note)
         return note
 
-    def _setting_choice(self, name: str, choices: dict[str | None, str]) -> QComboBox:
-        box = _choice(choices)
+    def _setting_combo_box(self, name: str, choices: dict[str | None, str]) -> QComboBox:
+        box = _combo_box(choices)
         box.activated.connect(lambda: setattr(self._settings, name, box.currentData()))
         return box
 
@@ -139,11 +138,11 @@ class PreferencesDialog(QDialog):
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         dialog.setFileMode(QFileDialog.FileMode.Directory)
         dialog.setOption(QFileDialog.Option.ShowDirsOnly)
-        dialog.fileSelected.connect(lambda name: self._take_voice(str(Path(name))))  # Qt writes / on Windows too
+        dialog.fileSelected.connect(lambda name: self._choose_voice(str(Path(name))))  # Qt writes / on Windows too
         dialog.open()
 
-    def _take_voice(self, voice: str | None) -> None:
-        is_usable = is_voice(voice)
+    def _choose_voice(self, voice: str | None) -> None:
+        is_usable = voice_exists(voice)
         self._form.setRowVisible(self.voice_note, not is_usable)
         if is_usable:
             self._model.set_delivery(voice=voice)
@@ -157,12 +156,12 @@ class PreferencesDialog(QDialog):
         shipped = {None if name == DEFAULT_VOICE else name: name for name in self._shipped}
         if voice and voice not in shipped:
             self._folders[voice] = None
-        _fill(self.voice, shipped | {folder: Path(folder).name or folder for folder in self._folders}, voice)
+        _set_items(self.voice, shipped | {folder: Path(folder).name or folder for folder in self._folders}, voice)
         self.voice.setToolTip(f"<nobr>{html.escape(voice)}</nobr>" if voice in self._folders and voice else "")
         with QSignalBlocker(self.pitch):
             self.pitch.setValue(document.pitch)
 
-    def _follow(self, name: str) -> None:
+    def _on_setting_changed(self, name: str) -> None:
         if name in ("volume", "device", "text_size", "theme", "language"):
             self._show_settings()
 
@@ -182,17 +181,17 @@ class PreferencesDialog(QDialog):
         choices |= {name: name for name in self._devices}
         if chosen not in choices:
             choices[chosen] = self.tr("{} (not connected)").format(chosen)
-        _fill(self.device, choices, chosen)
+        _set_items(self.device, choices, chosen)
 
 
-def _choice(choices: dict[str | None, str]) -> QComboBox:
-    box = QComboBox(minimumContentsLength=_CHOICE_WIDTH)
+def _combo_box(choices: dict[str | None, str]) -> QComboBox:
+    box = QComboBox(minimumContentsLength=_COMBO_BOX_WIDTH)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    _fill(box, choices, None)
+    _set_items(box, choices, None)
     return box
 
 
-def _fill(box: QComboBox, choices: dict[str | None, str], chosen: str | None) -> None:
+def _set_items(box: QComboBox, choices: dict[str | None, str], chosen: str | None) -> None:
     if [(box.itemData(row), box.itemText(row)) for row in range(box.count())] != list(choices.items()):
         box.clear()
         for value, label in choices.items():

@@ -1,17 +1,20 @@
 """What the window remembers from one launch to the next."""
 
+import os
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from tts_app.core.errors import TTSError, reason
+from tts_app.core.errors import TTSError
 from tts_app.core.ranges import within
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.gui.settings import storage as settings_file
-from tts_app.gui.worker import Job, Worker
-from tts_app.markup.document import MAX_SEMITONES
+from tts_app.gui.background import TaskRunner
+from tts_app.gui.settings import storage
+from tts_app.markup.document import MAX_SEMITONES, Document
+from tts_app.voice.catalogue import MANIFEST, find_voice
 
 TEXT_SIZES = (9, 72)  # points
 THEMES = ("system", "light", "dark")
@@ -23,22 +26,24 @@ T = TypeVar("T")
 
 
 class _Setting(Generic[T]):
-    """`read` turns what is stored into a value, or into None if it cannot be used."""
+    """An attribute of Settings, stored under `key` in settings.json. Never change a key: users' files have it.
 
-    def __init__(self, default: T, read: Callable[[Any], T | None], write: Callable[[T], object] | None = None) -> None:
-        self._default, self._read, self._write = default, read, write
+    `read` turns the stored JSON into a value, or into None if it is invalid. `write` does the reverse.
+    """
 
-    def __set_name__(self, owner: type, name: str) -> None:
-        self._name = name
+    def __init__(
+        self, key: str, default: T, read: Callable[[Any], T | None], write: Callable[[T], object] | None = None
+    ) -> None:
+        self._key, self._default, self._read, self._write = key, default, read, write
 
     def __get__(self, settings: "Settings", owner: type | None = None) -> T:
         # PySide looks at a QObject's class attributes, with no instance.
-        value = None if settings is None else self._read(settings.stored(self._name))
+        value = None if settings is None else self._read(settings.stored(self._key))
         return self._default if value is None else value
 
     def __set__(self, settings: "Settings", value: T) -> None:
         if value != self.__get__(settings):
-            settings.store((self._name,), self._write(value) if self._write else value)
+            settings.store((self._key,), self._write(value) if self._write else value)
 
 
 def _number(least: float, most: float) -> Callable[[Any], float | None]:
@@ -76,98 +81,111 @@ def _to_hex(value: bytes) -> str:
     return bytes(value).hex()
 
 
-class Settings(Worker):
-    """Assigning to an attribute stores it. A value that cannot be used reads as the default."""
+class Settings(QObject):
+    """Assigning to an attribute saves it within a second. An invalid stored value reads as the default."""
 
-    changed = Signal(str)  # the attribute's name
+    changed = Signal(str)  # the setting's key
+    failed = Signal(str)
 
-    rate = _Setting[float | None](None, _number(SLOWEST, FASTEST))
-    pitch = _Setting[float](0.0, _number(-MAX_SEMITONES, MAX_SEMITONES))
-    voice = _Setting[str | None](None, _name)
-    volume = _Setting[float](1.0, _number(0, 1))
-    device = _Setting[str | None](None, _name)
-    text_size = _Setting[int](16, _points)
-    pinyin_shown = _Setting[bool](False, _flag)
-    pauses_shown = _Setting[bool](True, _flag)
-    plan_shown = _Setting[bool](False, _flag)
-    chapters_shown = _Setting[bool](True, _flag)
-    theme = _Setting[str]("system", _one_of(THEMES))
-    language = _Setting[str]("system", _one_of(LANGUAGES))
-    geometry = _Setting[bytes](b"", _from_hex, _to_hex)
-    splitter = _Setting[bytes](b"", _from_hex, _to_hex)
-    export_folder = _Setting[str | None](None, _name, lambda folder: folder and str(folder))
-    export_format = _Setting[str | None](None, _name)
-    last_file = _Setting[str | None](None, _name)
-    practice_text = _Setting[str]("你好", _text)
-    practice_slow = _Setting[bool](False, _flag)
+    rate = _Setting[float | None]("rate", None, _number(SLOWEST, FASTEST))
+    pitch = _Setting[float]("pitch", 0.0, _number(-MAX_SEMITONES, MAX_SEMITONES))
+    voice = _Setting[str | None]("voice", None, _name)
+    volume = _Setting[float]("volume", 1.0, _number(0, 1))
+    device = _Setting[str | None]("device", None, _name)
+    text_size = _Setting[int]("text_size", 16, _points)
+    pinyin_shown = _Setting[bool]("pinyin_shown", False, _flag)
+    pauses_shown = _Setting[bool]("pauses_shown", True, _flag)
+    plan_shown = _Setting[bool]("plan_shown", False, _flag)
+    chapters_shown = _Setting[bool]("chapters_shown", True, _flag)
+    theme = _Setting[str]("theme", "system", _one_of(THEMES))
+    language = _Setting[str]("language", "system", _one_of(LANGUAGES))
+    geometry = _Setting[bytes]("geometry", b"", _from_hex, _to_hex)
+    splitter = _Setting[bytes]("splitter", b"", _from_hex, _to_hex)
+    export_folder = _Setting[str | None]("export_folder", None, _name, lambda folder: folder and str(folder))
+    export_format = _Setting[str | None]("export_format", None, _name)
+    last_file = _Setting[str | None]("last_file", None, _name)
+    practice_text = _Setting[str]("practice_text", "你好", _text)
+    practice_slow = _Setting[bool]("practice_slow", False, _flag)
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.path = settings_file.user_folder() / "settings.json"
-        self._unwritten: list[settings_file.Change] = []
-        self._writing = threading.Lock()
-        self._told: set[str] = set()
+        self.path = storage.user_folder() / "settings.json"
+        self._unwritten: list[storage.Change] = []
+        self._write_lock = threading.Lock()
+        self._reported: set[str] = set()
+        self._tasks = TaskRunner(self)
+        self._tasks.failed.connect(self.failed)
         self._timer = QTimer(self, singleShot=True, interval=_WRITE_DELAY_MS)
-        self._timer.timeout.connect(self._write_behind)
-        self._is_unread = False
+        self._timer.timeout.connect(self._write_in_background)
+        self._read_failed = False
         try:
-            self._whole = settings_file.read(self.path)
-        except (OSError, settings_file.Damaged, settings_file.Newer):
-            # Writing meets the same fault, and by then there is a window to tell.
-            self._whole, self._is_unread = {}, True
+            self._content = storage.read_settings(self.path)
+        except (OSError, storage.DamagedError, storage.NewerFormatError):
+            # No window exists yet to show the fault. The first write meets it again, and reports it.
+            self._content, self._read_failed = {}, True
             self._timer.start()
 
-    def stored(self, name: str) -> object:
-        """As the file has it, unchecked."""
-        return self._whole.get(name)
+    def stored(self, key: str) -> object:
+        """The JSON value under a top-level key, unchecked."""
+        return self._content.get(key)
 
     def store(self, keys: tuple[str, ...], value: object) -> None:
-        settings_file.apply(self._whole, (keys, value))
+        """Set a nested JSON value, or delete it if `value` is REMOVED."""
+        storage.apply(self._content, (keys, value))
         self._unwritten.append((keys, value))
         if not self._timer.isActive():
             self._timer.start()
         self.changed.emit(keys[0])
 
+    def remember_delivery(self, document: Document) -> None:
+        self.rate, self.pitch, self.voice = document.rate, document.pitch, document.voice
+
+    def with_last_delivery(self, document: Document) -> Document:
+        """The document with the rate, pitch and voice that were used last."""
+        return replace(document, rate=self.rate, pitch=self.pitch, voice=self.voice)
+
     def flush(self) -> None:
+        """Write the changes now, on this thread."""
         self._timer.stop()
-        if trouble := self._write():
-            self.failed.emit(trouble)
+        self._report(self._write())
 
     def close(self) -> None:
-        super().close()
+        self._tasks.close()
         self.flush()
 
-    def _write_behind(self) -> None:
-        def write(job: Job) -> None:
-            if trouble := self._write():
-                job.report(self.failed, trouble)
-
-        if self.busy:
+    def _write_in_background(self) -> None:
+        if self._tasks.busy:
             self._timer.start()
         else:
-            self._start(write)
+            self._tasks.enqueue(self._write, on_done=self._report)
 
     def _write(self) -> str | None:
-        """Returns a message, the first time that there is cause for it."""
-        with self._writing:
-            trouble = self._update() if self._unwritten or self._is_unread else None
-            self._is_unread = False
-            if trouble is None or trouble in self._told:
+        """Write the unwritten changes, and return a message if there was a problem."""
+        with self._write_lock:
+            if not self._unwritten and not self._read_failed:
                 return None
-            self._told.add(trouble)
-            return trouble
-
-    def _update(self) -> str | None:
-        changes = self._unwritten[:]
-        try:
-            aside = settings_file.update(self.path, changes)
-        except settings_file.Newer:
-            return self.tr("The settings are from a newer tts-app, so changes are not kept: upgrade tts-app.")
-        except (OSError, TTSError) as error:
-            return self.tr("The settings cannot be kept ({0}): check that “{1}” can be written to.").format(
-                reason(error.__cause__ or error).partition(": ")[0], self.path
-            )
-        del self._unwritten[: len(changes)]
+            changes, self._read_failed = self._unwritten[:], False
+            try:
+                aside = storage.update_settings(self.path, changes)
+            except storage.NewerFormatError:
+                return self.tr("The settings are from a newer tts-app, so changes are not kept: upgrade tts-app.")
+            except (OSError, TTSError) as error:
+                message = self.tr("The settings cannot be kept ({0}): check that “{1}” can be written to.")
+                return message.format(storage.write_failure(error), self.path)
+            del self._unwritten[: len(changes)]
         if aside:
             return self.tr("The settings were damaged, and have been reset. The old ones are in “{}”.").format(aside)
         return None
+
+    def _report(self, problem: str | None) -> None:
+        if problem and problem not in self._reported:
+            self._reported.add(problem)
+            self.failed.emit(problem)
+
+
+def voice_exists(voice: str | None) -> bool:
+    """Whether a remembered name or folder still holds a voice."""
+    try:
+        return os.path.isfile(find_voice(voice) / MANIFEST)  # noqa: PTH113 (Path.is_file can raise)
+    except TTSError:
+        return False

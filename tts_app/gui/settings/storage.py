@@ -1,4 +1,4 @@
-"""settings.json, which several windows and several releases may share."""
+"""Reads and writes the window's own JSON files, which several windows and several releases may share."""
 
 import json
 from collections.abc import Sequence
@@ -9,23 +9,25 @@ from typing import Any
 from platformdirs import user_config_path
 from PySide6.QtCore import QLockFile
 
+from tts_app.core.errors import TTSError, reason
 from tts_app.core.files import whole_file
+from tts_app.gui.messages import translated
 
-FORMAT = 1
+SETTINGS_FORMAT = 1
 REMOVED = object()
 
 JsonObject = dict[str, Any]
 Change = tuple[tuple[str, ...], object]  # the keys that lead to a value, and the value or REMOVED
 
-_LOCK_PATIENCE_MS = 1000
+_LOCK_TIMEOUT_MS = 1000
 
 
-class Damaged(Exception):
-    pass
+class DamagedError(Exception):
+    """The file is not a JSON object with a format number."""
 
 
-class Newer(Exception):
-    """A later release wrote it."""
+class NewerFormatError(Exception):
+    """A later release wrote the file, so this one must leave it alone."""
 
 
 def user_folder() -> Path:
@@ -34,67 +36,76 @@ def user_folder() -> Path:
 
 def parse(data: bytes, known_format: int) -> JsonObject:
     try:
-        whole = json.loads(data)
+        content = json.loads(data)
     except (ValueError, RecursionError) as error:
-        raise Damaged from error
-    return checked(whole, known_format)
+        raise DamagedError from error
+    return check_format(content, known_format)
 
 
-def checked(whole: object, known_format: int) -> JsonObject:
-    if not isinstance(whole, dict) or type(whole.get("format")) is not int or whole["format"] < 1:
-        raise Damaged
-    if whole["format"] > known_format:
-        raise Newer
-    return whole
+def check_format(content: object, known_format: int) -> JsonObject:
+    if not isinstance(content, dict) or type(content.get("format")) is not int or content["format"] < 1:
+        raise DamagedError
+    if content["format"] > known_format:
+        raise NewerFormatError
+    return content
 
 
-def encode(whole: JsonObject, indent: int | None = None) -> bytes:
-    """A file name that is not valid Unicode comes out as escapes, which JSON reads back."""
-    return (json.dumps(whole, ensure_ascii=False, indent=indent) + "\n").encode(errors="backslashreplace")
+def encode(content: JsonObject, indent: int | None = None) -> bytes:
+    """UTF-8 JSON. A file name that is not valid Unicode is written as escapes, which JSON reads back."""
+    return (json.dumps(content, ensure_ascii=False, indent=indent) + "\n").encode(errors="backslashreplace")
 
 
 def set_aside(path: Path) -> Path:
-    """Gives a damaged file a name that nothing reads or writes."""
+    """Rename a damaged file, so that nothing reads or overwrites it, and return its new path."""
     number = 1
     while (aside := path.with_name(f"{path.name}.damaged-{number}")).exists():
         number += 1
     return path.rename(aside)
 
 
-def read(path: Path) -> JsonObject:
+def write_failure(error: OSError | TTSError) -> str:
+    """Why a write failed, in a few words."""
+    cause = error.__cause__ or error
+    return translated(cause) if isinstance(cause, TTSError) else reason(cause)
+
+
+def read_settings(path: Path) -> JsonObject:
     try:
         data = path.read_bytes()
     except (FileNotFoundError, NotADirectoryError):
         data = b""
-    return parse(data, FORMAT) if data.strip() else {"format": FORMAT}
+    return parse(data, SETTINGS_FORMAT) if data.strip() else {"format": SETTINGS_FORMAT}
 
 
-def apply(whole: JsonObject, change: Change) -> None:
+def apply(content: JsonObject, change: Change) -> None:
     (*outer, last), value = change
     for key in outer:
-        if not isinstance(whole.get(key), dict):
-            whole[key] = {}
-        whole = whole[key]
+        if not isinstance(content.get(key), dict):
+            content[key] = {}
+        content = content[key]
     if value is REMOVED:
-        whole.pop(last, None)
+        content.pop(last, None)
     else:
-        whole[last] = deepcopy(value)
+        content[last] = deepcopy(value)
 
 
-def update(path: Path, changes: Sequence[Change]) -> Path | None:
-    """Makes only these changes to what the file holds now. Returns where it was set aside, if it was damaged."""
+def update_settings(path: Path, changes: Sequence[Change]) -> Path | None:
+    """Apply the changes to the file as it is now, keeping other windows' changes.
+
+    A damaged file is set aside first, and its new path is returned.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     lock, aside = QLockFile(f"{path}.lock"), None
-    lock.tryLock(_LOCK_PATIENCE_MS)  # a window that has hung must not keep the others from saving
+    lock.tryLock(_LOCK_TIMEOUT_MS)  # a window that has hung must not keep the others from saving
     try:
         try:
-            whole = read(path)
-        except Damaged:
-            whole, aside = {"format": FORMAT}, set_aside(path)
+            content = read_settings(path)
+        except DamagedError:
+            content, aside = {"format": SETTINGS_FORMAT}, set_aside(path)
         for change in changes:
-            apply(whole, change)
+            apply(content, change)
         with whole_file(path, keep=False) as scratch:
-            scratch.write_bytes(encode(whole, indent=2))
+            scratch.write_bytes(encode(content, indent=2))
     finally:
         lock.unlock()
     return aside

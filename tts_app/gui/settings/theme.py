@@ -1,4 +1,4 @@
-"""Light and dark colours, chosen or following the system."""
+"""The light and dark palettes. The theme setting chooses one, or follows the system."""
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
@@ -8,7 +8,7 @@ from tts_app.gui.settings.settings import Settings
 
 _Role, _Scheme = QPalette.ColorRole, Qt.ColorScheme
 
-# Each is light, then dark. Every text colour has a contrast of 4.5 or more with what lies behind it.
+# Each pair is (light, dark). Every text colour has a contrast ratio of 4.5 or more against its background.
 _COLOURS = {
     _Role.Window: ("#f3f4f6", "#2b2d31"),
     _Role.WindowText: ("#1c1e21", "#e6e7e9"),
@@ -38,7 +38,7 @@ _DISABLED = {
     **dict.fromkeys((_Role.Highlight, _Role.Accent), ("#b9bdc4", "#54585f")),
     _Role.Base: _COLOURS[_Role.Window],
     _Role.Button: ("#f3f4f6", "#313338"),
-    _Role.Light: ("#ffffff", "#2b2d31"),  # disabled text is etched with it, which blurs it on a dark ground
+    _Role.Light: ("#ffffff", "#2b2d31"),  # Qt etches disabled text in this colour, and a light one would blur it
 }
 _SCHEMES = {"light": _Scheme.Light, "dark": _Scheme.Dark}
 
@@ -53,28 +53,28 @@ def palette_of(is_dark: bool) -> QPalette:
 
 
 class Theme(QObject):
-    """Make it before the first widget, so that none is styled twice."""
+    """Keeps the application's palette up to date. Create it before any widget, so that none is styled twice."""
 
     def __init__(self, settings: Settings, parent: QObject | None = None) -> None:
         super().__init__(parent or settings)
         self._settings = settings
         self._hints = QGuiApplication.styleHints()
-        # Some Linux desktops give dark colours without saying that they are dark.
-        self._began_dark = QGuiApplication.palette().window().color().lightnessF() < 0.5
+        # Some Linux desktops supply a dark palette without reporting a dark colour scheme.
+        self._started_dark = QGuiApplication.palette().window().color().lightnessF() < 0.5
         if QApplication.style().name() != "fusion":
             QApplication.setStyle("fusion")  # the native styles ignore parts of a palette
-        self._choose("theme")
-        settings.changed.connect(self._choose)
-        self._hints.colorSchemeChanged.connect(self._paint)
+        self._on_setting_changed("theme")
+        settings.changed.connect(self._on_setting_changed)
+        self._hints.colorSchemeChanged.connect(self._apply_palette)
 
-    def _choose(self, name: str) -> None:
+    def _on_setting_changed(self, name: str) -> None:
         if name == "theme":
             if hasattr(self._hints, "setColorScheme"):  # since Qt 6.8; it reaches the title bar and native dialogs
                 self._hints.setColorScheme(_SCHEMES.get(self._settings.theme, _Scheme.Unknown))
-            self._paint(self._hints.colorScheme())
+            self._apply_palette(self._hints.colorScheme())
 
-    def _paint(self, system: Qt.ColorScheme) -> None:
+    def _apply_palette(self, system: Qt.ColorScheme) -> None:
         scheme = _SCHEMES.get(self._settings.theme, system)
-        palette = palette_of(self._began_dark if scheme == _Scheme.Unknown else scheme == _Scheme.Dark)
+        palette = palette_of(self._started_dark if scheme == _Scheme.Unknown else scheme == _Scheme.Dark)
         QApplication.setPalette(palette)
         QToolTip.setPalette(palette)
