@@ -52,6 +52,8 @@ class Synthesizer:
     a caller can cause is a TTSError.
     """
 
+    lookahead = 0.15  # seconds before a phrase is due at which a Session asks for it
+
     def __init__(self, voice: PathLike | None = None, *, dictionary: PathLike | None = None) -> None:
         """`voice` is the name of one that ships, or the folder of a trained one. `dictionary` is a file to use
         instead of the user's own."""

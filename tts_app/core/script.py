@@ -1,9 +1,11 @@
 """The Script: what the user wants said. A string, a document, SSML and inline braces all become one."""
 
 from bisect import bisect_right
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
+
+from tts_app.core.errors import TTSWarning
 
 Span = tuple[int, int]
 
@@ -40,6 +42,11 @@ class Reading(Mark):
     characters keep their words. Otherwise these syllables are spoken in the span's place."""
 
     pinyin: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class WholeWord(Mark):
+    """The Chinese characters of the span are one word."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +88,20 @@ class Cue(Mark):
 
     start: float
     end: float
+
+
+@dataclass(frozen=True)
+class IndexMark(Mark):
+    """A named position, such as SSML's <mark>, that a Session reports when speech reaches it."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Unsupported(Mark):
+    """The span asks for something that cannot be done. The front end gives this warning when it reads the Script."""
+
+    warning: TTSWarning = field(compare=False)
 
 
 M = TypeVar("M", bound=Mark)
