@@ -190,7 +190,9 @@ class Synthesizer:
 
     def _settings(self, rate: float, delivery: Delivery) -> str:
         voice = sorted((file.name, file.stat().st_size, file.stat().st_mtime) for file in self._folder.iterdir())
-        return repr((__version__, voice, personal_words(self.dictionary).entries, rate, delivery))
+        return repr((__version__, voice, personal_words(self.dictionary).entries, rate, delivery)).replace(
+            "CheckedOptions(", "Delivery("
+        )
 
 
 def _rate(planner: Planner, document: Document, rate: Rate) -> float:

@@ -41,10 +41,10 @@ def plan(arguments: Namespace) -> None:
 
 
 def listen(arguments: Namespace) -> None:
-    from tts_app.cli import listening
+    from tts_app.cli import recordings
 
     with protecting_inputs(arguments):
-        getattr(listening, arguments.command)(arguments)
+        getattr(recordings, arguments.command)(arguments)
 
 
 def practice(arguments: Namespace) -> None:
