@@ -22,7 +22,7 @@ from matplotlib.figure import Figure
 from benchmarks.speak import write_list
 from tts_app.acoustic.layout import Layout, energy_gain
 from tts_app.analysis.world import pyworld
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, Frames
 from tts_app.core.plan import PlannedSyllable

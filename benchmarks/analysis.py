@@ -19,7 +19,7 @@ from scipy.signal import butter, sosfiltfilt
 
 from benchmarks.clips import groups, join
 from tts_app import TTSError, analyze
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.errors import TTSWarning
 from tts_app.training.layouts import Row
 

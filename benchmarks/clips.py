@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tts_app.audio.sound_files import read_sound, write_sound
+from tts_app.audio.reading import read_sound
+from tts_app.audio.writing import write_sound
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.training.layouts import Row, read_rows
 

@@ -18,7 +18,8 @@ import numpy as np
 
 from benchmarks.clips import groups
 from tts_app import Synthesizer, TTSError, decode, encode, retime
-from tts_app.audio.sound_files import read_sound, write_sound
+from tts_app.audio.reading import read_sound
+from tts_app.audio.writing import write_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE, Frames
 from tts_app.training.layouts import Row, read_rows

@@ -17,7 +17,7 @@ import numpy as np
 
 from benchmarks.clips import groups
 from tts_app import Synthesizer, TTSError
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.prosody.words import BASE, COARTICULATION, POSITION, TONE, WordModel, shipped_word_model

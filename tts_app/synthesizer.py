@@ -18,16 +18,13 @@ from tts_app.core.rate import Rate
 from tts_app.core.script import Script, Span
 from tts_app.core.version import __version__
 from tts_app.engine.chapters import warn_of_lost_chapters
-from tts_app.engine.delivery import Delivery, Options
-from tts_app.engine.navigation import sentence_at
-from tts_app.engine.phrases import phrases
+from tts_app.engine.options import CheckedOptions, Options, adjusted
 from tts_app.engine.phrasing import Phrasing, estimated_length, sentences_in
 from tts_app.engine.plan_check import check_plan
-from tts_app.engine.planner import Planner
-from tts_app.engine.renderer import joined, sounded, timed
-from tts_app.engine.replay import adjusted
-from tts_app.engine.silence import check_asked_silence
-from tts_app.engine.skipped import warning_of_skipped
+from tts_app.engine.renderer import joined, sounded, split_phrases
+from tts_app.engine.script_planner import check_asked_silence, phrases
+from tts_app.engine.sentence_planner import SentencePlanner
+from tts_app.engine.sentences import sentence_at, warn_of_skipped
 from tts_app.engine.workers import Workers, workers_for
 from tts_app.formats.write.export import Export, Progress
 from tts_app.formats.write.plan_files import transcribed
@@ -74,7 +71,7 @@ class Synthesizer:
 
     def plan(self, text: Text, rate: Rate = None, **options: Unpack[Options]) -> Plan:
         """How every syllable would be spoken. Edit it, and give it to `render`."""
-        return join_plans(warning_of_skipped(self._phrases(text, rate, options), at_end=True))
+        return join_plans(warn_of_skipped(self._phrases(text, rate, options), at_end=True))
 
     def render(self, plan: Plan) -> Speech:
         check_plan(plan)
@@ -94,7 +91,7 @@ class Synthesizer:
         if isinstance(text, Plan):
             yield from self._speak([adjusted(text, self.rate, options, rate=rate)])
         else:
-            yield from self._speak(warning_of_skipped(self._phrases(text, rate, options)))
+            yield from self._speak(warn_of_skipped(self._phrases(text, rate, options)))
 
     def export(
         self,
@@ -131,7 +128,7 @@ class Synthesizer:
 
         def speak(script: Script) -> Iterator[Speech]:
             plans = phrases(planner, script, words, wanted, lambda at: tell(before * at / len(script.text)))
-            return joined(workers.sounded(timed(warning_of_skipped(plans, at_end=True))))
+            return joined(workers.sounded(split_phrases(warn_of_skipped(plans, at_end=True))))
 
         settings = self._settings(wanted, planner.delivery) if split else ""
         export = Export(speak, settings, path, subtitles, lambda done: tell(before + (1 - before) * done))
@@ -168,7 +165,9 @@ class Synthesizer:
     def _export_plan(self, plan: Plan, path: PathLike, subtitles: PathLike | None, progress: Progress) -> list[Path]:
         plan, script = transcribed(plan)
         with closing(Workers(self._voice.source, workers_for(len(plan.syllables)))) as workers:
-            return Export(lambda _: joined(workers.sounded(timed([plan]))), "", path, subtitles, progress).whole(script)
+            return Export(
+                lambda _: joined(workers.sounded(split_phrases([plan]))), "", path, subtitles, progress
+            ).whole(script)
 
     def _phrases(self, text: Text, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
         document = document_of(text)
@@ -181,21 +180,21 @@ class Synthesizer:
         if planner.delivery.span is None:
             warn_of_lost_chapters(script, words)
 
-    def _planner(self, document: Document, has_rate: bool, options: Options) -> Planner:
+    def _planner(self, document: Document, has_rate: bool, options: Options) -> SentencePlanner:
         chosen: Options = {"pitch": document.pitch, **options}
-        return Planner(self._voice.prosody, Delivery.of(self.rate, has_rate, **chosen))
+        return SentencePlanner(self._voice.prosody, CheckedOptions.of(self.rate, has_rate, **chosen))
 
     def _speak(self, plans: Iterable[Plan]) -> Iterator[Speech]:
-        return joined(sounded(self._voice.source, timed(plans)))
+        return joined(sounded(self._voice.source, split_phrases(plans)))
 
-    def _settings(self, rate: float, delivery: Delivery) -> str:
+    def _settings(self, rate: float, delivery: CheckedOptions) -> str:
         voice = sorted((file.name, file.stat().st_size, file.stat().st_mtime) for file in self._folder.iterdir())
         return repr((__version__, voice, personal_words(self.dictionary).entries, rate, delivery)).replace(
             "CheckedOptions(", "Delivery("
         )
 
 
-def _rate(planner: Planner, document: Document, rate: Rate) -> float:
+def _rate(planner: SentencePlanner, document: Document, rate: Rate) -> float:
     return planner.delivery.rate(document.rate if rate is None else rate)
 
 

@@ -9,7 +9,7 @@ from tests.sound_capture import FakeSoundDevice, environment_hearing, environmen
 from tests.support import CORPORA, needs_corpora
 from tts_app.audio import devices
 from tts_app.audio.microphone import record, why_no_microphone
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.errors import TTSError
 
 RATE = 24000

@@ -11,7 +11,7 @@ import soundfile
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from tts_app import TTSError
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.errors import TTSWarning
 
 pytestmark = pytest.mark.filterwarnings("error")

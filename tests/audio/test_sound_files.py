@@ -14,10 +14,10 @@ import pytest
 import soundfile
 
 from tts_app import TTSError
-from tts_app.audio import compressed, wav
-from tts_app.audio.sound_files import SOUND_SUFFIXES, write_sound
+from tts_app.audio import writing as compressed
+from tts_app.audio import writing as wav
 from tts_app.audio.speech import Speech
-from tts_app.audio.wav import pipe_wav
+from tts_app.audio.writing import SOUND_SUFFIXES, pipe_wav, write_sound
 from tts_app.core.frames import SAMPLE_RATE as RATE
 from tts_app.core.plan import Plan
 

@@ -34,7 +34,7 @@ def failing(number):
 
 @pytest.mark.parametrize("fault", [None, errno.ENOSPC, errno.EPIPE, errno.EINVAL])
 def test_b30_an_export_finishes_whatever_becomes_of_its_messages(tmp_path, monkeypatch, fault):
-    monkeypatch.setattr("tts_app.cli.progress._LONG_TEXT", 1)
+    monkeypatch.setattr("tts_app.cli.streams._LONG_TEXT", 1)
     for name in ("stdout", "stderr"):
         monkeypatch.setattr(sys, name, failing(fault))
     assert main(["say", "你好の", "-o", str(tmp_path / "a.wav")]) == 0

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tts_app import TTSError
-from tts_app.core.files import whole_file, whole_folder
+from tts_app.core.files import atomic_file, atomic_folder
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, sound_of
 from tts_app.core.npz import pack, rounded
 from tts_app.core.plan import Plan
@@ -75,7 +75,7 @@ def test_copies_of_a_plan_are_independent(synthesizer):
 def test_a_failed_write_leaves_the_old_file(tmp_path):
     path = tmp_path / "kept"
     path.write_text("old")
-    with pytest.raises(KeyboardInterrupt), whole_file(path) as scratch:
+    with pytest.raises(KeyboardInterrupt), atomic_file(path) as scratch:
         scratch.write_text("new")
         raise KeyboardInterrupt
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("kept", "old")]
@@ -84,7 +84,7 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 def test_a_full_disk_is_named_and_leaves_the_old_folder(tmp_path):
     (tmp_path / "voice").mkdir()
     (tmp_path / "voice" / "old").touch()
-    with pytest.raises(TTSError, match="No space left"), whole_folder(tmp_path / "voice") as scratch:
+    with pytest.raises(TTSError, match="No space left"), atomic_folder(tmp_path / "voice") as scratch:
         (scratch / "new").touch()
         raise OSError(28, "No space left on device")
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["old", "voice"]

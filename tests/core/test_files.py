@@ -11,7 +11,7 @@ import pytest
 
 from tts_app import TTSError
 from tts_app.core.errors import quoted
-from tts_app.core.files import check_name, protecting, whole_file, whole_folder
+from tts_app.core.files import atomic_file, atomic_folder, check_name, protecting
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX modes")
 WRITER = """
@@ -24,7 +24,7 @@ with getattr(files, sys.argv[1])(sys.argv[2]):
 
 
 def write(path, text="new"):
-    with whole_file(path) as scratch:
+    with atomic_file(path) as scratch:
         scratch.write_text(text)
 
 
@@ -73,7 +73,7 @@ def test_b50_scratch_files_are_private_and_the_result_has_the_usual_mode(tmp_pat
     path.touch()
     usual = mode(path)
     path.chmod(old) if old else path.unlink()
-    with whole_file(path):
+    with atomic_file(path):
         assert {mode(each) for each in tmp_path.glob(".tts-app-*")} == {0o600}
     assert mode(path) == (old or usual)
 
@@ -81,7 +81,7 @@ def test_b50_scratch_files_are_private_and_the_result_has_the_usual_mode(tmp_pat
 @posix
 def test_b50_a_scratch_folder_is_private_too(tmp_path):
     (tmp_path / "usual").mkdir()
-    with whole_folder(tmp_path / "voice") as scratch:
+    with atomic_folder(tmp_path / "voice") as scratch:
         assert mode(scratch) == 0o700
     assert mode(tmp_path / "voice") == mode(tmp_path / "usual")
 
@@ -113,7 +113,7 @@ def test_b29_windows_is_asked_again_while_a_reader_holds_the_file(tmp_path, monk
         return replace(source, target)
 
     monkeypatch.setattr(Path, "replace", held_for_a_moment)
-    with monkeypatch.context() as patch, whole_file(tmp_path / "a") as scratch:
+    with monkeypatch.context() as patch, atomic_file(tmp_path / "a") as scratch:
         scratch.write_text("new")
         patch.setattr(sys, "platform", "win32")
     assert [file.read_text() for file in tmp_path.iterdir()] == ["new"]

@@ -13,7 +13,7 @@ import soundfile
 from tts_app import TTSError, read_plan
 from tts_app.cli.main import main
 from tts_app.core.plan import Plan
-from tts_app.engine.renderer import timed
+from tts_app.engine.renderer import split_phrases
 from tts_app.formats.plan_json import plan_json
 
 STORED = Path(__file__).with_name("plan_format_1.json")  # never write it again: users hold files like it
@@ -121,7 +121,7 @@ def test_a_plan_streams_as_it_renders_and_is_left_alone(synthesizer):
 
 def test_a_plan_with_no_pause_is_still_spoken_in_parts():
     unbroken = Plan([replace(read_plan(STORED).syllables[0], pause=0, break_type="B1")] * 1000)
-    assert [len(phrase.syllables) for phrase in timed([unbroken])] == [300, 300, 300, 100]
+    assert [len(phrase.syllables) for phrase in split_phrases([unbroken])] == [300, 300, 300, 100]
 
 
 def test_say_plan_gives_the_samples_of_say(synthesizer, tmp_path, monkeypatch):

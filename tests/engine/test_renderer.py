@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tts_app.core.frames import HOP
-from tts_app.engine.renderer import sound, timed
+from tts_app.engine.renderer import sound, split_phrases
 
 
 def test_a_phrase_sounds_the_same_whatever_came_before(synthesizer):
@@ -24,7 +24,7 @@ def test_a_phrase_rings_on_into_whatever_follows(synthesizer, voice, duration, p
         syllable.duration, syllable.pause, syllable.break_type = duration, pause, "B3"
     samples = synthesizer.render(plan).samples
     expected, start = np.zeros(2 * len(samples) + 24000), 0
-    for phrase in timed([plan]):
+    for phrase in split_phrases([plan]):
         own = np.concatenate([[], *sound(voice.acoustic, phrase)])
         expected[start : start + len(own)] += own
         start += HOP * sum(phrase.lengths) + phrase.silence

@@ -14,7 +14,7 @@ import pytest
 
 from tests.support import PARAGRAPH
 from tts_app.engine import workers
-from tts_app.engine.renderer import timed
+from tts_app.engine.renderer import split_phrases
 
 BOOK = f"第一章 开始\n\n{PARAGRAPH}{{5s}}好。\n\n第二章 结束\n\n再见。\n"
 # It has no __main__ guard. It prints its workers' numbers, and waits to be killed.
@@ -72,7 +72,7 @@ def test_chapters_share_workers_and_a_finished_book_starts_none(synthesizer, sta
 def test_workers_are_only_a_few_batches_ahead_of_the_writer(synthesizer, voice, started):
     plans = iter([synthesizer.plan("今天天气很好。")] * 1000)
     with closing(workers.Workers(voice.acoustic, 1)) as pool:
-        assert len(list(islice(pool.sounded(timed(plans)), 10))) == 10
+        assert len(list(islice(pool.sounded(split_phrases(plans)), 10))) == 10
     assert len(list(plans)) > 980
 
 

@@ -14,7 +14,7 @@ from tests.sound_capture import assert_heard
 from tests.support import needs_studio
 from tts_app import read_document
 from tts_app.analysis.recording import analyse_recording
-from tts_app.audio.sound_files import write_sound
+from tts_app.audio.writing import write_sound
 from tts_app.gui.rate_slider import RATES, position_of
 from tts_app.retiming.recording import Recording
 from tts_app.retiming.retimer import Retimer

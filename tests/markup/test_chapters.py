@@ -4,7 +4,7 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from tts_app.formats.write.export_files import chapter_file_name
+from tts_app.formats.write.export import chapter_file_name
 from tts_app.markup.headings import chapter_marks
 
 

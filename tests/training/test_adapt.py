@@ -204,7 +204,7 @@ def test_a_cluster_adapts_trains_and_evaluates_to_the_same_bytes(cluster, corpus
 
 @needs_cluster
 def test_workers_get_copies_of_files_and_their_errors_come_back(cluster, corpus, tmp_path):
-    from tts_app.audio.sound_files import read_sound
+    from tts_app.audio.reading import read_sound
     from tts_app.training.cluster import cluster_runner
 
     calls = [(corpus / "0.wav",)]

@@ -8,7 +8,7 @@ import soundfile
 
 from tests.support import needs_studio
 from tts_app import TTSError
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.training.layouts import read_rows
 from tts_app.training.transcripts import transcribe
 

@@ -13,7 +13,7 @@ from scipy.signal import resample_poly
 from tests.sound_capture import FakeSoundDevice
 from tests.support import CORPORA, PROSE, corpus_rows, needs_corpora, needs_studio, run_here
 from tts_app import Synthesizer, TTSError
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.errors import MismatchError
 from tts_app.markup.document import script_of
 from tts_app.text.frontend import read

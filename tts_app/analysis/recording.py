@@ -17,9 +17,8 @@ from tts_app.core.npz import unpack
 from tts_app.core.plan import Plan, join_plans, rate_of
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Utterance
-from tts_app.engine.plan_check import speakable
-from tts_app.engine.sentences import sentences
-from tts_app.engine.skipped import warning_of_skipped
+from tts_app.engine.plan_check import clamp_plan
+from tts_app.engine.sentences import sentences, warn_of_skipped
 from tts_app.formats.write.export import Progress
 from tts_app.markup.dictionary import Dictionary, personal_words
 from tts_app.markup.document import Document, script_of
@@ -65,7 +64,7 @@ def analyse_recording(path: PathLike, text: str | Document, progress: Progress =
         pitch=np.where(untracked, Register.fit(measured, tones).tone_pitch[tones], measured.pitch),
         pause=np.maximum(starts[1:] - bounds[:, 2] / FRAME_RATE, 0),
     )
-    plan = speakable(join_plans(warning_of_skipped(as_plans(utterances, labels, prosody), at_end=True)))
+    plan = clamp_plan(join_plans(warn_of_skipped(as_plans(utterances, labels, prosody), at_end=True)))
     plan.lead = float(starts[0])
     return Analysis(heard.samples, utterances, bounds, plan)
 

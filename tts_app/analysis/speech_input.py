@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from tts_app.analysis.hmm import SILENCE, STEP
 from tts_app.analysis.pitch import track_pitch
 from tts_app.analysis.recogniser import band_power, shipped_recogniser
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, quoted
 from tts_app.core.files import PathLike

@@ -7,7 +7,7 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from tts_app.audio.sound_files import write_sound
+from tts_app.audio.writing import write_sound
 from tts_app.core.files import PathLike
 from tts_app.core.plan import Plan, join_plans
 

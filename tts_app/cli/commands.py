@@ -6,8 +6,7 @@ from argparse import Namespace
 from contextlib import AbstractContextManager, nullcontext
 from typing import TYPE_CHECKING, Any
 
-from tts_app.cli.inputs import protecting_inputs
-from tts_app.cli.streams import print_utf8
+from tts_app.cli.streams import print_utf8, protecting_inputs
 from tts_app.core.errors import TTSError, needing, quoted
 from tts_app.core.files import is_same_file, protecting
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from platformdirs import user_applications_path
 
 from tts_app.core.errors import TTSError, quoted, reason
-from tts_app.core.files import whole_file
+from tts_app.core.files import atomic_file
 from tts_app.core.resources import resource
 from tts_app.core.version import __version__
 from tts_app.gui.identity import APP_ID, PROGRAM, TITLE
@@ -75,7 +75,7 @@ def _is_ours(launcher: Path) -> bool:
 
 def _write(path: Path, content: bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
-    with whole_file(path) as scratch:
+    with atomic_file(path) as scratch:
         scratch.write_bytes(content)
 
 

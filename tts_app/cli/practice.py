@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from tts_app.analysis.time_warping import world_analysis
 from tts_app.audio.devices import why_no_sound
 from tts_app.audio.microphone import record, why_no_microphone
-from tts_app.audio.sound_files import check_sound_path
+from tts_app.audio.writing import check_sound_path
 from tts_app.cli.streams import print_utf8
 from tts_app.core.arrays import Floats
 from tts_app.core.display import display_width

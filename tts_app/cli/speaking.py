@@ -7,19 +7,26 @@ from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
-from tts_app.audio.wav import pipe_wav
-from tts_app.cli.inputs import STANDARD_INPUT, has_standard_input, read_standard_input
-from tts_app.cli.progress import progress_bar
-from tts_app.cli.streams import NoReaderError, discard, messages_join_output, without_messages
+from tts_app.audio.writing import pipe_wav
+from tts_app.cli.streams import (
+    STANDARD_INPUT,
+    NoReaderError,
+    discard,
+    has_standard_input,
+    messages_join_output,
+    progress_bar,
+    read_standard_input,
+    without_messages,
+)
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, quoted
 from tts_app.core.files import check_replaceable, protecting
 from tts_app.core.plan import Plan
 from tts_app.core.script import Script
-from tts_app.engine.delivery import Options
+from tts_app.engine.options import Options
 from tts_app.formats.plan_json import decode_plan, plan_json, read_plan
 from tts_app.formats.read.opening import decode_document, read_document
-from tts_app.formats.write.export import deliver
+from tts_app.formats.write.export import stream_to_sink
 from tts_app.formats.write.plan_files import check_plan_path, plan_table, transcribed, write_plan
 from tts_app.markup.document import Document, script_of
 from tts_app.synthesizer import Synthesizer
@@ -62,7 +69,7 @@ def _speak(arguments: Namespace) -> list[Path]:
     with progress_bar(len(script.text), shown=output is not None) as progress:
         if output not in (None, _PIPE):
             return tts.export(spoken, output, subtitles=subtitles, split=arguments.split, progress=progress, **options)
-        deliver(script, tts.stream(spoken, **options), sink, subtitles, progress)
+        stream_to_sink(script, tts.stream(spoken, **options), sink, subtitles, progress)
     return []
 
 

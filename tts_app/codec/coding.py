@@ -22,8 +22,8 @@ from tts_app.core.npz import unpack
 from tts_app.core.plan import rate_of
 from tts_app.core.rate import Rate, parse_recording_rate
 from tts_app.core.resources import resource
-from tts_app.engine.plan_check import speakable
-from tts_app.engine.renderer import FrameSource, joined, sounded, timed
+from tts_app.engine.plan_check import clamp_plan
+from tts_app.engine.renderer import FrameSource, joined, sounded, split_phrases
 from tts_app.markup.document import Document
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
@@ -67,9 +67,9 @@ def decoded_pieces(coded: bytes | PathLike, rate: Rate, voice: PathLike | None) 
             raise ValueError("it is longer than any recording")
     except ValueError as error:
         raise TTSError(f"{name} has been altered ({reason(error)}): encode the recording again") from error
-    plan = speakable(plan)
+    plan = clamp_plan(plan)
     plan = convert_rate(plan, parse_recording_rate(rate, rate_of(plan)), speaker.prosody)
-    return joined(sounded(source, timed([plan])))
+    return joined(sounded(source, split_phrases([plan])))
 
 
 # MERGED: The envelope of a coded file, and the frozen tables that it names.

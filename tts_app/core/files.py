@@ -102,7 +102,7 @@ def check_replaceable(*paths: PathLike | None) -> None:
 
 
 @contextmanager
-def whole_file(path: PathLike, *, keep: bool = True) -> Iterator[Path]:
+def atomic_file(path: PathLike, *, keep: bool = True) -> Iterator[Path]:
     """Yields an empty scratch file, which replaces `path` only if the block ends without an error.
 
     If `path` then cannot be replaced, the new file gets another name, unless it is not worth it to `keep`.
@@ -117,7 +117,7 @@ def whole_file(path: PathLike, *, keep: bool = True) -> Iterator[Path]:
 
 
 @contextmanager
-def whole_folder(path: PathLike) -> Iterator[Path]:
+def atomic_folder(path: PathLike) -> Iterator[Path]:
     """Yields an empty scratch folder, which replaces `path` only if the block ends without an error."""
     with _explained(path) as target, _scratch(target) as scratch:
         with _private(scratch, target, 0o777, scratch.mkdir):

@@ -13,7 +13,7 @@ def parse_rate(rate: Rate, own: float, slowest: float = SLOWEST) -> float:
     """Syllables a second from a number, from a multiple of `own` such as "1.5x", or `own` from None."""
     if rate is None:
         return own
-    value, is_relative = written_rate(rate)
+    value, is_relative = split_rate(rate)
     found = value * own if is_relative else value
     if not slowest <= found <= FASTEST:
         shown = f"{value:g}x ({found:.3g} syllables a second)" if is_relative else f"{value:g}"
@@ -21,7 +21,7 @@ def parse_rate(rate: Rate, own: float, slowest: float = SLOWEST) -> float:
     return found
 
 
-def written_rate(rate: float | str) -> tuple[float, bool]:
+def split_rate(rate: float | str) -> tuple[float, bool]:
     """Its number, and whether that is a multiple."""
     written = rate.strip().lower() if isinstance(rate, str) else ""
     is_relative = written.endswith(("x", "×"))
@@ -38,7 +38,7 @@ def parse_recording_rate(rate: Rate, own: float) -> float:
     return parse_rate(rate, own, min(SLOWEST, own / 2))
 
 
-def within_range(rate: float) -> float:
+def clamp_rate(rate: float) -> float:
     return min(max(rate, SLOWEST), FASTEST)
 
 

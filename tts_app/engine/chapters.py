@@ -16,7 +16,7 @@ _LONGEST_TITLE = 40  # characters
 _SHORT_QUOTATION = 20  # letters
 
 
-class Part(NamedTuple):
+class ChapterRange(NamedTuple):
     """A chapter, with its place in the Script's text."""
 
     number: int
@@ -33,7 +33,7 @@ class Part(NamedTuple):
         return script.shown(self.body_start, self.end)
 
 
-def chapters_of(script: Script) -> list[Part]:
+def chapters_of(script: Script) -> list[ChapterRange]:
     """Words before the first heading are a chapter too."""
     marks = {chapter.span[0]: chapter for chapter in script.marked(Chapter)}
     if marks and not any(map(str.isalnum, script.shown(0, min(marks)))):
@@ -42,7 +42,7 @@ def chapters_of(script: Script) -> list[Part]:
     for number, (start, end) in enumerate(pairwise([*sorted({0, *marks}), len(script.text)]), 1):
         mark = marks.get(start, Chapter((0, 0), ""))
         titled = mark.span[0] + len(mark.title) * script.text.startswith(mark.title, mark.span[0])
-        parts.append(Part(number, mark.title, start, min(max(mark.span[1], titled), end), end))
+        parts.append(ChapterRange(number, mark.title, start, min(max(mark.span[1], titled), end), end))
     return parts
 
 
@@ -53,7 +53,7 @@ def warn_of_lost_chapters(script: Script, personal: PersonalWords) -> None:
             warn(LostChapterWarning(message))
 
 
-def _is_lost(script: Script, chapter: Part, personal: PersonalWords) -> bool:
+def _is_lost(script: Script, chapter: ChapterRange, personal: PersonalWords) -> bool:
     """Nearly all its letters are skipped; or most of a longer one's, since Japanese has Chinese characters too."""
     body = chapter.body(script)
     if not (unusual := _UNUSUAL_LETTER.subn("", body)[1]):

@@ -10,7 +10,7 @@ from tts_app.core.errors import NothingToReadError
 from tts_app.core.rate import Rate
 from tts_app.core.script import Script, Span
 from tts_app.core.utterance import Punctuation
-from tts_app.engine.planner import Planner
+from tts_app.engine.sentence_planner import SentencePlanner
 from tts_app.engine.sentences import Sentence, batches, sentences
 from tts_app.text.personal_words import PersonalWords
 
@@ -29,7 +29,7 @@ class ReadSyllable(NamedTuple):
 class Phrasing:
     """The whole sentences that reach into a span."""
 
-    def __init__(self, planner: Planner, read: Iterable[Sentence], rate_of: Callable[[Rate], float]) -> None:
+    def __init__(self, planner: SentencePlanner, read: Iterable[Sentence], rate_of: Callable[[Rate], float]) -> None:
         said = list(read)
         self.syllables = tuple(syllable for sentence in said for syllable in _syllables(sentence))
         self._pauses = planner.pauses_by_rate(said) if said else lambda rate: np.zeros(0)
@@ -55,7 +55,7 @@ def sentences_in(script: Script, personal: PersonalWords, span: Span) -> Iterato
         return
 
 
-def estimated_length(planner: Planner, script: Script, personal: PersonalWords) -> Callable[[float], float]:
+def estimated_length(planner: SentencePlanner, script: Script, personal: PersonalWords) -> Callable[[float], float]:
     """Seconds by rate. A long text is judged by evenly spaced samples, in proportion to their characters."""
     size = len(script.text)
     if size <= _SAMPLES * _SAMPLE_LENGTH:

@@ -25,11 +25,11 @@ def check_plan(plan: Plan) -> None:
     if not plan.syllables:
         raise TTSError("the plan has no syllables: plan some text first")
     if not within(plan.lead, 0, LONGEST_SILENCE):
-        raise TTSError(f"the plan's lead is {brief(plan.lead)}: give 0 to {LONGEST_SILENCE:g} s")
+        raise TTSError(f"the plan's lead is {short_repr(plan.lead)}: give 0 to {LONGEST_SILENCE:g} s")
     for index, syllable in enumerate(plan.syllables):
         if fault := _fault(syllable):
             name, remedy = fault
-            value = brief(getattr(syllable, name))
+            value = short_repr(getattr(syllable, name))
             raise TTSError(f"{syllable_name(index, syllable.text)} has the {name} {value}: give {remedy}")
     check_silence(plan.lead + sum(s.pause for s in plan.syllables), sum(s.duration for s in plan.syllables))
 
@@ -44,10 +44,10 @@ def check_silence(silence: float, speech: float) -> None:
 
 
 def syllable_name(index: int, text: object) -> str:
-    return f"syllable {index} ({brief(text)})" if text and isinstance(text, str) else f"syllable {index}"
+    return f"syllable {index} ({short_repr(text)})" if text and isinstance(text, str) else f"syllable {index}"
 
 
-def brief(value: object) -> str:
+def short_repr(value: object) -> str:
     """A value of any size or depth, as a short part of a line."""
     return textwrap.shorten(reprlib.repr(value), _MOST_SHOWN)
 
@@ -72,7 +72,7 @@ def _fault(syllable: PlannedSyllable) -> tuple[str, str] | None:
     return None
 
 
-def speakable(plan: Plan) -> Plan:
+def clamp_plan(plan: Plan) -> Plan:
     """A measured or decoded Plan, with any wild value brought within what can be spoken."""
 
     def held(value: float, least: float, most: float) -> float:

@@ -62,7 +62,7 @@ def phrase_end(plan: Plan, start: int) -> int:
     return start + next(ends, len(syllables))
 
 
-def timed(plans: Iterable[Plan]) -> Iterator[Phrase]:
+def split_phrases(plans: Iterable[Plan]) -> Iterator[Phrase]:
     """The phrases of one run of speech."""
     clock = FrameClock()
     for plan in plans:

@@ -2,18 +2,18 @@
 
 import math
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
-from tts_app.core.errors import EmptyTextError, NothingToReadError, TTSError
+from tts_app.core.errors import EmptyTextError, NothingToReadError, SkippedTextWarning, TTSError, warn
+from tts_app.core.plan import Plan
 from tts_app.core.script import LONGEST_PAUSE, Edit, Pause, Script, Span, Style, overlap
 from tts_app.core.utterance import Punctuation, Skipped, Utterance, Word
-from tts_app.engine.skipped import named
-from tts_app.text.frontend import next_syllable_start, read
+from tts_app.text.frontend import find_sentences, next_syllable_start, read
 from tts_app.text.personal_words import PersonalWords
 
 _ENDS_PHRASE = 0.1  # seconds; a shorter pause of the user's is only a gap
@@ -145,3 +145,45 @@ def _parted(utterance: Utterance, ends_phrase: Bools) -> Utterance:
         if start < len(word.syllables):
             words.append(replace(word, syllables=word.syllables[start:]) if start else word)
     return replace(utterance, words=tuple(words))
+
+
+# MERGED: Finds the sentence at a place in the text, and those around it, without reading any.
+def sentence_at(script: Script, position: int, step: int) -> Span | None:
+    here = next(chain(_places(script, position, False), _places(script, position, True)), None)
+    if here is None or not step:
+        return here
+    others = _places(script, here[1], False) if step > 0 else _places(script, here[0], True)
+    return next(islice(others, abs(step) - 1, None), None)
+
+
+def _places(script: Script, position: int, backward: bool) -> Iterator[Span]:
+    for start, end in find_sentences(script, position, backward=backward):
+        written = script.text[start:end]
+        if any(map(str.isalnum, script.shown(start, end))):
+            yield end - len(written.lstrip()), start + len(written.rstrip())
+
+
+# MERGED: Tells the user what had no reading.
+_MOST_NAMED = 20
+
+
+def warn_of_skipped(plans: Iterable[Plan], *, at_end: bool = False) -> Iterator[Plan]:
+    """Passes the Plans on, and warns of each skipped character once: as it is met, or all together `at_end`."""
+    met: dict[str, None] = {}
+    for plan in plans:
+        new = [character for part in plan.skipped for character in part.text if character not in met]
+        met |= dict.fromkeys(new)
+        _warn(() if at_end else new)
+        yield plan
+    _warn(met if at_end else ())
+
+
+def _warn(characters: Iterable[str]) -> None:
+    if unread := "".join(characters):
+        warn(SkippedTextWarning(f"skipped what has no reading: {named(unread)}", characters=unread))
+
+
+def named(characters: Iterable[str]) -> str:
+    distinct = list(dict.fromkeys(characters))
+    names = [c if c.isprintable() else f"U+{ord(c):04X}" for c in distinct[:_MOST_NAMED]]
+    return " ".join(names) + (f" and {len(distinct) - len(names)} more" if len(distinct) > len(names) else "")

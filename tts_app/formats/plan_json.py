@@ -12,7 +12,7 @@ from tts_app.core.input_files import MAX_FILE_BYTES, check_size, read_bytes
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.ranges import within
 from tts_app.core.utterance import Skipped
-from tts_app.engine.plan_check import brief, check_plan, syllable_name
+from tts_app.engine.plan_check import check_plan, short_repr, syllable_name
 
 FORMAT = 1
 
@@ -134,11 +134,11 @@ def _plan(whole: dict[str, Any]) -> Plan:
 def _fields(entry: object, kinds: Mapping[str, _Kind], owner: str) -> dict[str, Any]:
     """With tuples for lists, and floats for numbers. Other keys, such as the derived times, are ignored."""
     if not isinstance(entry, dict):
-        raise TTSError(f"{owner} is {brief(entry)}: give an object with its fields")
+        raise TTSError(f"{owner} is {short_repr(entry)}: give an object with its fields")
     for name, (passes, remedy) in kinds.items():
         if name not in entry:
             raise TTSError(f"{owner} has no {name}: give {remedy}")
         if not passes(entry[name]):
-            raise TTSError(f"{owner} has the {name} {brief(entry[name])}: give {remedy}")
+            raise TTSError(f"{owner} has the {name} {short_repr(entry[name])}: give {remedy}")
     values = {name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name] for name in kinds}
     return values | {name: float(entry[name]) for name, kind in kinds.items() if kind is _NUMBER}

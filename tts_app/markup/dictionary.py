@@ -10,7 +10,7 @@ from pathlib import Path
 from platformdirs import user_config_path
 
 from tts_app.core.errors import TTSError, TTSWarning, quoted, reason, warn
-from tts_app.core.files import PathLike, unwritable, whole_file
+from tts_app.core.files import PathLike, atomic_file, unwritable
 from tts_app.core.input_files import decode_with_damage, read_bytes
 from tts_app.text.erhua import align_readings
 from tts_app.text.folding import fold
@@ -95,7 +95,7 @@ class Dictionary:
         try:
             with FileLock(f"{os.path.realpath(self.path)}.lock", timeout=_LONGEST_WAIT):
                 yield (lines := _lines(self.path))
-                with whole_file(self.path, keep=False) as scratch:
+                with atomic_file(self.path, keep=False) as scratch:
                     scratch.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
         except OSError as error:
             raise unwritable(self.path, reason(error)) from error

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tts_app.core.errors import TTSError, reason
-from tts_app.core.files import PathLike, protecting, whole_file
+from tts_app.core.files import PathLike, atomic_file, protecting
 from tts_app.core.input_files import check_length
 from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import parse_rate
@@ -101,7 +101,7 @@ class Document:
 
         data = encode_document(self)
         is_own_format = self.file and self.file.suffix.lower() == SUFFIX
-        with protecting(None if is_own_format else self.file), whole_file(path) as scratch:
+        with protecting(None if is_own_format else self.file), atomic_file(path) as scratch:
             scratch.write_bytes(data)
 
     def _filled(self, span: Span) -> Span:

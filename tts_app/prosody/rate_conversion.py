@@ -5,7 +5,7 @@ from typing import TypeVar
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
-from tts_app.core.rate import within_range
+from tts_app.core.rate import clamp_rate
 from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
 
@@ -31,7 +31,7 @@ def convert_pauses(
     """
     before, after = (
         model.rate_normalizer.pause_growth(1 / each) * model.calibration.lengthening(context, each)
-        for each in map(within_range, (own, rate))
+        for each in map(clamp_rate, (own, rate))
     )
     breath = np.append(np.minimum(pauses[:-1], _LONGEST_BREATH), 0)
     hesitating = np.minimum(after / before, own / rate) * np.interp(rate / own, [1, _HESITATIONS_GO_AT], [1, 0])

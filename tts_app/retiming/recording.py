@@ -11,10 +11,10 @@ import numpy as np
 from tts_app.audio.speech import Speech
 from tts_app.core.errors import NothingToReadError
 from tts_app.core.plan import Plan
-from tts_app.core.rate import within_range
+from tts_app.core.rate import clamp_rate
 from tts_app.core.script import Span, overlap
-from tts_app.engine.navigation import sentence_at
 from tts_app.engine.phrasing import ReadSyllable
+from tts_app.engine.sentences import sentence_at
 from tts_app.formats.write.export import Export, Progress
 from tts_app.markup.document import Document, script_of
 from tts_app.retiming.retimer import Retimer
@@ -69,7 +69,7 @@ class Recording:
         return Export(lambda _: pieces, "", path, subtitles, progress).whole(self._script)
 
     def _playable(self, rate: float | None) -> float:
-        return within_range(rate or self.rate)
+        return clamp_rate(rate or self.rate)
 
     def _plan_at(self, rate: float | None) -> Plan:
         return self._heard if rate is None or rate == self.rate else self._retimer.plan(rate)

@@ -13,7 +13,7 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames
 from tts_app.core.plan import BREAK_NAMES, Break, Plan, rate_of
-from tts_app.core.rate import parse_recording_rate, within_range, written_rate
+from tts_app.core.rate import clamp_rate, parse_recording_rate, split_rate
 from tts_app.core.utterance import Utterance
 from tts_app.formats.write.export import Progress
 from tts_app.markup.document import Document
@@ -30,7 +30,7 @@ _PIECE = 0.8  # seconds; a piece ends with the syllable that passes this
 
 def retime(audio: PathLike, text: str | Document, rate: float | str) -> Speech:
     """The same person, saying the text of a sound file at another rate. "1.5x" is relative to the recording's."""
-    written_rate(rate)
+    split_rate(rate)
     retimer = Retimer.of(audio, text)
     return join_speech(retimer.stream(parse_recording_rate(rate, retimer.analysis.rate)))
 
@@ -95,16 +95,16 @@ class _PausePlanner:
         near = np.convolve(self._pauses > 0, np.ones(2 * SHORTEST_PHRASE - 1))[SHORTEST_PHRASE - 1 :] > 0
         self._has_room = (self._pauses == 0) & (self._context.marked | ~near[: len(self._pauses)])
         self._has_room[-1] = False
-        self._planned_at_own = self._planned(within_range(self._own))
+        self._planned_at_own = self._planned(clamp_rate(self._own))
 
     def at(self, rate: float) -> tuple[Floats, Ints]:
         """The pause and the break after each syllable."""
-        planned = self._planned(within_range(rate))
+        planned = self._planned(clamp_rate(rate))
         is_planned = self._context.marked | (planned > 0)
         pauses = convert_pauses(self._pauses, self._context, self._model, self._own, rate, is_planned)
         gained = planned - self._planned_at_own
         added = self._has_room & (gained >= SHORTEST_PAUSE)
         pauses[added] = gained[added]
         breaks = np.where((pauses == 0) & (self._pauses > 0), Break.B2_1, self._breaks)
-        breaks[added] = self._model.predict_breaks(self._context, within_range(rate))[added]
+        breaks[added] = self._model.predict_breaks(self._context, clamp_rate(rate))[added]
         return pauses, breaks

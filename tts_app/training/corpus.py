@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tts_app.analysis.hmm import MIN_FRAMES_PER_SYLLABLE
 from tts_app.analysis.speech_input import level_fault
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
 from tts_app.core.frames import HOP, SAMPLE_RATE

@@ -11,7 +11,7 @@ import numpy as np
 from tts_app.analysis.hmm import MIN_FRAMES_PER_SYLLABLE
 from tts_app.analysis.measurements import measure
 from tts_app.analysis.world import extract_frames
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.errors import TTSError
 from tts_app.core.frames import SAMPLE_RATE, WARP, Frames

@@ -11,12 +11,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, sound_of
 from tts_app.core.plan import PITCH_COEFFICIENTS
-from tts_app.engine.renderer import joined, sounded, timed
+from tts_app.engine.renderer import joined, sounded, split_phrases
 from tts_app.numerics import legendre
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.patterns import tone_contours
@@ -126,7 +126,7 @@ def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
 def _generated(voice: Voice, like: Recording) -> Floats:
     plan = voice.prosody.plan(like.clip.utterance, clip_rates([like])[0])
     plan.syllables[-1].pause = 0
-    return np.concatenate([piece.samples for piece in joined(sounded(voice.source, timed([plan])))])
+    return np.concatenate([piece.samples for piece in joined(sounded(voice.source, split_phrases([plan])))])
 
 
 def _missing(own: Sequence[Recording]) -> str:

@@ -14,7 +14,7 @@ from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
 from tts_app.core.errors import TTSError, quoted, reason
-from tts_app.core.files import whole_file
+from tts_app.core.files import atomic_file
 
 T = TypeVar("T")
 _MISSING = object()
@@ -50,7 +50,7 @@ def _recall(entry: Path) -> Any:
 
 
 def _remember(entry: Path, result: T) -> T:
-    with whole_file(entry, keep=False) as scratch:
+    with atomic_file(entry, keep=False) as scratch:
         joblib.dump(result, scratch)
     return result
 

@@ -10,7 +10,7 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import FRAME_RATE, Frames
 from tts_app.core.inventory import pitch_onsets
 from tts_app.core.plan import Plan
-from tts_app.engine.plan_check import speakable
+from tts_app.engine.plan_check import clamp_plan
 from tts_app.prosody.values import Measured, prosody_of, with_prosody
 from tts_app.prosody.words import shipped_word_model
 from tts_app.vocoder import Vocoder
@@ -69,4 +69,4 @@ def to_learner_range(target: Plan, tones: Ints, measured: Measured, heard_tones:
     pitch *= widening
     pitch[:, 0] += (measured.pitch[:, 0] - levels[heard_tones])[known].mean() if known.any() else usual
     energy = wanted.energy + (measured.energy - wanted.energy).mean()
-    return speakable(with_prosody(target, replace(wanted, pitch=pitch, energy=energy)))
+    return clamp_plan(with_prosody(target, replace(wanted, pitch=pitch, energy=energy)))

@@ -18,7 +18,7 @@ from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.inventory import pitch_onsets, sound_of
 from tts_app.core.plan import Plan
-from tts_app.core.rate import Rate, parse_recording_rate, within_range
+from tts_app.core.rate import Rate, clamp_rate, parse_recording_rate
 from tts_app.engine.sentences import sentences
 from tts_app.markup.dictionary import personal_words
 from tts_app.markup.document import script_of
@@ -63,7 +63,7 @@ class Exercise:
         if sum(len(each.syllables) for each in utterances) > MOST_SYLLABLES:
             raise TTSError(f"the text is too long to practise: give at most {MOST_SYLLABLES} syllables")
         is_words = all(map(is_isolated_word, utterances))
-        wanted = within_range(parse_recording_rate(rate, shipped_word_model().rate if is_words else _TEACHERS_RATE))
+        wanted = clamp_rate(parse_recording_rate(rate, shipped_word_model().rate if is_words else _TEACHERS_RATE))
         self._synthesizer, self._words = synthesizer, [word for each in utterances for word in each.words]
         self.target = synthesizer.plan(text, wanted, words=is_words, pauses=_PAUSES, variety=variety)
 

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 from tts_app.acoustic.model import AcousticModel
 from tts_app.acoustic.units import Units, UnitSynthesizer
 from tts_app.core.errors import TTSError, quoted, reason
-from tts_app.core.files import PathLike, check_writable, unwritable, whole_folder
+from tts_app.core.files import PathLike, atomic_folder, check_writable, unwritable
 from tts_app.core.npz import pack, unpack
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.model import ProsodyModel
@@ -79,7 +79,7 @@ class Voice:
         }
         files[MANIFEST] = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
         files.update({_REPORT: self.report.encode(errors="replace")} if self.report else {}, **(extra or {}))
-        with whole_folder(folder) as scratch:
+        with atomic_folder(folder) as scratch:
             if Path(folder).exists():
                 shutil.copytree(
                     folder,

@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tts_app.core.files import check_replaceable, is_protected, whole_file
+from tts_app.core.files import atomic_file, check_replaceable, is_protected
 
 _NAME = ".tts-app-chapters.json"
 
@@ -147,7 +147,7 @@ class ChapterRecord:
         """None removes an entry. The record is read again, since another book's export may have added to it."""
         if changes:
             stored = self._read() | {name: entry and entry._asdict() for name, entry in changes.items()}
-            with whole_file(self._path, keep=False) as scratch:
+            with atomic_file(self._path, keep=False) as scratch:
                 scratch.write_text(json.dumps({name: value for name, value in stored.items() if value}), "ascii")
             self._entries = {name: entry for name, entry in (self._entries | changes).items() if entry}
 

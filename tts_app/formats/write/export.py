@@ -1,21 +1,33 @@
 """Streams speech to a sound file and its subtitles, or to one of each for every chapter."""
 
-from collections.abc import Callable, Iterable, Iterator
+import hashlib
+import os
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
-from tts_app.audio.sound_files import write_sound
 from tts_app.audio.speech import Speech
+from tts_app.audio.writing import SOUND_SUFFIXES, write_sound
 from tts_app.core.arrays import Floats
-from tts_app.core.errors import EmptyTextError, NothingToReadError, NotReplacedError, UnreadableTextWarning, warn
-from tts_app.core.files import PathLike
+from tts_app.core.errors import (
+    EmptyTextError,
+    NothingToReadError,
+    NotReplacedError,
+    TTSError,
+    UnreadableTextWarning,
+    quoted,
+    reason,
+    warn,
+)
+from tts_app.core.files import PathLike, check_name, check_replaceable, unwritable
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.script import Script
-from tts_app.engine.chapters import chapters_of
+from tts_app.engine.chapters import ChapterRange, chapters_of
 from tts_app.formats.write.chapter_record import ChapterRecord, Output, digest
-from tts_app.formats.write.export_files import chapter_files, check_outputs, name_pattern
 from tts_app.formats.write.subtitles import subtitle_file
 from tts_app.markup.document import Document
 
@@ -23,7 +35,7 @@ Progress = Callable[[float], None]
 Sink = Callable[[Iterable[Floats]], None]
 
 
-def deliver(
+def stream_to_sink(
     script: Script, pieces: Iterator[Speech], sink: Sink, subtitles: PathLike | None, progress: Progress
 ) -> None:
     """A fault in the text or an option is raised before the output is opened."""
@@ -92,8 +104,74 @@ class Export:
         return [output.sound for output in written]
 
     def _write(self, script: Script, path: PathLike, subtitles: PathLike | None, progress: Progress) -> None:
-        deliver(script, self.speak(script), lambda blocks: write_sound(path, blocks, SAMPLE_RATE), subtitles, progress)
+        stream_to_sink(
+            script, self.speak(script), lambda blocks: write_sound(path, blocks, SAMPLE_RATE), subtitles, progress
+        )
 
 
 def _share(progress: Progress, start: int, end: int, whole: int) -> Progress:
     return lambda done: progress((start + done * (end - start)) / whole)
+
+
+# MERGED: Which files an export writes: one, or one for each chapter, under a name that is safe on any system.
+_UNSAFE = re.compile(r'[<>:"/\\|?*\s]+')
+_LONGEST_BEFORE = 40  # characters, so that the number always has room
+_LONGEST_NAME = 200  # bytes, which leaves room for a longer suffix on a file beside it
+
+
+def files_replaced(script: Script, path: Path, subtitles: Path | None, *, split: bool) -> list[Path]:
+    """The files that an export would replace. Raises a TTSError now if it could not write one of its files."""
+    outputs = chapter_files(chapters_of(script), name_pattern(path), subtitles) if split else [(path, subtitles)]
+    check_outputs(outputs)
+    return [file for files in outputs for file in files if file and os.path.lexists(file)]
+
+
+def check_outputs(outputs: Sequence[tuple[PathLike, PathLike | None]]) -> None:
+    """Each is a sound file and its subtitles."""
+    check_replaceable(*chain.from_iterable(outputs))
+    for sound, subtitles in outputs:
+        if subtitles is not None and os.path.realpath(sound) == os.path.realpath(subtitles):
+            raise unwritable(subtitles, "the sound is written there")
+
+
+def name_pattern(path: PathLike) -> Path:
+    """A sound file's name, after which the chapters are named. In a folder, they are WAV and named after it."""
+    check_name(path)
+    folder = Path(path)
+    if folder.suffix.lower() in SOUND_SUFFIXES and not folder.is_dir():
+        return folder
+    if folder.suffix[1:].isalnum() and not folder.is_dir() and not os.fspath(path).endswith(("/", os.sep)):
+        raise TTSError(f"cannot write {quoted(path)}: name a folder, or end in {', '.join(SOUND_SUFFIXES)}")
+    try:
+        folder.mkdir(exist_ok=True)
+    except (OSError, ValueError) as error:
+        raise unwritable(path, reason(error)) from error
+    return folder / f"{folder.resolve().name or 'book'}.wav"
+
+
+def chapter_files(
+    chapters: Sequence[ChapterRange], sound: Path, subtitles: PathLike | None
+) -> list[tuple[Path, Path | None]]:
+    def numbered(pattern: Path, chapter: ChapterRange) -> Path:
+        name = chapter_file_name(chapter.number, len(chapters), chapter.title, pattern.suffix, before=pattern.stem)
+        return pattern.parent / name
+
+    return [(numbered(sound, each), numbered(Path(subtitles), each) if subtitles else None) for each in chapters]
+
+
+def chapter_file_name(number: int, count: int, title: str, suffix: str, before: str = "") -> str:
+    """Such as "03 第三章 风起.mp3". With the number first, no name is hidden, an option or a Windows device."""
+    title = unicodedata.normalize("NFC", title[:_LONGEST_NAME])
+    title = "".join(character for character in title if character.isprintable() or character.isspace())
+    title = re.sub(r"\.{2,}", " ", title)
+    stem = f"{number:0{max(2, len(str(count)))}d} {_UNSAFE.sub(' ', title).strip(' .')}"
+    stem = f"{_shortened(before)} {stem}" if before else stem
+    kept = stem.encode(errors="replace")[: _LONGEST_NAME - len(os.fsencode(suffix))].decode(errors="ignore")
+    return stem[: len(kept)].rstrip(" .") + suffix
+
+
+def _shortened(name: str) -> str:
+    """With a digest of the whole name, since the volumes of a series may differ only at its end."""
+    if len(name) <= _LONGEST_BEFORE:
+        return name
+    return f"{name[:_LONGEST_BEFORE]}~{hashlib.sha256(os.fsencode(name)).hexdigest()[:6]}"

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tts_app.core.display import display_width
 from tts_app.core.errors import TTSError, quoted
-from tts_app.core.files import PathLike, check_replaceable, whole_file
+from tts_app.core.files import PathLike, atomic_file, check_replaceable
 from tts_app.core.plan import PITCH_COEFFICIENTS, Plan
 from tts_app.core.script import Script
 from tts_app.formats.plan_json import plan_json
@@ -82,7 +82,7 @@ def write_plan(path: PathLike, plan: Plan, text: str | Document | None = None) -
     """Whole or not at all. Subtitles show `text`, into which the spans point, or else the spoken characters."""
     check_plan_path(path)
     if encode := _ENCODERS.get(Path(path).suffix.lower()):
-        with whole_file(path) as scratch:
+        with atomic_file(path) as scratch:
             scratch.write_bytes(encode(plan))
         return
     plan, script = transcribed(plan) if text is None else (plan, script_of(text))

@@ -18,7 +18,7 @@ from typing import IO, NamedTuple
 
 from tts_app.core.display import clock_time, display_width, printable
 from tts_app.core.errors import TTSError, quoted, reason
-from tts_app.core.files import PathLike, unwritable, whole_file
+from tts_app.core.files import PathLike, atomic_file, unwritable
 from tts_app.core.plan import BREAK_NAMES, Plan, PlannedSyllable
 from tts_app.core.script import Script, Span
 from tts_app.text.folding import LINE_BREAKS
@@ -378,7 +378,7 @@ def subtitle_file(path: PathLike, script: Script) -> Iterator[Subtitles]:
         raise TTSError(f"cannot write {quoted(path)} (unknown subtitle format): end the name in one of {known}")
     callers_error = None
     try:
-        with whole_file(path) as scratch, ExitStack() as files:
+        with atomic_file(path) as scratch, ExitStack() as files:
 
             def kept(file: IO[str]) -> IO[str]:
                 files.callback(_abandon, file)

@@ -60,13 +60,13 @@ class ExportCheck(Worker):
         self._start(partial(self._check, document, request, lengths))
 
     def _check(self, document: Document, request: ExportRequest, lengths: Lengths | None, job: Job) -> None:
-        from tts_app.engine.delivery import Delivery
-        from tts_app.formats.write.export_files import files_replaced
+        from tts_app.engine.options import CheckedOptions
+        from tts_app.formats.write.export import files_replaced
         from tts_app.markup.document import script_of
 
         replaced = files_replaced(script_of(document), request.path, request.subtitles, split=request.split)
         if request.repeat is not None:
-            Delivery.of(self._voice.synthesizer(document).rate, False, repeat=request.repeat)
+            CheckedOptions.of(self._voice.synthesizer(document).rate, False, repeat=request.repeat)
         if request.fit is not None:
             self._check_fit(request.fit, lengths or _lengths(self._voice, document))
         job.report(self.passed, request, replaced)

@@ -18,7 +18,7 @@ from tts_app.markup.document import Document
 
 # MERGED: What the user has chosen to export, and where.
 if TYPE_CHECKING:
-    from tts_app.engine.delivery import Options
+    from tts_app.engine.options import Options
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from tts_app.core.errors import TTSError, reason
-from tts_app.core.files import whole_file
+from tts_app.core.files import atomic_file
 from tts_app.gui.background import TaskRunner
 from tts_app.gui.files.recent import SourceFile, stored_position, stored_text
 from tts_app.gui.settings import storage
@@ -80,7 +80,7 @@ class DraftFile:
         content = json.loads(encode_document(draft.document)) | {"draft": details}
         self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         self.claim()
-        with whole_file(self.path, keep=False) as scratch, scratch.open("wb") as file:
+        with atomic_file(self.path, keep=False) as scratch, scratch.open("wb") as file:
             file.write(storage.encode(content))
             file.flush()
             os.fsync(file.fileno())  # or a power cut could leave an empty file in place of the last draft

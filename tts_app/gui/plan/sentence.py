@@ -102,7 +102,7 @@ def find_sentence(speaker: "Synthesizer | Recording", document: Document, positi
 
 
 def plan_sentence(speaker: "Synthesizer | Recording", document: Document, span: Span) -> PlannedSentence:
-    from tts_app.engine.planner import LAST_PAUSE  # slow to import
+    from tts_app.engine.sentence_planner import LAST_PAUSE  # slow to import
 
     plan = speaker.plan(document, span=span)
     paused = {(mark.span, mark.part) for mark in document.marks if isinstance(mark, Edit) and mark.pause is not None}

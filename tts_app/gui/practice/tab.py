@@ -52,7 +52,7 @@ class PracticeFiles(Worker):
 
     def save(self, text: str, kind: str, samples: "Floats") -> None:
         """Asks where, and offers a name made of the `text` and the `kind` of sound."""
-        from tts_app.audio.sound_files import SOUND_SUFFIXES  # slow to import, but there are samples by now
+        from tts_app.audio.writing import SOUND_SUFFIXES  # slow to import, but there are samples by now
 
         stem = "".join(filter(str.isalnum, text))[:_LONGEST_STEM] + f" {kind}"
         write = partial(self._save, samples)
@@ -67,7 +67,7 @@ class PracticeFiles(Worker):
         self._start(partial(self._write, samples, path))
 
     def _write(self, samples: "Floats", path: Path, job: Job) -> None:
-        from tts_app.audio.sound_files import write_sound
+        from tts_app.audio.writing import write_sound
         from tts_app.core.frames import SAMPLE_RATE
 
         write_sound(path, [samples], SAMPLE_RATE)

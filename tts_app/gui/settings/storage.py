@@ -10,7 +10,7 @@ from platformdirs import user_config_path
 from PySide6.QtCore import QLockFile
 
 from tts_app.core.errors import TTSError, reason
-from tts_app.core.files import whole_file
+from tts_app.core.files import atomic_file
 from tts_app.gui.messages import translated
 
 SETTINGS_FORMAT = 1
@@ -104,7 +104,7 @@ def update_settings(path: Path, changes: Sequence[Change]) -> Path | None:
             content, aside = {"format": SETTINGS_FORMAT}, set_aside(path)
         for change in changes:
             apply(content, change)
-        with whole_file(path, keep=False) as scratch:
+        with atomic_file(path, keep=False) as scratch:
             scratch.write_bytes(encode(content, indent=2))
     finally:
         lock.unlock()

@@ -15,7 +15,7 @@ from tts_app.analysis.recogniser import (
     input_features,
     vtln_warp,
 )
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.numerics.rows import interpolate, stack_frames

@@ -12,7 +12,7 @@ from tts_app import Synthesizer
 from tts_app.analysis.forced_alignment import align_short
 from tts_app.analysis.recogniser import band_power
 from tts_app.analysis.speech_input import screen_speech
-from tts_app.audio.sound_files import read_sound
+from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.errors import TTSError
 from tts_app.core.frames import SAMPLE_RATE
@@ -20,7 +20,7 @@ from tts_app.core.inventory import BASE_SYLLABLES, TONES, sound_of
 from tts_app.core.npz import pack
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Utterance
-from tts_app.engine.delivery import Options
+from tts_app.engine.options import Options
 from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
 from tts_app.training.corpus import Clip, read_corpus

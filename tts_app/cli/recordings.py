@@ -5,13 +5,13 @@ from argparse import Namespace
 from collections.abc import Iterator
 
 from tts_app.analysis.recording import analyse_recording
-from tts_app.audio.sound_files import write_sound
-from tts_app.cli.progress import progress_bar
+from tts_app.audio.writing import write_sound
+from tts_app.cli.streams import progress_bar
 from tts_app.codec import coding
 from tts_app.core.arrays import Floats
-from tts_app.core.files import check_replaceable, whole_file
+from tts_app.core.files import atomic_file, check_replaceable
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.core.rate import parse_recording_rate, written_rate
+from tts_app.core.rate import parse_recording_rate, split_rate
 from tts_app.formats.plan_json import plan_json
 from tts_app.formats.read.opening import read_document
 from tts_app.formats.write.plan_files import check_plan_path, plan_table, plan_textgrid, write_plan
@@ -37,7 +37,7 @@ def analyze(arguments: Namespace) -> None:
 
 def retime(arguments: Namespace) -> None:
     check_replaceable(arguments.output)
-    written_rate(arguments.rate)
+    split_rate(arguments.rate)
 
     def blocks() -> Iterator[Floats]:
         """Lazily, so that a name that cannot be written is refused first."""
@@ -56,7 +56,7 @@ def encode(arguments: Namespace) -> None:
     check_replaceable(arguments.output)
     has_text = arguments.text is not None or arguments.file is not None
     data = coding.encode(arguments.audio, _document(arguments) if has_text else None)
-    with whole_file(arguments.output) as scratch:
+    with atomic_file(arguments.output) as scratch:
         scratch.write_bytes(data)
 
 

@@ -1,14 +1,17 @@
 """What a caller may change about a delivery besides its rate."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import TypedDict
 
 from tts_app.core.errors import TTSError
+from tts_app.core.plan import LONGEST_SILENCE, Plan
 from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import SLOWEST, Rate, parse_rate
 from tts_app.core.script import LONGEST_PAUSE, Span
+from tts_app.engine.plan_check import LOG_PITCHES, check_plan
 from tts_app.markup.document import MAX_SEMITONES
 from tts_app.prosody.words import shipped_word_model
 
@@ -30,7 +33,7 @@ class Options(TypedDict, total=False):
 
 
 @dataclass(frozen=True)
-class Delivery:
+class CheckedOptions:
     """The Options, checked."""
 
     own_rate: float  # what "1x" means
@@ -59,7 +62,7 @@ class Delivery:
         span: Span | None = None,
         words: bool = False,
         variety: int | None = None,
-    ) -> "Delivery":
+    ) -> "CheckedOptions":
         if has_rate + (fit is not None) + (repeat is not None) > 1:
             raise TTSError("a rate, a length to fit and rates to repeat at each decide the rate: give only one")
         if fit is not None and span is not None:
@@ -104,3 +107,24 @@ def _listed(repeat: str | Sequence[Rate] | None) -> Sequence[Rate]:
     if not isinstance(rates, Sequence) or not 0 < len(rates) <= _MOST_REPEATS:
         raise TTSError(f"cannot repeat at those rates: give 1 to {_MOST_REPEATS} of them, such as 0.7x,1x")
     return rates
+
+
+# MERGED: Applies to a finished Plan the options that need no text.
+_FOR_A_PLAN = ("pitch", "pauses")
+
+
+def adjusted(plan: Plan, own_rate: float, options: Options, **others: object) -> Plan:
+    """A copy. `others` are the caller's further arguments, which only a text can use."""
+    for name, value in {**others, **options}.items():
+        if name not in _FOR_A_PLAN and value is not None and value is not False:
+            raise TTSError(f"{name} is for a text, and a Plan is already timed: leave it out, or give the text")
+    delivery = CheckedOptions.of(own_rate, False, **options)
+    check_plan(plan)
+    copy, shift = Plan(plan.syllables, plan.lead, plan.skipped), delivery.pitch * math.log(2) / 12
+    for syllable in copy.syllables:
+        mean, *shape = syllable.pitch
+        syllable.pitch = (min(max(mean + shift, LOG_PITCHES[0]), LOG_PITCHES[1]), *shape)
+    for syllable in copy.syllables[:-1]:  # the last pause lets the sound die away
+        syllable.pause = min(syllable.pause * delivery.pauses, LONGEST_SILENCE)
+    check_plan(copy)
+    return copy

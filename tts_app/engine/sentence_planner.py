@@ -9,7 +9,7 @@ import numpy as np
 from tts_app.core.arrays import Floats
 from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Plan, PlannedSyllable
 from tts_app.core.rate import FASTEST
-from tts_app.engine.delivery import Delivery
+from tts_app.engine.options import CheckedOptions
 from tts_app.engine.plan_check import DURATIONS
 from tts_app.engine.sentences import Sentence
 from tts_app.prosody.model import ProsodyModel
@@ -22,9 +22,9 @@ _VOLUMES = (-120.0, 0.0)  # dB
 
 
 @dataclass(frozen=True)
-class Planner:
+class SentencePlanner:
     model: ProsodyModel
-    delivery: Delivery
+    delivery: CheckedOptions
 
     def plan(self, sentence: Sentence, rate: float, stretch: float = 1.0) -> Plan:
         """`stretch` scales syllables and pauses alike, but no pause that the user gave in seconds."""
