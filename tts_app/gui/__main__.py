@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tts_app.core.errors import Message, TTSError
-from tts_app.gui.app import run, print_error
+from tts_app.gui.app import print_error, run
 from tts_app.gui.identity import PROGRAM
 
 # Each takes the message as one more argument.

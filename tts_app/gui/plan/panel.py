@@ -1,17 +1,21 @@
 """The panel that shows how the current sentence will be spoken, and lets the user change it."""
 
-from PySide6.QtCore import QEvent, QObject, QPoint, Qt, Signal
+import math
+
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, QPoint, Qt, Signal
 from PySide6.QtGui import QAction, QContextMenuEvent, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QToolButton, QVBoxLayout, QWidget
 
 from tts_app.core.script import Edit
 from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.plan.columns import Column
 from tts_app.gui.plan.drawing import VOICE_ENERGY
 from tts_app.gui.plan.editor import PlanCommands, PlanEditing, PlanEditor
-from tts_app.gui.plan.readout import OneLine, announce, described
+from tts_app.gui.plan.readout import PHRASE_SEPARATOR, OneLine, announce
 from tts_app.gui.plan.sentence import PlannedSentence, SentenceFollower, shifted
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.session.events import Place
+from tts_app.text.pinyin import marked
 
 # MERGED: What surrounds the plan editor: a hint, a few buttons, a menu and the read-out.
 _HINT_OPACITY = 0.62
@@ -63,7 +67,7 @@ class PlanFrame(QWidget):
             commands.reset.setEnabled(column.is_edited)
             commands.reset_sentence.setEnabled(any(each.is_edited for each in editor.columns))
         self.pause_button.setAccessibleName(commands.pause.iconText())
-        self.readout.tell(described(column) if column else "")
+        self.readout.tell(_describe(column) if column else "")
         self._give_hint(self._hint)
         self._announce(self.readout.text() or editor.message)
 
@@ -249,3 +253,44 @@ def _sounds_alike(one: PlannedSentence, other: PlannedSentence) -> bool:
     """Whether only their edits differ."""
     first, second = one.document, other.document
     return (first.text, first.pitch, first.voice) == (second.text, second.pitch, second.voice)
+
+
+def _describe(column: Column) -> str:
+    """Such as "行 háng · 203 Hz (+2 semitones) · 220 ms · -21 dB · pause 200 ms · ends a phrase"."""
+    syllable, edit = column.syllable, column.edit
+    pitch = QCoreApplication.translate("PlanReadout", "{:.0f} Hz").format(math.exp(syllable.pitch[0]))
+    if edit.pitch:
+        pitch = QCoreApplication.translate("PlanReadout", "{} ({:+g} semitones)").format(pitch, edit.pitch)
+    length = QCoreApplication.translate("PlanReadout", "{:.0f} ms").format(syllable.duration * 1000)
+    if edit.length != 1:
+        length = QCoreApplication.translate("PlanReadout", "{} (×{:g})").format(length, edit.length)
+    parts = (
+        f"{syllable.text} {marked(syllable.pinyin)}",
+        pitch if column.contour else "",
+        length,
+        QCoreApplication.translate("PlanReadout", "{:.0f} dB").format(syllable.energy),
+        _pause(column),
+        _break(syllable.break_type),
+    )
+    return PHRASE_SEPARATOR.join(filter(None, parts))
+
+
+def _pause(column: Column) -> str:
+    milliseconds = column.syllable.pause * 1000
+    if column.edit.pause == 0:
+        return QCoreApplication.translate("PlanReadout", "pause removed")
+    if column.edit.pause:
+        return QCoreApplication.translate("PlanReadout", "pause {:.0f} ms (edited)").format(milliseconds)
+    return QCoreApplication.translate("PlanReadout", "pause {:.0f} ms").format(milliseconds) if milliseconds else ""
+
+
+def _break(name: str) -> str:
+    return {
+        "B0": QCoreApplication.translate("PlanReadout", "runs into the next"),
+        "B1": QCoreApplication.translate("PlanReadout", "joined to the next"),
+        "B2-1": QCoreApplication.translate("PlanReadout", "ends a word, and the pitch resets"),
+        "B2-2": QCoreApplication.translate("PlanReadout", "ends a word, with a pause"),
+        "B2-3": QCoreApplication.translate("PlanReadout", "ends a word, drawn out"),
+        "B3": QCoreApplication.translate("PlanReadout", "ends a phrase"),
+        "B4": QCoreApplication.translate("PlanReadout", "ends a sentence"),
+    }[name]
