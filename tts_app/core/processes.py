@@ -58,7 +58,7 @@ class ProcessPool(ProcessPoolExecutor):
         pickled = pickle.dumps((initializer, initargs))
         setup = self._context.RawArray("c", len(pickled))
         setup.raw = pickled
-        with _worker_settings():  # the first semaphore starts the resource tracker
+        with worker_settings():  # the first semaphore starts the resource tracker
             super().__init__(workers, self._context, _initialise_worker, (setup,))
 
     def kill(self) -> None:
@@ -123,13 +123,13 @@ class _Worker(SpawnProcess):
 
     def start(self) -> None:
         on_start = vars(self).pop("_on_start")  # starting pickles this object
-        with _worker_settings():
+        with worker_settings():
             super().start()
         on_start(self)
 
 
 @contextmanager
-def _worker_settings() -> Iterator[None]:
+def worker_settings() -> Iterator[None]:
     """`multiprocessing` copies a worker's settings from this process, so they are changed here while one starts."""
     with _LOCK, ExitStack() as restore:
         for name, value in _ENVIRONMENT.items():

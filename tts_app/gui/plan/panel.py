@@ -11,9 +11,9 @@ from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.plan.columns import Column
 from tts_app.gui.plan.drawing import VOICE_ENERGY
 from tts_app.gui.plan.editor import PlanCommands, PlanEditing, PlanEditor
-from tts_app.gui.plan.readout import PHRASE_SEPARATOR, OneLine, announce
 from tts_app.gui.plan.sentence import PlannedSentence, SentenceFollower, shifted
 from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.widgets import PHRASE_SEPARATOR, OneLineLabel, announce
 from tts_app.session.events import Place
 from tts_app.text.pinyin import marked
 
@@ -26,7 +26,7 @@ class PlanFrame(QWidget):
         super().__init__(parent)
         self.editor = PlanEditor()
         self.commands = commands = PlanCommands(self)
-        self.hint, self.readout = OneLine(_HINT_OPACITY), OneLine()
+        self.hint, self.readout = OneLineLabel(_HINT_OPACITY), OneLineLabel()
         self.hear_button, self.pause_button = self._button(commands.hear), self._button(commands.pause)
         self.reset_button = self._button(commands.reset)
         self.reset_sentence_button = self._button(commands.reset_sentence)

@@ -20,10 +20,9 @@ from PySide6.QtWidgets import (
 from tts_app.gui import widgets as command_button
 from tts_app.gui.commands import GAP, Commands, CommandSet, Menus
 from tts_app.gui.notices import WARNING, Notice, Notices
-from tts_app.gui.plan.readout import OneLine, announce
 from tts_app.gui.practice.results import Results
 from tts_app.gui.tabs import PAGE_MARGINS
-from tts_app.gui.widgets import CommandButton, chinese_font
+from tts_app.gui.widgets import CommandButton, OneLineLabel, announce, chinese_font
 
 
 # MERGED: What the user can ask of the Practice tab, with its name and its keys.
@@ -77,7 +76,7 @@ class PracticeControls(QWidget):
         self.listen_button = CommandButton(commands.listen, command_button.PLAY).enlarge()
         self.notices, self.no_microphone = Notices(), Notice(WARNING)
         self.find_button = CommandButton(commands.find_microphone)
-        self.status, self.meter = OneLine(), QProgressBar(maximum=_METER_RANGE, textVisible=False)
+        self.status, self.meter = OneLineLabel(), QProgressBar(maximum=_METER_RANGE, textVisible=False)
         self.results = Results()
         self.record_button = CommandButton(commands.record, command_button.RECORD).enlarge()
         self.stop_button = CommandButton(commands.stop, command_button.STOP, named=False).enlarge()
@@ -124,7 +123,7 @@ class PracticeControls(QWidget):
         self.meter.setFixedSize(*_METER_SIZE)
         self.no_microphone.offer(self.find_button)
         self.notices.addWidget(self.no_microphone)
-        privacy = OneLine(_QUIET)
+        privacy = OneLineLabel(_QUIET)
         privacy.tell(self.tr("Recordings stay in memory, and are kept only if you save them."))
         page = QVBoxLayout(self)
         page.setContentsMargins(*PAGE_MARGINS)

@@ -10,9 +10,8 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QSizePolicy, QVBoxLayout
 from tts_app.core.plan import PlannedSyllable
 from tts_app.gui.plan.columns import Box
 from tts_app.gui.plan.drawing import PlanStyle, ShapeBatch
-from tts_app.gui.plan.readout import OneLine, announce
 from tts_app.gui.practice.comparison import ComparisonView, Legend, SyllablePair, stroke_verdict
-from tts_app.gui.widgets import pinyin_font
+from tts_app.gui.widgets import OneLineLabel, announce, pinyin_font
 from tts_app.text.pinyin import marked
 from tts_app.tutor.verdicts import Advice, Verdict
 
@@ -76,7 +75,12 @@ class Results(QWidget):
         super().__init__()
         self._wording = VerdictText(self)
         self._listed: list[int] = []  # the syllable of each row
-        self.comparison, self.readout, self.legend, self.verdicts = ComparisonView(), OneLine(), Legend(), QListWidget()
+        self.comparison, self.readout, self.legend, self.verdicts = (
+            ComparisonView(),
+            OneLineLabel(),
+            Legend(),
+            QListWidget(),
+        )
         self.verdicts.setAccessibleName(self.tr("Verdicts"))
         self.verdicts.setFont(pinyin_font(self.font()))
         self.verdicts.setWordWrap(True)
