@@ -1,4 +1,4 @@
-"""Adapts the default voice to a stranger whom we know exactly: itself, played slower, and so lower and larger."""
+"""`tts-app adapt`, and clusters. The new speaker is the default voice played slower: lower in pitch and formants."""
 
 import csv
 import json
@@ -77,7 +77,7 @@ def test_the_prompts_take_five_minutes_and_have_every_initial_final_and_tone():
         assert np.bincount([getattr(sound, part) for sound in sounds], minlength=count).min() >= 3
 
 
-def test_half_a_minute_gives_the_strangers_spectra_on_a_new_sentence(adapted, corpus, here, voice):
+def test_half_a_minute_gives_the_new_speakers_spectra_on_a_new_sentence(adapted, corpus, here, voice):
     from benchmarks.acoustic import differences, distortion
     from tts_app.training.corpus import read_corpus
     from tts_app.training.recordings import aligned_recordings, analyse_clips, label_breaks
@@ -92,7 +92,7 @@ def test_half_a_minute_gives_the_strangers_spectra_on_a_new_sentence(adapted, co
     assert abs(np.median(pitch)) < 0.7
 
 
-def test_the_voice_has_the_strangers_pace_and_the_bases_phrasing_at_every_rate(adapted, synthesizer):
+def test_the_voice_has_the_new_speakers_rate_and_the_bases_phrasing_at_every_rate(adapted, synthesizer):
     his = Synthesizer(adapted)
     assert his.rate == pytest.approx(RATE * SLOWING, rel=0.06)
     for rate in (2, 5, 20):
@@ -150,8 +150,8 @@ def test_a_bad_corpus_is_refused_early_and_the_old_voice_stays(
     write_table(tmp_path, [f"{name}\the\ttrain\t{PROMPTS[0]}" for name in rows])
     old = shutil.copytree(adapted, tmp_path / "voice")
     assert tts_app("adapt", tmp_path, "-o", old, *options, *here) == 1
-    told = capsys.readouterr().err
-    assert cause in told and "Analysis" not in told
+    log = capsys.readouterr().err
+    assert cause in log and "Analysis" not in log
     assert files_of(old) == files_of(adapted)
 
 
@@ -180,7 +180,7 @@ def local_cluster(**options):
 
 @pytest.fixture(scope="module")
 def cluster():
-    """Its workers would share a product among more threads than the client, and run two tasks at once."""
+    """The workers have more BLAS threads than the client, and each runs two tasks at once."""
     with local_cluster(n_workers=2, threads_per_worker=2, env={"OPENBLAS_NUM_THREADS": "3"}) as running:
         yield running
 
@@ -239,14 +239,14 @@ def test_a_worker_without_this_release_is_named(cluster, corpus, tmp_path, capsy
 
 @needs_cluster
 def test_no_scheduler_no_workers_and_no_extra_are_explained(corpus, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr("tts_app.training.cluster._CONNECTING", 0.3)
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        address = f"127.0.0.1:{deaf.getsockname()[1]}"
+    monkeypatch.setattr("tts_app.training.cluster.CONNECT_TIMEOUT", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{closed.getsockname()[1]}"
         for spelling in (address, f"nonsense://{address}"):
             assert "cannot reach" in refusal(spelling, corpus, tmp_path, capsys)
     monkeypatch.undo()
-    monkeypatch.setattr("tts_app.training.cluster._WAITING_FOR_WORKERS", 0.2)
+    monkeypatch.setattr("tts_app.training.cluster.WORKER_TIMEOUT", 0.2)
     with local_cluster(n_workers=0) as empty:
         assert "has no workers" in refusal(empty.scheduler_address, corpus, tmp_path, capsys)
         monkeypatch.delitem(sys.modules, "tts_app.training.cluster")

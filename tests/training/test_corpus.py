@@ -93,7 +93,7 @@ def test_ljspeech_and_our_own_table_in_their_forms(tmp_path, table, text, speake
     ("files", "fault"),
     [
         ({"metadata.csv": "a|你好\nb 再见\n"}, "fields"),
-        ({"content.txt": "SSB00050001.wav\t你 ni3\nSSB00050002.wav\t你 ni2 好\n"}, "by turns"),
+        ({"content.txt": "SSB00050001.wav\t你 ni3\nSSB00050002.wav\t你 ni2 好\n"}, "do not alternate"),
         ({"ProsodyLabeling/a.txt": "000001\t你\n\tni3\n\thao3\n"}, "number"),
     ],
 )
@@ -120,11 +120,11 @@ def test_a_broken_line_spoils_only_itself(tmp_path, files, fault):
         ("nǐ hǎo", "", "ni2 hao3"),
     ],
 )
-def test_pinyin_is_obeyed_and_ends_up_as_spoken(text, pinyin, said):
+def test_pinyin_sets_the_readings_and_sandhi_is_applied(text, pinyin, said):
     assert spoken((text, pinyin)) == [said]
 
 
-def test_a_corpus_that_writes_sandhi_is_believed_where_it_writes_none():
+def test_no_sandhi_is_added_to_a_corpus_that_already_writes_it():
     apart = ("我想去", "wo3 xiang3 qu4")
     assert spoken(apart, ("你好", "ni2 hao3"), ("很好", "hen2 hao3"))[0] == "wo3 xiang3 qu4"
     assert spoken(apart, ("你好", "ni3 hao3"))[0] == "wo2 xiang3 qu4"
@@ -139,7 +139,7 @@ def test_a_corpus_that_writes_sandhi_is_believed_where_it_writes_none():
         ("Printing, in the only sense", "", "not Chinese"),
     ],
 )
-def test_pinyin_that_cannot_be_obeyed_is_explained(text, pinyin, cause):
+def test_pinyin_that_cannot_be_used_is_explained(text, pinyin, cause):
     with pytest.raises(TTSError, match=cause):
         transcribe(text, pinyin)
 
@@ -155,15 +155,15 @@ def test_any_rate_channels_and_offset_give_the_same_sound(tmp_path, rate, channe
 
 
 @needs_studio
-def test_a_crowd_of_other_speakers_is_thinned_and_the_voice_is_not(tmp_path, monkeypatch):
-    from tts_app.training import corpus as selection
+def test_other_speakers_are_subsampled_and_the_voices_speaker_is_not(tmp_path, monkeypatch):
+    from tts_app.training.corpus import select_clips
     from tts_app.training.runner import Runner
 
-    monkeypatch.setattr(selection, "_MOST_OTHER_CLIPS", 4)
+    monkeypatch.setattr("tts_app.training.corpus.MAX_OTHER_CLIPS", 4)
     names = ["me"] * 9 + list("abcdefgh")
     for i in range(len(names)):
         soundfile.write(tmp_path / f"{i}.wav", np.sin(np.arange(8000)) * np.hanning(8000), 8000)
     rows = "".join(f"{i}.wav\t{name}\t你好你好你好\n" for i, name in enumerate(names))
     write(tmp_path, {"metadata.tsv": f"audio\tspeaker\ttext\n{rows}"})
-    corpus, _ = selection.select_clips([tmp_path], None, False, Runner(tmp_path, jobs=1))
+    corpus, _ = select_clips([tmp_path], None, False, Runner(tmp_path, jobs=1))
     assert [clip.speaker for clip in corpus.clips] == ["me"] * 9 + list("aceg")

@@ -8,7 +8,7 @@ import subprocess
 import time
 from dataclasses import replace
 from itertools import cycle
-from types import SimpleNamespace as Stub
+from types import SimpleNamesduration as Stub
 
 import numpy as np
 import pytest
@@ -113,9 +113,8 @@ def test_the_tiny_voice_borrows_the_shipped_pauses_and_says_so(trained, synthesi
     assert json.loads((trained / "voice.json").read_bytes())["training"]["rate_model"].startswith("borrowed")
 
 
-def test_a_voice_gets_a_network_once_it_has_speech_enough(trained, corpus, cache, tmp_path, monkeypatch):
-    monkeypatch.setattr("tts_app.training.train.FEWEST_FRAMES", 10_000)
-    monkeypatch.setattr("tts_app.training.postfilter._EPOCHS", 1)
+def test_a_voice_gets_a_network_once_it_has_enough_speech(trained, corpus, cache, tmp_path, monkeypatch):
+    monkeypatch.setattr("tts_app.training.train.MIN_POSTFILTER_FRAMES", 10_000)
     assert main(["train", str(corpus), "-o", str(tmp_path / "voice"), "--cache", str(cache), "--jobs", "1"]) == 0
     assert Voice.load(trained).acoustic.postfilter is None and Voice.load(tmp_path / "voice").acoustic.postfilter
     assert 0.03 < Synthesizer(tmp_path / "voice").say(TEXTS[0]).samples.std() < 0.2
@@ -143,11 +142,11 @@ def analysed(corpus, cache, trained):
 
 @pytest.mark.parametrize(("start", "count"), [("train_aligner", 60), ("tune_aligner", 10)])
 def test_the_aligner_finds_known_times_from_either_start(analysed, plans, start, count):
-    from tts_app.training import recordings as alignment
+    from tts_app.training import recordings
 
     clips, frames, runner = analysed
-    samples = alignment.samples_of(clips[:count], frames[:count])
-    aligned = alignment.align_all(getattr(alignment, start)(samples, runner), samples, runner)
+    samples = recordings.aligner_samples(clips[:count], frames[:count])
+    aligned = recordings.align_all(getattr(recordings, start)(samples, runner), samples, runner)
     true = np.array([(s.start, s.start + s.duration) for plan in plans[:count] for s in plan.syllables])
     error = np.abs(np.vstack([each.bounds for each in aligned])[:, ::2] / 200 - true)
     assert np.median(error) < 0.012
@@ -178,13 +177,13 @@ def test_swapped_and_truncated_clips_are_left_out_and_no_others(analysed, plans)
         (["me", *"abcdefgh"], 0.1, 300, "learned from the other speakers"),
     ],
 )
-def test_only_speech_at_several_rates_teaches_the_rate_model(speakers, spread, clips, account):
+def test_only_speech_at_several_rates_trains_the_rate_model(speakers, spread, clips, account):
     from tts_app.training.rate_source import rate_source
 
-    paces = 0.2 * np.exp(np.random.default_rng(0).normal(0, spread, clips))
+    durations = 0.2 * np.exp(np.random.default_rng(0).normal(0, spread, clips))
     recordings = [
-        Stub(clip=Stub(speaker=name), bounds=np.zeros((10, 3)), measured=Stub(duration=np.full(10, pace)))
-        for name, pace in zip(cycle(speakers), paces)
+        Stub(clip=Stub(speaker=name), bounds=np.zeros((10, 3)), measured=Stub(duration=np.full(10, duration)))
+        for name, duration in zip(cycle(speakers), durations)
     ]
     source = rate_source(recordings, "me")
     assert account in source.account and (source.lender is None) == source.account.startswith("learned")
@@ -194,8 +193,8 @@ def test_a_table_that_slipped_by_a_row_stops_early_and_leaves_the_voice(corpus, 
     write_table(tmp_path / "corpus", [f"{corpus}/{i}.wav\tme\ttrain\t{TEXTS[i - 1]}" for i in range(10)])
     before = {path: path.read_bytes() for path in trained.iterdir()}
     assert main(["train", str(tmp_path / "corpus"), "-o", str(trained), "--cache", str(cache), "--jobs", "1"]) == 1
-    told = capsys.readouterr().err
-    assert "do not seem to say their texts" in told and "Alignment" not in told
+    log = capsys.readouterr().err
+    assert "do not seem to say their texts" in log and "Alignment" not in log
     assert {path: path.read_bytes() for path in trained.iterdir()} == before
 
 

@@ -1,1 +1,1 @@
-"""A corpus to a voice: orders the steps, caches them and reports."""
+"""Everything that fits a model: the `train`, `adapt` and `evaluate` commands, and the shipped models' recipes."""

@@ -1,4 +1,4 @@
-"""The order of adapting a voice to a few minutes of speech: check, analyse, align, label, move the models."""
+"""`tts-app adapt`: aligns and labels a few minutes of one speaker, then adapts a base voice's models to them."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -20,9 +20,9 @@ from tts_app.training.speaker_transforms import adapt_acoustic_model, adapt_pros
 from tts_app.voice.voice import Voice, VoiceInfo
 
 _BASE_LICENCE = "LICENSE-base"
-_FEWEST_SYLLABLES = 100  # half a minute
-_ENOUGH_SYLLABLES = 600
-# Aperiodicity is most of the cost of analysis, and its transforms are small.
+_MIN_SYLLABLES = 100  # half a minute
+_RECOMMENDED_SYLLABLES = 600
+# Only about this many get aperiodicity: it is most of the cost of analysis, and its transforms need little data.
 _APERIODICITY_SYLLABLES = 400
 
 
@@ -38,14 +38,14 @@ def adapt_voice(
     source: str = "",
     synthetic: bool | None = None,
 ) -> Voice:
-    """The base voice, moved to `speaker`, or else to the one with most speech in the corpus's train split."""
+    """Adapt the base voice to `speaker`, or else to the main speaker of the corpus's train split."""
     base, base_name = Voice.load(base_folder), base_folder.resolve().name
     clips = _checked_clips(folder, speaker, skip_bad_rows, runner)
     _check_enough(clips)
     recordings = _recordings(clips, runner)
     syllables = _check_enough([each.clip for each in recordings])
-    if syllables < _ENOUGH_SYLLABLES:
-        runner.log(f"Only {syllables} syllables: {_ENOUGH_SYLLABLES} or more would give a closer likeness")
+    if syllables < _RECOMMENDED_SYLLABLES:
+        runner.log(f"Only {syllables} syllables: {_RECOMMENDED_SYLLABLES} or more would give a closer likeness")
 
     runner.log(f"Adapting {base_name} to {clips[0].speaker}...")
     measured = Measured.join([each.measured for each in recordings])
@@ -67,7 +67,7 @@ def adapt_voice(
 
 
 def inherited_files(base_folder: Path) -> dict[str, bytes]:
-    """The base's terms and credits, with those that it inherited in its turn."""
+    """The licence file for an adapted voice: the base's terms and credits, and any that the base inherited."""
     notices = [path.read_bytes() for name in ("LICENSE", _BASE_LICENCE) if (path := base_folder / name).is_file()]
     heading = f"This voice was adapted from the voice {base_folder.resolve().name!r}, whose terms apply to it too.\n"
     return {_BASE_LICENCE: b"\n".join([heading.encode(), *notices])}
@@ -79,7 +79,7 @@ def _licence(inherited: str, own: str) -> str:
 
 
 def _checked_clips(folder: Path, speaker: str | None, skip_bad_rows: bool, runner: Runner) -> list[Clip]:
-    """Nobody else's audio is opened."""
+    """The speaker's usable clips. Other speakers' audio is never opened."""
     rows = read_rows(folder, "train")
     speaker = choose_speaker(rows, speaker)
     chosen = [row for row in rows if row.speaker == speaker or row.fault]
@@ -88,17 +88,14 @@ def _checked_clips(folder: Path, speaker: str | None, skip_bad_rows: bool, runne
 
 def _check_enough(clips: Sequence[Clip]) -> int:
     syllables = sum(len(clip.utterance.syllables) for clip in clips)
-    if syllables < _FEWEST_SYLLABLES:
-        raise TTSError(
-            f"the corpus has too little usable speech ({syllables} syllables in {len(clips)} clips): "
-            f"record about five minutes of one speaker, or {_FEWEST_SYLLABLES} syllables at the very least"
-        )
+    if syllables < _MIN_SYLLABLES:
+        raise TTSError("too-little-speech-to-adapt", syllables=syllables, clips=len(clips), minimum=_MIN_SYLLABLES)
     return syllables
 
 
 def _recordings(clips: Sequence[Clip], runner: Runner) -> list[Recording]:
     step = max(sum(len(clip.utterance.syllables) for clip in clips) // _APERIODICITY_SYLLABLES, 1)
-    banded, plain = clips[::step], [clip for i, clip in enumerate(clips) if i % step]
-    frames = analyse_clips(banded, runner, clips[0].speaker)
-    check_transcripts_match(banded, frames)
-    return aligned_recordings([*banded, *plain], frames + analyse_clips(plain, runner), runner)
+    with_aperiodicity, others = clips[::step], [clip for i, clip in enumerate(clips) if i % step]
+    frames = analyse_clips(with_aperiodicity, runner, clips[0].speaker)
+    check_transcripts_match(with_aperiodicity, frames)
+    return aligned_recordings([*with_aperiodicity, *others], frames + analyse_clips(others, runner), runner)

@@ -1,4 +1,4 @@
-"""A Workshop whose parallel work runs on a Dask cluster. Workers need no file or folder of ours."""
+"""A Runner whose parallel work runs on a Dask cluster. The workers need no access to the corpus."""
 
 import logging
 import multiprocessing
@@ -15,16 +15,33 @@ import distributed
 import joblib
 from distributed.comm.core import CommClosedError
 
-from tts_app.core.errors import TTSError, reason
+from tts_app.core.errors import Message, TTSError
 from tts_app.core.version import __version__
-from tts_app.training.runner import Runner, code_digest, one_blas_thread
+from tts_app.training.runner import Runner, one_blas_thread
 
 T = TypeVar("T")
 
-_CONNECTING, _WAITING_FOR_WORKERS = 10, 20  # seconds
-_LONGEST_TASK = 600  # seconds; joblib would wait for ever for a task that Dask has given up on
-_LOST = (CancelledError, CommClosedError, TimeoutError, multiprocessing.TimeoutError)
-_LOADING = threading.Lock()  # one thread must not list the libraries while another loads one
+CONNECT_TIMEOUT = 10  # seconds
+WORKER_TIMEOUT = 20  # seconds to wait for the first worker
+_TASK_TIMEOUT = 600  # seconds; joblib would wait for ever for a task that Dask has given up on
+_CONNECTION_ERRORS = (CancelledError, CommClosedError, TimeoutError, multiprocessing.TimeoutError)
+_IMPORT_LOCK = threading.Lock()  # one thread must not scan the shared libraries while another loads one
+
+
+@contextmanager
+def cluster_runner(address: str, cache: Path | None = None, jobs: int = -1) -> Iterator[Runner]:
+    """Connect, and check that the scheduler has workers and that they all run the same code as this machine."""
+    for name in ("distributed", "distributed.client"):  # they log a traceback for each fault that we explain
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    with _connect(address) as client:
+        _check_cluster(client, address)
+        yield _ClusterRunner(client, address, cache, jobs)
+
+
+def release() -> tuple[str, str]:
+    """The version of tts-app on this machine, and a hash of its source files."""
+    sources = sorted(Path(__file__).parent.parent.glob("**/*.py"))
+    return __version__, joblib.hash([path.read_bytes() for path in sources])
 
 
 class _ClusterRunner(Runner):
@@ -34,28 +51,25 @@ class _ClusterRunner(Runner):
 
     def parallel(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
         try:
-            with joblib.parallel_config("dask", client=self._client, wait_for_workers_timeout=_WAITING_FOR_WORKERS):
-                run = joblib.Parallel(-1, return_as="generator", timeout=_LONGEST_TASK)
-            for result in run(joblib.delayed(_run)(_parcel(function, arguments)) for arguments in calls):
+            with joblib.parallel_config("dask", client=self._client, wait_for_workers_timeout=WORKER_TIMEOUT):
+                run = joblib.Parallel(-1, return_as="generator", timeout=_TASK_TIMEOUT)
+            for result in run(joblib.delayed(_run_call)(_serialize_call(function, arguments)) for arguments in calls):
                 yield pickle.loads(result)
         except Exception as error:
-            if self._client.status == "running" and not isinstance(error, _LOST):
+            if self._client.status == "running" and not isinstance(error, _CONNECTION_ERRORS):
                 raise
-            raise TTSError(
-                f"the cluster at {self._address!r} stopped answering: check its scheduler and workers, "
-                "and run the same command again to resume"
-            ) from error
+            raise TTSError("cluster-lost", address=self._address) from error
 
 
-def _parcel(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
-    """A call, with the files that it names. As bytes, because Dask would look inside anything else for its own keys."""
+def _serialize_call(function: Callable[..., Any], arguments: tuple[Any, ...]) -> bytes:
+    """Pickle a call with the files that it names. Dask would search any other object for its own task keys."""
     files = {i: path.read_bytes() for i, path in enumerate(arguments) if isinstance(path, Path)}
     return pickle.dumps((function, list(arguments), files))
 
 
-def _run(parcel: bytes) -> bytes:
-    with _LOADING:
-        function, arguments, files = pickle.loads(parcel)
+def _run_call(call: bytes) -> bytes:
+    with _IMPORT_LOCK:
+        function, arguments, files = pickle.loads(call)
         one_blas_thread()  # never undone, because the worker's other threads may be in the middle of a task
     with tempfile.TemporaryDirectory(prefix="tts-app-") as scratch:
         for i, data in files.items():
@@ -65,33 +79,16 @@ def _run(parcel: bytes) -> bytes:
         return pickle.dumps(function(*arguments))
 
 
-@contextmanager
-def cluster_runner(address: str, cache: Path | None = None, jobs: int = -1) -> Iterator[Runner]:
-    """Checks first that the scheduler answers, has workers, and that they all run this very code."""
-    for name in ("distributed", "distributed.client"):  # they log a traceback for each fault that we explain
-        logging.getLogger(name).setLevel(logging.CRITICAL)
-    with _connect(address) as client:
-        _check(client, address)
-        yield _ClusterRunner(client, address, cache, jobs)
-
-
 def _connect(address: str) -> Any:
     try:
-        return distributed.Client(address, timeout=_CONNECTING, set_as_default=False)  # type: ignore[no-untyped-call]
+        return distributed.Client(address, timeout=CONNECT_TIMEOUT, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError, ImportError, AssertionError, TypeError) as error:
-        raise TTSError(
-            f"cannot reach a Dask scheduler at {address!r} ({reason(error)}): "
-            "give the address that 'dask scheduler' prints, such as tcp://HOST:8786"
-        ) from error
+        raise TTSError("scheduler-unreachable", address=address, reason=error) from error
 
 
-def release() -> tuple[str, str]:
-    return __version__, code_digest("**/*.py")
-
-
-def _check(client: Any, address: str) -> None:
+def _check_cluster(client: Any, address: str) -> None:
     def ask() -> tuple[str, str] | str:
-        """Nested, so that it travels by value to a machine that may lack this module."""
+        """A nested function is pickled by value, so it runs even on a machine that lacks this module."""
         try:
             import tts_app.analysis.world  # noqa: F401
             import tts_app.training.cluster as theirs
@@ -100,19 +97,14 @@ def _check(client: Any, address: str) -> None:
         return theirs.release()
 
     try:
-        client.wait_for_workers(1, timeout=_WAITING_FOR_WORKERS)
+        client.wait_for_workers(1, timeout=WORKER_TIMEOUT)
     except TimeoutError as error:
-        raise TTSError(
-            f"the scheduler at {address!r} has no workers: start some with 'dask worker {address}'"
-        ) from error
-    found = {f"the worker {name}": answer for name, answer in client.run(ask).items()}
-    found[f"the scheduler at {address!r}"] = client.run_on_scheduler(ask)
+        raise TTSError("scheduler-has-no-workers", address=address) from error
+    found = {Message("cluster-worker", address=name): answer for name, answer in client.run(ask).items()}
+    found[Message("cluster-scheduler", address=address)] = client.run_on_scheduler(ask)
     ours = release()
-    for name, answer in found.items():
+    for node, answer in found.items():
         if isinstance(answer, str):
-            raise TTSError(f"{name} cannot run tts-app ({answer}): install it there with the cluster extra")
+            raise TTSError("cluster-node-lacks-package", node=node, reason=answer)
         if tuple(answer) != ours:
-            raise TTSError(
-                f"{name} has tts-app {answer[0]}, whose code differs from this {__version__}: "
-                "install the same release there, and restart it"
-            )
+            raise TTSError("cluster-node-code-differs", node=node, theirs=answer[0], ours=__version__)

@@ -1,4 +1,4 @@
-"""Scores a voice's prosody on recordings that it never heard, as in Tables I and II of the paper."""
+"""`tts-app evaluate`: scores a voice's prosody on a test split, as in Tables I and II of the SR-HPM paper."""
 
 import json
 from collections.abc import Sequence
@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.errors import TTSError, quoted
+from tts_app.core.errors import TTSError
 from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, join_plans
 from tts_app.core.utterance import Utterance
 from tts_app.prosody.features import Context
@@ -19,8 +19,25 @@ from tts_app.training.recordings import Recording, aligned_recordings, analyse_c
 from tts_app.training.runner import Runner
 from tts_app.voice.voice import Voice
 
-LEVEL_NAMES = ("BT1", "BT2", "BT3", "BT4")  # no pause, then B2-2, B3 and B4
+_LEVEL_NAMES = ("BT1", "BT2", "BT3", "BT4")  # no pause, then B2-2, B3 and B4
 _LEVELS = np.array([PAUSING_BREAKS.index(kind) + 1 if kind in PAUSING_BREAKS else 0 for kind in Break])
+
+_LABELS = {
+    "model": "the model",
+    "predicted_breaks": "SR-HPM, predicted breaks",
+    "true_breaks": "SR-HPM, true breaks",
+    "hybrid_predicted_breaks": "hybrid, predicted breaks",
+    "hybrid_true_breaks": "hybrid, true breaks",
+    "uniform_stretch": "one plan, stretched",
+    "never_pause": "never pause",
+    "tone_means_never_pause": "tone means, never pause",
+}
+_FEATURES = {  # the column heading, and the number of decimals
+    "duration_ms": ("duration, ms", 1),
+    "pitch_log_hz": ("pitch, log Hz", 3),
+    "energy_db": ("energy, dB", 2),
+    "pause_ms": ("pause, ms", 1),
+}
 
 
 @dataclass(frozen=True)
@@ -32,12 +49,14 @@ class BreakScore:
 
 @dataclass(frozen=True)
 class Evaluation:
+    """The field names here and in BreakScore are the keys that `evaluate --json` prints."""
+
     clips: int
     syllables: int
     break_types: BreakScore
     break_levels: BreakScore
     rmse: dict[str, dict[str, float]]  # by planner, then by feature
-    spread_ratio: dict[str, float]  # the standard deviation of each generated feature against the recorded
+    spread_ratio: dict[str, float]  # each feature's standard deviation, generated over recorded
 
 
 def evaluate_voice(voice: Voice, folder: Path, runner: Runner) -> Evaluation:
@@ -46,112 +65,8 @@ def evaluate_voice(voice: Voice, folder: Path, runner: Runner) -> Evaluation:
         runner.log(f"{fault}; left out")
     recordings = aligned_recordings(corpus.clips, analyse_clips(corpus.clips, runner), runner)
     if all(len(each.bounds) < 2 for each in recordings):
-        raise TTSError(
-            f"{quoted(folder)} has no usable phrase in its test split: give some rows of metadata.tsv the split test"
-        )
-    return score(voice, recordings)
-
-
-def score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
-    """Each clip is planned at its own rate. Its speaker is first given the voice's range of pitch and energy."""
-    model, utterances = replace(voice.prosody, network=None), [each.clip.utterance for each in recordings]
-    context = Context.of(utterances)
-    tones, inner = context.sound("tone"), ~context.last
-    rates = clip_rates(recordings)
-    pace = np.repeat(1 / rates, context.lengths)
-    labelled, recorded = label_breaks(model, recordings)
-    true = np.concatenate(labelled)
-
-    at_rate = join_plans(map(model.plan, utterances, rates))
-    with_true = join_plans(map(model.plan, utterances, rates, labelled))
-    at_own_rate = join_plans(model.plan(utterance, voice.info.rate) for utterance in utterances)
-    planned = {
-        "predicted_breaks": prosody_of(at_rate),
-        "true_breaks": prosody_of(with_true),
-        **(_hybrid(voice.prosody, utterances, rates, labelled) if voice.prosody.network else {}),
-        "uniform_stretch": _stretched(prosody_of(at_own_rate), pace * voice.info.rate),
-        "tone_means_never_pause": _tone_means(recorded, tones, pace),
-    }
-    breaks = {
-        "model": breaks_of(at_rate)[inner],
-        "uniform_stretch": breaks_of(at_own_rate)[inner],
-        "never_pause": np.full(inner.sum(), Break.B1),
-    }
-    tracked = ~np.isnan(np.concatenate([each.measured.pitch[:, 0] for each in recordings]))
-    return Evaluation(
-        len(recordings),
-        len(tones),
-        _break_score(BREAK_NAMES, true[inner], breaks),
-        _break_score(LEVEL_NAMES, _LEVELS[true[inner]], {name: _LEVELS[each] for name, each in breaks.items()}),
-        {name: _errors(each, recorded, tracked, inner) for name, each in planned.items()},
-        _spread_ratios(planned["predicted_breaks"].select(tracked), recorded.select(tracked)),
-    )
-
-
-def _hybrid(
-    model: ProsodyModel, utterances: Sequence[Utterance], rates: Floats, labelled: Sequence[Ints]
-) -> dict[str, Prosody]:
-    return {
-        "hybrid_predicted_breaks": prosody_of(join_plans(map(model.plan, utterances, rates))),
-        "hybrid_true_breaks": prosody_of(join_plans(map(model.plan, utterances, rates, labelled))),
-    }
-
-
-def _stretched(prosody: Prosody, stretch: Floats) -> Prosody:
-    return replace(prosody, duration=prosody.duration * stretch, pause=prosody.pause * stretch)
-
-
-def _tone_means(recorded: Prosody, tones: Ints, pace: Floats) -> Prosody:
-    """The means are those of the very recordings that are scored, which favours this baseline."""
-
-    def mean(values: Floats) -> Floats:
-        return (np.bincount(tones, values) / np.maximum(np.bincount(tones), 1))[tones]
-
-    pitch = np.column_stack([mean(column) for column in recorded.pitch.T])
-    return Prosody(pitch, mean(recorded.duration / pace) * pace, mean(recorded.energy), np.zeros(len(tones)))
-
-
-def _break_score(names: Sequence[str], true: Ints, predicted: dict[str, Ints]) -> BreakScore:
-    confusion = np.zeros((len(names), len(names)), int)
-    np.add.at(confusion, (true, predicted["model"]), 1)
-    return BreakScore(
-        names, confusion.tolist(), {name: 100 * np.mean(each == true) for name, each in predicted.items()}
-    )
-
-
-def _errors(planned: Prosody, recorded: Prosody, tracked: Bools, inner: Bools) -> dict[str, float]:
-    """The Legendre basis is orthonormal, so the distance between coefficients is that between contours."""
-    misses = {
-        "duration_ms": 1000 * (planned.duration - recorded.duration),
-        "pitch_log_hz": np.linalg.norm(planned.pitch - recorded.pitch, axis=1)[tracked],
-        "energy_db": planned.energy - recorded.energy,
-        "pause_ms": 1000 * (planned.pause - recorded.pause)[inner],
-    }
-    return {name: float(np.sqrt(np.mean(miss**2))) for name, miss in misses.items()}
-
-
-def _spread_ratios(planned: Prosody, recorded: Prosody) -> dict[str, float]:
-    ours, theirs = (np.column_stack([each.pitch[:, :2], each.duration]).std(axis=0) for each in (planned, recorded))
-    return dict(zip(("pitch_level", "pitch_slope", "duration"), (ours / (theirs + 1e-9)).tolist(), strict=True))
-
-
-# MERGED: An Evaluation as tables for people, and as JSON.
-_LABELS = {
-    "model": "the model",
-    "predicted_breaks": "SR-HPM, predicted breaks",
-    "true_breaks": "SR-HPM, true breaks",
-    "hybrid_predicted_breaks": "hybrid, predicted breaks",
-    "hybrid_true_breaks": "hybrid, true breaks",
-    "uniform_stretch": "one plan, stretched",
-    "never_pause": "never pause",
-    "tone_means_never_pause": "tone means, never pause",
-}
-_FEATURES = {  # each one's heading, and its decimals
-    "duration_ms": ("duration, ms", 1),
-    "pitch_log_hz": ("pitch, log Hz", 3),
-    "energy_db": ("energy, dB", 2),
-    "pause_ms": ("pause, ms", 1),
-}
+        raise TTSError("test-split-empty", path=folder)
+    return _score(voice, recordings)
 
 
 def evaluation_json(evaluation: Evaluation) -> str:
@@ -173,6 +88,89 @@ def evaluation_tables(evaluation: Evaluation) -> str:
             f"Generated spread against the recordings': {', '.join(spreads)}",
         ]
     )
+
+
+def _score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
+    """Each clip is planned at its own rate. Its speaker is first given the voice's range of pitch and energy."""
+    model, utterances = replace(voice.prosody, network=None), [each.clip.utterance for each in recordings]
+    context = Context.of(utterances)
+    tones, inner = context.sound("tone"), ~context.last
+    rates = clip_rates(recordings)
+    sr = np.repeat(1 / rates, context.lengths)  # the paper's SR: the mean syllable duration
+    labelled, recorded = label_breaks(model, recordings)
+    true = np.concatenate(labelled)
+
+    at_rate = join_plans(map(model.plan, utterances, rates))
+    with_true = join_plans(map(model.plan, utterances, rates, labelled))
+    at_own_rate = join_plans(model.plan(utterance, voice.info.rate) for utterance in utterances)
+    planned = {
+        "predicted_breaks": prosody_of(at_rate),
+        "true_breaks": prosody_of(with_true),
+        **(_hybrid_prosody(voice.prosody, utterances, rates, labelled) if voice.prosody.network else {}),
+        "uniform_stretch": _stretched(prosody_of(at_own_rate), sr * voice.info.rate),
+        "tone_means_never_pause": _tone_means(recorded, tones, sr),
+    }
+    breaks = {
+        "model": breaks_of(at_rate)[inner],
+        "uniform_stretch": breaks_of(at_own_rate)[inner],
+        "never_pause": np.full(inner.sum(), Break.B1),
+    }
+    tracked = ~np.isnan(np.concatenate([each.measured.pitch[:, 0] for each in recordings]))
+    return Evaluation(
+        len(recordings),
+        len(tones),
+        _break_score(BREAK_NAMES, true[inner], breaks),
+        _break_score(_LEVEL_NAMES, _LEVELS[true[inner]], {name: _LEVELS[each] for name, each in breaks.items()}),
+        {name: _rmse(each, recorded, tracked, inner) for name, each in planned.items()},
+        _spread_ratios(planned["predicted_breaks"].select(tracked), recorded.select(tracked)),
+    )
+
+
+def _hybrid_prosody(
+    model: ProsodyModel, utterances: Sequence[Utterance], rates: Floats, labelled: Sequence[Ints]
+) -> dict[str, Prosody]:
+    return {
+        "hybrid_predicted_breaks": prosody_of(join_plans(map(model.plan, utterances, rates))),
+        "hybrid_true_breaks": prosody_of(join_plans(map(model.plan, utterances, rates, labelled))),
+    }
+
+
+def _stretched(prosody: Prosody, stretch: Floats) -> Prosody:
+    return replace(prosody, duration=prosody.duration * stretch, pause=prosody.pause * stretch)
+
+
+def _tone_means(recorded: Prosody, tones: Ints, sr: Floats) -> Prosody:
+    """A baseline: each syllable gets its tone's mean. It is favoured, as the means come from the test split."""
+
+    def mean(values: Floats) -> Floats:
+        return (np.bincount(tones, values) / np.maximum(np.bincount(tones), 1))[tones]
+
+    pitch = np.column_stack([mean(column) for column in recorded.pitch.T])
+    return Prosody(pitch, mean(recorded.duration / sr) * sr, mean(recorded.energy), np.zeros(len(tones)))
+
+
+def _break_score(names: Sequence[str], true: Ints, predicted: dict[str, Ints]) -> BreakScore:
+    confusion = np.zeros((len(names), len(names)), int)
+    np.add.at(confusion, (true, predicted["model"]), 1)
+    return BreakScore(
+        names, confusion.tolist(), {name: 100 * np.mean(each == true) for name, each in predicted.items()}
+    )
+
+
+def _rmse(planned: Prosody, recorded: Prosody, tracked: Bools, inner: Bools) -> dict[str, float]:
+    """The Legendre basis is orthonormal, so the distance between coefficients is that between contours."""
+    errors = {
+        "duration_ms": 1000 * (planned.duration - recorded.duration),
+        "pitch_log_hz": np.linalg.norm(planned.pitch - recorded.pitch, axis=1)[tracked],
+        "energy_db": planned.energy - recorded.energy,
+        "pause_ms": 1000 * (planned.pause - recorded.pause)[inner],
+    }
+    return {name: float(np.sqrt(np.mean(error**2))) for name, error in errors.items()}
+
+
+def _spread_ratios(planned: Prosody, recorded: Prosody) -> dict[str, float]:
+    ours, theirs = (np.column_stack([each.pitch[:, :2], each.duration]).std(axis=0) for each in (planned, recorded))
+    return dict(zip(("pitch_level", "pitch_slope", "duration"), (ours / (theirs + 1e-9)).tolist(), strict=True))
 
 
 def _confusion(title: str, score: BreakScore) -> str:

@@ -1,4 +1,4 @@
-"""Recognises how a corpus is laid out, and reads its rows. No audio is opened."""
+"""Recognises a corpus's layout (ours, LJSpeech, CSMSC or AISHELL-3) and reads its rows. No audio is opened."""
 
 import csv
 import os
@@ -8,31 +8,47 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tts_app.core.display import visible
-from tts_app.core.errors import TTSError, quoted
+from tts_app.core.errors import TTSError
 from tts_app.core.input_files import read_text
 from tts_app.training.transcripts import is_pinyin
 
 _SPLITS = ("train", "test")
 _COLUMNS = ("audio", "speaker", "split", "text", "pinyin")
 _PROSODY_MARK = re.compile("#[1-4]")
-_CSMSC_LETTER = ("P IY1", "pi1")  # its one Latin letter is spelled in English phones
-_AISHELL_SPEAKER = slice(len("SSB0005"))  # of a clip's name
+_CSMSC_LETTER = ("P IY1", "pi1")  # CSMSC's only Latin letter is spelled in English phones
+_AISHELL_SPEAKER = slice(len("SSB0005"))  # the start of a clip's name
 
 
 @dataclass(frozen=True)
 class Row:
-    table: str  # with its corpus's name, and nothing of where that is
+    table: str  # such as "my-corpus/metadata.tsv"; never a full path, since the voice's report shows it
     line: int
     audio: Path | None
     speaker: str
     split: str = "train"
     text: str = ""
     pinyin: str = ""
-    fault: str = ""  # what the table alone shows to be wrong
+    fault: str = ""  # what is wrong with the row, as far as the table shows
 
     @property
     def place(self) -> str:
         return f"{self.table}:{self.line}" + (f" ({self.audio.name})" if self.audio else "")
+
+
+def read_rows(folder: Path, split: str) -> list[Row]:
+    """The rows of one split, and the bad rows whose split is unknown."""
+    layouts = {
+        "metadata.tsv": _metadata_tsv,
+        "metadata.csv": _ljspeech,
+        "ProsodyLabeling": _csmsc,
+        "content.txt": _aishell,
+        "train/content.txt": _aishell,
+        "test/content.txt": _aishell,
+    }
+    for marker, rows in layouts.items():
+        if os.path.exists(folder / marker):  # noqa: PTH110 (Path.exists can raise)
+            return [row for row in _flag_repeats(rows(folder)) if row.split == split or row.split not in _SPLITS]
+    raise TTSError("not-a-corpus", path=folder)
 
 
 def corpus_name(folder: Path) -> str:
@@ -40,26 +56,12 @@ def corpus_name(folder: Path) -> str:
     return f"{whole.parent.name}/{whole.name}" if whole.name in _SPLITS else whole.name
 
 
-def read_rows(folder: Path, split: str) -> list[Row]:
-    """The rows of one split, and those whose split cannot be told."""
-    layouts = {
-        "metadata.tsv": _own,
-        "metadata.csv": _ljspeech,
-        "ProsodyLabeling": _csmsc,
-        "content.txt": _aishell,
-        "train/content.txt": _aishell,
-        "test/content.txt": _aishell,
-    }
-    for sign, rows in layouts.items():
-        if os.path.exists(folder / sign):  # noqa: PTH110 (Path.exists can raise)
-            return [row for row in _without_repeats(rows(folder)) if row.split == split or row.split not in _SPLITS]
-    raise TTSError(
-        f"{quoted(folder)} is not a corpus: name a folder that holds metadata.tsv, LJSpeech's metadata.csv, "
-        "CSMSC's ProsodyLabeling or AISHELL-3's train/content.txt"
-    )
+def read_table(path: Path) -> Iterable[dict[str, str]]:
+    """The rows of a UTF-8 tab-separated table that has a header and no quoting."""
+    return csv.DictReader(path.read_text(encoding="utf-8").splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)
 
 
-def _without_repeats(rows: Iterator[Row]) -> Iterator[Row]:
+def _flag_repeats(rows: Iterator[Row]) -> Iterator[Row]:
     first_rows: dict[Path, Row] = {}
     for row in rows:
         first = first_rows.setdefault(row.audio, row) if row.audio else row
@@ -67,7 +69,7 @@ def _without_repeats(rows: Iterator[Row]) -> Iterator[Row]:
 
 
 def _lines(folder: Path, table: Path) -> Iterator[tuple[Row, str]]:
-    """Each line that is not blank, and a row to fill in from it."""
+    """Each non-blank line of a table, with an empty Row that has its line number."""
     name = corpus_name(folder)
     for number, line in enumerate(visible(read_text(table)).split("\n"), 1):
         if line.strip().strip('"|,;\t'):
@@ -87,16 +89,13 @@ def _wav(name: str) -> str:
     return name if not name or re.search(r"\.(wav|flac|mp3|ogg|opus)$", name, re.I) else f"{name}.wav"
 
 
-def _own(folder: Path) -> Iterator[Row]:
+def _metadata_tsv(folder: Path) -> Iterator[Row]:
     table = folder / "metadata.tsv"
     lines = _lines(folder, table)
     headers = (_cells(line.lower(), "\t") for _, line in lines)
     header = next((names for names in headers if "audio" in names), [])
     if not {"text", "pinyin"} & set(header):
-        raise TTSError(
-            f"{table} has no header: its first line must name the columns audio and text (or pinyin), "
-            "with tabs between them"
-        )
+        raise TTSError("corpus-header-missing", path=table)
     for row, line in lines:
         cells = _cells(line, "\t")
         named = dict(zip(header, cells, strict=False))
@@ -117,7 +116,7 @@ def _ljspeech(folder: Path) -> Iterator[Row]:
     table = folder / "metadata.csv"
     lines = [(row, _cells(line, "|")) for row, line in _lines(folder, table)]
     if all(len(cells) < 2 for _, cells in lines):
-        raise TTSError(f"{table} is not in LJSpeech's layout: write each line as id|text, with a bar between them")
+        raise TTSError("not-ljspeech-layout", path=table)
     triples = [cells for _, cells in lines if len(cells) == 3 and cells[2]]
     has_speakers = 2 * len({cells[1] for cells in triples}) <= len({cells[2] for cells in triples}) > 0
     for row, (name, *fields) in lines:
@@ -150,7 +149,7 @@ def _csmsc(folder: Path) -> Iterator[Row]:
 
 
 def _aishell(folder: Path) -> Iterator[Row]:
-    """A clip's name, then characters and their pinyin by turns. Speakers who were not unpacked are passed over."""
+    """A clip's name, then alternating characters and pinyin. Speakers with no audio folder are skipped."""
     for part in (folder, *(folder / split for split in _SPLITS)):
         if not (part / "content.txt").is_file():
             continue
@@ -162,10 +161,5 @@ def _aishell(folder: Path) -> Iterator[Row]:
             row = replace(row, audio=_file(part / "wav" / speaker, _wav(name)), speaker=speaker, split=split)
             if unpacked and speaker not in unpacked and re.fullmatch(r"SSB\d+", speaker):
                 continue
-            fault = "its characters and their pinyin do not come by turns" if len(words) % 2 else ""
+            fault = "its characters and their pinyin do not alternate" if len(words) % 2 else ""
             yield replace(row, text="".join(words[::2]), pinyin=" ".join(words[1::2]), fault=fault)
-
-
-# MERGED: Reads a tab-separated table that has a header.
-def read_table(path: Path) -> Iterable[dict[str, str]]:
-    return csv.DictReader(path.read_text(encoding="utf-8").splitlines(), delimiter="\t", quoting=csv.QUOTE_NONE)

@@ -1,4 +1,4 @@
-"""Turns clips into recordings: analysed, aligned and measured, without those that do not follow their text."""
+"""Turns clips into Recordings: analyses, aligns and measures them, and drops those that do not match their text."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -23,144 +23,63 @@ from tts_app.prosody.values import LOUDNESS, Measured
 from tts_app.training.acoustic import Example
 from tts_app.training.aligner import Aligner, AlignerInput, Alignment, batches, shipped_aligner
 from tts_app.training.corpus import Clip
-from tts_app.training.runner import Runner, code_digest
+from tts_app.training.runner import Runner
 
+ANALYSIS_VERSION = 1  # part of the cache key: raise it when a change alters a clip's frames
 _SAMPLE_CLIPS = 12
-_LEAST_PEAK = 0.03  # a quieter clip is raised to this, or its high frequencies would sink under analysis's floor
+_MIN_PEAK = 0.03  # a quieter clip is amplified, or its high frequencies would fall below WORLD's noise floor
+
+# Gaussians per state at each round of aligner training. Pauses away from punctuation are allowed once there are two.
+_MIXTURE_SCHEDULE = (1, 1, 1, 1, 1, 1, 2, 2, 2, 4, 4, 4, 8, 8, 8)
+_EARLY_CLIPS = 1500  # enough for the rounds with fewer Gaussians than the last
+_SPEAKER_ROUNDS = 3
+_CLIPS_FOR_SPEAKER_ROUNDS = 200
+_FLAT_START_SYLLABLES = 20_000  # with fewer, the shipped aligner is the better start
+_TUNING_ROUNDS = 2
+_PRIOR_STEPS = 30  # the shipped aligner's weight in each state, so that tuning cannot overfit one bad clip
+
+_MISFIT_LIMIT = 4.0  # robust standard deviations above the speaker's median
+_UNSPOKEN_PAIR_FRAMES = 2 * MIN_FRAMES_PER_SYLLABLE + 2  # the aligner gives unspoken syllables the minimum
+_VOWEL_POWER = 10 ** (-15 / 10)  # relative to a recording's loudest frames
+_MAX_STRAY_FRAMES = 12  # loud voiced frames outside any syllable
+_MAX_VOWEL_RATIO = 2.75  # to the median syllable; a longer vowel has absorbed syllables that the text lacks
+_MIN_PAIRS = 5
+_MAX_MISFIT_RATIO = 0.8  # misfit to the clips' own texts over misfit to others'; about 0.3 in a good corpus
 
 
 @dataclass(frozen=True)
 class Recording:
     clip: Clip
     frames: Frames
-    bounds: Ints
+    bounds: Ints  # (syllables, 3) the frames at which each starts, begins its final, and ends
     measured: Measured
 
     def example(self, breaks: Ints) -> Example:
-        """For the acoustic model, at the usual loudness."""
+        """A training example for the acoustic model, normalised to the standard loudness."""
         cepstrum = self.frames.cepstrum.copy()
         cepstrum[:, 0] += (LOUDNESS - self.measured.energy.mean()) * np.log(10) / 20
         readings = self.clip.utterance.readings
         return Example(replace(self.frames, cepstrum=cepstrum), readings, breaks, self.bounds, self.measured.pitch)
 
 
-def _analyse(audio: Path, own: bool) -> Frames:
-    samples = read_sound(audio, SAMPLE_RATE)
-    return extract_frames(samples * max(_LEAST_PEAK / np.abs(samples).max(), 1), with_aperiodicity=own)
-
-
 def analyse_clips(clips: Sequence[Clip], runner: Runner, speaker: str | None = None) -> list[Frames]:
-    """Aperiodicity is slow to find, so only `speaker`'s clips get it."""
-    code = code_digest("analysis/world.py", "core/frames.py")
-    return runner.each(
+    """Each clip's frames. Aperiodicity is slow to estimate, so only `speaker`'s clips get it."""
+    return runner.parallel_cached(
         "Analysis",
         _analyse,
         [(clip.audio, clip.speaker == speaker) for clip in clips],
-        [(code, clip.digest, clip.speaker == speaker) for clip in clips],
+        [(ANALYSIS_VERSION, clip.digest, clip.speaker == speaker) for clip in clips],
     )
 
 
-def check_sample(clips: Sequence[Clip], runner: Runner) -> None:
-    """Fail now, before the long wait, if one speaker's clips do not say their texts."""
-    sample = clips[:: max(len(clips) // _SAMPLE_CLIPS, 1)]
-    check_transcripts_match(sample, list(runner.parallel(_analyse, ((clip.audio, False) for clip in sample))))
+def _analyse(audio: Path, with_aperiodicity: bool) -> Frames:
+    samples = read_sound(audio, SAMPLE_RATE)
+    return extract_frames(samples * max(_MIN_PEAK / np.abs(samples).max(), 1), with_aperiodicity=with_aperiodicity)
 
 
-def measure_clips(
-    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], runner: Runner
-) -> list[Recording]:
-    """The clips that follow their text. The others are named and left out."""
-    return screen_clips(clips, frames, alignments, runner)[0]
-
-
-def screen_clips(
-    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], runner: Runner
-) -> tuple[list[Recording], list[str]]:
-    """`measure_clips`, and a line for each clip that it leaves out."""
-    limits = misfit_limits(clips, alignments)
-    recordings, faults = [], []
-    for clip, analysed, alignment in zip(clips, frames, alignments, strict=True):
-        measured = measure(analysed, clip.utterance.readings, alignment.bounds)
-        fault = mismatch(analysed, alignment, limits[clip.speaker])
-        if not fault and np.isnan(measured.pitch).mean() > 0.5:
-            fault = "most of its syllables have no pitch"
-        if fault:
-            faults.append(f"{clip.place}: {fault}")
-            runner.log(f"{faults[-1]}; left out")
-        else:
-            recordings.append(Recording(clip, analysed, alignment.bounds, measured))
-    return recordings, faults
-
-
-# MERGED: Explains new recordings with models that exist already: the shared aligner, and a voice's labeller.
 def aligned_recordings(clips: Sequence[Clip], frames: Sequence[Frames], runner: Runner) -> list[Recording]:
-    """Those of the clips that follow their text."""
+    """`measure_clips`, after aligning with the shipped aligner."""
     return measure_clips(clips, frames, align_all(shipped_aligner(), aligner_samples(clips, frames), runner), runner)
-
-
-def clip_rates(recordings: Sequence[Recording]) -> Floats:
-    return np.clip([1 / each.measured.duration.mean() for each in recordings], SLOWEST, FASTEST)
-
-
-def mean_rate(recordings: Sequence[Recording]) -> float:
-    """Of the voice that they make."""
-    pace = np.concatenate([each.measured.duration for each in recordings]).mean()
-    return round(float(np.clip(1 / pace, SLOWEST, FASTEST)), 1)
-
-
-def label_breaks(model: ProsodyModel, recordings: Sequence[Recording]) -> tuple[list[Ints], Measured]:
-    """Each recording's breaks, and the prosody that `ProsodyModel.label` found them in."""
-    context = Context.of([each.clip.utterance for each in recordings])
-    speakers = np.unique([each.clip.speaker for each in recordings], return_inverse=True)[1]
-    labels, recorded = model.label(context, [each.measured for each in recordings], speakers)
-    return np.split(labels.breaks, np.cumsum(context.lengths)[:-1]), recorded
-
-
-# MERGED: Trains an aligner, from nothing or from the shipped one, and aligns a corpus with it.
-# The Gaussians in a state at each round. Pauses away from punctuation are allowed once there are two.
-_ROUNDS = (1, 1, 1, 1, 1, 1, 2, 2, 2, 4, 4, 4, 8, 8, 8)
-_EARLY_CLIPS = 1500  # enough for the rounds before the last size
-_SPEAKER_ROUNDS = 3
-_CLIPS_FOR_SPEAKER_ROUNDS = 200
-_FLAT_START_SYLLABLES = 20_000  # with fewer, the shipped aligner is the better start
-_TUNING_ROUNDS = 2
-_PRIOR_STEPS = 30  # that each state keeps of the shipped aligner, so that one bad clip cannot teach it to fit
-
-
-def aligner_samples(clips: Sequence[Clip], frames: Sequence[Frames]) -> list[AlignerInput]:
-    sample_of: dict[int, AlignerInput] = {}
-    for name in {clip.speaker for clip in clips}:
-        rows = [i for i, clip in enumerate(clips) if clip.speaker == name]
-        made = AlignerInput.of_speaker([(frames[i], clips[i].utterance) for i in rows])
-        sample_of.update(zip(rows, made, strict=True))
-    return [sample_of[i] for i in range(len(clips))]
-
-
-def train_aligner(samples: Sequence[AlignerInput], runner: Runner) -> Aligner:
-    early = samples[:: max(len(samples) // _EARLY_CLIPS, 1)]
-    aligner = Aligner.flat_start(early)
-    for size in runner.progress("Aligner rounds", _ROUNDS, len(_ROUNDS)):
-        if size > len(aligner.sums):
-            aligner = aligner.split()
-        chosen = samples if size == _ROUNDS[-1] else early
-        aligner = aligner.refit(chosen, runner.parallel, free_pauses=size > 1)
-    return aligner
-
-
-def tune_aligner(samples: Sequence[AlignerInput], runner: Runner) -> Aligner:
-    """The shipped aligner, moved towards a small corpus."""
-    aligner = shipped_aligner()
-    prior = aligner.sums * _PRIOR_STEPS / (aligner.sums[..., :1].sum(axis=0) + _PRIOR_STEPS)
-    for _ in runner.progress("Aligner rounds", range(_TUNING_ROUNDS), _TUNING_ROUNDS):
-        aligner = Aligner(aligner.refit(samples, runner.parallel, free_pauses=True).sums + prior)
-    return aligner
-
-
-def align_all(aligner: Aligner, samples: Sequence[AlignerInput], runner: Runner) -> list[Alignment]:
-    groups = batches(samples)
-    results = runner.parallel(aligner.align, (([samples[i] for i in group],) for group in groups))
-    found = dict(zip(chain(*groups), chain(*results), strict=True))
-    return [found[i] for i in range(len(samples))]
 
 
 def align_corpus(clips: Sequence[Clip], frames: Sequence[Frames], speaker: str, runner: Runner) -> list[Alignment]:
@@ -176,62 +95,140 @@ def align_corpus(clips: Sequence[Clip], frames: Sequence[Frames], speaker: str, 
     return [next(found[each]) for each in is_own]
 
 
-# MERGED: Tells when a recording, or a whole corpus, does not say what its text says.
-_MISFIT_LIMIT = 4.0  # robust standard deviations above the speaker's usual
-_CRUSHED_PAIR = 2 * MIN_FRAMES_PER_SYLLABLE + 2  # frames; syllables that were never said get the least there is
-_VOWEL_POWER = 10 ** (-15 / 10)  # against a recording's loudest frames
-_MOST_STRAY_FRAMES = 12  # of vowels outside any syllable
-_LONGEST_VOWEL = 2.75  # times the median syllable; a longer one has taken in its unwritten neighbours
-_FEWEST_PAIRS = 5
-_MOST_MISFIT_RATIO = 0.8  # with their own texts, against with another's; it is about 0.3 when all is well
+def aligner_samples(clips: Sequence[Clip], frames: Sequence[Frames]) -> list[AlignerInput]:
+    """Each clip's features for the aligner, normalised by speaker."""
+    sample_of: dict[int, AlignerInput] = {}
+    for name in {clip.speaker for clip in clips}:
+        rows = [i for i, clip in enumerate(clips) if clip.speaker == name]
+        made = AlignerInput.of_speaker([(frames[i], clips[i].utterance) for i in rows])
+        sample_of.update(zip(rows, made, strict=True))
+    return [sample_of[i] for i in range(len(clips))]
 
 
-def misfit_limits(clips: Sequence[Clip], alignments: Sequence[Alignment]) -> dict[str, float]:
+def train_aligner(samples: Sequence[AlignerInput], runner: Runner) -> Aligner:
+    """Viterbi training from a flat start, with mixture splitting."""
+    early = samples[:: max(len(samples) // _EARLY_CLIPS, 1)]
+    aligner = Aligner.flat_start(early)
+    for size in runner.progress("Aligner rounds", _MIXTURE_SCHEDULE, len(_MIXTURE_SCHEDULE)):
+        if size > len(aligner.sums):
+            aligner = aligner.split()
+        chosen = samples if size == _MIXTURE_SCHEDULE[-1] else early
+        aligner = aligner.refit(chosen, runner.parallel, free_pauses=size > 1)
+    return aligner
+
+
+def tune_aligner(samples: Sequence[AlignerInput], runner: Runner) -> Aligner:
+    """MAP adaptation of the shipped aligner to a small corpus."""
+    aligner = shipped_aligner()
+    prior = aligner.sums * _PRIOR_STEPS / (aligner.sums[..., :1].sum(axis=0) + _PRIOR_STEPS)
+    for _ in runner.progress("Aligner rounds", range(_TUNING_ROUNDS), _TUNING_ROUNDS):
+        aligner = Aligner(aligner.refit(samples, runner.parallel, free_pauses=True).sums + prior)
+    return aligner
+
+
+def align_all(aligner: Aligner, samples: Sequence[AlignerInput], runner: Runner) -> list[Alignment]:
+    groups = batches(samples)
+    results = runner.parallel(aligner.align, (([samples[i] for i in group],) for group in groups))
+    found = dict(zip(chain(*groups), chain(*results), strict=True))
+    return [found[i] for i in range(len(samples))]
+
+
+def measure_clips(
+    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], runner: Runner
+) -> list[Recording]:
+    """Measure the aligned clips that match their text. The others are logged and left out."""
+    return screen_clips(clips, frames, alignments, runner)[0]
+
+
+def screen_clips(
+    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], runner: Runner
+) -> tuple[list[Recording], list[str]]:
+    """`measure_clips`, and a line for each clip that it leaves out."""
+    limits = _misfit_limits(clips, alignments)
+    recordings, faults = [], []
+    for clip, analysed, alignment in zip(clips, frames, alignments, strict=True):
+        measured = measure(analysed, clip.utterance.readings, alignment.bounds)
+        fault = _mismatch(analysed, alignment, limits[clip.speaker])
+        if not fault and np.isnan(measured.pitch).mean() > 0.5:
+            fault = "most of its syllables have no pitch"
+        if fault:
+            faults.append(f"{clip.place}: {fault}")
+            runner.log(f"{faults[-1]}; left out")
+        else:
+            recordings.append(Recording(clip, analysed, alignment.bounds, measured))
+    return recordings, faults
+
+
+def _misfit_limits(clips: Sequence[Clip], alignments: Sequence[Alignment]) -> dict[str, float]:
     speakers = np.array([clip.speaker for clip in clips])
     misfits = np.array([alignment.misfit for alignment in alignments])
     limits = {}
     for speaker in set(speakers.tolist()):
         own = misfits[speakers == speaker]
-        usual = np.median(own)
-        limits[speaker] = max(usual + _MISFIT_LIMIT * 1.48 * np.median(np.abs(own - usual)), usual + 1)
+        median = np.median(own)
+        limits[speaker] = max(median + _MISFIT_LIMIT * 1.48 * np.median(np.abs(own - median)), median + 1)
     return limits
 
 
-def mismatch(frames: Frames, alignment: Alignment, limit: float) -> str | None:
-    """Why the recording does not match its text. Misfit is a mean, and hides a few missing or extra syllables."""
+def _mismatch(frames: Frames, alignment: Alignment, limit: float) -> str | None:
+    """Why a recording does not match its text, or None. Misfit is a mean, so it hides a few wrong syllables."""
     lengths = alignment.bounds[:, 2] - alignment.bounds[:, 0]
     if alignment.misfit > limit:
         return "it does not seem to follow its text"
-    if (lengths[1:] + lengths[:-1] <= _CRUSHED_PAIR).any():
+    if (lengths[1:] + lengths[:-1] <= _UNSPOKEN_PAIR_FRAMES).any():
         return "part of its text does not seem to be spoken"
-    if _says_more(frames, alignment.bounds):
+    if _has_extra_speech(frames, alignment.bounds):
         return "it seems to say more than its text"
     return None
 
 
-def _says_more(frames: Frames, bounds: Ints) -> bool:
+def _has_extra_speech(frames: Frames, bounds: Ints) -> bool:
     power = mean_power(frames.cepstrum, WARP)
     vowels = np.append(0, np.cumsum((frames.f0 > 0) & (power > _VOWEL_POWER * np.percentile(power, 95))))
     start, _, end = np.minimum(bounds, len(frames)).T
     inside = vowels[end] - vowels[start]
     return bool(
-        vowels[-1] - inside.sum() > _MOST_STRAY_FRAMES or inside.max() > _LONGEST_VOWEL * np.median(end - start)
+        vowels[-1] - inside.sum() > _MAX_STRAY_FRAMES or inside.max() > _MAX_VOWEL_RATIO * np.median(end - start)
     )
 
 
+def check_sample(clips: Sequence[Clip], runner: Runner) -> None:
+    """Run `check_transcripts_match` on a few of one speaker's clips, to fail before the long steps."""
+    sample = clips[:: max(len(clips) // _SAMPLE_CLIPS, 1)]
+    check_transcripts_match(sample, list(runner.parallel(_analyse, ((clip.audio, False) for clip in sample))))
+
+
 def check_transcripts_match(clips: Sequence[Clip], frames: Sequence[Frames]) -> None:
-    """One speaker's clips should fit their own texts far better than each other's. If a table has slipped by a row,
-    none is worse than the rest, and only this can tell."""
+    """Check that one speaker's clips fit their own texts far better than each other's.
+
+    If a table has slipped by a row, every clip fits equally badly, so the test for outliers finds nothing.
+    """
     order = sorted(range(len(clips)), key=lambda i: len(clips[i].utterance.syllables))
     pairs = [(i, j) for i, j in zip(order[1:], order, strict=False) if clips[i].utterance != clips[j].utterance]
-    if len(pairs) < _FEWEST_PAIRS:
+    if len(pairs) < _MIN_PAIRS:
         return
     samples = AlignerInput.of_speaker([(each, clip.utterance) for each, clip in zip(frames, clips, strict=True)])
     swapped = [replace(samples[i], chain=samples[j].chain, entry=samples[j].entry) for i, j in pairs]
     aligner = shipped_aligner()
     own, other = (np.median([each.misfit for each in aligner.align(tried)]) for tried in (samples, swapped))
-    if own > _MOST_MISFIT_RATIO * other:
-        raise TTSError(
-            f"{clips[0].speaker}'s recordings do not seem to say their texts: "
-            f"check that they are Mandarin, and that each row names the right file, as in {clips[0].place}"
-        )
+    if own > _MAX_MISFIT_RATIO * other:
+        raise TTSError("corpus-texts-mismatched", speaker=clips[0].speaker, row=clips[0].place)
+
+
+def clip_rates(recordings: Sequence[Recording]) -> Floats:
+    """Each recording's rate, in syllables a second."""
+    return np.clip([1 / each.measured.duration.mean() for each in recordings], SLOWEST, FASTEST)
+
+
+def mean_rate(recordings: Sequence[Recording]) -> float:
+    """The rate of all the recordings together, which becomes a voice's own rate."""
+    sr = np.concatenate([each.measured.duration for each in recordings]).mean()
+    return round(float(np.clip(1 / sr, SLOWEST, FASTEST)), 1)
+
+
+def label_breaks(model: ProsodyModel, recordings: Sequence[Recording]) -> tuple[list[Ints], Measured]:
+    """Each recording's breaks as `model` labels them, and the measurements normalised to the model's speaker."""
+    context = Context.of([each.clip.utterance for each in recordings])
+    speakers = np.unique([each.clip.speaker for each in recordings], return_inverse=True)[1]
+    labels, recorded = model.label(context, [each.measured for each in recordings], speakers)
+    return np.split(labels.breaks, np.cumsum(context.lengths)[:-1]), recorded

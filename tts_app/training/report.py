@@ -1,4 +1,7 @@
-"""The report that is saved with a voice: one page of HTML that needs no other file."""
+"""The training report that is saved with a voice: one self-contained page of HTML.
+
+Its plots have no Chinese labels, because matplotlib's own fonts cannot draw them.
+"""
 
 import base64
 import io
@@ -28,14 +31,19 @@ _STYLE = (
     "body{font:16px/1.5 sans-serif;max-width:60em;margin:2em auto;padding:0 1em;color:#222;background:#fff}"
     "img{max-width:100%}th{text-align:left;padding-right:1.5em;white-space:nowrap;vertical-align:top}"
 )
-_DATA = {True: "synthetic speech", False: "human speech", None: ""}
-_SHOWN_SYLLABLES = 10
-_DOTS_AN_INCH, _QUALITY = 110, 75
+_DATA_KINDS = {True: "synthetic speech", False: "human speech", None: ""}
+_EXAMPLE_SYLLABLES = 10  # the spectrograms show the clip nearest to this length
+_DPI, _WEBP_QUALITY = 110, 75
 _DISTRIBUTIONS: dict[tuple[str, str], Callable[[Measured], Iterable[float]]] = {
     ("Rate of each clip", "syllables a second"): lambda each: [1 / each.duration.mean()],
     ("Level of each clip", "dB"): lambda each: [each.energy.mean()],
     ("Pitch of each syllable", "Hz"): lambda each: np.exp(each.pitch[:, 0]),
 }
+
+_TONE_NAMES = ("1 high", "2 rising", "3 low", "4 falling", "neutral")
+_BINS = 30
+_FFT_SIZE, _FFT_HOP = 384, 96  # samples
+_DYNAMIC_RANGE = 75.0  # dB
 
 
 def training_report(voice: Voice, recordings: Sequence[Recording], left_out: Sequence[str]) -> str:
@@ -44,10 +52,10 @@ def training_report(voice: Voice, recordings: Sequence[Recording], left_out: Seq
     others = [each for each in recordings if each.clip.speaker != speaker]
     with matplotlib.style.context("default"):  # whatever the user's matplotlibrc says
         sections = {
-            "What was used": _used(voice, own, others) + _distributions(own, others),
-            "What was learned": _learned(voice),
+            "What was used": _data_summary(voice, own, others) + _distributions(own, others),
+            "What was learned": _learned_prosody(voice),
             "Recorded and generated": _comparison(voice, own),
-            "Sounds that the voice never heard": _missing(own),
+            "Sounds that the voice never heard": _missing_sounds(own),
             f"Clips left out: {len(left_out)}": _left_out(left_out),
         }
     title = escape(f"Training report: {speaker}")
@@ -59,12 +67,30 @@ def training_report(voice: Voice, recordings: Sequence[Recording], left_out: Seq
     )
 
 
-def _used(voice: Voice, own: Sequence[Recording], others: Sequence[Recording]) -> str:
+def draw_tones(axes: Axes, model: ProsodyModel) -> None:
+    draw_contours(axes, tone_contours(model.patterns[0]), "Tone patterns in running speech")
+
+
+def draw_contours(axes: Axes, pitches: Floats, title: str) -> None:
+    """Draw each tone's pitch contour from its Legendre coefficients."""
+    position = np.linspace(0, 1, 40)
+    for name, pitch in zip(_TONE_NAMES, pitches, strict=False):
+        axes.plot(position, np.exp(legendre.basis(position, PITCH_COEFFICIENTS) @ pitch), label=name)
+    axes.set(title=title, xlabel="share of the syllable", ylabel="Hz")
+
+
+def draw_likelihood(axes: Axes, history: Sequence[float]) -> None:
+    axes.plot(range(1, len(history) + 1), history, "k.-")
+    axes.locator_params("x", integer=True)
+    axes.set(title="PLM", xlabel="round", ylabel="log likelihood a syllable")
+
+
+def _data_summary(voice: Voice, own: Sequence[Recording], others: Sequence[Recording]) -> str:
     info, speakers = voice.info, len({each.clip.speaker for each in others})
     stated = {
         "Description": info.description,
         "Source": info.source,
-        "Data": _DATA[info.synthetic],
+        "Data": _DATA_KINDS[info.synthetic],
         "Licence": info.licence,
     }
     return _table(
@@ -94,13 +120,13 @@ def _distributions(own: Sequence[Recording], others: Sequence[Recording]) -> str
         values = {
             name: np.fromiter(chain(*(measure(r.measured) for r in group)), float) for name, group in groups.items()
         }
-        draw_distributions(axes, values, *labels)
+        _draw_histograms(axes, values, *labels)
     if others:
         axes.legend(frameon=False)
     return _picture(figure, "Histograms of rate, level and pitch")
 
 
-def _learned(voice: Voice) -> str:
+def _learned_prosody(voice: Voice) -> str:
     figure = _figure()
     tones, likelihood = figure.subplots(1, 2)
     draw_tones(tones, voice.prosody)
@@ -111,12 +137,12 @@ def _learned(voice: Voice) -> str:
 
 
 def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
-    shown = min(own, key=lambda each: abs(len(each.bounds) - _SHOWN_SYLLABLES))
+    shown = min(own, key=lambda each: abs(len(each.bounds) - _EXAMPLE_SYLLABLES))
     recorded = read_sound(shown.clip.audio, SAMPLE_RATE)[HOP * shown.bounds[0, 0] : HOP * shown.bounds[-1, 2]]
     figure = _figure()
     left, right = figure.subplots(1, 2)
-    draw_spectrogram(left, recorded, "Recorded")
-    draw_spectrogram(right, _generated(voice, shown), "Generated from the text, at the same rate")
+    _draw_spectrogram(left, recorded, "Recorded")
+    _draw_spectrogram(right, _generated(voice, shown), "Generated from the text, at the same rate")
     syllables = shown.clip.utterance.syllables
     said = f"{''.join(s.text for s in syllables)} ({' '.join(s.pinyin for s in syllables)})"
     note = f"{said}, from {shown.clip.place}. The voice was trained on this clip."
@@ -129,12 +155,12 @@ def _generated(voice: Voice, like: Recording) -> Floats:
     return np.concatenate([piece.samples for piece in joined(sounded(voice.source, split_phrases([plan])))])
 
 
-def _missing(own: Sequence[Recording]) -> str:
+def _missing_sounds(own: Sequence[Recording]) -> str:
     sounds = {sound_of(syllable.pinyin) for each in own for syllable in each.clip.utterance.syllables}
     rows = {}
     for field, names in (("initial", INITIALS), ("final", FINALS), ("base", BASE_SYLLABLES)):
-        heard = {getattr(sound, field) for sound in sounds}
-        missing = [name for i, name in enumerate(names) if i not in heard]
+        seen = {getattr(sound, field) for sound in sounds}
+        missing = [name for i, name in enumerate(names) if i not in seen]
         label = "Syllables" if field == "base" else f"{field.title()}s"
         rows[f"{label}: {len(missing)} of {len(names)}"] = " ".join(missing) or "none"
     note = "A missing syllable is built from its initial and final. A missing initial or final is only guessed at."
@@ -160,37 +186,12 @@ def _figure() -> Figure:
 
 def _picture(figure: Figure, description: str) -> str:
     file = io.BytesIO()
-    figure.savefig(file, format="webp", dpi=_DOTS_AN_INCH, pil_kwargs={"quality": _QUALITY})
+    figure.savefig(file, format="webp", dpi=_DPI, pil_kwargs={"quality": _WEBP_QUALITY})
     return f'<img alt="{description}" src="data:image/webp;base64,{base64.b64encode(file.getvalue()).decode()}">'
 
 
-# MERGED: Draws what training found. Labels are Latin, since matplotlib's own fonts have no Chinese.
-_TONE_NAMES = ("1 high", "2 rising", "3 low", "4 falling", "neutral")
-_BINS = 30
-_WINDOW, _STEP = 384, 96  # samples
-_DYNAMIC_RANGE = 75.0  # dB
-
-
-def draw_contours(axes: Axes, pitches: Floats, title: str) -> None:
-    """A line for each tone, from its Legendre coefficients."""
-    position = np.linspace(0, 1, 40)
-    for name, pitch in zip(_TONE_NAMES, pitches, strict=False):
-        axes.plot(position, np.exp(legendre.basis(position, PITCH_COEFFICIENTS) @ pitch), label=name)
-    axes.set(title=title, xlabel="share of the syllable", ylabel="Hz")
-
-
-def draw_tones(axes: Axes, model: ProsodyModel) -> None:
-    draw_contours(axes, tone_contours(model.patterns[0]), "Tone patterns in running speech")
-
-
-def draw_likelihood(axes: Axes, history: Sequence[float]) -> None:
-    axes.plot(range(1, len(history) + 1), history, "k.-")
-    axes.locator_params("x", integer=True)
-    axes.set(title="PLM", xlabel="round", ylabel="log likelihood a syllable")
-
-
-def draw_distributions(axes: Axes, groups: dict[str, Floats], title: str, unit: str) -> None:
-    """Each group as shares of itself, so that a small one shows beside a large one."""
+def _draw_histograms(axes: Axes, groups: dict[str, Floats], title: str, unit: str) -> None:
+    """Each group is drawn in percent of its own size, so that a small group shows beside a large one."""
     groups = {name: values[np.isfinite(values)] for name, values in groups.items()}
     edges = np.histogram_bin_edges(np.concatenate(list(groups.values())), _BINS)
     for name, values in groups.items():
@@ -198,9 +199,9 @@ def draw_distributions(axes: Axes, groups: dict[str, Floats], title: str, unit: 
     axes.set(title=title, xlabel=unit, ylabel="%")
 
 
-def draw_spectrogram(axes: Axes, samples: Floats, title: str) -> None:
-    padded = np.pad(samples, _WINDOW // 2)
-    windows = np.lib.stride_tricks.sliding_window_view(padded, _WINDOW)[::_STEP] * np.hanning(_WINDOW)
+def _draw_spectrogram(axes: Axes, samples: Floats, title: str) -> None:
+    padded = np.pad(samples, _FFT_SIZE // 2)
+    windows = np.lib.stride_tricks.sliding_window_view(padded, _FFT_SIZE)[::_FFT_HOP] * np.hanning(_FFT_SIZE)
     level = 20 * np.log10(np.abs(np.fft.rfft(windows)).T + 1e-9)
     extent = (0, len(samples) / SAMPLE_RATE, 0, SAMPLE_RATE / 2000)
     axes.imshow(level, "gray_r", origin="lower", aspect="auto", extent=extent, vmin=level.max() - _DYNAMIC_RANGE)

@@ -1,4 +1,4 @@
-"""Runs the steps of training: in parallel, with progress, and remembered across interruptions."""
+"""Runs the steps of training: in parallel, with progress bars, and cached so that an interrupted run resumes."""
 
 import hashlib
 import sys
@@ -13,50 +13,19 @@ from platformdirs import user_cache_path
 from threadpoolctl import ThreadpoolController
 from tqdm import tqdm
 
-from tts_app.core.errors import TTSError, quoted, reason
+from tts_app.core.errors import TTSError
 from tts_app.core.files import atomic_file
+from tts_app.core.version import __version__
 
 T = TypeVar("T")
 _MISSING = object()
 
 
-def code_digest(*patterns: str) -> str:
-    """A hash of this package's source files that match. In a key, it keeps old code's results from new code."""
-    package = Path(__file__).parent.parent
-    return joblib.hash([path.read_bytes() for pattern in patterns for path in sorted(package.glob(pattern))])
-
-
-@cache
-def _thread_pools(modules: int) -> ThreadpoolController:
-    """Slow to find, so they are sought again only when the number of imported `modules` has changed."""
-    return ThreadpoolController()
-
-
-def one_blas_thread() -> AbstractContextManager[object]:
-    """From now on, or until the end of a `with` block. The last bits of a matrix product depend on how many threads
-    share it, and would differ between machines."""
-    return _thread_pools(len(sys.modules)).limit(limits=1)
-
-
-def _call(function: Callable[..., T], *arguments: Any) -> T:
-    with one_blas_thread():
-        return function(*arguments)
-
-
-def _recall(entry: Path) -> Any:
-    with suppress(Exception):  # an entry that is missing or damaged in any way is simply made again
-        return joblib.load(entry)
-    return _MISSING
-
-
-def _remember(entry: Path, result: T) -> T:
-    with atomic_file(entry, keep=False) as scratch:
-        joblib.dump(result, scratch)
-    return result
-
-
 class Runner:
-    """Results are cached under a hash of what they were made from, so a changed corpus is never confused."""
+    """Runs work on this machine's cores, and caches the results on disk.
+
+    A cache key must hold the step's inputs and its version number. The release's version is added to it here.
+    """
 
     def __init__(self, cache: Path | None = None, jobs: int = -1) -> None:
         self._cache = cache or user_cache_path("tts-app", appauthor=False) / "training"
@@ -64,9 +33,7 @@ class Runner:
         try:
             self._cache.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise TTSError(
-                f"cannot use the cache {quoted(self._cache)} ({reason(error)}): name another with --cache"
-            ) from error
+            raise TTSError("cache-unusable", path=self._cache, reason=error) from error
 
     def log(self, message: str) -> None:
         tqdm.write(message, file=sys.stderr)
@@ -82,31 +49,62 @@ class Runner:
     def parallel_local(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
         """`parallel`, but always on this machine."""
         run = joblib.Parallel(self._jobs, return_as="generator", max_nbytes=None)
-        return run(joblib.delayed(_call)(function, *arguments) for arguments in calls)
+        return run(joblib.delayed(_call_on_one_thread)(function, *arguments) for arguments in calls)
 
-    def each(
+    def parallel_cached(
         self, title: str, function: Callable[..., T], calls: Sequence[tuple[Any, ...]], keys: Sequence[object]
     ) -> list[T]:
         """`parallel`, with each result cached on its own under its key."""
         entries = [self._entry(title, key) for key in keys]
-        results = [_recall(entry) for entry in entries]
+        results = [_load(entry) for entry in entries]
         missing = [i for i, result in enumerate(results) if result is _MISSING]
         if cached := len(entries) - len(missing):
             self.log(f"{title}: {cached} of {len(entries)} found in the cache")
         if missing:
-            made = self.progress(title, self.parallel(function, (calls[i] for i in missing)), len(missing))
-            for result, i in zip(made, missing, strict=True):
-                results[i] = _remember(entries[i], result)
+            computed = self.progress(title, self.parallel(function, (calls[i] for i in missing)), len(missing))
+            for result, i in zip(computed, missing, strict=True):
+                results[i] = _store(entries[i], result)
         return results
 
     def step(self, title: str, key: object, function: Callable[[], T]) -> T:
         """The result of `function`, from the cache if a step of this title and key has finished before."""
         entry = self._entry(title, key)
-        result = _recall(entry)
+        result = _load(entry)
         self.log(f"{title}..." if result is _MISSING else f"{title}: found in the cache")
-        return _remember(entry, function()) if result is _MISSING else result
+        return _store(entry, function()) if result is _MISSING else result
 
     def _entry(self, title: str, key: object) -> Path:
         folder = self._cache / title.lower().replace(" ", "-")
         folder.mkdir(exist_ok=True)
-        return folder / hashlib.sha256(ascii(key).encode()).hexdigest()
+        return folder / hashlib.sha256(ascii((__version__, key)).encode()).hexdigest()
+
+
+def one_blas_thread() -> AbstractContextManager[object]:
+    """Limit BLAS to one thread, from now on or until the end of a `with` block.
+
+    The last bits of a matrix product depend on the number of threads, and would otherwise differ between machines.
+    """
+    return _thread_pools(len(sys.modules)).limit(limits=1)
+
+
+@cache
+def _thread_pools(modules: int) -> ThreadpoolController:
+    """Scanning for thread pools is slow, so it is repeated only when the number of imported `modules` changes."""
+    return ThreadpoolController()
+
+
+def _call_on_one_thread(function: Callable[..., T], *arguments: Any) -> T:
+    with one_blas_thread():
+        return function(*arguments)
+
+
+def _load(entry: Path) -> Any:
+    with suppress(Exception):  # an entry that is missing or damaged in any way is computed again
+        return joblib.load(entry)
+    return _MISSING
+
+
+def _store(entry: Path, result: T) -> T:
+    with atomic_file(entry, keep=False) as scratch:
+        joblib.dump(result, scratch)
+    return result

@@ -1,4 +1,4 @@
-"""The order of training: check, analyse, align, measure, label and model prosody, train the HMMs, report."""
+"""`tts-app train`: checks, analyses and aligns the corpora, then trains the prosodic and acoustic models."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -21,6 +21,7 @@ from tts_app.training.postfilter import MIN_POSTFILTER_FRAMES, fit_postfilter
 from tts_app.training.prosody import TrainedProsody, train_prosody
 from tts_app.training.rate_source import RateSource, rate_source
 from tts_app.training.recordings import (
+    ANALYSIS_VERSION,
     Recording,
     align_corpus,
     analyse_clips,
@@ -30,13 +31,14 @@ from tts_app.training.recordings import (
     screen_clips,
 )
 from tts_app.training.report import training_report
-from tts_app.training.runner import Runner, code_digest
+from tts_app.training.runner import Runner
 from tts_app.training.units import fit_units
 from tts_app.voice.voice import Voice, VoiceInfo
 
-# The code that a cached step rests on, besides that of the steps before it.
-_ALIGNMENT_CODE = ("core/*.py", "numerics/*.py", "audio/*.py", "analysis/*.py", "training/*.py")
-_PROSODY_CODE = ("prosody/*.py", "text/**/*.py")
+# Parts of the cache keys. Raise one when a change alters that step's result: it and the later steps then run again.
+_ALIGNMENT_VERSION = 1
+_PROSODY_VERSION = 1
+_ACOUSTIC_VERSION = 1
 
 
 def train_voice(
@@ -50,24 +52,26 @@ def train_voice(
     source: str = "",
     synthetic: bool | None = None,
     units: bool = False,
+    limit: int | None = None,
 ) -> Voice:
-    """The voice is `speaker`, or the main speaker of the first corpus. Every other speaker helps to teach prosody.
+    """Train the voice of `speaker`, or of the first corpus's main speaker. The other speakers train only prosody.
 
-    With `units`, it plans with the hybrid, and speaks with that speaker's recorded syllables.
+    With `units`, the voice plans with the hybrid model and speaks by unit selection. `limit` is the most rows to
+    take from each corpus.
     """
-    corpus, speaker = select_clips(folders, speaker, skip_bad_rows, runner)
+    corpus, speaker = select_clips(folders, speaker, skip_bad_rows, runner, limit)
     rows = [(clip.digest, clip.speaker, clip.utterance) for clip in corpus.clips]
-    key: object = (code_digest(*_ALIGNMENT_CODE), joblib.hash(shipped_aligner().sums), speaker, rows)
+    key: object = (ANALYSIS_VERSION, _ALIGNMENT_VERSION, joblib.hash(shipped_aligner().sums), speaker, rows)
     recordings, mismatched = _recordings(corpus.clips, speaker, key, runner)
 
     rates = rate_source(recordings, speaker)
     runner.log(f"Rate model: {rates.account}")
-    key = (key, code_digest(*_PROSODY_CODE), rates.checksum, units)
+    key = (key, _PROSODY_VERSION, rates.checksum, units)
     prosody = runner.step("Prosody", key, lambda: train_prosody(recordings, speaker, rates, runner, hybrid=units))
 
     labelled = [(r, breaks) for r, breaks in zip(recordings, prosody.breaks, strict=True) if r.clip.speaker == speaker]
     examples = [recording.example(breaks) for recording, breaks in labelled]
-    acoustic = _acoustic_model(examples, (key, code_digest("acoustic/*.py")), runner)
+    acoustic = _acoustic_model(examples, (key, _ACOUSTIC_VERSION), runner)
 
     own, left_out = [recording for recording, _ in labelled], corpus.faults + mismatched
     names = list(map(corpus_name, folders))
@@ -91,14 +95,14 @@ def _recordings(clips: Sequence[Clip], speaker: str, key: object, runner: Runner
 
 
 def _acoustic_model(examples: Sequence[Example], key: object, runner: Runner) -> AcousticModel:
-    def shown(title: str) -> Callable[[range], Iterable[int]]:
+    def bar(title: str) -> Callable[[range], Iterable[int]]:
         return lambda rounds: runner.progress(title, rounds, len(rounds))
 
-    hmms = runner.step("Spectra", key, lambda: fit_acoustic_model(examples, shown("HMM rounds")))
+    hmms = runner.step("Spectra", key, lambda: fit_acoustic_model(examples, bar("HMM rounds")))
     if sum(len(example.spoken()) for example in examples) < MIN_POSTFILTER_FRAMES:
         runner.log(f"Network: none, because it needs {MIN_POSTFILTER_FRAMES // FRAME_RATE // 60} minutes of speech")
         return hmms
-    postfilter = runner.step("Network", key, lambda: fit_postfilter(hmms.spectrum, examples, shown("Network epochs")))
+    postfilter = runner.step("Network", key, lambda: fit_postfilter(hmms.spectrum, examples, bar("Network epochs")))
     return replace(hmms, postfilter=postfilter)
 
 

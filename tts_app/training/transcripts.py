@@ -1,4 +1,4 @@
-"""Reads a row's text, and obeys its pinyin where it has some."""
+"""Turns a corpus row's text into an Utterance, with the readings of the row's pinyin if it has any."""
 
 import re
 import unicodedata
@@ -18,11 +18,11 @@ from tts_app.text.typed_pinyin import parse_pinyin
 _CHARACTER = re.compile(f"[{HANZI}]")
 _ENGLISH = re.compile("[A-Za-z]{2}[ ,]+[A-Za-z]+[ ,]+[A-Za-z]{2}")
 _CLAUSE = re.compile(r"(?:[uU]:|[\w\s'’\u0300-\u036f-])+")
-_LOOSE_R = re.compile(r"(?:([0-5])\s*|\s+)r[05]?(?!\w)")  # "na3 r5", as CC-CEDICT writes erhua
-_HUM = re.compile(r"(?<![\w'’])(hng|hm|ng|n|m)([0-5])")
-_MARKS = dict(zip(Punctuation, ("", "/", "、", "，", "；", "。", "！", "？"), strict=True))
-_CHANGING = {("一", "yi1"), ("不", "bu4")}
-_CHANGED = {("一", "yi2"), ("一", "yi4"), ("不", "bu2")}
+_SEPARATE_R = re.compile(r"(?:([0-5])\s*|\s+)r[05]?(?!\w)")  # "na3 r5", as CC-CEDICT writes erhua
+_SYLLABIC_NASAL = re.compile(r"(?<![\w'’])(hng|hm|ng|n|m)([0-5])")
+_PUNCTUATION = dict(zip(Punctuation, ("", "/", "、", "，", "；", "。", "！", "？"), strict=True))
+_BEFORE_SANDHI = {("一", "yi1"), ("不", "bu4")}
+_AFTER_SANDHI = {("一", "yi2"), ("一", "yi4"), ("不", "bu2")}
 # The kinds of sandhi. Dictionaries and pypinyin write the second and not the first, so each is judged on its own.
 _THIRD_TONE, _YI_BU = "third tone", "yi and bu"
 
@@ -37,49 +37,46 @@ class Transcript:
         votes: Counter[str] = Counter()
         pairs = list(zip(self.by_rule.syllables, self.written, strict=False))
         for syllable, reading in pairs:
-            votes[_kind(syllable)] += ((syllable.text[0], reading) in _CHANGED) - (syllable.pinyin != reading)
+            is_changed = (syllable.text[0], reading) in _AFTER_SANDHI
+            votes[_sandhi_kind(syllable)] += is_changed - (syllable.pinyin != reading)
         for (syllable, reading), (_, following) in pairwise(pairs):
             is_raised = tone_of(reading) == 2 and character_table().get(syllable.text) == with_tone(reading, 3)
             votes[_THIRD_TONE] += is_raised and tone_of(following) in (2, 3)
         return votes
 
     def spoken(self, votes: Counter[str]) -> Utterance:
-        """Where the corpus's `votes` say that it writes a kind of sandhi, its absence too is obeyed."""
+        """The utterance as spoken. If `votes` show that the corpus writes a kind of sandhi, its tones are kept."""
         if not self.written:
             return self.by_rule
         readings = iter(self.written)
 
         def said(syllable: Syllable) -> Syllable:
             reading = next(readings)
-            return replace(syllable, pinyin=reading) if votes[_kind(syllable)] > 0 else syllable
+            return replace(syllable, pinyin=reading) if votes[_sandhi_kind(syllable)] > 0 else syllable
 
         return Utterance(tuple(replace(w, syllables=tuple(map(said, w.syllables))) for w in self.by_rule.words))
 
 
-def _kind(syllable: Syllable) -> str:
-    return _YI_BU if syllable.text[0] in "一不" else _THIRD_TONE
-
-
 def transcribe(text: str, pinyin: str) -> Transcript:
-    """Either may be empty, and a text that is all pinyin is taken as such."""
+    """Either argument may be empty. A `text` that is all pinyin is read as pinyin."""
     if not text and not pinyin:
-        raise TTSError("its text is empty")
+        raise TTSError("row-text-empty")
     if not _CHARACTER.search(text) and is_pinyin(text):
         text, pinyin = "", pinyin or text
     if not pinyin:
         if not _CHARACTER.search(text) and _ENGLISH.search(text):
-            raise TTSError("its text is not Chinese, nor pinyin with tones")
+            raise TTSError("row-text-not-chinese")
         return Transcript(_utterance(Script(text)))
     script = _pinyin_script(pinyin)
     readings = tuple(reading for mark in script.marked(Reading) for reading in mark.pinyin)
-    if not text:  # stand-in characters, whose 一 and 不 may be any yi and bu
+    if not text:  # the characters are placeholders, so 一 and 不 may stand for any yi and bu
         return _paired(SpokenText(script).text, readings, known=False) or Transcript(_utterance(script))
     if transcript := _paired(text, readings):
         return transcript
     plain = _utterance(Script(text))
-    if transcript := _paired("".join(word.text + _MARKS[word.punctuation] for word in plain.words), readings):
+    if transcript := _paired("".join(word.text + _PUNCTUATION[word.punctuation] for word in plain.words), readings):
         return transcript
-    raise TTSError(f"its pinyin has {len(readings)} syllables, and its text reads as {len(plain.syllables)}")
+    raise TTSError("row-pinyin-count-differs", pinyin=len(readings), text=len(plain.syllables))
 
 
 def is_pinyin(text: str) -> bool:
@@ -89,15 +86,19 @@ def is_pinyin(text: str) -> bool:
         return False
 
 
+def _sandhi_kind(syllable: Syllable) -> str:
+    return _YI_BU if syllable.text[0] in "一不" else _THIRD_TONE
+
+
 def _pinyin_script(pinyin: str) -> Script:
     """The pinyin, with a Reading on each stretch between its punctuation marks."""
-    text = _LOOSE_R.sub(r"r\1", unicodedata.normalize("NFKC", pinyin))
-    text = _HUM.sub(lambda hum: numbered(hum[1])[:-1] + hum[2], text)
+    text = _SEPARATE_R.sub(r"r\1", unicodedata.normalize("NFKC", pinyin))
+    text = _SYLLABIC_NASAL.sub(lambda nasal: numbered(nasal[1])[:-1] + nasal[2], text)
     clauses = [clause for clause in _CLAUSE.finditer(text) if clause[0].strip(" \t'’-")]
     marks = [Reading(clause.span(), _readings(clause[0])) for clause in clauses]
     readings = [reading for mark in marks for reading in mark.pinyin]
     if len(readings) > 1 and {*map(tone_of, readings)} == {5} and not re.search("[05]", text):
-        raise TTSError("its pinyin has no tones")
+        raise TTSError("row-pinyin-toneless")
     return Script(text, tuple(marks))
 
 
@@ -105,13 +106,13 @@ def _readings(clause: str) -> tuple[str, ...]:
     readings: list[str] = []
     for word in clause.split():
         if not (parsed := parse_pinyin(word) or parse_pinyin(f"{word}5")):
-            raise TTSError(f"its pinyin has {word!r}, which is not Mandarin")
+            raise TTSError("row-pinyin-invalid", word=word)
         readings += parsed
     return tuple(readings)
 
 
 def _paired(text: str, pinyin: tuple[str, ...], known: bool = True) -> Transcript | None:
-    """None, unless the pinyin pairs off with the characters and nothing else in the text is spoken."""
+    """Pair each character with a syllable. None if they do not pair, or if anything else in the text is spoken."""
     places = [match.start() for match in _CHARACTER.finditer(text)]
     readings = align_readings("".join(text[place] for place in places), pinyin)
     if not readings:
@@ -120,16 +121,16 @@ def _paired(text: str, pinyin: tuple[str, ...], known: bool = True) -> Transcrip
     suffixes = {at for at in places if given[at] == ERHUA_SUFFIX}
     merged = {at for before, at in pairwise(places) if at in suffixes and is_erhua(given[before])}
     # A Reading would keep 一 and 不 from their sandhi, and make a suffix of the 儿 of 女儿.
-    free = {at for at in places if known and (text[at], given[at]) in _CHANGING} | suffixes - merged
+    free = {at for at in places if known and (text[at], given[at]) in _BEFORE_SANDHI} | suffixes - merged
     marks = tuple(Reading((at, at + 1), (given[at],)) for at in places if at not in free)
-    utterance = _with_lone_suffixes(_utterance(Script(text, marks)), suffixes, merged)
+    utterance = _fix_erhua_suffixes(_utterance(Script(text, marks)), suffixes, merged)
     if any(syllable.span[0] not in given for syllable in utterance.syllables):
         return None
     return Transcript(utterance, tuple(with_tone(s.pinyin, tone_of(given[s.span[0]])) for s in utterance.syllables))
 
 
-def _with_lone_suffixes(utterance: Utterance, suffixes: set[int], merged: set[int]) -> Utterance:
-    """A suffix that our own words keep apart is neutral, or is dropped if the pinyin has `merged` it."""
+def _fix_erhua_suffixes(utterance: Utterance, suffixes: set[int], merged: set[int]) -> Utterance:
+    """Where the front end left a 儿 suffix as a syllable, make it neutral, or drop it if the pinyin `merged` it."""
     words: list[Word] = []
     for word in utterance.words:
         kept = (syllable for syllable in word.syllables if syllable.span[0] not in merged)
@@ -141,7 +142,7 @@ def _with_lone_suffixes(utterance: Utterance, suffixes: set[int], merged: set[in
 def _utterance(script: Script) -> Utterance:
     sentences = list(read(script))
     if skipped := "".join(part.text for sentence in sentences for part in sentence.skipped):
-        raise TTSError(f"its text has characters with no reading: {skipped!r}")
+        raise TTSError("row-text-unreadable", characters=skipped)
     if not sentences:
-        raise TTSError("its text has nothing to read")
+        raise TTSError("row-text-unspoken")
     return Utterance(tuple(word for sentence in sentences for word in sentence.words))

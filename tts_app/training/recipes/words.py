@@ -21,8 +21,10 @@ from tts_app.training.recordings import (
     measure_clips,
     train_aligner,
 )
-from tts_app.training.runner import Runner, code_digest
+from tts_app.training.runner import Runner
 from tts_app.training.word_model import fit_word_model, label_couplings
+
+_ALIGNER_VERSION = 1  # part of the cache key
 
 
 def measured_words(folder: Path, splits: Sequence[str], runner: Runner) -> list[tuple[Words, Measured]]:
@@ -30,7 +32,7 @@ def measured_words(folder: Path, splits: Sequence[str], runner: Runner) -> list[
     clips = [read_corpus(folder, split, runner).clips for split in splits]
     frames = [analyse_clips(each, runner) for each in clips]
     samples = list(map(aligner_samples, clips, frames))
-    key = code_digest("analysis/aligner.py", "training/alignment.py"), joblib.hash([c.digest for c in clips[0]])
+    key = _ALIGNER_VERSION, joblib.hash([c.digest for c in clips[0]])
     aligner = runner.step("Word aligner", key, lambda: train_aligner(samples[0], runner))
     usual = float(np.log(np.median(np.concatenate([each.f0[each.f0 > 0] for each in frames[0]]))))
     alignments = [align_all(aligner, each, runner) for each in samples]

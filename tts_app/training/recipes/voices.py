@@ -1,0 +1,45 @@
+"""Trains the shipped voices, voices/qing and voices/ming. Run it after the aligner and phrasing recipes."""
+
+from tts_app.training.recipes import output_path, recipe_parser
+from tts_app.training.runner import Runner
+from tts_app.training.train import train_voice
+from tts_app.voice.catalogue import find_voice
+
+# Each voice's corpora (the first has its speaker), description and source, and whether its speech is synthetic.
+_VOICES = {
+    "qing": (
+        ("sentences", "reader", "crowd"),
+        "A woman's voice, trained on synthetic speech.",
+        "hsk-sentences-audio (github.com/no7z/hsk-sentences-audio), generated with CosyVoice2",
+        True,
+    ),
+    "ming": (
+        ("reader", "crowd"),
+        "A man's voice, trained on recordings made at home.",
+        "a volunteer reader of Mozilla Common Voice (commonvoice.mozilla.org), CC0",
+        False,
+    ),
+}
+
+
+def main() -> None:
+    parser = recipe_parser(__doc__)
+    parser.add_argument("--voice", choices=_VOICES, help="train only this voice")
+    arguments = parser.parse_args()
+    for name in [arguments.voice] if arguments.voice else _VOICES:
+        corpora, description, source, synthetic = _VOICES[name]
+        voice = train_voice(
+            [arguments.data / "speech" / corpus for corpus in corpora],
+            Runner(),
+            description=description,
+            licence="CC BY-SA 4.0",
+            source=source,
+            synthetic=synthetic,
+            limit=arguments.limit,
+        )
+        licence = (find_voice(name) / "LICENSE").read_bytes()
+        voice.save(output_path(arguments.out, "voices", name), {"LICENSE": licence})
+
+
+if __name__ == "__main__":
+    main()
