@@ -1,11 +1,5 @@
-"""Finds where quality is lost:  python -m benchmarks.acoustic CORPUS OUT [--voice V]
+"""Compares generated spectra with recorded ones: where a voice loses quality, and what adaptation gains."""
 
-It speaks the corpus's test split from its own frames, with one part at a time swapped for what the voice generates.
-Each folder in OUT gets a list.tsv for a quality predictor. The distortion of the generated spectra is printed, and
-OUT/spectrograms.png shows one sentence.
-"""
-
-import argparse
 import os
 import subprocess
 import sys
@@ -19,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from benchmarks import run
 from benchmarks.speak import write_list
 from tts_app.acoustic.layout import Layout, energy_gain
 from tts_app.analysis.world import pyworld
@@ -43,6 +38,62 @@ PICTURED = ("recordings", "spectra", "spectra-hmm-alone")
 Differences = dict[str, list[Floats]]
 
 
+def losses(corpus: Path, out: Path, *, voice: str | None = None) -> None:
+    """Find where quality is lost.
+
+    The corpus's test split is resynthesised from its own frames, with one stream at a time replaced by the generated
+    one. Each folder in OUT gets a list.tsv for benchmarks.judge, and OUT/spectrograms.png shows one sentence.
+    """
+    model, runner = Voice.load(find_voice(voice)), Runner()
+    clips = read_corpus(corpus, "test", runner).clips
+    recordings = aligned_recordings(clips, analyse_clips(clips, runner, clips[0].speaker), runner)
+    errors: Differences = defaultdict(list)
+    labelled = zip(recordings, label_breaks(model.prosody, recordings)[0], strict=True)
+    made = [versions(model, recording, breaks, errors) for recording, breaks in labelled]
+    texts = ["".join(s.text for s in each.clip.utterance.syllables) for each in recordings]
+    for name in made[0]:
+        write_list(out / name, zip((sounds[name] for sounds in made), texts, strict=True))
+    draw_spectrograms(made[-1], out / "spectrograms.png")
+    for name, found in errors.items():
+        print(f"{name}: mel-cepstral distortion {distortion(np.vstack(found)):.2f} dB")
+
+
+def adaptation(corpus: Path, *, speaker: str, voice: str | None = None, jobs: int = 2) -> None:
+    """Adapt a voice to one speaker's train split, and score it on that speaker's test split.
+
+    The time is that of the whole `tts-app adapt` command, with an empty cache. Each voice then speaks each held-out
+    phrase with the recording's syllable lengths and breaks, and its own state durations. There is no time warping.
+    "shifted" is the base voice minus its mean difference from these recordings: the best that an equaliser could do.
+    """
+    base_folder = find_voice(voice)
+    with tempfile.TemporaryDirectory() as scratch:
+        output, cache = Path(scratch, "voice"), Path(scratch, "cache")
+        options = {"--speaker": speaker, "--voice": base_folder, "--jobs": jobs, "--cache": cache}
+        command = ["adapt", str(corpus), f"-o{output}", *(f"{k}={v}" for k, v in options.items())]
+        started = time.perf_counter()
+        subprocess.run([sys.executable, "-m", "tts_app", *command], check=True, stdout=subprocess.DEVNULL)
+        seconds, used = time.perf_counter() - started, os.times()
+        print(f"adapting: {seconds:.0f} s, and {used.children_user + used.children_system:.0f} s of CPU")
+
+        base, adapted, runner = Voice.load(base_folder), Voice.load(output), Runner(cache, jobs)
+        rows = [row for row in read_rows(corpus, "test") if row.speaker == speaker]
+        clips = check_rows(rows, "the test split", runner).clips
+        if not clips:
+            sys.exit(f"{speaker} has no usable clip in the test split")
+        recordings = aligned_recordings(clips, analyse_clips(clips, runner), runner)
+    breaks, _ = label_breaks(base.prosody, recordings)
+    (before, pitch_before), (after, pitch_after) = (differences(each, recordings, breaks) for each in (base, adapted))
+    print(f"held out: {len(recordings)} clips, {len(before)} frames")
+    print(
+        f"distortion: base {distortion(before):.2f} dB, shifted {distortion(before - before.mean(axis=0)):.2f} dB, "
+        f"adapted {distortion(after):.2f} dB ({1 - distortion(after) / distortion(before):.0%} less than the base)"
+    )
+    print(
+        f"median error of pitch: base {np.median(np.abs(pitch_before)):.1f}, "
+        f"adapted {np.median(np.abs(pitch_after)):.1f} semitones"
+    )
+
+
 def through_world(frames: Frames) -> Floats:
     envelope, shares = np.split(to_log_amplitude(WORLD_FFT_SIZE), [CEPSTRUM_SIZE])
     power, noise = np.exp(2 * frames.cepstrum @ envelope), np.exp(log_shares(frames.aperiodicity)[1] @ shares)
@@ -50,9 +101,9 @@ def through_world(frames: Frames) -> Floats:
 
 
 def swapped(
-    voice: Voice, layout: Layout, natural: Frames, planned: Sequence[PlannedSyllable], differences: Differences
+    voice: Voice, layout: Layout, natural: Frames, planned: Sequence[PlannedSyllable], errors: Differences
 ) -> Iterator[tuple[str, Frames]]:
-    """One phrase, named by what in it is generated."""
+    """Versions of one recorded phrase, each named for the stream that is generated in it."""
     yield "nothing", natural
     readings, pitch = [s.pinyin for s in planned], np.array([s.pitch for s in planned])
     contour = Layout.of(readings, layout.features, layout.durations, pitch).log_f0
@@ -68,18 +119,18 @@ def swapped(
     for suffix, acoustic in (("", voice.acoustic), ("-hmm-alone", replace(voice.acoustic, postfilter=None))):
         cepstrum, aperiodicity, _ = acoustic.generate(layout)
         cepstrum[:, 0] += energy_gain(cepstrum, layout.bounds, 0) - energy_gain(natural.cepstrum, layout.bounds, 0)
-        differences[f"spectra{suffix}"].append((cepstrum - natural.cepstrum)[:, 1:])
+        errors[f"spectra{suffix}"].append((cepstrum - natural.cepstrum)[:, 1:])
         yield f"spectra{suffix}", replace(natural, cepstrum=cepstrum)
         yield f"aperiodicity{suffix}", replace(natural, aperiodicity=aperiodicity)
         yield f"everything{suffix}", acoustic.frames(planned, lengths)
 
 
-def versions(voice: Voice, recording: Recording, breaks: Ints, differences: Differences) -> dict[str, Floats]:
+def versions(voice: Voice, recording: Recording, breaks: Ints, errors: Differences) -> dict[str, Floats]:
     syllables = list(voice.prosody.plan(recording.clip.utterance, voice.info.rate, breaks).syllables)
     phrases: dict[str, list[Floats]] = defaultdict(list)
     for layout, natural in recorded_phrases(voice.acoustic.spectrum, [recording.example(breaks)]):
         planned, syllables = syllables[: len(layout.bounds)], syllables[len(layout.bounds) :]
-        for name, frames in swapped(voice, layout, natural, planned, differences):
+        for name, frames in swapped(voice, layout, natural, planned, errors):
             vocoder = Vocoder()
             phrases[name] += [vocoder.render(frames), vocoder.silence(round(PAUSE * SAMPLE_RATE))]
     return {
@@ -90,7 +141,7 @@ def versions(voice: Voice, recording: Recording, breaks: Ints, differences: Diff
     }
 
 
-def picture(sounds: dict[str, Floats], path: Path) -> None:
+def draw_spectrograms(sounds: dict[str, Floats], path: Path) -> None:
     figure = Figure(figsize=(12, 8), layout="constrained")
     for axes, name in zip(figure.subplots(len(PICTURED)), PICTURED, strict=True):
         levelled = sounds[name] / np.abs(sounds[name]).max() + 1e-9
@@ -99,95 +150,25 @@ def picture(sounds: dict[str, Floats], path: Path) -> None:
     figure.savefig(path)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("out", type=Path)
-    parser.add_argument("--voice")
-    arguments = parser.parse_args()
-    voice, runner = Voice.load(find_voice(arguments.voice)), Runner()
-    clips = read_corpus(arguments.corpus, "test", runner).clips
-    recordings = aligned_recordings(clips, analyse_clips(clips, runner, clips[0].speaker), runner)
-    differences: Differences = defaultdict(list)
-    labelled = zip(recordings, label_breaks(voice.prosody, recordings)[0], strict=True)
-    made = [versions(voice, recording, breaks, differences) for recording, breaks in labelled]
-    texts = ["".join(s.text for s in each.clip.utterance.syllables) for each in recordings]
-    for name in made[0]:
-        write_list(arguments.out / name, zip((sounds[name] for sounds in made), texts, strict=True))
-    picture(made[-1], arguments.out / "spectrograms.png")
-    for name, found in differences.items():
-        print(f"{name}: mel-cepstral distortion {distortion(np.vstack(found)):.2f} dB")
-
-
-if __name__ == "__main__":
-    main()
-
-
-# MERGED: Adapts a voice to one speaker's train split, and scores it on that speaker's test split.
-# MERGED:
-# MERGED: python -m benchmarks.acoustic CORPUS --speaker NAME [--voice BASE] [--jobs N]
-# MERGED:
-# MERGED: Time is that of the whole `tts-app adapt` command, with an empty cache.
-# MERGED:
-# MERGED: Each voice then speaks each held-out phrase through `AcousticModel.frames`, with the recording's syllable lengths
-# MERGED: and breaks, and its own states inside each syllable. There is no time warping. Mel-cepstral distortion is
-# MERGED: (10 / ln 10) * sqrt(2 * sum of squared differences) over every coefficient but the gain, averaged over the frames
-# MERGED: inside syllables. "shifted" is the base with its mean difference from these very recordings taken away: the best
-# MERGED: that an equaliser could do.
 def differences(voice: Voice, recordings: Sequence[Recording], breaks: Sequence[Ints]) -> tuple[Floats, Floats]:
-    """From the recordings: each frame's mel-cepstrum without its gain, and each voiced frame's pitch in semitones."""
+    """Generated minus recorded: each frame's mel-cepstrum without its gain, and voiced frames' F0 in semitones."""
     cepstra, pitches = [], []
     for recording, kinds, rate in zip(recordings, breaks, clip_rates(recordings), strict=True):
         syllables = voice.prosody.plan(recording.clip.utterance, rate, kinds).syllables
         start, _, end = recording.bounds.T
         for phrase in np.split(np.arange(len(start)), np.flatnonzero(start[1:] > end[:-1]) + 1):
             spoken = voice.acoustic.frames([syllables[i] for i in phrase], (end - start)[phrase])
-            heard = recording.frames[start[phrase[0]] : end[phrase[-1]]]
-            voiced = (spoken.f0 > 0) & (heard.f0 > 0)
-            cepstra.append((spoken.cepstrum - heard.cepstrum)[:, 1:])
-            pitches.append(12 * np.log2(spoken.f0[voiced] / heard.f0[voiced]))
+            recorded = recording.frames[start[phrase[0]] : end[phrase[-1]]]
+            voiced = (spoken.f0 > 0) & (recorded.f0 > 0)
+            cepstra.append((spoken.cepstrum - recorded.cepstrum)[:, 1:])
+            pitches.append(12 * np.log2(spoken.f0[voiced] / recorded.f0[voiced]))
     return np.vstack(cepstra), np.concatenate(pitches)
 
 
 def distortion(difference: Floats) -> float:
+    """Mel-cepstral distortion in dB, averaged over frames."""
     return float(10 / np.log(10) * np.sqrt(2 * (difference**2).sum(axis=1)).mean())
 
 
-def adaptation() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("--speaker", required=True)
-    parser.add_argument("--voice")
-    parser.add_argument("--jobs", type=int, default=2)
-    arguments = parser.parse_args()
-    base_folder = find_voice(arguments.voice)
-    with tempfile.TemporaryDirectory() as scratch:
-        output, cache = Path(scratch, "voice"), Path(scratch, "cache")
-        options = {"--speaker": arguments.speaker, "--voice": base_folder, "--jobs": arguments.jobs, "--cache": cache}
-        command = ["adapt", str(arguments.corpus), f"-o{output}", *(f"{k}={v}" for k, v in options.items())]
-        started = time.perf_counter()
-        subprocess.run([sys.executable, "-m", "tts_app", *command], check=True, stdout=subprocess.DEVNULL)
-        seconds, used = time.perf_counter() - started, os.times()
-        print(f"adapting: {seconds:.0f} s, and {used.children_user + used.children_system:.0f} s of CPU")
-
-        base, adapted, runner = Voice.load(base_folder), Voice.load(output), Runner(cache, arguments.jobs)
-        rows = [row for row in read_rows(arguments.corpus, "test") if row.speaker == arguments.speaker]
-        clips = check_rows(rows, "the test split", runner).clips
-        if not clips:
-            sys.exit(f"{arguments.speaker} has no usable clip in the test split")
-        recordings = aligned_recordings(clips, analyse_clips(clips, runner), runner)
-    breaks, _ = label_breaks(base.prosody, recordings)
-    (before, pitch_before), (after, pitch_after) = (differences(voice, recordings, breaks) for voice in (base, adapted))
-    print(f"held out: {len(recordings)} clips, {len(before)} frames")
-    print(
-        f"distortion: base {distortion(before):.2f} dB, shifted {distortion(before - before.mean(axis=0)):.2f} dB, "
-        f"adapted {distortion(after):.2f} dB ({1 - distortion(after) / distortion(before):.0%} less than the base)"
-    )
-    print(
-        f"median error of pitch: base {np.median(np.abs(pitch_before)):.1f}, "
-        f"adapted {np.median(np.abs(pitch_after)):.1f} semitones"
-    )
-
-
 if __name__ == "__main__":
-    adaptation()
+    run(losses, adaptation)

@@ -1,4 +1,4 @@
-"""The recordings that analysis, retiming and the codecs are measured on. No shipped model has heard them."""
+"""The recordings that analysis, retiming and the codecs are measured on. No shipped model was trained on them."""
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -27,7 +27,7 @@ def groups(speech: Path) -> dict[str, list[Row]]:
 
 
 def paragraphs(rows: Sequence[Row]) -> Iterator[list[Row]]:
-    """Runs of about 150 characters, each by one speaker where they have enough. What is left over is left out."""
+    """Runs of clips of about 150 characters, each from one speaker if possible. Any remainder is dropped."""
     run: list[Row] = []
     for _, group in groupby(rows, lambda row: row.speaker):
         own = list(group)
@@ -40,7 +40,7 @@ def paragraphs(rows: Sequence[Row]) -> Iterator[list[Row]]:
 
 
 def join(rows: Sequence[Row], path: Path) -> str:
-    """Writes them as one recording, and returns its text."""
+    """Write the clips as one recording, and return its text."""
     clips = (np.append(read_sound(str(row.audio), SAMPLE_RATE), _GAP) for row in rows)
     write_sound(path, clips, SAMPLE_RATE)
     return "\n".join(row.text + "。" * row.text[-1].isalnum() for row in rows)

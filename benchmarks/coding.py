@@ -1,6 +1,5 @@
-"""Bits and errors of both codecs, on clips joined into paragraphs:  python -m benchmarks.coding SPEECH TEXT"""
+"""Measures the two codecs."""
 
-import sys
 import tempfile
 import warnings
 from collections.abc import Iterable, Sequence
@@ -8,14 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from scipy.cluster.vq import vq
 
+from benchmarks import run
 from benchmarks.clips import groups, join, paragraphs
 from tts_app import TTSError, analyze, decode, encode
 from tts_app.codec.coding import HEADER_BYTES
 from tts_app.codec.entropy_coding import START, RangeEncoder, SyllableBigram
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.plan import Plan
-from tts_app.numerics.codebook import nearest
 from tts_app.prosody.values import prosody_of
 from tts_app.training.clustering import kmeans
 from tts_app.training.recipes.codecs import by_speaker, phrases, plan_of, training_rows
@@ -23,39 +23,15 @@ from tts_app.training.recipes.codecs import by_speaker, phrases, plan_of, traini
 # Codewords for pitch, duration, energy and pause. The first has about our errors, and the second is the paper's best.
 _BASELINES = ((20, 14, 12, 12), (256, 14, 12, 12))
 
-
-def rmse(errors: Iterable[Sequence[Floats]]) -> str:
-    """The coefficients are orthonormal, so their distance is that between the contours."""
-    pitch, duration, energy, pause = (
-        np.sqrt(np.square(np.vstack(each)).sum(axis=1).mean()) for each in zip(*errors, strict=True)
-    )
-    return f"RMSE {pitch:.3f} log Hz, {1000 * duration:.1f} ms, {energy:.2f} dB, pause {1000 * pause:.0f} ms"
+_PRIOR_COUNT = 30
 
 
-def errors_of(plan: Plan, decoded: Plan) -> list[Floats]:
-    said, sent = ((*each.syllable_features(), each.pause[:, None]) for each in map(prosody_of, (plan, decoded)))
-    return list(map(np.subtract, sent, said))
-
-
-def toneless(readings: Iterable[str]) -> list[str]:
-    return [reading[:-1] + "1" for reading in readings]
-
-
-def syllable_bits(model: SyllableBigram, plan: Plan) -> int:
-    """The baseline sends no tones. It gets the same kind of syllable model as ours, from the same texts."""
-    writer, before = RangeEncoder(), START
-    for syllable, reading in zip(plan.syllables, toneless(s.pinyin for s in plan.syllables), strict=True):
-        model.code(writer, before, reading)
-        before = START if syllable.break_type in ("B3", "B4") else reading
-    return 8 * len(writer.finish())
-
-
-def main() -> None:
-    speech, texts = map(Path, sys.argv[1:])
+def codecs(speech: Path, texts: Path) -> None:
+    """Print the bit rates and errors of both codecs and of a k-means baseline, on clips joined into paragraphs."""
     warnings.simplefilter("ignore")
     rows = training_rows(speech)[::6]
-    lessons = list(by_speaker(rows, map(plan_of, rows)))
-    baselines = [Baseline.fit(lessons, sizes) for sizes in _BASELINES]
+    training_plans = list(by_speaker(rows, map(plan_of, rows)))
+    baselines = [Baseline.fit(training_plans, sizes) for sizes in _BASELINES]
     syllable_model = SyllableBigram.fit(map(toneless, phrases(speech, texts)))
     for name, rows in groups(speech).items():
         plans, coded, phonetic = [], [], []
@@ -87,12 +63,30 @@ def main() -> None:
         print(f"  phonetic vocoder: {total / seconds:.0f} bit/s with headers; {total / speaking:.0f} without silences")
 
 
-if __name__ == "__main__":
-    main()
+def rmse(errors: Iterable[Sequence[Floats]]) -> str:
+    """The pitch basis is orthonormal, so the distance between coefficients is that between contours."""
+    pitch, duration, energy, pause = (
+        np.sqrt(np.square(np.vstack(each)).sum(axis=1).mean()) for each in zip(*errors, strict=True)
+    )
+    return f"RMSE {pitch:.3f} log Hz, {1000 * duration:.1f} ms, {energy:.2f} dB, pause {1000 * pause:.0f} ms"
 
 
-# MERGED: The prosody-coding paper's baseline: a k-means codebook for each feature, and no knowledge of prosody.
-_PRIOR_COUNT = 30
+def errors_of(plan: Plan, decoded: Plan) -> list[Floats]:
+    said, sent = ((*each.syllable_features(), each.pause[:, None]) for each in map(prosody_of, (plan, decoded)))
+    return list(map(np.subtract, sent, said))
+
+
+def toneless(readings: Iterable[str]) -> list[str]:
+    return [reading[:-1] + "1" for reading in readings]
+
+
+def syllable_bits(model: SyllableBigram, plan: Plan) -> int:
+    """The baseline sends no tones. It gets the same kind of syllable model as ours, from the same texts."""
+    writer, before = RangeEncoder(), START
+    for syllable, reading in zip(plan.syllables, toneless(s.pinyin for s in plan.syllables), strict=True):
+        model.code(writer, before, reading)
+        before = START if syllable.break_type in ("B3", "B4") else reading
+    return 8 * len(writer.finish())
 
 
 def features(plan: Plan) -> list[Floats]:
@@ -104,13 +98,15 @@ def features(plan: Plan) -> list[Floats]:
 
 @dataclass(frozen=True)
 class Baseline:
+    """The prosody-coding paper's baseline: a k-means codebook for each feature, and no model of prosody."""
+
     codebooks: list[Floats]
-    costs: list[Floats]  # bits, by the pause's codeword before, the feature's own before, and its own: the paper's M1
+    costs: list[Floats]  # bits, by previous pause code, previous code and code, as in the paper's M1
 
     def code(self, plan: Plan) -> tuple[float, list[Floats]]:
         """The bits that an ideal entropy coder would take, and each feature's errors."""
         values = features(plan)
-        codes = list(map(nearest, values, self.codebooks))
+        codes = _quantise(values, self.codebooks)
         bits = sum(costs[_contexts(codes, i)].sum() for i, costs in enumerate(self.costs))
         return bits, [book[code] - value for book, code, value in zip(self.codebooks, codes, values, strict=True)]
 
@@ -118,7 +114,7 @@ class Baseline:
     def fit(cls, plans: Sequence[Plan], sizes: Sequence[int]) -> "Baseline":
         values = [np.vstack(each) for each in zip(*map(features, plans), strict=True)]
         codebooks = list(map(kmeans, values, sizes))
-        codes, costs = list(map(nearest, values, codebooks)), []
+        codes, costs = _quantise(values, codebooks), []
         for i, size in enumerate(sizes):
             counts = np.zeros((sizes[-1], size, size))
             np.add.at(counts, _contexts(codes, i), 1)
@@ -127,5 +123,13 @@ class Baseline:
         return cls(codebooks, costs)
 
 
+def _quantise(values: list[Floats], codebooks: list[Floats]) -> list[Ints]:
+    return [vq(each, codebook)[0] for each, codebook in zip(values, codebooks, strict=True)]
+
+
 def _contexts(codes: list[Ints], feature: int) -> tuple[Ints, Ints, Ints]:
     return np.roll(codes[-1], 1), np.roll(codes[feature], 1), codes[feature]
+
+
+if __name__ == "__main__":
+    run(codecs)

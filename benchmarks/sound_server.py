@@ -19,7 +19,7 @@ _WAKING = 3.0  # seconds; an idle device sleeps for two at a time
 
 @contextmanager
 def sound_server(folder: Path) -> Iterator[None]:
-    """Points this process's sound at it. Enter it before anything is played."""
+    """Start the server and send this process's sound to it. Enter this before anything is played."""
     socket, nowhere = folder / "socket", str(folder / "none")
     (folder / "alsa.conf").write_text(f'pcm.!default {{ type pulse; server "unix:{socket}" }}')
     os.environ.update(
@@ -54,8 +54,8 @@ def loud_times(folder: Path) -> Floats:
 
 def _listen(path: Path) -> None:
     command = ["parec", "-d", "null.monitor", *_FORMAT, "--latency-msec=5", "--raw"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as ear, path.open("wb", 0) as out:
-        assert ear.stdout
-        while data := os.read(ear.stdout.fileno(), 1 << 16):
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as tap, path.open("wb", 0) as out:
+        assert tap.stdout
+        while data := os.read(tap.stdout.fileno(), 1 << 16):
             if np.abs(np.frombuffer(data, np.float32)).max() > _QUIET:
                 out.write(np.float64(time.monotonic()).tobytes())

@@ -1,11 +1,5 @@
-"""Speaks the texts of a corpus's test split, and lists them for a recogniser or a quality predictor.
+"""Writes sound files, and a list.tsv of them with their texts, for benchmarks.judge."""
 
-python -m benchmarks.speak CORPUS OUT [--rate R] [--voice V]
-
-It prints the speed on one core, with each short text a call of its own.
-"""
-
-import argparse
 import re
 import time
 import warnings
@@ -16,6 +10,7 @@ from unittest.mock import patch
 
 import numpy as np
 
+from benchmarks import run
 from benchmarks.clips import groups
 from tts_app import Synthesizer, TTSError, decode, encode, retime
 from tts_app.audio.reading import read_sound
@@ -25,67 +20,60 @@ from tts_app.core.frames import SAMPLE_RATE, Frames
 from tts_app.training.layouts import Row, read_rows
 from tts_app.vocoder import Vocoder
 
+_NEWS_SENTENCES = 70
+_NAME_TAG = re.compile(r"/n[rst]\b")
+_PLAIN_SENTENCE = re.compile(r"[\u4e00-\u9fff，、]{12,30}。")
 
-def speak_test_split() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("corpus", type=Path)
-    parser.add_argument("out", type=Path)
-    parser.add_argument("--rate")
-    parser.add_argument("--voice")
-    arguments = parser.parse_args()
-    texts = [row.text for row in read_rows(arguments.corpus, "test")]
-    tts = Synthesizer(arguments.voice)
-    began = time.process_time()
-    spoken = [tts.say(text, arguments.rate) for text in texts]
-    print(f"{sum(each.duration for each in spoken) / (time.process_time() - began):.0f} times real time")
-    write_list(arguments.out, zip((each.samples for each in spoken), texts, strict=True))
-
-
-if __name__ == "__main__":
-    speak_test_split()
-
-
-# MERGED: Speaks news sentences with names in them, and lists them for a recogniser.
-# MERGED:
-# MERGED: python -m benchmarks.speak TAGGED_NEWS OUT [--voice V]
-# MERGED:
-# MERGED: The news is the People's Daily of January 1998 as Peking University tagged it, a word/tag at a time. The sentences are
-# MERGED: taken evenly from those of 12 to 30 characters that name a person, a place or an organisation, and have no digits.
-SENTENCES = 70
-NAME = re.compile(r"/n[rst]\b")
-PLAIN = re.compile(r"[\u4e00-\u9fff，、]{12,30}。")
-
-
-def with_names(news: str) -> list[str]:
-    tagged = (each for each in re.findall(r"[^。\n]+。/w", news) if NAME.search(each))
-    return [text for each in tagged if PLAIN.fullmatch(text := re.sub(r"/\w+|\s", "", each, flags=re.ASCII))]
-
-
-def speak_news() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("news", type=Path)
-    parser.add_argument("out", type=Path)
-    parser.add_argument("--voice")
-    arguments = parser.parse_args()
-    texts, tts = with_names(arguments.news.read_text(encoding="utf-8")), Synthesizer(arguments.voice)
-    write_list(arguments.out, ((tts.say(text).samples, text) for text in texts[:: len(texts) // SENTENCES][:SENTENCES]))
-
-
-if __name__ == "__main__":
-    speak_news()
-
-
-# MERGED: Retimes, codes and decodes each clip, and lists the results for a recogniser or a quality predictor.
-# MERGED:
-# MERGED: python -m benchmarks.speak SPEECH OUT
-# MERGED:
-# MERGED: Each OUT/GROUP-WAY/list.tsv has the same clips. One that is refused is named, and left out of them all.
-_EVERY = {"sentences": 2, "people": 3, "strangers": 5}  # so many clips; the recogniser is slow
+_CLIP_STEPS = {"sentences": 2, "people": 3, "strangers": 5}  # one clip in so many is used, because Whisper is slow
 _NO_NOISE = -60.0  # dB
 
 
-def with_binary_excitation(coded: bytes) -> Floats:
-    """Pulses alone where it is voiced, and noise alone elsewhere."""
+def test_split(corpus: Path, out: Path, *, rate: str | None = None, voice: str | None = None) -> None:
+    """Speak the texts of a corpus's test split, and print the speed on one core, with one call for each text."""
+    texts = [row.text for row in read_rows(corpus, "test")]
+    tts = Synthesizer(voice)
+    began = time.process_time()
+    spoken = [tts.say(text, rate) for text in texts]
+    print(f"{sum(each.duration for each in spoken) / (time.process_time() - began):.0f} times real time")
+    write_list(out, zip((each.samples for each in spoken), texts, strict=True))
+
+
+def news(tagged_news: Path, out: Path, *, voice: str | None = None) -> None:
+    """Speak news sentences that contain names.
+
+    TAGGED_NEWS is the People's Daily of January 1998 as Peking University tagged it, in word/tag pairs. The sentences
+    are taken evenly from those of 12 to 30 characters that name a person, place or organisation and have no digits.
+    """
+    texts, tts = _sentences_with_names(tagged_news.read_text(encoding="utf-8")), Synthesizer(voice)
+    chosen = texts[:: len(texts) // _NEWS_SENTENCES][:_NEWS_SENTENCES]
+    write_list(out, ((tts.say(text).samples, text) for text in chosen))
+
+
+def recordings(speech: Path, out: Path) -> None:
+    """Retime, encode and decode held-out recordings from the folder of speech corpora.
+
+    Each OUT/GROUP-VERSION/list.tsv has the same clips. A clip that is refused is named, and left out of them all.
+    """
+    warnings.simplefilter("ignore")
+    tts = Synthesizer()
+    for name, rows in groups(speech).items():
+        spoken = []
+        for row in rows[:: _CLIP_STEPS[name]]:
+            try:
+                spoken.append((_versions(row, tts), row.text))
+            except TTSError as error:
+                print(error)
+        for version in spoken[0][0]:
+            write_list(out / f"{name}-{version}", ((each[version], text) for each, text in spoken))
+
+
+def _sentences_with_names(news: str) -> list[str]:
+    tagged = (each for each in re.findall(r"[^。\n]+。/w", news) if _NAME_TAG.search(each))
+    return [text for each in tagged if _PLAIN_SENTENCE.fullmatch(text := re.sub(r"/\w+|\s", "", each, flags=re.ASCII))]
+
+
+def _with_binary_excitation(coded: bytes) -> Floats:
+    """Decode with only pulses in voiced frames and only noise in the others, in place of mixed excitation."""
     render = Vocoder.render
 
     def binary(vocoder: Vocoder, frames: Frames) -> Floats:
@@ -95,7 +83,7 @@ def with_binary_excitation(coded: bytes) -> Floats:
         return decode(coded).samples
 
 
-def ways(row: Row, tts: Synthesizer) -> dict[str, Floats]:
+def _versions(row: Row, tts: Synthesizer) -> dict[str, Floats]:
     audio = str(row.audio)
     phonetic = encode(audio)
     return {
@@ -105,37 +93,18 @@ def ways(row: Row, tts: Synthesizer) -> dict[str, Floats]:
         "said": tts.say(row.text).samples,
         "prosody": decode(encode(audio, row.text)).samples,
         "phonetic": decode(phonetic).samples,
-        "binary": with_binary_excitation(phonetic),
+        "binary": _with_binary_excitation(phonetic),
     }
 
 
-def speak_recordings() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("speech", type=Path, help="the folder of speech corpora")
-    parser.add_argument("out", type=Path)
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore")
-    tts = Synthesizer()
-    for name, rows in groups(arguments.speech).items():
-        spoken = []
-        for row in rows[:: _EVERY[name]]:
-            try:
-                spoken.append((ways(row, tts), row.text))
-            except TTSError as error:
-                print(error)
-        for way in spoken[0][0]:
-            write_list(arguments.out / f"{name}-{way}", ((each[way], text) for each, text in spoken))
-
-
-if __name__ == "__main__":
-    speak_recordings()
-
-
-# MERGED: Writes sound for a recogniser or a quality predictor to judge.
 def write_list(folder: Path, spoken: Iterable[tuple[Floats, str]]) -> None:
-    """`list.tsv` gets a line of `audio file<TAB>text` for each."""
+    """Write each sound to a numbered file, and a line of `file<TAB>text` for it to list.tsv."""
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / "list.tsv").open("w", encoding="utf-8") as listing:
         for number, (samples, text) in enumerate(spoken):
             write_sound(folder / f"{number}.wav", [samples], SAMPLE_RATE)
             listing.write(f"{number}.wav\t{text}\n")
+
+
+if __name__ == "__main__":
+    run(test_split, news, recordings)

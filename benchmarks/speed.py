@@ -1,10 +1,5 @@
-"""Times us beside eSpeak NG and Piper, on Linux:  python -m benchmarks.speed TEXT_FILE
+"""Measures the speed and memory of synthesis."""
 
-The file is Chinese prose in UTF-8, of which no speaker meets any part twice. Speed is seconds of sound made in a
-second of the clock. eSpeak NG must be installed. The first run installs Piper in the user's cache folder.
-"""
-
-import argparse
 import filecmp
 import json
 import os
@@ -26,6 +21,7 @@ from statistics import median
 
 from platformdirs import user_cache_path
 
+from benchmarks import run
 from tts_app import Synthesizer
 
 CACHE = user_cache_path("tts-app") / "benchmarks"
@@ -39,37 +35,18 @@ NAMES = {"voice": "tts-app", "hmm": "tts-app, HMM alone", "espeak": "eSpeak NG (
 OTHER_RATES = (3.0, 14.0)
 ROUNDS, OPENINGS = 5, 20
 PASSAGE, OPENING, EXPORT = 700, 80, 8000  # characters
-NEEDED = (ROUNDS + len(OTHER_RATES)) * (PASSAGE + OPENING) + (OPENINGS + 1) * 2 * OPENING
+MIN_CHARACTERS = (ROUNDS + len(OTHER_RATES)) * (PASSAGE + OPENING) + (OPENINGS + 1) * 2 * OPENING
 IMPORTS = "import numpy, scipy.linalg, jieba, pypinyin"
 
-
-@contextmanager
-def one_core() -> Iterator[None]:
-    """For the processes that start meanwhile. Their libraries then start one thread each."""
-    allowed = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, {min(allowed)})
-    try:
-        yield
-    finally:
-        os.sched_setaffinity(0, allowed)
+LENGTHS = (5_000, 50_000)  # characters
 
 
-def piper_python() -> Path:
-    """Piper is under the GPL, and no dependency of ours."""
-    folder = CACHE / "piper"
-    python, installed = folder / "bin" / "python", folder / "installed"
-    if not installed.exists():
-        print(f"installing Piper in {folder}", file=sys.stderr)
-        subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", *PIPER], check=True)
-        installed.touch()
-    return python
+class Worker(subprocess.Popen[str]):
+    """One synthesizer, loaded in a speed_worker.py process."""
 
-
-class Speaker(subprocess.Popen[str]):
     def __init__(self, name: str) -> None:
         python = piper_python() if name == "piper" else sys.executable
-        command = [str(python), str(Path(__file__).with_name("speakers.py")), name]
+        command = [str(python), str(Path(__file__).with_name("speed_worker.py")), name]
         with one_core():
             super().__init__(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
         self._name = NAMES[name]
@@ -88,7 +65,7 @@ class Speaker(subprocess.Popen[str]):
         return self.stdout.readline() or sys.exit(f"{self._name} failed: see the error above")
 
 
-class Unseen:
+class UnreadText:
     """Hands out a text from its start, each part from the start of a sentence."""
 
     def __init__(self, text: str) -> None:
@@ -101,30 +78,88 @@ class Unseen:
         return part
 
 
-def first_sound(speaker: Speaker, twin: Speaker, unseen: Unseen) -> None:
-    """The twin reads the same texts, so that both then know the same words."""
-    texts = [unseen.take(OPENING) for _ in range(OPENINGS + 1)]
-    first, *later = (1000 * speaker.time(text)[2] for text in texts)
+def compare(text_file: Path) -> None:
+    """Time tts-app beside eSpeak NG and Piper, on Linux.
+
+    The file is Chinese prose in UTF-8, and no synthesizer reads any part of it twice. Speed is seconds of sound per
+    second of wall time. eSpeak NG must be installed. The first run installs Piper in the user's cache folder.
+    """
+    text = text_file.read_text(encoding="utf-8")
+    if len(text) < MIN_CHARACTERS:
+        sys.exit(f"the text has {len(text)} characters: give {MIN_CHARACTERS} or more")
+    if sys.platform != "linux" or not shutil.which("espeak-ng"):
+        sys.exit("this needs Linux and eSpeak NG: on Debian, run apt install espeak-ng")
+    unread = UnreadText(text)
+    with ExitStack() as stack:
+        workers = {name: stack.enter_context(Worker(name)) for name in NAMES}
+        first_sound(workers["voice"], workers["hmm"], unread)
+        speeds(workers, unread)
+    with tempfile.TemporaryDirectory() as folder:
+        whole_process(Path(folder))
+        if not export(Path(folder), text[:EXPORT]):
+            sys.exit(1)
+
+
+def scaling(text_file: Path) -> None:
+    """Compare the export of 50,000 characters with that of 5,000, each in a process of its own.
+
+    Time is CPU time after loading, the workers' included. Memory is the highest peak of the process or any worker.
+    """
+    text = text_file.read_text(encoding="utf-8")
+    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+        short, long = pool.map(export_cost, (text[:length] for length in LENGTHS))
+    for length, (seconds, megabytes) in zip(LENGTHS, (short, long), strict=True):
+        print(f"{length:6} characters  {seconds:6.1f} s  {megabytes:4.0f} MB")
+    print(f"ratio              {long[0] / short[0]:6.1f}    {long[1] / short[1]:4.2f}")
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Pin the processes that start inside the block to one core. Their libraries then start one thread each."""
+    allowed = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(allowed)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, allowed)
+
+
+def piper_python() -> Path:
+    """The interpreter of Piper's own environment. Piper is under the GPL, so it is not a dependency."""
+    folder = CACHE / "piper"
+    python, installed = folder / "bin" / "python", folder / "installed"
+    if not installed.exists():
+        print(f"installing Piper in {folder}", file=sys.stderr)
+        subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *PIPER], check=True)
+        installed.touch()
+    return python
+
+
+def first_sound(worker: Worker, twin: Worker, unread: UnreadText) -> None:
+    """Print the latency to the first sound. `twin` then reads the same texts, so that their caches stay equal."""
+    texts = [unread.take(OPENING) for _ in range(OPENINGS + 1)]
+    first, *later = (1000 * worker.time(text)[2] for text in texts)
     twin.time("".join(texts))
     print(f"first sound: {first:.0f} ms on the first call; then median {median(later):.0f}, most {max(later):.0f}")
 
 
-def speeds(speakers: dict[str, Speaker], unseen: Unseen) -> None:
-    """They take turns, so that a change in the machine's load falls on all alike."""
+def speeds(workers: dict[str, Worker], unread: UnreadText) -> None:
+    """The synthesizers take turns, so that a change in the machine's load affects them all alike."""
     rounds = []
     for _ in range(ROUNDS):
-        passage = unseen.take(PASSAGE)
-        rounds.append({name: each.speed(ENGLISH if name == "piper" else passage) for name, each in speakers.items()})
+        passage = unread.take(PASSAGE)
+        rounds.append({name: each.speed(ENGLISH if name == "piper" else passage) for name, each in workers.items()})
     print(f"\none core, median of {ROUNDS} rounds   times real time   times eSpeak NG   times Piper")
-    for name in speakers:
+    for name in workers:
         espeak, piper = (median(each[name] / each[peer] for each in rounds) for peer in ("espeak", "piper"))
         print(f"{NAMES[name]:31}{median(each[name] for each in rounds):15.1f}{espeak:18.2f}{piper:14.1f}")
     for rate in OTHER_RATES:
-        speed = speakers["voice"].speed(unseen.take(PASSAGE), rate)
+        speed = workers["voice"].speed(unread.take(PASSAGE), rate)
         print(f"{f'tts-app, {rate:g} syllables a second':31}{speed:15.1f}")
 
 
-def run(arguments: Sequence[str | Path]) -> tuple[float, float]:
+def run_python(arguments: Sequence[str | Path]) -> tuple[float, float]:
     """The seconds and peak megabytes of a whole Python process, with compiled modules as an installation has."""
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(CACHE / "compiled")}
     started = time.perf_counter()
@@ -139,7 +174,7 @@ def run(arguments: Sequence[str | Path]) -> tuple[float, float]:
 
 def whole_process(folder: Path) -> None:
     commands: list[list[str | Path]] = [["-c", IMPORTS], ["-m", "tts_app", "say", "你好", "-o", folder / "x.wav"]]
-    _, *rounds = ([run(command) for command in commands] for _ in range(ROUNDS + 1))  # the first one compiles
+    _, *rounds = ([run_python(command) for command in commands] for _ in range(ROUNDS + 1))  # the first one compiles
     imports, said = (median(seconds for seconds, _ in runs) for runs in zip(*rounds, strict=True))
     megabytes = max(memory for _, (_, memory) in rounds)
     print(f"\ntts-app say 你好 -o x.wav: {said:.2f} s, {megabytes:.0f} MB")
@@ -147,13 +182,13 @@ def whole_process(folder: Path) -> None:
 
 
 def export(folder: Path, text: str) -> bool:
-    """Whether one core and all give the same file."""
+    """Time an export on one core and on all, and return whether the two files are the same."""
     source, alone, shared = folder / "text.txt", folder / "alone.wav", folder / "shared.wav"
     source.write_text(text, encoding="utf-8")
     command: list[str | Path] = ["-m", "tts_app", "say", "-f", source, "-o"]
     with one_core():
-        one, _ = run([*command, alone])
-    every, _ = run([*command, shared])
+        one, _ = run_python([*command, alone])
+    every, _ = run_python([*command, shared])
     with wave.open(str(alone)) as sound:
         seconds = sound.getnframes() / sound.getframerate()
     is_same = filecmp.cmp(alone, shared, shallow=False)
@@ -162,37 +197,8 @@ def export(folder: Path, text: str) -> bool:
     return is_same
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path)
-    text = parser.parse_args().file.read_text(encoding="utf-8")
-    if len(text) < NEEDED:
-        parser.error(f"the text has {len(text)} characters: give {NEEDED} or more")
-    if sys.platform != "linux" or not shutil.which("espeak-ng"):
-        parser.error("this needs Linux and eSpeak NG: on Debian, run apt install espeak-ng")
-    unseen = Unseen(text)
-    with ExitStack() as stack:
-        speakers = {name: stack.enter_context(Speaker(name)) for name in NAMES}
-        first_sound(speakers["voice"], speakers["hmm"], unseen)
-        speeds(speakers, unseen)
-    with tempfile.TemporaryDirectory() as folder:
-        whole_process(Path(folder))
-        return 0 if export(Path(folder), text[:EXPORT]) else 1
-
-
-if __name__ == "__main__":
-    sys.exit(main())
-
-
-# MERGED: Compares the export of a text with that of its first tenth:  python -m benchmarks.speed TEXT_FILE
-# MERGED:
-# MERGED: Each runs in a process of its own. Time is the processor's, after loading, and counts the workers' too. Memory is the
-# MERGED: peak of the process or of any worker, whichever is the most.
-LENGTHS = (5_000, 50_000)  # characters
-
-
 def export_cost(text: str) -> tuple[float, float]:
-    """Seconds and megabytes."""
+    """The CPU seconds and peak megabytes of an export."""
     warnings.simplefilter("ignore")
     tts = Synthesizer()
     tts.say("你好")
@@ -205,14 +211,5 @@ def export_cost(text: str) -> tuple[float, float]:
     return seconds, peak * unit / 1e6
 
 
-def scaling() -> None:
-    text = Path(sys.argv[1]).read_text(encoding="utf-8")
-    with ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
-        short, long = pool.map(export_cost, (text[:length] for length in LENGTHS))
-    for length, (seconds, megabytes) in zip(LENGTHS, (short, long), strict=True):
-        print(f"{length:6} characters  {seconds:6.1f} s  {megabytes:4.0f} MB")
-    print(f"ratio              {long[0] / short[0]:6.1f}    {long[1] / short[1]:4.2f}")
-
-
 if __name__ == "__main__":
-    scaling()
+    run(compare, scaling)

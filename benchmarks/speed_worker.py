@@ -1,7 +1,7 @@
-"""One synthesizer for speed.py to time, in a process of its own:  python speakers.py NAME
+"""One synthesizer for speed.py to time, in a process of its own:  python speed_worker.py NAME
 
 Each line of input is [text, rate] in JSON. Its answer is [seconds of sound, seconds taken, seconds to the first sound].
-Piper's environment runs this too, so each speaker imports only what it needs.
+Piper's environment runs this too, so each synthesizer imports only what it needs.
 """
 
 import json
@@ -30,17 +30,20 @@ def timing(durations: Iterable[float]) -> Timing:
 
 def ours(*, hmm_alone: bool = False) -> Speaker:
     from tts_app import Synthesizer
+    from tts_app.voice.catalogue import find_voice
+    from tts_app.voice.voice import Voice
 
     warnings.simplefilter("ignore")
-    tts = Synthesizer()
-    if hmm_alone:
-        tts._voice = replace(tts._voice, acoustic=replace(tts._voice.acoustic, postfilter=None))
-        tts.say("你好")
+    with tempfile.TemporaryDirectory() as folder:
+        if hmm_alone:
+            voice = Voice.load(find_voice(None))
+            replace(voice, acoustic=replace(voice.acoustic, postfilter=None)).save(folder)
+        tts = Synthesizer(folder if hmm_alone else None)
     return lambda text, rate: timing(piece.duration for piece in tts.stream(text, rate))
 
 
 def espeak() -> Speaker:
-    """It is a program, so the time that it takes to say nothing is taken off as loading."""
+    """eSpeak NG starts anew for each text, so the time that it takes to say nothing is subtracted as loading."""
 
     def run(text: str) -> tuple[float, float]:
         with tempfile.TemporaryDirectory() as folder:

@@ -1,20 +1,11 @@
-"""Scores the readings of polyphones, through `Synthesizer().plan`. Run it from the top of the repository.
+"""Scores the text front end: the readings of polyphones, and normalisation."""
 
-python -m benchmarks.text folds TEXT CORPUS      cross-validates on CPP's development split
-python -m benchmarks.text graded CORPUS          everyday sentences: the `sentences` corpus's test split
-python -m benchmarks.text file SENTENCES.txt     sentences labelled as in scripts/polyphones/everyday.txt
-
-The shipped model was trained on that split, so `folds` trains one model for each fold.
-TEXT and CORPUS are as in scripts/polyphones/train.py.
-"""
-
-import argparse
-import sys
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from unittest.mock import patch
 
+from benchmarks import run
 from scripts.polyphones import labelled
 from scripts.polyphones.labelled import Labelled
 from scripts.polyphones.train import Trainer
@@ -25,75 +16,49 @@ from tts_app.training.layouts import read_table
 
 FOLDS = 10
 
-
-def faults(tts: Synthesizer, sentence: Labelled) -> Iterator[str]:
-    said = {syllable.span[0]: syllable.lexical for syllable in tts.plan(sentence.text).syllables}
-    for position, reading in sentence.readings.items():
-        if said.get(position) != reading:
-            yield f"{sentence.text}\t{sentence.text[position]}\t{said.get(position)}, labelled {reading}"
+_VARIANTS = str.maketrans("幺两〇", "一二零")
 
 
-def cross_validated(tts: Synthesizer, sentences: Sequence[Labelled], trainer: Trainer) -> Iterator[list[str]]:
+def polyphone_folds(texts: Path, corpus: Path, *, faults: bool = False) -> None:
+    """Cross-validate the polyphone model on CPP's development split, which the shipped model was trained on.
+
+    TEXTS is the folder of texts, and CORPUS is `sentences`. --faults lists each wrong reading.
+    """
+    tts, sentences, trainer = Synthesizer(), labelled.benchmark(texts), Trainer(texts, corpus)
+    found = []
     for fold in range(FOLDS):
         held_out = range(fold, len(sentences), FOLDS)
         model = trainer.model(held_out)
         with patch("tts_app.text.g2p.shipped_model", lambda model=model: model):
-            yield from (list(faults(tts, sentences[number])) for number in held_out)
+            found += [_wrong_readings(tts, sentences[number]) for number in held_out]
+    _report(sentences, found, faults)
 
 
-def polyphones_only(sentence: Labelled) -> Labelled:
-    known = shipped_model().dictionary.extents
-    return Labelled(sentence.text, {i: each for i, each in sentence.readings.items() if sentence.text[i] in known})
+def polyphone_graded(corpus: Path, *, faults: bool = False) -> None:
+    """Score the readings of polyphones in everyday sentences: the test split of the `sentences` corpus."""
+    tts, sentences = Synthesizer(), list(map(_polyphones_only, labelled.graded(corpus, "test")))
+    _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
 
 
-def polyphones() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("kind", choices=("folds", "graded", "file"))
-    parser.add_argument("paths", type=Path, nargs="+")
-    parser.add_argument("--faults", action="store_true", help="list each wrong reading")
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore")  # of the foreign letters that some sentences hold
-    tts, path = Synthesizer(), arguments.paths[0]
-    if arguments.kind == "folds":
-        sentences = labelled.benchmark(path)
-        found = list(cross_validated(tts, sentences, Trainer(path, arguments.paths[-1])))
-    else:
-        is_graded = arguments.kind == "graded"
-        sentences = list(map(polyphones_only, labelled.graded(path, "test"))) if is_graded else labelled.annotated(path)
-        found = [list(faults(tts, sentence)) for sentence in sentences]
-    wrong = [fault for each in found for fault in each]
-    if arguments.faults:
-        print(*wrong, sep="\n")
-    total = sum(len(sentence.readings) for sentence in sentences)
-    print(f"readings: {total - len(wrong)} of {total}, {1 - len(wrong) / total:.2%}")
-    print(f"sentences: {found.count([])} of {len(found)}, {found.count([]) / len(found):.2%}")
+def polyphone_file(file: Path, *, faults: bool = False) -> None:
+    """Score the readings in a file of labelled sentences, such as benchmarks/polyphones.txt."""
+    tts, sentences = Synthesizer(), labelled.annotated(file)
+    _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
 
 
-if __name__ == "__main__":
-    polyphones()
+def normalisation(suite: Path) -> None:
+    """Score text normalisation on a tab-separated suite, and list each miss.
 
-
-# MERGED: Scores text normalisation:  python -m benchmarks.text SUITE.tsv
-# MERGED:
-# MERGED: The suite has the columns `input` and either `spoken` or `expected`, where ` | ` parts right readings.
-# MERGED: Punctuation is ignored, and Latin letters in a reading are said as we would say them. Each miss is listed.
-_VARIANTS = str.maketrans("幺两〇", "一二零")
-
-
-def spoken(text: str) -> str:
-    return "".join(syllable.text for utterance in read(text) for syllable in utterance.syllables)
-
-
-def normalisation() -> None:
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    rows = [row for row in read_table(Path(sys.argv[1])) if row.get("expect", "text") == "text"]
+    Its columns are `input` and either `spoken` or `expected`, in which ` | ` separates acceptable readings.
+    Punctuation is ignored, and Latin letters in a reading are spoken by our own rules.
+    """
+    rows = [row for row in read_table(suite) if row.get("expect", "text") == "text"]
     exact = close = 0
     for row in rows:
         readings = (row.get("spoken") or row["expected"]).split(" | ")
-        # A reading that still holds digits or signs would be normalised by us, and match for nothing.
-        wanted = [spoken("".join(c if c.isalpha() else " " for c in reading)) for reading in readings]
-        ours = spoken(row["input"])
+        # A reading that still holds digits or signs would be normalised by us, and so match too easily.
+        wanted = [_spoken("".join(c if c.isalpha() else " " for c in reading)) for reading in readings]
+        ours = _spoken(row["input"])
         exact += ours in wanted
         close += ours.translate(_VARIANTS) in [reading.translate(_VARIANTS) for reading in wanted]
         if ours not in wanted:
@@ -102,5 +67,33 @@ def normalisation() -> None:
     print(f"{close} of {len(rows)} if 幺 and 一, and 两 and 二, count as the same ({close / len(rows):.1%})")
 
 
+def _wrong_readings(tts: Synthesizer, sentence: Labelled) -> list[str]:
+    with warnings.catch_warnings(action="ignore"):  # some sentences hold foreign letters
+        said = {syllable.span[0]: syllable.lexical for syllable in tts.plan(sentence.text).syllables}
+    return [
+        f"{sentence.text}\t{sentence.text[position]}\t{said.get(position)}, labelled {reading}"
+        for position, reading in sentence.readings.items()
+        if said.get(position) != reading
+    ]
+
+
+def _polyphones_only(sentence: Labelled) -> Labelled:
+    known = shipped_model().dictionary.extents
+    return Labelled(sentence.text, {i: each for i, each in sentence.readings.items() if sentence.text[i] in known})
+
+
+def _report(sentences: Sequence[Labelled], found: list[list[str]], list_faults: bool) -> None:
+    wrong = [fault for each in found for fault in each]
+    if list_faults:
+        print(*wrong, sep="\n")
+    total = sum(len(sentence.readings) for sentence in sentences)
+    print(f"readings: {total - len(wrong)} of {total}, {1 - len(wrong) / total:.2%}")
+    print(f"sentences: {found.count([])} of {len(found)}, {found.count([]) / len(found):.2%}")
+
+
+def _spoken(text: str) -> str:
+    return "".join(syllable.text for utterance in read(text) for syllable in utterance.syllables)
+
+
 if __name__ == "__main__":
-    normalisation()
+    run(polyphone_folds, polyphone_graded, polyphone_file, normalisation)

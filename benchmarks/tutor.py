@@ -1,12 +1,5 @@
-"""Scores the tutor on speakers whom no shipped model has heard, and times a verdict.
+"""Measures the tutor: its verdicts on tones, and the word model that it speaks with."""
 
-python -m benchmarks.tutor SPEECH
-
-Each clip of `strangers` is judged against its own text, and then against texts in which some syllables ask for another
-tone. "Not sure" counts as a miss, and so does each syllable of a recording that is refused.
-"""
-
-import argparse
 import csv
 import time
 from collections import Counter
@@ -15,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks import run
 from benchmarks.clips import groups
 from tts_app import Synthesizer, TTSError
 from tts_app.audio.reading import read_sound
@@ -31,6 +25,53 @@ from tts_app.tutor.verdicts import NEUTRAL
 _CHANGED = {"one in five changed": 5, "all changed": 1}
 _TIMED_WORDS = 100
 
+# Each feature's columns, and the paper's order of factors with its percentages.
+_PAPER = {
+    "pitch": (slice(4), {TONE: 53.9, COARTICULATION: 40.4, POSITION: 28.9}),
+    "duration": (slice(4, 5), {POSITION: 55.9, BASE: 35.3, TONE: 28.8, COARTICULATION: 20.6}),
+    "energy": (slice(5, 6), {BASE: 71.2, POSITION: 46.9, TONE: 42.5, COARTICULATION: 37.3}),
+}
+
+
+def tones(speech: Path) -> None:
+    """Score the tutor's tone verdicts on speakers that no shipped model was trained on, and time a verdict.
+
+    Each clip is judged against its own text, and then against texts in which some syllables ask for another tone.
+    "Not sure" counts as a miss, and so does each syllable of a recording that is refused.
+    """
+    tts, random = Synthesizer(), np.random.default_rng(0)
+    words, seconds = read_rows(speech / "words", "test"), []
+    for row in words[:_TIMED_WORDS]:
+        began = time.perf_counter()
+        verdicts(Exercise(tts, row.text), read_sound(str(row.audio), SAMPLE_RATE))
+        seconds.append(time.perf_counter() - began)
+    print(f"a word's verdict: the first {seconds[0]:.2f} s, median {np.median(seconds):.3f}, worst {max(seconds):.2f}")
+    report("learners", learners(tts, speech / "learners"))
+    for name, rows in {"strangers": groups(speech)["strangers"], "words": words}.items():
+        clips = ((row.text, read_sound(str(row.audio), SAMPLE_RATE)) for row in rows)
+        report(name, Counter(each for text, samples in clips for each in outcomes(tts, text, samples, random)))
+
+
+def word_model(corpus: Path, *, cache: Path | None = None) -> None:
+    """Print the word-prosody paper's Table 2: the share of each feature's variance left as factors are added.
+
+    Each row is fitted to the train split of a corpus of words and scored on its test split, where the decision tree
+    predicts the coarticulation states.
+    """
+    train, (words, measured) = measured_words(corpus, ["train", "test"], Runner(cache))
+    couplings, values = label_couplings(*train), measured.side_by_side()
+
+    def residual(model: WordModel, columns: slice) -> float:
+        squares = np.nanmean((values - model.expected(words)) ** 2, axis=0)
+        return float(100 * squares[columns].sum() / np.nanvar(values, axis=0)[columns].sum())
+
+    print(f"{len(words.lengths)} test words, {len(values)} syllables\n{'':30}ours  the paper's")
+    for feature, (columns, shares) in _PAPER.items():
+        for count, (kind, share) in enumerate(shares.items(), 1):
+            model = fit_word_model(*train, couplings, without=list(shares)[count:])
+            print(f"{feature if count == 1 else '':10}+ {kind:17}{residual(model, columns):4.1f}%{share:12.1f}%")
+        print(f"{'':10}{'the shipped model':19}{residual(shipped_word_model(), columns):4.1f}%")
+
 
 def verdicts(exercise: Exercise, samples: Floats) -> Sequence[bool | None]:
     try:
@@ -39,12 +80,12 @@ def verdicts(exercise: Exercise, samples: Floats) -> Sequence[bool | None]:
         return [None] * len(exercise.target.syllables)
 
 
-def tones(exercise: Exercise) -> list[int]:
+def target_tones(exercise: Exercise) -> list[int]:
     return [int(s.pinyin[-1]) for s in exercise.target.syllables]
 
 
 def with_other_tones(exercise: Exercise, text: str, every: int, random: np.random.Generator) -> str:
-    """Each chosen character gets a reading in braces."""
+    """The text with one syllable in `every` given another tone, as a reading in braces."""
     for s in exercise.target.syllables[int(random.integers(every)) :: every][::-1]:
         start, end = s.span
         if (tone := int(s.pinyin[-1])) != NEUTRAL and end - start == 1 and "一" <= text[start] <= "鿿":
@@ -54,13 +95,13 @@ def with_other_tones(exercise: Exercise, text: str, every: int, random: np.rando
 
 def outcomes(tts: Synthesizer, text: str, samples: Floats, random: np.random.Generator) -> Iterator[tuple[str, object]]:
     exercise = Exercise(tts, text)
-    own = tones(exercise)
+    own = target_tones(exercise)
     yield from (
         ("own text", each) for each, tone in zip(verdicts(exercise, samples), own, strict=True) if tone != NEUTRAL
     )
     for name, every in _CHANGED.items():
         changed = Exercise(tts, with_other_tones(exercise, text, every, random))
-        if len(asked := tones(changed)) == len(own):
+        if len(asked := target_tones(changed)) == len(own):
             rows = zip(verdicts(changed, samples), own, asked, strict=True)
             yield from ((name, each) for each, was, now in rows if was != now and NEUTRAL not in (was, now))
 
@@ -83,58 +124,5 @@ def learners(tts: Synthesizer, folder: Path) -> Counter[tuple[str, object]]:
     return counts
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("speech", type=Path)
-    speech, tts, random = parser.parse_args().speech, Synthesizer(), np.random.default_rng(0)
-    words, seconds = read_rows(speech / "words", "test"), []
-    for row in words[:_TIMED_WORDS]:
-        began = time.perf_counter()
-        verdicts(Exercise(tts, row.text), read_sound(str(row.audio), SAMPLE_RATE))
-        seconds.append(time.perf_counter() - began)
-    print(f"a word's verdict: the first {seconds[0]:.2f} s, median {np.median(seconds):.3f}, worst {max(seconds):.2f}")
-    report("learners", learners(tts, speech / "learners"))
-    for name, rows in {"strangers": groups(speech)["strangers"], "words": words}.items():
-        clips = ((row.text, read_sound(str(row.audio), SAMPLE_RATE)) for row in rows)
-        report(name, Counter(each for text, samples in clips for each in outcomes(tts, text, samples, random)))
-
-
 if __name__ == "__main__":
-    main()
-
-
-# MERGED: Prints the word paper's Table 2: the share of each feature's variance that is left as factors are added.
-# MERGED:
-# MERGED: python -m benchmarks.tutor WORDS_CORPUS [--cache FOLDER]
-# MERGED:
-# MERGED: Each row is fitted to the train split and scored on the test split, where the tree predicts the couplings.
-# Each feature's columns, and the paper's order of factors with its percentages.
-_PAPER = {
-    "pitch": (slice(4), {TONE: 53.9, COARTICULATION: 40.4, POSITION: 28.9}),
-    "duration": (slice(4, 5), {POSITION: 55.9, BASE: 35.3, TONE: 28.8, COARTICULATION: 20.6}),
-    "energy": (slice(5, 6), {BASE: 71.2, POSITION: 46.9, TONE: 42.5, COARTICULATION: 37.3}),
-}
-
-
-def word_model() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("words", type=Path)
-    parser.add_argument("--cache", type=Path)
-    arguments = parser.parse_args()
-    train, (words, measured) = measured_words(arguments.words, ["train", "test"], Runner(arguments.cache))
-    couplings, values = label_couplings(*train), measured.side_by_side()
-
-    def left(model: WordModel, columns: slice) -> float:
-        squares = np.nanmean((values - model.expected(words)) ** 2, axis=0)
-        return float(100 * squares[columns].sum() / np.nanvar(values, axis=0)[columns].sum())
-
-    print(f"{len(words.lengths)} test words, {len(values)} syllables\n{'':30}ours  the paper's")
-    for feature, (columns, shares) in _PAPER.items():
-        for count, (kind, share) in enumerate(shares.items(), 1):
-            model = fit_word_model(*train, couplings, without=list(shares)[count:])
-            print(f"{feature if count == 1 else '':10}+ {kind:17}{left(model, columns):4.1f}%{share:12.1f}%")
-        print(f"{'':10}{'the shipped model':19}{left(shipped_word_model(), columns):4.1f}%")
-
-
-if __name__ == "__main__":
-    word_model()
+    run(tones, word_model)

@@ -8,7 +8,7 @@ import subprocess
 import time
 from dataclasses import replace
 from itertools import cycle
-from types import SimpleNamesduration as Stub
+from types import SimpleNamespace as Stub
 
 import numpy as np
 import pytest
