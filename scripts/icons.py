@@ -1,4 +1,4 @@
-"""Draws assets/icon.svg again as the icon files of Windows and macOS. Pillow comes with the studio extra."""
+"""Renders assets/icon.svg as icon files for Windows and macOS. Pillow comes with the studio extra."""
 
 from pathlib import Path
 

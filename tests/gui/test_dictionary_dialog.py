@@ -4,8 +4,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QWidget
 
 from tests.gui.driving import click, told, wait_until
+from tts_app.gui.background import TaskRunner
 from tts_app.gui.readings.dictionary import DictionaryDialog
-from tts_app.gui.worker import Worker
 from tts_app.markup.dictionary import Dictionary
 
 
@@ -17,7 +17,7 @@ def dialog(qapp):
     dialog.changed.connect(lambda: dialog.changes.append(None))
     dialog.speak.connect(dialog.spoken.append)
     yield dialog
-    dialog.findChild(Worker).close()
+    dialog.findChild(TaskRunner).close()
     dialog.close()
 
 
@@ -27,7 +27,7 @@ def write(lines):
 
 
 def rows(dialog):
-    wait_until(lambda: not dialog.findChild(Worker).busy)
+    wait_until(lambda: not dialog.findChild(TaskRunner).busy)
     model = dialog.table.model()
     return [tuple(model.index(row, column).data() for column in (0, 1)) for row in range(model.rowCount())]
 
@@ -116,7 +116,7 @@ def test_bad_pinyin_is_not_spoken(dialog):
     assert not dialog.spoken and "not pinyin" in told(dialog.error)
 
 
-def test_a_damaged_file_is_explained_and_left_until_it_is_mended(dialog):
+def test_a_damaged_file_is_explained_and_left_until_it_is_repaired(dialog):
     assert not opened(dialog, "银行\tyin2 hang2\n乐乐\n")
     enter(dialog, "单", "shan4")
     assert not rows(dialog) and "line 2" in told(dialog.error)

@@ -13,7 +13,8 @@ from tests.gui.test_files import drop
 from tests.sound_capture import assert_heard
 from tests.support import needs_studio
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.plan.drawing import PlanStyle
+from tts_app.markup.dictionary import Dictionary
 from tts_app.session.events import State
 from tts_app.tutor.exercise import MOST_SYLLABLES, Exercise
 
@@ -34,8 +35,7 @@ def sound_file(missaid, tmp_path):
 
 
 @pytest.fixture
-def window(open_window, device, missaid, synthesizer, monkeypatch):
-    monkeypatch.setattr(VoiceLoader, "synthesizer", lambda *_: synthesizer)
+def window(open_window, device, missaid):
     device.room = missaid
     window = open_window(SENTENCE)
     window.settings.practice_text = WORD
@@ -50,6 +50,12 @@ def tab(window):
 
 def use(window, keys):
     press(window, keys)
+    settle_tab(window)
+
+
+def settle_tab(window):
+    """Also waits out the delay after typing."""
+    wait_until(lambda: not window.tabs.practice.exercise.busy)
     settle(window)
 
 
@@ -78,8 +84,8 @@ def test_listen_record_and_hear_yourself_by_keyboard(window, tab, device, synthe
     assert wrong.startswith("师 shī, tone 1: wrong; sounded like tone 4; ") and right == "老 lǎo, tone 3: right"
     assert tab.status.text() == "1 right · 1 wrong" and wrong in tab.status.accessibleDescription()
     use(window, "F7")
-    assert_heard(heard(device), tab.coach.samples)
-    assert len(tab.coach.samples) < len(missaid) and device.most_open_at_once == 1
+    assert_heard(heard(device), tab.exercise.samples)
+    assert len(tab.exercise.samples) < len(missaid) and device.most_open_at_once == 1
 
     view = tab.results.comparison
     view.setFocus()
@@ -94,13 +100,15 @@ def test_the_picture_has_the_learners_pitch_only_while_it_holds(window, tab):
         view = tab.results.comparison
         image, pitch = view.viewport().grab().toImage(), view.axes().pitch
         rows = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1)
-        return np.sum(rows[round(pitch.top) : round(pitch.bottom)] == view._style.edited)
+        return np.sum(
+            rows[round(pitch.top) : round(pitch.bottom)] == PlanStyle(view.palette(), view.font(), 1.0).edited
+        )
 
     use(window, "F6")
     assert learners_pixels() > 50
     tab.text.insert("好")
     assert not verdicts(tab) and not tab.status.text() and not tab.play_button.isEnabled()
-    settle(window)
+    settle_tab(window)
     assert len(tab.results.comparison.pairs) == 3 and not learners_pixels()
 
 
@@ -125,13 +133,13 @@ def test_nothing_is_written_until_it_is_saved(window, tab, device, tmp_path):
     folder.mkdir()
     use(window, "F6")
     use(window, "F8")
-    corrected = tab.coach.attempt.corrected().samples
+    corrected = tab.exercise.attempt.corrected().samples
     assert_heard(heard(device), corrected)
     assert {path.suffix for path in window.settings.path.parent.rglob("*.*")} <= {".json"}
     use(window, "Ctrl+S")
     name_file(window, folder / "mine")
     wait_until(lambda: tab.status.text() == "Saved as mine.wav")
-    np.testing.assert_allclose(soundfile.read(folder / "mine.wav")[0], tab.coach.samples, atol=1e-4)
+    np.testing.assert_allclose(soundfile.read(folder / "mine.wav")[0], tab.exercise.samples, atol=1e-4)
     window.activateWindow()
     tab.commands.save_corrected.trigger()
     name_file(window, folder / "mine.wav")
@@ -155,20 +163,22 @@ def test_a_bad_recording_gets_a_message_and_clears_the_verdicts(window, tab, dev
     assert verdicts(tab) and not told(tab.notices.error)
 
 
-def test_b57_a_denied_microphone_names_the_privacy_setting(window, tab, device):
+def test_a_denied_microphone_names_the_privacy_setting(window, tab, device):
     device.room = np.zeros(0)
     use(window, "F6")
     assert "Privacy & Security" in told(tab.notices.error) and tab.record_button.isEnabled()
 
 
+@pytest.mark.filterwarnings("ignore:.*QDragEnterEvent:DeprecationWarning")
 def test_a_text_that_cannot_be_practised_says_why(window, tab, sound_file):
     tab.text.setText("好" * (MOST_SYLLABLES + 1))
-    settle(window)
+    settle_tab(window)
     assert told(tab.notices.error) and not tab.listen_button.isEnabled() and not tab.record_button.isEnabled()
     tab.text.clear()
-    settle(window)
+    settle_tab(window)
     assert not told(tab.notices.error) and not tab.results.comparison.columns
-    tab.files.chosen.emit(sound_file)
+    dropped(tab.text, sound_file)
+    wait_until(lambda: told(tab.notices.error))
     assert "needs its words" in told(tab.notices.error)
 
 
@@ -182,7 +192,7 @@ def test_with_no_microphone_it_says_so_and_opens_files(window, device, sound_fil
     wait_until(lambda: verdicts(tab))
     device.has_microphone = True
     click(tab.find_button)
-    settle(window)
+    settle_tab(window)
     assert tab.record_button.isEnabled() and not told(tab.no_microphone)
 
 
@@ -206,7 +216,7 @@ def test_a_recording_can_be_ended_early_or_thrown_away(window, tab, device, miss
     wait_until(lambda: tab.meter.value() > 0 and not device.streams[-1].read_available)
     assert tab.record_button.text() == "Done" and not tab.listen_button.isEnabled()
     use(window, keys)
-    assert (tab.coach.attempt is not None) == is_kept
+    assert (tab.exercise.attempt is not None) == is_kept
     assert tab.record_button.text() == "Record" and device.streams[-1].closed
 
 
@@ -215,7 +225,7 @@ def test_a_microphone_that_is_pulled_out_is_explained(window, tab, device):
     press(window, "F6")
     wait_until(lambda: tab.meter.value() > 0)
     device.has_microphone = False
-    settle(window)
+    settle_tab(window)
     assert "stopped working" in told(tab.notices.error) and told(tab.no_microphone)
     assert not tab.record_button.isEnabled() and not tab.meter.isVisible()
 
@@ -235,7 +245,7 @@ def test_one_sound_ends_before_another_or_a_recording_begins(window, device):
     wait_until(device.is_held)
     device.hold_at, playing = device.hold_at * 1000, device.streams[-1]
     window.player.speak("好")
-    settle(window)
+    settle_tab(window)
     assert playing.closed and device.most_open_at_once == 1
 
 
@@ -270,15 +280,12 @@ def test_tab_goes_through_named_controls_in_order(window, tab):
         assert control.accessibleName() or control.text()
 
 
-def test_it_follows_the_dictionary_and_is_as_it_was_left(window, tab, open_window, synthesizer):
+def test_it_follows_the_dictionary_and_is_as_it_was_left(window, tab, open_window):
     tab.text.setText("单")
     tab.slow.click()
-    synthesizer.dictionary.add("单", "shan4")
-    try:
-        window.dialogs.dictionary_changed.emit()
-        settle(window)
-    finally:
-        synthesizer.dictionary.remove("单")
+    Dictionary().add("单", "shan4")
+    window.dialogs.dictionary_changed.emit()
+    settle_tab(window)
     assert tab.results.readout.text().startswith("单 shàn")
     window.close()
     tab = open_window().tabs.practice

@@ -8,8 +8,8 @@ from shiboken6 import delete
 
 from tests.gui.driving import told, wait_until
 from tts_app import Document, Synthesizer
+from tts_app.gui.background import TaskRunner
 from tts_app.gui.readings.menu import ReadingMenu
-from tts_app.gui.worker import Worker
 
 
 class Desk(QWidget):
@@ -29,7 +29,7 @@ class Desk(QWidget):
         return self.tts
 
     def settle(self):
-        wait_until(lambda: not any(worker.busy for worker in self.findChildren(Worker)))
+        wait_until(lambda: not any(tasks.busy for tasks in self.findChildren(TaskRunner)))
 
     def right_click(self, position, text=None):
         if text:
@@ -65,8 +65,8 @@ class Desk(QWidget):
         self.voice_is_loaded.set()
         for menu in self.findChildren(QMenu):
             menu.close()
-        for worker in self.findChildren(Worker):
-            worker.close()
+        for tasks in self.findChildren(TaskRunner):
+            tasks.close()
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from tests.support import needs_studio
 from tts_app import read_document
 from tts_app.analysis.recording import analyse_recording
 from tts_app.audio.writing import write_sound
+from tts_app.gui.background import LONG_TASKS
 from tts_app.gui.rate_slider import RATES, position_of
 from tts_app.retiming.recording import Recording
 from tts_app.retiming.retimer import Retimer
@@ -56,10 +57,16 @@ def window(open_window, clip, retimer):
 
 @pytest.fixture
 def analysing(open_window, clip, monkeypatch):
-    """A window whose analysis stands still at its first news, until the event is set."""
-    window, go_on = open_window(TEXT), threading.Event()
-    reached = threading.Event()
-    monkeypatch.setattr(window.opener, "_give_way", lambda: (reached.set(), go_on.wait()))
+    """A window whose analysis waits until the event is set."""
+    window, reached, go_on = open_window(TEXT), threading.Event(), threading.Event()
+    call = LONG_TASKS.call
+
+    def held(function):
+        reached.set()
+        go_on.wait()
+        return call(function)
+
+    monkeypatch.setattr(LONG_TASKS, "call", held)
     window.files.open(clip)
     wait_until(reached.is_set)
     yield window, go_on
@@ -114,7 +121,7 @@ def test_a_dropped_file_that_is_not_sound_is_refused_and_the_open_recording_stay
     data = QMimeData()
     data.setUrls([QUrl.fromLocalFile(str(tmp_path / "notes.MP3"))])
     drop(window.text_box.viewport(), data)
-    wait_until(lambda: told(window.notices.error) and not window.opener.busy)
+    wait_until(lambda: told(window.notices.error) and not window.opener.tasks.busy)
     assert "'notes.MP3' is not a sound file that can be read: choose" in told(window.notices.error)
     assert clip.name in window.recording_bar.name.words
     assert window.model.recording.path == clip and window.model.document.text == TEXT

@@ -1,4 +1,4 @@
-"""Opens the window's dialogs. Each is loaded when it is first asked for, so that the window appears sooner."""
+"""Opens the window's dialogs. Each is imported and built on first use, so that the window appears sooner."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -38,12 +38,12 @@ class Dialogs(QObject):
         super().__init__(window)
         self._model, self._voice, self._settings, self._files, self._window = model, voice, settings, files, window
         commands.export.triggered.connect(self._open_export)
-        commands.dictionary.triggered.connect(self._open_dictionary)
+        commands.dictionary.triggered.connect(lambda: self.dictionary.open())
         commands.preferences.triggered.connect(self._open_preferences)
         commands.about.triggered.connect(self._open_about)
 
     def set_devices(self, names: list[str]) -> None:
-        if "preferences" in vars(self):
+        if "preferences" in vars(self):  # only if it has been built
             self.preferences.set_devices(names)
 
     @cached_property
@@ -77,9 +77,6 @@ class Dialogs(QObject):
 
     def _remember_export(self, request: ExportRequest) -> None:
         self._settings.export_folder, self._settings.export_format = str(request.path.parent), request.path.suffix
-
-    def _open_dictionary(self) -> None:
-        self.dictionary.open()
 
     def _open_preferences(self) -> None:
         self.preferences.show()  # not modal, so that a change can be played at once

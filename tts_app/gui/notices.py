@@ -1,4 +1,4 @@
-"""The window's warnings and errors, stacked above the text."""
+"""Coloured strips that show a warning or an error without interrupting the user."""
 
 import unicodedata
 
@@ -6,11 +6,15 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QAccessible, QAccessibleEvent, QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QToolButton, QVBoxLayout, QWidget
 
-_MOST_LISTED = 20
+# These are painted translucently over the window's colour, so they suit both light and dark palettes.
+ERROR, WARNING = QColor("#e0483a"), QColor("#e0a020")
+_TINT_OPACITY = 0.16
+_RADIUS = 4
+_MAX_LISTED = 20  # skipped characters
 
 
 class Notices(QVBoxLayout):
-    """One strip for each kind of trouble, so that a new kind never hides another."""
+    """A stack with one strip for each kind of problem, so that a new kind never hides another."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -33,32 +37,25 @@ class Notices(QVBoxLayout):
         )
 
     def tell_skipped(self, characters: str) -> None:
-        listed = " ".join(self._visible(character) for character in characters[:_MOST_LISTED])
-        if len(characters) > _MOST_LISTED:
-            listed = self.tr("{} and {} more").format(listed, len(characters) - _MOST_LISTED)
+        listed = " ".join(self._displayable(character) for character in characters[:_MAX_LISTED])
+        if len(characters) > _MAX_LISTED:
+            listed = self.tr("{} and {} more").format(listed, len(characters) - _MAX_LISTED)
         self.skipped.tell(self.tr("These characters cannot be read, and were left out: {}").format(listed))
 
     def clear_last_attempt(self) -> None:
         self.skipped.hide()
         self.error.hide()
 
-    def _visible(self, character: str) -> str:
-        """The character, or its number if it has no shape of its own or no font has one for it."""
-        shapeless = unicodedata.category(character)[0] in "CMZ"
-        if shapeless or not self.skipped.fontMetrics().inFontUcs4(ord(character)):
+    def _displayable(self, character: str) -> str:
+        """The character, or its code point if it is invisible or no font has a glyph for it."""
+        is_invisible = unicodedata.category(character)[0] in "CMZ"
+        if is_invisible or not self.skipped.fontMetrics().inFontUcs4(ord(character)):
             return f"U+{ord(character):04X}"
         return character
 
 
-# MERGED: A coloured strip that tells the user something without interrupting.
-# Drawn as a thin wash over the window's own colour, so they suit light and dark palettes alike.
-ERROR, WARNING = QColor("#e0483a"), QColor("#e0a020")
-_WASH = 0.16
-_RADIUS = 4
-
-
 class Notice(QWidget):
-    """Hidden until it has something to say. Its words are never read as markup."""
+    """One strip. It is hidden until it has a message, which is never interpreted as markup."""
 
     def __init__(self, colour: QColor) -> None:
         super().__init__()
@@ -80,15 +77,15 @@ class Notice(QWidget):
         row.addWidget(self.dismiss_button, alignment=Qt.AlignmentFlag.AlignTop)
         self.hide()
 
-    def tell(self, words: str) -> None:
-        """Show `words` as a sentence: the library's errors have neither a capital nor a full stop."""
-        self.label.setText(words[:1].upper() + words[1:] + ("" if words.endswith((".", "。")) else self.tr(".")))
+    def tell(self, text: str) -> None:
+        """Show `text`, with a full stop if it has none."""
+        self.label.setText(text + ("" if text.endswith((".", "。")) else self.tr(".")))
         self.setAccessibleName(self.label.text())
         self.show()
         QAccessible.updateAccessibility(QAccessibleEvent(self, QAccessible.Event.Alert))
 
-    def offer(self, remedy: QWidget) -> None:
-        self._row.insertWidget(1, remedy)
+    def add_button(self, button: QWidget) -> None:
+        self._row.insertWidget(1, button)
         self._row.setAlignment(self.dismiss_button, Qt.AlignmentFlag.AlignVCenter)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -96,10 +93,11 @@ class Notice(QWidget):
 
 
 def paint_tint(strip: QWidget, colour: QColor) -> None:
-    thin = QColor(colour)
-    thin.setAlphaF(_WASH)
+    """Paint a strip's background: a translucent rounded box with a solid border."""
+    tint = QColor(colour)
+    tint.setAlphaF(_TINT_OPACITY)
     with QPainter(strip) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(colour)
-        painter.setBrush(thin)
+        painter.setBrush(tint)
         painter.drawRoundedRect(QRectF(strip.rect()).adjusted(0.5, 0.5, -0.5, -0.5), _RADIUS, _RADIUS)

@@ -1,1 +1,1 @@
-"""The Practice tab: say a word, and see how its tones went."""
+"""The Practice tab: the learner says a word, and sees whether its tones were right."""

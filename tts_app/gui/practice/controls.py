@@ -1,7 +1,6 @@
-"""The widgets of the Practice tab, laid out."""
+"""The Practice tab's commands and widgets, and their layout."""
 
 import math
-from pathlib import Path
 
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
@@ -17,15 +16,19 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from tts_app.gui import widgets as command_button
 from tts_app.gui.commands import GAP, Commands, CommandSet, Menus
 from tts_app.gui.notices import WARNING, Notice, Notices
 from tts_app.gui.practice.results import Results
 from tts_app.gui.tabs import PAGE_MARGINS
-from tts_app.gui.widgets import CommandButton, OneLineLabel, announce, chinese_font
+from tts_app.gui.widgets import PLAY, RECORD, STOP, CommandButton, OneLineLabel, announce, chinese_font
+
+_TEXT_SIZE = 16  # points
+_MAX_CHARACTERS = 1000  # far above the tutor's own limit, which it reports; a pasted book would stall the field
+_METER_RANGE = 60  # dB
+_METER_SIZE = (160, 10)
+_NOTE_OPACITY = 0.7
 
 
-# MERGED: What the user can ask of the Practice tab, with its name and its keys.
 class PracticeCommands(CommandSet):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -60,51 +63,41 @@ class PracticeCommands(CommandSet):
         }  # fmt: skip
 
 
-_TEXT_SIZE = 16  # points
-_MOST_CHARACTERS = 1000  # far more than the tutor takes, which says so; a pasted book would stall the field
-_METER_RANGE = 60  # dB
-_METER_SIZE = (160, 10)
-_QUIET = 0.7  # opacity
-
-
 class PracticeControls(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.commands = commands = PracticeCommands(self)
-        self.text = QLineEdit(maxLength=_MOST_CHARACTERS)
+        self.text = QLineEdit(maxLength=_MAX_CHARACTERS)
         self.slow, self.vary = _check_box(commands.slow), _check_box(commands.vary)
-        self.listen_button = CommandButton(commands.listen, command_button.PLAY).enlarge()
+        self.listen_button = CommandButton(commands.listen, PLAY).enlarge()
         self.notices, self.no_microphone = Notices(), Notice(WARNING)
         self.find_button = CommandButton(commands.find_microphone)
         self.status, self.meter = OneLineLabel(), QProgressBar(maximum=_METER_RANGE, textVisible=False)
         self.results = Results()
-        self.record_button = CommandButton(commands.record, command_button.RECORD).enlarge()
-        self.stop_button = CommandButton(commands.stop, command_button.STOP, named=False).enlarge()
-        self.play_button = CommandButton(commands.play, command_button.PLAY).enlarge()
-        self.corrected_button = CommandButton(commands.play_corrected, command_button.PLAY).enlarge()
+        self.record_button = CommandButton(commands.record, RECORD).enlarge()
+        self.stop_button = CommandButton(commands.stop, STOP, named=False).enlarge()
+        self.play_button = CommandButton(commands.play, PLAY).enlarge()
+        self.corrected_button = CommandButton(commands.play_corrected, PLAY).enlarge()
         self.open_button, self.save_button = CommandButton(commands.open), QPushButton(self.tr("Save"))
-        self._name()
+        self._set_up_widgets()
         self._lay_out()
         self.setFocusProxy(self.text)
 
     def show_level(self, peak: float) -> None:
         self.meter.setValue(max(round(_METER_RANGE + 20 * math.log10(peak)), 0) if peak > 0 else 0)
 
-    def tell(self, words: str, details: str = "", *, aloud: bool = True) -> None:
-        """The `details` are only for screen readers."""
+    def set_status(self, words: str, details: str = "", *, aloud: bool = True) -> None:
+        """Show `words` in the status line. The `details` are only for screen readers."""
         self.status.tell(words)
         announce(self.status, f"{words}\n{details}".strip(), aloud=aloud)
 
-    def tell_saved(self, path: Path) -> None:
-        self.tell(self.tr("Saved as {}").format(path.name))
-
-    def tell_of_microphone(self, problem: str | None) -> None:
+    def show_microphone_problem(self, problem: str | None) -> None:
         if problem:
             self.no_microphone.tell(problem)
         else:
             self.no_microphone.hide()
 
-    def _name(self) -> None:
+    def _set_up_widgets(self) -> None:
         font = chinese_font(self.font())
         font.setPointSize(_TEXT_SIZE)
         self.text.setFont(font)
@@ -121,9 +114,9 @@ class PracticeControls(QWidget):
         self.text.setTextMargins(4, 0, 4, 0)
         self.text.setMinimumHeight(self.listen_button.minimumHeight())
         self.meter.setFixedSize(*_METER_SIZE)
-        self.no_microphone.offer(self.find_button)
+        self.no_microphone.add_button(self.find_button)
         self.notices.addWidget(self.no_microphone)
-        privacy = OneLineLabel(_QUIET)
+        privacy = OneLineLabel(_NOTE_OPACITY)
         privacy.tell(self.tr("Recordings stay in memory, and are kept only if you save them."))
         page = QVBoxLayout(self)
         page.setContentsMargins(*PAGE_MARGINS)
@@ -132,9 +125,9 @@ class PracticeControls(QWidget):
         page.addLayout(self.notices)
         page.addWidget(self.results, stretch=1)
         plays = (self.play_button, self.corrected_button)
-        room = QLabel()
+        spacer = QLabel()
         page.addLayout(_row(self.status, self.meter, stretched=self.status))
-        page.addLayout(_row(self.record_button, self.stop_button, room, *plays, stretched=room))
+        page.addLayout(_row(self.record_button, self.stop_button, spacer, *plays, stretched=spacer))
         page.addLayout(_row(privacy, self.open_button, self.save_button, stretched=privacy))
 
 

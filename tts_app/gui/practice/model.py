@@ -1,25 +1,25 @@
-"""Asks the tutor in the background, and keeps its answers for as long as they hold."""
+"""The state of the current exercise. The tutor computes it in a worker process."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
-from tts_app.gui.voice_loader import VoiceLoader
-from tts_app.gui.worker import Job, Worker
-from tts_app.markup.document import Document
+from tts_app.core.errors import warnings_to
+from tts_app.core.plan import Plan
+from tts_app.gui.background import SHORT_TASKS, TaskRunner
+from tts_app.gui.voice_loader import load_synthesizer
 
 if TYPE_CHECKING:  # these import numpy, which the window does not wait for
     from tts_app.audio.speech import Speech
     from tts_app.core.arrays import Floats
     from tts_app.tutor.exercise import Attempt, Exercise
 
-Use = Callable[["Speech"], None]
+SpeechCallback = Callable[["Speech"], None]
 
-_TYPING = 0.3  # seconds that a new text waits for the next key
+_TYPING_DELAY_MS = 300  # a new text waits this long for the next key
 
 
 @dataclass(frozen=True)
@@ -30,120 +30,133 @@ class ExerciseOptions:
     variety: int | None = None
 
 
-class ExerciseModel(Worker):
-    """Works out one thing at a time: the target, the verdicts, and then whatever sound has been asked for."""
+class ExerciseModel(QObject):
+    """Computes one missing result at a time: the target, then the verdicts, then the corrected voice if it is wanted.
+
+    Each result is kept until the options or the recording change.
+    """
 
     changed = Signal()
-    _done = Signal(object)  # what the UI thread is to do with a result
 
-    def __init__(self, voice: VoiceLoader, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.lesson = ExerciseOptions()
-        self.exercise: Exercise | None = None
+        self.options = ExerciseOptions()
+        self.target: Plan | None = None
         self.samples: Floats | None = None  # the learner's, even if they could not be judged
         self.attempt: Attempt | None = None
-        self._voice = voice
-        self._target: Speech | None = None  # None while the exercise is out of date
+        self._target_speech: Speech | None = None  # None while `target` is out of date
         self._corrected: Speech | None = None
         self._unjudged: Path | Floats | None = None
-        self._wants_target: Use | None = None
-        self._wants_corrected: list[Use] = []
-        self._done.connect(self._take)
-        self.failed.connect(self._give_up)
+        self._on_target: SpeechCallback | None = None
+        self._on_corrected: list[SpeechCallback] = []
+        self._typing_timer = QTimer(self, singleShot=True, interval=_TYPING_DELAY_MS)
+        self._typing_timer.timeout.connect(self._advance)
+        self.tasks = TaskRunner(self)
+        self.tasks.failed.connect(self._on_failed)
+        self.tasks.busy_changed.connect(self.changed)
+
+    @property
+    def busy(self) -> bool:
+        return self.tasks.busy or self._typing_timer.isActive()
 
     @property
     def has_words(self) -> bool:
-        """Whether there is an exercise, or soon may be."""
-        return self.exercise is not None or (self.busy and bool(self.lesson.text.strip()))
+        """Whether there is a target, or soon may be."""
+        return self.target is not None or (self.busy and bool(self.options.text.strip()))
 
     @property
     def is_judging(self) -> bool:
         return self._unjudged is not None and self.attempt is None
 
     def set_text(self, text: str) -> None:
-        self.lesson = replace(self.lesson, text=text)
-        self.exercise = self._target = self._wants_target = None
+        self.options = replace(self.options, text=text)
+        self.target = self._target_speech = self._on_target = None
         self._forget_recording()
-        self._advance(after=_TYPING)
+        self.tasks.abandon()
+        self._typing_timer.start()
+        self.changed.emit()
 
-    def renew(self, **choices: Any) -> None:
-        """Make the target anew, and judge the recording again. The last verdicts stand meanwhile."""
-        self.lesson = replace(self.lesson, **choices)
-        self._target = self._corrected = None
+    def update(self, **options: Any) -> None:
+        """Change any options, recompute the target, and judge the recording again. The old verdicts stay meanwhile."""
+        self.options = replace(self.options, **options)
+        self._target_speech = self._corrected = None
         if self.attempt:
             self._unjudged = self.samples
         self._advance()
 
     def judge(self, audio: "Path | Floats | None") -> None:
-        """None only forgets the last recording."""
+        """Judge a sound file or samples. None only forgets the last recording."""
         self._forget_recording()
         self._unjudged, self.samples = audio, None if isinstance(audio, Path) else audio
         self._advance()
 
-    def with_target(self, use: Use) -> None:
-        self._wants_target = use
+    def request_target(self, callback: SpeechCallback) -> None:
+        """Call back with the target's speech once it is ready. This replaces an earlier request."""
+        self._on_target = callback
         self._advance()
 
-    def with_corrected(self, use: Use) -> None:
-        self._wants_corrected.append(use)
+    def request_corrected(self, callback: SpeechCallback) -> None:
+        """Call back with the learner's corrected voice once it is ready."""
+        self._on_corrected.append(callback)
         self._advance()
 
     def _forget_recording(self) -> None:
         self.samples = self.attempt = self._corrected = self._unjudged = None
-        self._wants_corrected = []
+        self._on_corrected = []
 
-    def _advance(self, after: float = 0.0) -> None:
-        self._hand_over()
-        if self._target is None and self.lesson.text.strip():
-            self._start(partial(self._prepare, self.lesson, after))
-        elif self.exercise and self._unjudged is not None:
-            self._start(partial(self._judge, self.exercise, self._unjudged))
-        elif self.attempt and self._wants_corrected:
-            self._start(partial(self._correct, self.attempt))
+    def _advance(self) -> None:
+        """Answer the requests that can be answered, and start on the next missing result."""
+        self._typing_timer.stop()
+        if self._target_speech and (callback := self._on_target):
+            self._on_target = None
+            callback(self._target_speech)
+        while self._corrected and self._on_corrected:
+            self._on_corrected.pop(0)(self._corrected)
+
+        if self._target_speech is None and self.options.text.strip():
+            self.tasks.start(_make_target, self.options, pool=SHORT_TASKS, on_done=self._set_target)
+        elif self.target is not None and self._unjudged is not None:
+            self.tasks.start(_judge, self.options, self._unjudged, pool=SHORT_TASKS, on_done=self._set_attempt)
+        elif self.attempt and self._on_corrected:
+            self.tasks.start(self.attempt.corrected, pool=SHORT_TASKS, on_done=self._set_corrected)
         else:
-            self._abandon()
+            self.tasks.abandon()
         self.changed.emit()
 
-    def _hand_over(self) -> None:
-        if self._target and (use := self._wants_target):
-            self._wants_target = None
-            use(self._target)
-        while self._corrected and self._wants_corrected:
-            self._wants_corrected.pop(0)(self._corrected)
-
-    def _prepare(self, lesson: ExerciseOptions, after: float, job: Job) -> None:
-        if not job.cancelled.wait(after):
-            from tts_app.tutor.exercise import Exercise  # slow to import
-
-            synthesizer = self._voice.synthesizer(Document(voice=lesson.voice))
-            exercise = Exercise(synthesizer, lesson.text, lesson.rate, lesson.variety)
-            job.report(self._done, partial(self._keep_target, exercise, exercise.say()))
-
-    def _judge(self, exercise: "Exercise", audio: "Path | Floats", job: Job) -> None:
-        if not job.cancelled.is_set():
-            job.report(self._done, partial(self._keep_attempt, exercise.judge(audio)))
-
-    def _correct(self, attempt: "Attempt", job: Job) -> None:
-        if not job.cancelled.is_set():
-            job.report(self._done, partial(self._keep_corrected, attempt.corrected()))
-
-    def _take(self, keep: Callable[[], None]) -> None:
-        keep()
+    def _set_target(self, target: "tuple[Plan, Speech]") -> None:
+        self.target, self._target_speech = target
         self._advance()
 
-    def _keep_target(self, exercise: "Exercise", speech: "Speech") -> None:
-        self.exercise, self._target = exercise, speech
-
-    def _keep_attempt(self, attempt: "Attempt") -> None:
+    def _set_attempt(self, attempt: "Attempt") -> None:
         self.attempt, self.samples, self._unjudged = attempt, attempt.samples, None
+        self._advance()
 
-    def _keep_corrected(self, speech: "Speech") -> None:
+    def _set_corrected(self, speech: "Speech") -> None:
         self._corrected = speech
+        self._advance()
 
-    def _give_up(self) -> None:
-        if self._target is None:
-            self.exercise = None
+    def _on_failed(self) -> None:
+        if self._target_speech is None:
+            self.target = None
         if self._unjudged is not None:
             self.attempt = None
-        self._unjudged, self._wants_target, self._wants_corrected = None, None, []
+        self._unjudged, self._on_target, self._on_corrected = None, None, []
         self.changed.emit()
+
+
+def _make_target(options: ExerciseOptions) -> "tuple[Plan, Speech]":
+    exercise = _exercise(options)
+    return exercise.target, exercise.say()
+
+
+def _judge(options: ExerciseOptions, audio: "Path | Floats") -> "Attempt":
+    with warnings_to(lambda warning: None):  # `_make_target` has given the text's warnings already
+        exercise = _exercise(options)
+    return exercise.judge(audio)
+
+
+def _exercise(options: ExerciseOptions) -> "Exercise":
+    """An Exercise holds a voice, and so cannot leave the worker. The same options always give the same one."""
+    from tts_app.tutor.exercise import Exercise  # slow to import
+
+    return Exercise(load_synthesizer(options.voice), options.text, options.rate, options.variety)

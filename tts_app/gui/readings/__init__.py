@@ -1,1 +1,1 @@
-"""Choosing how a character is read, here or in the personal dictionary."""
+"""Choosing how a character is read, in one place or in the personal dictionary."""

@@ -1,13 +1,11 @@
-"""Reads and changes the personal dictionary in the background."""
+"""The dialog that shows the personal dictionary, and lets the user change it."""
 
 import html
 import re
-from collections import deque
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QObject, QPersistentModelIndex, Qt, Signal
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPainter, QPaintEvent, QShortcut, QShowEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -23,190 +21,29 @@ from PySide6.QtWidgets import (
 )
 
 from tts_app.core.errors import TTSError
+from tts_app.gui.background import TaskRunner
+from tts_app.gui.messages import translated
 from tts_app.gui.notices import ERROR, Notice
 from tts_app.gui.readings.menu import PinyinField
 from tts_app.gui.widgets import chinese_font, dialog_buttons, pinyin_font
-from tts_app.gui.worker import Job, Worker
 from tts_app.text.pinyin import marked
 
 if TYPE_CHECKING:
     from tts_app.markup.dictionary import Dictionary
 
-_TONES = re.compile("[0-9]")
+_Index = QModelIndex | QPersistentModelIndex
+
+_TONE_DIGITS = re.compile("[0-9]")
+_ROOT = QModelIndex()
+_MARGIN = 24
+_SIZE = 540, 460
 
 
-class Entry(NamedTuple):
+class _Entry(NamedTuple):
     word: str
     pinyin: str
-    marked: str
+    marked: str  # the pinyin with tone marks
     key: str  # every spelling that a search may use
-
-
-def searchable(text: str) -> str:
-    return text.casefold().replace(" ", "")
-
-
-class DictionaryStore(Worker):
-    """Tasks wait their turn, since a change must not be cancelled by the next. Each change ends in a new list."""
-
-    listed = Signal(object)  # every Entry, the newest first
-    unreadable = Signal(str)
-    added = Signal(str)
-    removed = Signal(Entry)
-
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
-        self._waiting: deque[Callable[[Job], None]] = deque()
-        self.busy_changed.connect(self._take_next)
-
-    def refresh(self) -> None:
-        self._queue(self._list)
-
-    def add(self, word: str, pinyin: str) -> None:
-        self._queue(partial(self._add, word, pinyin))
-
-    def remove(self, entry: Entry) -> None:
-        self._queue(partial(self._remove, entry))
-
-    def _queue(self, task: Callable[[Job], None]) -> None:
-        self._waiting.append(task)
-        self._take_next()
-
-    def _take_next(self) -> None:
-        if self._waiting and not self.busy:
-            self._start(self._waiting.popleft())
-
-    def _list(self, job: Job) -> None:
-        try:
-            entries = _dictionary().entries()
-        except TTSError as error:
-            job.report(self.unreadable, str(error))
-        else:
-            job.report(self.listed, [_entry(*each) for each in reversed(entries.items())])
-
-    def _add(self, word: str, pinyin: str, job: Job) -> None:
-        _dictionary().add(word, pinyin)
-        self._list(job)
-        job.report(self.added, word.strip())
-
-    def _remove(self, entry: Entry, job: Job) -> None:
-        _dictionary().remove(entry.word)
-        self._list(job)
-        job.report(self.removed, entry)
-
-
-def _dictionary() -> "Dictionary":
-    from tts_app.markup.dictionary import Dictionary  # slow to import
-
-    return Dictionary()
-
-
-def _entry(word: str, pinyin: str) -> Entry:
-    with_marks = " ".join(map(marked, pinyin.split()))
-    return Entry(word, pinyin, with_marks, searchable("\n".join([word, pinyin, with_marks, _TONES.sub("", pinyin)])))
-
-
-# MERGED: The list of the personal dictionary's entries.
-_Index = QModelIndex | QPersistentModelIndex
-_TOP = QModelIndex()
-_MARGIN = 24
-
-
-class DictionaryTable(QTableView):
-    picked = Signal()  # another entry is selected, or none
-    delete_pressed = Signal()
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._entries: list[Entry] = []
-        self._sought = ""
-        self._when_empty = self.tr("Loading…")
-        self._rows = _Rows(self)
-        self.setModel(self._rows)
-        self.setAccessibleName(self.tr("Entries"))
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.setTabKeyNavigation(False)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setAlternatingRowColors(True)
-        self.verticalHeader().hide()
-        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setSectionsClickable(False)
-        self.selectionModel().selectionChanged.connect(self.picked)
-
-    @property
-    def selected(self) -> Entry | None:
-        return next((self._rows.entries[index.row()] for index in self.selectedIndexes()), None)
-
-    def has(self, word: str) -> bool:
-        return any(entry.word == word for entry in self._entries)
-
-    def set_entries(self, entries: list[Entry], when_empty: str) -> None:
-        self._entries, self._when_empty = entries, when_empty
-        self._show()
-
-    def search(self, text: str) -> None:
-        self._sought = searchable(text)
-        self._show()
-
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Delete) or event.key() == Qt.Key.Key_Backspace:  # a Mac's Delete
-            self.delete_pressed.emit()
-        else:
-            super().keyPressEvent(event)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not self._rows.entries:
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(self.palette().placeholderText().color())
-                painter.drawText(
-                    self.viewport().rect().adjusted(_MARGIN, 0, -_MARGIN, 0),
-                    Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
-                    self.tr("No entry matches.") if self._entries else self._when_empty,
-                )
-
-    def _show(self) -> None:
-        self._rows.replace([entry for entry in self._entries if self._sought in entry.key])
-        self.picked.emit()
-
-
-class _Rows(QAbstractTableModel):
-    """It is asked only about the rows in sight, so thousands cost no more than ten."""
-
-    def __init__(self, table: DictionaryTable) -> None:
-        super().__init__(table)
-        self.entries: list[Entry] = []
-        self._titles = self.tr("Word"), self.tr("Pinyin")
-        self._fonts = chinese_font(table.font()), pinyin_font(table.font())
-
-    def replace(self, entries: list[Entry]) -> None:
-        self.beginResetModel()
-        self.entries = entries
-        self.endResetModel()
-
-    def rowCount(self, parent: _Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self.entries)
-
-    def columnCount(self, parent: _Index = _TOP) -> int:
-        return 0 if parent.isValid() else len(self._titles)
-
-    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
-        if role == Qt.ItemDataRole.DisplayRole:
-            entry = self.entries[index.row()]
-            return entry.marked if index.column() else entry.word
-        return self._fonts[index.column()] if role == Qt.ItemDataRole.FontRole else None
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> object:
-        is_title = orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
-        return self._titles[section] if is_title else None
-
-
-# MERGED: Shows the personal dictionary, and lets the user change it.
-_SIZE = 540, 460
 
 
 class DictionaryDialog(QDialog):
@@ -218,30 +55,30 @@ class DictionaryDialog(QDialog):
     def __init__(self, window: QWidget) -> None:
         super().__init__(window)
         self.setWindowTitle(self.tr("Personal Dictionary"))
-        self._removed: list[Entry] = []
+        self._removed: list[_Entry] = []
         self._is_readable = True
-        self._store = DictionaryStore(self)
-        self._make_controls()
+        self._tasks = TaskRunner(self)  # always `enqueue`, since one change must not cancel another
+        self._create_controls()
         self._lay_out()
         self._connect()
-        self._enable()
+        self._update_buttons()
         self.resize(*_SIZE)
 
     def refresh(self) -> None:
         if self.isVisible():
-            self._store.refresh()
+            self._reload()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         if not event.spontaneous():
             self.error.hide()
             self.word.setFocus()
-            self._store.refresh()
+            self._reload()
 
-    def _make_controls(self) -> None:
+    def _create_controls(self) -> None:
         self.search = _field(self.tr("Search"), self.tr("Search words or pinyin"))
         self.search.setClearButtonEnabled(True)
-        self.table = DictionaryTable()
+        self.table = _EntryTable()
         self.word, self.pinyin = _field(self.tr("Word"), "单田芳"), PinyinField(self.tr("Pinyin"))
         self.word.setFont(chinese_font(self.font()))
         self.pinyin.setPlaceholderText("shan4 tian2 fang1")
@@ -275,22 +112,18 @@ class DictionaryDialog(QDialog):
         buttons.button(QDialogButtonBox.StandardButton.Close).setAutoDefault(False)
 
     def _connect(self) -> None:
-        self._store.listed.connect(self._show_entries)
-        self._store.unreadable.connect(self._show_damage)
-        self._store.added.connect(self._show_added)
-        self._store.removed.connect(self._show_removed)
-        self._store.failed.connect(self.error.tell)
+        self._tasks.failed.connect(self.error.tell)
         self.search.textChanged.connect(self.table.search)
-        self.table.picked.connect(self._follow_selection)
+        self.table.selection_changed.connect(self._on_selection_changed)
         self.table.delete_pressed.connect(self.remove_button.click)
         self.table.activated.connect(self._edit_pinyin)
         self.word.returnPressed.connect(self._edit_pinyin)
         self.pinyin.returnPressed.connect(self.add_button.click)
-        self.word.textChanged.connect(self._enable)
-        self.pinyin.textChanged.connect(self._enable)
+        self.word.textChanged.connect(self._update_buttons)
+        self.pinyin.textChanged.connect(self._update_buttons)
         QShortcut(QKeySequence.StandardKey.Find, self).activated.connect(self.search.setFocus)
 
-    def _enable(self) -> None:
+    def _update_buttons(self) -> None:
         is_filled = bool(self.word.text().strip() and self.pinyin.text().strip())
         self.add_button.setText(self.tr("Ch&ange") if self.table.has(self.word.text().strip()) else self.tr("&Add"))
         self.add_button.setAccessibleName(self.add_button.text().replace("&", ""))
@@ -300,29 +133,34 @@ class DictionaryDialog(QDialog):
         self.undo_button.setEnabled(bool(self._removed) and self._is_readable)
         self.retry_button.setVisible(not self._is_readable)
 
-    def _follow_selection(self) -> None:
+    def _on_selection_changed(self) -> None:
         if entry := self.table.selected:
             self.word.setText(entry.word)
             self.pinyin.setText(entry.pinyin)
-        self._enable()
+        self._update_buttons()
 
     def _edit_pinyin(self) -> None:
         self.pinyin.setFocus()
         self.pinyin.selectAll()
 
+    def _reload(self) -> None:
+        self._tasks.enqueue(_read_entries, on_done=self._show_entries, on_error=self._show_damage)
+
     def _add(self) -> None:
+        self._add_word(self.word.text(), self.pinyin.text())
+
+    def _undo(self) -> None:
+        self._add_word(self._removed[-1].word, self._removed[-1].pinyin)
+
+    def _add_word(self, word: str, pinyin: str) -> None:
         self.error.hide()
-        self._store.add(self.word.text(), self.pinyin.text())
+        self._tasks.enqueue(lambda: _dictionary().add(word, pinyin), on_done=lambda _: self._on_added(word.strip()))
 
     def _remove(self) -> None:
         self.error.hide()
         if entry := self.table.selected:
             self.table.clearSelection()
-            self._store.remove(entry)
-
-    def _undo(self) -> None:
-        self.error.hide()
-        self._store.add(self._removed[-1].word, self._removed[-1].pinyin)
+            self._tasks.enqueue(lambda: _dictionary().remove(entry.word), on_done=lambda _: self._on_removed(entry))
 
     def _hear(self) -> None:
         from tts_app.text.typed_pinyin import parse_pinyin
@@ -334,38 +172,154 @@ class DictionaryDialog(QDialog):
         else:
             self.error.tell(self.tr("That is not pinyin with tones: write it as “yin2 hang2” or “yín háng”"))
 
-    def _show_entries(self, entries: list[Entry]) -> None:
+    def _show_entries(self, entries: list[_Entry]) -> None:
         if not self._is_readable:
             self.error.hide()
         self._is_readable = True
         hint = self.tr("No words yet. Add a name or a term above, and it will be read your way in every text.")
         self.table.set_entries(entries, hint)
 
-    def _show_damage(self, message: str) -> None:
+    def _show_damage(self, error: TTSError) -> None:
         self._is_readable = False
-        self.table.set_entries([], self.tr("The file is left as it is until it has been mended."))
-        self.error.tell(message)
+        self.table.set_entries([], self.tr("The file is left as it is until it has been repaired."))
+        self.error.tell(translated(error))
 
-    def _show_added(self, word: str) -> None:
+    def _on_added(self, word: str) -> None:
         self._removed = [entry for entry in self._removed if entry.word != word]
         self.search.clear()
         self.table.scrollToTop()
         if self.word.text().strip() == word:
             self._clear_fields()
             self.word.setFocus()
-        self._enable()
+        self._reload()
+        self._update_buttons()
         self.changed.emit()
 
-    def _show_removed(self, entry: Entry) -> None:
+    def _on_removed(self, entry: _Entry) -> None:
         self._removed.append(entry)
         if self.word.text() == entry.word:
             self._clear_fields()
-        self._enable()
+        self._reload()
+        self._update_buttons()
         self.changed.emit()
 
     def _clear_fields(self) -> None:
         self.word.clear()
         self.pinyin.clear()
+
+
+class _EntryTable(QTableView):
+    selection_changed = Signal()
+    delete_pressed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._entries: list[_Entry] = []
+        self._query = ""
+        self._empty_text = self.tr("Loading…")
+        self._rows = _EntryModel(self)
+        self.setModel(self._rows)
+        self.setAccessibleName(self.tr("Entries"))
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setSectionsClickable(False)
+        self.selectionModel().selectionChanged.connect(self.selection_changed)
+
+    @property
+    def selected(self) -> _Entry | None:
+        return next((self._rows.entries[index.row()] for index in self.selectedIndexes()), None)
+
+    def has(self, word: str) -> bool:
+        return any(entry.word == word for entry in self._entries)
+
+    def set_entries(self, entries: list[_Entry], empty_text: str) -> None:
+        self._entries, self._empty_text = entries, empty_text
+        self._apply_search()
+
+    def search(self, text: str) -> None:
+        self._query = _search_form(text)
+        self._apply_search()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Delete) or event.key() == Qt.Key.Key_Backspace:  # Delete on a Mac
+            self.delete_pressed.emit()
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if not self._rows.entries:
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                painter.drawText(
+                    self.viewport().rect().adjusted(_MARGIN, 0, -_MARGIN, 0),
+                    Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
+                    self.tr("No entry matches.") if self._entries else self._empty_text,
+                )
+
+    def _apply_search(self) -> None:
+        self._rows.replace([entry for entry in self._entries if self._query in entry.key])
+        self.selection_changed.emit()
+
+
+class _EntryModel(QAbstractTableModel):
+    """Qt asks a model only about the visible rows, so thousands of entries cost no more than ten."""
+
+    def __init__(self, table: _EntryTable) -> None:
+        super().__init__(table)
+        self.entries: list[_Entry] = []
+        self._titles = self.tr("Word"), self.tr("Pinyin")
+        self._fonts = chinese_font(table.font()), pinyin_font(table.font())
+
+    def replace(self, entries: list[_Entry]) -> None:
+        self.beginResetModel()
+        self.entries = entries
+        self.endResetModel()
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.entries)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._titles)
+
+    def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        if role == Qt.ItemDataRole.DisplayRole:
+            entry = self.entries[index.row()]
+            return entry.marked if index.column() else entry.word
+        return self._fonts[index.column()] if role == Qt.ItemDataRole.FontRole else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> object:
+        is_title = orientation == Qt.Orientation.Horizontal and role == Qt.ItemDataRole.DisplayRole
+        return self._titles[section] if is_title else None
+
+
+def _search_form(text: str) -> str:
+    return text.casefold().replace(" ", "")
+
+
+def _dictionary() -> "Dictionary":
+    from tts_app.markup.dictionary import Dictionary  # slow to import
+
+    return Dictionary()
+
+
+def _read_entries() -> list[_Entry]:
+    """Every entry, the newest first."""
+    return [_entry(word, pinyin) for word, pinyin in reversed(_dictionary().entries().items())]
+
+
+def _entry(word: str, pinyin: str) -> _Entry:
+    with_marks = " ".join(map(marked, pinyin.split()))
+    spellings = word, pinyin, with_marks, _TONE_DIGITS.sub("", pinyin)
+    return _Entry(word, pinyin, with_marks, _search_form("\n".join(spellings)))
 
 
 def _field(name: str, example: str) -> QLineEdit:
@@ -376,7 +330,7 @@ def _field(name: str, example: str) -> QLineEdit:
 
 
 def _button(title: str, action: Callable[[], None]) -> QPushButton:
-    """Not a default, or Enter in the search field would press it."""
+    """A button that is never the default, which Enter in the search field would press."""
     button = QPushButton(title)
     button.setAccessibleName(title.replace("&", ""))
     button.setAutoDefault(False)
