@@ -7,17 +7,17 @@ from pathlib import Path
 import pytest
 from PySide6.QtWidgets import QMessageBox
 
-from tests.gui.desk import answer, desks, name_file
 from tests.gui.driving import wait_until
+from tests.gui.files_window import answer, launcher, name_file
 from tts_app import read_document
 from tts_app.gui.files.drafts import drafts_folder
 
-launch = pytest.fixture(desks)
+launch = pytest.fixture(launcher)
 
 ENDLESS_TYPING = """
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-from tests.gui.desk import Desk
+from tests.gui.files_window import Desk
 
 application = QApplication([])
 desk = Desk()

@@ -7,12 +7,12 @@ from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
-from tests.gui.desk import answer, desks, name_file, shown
 from tests.gui.driving import SENTENCE, wait_until
+from tests.gui.files_window import answer, launcher, name_file, shown
 from tts_app import Document, read_document
 from tts_app.formats.read.opening import SUFFIXES
 
-launch = pytest.fixture(desks)
+launch = pytest.fixture(launcher)
 
 
 @pytest.fixture

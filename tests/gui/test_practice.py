@@ -7,8 +7,8 @@ from PySide6.QtCore import QMimeData, QUrl
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from tests.gui.desk import answer, name_file
 from tests.gui.driving import SENTENCE, click, press, settle, told, wait_until
+from tests.gui.files_window import answer, name_file
 from tests.gui.test_files import drop
 from tests.sound_capture import assert_heard
 from tests.support import needs_studio

@@ -3,8 +3,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
 
-from tests.gui.desk import name_file
 from tests.gui.driving import click, wait_until
+from tests.gui.files_window import name_file
 from tts_app.gui.settings.preferences import PreferencesDialog
 from tts_app.gui.settings.settings import Settings
 from tts_app.voice.catalogue import find_voice

@@ -8,8 +8,8 @@ from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDropEvent, QInput
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
-from tests.gui.desk import name_file, shown
 from tests.gui.driving import SENTENCE, play_through, press, settle, told, wait_until
+from tests.gui.files_window import name_file, shown
 from tests.sound_capture import assert_heard
 from tts_app import Synthesizer, read_document
 from tts_app.gui.rate_slider import position_of

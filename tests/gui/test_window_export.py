@@ -2,8 +2,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from tests.gui.desk import answer
 from tests.gui.driving import SENTENCE, click, press, told, wait_until
+from tests.gui.files_window import answer
 from tts_app.gui.rate_slider import position_of
 
 BOOK = SENTENCE * 2000

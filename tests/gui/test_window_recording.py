@@ -6,8 +6,8 @@ from PySide6.QtCore import QMimeData, QPoint, Qt, QUrl
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from tests.gui.desk import name_file
 from tests.gui.driving import SENTENCE, click, play_through, press, settle, told, wait_until
+from tests.gui.files_window import name_file
 from tests.gui.test_files import drop
 from tests.gui.test_window_export import export, outcome
 from tests.sound_capture import assert_heard

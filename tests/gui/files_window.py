@@ -11,7 +11,7 @@ from tts_app.gui.files.files import Files
 from tts_app.gui.settings.settings import Settings
 
 
-class Desk(QMainWindow):
+class FilesWindow(QMainWindow):
     def __init__(self):
         super().__init__()
         QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
@@ -52,12 +52,12 @@ class Desk(QMainWindow):
         self.deleteLater()
 
 
-def desks(qapp):
+def launcher(qapp):
     """The body of a fixture that launches them."""
     made = []
 
     def launch(path=None):
-        made.append(Desk())
+        made.append(FilesWindow())
         made[-1].files.restore(path)
         return made[-1].settle()
 
