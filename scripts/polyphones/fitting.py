@@ -1,4 +1,4 @@
-"""Fits the log-linear ranker: maximum likelihood over each question's candidates, with a Gaussian prior."""
+"""Fits the log-linear ranker: maximum likelihood over each query's candidates, with a Gaussian prior."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ from scipy.sparse import csr_array
 
 from scripts.polyphones.examples import Example
 from tts_app.core.arrays import Floats
-from tts_app.text.polyphone_model import SHARED, Feature, Table, features_of
+from tts_app.text.polyphone_model import SHARED, WeightKey, Table, vote_keys
 
 _STEP = 0.02  # of a stored weight
 _SMALLEST = 2  # steps; weights below this are dropped
@@ -19,29 +19,29 @@ _VOTE_SCALE = 3.0  # what all characters share is better known
 _ITERATIONS = 150
 
 
-def _scale(key: Feature) -> float:
+def _scale(key: WeightKey) -> float:
     return _VOTE_SCALE if key[0] == SHARED else _NEARBY_SCALE if key[2].startswith("~") else 1.0
 
 
 def fit(examples: Sequence[Example]) -> Table:
     known: dict[str, set[str]] = defaultdict(set)
-    for question, reading, _ in examples:
-        known[question.character].update([reading, *(vote.reading for vote in question.votes)])
+    for query, reading, _ in examples:
+        known[query.character].update([reading, *(vote.reading for vote in query.votes)])
 
-    keys: dict[Feature, int] = {}
+    keys: dict[WeightKey, int] = {}
     columns: list[int] = []
     row_ends, firsts, answers, weights = [0], [], [], []
-    for question, answer, weight in examples:
-        candidates = sorted(known[question.character])
+    for query, answer, weight in examples:
+        candidates = sorted(known[query.character])
         if len(candidates) > 1:
             firsts.append(len(row_ends) - 1)
             answers.append(firsts[-1] + candidates.index(answer))
             weights.append(weight)
             for reading in candidates:
-                features = [(question.character, reading, clue) for clue in question.clues]
-                for vote in question.votes:
+                features = [(query.character, reading, feature) for feature in query.features]
+                for vote in query.votes:
                     if vote.reading == reading:
-                        features += features_of(question.character, vote, question.register)
+                        features += vote_keys(query.character, vote, query.register)
                 columns += [keys.setdefault(key, len(keys)) for key in features]
                 row_ends.append(len(columns))
 
@@ -57,7 +57,7 @@ def fit(examples: Sequence[Example]) -> Table:
 
 
 def _solve(design: csr_array, firsts: list[int], answers: list[int], weights: Floats) -> Floats:
-    """`design` has a row for each candidate; a question's rows begin at its entry in `firsts`."""
+    """`design` has a row for each candidate; a query's rows begin at its entry in `firsts`."""
     starts, right = np.array(firsts), np.array(answers)
     sizes = np.diff(starts, append=design.shape[0])
 

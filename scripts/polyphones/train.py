@@ -16,7 +16,7 @@ from scripts.polyphones.examples import Example, from_sentence, is_undisputed, s
 from scripts.polyphones.fitting import fit
 from tts_app.core.npz import pack
 from tts_app.text.polyphone_model import PolyphoneModel, Table
-from tts_app.text.tokens import Draft
+from tts_app.text.tokens import WordToken
 
 _EVERYDAY_WEIGHT = 1.5
 _GRADED_WEIGHT = 0.15
@@ -26,7 +26,7 @@ _SELF_WEIGHT = 0.03
 class _Learner(PolyphoneModel):
     """Asks about the easy words too: they show how common each reading is."""
 
-    def confirms(self, word: Draft, offset: int, reading: str) -> bool:
+    def confirms(self, word: WordToken, offset: int, reading: str) -> bool:
         return False
 
 

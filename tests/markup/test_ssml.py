@@ -9,7 +9,7 @@ import pytest
 from tests.support import run
 from tts_app import Document, TTSError
 from tts_app.core.errors import TTSWarning
-from tts_app.core.script import Markup, Pause, Reading, Style
+from tts_app.core.script import IndexMark, Markup, Pause, Reading, Style
 from tts_app.core.utterance import Punctuation
 from tts_app.markup.ssml import DEEPEST, is_ssml, ssml_script
 from tts_app.text.frontend import read
@@ -347,6 +347,20 @@ def test_what_is_pasted_from_other_services_is_read(synthesizer, source, expecte
 
 def test_a_mark_or_an_emphasis_leaves_a_number_whole(synthesizer):
     assert said(synthesizer.plan("<speak>共1<mark name='a'/>0<emphasis>0</emphasis>元</speak>")) == "共一百元"
+
+
+def test_a_mark_is_an_index_mark_and_changes_no_speech(synthesizer):
+    script = script_of("你<mark name='a b'/>好<mark/><metadata><mark name='c'/></metadata>")
+    assert [(script.text[slice(*mark.span)], mark.name) for mark in script.marked(IndexMark)] == [
+        ("<mark name='a b'/>", "a b")
+    ]
+    marked, plain = (synthesizer.plan(text).syllables for text in (script.text, "你好"))
+    assert [(s.pinyin, s.duration, s.pause) for s in marked] == [(s.pinyin, s.duration, s.pause) for s in plain]
+
+
+def test_a_warning_lists_the_first_few_ignored_tags():
+    with pytest.warns(TTSWarning, match="spoken: <a0>, .*, <a7> and 2 more$"):
+        list(read(script_of("".join(f"<a{number}/>" for number in range(10)) + "好")))
 
 
 def test_a_phoneme_may_have_fewer_syllables_than_its_characters(spoken):

@@ -4,21 +4,18 @@ import random
 import subprocess
 import sys
 from itertools import pairwise, product
-from string import ascii_letters, ascii_lowercase
+from string import ascii_letters
 
 import pytest
 
 from tts_app.core.inventory import BASE_SYLLABLES, sound_of
-from tts_app.text.english.dictionary import look_up
-from tts_app.text.english.letter_to_sound import LetterToSound, shipped_model
-from tts_app.text.english.lookup import guess, own_words, readings_of
-from tts_app.text.english.phones import CONSONANTS, VOWELS
-from tts_app.text.english.syllables import to_mandarin
+from tts_app.text.english.g2p import CONSONANTS, VOWELS, guess, look_up, shipped_model
+from tts_app.text.english.to_mandarin import to_mandarin
+from tts_app.text.english.words import LATIN, own_words, read_latin, readings_of
 from tts_app.text.frontend import read
-from tts_app.text.latin import LATIN, read_latin
 from tts_app.text.lexicon import rows
 from tts_app.text.pinyin import character_table
-from tts_app.text.prosodic_boundaries import LONGEST_PIECE
+from tts_app.text.prosodic_boundaries import LONGEST_CHUNK
 
 
 def syllables(text):
@@ -142,16 +139,6 @@ def test_an_unknown_word_may_be_made_of_known_ones():
     assert guess("moonboat", known, shipped_model()) == ("M", "UW1", "N", "B", "OW2", "T")
 
 
-def test_the_fallback_learns_a_rule_from_examples():
-    def phones(word):
-        first = {"c": "S" if word[1] in "ei" else "K", "h": "HH", "j": "JH", "q": "K", "x": "Z"}.get(word[0], word[0])
-        return first.upper(), {"a": "AE1", "e": "EH1", "i": "IH1", "o": "AA1", "u": "AH1"}[word[1]], word[2].upper()
-
-    words = map("".join, product(sorted(set(ascii_lowercase) - set("aeiou")), "aeiou", "bdfgklmnpst"))
-    model = LetterToSound.fit({word: phones(word) for word in words if word not in ("cet", "cat")})
-    assert [model.predict(word) for word in ("cet", "cat")] == [("S", "EH1", "T"), ("K", "AE1", "T")]
-
-
 def test_every_run_of_phones_becomes_syllables_of_the_inventory():
     for onset, glide, vowel, coda in product(("", *CONSONANTS), ("", "W", "Y"), VOWELS, ("", "N", "NG", "L", "R")):
         readings = to_mandarin(tuple(filter(None, (onset, glide, vowel + "1", coda, onset))))
@@ -172,21 +159,21 @@ def test_every_letter_is_covered_in_order():
     for _ in range(600):
         text = "".join(chance.choices(pieces, k=chance.randint(1, chance.choice((4, 12, 50)))))
         for match in LATIN.finditer(text):
-            drafts = list(read_latin(match))
-            spans = [span for draft in drafts for span in draft.spans]
-            assert [draft.joined for draft in drafts] == [True] * (len(drafts) - 1) + [False]
-            assert all(len(draft.text) == len(draft.spans) == len(draft.readings) > 0 for draft in drafts)
-            assert all(sound_of(reading) for draft in drafts for reading in draft.readings)
+            tokens = list(read_latin(match))
+            spans = [span for token in tokens for span in token.spans]
+            assert [token.joined for token in tokens] == [True] * (len(tokens) - 1) + [False]
+            assert all(len(token.text) == len(token.spans) == len(token.readings) > 0 for token in tokens)
+            assert all(sound_of(reading) for token in tokens for reading in token.readings)
             assert all(a == b or a[1] <= b[0] for a, b in pairwise(spans))
             covered = {position for span in spans for position in range(*span)}
             assert {i for i in range(*match.span()) if text[i].isalpha()} <= covered <= set(range(*match.span()))
 
 
 @pytest.mark.parametrize("unit", ["a", "X", "banana", "aB", "ab-"])
-def test_a_long_run_of_letters_is_read_in_pieces(unit):
+def test_a_long_run_of_letters_is_read_in_chunks(unit):
     text = (unit * 600).rstrip("-")
     utterances = list(read(text))
-    assert max(len(utterance.syllables) for utterance in utterances) <= LONGEST_PIECE
+    assert max(len(utterance.syllables) for utterance in utterances) <= LONGEST_CHUNK
     assert utterances[-1].syllables[-1].span[1] == len(text)
 
 

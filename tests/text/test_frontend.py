@@ -12,7 +12,8 @@ from tts_app.core.inventory import sound_of
 from tts_app.core.utterance import Punctuation, Skipped, Word
 from tts_app.text import frontend
 from tts_app.text.frontend import read
-from tts_app.text.prosodic_boundaries import LONGEST_PIECE
+from tts_app.text.prosodic_boundaries import LONGEST_CHUNK
+from tts_app.text.tokeniser import tokenise
 
 
 def text_of(word: Word) -> str:
@@ -95,7 +96,7 @@ def test_a_sentence_without_marks_is_cut_between_phrases():
     utterances = list(read(text))
     assert "".join(map(text_of, words(text))) == text.replace("12345", "一万二千三百四十五").replace("二千", "两千")
     for utterance in utterances[:-1]:
-        assert len(utterance.syllables) <= LONGEST_PIECE
+        assert len(utterance.syllables) <= LONGEST_CHUNK
         assert utterance.words[-1].punctuation == Punctuation.NONE
         assert utterance.words[-1].tag != "m"
         assert utterance.syllables[0].text not in "的了"
@@ -104,8 +105,7 @@ def test_a_sentence_without_marks_is_cut_between_phrases():
 @pytest.mark.parametrize("unit", ["你好。", "春天来了", "7", "a"])
 def test_the_first_utterance_does_not_wait_for_the_rest(unit, monkeypatch):
     tokens = []
-    scan = frontend.scan
-    monkeypatch.setattr(frontend, "scan", lambda text, words: (tokens.append(t) or t for t in scan(text)))
+    monkeypatch.setattr(frontend, "tokenise", lambda text, words: (tokens.append(t) or t for t in tokenise(text)))
     assert next(read(unit * 50_000)).words
     assert len(tokens) < 200
 
@@ -136,7 +136,7 @@ def test_any_string_is_read(text, repeats):
     previous = (0, 0)
     for utterance in read(text):
         assert utterance.words or utterance.skipped
-        assert len(utterance.syllables) <= LONGEST_PIECE
+        assert len(utterance.syllables) <= LONGEST_CHUNK
         assert all(text[slice(*stretch.span)] == stretch.text for stretch in utterance.skipped)
         for syllable in utterance.syllables:
             sound_of(syllable.lexical)

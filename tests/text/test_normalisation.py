@@ -13,7 +13,7 @@ from tts_app.core.utterance import Punctuation
 from tts_app.text.frontend import read
 from tts_app.text.lexicon import rows
 from tts_app.text.normalisation.numerals import cardinal
-from tts_app.text.normalisation.words import say
+from tts_app.text.normalisation.rule import say
 
 FORMS = """
     0 零
@@ -213,8 +213,8 @@ def test_a_long_path_is_reported_instead():
 def test_every_name_can_be_said(name):
     for words_, *symbols in rows(name):
         assert symbols
-        for draft in say((0, 1), words_.split("+")):
-            assert len([sound_of(reading) for reading in draft.readings]) == len(draft.text)
+        for token in say((0, 1), words_.split("+")):
+            assert len([sound_of(reading) for reading in token.readings]) == len(token.text)
 
 
 def test_a_number_too_long_for_int_is_said_digit_by_digit():

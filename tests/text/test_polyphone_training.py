@@ -4,11 +4,11 @@ from scripts.polyphones.examples import Example
 from scripts.polyphones.fitting import fit
 from scripts.polyphones.labelled import Labelled, annotated
 from tts_app.core.npz import pack, unpack
-from tts_app.text.polyphone_model import PolyphoneModel, Question, Table, Vote
+from tts_app.text.polyphone_model import PolyphoneModel, Query, Table, Vote
 
 
-def question(character, usual, clue, *votes):
-    return Question(character, [Vote(usual, "usual"), *votes], ["", clue], "talk")
+def query(character, usual, feature, *votes):
+    return Query(character, [Vote(usual, "usual"), *votes], ["", feature], "talk")
 
 
 def trained(examples):
@@ -16,16 +16,16 @@ def trained(examples):
 
 
 def test_a_neighbour_overrules_the_usual_reading():
-    bank, walk = question("行", "xing2", "<银"), question("行", "xing2", "<步")
+    bank, walk = query("行", "xing2", "<银"), query("行", "xing2", "<步")
     model = trained([Example(bank, "hang2", 3), Example(walk, "xing2", 9)])
-    unseen = question("行", "xing2", "<飞")
-    assert [model.answer(each) for each in (bank, walk, unseen)] == ["hang2", "xing2", "xing2"]
+    unseen = query("行", "xing2", "<飞")
+    assert [model.predict(each) for each in (bank, walk, unseen)] == ["hang2", "xing2", "xing2"]
 
 
 def test_trust_in_a_dictionary_carries_over_to_unseen_characters():
-    listed = question("行", "xing2", "<银", Vote("hang2", "word"))
+    listed = query("行", "xing2", "<银", Vote("hang2", "word"))
     model = trained([Example(listed, "hang2", 5)])
-    assert model.answer(question("长", "chang2", "<校", Vote("zhang3", "word"))) == "zhang3"
+    assert model.predict(query("长", "chang2", "<校", Vote("zhang3", "word"))) == "zhang3"
 
 
 def test_annotated_sentences(tmp_path):

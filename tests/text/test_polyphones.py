@@ -7,8 +7,8 @@ import pytest
 
 from tts_app.core.inventory import sound_of
 from tts_app.text.frontend import read
-from tts_app.text.lexicon import word_list
-from tts_app.text.polyphone_model import SHARED, free_readings, shipped_model
+from tts_app.text.lexicon import reading_table, word_list
+from tts_app.text.polyphone_model import SHARED, shipped_model
 from tts_app.text.traditional import simplify
 
 with (Path(__file__).parents[1] / "cases" / "reading.tsv").open(encoding="utf-8") as file:
@@ -73,6 +73,6 @@ def test_every_reading_of_the_model_and_its_lists_can_be_said():
     model = shipped_model()
     readings = {each for key in model.dictionary.extents for row in model.dictionary.rows(key) for each in row[1:]}
     readings |= {row[0] for key in model.weights.extents if key != SHARED for row in model.weights.rows(key)}
-    readings |= {each for pair in free_readings().values() for each in pair}
+    readings |= {each for pair in reading_table("free-readings.txt").values() for each in pair}
     readings |= {entry[2:] for entry in word_list("surname-readings.txt")}
     assert len([sound_of(reading) for reading in readings]) > 500

@@ -1,4 +1,4 @@
-"""Finds what users type into a text to steer it: 行{hang2}, {500ms} and pinyin. Other braces stay text."""
+"""Finds inline braces: a reading such as 行{hang2}, or a pause such as {500ms}. Other braces stay text."""
 
 import re
 import unicodedata
@@ -11,7 +11,7 @@ from tts_app.text.pinyin import HANZI
 from tts_app.text.typed_pinyin import parse_pinyin
 
 _BRACES = re.compile(r"[{｛]([^{}｛｝\n]{1,200})[}｝]")
-_LENGTH = re.compile(r" *([0-9]+\.?[0-9]*|\.[0-9]+) *(ms|毫秒|s|秒) *", re.IGNORECASE)
+_DURATION = re.compile(r" *([0-9]+\.?[0-9]*|\.[0-9]+) *(ms|毫秒|s|秒) *", re.IGNORECASE)
 _REACH = 100  # characters before a brace that its reading may cover
 _CHARACTER = f"(?:[{HANZI}々][\\r\\n\u200b\ufeff\ufe00-\ufe0f]*)"
 _OTHER_WORD = re.compile(rf"(?:[^\W{HANZI}_]+[+#]*|[^\w\s，。！？、；：,.!?;:]+)\Z")
@@ -20,13 +20,13 @@ _OTHER_WORD = re.compile(rf"(?:[^\W{HANZI}_]+[+#]*|[^\w\s，。！？、；：,.
 def inline_marks(text: str) -> Iterator[Mark]:
     done = 0
     for match in _BRACES.finditer(text):
-        if length := _LENGTH.fullmatch(unicodedata.normalize("NFKC", match[1])):
-            seconds = float(length[1]) / (1000 if length[2].lower() in ("ms", "毫秒") else 1)
+        if duration := _DURATION.fullmatch(unicodedata.normalize("NFKC", match[1])):
+            seconds = float(duration[1]) / (1000 if duration[2].lower() in ("ms", "毫秒") else 1)
             if seconds > LONGEST_PAUSE:
-                raise TTSError(f"the pause {match[0]} is too long: give at most {LONGEST_PAUSE:g} s")
+                raise TTSError("inline-pause-too-long", pause=match[0], limit=LONGEST_PAUSE)
             yield from (Markup(match.span()), Pause(match.span(), seconds))
         elif pinyin := parse_pinyin(match[1]):
-            start = _start_of_what_is_read(text, max(done, match.start() - _REACH), match.start(), pinyin)
+            start = _reading_start(text, max(done, match.start() - _REACH), match.start(), pinyin)
             yield Markup(match.span())
             yield Reading((start, match.start()) if start < match.start() else match.span(), pinyin)
         else:
@@ -34,8 +34,11 @@ def inline_marks(text: str) -> Iterator[Mark]:
         done = match.end()
 
 
-def _start_of_what_is_read(text: str, earliest: int, end: int, pinyin: tuple[str, ...]) -> int:
-    """As many Chinese characters as there are syllables; or else the Latin word, number or sign before the brace."""
+def _reading_start(text: str, earliest: int, end: int, pinyin: tuple[str, ...]) -> int:
+    """Where the text that a reading applies to begins.
+
+    That is one Chinese character for each syllable, or else the Latin word, number or sign before the brace.
+    """
     wanted = "".join(f"{_CHARACTER}[儿兒]?" if is_erhua(syllable) else _CHARACTER for syllable in pinyin)
     for pattern in (re.compile(rf"{wanted}\Z"), re.compile(rf"{_CHARACTER}+\Z"), _OTHER_WORD):
         if match := pattern.search(text, earliest, end):

@@ -32,11 +32,11 @@ _PROSE = re.compile(
 )
 _LINE = re.compile(r"[^\r\n]+")
 _LONGEST_LINE = 100  # characters, for a heading
-_LONGEST_BARE_TITLE = 16  # characters, where nothing parts the title from its label
+_LONGEST_BARE_TITLE = 16  # characters, where nothing separates the title from its label
 
 
 def heading_kind(line: str) -> str | None:
-    """ "part", "chapter", "section" or "named" (序, 尾声), if the stripped line reads as such a heading."""
+    """The kind of heading that a stripped line is: "part", "chapter", "section", "named" (序, 尾声), or None."""
     label = _LABEL.match(line)
     if not label or len(line) > 80:
         return None
@@ -60,8 +60,8 @@ def is_heading(line: str) -> bool:
 def chapter_starts(headings: Sequence[tuple[int, str]]) -> list[bool]:
     """Which of a document's headings, each a level and a title, begin chapters.
 
-    The top level does, and those below it until there are two; a volume's heading does not count towards the two.
-    So does a numbered chapter at any level.
+    Levels are taken from the top down until they hold at least two headings, not counting those of volumes. The heading
+    of a volume or a numbered chapter begins a chapter at any level.
     """
     kinds = [heading_kind(title) for _, title in headings]
     counts = Counter(level for (level, _), kind in zip(headings, kinds, strict=True) if kind != "part")
@@ -73,7 +73,7 @@ def chapter_starts(headings: Sequence[tuple[int, str]]) -> list[bool]:
 
 
 def chapter_marks(text: str) -> list[Chapter]:
-    """The heading lines of plain text. 第…节 counts only in a text with no 章 or 回."""
+    """A Chapter for each heading line of plain text. 第…节 counts only in a text with no 章 or 回."""
     found: list[tuple[Chapter, int, str | None]] = []
     for match in (each for each in _LINE.finditer(text) if len(each[0]) <= _LONGEST_LINE):
         line = visible(match[0]).strip()
@@ -90,7 +90,7 @@ def chapter_marks(text: str) -> list[Chapter]:
 
 
 def _without_contents(marks: list[Chapter], text: str) -> list[Chapter]:
-    """Drops the lines of a table of contents: each comes again later, and is next to another such line."""
+    """Drop the lines of a table of contents: adjacent headings that both appear again later."""
     keys = [re.sub(r"\s", "", re.split(r"\.{3}|…{2}|\t", mark.title)[0]) for mark in marks]
     last = {key: index for index, key in enumerate(keys)}
     listed: set[int] = set()

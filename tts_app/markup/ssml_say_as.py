@@ -1,25 +1,45 @@
-"""Rewrites the content of <say-as> as text that can be read in only one way."""
+"""Rewrites the content of SSML's <say-as> as text that the front end can read in only one way."""
 
 import re
 import unicodedata
 from collections.abc import Callable
 
-from tts_app.markup.ssml_values import Attributes
-from tts_app.text.normalisation.numerals import LONGEST_CARDINAL, cardinal, digit_groups, digit_names
+from tts_app.text.normalisation.numerals import (
+    LONGEST_CARDINAL,
+    as_clock_field,
+    as_fraction,
+    as_hour,
+    as_number,
+    cardinal,
+    digit_groups,
+    digit_names,
+    pm_day_part,
+)
 
 _NUMBER = re.compile(r"([-−+]?)([0-9]{1,3}(?:[, ][0-9]{3})++|[0-9]++)(?:\.([0-9]++))?")
 _TIME = re.compile(r"([0-9]{1,2})(?:[:.]([0-5][0-9])(?::([0-5][0-9]))?)? ?(?:([ap])\.?m\.?)?", re.IGNORECASE)
 _SIGNS = {"-": "负", "−": "负", "+": "正", "": ""}
 _SYMBOLS = {".": "点", "-": "杠", "_": "下划线", "/": "斜杠", "@": "艾特", "#": "井号", "*": "星号", "+": "加"}
-# 一 would change its tone here, as it does in 一年. A quotation mark after it stops that, and adds no pause.
+# A 1 whose 一 would undergo tone sandhi, as in 一年. A quotation mark after it blocks that, and adds no pause.
 _COUNTING_ONE = re.compile("(?<![0-9])1(?![01]|[0-9]{2})")
 _DATE_ORDERS = ("", "ymd", "mdy", "dmy", "ydm", "ym", "my", "md", "dm", "y", "m", "d")
 
-# From the content and the format. None leaves the content as it is written.
+# A rewriter takes the content and the format. It returns None to leave the content as it is written.
 Rewriter = Callable[[str, str], str | None]
 
 
-def _whole(digits: str) -> str:
+def is_supported(kind: str, form: str) -> bool:
+    """Whether we know this `interpret-as` and `format`."""
+    return kind in _REWRITERS and (kind != "date" or _date_order(form) in _DATE_ORDERS)
+
+
+def say_as(kind: str, form: str, content: str, previous: str) -> str | None:
+    """What to say for `content`, or None to read it as it is written. `previous` is the character before it."""
+    spoken = _REWRITERS[kind](" ".join(unicodedata.normalize("NFKC", content).split()), form)
+    return spoken.removeprefix("第") if spoken and previous == "第" else spoken
+
+
+def _integer(digits: str) -> str:
     return "".join(cardinal(int(digits))) if len(digits) <= LONGEST_CARDINAL else _digits(digits)
 
 
@@ -36,22 +56,24 @@ def _cardinal(text: str, form: str) -> str | None:
     if form in ("ordinal", "digits", "telephone"):  # an older way to ask for these
         return _REWRITERS[form](text, "")
     match = _NUMBER.fullmatch(text)
-    if not match or len(text) == 1:  # only its neighbours tell 二 from 两
+    if not match or len(text) == 1:  # only the context of a single digit tells 二 from 两
         return None
-    return _SIGNS[match[1]] + _whole(re.sub("[, ]", "", match[2])) + (f"点{digit_names(match[3])}" if match[3] else "")
+    return (
+        _SIGNS[match[1]] + _integer(re.sub("[, ]", "", match[2])) + (f"点{digit_names(match[3])}" if match[3] else "")
+    )
 
 
 def _ordinal(text: str, form: str) -> str | None:
     match = re.fullmatch(r"第?([0-9][0-9,]*+)(?:st|nd|rd|th|\.)?", text)
-    return f"第{_whole(match[1].replace(',', ''))}" if match else None
+    return f"第{_integer(match[1].replace(',', ''))}" if match else None
 
 
 def _fraction(text: str, form: str) -> str | None:
     match = re.fullmatch("(-?)(?:([0-9]++)[+ ])?([0-9]++)[/⁄]([0-9]++)", text)
     if not match:
         return None
-    whole = f"{_whole(match[2])}又" if match[2] else ""
-    return f"{_SIGNS[match[1]]}{whole}{_whole(match[4])}分之{_whole(match[3])}"
+    sign, whole, top, bottom = match.groups()
+    return _SIGNS[sign] + "".join(as_fraction(top, bottom, whole, lambda digits: [_integer(digits)]))
 
 
 def _telephone(text: str, form: str) -> str:
@@ -59,8 +81,8 @@ def _telephone(text: str, form: str) -> str:
         digits = iter(match[0])
         return "、".join("".join(next(digits) for _ in range(size)) for size in digit_groups(len(match[0])))
 
-    parted = re.sub("[-–.() ]+", "、", text).strip("、")
-    return digit_names(re.sub("[0-9]{6,}", grouped, parted).replace("1", "幺")).translate(str.maketrans(_SYMBOLS))
+    separated = re.sub("[-–.() ]+", "、", text).strip("、")
+    return digit_names(re.sub("[0-9]{6,}", grouped, separated).replace("1", "幺")).translate(str.maketrans(_SYMBOLS))
 
 
 def _date_order(form: str) -> str:
@@ -68,6 +90,7 @@ def _date_order(form: str) -> str:
 
 
 def _date(text: str, form: str) -> str | None:
+    """Put the fields in order, with 年, 月 and 日. The front end then reads the month and the day."""
     order, fields = _date_order(form), re.split("[-/. ]", text)
     if not order and len(fields) == 1:
         order = {4: "y", 6: "ym", 8: "ymd"}.get(len(text), "y")
@@ -93,15 +116,16 @@ def _time(text: str, form: str) -> str | None:
     if not match or int(match[1]) > 24:
         return None
     hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-    spoken = ""
-    if match[4] and match[4] in "aA":
-        spoken = "凌晨" if hour % 12 < 6 else "上午"
+    words = as_hour(hour)
+    if match[4] in ("a", "A"):
+        words.insert(0, "凌晨" if hour % 12 < 6 else "上午")
     elif match[4]:
-        spoken = "中午" if hour == 12 else "下午" if hour % 12 < 7 else "晚上"
-    spoken += "两点" if hour == 2 else f"{_whole(str(hour))}点"
+        words.insert(0, pm_day_part(hour))
     if minute or second:
-        spoken += f"{'零' * (0 < minute < 10)}{_whole(str(minute))}分"
-    return spoken + (f"{_whole(str(second))}秒" if second else "")
+        words += [*as_clock_field(match[2]), "分"]
+    if second:
+        words += [*as_number(match[3]), "秒"]
+    return "".join(words)
 
 
 def _duration(text: str, form: str) -> str | None:
@@ -126,15 +150,3 @@ _REWRITERS: dict[str, Rewriter] = {
     **dict.fromkeys(("score", "ratio"), lambda text, form: re.sub(" ?[-:∶] ?", "比", text)),
     **dict.fromkeys(("unit", "measure", "address", "name", "nick", "interjection"), lambda text, form: None),
 }
-
-
-def say_as(attributes: Attributes, content: str, previous: str) -> str | None:
-    """What to say for `content`, or None to read it as it is written. `previous` is the character before it."""
-    written = attributes.written
-    kind = (written.get("interpret-as") or written.get("type", "")).lower().rpartition(":")[2]
-    form = written.get("format", "").lower()
-    if kind not in _REWRITERS or (kind == "date" and _date_order(form) not in _DATE_ORDERS):
-        return None
-    attributes.take("interpret-as", "type", "format")
-    spoken = _REWRITERS[kind](" ".join(unicodedata.normalize("NFKC", content).split()), form)
-    return spoken.removeprefix("第") if spoken and previous == "第" else spoken

@@ -1,4 +1,4 @@
-"""Tells the line ends of hard-wrapped prose from those that the writer meant.
+"""Tells the line ends of hard-wrapped prose from those that the writer intended.
 
 Wrapped lines come in runs of one width. A run is joined if it reads as prose, or has the width of one that does.
 """
@@ -23,7 +23,7 @@ _LATIN_WORD = re.compile(r"[!-~]{1,30}")
 _PUNCTUATION = re.compile(r"[，。！？；：、]|[,.!?;:](?![0-9A-Za-z])")
 _INNER_STOP = re.compile(r"[。！？][^”’」』）。！？]|[.!?] [A-Z]")
 _STOPS = frozenset('。！？…”’」』.!?"：:')
-_MARKS = _STOPS | frozenset("，、；,;）)")
+_LINE_END_MARKS = _STOPS | frozenset("，、；,;）)")
 # Widths in columns, of which a Chinese character takes two.
 _NARROWEST = 20
 _NARROWER_THAN_PROSE = 30  # many a heading or a line of verse is this wide
@@ -40,8 +40,40 @@ class _Line(NamedTuple):
     columns: int
 
 
+def wrap_marks(text: str) -> list[Markup]:
+    """Marks that hide the line ends at which prose was wrapped."""
+    runs = [(run, _is_prose(run)) for block in _LONG_LINES.finditer(text) for run in _runs(text, block.span())]
+    sure = [
+        line for run, is_prose in runs if is_prose and len(run) > 2 for line in run[:-1] if _ends_unpunctuated(line)
+    ]
+    characters, columns = {line.characters for line in sure}, {line.columns for line in sure}
+    wrapped = sum(len(run) for run, is_prose in runs if is_prose)
+    mostly_wrapped = 3 * wrapped > sum(len(run) for run, _ in runs) and 4 * wrapped > len(text) / max(characters | {1})
+    marks = []
+    for run, is_prose in runs:
+        if is_prose or (mostly_wrapped and (run[0].characters in characters or run[0].columns in columns)):
+            width = min((line.columns for line in run[:-1] if _ends_unpunctuated(line)), default=0)
+            for line, after in pairwise(run):
+                if line.text[-1] not in _STOPS or not _ends_paragraph(line, after, width, run):
+                    marks.append(Markup((line.end, after.start), line_joiner(line.text, after.text)))
+    return marks
+
+
+def intended_breaks(paragraph: str) -> list[bool]:
+    """For each line end in a paragraph of Markdown, whether to keep it because it ends a verse or a sentence."""
+    wraps = {paragraph.index("\n", mark.span[0]) for mark in wrap_marks(paragraph)}
+    lines, place, intended = paragraph.split("\n"), -1, []
+    is_unpunctuated = lines[-1].rstrip("*_ ")[-1:] not in _LINE_END_MARKS
+    for line, after in pairwise(lines):
+        place += len(line) + 1
+        line, after = line.strip(), after.strip()
+        is_verse = is_unpunctuated and not wraps and not line_joiner(line, after) and not _cuts_word(line, after)
+        intended.append(place not in wraps and (line[-1:] in _STOPS or is_verse))
+    return intended
+
+
 def line_joiner(before: str, after: str) -> str:
-    """What stands between two pieces of one wrapped line: a space between Latin words, otherwise nothing."""
+    """What replaces the line end between two wrapped lines: a space between Latin words, otherwise nothing."""
     last, first = before[-1:], after[:1]
     if not (last and first) or max(last, first) > "\u052f" or last in "-/":
         return ""
@@ -50,39 +82,9 @@ def line_joiner(before: str, after: str) -> str:
     return "" if cuts_number else " "
 
 
-def wrap_marks(text: str) -> list[Markup]:
-    """Marks that hide the line ends at which prose was wrapped."""
-    runs = [(run, _is_prose(run)) for block in _LONG_LINES.finditer(text) for run in _runs(text, block.span())]
-    sure = [line for run, is_prose in runs if is_prose and len(run) > 2 for line in run[:-1] if _is_open(line)]
-    characters, columns = {line.characters for line in sure}, {line.columns for line in sure}
-    wrapped = sum(len(run) for run, is_prose in runs if is_prose)
-    mostly_wrapped = 3 * wrapped > sum(len(run) for run, _ in runs) and 4 * wrapped > len(text) / max(characters | {1})
-    marks = []
-    for run, is_prose in runs:
-        if is_prose or (mostly_wrapped and (run[0].characters in characters or run[0].columns in columns)):
-            width = min((line.columns for line in run[:-1] if _is_open(line)), default=0)
-            for line, after in pairwise(run):
-                if line.text[-1] not in _STOPS or not _ends_paragraph(line, after, width, run):
-                    marks.append(Markup((line.end, after.start), line_joiner(line.text, after.text)))
-    return marks
-
-
-def intended_breaks(paragraph: str) -> list[bool]:
-    """For each line end in a paragraph whose format would join them all, whether it ends verse or a sentence."""
-    wraps = {paragraph.index("\n", mark.span[0]) for mark in wrap_marks(paragraph)}
-    lines, place, meant = paragraph.split("\n"), -1, []
-    is_unpunctuated = lines[-1].rstrip("*_ ")[-1:] not in _MARKS
-    for line, after in pairwise(lines):
-        place += len(line) + 1
-        line, after = line.strip(), after.strip()
-        is_verse = is_unpunctuated and not wraps and not line_joiner(line, after) and not _cuts_word(line, after)
-        meant.append(place not in wraps and (line[-1:] in _STOPS or is_verse))
-    return meant
-
-
 def _ends_paragraph(line: _Line, after: _Line, width: int, run: list[_Line]) -> bool:
-    """Whether a nearly full line that ends a sentence had room for more, or is followed by someone's words."""
-    has_room = line.columns + 2 + _first_word(after) <= width and line.characters < run[0].characters
+    """Whether a line that ends a sentence ends its paragraph too: it had room for more, or a quotation follows."""
+    has_room = line.columns + 2 + _first_word_width(after) <= width and line.characters < run[0].characters
     return has_room or (after.text[0] in "“「" and line.text[-1] != "：")
 
 
@@ -95,17 +97,17 @@ def _line(match: re.Match[str]) -> _Line:
 
 
 def _runs(text: str, block: Span) -> Iterator[list[_Line]]:
-    """Lines of about one width, and the line that they run on into."""
+    """The runs of lines that have about the same width, each with the shorter line that ends it."""
     run: list[_Line] = []
     widest = room = (0, 0)  # both in characters and in columns, since a wrapper may count either
     for line in map(_line, _LINE.finditer(text, *block)):
         if run:
             last = run[-1]
             slack = 2 + last.columns // 20 * 2 if last.columns >= _NARROWER_THAN_PROSE else 2
-            word = _first_word(line)
+            word = _first_word_width(line)
             room = min(room[0], last.characters + slack // 2 + word), min(room[1], last.columns + slack + word)
             widest = max(widest[0], line.characters), max(widest[1], line.columns)
-            if (widest[0] <= room[0] or widest[1] <= room[1]) and _may_run_on(last, line):
+            if (widest[0] <= room[0] or widest[1] <= room[1]) and _may_continue(last, line):
                 run.append(line)
                 continue
         if len(run) > 1:
@@ -115,12 +117,12 @@ def _runs(text: str, block: Span) -> Iterator[list[_Line]]:
         yield run
 
 
-def _first_word(line: _Line) -> int:
+def _first_word_width(line: _Line) -> int:
     word = _LATIN_WORD.match(line.text)
     return word.end() + 1 if word else 0
 
 
-def _may_run_on(line: _Line, after: _Line) -> bool:
+def _may_continue(line: _Line, after: _Line) -> bool:
     if not (after.text and _NARROWEST <= line.columns <= _WIDEST) or "\t" in line.text:
         return False
     if after.indent and len(after.indent) >= len(line.indent):
@@ -132,16 +134,16 @@ def _may_run_on(line: _Line, after: _Line) -> bool:
     return not (_ITEM.match(after.text) or is_heading(after.text) or is_heading(line.text))
 
 
-def _is_open(line: _Line) -> bool:
-    return line.text[-1] not in _MARKS
+def _ends_unpunctuated(line: _Line) -> bool:
+    return line.text[-1] not in _LINE_END_MARKS
 
 
 def _is_prose(run: list[_Line]) -> bool:
-    """Verse, titles and lists end their lines between phrases. Wrapping ends them anywhere."""
+    """Whether the run is wrapped prose, whose lines end anywhere. Verse, titles and lists break between phrases."""
     cuts = [
         (line.text, after.text)
         for line, after in pairwise(run)
-        if _is_open(line) and not (line.text[-1].isascii() and after.text[0].isupper())
+        if _ends_unpunctuated(line) and not (line.text[-1].isascii() and after.text[0].isupper())
     ]
     width = run[0].columns
     if not cuts:
@@ -161,6 +163,7 @@ def _is_prose(run: list[_Line]) -> bool:
 
 
 def _cuts_word(before: str, after: str) -> bool:
+    """Whether a dictionary word probably straddles the line end."""
     from tts_app.text.lexicon import frequency_of
     from tts_app.text.traditional import simplify
 

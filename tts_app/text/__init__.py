@@ -1,1 +1,16 @@
-"""The front end: text to Utterances."""
+"""The front end, which turns text into Utterances. `frontend` is the entry, and runs these stages in order:
+
+spoken_text          applies the Script's marks: markup, aliases and the user's readings
+folding              Unicode normalisation, and lines
+punctuation          sentence splitting, and the pause that each mark stands for
+personal_words       matches the user's own dictionary
+traditional          Traditional characters to Simplified
+tokeniser            a sentence to `tokens`, with the help of
+  segmentation         word segmentation of Chinese characters
+  normalisation/       text normalisation: numbers, dates, money, symbols and formulas
+  english/             words in Latin letters
+g2p                  grapheme-to-phoneme conversion: polyphone_rules, polyphone_model, tone_sandhi and erhua
+prosodic_boundaries  the strength of the boundary after each word
+
+`lexicon` and `pinyin` read the word lists that the stages share. `typed_pinyin` parses the pinyin that users type.
+"""

@@ -1,4 +1,4 @@
-"""Merges the suffix 儿 into the syllable before it."""
+"""Erhua: finds where 儿 is a suffix, and merges it into the syllable before it."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,29 +6,25 @@ from dataclasses import replace
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.utterance import Punctuation, Syllable
 from tts_app.text.lexicon import word_list
-from tts_app.text.tokens import Draft
+from tts_app.text.tokens import WordToken
 
-ERHUA_SUFFIX = "er5"  # given as the reading of a 儿 that the syllable before it takes in
+ERHUA_SUFFIX = "er5"  # the reading that marks a 儿 as a suffix of the syllable before it
 
 
-def attach_suffixes(words: Sequence[Draft]) -> list[Draft]:
-    """Join each 儿 that was cut as a word of its own to the word before."""
-    attached: list[Draft] = []
+def attach_suffixes(words: Sequence[WordToken]) -> list[WordToken]:
+    """Join each 儿 that was segmented as a word of its own to the word before it."""
+    attached: list[WordToken] = []
     for word in words:
         host = attached[-1] if attached else None
         if host and word.text == "儿" and host.punctuation == Punctuation.NONE and _can_host(host):
             text, spans = host.text + word.text, host.spans + word.spans
-            given = host.given | {len(host.text): each for each in word.given.values()}
+            overrides = host.overrides | {len(host.text): each for each in word.overrides.values()}
             attached[-1] = replace(
-                host, text=text, spans=spans, punctuation=word.punctuation, joined=word.joined, given=given
+                host, text=text, spans=spans, punctuation=word.punctuation, joined=word.joined, overrides=overrides
             )
         else:
             attached.append(word)
     return attached
-
-
-def _can_host(word: Draft) -> bool:
-    return not word.readings and word.text[-1] not in "的和有个生无一二三两儿"
 
 
 def suffix_offsets(word: str) -> list[int]:
@@ -45,7 +41,7 @@ def suffix_offsets(word: str) -> list[int]:
     ]
 
 
-def merge(stem: Syllable, suffix: Syllable) -> Syllable:
+def merge_suffix(stem: Syllable, suffix: Syllable) -> Syllable:
     def with_r(reading: str) -> str:
         return reading if reading[-2] == "r" else f"{reading[:-1]}r{reading[-1]}"
 
@@ -54,7 +50,7 @@ def merge(stem: Syllable, suffix: Syllable) -> Syllable:
 
 
 def align_readings(characters: str, pinyin: tuple[str, ...]) -> tuple[str, ...] | None:
-    """One reading for each character, if the syllables pair off with them. One with erhua takes its 儿."""
+    """One reading for each character, or None if the counts differ. An erhua syllable also covers its 儿."""
     readings: list[str] = []
     for syllable in pinyin:
         has_suffix = is_erhua(syllable) and characters[len(readings) + 1 : len(readings) + 2] in ("儿", "兒")
@@ -64,3 +60,7 @@ def align_readings(characters: str, pinyin: tuple[str, ...]) -> tuple[str, ...] 
 
 def is_erhua(reading: str) -> bool:
     return reading[:-1] not in BASE_SYLLABLES
+
+
+def _can_host(word: WordToken) -> bool:
+    return not word.readings and word.text[-1] not in "的和有个生无一二三两儿"

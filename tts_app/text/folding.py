@@ -1,4 +1,4 @@
-"""Cuts the input into lines, and folds away differences that a reader does not see or say."""
+"""Splits the input into lines, and folds their Unicode variants: full-width forms, accents, invisible characters."""
 
 import re
 import unicodedata
@@ -7,26 +7,30 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from tts_app.text.operands import GREEK, SUBSCRIPTS, SUPERSCRIPTS
-from tts_app.text.tokens import Span
+from tts_app.core.script import Span
+
+# Sets of characters, for use inside the brackets of a regular expression.
+SUPERSCRIPTS = "⁰¹²³⁴-⁹⁺⁻⁼⁽⁾ⁿⁱᵃᵇᶜᵈᵉᶠᵍʰʲᵏˡᵐᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵀ"
+SUBSCRIPTS = "₀-₎ₐₑₒₓₕ-ₜᵢᵣᵤᵥⱼ"
+GREEK = "Α-ω"
 
 LINE_BREAKS = "\n\r\v\f\x85\u2028\u2029"
 _LINE = re.compile(f"[^{LINE_BREAKS}]+")
-_INVISIBLE = "\u200b"
+_INVISIBLE = "\u200b"  # holds the place of a character that is to be removed
 # A true minus sign after an operand is kept, unless it serves as the dash of a range or a phone number.
 _SUBTRACTS = rf"""(?: (?<=[0-9A-Za-z)\]!′）{SUPERSCRIPTS}{SUBSCRIPTS}{GREEK}]−) | (?<=[0-9A-Za-z)]\|−|[次平立]方−)
       | (?<=[0-9A-Za-z)][ ]−)(?=[ ]) )
     (?<!(?:19|20)[0-9]{{2}}−) (?! 0[0-9] | (?<=[0-9]{{3}}−)[0-9]{{4}} )
     (?! (?<=[0-9]−) [0-9.]++ (?![的等得是就加减乘除和与]|分之) (?:[\u4e00-\u9fff℃°]|[a-z]{{2}}) )"""
-# So is a mark over a digit or an x, to be reported: a recurring decimal, a mean.
+# An accent over a digit or an x (a recurring decimal, a mean) is kept too, so that it is reported as unread.
 _MAY_FOLD = re.compile(
     rf"""[^\n -~\u4e00-\u9fff，。{SUPERSCRIPTS}{SUBSCRIPTS}]
          (?! (?<=−){_SUBTRACTS} | (?<=[0-9x][\u0302\u0304\u0305\u0307])(?![0-9]) )""",
     re.VERBOSE,
 )
 _NEGATED = re.compile("[=<>∈≡]\u0338")  # ≠ and the like, as decomposed text has them
-# What parts two numbers, and would fold to nothing or to a space: a tab, the end of a keycap or of a struck-out digit.
-_PARTING = re.compile("\t(?<=[0-9]\t)(?=[0-9])|[\u20e3\u0336](?=[0-9](?![\u20e3\u0336\ufe0f]))")
+# A tab, a keycap or a strike-through between digits. It becomes 、 so that the two numbers do not run together.
+_NUMBER_SEPARATOR = re.compile("\t(?<=[0-9]\t)(?=[0-9])|[\u20e3\u0336](?=[0-9](?![\u20e3\u0336\ufe0f]))")
 _WIDE_SEPARATOR = re.compile("(?<=[０-９])，(?=[０-９]{3})")
 _NO_BREAK_SPACES = "\xa0\u2007\u202f"
 _SPACE_BETWEEN_LATIN = re.compile(f"(?<=[0-9A-Za-z])[{_NO_BREAK_SPACES}](?=[0-9A-Za-z])")
@@ -51,12 +55,12 @@ class Line:
 
 
 def lines(text: str, position: int = 0) -> Iterator[Line]:
-    """From the one that holds `position`."""
+    """The folded lines, starting with the one that holds `position`."""
     return map(_line, _LINE.finditer(text, _line_start(text, position)))
 
 
 def lines_backward(text: str, position: int) -> Iterator[Line]:
-    """From the one that holds `position` to the first."""
+    """The folded lines, from the one that holds `position` back to the first."""
     while position >= 0:
         start = _line_start(text, position)
         if match := _LINE.match(text, start):
@@ -72,24 +76,26 @@ def _line_start(text: str, position: int) -> int:
 
 
 def fold(text: str) -> str:
-    """As each of its lines would be. Line feeds are kept."""
-    return _folded(text).replace(_INVISIBLE, "")
+    """Fold a whole text as `lines` folds each line. Line feeds are kept."""
+    return _fold_keeping_length(text).replace(_INVISIBLE, "")
 
 
-def _folded(text: str) -> str:
+def _fold_keeping_length(text: str) -> str:
     folded = _SPACE_BETWEEN_LATIN.sub(" ", _WIDE_SEPARATOR.sub(",", text))
-    folded = _NEGATED.sub(lambda found: unicodedata.normalize("NFC", found[0]) + _INVISIBLE, _PARTING.sub("、", folded))
-    return _MAY_FOLD.sub(lambda found: _fold(found[0]), folded)
+    folded = _NEGATED.sub(
+        lambda found: unicodedata.normalize("NFC", found[0]) + _INVISIBLE, _NUMBER_SEPARATOR.sub("、", folded)
+    )
+    return _MAY_FOLD.sub(lambda found: _fold_character(found[0]), folded)
 
 
 def _line(match: re.Match[str]) -> Line:
-    folded = _folded(match[0])
+    folded = _fold_keeping_length(match[0])
     removed = [found.start() - count for count, found in enumerate(re.finditer(_INVISIBLE, folded))]
     return Line(folded.replace(_INVISIBLE, ""), match.start(), removed, match.end() < len(match.string))
 
 
 @lru_cache(maxsize=4096)
-def _fold(character: str) -> str:
+def _fold_character(character: str) -> str:
     """The one plain character that stands for this one."""
     category = unicodedata.category(character)
     if character in _LOOK_ALIKES:

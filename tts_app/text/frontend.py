@@ -1,4 +1,4 @@
-"""The front end's entry: a Script in, Utterances out."""
+"""The front end's entry, which turns a Script into Utterances."""
 
 import re
 from collections.abc import Iterator
@@ -8,44 +8,50 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
-from tts_app.core.errors import TTSWarning, warn
-from tts_app.core.script import Script, Span
+from tts_app.core.errors import warn
+from tts_app.core.script import Script, Span, Unsupported
 from tts_app.core.utterance import Skipped, Syllable, Utterance, Word
 from tts_app.text.folding import Line, lines, lines_backward
 from tts_app.text.g2p import pronounce
 from tts_app.text.personal_words import PersonalWords
 from tts_app.text.pinyin import character_table
-from tts_app.text.prosodic_boundaries import are_joined, pieces, shipped_model
+from tts_app.text.prosodic_boundaries import are_joined, chunks, shipped_model
 from tts_app.text.punctuation import sentence_spans
-from tts_app.text.spoken_text import SpokenText, Unsupported
-from tts_app.text.tokeniser import scan
-from tts_app.text.tokens import Given
-from tts_app.text.traditional import given_by_form, simplify
+from tts_app.text.spoken_text import SpokenText
+from tts_app.text.tokeniser import tokenise
+from tts_app.text.tokens import Override
+from tts_app.text.traditional import simplify, traditional_reading
 
-_LONGEST_REMEMBERED = 120  # characters; a longer sentence is read lazily, a piece at a time
+_LONGEST_CACHED = 120  # characters; a longer sentence is read lazily, a chunk at a time
 _BETWEEN_SENTENCES = re.compile(r"[。！？…“”「」\s]+(?=[\u4e00-\u9fff])")
-_warned: WeakValueDictionary[int, Script] = WeakValueDictionary()  # by identity: one request may read its Script often
+# The Scripts whose warnings have been given, by identity. One request may read its Script many times.
+_warned: WeakValueDictionary[int, Script] = WeakValueDictionary()
+
+_Overrides = tuple[tuple[int, Override], ...]  # by position in a sentence
 
 
 def read(script: Script | str, personal: PersonalWords | None = None, position: int = 0) -> Iterator[Utterance]:
-    """Read lazily: one Utterance for each sentence, or for each piece of a long one. A string has no marks.
+    """Lazily yield one Utterance for each sentence, or for each chunk of a long one.
 
-    Sentences that end before `position` are passed over unread.
+    A plain string is read as a Script with no marks. Sentences that end before `position` are skipped.
     """
     script = Script(script) if isinstance(script, str) else script
     for mark in script.marked(Unsupported) if id(script) not in _warned else ():
         _warned[id(script)] = script
-        warn(TTSWarning(mark.message))
-    whole = SpokenText(script)
-    for line, start, end in _sentences(whole, position):
+        warn(mark.warning)
+    spoken = SpokenText(script)
+    for line, start, end in _sentences(spoken, position):
         written = line.text[start:end]
-        said = SpokenText(Script(written, tuple(personal.readings(written)) if personal else ()))
-        yield from _Sentence(said, start, line, whole).read(line.has_line_end and end == len(line.text))
+        sentence = SpokenText(Script(written, tuple(personal.readings(written)) if personal else ()))
+        yield from _Sentence(sentence, start, line, spoken).read(line.has_line_end and end == len(line.text))
 
 
 def next_syllable_start(script: Script, position: int) -> int | None:
-    """Where the next syllable starts after a sentence's last, which ends at `position`, if that is plain without
-    reading: only punctuation lies between them, and no mark touches either."""
+    """Where the next sentence's first syllable starts, given that the last one ended at `position`.
+
+    This is a shortcut that avoids reading the sentence. It returns None unless only punctuation lies between the two
+    syllables and no mark touches either.
+    """
     between = _BETWEEN_SENTENCES.match(script.text, position)
     start = between.end() if between else len(script.text)
     is_marked = any(mark.span[0] <= start and position <= mark.span[1] for mark in script.marks)
@@ -53,82 +59,83 @@ def next_syllable_start(script: Script, position: int) -> int | None:
 
 
 def find_sentences(script: Script, position: int, *, backward: bool = False) -> Iterator[Span]:
-    """The spans of the sentences that end after `position`; or `backward`, of those that do not, the last first."""
-    whole = SpokenText(script)
+    """The spans of the sentences that end after `position`. With `backward`, those of the others, last first."""
+    spoken = SpokenText(script)
     if not backward:
-        yield from (whole.span(*line.span(start, end)) for line, start, end in _sentences(whole, position))
+        yield from (spoken.span(*line.span(start, end)) for line, start, end in _sentences(spoken, position))
         return
-    for line in lines_backward(whole.text, whole.place_of(position)):
-        places = [whole.span(*line.span(*span)) for span in sentence_spans(line.text)]
-        yield from (place for place in reversed(places) if place[1] <= position)
+    for line in lines_backward(spoken.text, spoken.position_of(position)):
+        spans = [spoken.span(*line.span(*span)) for span in sentence_spans(line.text)]
+        yield from (span for span in reversed(spans) if span[1] <= position)
 
 
-def _sentences(whole: SpokenText, position: int) -> Iterator[tuple[Line, int, int]]:
-    first = whole.place_of(position)
-    for line in lines(whole.text, first):
+def _sentences(spoken: SpokenText, position: int) -> Iterator[tuple[Line, int, int]]:
+    first = spoken.position_of(position)
+    for line in lines(spoken.text, first):
         yield from ((line, start, end) for start, end in sentence_spans(line.text) if line.span(start, end)[1] > first)
 
 
-class _Piece(NamedTuple):
+class _ReadChunk(NamedTuple):
     words: tuple[Word, ...]
-    unread: tuple[Span, ...]
+    skipped: tuple[Span, ...]
     is_last: bool
 
 
-def _read(text: str, given: tuple[tuple[int, Given], ...], words: tuple[Span, ...]) -> Iterator[_Piece]:
-    """One sentence, with the user's readings by position, and the user's words. Spans are in `text`."""
-    by_user = dict(given)
-    for piece in pieces(scan(simplify(text), words=words)):
-        for word in piece.words:
-            found = (by_user.get(start) or given_by_form(text, start) for start, _ in word.spans)
-            word.given = {index: each for index, each in enumerate(found) if each}
-        for word, following in pairwise(piece.words):
-            word.joined = are_joined(word, following) or word.is_given_with_next
-        yield _Piece(shipped_model().mark(list(pronounce(piece.words))), tuple(piece.unread), piece.is_last)
+def _read_sentence(text: str, overrides: _Overrides, words: tuple[Span, ...]) -> Iterator[_ReadChunk]:
+    """Run the stages on one sentence. `overrides` and `words` are the user's readings and word spans in `text`."""
+    by_user = dict(overrides)
+    for chunk in chunks(tokenise(simplify(text), words=words)):
+        for word in chunk.words:
+            found = (by_user.get(start) or traditional_reading(text, start) for start, _ in word.spans)
+            word.overrides = {index: each for index, each in enumerate(found) if each}
+        for word, following in pairwise(chunk.words):
+            word.joined = are_joined(word, following) or word.is_overridden_with_next
+        yield _ReadChunk(shipped_model().mark(list(pronounce(chunk.words))), tuple(chunk.skipped), chunk.is_last)
 
 
 @lru_cache(maxsize=256)
-def remembered(text: str, given: tuple[tuple[int, Given], ...], words: tuple[Span, ...]) -> tuple[_Piece, ...]:
-    """A page of sentences, which an editor asks for again at each key, edit, rate and Play."""
-    return tuple(_read(text, given, words))
+def _read_cached(text: str, overrides: _Overrides, words: tuple[Span, ...]) -> tuple[_ReadChunk, ...]:
+    """The cache holds a page of sentences, which the editor reads again at each keystroke, rate change and Play."""
+    return tuple(_read_sentence(text, overrides, words))
 
 
 @dataclass(frozen=True)
 class _Sentence:
-    """Puts what is read in `said.text` in its place in the Script."""
+    """Reads one sentence, and maps the spans of the result back to the Script."""
 
-    said: SpokenText  # with the personal dictionary's readings
+    sentence: SpokenText  # its text, with the personal dictionary's readings applied
     start: int  # in the line
     line: Line
-    whole: SpokenText
+    spoken: SpokenText  # the whole Script
 
     def read(self, ends_paragraph: bool) -> Iterator[Utterance]:
-        text = self.said.text
-        reader = remembered if len(text) <= _LONGEST_REMEMBERED else _read
-        for piece in reader(text, tuple(self._given()), tuple(self._words())):
-            unread = map(self._in_whole, piece.unread)
-            skipped = tuple(Skipped(self.whole.text[slice(*span)], self.whole.span(*span)) for span in unread)
-            if piece.words or skipped:
-                yield Utterance(tuple(map(self._placed, piece.words)), ends_paragraph and piece.is_last, skipped)
+        text = self.sentence.text
+        reader = _read_cached if len(text) <= _LONGEST_CACHED else _read_sentence
+        for chunk in reader(text, tuple(self._overrides()), tuple(self._whole_words())):
+            spans = map(self._in_spoken, chunk.skipped)
+            skipped = tuple(Skipped(self.spoken.text[slice(*span)], self.spoken.span(*span)) for span in spans)
+            if chunk.words or skipped:
+                yield Utterance(tuple(map(self._in_script, chunk.words)), ends_paragraph and chunk.is_last, skipped)
 
-    def _given(self) -> Iterator[tuple[int, Given]]:
-        for at in range(len(self.said.text)) if self.whole.given or self.said.given else ():
-            if given := self.whole.given.get(self._in_whole((at, at + 1))[0]) or self.said.given.get(at):
-                yield at, given
+    def _overrides(self) -> Iterator[tuple[int, Override]]:
+        marked, personal = self.spoken.overrides, self.sentence.overrides
+        for at in range(len(self.sentence.text)) if marked or personal else ():
+            if override := marked.get(self._in_spoken((at, at + 1))[0]) or personal.get(at):
+                yield at, override
 
-    def _words(self) -> Iterator[Span]:
-        places = range(len(self.said.text) if self.whole.word_at else 0)
-        for word, inside in groupby(places, lambda at: self.whole.word_at.get(self._in_whole((at, at + 1))[0])):
+    def _whole_words(self) -> Iterator[Span]:
+        places = range(len(self.sentence.text) if self.spoken.word_at else 0)
+        for word, inside in groupby(places, lambda at: self.spoken.word_at.get(self._in_spoken((at, at + 1))[0])):
             if word is not None and (positions := list(inside)):
                 yield positions[0], positions[-1] + 1
 
-    def _in_whole(self, span: Span) -> Span:
-        first, last = self.said.span(*span)
+    def _in_spoken(self, span: Span) -> Span:
+        first, last = self.sentence.span(*span)
         return self.line.span(self.start + first, self.start + last)
 
-    def _placed(self, word: Word) -> Word:
+    def _in_script(self, word: Word) -> Word:
         syllables = [
-            Syllable(each.text, self.whole.span(*self._in_whole(each.span)), each.lexical, each.pinyin)
+            Syllable(each.text, self.spoken.span(*self._in_spoken(each.span)), each.lexical, each.pinyin)
             for each in word.syllables
         ]
         return Word(tuple(syllables), word.tag, word.punctuation, word.strength, word.joined)

@@ -1,72 +1,59 @@
-"""Finishes Drafts as Words: readings, then sandhi, then erhua."""
+"""Grapheme-to-phoneme conversion (G2P) for Chinese words.
+
+Lexical readings come from our word lists, then pypinyin's, and the polyphone model settles those left in doubt. Neutral
+tones, the user's overrides, tone sandhi and erhua follow, in that order.
+"""
 
 from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.utterance import Punctuation, Syllable, Word
-from tts_app.text import erhua
-from tts_app.text.lexicon import frequency_of, rows, tag_of, word_list
+from tts_app.text.erhua import ERHUA_SUFFIX, attach_suffixes, merge_suffix, suffix_offsets
+from tts_app.text.lexicon import frequency_of, reading_table, tag_of, word_list
 from tts_app.text.pinyin import character_readings, character_table, phrase_readings, phrase_table, with_tone
-from tts_app.text.polyphone_model import Clause, PolyphoneModel, Question, Vote, free_readings, shipped_model
-from tts_app.text.polyphone_rules import SURE, as_surname, reading_in_context
-from tts_app.text.segmentation import main_division
-from tts_app.text.tokens import Draft
-from tts_app.text.tone_sandhi import raised_thirds, yi_bu_tones
+from tts_app.text.polyphone_model import Clause, PolyphoneModel, Query, Vote, shipped_model
+from tts_app.text.polyphone_rules import CERTAIN_SURNAME, reading_in_context, surname_reading
+from tts_app.text.segmentation import main_split
+from tts_app.text.tokens import WordToken
+from tts_app.text.tone_sandhi import third_tone_changes, yi_bu_tones
+
+_FINAL = "ours"  # the source of a vote that the model may not overrule
+_COMMON_NOUN = 150  # jieba tags some everyday nouns as names, but few real names have this frequency
 
 
-def pronounce(drafts: Sequence[Draft]) -> Iterator[Word]:
-    for clause in clauses(erhua.attach_suffixes(drafts), Punctuation.QUOTE):
-        add_readings(clause)
-        for draft in clause:
-            draft.readings = [draft.given[i].reading if i in draft.given else r for i, r in enumerate(draft.readings)]
+def pronounce(words: Sequence[WordToken]) -> Iterator[Word]:
+    """Turn the word tokens of a sentence into Words, whose syllables have lexical and spoken readings."""
+    for clause in clauses(attach_suffixes(words), Punctuation.QUOTE):
+        _add_readings(clause)
+        for word in clause:
+            for offset, override in word.overrides.items():
+                word.readings[offset] = override.reading
         for stretch in clauses(clause, Punctuation.NONE):
-            yield from _spoken(stretch)
+            yield from _apply_sandhi_and_erhua(stretch)
 
 
-def clauses(drafts: Sequence[Draft], through: Punctuation) -> Iterator[Sequence[Draft]]:
-    """Cut at each mark stronger than `through`."""
+def clauses(words: Sequence[WordToken], through: Punctuation) -> Iterator[Sequence[WordToken]]:
+    """Split the words after each punctuation mark stronger than `through`."""
     start = 0
-    for end, draft in enumerate(drafts, start=1):
-        if draft.punctuation > through or end == len(drafts):
-            yield drafts[start:end]
+    for end, word in enumerate(words, start=1):
+        if word.punctuation > through or end == len(words):
+            yield words[start:end]
             start = end
 
 
-def _spoken(clause: Sequence[Draft]) -> Iterator[Word]:
-    suffixes = _suffix_positions(clause)
-    is_given = [offset in draft.given for draft in clause for offset in range(len(draft.text))]
-    tones = {position: tone for position, tone in yi_bu_tones(clause).items() if not is_given[position]}
-    tones |= dict.fromkeys(raised_thirds(clause, suffixes), 2)
-    position = 0
-    for draft in clause:
-        syllables: list[Syllable] = []
-        for character, span, lexical in zip(draft.text, draft.spans, draft.readings, strict=True):
-            spoken = with_tone(lexical, tones[position]) if position in tones else lexical
-            syllable = Syllable(character, span, lexical, spoken)
-            syllables.append(erhua.merge(syllables.pop(), syllable) if position in suffixes else syllable)
-            position += 1
-        yield Word(tuple(syllables), draft.tag, draft.punctuation, joined=draft.joined)
-
-
-def _suffix_positions(clause: Sequence[Draft]) -> frozenset[int]:
-    positions, start = [], 0
-    for draft in clause:
-        offsets = [offset for offset in erhua.suffix_offsets(draft.text) if offset not in draft.given]
-        offsets += [offset for offset, given in draft.given.items() if offset and given.reading == erhua.ERHUA_SUFFIX]
-        positions += [start + offset for offset in offsets]
-        start += len(draft.text)
-    return frozenset(positions)
-
-
-# MERGED: Gives each word its dictionary reading.
-_FINAL = "ours"  # the source of a vote that the model may not overrule
-
-
-@cache
-def _own_readings() -> dict[str, list[str]]:
-    entries = (entry.split("=") for name in ("readings.txt", "places.txt") for row in rows(name) for entry in row)
-    return {word: readings.split(",") for word, readings in entries}
+def proposals(words: Sequence[WordToken], model: PolyphoneModel) -> Iterator[tuple[int, list[str | Query]]]:
+    """The index of each word that has no readings yet, and for each of its characters a reading or a Query."""
+    clause, polyphones = Clause(words), model.dictionary.extents
+    for index, word in enumerate(words):
+        if not word.readings:
+            proposed: list[str | Query] = []
+            for offset, vote in enumerate(_listed_readings(word.text)):
+                if word.text[offset] in polyphones:
+                    proposed.append(_proposal(clause, index, offset, vote, model))
+                else:
+                    proposed.append(vote.reading if vote else usual_reading(word.text[offset]))
+            yield index, proposed
 
 
 def usual_reading(character: str) -> str:
@@ -75,13 +62,69 @@ def usual_reading(character: str) -> str:
 
 
 def known_readings(character: str, simplified: str) -> list[str]:
-    """The commonest first. A Traditional form takes only the tones of its Simplified one, which may merge several."""
+    """A character's possible readings, commonest first.
+
+    A Simplified character may merge several Traditional ones, so a Traditional form takes from our lists only its own
+    readings and their neutral tones.
+    """
     listed = character_readings(character) or character_readings(simplified)
     if not listed or simplified not in character_table():
         return listed
     ours = [each for each in _lexicon_readings(simplified) if character == simplified or _is_among(each, listed)]
     usual = [usual_reading(simplified)] if usual_reading(simplified) in ours else []
     return [each for each in dict.fromkeys([*usual, *listed, *ours]) if each[:-1] in BASE_SYLLABLES]
+
+
+def _add_readings(clause: Sequence[WordToken]) -> None:
+    """Give lexical readings to the words of a clause that have none yet."""
+    model = shipped_model()
+    for index, proposed in proposals(clause, model):
+        clause[index].readings = [model.predict(each) if isinstance(each, Query) else each for each in proposed]
+        _neutralise_repeated_verb(clause, index)
+
+
+def _proposal(clause: Clause, index: int, offset: int, listed: Vote | None, model: PolyphoneModel) -> str | Query:
+    if listed and listed.source == _FINAL:
+        return listed.reading
+    words = clause.words
+    if not listed:
+        ruled = reading_in_context(words, index, offset)
+        listed = Vote(ruled, "rule") if ruled else _default_vote(words[index].text[offset], len(words[index].text) == 1)
+    votes = [listed]
+    if surname := surname_reading(words, index, offset):
+        votes.append(Vote(*surname))
+        if votes[-1].source == CERTAIN_SURNAME:
+            return votes[-1].reading
+    return model.query(clause, index, offset, votes) or listed.reading
+
+
+def _default_vote(character: str, is_alone: bool) -> Vote:
+    free = reading_table("free-readings.txt").get(character, ()) if is_alone else ()
+    return Vote(free[0], "usual alone") if len(free) == 1 else Vote(usual_reading(character), "usual")
+
+
+@lru_cache(maxsize=1024)
+def _listed_readings(word: str, source: str = "phrase") -> tuple[Vote | None, ...]:
+    """The word lists' vote for each character, from the whole word or else its parts. None where they have none."""
+    if len(word) == 1:
+        return (None,)
+    votes: list[Vote | None]
+    if own := _own_readings().get(word):
+        votes = [Vote(reading, _FINAL if source == "phrase" else "our part") for reading in own]
+    elif readings := phrase_readings(word):
+        votes = [Vote(reading, source) for reading in readings]
+    else:
+        cut = main_split(word)
+        votes = [*_listed_readings(word[:cut], "phrase part"), *_listed_readings(word[cut:], "phrase part")]
+    if _ends_neutral(word):
+        reading = votes[-1].reading if votes[-1] else usual_reading(word[-1])
+        is_open = source != "phrase" and word[-1] == "子"
+        votes[-1] = Vote(with_tone(reading, 5), "our part" if is_open else _FINAL)
+    return tuple(votes)
+
+
+def _own_readings() -> dict[str, list[str]]:
+    return reading_table("readings.txt", "places.txt")
 
 
 def _is_among(reading: str, listed: Sequence[str]) -> bool:
@@ -98,85 +141,19 @@ def _lexicon_readings(character: str) -> Iterator[str]:
         yield with_tone(usual_reading(character), 5)
 
 
-def add_readings(clause: Sequence[Draft]) -> None:
-    """Read the words between two marks. Words that come with readings are left as they are."""
-    model = shipped_model()
-    for index, proposed in proposals(clause, model):
-        clause[index].readings = [model.answer(each) if isinstance(each, Question) else each for each in proposed]
-        weaken_repeated_verb(clause, index)
-
-
-def proposals(words: Sequence[Draft], model: PolyphoneModel) -> Iterator[tuple[int, list[str | Question]]]:
-    """The index of each unread word, and for each of its characters a reading or a question for the model."""
-    clause, polyphones = Clause(words), model.dictionary.extents
-    for index, word in enumerate(words):
-        if not word.readings:
-            proposed: list[str | Question] = []
-            for offset, vote in enumerate(_listed_readings(word.text)):
-                if word.text[offset] in polyphones:
-                    proposed.append(_proposal(clause, index, offset, vote, model))
-                else:
-                    proposed.append(vote.reading if vote else usual_reading(word.text[offset]))
-            yield index, proposed
-
-
-def _proposal(clause: Clause, index: int, offset: int, listed: Vote | None, model: PolyphoneModel) -> str | Question:
-    if listed and listed.source == _FINAL:
-        return listed.reading
-    words = clause.words
-    if not listed:
-        ruled = reading_in_context(words, index, offset)
-        listed = Vote(ruled, "rule") if ruled else _default(words[index].text[offset], len(words[index].text) == 1)
-    votes = [listed]
-    if surname := as_surname(words, index, offset):
-        votes.append(Vote(*surname))
-        if votes[-1].source == SURE:
-            return votes[-1].reading
-    return model.question(clause, index, offset, votes) or listed.reading
-
-
-def _default(character: str, is_alone: bool) -> Vote:
-    free = free_readings().get(character, ()) if is_alone else ()
-    return Vote(free[0], "usual alone") if len(free) == 1 else Vote(usual_reading(character), "usual")
-
-
-@lru_cache(maxsize=1024)
-def _listed_readings(word: str, source: str = "phrase") -> tuple[Vote | None, ...]:
-    """What the word lists say of a word or of its parts; None for a character that they leave open."""
-    if len(word) == 1:
-        return (None,)
-    votes: list[Vote | None]
-    if own := _own_readings().get(word):
-        votes = [Vote(reading, _FINAL if source == "phrase" else "our part") for reading in own]
-    elif readings := phrase_readings(word):
-        votes = [Vote(reading, source) for reading in readings]
-    else:
-        cut = main_division(word)
-        votes = [*_listed_readings(word[:cut], "phrase part"), *_listed_readings(word[cut:], "phrase part")]
-    if ends_neutral(word):
-        reading = votes[-1].reading if votes[-1] else usual_reading(word[-1])
-        is_open = source != "phrase" and word[-1] == "子"
-        votes[-1] = Vote(with_tone(reading, 5), "our part" if is_open else _FINAL)
-    return tuple(votes)
-
-
-# MERGED: Neutral tones: listed words, the suffix 子, and repeated verbs.
-_COMMON = 150  # jieba tags some everyday nouns as names, but few real names are counted this often
-
-
-def ends_neutral(word: str) -> bool:
+def _ends_neutral(word: str) -> bool:
     return word in word_list("neutral.txt") or _has_noun_suffix(word)
 
 
 def _has_noun_suffix(word: str) -> bool:
-    """子 as in 桌子, not as in 原子, 孔子 or 莲子."""
+    """Whether the word ends in the neutral suffix 子, as 桌子 does and 原子, 孔子 and 莲子 do not."""
     if len(word) != 2 or word[1] != "子" or word in word_list("full-zi.txt") or word in phrase_table():
         return False
-    return frequency_of(word) > (_COMMON if tag_of(word).startswith(("nr", "ns", "m")) else 0)
+    return frequency_of(word) > (_COMMON_NOUN if tag_of(word).startswith(("nr", "ns", "m")) else 0)
 
 
-def weaken_repeated_verb(clause: Sequence[Draft], index: int) -> None:
-    """看看 and 试试看, but not 说说笑笑. The word must have its readings."""
+def _neutralise_repeated_verb(clause: Sequence[WordToken], index: int) -> None:
+    """Give the repeat in 看看 and 试试看 a neutral tone, but not in 说说笑笑. The word must have its readings."""
     word = clause[index]
     if word.text[0] not in word_list("repeated-verbs.txt"):
         return
@@ -184,3 +161,29 @@ def weaken_repeated_verb(clause: Sequence[Draft], index: int) -> None:
         word.readings[1] = with_tone(word.readings[1], 5)
     elif index and clause[index - 1].text == word.text == word.text[0]:
         word.readings[0] = with_tone(clause[index - 1].readings[0], 5)
+
+
+def _apply_sandhi_and_erhua(clause: Sequence[WordToken]) -> Iterator[Word]:
+    suffixes = _suffix_positions(clause)
+    is_overridden = [offset in word.overrides for word in clause for offset in range(len(word.text))]
+    tones = {position: tone for position, tone in yi_bu_tones(clause).items() if not is_overridden[position]}
+    tones |= dict.fromkeys(third_tone_changes(clause, suffixes), 2)
+    position = 0
+    for word in clause:
+        syllables: list[Syllable] = []
+        for character, span, lexical in zip(word.text, word.spans, word.readings, strict=True):
+            spoken = with_tone(lexical, tones[position]) if position in tones else lexical
+            syllable = Syllable(character, span, lexical, spoken)
+            syllables.append(merge_suffix(syllables.pop(), syllable) if position in suffixes else syllable)
+            position += 1
+        yield Word(tuple(syllables), word.tag, word.punctuation, joined=word.joined)
+
+
+def _suffix_positions(clause: Sequence[WordToken]) -> frozenset[int]:
+    positions, start = [], 0
+    for word in clause:
+        offsets = [offset for offset in suffix_offsets(word.text) if offset not in word.overrides]
+        offsets += [offset for offset, each in word.overrides.items() if offset and each.reading == ERHUA_SUFFIX]
+        positions += [start + offset for offset in offsets]
+        start += len(word.text)
+    return frozenset(positions)

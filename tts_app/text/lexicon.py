@@ -1,4 +1,7 @@
-"""Reads our own tables in `lexicon/`, and the data files of other packages."""
+"""Reads the word lists: our tables in `lexicon/`, and jieba's dictionary of word frequencies and parts of speech.
+
+jieba's file is searched in place, because parsing all of it takes seconds.
+"""
 
 import re
 from functools import cache, lru_cache
@@ -10,6 +13,19 @@ from typing import NamedTuple
 
 from tts_app.core.errors import TTSError
 from tts_app.core.resources import resource
+
+TOTAL_COUNT = 60_101_967  # the sum of the frequencies in jieba's dictionary
+
+# Neighbouring lines that start with the same three-byte character.
+_BLOCK = re.compile(rb"^([\xe0-\xef]..).*\n?(?:\1.*\n?)*+", re.MULTILINE)
+
+
+class Entry(NamedTuple):
+    frequency: int
+    tag: str
+
+
+_PLACE = Entry(100, "ns")  # a word of places.txt gets at least this frequency
 
 
 def rows(name: str) -> list[list[str]]:
@@ -24,6 +40,18 @@ def word_list(name: str) -> frozenset[str]:
     return frozenset(word for row in rows(name) for word in row)
 
 
+@cache
+def reading_table(*names: str) -> dict[str, list[str]]:
+    """The entries of lexicon files in the form word=reading,reading."""
+    entries = (entry.split("=") for name in names for row in rows(name) for entry in row)
+    return {word: readings.split(",") for word, readings in entries}
+
+
+def name_table(name: str) -> dict[str, str]:
+    """The spoken name of each symbol, from a lexicon file whose lines are a name and then its symbols."""
+    return {symbol: spoken for spoken, *symbols in rows(name) for symbol in symbols}
+
+
 def package_file(package: str, name: str) -> bytes:
     """A data file of an installed package, read without importing the package.
 
@@ -32,28 +60,56 @@ def package_file(package: str, name: str) -> bytes:
     spec = find_spec(package)
     path = Path(spec.origin).with_name(name) if spec and spec.origin else None
     if path is None or not path.is_file():
-        raise TTSError(f"The file {name} of the package {package} is missing; reinstall {package}.")
+        raise TTSError("package-file-missing", name=name, package=package)
     return path.read_bytes()
 
 
-# MERGED: jieba's dictionary of words, with their counts and tags, searched in place: parsing it takes seconds.
-TOTAL_COUNT = 60_101_967  # the sum of the dictionary's counts
-
-# Neighbouring lines that start with the same three-byte character.
-_BLOCK = re.compile(rb"^([\xe0-\xef]..).*\n?(?:\1.*\n?)*+", re.MULTILINE)
-
-
-class Entry(NamedTuple):
-    frequency: int
-    tag: str
+@lru_cache(maxsize=256)
+def words_starting_with(first: str) -> dict[str, Entry]:
+    """The dictionary's words that start with one character."""
+    return _search(first)
 
 
-_PLACE = Entry(100, "ns")  # the least that a place with a listed reading counts
+@lru_cache(maxsize=8192)  # a few pages fill the cache, so memory stops growing after them
+def words_with_prefix(pair: str) -> dict[str, Entry]:
+    """The dictionary's words that start with two characters. Given one character, only that word itself."""
+    return _search(pair, whole=len(pair) == 1)
+
+
+def frequency_of(word: str) -> int:
+    entry = words_with_prefix(word[:2]).get(word)
+    return entry.frequency if entry else 0
+
+
+def tag_of(word: str) -> str:
+    """The word's part of speech, or "x" if the dictionary lacks it."""
+    entry = words_with_prefix(word[:2]).get(word)
+    return entry.tag if entry else "x"
+
+
+def _search(start: str, *, whole: bool = False) -> dict[str, Entry]:
+    """The words that begin with `start`, or with `whole` that equal it, after our corrections."""
+    block = _blocks().get(start[0], b"")
+    needle = f"\n{start}{' ' * whole}".encode(errors="replace")
+    entries = {}
+    at = block.find(needle)
+    while at >= 0:
+        end = block.find(b"\n", at + 1)
+        word, frequency, tag = block[at : end if end > 0 else None].decode().split()
+        entries[word] = Entry(int(frequency), intern(tag))
+        at = block.find(needle, end)
+    fits = start.__eq__ if whole else methodcaller("startswith", start)
+    for place in filter(fits, _places().get(start[0], ())):
+        if entries.get(place, _PLACE).frequency <= _PLACE.frequency:
+            entries[place] = _PLACE
+    corrections = _corrections().get(start[0], {})
+    entries.update((word, corrections[word]) for word in filter(fits, corrections))
+    return {word: entry for word, entry in entries.items() if entry.frequency}
 
 
 @cache
 def _blocks() -> dict[str, bytes]:
-    """The lines of the words that start with each character, each after a line break."""
+    """jieba's lines, grouped by their first character. Each line is preceded by a line feed."""
     blocks: dict[str, bytes] = {}
     for match in _BLOCK.finditer(package_file("jieba", "dict.txt")):
         first = match[1].decode()
@@ -73,49 +129,6 @@ def _corrections() -> dict[str, dict[str, Entry]]:
 @cache
 def _places() -> dict[str, list[str]]:
     places: dict[str, list[str]] = {}
-    for entry in word_list("places.txt"):
-        places.setdefault(entry[0], []).append(entry.partition("=")[0])
+    for place in reading_table("places.txt"):
+        places.setdefault(place[0], []).append(place)
     return places
-
-
-def _search(start: str, *, whole: bool = False) -> dict[str, Entry]:
-    """The words that begin with `start`, or that are all of it, with our corrections."""
-    block = _blocks().get(start[0], b"")
-    needle = f"\n{start}{' ' * whole}".encode(errors="replace")
-    entries = {}
-    at = block.find(needle)
-    while at >= 0:
-        end = block.find(b"\n", at + 1)
-        word, frequency, tag = block[at : end if end > 0 else None].decode().split()
-        entries[word] = Entry(int(frequency), intern(tag))
-        at = block.find(needle, end)
-    fits = start.__eq__ if whole else methodcaller("startswith", start)
-    for place in filter(fits, _places().get(start[0], ())):
-        if entries.get(place, _PLACE).frequency <= _PLACE.frequency:
-            entries[place] = _PLACE
-    corrections = _corrections().get(start[0], {})
-    entries.update((word, corrections[word]) for word in filter(fits, corrections))
-    return {word: entry for word, entry in entries.items() if entry.frequency}
-
-
-@lru_cache(maxsize=256)
-def family(first: str) -> dict[str, Entry]:
-    """The words that start with a character."""
-    return _search(first)
-
-
-@lru_cache(maxsize=8192)  # a few pages fill it, so memory is level after them
-def words_from(pair: str) -> dict[str, Entry]:
-    """The words that start with two characters. Given one, the word that is only that."""
-    return _search(pair, whole=len(pair) == 1)
-
-
-def frequency_of(word: str) -> int:
-    entry = words_from(word[:2]).get(word)
-    return entry.frequency if entry else 0
-
-
-def tag_of(word: str) -> str:
-    """The word's part of speech, or "x" if the dictionary lacks it."""
-    entry = words_from(word[:2]).get(word)
-    return entry.tag if entry else "x"

@@ -1,4 +1,4 @@
-"""Finds the words of a user's own dictionary in a sentence."""
+"""Finds the words of the user's personal dictionary in a sentence."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,17 +15,6 @@ _INSIDE_LATIN = re.compile("(?<=[A-Za-z])[A-Za-z]|(?<=[0-9])[0-9]")
 _LOWER_CASE = {code: code + 32 for code in range(ord("A"), ord("Z") + 1)}
 
 
-def lookup_key(word: str) -> str:
-    """What all ways to write a word share: Simplified, in lower case, and folded."""
-    return lookup_keys([word.replace("\n", " ")])[0]
-
-
-def lookup_keys(words: Iterable[str]) -> list[str]:
-    """Of many words, none with a line feed. They are folded together, which is far quicker."""
-    text = fold("".join(f"{word}\n" for word in words))
-    return simplify_each(re.sub("[A-Z]+", lambda capitals: capitals[0].lower(), text).split("\n")[:-1])
-
-
 class PersonalWords:
     def __init__(self, entries: Mapping[str, tuple[str, ...]]) -> None:
         self.entries = dict(zip(lookup_keys(entries), entries.values(), strict=True))
@@ -33,18 +22,31 @@ class PersonalWords:
         self._lengths = sorted(set(map(len, self.entries)), reverse=True)
 
     def readings(self, sentence: str) -> Iterator[Reading]:
-        """The longest entry at each place in a folded sentence."""
+        """A Reading for the longest entry that matches at each position of a folded sentence."""
         text, start = simplify(sentence).translate(_LOWER_CASE) if self.entries else "", 0
         while start < len(text):
             ends = (start + length for length in self._lengths if start + length <= len(text))
-            end = next((end for end in ends if text[start:end] in self.entries and _stands(text, start, end)), None)
+            end = next(
+                (end for end in ends if text[start:end] in self.entries and _is_whole_match(text, start, end)), None
+            )
             if end:
                 yield Reading((start, end), self.entries[text[start:end]])
             start = end or start + 1
 
 
-def _stands(text: str, start: int, end: int) -> bool:
-    """Not "AI" in "mail", 单 in 简单, or 行长 in 自行长大."""
+def lookup_key(word: str) -> str:
+    """The form that all spellings of a word share: folded, Simplified and in lower case."""
+    return lookup_keys([word.replace("\n", " ")])[0]
+
+
+def lookup_keys(words: Iterable[str]) -> list[str]:
+    """`lookup_key` for many words at once, which is far quicker. No word may hold a line feed."""
+    text = fold("".join(f"{word}\n" for word in words))
+    return simplify_each(re.sub("[A-Z]+", lambda capitals: capitals[0].lower(), text).split("\n")[:-1])
+
+
+def _is_whole_match(text: str, start: int, end: int) -> bool:
+    """False if the match is only part of other words: "AI" in "mail", 单 in 简单, or 行长 in 自行长大."""
     if _INSIDE_LATIN.match(text, start) or _INSIDE_LATIN.match(text, end):
         return False
     cut_edges = [_cuts_a_word(text, edge) for edge in (start, end)]
@@ -52,7 +54,7 @@ def _stands(text: str, start: int, end: int) -> bool:
 
 
 def _cuts_a_word(text: str, position: int, reach: int = 12) -> bool:
-    """A name does not count: its characters are what users most often correct."""
+    """Whether `position` is inside a word. Names are exempt, since users often correct their characters."""
     for run in _RUN.finditer(text, max(position - reach, 0), position + reach):
         if run.start() < position < run.end():
             words = list(segment(run[0]))

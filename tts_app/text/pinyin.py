@@ -1,4 +1,4 @@
-"""pypinyin's readings of characters and phrases, in the inventory's spelling."""
+"""Readings in pinyin: their two spellings (lv4 and lǜ), and pypinyin's tables of characters and phrases."""
 
 import json
 import re
@@ -7,11 +7,21 @@ from functools import cache
 
 from tts_app.text.lexicon import package_file
 
-# MERGED: Pinyin as readers know it, with tone marks in place of digits.
+# The ranges of Chinese characters, for use inside a regular expression's brackets.
+HANZI = "〇\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
+
 TONE_OF_MARK = {"\u0304": "1", "\u0301": "2", "\u030c": "3", "\u0300": "4"}
 
-_MARKS = {tone: mark for mark, tone in TONE_OF_MARK.items()}
+_MARK_OF_TONE = {tone: mark for mark, tone in TONE_OF_MARK.items()}
 _UP_TO_MARK = re.compile(".*?(?:[aeo]|[iuü](?![aeiou]))|h?[mn]")
+
+# Hums, interjections and dialect syllables, with the nearest syllable that a voice has.
+_NEAREST = {
+    "n": "en", "ng": "en", "m": "mu", "hm": "hen", "hng": "heng", "e\u0302": "ei",
+    "wong": "weng", "bong": "beng",
+}  # fmt: skip
+_ENTRIES_AT_ONCE = 4000  # json.loads blocks other threads, so the table is parsed in parts
+_BEFORE_SANDHI = {("一", "yi2"): "yi1", ("一", "yi4"): "yi1", ("一", "yi5"): "yi1", ("不", "bu2"): "bu4"}
 
 
 @cache
@@ -19,19 +29,7 @@ def marked(reading: str) -> str:
     """Turn "lv4" into "lǜ", and "nar3" into "nǎr". The neutral tone has no mark."""
     letters = reading.rstrip("012345").replace("v", "ü")
     place = match.end() if (match := _UP_TO_MARK.match(letters)) else len(letters)
-    return unicodedata.normalize("NFC", letters[:place] + _MARKS.get(reading[-1:], "") + letters[place:])
-
-
-# The ranges of Chinese characters, for use inside a regular expression's brackets.
-HANZI = "〇\u3400-\u4dbf\u4e00-\u9fff\uf900-\ufaff\U00020000-\U0003ffff"
-
-# Hums, interjections and dialect syllables, with the nearest syllable that a voice has.
-_NEAREST = {
-    "n": "en", "ng": "en", "m": "mu", "hm": "hen", "hng": "heng", "e\u0302": "ei",
-    "wong": "weng", "bong": "beng",
-}  # fmt: skip
-_ENTRIES_AT_ONCE = 4000  # no other thread runs while they are parsed
-_BEFORE_SANDHI = {("一", "yi2"): "yi1", ("一", "yi4"): "yi1", ("一", "yi5"): "yi1", ("不", "bu2"): "bu4"}
+    return unicodedata.normalize("NFC", letters[:place] + _MARK_OF_TONE.get(reading[-1:], "") + letters[place:])
 
 
 @cache
@@ -59,14 +57,14 @@ def character_table() -> dict[str, str]:
 
 
 def character_readings(character: str) -> list[str]:
-    """Every listed reading, the commonest first. It is searched for, since a table of them all would seldom be used."""
+    """Every listed reading of a character, commonest first. The file is searched, since this is seldom needed."""
     entry = re.search(rb'"%d":\s*("[^"]*")' % ord(character), package_file("pypinyin", "pinyin_dict.json"))
     return list(map(numbered, json.loads(entry[1]).split(","))) if entry else []
 
 
 @cache
 def phrase_table() -> dict[str, str]:
-    """Each phrase's readings as one string, "cháo yáng|yāng": a fraction of the memory of nested lists."""
+    """Each phrase's readings as one string, "cháo yáng|yāng", which takes far less memory than nested lists."""
     data = package_file("pypinyin", "phrases_dict.json").translate(None, b" \r\n")
     for nested, flat in ((b'","', b"|"), (b'"],["', b" "), (b'[["', b'"'), (b'"]]', b'"')):
         data = data.replace(nested, flat)

@@ -1,4 +1,8 @@
-"""Ranks a character's readings with a trained log-linear model. `scripts/polyphones/` makes it."""
+"""Polyphone disambiguation with a log-linear model, which `training/recipes/polyphones.py` trains.
+
+A reading's score is the sum of the weights of the context features, and of the votes that dictionaries and rules give
+it. The names of features and of vote sources are keys in the stored model, so changing one needs retraining.
+"""
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -14,22 +18,26 @@ from tts_app.core.arrays import Ints
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Punctuation
-from tts_app.text.lexicon import word_list
-from tts_app.text.tokens import Draft
+from tts_app.text.lexicon import reading_table, word_list
+from tts_app.text.tokens import WordToken
 
-# MERGED: What the polyphone model sees of one character in its clause.
 LONGEST_ENTRY = 4  # characters in a word of the model's dictionary
-GAP = "_"  # stands for the character itself in such a word
+GAP = "_"  # stands for the polyphone itself in such a word
 # The dictionary's keys for the character's commonest reading in ordinary words, and in names.
 IN_WORDS, IN_NAMES = "words", "names"
+SHARED = "*"  # takes the place of a character in the key of a weight that all characters share
 
-NAME_TAGS = ("nr", "ns", "nz", "nt", "x")
+_NAME_TAGS = ("nr", "ns", "nz", "nt", "x")
 _NEARBY = 5  # characters on each side
 _SHORT_SENTENCE = 16
 _CONVERSATIONAL = frozenset("我你您咱吗吧呢啊呀啦嘛哪怎")
 _BEFORE_VERB = frozenset("在要想会能去来别先再就没不帮请快被地正刚又才得我你他她们意始续经法")
 _AFTER_VERB = frozenset("了着过得不完好起出上下到成给开进掉住走满点个一两几")
 _WINDOWS = [(left, size - 1 - left) for size in range(LONGEST_ENTRY, 1, -1) for left in range(size)]
+
+_CACHED_CHARACTERS = 256  # a few pages fill the caches, so memory stops growing after them
+
+WeightKey = tuple[str, str, str]  # a character, a reading and a feature
 
 
 class Vote(NamedTuple):
@@ -39,95 +47,13 @@ class Vote(NamedTuple):
     source: str
 
 
-@cache
-def free_readings() -> dict[str, list[str]]:
-    return {entry[0]: entry[2:].split(",") for entry in word_list("free-readings.txt")}
+class Query(NamedTuple):
+    """One occurrence of a polyphone, as the model sees it. The first vote is that of the word lists and rules."""
 
-
-class Clause:
-    """The words between two marks."""
-
-    def __init__(self, words: Sequence[Draft]) -> None:
-        self.words = words
-        self.text = "".join([word.text for word in words])
-        self.starts = [0, *accumulate([len(word.text) for word in words])]
-
-    @cached_property
-    def register(self) -> str:
-        """Talk and formal prose favour different readings: 差 is mostly chà in one, and chā in the other."""
-        last = self.words[-1]
-        if not _CONVERSATIONAL.isdisjoint(self.text):
-            return "talk"
-        is_short = last.punctuation >= Punctuation.FULL_STOP and last.spans[-1][1] <= _SHORT_SENTENCE
-        return "talk" if is_short else "prose"
-
-    def free_votes(self, index: int) -> Iterator[Vote]:
-        """For a character that is a word by itself, its readings as a verb and otherwise."""
-        readings = free_readings().get(self.words[index].text, ())
-        for reading, use in zip(readings, ("verb", "other"), strict=False):
-            yield Vote(reading, f"free {use} of {len(readings)}")
-            yield Vote(reading, f"free {use} of {len(readings)}, {self._frame(index)}")
-
-    def _frame(self, index: int) -> str:
-        """How many of the two neighbours of a one-character word are those of a verb."""
-        at = self.starts[index]
-        before, after = self.text[max(0, at - 1) : at], self.text[at + 1 : at + 2]
-        has_object = bool(after) and self.words[index + 1].tag[0] in "nr"
-        return f"frame {(before in _BEFORE_VERB) + (after in _AFTER_VERB or has_object)}"
-
-    def entries(self, index: int, offset: int, dictionary: Callable[[str], list[str]]) -> Iterator[Vote]:
-        """A vote from each word of the character's dictionary that fits, with how it lies on the clause's words."""
-        text, first, last = self.text, self.starts[index], self.starts[index + 1]
-        kind = "name" if self.words[index].tag.startswith(NAME_TAGS) else "alone" if last - first == 1 else "word"
-        for key in (IN_WORDS, IN_NAMES):
-            yield from (Vote(reading, f"in {key} {kind}") for reading in dictionary(key))
-        at, rank = first + offset, "longest"
-        gapped = f"{text[:at]}{GAP}{text[at + 1 :]}"
-        for left, right in _WINDOWS:
-            start, end = at - left, at + right + 1
-            if start >= 0 and end <= len(text) and (readings := dictionary(gapped[start:end])):
-                if first <= start and end <= last:
-                    fit = "word" if end - start == last - first else "part"
-                else:
-                    fit = "words" if start in self.starts and end in self.starts else "astride"
-                source = f"{fit} {min(end - start, 3)} {rank}" if len(readings) == 1 else f"{fit} either"
-                yield from (Vote(reading, source) for reading in readings)
-                rank = "shorter"
-
-    def clues(self, index: int, offset: int) -> list[str]:
-        words, word, at = self.words, self.words[index], self.starts[index] + offset
-        before, after = self.text[max(0, at - _NEARBY) : at], self.text[at + 1 : at + 1 + _NEARBY]
-        place = _place_in(word.text, offset)
-        clues = [self.register, f"<{before[-1:]}", f">{after[:1]}"]
-        if place != "alone" or self.register != "talk":  # how often formal prose has each reading would mislead here
-            clues += ["", place, f"{place} {word.tag}"]
-        clues += [f"~{character}" for character in dict.fromkeys(before + after)]
-        if len(word.text) > 1:
-            clues.append(f"={word.text[:LONGEST_ENTRY]}")
-        else:
-            clues += [f"alone {self.register}", self._frame(index)]
-        if not offset:
-            text, tag = (words[index - 1].text, words[index - 1].tag) if index else ("", "")
-            clues += [f"[{text[-3:]}", f"[@{tag}", f"[{place[0]}@{tag[:1]}"]
-        if offset + 1 == len(word.text):
-            text, tag = (words[index + 1].text, words[index + 1].tag) if index + 1 < len(words) else ("", "")
-            clues += [f"]{text[:3]}", f"]@{tag}", f"]{place[0]}@{tag[:1]}"]
-        spelling = word_list("transliteration.txt")
-        if before[-1:] in spelling or after[:1] in spelling:
-            clues.append("foreign")
-        return clues
-
-
-def _place_in(word: str, offset: int) -> str:
-    if len(word) == 1:
-        return "alone"
-    return "first" if not offset else "last" if offset + 1 == len(word) else "middle"
-
-
-_KEPT = 256  # characters whose rows stay parsed; a few pages use as many, so memory is level after them
-SHARED = "*"  # in place of a character: the weights of votes, which hold for every character
-
-Feature = tuple[str, str, str]  # a character, a reading and a name
+    character: str
+    votes: list[Vote]
+    features: list[str]
+    register: str
 
 
 @stored(lines="lines", characters="characters", ends="ends")
@@ -154,7 +80,7 @@ class Table:
         return (line.split("\t") for line in self._lines(character))
 
     def finder(self, character: str) -> Callable[[str], list[str]]:
-        """Gives the other fields of the row with a first field, if there is one. A search is quicker than parsing."""
+        """A function from a row's first field to its other fields. Binary search is quicker than parsing the rows."""
         lines = self._lines(character)
 
         def find(key: str) -> list[str]:
@@ -167,21 +93,6 @@ class Table:
         return self.lines[self.extents.get(character, slice(0))].tobytes().decode().splitlines()
 
 
-class Question(NamedTuple):
-    """One character to be read. Its first vote is that of the word lists and rules."""
-
-    character: str
-    votes: list[Vote]
-    clues: list[str]
-    register: str
-
-
-def features_of(character: str, vote: Vote, register: str) -> list[Feature]:
-    """How far a source is trusted: at all, in this register, and for this reading of this character."""
-    reading, source = vote
-    return [(SHARED, "", source), (SHARED, "", f"{source} {register}"), (character, reading, f"by {source}")]
-
-
 @stored(dictionary="dictionary", weights="weights")
 @dataclass(frozen=True)
 class PolyphoneModel:
@@ -190,52 +101,140 @@ class PolyphoneModel:
 
     @cached_property
     def _entries_of(self) -> Callable[[str], Callable[[str], list[str]]]:
-        return lru_cache(maxsize=_KEPT)(self.dictionary.finder)
+        return lru_cache(maxsize=_CACHED_CHARACTERS)(self.dictionary.finder)
 
     @cached_property
-    def _scores_of(self) -> Callable[[str], dict[str, dict[str, int]]]:
-        @lru_cache(maxsize=_KEPT)
-        def scores_of(character: str) -> dict[str, dict[str, int]]:
-            scores: dict[str, dict[str, int]] = {}
+    def _weights_of(self) -> Callable[[str], dict[str, dict[str, int]]]:
+        @lru_cache(maxsize=_CACHED_CHARACTERS)
+        def weights_of(character: str) -> dict[str, dict[str, int]]:
+            weights: dict[str, dict[str, int]] = {}
             for reading, feature, weight in self.weights.rows(character):
-                scores.setdefault(reading, {})[feature] = int(weight)
-            return scores
+                weights.setdefault(reading, {})[feature] = int(weight)
+            return weights
 
-        return scores_of
+        return weights_of
 
     @cached_property
-    def _trust(self) -> Callable[[str, Vote, str], int]:
-        @lru_cache(maxsize=8 * _KEPT)
-        def trust(character: str, vote: Vote, register: str) -> int:
-            features = features_of(character, vote, register)
-            return sum(self._scores_of(owner).get(reading, {}).get(name, 0) for owner, reading, name in features)
+    def _vote_score(self) -> Callable[[str, Vote, str], int]:
+        @lru_cache(maxsize=8 * _CACHED_CHARACTERS)
+        def vote_score(character: str, vote: Vote, register: str) -> int:
+            keys = vote_keys(character, vote, register)
+            return sum(self._weights_of(owner).get(reading, {}).get(name, 0) for owner, reading, name in keys)
 
-        return trust
+        return vote_score
 
-    def confirms(self, word: Draft, offset: int, reading: str) -> bool:
-        """Whether the dictionary has this ordinary word, with this reading alone. Nothing is then left to weigh."""
+    def confirms(self, word: WordToken, offset: int, reading: str) -> bool:
+        """Whether the dictionary lists this word with only this reading, which settles it unless it is a name."""
         key = f"{word.text[:offset]}{GAP}{word.text[offset + 1 :]}"
-        return self._entries_of(word.text[offset])(key) == [reading] and not word.tag.startswith(NAME_TAGS)
+        return self._entries_of(word.text[offset])(key) == [reading] and not word.tag.startswith(_NAME_TAGS)
 
-    def question(self, clause: Clause, index: int, offset: int, votes: list[Vote]) -> Question | None:
-        """For a character of `dictionary`. None if the first vote stands."""
+    def query(self, clause: "Clause", index: int, offset: int, votes: list[Vote]) -> Query | None:
+        """The Query for a character that is in `dictionary`, or None if the first vote needs no checking."""
         word = clause.words[index]
         character = word.text[offset]
         if len(votes) == 1 and self.confirms(word, offset, votes[0].reading):
             return None
-        votes = [*votes, *clause.free_votes(index), *clause.entries(index, offset, self._entries_of(character))]
-        return Question(character, votes, clause.clues(index, offset), clause.register)
+        entries = self._entries_of(character)
+        votes = [*votes, *clause.free_votes(index), *clause.dictionary_votes(index, offset, entries)]
+        return Query(character, votes, clause.features(index, offset), clause.register)
 
-    def answer(self, question: Question) -> str:
-        character, votes, clues, register = question
+    def predict(self, query: Query) -> str:
+        character, votes, features, register = query
         totals = dict.fromkeys([vote.reading for vote in votes], 0)
-        for reading, weights in self._scores_of(character).items():
-            totals[reading] = sum(filter(None, map(weights.get, clues)))
+        for reading, weights in self._weights_of(character).items():
+            totals[reading] = sum(filter(None, map(weights.get, features)))
         for vote in votes:
-            totals[vote.reading] += self._trust(character, vote, register)
+            totals[vote.reading] += self._vote_score(character, vote, register)
         return max(totals, key=totals.__getitem__)
+
+
+def vote_keys(character: str, vote: Vote, register: str) -> list[WeightKey]:
+    """The keys of a vote's three weights: for its source, its source in this register, and this very reading."""
+    reading, source = vote
+    return [(SHARED, "", source), (SHARED, "", f"{source} {register}"), (character, reading, f"by {source}")]
 
 
 @cache
 def shipped_model() -> PolyphoneModel:
     return unpack(PolyphoneModel, resource("voices", "shared", "polyphones.npz").read_bytes())
+
+
+class Clause:
+    """The words between two punctuation marks. It extracts the features and votes for each of their polyphones."""
+
+    def __init__(self, words: Sequence[WordToken]) -> None:
+        self.words = words
+        self.text = "".join([word.text for word in words])
+        self.starts = [0, *accumulate([len(word.text) for word in words])]
+
+    @cached_property
+    def register(self) -> str:
+        """The style, "talk" or "prose". They favour different readings: 差 is mostly chà in talk, chā in prose."""
+        last = self.words[-1]
+        if not _CONVERSATIONAL.isdisjoint(self.text):
+            return "talk"
+        is_short = last.punctuation >= Punctuation.FULL_STOP and last.spans[-1][1] <= _SHORT_SENTENCE
+        return "talk" if is_short else "prose"
+
+    def free_votes(self, index: int) -> Iterator[Vote]:
+        """Votes for a one-character word: its listed readings as a verb, and as anything else."""
+        readings = reading_table("free-readings.txt").get(self.words[index].text, ())
+        for reading, use in zip(readings, ("verb", "other"), strict=False):
+            yield Vote(reading, f"free {use} of {len(readings)}")
+            yield Vote(reading, f"free {use} of {len(readings)}, {self._verb_frame(index)}")
+
+    def _verb_frame(self, index: int) -> str:
+        """A feature that counts how many neighbours of a one-character word are typical of a verb."""
+        at = self.starts[index]
+        before, after = self.text[max(0, at - 1) : at], self.text[at + 1 : at + 2]
+        has_object = bool(after) and self.words[index + 1].tag[0] in "nr"
+        return f"frame {(before in _BEFORE_VERB) + (after in _AFTER_VERB or has_object)}"
+
+    def dictionary_votes(self, index: int, offset: int, dictionary: Callable[[str], list[str]]) -> Iterator[Vote]:
+        """A vote from each dictionary word that matches here. Its source says how it fits the segmentation."""
+        text, first, last = self.text, self.starts[index], self.starts[index + 1]
+        kind = "name" if self.words[index].tag.startswith(_NAME_TAGS) else "alone" if last - first == 1 else "word"
+        for key in (IN_WORDS, IN_NAMES):
+            yield from (Vote(reading, f"in {key} {kind}") for reading in dictionary(key))
+        at, rank = first + offset, "longest"
+        gapped = f"{text[:at]}{GAP}{text[at + 1 :]}"
+        for left, right in _WINDOWS:
+            start, end = at - left, at + right + 1
+            if start >= 0 and end <= len(text) and (readings := dictionary(gapped[start:end])):
+                if first <= start and end <= last:
+                    fit = "word" if end - start == last - first else "part"
+                else:
+                    fit = "words" if start in self.starts and end in self.starts else "astride"
+                source = f"{fit} {min(end - start, 3)} {rank}" if len(readings) == 1 else f"{fit} either"
+                yield from (Vote(reading, source) for reading in readings)
+                rank = "shorter"
+
+    def features(self, index: int, offset: int) -> list[str]:
+        """The context features. < and > mark the adjacent characters, ~ nearby ones, [ and ] adjacent words."""
+        words, word, at = self.words, self.words[index], self.starts[index] + offset
+        before, after = self.text[max(0, at - _NEARBY) : at], self.text[at + 1 : at + 1 + _NEARBY]
+        place = _place_in(word.text, offset)
+        features = [self.register, f"<{before[-1:]}", f">{after[:1]}"]
+        if place != "alone" or self.register != "talk":  # for a lone character in talk, the priors of prose mislead
+            features += ["", place, f"{place} {word.tag}"]
+        features += [f"~{character}" for character in dict.fromkeys(before + after)]
+        if len(word.text) > 1:
+            features.append(f"={word.text[:LONGEST_ENTRY]}")
+        else:
+            features += [f"alone {self.register}", self._verb_frame(index)]
+        if not offset:
+            text, tag = (words[index - 1].text, words[index - 1].tag) if index else ("", "")
+            features += [f"[{text[-3:]}", f"[@{tag}", f"[{place[0]}@{tag[:1]}"]
+        if offset + 1 == len(word.text):
+            text, tag = (words[index + 1].text, words[index + 1].tag) if index + 1 < len(words) else ("", "")
+            features += [f"]{text[:3]}", f"]@{tag}", f"]{place[0]}@{tag[:1]}"]
+        spelling = word_list("transliteration.txt")
+        if before[-1:] in spelling or after[:1] in spelling:
+            features.append("foreign")
+        return features
+
+
+def _place_in(word: str, offset: int) -> str:
+    if len(word) == 1:
+        return "alone"
+    return "first" if not offset else "last" if offset + 1 == len(word) else "middle"

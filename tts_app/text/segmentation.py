@@ -1,101 +1,61 @@
-"""Cuts a run of Chinese characters into words: the likeliest path through the dictionary, as in jieba."""
+"""Word segmentation, by the maximum-probability path through a unigram dictionary, as in jieba.
+
+A second pass joins names and other words that the dictionary lacks, which the path leaves in pieces.
+"""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
 from math import log
 
-from tts_app.text.lexicon import TOTAL_COUNT, frequency_of, tag_of, word_list, words_from
+from tts_app.text.lexicon import TOTAL_COUNT, frequency_of, tag_of, word_list, words_with_prefix
 
-_WINDOW = 200  # characters cut at once
-_UNSETTLED = 4  # words at a window's end, which what follows may change
-_VERB_GOES_ON = re.compile("着|起|了.")
+TaggedWord = tuple[str, str]
+
+_WINDOW = 200  # characters segmented at once
+_OVERLAP = 4  # words at a window's end that are segmented again, since the next characters may change them
+_VERB_SUFFIX = re.compile("着|起|了.")
 _LOG_TOTAL = log(TOTAL_COUNT)
-
-
-def segment(run: str) -> Iterator[tuple[str, str]]:
-    """Each word and its tag."""
-    start = 0
-    while start < len(run):
-        words = join_names([(word, tag_of(word)) for word in _mended(_likeliest(run[start : start + _WINDOW]))])
-        if start + _WINDOW < len(run):
-            words = words[:-_UNSETTLED] or words
-        yield from words
-        start += sum(len(word) for word, _ in words)
-
-
-def _likeliest(text: str) -> list[str]:
-    scores = [0.0] * (len(text) + 1)
-    ends = [0] * len(text)
-    for start in reversed(range(len(text))):
-        candidates = [(scores[start + 1], start + 1)]
-        for word, entry in (words_from(text[start]) | words_from(text[start : start + 2])).items():
-            if text.startswith(word, start):
-                candidates.append((log(entry.frequency) + scores[start + len(word)], start + len(word)))
-        score, ends[start] = max(candidates)
-        scores[start] = score - _LOG_TOTAL
-    words, start = [], 0
-    while start < len(text):
-        words.append(text[start : ends[start]])
-        start = ends[start]
-    return words
-
-
-def _mended(words: list[str]) -> Iterator[str]:
-    """Free the 地 of an adverb from the verb after it: 满意 地 点 了 点头, not 满意 地点 了."""
-    for index, word in enumerate(words):
-        is_between = len(word) == 2 and word[0] == "地" and 0 < index < len(words) - 1
-        if is_between and _VERB_GOES_ON.match("".join(words[index + 1 : index + 3])) and _is_manner(words[index - 1]):
-            yield from word
-        else:
-            yield word
-
-
-def _is_manner(word: str) -> bool:
-    return len(word) > 1 and tag_of(word)[0] in "adzilv"
-
-
-def main_division(word: str) -> int:
-    """Where a word of two or more characters divides: 2 for 展览|馆, 1 for 纸|老虎."""
-    if len(word) == 2:
-        return 1
-
-    def merit(cut: int) -> tuple[int, int, bool, int]:
-        counts = [frequency_of(part) for part in (word[:cut], word[cut:]) if len(part) > 1]
-        return sum(count > 0 for count in counts), sum(counts), cut % 2 == 0, -abs(len(word) - 2 * cut)
-
-    return max(range(1, len(word)), key=merit)
-
-
-# MERGED: Finds the scattered parts of a name, or of another word that the dictionary lacks.
-Tagged = tuple[str, str]
 
 _LONGEST_FOREIGN_NAME = 8
 _LONGEST_RARE_WORD = 4
-_RARE = 300  # a character counted less often than this is hardly ever a word by itself
+_RARE = 300  # a character with a lower frequency than this is hardly ever a word by itself
 _UNCOMMON = 12_000
 _NAME_TAGS = ("nr", "ns", "nz")
 _FUNCTION_TAGS = ("u", "y", "e", "o", "p", "c", "r", "m", "q", "d", "f")
-_BEFORE_MEASURE = frozenset("这那哪每几一两三四五六七八九十买有")  # after these, 张 and 周 are no surnames
+_BEFORE_MEASURE = frozenset(
+    "这那哪每几一两三四五六七八九十买有"
+)  # after these, 张 and 周 are measure words, not surnames
 _COMMON_IN_NAMES = frozenset("小大明国军文华平海天东")
 _KINDS_OF_PLACE = frozenset("国州省市县区郡镇乡村岛山河湖江路街站")
 _TITLES = ("先生", "女士", "小姐", "老师", "教授", "医生", "经理", "同学", "同志", "师傅", "太太", "主任")
 
 
-def join_names(words: Sequence[Tagged]) -> list[Tagged]:
-    joined, start = [], 0
-    while start < len(words):
-        ahead = words[start : start + _LONGEST_FOREIGN_NAME]
-        is_counted = start > 0 and words[start - 1][0][-1] in _BEFORE_MEASURE
-        count = max(_foreign_name(ahead), 0 if is_counted else _chinese_name(ahead), _rare_word(ahead))
-        if count > 1:
-            joined.append(("".join(word for word, _ in ahead[:count]), "nr"))
-        else:
-            joined.append(words[start])
-        start += max(count, 1)
-    return joined
+def segment(run: str) -> Iterator[tuple[str, str]]:
+    """The words of a run of Chinese characters, each with its part-of-speech tag."""
+    start = 0
+    while start < len(run):
+        words = _join_names(
+            [(word, tag_of(word)) for word in _split_adverbial_de(_best_path(run[start : start + _WINDOW]))]
+        )
+        if start + _WINDOW < len(run):
+            words = words[:-_OVERLAP] or words
+        yield from words
+        start += sum(len(word) for word, _ in words)
 
 
-def are_one_name(word: Tagged, following: Tagged) -> bool:
+def main_split(word: str) -> int:
+    """Where a word of two or more characters divides into its two constituents: 2 for 展览|馆, 1 for 纸|老虎."""
+    if len(word) == 2:
+        return 1
+
+    def score(cut: int) -> tuple[int, int, bool, int]:
+        counts = [frequency_of(part) for part in (word[:cut], word[cut:]) if len(part) > 1]
+        return sum(count > 0 for count in counts), sum(counts), cut % 2 == 0, -abs(len(word) - 2 * cut)
+
+    return max(range(1, len(word)), key=score)
+
+
+def are_one_name(word: TaggedWord, following: TaggedWord) -> bool:
     """Whether two words that were left apart may still be parts of a name: 约翰 史密斯, 欧阳 娜娜, 王 教授."""
     (text, tag), (next_text, next_tag) = word, following
     if _is_function_word(*word) or _is_function_word(*following):
@@ -113,8 +73,59 @@ def are_one_name(word: Tagged, following: Tagged) -> bool:
     )
 
 
-def _leading(words: Sequence[Tagged], belongs: Callable[[str, str], bool], longest: int) -> int:
-    """How many words from the first on belong, within `longest` characters."""
+def _best_path(text: str) -> list[str]:
+    scores = [0.0] * (len(text) + 1)
+    ends = [0] * len(text)
+    for start in reversed(range(len(text))):
+        candidates = [(scores[start + 1], start + 1)]
+        for word, entry in (words_with_prefix(text[start]) | words_with_prefix(text[start : start + 2])).items():
+            if text.startswith(word, start):
+                candidates.append((log(entry.frequency) + scores[start + len(word)], start + len(word)))
+        score, ends[start] = max(candidates)
+        scores[start] = score - _LOG_TOTAL
+    words, start = [], 0
+    while start < len(text):
+        words.append(text[start : ends[start]])
+        start = ends[start]
+    return words
+
+
+def _split_adverbial_de(words: list[str]) -> Iterator[str]:
+    """Split an adverb's 地 from the verb after it: 满意 地 点 了 点头, not 满意 地点 了."""
+    for index, word in enumerate(words):
+        is_between = len(word) == 2 and word[0] == "地" and 0 < index < len(words) - 1
+        if (
+            is_between
+            and _VERB_SUFFIX.match("".join(words[index + 1 : index + 3]))
+            and _may_be_adverbial(words[index - 1])
+        ):
+            yield from word
+        else:
+            yield word
+
+
+def _may_be_adverbial(word: str) -> bool:
+    return len(word) > 1 and tag_of(word)[0] in "adzilv"
+
+
+def _join_names(words: Sequence[TaggedWord]) -> list[TaggedWord]:
+    joined, start = [], 0
+    while start < len(words):
+        ahead = words[start : start + _LONGEST_FOREIGN_NAME]
+        is_counted = start > 0 and words[start - 1][0][-1] in _BEFORE_MEASURE
+        count = max(
+            _foreign_name_length(ahead), 0 if is_counted else _chinese_name_length(ahead), _rare_word_length(ahead)
+        )
+        if count > 1:
+            joined.append(("".join(word for word, _ in ahead[:count]), "nr"))
+        else:
+            joined.append(words[start])
+        start += max(count, 1)
+    return joined
+
+
+def _count_leading(words: Sequence[TaggedWord], belongs: Callable[[str, str], bool], longest: int) -> int:
+    """How many words at the start satisfy `belongs`, within `longest` characters."""
     for count, (word, tag) in enumerate(words):
         longest -= len(word)
         if longest < 0 or not belongs(word, tag):
@@ -126,12 +137,12 @@ def _is_function_word(word: str, tag: str) -> bool:
     return tag.startswith(_FUNCTION_TAGS) and frequency_of(word) > _UNCOMMON
 
 
-def _foreign_name(words: Sequence[Tagged]) -> int:
+def _foreign_name_length(words: Sequence[TaggedWord]) -> int:
     def belongs(word: str, tag: str) -> bool:
         could_be_part = len(word) == 1 or tag.startswith(_NAME_TAGS) or frequency_of(word) < _RARE
         return could_be_part and word_list("transliteration.txt").issuperset(word)
 
-    count = _leading(words, belongs, _LONGEST_FOREIGN_NAME)
+    count = _count_leading(words, belongs, _LONGEST_FOREIGN_NAME)
     while count and _is_function_word(*words[count - 1]):
         count -= 1
     if _is_function_word(*words[0]):
@@ -142,7 +153,7 @@ def _foreign_name(words: Sequence[Tagged]) -> int:
     return count
 
 
-def _chinese_name(words: Sequence[Tagged]) -> int:
+def _chinese_name_length(words: Sequence[TaggedWord]) -> int:
     def belongs(word: str, tag: str) -> bool:
         if len(word) > 1:
             return tag.startswith("nr") and word not in _TITLES
@@ -151,11 +162,11 @@ def _chinese_name(words: Sequence[Tagged]) -> int:
 
     if words[0][0] not in word_list("surnames.txt"):
         return 0
-    return 1 + _leading(words[1:], belongs, 2)
+    return 1 + _count_leading(words[1:], belongs, 2)
 
 
-def _rare_word(words: Sequence[Tagged]) -> int:
+def _rare_word_length(words: Sequence[TaggedWord]) -> int:
     def belongs(word: str, tag: str) -> bool:
         return len(word) == 1 and frequency_of(word) < _RARE and not tag.startswith(_FUNCTION_TAGS)
 
-    return _leading(words, belongs, _LONGEST_RARE_WORD)
+    return _count_leading(words, belongs, _LONGEST_RARE_WORD)

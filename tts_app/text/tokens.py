@@ -1,33 +1,36 @@
-"""The Draft: a word while the front end is still working on it."""
+"""The tokens that the front end's stages pass to one another."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from tts_app.core.script import Span as Span
+from tts_app.core.script import Span
 from tts_app.core.utterance import Punctuation
 
 
-class Given(NamedTuple):
-    """A character's reading, as the user gave it."""
+class Override(NamedTuple):
+    """A character's reading that replaces the one from G2P. It comes from the user, or from a Traditional form."""
 
     reading: str
-    goes_on: bool  # the next character belongs to the same name
+    continues: bool  # the next character belongs to the same name
 
 
 @dataclass
-class Draft:
-    """Each character of `text` has one span and, once it has been read, one reading."""
+class WordToken:
+    """A word before G2P is complete. Each character of `text` has one span and, after G2P, one reading."""
 
     text: str
     spans: list[Span]
-    tag: str
-    readings: list[str] = field(default_factory=list)  # a step that knows them may fill these in early
+    tag: str  # the part of speech
+    readings: list[str] = field(default_factory=list)  # if the tokeniser fills these in, G2P keeps them
     punctuation: Punctuation = Punctuation.NONE
     joined: bool = False  # the next word belongs to the same number, name or spelled word
     digits: bool = False  # said digit by digit, so that 一 keeps its first tone
-    given: dict[int, Given] = field(default_factory=dict)  # by offset; these overrule `readings`
+    overrides: dict[int, Override] = field(default_factory=dict)  # by offset in `text`
 
     @property
-    def is_given_with_next(self) -> bool:
-        last = self.given.get(len(self.text) - 1)
-        return last is not None and last.goes_on
+    def is_overridden_with_next(self) -> bool:
+        last = self.overrides.get(len(self.text) - 1)
+        return last is not None and last.continues
+
+
+Token = WordToken | Punctuation | Span  # a bare span covers characters that have no reading

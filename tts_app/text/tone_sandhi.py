@@ -1,7 +1,4 @@
-"""Third-tone sandhi, applied from the tightest joints of a clause outward.
-
-展览|馆 gives 2 2 3, but in 纸|老虎 the inner pair changes first, which leaves 纸 as it is: 3 2 3.
-"""
+"""Tone sandhi: a third tone before another, and the tones of 一 and 不."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -9,76 +6,14 @@ from itertools import accumulate, pairwise
 
 from tts_app.text.lexicon import frequency_of, tag_of, word_list
 from tts_app.text.pinyin import character_table, tone_of
-from tts_app.text.segmentation import main_division
-from tts_app.text.tokens import Draft
+from tts_app.text.segmentation import main_split
+from tts_app.text.tokens import WordToken
 
 _DEGREE_ADVERBS = frozenset("很挺好")
 
-
-def raised_thirds(clause: Sequence[Draft], silent: frozenset[int]) -> set[int]:
-    """The positions in the clause's text whose third tone becomes a second.
-
-    `silent` holds the positions that are not syllables: the 儿 of erhua.
-    """
-    text = "".join(word.text for word in clause)
-    readings = [reading for word in clause for reading in word.readings]
-    raised: set[int] = set()
-    for right in _joints(clause):
-        left = right - 2 if right - 1 in silent else right - 1
-        if tone_of(readings[left]) != 3 or right in raised or right in silent:
-            continue
-        if tone_of(readings[right]) == 3 or _is_weakened_third(text[left : right + 1], readings[right]):
-            raised.add(left)
-    return raised
-
-
-def _is_weakened_third(pair: str, reading: str) -> bool:
-    """哪里, 小姐 and 想想 change before their neutral tone; 姐姐, 椅子 and 耳朵 do not."""
-    if tone_of(reading) != 5 or tone_of(character_table()[pair[-1]]) != 3:
-        return False
-    if pair[0] == pair[-1]:
-        return pair[0] in word_list("repeated-verbs.txt")
-    return pair[-1] not in "子朵虎"
-
-
-def _joints(clause: Sequence[Draft]) -> Iterator[int]:
-    """The position after each joint, tightest first: inside words, in pairs of short words, the rest."""
-    starts = [0, *accumulate(len(word.text) for word in clause)]
-    for word, start in zip(clause, starts, strict=False):
-        yield from _inner_joints(word.text, start) if not word.digits else _digit_joints(word.text, start)
-    pairs = _short_pairs(clause)
-    yield from (starts[index] for index in pairs)
-    yield from (starts[index] for index in range(1, len(clause)) if index not in pairs)
-
-
-def _inner_joints(word: str, start: int) -> Iterator[int]:
-    if len(word) > 1:
-        cut = main_division(word)
-        yield from _inner_joints(word[:cut], start)
-        yield from _inner_joints(word[cut:], start + cut)
-        yield start + cut
-
-
-def _digit_joints(word: str, start: int) -> Iterator[int]:
-    """Digits pair off from the left."""
-    return (start + offset for offset in sorted(range(1, len(word)), key=lambda offset: offset % 2 == 0))
-
-
-def _short_pairs(clause: Sequence[Draft]) -> list[int]:
-    """The second word of each pair of one-syllable third-tone words, 很 and its like first."""
-    is_short = [len(word.text) == 1 and tone_of(word.readings[0]) == 3 for word in clause]
-    candidates = [index for index, both in enumerate(pairwise(is_short), start=1) if all(both)]
-    pairs: list[int] = []
-    for index in sorted(candidates, key=lambda index: clause[index - 1].text not in _DEGREE_ADVERBS):
-        if index - 1 not in pairs and index + 1 not in pairs:
-            pairs.append(index)
-    return pairs
-
-
-# MERGED: The tones of 一 and 不, which depend on what follows them.
 _DIGIT = "[零〇一二三四五六七八九]"
-# 一 names a number rather than counting: in ordinals, dates, the units place and strings of digits.
-_NAMED_BY_WHAT_PRECEDES = re.compile(
+# 一 keeps its first tone where it counts nothing: in ordinals, dates, the units place and strings of digits.
+_YI_AFTER_NUMBER_CUE = re.compile(
     rf"""(?<=[第十〇一]) 一
        | (?<=[零百千万]) 一
        | (?<=[二三四五六七八九]) 一 (?![百千万亿个])
@@ -87,7 +22,7 @@ _NAMED_BY_WHAT_PRECEDES = re.compile(
        | (?<=月) 一 (?=[日号])""",
     re.VERBOSE,
 )
-_NAMED_BY_WHAT_FOLLOWS = re.compile(
+_YI_BEFORE_NUMBER_CUE = re.compile(
     rf"""一 (?: [一零〇] | 十(?![足分]) | {_DIGIT}{{2}} | {_DIGIT}年
              | 点{_DIGIT}(?![点滴刻十]|{_DIGIT}?分)
              | [月号楼] | 年级 | 等[奖舱于] | 季度 | 把手 | 线城市 | [加减乘比]{_DIGIT} )""",
@@ -95,11 +30,29 @@ _NAMED_BY_WHAT_FOLLOWS = re.compile(
 )
 # 一周一次, 大一点 and 一万一千 only seem to hold the words 周一, 大一 and 万一.
 _COUNTING_YI = re.compile("(?<=[周大高])一(?=[次回点些个倍岁])|(?<=[千万亿])一(?=[百千万])")
-_RESULTS = frozenset("见到下起了动开上出来去住清懂完着及过掉惯透")
-_COMMON = 1000  # a dictionary count
+_COMPLEMENTS = frozenset("见到下起了动开上出来去住清懂完着及过掉惯透")
+_COMMON = 1000  # a frequency in jieba's dictionary
 
 
-def yi_bu_tones(clause: Sequence[Draft]) -> dict[int, int]:
+def third_tone_changes(clause: Sequence[WordToken], silent: frozenset[int]) -> set[int]:
+    """The positions in the clause's text whose third tone becomes a second.
+
+    The rule is applied from the tightest junctures outward. 展览|馆 gives 2 2 3, but in 纸|老虎 the inner pair
+    changes first, which leaves 纸 as it is: 3 2 3. `silent` holds the positions of erhua's 儿.
+    """
+    text = "".join(word.text for word in clause)
+    readings = [reading for word in clause for reading in word.readings]
+    raised: set[int] = set()
+    for right in _junctures(clause):
+        left = right - 2 if right - 1 in silent else right - 1
+        if tone_of(readings[left]) != 3 or right in raised or right in silent:
+            continue
+        if tone_of(readings[right]) == 3 or _is_neutralised_third(text[left : right + 1], readings[right]):
+            raised.add(left)
+    return raised
+
+
+def yi_bu_tones(clause: Sequence[WordToken]) -> dict[int, int]:
     """The spoken tone of each 一 and 不 that changes, by its position in the clause's text."""
     text = "".join(word.text for word in clause)
     readings = [reading for word in clause for reading in word.readings]
@@ -118,13 +71,56 @@ def yi_bu_tones(clause: Sequence[Draft]) -> dict[int, int]:
     return tones
 
 
+def _is_neutralised_third(pair: str, reading: str) -> bool:
+    """Whether a neutral tone still triggers sandhi: it does in 哪里, 小姐 and 想想, but not 姐姐, 椅子 or 耳朵."""
+    if tone_of(reading) != 5 or tone_of(character_table()[pair[-1]]) != 3:
+        return False
+    if pair[0] == pair[-1]:
+        return pair[0] in word_list("repeated-verbs.txt")
+    return pair[-1] not in "子朵虎"
+
+
+def _junctures(clause: Sequence[WordToken]) -> Iterator[int]:
+    """The position after each juncture, tightest first: within words, within pairs of short words, the rest."""
+    starts = [0, *accumulate(len(word.text) for word in clause)]
+    for word, start in zip(clause, starts, strict=False):
+        yield from _word_junctures(word.text, start) if not word.digits else _digit_junctures(word.text, start)
+    pairs = _short_pairs(clause)
+    yield from (starts[index] for index in pairs)
+    yield from (starts[index] for index in range(1, len(clause)) if index not in pairs)
+
+
+def _word_junctures(word: str, start: int) -> Iterator[int]:
+    if len(word) > 1:
+        cut = main_split(word)
+        yield from _word_junctures(word[:cut], start)
+        yield from _word_junctures(word[cut:], start + cut)
+        yield start + cut
+
+
+def _digit_junctures(word: str, start: int) -> Iterator[int]:
+    """Digits pair off from the left."""
+    return (start + offset for offset in sorted(range(1, len(word)), key=lambda offset: offset % 2 == 0))
+
+
+def _short_pairs(clause: Sequence[WordToken]) -> list[int]:
+    """The index of the second word in each pair of one-syllable third-tone words. Degree adverbs pair first."""
+    is_short = [len(word.text) == 1 and tone_of(word.readings[0]) == 3 for word in clause]
+    candidates = [index for index, both in enumerate(pairwise(is_short), start=1) if all(both)]
+    pairs: list[int] = []
+    for index in sorted(candidates, key=lambda index: clause[index - 1].text not in _DEGREE_ADVERBS):
+        if index - 1 not in pairs and index + 1 not in pairs:
+            pairs.append(index)
+    return pairs
+
+
 def _full_tone(character: str, reading: str) -> int:
-    """The tone before any weakening: 个 counts as a fourth tone even where it is neutral."""
+    """The underlying tone: 个 counts as a fourth tone even where it is neutral."""
     return tone_of(character_table()[character] if tone_of(reading) == 5 else reading)
 
 
 def _is_question_bu(text: str, position: int) -> bool:
-    """去不去, 喜不喜欢 and 喜欢不喜欢; not 不知不觉 or 不去不去."""
+    """Whether 不 is in an A-not-A question: 去不去, 喜不喜欢 or 喜欢不喜欢, but not 不知不觉 or 不去不去."""
     for size in (1, 2):
         start = position - size
         if start >= 0 and text[start:position] == text[position + 1 : position + 1 + size]:
@@ -132,27 +128,27 @@ def _is_question_bu(text: str, position: int) -> bool:
     return False
 
 
-def _is_potential_bu(word: Draft, offset: int) -> bool:
-    """看不见 and 吃不下: a verb, 不 and a result."""
-    return offset == 1 and len(word.text) > 2 and word.text[2] in _RESULTS and tag_of(word.text[0]) == "v"
+def _is_potential_bu(word: WordToken, offset: int) -> bool:
+    """Whether 不 is between a verb and its complement, as in 看不见 and 吃不下."""
+    return offset == 1 and len(word.text) > 2 and word.text[2] in _COMPLEMENTS and tag_of(word.text[0]) == "v"
 
 
 def _is_between_verbs(text: str, position: int) -> bool:
-    """看一看; not 一步一步 or 一个一个."""
+    """Whether 一 is inside a repeated verb: 看一看, but not 一步一步 or 一个一个."""
     verb = text[position + 1]
     if text[position - 1 : position] != verb or text[max(0, position - 2) : position - 1] == "一":
         return False
     return verb in word_list("repeated-verbs.txt") or tag_of(verb) == "v"
 
 
-def _keeps_first_tone(text: str, position: int, word: Draft, offset: int) -> bool:
+def _keeps_first_tone(text: str, position: int, word: WordToken, offset: int) -> bool:
     if word.digits:
         return True
     if word.text in word_list("counting-yi.txt") or _COUNTING_YI.match(text, position):
         return False
-    if _NAMED_BY_WHAT_FOLLOWS.match(text, position):
+    if _YI_BEFORE_NUMBER_CUE.match(text, position):
         return True
-    if _NAMED_BY_WHAT_PRECEDES.match(text, position) and not _starts_new_word(text, position, word, offset):
+    if _YI_AFTER_NUMBER_CUE.match(text, position) and not _starts_new_word(text, position, word, offset):
         return True
     if offset and word.text[offset - 1 : offset + 1] in word_list("final-yi.txt"):
         return True
@@ -160,8 +156,8 @@ def _keeps_first_tone(text: str, position: int, word: Draft, offset: int) -> boo
     return ends_word or text[position + 1] in "的是和"
 
 
-def _starts_new_word(text: str, position: int, word: Draft, offset: int) -> bool:
-    """In 周三一起去 and 唯一一个, 一 has nothing to do with the digit before it."""
+def _starts_new_word(text: str, position: int, word: WordToken, offset: int) -> bool:
+    """Whether 一 has nothing to do with the digit before it, as in 周三一起去 and 唯一一个."""
     if offset or len(word.text) == 1 or text[position - 1] in "第十零〇":
         return False
     return frequency_of(word.text) > _COMMON and word.text[1] not in "年日点"

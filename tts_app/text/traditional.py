@@ -1,4 +1,4 @@
-"""Turns Traditional characters into Simplified, one for one, so that spans hold."""
+"""Converts Traditional characters to Simplified, one for one, so that spans stay valid."""
 
 import re
 from functools import cache, lru_cache
@@ -7,7 +7,7 @@ import opencc
 
 from tts_app.text.lexicon import frequency_of
 from tts_app.text.pinyin import HANZI, character_table
-from tts_app.text.tokens import Given
+from tts_app.text.tokens import Override
 
 _RUN = re.compile(f"[{HANZI}]{{1,200}}")
 # OpenCC converts these, but Simplified text uses them too: 乾隆, 狼藉, 瞭望.
@@ -22,11 +22,6 @@ _READINGS = {
     "縴": "qian4", "纖": "xian1", "樸": "pu3", "僕": "pu2", "籲": "yu4", "傭": "yong1", "噁": "e3", "闢": "pi4",
     "噹": "dang1", "麴": "qu1", "櫃": "gui4", "髮": "fa4",
 }  # fmt: skip
-
-
-@cache
-def _converter() -> opencc.OpenCC:
-    return opencc.OpenCC("t2s")
 
 
 def simplify(sentence: str) -> str:
@@ -46,11 +41,22 @@ def simplify_each(words: list[str]) -> list[str]:
     return [new if _IRREGULAR.isdisjoint(old) else simplify(old) for old, new in zip(words, simple, strict=True)]
 
 
+def traditional_reading(text: str, position: int) -> Override | None:
+    """The reading of a Traditional character that Simplified merges with another: 隻 is zhī, never zhǐ."""
+    reading = None if text.endswith("頭髮", 0, position + 1) else _READINGS.get(text[position])
+    return Override(reading, continues=False) if reading else None
+
+
 @lru_cache(maxsize=1024)
 def _is_traditional(character: str) -> bool:
     if character in _IN_BOTH_SCRIPTS or not _RUN.match(character):
         return False
     return _convert(character) != character
+
+
+@cache
+def _converter() -> opencc.OpenCC:
+    return opencc.OpenCC("t2s")
 
 
 def _convert(run: str) -> str:
@@ -62,7 +68,7 @@ def _convert(run: str) -> str:
 
 
 def _likelier_form(match: re.Match[str]) -> str:
-    """With nothing else to show the script, 乾杯 is still Traditional: 干杯 is the commoner word."""
+    """Choose by word frequency when nothing else shows the script: 乾杯 becomes 干杯, but 乾隆 stays."""
     before, after = (match.string[match.start() - 1 : match.start()], match.string[match.end() : match.end() + 1])
 
     def commonness(form: str) -> int:
@@ -78,9 +84,3 @@ def _zhe_or_zhu(match: re.Match[str], is_traditional: bool) -> str:
     if before in _BEFORE_ZHU or (after[0] in _AFTER_ZHU and not (follows_verb and frequency_of(after))):
         return "著"
     return "着" if is_traditional or follows_verb or frequency_of("着" + after[0]) else "著"
-
-
-def given_by_form(text: str, position: int) -> Given | None:
-    """The reading of a Traditional character that Simplified writing merges with another: 隻 is zhī, never zhǐ."""
-    reading = None if text.endswith("頭髮", 0, position + 1) else _READINGS.get(text[position])
-    return Given(reading, goes_on=False) if reading else None

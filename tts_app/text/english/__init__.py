@@ -1,1 +1,1 @@
-"""Says English words with Mandarin syllables."""
+"""Words in Latin letters. `words` chooses how to read each, `g2p` finds its phones, `to_mandarin` its syllables."""

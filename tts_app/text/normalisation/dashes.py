@@ -1,23 +1,27 @@
-"""A dash beside a number: a range, a subtraction, a minus sign, or the hyphen of a label."""
+"""The rule for dashes, which may mean a range, a subtraction, a minus sign, or the hyphen of a label."""
 
 import re
 
+from tts_app.text.folding import GREEK, SUPERSCRIPTS
 from tts_app.text.lexicon import word_list
-from tts_app.text.normalisation.amounts import minus
-from tts_app.text.normalisation.context import (
+from tts_app.text.normalisation.operands import OPERAND_START
+from tts_app.text.normalisation.ratios import LABEL_BEFORE
+from tts_app.text.normalisation.rule import (
+    CURRENCY_SIGNS,
     DASH,
     DAY_PART,
+    UNIT_NAMES,
+    Match,
+    Result,
     after,
     before,
     in_equation,
     in_word_equation,
     is_between_operands,
+    rule,
+    say,
     starts_with_measure,
 )
-from tts_app.text.normalisation.ratios import LABEL_BEFORE
-from tts_app.text.normalisation.units import NAMES
-from tts_app.text.normalisation.words import Match, Tokens, rule, say
-from tts_app.text.operands import GREEK, OPERAND_START, SUPERSCRIPTS
 
 # With one of these beside it, a hyphen between operands is a subtraction even outside an equation.
 _ALGEBRA_BEFORE = re.compile(
@@ -25,23 +29,27 @@ _ALGEBRA_BEFORE = re.compile(
 )
 _ALGEBRA_AFTER = re.compile(rf"[0-9]*(?:[a-cknx-z](?![-A-Za-z0-9])|[√{GREEK}]|根号|分之)|[0-9]+[\^²³]")
 _NEGATED = re.compile(rf"[√∞{GREEK}]|根号|[a-ckmnx-z](?![A-Za-z]| ?(?:选项|参数))|[(\[][-0-9a-z(]|\|")
-_LOW_END = re.compile(
+_RANGE_START = re.compile(
     r"(?:[0-9Ⅰ-ⅿ①-⑳¼-¾]|(?<![A-Za-z])[IV]{1,4}) ?[多余]?[万亿]?(?P<unit>[^0-9，。,;]{0,5}|[a-z]{1,2}[23])$"
 )
-_HIGH_END = re.compile(
-    rf"-?[0-9¥￥$€£Ⅰ-ⅿ①-⑳¼-¾]|\+[0-9]|[IV]{{1,4}}(?![A-Za-z])|第|次[日年]|零[上下]|公元|前[0-9]|今|{DAY_PART}"
+_RANGE_END = re.compile(
+    rf"-?[0-9{CURRENCY_SIGNS}Ⅰ-ⅿ①-⑳¼-¾]|\+[0-9]|[IV]{{1,4}}(?![A-Za-z])|第|次[日年]|零[上下]|公元|前[0-9]|今|{DAY_PART}"
 )
 _LAST_WORD = re.compile(r"(?:[月日号时级楼章折期型]|世纪|年代|点半|[aApP]\.?[mM]\.?)?$")
-# In words: 周一-周五, 三月~五月.
+# A range of words: 周一-周五, 三月~五月.
 _WORDS_BEFORE = re.compile("(?:(?:周|星期)[一二三四五六日]|[一二三四五六七八九十百千][年月日号点岁章]?)$")
 _WORDS_AFTER = re.compile("(?:周|星期)[一二三四五六日天]|第?[一二两三四五六七八九十]{1,3}[年月日号点岁章天个]")
 _MODEL_BEFORE = re.compile("(?:[0-9A-Za-z%)歼苏运轰直-]|米格|东风|红旗|[碳铀碘钴铯])$")
+_TEMPERATURE = re.compile(
+    r"[0-9.]++(?: ?(?:[-~〜—–]|到|至) ?[-+]?[0-9.]+)? ?(?:℃|℉|° ?[CF]|[摄华]氏度|(?P<degree>度|°))"
+)
+_ANGLE = re.compile("角|纬|经度|[近远]视|旋转|倾斜|坡")
 
 
-def _dash(match: Match) -> Tokens:
+def _dash(match: Match) -> Result:
     earlier, later, dash = before(match), after(match), match["dash"]
     is_hyphen = dash in ("-", "–")
-    if is_hyphen and (name := _name_among_letters(match, earlier, later)):
+    if is_hyphen and (name := _hyphen_name(match, earlier, later)):
         return say(match.span("dash"), name.split("+"), joined=True)
     if dash == "—" and is_between_operands(match) and re.match("[0-9.]+ ?=", later):
         return say(match.span("dash"), ["减"], joined=True)
@@ -52,13 +60,13 @@ def _dash(match: Match) -> Tokens:
         return say(match.span("dash"), ["杠" if is_label else "到"], joined=True)
     if dash == "—" and not re.match(r"[0-9.]+ ?[℃°]", later):
         return None
-    if dash not in ("-", "–", "—") or match[0].endswith(" ") or not re.match("[0-9¥￥$€£√π∞¼-¾]", later):
+    if dash not in ("-", "–", "—") or match[0].endswith(" ") or not re.match(f"[0-9{CURRENCY_SIGNS}√π∞¼-¾]", later):
         return None
     is_in_name = not hugs_next and _MODEL_BEFORE.search(earlier) and not re.search("[0-9℃]-$", earlier)
-    return None if is_in_name and not earlier.endswith(("UTC", "GMT")) else minus(match)
+    return None if is_in_name and not earlier.endswith(("UTC", "GMT")) else _minus_sign(match)
 
 
-def _name_among_letters(match: Match, earlier: str, later: str) -> str | None:
+def _hyphen_name(match: Match, earlier: str, later: str) -> str | None:
     """What a hyphen is called in arithmetic, in a range of letters, or before a command's option."""
     if re.search("(?<![A-Za-z])[aA]$", earlier) and re.match("[zZ](?![A-Za-z])", later):
         return "到"
@@ -67,7 +75,7 @@ def _name_among_letters(match: Match, earlier: str, later: str) -> str | None:
         is_algebra = _ALGEBRA_BEFORE.search(earlier) or _ALGEBRA_AFTER.match(later)
         if in_equation(match) or (is_algebra and not (is_loose and hugs_next)):
             return "减"
-        if (not hugs_next or "/" in later) and _falls(earlier, later):
+        if (not hugs_next or "/" in later) and _is_descending(earlier, later):
             return "减"
     follows_word = re.search(r"[\w)]$", earlier) and not earlier.endswith(tuple("是为于得和与算求则即的"))
     if follows_word and re.match(r"[\w(]", later) and in_word_equation(match) and not later[0].isdigit():
@@ -84,8 +92,8 @@ def _name_among_letters(match: Match, earlier: str, later: str) -> str | None:
     return "杠" if is_option else None
 
 
-def _falls(earlier: str, later: str) -> bool:
-    """10 - 3 and 1-1/2 are no ranges. With a unit, or after 比分, they are left to other rules."""
+def _is_descending(earlier: str, later: str) -> bool:
+    """Whether the numbers fall, as in 10 - 3 and 1-1/2, and so are no range. Not with a unit, or after 比分."""
     first = re.search(r"(?<![-0-9./:])[0-9]{1,9}$", earlier)
     second = re.match(r"([1-9][0-9]{0,8}+)(?:/([1-9][0-9]{0,8}+))?(?:$|[，。?的得])", later)
     return bool(first and second and int(first[0]) > int(second[1]) / int(second[2] or 1) and "比分" not in earlier)
@@ -94,8 +102,8 @@ def _falls(earlier: str, later: str) -> bool:
 def _is_range(earlier: str, later: str, dash: str) -> bool:
     if len(dash) == 1 and _WORDS_BEFORE.search(earlier) and _WORDS_AFTER.match(later):
         return True
-    low = _LOW_END.search(earlier)
-    if not low or not _HIGH_END.match(later):
+    low = _RANGE_START.search(earlier)
+    if not low or not _RANGE_END.match(later):
         return False
     unit = low["unit"]
     # 5元-8元 is a range, but 5元的-8% is not.
@@ -103,7 +111,18 @@ def _is_range(earlier: str, later: str, dash: str) -> bool:
 
 
 def _is_unit(text: str) -> bool:
-    return text in word_list("measures.txt") or text in NAMES or text in ("个月", "分钟", "平方米", "摄氏度", "周岁")
+    return (
+        text in word_list("measures.txt") or text in UNIT_NAMES or text in ("个月", "分钟", "平方米", "摄氏度", "周岁")
+    )
 
 
-RULE = rule(rf"[ ]? (?P<dash> --(?![0-9.]{{1,6}}[ ]?[℃°度]) | —— | {DASH} ) [ ]?", _dash)
+def _minus_sign(match: Match) -> Result:
+    """零下 before a temperature, and 负 before anything else."""
+    earlier = before(match)
+    cold = _TEMPERATURE.match(after(match))
+    if not cold or (cold["degree"] and _ANGLE.search(earlier)):
+        return say(match.span(), ["负"], joined=True)
+    return [] if earlier.endswith("零下") else say(match.span(), ["零下"], joined=True)
+
+
+DASH_RULE = rule(rf"[ ]? (?P<dash> --(?![0-9.]{{1,6}}[ ]?[℃°度]) | —— | {DASH} ) [ ]?", _dash)

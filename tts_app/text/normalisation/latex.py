@@ -1,11 +1,11 @@
-"""Rewrites simple LaTeX formulas as the linear text that the notation rules read."""
+"""Rewrites simple LaTeX formulas as linear text, which the normalisation rules then read."""
 
 import re
 from collections.abc import Iterator
 from functools import cache
 
 from tts_app.core.script import Span
-from tts_app.text.lexicon import rows
+from tts_app.text.lexicon import name_table
 
 _GROUP = r"\{(?:[^{}\n]|\{[^{}\n]{0,80}\}){0,80}\}"
 _FORMULA = re.compile(
@@ -23,7 +23,7 @@ _DEEPEST = 20  # groups inside one another
 
 
 def formulas(text: str) -> Iterator[tuple[Span, str]]:
-    """Where each formula is, and its linear text. Sums of money are left alone."""
+    """The span of each formula, and its linear text. Sums of money in dollars are left alone."""
     position = 0
     while match := _FORMULA.search(text, position):
         if _is_formula(match):
@@ -33,8 +33,18 @@ def formulas(text: str) -> Iterator[tuple[Span, str]]:
             position = match.start() + 1
 
 
+def linear_fraction(numerator: str, denominator: str) -> str:
+    """The caller puts brackets around an operand that needs them."""
+    return f"{denominator}分之{numerator}"
+
+
+def linear_root(degree: str, radicand: str) -> str:
+    """`degree` is empty for a square root."""
+    return f"{degree and degree + '次'}根号{radicand}"
+
+
 def _is_formula(match: re.Match[str]) -> bool:
-    """Not $5-$10, a stretch of SSML, or Markdown's escaped brackets round a note's number."""
+    """False for $5-$10, for a stretch of SSML, and for Markdown's escaped brackets around a footnote number."""
     source = match[match.lastindex or 0]
     if _XML.search(source) or re.fullmatch(r"\\\[[0-9]+\\\]", match[0]):
         return False
@@ -45,11 +55,11 @@ def _is_formula(match: re.Match[str]) -> bool:
 @cache
 def _commands() -> dict[str, str]:
     blanks = {"NOTHING": "", "SPACE": " "}
-    return {f"\\{name}": blanks.get(sign, sign) for sign, *names in rows("latex.txt") for name in names}
+    return {f"\\{command}": blanks.get(sign, sign) for command, sign in name_table("latex.txt").items()}
 
 
 def _linear(tokens: list[str], depth: int) -> str:
-    """Takes tokens from the end of the list, up to the brace that closes this group."""
+    """Convert tokens up to the brace that closes this group. `tokens` is reversed, and is consumed from its end."""
     text = ""
     while tokens and (tokens[-1] != "}" or not depth):
         is_mixed_number = text[-1:].isdigit() and tokens[-1].endswith("frac")
@@ -75,11 +85,11 @@ def _next(tokens: list[str], depth: int) -> str:
         return _linear(tokens, depth + 1)
     if token in ("\\frac", "\\dfrac", "\\tfrac", "\\cfrac"):
         top, bottom = argument(), argument()
-        return f"{_grouped(bottom)}分之{_grouped(top)} "
+        return f"{linear_fraction(_grouped(top), _grouped(bottom))} "
     if token == "\\sqrt":
         has_degree = tokens[-3:-2] == ["]"] and tokens[-1] == "["
-        degree = f"{[tokens.pop() for _ in range(3)][1]}次" if has_degree else ""
-        return f" {degree.replace('2', '二')}根号{_grouped(argument())} "
+        degree = [tokens.pop() for _ in range(3)][1] if has_degree else ""
+        return f" {linear_root(degree.replace('2', '二'), _grouped(argument()))} "
     if token in "^_":
         script = argument()
         return {"∘": "°", "′": "′"}.get(script, f"{token}({script})")

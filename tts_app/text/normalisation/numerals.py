@@ -1,9 +1,62 @@
-"""Writes numbers out in Chinese, as lists of words."""
+"""Verbalises numbers as lists of Chinese words. The normalisation rules and SSML's <say-as> share these functions."""
+
+from collections.abc import Callable
 
 LONGEST_CARDINAL = 16  # digits: up to 万亿
 
 _DIGITS = str.maketrans("0123456789", "零一二三四五六七八九")
 _PLACES = ((10**8, "亿"), (10**4, "万"), (1000, "千"), (100, "百"))
+
+
+class Digits(str):
+    """A word that names digits and counts nothing, so that 一 keeps its first tone."""
+
+
+def as_digits(digits: str, one: str = "一") -> list[str]:
+    """2024 as 二零二四, in words of up to four digits."""
+    names, words, done = digit_names(digits).replace("一", one), list[str](), 0
+    for size in digit_groups(len(digits)):
+        words.append(Digits(names[done : done + size]))
+        done += size
+    return words
+
+
+def as_number(number: str) -> list[str]:
+    """A number that counts nothing, such as the 2 of 二月, or "3,050.75". Leading zeros are not said."""
+    whole, point, fraction = number.replace(",", "").replace(" ", "").partition(".")
+    words = cardinal(int(whole or 0)) if len(whole) <= LONGEST_CARDINAL else as_digits(whole)
+    words = [Digits(word) if word == "一" else word for word in words]
+    return [*words, "点", *as_digits(fraction)] if point else words
+
+
+def as_count(number: str) -> list[str]:
+    """A number that counts the unit after it: 2 is 两, and 一 undergoes tone sandhi."""
+    return {"1": ["一"], "2": ["两"]}.get(number.lstrip("0")) or as_number(number)
+
+
+def as_padded(number: str) -> list[str]:
+    """A number whose leading zeros are said, such as the 05 of 零五分."""
+    return as_digits(number) if number.startswith("0") else as_number(number)
+
+
+def as_fraction(top: str, bottom: str, whole: str | None, number: Callable[[str], list[str]] = as_number) -> list[str]:
+    """1 2/3 as 一又三分之二. `number` verbalises each term."""
+    return [*([*number(whole), "又"] if whole else []), *number(bottom), "分之", *number(top)]
+
+
+def as_hour(hour: int) -> list[str]:
+    """An hour of the clock, with its 点."""
+    return [*(["两"] if hour == 2 else as_number(str(hour))), "点"]
+
+
+def as_clock_field(digits: str) -> list[str]:
+    """The two digits of minutes or seconds: 05 as 零五, and 00 as 零."""
+    return as_padded(digits) if int(digits) else ["零"]
+
+
+def pm_day_part(hour: int) -> str:
+    """The word for p.m. at this hour."""
+    return "中午" if hour == 12 else "下午" if hour % 12 < 7 else "晚上"
 
 
 def digit_names(digits: str) -> str:

@@ -1,69 +1,69 @@
-"""No.1, 2nd, 3#, the numbers of a list, circled digits and Roman numerals."""
+"""Rules for ordinals and labels: No.1, 2nd, 3#, the numbers of list items, circled digits and Roman numerals."""
 
 import re
 import unicodedata
 from itertools import pairwise
 
 from tts_app.core.utterance import Punctuation
-from tts_app.text.normalisation.context import after, before, starts_with_measure
-from tts_app.text.normalisation.words import PAUSE, Match, Tokens, named, one_by_one, padded, rule, say
+from tts_app.text.normalisation.numerals import as_digits, as_number, as_padded
+from tts_app.text.normalisation.rule import PAUSE, Match, Result, after, before, rule, say, starts_with_measure
 from tts_app.text.punctuation import LIST_LABEL
 
-_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
-_WELL_FORMED = re.compile("M{0,3}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})")
+_ROMAN_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
+_VALID_ROMAN = re.compile("M{0,3}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})")
 _RANK_AFTER = re.compile("[级期类章卷]|阶段|象限|世(?!界)")
 _KIND_AFTER = re.compile("[型代区号度段部册]|[-~、和至到][IV]{1,4}[级期类型]")
 
 
-def _numbered(match: Match) -> Tokens:
+def _numbered(match: Match) -> Result:
     number = match["number"]
     if len(number) > 3 or number[0] == "0":
-        return say(match.span(), ["" if "号" in before(match)[-3:] else "编号", *one_by_one(number, one="幺")])
-    return say(match.span(), ["" if before(match).endswith("第") else "第", *named(number)])
+        return say(match.span(), ["" if "号" in before(match)[-3:] else "编号", *as_digits(number, one="幺")])
+    return say(match.span(), ["" if before(match).endswith("第") else "第", *as_number(number)])
 
 
-def _hash(match: Match) -> Tokens:
+def _hash(match: Match) -> Result:
     number = match[0].strip("#")
     if len(number) > 3:
-        return say(match.span(), one_by_one(number, one="幺"))
-    return say(match.span(), [*padded(number), "" if after(match).startswith("号") else "号"])
+        return say(match.span(), as_digits(number, one="幺"))
+    return say(match.span(), [*as_padded(number), "" if after(match).startswith("号") else "号"])
 
 
-def _list_number(match: Match) -> Tokens:
+def _list_number(match: Match) -> Result:
     label, span = match[1], match.span(1)
     words: list[str] | None
     if label.isdigit():
-        words = one_by_one(label) if "1800" < label < "2100" and len(label) == 4 else named(label)
+        words = as_digits(label) if "1800" < label < "2100" and len(label) == 4 else as_number(label)
     else:
         words = _roman_words(label) if set(label.upper()) <= set("IVX") and label not in "xX" else None
     return [*say(span, words or [label]), Punctuation.COMMA]
 
 
-def _section(match: Match) -> Tokens:
-    return None if starts_with_measure(after(match)) else [*say(match.span(), named(match[0])), Punctuation.COMMA]
+def _section(match: Match) -> Result:
+    return None if starts_with_measure(after(match)) else [*say(match.span(), as_number(match[0])), Punctuation.COMMA]
 
 
-def _circled(match: Match) -> Tokens:
-    words = say(match.span(), named(str(int(unicodedata.numeric(match[0])))))
+def _circled(match: Match) -> Result:
+    words = say(match.span(), as_number(str(int(unicodedata.numeric(match[0])))))
     runs_on = before(match).endswith("第") or after(match).startswith(tuple("号和与或的是"))
     return words if runs_on else [PAUSE, *words, PAUSE]
 
 
-def _roman(match: Match) -> Tokens:
+def _roman(match: Match) -> Result:
     return say(match.span(), words) if (words := _roman_words(match[0])) else None
 
 
 def _roman_words(numeral: str) -> list[str] | None:
     letters = unicodedata.normalize("NFKC", numeral).upper()
-    if not _WELL_FORMED.fullmatch(letters):
+    if not _VALID_ROMAN.fullmatch(letters):
         return None
-    values = [_VALUES[letter] for letter in letters]
+    values = [_ROMAN_VALUES[letter] for letter in letters]
     total = sum(-value if value < following else value for value, following in pairwise([*values, 0]))
-    return named(str(total))
+    return as_number(str(total))
 
 
-def _roman_in_letters(match: Match) -> Tokens:
-    """第IV章, II型 and 星际争霸II; not X光, V型, XX型 or VI设计."""
+def _roman_in_letters(match: Match) -> Result:
+    """A Roman numeral in ASCII letters: 第IV章, II型 and 星际争霸II, but not X光, V型, XX型 or VI设计."""
     letters, later = match[0], after(match)
     if before(match).endswith("第"):
         is_numeral = set(letters) != {"X"} or (letters == "X" and not starts_with_measure(later))
@@ -75,7 +75,7 @@ def _roman_in_letters(match: Match) -> Tokens:
 
 
 LIST_NUMBER = rule(f"^{LIST_LABEL}", _list_number)
-RULES = (
+ORDINALS = (
     rule(r"^[0-9]{1,2}\.[0-9]{1,2} (?=[ ][\u4e00-\u9fff])", _section),
     rule(r"(?<![A-Za-z]) (?:(?i:no)\.|№) [ ]? (?P<number>[0-9]{1,20}+)", _numbered),
     rule(r"(?P<number>[0-9]{1,3}) (?:st|nd|rd|th|ˢᵗ|ⁿᵈ|ʳᵈ|ᵗʰ) (?![A-Za-z])", _numbered),

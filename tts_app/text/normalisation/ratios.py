@@ -1,11 +1,12 @@
-"""Scores, ratios and fractions."""
+"""Rules for scores, ratios and fractions."""
 
 import re
 import unicodedata
 from collections.abc import Iterator
 
-from tts_app.text.normalisation.context import after, before, in_equation, is_quantity
-from tts_app.text.normalisation.words import PAUSE, Match, Token, Tokens, named, rule, say
+from tts_app.text.normalisation.numerals import as_fraction, as_number
+from tts_app.text.normalisation.rule import PAUSE, Match, Result, after, before, in_equation, is_quantity, rule, say
+from tts_app.text.tokens import Token
 
 _RATIO_BEFORE = re.compile(
     r"""(?: 比分 | 比数 | 比例尺? | 比率 | 比值 | 之比 | [配对宽高长性重]比 | 战绩 | 大比 | [局盘]分
@@ -34,41 +35,39 @@ def is_ratio(match: Match) -> bool:
     return bool(_RATIO_AFTER.match(after(match)) or (_RATIO_BEFORE.search(before(match)) and not is_quantity(match)))
 
 
-def _ratio(match: Match) -> Tokens:
+def _ratio(match: Match) -> Result:
     terms = re.findall(r"[0-9.]+", match[0])
-    return say(match.span(), [word for term in terms for word in ("比", *named(term))][1:])
+    return say(match.span(), [word for term in terms for word in ("比", *as_number(term))][1:])
 
 
-def _dashed_score(match: Match) -> Tokens:
-    """3-1 is a score even with no word to show it, since a range would rise."""
+def _dashed_score(match: Match) -> Result:
+    """3-1 is a score even with no word to say so, because a range would ascend."""
     if in_equation(match):
         return None
     falls = int(match[1]) >= int(match[2]) and not is_quantity(match) and not LABEL_BEFORE.search(before(match))
     return _ratio(match) if is_ratio(match) or (falls and not re.match("[月日号时级楼折章]", after(match))) else None
 
 
-def _fraction(match: Match) -> Tokens:
+def _fraction(match: Match) -> Result:
     top, bottom = match["top"], match["bottom"]
     is_whole = top.isdigit() and bottom.isdigit()
     divides = not is_whole or (int(bottom) and int(top) % int(bottom) == 0)
     if divides and in_equation(match) and not match["whole"]:
-        return say(match.span(), [*named(top), "除以", *named(bottom)])
+        return say(match.span(), [*as_number(top), "除以", *as_number(bottom)])
     if not is_whole or _PAIR_BEFORE.search(before(match)) or _PAIR_AFTER.match(after(match)):
         return None
-    whole = [*named(match["whole"]), "又"] if match["whole"] else []
-    return say(match.span(), [*whole, *named(bottom), "分之", *named(top)])
+    return say(match.span(), as_fraction(top, bottom, match["whole"]))
 
 
-def _vulgar_fraction(match: Match) -> Tokens:
+def _vulgar_fraction(match: Match) -> Result:
     top, bottom = re.split("[⁄/]", unicodedata.normalize("NFKC", match["sign"]))
-    whole = [*named(match["whole"]), "又"] if match["whole"] else []
-    return say(match.span(), [*whole, *named(bottom), "分之", *named(top)])
+    return say(match.span(), as_fraction(top, bottom, match["whole"]))
 
 
 def _choices(match: Match) -> Iterator[Token]:
-    """8/16/32 is a list, outside an equation."""
+    """8/16/32 is a list of alternatives, unless an equals sign follows it."""
     for part in re.compile("([0-9]+)(/)").finditer(match.string, *match.span()):
-        yield from say(part.span(1), named(part[1]))
+        yield from say(part.span(1), as_number(part[1]))
         yield from say(part.span(2), ["除以"]) if after(match).lstrip("0123456789 ").startswith("=") else [PAUSE]
 
 

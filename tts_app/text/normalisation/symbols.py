@@ -1,13 +1,28 @@
-"""Operators, Greek letters and other signs, from `lexicon/symbols.txt`."""
+"""Rules for the signs and Greek letters of lexicon/symbols.txt, for blanks to fill in, and for footnote marks."""
 
 import re
 
-from tts_app.text.lexicon import rows
-from tts_app.text.normalisation.context import after, before, in_equation, in_word_equation
-from tts_app.text.normalisation.words import Match, Tokens, rule, say
-from tts_app.text.operands import GREEK, OPERAND_END, OPERAND_START
+from tts_app.text.folding import GREEK
+from tts_app.text.lexicon import name_table
+from tts_app.text.normalisation.numerals import as_number
+from tts_app.text.normalisation.operands import OPERAND_END, OPERAND_START
+from tts_app.text.normalisation.rule import (
+    FOOTNOTE,
+    PAUSE,
+    Match,
+    Result,
+    after,
+    before,
+    in_equation,
+    in_word_equation,
+    rule,
+    say,
+    starts_with_measure,
+)
 
-NAMES = {symbol: name for name, *symbols in rows("symbols.txt") for symbol in symbols}
+_SIGN_NAMES = name_table("symbols.txt")
+
+_SIGN = "|".join(map(re.escape, sorted(_SIGN_NAMES, key=len, reverse=True)))
 
 _OPERAND_BEFORE = re.compile(
     rf"(?:(?<![</]){OPERAND_END}|[°℃]|(?<![A-Za-z</])[A-Za-z]|[0-9](?:[a-z]{{1,3}}|[\u4e00-\u9fff]{{1,2}}))$"
@@ -17,14 +32,19 @@ _NUMBER_AFTER = re.compile(r"-?[0-9¥￥$∞]")
 _WORD_END = re.compile(rf"(?:[\w°℃”'○…⋯]|{OPERAND_END}|[-+×÷]\?|\.\.\.)$")
 _IN_CODE = ("&&", "||", "+=", "-=", "*=", "/=", "<>", "!=", "!==", "===")
 
+_EMPHASIS = re.compile(r"[^_]*+__[^\W_][^_，。]*(?<=\w)__[^_]*+")
+_LATIN = re.compile("[A-Za-z]_|_+[A-Za-z]|[0-9]_[0-9]")
+_ASKING = re.compile("(?:[是有填选一]|等于|属于|包括|[-+×÷=<>])$")
+_SCALE_AFTER = re.compile("[十百千万亿多余%‰年月日]")
 
-def _sign(match: Match) -> Tokens:
-    name = _name(match, before(match), after(match))
+
+def _sign(match: Match) -> Result:
+    name = _sign_name(match, before(match), after(match))
     return say(match.span("sign"), [name], joined=name in ("正", "正负", "根号", "角")) if name else None
 
 
-def _name(match: Match, earlier: str, later: str) -> str | None:
-    """Signs that also serve as decoration or markup are said only where they have something to work on."""
+def _sign_name(match: Match, earlier: str, later: str) -> str | None:
+    """The sign's name, or None. A sign that also serves as decoration or markup is said only beside operands."""
     sign = match["sign"]
     is_in_code = match[0][0] == match.string[match.end() : match.end() + 1] == " " and re.search(r"[a-z\]]$", earlier)
     is_between = (_OPERAND_BEFORE.search(earlier) and _OPERAND_AFTER.match(later)) or (
@@ -48,19 +68,62 @@ def _name(match: Match, earlier: str, later: str) -> str | None:
         "&": _WORD_END.search(earlier) and re.match(r"\w", later),
         **dict.fromkeys("<>", is_between or (_NUMBER_AFTER.match(later) and not re.search("[-=<>]$|<[a-z/]", earlier))),
     }
-    return NAMES[sign] if applies.get(sign, True) else None
+    return _SIGN_NAMES[sign] if applies.get(sign, True) else None
 
 
-def _times(match: Match) -> Tokens:
-    """1920x1080, but not 2x+1 or 0x10."""
+def _times_sign(match: Match) -> Result:
+    """The x of 1920x1080, but not of 2x+1 or 0x10."""
     is_size = re.search("(?:[1-9]0*|[0-9][cm]?m)$", before(match))
     return say(match.span("sign"), ["乘"]) if is_size else None
 
 
-_SIGN = "|".join(map(re.escape, sorted(NAMES, key=len, reverse=True)))
-RULES = (
-    rule(r"[ ]? (?P<sign>[xX]) (?:(?<=[ ].)[ ])? (?=[0-9])", _times),
-    # Four Greek letters together are a word of Greek, which is reported.
+def _underscores(match: Match) -> Result:
+    """Underscores as a blank. Two pairs might be Markdown's emphasis instead, so they are reported as unread."""
+    sentence, start, count = match.string, match.start(), len(match[0])
+    is_in_name = _LATIN.match(sentence, max(start - 1, 0)) or _LATIN.match(sentence, start)
+    if not re.search(r"[^\W_]", before(match) + after(match)) or (count < 3 and is_in_name):
+        return None
+    if count == 1 and not (in_equation(match) and re.search("[0-9]", before(match) + after(match))):
+        return [match.span()] if (before(match) + after(match)).count("_") == 0 else None
+    is_doubtful = count == 2 and _EMPHASIS.fullmatch(before(match) + match[0] + after(match))
+    return [match.span()] if is_doubtful else say(match.span(), ["空格"])
+
+
+def _empty_brackets(match: Match) -> Result:
+    """Empty brackets as a blank, but not those of print() or a task's checkbox.
+
+    With no space inside, they are as often left over from deleted text, so they are said only in a question.
+    """
+    earlier, is_tight = before(match), len(match[0]) == 2
+    if (is_tight and re.search("[A-Za-z_]$", earlier)) or (match[0][0] == "[" and not earlier.strip("-*+")):
+        return None
+    is_asked = _ASKING.search(earlier) or starts_with_measure(after(match)) or in_equation(match)
+    return say(match.span(), ["空括号"]) if is_asked or not is_tight else [match.span()]
+
+
+def _footnote_in_number(match: Match) -> Result:
+    """Saying the 6 of 30[6]万 would change the amount, so the mark is reported as unread."""
+    splits_amount = starts_with_measure(after(match)) or _SCALE_AFTER.match(after(match))
+    return [match.span()] if splits_amount or (match[0][0] in "[【〔^" and not in_equation(match)) else None
+
+
+def _footnote(match: Match) -> Result:
+    return [PAUSE, *say(match.span(1), as_number(match[1])), PAUSE]
+
+
+SIGNS = (
+    rule(r"[ ]? (?P<sign>[xX]) (?:(?<=[ ].)[ ])? (?=[0-9])", _times_sign),
+    # Four Greek letters together are a word of Greek, which is reported as unread.
     rule(f"[{GREEK}]{{4,}}+", lambda match: [match.span()]),
     rule(rf"[ ]? (?P<sign>{_SIGN})", _sign),
+)
+
+
+FOOTNOTES = (
+    rule(rf"(?<=[0-9%二三四五六七八九十百千万亿多余]) (?<!第.) {FOOTNOTE}", _footnote_in_number),
+    rule(r"(?<![A-Za-z]) \[\^?([1-9][0-9]{0,2})\]", _footnote),
+)
+BLANKS = (
+    rule("_++", _underscores),
+    rule(r"\([ _?]*+\) | \[[ _]*+\] | 【[ _]*+】 | 〔[ _]*+〕", _empty_brackets),
 )

@@ -1,11 +1,26 @@
-"""Numbers that are said digit by digit, with 幺 for 1: phones, rooms, trains, orders. Also versions."""
+"""Rules for identifiers: phone, room, train and order numbers, versions, web and mail addresses, source files.
+
+Most of these are said digit by digit, with 幺 for 1.
+"""
 
 import re
 from collections.abc import Iterator
 
-from tts_app.text.normalisation.context import after, before, in_equation, is_quantity, names_amount
-from tts_app.text.normalisation.numerals import LONGEST_CARDINAL, digit_groups
-from tts_app.text.normalisation.words import PAUSE, Match, Token, Tokens, named, one_by_one, padded, rule, say
+from tts_app.text.english.words import LATIN, read_latin
+from tts_app.text.normalisation.numerals import LONGEST_CARDINAL, as_digits, as_number, as_padded, digit_groups
+from tts_app.text.normalisation.rule import (
+    PAUSE,
+    Match,
+    Result,
+    after,
+    before,
+    expects_amount,
+    in_equation,
+    is_quantity,
+    rule,
+    say,
+)
+from tts_app.text.tokens import Token
 
 _LONGEST_BARE_CARDINAL = 8  # digits; a longer number with no unit is more likely a code than an amount
 _LINK = r"(?:[是为了:(\"“ ]|就是|[改换设][为成]|请拨|[0-9-]{3,13}[、或和/])*$"
@@ -31,44 +46,54 @@ _SERVICE_BEFORE = re.compile(
 _SERVICE_AFTER = re.compile(
     "[报接出]警|接到|急救|救护|电话|指挥|民警|消防|客服|网站|官网|平台|投诉|举报|[打发](?:个?电话|来|短信)|赶到|市民"
 )
-_NAME = re.compile(
+_NAMED_BY_DIGITS = re.compile(
     "(?:985|211)(?:高校|大学|院校|工程|名校|毕业|[和、/或]?(?:985|211))"
     "|996(?:工作|加班)|618(?:大促|购物|活动|期间)|12306"
 )
 _MODEL_BEFORE = re.compile(
     r"(?:[A-Za-z][-·•]?|[京津沪渝冀豫云辽黑湘皖鲁新苏浙赣鄂桂甘晋蒙陕吉闽贵粤青藏川宁琼][A-Z] )$"
 )
-_ONE_BREATH = 12  # digits
+_LONGEST_WITHOUT_PAUSE = 12  # digits
 _GROUPS = {11: [3, 4, 4], 18: [6, 4, 4, 4]}  # a mobile phone; an identity card
 
+_LONGEST_PATH = 40  # characters; a longer one is no use to a listener, and is reported instead
+_ADDRESS_SIGNS = {
+    ".": "点", "@": "艾特", "/": "斜杠", "-": "杠", "_": "下划线", ":": "冒号", "?": "问号", "=": "等于", "&": "和",
+    "#": "井号", "%": "百分号", "+": "加", "~": "波浪号",
+}  # fmt: skip
+_ADDRESS_PART = re.compile("(?P<letters>[A-Za-z]+)|(?P<digits>[0-9]+)|://|.")
 
-def groups(match: Match) -> Iterator[Token]:
-    """Each run of digits in groups. A pause falls where one is written, and in a run too long for one breath."""
+_EXTENSIONS = "py|[jt]sx?|java|c|cc|cpp|cs|h|hpp|go|rs|rb|php|sh|kt|swift|vue|html|css|json|ya?ml|toml|xml|md|txt|log"
+_HOST_LABEL = "[A-Za-z0-9][A-Za-z0-9-]{0,62}+"
+
+
+def _digit_groups(match: Match) -> Iterator[Token]:
+    """Say each run of digits in groups. Pause where a separator is written, and between the groups of a long run."""
     for index, run in enumerate(re.finditer(r"[0-9]+|\+", match[0])):
         start = match.start() + run.start()
         if run[0] == "+":
             yield from say((start, start + 1), ["加"], joined=True)
             continue
-        length, is_whole = len(run[0]), len(run[0]) <= _ONE_BREATH
+        length, is_whole = len(run[0]), len(run[0]) <= _LONGEST_WITHOUT_PAUSE
         for place, size in enumerate(_GROUPS.get(length) or (digit_groups(length) if length > 6 else [length])):
             if not is_whole if place else index and match.string[start - 1] != "+":
                 yield PAUSE
-            digits = one_by_one(match.string[start : start + size], one="幺")
+            digits = as_digits(match.string[start : start + size], one="幺")
             yield from say((start, start + size), digits, joined=is_whole and start + size < match.start() + run.end())
             start += size
 
 
-def _phone(match: Match) -> Tokens:
-    return None if is_quantity(match) and after(match)[0] in "元个人米万-" else groups(match)
+def _phone(match: Match) -> Result:
+    return None if is_quantity(match) and after(match)[0] in "元个人米万-" else _digit_groups(match)
 
 
-def _code(match: Match) -> Tokens:
-    return groups(match) if _is_code(match) else None
+def _code(match: Match) -> Result:
+    return _digit_groups(match) if _is_code(match) else None
 
 
 def _is_code(match: Match) -> bool:
     digits, earlier, later = match[0], before(match), after(match)
-    if digits[0] == "0" or len(digits) > LONGEST_CARDINAL or _NAME.match(digits + later):
+    if digits[0] == "0" or len(digits) > LONGEST_CARDINAL or _NAMED_BY_DIGITS.match(digits + later):
         return digits != "12306" or not is_quantity(match)
     if (_CODE_AFTER.match(later) and not earlier.endswith(("有", "共"))) or re.search("(?:985|211).?$", earlier):
         return len(digits) > 3 or not earlier.endswith(("5", "1")) or digits in ("985", "211")
@@ -82,7 +107,7 @@ def _is_code(match: Match) -> bool:
         return False
     if _SERVICE.fullmatch(digits) and (_SERVICE_BEFORE.search(earlier) or _SERVICE_AFTER.match(later)):
         return True
-    if _HOTLINE.fullmatch(digits) and (earlier or later) and not (names_amount(earlier) or in_equation(match)):
+    if _HOTLINE.fullmatch(digits) and (earlier or later) and not (expects_amount(earlier) or in_equation(match)):
         return True
     if _CODE_BEFORE.search(earlier) or (len(digits) > 4 and _CONTACT_BEFORE.search(earlier)):
         return True
@@ -93,36 +118,64 @@ def _is_code(match: Match) -> bool:
     return len(digits) > _LONGEST_BARE_CARDINAL and not digits.endswith("00000") and not in_equation(match)
 
 
-def _dashed(match: Match) -> Tokens:
-    """8765-4321 after 电话, and any three parts: 4-4-2, the flat 3-2-501, 978-7-111-54742-6."""
+def _dashed(match: Match) -> Result:
+    """A code with dashes: 8765-4321 after 电话, or any three parts, as in 4-4-2, 3-2-501 and 978-7-111-54742-6."""
     parts = re.split("[- ]", match[0])
     if in_equation(match) or (len(parts) == 2 and is_quantity(match)):
         return None
     is_cued = _CODE_BEFORE.search(before(match)) or _CONTACT_BEFORE.search(before(match))
     if is_cued and len(match[0]) > 6:
-        return groups(match)
+        return _digit_groups(match)
     if " " in match[0] or (len(parts) < 3 and not is_cued):
         return None
     if max(map(len, parts)) > 3 and len(match[0]) > 8:
-        return groups(match)
+        return _digit_groups(match)
     if len(parts) > 2 and max(map(len, parts)) == 1 and not is_cued:
-        return say(match.span(), one_by_one("".join(parts)))
-    spoken = (one_by_one(part, one="幺") if len(part) > 2 else padded(part) for part in parts)
+        return say(match.span(), as_digits("".join(parts)))
+    spoken = (as_digits(part, one="幺") if len(part) > 2 else as_padded(part) for part in parts)
     return say(match.span(), [word for words in spoken for word in ("杠", *words)][1:])
 
 
 def _dotted(match: Match) -> Iterator[Token]:
-    """A version or a section, 10.15.7, has numbers between its dots; an IP address has digits."""
+    """The parts of a version or a section, 10.15.7, are said as numbers; those of an IP address as digits."""
     is_address = match[0].count(".") == 3 and re.search("[0-9]{3}", match[0])
     for part in re.compile(r"(\.)?([0-9]+)").finditer(match.string, *match.span()):
         if part[1]:
             yield from say(part.span(1), ["点"], joined=True)
-        words = one_by_one(part[2]) if is_address or len(part[2]) > 2 or part[2][0] == "0" else named(part[2])
+        words = as_digits(part[2]) if is_address or len(part[2]) > 2 or part[2][0] == "0" else as_number(part[2])
         yield from say(part.span(2), words, joined=part.end() < match.end())
 
 
-def _port(match: Match) -> Tokens:
-    return groups(match) if re.search(r"(?:\.[0-9]{1,3}){3}:$", before(match)) else None
+def _port(match: Match) -> Result:
+    return _digit_groups(match) if re.search(r"(?:\.[0-9]{1,3}){3}:$", before(match)) else None
+
+
+def _address(match: Match) -> Iterator[Token]:
+    is_short = len(match["path"] or "") <= _LONGEST_PATH
+    for part in _ADDRESS_PART.finditer(match.string, match.start(), match.end() if is_short else match.start("path")):
+        if part["letters"]:
+            for word in LATIN.finditer(match.string, *part.span()):
+                yield from read_latin(word)
+        elif part["digits"]:
+            yield from say(part.span(), as_digits(part[0], one="幺"))
+        elif part[0] == "://":
+            yield PAUSE
+        elif part.end() < match.end():
+            yield from [PAUSE] if part[0] in "@/?&" else []
+            yield from say(part.span(), [_ADDRESS_SIGNS[part[0]]], joined=True)
+    if not is_short:
+        yield match.span("path")
+
+
+def _source_file(match: Match) -> Result:
+    """The extension, line and column of main.py:42:7."""
+    if not (match["column"] or match["known"]) or (match["line"] and is_quantity(match) and not match["column"]):
+        return None
+    tokens: list[Token] = [*say((match.start(), match.start() + 1), ["点"], joined=True)]
+    tokens += read_latin(next(LATIN.finditer(match.string, match.start() + 1)))
+    for part, name in (("line", "行"), ("column", "列")):
+        tokens += [PAUSE, *say(match.span(part), ["第", *as_number(match[part]), name])] if match[part] else []
+    return tokens
 
 
 PHONE = rule(
@@ -138,4 +191,20 @@ DOTTED = rule(r"[0-9]++ (?:\.[0-9]++){2,}+", _dotted)
 PORT = rule(r"(?<=:)[0-9]{2,5}+", _port)
 DASHED = rule(r"[0-9]{1,12}+ (?: (?:-[0-9]{1,12}+){1,7}+ | (?:[ ][0-9]{3,8}+){1,4}+ ) (?![0-9]|[.:/][0-9])", _dashed)
 CODE = rule(r"[0-9]{3,}+ (?!\.[0-9]|,[0-9]{3}|[ ]000)", _code)
-TO = rule(r"(?<=[BCOP]) (?<![A-Za-z0-9].) 2 (?=[BCOP](?![A-Za-z0-9]))", lambda match: say(match.span(), ["兔"], True))
+# The 2 of B2B or O2O is said as the English "to".
+TWO_AS_TO = rule(
+    r"(?<=[BCOP]) (?<![A-Za-z0-9].) 2 (?=[BCOP](?![A-Za-z0-9]))", lambda match: say(match.span(), ["兔"], True)
+)
+SOURCE_FILE = rule(
+    rf"""(?<=\w) \. (?: (?P<known>{_EXTENSIONS})(?![A-Za-z'’-]) | [A-Za-z]{{1,8}}+ )
+         (?: :(?P<line>[0-9]{{1,7}}+) (?::(?P<column>[0-9]{{1,5}}+))? (?!\.[0-9]) | (?<!\.[ch]) )""",
+    _source_file,
+)
+ADDRESS = rule(
+    rf"""(?<![A-Za-z0-9])
+         (?: (?: (?i:https?|ftp):// | (?i:www)\. | [A-Za-z0-9][A-Za-z0-9._+-]{{0,63}}+@(?={_HOST_LABEL}\.[A-Za-z]) )
+             {_HOST_LABEL} (?:\.{_HOST_LABEL}){{0,8}}
+           | (?:{_HOST_LABEL}\.){{1,6}} (?:com|cn|net|org|edu|gov|io) (?![A-Za-z0-9]) )
+         (?::[0-9]{{2,5}})? (?P<path> [/?] (?:[A-Za-z0-9./_:?=&\#%+~@-]*[A-Za-z0-9/=] | (?<=/)) )?""",
+    _address,
+)

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from tts_app.core.inventory import BASE_SYLLABLES
-from tts_app.text.english.phones import Phones, is_vowel
+from tts_app.text.english.g2p import Phones, is_vowel
 from tts_app.text.lexicon import rows
 
 _GLIDES = ("W", "Y")
@@ -16,9 +16,9 @@ _MERGED_CODAS = {("T", "S"): "TS", ("D", "Z"): "DZ"}
 _UNASPIRATED = {"P": "B", "T": "D", "K": "G"}
 
 
-class _Beat(NamedTuple):
+class _Syllable(NamedTuple):
     base: str
-    stress: str = ""  # none for a syllable that English lacks
+    stress: str = ""  # empty for an inserted syllable, which the English word lacks
 
 
 @cache
@@ -28,20 +28,20 @@ def _table(kind: str) -> dict[str, list[str]]:
 
 def to_mandarin(phones: Phones) -> list[str]:
     """Readings such as ["pai1", "sen5"]."""
-    beats = list(_beats(_simplified(phones)))
-    vowels = [index for index, beat in enumerate(beats) if beat.stress]
-    stressed = [index for index in vowels if beats[index].stress != "0"]
+    syllables = list(_syllabify(_simplified(phones)))
+    vowels = [index for index, syllable in enumerate(syllables) if syllable.stress]
+    stressed = [index for index in vowels if syllables[index].stress != "0"]
 
     def tone(index: int) -> int:
         if index in stressed:
             return 4 if index == vowels[-1] else 1
         return 3 if stressed and index == vowels[0] else 5
 
-    return [f"{beat.base}{tone(index)}" for index, beat in enumerate(beats)]
+    return [f"{syllable.base}{tone(index)}" for index, syllable in enumerate(syllables)]
 
 
 def _simplified(phones: Phones) -> list[str]:
-    """Merges what Mandarin says as one sound, and drops what a speaker would swallow."""
+    """Merge the clusters that Mandarin says as one sound, and drop the consonants that a speaker would elide."""
     sounds: list[str] = []
     single = [phone for phone, _ in groupby(phones)]
     for phone, following in zip(single, [*single[1:], ""], strict=False):
@@ -55,12 +55,12 @@ def _simplified(phones: Phones) -> list[str]:
             sounds.append(_UNASPIRATED[phone])
         elif phone.startswith("ER") and opens:
             sounds += [phone, "R"]
-        elif opens or following in ("R", *_GLIDES) or not _is_swallowed(previous, phone, following):
+        elif opens or following in ("R", *_GLIDES) or not _is_elided(previous, phone, following):
             sounds.append(phone)
     return sounds
 
 
-def _is_swallowed(previous: str, phone: str, following: str) -> bool:
+def _is_elided(previous: str, phone: str, following: str) -> bool:
     """The t of "softly", the d of "friendly" and the p of "prompt"."""
     if phone in ("T", "D"):
         ends_cluster = previous and following and not is_vowel(previous) and (phone, following) not in _MERGED_CODAS
@@ -68,22 +68,22 @@ def _is_swallowed(previous: str, phone: str, following: str) -> bool:
     return (previous, phone) in (("M", "P"), ("NG", "K")) and following in _STOPS
 
 
-def _beats(sounds: list[str]) -> Iterator[_Beat]:
-    """Each vowel takes the consonant and glide before it, and perhaps one after. The rest become syllables."""
+def _syllabify(sounds: list[str]) -> Iterator[_Syllable]:
+    """Each vowel takes the consonant and glide before it, and perhaps a coda. Other consonants become syllables."""
     start = 0
     for index, sound in enumerate(sounds):
         if is_vowel(sound):
             before, after = sounds[start:index], [*sounds[index + 1 : index + 3], "", ""]
             glide = before.pop() if before and before[-1] in _GLIDES else ""
-            consonant = before.pop() if before and _can_open(before[-1], glide) else ""
-            yield from _inserted(before)
+            consonant = before.pop() if before and _can_be_onset(before[-1], glide) else ""
+            yield from _epenthetic(before)
             coda = _coda(after[0], after[1])
-            yield from _syllable(consonant, glide, sound, coda)
+            yield from _vowel_syllables(consonant, glide, sound, coda)
             start = index + 1 + bool(coda)
-    yield from _inserted(sounds[start:])
+    yield from _epenthetic(sounds[start:])
 
 
-def _can_open(consonant: str, glide: str) -> bool:
+def _can_be_onset(consonant: str, glide: str) -> bool:
     return consonant in _table("initial") and not (glide and consonant in _GLIDES)
 
 
@@ -94,32 +94,33 @@ def _coda(sound: str, following: str) -> str:
     return "N" if sound == "M" and following in ("B", "P", "F") else ""
 
 
-def _inserted(consonants: list[str]) -> Iterator[_Beat]:
-    return (_Beat(_table("alone")[consonant][0]) for consonant in consonants)
+def _epenthetic(consonants: list[str]) -> Iterator[_Syllable]:
+    """A syllable with an inserted vowel for each consonant."""
+    return (_Syllable(_table("alone")[consonant][0]) for consonant in consonants)
 
 
-def _syllable(consonant: str, glide: str, vowel: str, coda: str) -> list[_Beat]:
+def _vowel_syllables(consonant: str, glide: str, vowel: str, coda: str) -> list[_Syllable]:
     """One syllable if Mandarin has it. If not, the coda and then the glide become syllables too."""
     name, stress = "AX" if vowel == "AH0" else vowel[:-1], vowel[-1]
     rhyme = f"{name}+{coda}" if coda else name
     if found := _nearest(consonant, glide, rhyme):
-        return [_Beat(found[0], stress), *map(_Beat, found[1:])]
+        return [_Syllable(found[0], stress), *map(_Syllable, found[1:])]
     if coda:
-        return [*_syllable(consonant, glide, vowel, ""), _Beat(_table("coda")[coda][0])]
+        return [*_vowel_syllables(consonant, glide, vowel, ""), _Syllable(_table("coda")[coda][0])]
     if consonant and glide:
         if _nearest(consonant, "", rhyme) and glide == "W" and consonant in ("CH", "JH"):
-            return _syllable(consonant, "", vowel, "")
+            return _vowel_syllables(consonant, "", vowel, "")
         front = glide == "Y" and consonant in ("B", "P", "M", "D", "T", "N", "L", "V")
         lead = _nearest(consonant, "", "IY" if front else "UW" if glide == "W" else "AX")
-        return [_Beat(lead[0]), *_syllable("", glide, vowel, "")]
+        return [_Syllable(lead[0]), *_vowel_syllables("", glide, vowel, "")]
     if consonant == "R":
-        return _syllable("L", "", vowel, "")
-    return [*_inserted([consonant or glide]), *_syllable("", "", vowel, "")]
+        return _vowel_syllables("L", "", vowel, "")
+    return [*_epenthetic([consonant or glide]), *_vowel_syllables("", "", vowel, "")]
 
 
 @cache
 def _nearest(consonant: str, glide: str, rhyme: str) -> tuple[str, ...]:
-    """The first listed final that goes with any of the consonant's initials, and its tail if it has one."""
+    """The first listed final that combines with one of the consonant's initials, and any syllable added after it."""
     if consonant == "V":
         return () if glide == "Y" else _nearest("", "W", rhyme)
     for choice in _table("rhyme").get(rhyme, ()):

@@ -1,0 +1,47 @@
+"""The normalisation rules, in the order that they are tried. A specific rule goes above a more general one."""
+
+from tts_app.text.normalisation import (
+    codes_and_addresses,
+    dashes,
+    dates_and_times,
+    formulas,
+    money,
+    ordinals,
+    quantities,
+    ratios,
+    symbols,
+)
+from tts_app.text.normalisation.rule import Rule
+
+RULES: tuple[Rule, ...] = (
+    codes_and_addresses.ADDRESS,
+    codes_and_addresses.SOURCE_FILE,
+    ordinals.LIST_NUMBER,
+    codes_and_addresses.PHONE,
+    *symbols.FOOTNOTES,
+    *symbols.BLANKS,
+    formulas.BRACKET,
+    formulas.SCIENTIFIC,
+    *formulas.OPERATORS_AFTER_NUMBER,
+    *dates_and_times.DATES,
+    codes_and_addresses.DOTTED,
+    codes_and_addresses.PORT,
+    dates_and_times.TIME,
+    ratios.RATIO,
+    codes_and_addresses.DASHED,
+    ratios.DASHED_SCORE,
+    *ratios.FRACTIONS,
+    *ordinals.ORDINALS,
+    money.CURRENCY_BEFORE_NUMBER,
+    quantities.ANGLE,
+    codes_and_addresses.TWO_AS_TO,
+    codes_and_addresses.CODE,
+    quantities.AMOUNT,
+    money.CURRENCY_AFTER_NUMBER,
+    quantities.PER,
+    *formulas.SCRIPTS,
+    *formulas.OPERATORS,
+    quantities.LONE_UNIT,
+    dashes.DASH_RULE,
+    *symbols.SIGNS,
+)
