@@ -218,13 +218,6 @@
     </message>
 </context>
 <context>
-    <name>CurrentFile</name>
-    <message>
-        <source>Untitled</source>
-        <translation>未命名</translation>
-    </message>
-</context>
-<context>
     <name>Dialogs</name>
     <message>
         <source>About</source>
@@ -302,23 +295,8 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>还没有词语。在上方添加人名或术语，以后每篇文本都会照此朗读。</translation>
     </message>
     <message>
-        <source>The file is left as it is until it has been mended.</source>
-        <translation>修复之前，该文件将保持原样。</translation>
-    </message>
-</context>
-<context>
-    <name>DictionaryTable</name>
-    <message>
-        <source>Loading…</source>
-        <translation>正在加载…</translation>
-    </message>
-    <message>
-        <source>Entries</source>
-        <translation>词条</translation>
-    </message>
-    <message>
-        <source>No entry matches.</source>
-        <translation>没有匹配的词条。</translation>
+        <source>The file is left as it is until it has been repaired.</source>
+        <translation type="unfinished"></translation>
     </message>
 </context>
 <context>
@@ -657,21 +635,33 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>FileReader</name>
+    <name>FileDrops</name>
     <message>
-        <source>“{}” is not there: it may have been moved, renamed or deleted.</source>
-        <translation>找不到“{}”：它可能已被移动、重命名或删除。</translation>
-    </message>
-    <message>
-        <source>{}: try Reopen with Encoding, in the File menu</source>
-        <translation>{}：请试试“文件”菜单中的“以其他编码重新打开”</translation>
+        <source>Only one file can be open at a time, so the first was taken.</source>
+        <translation>一次只能打开一个文件，已打开第一个。</translation>
     </message>
 </context>
 <context>
     <name>Files</name>
     <message>
-        <source>Only one file can be open at a time, so the first was taken.</source>
-        <translation>一次只能打开一个文件，已打开第一个。</translation>
+        <source>Recover &amp;Unsaved Text</source>
+        <translation>恢复未保存的文本(&amp;U)</translation>
+    </message>
+    <message>
+        <source>Untitled</source>
+        <translation>未命名</translation>
+    </message>
+    <message>
+        <source>The voice “{}” is not there, so the default voice reads: choose another in Preferences.</source>
+        <translation>找不到语音“{}”，已改用默认语音：请在“偏好设置”中另选一个。</translation>
+    </message>
+    <message>
+        <source>Another window has recovered that text.</source>
+        <translation>另一个窗口已恢复该文本。</translation>
+    </message>
+    <message>
+        <source>There is unsaved text from before: choose Recover Unsaved Text in the File menu.</source>
+        <translation>有以前未保存的文本：请在“文件”菜单中选择“恢复未保存的文本”。</translation>
     </message>
 </context>
 <context>
@@ -987,10 +977,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>保存</translation>
     </message>
     <message>
-        <source>Saved as {}</source>
-        <translation>已保存为 {}</translation>
-    </message>
-    <message>
         <source>A word or a short sentence</source>
         <translation>一个词或一个短句</translation>
     </message>
@@ -1016,17 +1002,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>PracticeFiles</name>
-    <message>
-        <source>Sound files</source>
-        <translation>音频文件</translation>
-    </message>
-    <message>
-        <source>Only one file can be open at a time, so the first was taken.</source>
-        <translation>一次只能打开一个文件，已打开第一个。</translation>
-    </message>
-</context>
-<context>
     <name>PracticeTab</name>
     <message>
         <source>A recording needs its words: type them first, and then open it</source>
@@ -1039,6 +1014,14 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>corrected</source>
         <translation>纠正后</translation>
+    </message>
+    <message>
+        <source>Sound files</source>
+        <translation>音频文件</translation>
+    </message>
+    <message>
+        <source>Saved as {}</source>
+        <translation>已保存为 {}</translation>
     </message>
     <message>
         <source>Speak now. It stops when you do.</source>
@@ -1246,25 +1229,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>ReadingSection</name>
-    <message>
-        <source>Looking up readings…</source>
-        <translation>正在查找读音…</translation>
-    </message>
-    <message>
-        <source>&amp;Other Reading…</source>
-        <translation>其他读音(&amp;O)…</translation>
-    </message>
-    <message>
-        <source>Auto&amp;matic Reading</source>
-        <translation>自动选择读音(&amp;M)</translation>
-    </message>
-    <message>
-        <source>Al&amp;ways Read {} As</source>
-        <translation>“{}”始终读作(&amp;W)</translation>
-    </message>
-</context>
-<context>
     <name>RecentMenu</name>
     <message>
         <source>Open &amp;Recent</source>
@@ -1330,21 +1294,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>Restorer</name>
-    <message>
-        <source>Recover &amp;Unsaved Text</source>
-        <translation>恢复未保存的文本(&amp;U)</translation>
-    </message>
-    <message>
-        <source>Another window has recovered that text.</source>
-        <translation>另一个窗口已恢复该文本。</translation>
-    </message>
-    <message>
-        <source>There is unsaved text from before: choose Recover Unsaved Text in the File menu.</source>
-        <translation>有以前未保存的文本：请在“文件”菜单中选择“恢复未保存的文本”。</translation>
-    </message>
-</context>
-<context>
     <name>Results</name>
     <message>
         <source>Verdicts</source>
@@ -1364,13 +1313,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>The settings were damaged, and have been reset. The old ones are in “{}”.</source>
         <translation>设置已损坏，现已重置。原来的设置在“{}”中。</translation>
-    </message>
-</context>
-<context>
-    <name>StoredDelivery</name>
-    <message>
-        <source>The voice “{}” is not there, so the default voice reads: choose another in Preferences.</source>
-        <translation>找不到语音“{}”，已改用默认语音：请在“偏好设置”中另选一个。</translation>
     </message>
 </context>
 <context>
@@ -1548,7 +1490,7 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>_Rows</name>
+    <name>_EntryModel</name>
     <message>
         <source>Word</source>
         <translation>词语</translation>
@@ -1556,6 +1498,40 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>Pinyin</source>
         <translation>拼音</translation>
+    </message>
+</context>
+<context>
+    <name>_EntryTable</name>
+    <message>
+        <source>Loading…</source>
+        <translation>正在加载…</translation>
+    </message>
+    <message>
+        <source>Entries</source>
+        <translation>词条</translation>
+    </message>
+    <message>
+        <source>No entry matches.</source>
+        <translation>没有匹配的词条。</translation>
+    </message>
+</context>
+<context>
+    <name>_ReadingSection</name>
+    <message>
+        <source>Looking up readings…</source>
+        <translation>正在查找读音…</translation>
+    </message>
+    <message>
+        <source>&amp;Other Reading…</source>
+        <translation>其他读音(&amp;O)…</translation>
+    </message>
+    <message>
+        <source>Auto&amp;matic Reading</source>
+        <translation>自动选择读音(&amp;M)</translation>
+    </message>
+    <message>
+        <source>Al&amp;ways Read {} As</source>
+        <translation>“{}”始终读作(&amp;W)</translation>
     </message>
 </context>
 </TS>

@@ -53,7 +53,7 @@ class FilesWindow(QMainWindow):
 
 
 def launcher(qapp):
-    """The body of a fixture that launches them."""
+    """The body of a fixture that gives a function to launch a FilesWindow."""
     made = []
 
     def launch(path=None):
@@ -62,8 +62,8 @@ def launcher(qapp):
         return made[-1].settle()
 
     yield launch
-    for desk in made:
-        desk.end()
+    for window in made:
+        window.end()
 
 
 def shown(window, kind):

@@ -17,13 +17,13 @@ launch = pytest.fixture(launcher)
 ENDLESS_TYPING = """
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
-from tests.gui.files_window import Desk
+from tests.gui.files_window import FilesWindow
 
 application = QApplication([])
-desk = Desk()
-desk.type("银行😀")
-desk.model.apply(desk.model.document.edited((0, 1), pitch=3), 0)
-timer = QTimer(interval=20, timeout=lambda: desk.type("好"))
+window = FilesWindow()
+window.type("银行😀")
+window.model.apply(window.model.document.edited((0, 1), pitch=3), 0)
+timer = QTimer(interval=20, timeout=lambda: window.type("好"))
 timer.start()
 QTimer.singleShot(120_000, application.quit)
 application.exec()
@@ -52,35 +52,35 @@ def test_text_and_edits_survive_being_killed_in_the_middle_of_typing(launch):
             assert launch().examples
         finally:
             program.kill()
-    desk = launch()
-    assert desk.text.startswith("银行😀好") and desk.model.is_modified
-    assert desk.model.document.edit_of((0, 1)).pitch == 3
+    window = launch()
+    assert window.text.startswith("银行😀好") and window.model.is_modified
+    assert window.model.document.edit_of((0, 1)).pitch == 3
 
 
 def test_quitting_asks_nothing_and_the_next_launch_goes_on(launch, tmp_path):
     (path := tmp_path / "a.txt").write_text("第一句。", encoding="utf-8")
-    desk = launch(path)
-    desk.type("第二句。")
-    desk.files.remember(5)
-    assert desk.close() and not desk.findChildren(QMessageBox)
+    window = launch(path)
+    window.type("第二句。")
+    window.files.remember(5)
+    assert window.close() and not window.findChildren(QMessageBox)
     for _ in range(2):
-        desk = launch()
-        assert (desk.text, desk.files.path, desk.opened) == ("第一句。第二句。", path, [5])
-        assert desk.model.is_modified and not desk.warned and desk.close()
-    assert read_document(*drafts()).text == desk.text
+        window = launch()
+        assert (window.text, window.files.path, window.opened) == ("第一句。第二句。", path, [5])
+        assert window.model.is_modified and not window.warned and window.close()
+    assert read_document(*drafts()).text == window.text
 
 
 def test_saving_or_undoing_removes_the_draft(launch, tmp_path):
-    desk = launch()
-    desk.type("你好")
+    window = launch()
+    window.type("你好")
     wait_until(drafts)
-    desk.files.save()
-    name_file(desk, tmp_path / "a")
+    window.files.save()
+    name_file(window, tmp_path / "a")
     wait_until(lambda: not drafts())
-    desk.type("吗")
+    window.type("吗")
     wait_until(drafts)
-    desk.model.undo_stack.undo()
-    desk.close()
+    window.model.undo_stack.undo()
+    window.close()
     assert not list(drafts_folder().iterdir())
 
 
@@ -92,32 +92,32 @@ def test_two_windows_keep_their_own_and_both_can_be_recovered(launch):
     assert other.examples and not other.files.recover_action.isEnabled()
     other.type("乙")
     assert one.close() and other.close()
-    desk = launch()
-    first = desk.text
-    assert desk.files.recover_action.isEnabled() and "Recover Unsaved Text" in desk.warned[0]
+    window = launch()
+    first = window.text
+    assert window.files.recover_action.isEnabled() and "Recover Unsaved Text" in window.warned[0]
     for label in ("Cancel", "Discard"):
-        desk.files.recover_action.trigger()
-        answer(desk, label)
-    assert {first, desk.settle().text} == {"甲", "乙"} and not desk.files.recover_action.isEnabled()
-    desk.close()
-    assert read_document(*drafts()).text == desk.text
+        window.files.recover_action.trigger()
+        answer(window, label)
+    assert {first, window.settle().text} == {"甲", "乙"} and not window.files.recover_action.isEnabled()
+    window.close()
+    assert read_document(*drafts()).text == window.text
 
 
 def test_starting_on_another_file_leaves_the_draft_waiting(launch, tmp_path):
     leave(FIRST_FORMAT)
     (path := tmp_path / "b.txt").write_text("别的。", encoding="utf-8")
     launch(path).close()
-    desk = launch(path)
-    assert desk.text == "别的。" and len(desk.warned) == 1
-    desk.files.recover_action.trigger()
-    assert (desk.settle().text, desk.files.title, desk.opened[-1]) == ("你好", "a.txt", 1)
+    window = launch(path)
+    assert window.text == "别的。" and len(window.warned) == 1
+    window.files.recover_action.trigger()
+    assert (window.settle().text, window.files.title, window.opened[-1]) == ("你好", "a.txt", 1)
 
 
 def test_unknown_keys_are_kept(launch):
     path = leave(FIRST_FORMAT | {"later": 1, "draft": FIRST_FORMAT["draft"] | {"zoom": 2}})
-    desk = launch()
-    desk.type("吗")
-    desk.close()
+    window = launch()
+    window.type("吗")
+    window.close()
     whole = json.loads(path.read_bytes())
     assert (whole["text"], whole["later"], whole["draft"]["zoom"]) == ("你好吗", 1, 2)
 
@@ -125,32 +125,32 @@ def test_unknown_keys_are_kept(launch):
 @pytest.mark.parametrize("change", [{"format": 2}, {"draft": {"format": 2}}])
 def test_a_newer_draft_is_left_alone(launch, change):
     path = leave(FIRST_FORMAT | change)
-    desk = launch()
-    assert desk.examples and len(desk.warned) == 1 and "newer" in desk.warned[0]
-    desk.close()
+    window = launch()
+    assert window.examples and len(window.warned) == 1 and "newer" in window.warned[0]
+    window.close()
     assert json.loads(path.read_bytes()) == FIRST_FORMAT | change
 
 
 def test_a_damaged_draft_is_set_aside(launch):
     leave(damaged := FIRST_FORMAT | {"marks": 3})
-    desk = launch()
+    window = launch()
     (aside,) = drafts_folder().iterdir()
     assert json.loads(aside.read_bytes()) == damaged
-    assert desk.examples and str(aside) in desk.warned[0]
+    assert window.examples and str(aside) in window.warned[0]
 
 
 @pytest.mark.parametrize("label", ["Save", "Discard"])
 def test_quitting_asks_only_if_the_draft_cannot_be_written(launch, tmp_path, label):
     drafts_folder().parent.mkdir(parents=True)
     drafts_folder().write_text("in the way")
-    desk = launch()
-    desk.type("你好")
-    wait_until(lambda: desk.failed)
-    assert not desk.close()
-    answer(desk, "Cancel")
-    assert desk.isVisible() and not desk.close()
-    answer(desk, label)
+    window = launch()
+    window.type("你好")
+    wait_until(lambda: window.failed)
+    assert not window.close()
+    answer(window, "Cancel")
+    assert window.isVisible() and not window.close()
+    answer(window, label)
     if label == "Save":
-        name_file(desk, tmp_path / "a.tts")
-    wait_until(lambda: not desk.isVisible())
-    assert len(desk.failed) == 1 and (tmp_path / "a.tts").exists() == (label == "Save")
+        name_file(window, tmp_path / "a.tts")
+    wait_until(lambda: not window.isVisible())
+    assert len(window.failed) == 1 and (tmp_path / "a.tts").exists() == (label == "Save")

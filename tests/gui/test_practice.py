@@ -18,25 +18,25 @@ from tts_app.markup.dictionary import Dictionary
 from tts_app.session.events import State
 from tts_app.tutor.exercise import MOST_SYLLABLES, Exercise
 
-WORD, MISSAID = "老师", "老师{shi4}"
+WORD, MISPRONOUNCED = "老师", "老师{shi4}"
 
 
 @pytest.fixture(scope="module")
-def missaid(synthesizer):
+def mispronounced(synthesizer):
     """WORD with its second tone wrong, in a quiet room."""
-    samples = np.pad(Exercise(synthesizer, MISSAID).say().samples, (SAMPLE_RATE // 2, 3 * SAMPLE_RATE))
+    samples = np.pad(Exercise(synthesizer, MISPRONOUNCED).say().samples, (SAMPLE_RATE // 2, 3 * SAMPLE_RATE))
     return (samples + np.random.default_rng(0).normal(0, 0.0005, len(samples))).astype(np.float32)
 
 
 @pytest.fixture
-def sound_file(missaid, tmp_path):
-    soundfile.write(tmp_path / "take.wav", missaid, SAMPLE_RATE)
+def sound_file(mispronounced, tmp_path):
+    soundfile.write(tmp_path / "take.wav", mispronounced, SAMPLE_RATE)
     return tmp_path / "take.wav"
 
 
 @pytest.fixture
-def window(open_window, device, missaid):
-    device.room = missaid
+def window(open_window, device, mispronounced):
+    device.room = mispronounced
     window = open_window(SENTENCE)
     window.settings.practice_text = WORD
     return window
@@ -74,7 +74,7 @@ def dropped(widget, path):
     drop(widget, data)
 
 
-def test_listen_record_and_hear_yourself_by_keyboard(window, tab, device, synthesizer, missaid):
+def test_listen_record_and_hear_yourself_by_keyboard(window, tab, device, synthesizer, mispronounced):
     assert window.focusWidget() is tab.text and not verdicts(tab)
     assert [pair.target.text for pair in tab.results.comparison.pairs] == list(WORD)
     use(window, "Return")
@@ -85,7 +85,7 @@ def test_listen_record_and_hear_yourself_by_keyboard(window, tab, device, synthe
     assert tab.status.text() == "1 right · 1 wrong" and wrong in tab.status.accessibleDescription()
     use(window, "F7")
     assert_heard(heard(device), tab.exercise.samples)
-    assert len(tab.exercise.samples) < len(missaid) and device.most_open_at_once == 1
+    assert len(tab.exercise.samples) < len(mispronounced) and device.most_open_at_once == 1
 
     view = tab.results.comparison
     view.setFocus()
@@ -95,7 +95,7 @@ def test_listen_record_and_hear_yourself_by_keyboard(window, tab, device, synthe
     assert tab.results.verdicts.currentItem().text() == right
 
 
-def test_the_picture_has_the_learners_pitch_only_while_it_holds(window, tab):
+def test_the_picture_has_the_learners_pitch_until_the_text_changes(window, tab):
     def learners_pixels():
         view = tab.results.comparison
         image, pitch = view.viewport().grab().toImage(), view.axes().pitch
@@ -148,17 +148,17 @@ def test_nothing_is_written_until_it_is_saved(window, tab, device, tmp_path):
 
 
 @pytest.mark.parametrize("fault", ["silence", "clipping", "other words"])
-def test_a_bad_recording_gets_a_message_and_clears_the_verdicts(window, tab, device, synthesizer, missaid, fault):
+def test_a_bad_recording_gets_a_message_and_clears_the_verdicts(window, tab, device, synthesizer, mispronounced, fault):
     use(window, "F6")
     device.room = {
         "silence": np.full(10, 1e-5),
-        "clipping": np.clip(40 * missaid, -1, 1),
+        "clipping": np.clip(40 * mispronounced, -1, 1),
         "other words": synthesizer.say(SENTENCE).samples,
     }[fault]
     use(window, "F6")
     assert told(tab.notices.error) and not verdicts(tab) and not tab.status.text()
     assert tab.play_button.isEnabled() and not tab.corrected_button.isEnabled()
-    device.room = missaid
+    device.room = mispronounced
     use(window, "F6")
     assert verdicts(tab) and not told(tab.notices.error)
 
@@ -210,8 +210,8 @@ def test_a_file_dropped_anywhere_goes_to_the_tab_in_sight(window, tab, sound_fil
 
 
 @pytest.mark.parametrize(("keys", "is_kept"), [("F6", True), ("Esc", False), ("Ctrl+T", False)])
-def test_a_recording_can_be_ended_early_or_thrown_away(window, tab, device, missaid, keys, is_kept):
-    device.room, device.stalls = missaid[: -SAMPLE_RATE * 27 // 10], True
+def test_a_recording_can_be_ended_early_or_thrown_away(window, tab, device, mispronounced, keys, is_kept):
+    device.room, device.stalls = mispronounced[: -SAMPLE_RATE * 27 // 10], True
     press(window, "F6")
     wait_until(lambda: tab.meter.value() > 0 and not device.streams[-1].read_available)
     assert tab.record_button.text() == "Done" and not tab.listen_button.isEnabled()

@@ -12,7 +12,7 @@ from tts_app.gui.background import TaskRunner
 from tts_app.gui.readings.menu import ReadingMenu
 
 
-class Desk(QWidget):
+class MenuWindow(QWidget):
     def __init__(self, model, loader):
         super().__init__()
         self.model, self.tts = model, Synthesizer()
@@ -70,12 +70,12 @@ class Desk(QWidget):
 
 
 @pytest.fixture
-def desk(qtbot, model, loader, monkeypatch):
-    desk = Desk(model, loader)
-    monkeypatch.setattr(loader, "synthesizer", desk.synthesizer)
-    qtbot.addWidget(desk, before_close_func=Desk.finish)
-    desk.show()
-    return desk
+def window(qtbot, model, loader, monkeypatch):
+    window = MenuWindow(model, loader)
+    monkeypatch.setattr(loader, "synthesizer", window.synthesizer)
+    qtbot.addWidget(window, before_close_func=MenuWindow.finish)
+    window.show()
+    return window
 
 
 def titles(menu):
@@ -86,109 +86,109 @@ def ticked(menu):
     return [item.text() for item in menu.actions() if item.isChecked()]
 
 
-def test_a_reading_is_chosen_here_heard_undone_and_given_back(desk, model):
-    menu = desk.right_click(3, "😀𠀀银行，银行")
+def test_a_reading_is_chosen_here_heard_undone_and_given_back(window, model):
+    menu = window.right_click(3, "😀𠀀银行，银行")
     assert titles(menu)[:2] == ["xíng", "háng"] and ticked(menu) == ["háng"] and titles(menu)[-1] == "Paste"
-    desk.choose(menu, "xíng")
-    assert desk.said().endswith("yin2 xing2 yin2 hang2") and desk.heard == [(2, 4)]
-    menu = desk.right_click(3)
+    window.choose(menu, "xíng")
+    assert window.said().endswith("yin2 xing2 yin2 hang2") and window.heard == [(2, 4)]
+    menu = window.right_click(3)
     assert ticked(menu) == ["xíng"]
-    desk.choose(menu, "Automatic")
+    window.choose(menu, "Automatic")
     assert not model.document.marks
     model.undo_stack.undo()
-    assert "xing2" in desk.said()
+    assert "xing2" in window.said()
 
 
-def test_always_adds_the_word_and_takes_the_place_of_a_reading_here(desk, model):
+def test_always_adds_the_word_and_takes_the_place_of_a_reading_here(window, model):
     model.load(Document("去銀行").with_reading((2, 3), "heng2"))
-    desk.choose(desk.right_click(2), "Always Read 銀行 As", "yín xíng")
-    assert desk.tts.dictionary.entries() == {"銀行": "yin2 xing2"} and desk.changes and desk.heard == [(1, 3)]
-    assert desk.said() == "qu4 yin2 xing2" and not model.document.marks
+    window.choose(window.right_click(2), "Always Read 銀行 As", "yín xíng")
+    assert window.tts.dictionary.entries() == {"銀行": "yin2 xing2"} and window.changes and window.heard == [(1, 3)]
+    assert window.said() == "qu4 yin2 xing2" and not model.document.marks
 
 
-def test_always_holds_here_against_a_reading_in_braces(desk):
-    desk.choose(desk.right_click(1, "银行{heng2}"), "Always Read 银行 As", "yín xíng")
-    assert desk.said() == desk.said("银行") == "yin2 xing2"
+def test_always_holds_here_against_a_reading_in_braces(window):
+    window.choose(window.right_click(1, "银行{heng2}"), "Always Read 银行 As", "yín xíng")
+    assert window.said() == window.said("银行") == "yin2 xing2"
 
 
 @pytest.mark.parametrize(
     ("text", "position", "title", "said"),
     [("一行", 1, "yì háng", "yi4 hang2"), ("花儿", 1, "huā ér", "hua1 er2"), ("花儿", 0, "huā er", "huar1")],
 )
-def test_always_keeps_the_rest_of_the_word_as_it_is_spoken(desk, text, position, title, said):
-    desk.choose(desk.right_click(position, text), f"Always Read {text} As", title)
-    assert desk.said(text) == said
+def test_always_keeps_the_rest_of_the_word_as_it_is_spoken(window, text, position, title, said):
+    window.choose(window.right_click(position, text), f"Always Read {text} As", title)
+    assert window.said(text) == said
 
 
 @pytest.mark.parametrize(("text", "position"), [("学SQL吧", 2), ("学2024吧", 4), ("学𠮷吧", 1), ("学3.5%吧", 1)])
-def test_pinyin_can_be_typed_for_anything_that_could_be_read(desk, text, position):
-    desk.choose(desk.right_click(position, text), "Other Reading")
-    desk.type("xi1 kou4")
-    assert desk.said() == "xue2 xi1 kou4 ba5" and not QApplication.activeModalWidget()
+def test_pinyin_can_be_typed_for_anything_that_could_be_read(window, text, position):
+    window.choose(window.right_click(position, text), "Other Reading")
+    window.type("xi1 kou4")
+    assert window.said() == "xue2 xi1 kou4 ba5" and not QApplication.activeModalWidget()
 
 
-def test_bad_pinyin_is_explained_in_the_prompt(desk, model):
-    desk.choose(desk.right_click(0, "行"), "Other Reading")
-    prompt = desk.type("hang")
+def test_bad_pinyin_is_explained_in_the_prompt(window, model):
+    window.choose(window.right_click(0, "行"), "Other Reading")
+    prompt = window.type("hang")
     assert "not pinyin" in told(prompt.error) and prompt.pinyin.text() == "hang" and not model.document.marks
     prompt.reject()
 
 
-def test_a_typed_reading_for_always_is_checked_and_then_kept(desk):
-    desk.choose(desk.right_click(0, "银行"), "Always", "Other Reading")
-    assert "2 characters" in told(desk.type("yin2").error) and not desk.errors
-    desk.type("yin1 hang1")
-    assert desk.tts.dictionary.entries() == {"银行": "yin1 hang1"} and not QApplication.activeModalWidget()
+def test_a_typed_reading_for_always_is_checked_and_then_kept(window):
+    window.choose(window.right_click(0, "银行"), "Always", "Other Reading")
+    assert "2 characters" in told(window.type("yin2").error) and not window.errors
+    window.type("yin1 hang1")
+    assert window.tts.dictionary.entries() == {"银行": "yin1 hang1"} and not QApplication.activeModalWidget()
 
 
-def test_a_damaged_dictionary_is_reported_and_kept(desk):
-    path = desk.tts.dictionary.path
+def test_a_damaged_dictionary_is_reported_and_kept(window):
+    path = window.tts.dictionary.path
     path.parent.mkdir()
     path.write_text("乐乐\n", encoding="utf-8")
-    desk.choose(desk.right_click(1, "银行"), "Always", "yín xíng")
-    assert "line 1" in desk.errors[0] and path.read_text(encoding="utf-8") == "乐乐\n" and not desk.changes
+    window.choose(window.right_click(1, "银行"), "Always", "yín xíng")
+    assert "line 1" in window.errors[0] and path.read_text(encoding="utf-8") == "乐乐\n" and not window.changes
 
 
 @pytest.mark.parametrize("position", [-1, 1, 2, 5, 10, 11])
-def test_nothing_is_offered_on_spaces_punctuation_or_notation(desk, position):
-    assert [item.text() for item in desk.right_click(position, "好， {500ms}\n").actions()] == ["Paste"]
+def test_nothing_is_offered_on_spaces_punctuation_or_notation(window, position):
+    assert [item.text() for item in window.right_click(position, "好， {500ms}\n").actions()] == ["Paste"]
 
 
-def test_a_menu_of_its_own_works_from_the_keyboard_and_stays_on_the_screen(desk, model):
+def test_a_menu_of_its_own_works_from_the_keyboard_and_stays_on_the_screen(window, model):
     model.load(Document("银行"))
-    room = desk.screen().availableGeometry()
-    desk.readings.open_at(1, room.bottomRight() - QPoint(5, 5))
-    desk.settle()
+    room = window.screen().availableGeometry()
+    window.readings.open_at(1, room.bottomRight() - QPoint(5, 5))
+    window.settle()
     menu = QApplication.activePopupWidget()
     assert room.contains(menu.geometry())
     QTest.keyClick(menu, Qt.Key.Key_Up)
     QTest.keyClick(menu, Qt.Key.Key_Return)
-    assert desk.said() == "yin2 xing2"
+    assert window.said() == "yin2 xing2"
 
 
-def test_the_menu_fills_when_the_voice_arrives_and_an_earlier_one_has_gone(desk):
-    desk.voice_is_loaded.clear()
-    delete(desk.right_click(0, "银行"))
-    menu = desk.right_click(1)
+def test_the_menu_fills_when_the_voice_arrives_and_an_earlier_one_has_gone(window):
+    window.voice_is_loaded.clear()
+    delete(window.right_click(0, "银行"))
+    menu = window.right_click(1)
     assert not menu.actions()[0].isEnabled()
-    desk.voice_is_loaded.set()
-    desk.settle()
+    window.voice_is_loaded.set()
+    window.settle()
     assert ticked(menu) == ["háng"]
 
 
-def test_a_menu_may_go_before_its_readings_arrive(desk):
-    desk.voice_is_loaded.clear()
-    delete(desk.right_click(0, "银行"))
-    desk.voice_is_loaded.set()
-    desk.settle()
-    assert not desk.errors
+def test_a_menu_may_go_before_its_readings_arrive(window):
+    window.voice_is_loaded.clear()
+    delete(window.right_click(0, "银行"))
+    window.voice_is_loaded.set()
+    window.settle()
+    assert not window.errors
 
 
-def test_the_choices_go_when_the_text_changes(desk, model):
-    menu = desk.right_click(1, "银行")
+def test_the_choices_go_when_the_text_changes(window, model):
+    menu = window.right_click(1, "银行")
     model.replace((0, 0), "去")
     assert titles(menu) == ["Paste"]
 
 
-def test_a_text_that_cannot_be_read_is_explained(desk):
-    assert titles(desk.right_click(7, "<speak>行</oops>")) == ["Paste"] and desk.errors
+def test_a_text_that_cannot_be_read_is_explained(window):
+    assert titles(window.right_click(7, "<speak>行</oops>")) == ["Paste"] and window.errors

@@ -34,8 +34,8 @@ def launch(qapp):
 
     def launched():
         settings = Settings()
-        settings.told = []
-        settings.failed.connect(settings.told.append)
+        settings.messages = []
+        settings.failed.connect(settings.messages.append)
         made.append(settings)
         return settings
 
@@ -118,18 +118,18 @@ def test_a_damaged_file_is_set_aside(launch, path, damaged):
         settings.flush()
         aside = path.with_name(f"settings.json.damaged-{number}")
         assert aside.read_bytes() == damaged
-        assert len(settings.told) == 1 and str(aside) in settings.told[0]
+        assert len(settings.messages) == 1 and str(aside) in settings.messages[0]
 
 
 def test_a_newer_file_is_left_alone(launch, path):
     path.write_text(newer := '{"format": 2, "rate": 9}')
     settings = launch()
-    wait_until(lambda: settings.told)
+    wait_until(lambda: settings.messages)
     assert settings.rate is None
     settings.rate = 5
     settings.flush()
     assert path.read_text() == newer
-    assert len(settings.told) == 1 and "newer" in settings.told[0]
+    assert len(settings.messages) == 1 and "newer" in settings.messages[0]
 
 
 def test_a_folder_that_cannot_be_written_is_one_message_and_the_changes_wait(launch):
@@ -138,7 +138,7 @@ def test_a_folder_that_cannot_be_written_is_one_message_and_the_changes_wait(lau
     for rate in (4, 5):
         settings.rate = rate
         settings.flush()
-    assert settings.rate == 5 and len(settings.told) == 1
+    assert settings.rate == 5 and len(settings.messages) == 1
     user_folder().unlink()
     settings.flush()
     assert launch().rate == 5

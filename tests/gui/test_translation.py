@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QDialogButtonBox
 from scripts.translate import ROOT, TRANSLATION, update
 from tests.gui.driving import play_through, told
 from tts_app import TTSError, read_document
-from tts_app.gui import messages as language
 from tts_app.gui.messages import install_language, language_for, translated
 
 
@@ -43,7 +42,7 @@ def test_a_later_call_replaces_an_earlier(application):
 
 
 def test_a_missing_translation_is_tolerated(application, monkeypatch, tmp_path):
-    monkeypatch.setattr(language, "resource", tmp_path.joinpath)
+    monkeypatch.setattr("tts_app.gui.messages.resource", tmp_path.joinpath)
     assert install_language(application, "zh_CN") == "zh_CN"
 
 
@@ -62,8 +61,17 @@ def test_every_word_in_the_source_is_translated_and_compiled(tmp_path, qapp, in_
         assert qapp.translate(context, source) == translation
 
 
+def test_a_translation_follows_its_string_to_another_class(tmp_path):
+    copy = shutil.copy(TRANSLATION, tmp_path)
+    (tmp_path / "moved.py").write_text(
+        'class Moved:\n    def f(self):\n        self.tr("Dismiss"), self.tr("Unheard of")\n'
+    )
+    assert update(tmp_path / TRANSLATION.name, tmp_path) == ["Unheard of"]
+    assert messages(copy)["Moved", "Dismiss"] == messages(TRANSLATION)["Notice", "Dismiss"]
+
+
 def test_no_word_is_hidden_from_qts_tools():
-    """They do not look inside an f-string."""
+    """lupdate does not look inside an f-string."""
     nodes = (node for path in (ROOT / "tts_app").rglob("*.py") for node in ast.walk(ast.parse(path.read_bytes())))
     calls = (node for node in nodes if isinstance(node, ast.Call) and getattr(node.func, "attr", "") == "tr")
     assert {call.args[0].value for call in calls} <= {source for _, source in messages(TRANSLATION)}

@@ -27,12 +27,8 @@ class Results(QWidget):
         super().__init__()
         self._text = VerdictText(self)
         self._row_syllables: list[int] = []  # the index of each row's syllable
-        self.comparison, self.readout, self.legend, self.verdicts = (
-            ComparisonView(),
-            OneLineLabel(),
-            Legend(),
-            QListWidget(),
-        )
+        self.comparison, self.legend = ComparisonView(), Legend()
+        self.readout, self.verdicts = OneLineLabel(), QListWidget()
         self.verdicts.setAccessibleName(self.tr("Verdicts"))
         self.verdicts.setFont(pinyin_font(self.font()))
         self.verdicts.setWordWrap(True)
@@ -110,7 +106,7 @@ class Results(QWidget):
 
 
 class VerdictText(QObject):
-    """Words the tutor's verdicts in the window's language."""
+    """The tutor's verdicts as text in the window's language."""
 
     def summary(self, verdicts: Sequence[Verdict]) -> str:
         counts = Counter(verdict.correct for verdict in verdicts)

@@ -213,9 +213,7 @@ class PracticeTab(PracticeControls):
         exercise, is_recording = self.exercise, self.microphone.is_recording
         if exercise.target is not self._shown[0] or exercise.attempt is not self._shown[1]:
             self._shown = exercise.target, exercise.attempt
-            self.results.show_pairs(
-                pair_syllables(exercise.target, exercise.attempt) if exercise.target is not None else []
-            )
+            self.results.show_pairs(pair_syllables(exercise.target or Plan(), exercise.attempt))
         self._enable_commands(is_recording)
         self.meter.setVisible(is_recording)
         if is_recording:
