@@ -11,7 +11,8 @@ import argparse
 from collections.abc import Container
 from pathlib import Path
 
-from scripts.polyphones import cedict, labelled
+from scripts.polyphones.cedict import dictionary
+from scripts.polyphones.labelled import EVERYDAY, annotated, benchmark, graded, unlabelled
 from scripts.polyphones.examples import Example, from_sentence, is_undisputed, self_labelled
 from scripts.polyphones.fitting import fit
 from tts_app.core.npz import pack
@@ -32,15 +33,15 @@ class _Learner(PolyphoneModel):
 
 class Trainer:
     def __init__(self, text: Path, corpus: Path) -> None:
-        self.dictionary = cedict.dictionary()
+        self.dictionary = dictionary()
         untrained = _Learner(self.dictionary, Table.of({}))
-        self.benchmark = [from_sentence(each, untrained, 1.0) for each in labelled.benchmark(text)]
+        self.benchmark = [from_sentence(each, untrained, 1.0) for each in benchmark(text)]
         self.others: list[Example] = []
-        for each in labelled.annotated(labelled.EVERYDAY):
+        for each in annotated(EVERYDAY):
             self.others += from_sentence(each, untrained, _EVERYDAY_WEIGHT)
-        for each in labelled.graded(corpus, "train"):
+        for each in graded(corpus, "train"):
             self.others += filter(is_undisputed, from_sentence(each, untrained, _GRADED_WEIGHT))
-        for line in labelled.unlabelled(text):
+        for line in unlabelled(text):
             self.others += filter(is_undisputed, self_labelled(line, untrained, _SELF_WEIGHT))
 
     def model(self, held_out: Container[int] = ()) -> PolyphoneModel:
