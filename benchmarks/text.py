@@ -6,13 +6,12 @@ from pathlib import Path
 from unittest.mock import patch
 
 from benchmarks import run
-from scripts.polyphones import labelled
-from scripts.polyphones.labelled import Labelled
-from scripts.polyphones.train import Trainer
 from tts_app import Synthesizer
 from tts_app.text.frontend import read
 from tts_app.text.polyphone_model import shipped_model
 from tts_app.training.layouts import read_table
+from tts_app.training.recipes import polyphones as labelled
+from tts_app.training.recipes.polyphones import Labelled, Trainer
 
 FOLDS = 10
 
@@ -24,7 +23,7 @@ def polyphone_folds(texts: Path, corpus: Path, *, faults: bool = False) -> None:
 
     TEXTS is the folder of texts, and CORPUS is `sentences`. --faults lists each wrong reading.
     """
-    tts, sentences, trainer = Synthesizer(), labelled.benchmark(texts), Trainer(texts, corpus)
+    tts, sentences, trainer = Synthesizer(), labelled.read_cpp(texts), Trainer(texts, corpus)
     found = []
     for fold in range(FOLDS):
         held_out = range(fold, len(sentences), FOLDS)
@@ -36,13 +35,13 @@ def polyphone_folds(texts: Path, corpus: Path, *, faults: bool = False) -> None:
 
 def polyphone_graded(corpus: Path, *, faults: bool = False) -> None:
     """Score the readings of polyphones in everyday sentences: the test split of the `sentences` corpus."""
-    tts, sentences = Synthesizer(), list(map(_polyphones_only, labelled.graded(corpus, "test")))
+    tts, sentences = Synthesizer(), list(map(_polyphones_only, labelled.read_graded(corpus, "test")))
     _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
 
 
 def polyphone_file(file: Path, *, faults: bool = False) -> None:
     """Score the readings in a file of labelled sentences, such as benchmarks/polyphones.txt."""
-    tts, sentences = Synthesizer(), labelled.annotated(file)
+    tts, sentences = Synthesizer(), labelled.read_annotated(file)
     _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
 
 

@@ -1,10 +1,8 @@
 """The ranker learns from examples, and survives storage."""
 
-from scripts.polyphones.examples import Example
-from scripts.polyphones.fitting import fit
-from scripts.polyphones.labelled import Labelled, annotated
 from tts_app.core.npz import pack, unpack
 from tts_app.text.polyphone_model import PolyphoneModel, Query, Table, Vote
+from tts_app.training.recipes.polyphones import Example, Labelled, fit, read_annotated
 
 
 def query(character, usual, feature, *votes):
@@ -31,4 +29,4 @@ def test_trust_in_a_dictionary_carries_over_to_unseen_characters():
 def test_annotated_sentences(tmp_path):
     path = tmp_path / "sentences.txt"
     path.write_text("# a comment\n还hai2没还huan2。 行xing2！\n", encoding="utf-8")
-    assert annotated(path) == [Labelled("还没还。", {0: "hai2", 2: "huan2"}), Labelled("行！", {0: "xing2"})]
+    assert read_annotated(path) == [Labelled("还没还。", {0: "hai2", 2: "huan2"}), Labelled("行！", {0: "xing2"})]
