@@ -296,7 +296,7 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
     <message>
         <source>The file is left as it is until it has been repaired.</source>
-        <translation type="unfinished"></translation>
+        <translation>修复之前，该文件将保持原样。</translation>
     </message>
 </context>
 <context>
