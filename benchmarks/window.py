@@ -112,7 +112,7 @@ def measure(window: Window, folder: Path) -> None:
             window.exporter.export(window.model.document, request)
             wait(20)
     plays(window, folder, ", while exporting")
-    window.exporter.cancel()
+    window.exporter.tasks.cancel()
 
 
 def main() -> None:

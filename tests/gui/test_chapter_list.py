@@ -5,8 +5,8 @@ from PySide6.QtTest import QTest
 from tests.gui.driving import wait_until
 from tts_app import Document
 from tts_app.core.script import Chapter
+from tts_app.gui.background import close_runners
 from tts_app.gui.chapter_list import ChapterList
-from tts_app.gui.worker import Worker
 
 BOOK = "😀前面的话。\n第一章 风起\n天黑了。\n第二章 <b>云涌</b>\n下雨了。\n第三章 雨停\n天亮了。\n"
 STARTS = [BOOK.index(f"第{number}章") for number in "一二三"]
@@ -22,7 +22,7 @@ def chapters(qtbot, model):
     view.show()
     load(view, model, Document(BOOK))
     yield view
-    view.findChild(Worker).close()
+    close_runners(view)
 
 
 def load(view, model, document):

@@ -8,10 +8,12 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QToolButton, QVBoxLayout, QWidget
 
-from tests.gui.driving import click, wait_until
+from tests.gui.driving import click, settle, wait_until
 from tts_app import Document
+from tts_app.gui.background import TaskRunner, close_runners
 from tts_app.gui.plan.panel import PlanPanel
 from tts_app.gui.plan.sentence import LONGEST_SHOWN
+from tts_app.markup.dictionary import Dictionary
 
 pytestmark = pytest.mark.filterwarnings("ignore::tts_app.core.errors.TTSWarning")
 
@@ -27,7 +29,7 @@ class User:
     def __init__(self, model, synthesizer):
         self.model, self.synthesizer = model, synthesizer
         self.window, self.text_box = QWidget(), QLineEdit()
-        self.panel = PlanPanel(model, SimpleNamespace(speaker=lambda document: synthesizer))
+        self.panel = PlanPanel(model)
         self.editor, self.heard, self.visited = self.panel.editor, [], []
         self.panel.audition.connect(lambda span: self.heard.append(model.document.text[slice(*span)]))
         self.panel.sentence_chosen.connect(self.visited.append)
@@ -100,20 +102,20 @@ def user(qtbot, model, synthesizer):
         user.window.activateWindow()
     user.open(TEXT)
     yield user
-    user.panel.follower.close()
+    close_runners(user.panel)
 
 
 def semitones(after, before):
     return 12 * (after.pitch[0] - before.pitch[0]) / math.log(2)
 
 
-def test_it_plans_with_the_loaded_voice(qtbot, model, loader):
-    panel = PlanPanel(model, loader)
+def test_it_plans_with_the_loaded_voice(qtbot, model):
+    panel = PlanPanel(model)
     qtbot.addWidget(panel)
     model.load(Document("你好。"))
     panel.show()
     wait_until(lambda: panel.follower.is_settled)
-    panel.follower.close()
+    close_runners(panel)
     assert panel.readout.text().startswith("你 ní · ")
 
 
@@ -300,8 +302,8 @@ def test_the_view_follows_the_choice_and_the_playhead(user):
 def test_the_playhead_changes_sentence_but_not_during_a_drag(user):
     user.hold(user.point("银"), up=20)
     user.play(len(FIRST))
-    wait_until(lambda: not user.panel.follower.busy)
-    assert user.shown().startswith("他在") and user.editor.is_held
+    settle(user.panel)
+    assert user.shown().startswith("他在") and user.editor.is_dragging
     user.release()
     user.settle()
     assert (user.shown(), user.editor.playhead, user.model.document.edited_spans) == ("好的", 0, [(2, 3)])
@@ -335,7 +337,7 @@ def test_without_a_sentence_it_says_so_and_ignores_the_user(user, text, words):
 
 def test_nothing_is_planned_while_it_is_hidden(user, qtbot):
     user.panel.hide()
-    with qtbot.assertNotEmitted(user.panel.follower.busy_changed, wait=100):
+    with qtbot.assertNotEmitted(user.panel.findChild(TaskRunner).busy_changed, wait=100):
         user.model.replace((0, 1), "她")
         user.panel.show_sentence_at(len(FIRST))
     user.panel.show()
@@ -343,11 +345,8 @@ def test_nothing_is_planned_while_it_is_hidden(user, qtbot):
     assert user.shown() == "好的"
 
 
-def test_refresh_takes_up_the_personal_dictionary(user, tmp_path, monkeypatch):
-    from tts_app.markup.dictionary import Dictionary
-
-    monkeypatch.setattr(user.synthesizer, "dictionary", Dictionary(tmp_path / "words.tsv"))
-    user.synthesizer.dictionary.add("银行", "yin2 xing2")
+def test_refresh_takes_up_the_personal_dictionary(user):
+    Dictionary().add("银行", "yin2 xing2")
     user.panel.refresh()
     user.settle()
     assert user.editor.columns[3].syllable.pinyin == "xing2"

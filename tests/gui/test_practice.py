@@ -264,7 +264,7 @@ def test_no_key_or_menu_reaches_the_hidden_reader(window, tab):
     offered = {command for menu in menus for command in menu.actions() if not command.isSeparator()}
     assert offered == {*own, *shared, window.commands.about}
     use(window, "Meta+Tab" if sys.platform == "darwin" else "Ctrl+Tab")
-    assert window.focusWidget() is window.text_box and window.view_options.isVisible()
+    assert window.focusWidget() is window.text_box and window.view_menu.isVisible()
     use(window, "Ctrl+1")
     assert reached
 

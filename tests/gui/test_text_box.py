@@ -1,12 +1,13 @@
 from itertools import pairwise
 
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QInputMethodEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSlider, QApplication
 
 from tests.gui.driving import SENTENCE, wait_until
+from tts_app.gui.background import close_runners
 from tts_app.gui.text.box import EXAMPLE, TextBox
 from tts_app.markup.document import Document
 
@@ -16,12 +17,12 @@ pytestmark = [pytest.mark.qt_log_level_fail("WARNING"), pytest.mark.qt_log_ignor
 
 
 @pytest.fixture
-def hidden_box(qtbot, model, loader):
-    box = TextBox(model, loader)
+def hidden_box(qtbot, model):
+    box = TextBox(model)
     box.resize(700, 400)
     qtbot.addWidget(box)
     yield box
-    box.phrasing.close()
+    close_runners(box)
 
 
 @pytest.fixture
@@ -177,11 +178,10 @@ def test_the_top_of_the_view_stays_when_the_type_changes(box, model):
     assert top in in_view(box)
 
 
-def test_the_view_follows_the_speech_except_just_after_the_user_scrolls(box, model):
+def test_the_view_follows_the_speech_except_just_after_the_user_scrolls(box, model, qtbot, monkeypatch):
     box.set_pauses_shown(False)
     model.load(Document(BOOK))
-    QTest.keyClick(box, Qt.Key.Key_Right, Qt.KeyboardModifier.ShiftModifier)
-    box._hands_on.stop()
+    box.select((0, 1))
     for start in (*range(30_000, 30_600, 37), len(BOOK) - 3, 5):
         box.highlight((start, start + 1))
         assert start in in_view(box) or BOOK[start] == "\n"
@@ -189,8 +189,9 @@ def test_the_view_follows_the_speech_except_just_after_the_user_scrolls(box, mod
     box.verticalScrollBar().triggerAction(QAbstractSlider.SliderAction.SliderSingleStepAdd)
     box.highlight((9000, 9002))
     assert 9000 not in in_view(box)
-    box._hands_on.start(0)
-    wait_until(lambda: not box._hands_on.isActive())
+    monkeypatch.setattr("tts_app.gui.text.box.FOLLOW_AGAIN_MS", 0)
+    box.verticalScrollBar().triggerAction(QAbstractSlider.SliderAction.SliderSingleStepAdd)
+    qtbot.wait(10)
     box.highlight((9002, 9004))
     assert 9002 in in_view(box)
 

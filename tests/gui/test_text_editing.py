@@ -14,6 +14,7 @@ from PySide6.QtGui import (
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLineEdit, QVBoxLayout, QWidget
 
+from tts_app.gui.background import close_runners
 from tts_app.gui.text.box import TextBox
 from tts_app.gui.text.editor import shown
 from tts_app.markup.document import Document
@@ -28,8 +29,8 @@ pytestmark += [pytest.mark.filterwarnings("ignore:Function. .QDragEnterEvent")]
 
 
 @pytest.fixture
-def box(qtbot, model, loader):
-    window, box = QWidget(), TextBox(model, loader)
+def box(qtbot, model):
+    window, box = QWidget(), TextBox(model)
     box.set_pauses_shown(False)
     layout = QVBoxLayout(window)
     layout.addWidget(box)
@@ -41,7 +42,7 @@ def box(qtbot, model, loader):
         window.activateWindow()
     box.setFocus()
     yield box
-    box.phrasing.close()
+    close_runners(box)
     QApplication.clipboard().clear()  # offscreen, data that Python made would crash it at exit
 
 

@@ -112,8 +112,8 @@ def test_the_view_is_as_it_was_left_at_the_next_launch(open_window):
     window = open_window()
     assert not window.panel.isVisible() and not window.chapters.isVisible()
     size = window.text_box.font().pointSize()
-    click(window.view_options.pinyin_button)
-    click(window.view_options.editor_button)
+    click(window.view_menu.pinyin_button)
+    click(window.view_menu.editor_button)
     press(window, "Ctrl+=")
     window.resize(700, 500)
     window.close()
@@ -121,7 +121,7 @@ def test_the_view_is_as_it_was_left_at_the_next_launch(open_window):
     window.text_box.viewport().repaint()
     wait_until(window.text_box.pinyin_places)
     assert window.text_box.pinyin_places()[0].text == "qīng"
-    assert window.panel.isVisible() and window.view_options.editor_button.isChecked()
+    assert window.panel.isVisible() and window.view_menu.editor_button.isChecked()
     assert window.text_box.font().pointSize() > size
     assert window.size().toTuple() == (700, 500)
 
@@ -170,7 +170,7 @@ def is_inner(widget):
 
 def test_tab_goes_through_the_controls_in_order(open_window):
     window = open_window()
-    transport, views = window.transport, window.view_options
+    transport, views = window.transport, window.view_menu
     for control in (
         window.rate_slider.slider, transport.play_button, transport.previous_button, transport.repeat_button,
         transport.next_button, window.export_button, views.pinyin_button, views.editor_button, window.tabs.tabBar(),
@@ -205,8 +205,10 @@ def test_a_voice_that_cannot_load_is_explained(open_window, monkeypatch):
     def damaged(*_):
         raise TTSError("the voice is damaged: reinstall it")
 
-    monkeypatch.setattr(Synthesizer, "__init__", damaged)
     window = open_window()
+    monkeypatch.setattr(Synthesizer, "__init__", damaged)
+    window.model.set_delivery(voice="another")
+    settle(window)
     assert told(window.notices.error) == "The voice is damaged: reinstall it."
     play_through(window)
     assert "damaged" in told(window.notices.error)

@@ -23,7 +23,7 @@ def export(window, path):
 
 
 def outcome(window):
-    wait_until(lambda: window.export_status.outcome.words and not window.exporter.busy)
+    wait_until(lambda: window.export_status.outcome.words and not window.exporter.tasks.busy)
     return window.export_status.outcome.words
 
 
@@ -68,7 +68,7 @@ def test_it_plays_during_an_export_and_closing_leaves_no_partial_file(open_windo
     device.hold_at = 12000
     click(window.transport.play_button)
     wait_until(device.is_held)
-    assert window.exporter.busy
+    assert window.exporter.tasks.busy
     window.close()
     assert not list(folder.iterdir())
 

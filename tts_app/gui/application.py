@@ -1,4 +1,4 @@
-"""Qt's application object, as each desktop needs it."""
+"""The QApplication, with what each operating system needs of it."""
 
 import ctypes
 import sys

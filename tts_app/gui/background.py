@@ -11,6 +11,7 @@ must pickle.
 import atexit
 import logging
 import os
+import pickle
 import signal
 import threading
 import time
@@ -18,8 +19,9 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from contextvars import ContextVar
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypedDict, Unpack
+from functools import cache, partial
+from itertools import count
+from typing import TYPE_CHECKING, Any, Generic, TypedDict, TypeVar, Unpack
 
 from PySide6.QtCore import QObject, Qt, Signal
 
@@ -32,6 +34,10 @@ if TYPE_CHECKING:
 _PROGRESS_INTERVAL = 0.05  # seconds between reports of progress
 _CANCEL_POLL = 0.02  # seconds
 _NICENESS = 10  # of a worker process, so that painting and playback get the processor first
+_MOST_KEPT = 6  # Lazy values in one worker
+_FOLDER_VARIABLES = ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA")  # these locate the personal dictionary
+
+_Value = TypeVar("_Value")
 
 
 class Cancelled(Exception):
@@ -102,10 +108,7 @@ class _Job:
 
 
 class TaskRunner(QObject):
-    """Runs one task at a time. Keep one as a member, and do not subclass it.
-
-    The window closes every runner among its descendants when it closes.
-    """
+    """Runs one task at a time. Keep one as a member, and do not subclass it. Give it a parent in the window."""
 
     busy_changed = Signal(bool)
     progressed = Signal(float)  # the share that is done
@@ -208,89 +211,171 @@ class TaskRunner(QObject):
                 self.warned.emit(translated(value))
 
 
+def close_runners(owner: QObject) -> None:
+    """Close every TaskRunner among the owner's descendants."""
+    runners = owner.findChildren(TaskRunner)
+    for runner in runners:
+        runner.cancel()  # all at once, before waiting for any
+    for runner in runners:
+        runner.close()
+
+
 class WorkerPool:
     """Up to `size` worker processes. Each starts when it is first needed, and keeps what it has loaded."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, idle_seconds: float | None = None) -> None:
+        """A worker that has been idle for `idle_seconds` is ended, to free its memory."""
         self._free_slots = threading.Semaphore(size)
+        self._idle_seconds = idle_seconds
         self._idle: list[_WorkerProcess] = []
+        self._idle_lock = threading.Lock()
+        self._timer: threading.Timer | None = None
 
     def call(self, function: Callable[[], object]) -> object:
-        """Run `function` in a worker as part of the current task, and wait for its result."""
+        """Run `function` in a worker as part of the current task. If no process can start, run it on this thread."""
         task = current_task()
         with self._free_slots:
+            if task.cancelled.is_set():
+                raise Cancelled
+            if (worker := self._take()) is None:
+                return function()
             try:
-                worker = self._idle.pop()
-            except IndexError:
-                worker = _WorkerProcess()
-            try:
-                kind, value = worker.run(function, task)
-            except (EOFError, OSError) as error:
-                worker.kill()
-                raise TTSError("task-process-ended") from error
+                return worker.call(function, task)
+            finally:
+                self._put_back(worker)
+
+    def end_idle_workers(self) -> None:
+        with self._idle_lock:
+            while self._idle:
+                self._idle.pop().kill()
+
+    def _take(self) -> "_WorkerProcess | None":
+        from tts_app.core.processes import can_start_workers  # slow to import
+
+        with self._idle_lock:
+            while self._idle:
+                if (worker := self._idle.pop()).is_alive():
+                    return worker
+        with suppress(OSError):
+            return _WorkerProcess() if can_start_workers() else None
+        return None
+
+    def _put_back(self, worker: "_WorkerProcess") -> None:
+        with self._idle_lock:
             self._idle.append(worker)
-        if kind == "cancelled":
-            raise Cancelled
-        if isinstance(value, TTSError) and kind == "error":
-            raise value
-        return value
+            if self._timer:
+                self._timer.cancel()
+            if self._idle_seconds is not None:
+                self._timer = threading.Timer(self._idle_seconds, self.end_idle_workers)
+                self._timer.daemon = True
+                self._timer.start()
 
 
 SHORT_TASKS = WorkerPool(1)  # for what the user is waiting to see, and takes a fraction of a second
-LONG_TASKS = WorkerPool(3)  # for what may take seconds or hours
+LONG_TASKS = WorkerPool(3, idle_seconds=60)  # for what may take seconds or hours
+
+
+class Lazy(Generic[_Value]):
+    """An argument that is computed by the first task to `get` it, and kept in that process for later tasks.
+
+    Only `function` and `args` are pickled, so the value itself may be large, or may not pickle at all.
+    """
+
+    _keys = count()
+
+    def __init__(self, function: Callable[..., _Value], *args: object) -> None:
+        self._key, self._function = next(self._keys), partial(function, *args)
+        self.get = cache(self._function)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _lazy_in_worker, (self._key, self._function)
+
+
+_kept: dict[int, Lazy[Any]] = {}  # a worker's own copies, the most recently used last
+
+
+def _lazy_in_worker(key: int, function: Callable[[], object]) -> Lazy[Any]:
+    _kept[key] = _kept.pop(key, None) or Lazy(function)
+    if len(_kept) > _MOST_KEPT:
+        del _kept[next(iter(_kept))]
+    return _kept[key]
 
 
 class _WorkerProcess:
+    """A process at the end of a pipe. Unlike a ProcessPoolExecutor's call, its task can report and be cancelled."""
+
     def __init__(self) -> None:
-        import multiprocessing  # slow to import
+        import multiprocessing  # these are slow to import
+
+        from tts_app.core.processes import worker_settings
 
         context = multiprocessing.get_context("spawn")  # forking a process that has threads is not safe
         self._connection, other_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(other_end,))
-        self._process.start()
-        other_end.close()
+        with other_end, worker_settings():
+            self._process.start()
         atexit.register(self.kill)
 
-    def run(self, function: Callable[[], object], task: Task) -> tuple[str, object]:
-        self._connection.send((function, dict(os.environ)))
-        is_told = False
+    def is_alive(self) -> bool:
+        return self._process.is_alive()
+
+    def call(self, function: Callable[[], object], task: Task) -> object:
+        folders = {name: os.environ[name] for name in _FOLDER_VARIABLES if name in os.environ}
+        request = pickle.dumps((function, folders))
+        try:
+            self._connection.send_bytes(request)
+            kind, value = self._relay_events(task)
+        except Exception as error:  # the pipe is broken, or cannot be trusted to hold whole messages
+            self.kill()
+            raise TTSError("task-process-ended") from error
+        if kind == "done":
+            return value
+        raise value if kind == "error" else Cancelled
+
+    def kill(self) -> None:
+        self._process.kill()
+        self._process.join()
+        atexit.unregister(self.kill)
+
+    def _relay_events(self, task: Task) -> tuple[str, Any]:
+        """Pass on the worker's events and the task's cancellation, and return the event that ends the task."""
+        has_sent_cancel = False
         while True:
-            if task.cancelled.is_set() and not is_told:
-                self._connection.send(None)
-                is_told = True
+            if task.cancelled.is_set() and not has_sent_cancel:
+                self._connection.send_bytes(b"")
+                has_sent_cancel = True
             if self._connection.poll(_CANCEL_POLL):
                 kind, value = self._connection.recv()
                 if kind in ("done", "cancelled", "error"):
                     return kind, value
                 task.send(kind, value)
 
-    def kill(self) -> None:
-        self._process.kill()
-        self._process.join()
-
 
 def _serve(connection: "Connection") -> None:
     """A worker process's main function. Tasks run on a second thread, so that this one can receive a cancellation."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C in a terminal reaches the workers too
+    # A signal to the whole process group must not cut an export short. The window gets it too, and cancels in order.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     executor = ThreadPoolExecutor(1)
-
-    def run(task: Task, function: Callable[[], object]) -> None:
-        outcome = task.run(function)
-        try:
-            task.send(*outcome)
-        except Exception as error:  # the result does not pickle
-            task.send("error", TTSError("task-failed", reason=error))
-
     with suppress(EOFError, OSError):
         while True:
-            if request := connection.recv():
-                function, environment = request
-                os.environ.clear()
-                os.environ.update(environment)
+            if request := connection.recv_bytes():
                 task = Task(lambda *event: connection.send(event))
-                executor.submit(run, task, function)
+                executor.submit(_run_request, task, request)
             else:
                 task.cancelled.set()
     os._exit(0)  # the window has gone
+
+
+def _run_request(task: Task, request: bytes) -> None:
+    def call() -> object:
+        function, folders = pickle.loads(request)
+        os.environ.update(folders)
+        return function()
+
+    try:
+        task.send(*task.run(call))
+    except Exception as error:  # the result does not pickle
+        task.send("error", TTSError("task-failed", reason=error))

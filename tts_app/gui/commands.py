@@ -1,4 +1,4 @@
-"""What the user can ask of the window and its reader, with its name and its keys."""
+"""The actions of the window and its Reader tab: their names, their shortcuts and their places in the menus."""
 
 import sys
 
@@ -10,7 +10,7 @@ from tts_app.gui.files.files import Files
 
 Menus = dict[str, list[QAction | QMenu | None]]  # by title
 
-GAP = None
+GAP = None  # a separator in a menu
 
 
 class CommandSet(QObject):

@@ -50,7 +50,7 @@ class Dialogs(QObject):
     def export(self) -> "ExportDialog":
         from tts_app.gui.export.dialog import ExportDialog
 
-        dialog = ExportDialog(self._model, self._voice, self._window)
+        dialog = ExportDialog(self._model, self._window)
         dialog.restore(self._settings.export_folder, self._settings.export_format or ".wav")
         dialog.chosen.connect(self._remember_export)
         dialog.chosen.connect(self.export_chosen)

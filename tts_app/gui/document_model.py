@@ -1,4 +1,4 @@
-"""The open Document, and the one history of its text and its edits."""
+"""The open Document, its recording if it has one, and a single undo history for its text and its edits."""
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,46 +10,25 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from tts_app.core.script import Edit, Mark, Span
 from tts_app.markup.document import Document
 
-# MERGED: A Document as a recording speaks it.
 if TYPE_CHECKING:  # it imports numpy, which the window does not wait for
     from tts_app.retiming.recording import Recording
 
-
-@dataclass(frozen=True)
-class RecordedText(Document):
-    """A rate of None is the speaker's own. It is never saved."""
-
-    recording: "Recording" = field(kw_only=True)
-
-    @classmethod
-    def of(cls, document: Document, recording: "Recording") -> "RecordedText":
-        """Edits of pitch and timing are for the voice alone."""
-        marks = tuple(mark for mark in document.marks if not isinstance(mark, Edit))
-        return cls(document.text, marks=marks, recording=recording)
-
-
-def recording_of(document: Document) -> "Recording | None":
-    return document.recording if isinstance(document, RecordedText) else None
-
-
-if TYPE_CHECKING:
-    from tts_app.retiming.recording import Recording
 
 _LONGEST_TYPING = 20  # characters that one Undo takes back
 _MOST_STEPS = 1000
 
 
 class DocumentModel(QObject):
-    """Only the UI thread changes it. Any thread may read `document` and `spoken`, which never change in place."""
+    """Only the UI thread changes the model. Any thread may read `document` and `spoken`, which are immutable."""
 
     changed = Signal()  # after every change, of whatever kind
-    replaced = Signal(int, int, str)  # the start and end that the old text had, and what stands there now
-    loaded = Signal()  # another document has taken its place
-    delivery_changed = Signal()  # its rate, pitch or voice
+    replaced = Signal(int, int, str)  # the start and end of the old text, and the new text
+    loaded = Signal()  # another document has been opened
+    delivery_changed = Signal()  # the rate, the pitch or the voice has changed
     modified_changed = Signal(bool)
     revisited = Signal(int)  # the place in the text that an Undo or a Redo has changed
-    recording_changed = Signal()  # one has been opened or closed
-    recording_outdated = Signal(Path)  # a change to the document has closed this one
+    recording_changed = Signal()  # a recording has been opened or closed
+    recording_outdated = Signal(Path)  # a change to the document has closed this recording
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -57,7 +36,7 @@ class DocumentModel(QObject):
         self._recorded: RecordedText | None = None
         self.undo_stack = QUndoStack(self)
         self.undo_stack.setUndoLimit(_MOST_STEPS)
-        self.undo_stack.cleanChanged.connect(self._tell_modified)
+        self.undo_stack.cleanChanged.connect(self._emit_modified)
 
     @property
     def spoken(self) -> Document:
@@ -77,7 +56,7 @@ class DocumentModel(QObject):
         self.undo_stack.setClean()
 
     def load(self, document: Document, *, modified: bool = False) -> None:
-        self._outdate_recording()
+        self._close_outdated_recording()
         self.document = document
         self.undo_stack.clear()
         if modified:
@@ -89,22 +68,22 @@ class DocumentModel(QObject):
     def replace(self, span: Span, text: str) -> None:
         old = self.document.text[slice(*span)]
         if text != old:
-            self.undo_stack.push(_Step(self, span[0], old, text, self.document.replaced(span, text).marks))
+            self.undo_stack.push(_Change(self, span[0], old, text, self.document.replaced(span, text).marks))
 
     def apply(self, edited: Document, position: int, gesture: object = None) -> None:
-        """Take the edits of `edited`, which has the same text. Steps in a row of one `gesture` are undone as one."""
+        """Take the marks of `edited`, which has the same text. Consecutive steps of one `gesture` are one Undo."""
         if edited.text == self.document.text and edited.marks != self.document.marks:
-            self.undo_stack.push(_Step(self, position, "", "", edited.marks, gesture))
+            self.undo_stack.push(_Change(self, position, "", "", edited.marks, gesture))
 
     def set_delivery(self, **values: Any) -> None:
-        """Any of `rate`, `pitch` and `voice`."""
+        """Set any of `rate`, `pitch` and `voice`. These changes are not in the undo history."""
         if any(getattr(self.document, name) != value for name, value in values.items()):
             self.document = replace(self.document, **values)
             self.delivery_changed.emit()
             self.changed.emit()
 
     def set_rate(self, rate: float | None) -> None:
-        """Of the recording if one is open, and the document then keeps its own."""
+        """Set the recording's rate if one is open, or else the document's."""
         if not self._recorded:
             self.set_delivery(rate=rate)
         elif rate != self._recorded.rate:
@@ -113,33 +92,52 @@ class DocumentModel(QObject):
             self.changed.emit()
 
     def set_recording(self, recording: "Recording | None") -> None:
-        """It must have been analysed with the document as it is now."""
+        """Open a recording that was analysed against the document as it is now. None closes it."""
         if recording is not self.recording:
             self._recorded = RecordedText.of(self.document, recording) if recording else None
             self.recording_changed.emit()
             self.delivery_changed.emit()
             self.changed.emit()
 
-    def _outdate_recording(self) -> None:
+    def _close_outdated_recording(self) -> None:
         if recording := self.recording:
             self.set_recording(None)
             self.recording_outdated.emit(recording.path)
 
-    def _put(self, start: int, old: str, new: str, marks: tuple[Mark, ...]) -> None:
+    def _apply_change(self, start: int, old: str, new: str, marks: tuple[Mark, ...]) -> None:
         text, end = self.document.text, start + len(old)
         self.document = replace(
             self.document, text=text[:start] + new + text[end:] if old or new else text, marks=marks
         )
         if old or new:
             self.replaced.emit(start, end, new)
-        self._outdate_recording()
+        self._close_outdated_recording()
         self.changed.emit()
 
-    def _tell_modified(self, is_clean: bool) -> None:
+    def _emit_modified(self, is_clean: bool) -> None:
         self.modified_changed.emit(not is_clean)
 
 
-class _Step(QUndoCommand):
+@dataclass(frozen=True)
+class RecordedText(Document):
+    """A Document as a recording speaks it. A rate of None is the recording's own. It is never saved."""
+
+    recording: "Recording" = field(kw_only=True)
+
+    @classmethod
+    def of(cls, document: Document, recording: "Recording") -> "RecordedText":
+        """Edits of pitch and timing are left out, since they apply only to a synthetic voice."""
+        marks = tuple(mark for mark in document.marks if not isinstance(mark, Edit))
+        return cls(document.text, marks=marks, recording=recording)
+
+
+def recording_of(document: Document) -> "Recording | None":
+    return document.recording if isinstance(document, RecordedText) else None
+
+
+class _Change(QUndoCommand):
+    """One undoable change: `new` replaces `old` at `start`, and the document gets `marks`."""
+
     def __init__(
         self, model: DocumentModel, start: int, old: str, new: str, marks: tuple[Mark, ...], gesture: object = None
     ) -> None:
@@ -153,23 +151,23 @@ class _Step(QUndoCommand):
         return 1
 
     def mergeWith(self, other: QUndoCommand) -> bool:
-        if not isinstance(other, _Step) or not self._runs_into(other):
+        if not isinstance(other, _Change) or not self._merges_with(other):
             return False
         self._start = min(self._start, other._start)
         self._old, self._new, self._new_marks = other._old + self._old, self._new + other._new, other._new_marks
         return True
 
     def redo(self) -> None:
-        self._model._put(self._start, self._old, self._new, self._new_marks)
+        self._model._apply_change(self._start, self._old, self._new, self._new_marks)
         if self._was_undone:
             self._model.revisited.emit(self._start + len(self._new))
 
     def undo(self) -> None:
         self._was_undone = True
-        self._model._put(self._start, self._new, self._old, self._old_marks)
+        self._model._apply_change(self._start, self._new, self._old, self._old_marks)
         self._model.revisited.emit(self._start + len(self._old))
 
-    def _runs_into(self, other: "_Step") -> bool:
+    def _merges_with(self, other: "_Change") -> bool:
         if self._gesture is not None or other._gesture is not None:
             return self._gesture == other._gesture
         typed, erased = self._new + other._new, other._old + self._old

@@ -1,4 +1,4 @@
-"""The Edit menu, and its part in the text's own menu."""
+"""What the commands of the Edit and View menus do."""
 
 from functools import partial
 
@@ -15,8 +15,13 @@ from tts_app.gui.text.box import TextBox
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.widgets import CommandButton
 
+_SIZE_STEP = 1.125
+_BUTTON_PADDING = 6
+
 
 class EditMenu(QObject):
+    """Carries out the Edit menu's commands, and adds them to the text's context menu."""
+
     def __init__(self, commands: Commands, model: DocumentModel, voice: VoiceLoader, text_box: TextBox) -> None:
         super().__init__(commands)
         self._commands, self._model, self._text_box = commands, model, text_box
@@ -35,10 +40,10 @@ class EditMenu(QObject):
         commands.select_all.triggered.connect(text_box.selectAll)
         commands.choose_reading.triggered.connect(self._choose_reading)
         commands.clear_edits.triggered.connect(self._clear_edits)
-        text_box.menu_opening.connect(self._extend)
-        model.changed.connect(self._offer_edits)
+        text_box.menu_opening.connect(self._extend_context_menu)
+        model.changed.connect(self._enable_commands)
 
-    def _extend(self, menu: QMenu, position: int) -> None:
+    def _extend_context_menu(self, menu: QMenu, position: int) -> None:
         first = menu.actions()[0]
         menu.insertActions(first, [self._commands.undo, self._commands.redo])
         menu.insertSeparator(first)
@@ -52,22 +57,20 @@ class EditMenu(QObject):
         self.readings.open_at(position, box.viewport().mapToGlobal(box.cursorRect().bottomLeft()))
 
     def _clear_edits(self) -> None:
-        """Those in the selection, or all."""
+        """Clear the edits in the selection, or all of them if nothing is selected."""
         self._model.apply(self._model.document.without_edits(self._text_box.selection()), self._text_box.position())
 
-    def _offer_edits(self) -> None:
+    def _enable_commands(self) -> None:
         is_voice = not self._model.recording
         self._commands.choose_reading.setEnabled(is_voice)
         self._commands.clear_edits.setEnabled(is_voice and bool(self._model.document.edited_spans))
 
 
-# MERGED: Keeps the View menu, the settings and what is shown in step.
-_SIZE_STEP = 1.125
-_BUTTON_PADDING = 6
-
-
 class ViewMenu(QWidget):
-    """As a widget, it holds buttons for the two views that a new user would not think to look for."""
+    """Keeps the View menu, the settings and what is shown in step.
+
+    As a widget, it holds buttons for the two views that a new user would not think to look for.
+    """
 
     def __init__(
         self, commands: Commands, settings: Settings, text_box: TextBox, panel: PlanPanel, chapters: ChapterList
@@ -75,15 +78,15 @@ class ViewMenu(QWidget):
         super().__init__()
         self._commands, self._settings = commands, settings
         self._text_box, self._panel, self._chapters = text_box, panel, chapters
-        self._switches = {
+        self._toggles = {
             "pinyin_shown": commands.pinyin,
             "pauses_shown": commands.pauses,
             "plan_shown": commands.editor,
             "chapters_shown": commands.chapters,
         }
-        for name, command in self._switches.items():
+        for name, command in self._toggles.items():
             command.setCheckable(True)
-            command.triggered.connect(partial(self._switch, name))
+            command.triggered.connect(partial(self._toggle, name))
         self.pinyin_button, self.editor_button = CommandButton(commands.pinyin), CommandButton(commands.editor)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 16, 0)
@@ -95,13 +98,13 @@ class ViewMenu(QWidget):
         commands.larger.triggered.connect(lambda: self._scale_text(_SIZE_STEP))
         commands.smaller.triggered.connect(lambda: self._scale_text(1 / _SIZE_STEP))
         commands.editor.triggered.connect(self._focus_editor)
-        settings.changed.connect(self._follow)
+        settings.changed.connect(self._apply_setting)
         chapters.available_changed.connect(self._show_chapters)
-        for name in ("text_size", *self._switches):
-            self._follow(name)
+        for name in ("text_size", *self._toggles):
+            self._apply_setting(name)
 
-    def _switch(self, name: str, _checked: bool = False) -> None:
-        setattr(self._settings, name, self._switches[name].isChecked())
+    def _toggle(self, name: str, _checked: bool = False) -> None:
+        setattr(self._settings, name, self._toggles[name].isChecked())
 
     def _scale_text(self, factor: float) -> None:
         self._settings.text_size = min(max(round(self._settings.text_size * factor), TEXT_SIZES[0]), TEXT_SIZES[1])
@@ -109,10 +112,10 @@ class ViewMenu(QWidget):
     def _focus_editor(self) -> None:
         (self._panel if self._settings.plan_shown else self._text_box).setFocus()
 
-    def _follow(self, name: str) -> None:
+    def _apply_setting(self, name: str) -> None:
         settings = self._settings
-        if name in self._switches:
-            self._switches[name].setChecked(getattr(settings, name))
+        if name in self._toggles:
+            self._toggles[name].setChecked(getattr(settings, name))
         match name:
             case "text_size":
                 self._text_box.set_text_size(settings.text_size)
@@ -133,6 +136,6 @@ class ViewMenu(QWidget):
 
 
 def _show(part: QWidget, is_shown: bool) -> None:
-    """Shown before it has a parent, it would flash up as a window of its own."""
+    """A widget that is shown before it has a parent flashes up as a window of its own."""
     if part.parentWidget() or not is_shown:
         part.setVisible(is_shown)

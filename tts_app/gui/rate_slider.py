@@ -1,30 +1,37 @@
-"""The slider that sets the speaking rate, with its scale and its read-out."""
+"""The slider that sets the speaking rate, with its scale, and the estimate of the reading time that it shows."""
 
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QStyle, QStyleOptionSlider, QWidget
 
 from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.gui.background import Lazy, TaskRunner
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.voice_loader import VoiceLoader
-from tts_app.gui.worker import Job, Worker
+from tts_app.gui.voice_loader import load_speaker, pool_for
 from tts_app.markup.document import Document
 
-# The rate at each position. Fine steps give the everyday 3 to 7 two thirds of the travel.
+# The rate at each position. The everyday range, 3 to 7, has finer steps and two thirds of the slider's length.
 RATES = (
     *(tenths / 10 for tenths in range(round(SLOWEST * 10), 30, 2)),
     *(tenths / 10 for tenths in range(30, 70)),
     *(tenths / 10 for tenths in range(70, 100, 5)),
     *(float(rate) for rate in range(10, round(FASTEST) + 1)),
 )
-_USUAL_RATE = 5.0  # where the handle waits while the voice loads
+_DEFAULT_RATE = 5.0  # where the handle waits while the voice loads
 _SLOW, _FAST = 0.7, 1.4  # times the voice's own rate
 _LARGE_STEP = 5
-_EXACT_SECONDS = 300  # a longer text may have been sampled
+_EXACT_SECONDS = 300  # a longer text's time may be estimated from samples, so it is shown rounded
 _TICK_HEIGHT = 4
+
+
+_AFTER_TYPING_MS, _WHILE_SLIDING_MS = 400, 120
+_BOOK = 5000  # characters
+_SMALL_CHANGE = 0.02  # of a book's length: the estimate is scaled, and not made again
+
+_LengthByRate = Lazy[Callable[[float | None], float]]
 
 
 def position_of(rate: float) -> int:
@@ -56,7 +63,7 @@ class RateSlider(QWidget):
         return self._model.recording.rate if self._model.recording else self._voice_rate
 
     def set_own_rate(self, rate: float) -> None:
-        """The voice's, which is "Normal"."""
+        """Set the voice's own rate, which the scale labels "Normal"."""
         self._voice_rate = rate
         self._show_scale()
         self._show()
@@ -75,17 +82,17 @@ class RateSlider(QWidget):
         self.slider.triggerAction(QSlider.SliderAction.SliderPageStepAdd)
 
     def _choose(self, position: int) -> None:
-        if position != self._position():  # or the handle is only following the document
+        if position != self._position():  # otherwise the handle is only following the document
             is_normal = self._own_rate and position == position_of(self._own_rate)
             self._model.set_rate(None if is_normal else RATES[position])
 
     def _position(self) -> int:
-        return position_of(self._model.spoken.rate or self._own_rate or _USUAL_RATE)
+        return position_of(self._model.spoken.rate or self._own_rate or _DEFAULT_RATE)
 
     def _show_scale(self) -> None:
         normal = self.tr("As recorded") if self._model.recording else self.tr("Normal")
         words, rate = {_SLOW: self.tr("Slow"), _FAST: self.tr("Fast"), 1.0: normal}, self._own_rate
-        self._scale.set_words({position_of(rate * multiple): word for multiple, word in words.items()} if rate else {})
+        self._scale.set_labels({position_of(rate * multiple): word for multiple, word in words.items()} if rate else {})
 
     def _show(self) -> None:
         self.slider.setValue(self._position())
@@ -127,9 +134,9 @@ class _Scale(QWidget):
         super().__init__()
         self._slider = slider
         self.setFixedHeight(self.fontMetrics().height() + 2 * _TICK_HEIGHT)
-        self.set_words({})
+        self.set_labels({})
 
-    def set_words(self, words: dict[int, str]) -> None:
+    def set_labels(self, words: dict[int, str]) -> None:
         """Label these positions, as well as the two ends."""
         self._labels = words | {0: f"{SLOWEST:g}", len(RATES) - 1: f"{FASTEST:g}"}
         self.update()
@@ -155,56 +162,57 @@ class _Scale(QWidget):
         )
 
 
-# MERGED: Keeps working out how long the open Document will take to say.
-_AFTER_TYPING_MS, _WHILE_SLIDING_MS = 400, 120
-_BOOK = 5000  # characters
-_BOOK_DELAY = 1.0  # seconds; sampling a book is slow, and the page in view comes first
-_SMALL_CHANGE = 0.02  # of a book's length: its time is scaled, and not worked out again
+class TimeEstimate(QObject):
+    """Keeps estimating how long the open Document takes to say."""
 
-
-class TimeEstimate(Worker):
     estimated = Signal(float)  # seconds; 0 if there is nothing to say
 
-    def __init__(self, model: DocumentModel, voice: VoiceLoader, parent: QObject) -> None:
+    def __init__(self, model: DocumentModel, parent: QObject) -> None:
         super().__init__(parent)
-        self._model, self._voice = model, voice
-        self._known: tuple[Document, Callable[[float], float]] | None = None
-        self._loads = self._loads_known = 0
-        self._timer = QTimer(self, singleShot=True, interval=_AFTER_TYPING_MS)
-        self._timer.timeout.connect(self._update)
+        self._model = model
+        self._measured: tuple[Document, _LengthByRate] | None = None
+        self._tasks = TaskRunner(self)
+        self._tasks.failed.connect(self._forget)
+        self._after_typing = QTimer(self, singleShot=True, interval=_AFTER_TYPING_MS)
+        self._after_typing.timeout.connect(self._update)
+        self._while_sliding = QTimer(self, singleShot=True, interval=_WHILE_SLIDING_MS)
+        self._while_sliding.timeout.connect(self._update)
         model.loaded.connect(self._forget)
         model.recording_changed.connect(self._forget)
-        self._soon = QTimer(self, singleShot=True, interval=_WHILE_SLIDING_MS)
-        self._soon.timeout.connect(self._update)
         model.delivery_changed.connect(self._update_soon)
-        model.changed.connect(self._timer.start)
-        self.failed.connect(self._forget)
+        model.changed.connect(self._after_typing.start)
 
     def _forget(self) -> None:
-        self._loads += 1
+        self._measured = None
+        self._tasks.abandon()
         self.estimated.emit(0.0)
 
     def _update_soon(self) -> None:
-        if not self._soon.isActive():
-            self._soon.start()
+        if not self._while_sliding.isActive():
+            self._while_sliding.start()
 
     def _update(self) -> None:
-        self._start(partial(self._estimate, self._model.spoken, self._loads))
-
-    def _estimate(self, document: Document, loads: int, job: Job) -> None:
-        if job.cancelled.is_set() or not document.text:
-            job.report(self.estimated, 0.0)
+        document = self._model.spoken
+        if not document.text:
+            self._forget()
             return
-        if not (self._known and loads == self._loads_known and _stands_for(self._known[0], document)):
-            if len(document.text) > _BOOK and job.cancelled.wait(_BOOK_DELAY):
-                return
-            self._known = document, self._voice.speaker(document).length_by_rate(document)
-            self._loads_known = loads
-        (measured, length), rate = self._known, document.rate or self._voice.speaker(document).rate
-        job.report(self.estimated, length(rate) * len(document.text) / len(measured.text))
+        if not (self._measured and _is_close_enough(self._measured[0], document)):
+            self._measured = document, Lazy(_length_by_rate, replace(document, rate=None))
+        measured, length = self._measured
+        scale = len(document.text) / len(measured.text)
+        self._tasks.start(_seconds, length, document.rate, scale, pool=pool_for(document), on_done=self.estimated.emit)
 
 
-def _stands_for(measured: Document, document: Document) -> bool:
+def _length_by_rate(document: Document) -> Callable[[float | None], float]:
+    return load_speaker(document).length_by_rate(document)
+
+
+def _seconds(length: _LengthByRate, rate: float | None, scale: float) -> float:
+    return length.get()(rate) * scale
+
+
+def _is_close_enough(measured: Document, document: Document) -> bool:
+    """Whether the estimate for `measured` can be used for `document`."""
     if measured.voice != document.voice:
         return False
     if len(measured.text) > _BOOK:

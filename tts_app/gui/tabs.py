@@ -1,4 +1,4 @@
-"""The window's two tabs. Each has its own menus, so that no key reaches the one that is hidden."""
+"""The window's two tabs, and the layout of the Reader tab."""
 
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -29,7 +29,14 @@ if TYPE_CHECKING:
 READER, PRACTICE = range(2)
 
 
+PAGE_MARGINS = (16, 8, 16, 14)
+
+_CHAPTERS_WIDTH, _EDITOR_HEIGHT, _TEXT_SIZE = 170, 210, 480
+
+
 class Tabs(QTabWidget):
+    """Each tab has its own menus, so that no shortcut reaches the one that is hidden."""
+
     _dictionary_changed = Signal()
 
     def __init__(
@@ -49,34 +56,34 @@ class Tabs(QTabWidget):
         self.tabBar().setExpanding(False)
 
     def fill(self, reader: QWidget, menus: Menus, options: QWidget) -> None:
-        """`menus` and `options` are the reader's."""
-        self._menus[READER] = self._made(menus)
+        """Add both tabs. `menus` and `options` belong to the reader."""
+        self._menus[READER] = self._build_menus(menus)
         self._menu_bar.addActions(self._menus[READER])
         self.addTab(reader, self.tr("Reader"))
         self.addTab(self._practice_page, self.tr("Practice"))
         self.setCornerWidget(options)
-        self.currentChanged.connect(self._follow)
+        self.currentChanged.connect(self._show_tab)
         self._commands.switch_tab.triggered.connect(self._switch)
 
     @cached_property
     def practice(self) -> "PracticeTab":
-        """Made when it is first shown, so that the window appears sooner."""
+        """The Practice tab. It is made when it is first shown, so that the window appears sooner."""
         from tts_app.gui.practice.tab import PracticeTab
 
         tab = PracticeTab(*self._parts)
-        self._menus[PRACTICE] = self._made(tab.commands.menus(self._commands))
+        self._menus[PRACTICE] = self._build_menus(tab.commands.menus(self._commands))
         self._dictionary_changed.connect(tab.refresh)
         QStackedLayout(self._practice_page).addWidget(tab)
         return tab
 
     def refresh(self) -> None:
-        """Obey a change to the personal dictionary."""
+        """Follow a change to the personal dictionary."""
         self._dictionary_changed.emit()
 
     def _switch(self) -> None:
         self.setCurrentIndex(PRACTICE if self.currentIndex() == READER else READER)
 
-    def _follow(self, index: int) -> None:
+    def _show_tab(self, index: int) -> None:
         page = self.practice if index == PRACTICE else self.widget(READER)
         for menu in self._menu_bar.actions():
             self._menu_bar.removeAction(menu)
@@ -85,8 +92,8 @@ class Tabs(QTabWidget):
         if page and not self.tabBar().hasFocus():
             page.setFocus(Qt.FocusReason.OtherFocusReason)
 
-    def _made(self, menus: Menus) -> list[QAction]:
-        made = []
+    def _build_menus(self, menus: Menus) -> list[QAction]:
+        actions = []
         for title, items in menus.items():
             menu = QMenu(title, self._menu_bar)
             for item in items:
@@ -94,14 +101,8 @@ class Tabs(QTabWidget):
                     menu.addSeparator()
                 else:
                     menu.addAction(item.menuAction() if isinstance(item, QMenu) else item)
-            made.append(menu.menuAction())
-        return made
-
-
-# MERGED: Lays out the Reader tab.
-PAGE_MARGINS = (16, 8, 16, 14)
-
-_CHAPTERS_WIDTH, _EDITOR_HEIGHT, _TEXT_ROOM = 170, 210, 480
+            actions.append(menu.menuAction())
+        return actions
 
 
 class ReaderPage(QWidget):
@@ -128,12 +129,12 @@ class ReaderPage(QWidget):
 
 
 def _splitter(orientation: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
-    """The part of size 0 takes all the room that is left."""
+    """The widget whose size is 0 takes all the room that is left."""
     splitter = QSplitter(orientation)
     splitter.setChildrenCollapsible(False)
     splitter.setHandleWidth(8)
     for index, (part, size) in enumerate(sizes.items()):
         splitter.addWidget(part)
         splitter.setStretchFactor(index, not size)
-    splitter.setSizes([size or _TEXT_ROOM for size in sizes.values()])
+    splitter.setSizes([size or _TEXT_SIZE for size in sizes.values()])
     return splitter

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from tts_app.gui.background import TaskRunner
+from tts_app.gui.background import SHORT_TASKS, TaskRunner, WorkerPool
 from tts_app.gui.document_model import DocumentModel, recording_of
 from tts_app.markup.document import Document
 
@@ -35,9 +35,19 @@ def load_synthesizer(voice: str | None) -> "Synthesizer":
         return _synthesizers[voice]
 
 
+def voice_rate(voice: str | None) -> float:
+    """Load a voice, and return its own rate."""
+    return load_synthesizer(voice).rate
+
+
 def load_speaker(document: Document) -> "Synthesizer | Recording":
     """The document's recording if it has one, or else its voice."""
     return recording_of(document) or load_synthesizer(document.voice)
+
+
+def pool_for(document: Document) -> WorkerPool | None:
+    """Where a short task about the document runs. A recording is too large to send, and quick to look things up in."""
+    return None if recording_of(document) else SHORT_TASKS
 
 
 class VoiceLoader(QObject):
@@ -56,7 +66,7 @@ class VoiceLoader(QObject):
         """Load the voice now, and again whenever it changes."""
         voice = self._model.document.voice
         self._asked = [voice]
-        self.tasks.start(lambda: load_synthesizer(voice).rate, on_done=self.loaded.emit)
+        self.tasks.start(voice_rate, voice, on_done=self.loaded.emit)
 
     def synthesizer(self, document: Document) -> "Synthesizer":
         return load_synthesizer(document.voice)

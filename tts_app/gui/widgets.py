@@ -1,4 +1,4 @@
-"""A button for one of the window's commands."""
+"""Small widgets, icons and fonts that several parts of the window use."""
 
 import html
 import math
@@ -21,7 +21,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QDialogButtonBox, QLabel, QPushButton, QSizePolicy, QWidget
 
-# Polygons in a square of side 16.
+# An icon is a set of polygons in a square of side 16.
 Shape = tuple[tuple[tuple[float, float], ...], ...]
 PLAY: Shape = (((3, 2), (14, 8), (3, 14)),)
 PAUSE: Shape = (((3, 2.5), (6.5, 2.5), (6.5, 13.5), (3, 13.5)), ((9.5, 2.5), (13, 2.5), (13, 13.5), (9.5, 13.5)))
@@ -33,14 +33,24 @@ _HALF_LOOP = ((1, 8.5), (1, 3), (11, 3), (11, 0.5), (15, 4), (11, 7.5), (11, 5),
 REPEAT: Shape = (_HALF_LOOP, tuple((16 - x, 16 - y) for x, y in _HALF_LOOP))
 
 _SIDE = 16
-_SHARPNESS = 4  # pixels to a unit, enough for any screen
+_PIXELS_PER_UNIT = 4  # enough for any screen
 _PADDING = 20
 _LEAST_WIDTH = 104
 _MNEMONIC = re.compile(r"\(&.\)|&")  # Chinese menus put the letter in brackets
 
 
+# Left to itself, an English system may draw Chinese with Japanese letter forms.
+_CHINESE_FAMILIES = ("PingFang SC", "Microsoft YaHei UI", "Noto Sans CJK SC", "WenQuanYi Micro Hei")
+# Each has every toned vowel, as some Chinese fonts do not. Arial is last because Linux puts poorer fonts in its place.
+_PINYIN_FAMILIES = ("Segoe UI", "Noto Sans", "DejaVu Sans", "Lucida Grande", "Arial")
+
+
+PHRASE_SEPARATOR = " · "
+_INDENT = 4  # pixels
+
+
 class CommandButton(QPushButton):
-    """Takes its name, its keys and its state from `command`."""
+    """A button that takes its name, its shortcut and its state from `command`."""
 
     def __init__(self, command: QAction, shape: Shape = (), *, named: bool = True) -> None:
         super().__init__()
@@ -57,11 +67,11 @@ class CommandButton(QPushButton):
         return self
 
     def set_shape(self, shape: Shape) -> None:
-        """In the colour of the button's text, because Qt's own media icons vanish on a dark palette."""
+        """Draw the icon in the colour of the button's text, because Qt's own media icons vanish on a dark palette."""
         self._shape = shape
         if shape:
-            icon = QIcon(self._picture(QPalette.ColorGroup.Active))
-            icon.addPixmap(self._picture(QPalette.ColorGroup.Disabled), QIcon.Mode.Disabled)
+            icon = QIcon(self._pixmap(QPalette.ColorGroup.Active))
+            icon.addPixmap(self._pixmap(QPalette.ColorGroup.Disabled), QIcon.Mode.Disabled)
             self.setIcon(icon)
 
     def changeEvent(self, event: QEvent) -> None:
@@ -78,21 +88,22 @@ class CommandButton(QPushButton):
         self.setEnabled(self._command.isEnabled())
         self.setChecked(self._command.isChecked())
 
-    def _picture(self, group: QPalette.ColorGroup) -> QPixmap:
-        picture = QPixmap(_SIDE * _SHARPNESS, _SIDE * _SHARPNESS)
-        picture.fill(Qt.GlobalColor.transparent)
+    def _pixmap(self, group: QPalette.ColorGroup) -> QPixmap:
+        pixmap = QPixmap(_SIDE * _PIXELS_PER_UNIT, _SIDE * _PIXELS_PER_UNIT)
+        pixmap.fill(Qt.GlobalColor.transparent)
         path = QPainterPath()
         for polygon in self._shape:
             path.addPolygon(QPolygonF([QPointF(x, y) for x, y in polygon]))
-        with QPainter(picture) as painter:
+        with QPainter(pixmap) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.scale(_SHARPNESS, _SHARPNESS)
+            painter.scale(_PIXELS_PER_UNIT, _PIXELS_PER_UNIT)
             painter.fillPath(path, self.palette().brush(group, QPalette.ColorRole.ButtonText))
-        return picture
+        return pixmap
 
 
-# MERGED: One line of plain text, shortened in the middle to fit.
 class ElidedLabel(QLabel):
+    """One line of plain text, shortened in the middle to fit."""
+
     def __init__(self) -> None:
         super().__init__()
         self.words = ""
@@ -112,42 +123,30 @@ class ElidedLabel(QLabel):
         self.setText(self.fontMetrics().elidedText(self.words, Qt.TextElideMode.ElideMiddle, self.width()))
 
 
-# MERGED: Qt's standard buttons, without the dated icons that are lost on a dark ground.
 def dialog_buttons(kinds: QDialogButtonBox.StandardButton) -> QDialogButtonBox:
+    """Qt's standard buttons without their icons, which are hard to see on a dark background."""
     box = QDialogButtonBox(kinds)
     for button in box.buttons():
         button.setIcon(QIcon())
     return box
 
 
-# MERGED: Fonts for Chinese characters and for pinyin.
-# Left to itself, an English system may draw Chinese with Japanese letter forms.
-_CHINESE_FAMILIES = ("PingFang SC", "Microsoft YaHei UI", "Noto Sans CJK SC", "WenQuanYi Micro Hei")
-# Each has every toned vowel, as some Chinese fonts do not. Arial is last because Linux puts poorer fonts in its place.
-_PINYIN_FAMILIES = ("Segoe UI", "Noto Sans", "DejaVu Sans", "Lucida Grande", "Arial")
-
-
 def chinese_font(base: QFont) -> QFont:
-    return _preferring(_CHINESE_FAMILIES, base)
+    return _with_families(_CHINESE_FAMILIES, base)
 
 
 def pinyin_font(base: QFont) -> QFont:
-    return _preferring(_PINYIN_FAMILIES, base)
+    return _with_families(_PINYIN_FAMILIES, base)
 
 
-def _preferring(families: tuple[str, ...], base: QFont) -> QFont:
+def _with_families(families: tuple[str, ...], base: QFont) -> QFont:
     font = QFont(base)
     font.setFamilies([*families, *(family for family in base.families() if family not in families)])
     return font
 
 
-# MERGED: A syllable's values in words, and a label that keeps to one line.
-PHRASE_SEPARATOR = " · "
-_INDENT = 4  # pixels
-
-
 class OneLineLabel(QLabel):
-    """Leaves out the last phrases where it has no room, and so never widens the window. Its tooltip has them all."""
+    """Drops its last phrases when it has no room, and so never widens the window. Its tooltip has them all."""
 
     def __init__(self, opacity: float = 1.0) -> None:
         super().__init__()
@@ -172,9 +171,9 @@ class OneLineLabel(QLabel):
 
 
 def announce(widget: QWidget, words: str, *, aloud: bool) -> None:
-    """Make `words` its description, for screen readers."""
+    """Make `words` the widget's description for screen readers, and with `aloud` have them spoken."""
     if words != widget.accessibleDescription():
         widget.setAccessibleDescription(words)
-        # Few of them speak a changed description. Announcements came with Qt 6.8.
+        # Few screen readers speak a changed description. Announcements came with Qt 6.8.
         if aloud and words and hasattr(QtGui, "QAccessibleAnnouncementEvent"):
             QtGui.QAccessible.updateAccessibility(QtGui.QAccessibleAnnouncementEvent(widget, words))

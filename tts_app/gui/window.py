@@ -37,29 +37,29 @@ class Window(QMainWindow):
         super().__init__()
         self.settings = settings
         self._is_starting = True
-        self._first_recording = path if path and is_sound(path) else None  # its words are the text that was left
+        self._first_recording = path if path and is_sound(path) else None  # to match the restored text
         self.commands = Commands(self)
         self.model = DocumentModel(self)
         self.voice = VoiceLoader(self.model, self)
         self.player = Player(self.model, self.voice, self)
-        self.exporter = Exporter(self.voice, self)
-        self.estimate = TimeEstimate(self.model, self.voice, self)
+        self.exporter = Exporter(self)
+        self.estimate = TimeEstimate(self.model, self)
         self.files = Files(self.model, settings, self)
         self.opener = RecordingOpener(self.model, self)
 
         self.notices = Notices()
         self.recording_bar = RecordingBar(self.commands, self.model, self.opener)
         self.chapters = ChapterList(self.model)
-        self.text_box = TextBox(self.model, self.voice)
-        self.panel = PlanPanel(self.model, self.voice)
+        self.text_box = TextBox(self.model)
+        self.panel = PlanPanel(self.model)
         self.rate_slider = RateSlider(self.model)
         self.transport = Transport(self.commands, self.model, self.player, self.text_box)
-        self.export_status = ExportStatus()
+        self.export_status = ExportStatus(self.exporter)
         self.export_button = CommandButton(self.commands.export).enlarge()
 
         self.editing = EditMenu(self.commands, self.model, self.voice, self.text_box)
         self.dialogs = Dialogs(self.commands, self.model, self.voice, settings, self.files, self)
-        self.view_options = ViewMenu(self.commands, settings, self.text_box, self.panel, self.chapters)
+        self.view_menu = ViewMenu(self.commands, settings, self.text_box, self.panel, self.chapters)
         self.tabs = Tabs(self.commands, self.model, self.voice, self.player, settings, self.menuBar())
 
         self._lay_out()
@@ -70,7 +70,7 @@ class Window(QMainWindow):
         self._start_up(path)
 
     def open_file(self, path: Path) -> None:
-        """For the desktop, which may ask while the window is still starting."""
+        """Open a file for the desktop, which may ask while the window is still starting."""
         if self._is_starting and is_sound(path):
             self._first_recording = path
         else:
@@ -95,7 +95,7 @@ class Window(QMainWindow):
         reader = ReaderPage(self.notices, self.recording_bar, self.chapters, self.text_box, self.panel)
         reader.add_controls(self.rate_slider, self.transport, self.export_status, self.export_button)
         self._rows = reader.rows
-        self.tabs.fill(reader, self.commands.menus(self.files), self.view_options)
+        self.tabs.fill(reader, self.commands.menus(self.files), self.view_menu)
         self.setCentralWidget(self.tabs)
         self.setMinimumSize(*_LEAST_SIZE)
         self.resize(*_SIZE)
@@ -113,8 +113,7 @@ class Window(QMainWindow):
         files.title_changed.connect(self._show_title)
         self.model.modified_changed.connect(self._show_title)
         self.dialogs.export_chosen.connect(self._export)
-        self.export_status.follow(self.exporter)
-        self.exporter.busy_changed.connect(self._offer_export)
+        self.exporter.tasks.busy_changed.connect(self._enable_export)
 
     def _connect_speech(self) -> None:
         commands = self.commands
@@ -146,7 +145,7 @@ class Window(QMainWindow):
         self.commands.open_recording.triggered.connect(self._choose_recording)
         files.recording_chosen.connect(self.player.stop)
         files.recording_chosen.connect(opener.open)
-        opener.changed.connect(self._offer_export)
+        opener.changed.connect(self._enable_export)
         opener.mismatched.connect(self.text_box.select)
         opener.warned.connect(self.notices.recording.tell)
         opener.attempted.connect(self.notices.recording.hide)
@@ -154,12 +153,19 @@ class Window(QMainWindow):
 
     def _connect_notices(self) -> None:
         notices = self.notices
-        for source in (self.voice.tasks, self.player, self.exporter, self.files, self.opener, self.editing.readings):
+        for source in (
+            self.voice.tasks,
+            self.player,
+            self.exporter.tasks,
+            self.files,
+            self.opener,
+            self.editing.readings,
+        ):
             source.failed.connect(notices.error.tell)
-        for teller in (self.voice.tasks, self.player, self.exporter, self.files):
-            teller.warned.connect(notices.warning.tell)
+        for source in (self.voice.tasks, self.player, self.exporter, self.files):
+            source.warned.connect(notices.warning.tell)
         self.settings.failed.connect(notices.warning.tell)
-        for reader in (self.player, self.exporter, self.opener):
+        for reader in (self.player, self.exporter.tasks, self.opener):
             reader.skipped.connect(notices.tell_skipped)
         self.player.no_sound.connect(notices.no_sound.tell)
         self.transport.attempted.connect(notices.no_sound.hide)  # a device may have been plugged in since
@@ -173,7 +179,7 @@ class Window(QMainWindow):
             self.notices.tell_no_font()
         self._set_sound()
         self.files.accept_drops(self)
-        # One after another: each thread that is importing makes the window wait longer for the interpreter.
+        # One after another: each thread that is importing makes painting wait longer for the interpreter lock.
         self.files.nothing_restored.connect(lambda: self.files.show_text("" if self._first_recording else EXAMPLE))
         self.files.restore(None if self._first_recording else path)
         self.files.busy_changed.connect(self._finish_starting)
@@ -209,9 +215,9 @@ class Window(QMainWindow):
         else:
             self.notices.recording.hide()
 
-    def _offer_export(self) -> None:
-        """Not during an analysis, whose end would change what the dialog is about."""
-        self.commands.export.setEnabled(not (self.exporter.busy or self.opener.awaited))
+    def _enable_export(self) -> None:
+        """Export is off during an export, and while a recording is analysed, since that changes what is exported."""
+        self.commands.export.setEnabled(not (self.exporter.tasks.busy or self.opener.awaited))
 
     def _export(self, request: ExportRequest) -> None:
         self.exporter.export(self.model.spoken, request)

@@ -1,5 +1,6 @@
-"""Asks what to export, and where."""
+"""The export dialog, and the checks that it makes in the background."""
 
+import math
 from functools import partial
 from pathlib import Path
 
@@ -8,23 +9,27 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFormLayout, QLayout, Q
 
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
+from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.gui.background import LONG_TASKS, SHORT_TASKS, TaskRunner
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.export.checks import ExportCheck, ExportSurvey
 from tts_app.gui.export.exporter import ExportRequest
-from tts_app.gui.export.form import ExportDestination, ExportTiming
+from tts_app.gui.export.form import ExportDestination, ExportTiming, Lengths, format_length
+from tts_app.gui.messages import translated
 from tts_app.gui.notices import ERROR, Notice
-from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.voice_loader import load_synthesizer, pool_for, voice_rate
 from tts_app.gui.widgets import dialog_buttons
+from tts_app.markup.document import Document
 
 _MOST_NAMED = 6  # files
+_TENTHS_BELOW = 60  # seconds; a shorter length is given to a tenth of a second
 
 
 class ExportDialog(QDialog):
-    """It stays open until its request has been checked, and any file that would be replaced has been given up."""
+    """Stays open until its request has been checked, and the user has agreed to replace any files in the way."""
 
     chosen = Signal(ExportRequest)
 
-    def __init__(self, model: DocumentModel, voice: VoiceLoader, window: QWidget) -> None:
+    def __init__(self, model: DocumentModel, window: QWidget) -> None:
         super().__init__(window)
         self._model = model
         self.setWindowTitle(self.tr("Export"))
@@ -36,14 +41,10 @@ class ExportDialog(QDialog):
         self.error = Notice(ERROR)
         column.addWidget(self.error)
         self._add_buttons(column)
-        self._survey, self._check = ExportSurvey(voice, self), ExportCheck(voice, self)
-        self._survey.counted.connect(self.timing.offer_chapters)
-        self._survey.measured.connect(self.timing.show_lengths)
+        self._survey, self._check, self._warm_up = TaskRunner(self), TaskRunner(self), TaskRunner(self)
         self._survey.failed.connect(self.error.tell)
-        self._check.passed.connect(self._consider)
         self._check.failed.connect(self.error.tell)
-        self._awaited: ExportRequest | None = None
-        self.timing.mode.currentIndexChanged.connect(self._look_at_document)
+        self.timing.mode.currentIndexChanged.connect(self._survey_document)
         model.loaded.connect(self.timing.forget_document)
         model.recording_changed.connect(self.timing.forget_document)
 
@@ -53,26 +54,29 @@ class ExportDialog(QDialog):
         self.destination.suggest(Path(source) if source else None, recording.path if recording else None)
 
     def restore(self, folder: PathLike | None, format: str) -> None:
-        """Those of the last export. The format is an extension, such as ".mp3"."""
+        """Start from the last export's folder and format. The format is an extension, such as ".mp3"."""
         self.destination.restore(Path(folder) if folder else None, format)
 
     def open(self) -> None:
-        self._awaited = None
+        self._check.abandon()
         self.error.hide()
         self.timing.prepare(self._model.spoken)
         self.destination.select_name()
         super().open()
-        self._look_at_document()
+        self._survey_document()
+        if not self._model.recording:  # the export's process gets ready while the user chooses
+            self._warm_up.start(voice_rate, self._model.document.voice, pool=LONG_TASKS)
 
     def accept(self) -> None:
         self.error.hide()
+        self._check.abandon()
         try:
-            self._awaited = self.timing.timed(ExportRequest(*self.destination.paths()))
+            request = self.timing.apply_to(ExportRequest(*self.destination.paths()))
         except TTSError as error:
-            self._awaited = None
-            self.error.tell(str(error))
-        else:
-            self._check.check(self._model.spoken, self._awaited, self.timing.lengths)
+            self.error.tell(translated(error))
+            return
+        document, confirm = self._model.spoken, partial(self._confirm, request)
+        self._check.start(_check, document, request, self.timing.lengths, pool=pool_for(document), on_done=confirm)
 
     def _add_buttons(self, column: QVBoxLayout) -> None:
         buttons = dialog_buttons(QDialogButtonBox.StandardButton.Cancel)
@@ -82,13 +86,16 @@ class ExportDialog(QDialog):
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
 
-    def _look_at_document(self) -> None:
-        """A book takes a second to measure, so that waits until a length is wanted."""
+    def _survey_document(self) -> None:
+        """Count the chapters. A book is slow to measure, so its lengths are only found once they are wanted."""
         if self.isVisible() and not self._model.recording:
-            self._survey.survey(self._model.spoken, with_lengths=self.timing.needs_lengths)
+            document = self._model.spoken
+            self._survey.start(_count_chapters, document, on_done=self.timing.offer_chapters)
+            if self.timing.needs_lengths:
+                self._survey.enqueue(_lengths, document, pool=SHORT_TASKS, on_done=self.timing.show_lengths)
 
-    def _consider(self, request: ExportRequest, replaced: list[Path]) -> None:
-        if request is not self._awaited or not self.isVisible():
+    def _confirm(self, request: ExportRequest, replaced: list[Path]) -> None:
+        if not self.isVisible():
             return
         if source := next(filter(self.destination.is_source, replaced), None):
             refusal = self.tr("“{}” is the document that you have open. To keep it, cancel and choose another name.")
@@ -121,3 +128,40 @@ class ExportDialog(QDialog):
         self.destination.remember(request.path)
         super().accept()
         self.chosen.emit(request)
+
+
+def _count_chapters(document: Document) -> int:
+    from tts_app.engine.chapters import chapters_of  # these are slow to import
+    from tts_app.markup.document import script_of
+
+    return len(chapters_of(script_of(document)))
+
+
+def _lengths(document: Document) -> Lengths | None:
+    """The lengths that the document can be fitted to, or None if there is nothing to read."""
+    length = load_synthesizer(document.voice).length_by_rate(document)
+    if not (current := length(None)):
+        return None
+    steps = 10 if current < _TENTHS_BELOW else 1
+    shortest, longest = math.ceil(length(FASTEST) * steps) / steps, math.floor(length(SLOWEST) * steps) / steps
+    return Lengths(shortest, min(max(round(current * steps) / steps, shortest), longest), longest)
+
+
+def _check(document: Document, request: ExportRequest, lengths: Lengths | None) -> list[Path]:
+    """The files that the request would replace. Raises TTSError if it cannot be met."""
+    from tts_app.engine.options import CheckedOptions  # these are slow to import
+    from tts_app.formats.write.export import files_replaced
+    from tts_app.markup.document import script_of
+
+    replaced = files_replaced(script_of(document), request.path, request.subtitles, split=request.split)
+    if request.repeat is not None:
+        CheckedOptions.of(voice_rate(document.voice), False, repeat=request.repeat)
+    if request.fit is not None and (lengths := lengths or _lengths(document)):
+        _check_fit(request.fit, lengths)
+    return replaced
+
+
+def _check_fit(seconds: float, lengths: Lengths) -> None:
+    if not lengths.shortest <= seconds <= lengths.longest:
+        length, shortest, longest = map(format_length, (seconds, lengths.shortest, lengths.longest))
+        raise TTSError("export-length-out-of-range", length=length, shortest=shortest, longest=longest)

@@ -1,29 +1,33 @@
-"""Writes a Document's sound and subtitles, in the background."""
+"""Runs an export in the background, and shows its progress."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSizePolicy, QWidget
 
-from tts_app.core.errors import SkippedTextWarning, TTSWarning, warnings_to
+from tts_app.core.errors import TTSWarning
+from tts_app.gui.background import LONG_TASKS, TaskRunner, current_task
 from tts_app.gui.document_model import recording_of
-from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.messages import translated
+from tts_app.gui.voice_loader import load_synthesizer
 from tts_app.gui.widgets import ElidedLabel
-from tts_app.gui.worker import Cancelled, Job, Worker
 from tts_app.markup.document import Document
 
-# MERGED: What the user has chosen to export, and where.
 if TYPE_CHECKING:
     from tts_app.engine.options import Options
 
 
+_MOST_WARNINGS = 6
+
+
+_PROGRESS_STEPS = 1000
+
+
 @dataclass(frozen=True)
 class ExportRequest:
-    """Each field but the last is the option of `Synthesizer.export` that has its name."""
+    """What the user has chosen. Each field but the last is the parameter of `Synthesizer.export` of that name."""
 
     path: Path
     subtitles: Path | None = None
@@ -32,74 +36,46 @@ class ExportRequest:
     repeat: str | None = None
     gap: float | None = None
     max_rate: float | None = None
-    ignores_cues: bool = False
+    ignores_cues: bool = False  # read subtitles straight through, and not at their times
 
     def options(self, document: Document) -> "Options":
         span = (0, len(document.text)) if self.ignores_cues else None
         return {"fit": self.fit, "repeat": self.repeat, "gap": self.gap, "max_rate": self.max_rate, "span": span}
 
 
-_MOST_WARNINGS = 6
+class Exporter(QObject):
+    """Writes a Document's sound and subtitles in a worker process. `tasks` reports progress and failure."""
 
-
-class Exporter(Worker):
-    progressed = Signal(float)  # the share that is done
     saved = Signal(list)  # the Path of each sound file
-    cancelled = Signal()
+    warned = Signal(str)  # all of a finished export's warnings, as one message
 
-    def __init__(self, voice: VoiceLoader, parent: QObject | None = None) -> None:
+    def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self._voice = voice
+        self.tasks = TaskRunner(self)
+        self._warnings: dict[str, None] = {}
 
     def export(self, document: Document, request: ExportRequest) -> None:
-        self._start(partial(self._export, document, request))
+        self._warnings = {}
+        self.tasks.start(_export, document, request, pool=LONG_TASKS, on_warning=self._collect, on_done=self._finish)
 
-    def _export(self, document: Document, request: ExportRequest, job: Job) -> None:
-        remarks: dict[str, None] = {}
-        try:
-            with warnings_to(partial(self._gather, job, remarks)):
-                files = self._write(document, request, self._progress_of(job, self.progressed))
-        except Cancelled:  # the writer has left the old file as it was
-            job.report(self.cancelled)
-            return
-        if remarks:
-            job.report(self.warned, self._summary(list(remarks)))
-        job.report(self.saved, files)
+    def _collect(self, warning: TTSWarning) -> None:
+        self._warnings[translated(warning)] = None
 
-    def _write(self, document: Document, request: ExportRequest, progress: Callable[[float], None]) -> list[Path]:
-        if recording := recording_of(document):
-            return recording.export(document, request.path, request.subtitles, progress)
-        return self._voice.synthesizer(document).export(
-            document,
-            request.path,
-            subtitles=request.subtitles,
-            split=request.split,
-            progress=progress,
-            **request.options(document),
-        )
-
-    def _gather(self, job: Job, remarks: dict[str, None], warning: TTSWarning) -> None:
-        if isinstance(warning, SkippedTextWarning):
-            self._warn(job, warning)
-        else:
-            remarks[str(warning)] = None
-
-    def _summary(self, remarks: list[str]) -> str:
-        lines = [remark[:1].upper() + remark[1:] for remark in remarks[:_MOST_WARNINGS]]
-        return ".\n".join(lines + ["…"] * (len(remarks) > len(lines)))
-
-
-# MERGED: Shows how an export is going, and then how it ended.
-_STEPS = 1000
+    def _finish(self, files: list[Path]) -> None:
+        if lines := list(self._warnings)[:_MOST_WARNINGS]:
+            self.warned.emit(".\n".join(lines + ["…"] * (len(self._warnings) > len(lines))))
+        self.saved.emit(files)
 
 
 class ExportStatus(QWidget):
-    def __init__(self) -> None:
+    """Shows an export's progress, and then its outcome."""
+
+    def __init__(self, exporter: Exporter) -> None:
         super().__init__()
         self.outcome = ElidedLabel()
         self.outcome.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.bar = QProgressBar()
-        self.bar.setRange(0, _STEPS)
+        self.bar.setRange(0, _PROGRESS_STEPS)
         self.bar.setAccessibleName(self.tr("Export progress"))
         self.cancel_button = QPushButton(self.tr("Cancel"))
         self.cancel_button.setAccessibleName(self.tr("Cancel the export"))
@@ -110,14 +86,12 @@ class ExportStatus(QWidget):
         row.addWidget(self.bar, stretch=1)
         row.addWidget(self.cancel_button)
         self._set_running(False)
-
-    def follow(self, exporter: Exporter) -> None:
-        exporter.busy_changed.connect(self._set_running)
-        exporter.progressed.connect(self._set_share)
+        exporter.tasks.busy_changed.connect(self._set_running)
+        exporter.tasks.progressed.connect(self._set_share)
         exporter.saved.connect(self._show_saved)
-        exporter.cancelled.connect(self._show_cancelled)
-        exporter.failed.connect(self._show_failed)
-        self.cancel_button.clicked.connect(exporter.cancel)
+        exporter.tasks.cancelled.connect(self._show_cancelled)
+        exporter.tasks.failed.connect(self._show_failed)
+        self.cancel_button.clicked.connect(exporter.tasks.cancel)
 
     def _set_running(self, running: bool) -> None:
         if running:
@@ -128,7 +102,7 @@ class ExportStatus(QWidget):
         self.outcome.setVisible(not running)
 
     def _set_share(self, share: float) -> None:
-        self.bar.setValue(round(share * _STEPS))
+        self.bar.setValue(round(share * _PROGRESS_STEPS))
 
     def _show_saved(self, files: list[Path]) -> None:
         if len(files) == 1:
@@ -142,3 +116,18 @@ class ExportStatus(QWidget):
 
     def _show_failed(self) -> None:
         self.outcome.set_words(self.tr("Export failed"))
+
+
+def _export(document: Document, request: ExportRequest) -> list[Path]:
+    """If this is cancelled, the old files are left as they were."""
+    progress = current_task().progress
+    if recording := recording_of(document):
+        return recording.export(document, request.path, request.subtitles, progress)
+    return load_synthesizer(document.voice).export(
+        document,
+        request.path,
+        subtitles=request.subtitles,
+        split=request.split,
+        progress=progress,
+        **request.options(document),
+    )

@@ -1,8 +1,8 @@
-"""The export dialog's rows for the file's name, its format and its subtitles."""
+"""The fields of the export dialog: where the sound goes, and how it is timed."""
 
 import re
 import unicodedata
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import QFileInfo, QObject, QStandardPaths, Qt
@@ -24,7 +24,6 @@ from tts_app.core.files import is_same_file
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.script import LONGEST_PAUSE
 from tts_app.gui.document_model import recording_of
-from tts_app.gui.export.checks import Lengths
 from tts_app.gui.export.exporter import ExportRequest
 from tts_app.markup.document import Document
 
@@ -33,8 +32,27 @@ _SUBTITLES = {".srt": "SRT", ".vtt": "VTT", ".lrc": "LRC", ".TextGrid": "TextGri
 _NAME_WIDTH = 46  # characters
 
 
+PLAIN, FIT, STUDY, DUBBING = "plain", "fit", "study", "dubbing"
+
+_STUDY_RATES, _STUDY_GAP = "0.7x, 1x", 2.0
+_DUBBING_RATE = 10.0
+_FIELD_WIDTH = 16  # characters
+
+
+_LENGTH = re.compile(r"(?:(?:([0-9]{1,4}):)?([0-9]{1,5}):)?([0-9]{1,7}(?:[.,][0-9]+)?)")
+
+
+@dataclass(frozen=True)
+class Lengths:
+    """The seconds that a text can be fitted to, rounded so that each value can be both typed and reached."""
+
+    shortest: float
+    current: float  # at the slider's rate
+    longest: float
+
+
 class ExportDestination(QObject):
-    """The name's extension and the format follow each other."""
+    """The rows for the file's name, format and subtitles. The name's extension and the format are kept in step."""
 
     def __init__(self, form: QFormLayout, dialog: QWidget) -> None:
         super().__init__(dialog)
@@ -48,8 +66,8 @@ class ExportDestination(QObject):
         self.browse_button = QPushButton(self.tr("&Browse…"))
         self.browse_button.setAccessibleName(self.tr("Browse"))
         self.browse_button.setAutoDefault(False)
-        self.format = _choice(self.tr("Format"), _FORMATS)
-        self.subtitles = _choice(self.tr("Subtitles"), {"": self.tr("None"), **_SUBTITLES})
+        self.format = _combo_box(self.tr("Format"), _FORMATS)
+        self.subtitles = _combo_box(self.tr("Subtitles"), {"": self.tr("None"), **_SUBTITLES})
         self.subtitles.setToolTip(self.tr("Saved beside the sound, under the same name"))
         self._add_rows(form)
         self.name.textChanged.connect(self._follow_name)
@@ -60,7 +78,7 @@ class ExportDestination(QObject):
     def suggest(self, source: Path | None, recording: Path | None = None) -> None:
         self._source, self._recording = source, recording
         speech = self.tr("speech")
-        path = self._usual_folder() / f"{source.stem if source else speech}{self.format.currentData()}"
+        path = self._default_folder() / f"{source.stem if source else speech}{self.format.currentData()}"
         if recording:
             path = path.with_stem(self.tr("{} retimed").format(recording.stem))
         elif source and source.suffix.lower() in _FORMATS:
@@ -80,7 +98,7 @@ class ExportDestination(QObject):
         return is_same_file(path, self._source)
 
     def select_name(self) -> None:
-        """Typing then replaces the name, and keeps the folder and the extension."""
+        """Select the name alone, so that typing keeps the folder and the extension."""
         typed = self.name.text()
         parts = typed.removesuffix(Path(typed).name), _without_extension(typed)
         start, end = (len(part.encode("utf-16-le", "replace")) // 2 for part in parts)
@@ -88,16 +106,16 @@ class ExportDestination(QObject):
         self.name.setSelection(start, end - start)
 
     def paths(self) -> tuple[Path, Path | None]:
-        """Of the sound and of its subtitles."""
+        """The paths of the sound file and its subtitles. Raises TTSError if the name cannot be used."""
         typed = self.name.text().strip()
         if QFileInfo(typed).fileName().lower() in ("", *_FORMATS) or QFileInfo(self._resolved(typed)).isDir():
             self.name.setFocus()
-            raise TTSError(self.tr("The file has no name: type one after the folder"))
+            raise TTSError("export-name-missing")
         path = self._resolved(self._with_extension(typed))
         subtitles = path.with_suffix(suffix) if (suffix := self.subtitles.currentData()) else None
         if taken := next((each for each in (path, subtitles) if is_same_file(each, self._recording)), None):
             self.select_name()
-            raise TTSError(self.tr("“{}” is the recording itself: choose another name").format(taken.name))
+            raise TTSError("export-name-is-recording", name=taken.name)
         return path, subtitles
 
     def _add_rows(self, form: QFormLayout) -> None:
@@ -109,14 +127,14 @@ class ExportDestination(QObject):
         form.addRow(self.tr("&Format:"), self.format)
         form.addRow(self.tr("&Subtitles:"), self.subtitles)
 
-    def _usual_folder(self) -> Path:
+    def _default_folder(self) -> Path:
         documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
         folders = (self._folder, *(each.parent for each in (self._recording, self._source) if each), documents)
         return next((Path(each).absolute() for each in folders if each and QFileInfo(each).isDir()), Path.home())
 
     def _resolved(self, typed: str) -> Path:
         parts = Path(typed).parts
-        return Path.home().joinpath(*parts[1:]) if parts[:1] == ("~",) else self._usual_folder() / typed
+        return Path.home().joinpath(*parts[1:]) if parts[:1] == ("~",) else self._default_folder() / typed
 
     def _with_extension(self, typed: str) -> str:
         return typed if _suffix(typed) else f"{typed}{self.format.currentData()}"
@@ -138,15 +156,15 @@ class ExportDestination(QObject):
         browser.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         browser.setOption(QFileDialog.Option.DontConfirmOverwrite)
         browser.setLabelText(QFileDialog.DialogLabel.Accept, self.tr("&Choose"))
-        browser.fileSelected.connect(self._take)
+        browser.fileSelected.connect(self._set_chosen_name)
         browser.open()
 
-    def _take(self, name: str) -> None:
+    def _set_chosen_name(self, name: str) -> None:
         self.name.setText(str(Path(self._with_extension(name))))
         self.name.setFocus()
 
 
-def _choice(name: str, titles: dict[str, str]) -> QComboBox:
+def _combo_box(name: str, titles: dict[str, str]) -> QComboBox:
     box = QComboBox()
     box.setAccessibleName(name)
     for suffix, title in titles.items():
@@ -155,7 +173,7 @@ def _choice(name: str, titles: dict[str, str]) -> QComboBox:
 
 
 def _suffix(typed: str) -> str:
-    """Empty unless it is a format's."""
+    """The name's extension if it is a sound format's, or else empty."""
     suffix = Path(typed.strip()).suffix.lower()
     return suffix if suffix in _FORMATS else ""
 
@@ -164,16 +182,8 @@ def _without_extension(typed: str) -> str:
     return typed.rpartition(".")[0] if _suffix(typed) else typed
 
 
-# MERGED: The export dialog's rows for how the speech is timed, and for a file to each chapter.
-PLAIN, FIT, STUDY, DUBBING = "plain", "fit", "study", "dubbing"
-
-_STUDY_RATES, _STUDY_GAP = "0.7x, 1x", 2.0
-_DUBBING_RATE = 10.0
-_FIELD_WIDTH = 16  # characters
-
-
 class ExportTiming(QObject):
-    """Only the rows of the chosen timing are shown."""
+    """The rows for how the speech is timed, and for splitting by chapter. Only the chosen mode's rows are shown."""
 
     def __init__(self, form: QFormLayout, dialog: QWidget) -> None:
         super().__init__(dialog)
@@ -189,9 +199,9 @@ class ExportTiming(QObject):
         form.addRow(self.tr("&Timing:"), self.mode)
         self.length, self.rates = QLineEdit(), QLineEdit(_STUDY_RATES)
         self.length.setPlaceholderText("1:30")
-        self.gap = _number(0, LONGEST_PAUSE, _STUDY_GAP)
-        self.max_rate = _number(SLOWEST, FASTEST, _DUBBING_RATE)
-        self.reach = self._add_row(FIT, self.tr("&Length:"), self.length, "")
+        self.gap = _spin_box(0, LONGEST_PAUSE, _STUDY_GAP)
+        self.max_rate = _spin_box(SLOWEST, FASTEST, _DUBBING_RATE)
+        self.range_label = self._add_row(FIT, self.tr("&Length:"), self.length, "")
         self._add_row(STUDY, self.tr("&Rates:"), self.rates, self.tr("each sentence is said at these in turn"))
         self._add_row(STUDY, self.tr("&Gap:"), self.gap, self.tr("seconds of silence after each"))
         self._add_row(DUBBING, self.tr("F&astest:"), self.max_rate, self.tr("syllables a second, to fit a short cue"))
@@ -206,7 +216,7 @@ class ExportTiming(QObject):
         return self.mode.currentData() == FIT and self.lengths is None
 
     def prepare(self, document: Document) -> None:
-        """The chapters and the lengths come later. A recording is written whole, at the slider's rate."""
+        """Offer the modes that suit the document. A recording is only ever written whole, at the slider's rate."""
         is_voice = recording_of(document) is None
         has_cues = is_voice and document.has_cues
         self.mode.setEnabled(is_voice)
@@ -218,7 +228,7 @@ class ExportTiming(QObject):
             self.mode.removeItem(self.mode.findData(DUBBING))
         self._has_cues = has_cues
         self.lengths = None
-        self.reach.setText(self.tr("measuring the text…"))
+        self.range_label.setText(self.tr("measuring the text…"))
 
     def forget_document(self) -> None:
         self.prepare(Document())
@@ -236,15 +246,16 @@ class ExportTiming(QObject):
     def show_lengths(self, lengths: Lengths | None) -> None:
         self.lengths = lengths
         if lengths is None:
-            self.reach.setText(self.tr("there is nothing to read"))
+            self.range_label.setText(self.tr("there is nothing to read"))
             return
-        reach = self.tr("from {0} to {1}").format(format_length(lengths.shortest), format_length(lengths.longest))
-        self.reach.setText(reach)
-        self.length.setAccessibleDescription(reach)
+        words = self.tr("from {0} to {1}").format(format_length(lengths.shortest), format_length(lengths.longest))
+        self.range_label.setText(words)
+        self.length.setAccessibleDescription(words)
         if not (self.length.isModified() and self.length.text()):
-            self.length.setText(format_length(lengths.usual))
+            self.length.setText(format_length(lengths.current))
 
-    def timed(self, request: ExportRequest) -> ExportRequest:
+    def apply_to(self, request: ExportRequest) -> ExportRequest:
+        """The request with this timing. Raises TTSError if a field cannot be used."""
         request, mode = replace(request, split=self.split.isChecked()), self.mode.currentData()
         if mode == FIT:
             return replace(request, fit=self._seconds())
@@ -257,18 +268,18 @@ class ExportTiming(QObject):
     def _seconds(self) -> float:
         if (seconds := parse_length(self.length.text())) is None:
             self.length.setFocus()
-            raise TTSError(self.tr("That is not a length: give minutes and seconds, such as 1:30"))
+            raise TTSError("export-length-invalid")
         return seconds
 
     def _rates(self) -> str:
         typed = unicodedata.normalize("NFKC", self.rates.text())
         if not (rates := typed.replace(",", " ").replace("、", " ").split()):
             self.rates.setFocus()
-            raise TTSError(self.tr("There are no rates to repeat at: give some, such as {}").format(_STUDY_RATES))
+            raise TTSError("export-rates-missing", example=_STUDY_RATES)
         return ",".join(rates)
 
     def _add_row(self, mode: str, title: str, field: QWidget, hint: str) -> QLabel:
-        """Returns the label of the hint."""
+        """Add a row that is shown only in `mode`, and return its hint's label."""
         label, beside, holder = QLabel(title), QLabel(hint), QWidget()
         label.setBuddy(field)
         field.setAccessibleName(title.replace("&", "").rstrip(":："))
@@ -291,22 +302,18 @@ class ExportTiming(QObject):
         self.split.setToolTip("" if can_split else self.tr("A length to fit is for one file"))
 
 
-def _number(least: float, most: float, usual: float) -> QDoubleSpinBox:
+def _spin_box(minimum: float, maximum: float, default: float) -> QDoubleSpinBox:
     box = QDoubleSpinBox()
     box.setDecimals(1)
     box.setSingleStep(0.5)
-    box.setRange(least, most)
-    box.setValue(usual)
+    box.setRange(minimum, maximum)
+    box.setValue(default)
     box.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToNearestValue)
     return box
 
 
-# MERGED: A length of time as people type it: 90, 1:30 or 1:02:03.5.
-_LENGTH = re.compile(r"(?:(?:([0-9]{1,4}):)?([0-9]{1,5}):)?([0-9]{1,7}(?:[.,][0-9]+)?)")
-
-
 def parse_length(typed: str) -> float | None:
-    """Seconds. An input method's full-width digits and colons count too."""
+    """The seconds in a time such as 90, 1:30 or 1:02:03.5, or None. Full-width digits and colons are accepted."""
     match = _LENGTH.fullmatch(unicodedata.normalize("NFKC", typed).strip())
     if not match:
         return None

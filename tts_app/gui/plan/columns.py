@@ -51,7 +51,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Axes:
-    """In the pixels of the viewport. The bands lie one under another, and one that has no room has no height."""
+    """Maps time and pitch to the viewport's pixels. The four bands are stacked, and one with no room has no height."""
 
     ruler: Box
     pitch: Box
@@ -86,7 +86,7 @@ class Axes:
 def columns_of(plan: Plan, edits: Sequence[Edit] = ()) -> list[Column]:
     if not plan.syllables:
         return []
-    import numpy as np  # slow to import, but whatever made the Plan has done so
+    import numpy as np  # slow to import, but loading the voice has done so
 
     from tts_app.core.inventory import PITCHED_INITIALS, sound_of
     from tts_app.numerics import legendre
@@ -103,7 +103,7 @@ def columns_of(plan: Plan, edits: Sequence[Edit] = ()) -> list[Column]:
 
 
 def pitch_range(columns: Sequence[Column]) -> tuple[float, float]:
-    """Holds every contour, with room to move one."""
+    """A range of log F0 that holds every contour, with room to drag one."""
     values = [value for column in columns for value in column.contour] or [_USUAL_PITCH]
     lowest, highest = min(values), max(values)
     room = max(_HEADROOM, (_NARROWEST_RANGE - (highest - lowest)) / 2)

@@ -12,16 +12,33 @@ from tts_app.gui.plan.columns import Axes, Box, Column
 from tts_app.gui.widgets import chinese_font, pinyin_font
 from tts_app.text.pinyin import marked
 
-# MERGED: Gathers many small shapes and words as plain numbers, and paints them in a few calls.
-# MERGED:
-# MERGED: PySide gives up the interpreter's lock whenever it frees a Qt value, even a QPointF. While another thread is reading
-# MERGED: text, each one may then wait 5 ms to get the lock back, so a value for every shape would stall the window.
 Colour = int  # 0xAARRGGBB
 Point = tuple[float, float]
 
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 
 _SMALLEST_TEXT = 7  # pixels
+
+
+# Each is for a light palette, and for a dark one. The palette's own accent may be orange, and would then look like an edit.
+_MODEL = (0xFF2468C8, 0xFF6CB0FF)
+_EDITED = (0xFFC25400, 0xFFFFA94D)
+_PLAYHEAD = (0xFFD1283F, 0xFFFF6B7D)
+_CORRECT = (0xFF1A7F37, 0xFF5FD07F)
+_CHARACTER, _PINYIN, _SMALL = 1.3, 0.95, 0.85  # sizes, as multiples of the widget's font
+_SMALLEST_FACE = 10  # pixels
+_LINE_HEIGHT = 1.35
+
+
+VOICE_ENERGY = -21.0  # dB, of a voice's typical syllable
+
+_BREAK_WEIGHTS = {"B0": 0.05, "B1": 0.1, "B2": 0.32, "B3": 0.6, "B4": 0.6}  # the opacity of the line
+_INSIDE_WORD = ("B0", "B1")
+_ENERGIES = (-15.0, 7.0)  # dB from the usual, at the bottom and the top of the band
+_HERTZ_STEPS = (10, 20, 25, 50, 100, 200)
+_SECOND_STEPS = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
+_TICK_GAP = 80  # pixels
+_RADIUS = 4
 
 
 class Face:
@@ -34,7 +51,7 @@ class Face:
         self._smaller: dict[int, Face] = {}
 
     def fitting(self, words: str, room: float) -> "Face | None":
-        """Itself or a smaller one, or None if the words could no longer be read."""
+        """This face or a smaller one in which the words fit, or None if they would be too small to read."""
         if (width := self.metrics.horizontalAdvance(words)) <= max(room, 0):
             return self
         if (size := math.floor(self.size * room / width)) < _SMALLEST_TEXT:
@@ -44,82 +61,16 @@ class Face:
         return self._smaller[size]
 
 
-class ShapeBatch:
-    def __init__(self, painter: QPainter) -> None:
-        self._painter, self._path = painter, QPainterPath()
-        self._fills: defaultdict[Colour, list[Box]] = defaultdict(list)
-        self._lines: defaultdict[tuple[float, Colour, bool], list[Sequence[Point]]] = defaultdict(list)
-        self._words: list[tuple[int, int, str, Face, Colour]] = []
-
-    def fill(self, box: Box, colour: Colour) -> None:
-        self._fills[colour].append(box)
-
-    def line(self, points: Sequence[Point], colour: Colour, width: float = 1, *, dashed: bool = False) -> None:
-        self._lines[width, colour, dashed].append(points)
-
-    def text(self, box: Box, words: str, face: Face, colour: Colour, place: float = CENTRE) -> None:
-        if fitting := face.fitting(words, box.right - box.left):
-            x = box.left + (box.right - box.left - fitting.metrics.horizontalAdvance(words)) * place
-            baseline = (box.top + box.bottom + fitting.metrics.capHeight()) / 2
-            self._words.append((round(x), round(baseline), words, fitting, colour))
-
-    def paint(self) -> None:
-        """Fills, then lines from the thinnest up, then words."""
-        painter, path = self._painter, self._path
-        for colour, boxes in self._fills.items():
-            path.clear()
-            for left, top, right, bottom in boxes:
-                path.addRect(left, top, right - left, bottom - top)
-            painter.fillPath(path, qt_colour(colour))
-        for (width, colour, dashed), lines in sorted(self._lines.items()):
-            path.clear()
-            for first, *others in lines:
-                path.moveTo(*first)
-                for point in others:
-                    path.lineTo(*point)
-            painter.strokePath(path, _pen(colour, width, dashed))
-        for x, y, words, face, colour in self._words:
-            painter.setFont(face.font)
-            painter.setPen(qt_colour(colour))
-            painter.drawText(x, y, words)
-        for each in (self._fills, self._lines, self._words):
-            each.clear()
-
-
-def faded(colour: Colour, opacity: float) -> Colour:
-    return round(opacity * 255) << 24 | colour & 0xFFFFFF
-
-
-@lru_cache
-def qt_colour(colour: Colour) -> QColor:
-    return QColor.fromRgba(colour)
-
-
-@lru_cache
-def _pen(colour: Colour, width: float, dashed: bool) -> QPen:
-    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
-    return QPen(qt_colour(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
-
-
-# MERGED: The colours and fonts of a drawn Plan.
-# On a light palette, and on a dark one. The palette's own accent may be orange, and would then look like an edit.
-_MODEL = (0xFF2468C8, 0xFF6CB0FF)
-_EDITED = (0xFFC25400, 0xFFFFA94D)
-_PLAYHEAD = (0xFFD1283F, 0xFFFF6B7D)
-_RIGHT = (0xFF1A7F37, 0xFF5FD07F)
-_CHARACTER, _PINYIN, _SMALL = 1.3, 0.95, 0.85  # of the widget's font
-_SMALLEST = 10  # pixels
-_LINE_HEIGHT = 1.35
-
-
 class PlanStyle:
+    """The colours and fonts of a drawn Plan."""
+
     def __init__(self, palette: QPalette, font: QFont, zoom: float) -> None:
         paper, ink = palette.color(QPalette.ColorRole.Base), palette.color(QPalette.ColorRole.Text)
         self.ink = ink.rgba()
         self.quiet, self.faint = faded(self.ink, 0.62), faded(self.ink, 0.09)
         is_dark = paper.lightness() < ink.lightness()
         self.model, self.edited, self.playhead = (each[is_dark] for each in (_MODEL, _EDITED, _PLAYHEAD))
-        self.right, self.wrong = _RIGHT[is_dark], self.playhead
+        self.right, self.wrong = _CORRECT[is_dark], self.playhead
         size = QFontInfo(font).pixelSize()
         self.character = _face(chinese_font(font), size * _CHARACTER * zoom)
         self.pinyin = _face(pinyin_font(font), size * _PINYIN * zoom)
@@ -131,22 +82,9 @@ class PlanStyle:
         self.stroke = 2.2 * zoom
 
 
-def _face(font: QFont, size: float) -> Face:
-    return Face(font, max(round(size), _SMALLEST))
-
-
-VOICE_ENERGY = -21.0  # dB, of a voice's usual syllable
-
-_BREAK_WEIGHTS = {"B0": 0.05, "B1": 0.1, "B2": 0.32, "B3": 0.6, "B4": 0.6}  # the opacity of the line
-_INSIDE_WORD = ("B0", "B1")
-_ENERGIES = (-15.0, 7.0)  # dB from the usual, at the bottom and the top of the band
-_HERTZ_STEPS = (10, 20, 25, 50, 100, 200)
-_SECOND_STEPS = (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
-_TICK_GAP = 80  # pixels
-_RADIUS = 4
-
-
 class PlanDrawing:
+    """One painting of a Plan."""
+
     def __init__(self, painter: QPainter, axes: Axes, style: PlanStyle, usual_energy: float) -> None:
         self._painter, self._axes, self._style, self._usual_energy = painter, axes, style, usual_energy
         self._plot = axes.pitch._replace(bottom=axes.energy.bottom)
@@ -154,7 +92,7 @@ class PlanDrawing:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def scales(self) -> None:
-        """What lies behind the columns. From then on, nothing is drawn over the names at the left."""
+        """Draw the grid and the axes' labels. Later drawing is clipped, so that it leaves the labels alone."""
         axes, plot = self._axes, self._plot
         for hertz in self._hertz_ticks():
             y = round(axes.y(math.log(hertz))) + 0.5
@@ -193,7 +131,7 @@ class PlanDrawing:
         self._strokes.paint()
 
     def _hertz_ticks(self) -> list[int]:
-        """Round numbers, as many as have room."""
+        """Round frequencies for the pitch axis, as many as have room."""
         axes, room = self._axes, self._style.small_height
         lowest, highest = math.exp(axes.lowest), math.exp(axes.highest)
         gaps = ((step, axes.y(axes.highest) - axes.y(math.log(highest + step))) for step in _HERTZ_STEPS)
@@ -280,3 +218,70 @@ class PlanDrawing:
     def _upright(self, seconds: float, colour: Colour, width: float = 1, *, dashed: bool = False) -> None:
         x = round(self._axes.x(seconds)) - 0.5
         self._strokes.line([(x, self._plot.top), (x, self._plot.bottom)], colour, width, dashed=dashed)
+
+
+class ShapeBatch:
+    """Gathers many small shapes and words as plain numbers, and paints them in a few calls.
+
+    PySide releases the interpreter lock whenever it frees a Qt value, even a QPointF. While another thread is making
+    speech, each release may cost 5 ms, so a Qt value for every shape would stall the window.
+    """
+
+    def __init__(self, painter: QPainter) -> None:
+        self._painter, self._path = painter, QPainterPath()
+        self._fills: defaultdict[Colour, list[Box]] = defaultdict(list)
+        self._lines: defaultdict[tuple[float, Colour, bool], list[Sequence[Point]]] = defaultdict(list)
+        self._words: list[tuple[int, int, str, Face, Colour]] = []
+
+    def fill(self, box: Box, colour: Colour) -> None:
+        self._fills[colour].append(box)
+
+    def line(self, points: Sequence[Point], colour: Colour, width: float = 1, *, dashed: bool = False) -> None:
+        self._lines[width, colour, dashed].append(points)
+
+    def text(self, box: Box, words: str, face: Face, colour: Colour, place: float = CENTRE) -> None:
+        if fitting := face.fitting(words, box.right - box.left):
+            x = box.left + (box.right - box.left - fitting.metrics.horizontalAdvance(words)) * place
+            baseline = (box.top + box.bottom + fitting.metrics.capHeight()) / 2
+            self._words.append((round(x), round(baseline), words, fitting, colour))
+
+    def paint(self) -> None:
+        """Paint the fills, then the lines from the thinnest up, then the words, and empty the batch."""
+        painter, path = self._painter, self._path
+        for colour, boxes in self._fills.items():
+            path.clear()
+            for left, top, right, bottom in boxes:
+                path.addRect(left, top, right - left, bottom - top)
+            painter.fillPath(path, qt_colour(colour))
+        for (width, colour, dashed), lines in sorted(self._lines.items()):
+            path.clear()
+            for first, *others in lines:
+                path.moveTo(*first)
+                for point in others:
+                    path.lineTo(*point)
+            painter.strokePath(path, _pen(colour, width, dashed))
+        for x, y, words, face, colour in self._words:
+            painter.setFont(face.font)
+            painter.setPen(qt_colour(colour))
+            painter.drawText(x, y, words)
+        for each in (self._fills, self._lines, self._words):
+            each.clear()
+
+
+def faded(colour: Colour, opacity: float) -> Colour:
+    return round(opacity * 255) << 24 | colour & 0xFFFFFF
+
+
+@lru_cache
+def qt_colour(colour: Colour) -> QColor:
+    return QColor.fromRgba(colour)
+
+
+@lru_cache
+def _pen(colour: Colour, width: float, dashed: bool) -> QPen:
+    style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+    return QPen(qt_colour(colour), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+def _face(font: QFont, size: float) -> Face:
+    return Face(font, max(round(size), _SMALLEST_FACE))

@@ -1,4 +1,4 @@
-"""A PlanView whose syllables and pauses can be dragged."""
+"""Edits a Plan by mouse and keyboard, within the Document's limits."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -16,80 +16,42 @@ from tts_app.gui.plan.sentence import PlannedSentence
 from tts_app.gui.plan.view import PlanView
 from tts_app.markup.document import LENGTH_RANGE, MAX_PAUSE_SYLLABLES, MAX_SEMITONES
 
-# MERGED: What each key and each drag makes of a syllable's Edit, within the Document's limits.
-PITCH_STEP = 0.5  # semitones
-LENGTH_STEP = 0.1
-PAUSE_STEP = 0.25  # beats
-NEW_PAUSE = 1.0  # beats, which is about what a comma gets
+_PITCH_STEP = 0.5  # semitones
+_LENGTH_STEP = 0.1
+_PAUSE_STEP = 0.25  # beats; a beat is the length of an average syllable, 1 / rate seconds
+_NEW_PAUSE = 1.0  # beats, which is about what a comma gets
 
 _SHORTEST_PAUSE = 0.1  # beats; anything less is taken to mean none
 
 
-class Grip(Enum):
+_EDGE_MARGIN = 5  # pixels on either side of an edge
+_DRAG_THRESHOLD = 3  # pixels that a click may move without being a drag
+_CONTROL, _ALT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.AltModifier
+
+
+_AFTER_KEYS_MS = 300  # an edit is played once no key has been pressed for this long
+
+
+class _Grip(Enum):
+    """What a drag changes."""
+
     PITCH = auto()
     LENGTH = auto()
     PAUSE = auto()
 
 
-def with_pitch(edit: Edit, semitones: float) -> Edit:
-    return replace(edit, pitch=round(min(max(semitones, -MAX_SEMITONES), MAX_SEMITONES), 1))
-
-
-def with_length(edit: Edit, factor: float) -> Edit:
-    return replace(edit, length=round(min(max(factor, LENGTH_RANGE[0]), LENGTH_RANGE[1]), 2))
-
-
-def with_pause(edit: Edit, beats: float, sentence: PlannedSentence, index: int) -> Edit:
-    """Taking away a pause that the user added leaves no edit behind."""
-    if beats >= _SHORTEST_PAUSE:
-        return replace(edit, pause=round(min(beats, MAX_PAUSE_SYLLABLES), 2))
-    return replace(edit, pause=0.0 if sentence.own_pauses[index] or edit.pause == 0 else None)
-
-
-def with_pause_toggled(edit: Edit, sentence: PlannedSentence, index: int) -> Edit:
-    if sentence.beats(index, edit):
-        return with_pause(edit, 0, sentence, index)
-    return replace(edit, pause=None if sentence.own_pauses[index] else NEW_PAUSE)
-
-
-@dataclass(frozen=True)
-class Drag:
-    """Everything is as it was at the press, because the preview moves it."""
-
-    grip: Grip
-    sentence: PlannedSentence
-    index: int
-    column: Column
-    axes: Axes
-    start: QPointF
-
-    def edit_at(self, point: QPointF) -> Edit:
-        edit, moved = self.column.edit, point - self.start
-        seconds = moved.x() / self.axes.per_second
-        if self.grip is Grip.PITCH:
-            return with_pitch(edit, edit.pitch - moved.y() / self.axes.per_semitone)
-        if self.grip is Grip.LENGTH:
-            return with_length(edit, edit.length * (1 + seconds / self.column.syllable.duration))
-        if not seconds:
-            return edit
-        beats = self.sentence.beats(self.index, edit) * (1 + seconds / self.column.syllable.pause)
-        return with_pause(edit, beats, self.sentence, self.index)
-
-
-_REACH = 5  # pixels on either side of an edge
-_TREMBLE = 3  # pixels that a click may move without being a drag
 _CURSORS = {
     None: Qt.CursorShape.ArrowCursor,
-    Grip.PITCH: Qt.CursorShape.SizeVerCursor,
-    Grip.LENGTH: Qt.CursorShape.SizeHorCursor,
-    Grip.PAUSE: Qt.CursorShape.SplitHCursor,
+    _Grip.PITCH: Qt.CursorShape.SizeVerCursor,
+    _Grip.LENGTH: Qt.CursorShape.SizeHorCursor,
+    _Grip.PAUSE: Qt.CursorShape.SplitHCursor,
 }
 
 
 class PlanEditor(PlanView):
-    """It only says what the mouse asks for, always of the chosen syllable."""
+    """A PlanView whose syllables and pauses can be dragged. It only signals edits, always of the chosen syllable."""
 
-    holding_changed = Signal(bool)
+    dragging_changed = Signal(bool)
     dragged = Signal(object)  # the Edit so far
     dropped = Signal(object)  # the Edit at the end
     pause_double_clicked = Signal()
@@ -98,78 +60,78 @@ class PlanEditor(PlanView):
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.sentence: PlannedSentence | None = None  # None while what is drawn cannot be edited
-        self._drag: Drag | None = None
+        self._drag: _Drag | None = None
         self._dragged: Edit | None = None
         self.viewport().setMouseTracking(True)
 
     @property
-    def is_held(self) -> bool:
+    def is_dragging(self) -> bool:
         return self._drag is not None
 
-    def let_go(self) -> None:
-        """End any drag, without its edit."""
+    def cancel_drag(self) -> None:
+        """End any drag, and discard its edit."""
         if self._drag:
             self._drag = self._dragged = None
-            self.holding_changed.emit(False)
+            self.dragging_changed.emit(False)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self.let_go()
+        self.cancel_drag()
         index, grip = self._grip_at(event.position())
         self.choose(index, reveal=False)
         if self.sentence and grip and event.button() == Qt.MouseButton.LeftButton:
-            self._drag = Drag(grip, self.sentence, index, self.columns[index], self.axes(), event.position())
-            self.holding_changed.emit(True)
+            self._drag = _Drag(grip, self.sentence, index, self.columns[index], self.axes(), event.position())
+            self.dragging_changed.emit(True)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if not self._drag:
             self.viewport().setCursor(_CURSORS[self._grip_at(event.position())[1]])
-        elif self._dragged or (event.position() - self._drag.start).manhattanLength() > _TREMBLE:
+        elif self._dragged or (event.position() - self._drag.start).manhattanLength() > _DRAG_THRESHOLD:
             self._dragged = self._drag.edit_at(event.position())
             self.dragged.emit(self._dragged)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self._dragged:
             self.dropped.emit(self._dragged)
-        self.let_go()
+        self.cancel_drag()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if self.sentence and event.button() == Qt.MouseButton.LeftButton:
             index, grip = self._grip_at(event.position())
             column, seconds = self.columns[index], self.axes().seconds(event.position().x())
             self.choose(index, reveal=False)
-            if grip in (Grip.LENGTH, Grip.PAUSE) or column.end <= seconds < column.pause_end:
+            if grip in (_Grip.LENGTH, _Grip.PAUSE) or column.end <= seconds < column.pause_end:
                 self.pause_double_clicked.emit()
             elif column.start <= seconds < column.end:
                 self.syllable_double_clicked.emit()
 
     def focusOutEvent(self, event: QFocusEvent) -> None:
-        """The release may go to whatever has taken the focus."""
-        self.let_go()
+        """End the drag, since the mouse release may go to whatever has taken the focus."""
+        self.cancel_drag()
         super().focusOutEvent(event)
 
-    def _grip_at(self, point: QPointF) -> tuple[int, Grip | None]:
+    def _grip_at(self, point: QPointF) -> tuple[int, _Grip | None]:
         axes, index, x = self.axes(), self.index_at(point.x()), point.x()
         if not (self.sentence and self.sentence.is_editable) or x < axes.pitch.left:
             return index, None
         edges = []
         for each in range(max(index - 1, 0), index + 1):
-            edges.append((abs(axes.x(self.columns[each].end) - x), each, Grip.LENGTH))
+            edges.append((abs(axes.x(self.columns[each].end) - x), each, _Grip.LENGTH))
             if self.columns[each].syllable.pause and self.sentence.can_pause(each):
-                edges.append((abs(axes.x(self.columns[each].pause_end) - x), each, Grip.PAUSE))
+                edges.append((abs(axes.x(self.columns[each].pause_end) - x), each, _Grip.PAUSE))
         distance, owner, grip = min(edges, key=lambda edge: edge[0])
         column = self.columns[index]
         is_inside = column.start <= axes.seconds(x) < column.end
         # The middle of even the narrowest syllable is left for its pitch.
-        if distance <= (min(_REACH, column.syllable.duration * axes.per_second / 4) if is_inside else _REACH):
+        if distance <= (
+            min(_EDGE_MARGIN, column.syllable.duration * axes.per_second / 4) if is_inside else _EDGE_MARGIN
+        ):
             return owner, grip
-        return index, Grip.PITCH if is_inside and point.y() < axes.labels.top else None
-
-
-# MERGED: The plan panel's commands, with their names and keys.
-_CONTROL, _ALT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.AltModifier
+        return index, _Grip.PITCH if is_inside and point.y() < axes.labels.top else None
 
 
 class PlanCommands(QObject):
+    """The plan panel's actions, with their names and keys."""
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.hear = self._command(self.tr("&Hear the phrase"), "Space", "Return", "Enter")
@@ -220,34 +182,27 @@ class PlanCommands(QObject):
         return command
 
 
-def _set_tip(command: QAction) -> None:
-    command.setToolTip("")  # which makes it the name, without its mnemonic
-    command.setToolTip(f"{command.toolTip()} ({command.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
-
-
-# MERGED: Turns the editor's drags, keys and commands into edits of the open Document, and asks for them to be heard.
-_KEYS_REST = 300  # ms without another key, after which an edit is heard
-
-
 class PlanEditing(QObject):
-    audition = Signal(object)
+    """Turns the editor's drags, keys and commands into edits of the open Document, and asks for them to be played."""
+
+    audition = Signal(object)  # a span to play now
 
     def __init__(self, model: DocumentModel, editor: PlanEditor, commands: PlanCommands) -> None:
         super().__init__(editor)
         self.heard: Span | None = None
         self._model, self._editor, self._commands = model, editor, commands
         self._held_key = object()  # the gesture that a key's repeats share
-        self._is_keyed = False
-        self._rest = QTimer(self, singleShot=True, interval=_KEYS_REST)
-        self._rest.timeout.connect(self._tell)
+        self._is_repeatable_key = False
+        self._after_keys = QTimer(self, singleShot=True, interval=_AFTER_KEYS_MS)
+        self._after_keys.timeout.connect(self._request_audition)
         self._changes: dict[object, Callable[[Edit, PlannedSentence, int], Edit]] = {
-            commands.higher: lambda edit, *_: with_pitch(edit, edit.pitch + PITCH_STEP),
-            commands.lower: lambda edit, *_: with_pitch(edit, edit.pitch - PITCH_STEP),
-            commands.longer: lambda edit, *_: with_length(edit, edit.length + LENGTH_STEP),
-            commands.shorter: lambda edit, *_: with_length(edit, edit.length - LENGTH_STEP),
-            commands.pause: with_pause_toggled,
-            commands.longer_pause: partial(_with_pause_moved, PAUSE_STEP),
-            commands.shorter_pause: partial(_with_pause_moved, -PAUSE_STEP),
+            commands.higher: lambda edit, *_: _with_pitch(edit, edit.pitch + _PITCH_STEP),
+            commands.lower: lambda edit, *_: _with_pitch(edit, edit.pitch - _PITCH_STEP),
+            commands.longer: lambda edit, *_: _with_length(edit, edit.length + _LENGTH_STEP),
+            commands.shorter: lambda edit, *_: _with_length(edit, edit.length - _LENGTH_STEP),
+            commands.pause: _with_pause_toggled,
+            commands.longer_pause: partial(_with_pause_moved, _PAUSE_STEP),
+            commands.shorter_pause: partial(_with_pause_moved, -_PAUSE_STEP),
             commands.reset: lambda edit, *_: Edit(edit.span, edit.part),
         }
         for command in commands.all:
@@ -265,15 +220,15 @@ class PlanEditing(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
             return False
-        if self._editor.is_held:
+        if self._editor.is_dragging:
             return True
         command = self._commands.for_key(event)
         if command and not event.isAutoRepeat():
             self._held_key = object()
         if command and (not event.isAutoRepeat() or command in self._commands.repeating):
-            self._is_keyed = command in self._commands.repeating
+            self._is_repeatable_key = command in self._commands.repeating
             command.trigger()
-            self._is_keyed = False
+            self._is_repeatable_key = False
         return command is not None
 
     def _change(self) -> None:
@@ -288,13 +243,13 @@ class PlanEditing(QObject):
         old = document.edit_of(edit.span, edit.part)
         if sentence and edit != old:
             edited = document.edited(edit.span, edit.part, pitch=edit.pitch, length=edit.length, pause=edit.pause)
-            self._model.apply(edited, edit.span[0], self._held_key if self._is_keyed else None)
+            self._model.apply(edited, edit.span[0], self._held_key if self._is_repeatable_key else None)
             # A pause is only heard between the phrases on both sides of it.
             last = min(index + (edit.pause != old.pause), len(sentence.plan.syllables) - 1)
             self._hear(sentence.phrases_around(index, last))
 
     def _reset_sentence(self) -> None:
-        """Readings stay: the panel does not show them as edits, so their loss would be a surprise."""
+        """Remove the sentence's edits. Chosen readings stay, since the panel does not show them as edits."""
         if sentence := self._editor.sentence:
             document = self._model.document
             kept = (each for each in document.marks if not (isinstance(each, Edit) and sentence.covers(each.span[0])))
@@ -307,19 +262,69 @@ class PlanEditing(QObject):
 
     def _hear(self, span: Span) -> None:
         self.heard = span
-        if self._is_keyed:
-            self._rest.start()
+        if self._is_repeatable_key:
+            self._after_keys.start()
         else:
-            self._tell()
+            self._request_audition()
 
-    def _tell(self) -> None:
-        self._rest.stop()
+    def _request_audition(self) -> None:
+        self._after_keys.stop()
         self.audition.emit(self.heard)
 
     def _forget(self) -> None:
-        self._rest.stop()
+        self._after_keys.stop()
         self.heard = None
 
 
+def _with_pitch(edit: Edit, semitones: float) -> Edit:
+    return replace(edit, pitch=round(min(max(semitones, -MAX_SEMITONES), MAX_SEMITONES), 1))
+
+
+def _with_length(edit: Edit, factor: float) -> Edit:
+    return replace(edit, length=round(min(max(factor, LENGTH_RANGE[0]), LENGTH_RANGE[1]), 2))
+
+
+def _with_pause(edit: Edit, beats: float, sentence: PlannedSentence, index: int) -> Edit:
+    """Removing a pause that the user added leaves no edit behind."""
+    if beats >= _SHORTEST_PAUSE:
+        return replace(edit, pause=round(min(beats, MAX_PAUSE_SYLLABLES), 2))
+    return replace(edit, pause=0.0 if sentence.model_pauses[index] or edit.pause == 0 else None)
+
+
+def _with_pause_toggled(edit: Edit, sentence: PlannedSentence, index: int) -> Edit:
+    if sentence.pause_beats(index, edit):
+        return _with_pause(edit, 0, sentence, index)
+    return replace(edit, pause=None if sentence.model_pauses[index] else _NEW_PAUSE)
+
+
+@dataclass(frozen=True)
+class _Drag:
+    """The state at the mouse press. It is kept because the preview moves the columns during the drag."""
+
+    grip: _Grip
+    sentence: PlannedSentence
+    index: int
+    column: Column
+    axes: Axes
+    start: QPointF
+
+    def edit_at(self, point: QPointF) -> Edit:
+        edit, moved = self.column.edit, point - self.start
+        seconds = moved.x() / self.axes.per_second
+        if self.grip is _Grip.PITCH:
+            return _with_pitch(edit, edit.pitch - moved.y() / self.axes.per_semitone)
+        if self.grip is _Grip.LENGTH:
+            return _with_length(edit, edit.length * (1 + seconds / self.column.syllable.duration))
+        if not seconds:
+            return edit
+        beats = self.sentence.pause_beats(self.index, edit) * (1 + seconds / self.column.syllable.pause)
+        return _with_pause(edit, beats, self.sentence, self.index)
+
+
+def _set_tip(command: QAction) -> None:
+    command.setToolTip("")  # which resets it to the name, without the mnemonic
+    command.setToolTip(f"{command.toolTip()} ({command.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
+
+
 def _with_pause_moved(beats: float, edit: Edit, sentence: PlannedSentence, index: int) -> Edit:
-    return with_pause(edit, sentence.beats(index, edit) + beats, sentence, index)
+    return _with_pause(edit, sentence.pause_beats(index, edit) + beats, sentence, index)

@@ -11,17 +11,17 @@ from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.plan.columns import Column
 from tts_app.gui.plan.drawing import VOICE_ENERGY
 from tts_app.gui.plan.editor import PlanCommands, PlanEditing, PlanEditor
-from tts_app.gui.plan.sentence import PlannedSentence, SentenceFollower, shifted
-from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.plan.sentence import PlannedSentence, SentenceFollower, shifted_position
 from tts_app.gui.widgets import PHRASE_SEPARATOR, OneLineLabel, announce
 from tts_app.session.events import Place
 from tts_app.text.pinyin import marked
 
-# MERGED: What surrounds the plan editor: a hint, a few buttons, a menu and the read-out.
 _HINT_OPACITY = 0.62
 
 
-class PlanFrame(QWidget):
+class _PlanFrame(QWidget):
+    """The plan editor and the widgets round it: a hint, a few buttons, a menu and the read-out."""
+
     def __init__(self, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self.editor = PlanEditor()
@@ -50,7 +50,7 @@ class PlanFrame(QWidget):
         return not self.editor.sentence or self.editor.sentence.is_editable
 
     def describe(self) -> None:
-        """Bring the words and the commands into line with the chosen syllable."""
+        """Update the read-out, the hint and the commands for the chosen syllable."""
         editor, commands = self.editor, self.commands
         column = editor.columns[editor.chosen] if editor.columns else None
         for command in commands.all:
@@ -68,14 +68,14 @@ class PlanFrame(QWidget):
             commands.reset_sentence.setEnabled(any(each.is_edited for each in editor.columns))
         self.pause_button.setAccessibleName(commands.pause.iconText())
         self.readout.tell(_describe(column) if column else "")
-        self._give_hint(self._hint)
+        self._show_hint(self._hint)
         self._announce(self.readout.text() or editor.message)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.KeyRelease and watched is self.editor:
-            self._give_hint(self._key_hint)
+            self._show_hint(self._key_hint)
         elif event.type() == QEvent.Type.MouseMove:
-            self._give_hint(self._mouse_hint)
+            self._show_hint(self._mouse_hint)
         elif isinstance(event, QContextMenuEvent) and self.editor.columns:
             by_mouse = event.reason() == QContextMenuEvent.Reason.Mouse
             self.menu.popup(event.globalPos() if by_mouse else self._under_choice())
@@ -87,7 +87,7 @@ class PlanFrame(QWidget):
         axes, column = self.editor.axes(), self.editor.columns[self.editor.chosen]
         return self.editor.viewport().mapToGlobal(QPoint(round(axes.x(column.end)), round(axes.labels.top)))
 
-    def _give_hint(self, hint: str) -> None:
+    def _show_hint(self, hint: str) -> None:
         self._hint, tip = hint, f"{self._mouse_hint}\n{self._key_hint}"
         if not (self.editor.columns and self._is_editable):
             hint = tip = self._recording_hint if self.editor.columns else ""
@@ -96,7 +96,7 @@ class PlanFrame(QWidget):
 
     def _announce(self, words: str) -> None:
         editor = self.editor
-        if not editor.is_held:
+        if not editor.is_dragging:
             announce(editor, words, aloud=editor.hasFocus() and editor.playhead is None)
 
     def _button(self, command: QAction) -> QToolButton:
@@ -112,7 +112,7 @@ class PlanFrame(QWidget):
         self.editor.setFocus()
 
     def _lay_out(self) -> None:
-        # Wide enough for either name, so that its neighbours hold still.
+        # Wide enough for either name, so that the pause button's neighbours do not move.
         for has_pause in (True, False):
             self.commands.name_pause(has_pause=has_pause)
             self.pause_button.setMinimumWidth(
@@ -129,25 +129,27 @@ class PlanFrame(QWidget):
         rows.addWidget(self.readout)
 
 
-class PlanPanel(PlanFrame):
+class PlanPanel(_PlanFrame):
+    """Connects those widgets to the open Document and to playback."""
+
     audition = Signal(object)  # a span to play now
     sentence_chosen = Signal(int)  # the start of the sentence that the user has gone to
 
-    def __init__(self, model: DocumentModel, voice: VoiceLoader, parent: QWidget | None = None) -> None:
+    def __init__(self, model: DocumentModel, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._model = model
         self._drawn: PlannedSentence | None = None
-        self._choice = (0, 0)  # the chosen syllable's position and part, which outlast its index
+        self._choice = (0, 0)  # the chosen syllable's position and part, which survive planning again
         self._place: Place | None = None
-        self.follower = SentenceFollower(model, voice, self)
+        self.follower = SentenceFollower(model, self)
         self.follower.planned.connect(self._show_planned)
         self.follower.stepped.connect(self.sentence_chosen)
         self._editing = PlanEditing(model, self.editor, self.commands)
         self._editing.audition.connect(self.audition)
         self.commands.previous.triggered.connect(self.follower.step_back)
-        self.commands.next.triggered.connect(self.follower.step_on)
+        self.commands.next.triggered.connect(self.follower.step_forward)
         self.editor.choice_changed.connect(self._remember_choice)
-        self.editor.holding_changed.connect(self._hold)
+        self.editor.dragging_changed.connect(self._follow_drag)
         self.editor.dragged.connect(self._preview)
         model.changed.connect(self._follow_document)
         model.replaced.connect(self._shift_choice)
@@ -156,7 +158,7 @@ class PlanPanel(PlanFrame):
         self._show_planned()
 
     def show_sentence_at(self, position: int) -> None:
-        """The syllable there is chosen too, unless the user is working in the panel or listening."""
+        """Show the sentence, and choose the syllable there unless the user is working in the panel or listening."""
         if self._place is None and not self.editor.hasFocus():
             self._choose_at(position)
         self.follower.go_to(position)
@@ -174,18 +176,18 @@ class PlanPanel(PlanFrame):
         self.follower.set_active(True)
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.editor.let_go()
+        self.editor.cancel_drag()
         self.follower.set_active(False)
 
     def _show_planned(self) -> None:
         old, new = self._drawn, self.follower.current
-        self.editor.let_go()
+        self.editor.cancel_drag()
         self._drawn = self.editor.sentence = new
         if new is None:
             self._show_nothing(self.follower.problem)
             return
         self.editor.usual_energy = self._model.recording.energy if self._model.recording else VOICE_ENERGY
-        is_same = old is not None and (old.span, old.rate) == (new.span, new.rate) and _sounds_alike(old, new)
+        is_same = old is not None and (old.span, old.rate) == (new.span, new.rate) and _differ_only_in_edits(old, new)
         self._preview(keep_scale=is_same)
         is_kept = new.covers(self._choice[0])
         index = new.index_at(*self._choice) if is_kept else new.index_at(self.follower.position)
@@ -195,11 +197,11 @@ class PlanPanel(PlanFrame):
 
     def _show_nothing(self, problem: str) -> None:
         invitation = self.tr("The pitch and timing of each sentence appear here, for you to adjust.")
-        self.editor.show_message(problem[:1].upper() + problem[1:] + "." if problem else invitation)
+        self.editor.show_message(f"{problem}." if problem else invitation)
         self.describe()
 
     def _preview(self, dragged: Edit | None = None, *, keep_scale: bool = True) -> None:
-        """Draws the edits as they are now, without waiting for the planner."""
+        """Draw the edits as they are now, without waiting for the planner."""
         if sentence := self.editor.sentence:
             edits = sentence.edits_in(self._model.spoken)
             if dragged:
@@ -209,28 +211,28 @@ class PlanPanel(PlanFrame):
 
     def _follow_document(self) -> None:
         self.editor.sentence = sentence = self.follower.current
-        self.editor.let_go()
+        self.editor.cancel_drag()
         if sentence and sentence.edits_in(self._model.spoken) != [each.edit for each in self.editor.columns]:
             self._preview()
 
-    def _hold(self, is_held: bool) -> None:
-        self.follower.set_active(not is_held and self.isVisible())
-        if not is_held:
+    def _follow_drag(self, is_dragging: bool) -> None:
+        self.follower.set_active(not is_dragging and self.isVisible())
+        if not is_dragging:
             self._preview()
 
     def _show_playhead(self) -> None:
         editor, place, seconds, follow = self.editor, self._place, None, False
         if place and editor.sentence and editor.sentence.covers(place.span[0]):
             seconds = editor.columns[editor.sentence.index_at(place.span[0], place.part)].time_at(place.progress)
-            # While an edit is heard, the pointer is on its way to the next: nothing may move under it.
+            # While an edit is played, the pointer is on its way to the next edit, so the view must not scroll.
             heard = self._editing.heard
             is_aiming = heard is not None and heard[0] <= place.span[0] < heard[1] and editor.underMouse()
-            follow = not (editor.is_held or is_aiming)
+            follow = not (editor.is_dragging or is_aiming)
         editor.set_playhead(seconds, follow=follow)
 
     def _choose_at(self, position: int) -> None:
         sentence = self.editor.sentence
-        if self.editor.is_held:
+        if self.editor.is_dragging:
             return
         if not (sentence and sentence.covers(position)):
             self._choice = (position, 0)
@@ -246,17 +248,16 @@ class PlanPanel(PlanFrame):
         self._choice = (0, 0)
 
     def _shift_choice(self, start: int, end: int, text: str) -> None:
-        self._choice = (shifted(self._choice[0], start, end, text), self._choice[1])
+        self._choice = (shifted_position(self._choice[0], start, end, text), self._choice[1])
 
 
-def _sounds_alike(one: PlannedSentence, other: PlannedSentence) -> bool:
-    """Whether only their edits differ."""
+def _differ_only_in_edits(one: PlannedSentence, other: PlannedSentence) -> bool:
     first, second = one.document, other.document
     return (first.text, first.pitch, first.voice) == (second.text, second.pitch, second.voice)
 
 
 def _describe(column: Column) -> str:
-    """Such as "行 háng · 203 Hz (+2 semitones) · 220 ms · -21 dB · pause 200 ms · ends a phrase"."""
+    """For example, "行 háng · 203 Hz (+2 semitones) · 220 ms · -21 dB · pause 200 ms · ends a phrase"."""
     syllable, edit = column.syllable, column.edit
     pitch = QCoreApplication.translate("PlanReadout", "{:.0f} Hz").format(math.exp(syllable.pitch[0]))
     if edit.pitch:

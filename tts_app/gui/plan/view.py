@@ -1,4 +1,4 @@
-"""Shows any Plan on a time axis, with a chosen syllable and a playhead. It changes nothing."""
+"""Shows any Plan on a time axis, with a chosen syllable and a playhead. It edits nothing."""
 
 import math
 from bisect import bisect_right
@@ -16,12 +16,13 @@ from tts_app.gui.plan.drawing import VOICE_ENERGY, PlanDrawing, PlanStyle, qt_co
 
 MARGIN = 10  # pixels before and after the Plan
 
-_SYLLABLE_WIDTHS = (2.9, 6.0)  # of a typical one, in characters: the same at every rate, so that fast speech is legible
-_ROOMY = 140  # pixels of height, from which there is a ruler
+# The least and the most, in characters, for a typical syllable. They hold at every rate, so fast speech is legible.
+_SYLLABLE_WIDTHS = (2.9, 6.0)
+_RULER_FROM_HEIGHT = 140  # pixels; a lower view has no time ruler
 _ZOOM_FROM, _ZOOM_OVER, _MOST_ZOOM = 220, 700, 1.6  # labels grow with the height
 _ENERGY_SHARE, _TALLEST_ENERGY = 0.11, 56
 _TALLEST_SEMITONE = 22  # pixels; any steeper, and a level tone would not look level
-_LOOK_AHEAD = 0.12  # the share of the width that is kept in sight beside what is followed
+_LOOK_AHEAD = 0.12  # the share of the width that is kept in sight beside the playhead or the chosen syllable
 
 
 class PlanView(QAbstractScrollArea):
@@ -43,7 +44,7 @@ class PlanView(QAbstractScrollArea):
         self.horizontalScrollBar().setAccessibleName(self.tr("Time"))
 
     def show_plan(self, plan: Plan, edits: Sequence[Edit] = (), *, keep_scale: bool = False) -> None:
-        """`edits`, one for each syllable, mark what the user has changed. With `keep_scale`, the rest holds still."""
+        """`edits`, one for each syllable, mark what the user has changed. `keep_scale` keeps the axes as they are."""
         self.columns = columns_of(plan, edits)
         self.chosen = max(min(self.chosen, len(self.columns) - 1), 0)
         lowest, highest = pitch_range(self.columns)
@@ -88,7 +89,7 @@ class PlanView(QAbstractScrollArea):
 
     def axes(self) -> Axes:
         style, height = self._style, self.viewport().height()
-        ruler = style.small_height + 4 if height >= _ROOMY else 0
+        ruler = style.small_height + 4 if height >= _RULER_FROM_HEIGHT else 0
         labels = style.pinyin_height + style.character_height + 2
         energy = min(round(height * _ENERGY_SHARE), _TALLEST_ENERGY)
         width, top, bands = max(self.viewport().width() - style.gutter, 1), 0, []
@@ -103,7 +104,7 @@ class PlanView(QAbstractScrollArea):
         return Axes(bands[0], bands[1], bands[2], bands[3], origin, per_second, lowest - spare, highest + spare)
 
     def index_at(self, x: float) -> int:
-        """The syllable there, or whose pause is there, or else the nearest."""
+        """The index of the syllable at `x`, or whose pause is there, or else of the nearest."""
         return max(bisect_right(self.columns, self.axes().seconds(x), key=lambda column: column.start) - 1, 0)
 
     def sizeHint(self) -> QSize:
@@ -123,7 +124,7 @@ class PlanView(QAbstractScrollArea):
         self._restyle()
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        """Most mice have only the one wheel, and there is only one way to scroll."""
+        """Scroll sideways whichever way the wheel turns, since most mice have only a vertical one."""
         bar, turn = self.horizontalScrollBar(), event.angleDelta()
         bar.setValue(bar.value() - max(turn.x(), turn.y(), key=abs))
 

@@ -21,7 +21,6 @@ from tts_app.gui.text.editor import TextEditor
 from tts_app.gui.text.overlay import Overlay, PausePlace, PinyinPainter, PinyinPlace
 from tts_app.gui.text.phrasing import Annotation, TextPhrasing
 from tts_app.gui.text.rows import Row, rows_in, scroll_to
-from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.widgets import chinese_font
 from tts_app.text.folding import LINE_BREAKS
 
@@ -37,27 +36,27 @@ TEXT_SIZE = 16  # points
 _MARGIN = 14
 _SPACING, _PINYIN_SPACING = 116, 145  # per cent; room for a pause mark, and for most syllables
 _WORD_TINT = 0.4
-_HANDS_ON = 4000  # ms after the user scrolls or types, in which the view does not follow the speech
+FOLLOW_AGAIN_MS = 4000  # after the user scrolls or types, the view does not follow the speech for this long
 _READING_HEIGHT = 0.25  # the share of the view that is above a place which has been scrolled to
 
 
 class TextBox(TextEditor):
-    menu_opening = Signal(QMenu, int)  # and the character that it is for
+    menu_opening = Signal(QMenu, int)  # with the position of the character that the menu is for
 
-    def __init__(self, model: DocumentModel, voice: VoiceLoader) -> None:
+    def __init__(self, model: DocumentModel) -> None:
         super().__init__(model)
-        self.phrasing = TextPhrasing(model, voice, self)
+        self.phrasing = TextPhrasing(model, self)
         self._size = TEXT_SIZE
         self._shows_pinyin, self._shows_pauses = False, True
         self._word: Span | None = None
         self._edited = model.document.edited_spans
         self._marks = model.document.marks
-        self._hands_on = QTimer(self, singleShot=True, interval=_HANDS_ON)
+        self._user_in_control = QTimer(self, singleShot=True)
         self.document().setDocumentMargin(_MARGIN)
         self.setAccessibleName(self.tr("Text to speak"))
         self.setPlaceholderText(self.tr("Type or paste Chinese text here."))
         self._set_font()
-        self.verticalScrollBar().actionTriggered.connect(self._hold_view)
+        self.verticalScrollBar().actionTriggered.connect(self._stop_following)
         self.phrasing.changed.connect(self.viewport().update)
         self._sync.replaced.connect(self._shift)
         self._sync.loaded.connect(self._forget)
@@ -65,7 +64,7 @@ class TextBox(TextEditor):
         model.revisited.connect(self.move_to)
 
     def move_to(self, position: int) -> None:
-        self._hands_on.stop()
+        self._user_in_control.stop()
         self._reveal(position)
         self.setTextCursor(self._sync.cursor(position, position))
 
@@ -78,10 +77,10 @@ class TextBox(TextEditor):
         return next((row.position_at(point.x()) for row in self._rows(QRect(point, point))), None)
 
     def highlight(self, span: Span | None) -> None:
-        """The word that is being spoken."""
+        """Highlight the word that is being spoken, and keep it in view."""
         self._repaint(self._word, span)
         self._word = span
-        if span and not self._hands_on.isActive():
+        if span and not self._user_in_control.isActive():
             self._reveal(span[0])
 
     def set_text_size(self, points: float) -> None:
@@ -97,7 +96,7 @@ class TextBox(TextEditor):
         self.viewport().update()
 
     def refresh(self) -> None:
-        """Reads the text again, after the personal dictionary has changed."""
+        """Read the text again, after the personal dictionary has changed."""
         self.phrasing.refresh()
 
     def can_show_chinese(self) -> bool:
@@ -107,8 +106,8 @@ class TextBox(TextEditor):
         return self._pause_places(self._rows())
 
     def pinyin_places(self) -> list[PinyinPlace]:
-        noted = self._noted(self._rows() if self._shows_pinyin else [])
-        return [place for row, notes in noted for place in self._pinyin.places(row, notes, self._sync.text)]
+        annotated = self._annotated(self._rows() if self._shows_pinyin else [])
+        return [place for row, found in annotated for place in self._pinyin.places(row, found, self._sync.text)]
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -130,9 +129,9 @@ class TextBox(TextEditor):
                     overlay.underline(painter, row, span)
             for place in self._pause_places(rows):
                 overlay.draw_pause(painter, place)
-            for row in self._pinyin.draw(painter, self._noted(rows if self._shows_pinyin else []), self._sync.text):
+            for row in self._pinyin.draw(painter, self._annotated(rows if self._shows_pinyin else []), self._sync.text):
                 self._update_row(row)
-        self.phrasing.want(_span_of(self._rows()) if self._shows_pauses or self._shows_pinyin else (0, 0))
+        self.phrasing.request(_span_of(self._rows()) if self._shows_pauses or self._shows_pinyin else (0, 0))
 
     def showEvent(self, event: QShowEvent) -> None:
         if not event.spontaneous():
@@ -140,7 +139,7 @@ class TextBox(TextEditor):
         super().showEvent(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        """Qt keeps the number of the top line, which is another place once the lines have wrapped anew."""
+        """Qt keeps the number of the top line, which is different text once the lines have been wrapped again."""
         start, end = _span_of(self._rows()) if self.isVisible() else (0, 0)
         super().resizeEvent(event)
         if start and event.size().width() != event.oldSize().width():
@@ -151,12 +150,12 @@ class TextBox(TextEditor):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         super().keyPressEvent(event)
         if event.isAccepted():
-            self._hold_view()
+            self._stop_following()
 
     def inputMethodEvent(self, event: QInputMethodEvent) -> None:
         super().inputMethodEvent(event)
         if event.preeditString() or event.commitString():
-            self._hold_view()
+            self._stop_following()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         if event.reason() == QContextMenuEvent.Reason.Mouse:
@@ -171,7 +170,7 @@ class TextBox(TextEditor):
         menu.popup(self.viewport().mapToGlobal(point))
 
     def _character_by(self, position: int) -> int:
-        """The one after a place, or at the end of a line the one before it."""
+        """The character after a position, or at the end of a line the one before it."""
         before, after = self._sync.text[position - 1 : position], self._sync.text[position : position + 1]
         return position - 1 if after in LINE_BREAKS and before not in LINE_BREAKS else position
 
@@ -192,8 +191,8 @@ class TextBox(TextEditor):
             rows_above = int(view.height() * _READING_HEIGHT / rows[0].rect.height()) if rows else 0
             scroll_to(self, self._sync.cursor(position, position).position(), rows_above)
 
-    def _hold_view(self) -> None:
-        self._hands_on.start()
+    def _stop_following(self) -> None:
+        self._user_in_control.start(FOLLOW_AGAIN_MS)
 
     def _shift(self, start: int, end: int, length: int) -> None:
         self.phrasing.shift(start, end, length)
@@ -209,8 +208,8 @@ class TextBox(TextEditor):
             self._marks, self._edited = self._model.document.marks, self._model.document.edited_spans
             self.viewport().update()
 
-    def _edited_in(self, reach: Span) -> list[Span]:
-        return [span for span in self._edited if overlap(span, reach)]
+    def _edited_in(self, visible: Span) -> list[Span]:
+        return [span for span in self._edited if overlap(span, visible)]
 
     def _repaint(self, old: Span | None, new: Span | None) -> None:
         for row in self._rows() if old != new else ():
@@ -224,11 +223,11 @@ class TextBox(TextEditor):
         return list(rows_in(self, self._sync.positions, self.viewport().rect() if area is None else area))
 
     def _pause_places(self, rows: list[Row]) -> list[PausePlace]:
-        noted = self._noted(rows if self._shows_pauses else [])
-        return [place for row, notes in noted for place in self._overlay.pauses(row, notes, self._sync.text)]
+        annotated = self._annotated(rows if self._shows_pauses else [])
+        return [place for row, found in annotated for place in self._overlay.pauses(row, found, self._sync.text)]
 
-    def _noted(self, rows: list[Row]) -> Iterator[tuple[Row, list[Annotation]]]:
-        return ((row, self.phrasing.notes(row.start, row.end)) for row in rows)
+    def _annotated(self, rows: list[Row]) -> Iterator[tuple[Row, list[Annotation]]]:
+        return ((row, self.phrasing.annotations(row.start, row.end)) for row in rows)
 
 
 def _span_of(rows: list[Row]) -> Span:

@@ -1,4 +1,4 @@
-"""A plain-text editor of the model's text: its type, keys, clipboard, drops and menu."""
+"""A plain-text editor that stays in step with the model's text: its font, keys, clipboard, drops and menu."""
 
 import math
 import re
@@ -30,21 +30,26 @@ _OTHER_LINE_ENDS = re.compile("\r\n?")
 _LINE_HEIGHT = 1.5
 
 
+# Qt would drop these, join them to a neighbour or take them for its own markers.
+_ALTERED_BY_QT = re.compile("[\0\r\v\f\x85\u2029\ud800-\udfff\ufdd0\ufdd1\ufeff\ufffc\ufffe]")
+_SUBSTITUTES = dict.fromkeys("\v\f\x85\u2029", "\n") | dict.fromkeys("\r\ufeff", "\u200b")
+
+
 class TextEditor(QPlainTextEdit):
-    moved = Signal(int)  # the cursor
+    moved = Signal(int)  # the cursor's new position
 
     def __init__(self, model: DocumentModel) -> None:
         super().__init__()
         self._model = model
-        self._look = QTextCharFormat()
-        self._look.setVerticalAlignment(QTextCharFormat.VerticalAlignment.AlignSubScript)
-        self._look.setSubScriptBaseline(0)
-        self._sync = TextSync(self, model, self._look)
-        self._told_position = 0
+        self._format = QTextCharFormat()
+        self._format.setVerticalAlignment(QTextCharFormat.VerticalAlignment.AlignSubScript)
+        self._format.setSubScriptBaseline(0)
+        self._sync = TextSync(self, model, self._format)
+        self._last_position = 0
         self.setTabChangesFocus(True)
-        self.cursorPositionChanged.connect(self._tell_position)
-        self._sync.replaced.connect(self._tell_position)
-        self._sync.loaded.connect(self._tell_position)
+        self.cursorPositionChanged.connect(self._emit_moved)
+        self._sync.replaced.connect(self._emit_moved)
+        self._sync.loaded.connect(self._emit_moved)
 
     def position(self) -> int:
         return self._sync.positions.position(self.textCursor().position())
@@ -76,7 +81,7 @@ class TextEditor(QPlainTextEdit):
             super().keyPressEvent(event)
 
     def createMimeDataFromSelection(self) -> QMimeData:
-        # One that Python made would crash it at exit, on a platform whose clipboard outlives the interpreter.
+        # A QMimeData that Python made would crash at exit, on a platform whose clipboard outlives the interpreter.
         data = QPlainTextEdit().createMimeDataFromSelection()
         data.setText(self._sync.text[slice(*self._sync.span(self.textCursor()))])
         return data
@@ -87,17 +92,17 @@ class TextEditor(QPlainTextEdit):
             self.ensureCursorVisible()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if not _passed_on(event):
+        if not _ignore_files(event):
             super().dragEnterEvent(event)
 
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
-        if not _passed_on(event):
+        if not _ignore_files(event):
             super().dragMoveEvent(event)
 
     def dropEvent(self, event: QDropEvent) -> None:
         if event.source() in (self, self.viewport()) and event.dropAction() == Qt.DropAction.MoveAction:
             self._move_selection(event)
-        elif not _passed_on(event):
+        elif not _ignore_files(event):
             super().dropEvent(event)
 
     def _move_selection(self, event: QDropEvent) -> None:
@@ -129,54 +134,24 @@ class TextEditor(QPlainTextEdit):
             action.triggered.connect(act)
         return menu
 
-    def _tell_position(self) -> None:
-        if not self._sync.is_writing and self.position() != self._told_position:
-            self._told_position = self.position()
-            self.moved.emit(self._told_position)
-
-
-def _has_control(event: QKeyEvent) -> bool:
-    return bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
-
-
-def _is_for_window(event: QKeyEvent) -> bool:
-    """Qt's editors claim Undo and Redo, and on Linux Ctrl+E too. A key that is no shortcut arrives all the same."""
-    return _has_control(event) or event.matches(_Key.Undo) or event.matches(_Key.Redo)
-
-
-def _text_of(data: QMimeData) -> str:
-    return shown(_OTHER_LINE_ENDS.sub("\n", data.text()))
-
-
-def _passed_on(event: QDropEvent) -> bool:
-    """Files are for the window to open."""
-    has_files = any(url.isLocalFile() for url in event.mimeData().urls())
-    if has_files:
-        event.ignore()
-    return has_files
-
-
-# MERGED: Keeps an editor's text and the model's the same, character for character.
-# Qt would drop these, join them to a neighbour or take them for its own markers.
-_AWKWARD = re.compile("[\0\r\v\f\x85\u2029\ud800-\udfff\ufdd0\ufdd1\ufeff\ufffc\ufffe]")
-_STAND_INS = dict.fromkeys("\v\f\x85\u2029", "\n") | dict.fromkeys("\r\ufeff", "\u200b")
-
-
-def shown(text: str) -> str:
-    """What the editor holds for a text: one character for each."""
-    return _AWKWARD.sub(lambda match: _STAND_INS.get(match[0], "\ufffd"), text)
+    def _emit_moved(self) -> None:
+        if not self._sync.is_writing and self.position() != self._last_position:
+            self._last_position = self.position()
+            self.moved.emit(self._last_position)
 
 
 class TextSync(QObject):
+    """Keeps an editor's text and the model's the same, character for character."""
+
     replaced = Signal(int, int, int)  # start, end and the new length, once both sides have the change
     loaded = Signal()
 
-    def __init__(self, editor: QPlainTextEdit, model: DocumentModel, look: QTextCharFormat) -> None:
+    def __init__(self, editor: QPlainTextEdit, model: DocumentModel, char_format: QTextCharFormat) -> None:
         super().__init__(editor)
-        self.text = ""  # the model's, as far as the editor has caught up
+        self.text = ""  # the model's text, as of the last change that the editor has
         self.positions = Utf16Index()
         self.is_writing = False  # to the editor
-        self._editor, self._model, self._look = editor, model, look
+        self._editor, self._model, self._format = editor, model, char_format
         self._is_reading = False
         editor.setUndoRedoEnabled(False)
         editor.document().contentsChange.connect(self._read_change)
@@ -185,7 +160,7 @@ class TextSync(QObject):
         self._load()
 
     def cursor(self, start: int, end: int) -> QTextCursor:
-        """Selects the span, or as much of it as there is."""
+        """A cursor that selects the span, clipped to the text."""
         cursor = QTextCursor(self._editor.document())
         cursor.setPosition(self._units(start))
         cursor.setPosition(self._units(end), QTextCursor.MoveMode.KeepAnchor)
@@ -203,13 +178,13 @@ class TextSync(QObject):
         with self._writing():
             self._editor.clear()
             cursor = self._editor.textCursor()
-            cursor.setBlockCharFormat(self._look)
-            cursor.insertText(shown(self.text), self._look)
+            cursor.setBlockCharFormat(self._format)
+            cursor.insertText(_displayed(self.text), self._format)
             self._editor.setTextCursor(self.cursor(0, 0))
         self.loaded.emit()
 
     def _show_change(self, start: int, end: int) -> None:
-        # The new characters are taken from the model, since a signal's string loses the awkward ones.
+        # The new characters are taken from the model, since a signal's string loses those in _ALTERED_BY_QT.
         text = self._model.document.text
         new = text[start : end + len(text) - len(self.text)]
         cursor = None if self._is_reading else self.cursor(start, end)
@@ -217,34 +192,34 @@ class TextSync(QObject):
         self.positions.replace(start, end, new)
         if cursor is not None:
             with self._writing():
-                cursor.insertText(shown(new), self._look)
+                cursor.insertText(_displayed(new), self._format)
         self.replaced.emit(start, end, len(new))
 
     def _read_change(self, first: int, removed: int, added: int) -> None:
-        """Qt may report more than has changed: for an input method, the whole paragraph."""
+        """Pass an edit to the model. Qt may report more than has changed: for an input method, the paragraph."""
         if self.is_writing:
             return
         old_size, size = self._units(len(self.text)), self._editor.document().characterCount() - 1
         start = self.positions.position(min(first, old_size))
         end = min(self.positions.position(first + removed + 1), len(self.text))
         first, last = self._units(start), self._units(end) + size - old_size
-        new = self._held(first, last)
-        after_cursor = self._held(min(max(self._editor.textCursor().position(), first), last), last)
-        head, tail = _unchanged(shown(self.text[start:end]), new, len(after_cursor))
+        new = self._editor_text(first, last)
+        after_cursor = self._editor_text(min(max(self._editor.textCursor().position(), first), last), last)
+        head, tail = _common_ends(_displayed(self.text[start:end]), new, len(after_cursor))
         self._is_reading = True
         try:
             self._model.replace((start + head, end - tail), new[head : len(new) - tail])
         finally:
             self._is_reading = False
         if self._units(len(self.text)) != size:  # an input method has left half of a character
-            QTimer.singleShot(0, self, self._show_afresh)
+            QTimer.singleShot(0, self, self._reload)
 
-    def _show_afresh(self) -> None:
+    def _reload(self) -> None:
         position = self.span(self._editor.textCursor())[1]
         self._load()
         self._editor.setTextCursor(self.cursor(position, position))
 
-    def _held(self, first: int, last: int) -> str:
+    def _editor_text(self, first: int, last: int) -> str:
         cursor = QTextCursor(self._editor.document())
         cursor.setPosition(first)
         cursor.setPosition(last, QTextCursor.MoveMode.KeepAnchor)
@@ -259,13 +234,39 @@ class TextSync(QObject):
             self.is_writing = False
 
 
-def _unchanged(old: str, new: str, after_cursor: int) -> Span:
-    """How many characters are alike at the start and at the end. If they repeat, the change ends at the cursor."""
-    most, alike_at_end = min(len(old), len(new)), _alike(old[::-1], new[::-1])
-    head = min(_alike(old, new), most - min(alike_at_end, after_cursor))
-    return head, min(alike_at_end, most - head)
+def _has_control(event: QKeyEvent) -> bool:
+    return bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
 
 
-def _alike(old: str, new: str) -> int:
-    unlike = (count for count, (one, other) in enumerate(zip(old, new, strict=False)) if one != other)
-    return next(unlike, min(len(old), len(new)))
+def _is_for_window(event: QKeyEvent) -> bool:
+    """Qt's editors claim Undo and Redo, and on Linux Ctrl+E too. A key that is not a shortcut still arrives."""
+    return _has_control(event) or event.matches(_Key.Undo) or event.matches(_Key.Redo)
+
+
+def _text_of(data: QMimeData) -> str:
+    return _displayed(_OTHER_LINE_ENDS.sub("\n", data.text()))
+
+
+def _ignore_files(event: QDropEvent) -> bool:
+    """Ignore a drag of files, which the window opens. Returns whether it was one."""
+    has_files = any(url.isLocalFile() for url in event.mimeData().urls())
+    if has_files:
+        event.ignore()
+    return has_files
+
+
+def _displayed(text: str) -> str:
+    """The text as the editor holds it. Characters that Qt would alter are replaced, one for one."""
+    return _ALTERED_BY_QT.sub(lambda match: _SUBSTITUTES.get(match[0], "\ufffd"), text)
+
+
+def _common_ends(old: str, new: str, after_cursor: int) -> Span:
+    """The lengths of the common prefix and suffix. Where that is ambiguous, the change ends at the cursor."""
+    most, suffix = min(len(old), len(new)), _common_prefix(old[::-1], new[::-1])
+    head = min(_common_prefix(old, new), most - min(suffix, after_cursor))
+    return head, min(suffix, most - head)
+
+
+def _common_prefix(old: str, new: str) -> int:
+    differences = (count for count, (one, other) in enumerate(zip(old, new, strict=False)) if one != other)
+    return next(differences, min(len(old), len(new)))

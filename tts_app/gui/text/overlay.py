@@ -1,4 +1,4 @@
-"""What is painted under and over the text: highlights, underlines and pause marks."""
+"""What is painted under and over the text: highlights, underlines, pause marks and pinyin."""
 
 import math
 import unicodedata
@@ -14,18 +14,25 @@ from tts_app.gui.text.phrasing import Annotation
 from tts_app.gui.text.rows import Row
 from tts_app.gui.widgets import pinyin_font
 
-# Lengths are in ems of the text, and heights are above its baseline.
+# Lengths are in ems of the text, and heights are measured up from its baseline.
 _GLYPH_TOP, _GLYPH_BOTTOM = 0.86, -0.14
 _TINT_MARGIN, _TINT_CORNER = 0.08, 0.15
 _UNDERLINE = -0.2
 _BAR_WIDTH, _FAINT_BAR_WIDTH = 0.14, 0.09
 _SHORTEST_BAR, _LONGEST_BAR = 0.45, 1.2
 _LONG_PAUSE = 0.6  # seconds; it has the longest bar
-_FAINT = 0.4
+_FAINT = 0.4  # the opacity of a pause mark at punctuation
 _FAINT_BAR_HEIGHT = 0.6  # of a clear bar's, so that it is not taken for the cursor
 _BAR_COLOURS = QColor("#e0560b"), QColor("#ffa24a")  # on light, and on dark
-_CLOSING = ("Po", "Pe", "Pf", "Pd")  # Unicode's categories
+_CLOSING = ("Po", "Pe", "Pf", "Pd")  # Unicode's categories of punctuation that a pause mark goes after
 _LONGEST_CLOSING = 4  # characters
+
+
+_PINYIN_SIZE, _PINYIN_BASELINE, _PINYIN_GAP = 0.5, 0.98, 0.16
+_NARROWEST = 0.6  # of its natural width, below which a label loses syllables instead
+_PINYIN_OPACITY = 0.75
+_MOST_AT_ONCE = 250  # labels drawn in one painting; a full screen of them would stall the window
+_MOST_STRIPS = 150
 
 
 class PausePlace(NamedTuple):
@@ -35,37 +42,33 @@ class PausePlace(NamedTuple):
     rect: QRectF
 
 
-class Measures:
-    def __init__(self, font: QFont) -> None:
-        advance = QFontMetricsF(font).horizontalAdvance("语")
-        self.em = advance * 100 / (font.letterSpacing() or 100)
-        self.spacing = advance - self.em
-
-    def spacing_after(self, character: str) -> float:
-        return self.spacing if unicodedata.east_asian_width(character) in "WFA" else self.spacing / 2
+class PinyinPlace(NamedTuple):
+    span: Span
+    text: str
+    rect: QRectF
 
 
 class Overlay:
-    """For one font and palette."""
+    """Paints highlights, underlines and pause marks, for one font and palette."""
 
     def __init__(self, font: QFont, palette: QPalette) -> None:
-        self._measures = Measures(font)
+        self._measures = _FontMeasures(font)
         self._em, self._spacing = self._measures.em, self._measures.spacing
         self._palette = palette
         self._bar = _BAR_COLOURS[palette.base().color().lightness() < palette.text().color().lightness()]
 
-    def pauses(self, row: Row, notes: Sequence[Annotation], text: str) -> Iterator[PausePlace]:
-        for note in notes:
-            if note.pause > 0 and row.start < note.end <= row.end:
-                end = _after_punctuation(text, note.end)
-                x = row.extent(note.start, end)[1] - self._measures.spacing_after(text[min(end, row.end) - 1]) / 2
-                width = self._em * (_FAINT_BAR_WIDTH if note.punctuated else _BAR_WIDTH)
-                share = min(note.pause / _LONG_PAUSE, 1) ** 0.5
+    def pauses(self, row: Row, annotations: Sequence[Annotation], text: str) -> Iterator[PausePlace]:
+        for each in annotations:
+            if each.pause > 0 and row.start < each.end <= row.end:
+                end = _after_punctuation(text, each.end)
+                x = row.extent(each.start, end)[1] - self._measures.spacing_after(text[min(end, row.end) - 1]) / 2
+                width = self._em * (_FAINT_BAR_WIDTH if each.punctuated else _BAR_WIDTH)
+                share = min(each.pause / _LONG_PAUSE, 1) ** 0.5
                 height = self._em * (_SHORTEST_BAR + (_LONGEST_BAR - _SHORTEST_BAR) * share)
-                height *= _FAINT_BAR_HEIGHT if note.punctuated else 1
+                height *= _FAINT_BAR_HEIGHT if each.punctuated else 1
                 middle = row.baseline - self._em * (_GLYPH_TOP + _GLYPH_BOTTOM) / 2
                 rect = QRectF(x - width / 2, middle - height / 2, width, height)
-                yield PausePlace(note.end, note.pause, note.punctuated, rect)
+                yield PausePlace(each.end, each.pause, each.punctuated, rect)
 
     def tint(self, painter: QPainter, row: Row, span: Span | None, strength: float) -> None:
         if span and overlap(span, (row.start, row.end)):
@@ -74,7 +77,7 @@ class Overlay:
             rect = QRectF(
                 left - self._spacing / 2, row.baseline - self._em * top, right - left, self._em * (top - bottom)
             )
-            self._fill(painter, rect, faded(self._accent(), strength), self._em * _TINT_CORNER)
+            self._fill(painter, rect, _faded(self._accent(), strength), self._em * _TINT_CORNER)
 
     def underline(self, painter: QPainter, row: Row, span: Span) -> None:
         if overlap(span, (row.start, row.end)):
@@ -84,7 +87,7 @@ class Overlay:
             painter.drawLine(QPointF(left + 1, y), QPointF(max(right - self._spacing - 1, left + 2), y))
 
     def draw_pause(self, painter: QPainter, place: PausePlace) -> None:
-        colour = faded(self._bar, _FAINT if place.punctuated else 1)
+        colour = _faded(self._bar, _FAINT if place.punctuated else 1)
         self._fill(painter, place.rect, colour, place.rect.width() / 2)
 
     def _accent(self) -> QColor:
@@ -96,71 +99,45 @@ class Overlay:
         painter.drawRoundedRect(rect, corner, corner)
 
 
-def _after_punctuation(text: str, position: int) -> int:
-    following = text[position : position + _LONGEST_CLOSING]
-    others = (count for count, each in enumerate(following) if unicodedata.category(each) not in _CLOSING)
-    return position + next(others, len(following))
-
-
-def faded(colour: QColor, opacity: float) -> QColor:
-    faded = QColor(colour)
-    faded.setAlphaF(opacity)
-    return faded
-
-
-# MERGED: Sets pinyin above the rows of the text.
-_SIZE, _BASELINE, _GAP = 0.5, 0.98, 0.16  # ems of the text
-_NARROWEST = 0.6  # of its natural width, below which a label loses syllables instead
-_OPACITY = 0.75
-_MOST_AT_ONCE = 250  # labels set in one painting; a full screen of them would stall the window
-_MOST_STRIPS = 150
-
-
-class PinyinPlace(NamedTuple):
-    span: Span
-    text: str
-    rect: QRectF
-
-
 class PinyinPainter:
-    """For one font and palette. Each row's pinyin is kept as a picture."""
+    """Paints pinyin above the rows, for one font and palette. Each row's pinyin is cached as a pixmap, or strip."""
 
     def __init__(self, font: QFont, palette: QPalette) -> None:
-        self._measures = Measures(font)
+        self._measures = _FontMeasures(font)
         self._font = pinyin_font(QFont())
-        self._font.setPointSizeF(font.pointSizeF() * _SIZE)
+        self._font.setPointSizeF(font.pointSizeF() * _PINYIN_SIZE)
         self._font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
         metrics = QFontMetricsF(self._font)
         self._ascent, self._height = metrics.ascent(), metrics.height()
         self._width = lru_cache(maxsize=4096)(metrics.horizontalAdvance)
-        self._colour = faded(palette.text().color(), _OPACITY)
+        self._colour = _faded(palette.text().color(), _PINYIN_OPACITY)
         self._strips: dict[Hashable, QPixmap] = {}
 
-    def places(self, row: Row, notes: Sequence[Annotation], text: str) -> Iterator[PinyinPlace]:
-        """Each stays within its own span and the spacing round it, so no two can overlap."""
+    def places(self, row: Row, annotations: Sequence[Annotation], text: str) -> Iterator[PinyinPlace]:
+        """Where the row's labels go. Each stays within its span and the spacing round it, so none can overlap."""
         top = self._top(row)
-        for note in notes:
-            if row.start <= note.start < row.end:
-                left, right = row.extent(note.start, note.end)
-                room = max(right - left - self._measures.em * _GAP, 0)
-                label = self._fitted(note.pinyin, room / _NARROWEST)
+        for each in annotations:
+            if row.start <= each.start < row.end:
+                left, right = row.extent(each.start, each.end)
+                room = max(right - left - self._measures.em * _PINYIN_GAP, 0)
+                label = self._fitted(each.pinyin, room / _NARROWEST)
                 width = min(self._width(label), room)
-                x = (left + right - self._measures.spacing_after(text[note.start]) - width) / 2
-                yield PinyinPlace((note.start, note.end), label, QRectF(x, top, width, self._height))
+                x = (left + right - self._measures.spacing_after(text[each.start]) - width) / 2
+                yield PinyinPlace((each.start, each.end), label, QRectF(x, top, width, self._height))
 
-    def draw(self, painter: QPainter, noted: Iterable[tuple[Row, list[Annotation]]], text: str) -> list[Row]:
-        """Returns the rows that are left for another painting."""
+    def draw(self, painter: QPainter, annotated: Iterable[tuple[Row, list[Annotation]]], text: str) -> list[Row]:
+        """Paint the rows' pinyin, and return the rows that are left for the next painting."""
         left_over, allowance, ratio = [], _MOST_AT_ONCE, painter.device().devicePixelRatioF()
-        for row, notes in noted:
-            said = tuple((note.start - row.start, note.end - row.start, note.pinyin) for note in notes)
-            key = text[row.start : row.end], row.shape, said, ratio
+        for row, annotations in annotated:
+            labels = tuple((each.start - row.start, each.end - row.start, each.pinyin) for each in annotations)
+            key = text[row.start : row.end], row.shape, labels, ratio
             if key not in self._strips and allowance <= 0:
                 left_over.append(row)
-            elif notes:
+            elif annotations:
                 if key not in self._strips:
-                    self._strips[key] = self._strip(row, self.places(row, notes, text), ratio)
-                    allowance -= len(notes)
-                self._strips[key] = strip = self._strips.pop(key)  # the last used is the last to go
+                    self._strips[key] = self._strip(row, self.places(row, annotations, text), ratio)
+                    allowance -= len(annotations)
+                self._strips[key] = strip = self._strips.pop(key)  # moved to the end, to be evicted last
                 painter.drawPixmap(QPointF(0, round(self._top(row) * ratio) / ratio), strip)
         for old in list(self._strips)[:-_MOST_STRIPS]:
             del self._strips[old]
@@ -181,7 +158,7 @@ class PinyinPainter:
         return strip
 
     def _top(self, row: Row) -> float:
-        return row.baseline - self._measures.em * _BASELINE - self._ascent
+        return row.baseline - self._measures.em * _PINYIN_BASELINE - self._ascent
 
     def _fitted(self, syllables: Sequence[str], room: float) -> str:
         label = syllables[0]
@@ -190,3 +167,27 @@ class PinyinPainter:
                 return f"{label}…"
             label += f" {syllable}"
         return label
+
+
+class _FontMeasures:
+    """A font's em and letter spacing, in pixels."""
+
+    def __init__(self, font: QFont) -> None:
+        advance = QFontMetricsF(font).horizontalAdvance("语")
+        self.em = advance * 100 / (font.letterSpacing() or 100)
+        self.spacing = advance - self.em
+
+    def spacing_after(self, character: str) -> float:
+        return self.spacing if unicodedata.east_asian_width(character) in "WFA" else self.spacing / 2
+
+
+def _after_punctuation(text: str, position: int) -> int:
+    following = text[position : position + _LONGEST_CLOSING]
+    others = (count for count, each in enumerate(following) if unicodedata.category(each) not in _CLOSING)
+    return position + next(others, len(following))
+
+
+def _faded(colour: QColor, opacity: float) -> QColor:
+    faded = QColor(colour)
+    faded.setAlphaF(opacity)
+    return faded

@@ -1,9 +1,9 @@
 """Finds the readings and pauses of the part of the text that is in view, a little at a time."""
 
 from bisect import insort
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache, partial
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -11,9 +11,9 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from tts_app.core.errors import TTSError
 from tts_app.core.script import Span
+from tts_app.gui.background import Lazy, TaskRunner
 from tts_app.gui.document_model import DocumentModel
-from tts_app.gui.voice_loader import VoiceLoader
-from tts_app.gui.worker import Job, Worker
+from tts_app.gui.voice_loader import load_speaker, pool_for
 from tts_app.markup.document import Document
 from tts_app.text.pinyin import marked
 
@@ -21,75 +21,72 @@ if TYPE_CHECKING:
     from tts_app.engine.phrasing import Phrasing, ReadSyllable
     from tts_app.retiming.recording import RecordedPhrasing
 
-_PIECE = 50  # characters read at a time; Play may have to share the interpreter with one such task
+_PIECE = 200  # characters read by one task
 _AHEAD = 200  # characters beyond the view that are made ready for scrolling
-_MOST_PIECES = 400
-_TYPING_REST = 250  # ms
-_BREATHER = 10  # ms in which the view is painted first; beside a busy thread, that takes several times as long
+_MOST_PIECES = 100
+_AFTER_TYPING_MS = 250
 
 
 class Annotation(NamedTuple):
-    """What is said for a span: one syllable, or all those of a number."""
+    """How a span of the text is said: as one syllable, or as several for a number."""
 
     start: int
     end: int
     pinyin: tuple[str, ...]
     pause: float  # seconds after it
-    punctuated: bool
+    punctuated: bool  # whether punctuation follows it
 
 
 @dataclass(frozen=True)
 class _Piece:
     start: int
     end: int
-    phrasing: "Phrasing | RecordedPhrasing | None"  # None if the text cannot be read
-    rate: float | None = None  # of the Document that its notes are for
-    notes: tuple[Annotation, ...] = ()
+    is_readable: bool
+    rate: float | None = None  # of the Document that its annotations are for
+    annotations: tuple[Annotation, ...] = ()
 
 
-class TextPhrasing(Worker):
+class TextPhrasing(QObject):
     """Tasks are short and never cancelled, so that marks keep coming while the slider or the view keeps moving."""
 
     changed = Signal()
-    _found = Signal(int, object)
 
-    def __init__(self, model: DocumentModel, voice: VoiceLoader, parent: QObject) -> None:
+    def __init__(self, model: DocumentModel, parent: QObject) -> None:
         super().__init__(parent)
-        self._model, self._voice = model, voice
+        self._model = model
         self._document = model.spoken
+        self._reader = Lazy(_Reader, self._document)
         self._wanted: Span = (0, 0)
-        self._pieces: list[_Piece] = []  # in order, and apart
-        self._outdated: list[Annotation] = []  # these stand in until their text has been read again
-        self._edition = 0
-        self._rest = QTimer(self, singleShot=True, interval=_TYPING_REST)
-        self._rest.timeout.connect(self._go_on)
-        self._breather = QTimer(self, singleShot=True, interval=_BREATHER)
-        self._breather.timeout.connect(self._go_on)
-        self._found.connect(self._take)
-        self.busy_changed.connect(self._go_on_soon)
-        self.failed.connect(self._give_up)
+        self._pieces: list[_Piece] = []  # sorted, and never overlapping
+        self._outdated: list[Annotation] = []  # still shown, until their text has been read again
+        self._tasks = TaskRunner(self)
+        self._tasks.busy_changed.connect(self._start_next)
+        self._tasks.failed.connect(self._give_up)
+        self._after_typing = QTimer(self, singleShot=True, interval=_AFTER_TYPING_MS)
+        self._after_typing.timeout.connect(self._start_next)
         model.changed.connect(self._follow)
         model.recording_changed.connect(self._outdate)
 
     @property
     def is_settled(self) -> bool:
-        return not (self.busy or self._rest.isActive() or self._breather.isActive())
+        return not (self._tasks.busy or self._after_typing.isActive())
 
-    def want(self, span: Span) -> None:
+    def request(self, span: Span) -> None:
+        """Start annotating `span`, which is the part of the text in view."""
         self._wanted = span
-        self._go_on()
+        self._start_next()
 
-    def notes(self, start: int, end: int) -> list[Annotation]:
+    def annotations(self, start: int, end: int) -> list[Annotation]:
         pieces = self._pieces_in(start, end)
-        notes = [note for piece in pieces for note in piece.notes if note.start < end and note.end > start]
-        for note in self._outdated:
-            if note.start < end and note.end > start and not any(p.start <= note.start < p.end for p in pieces):
-                notes.append(note)
-        return sorted(notes)
+        found = [each for piece in pieces for each in piece.annotations if each.start < end and each.end > start]
+        for each in self._outdated:
+            if each.start < end and each.end > start and not any(p.start <= each.start < p.end for p in pieces):
+                found.append(each)
+        return sorted(found)
 
     def refresh(self) -> None:
         self._outdate()
-        self._go_on()
+        self._start_next()
 
     def clear(self) -> None:
         self._wanted = (0, 0)
@@ -97,39 +94,39 @@ class TextPhrasing(Worker):
         self._outdated = []
 
     def shift(self, start: int, end: int, length: int) -> None:
-        """`length` characters have replaced a span."""
+        """Move the annotations, now that `length` characters have replaced those from `start` to `end`."""
         self._outdate()
         by = length - (end - start)
         self._outdated = [
-            note if note.end <= start else Annotation(note.start + by, note.end + by, *note[2:])
-            for note in self._outdated
-            if note.end <= start or note.start >= end
+            each if each.end <= start else Annotation(each.start + by, each.end + by, *each[2:])
+            for each in self._outdated
+            if each.end <= start or each.start >= end
         ]
-        self._rest.start()
+        self._after_typing.start()
 
     def _outdate(self) -> None:
-        self._outdated = self.notes(self._wanted[0] - _AHEAD, self._wanted[1] + _AHEAD)
+        self._outdated = self.annotations(self._wanted[0] - _AHEAD, self._wanted[1] + _AHEAD)
         self._pieces, self._document = [], self._model.spoken
-        self._edition += 1
+        self._reader = Lazy(_Reader, self._document)
 
     def _follow(self) -> None:
         document = self._model.spoken
         if document.marks is not self._document.marks or document.voice != self._document.voice:
             self._outdate()
-        self._go_on_soon()
+        self._start_next()
 
-    def _go_on_soon(self) -> None:
-        if not self._breather.isActive():
-            self._breather.start()
-
-    def _go_on(self) -> None:
+    def _start_next(self) -> None:
+        """First bring the pieces in view to the current rate, then read more of the view, then read ahead."""
         document, (start, end) = self._model.spoken, self._wanted
-        if self.busy or self._rest.isActive() or start == end:
+        if self._tasks.busy or self._after_typing.isActive() or start == end:
             return
-        if pieces := [piece for piece in self._pieces_in(start, end) if piece.phrasing and piece.rate != document.rate]:
-            self._start(partial(self._find, self._edition, document, lambda: pieces))
-        elif gap := self._gap(start, end) or self._gap(end, end + _AHEAD):
-            self._start(partial(self._find, self._edition, document, lambda: [self._read(document, *gap)]))
+        in_view = self._pieces_in(start, end)
+        spans = [(piece.start, piece.end) for piece in in_view if piece.is_readable and piece.rate != document.rate]
+        if not spans and (gap := self._gap(start, end) or self._gap(end, end + _AHEAD)):
+            spans = [gap]
+        if spans:
+            take = partial(self._take, self._reader)
+            self._tasks.start(_annotate, self._reader, spans, document.rate, pool=pool_for(document), on_done=take)
 
     def _gap(self, start: int, end: int) -> Span | None:
         """The first part of a span that has not been read."""
@@ -140,30 +137,8 @@ class TextPhrasing(Worker):
             start = piece.end
         return (start, end) if start < end else None
 
-    def _read(self, document: Document, start: int, limit: int) -> _Piece:
-        end = min(start + _PIECE, limit)
-        try:
-            phrasing = self._voice.speaker(document).phrasing(document, (start, end))
-        except TTSError:  # half-typed markup is no fault yet, and Play will name any other
-            return _Piece(start, limit, None)
-        return _Piece(start, min(max([end, *(each.span[1] for each in phrasing.syllables)]), limit), phrasing)
-
-    def _find(self, edition: int, document: Document, pieces: Callable[[], list[_Piece]], job: Job) -> None:
-        found = []
-        for piece in pieces():
-            found.append(self._at_rate(piece, document))
-            self._give_way()
-        job.report(self._found, edition, found)
-
-    def _at_rate(self, piece: _Piece, document: Document) -> _Piece:
-        if piece.phrasing is None:
-            return piece
-        rate = self._voice.speaker(document).rate if document.rate is None else document.rate
-        notes = tuple(note for note in _notes(piece.phrasing, rate) if piece.start <= note.start < piece.end)
-        return replace(piece, rate=document.rate, notes=notes)
-
-    def _take(self, edition: int, pieces: list[_Piece]) -> None:
-        if edition == self._edition:
+    def _take(self, reader: "Lazy[_Reader]", pieces: list[_Piece]) -> None:
+        if reader is self._reader:
             starts = {piece.start for piece in pieces}
             self._pieces = [piece for piece in self._pieces if piece.start not in starts]
             while len(self._pieces) >= _MOST_PIECES:
@@ -173,15 +148,39 @@ class TextPhrasing(Worker):
             self.changed.emit()
 
     def _give_up(self) -> None:
-        """Until the text next changes, or the same fault would be met again and again."""
-        self._pieces = [_Piece(0, len(self._model.spoken.text), None)]
+        """Show no marks until the text next changes. Otherwise the same task would fail again and again."""
+        self._pieces = [_Piece(0, len(self._model.spoken.text), is_readable=False)]
         self.changed.emit()
 
     def _pieces_in(self, start: int, end: int) -> list[_Piece]:
         return [piece for piece in self._pieces if piece.start < end and piece.end > start]
 
 
-def _notes(phrasing: "Phrasing | RecordedPhrasing", rate: float) -> Iterator[Annotation]:
+class _Reader:
+    """Reads pieces of one version of the text. It keeps their Phrasings, so that a change of rate is quick."""
+
+    def __init__(self, document: Document) -> None:
+        self._speaker = load_speaker(document)
+        self._phrasing = lru_cache(_MOST_PIECES)(partial(self._speaker.phrasing, document))
+
+    def piece(self, span: Span, rate: float | None) -> _Piece:
+        """The first `_PIECE` characters of the span, and the rest of the sentence that they end in."""
+        start, limit = span
+        end = min(start + _PIECE, limit)
+        phrasing = self._phrasing((start, end))
+        end = min(max([end, *(each.span[1] for each in phrasing.syllables)]), limit)
+        found = _annotations(phrasing, self._speaker.rate if rate is None else rate)
+        return _Piece(start, end, True, rate, tuple(each for each in found if start <= each.start < end))
+
+
+def _annotate(reader: Lazy[_Reader], spans: list[Span], rate: float | None) -> list[_Piece]:
+    try:
+        return [reader.get().piece(span, rate) for span in spans]
+    except TTSError:  # half-typed markup is no fault yet, and Play will name any other
+        return [_Piece(*span, is_readable=False) for span in spans]
+
+
+def _annotations(phrasing: "Phrasing | RecordedPhrasing", rate: float) -> Iterator[Annotation]:
     for span, group in groupby(zip(phrasing.syllables, phrasing.pauses(rate), strict=True), lambda pair: pair[0].span):
         syllables, pauses = zip(*group, strict=True)
         yield Annotation(span[0], span[1], tuple(map(_pinyin, syllables)), pauses[-1], syllables[-1].punctuated)

@@ -1,4 +1,4 @@
-"""Where an editor's characters are on the screen."""
+"""Where an editor's characters are: as UTF-16 offsets, and as rows on the screen."""
 
 import re
 from bisect import bisect_left
@@ -8,12 +8,11 @@ from PySide6.QtCore import QPointF, QRect, QRectF
 from PySide6.QtGui import QTextBlock, QTextLine
 from PySide6.QtWidgets import QPlainTextEdit
 
-# MERGED: Qt counts a text in UTF-16 units, and Python in characters. This converts between the two.
 _WIDE = re.compile("[\U00010000-\U0010ffff]")
 
 
 class Utf16Index:
-    """Holds only the places of the characters that take two units, which are few."""
+    """Converts between Python's character positions and Qt's UTF-16 units. It lists the few that take two units."""
 
     def __init__(self, text: str = "") -> None:
         self._wide = _wide_in(text, 0)
@@ -27,7 +26,7 @@ class Utf16Index:
         return position + bisect_left(self._wide, position)
 
     def position(self, units: int) -> int:
-        """The middle of a character counts as its start."""
+        """The position at a UTF-16 offset. The middle of a surrogate pair counts as its start."""
         return units - bisect_left(range(len(self._wide)), units, key=lambda count: self._wide[count] + count)
 
 
@@ -36,7 +35,7 @@ def _wide_in(text: str, offset: int) -> list[int]:
 
 
 class Row:
-    """One line as it is wrapped, in the viewport's coordinates. It holds only until the layout next changes."""
+    """One line as it is wrapped, in the viewport's coordinates. It is valid only until the layout next changes."""
 
     def __init__(self, block: QTextBlock, line: QTextLine, origin: QPointF, positions: Utf16Index) -> None:
         self._line, self._left, self._positions = line, origin.x(), positions
@@ -49,7 +48,7 @@ class Row:
         self.baseline = self.rect.top() + line.ascent()
         self.start = self._position(line.textStart())
         self.end = self._position(line.textStart() + line.textLength())
-        self.shape = line.width(), line.naturalTextWidth(), self._composed_at  # with its text, this fixes its look
+        self.shape = line.width(), line.naturalTextWidth(), self._composed_at  # with the text, a cache key
         self._ends_paragraph = line.lineNumber() == block.layout().lineCount() - 1
 
     def holds(self, position: int) -> bool:
@@ -96,7 +95,7 @@ def rows_in(editor: QPlainTextEdit, positions: Utf16Index, area: QRect) -> Itera
 
 
 def scroll_to(editor: QPlainTextEdit, units: int, rows_above: int) -> None:
-    """Scrolls without moving the cursor. A paragraph counts as one row until it is laid out, so those in reach are."""
+    """Scroll without moving the cursor. Qt counts a paragraph as one row until it is laid out, so this lays it out."""
     block = earlier = editor.document().findBlock(units)
     editor.blockBoundingRect(block)
     line = block.layout().lineForTextPosition(units - block.position())
