@@ -7,7 +7,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractSlider, QApplication
 
 from tests.gui.driving import SENTENCE, wait_until
-from tts_app.gui.background import close_runners
+from tts_app.gui.background import TaskRunner, close_runners
 from tts_app.gui.text.box import EXAMPLE, TextBox
 from tts_app.markup.document import Document
 
@@ -97,7 +97,7 @@ def test_marks_make_way_for_what_an_input_method_is_composing(box, model):
 
 def test_half_typed_markup_has_no_marks_until_it_is_whole(box, model):
     failures = []
-    box.phrasing.failed.connect(failures.append)
+    box.findChild(TaskRunner).failed.connect(failures.append)
     model.load(Document(f"<speak>{SENTENCE}</speak"))
     settle(box)
     assert box.pause_places() == []
@@ -156,7 +156,7 @@ def test_only_the_part_of_a_book_that_is_in_view_is_read(box, model):
     box.move_to(len(BOOK))
     settle(box)
     assert box.pause_places()[-1].position == len(BOOK) - 2
-    assert box.phrasing.notes(0, len(BOOK) // 2) == []
+    assert box.phrasing.annotations(0, len(BOOK) // 2) == []
 
 
 def test_a_place_given_before_the_box_is_shown_is_in_view(qtbot, hidden_box, model):

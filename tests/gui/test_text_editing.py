@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QVBoxLayout, QWidget
 
 from tts_app.gui.background import close_runners
 from tts_app.gui.text.box import TextBox
-from tts_app.gui.text.editor import shown
+from tts_app.gui.text.editor import editor_form
 from tts_app.markup.document import Document
 
 Key, CONTROL, SHIFT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
@@ -47,7 +47,7 @@ def box(qtbot, model):
 
 
 def units(box, model, position):
-    return len(shown(model.document.text[:position]).encode("utf-16-le")) // 2
+    return len(editor_form(model.document.text[:position]).encode("utf-16-le")) // 2
 
 
 def select(box, model, start, end):
@@ -74,7 +74,7 @@ def held(box):
 
 
 def assert_in_step(box, model):
-    text = shown(model.document.text)
+    text = editor_form(model.document.text)
     assert box.document().characterCount() - 1 == len(text.encode("utf-16-le")) // 2
     assert held(box) == text
 

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QSlider,
 )
 
-from tests.gui.driving import SENTENCE, click, play_through, press, told, wait_until
+from tests.gui.driving import SENTENCE, click, play_through, press, settle, told, wait_until
 from tests.gui.files_window import shown
 from tests.support import PARAGRAPH
 from tts_app.core.errors import TTSError

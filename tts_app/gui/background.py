@@ -231,7 +231,7 @@ class WorkerPool:
         self._idle_lock = threading.Lock()
         self._timer: threading.Timer | None = None
 
-    def call(self, function: Callable[[], object]) -> object:
+    def call(self, function: Callable[[], _Value]) -> _Value:
         """Run `function` in a worker as part of the current task. If no process can start, run it on this thread."""
         task = current_task()
         with self._free_slots:
@@ -319,7 +319,7 @@ class _WorkerProcess:
     def is_alive(self) -> bool:
         return self._process.is_alive()
 
-    def call(self, function: Callable[[], object], task: Task) -> object:
+    def call(self, function: Callable[[], _Value], task: Task) -> _Value:
         folders = {name: os.environ[name] for name in _FOLDER_VARIABLES if name in os.environ}
         request = pickle.dumps((function, folders))
         try:
@@ -329,7 +329,8 @@ class _WorkerProcess:
             self.kill()
             raise TTSError("task-process-ended") from error
         if kind == "done":
-            return value
+            result: _Value = value
+            return result
         raise value if kind == "error" else Cancelled
 
     def kill(self) -> None:

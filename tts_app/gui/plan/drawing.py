@@ -20,7 +20,7 @@ LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
 _SMALLEST_TEXT = 7  # pixels
 
 
-# Each is for a light palette, and for a dark one. The palette's own accent may be orange, and would then look like an edit.
+# For a light palette, and for a dark one. The palette's own accent may be orange, and would then look like an edit.
 _MODEL = (0xFF2468C8, 0xFF6CB0FF)
 _EDITED = (0xFFC25400, 0xFFFFA94D)
 _PLAYHEAD = (0xFFD1283F, 0xFFFF6B7D)

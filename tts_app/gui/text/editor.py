@@ -179,7 +179,7 @@ class TextSync(QObject):
             self._editor.clear()
             cursor = self._editor.textCursor()
             cursor.setBlockCharFormat(self._format)
-            cursor.insertText(_displayed(self.text), self._format)
+            cursor.insertText(editor_form(self.text), self._format)
             self._editor.setTextCursor(self.cursor(0, 0))
         self.loaded.emit()
 
@@ -192,7 +192,7 @@ class TextSync(QObject):
         self.positions.replace(start, end, new)
         if cursor is not None:
             with self._writing():
-                cursor.insertText(_displayed(new), self._format)
+                cursor.insertText(editor_form(new), self._format)
         self.replaced.emit(start, end, len(new))
 
     def _read_change(self, first: int, removed: int, added: int) -> None:
@@ -205,7 +205,7 @@ class TextSync(QObject):
         first, last = self._units(start), self._units(end) + size - old_size
         new = self._editor_text(first, last)
         after_cursor = self._editor_text(min(max(self._editor.textCursor().position(), first), last), last)
-        head, tail = _common_ends(_displayed(self.text[start:end]), new, len(after_cursor))
+        head, tail = _common_ends(editor_form(self.text[start:end]), new, len(after_cursor))
         self._is_reading = True
         try:
             self._model.replace((start + head, end - tail), new[head : len(new) - tail])
@@ -244,7 +244,7 @@ def _is_for_window(event: QKeyEvent) -> bool:
 
 
 def _text_of(data: QMimeData) -> str:
-    return _displayed(_OTHER_LINE_ENDS.sub("\n", data.text()))
+    return editor_form(_OTHER_LINE_ENDS.sub("\n", data.text()))
 
 
 def _ignore_files(event: QDropEvent) -> bool:
@@ -255,7 +255,7 @@ def _ignore_files(event: QDropEvent) -> bool:
     return has_files
 
 
-def _displayed(text: str) -> str:
+def editor_form(text: str) -> str:
     """The text as the editor holds it. Characters that Qt would alter are replaced, one for one."""
     return _ALTERED_BY_QT.sub(lambda match: _SUBSTITUTES.get(match[0], "\ufffd"), text)
 
