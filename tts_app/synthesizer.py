@@ -1,8 +1,7 @@
-"""The library's way in: text to a Plan, and a Plan to Speech."""
+"""The Synthesizer, the library's main class: text to a Plan, and a Plan to Speech."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing
-from functools import partial
 from pathlib import Path
 from typing import Unpack
 
@@ -18,14 +17,13 @@ from tts_app.core.rate import Rate
 from tts_app.core.script import Script, Span
 from tts_app.core.version import __version__
 from tts_app.engine.chapters import warn_of_lost_chapters
-from tts_app.engine.options import CheckedOptions, Options, adjusted
-from tts_app.engine.phrasing import Phrasing, estimated_length, sentences_in
+from tts_app.engine.options import CheckedOptions, Options, apply_options
 from tts_app.engine.plan_check import check_plan
-from tts_app.engine.renderer import joined, sounded, split_phrases
-from tts_app.engine.script_planner import check_asked_silence, phrases
+from tts_app.engine.reading_choices import Phrasing
+from tts_app.engine.renderer import ParallelRenderer, render_plans, workers_for
+from tts_app.engine.script_planner import check_requested_silence, estimated_length, plan_script, sentences_in
 from tts_app.engine.sentence_planner import SentencePlanner
 from tts_app.engine.sentences import sentence_at, warn_of_skipped
-from tts_app.engine.workers import Workers, workers_for
 from tts_app.formats.write.export import Export, Progress
 from tts_app.formats.write.plan_files import transcribed
 from tts_app.markup.dictionary import Dictionary, personal_words
@@ -36,8 +34,8 @@ from tts_app.voice.voice import Voice
 
 Text = str | Document
 
-_MEASURING = 0.3  # the share of a fitted export that goes on finding the rate
-_FIRST_WORDS = "还有1个银行。"  # spoken on loading, so that a caller's first sound waits for no table
+_FIT_SHARE = 0.3  # of a fitted export's time, spent finding the rate
+_WARM_UP = "还有1个银行。"  # spoken on loading, so that a caller's first sound does not wait for tables to load
 
 
 class Synthesizer:
@@ -57,8 +55,8 @@ class Synthesizer:
         self._folder = find_voice(voice)
         self._voice = Voice.load(self._folder)
         self.dictionary = Dictionary(dictionary)
-        planner = self._planner(Document(_FIRST_WORDS), False, {})
-        next(self._speak(phrases(planner, Script(_FIRST_WORDS), PersonalWords({}), self.rate, _ignore)))
+        planner = self._planner(Document(_WARM_UP), False, {})
+        next(render_plans(self._voice.source, plan_script(planner, Script(_WARM_UP), PersonalWords({}), self.rate)))
 
     @property
     def rate(self) -> float:
@@ -71,11 +69,12 @@ class Synthesizer:
 
     def plan(self, text: Text, rate: Rate = None, **options: Unpack[Options]) -> Plan:
         """How every syllable would be spoken. Edit it, and give it to `render`."""
-        return join_plans(warn_of_skipped(self._phrases(text, rate, options), at_end=True))
+        return join_plans(warn_of_skipped(self._plans(text, rate, options), at_end=True))
 
     def render(self, plan: Plan) -> Speech:
         check_plan(plan)
-        return Speech(np.concatenate([block.samples for block in self._speak([plan])]), SAMPLE_RATE, join_plans([plan]))
+        samples = np.concatenate([piece.samples for piece in render_plans(self._voice.source, [plan])])
+        return Speech(samples, SAMPLE_RATE, join_plans([plan]))
 
     def say(self, text: Text, rate: Rate = None, **options: Unpack[Options]) -> Speech:
         return self.render(self.plan(text, rate, **options))
@@ -85,13 +84,13 @@ class Synthesizer:
     ) -> Iterator[Speech]:
         """Pieces of about a second, made as they are asked for. Joined, they equal `say`.
 
-        A function for `rate` is asked again at each phrase; its None is the voice's own.
+        A function for `rate` is called before each phrase; if it returns None, the voice's own rate is used.
         With `fit`, the whole text is read first. A Plan takes only `pitch` and `pauses`.
         """
         if isinstance(text, Plan):
-            yield from self._speak([adjusted(text, self.rate, options, rate=rate)])
+            yield from render_plans(self._voice.source, [apply_options(text, self.rate, options, rate=rate)])
         else:
-            yield from self._speak(warn_of_skipped(self._phrases(text, rate, options)))
+            yield from render_plans(self._voice.source, warn_of_skipped(self._plans(text, rate, options)))
 
     def export(
         self,
@@ -110,38 +109,40 @@ class Synthesizer:
         A long text is spoken on every core, with the same samples. A Plan takes only `pitch` and `pauses`.
         The file that the text or the Plan was read from is never replaced.
         """
+        report = progress or (lambda done: None)
         protected = protecting(getattr(text, "file", None), self.dictionary.path, *voice_files(self._folder))
         if isinstance(text, Plan):
-            plan = adjusted(text, self.rate, options, rate=rate, split=split)
+            plan = apply_options(text, self.rate, options, rate=rate, split=split)
             with protected:
-                return self._export_plan(plan, path, subtitles, progress or _ignore)
+                return self._export_plan(plan, path, subtitles, report)
         if split and (options.get("fit"), options.get("span")) != (None, None):
-            raise TTSError("a length to fit, or a span, is for one file: leave it out, or do not split")
-        document, tell = document_of(text), progress or _ignore
+            raise TTSError("split-with-fit-or-span")
+        document = document_of(text)
         planner = self._planner(document, rate is not None, options)
         wanted = _rate(planner, document, rate)
-        before = 0.0 if options.get("fit") is None else _MEASURING
+        fit_share = 0.0 if options.get("fit") is None else _FIT_SHARE
         whole, words = script_of(document), personal_words(self.dictionary)
         if split:  # each chapter alone may be within the limit
-            check_asked_silence(planner, whole, words, wanted)
-        workers = Workers(self._voice.source, workers_for(planner.delivery.characters_of(whole.text)))
+            check_requested_silence(planner, whole, words, wanted)
+        renderer = ParallelRenderer(self._voice.source, workers_for(planner.options.characters_of(whole.text)))
 
         def speak(script: Script) -> Iterator[Speech]:
-            plans = phrases(planner, script, words, wanted, lambda at: tell(before * at / len(script.text)))
-            return joined(workers.sounded(split_phrases(warn_of_skipped(plans, at_end=True))))
+            plans = plan_script(planner, script, words, wanted, lambda at: report(fit_share * at / len(script.text)))
+            return renderer.render_plans(warn_of_skipped(plans, at_end=True))
 
-        settings = self._settings(wanted, planner.delivery) if split else ""
-        export = Export(speak, settings, path, subtitles, lambda done: tell(before + (1 - before) * done))
-        with protected, closing(workers):
+        settings = self._export_settings(wanted, planner.options) if split else ""
+        export = Export(speak, settings, path, subtitles, lambda done: report(fit_share + (1 - fit_share) * done))
+        with protected, closing(renderer):
             files = export.by_chapter(whole, document) if split else export.whole(whole)
-        if planner.delivery.span is None:
+        if planner.options.span is None:
             warn_of_lost_chapters(whole, words)
         return files
 
     def sentence_at(self, text: Text, position: int, step: int = 0) -> Span | None:
         """The span of the sentence at `position`, or of the one `step` sentences on or back from it.
 
-        Between sentences it is the next, and after them all the last. None if there is no such sentence.
+        A position between sentences belongs to the next, and one after them all to the last. None if there is no
+        such sentence.
         """
         script = script_of(text)
         check_span((position, position), script.text)
@@ -151,9 +152,10 @@ class Synthesizer:
         """The readings of the sentences that reach into the span, and their pauses at any rate."""
         document, script = document_of(text), script_of(text)
         span = (0, len(script.text)) if span is None else check_span(span, script.text)
-        read = sentences_in(script, personal_words(self.dictionary), span)
+        read = list(sentences_in(script, personal_words(self.dictionary), span))
         planner = self._planner(document, False, {})
-        return Phrasing(planner, read, partial(_rate, planner, document))
+        pauses = planner.pauses_by_rate(read) if read else lambda rate: np.zeros(0)
+        return Phrasing((each.utterance for each in read), lambda rate: pauses(_rate(planner, document, rate)).tolist())
 
     def length_by_rate(self, text: Text) -> Callable[[Rate], float]:
         """A quick function for the seconds that the text takes, read straight through. A long text is sampled."""
@@ -164,39 +166,35 @@ class Synthesizer:
 
     def _export_plan(self, plan: Plan, path: PathLike, subtitles: PathLike | None, progress: Progress) -> list[Path]:
         plan, script = transcribed(plan)
-        with closing(Workers(self._voice.source, workers_for(len(plan.syllables)))) as workers:
-            return Export(
-                lambda _: joined(workers.sounded(split_phrases([plan]))), "", path, subtitles, progress
-            ).whole(script)
+        with closing(ParallelRenderer(self._voice.source, workers_for(len(plan.syllables)))) as renderer:
+            return Export(lambda _: renderer.render_plans([plan]), "", path, subtitles, progress).whole(script)
 
-    def _phrases(self, text: Text, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
+    def _plans(self, text: Text, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
         document = document_of(text)
         planner = self._planner(document, rate is not None, options)
         script, words = script_of(document), personal_words(self.dictionary)
         if callable(rate):
-            yield from phrases(planner, script, words, lambda: planner.delivery.rate(rate()), _ignore)
+            yield from plan_script(planner, script, words, lambda: planner.options.rate(rate()))
         else:
-            yield from phrases(planner, script, words, _rate(planner, document, rate), _ignore)
-        if planner.delivery.span is None:
+            yield from plan_script(planner, script, words, _rate(planner, document, rate))
+        if planner.options.span is None:
             warn_of_lost_chapters(script, words)
 
     def _planner(self, document: Document, has_rate: bool, options: Options) -> SentencePlanner:
         chosen: Options = {"pitch": document.pitch, **options}
         return SentencePlanner(self._voice.prosody, CheckedOptions.of(self.rate, has_rate, **chosen))
 
-    def _speak(self, plans: Iterable[Plan]) -> Iterator[Speech]:
-        return joined(sounded(self._voice.source, split_phrases(plans)))
-
-    def _settings(self, rate: float, delivery: CheckedOptions) -> str:
+    def _export_settings(self, rate: float, options: CheckedOptions) -> str:
+        """Everything but the text that decides a chapter's sound. Users' chapter records hold a digest of it, so any
+        change of its form, even of a name, makes their finished chapters again."""
         voice = sorted((file.name, file.stat().st_size, file.stat().st_mtime) for file in self._folder.iterdir())
-        return repr((__version__, voice, personal_words(self.dictionary).entries, rate, delivery)).replace(
-            "CheckedOptions(", "Delivery("
+        return (
+            f"({__version__!r}, {voice!r}, {personal_words(self.dictionary).entries!r}, {rate!r}, "
+            f"Delivery(own_rate={options.own_rate!r}, fit={options.fit!r}, pitch={options.pitch!r}, "
+            f"pauses={options.pauses!r}, max_rate={options.max_rate!r}, repeat={options.repeat!r}, "
+            f"gap={options.gap!r}, span={options.span!r}, words={options.words!r}, variety={options.variety!r}))"
         )
 
 
 def _rate(planner: SentencePlanner, document: Document, rate: Rate) -> float:
-    return planner.delivery.rate(document.rate if rate is None else rate)
-
-
-def _ignore(done: float) -> None:
-    pass
+    return planner.options.rate(document.rate if rate is None else rate)

@@ -7,6 +7,7 @@ from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
+from tts_app.audio.speech import Speech
 from tts_app.audio.writing import pipe_wav
 from tts_app.cli.streams import (
     STANDARD_INPUT,
@@ -18,7 +19,6 @@ from tts_app.cli.streams import (
     read_standard_input,
     without_messages,
 )
-from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, quoted
 from tts_app.core.files import check_replaceable, protecting
 from tts_app.core.plan import Plan
@@ -56,7 +56,8 @@ def _speak(arguments: Namespace) -> list[Path]:
     output, subtitles = arguments.output, arguments.subtitles
     (spoken, script, tts), options = _to_say(arguments), _options(arguments)
 
-    def sink(blocks: Iterable[Floats]) -> None:
+    def sink(pieces: Iterable[Speech]) -> None:
+        blocks = (piece.samples for piece in pieces)
         if output == _PIPE:
             if messages_join_output():  # not even a last line may follow the sound
                 discard(sys.__stderr__)

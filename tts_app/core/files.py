@@ -14,7 +14,7 @@ from contextvars import ContextVar
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
-from tts_app.core.errors import NotReplacedError, TTSError, quoted, reason
+from tts_app.core.errors import Message, NotReplacedError, TTSError, quoted, reason
 
 PathLike = str | os.PathLike[str]
 File = PathLike | int  # a path, or the descriptor of an open file
@@ -64,8 +64,8 @@ def read_at_most(file: IO[bytes], limit: int, start: bytes = b"") -> bytes:
     return data.getvalue()
 
 
-def unwritable(path: PathLike, cause: str) -> TTSError:
-    return TTSError(f"cannot write {quoted(path)} ({cause}): choose another place")
+def unwritable(path: PathLike, cause: Message | Exception | str) -> TTSError:
+    return TTSError("cannot-write", path=quoted(path), cause=cause)
 
 
 def check_name(path: PathLike) -> None:

@@ -1,1 +1,4 @@
-"""Text to sound: the stages, joined and streamed."""
+"""From a Script to sound.
+
+`script_planner` takes each sentence from `sentences` and has `sentence_planner` plan it. `renderer` speaks the Plans.
+"""

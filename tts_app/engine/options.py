@@ -1,4 +1,4 @@
-"""What a caller may change about a delivery besides its rate."""
+"""The options of `say`, `plan`, `stream` and `export`, and their checks."""
 
 import math
 from collections.abc import Sequence
@@ -15,9 +15,11 @@ from tts_app.engine.plan_check import LOG_PITCHES, check_plan
 from tts_app.markup.document import MAX_SEMITONES
 from tts_app.prosody.words import shipped_word_model
 
-MOST_PAUSE_FACTOR = 10.0
-USUAL_MAX_RATE = 10.0
-_MOST_REPEATS = 100
+MAX_PAUSE_FACTOR = 10.0
+DEFAULT_MAX_RATE = 10.0
+
+_MAX_REPEATS = 100
+_PLAN_OPTIONS = ("pitch", "pauses")  # the only ones that need no text
 
 
 class Options(TypedDict, total=False):
@@ -34,7 +36,7 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class CheckedOptions:
-    """The Options, checked."""
+    """The Options, with defaults filled in and every rate in syllables a second."""
 
     own_rate: float  # what "1x" means
     fit: float | None
@@ -63,24 +65,23 @@ class CheckedOptions:
         words: bool = False,
         variety: int | None = None,
     ) -> "CheckedOptions":
+        """`has_rate` says whether the caller gave a rate as well."""
         if has_rate + (fit is not None) + (repeat is not None) > 1:
-            raise TTSError("a rate, a length to fit and rates to repeat at each decide the rate: give only one")
+            raise TTSError("rate-options-conflict")
         if fit is not None and span is not None:
-            raise TTSError("a length to fit is for a whole text: leave out the span")
+            raise TTSError("fit-with-span")
         if not within(pitch, -MAX_SEMITONES, MAX_SEMITONES):
-            raise TTSError(
-                f"the pitch {pitch!r} cannot be used: give {-MAX_SEMITONES:g} to {MAX_SEMITONES:g} semitones"
-            )
-        if not within(pauses, 0, MOST_PAUSE_FACTOR):
-            raise TTSError(f"the pause factor {pauses!r} cannot be used: give 0 to {MOST_PAUSE_FACTOR:g}")
+            raise TTSError("pitch-out-of-range", pitch=repr(pitch), limit=MAX_SEMITONES)
+        if not within(pauses, 0, MAX_PAUSE_FACTOR):
+            raise TTSError("pause-factor-out-of-range", factor=repr(pauses), limit=MAX_PAUSE_FACTOR)
         if gap is not None and not within(gap, 0, LONGEST_PAUSE):
-            raise TTSError(f"the gap {gap!r} cannot be used: give 0 to {LONGEST_PAUSE:g} s")
+            raise TTSError("gap-out-of-range", gap=repr(gap), limit=LONGEST_PAUSE)
         if variety is not None and (isinstance(variety, bool) or not isinstance(variety, Integral) or variety < 0):
-            raise TTSError(f"the seed {variety!r} cannot be used for variety: give a whole number, 0 or more")
+            raise TTSError("variety-seed-invalid", seed=repr(variety))
         own_rate = shipped_word_model().rate if words else own_rate
-        fastest = parse_rate(USUAL_MAX_RATE if max_rate is None else max_rate, own_rate)
-        delivery = cls(own_rate, fit, float(pitch), float(pauses), fastest, (), gap, span, bool(words), variety)
-        return replace(delivery, repeat=tuple(map(delivery.rate, _listed(repeat))))
+        fastest = parse_rate(DEFAULT_MAX_RATE if max_rate is None else max_rate, own_rate)
+        options = cls(own_rate, fit, float(pitch), float(pauses), fastest, (), gap, span, bool(words), variety)
+        return replace(options, repeat=tuple(map(options.rate, _repeat_rates(repeat))))
 
     @property
     def slowest(self) -> float:
@@ -95,36 +96,32 @@ class CheckedOptions:
         return self.fit is None and self.gap is None and self.span is None and not self.repeat
 
     def characters_of(self, text: str) -> int:
-        """How many are spoken, counting repeats."""
+        """How many characters of the text are spoken, counting repeats."""
         start, end = (0, len(text)) if self.span is None else check_span(self.span, text)
         return (end - start) * max(len(self.repeat), 1)
 
 
-def _listed(repeat: str | Sequence[Rate] | None) -> Sequence[Rate]:
+def _repeat_rates(repeat: str | Sequence[Rate] | None) -> Sequence[Rate]:
     if repeat is None:
         return ()
     rates = repeat.replace("，", ",").split(",") if isinstance(repeat, str) else repeat
-    if not isinstance(rates, Sequence) or not 0 < len(rates) <= _MOST_REPEATS:
-        raise TTSError(f"cannot repeat at those rates: give 1 to {_MOST_REPEATS} of them, such as 0.7x,1x")
+    if not isinstance(rates, Sequence) or not 0 < len(rates) <= _MAX_REPEATS:
+        raise TTSError("repeat-rates-invalid", limit=_MAX_REPEATS)
     return rates
 
 
-# MERGED: Applies to a finished Plan the options that need no text.
-_FOR_A_PLAN = ("pitch", "pauses")
-
-
-def adjusted(plan: Plan, own_rate: float, options: Options, **others: object) -> Plan:
-    """A copy. `others` are the caller's further arguments, which only a text can use."""
+def apply_options(plan: Plan, own_rate: float, options: Options, **others: object) -> Plan:
+    """A copy of the Plan with `pitch` and `pauses` applied. Any other option, or any of `others`, is refused."""
     for name, value in {**others, **options}.items():
-        if name not in _FOR_A_PLAN and value is not None and value is not False:
-            raise TTSError(f"{name} is for a text, and a Plan is already timed: leave it out, or give the text")
-    delivery = CheckedOptions.of(own_rate, False, **options)
+        if name not in _PLAN_OPTIONS and value is not None and value is not False:
+            raise TTSError("option-needs-text", option=name)
+    checked = CheckedOptions.of(own_rate, False, **options)
     check_plan(plan)
-    copy, shift = Plan(plan.syllables, plan.lead, plan.skipped), delivery.pitch * math.log(2) / 12
+    copy, shift = Plan(plan.syllables, plan.lead, plan.skipped), checked.pitch * math.log(2) / 12
     for syllable in copy.syllables:
         mean, *shape = syllable.pitch
         syllable.pitch = (min(max(mean + shift, LOG_PITCHES[0]), LOG_PITCHES[1]), *shape)
     for syllable in copy.syllables[:-1]:  # the last pause lets the sound die away
-        syllable.pause = min(syllable.pause * delivery.pauses, LONGEST_SILENCE)
+        syllable.pause = min(syllable.pause * checked.pauses, LONGEST_SILENCE)
     check_plan(copy)
     return copy

@@ -1,12 +1,14 @@
-"""Speaks Plans a phrase at a time, in short blocks.
+"""Turns Plans into sound, a phrase at a time, in blocks of about a second.
 
-A phrase's sound depends only on its syllables and their frames, so any process may make it. Only the clock, and the
-ringing after each phrase, carry on to the next.
+A phrase's sound depends only on its syllables and their lengths, so any process can make it. Only the clock, and the
+vocoder's ringing after each phrase, carry over to the next.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,31 +20,42 @@ from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.utterance import Skipped
 from tts_app.vocoder import RINGING, Vocoder
 
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+
+    from tts_app.core.processes import ProcessPool
+
 Samples = NDArray[np.float32]
 
 _BLOCK_FRAMES = FRAME_RATE
-_LONGEST_IN_BLOCK = 4.0  # seconds of silence
-_LONGEST_PHRASE = 300  # syllables; only an edited Plan runs on so long, and a phrase's frames are all held at once
+_MAX_BLOCK_SILENCE = 4.0  # seconds
+_MAX_PHRASE = 300  # syllables; only an edited Plan runs on so long, and a phrase's frames are all in memory at once
+
+_LONG_TEXT = 1500  # characters; a shorter text is finished before workers would save any time
+_MAX_WORKERS = 8  # one process reads, plans and writes, and cannot keep more than this busy
+_BATCH_FRAMES = 8 * FRAME_RATE
+_BATCH_PHRASES = 32  # silences have no frames
+_BATCHES_AHEAD = 4  # for each worker: enough to last while the next sentences are planned
 
 
 class FrameSource(Protocol):
-    """Such as a voice's `source`."""
+    """An acoustic model, such as a voice's `source`."""
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames: ...
 
 
 @dataclass(frozen=True)
 class Phrase:
-    """Syllables from pause to pause, on the clock. With none, it is a lead or the rest of a long pause."""
+    """The syllables between two pauses, timed in frames. With no syllables, it is a lead or part of a long pause."""
 
     syllables: Sequence[PlannedSyllable]
     lengths: Sequence[int]  # frames of each
     silence: int  # samples after them
-    lead: float = 0.0  # the same in seconds, where there are no syllables
+    lead: float = 0.0  # that silence in seconds, where there are no syllables
     skipped: Sequence[Skipped] = ()
 
     def blocks(self) -> Iterator[tuple[slice, slice]]:
-        """The syllables and the frames of each: up to a second of whole syllables, or one."""
+        """The syllables and the frames of each block: up to a second of whole syllables, or one long syllable."""
         first = start = end = 0
         for index, length in enumerate(self.lengths):
             if index > first and end + length - start > _BLOCK_FRAMES:
@@ -52,18 +65,17 @@ class Phrase:
         yield slice(first, len(self.lengths)), slice(start, end)
 
 
-Sounded = tuple[Phrase, Iterable[Samples]]
+_Rendered = tuple[Phrase, Iterable[Samples]]  # with what `render_phrase` gives for it
+_BatchSamples = list[list[Samples]]
 
 
-def phrase_end(plan: Plan, start: int) -> int:
-    """One past the first syllable, from `start` on, that a pause or the end of a phrase follows."""
-    syllables = plan.syllables[start : start + _LONGEST_PHRASE]
-    ends = (n for n, s in enumerate(syllables, 1) if s.pause * FRAME_RATE >= 1 or s.break_type in ("B3", "B4"))
-    return start + next(ends, len(syllables))
+def render_plans(source: FrameSource, plans: Iterable[Plan]) -> Iterator[Speech]:
+    """One continuous run of speech. Each piece is made when it is asked for."""
+    return joined(sounded(source, split_phrases(plans)))
 
 
 def split_phrases(plans: Iterable[Plan]) -> Iterator[Phrase]:
-    """The phrases of one run of speech."""
+    """The phrases of one continuous run of speech, timed by one clock."""
     clock = FrameClock()
     for plan in plans:
         yield from _timed_silence(clock, plan.lead)
@@ -74,7 +86,14 @@ def split_phrases(plans: Iterable[Plan]) -> Iterator[Phrase]:
             start = end
 
 
-def sound(source: FrameSource, phrase: Phrase) -> Iterator[Samples]:
+def phrase_end(plan: Plan, start: int) -> int:
+    """The index after the phrase that begins at `start`. It ends at the first pause, B3 or B4."""
+    syllables = plan.syllables[start : start + _MAX_PHRASE]
+    ends = (n for n, s in enumerate(syllables, 1) if s.pause * FRAME_RATE >= 1 or s.break_type in ("B3", "B4"))
+    return start + next(ends, len(syllables))
+
+
+def render_phrase(source: FrameSource, phrase: Phrase) -> Iterator[Samples]:
     """Each block's samples, and then the ringing that they leave. Nothing, if there are no syllables."""
     if phrase.syllables:
         frames, vocoder = source.frames(phrase.syllables, np.array(phrase.lengths)), Vocoder()
@@ -82,21 +101,131 @@ def sound(source: FrameSource, phrase: Phrase) -> Iterator[Samples]:
         yield vocoder.silence(RINGING)
 
 
-def sounded(source: FrameSource, phrases: Iterable[Phrase]) -> Iterator[Sounded]:
-    """Each with its sound, which is made as it is asked for."""
-    return ((phrase, sound(source, phrase)) for phrase in phrases)
+def workers_for(characters: int) -> int:
+    """How many worker processes are worth starting for a text of this length."""
+    if characters >= _LONG_TEXT:
+        with suppress(RuntimeError):  # no executor can be imported once the main thread has ended
+            from tts_app.core.processes import can_start_workers, usable_cores
+
+            if can_start_workers() and usable_cores() > 1:
+                return min(usable_cores(), _MAX_WORKERS)
+    return 0
 
 
-def joined(phrases: Iterable[Sounded]) -> Iterator[Speech]:
-    """A piece for each block. The last of a phrase takes its pause, and a silence alone is a Plan's lead."""
+class ParallelRenderer:
+    """Gives the samples of `render_plans`, with batches of phrases made in worker processes. `close` ends them.
+
+    The workers start when they are first needed. An exception in one is raised here. If one dies or cannot start,
+    this process makes the rest.
+    """
+
+    def __init__(self, source: FrameSource, workers: int) -> None:
+        self._source = source
+        self._workers = workers
+        self._pool: ProcessPool | None = None
+
+    def render_plans(self, plans: Iterable[Plan]) -> Iterator[Speech]:
+        if not self._workers:
+            return render_plans(self._source, plans)
+        return joined(self._render_phrases(split_phrases(plans)))
+
+    def close(self) -> None:
+        self._workers = 0
+        if self._pool:
+            self._pool.kill()
+
+    def _render_phrases(self, phrases: Iterable[Phrase]) -> Iterator[_Rendered]:
+        """In order, with only a few batches in memory at once."""
+        pending: deque[tuple[list[Phrase], Future[_BatchSamples] | None]] = deque()
+        for batch in _batches(phrases):
+            pending.append((batch, self._submit(batch)))
+            if len(pending) >= _BATCHES_AHEAD * self._workers:
+                yield from self._collect(*pending.popleft())
+        while pending:
+            yield from self._collect(*pending.popleft())
+
+    def _submit(self, batch: list[Phrase]) -> "Future[_BatchSamples] | None":
+        from tts_app.core.processes import ProcessPool
+
+        if not self._workers:
+            return None
+        # A syllable refers to its Plan, which would be pickled whole for every batch.
+        detached = [replace(phrase, syllables=Plan(phrase.syllables).syllables) for phrase in batch]
+        try:
+            self._pool = self._pool or ProcessPool(self._workers, _set_worker_source, (self._source,))
+            return self._pool.submit(_render_batch, detached)
+        except (OSError, RuntimeError):  # the system refuses a process, or the pool is broken
+            self.close()
+            return None
+
+    def _collect(self, batch: list[Phrase], future: "Future[_BatchSamples] | None") -> Iterable[_Rendered]:
+        from concurrent.futures import BrokenExecutor
+
+        if future and self._workers:
+            try:
+                return zip(batch, future.result(), strict=True)
+            except BrokenExecutor:
+                self.close()
+        return sounded(self._source, batch)
+
+
+_worker_source: FrameSource  # set only in a worker
+
+
+def _set_worker_source(source: FrameSource) -> None:
+    global _worker_source
+    _worker_source = source
+
+
+def _render_batch(batch: list[Phrase]) -> _BatchSamples:
+    return [list(render_phrase(_worker_source, phrase)) for phrase in batch]
+
+
+def _batches(phrases: Iterable[Phrase]) -> Iterator[list[Phrase]]:
+    batch, frames = [], 0
+    for phrase in phrases:
+        batch.append(phrase)
+        frames += sum(phrase.lengths)
+        if frames >= _BATCH_FRAMES or len(batch) >= _BATCH_PHRASES:
+            yield batch
+            batch, frames = [], 0
+    if batch:
+        yield batch
+
+
+def _timed_phrase(
+    clock: FrameClock, syllables: Sequence[PlannedSyllable], skipped: Sequence[Skipped]
+) -> Iterator[Phrase]:
+    *inner, last = syllables
+    sounding = [s.duration + s.pause for s in inner] + [last.duration]
+    lengths = [clock.frames(seconds, at_least=1) for seconds in sounding]
+    rest = max(last.pause - _MAX_BLOCK_SILENCE, 0)
+    last = replace(last, pause=_MAX_BLOCK_SILENCE) if rest else last
+    yield Phrase([*inner, last], lengths, clock.samples(last.pause), skipped=skipped)
+    yield from _timed_silence(clock, rest)
+
+
+def _timed_silence(clock: FrameClock, seconds: float) -> Iterator[Phrase]:
+    while seconds > 0:
+        part = min(seconds, _MAX_BLOCK_SILENCE)
+        seconds -= part
+        yield Phrase((), (), clock.samples(part), part)
+
+
+def sounded(source: FrameSource, phrases: Iterable[Phrase]) -> Iterator[_Rendered]:
+    return ((phrase, render_phrase(source, phrase)) for phrase in phrases)
+
+
+def joined(phrases: Iterable[_Rendered]) -> Iterator[Speech]:
+    """A piece for each block, with the previous phrase's ringing mixed in. A phrase's last block has its pause."""
     ringing: Samples = np.zeros(0, np.float32)
     for phrase, blocks in phrases:
-        made = iter(blocks)
+        rendered = iter(blocks)
         for part, _ in phrase.blocks():
-            samples = next(made, ringing[:0])
+            samples = next(rendered, ringing[:0])
             length = len(samples)
             if part.stop == len(phrase.syllables):
-                samples = np.concatenate([samples, *made])
+                samples = np.concatenate([samples, *rendered])
                 length += phrase.silence
             mixed = _mixed(samples, ringing, length)
             plan = Plan(phrase.syllables[part], phrase.lead, () if part.start else phrase.skipped)
@@ -111,22 +240,3 @@ def _mixed(samples: Samples, ringing: Samples, at_least: int) -> Samples:
     head = mixed[: len(ringing)]
     head[:] = (head + ringing) / (1 + head * ringing)
     return mixed
-
-
-def _timed_phrase(
-    clock: FrameClock, syllables: Sequence[PlannedSyllable], skipped: Sequence[Skipped]
-) -> Iterator[Phrase]:
-    *inner, last = syllables
-    sounding = [s.duration + s.pause for s in inner] + [last.duration]
-    lengths = [clock.frames(seconds, at_least=1) for seconds in sounding]
-    rest = max(last.pause - _LONGEST_IN_BLOCK, 0)
-    last = replace(last, pause=_LONGEST_IN_BLOCK) if rest else last
-    yield Phrase([*inner, last], lengths, clock.samples(last.pause), skipped=skipped)
-    yield from _timed_silence(clock, rest)
-
-
-def _timed_silence(clock: FrameClock, seconds: float) -> Iterator[Phrase]:
-    while seconds > 0:
-        part = min(seconds, _LONGEST_IN_BLOCK)
-        seconds -= part
-        yield Phrase((), (), clock.samples(part), part)

@@ -1,4 +1,4 @@
-"""Plans a whole Script lazily, in the way that the Delivery asks for."""
+"""Plans a whole Script lazily: straight through, with repeats, fitted to a length, or dubbed to subtitle cues."""
 
 import math
 from bisect import bisect_right
@@ -8,48 +8,100 @@ from functools import partial
 from itertools import groupby, pairwise
 
 from tts_app.core.display import clock_time
-from tts_app.core.errors import TTSError, TTSWarning, warn
+from tts_app.core.errors import Message, NothingToReadError, TTSError, TTSWarning, warn
 from tts_app.core.plan import LONGEST_SILENCE, Plan, join_plans
 from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.script import Cue, Edit, Pause, Script, Span, overlap
 from tts_app.core.utterance import Skipped
-from tts_app.engine.phrasing import estimated_length
-from tts_app.engine.plan_check import MOST_SILENCE, check_silence
+from tts_app.engine.plan_check import MAX_TOTAL_SILENCE, check_silence
 from tts_app.engine.renderer import phrase_end
 from tts_app.engine.sentence_planner import LAST_PAUSE, SentencePlanner
 from tts_app.engine.sentences import Sentence, batches, sentences
 from tts_app.text.personal_words import PersonalWords
 
+_BISECTIONS = 20
+_CUE_TOLERANCE = 0.01  # seconds
+_MAX_QUOTED = 12  # characters of a cue, in a warning
+_MAX_PLANNED_PAUSE = 3.0  # seconds; more than the model gives at any rate
+_SAMPLES = 24  # from which the length of a long text is estimated
+_SAMPLE_LENGTH = 100  # characters
 
-def phrases(
+
+def plan_script(
     planner: SentencePlanner,
     script: Script,
     personal: PersonalWords,
     rate: float | Callable[[], float],
-    measured: Callable[[int], None],
+    fit_progress: Callable[[int], None] = lambda position: None,
 ) -> Iterator[Plan]:
-    """Successive Plans, each of one phrase or more. `measured` is told how far the search for a fit has read."""
-    delivery = planner.delivery
-    span = None if delivery.span is None else check_span(delivery.span, script.text)
+    """Successive Plans, each of one phrase or more. `fit_progress` is told how far the search for a fit has read."""
+    options = planner.options
+    span = None if options.span is None else check_span(options.span, script.text)
     read = partial(sentences, script, personal, span)
-    asked = rate if callable(rate) else lambda: rate
-    check_asked_silence(planner, script, personal, rate)
-    if delivery.fit is not None:
-        return fitted(planner, read, delivery.fit, measured)
-    if delivery.keeps_cue_times and script.marked(Cue):
-        return dubbed(planner, script, read(), asked)
-    if delivery.repeat:
-        plans = _repeated(planner, read())
+    current_rate = rate if callable(rate) else lambda: rate
+    check_requested_silence(planner, script, personal, rate)
+    if options.fit is not None:
+        return _fit(planner, read, options.fit, fit_progress)
+    if options.keeps_cue_times and script.marked(Cue):
+        return _dub(planner, script, read(), current_rate)
+    if options.repeat:
+        plans = _repeat(planner, read())
     elif callable(rate) or span:
-        plans = (phrase for sentence in read() for phrase in _following(planner, sentence, asked))
+        plans = (phrase for sentence in read() for phrase in _follow_rate(planner, sentence, current_rate))
     else:
         plans = (plan for batch in batches(read()) for plan in planner.plans(batch, rate))
-    return plans if span is None else _inside(plans, span)
+    return plans if span is None else _crop(plans, span)
 
 
-def _following(planner: SentencePlanner, sentence: Sentence, rate: Callable[[], float]) -> Iterator[Plan]:
-    """The rate is asked before each phrase, and the sentence planned again if it has changed."""
+def check_requested_silence(
+    planner: SentencePlanner, script: Script, personal: PersonalWords, rate: float | Callable[[], float]
+) -> None:
+    """Refuse, before any of it is spoken, a text whose marks, cue times and options add days of silence."""
+    options = planner.options
+    start, end = options.span or (0, len(script.text))
+    rates = options.repeat or (options.own_rate if callable(rate) else rate,)
+    marks = [mark for mark in script.marks if isinstance(mark, Pause | Edit) and start <= mark.span[0] <= end]
+    seconds = sum(mark.seconds for mark in marks if isinstance(mark, Pause))
+    relative = sum(mark.pause or 0 for mark in marks if isinstance(mark, Edit))
+    silence, speech = sum(seconds + relative / each for each in rates), sum((end - start) / each for each in rates)
+    if options.keeps_cue_times and (cues := script.marked(Cue)):
+        _check_cue_gaps(cues)
+        silence += max(cues[-1].start - speech, 0)
+    max_added = (options.gap or 0) + max(options.pauses - 1, 0) * _MAX_PLANNED_PAUSE
+    if max_added and silence + max_added * options.characters_of(script.text) > MAX_TOTAL_SILENCE:
+        plain = replace(planner, options=replace(options, gap=None, pauses=1.0))
+        asked, usual = (estimated_length(each, script.part(start, end), personal) for each in (planner, plain))
+        silence += sum(asked(each) - usual(each) for each in rates)
+    check_silence(silence, speech)
+
+
+def estimated_length(planner: SentencePlanner, script: Script, personal: PersonalWords) -> Callable[[float], float]:
+    """A function from a rate to the text's seconds. For a long text, it is estimated from evenly spaced samples."""
+    size = len(script.text)
+    if size <= _SAMPLES * _SAMPLE_LENGTH:
+        spans = [(0, size)]
+    else:
+        spans = [(start, start + _SAMPLE_LENGTH) for start in range(0, size - _SAMPLE_LENGTH, size // _SAMPLES)]
+    read = (each for span in spans for each in sentences_in(script, personal, span))
+    lengths, covered = [], 0.0
+    for batch in batches(next(same) for _, same in groupby(read, lambda sentence: sentence.start)):
+        lengths.append(planner.length_by_rate(batch))
+        covered += sum(min(each.next_start, size) - each.start for each in batch)
+    scale = size / covered if len(spans) > 1 and covered else 1.0
+    return lambda rate: scale * sum(length(rate) for length in lengths)
+
+
+def sentences_in(script: Script, personal: PersonalWords, span: Span) -> Iterator[Sentence]:
+    """Like `sentences`, but a span with nothing to read is no error."""
+    try:
+        yield from sentences(script, personal, span)
+    except NothingToReadError:
+        return
+
+
+def _follow_rate(planner: SentencePlanner, sentence: Sentence, rate: Callable[[], float]) -> Iterator[Plan]:
+    """A Plan for each phrase. The rate is read before each, and the sentence is planned again if it has changed."""
     start, planned_at = 0, None
     while start < len(sentence.pauses):
         if (wanted := rate()) != planned_at:
@@ -59,16 +111,16 @@ def _following(planner: SentencePlanner, sentence: Sentence, rate: Callable[[], 
         start = end
 
 
-def _repeated(planner: SentencePlanner, read: Iterable[Sentence]) -> Iterator[Plan]:
-    *earlier, final = planner.delivery.repeat
+def _repeat(planner: SentencePlanner, read: Iterable[Sentence]) -> Iterator[Plan]:
+    *earlier, final = planner.options.repeat
     for sentence in read:
         before = replace(sentence, is_last=False, utterance=replace(sentence.utterance, skipped=()))
         yield from (planner.plan(before, rate) for rate in earlier)
         yield planner.plan(sentence, final)
 
 
-def _inside(plans: Iterable[Plan], span: Span) -> Iterator[Plan]:
-    """Sentences are planned whole, so that a part of one sounds as it does in its place."""
+def _crop(plans: Iterable[Plan], span: Span) -> Iterator[Plan]:
+    """Only the syllables in the span. Sentences are planned whole, so that a part sounds as it does in context."""
     skipped: list[Skipped] = []
     for plan in plans:
         skipped += plan.skipped
@@ -80,140 +132,102 @@ def _inside(plans: Iterable[Plan], span: Span) -> Iterator[Plan]:
             skipped = []
 
 
-# MERGED: Finds the rate at which sentences fill a given time.
-_HALVINGS = 20
-
-
-def fitted(
-    planner: SentencePlanner, read: Callable[[], Iterator[Sentence]], seconds: float, reached: Callable[[int], None]
+def _fit(
+    planner: SentencePlanner, read: Callable[[], Iterator[Sentence]], seconds: float, progress: Callable[[int], None]
 ) -> Iterator[Plan]:
-    """Length jumps where a pause comes or goes, so no rate may fit exactly. A stretch takes up what remains.
+    """The length jumps wherever a pause appears, so perhaps no rate fits exactly. A uniform stretch makes up the rest.
 
-    The text is read twice, so that a book's sentences are never all held. `reached` follows the first reading.
+    The text is read twice, so that a book's sentences are never all in memory. `progress` follows the first reading.
     """
-    lengths, set_time, end = [], 0.0, 0
-    for batch in batches(_telling(read(), reached)):
+    lengths, fixed_time, end = [], 0.0, 0
+    for batch in batches(read()):
+        for sentence in batch:
+            progress(sentence.start)
         lengths.append(planner.length_by_rate(batch))
-        set_time += planner.set_time(batch)
+        fixed_time += planner.fixed_time(batch)
         end = batch[-1].start
 
     def length(rate: float) -> float:
         total = 0.0
         for each in lengths:
-            reached(end)
+            progress(end)  # the caller may cancel by raising
             total += each(rate)
         return total
 
     shortest, longest = length(FASTEST), length(SLOWEST)
     if not within(seconds, shortest * (1 - 1e-9), longest * (1 + 1e-9)):
-        # Rounded inward, so that both lengths that are named can be fitted.
+        # Rounded inward, so that both lengths in the message can be fitted.
         least, most = math.ceil(100 * shortest - 1e-8) / 100, math.floor(100 * longest + 1e-8) / 100
-        raise TTSError(f"this text cannot be fitted to {seconds!r} s: give {least:.2f} to {most:.2f} s")
-    rate = slowest_rate_within(length, seconds, SLOWEST, FASTEST)
-    stretch = (float(seconds) - set_time) / (length(rate) - set_time)
+        raise TTSError("fit-out-of-range", seconds=repr(seconds), shortest=least, longest=most)
+    rate = _slowest_rate_within(length, seconds, SLOWEST, FASTEST)
+    stretch = (float(seconds) - fixed_time) / (length(rate) - fixed_time)
     return (plan for batch in batches(read()) for plan in planner.plans(batch, rate, stretch))
 
 
-def _telling(sentences: Iterable[Sentence], reached: Callable[[int], None]) -> Iterator[Sentence]:
-    for sentence in sentences:
-        reached(sentence.start)
-        yield sentence
-
-
-def slowest_rate_within(length: Callable[[float], float], seconds: float, slow: float, fast: float) -> float:
+def _slowest_rate_within(length: Callable[[float], float], seconds: float, slow: float, fast: float) -> float:
     """The slowest rate from `slow` to `fast` that takes no more than `seconds`; `fast` if none does."""
     if length(slow) <= seconds:
         return slow
     if length(fast) > seconds:
         return fast
-    for _ in range(_HALVINGS):
+    for _ in range(_BISECTIONS):
         middle = math.sqrt(slow * fast)
         slow, fast = (middle, fast) if length(middle) > seconds else (slow, middle)
     return fast
 
 
-# MERGED: Speaks each cue of a subtitle file on time, and hurries it as far as its slot needs.
-_ON_TIME = 0.01  # seconds
-_MOST_QUOTED = 12  # characters
-_MOST_NAMED = 3  # cues
-
-Line = tuple[int, Cue, list[Sentence]]  # with the cue's number
-
-
-def dubbed(
-    planner: SentencePlanner, script: Script, sentences: Iterable[Sentence], rate: Callable[[], float]
+def _dub(
+    planner: SentencePlanner, script: Script, read: Iterable[Sentence], rate: Callable[[], float]
 ) -> Iterator[Plan]:
-    """A Plan for each cue, whose lead waits for its start. A cue that runs over delays the next, and is reported at
-    the end."""
-    cues = script.marked(Cue)
-    clock, faults = 0.0, []
-    for (number, cue, said), (_, following, _) in pairwise(_lines(cues, sentences)):
+    """A Plan for each cue, as fast as its slot needs, with a lead that lasts until the cue starts.
+
+    A cue that runs over delays the next. The warnings come at the end.
+    """
+    clock, misfits = 0.0, []
+    for (number, cue, said), (_, following, _) in pairwise(_by_cue(script.marked(Cue), read)):
         start, usual = max(cue.start, clock), rate()
         deadline = min(cue.end + LAST_PAUSE, following.start)
-        fastest = max(planner.delivery.max_rate, usual)
-        chosen = slowest_rate_within(planner.length_by_rate(said), deadline - start, usual, fastest)
+        fastest = max(planner.options.max_rate, usual)
+        chosen = _slowest_rate_within(planner.length_by_rate(said), deadline - start, usual, fastest)
         plan = join_plans(planner.plan(sentence, chosen) for sentence in said)
         plan.lead += start - clock
         clock += plan.duration
-        if start - cue.start > _ON_TIME or clock - deadline > _ON_TIME:
-            faults.append(_fault(script, number, cue, start - cue.start, clock - deadline, fastest))
+        if start - cue.start > _CUE_TOLERANCE or clock - deadline > _CUE_TOLERANCE:
+            misfits.append(_misfit(script, number, cue, start - cue.start, clock - deadline, fastest))
         yield plan
-    if len(faults) > _MOST_NAMED:
-        named, more = "; ".join(faults[:_MOST_NAMED]), len(faults) - _MOST_NAMED
-        faults = [f"{named}; and {more} more, {len(faults)} cues in all: raise the fastest rate, or shorten those cues"]
-    for fault in faults:
-        warn(TTSWarning(fault))
+    match misfits:
+        case [first, second, third, *rest] if rest:
+            count, more = len(misfits), len(rest)
+            warn(TTSWarning("cues-do-not-fit", first=first, second=second, third=third, more=more, count=count))
+        case _:
+            for misfit in misfits:
+                warn(misfit)
 
 
-def _lines(cues: Sequence[Cue], sentences: Iterable[Sentence]) -> Iterator[Line]:
-    """The cues that have words, and then one that never comes."""
+def _by_cue(cues: Sequence[Cue], read: Iterable[Sentence]) -> Iterator[tuple[int, Cue, list[Sentence]]]:
+    """Each cue that has words, with its number and its sentences. The last is a sentinel, which never starts."""
     starts = [cue.span[0] for cue in cues[1:]]
-    for index, group in groupby(sentences, lambda sentence: bisect_right(starts, sentence.start)):
+    for index, group in groupby(read, lambda sentence: bisect_right(starts, sentence.start)):
         *others, last = group
         yield index + 1, cues[index], [*others, replace(last, is_last=True)]
     yield 0, Cue((0, 0), math.inf, math.inf), []
 
 
-def check_gaps(cues: Sequence[Cue]) -> None:
+def _misfit(script: Script, number: int, cue: Cue, late: float, over: float, fastest: float) -> TTSWarning:
+    text = " ".join(script.shown(*cue.span).split())
+    quoted = text if len(text) <= _MAX_QUOTED else f"{text[:_MAX_QUOTED]}…"
+    name = Message("cue-name", number=number, time=_timestamp(cue.start), words=quoted)
+    if over <= _CUE_TOLERANCE:
+        return TTSWarning("cue-late", cue=name, late=late)
+    is_late = late > _CUE_TOLERANCE
+    return TTSWarning("cue-late-and-over" if is_late else "cue-over", cue=name, late=late, over=over, rate=fastest)
+
+
+def _check_cue_gaps(cues: Sequence[Cue]) -> None:
     for number, (before, start) in enumerate(pairwise([0.0, *(cue.start for cue in cues)]), 1):
         if start - before > LONGEST_SILENCE:
-            hours = LONGEST_SILENCE / 3600
-            raise TTSError(f"cue {number} at {_clock(start)} follows over {hours:g} hours of silence: correct its time")
+            raise TTSError("cue-gap-too-long", number=number, time=_timestamp(start), hours=LONGEST_SILENCE / 3600)
 
 
-def _fault(script: Script, number: int, cue: Cue, late: float, over: float, fastest: float) -> str:
-    faults = [f"starts {late:.2f} s late"] if late > _ON_TIME else []
-    faults += [f"runs {over:.2f} s over at {fastest:g} syllables a second"] if over > _ON_TIME else []
-    text = " ".join(script.shown(*cue.span).split())
-    quoted = text if len(text) <= _MOST_QUOTED else f"{text[:_MOST_QUOTED]}…"
-    return f"cue {number} at {_clock(cue.start)} ({quoted}) does not fit: it {' and '.join(faults)}"
-
-
-def _clock(seconds: float) -> str:
+def _timestamp(seconds: float) -> str:
     return clock_time(round(seconds * 1000), ".")
-
-
-# MERGED: Refuses a text that asks for days of silence, before any of it is spoken.
-_LONGEST_PLANNED_PAUSE = 3.0  # seconds; more than the model gives at any rate
-
-
-def check_asked_silence(
-    planner: SentencePlanner, script: Script, personal: PersonalWords, rate: float | Callable[[], float]
-) -> None:
-    """Counts what marks, cue times and options add to the pauses that the model would plan."""
-    delivery = planner.delivery
-    start, end = delivery.span or (0, len(script.text))
-    rates = delivery.repeat or (delivery.own_rate if callable(rate) else rate,)
-    marks = [mark for mark in script.marks if isinstance(mark, Pause | Edit) and start <= mark.span[0] <= end]
-    seconds = sum(mark.seconds for mark in marks if isinstance(mark, Pause))
-    beats = sum(mark.pause or 0 for mark in marks if isinstance(mark, Edit))
-    silence, speech = sum(seconds + beats / each for each in rates), sum((end - start) / each for each in rates)
-    if delivery.keeps_cue_times and (cues := script.marked(Cue)):
-        check_gaps(cues)
-        silence += max(cues[-1].start - speech, 0)
-    most_each = (delivery.gap or 0) + max(delivery.pauses - 1, 0) * _LONGEST_PLANNED_PAUSE
-    if most_each and silence + most_each * delivery.characters_of(script.text) > MOST_SILENCE:
-        plain = replace(planner, delivery=replace(delivery, gap=None, pauses=1.0))
-        asked, usual = (estimated_length(each, script.part(start, end), personal) for each in (planner, plain))
-        silence += sum(asked(each) - usual(each) for each in rates)
-    check_silence(silence, speech)

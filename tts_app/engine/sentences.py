@@ -1,4 +1,4 @@
-"""Reads a Script a sentence at a time, and gives each syllable the marks that reach it."""
+"""Reads a Script a sentence at a time, and gives each syllable the marks that apply to it."""
 
 import math
 from collections import deque
@@ -9,21 +9,23 @@ from itertools import chain, islice
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
-from tts_app.core.errors import EmptyTextError, NothingToReadError, SkippedTextWarning, TTSError, warn
+from tts_app.core.errors import EmptyTextError, Message, NothingToReadError, SkippedTextWarning, TTSError, warn
 from tts_app.core.plan import Plan
 from tts_app.core.script import LONGEST_PAUSE, Edit, Pause, Script, Span, Style, overlap
 from tts_app.core.utterance import Punctuation, Skipped, Utterance, Word
 from tts_app.text.frontend import find_sentences, next_syllable_start, read
 from tts_app.text.personal_words import PersonalWords
 
-_ENDS_PHRASE = 0.1  # seconds; a shorter pause of the user's is only a gap
-_BATCH = 16  # sentences; while a batch is prepared, other threads hardly get the interpreter
+MAX_BATCH = 16  # sentences; while a batch is planned, other threads hardly get the interpreter
+
+_PHRASE_PAUSE = 0.1  # seconds; a pause that the user asks for ends a phrase if it is this long
+_MAX_LISTED = 20  # skipped characters in one message
 _NO_EDIT = Edit((0, 0))
 
 
 @dataclass(frozen=True)
 class Sentence:
-    """Each array has a value for each syllable."""
+    """An Utterance, and what the user's marks ask of it. Each array has a value for each syllable."""
 
     utterance: Utterance
     is_last: bool
@@ -33,22 +35,22 @@ class Sentence:
     pitch: Floats  # semitones
     volume: Floats  # dB
     lengths: Floats  # factors
-    beats: Floats  # the pause that an edit gives, in seconds times the rate; nan where none does
-    next_start: float  # of the next sentence of the text; inf if there is none
+    relative_pauses: Floats  # from edits, in mean syllable lengths (seconds times the rate); nan where there is none
+    next_start: float  # where the next sentence starts in the text; inf if there is none
 
     @property
     def start(self) -> int:
-        """In the Script's text."""
+        """Its position in the Script's text."""
         return self.utterance.syllables[0].span[0]
 
     @property
-    def is_even(self) -> bool:
-        """Whether its syllables take just the time that one rate gives them."""
+    def has_uniform_rate(self) -> bool:
+        """Whether one rate gives the total length of its syllables: no mark changes that of only some."""
         return bool((self.rates == self.rates[0]).all() and (self.lengths == 1).all())
 
 
 def sentences(script: Script, personal: PersonalWords, span: Span | None = None) -> Iterator[Sentence]:
-    """Each one has words. With a span, only those that have a syllable in it."""
+    """The sentences that have words. With a span, only those that have a syllable in it."""
     pauses, styles = deque(sorted(script.marked(Pause), key=lambda mark: mark.span[1])), deque(script.marked(Style))
     edits = {(edit.span, edit.part): edit for edit in script.marked(Edit)}
     open_styles: list[Style] = []
@@ -64,31 +66,52 @@ def sentences(script: Script, personal: PersonalWords, span: Span | None = None)
         for style in open_styles:
             changes[slice(*np.searchsorted(starts, style.span))] += math.log(style.rate), style.pitch, style.volume
         log_rates, pitch, volume = changes.T
-        shifts, lengths, beats = _edited(utterance, edits)
-        seconds = np.where(np.isnan(beats), after, math.nan)
+        shifts, lengths, relative_pauses = _edit_values(utterance, edits)
+        seconds = np.where(np.isnan(relative_pauses), after, math.nan)
         yield Sentence(
-            _parted(utterance, (seconds >= _ENDS_PHRASE) | (beats > 0)), next_start == math.inf,
-            0.0 if math.isnan(lead) else float(lead), seconds, np.exp(np.clip(log_rates, -10, 10)),
-            pitch + shifts, volume, lengths, beats, next_start,
-        )  # fmt: skip
+            _split_at_pauses(utterance, (seconds >= _PHRASE_PAUSE) | (relative_pauses > 0)),
+            is_last=next_start == math.inf,
+            lead=0.0 if math.isnan(lead) else float(lead),
+            pauses=seconds,
+            rates=np.exp(np.clip(log_rates, -10, 10)),
+            pitch=pitch + shifts,
+            volume=volume,
+            lengths=lengths,
+            relative_pauses=relative_pauses,
+            next_start=next_start,
+        )
 
 
 def batches(read: Iterator[Sentence]) -> Iterator[list[Sentence]]:
-    """They start small, so that the first sound does not wait for later sentences."""
+    """The first batches are small, so that the first sound does not wait for later sentences."""
     size = 1
     while batch := list(islice(read, size)):
         yield batch
-        size = min(2 * size, _BATCH)
+        size = min(2 * size, MAX_BATCH)
 
 
-def _edited(utterance: Utterance, edits: Mapping[tuple[Span, int], Edit]) -> Floats:
-    """Three rows: semitones, lengths and beats."""
-    found = (edits.get((s.span, part), _NO_EDIT) for s, part in zip(utterance.syllables, utterance.parts, strict=True))
-    return np.array([(edit.pitch, edit.length, edit.pause) for edit in found], dtype=float).T
+def sentence_at(script: Script, position: int, step: int) -> Span | None:
+    """The span of the sentence at `position`, or `step` sentences from it. It is quick: no sentence is analysed."""
+    here = next(chain(_sentence_spans(script, position, False), _sentence_spans(script, position, True)), None)
+    if here is None or not step:
+        return here
+    others = _sentence_spans(script, here[1], False) if step > 0 else _sentence_spans(script, here[0], True)
+    return next(islice(others, abs(step) - 1, None), None)
+
+
+def warn_of_skipped(plans: Iterable[Plan], *, at_end: bool = False) -> Iterator[Plan]:
+    """Yields the Plans, and warns once of each skipped character: when it is met, or all together `at_end`."""
+    met: dict[str, None] = {}
+    for plan in plans:
+        new = [character for part in plan.skipped for character in part.text if character not in met]
+        met |= dict.fromkeys(new)
+        _warn_skipped(() if at_end else new)
+        yield plan
+    _warn_skipped(met if at_end else ())
 
 
 def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator[tuple[Utterance, float]]:
-    """Each with where the next starts. One without words hands its `skipped` to a neighbour."""
+    """Each utterance, and where the next starts. One without words passes its `skipped` to a neighbour."""
     waiting: Utterance | None = None
     skipped: list[Skipped] = []
     next_start, has_begun = math.inf, False
@@ -109,26 +132,30 @@ def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator
                 yield replace(waiting, skipped=tuple(skipped)), ahead
                 waiting, skipped = None, []
     if not has_begun and skipped:
-        unread = named("".join(part.text for part in skipped))
-        raise NothingToReadError(f"nothing to read (no reading is known for {unread}): give some Chinese text")
+        raise NothingToReadError("nothing-readable", listed=_listed("".join(part.text for part in skipped)))
     if not has_begun:
-        what = "the text" if span == (0, len(script.text)) else "that part"
-        raise EmptyTextError(f"nothing to read ({what} is empty or only punctuation): give some Chinese text")
+        raise EmptyTextError("text-empty" if span == (0, len(script.text)) else "span-empty")
     if waiting:
         yield replace(waiting, skipped=tuple(skipped)), next_start
 
 
+def _edit_values(utterance: Utterance, edits: Mapping[tuple[Span, int], Edit]) -> Floats:
+    """Three rows, with a column for each syllable: its Edit's pitch, length and pause."""
+    found = (edits.get((s.span, part), _NO_EDIT) for s, part in zip(utterance.syllables, utterance.parts, strict=True))
+    return np.array([(edit.pitch, edit.length, edit.pause) for edit in found], dtype=float).T
+
+
 def _pause_before(position: float, pauses: deque[Pause]) -> float:
-    """Takes those that end by `position`, and adds them up; nan if there are none."""
+    """Removes the pauses that end by `position`, and returns their total; nan if there are none."""
     seconds = []
     while pauses and pauses[0].span[1] <= position:
         seconds.append(pauses.popleft().seconds)
     if sum(seconds) > LONGEST_PAUSE:
-        raise TTSError(f"pauses in a row add up to {sum(seconds):g} s: give at most {LONGEST_PAUSE:g} s")
+        raise TTSError("pauses-too-long", seconds=sum(seconds), limit=LONGEST_PAUSE)
     return sum(seconds) if seconds else math.nan
 
 
-def _parted(utterance: Utterance, ends_phrase: Bools) -> Utterance:
+def _split_at_pauses(utterance: Utterance, ends_phrase: Bools) -> Utterance:
     """The user's pause ends a phrase as a comma does, even inside a word, and no sandhi crosses it."""
     if not ends_phrase.any():
         return utterance
@@ -147,43 +174,20 @@ def _parted(utterance: Utterance, ends_phrase: Bools) -> Utterance:
     return replace(utterance, words=tuple(words))
 
 
-# MERGED: Finds the sentence at a place in the text, and those around it, without reading any.
-def sentence_at(script: Script, position: int, step: int) -> Span | None:
-    here = next(chain(_places(script, position, False), _places(script, position, True)), None)
-    if here is None or not step:
-        return here
-    others = _places(script, here[1], False) if step > 0 else _places(script, here[0], True)
-    return next(islice(others, abs(step) - 1, None), None)
-
-
-def _places(script: Script, position: int, backward: bool) -> Iterator[Span]:
+def _sentence_spans(script: Script, position: int, backward: bool) -> Iterator[Span]:
     for start, end in find_sentences(script, position, backward=backward):
         written = script.text[start:end]
         if any(map(str.isalnum, script.shown(start, end))):
             yield end - len(written.lstrip()), start + len(written.rstrip())
 
 
-# MERGED: Tells the user what had no reading.
-_MOST_NAMED = 20
-
-
-def warn_of_skipped(plans: Iterable[Plan], *, at_end: bool = False) -> Iterator[Plan]:
-    """Passes the Plans on, and warns of each skipped character once: as it is met, or all together `at_end`."""
-    met: dict[str, None] = {}
-    for plan in plans:
-        new = [character for part in plan.skipped for character in part.text if character not in met]
-        met |= dict.fromkeys(new)
-        _warn(() if at_end else new)
-        yield plan
-    _warn(met if at_end else ())
-
-
-def _warn(characters: Iterable[str]) -> None:
+def _warn_skipped(characters: Iterable[str]) -> None:
     if unread := "".join(characters):
-        warn(SkippedTextWarning(f"skipped what has no reading: {named(unread)}", characters=unread))
+        warn(SkippedTextWarning("characters-skipped", listed=_listed(unread), characters=unread))
 
 
-def named(characters: Iterable[str]) -> str:
+def _listed(characters: str) -> str | Message:
     distinct = list(dict.fromkeys(characters))
-    names = [c if c.isprintable() else f"U+{ord(c):04X}" for c in distinct[:_MOST_NAMED]]
-    return " ".join(names) + (f" and {len(distinct) - len(names)} more" if len(distinct) > len(names) else "")
+    names = " ".join(c if c.isprintable() else f"U+{ord(c):04X}" for c in distinct[:_MAX_LISTED])
+    more = len(distinct) - _MAX_LISTED
+    return Message("characters-and-more", listed=names, more=more) if more > 0 else names

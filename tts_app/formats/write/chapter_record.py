@@ -13,10 +13,11 @@ from typing import Any, NamedTuple
 from tts_app.core.files import atomic_file, check_replaceable, is_protected
 
 _NAME = ".tts-app-chapters.json"
+_ENTRY_KEYS = ("export", "book", "document", "sound", "body", "source", "sha256")  # as stored, in the order of _Entry
 
 
 class Output(NamedTuple):
-    """One chapter's."""
+    """One chapter's files."""
 
     sound: Path
     subtitles: Path | None
@@ -29,11 +30,11 @@ class Output(NamedTuple):
 
 
 class _Entry(NamedTuple):
-    """One file's. These names are the keys in the record."""
+    """What the record holds about one file."""
 
     export: str  # the name that the chapters are named after
-    book: str  # it stays the same while the text is edited
-    document: str  # a digest of the path that it was read from, if any
+    book: str  # an identifier that stays the same while the text is edited
+    document: str  # a digest of the path that the book was read from, if any
     sound: str  # the name of its chapter's sound file
     body: str
     source: str
@@ -80,7 +81,7 @@ class ChapterRecord:
     def remove_all_but(self, outputs: Sequence[Output], *, is_whole: bool) -> None:
         """Removes this book's other files, unless they have been changed since they were written.
 
-        A chapter that has no new file goes only if it is gone from the same source, and that was read whole.
+        A chapter with no new file is removed only if the same source file, read whole, no longer has it.
         """
         bodies = {output.body for output in outputs} - {digest("")}
         sounds = {output.sound.name.casefold() for output in outputs}  # most disks ignore case
@@ -91,7 +92,7 @@ class ChapterRecord:
             is_ours = entry.export == self._pattern.name and entry.book in self._books
             is_ours &= entry.body in bodies or (is_whole and entry.document == self._document)
             if is_ours and entry.sound.casefold() not in sounds and os.path.realpath(file.parent) in folders:
-                with suppress(OSError):  # one that a player holds is tried again by the next export
+                with suppress(OSError):  # a file that a player holds is tried again by the next export
                     if not file.is_symlink() and not is_protected(file) and _sha256(file) == entry.sha256:
                         file.unlink()
                     removed[name] = None
@@ -107,9 +108,9 @@ class ChapterRecord:
         return 2 * shared >= max(min(len(earlier), len(later)), 1)
 
     def _upgrade(self, stored: dict[str, Any], outputs: Sequence[Output]) -> None:
-        """The first format held, for each sound file, its source and the sizes of it and of its subtitles.
+        """Converts entries of the first format: a sound file's `source`, its size, and the size of its subtitles.
 
-        Such a file is unchanged if it has that size, and is no newer than the record.
+        Such a file counts as unchanged if it has that size, and is no newer than the record.
         """
         stem, suffix = map(re.escape, (self._pattern.stem, self._pattern.suffix))
         numbered = re.compile(rf"{stem} \d{{2,}}((?: (?!\d{{2,}}\b).*)?){suffix}")
@@ -146,20 +147,24 @@ class ChapterRecord:
     def _change(self, changes: dict[str, _Entry | None]) -> None:
         """None removes an entry. The record is read again, since another book's export may have added to it."""
         if changes:
-            stored = self._read() | {name: entry and entry._asdict() for name, entry in changes.items()}
+            stored = self._read() | {name: entry and _stored(entry) for name, entry in changes.items()}
             with atomic_file(self._path, keep=False) as scratch:
                 scratch.write_text(json.dumps({name: value for name, value in stored.items() if value}), "ascii")
             self._entries = {name: entry for name, entry in (self._entries | changes).items() if entry}
 
 
+def _stored(entry: _Entry) -> dict[str, str]:
+    return dict(zip(_ENTRY_KEYS, entry, strict=True))
+
+
 def _entry(value: Any) -> _Entry | None:
     with suppress(TypeError, KeyError):
-        return _Entry(*(str(value[key]) for key in _Entry._fields))
+        return _Entry(*(str(value[key]) for key in _ENTRY_KEYS))
     return None
 
 
 def _sha256(file: Path) -> str:
-    """Empty if it cannot be read."""
+    """Empty if the file cannot be read."""
     with suppress(OSError, ValueError):
         if file.is_file():
             with file.open("rb") as data:
