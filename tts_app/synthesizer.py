@@ -19,7 +19,7 @@ from tts_app.core.version import __version__
 from tts_app.engine.chapters import warn_of_lost_chapters
 from tts_app.engine.options import CheckedOptions, Options, apply_options
 from tts_app.engine.plan_check import check_plan
-from tts_app.engine.reading_choices import Phrasing
+from tts_app.engine.readings import Phrasing
 from tts_app.engine.renderer import ParallelRenderer, render_plans, workers_for
 from tts_app.engine.script_planner import check_requested_silence, estimated_length, plan_script, sentences_in
 from tts_app.engine.sentence_planner import SentencePlanner

@@ -13,7 +13,7 @@ from tts_app.core.errors import NothingToReadError
 from tts_app.core.plan import Plan
 from tts_app.core.rate import clamp_rate
 from tts_app.core.script import Span, overlap
-from tts_app.engine.phrasing import ReadSyllable
+from tts_app.engine.readings import ReadSyllable
 from tts_app.engine.sentences import sentence_at
 from tts_app.formats.write.export import Export, Progress
 from tts_app.markup.document import Document, script_of

@@ -10,7 +10,7 @@ from shiboken6 import isValid
 
 from tts_app.core.errors import TTSError
 from tts_app.core.script import Span
-from tts_app.engine.reading_choices import Choices, choices_at, follows_dictionary
+from tts_app.engine.readings import Choices, choices_at, follows_dictionary
 from tts_app.gui.background import TaskRunner
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.messages import translated

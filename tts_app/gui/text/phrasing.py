@@ -18,7 +18,7 @@ from tts_app.markup.document import Document
 from tts_app.text.pinyin import marked
 
 if TYPE_CHECKING:
-    from tts_app.engine.phrasing import Phrasing, ReadSyllable
+    from tts_app.engine.readings import Phrasing, ReadSyllable
     from tts_app.retiming.recording import RecordedPhrasing
 
 _PIECE = 200  # characters read by one task
