@@ -8,6 +8,7 @@ It needs xdotool, PulseAudio and ALSA's plugin for it. Each figure is also given
 import compileall
 import os
 import random
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -25,7 +26,7 @@ from tts_app.gui.app import make_window, start_qt
 from tts_app.gui.export.exporter import ExportRequest
 from tts_app.gui.window import Window
 
-ON_SCREEN, STALL, PLAY, STOP = 1.5, 0.1, 0.15, 0.1  # limits, in seconds
+ON_SCREEN, STALL, SLIDING_STALL, PLAY, STOP, CLOSE = 1.5, 0.1, 0.06, 0.15, 0.1, 1.0  # limits, in seconds
 LAUNCHES, PLAYS = 5, 20
 SIZES = ((800, 560), (1920, 1080))
 
@@ -53,19 +54,19 @@ def launch(book: Path) -> float:
 
 
 @contextmanager
-def stalls(name: str) -> Iterator[None]:
-    """The longest gap between the ticks of a 5 ms timer."""
+def stalls(name: str, limit: float = STALL) -> Iterator[None]:
+    """Report the longest gap between the ticks of a 5 ms timer."""
     ticks = [time.monotonic()]
     timer = QTimer(interval=5, timerType=Qt.TimerType.PreciseTimer)
     timer.timeout.connect(lambda: ticks.append(time.monotonic()))
     timer.start()
     yield
     timer.stop()
-    report(f"stall while it {name}", np.diff(ticks).tolist(), STALL, with_median=False)
+    report(f"stall while it {name}", np.diff(ticks).tolist(), limit, with_median=False)
 
 
 def plays(window: Window, folder: Path, name: str) -> None:
-    """From random places, a second after the cursor has gone there."""
+    """Time Play and Stop from random places, each a second after the cursor has moved there."""
     chance, starts, stops = random.Random(1), [], []
     for _ in range(PLAYS):
         window.text_box.move_to(chance.randrange(len(window.model.document.text) - 200))
@@ -80,6 +81,7 @@ def plays(window: Window, folder: Path, name: str) -> None:
 
 
 def pressed(command: Callable[[], None], then: float) -> float:
+    """Give the command, wait `then` seconds, and return the time at which it was given."""
     now = time.monotonic()
     command()
     wait(then)
@@ -93,14 +95,17 @@ def sweep(window: Window) -> None:
         wait(0.03)
 
 
-def measure(window: Window, folder: Path) -> None:
+def measure(window: Window, book: Path, folder: Path) -> None:
     with stalls("loads"):
         window.show()
         wait(6)
+    with stalls("opens the book again"):
+        window.files.open(Path(shutil.copy(book, folder)))
+        wait(4)
     with stalls("plays"):
         window.commands.play.trigger()
         wait(15)
-    with stalls("plays, and the slider moves"):
+    with stalls("plays, and the slider moves", SLIDING_STALL):
         sweep(window)
     window.commands.stop.trigger()
     plays(window, folder, "")
@@ -112,7 +117,9 @@ def measure(window: Window, folder: Path) -> None:
             window.exporter.export(window.model.document, request)
             wait(20)
     plays(window, folder, ", while exporting")
-    window.exporter.tasks.cancel()
+    began = time.monotonic()
+    window.close()
+    report("close, while exporting", [time.monotonic() - began], CLOSE, with_median=False)
 
 
 def main() -> None:
@@ -130,8 +137,7 @@ def main() -> None:
                 window = make_window(application, book)
                 window.settings.pinyin_shown = window.settings.plan_shown = shows_all
                 window.resize(*size)
-                measure(window, folder)
-                window.close()
+                measure(window, book, folder)
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypedDict, TypeVar, Unpack
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from tts_app.core.errors import SkippedTextWarning, TTSError, TTSWarning, warnings_to
+from tts_app.core.errors import SkippedTextWarning, TTSError, TTSWarning, warn, warnings_to
 from tts_app.gui.messages import translated
 
 if TYPE_CHECKING:
@@ -295,7 +295,7 @@ _kept: dict[int, Lazy[Any]] = {}  # a worker's own copies, the most recently use
 
 
 def _lazy_in_worker(key: int, function: Callable[[], object]) -> Lazy[Any]:
-    _kept[key] = _kept.pop(key, None) or Lazy(function)
+    _kept[key] = _kept.pop(key) if key in _kept else Lazy(function)
     if len(_kept) > _MOST_KEPT:
         del _kept[next(iter(_kept))]
     return _kept[key]
@@ -349,7 +349,10 @@ class _WorkerProcess:
                 kind, value = self._connection.recv()
                 if kind in ("done", "cancelled", "error"):
                     return kind, value
-                task.send(kind, value)
+                if kind == "warning":
+                    warn(value)
+                else:
+                    task.send(kind, value)
 
 
 def _serve(connection: "Connection") -> None:

@@ -162,8 +162,8 @@ class Window(QMainWindow):
             self.editing.readings,
         ):
             source.failed.connect(notices.error.tell)
-        for source in (self.voice.tasks, self.player, self.exporter, self.files):
-            source.warned.connect(notices.warning.tell)
+        for part in (self.voice.tasks, self.player, self.exporter, self.files):
+            part.warned.connect(notices.warning.tell)
         self.settings.failed.connect(notices.warning.tell)
         for reader in (self.player, self.exporter.tasks, self.opener):
             reader.skipped.connect(notices.tell_skipped)

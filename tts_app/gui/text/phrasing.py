@@ -160,8 +160,8 @@ class _Reader:
     """Reads pieces of one version of the text. It keeps their Phrasings, so that a change of rate is quick."""
 
     def __init__(self, document: Document) -> None:
-        self._speaker = load_speaker(document)
-        self._phrasing = lru_cache(_MOST_PIECES)(partial(self._speaker.phrasing, document))
+        self._own_rate = load_speaker(document).rate
+        self._phrasing = lru_cache(_MOST_PIECES)(lambda span: load_speaker(document).phrasing(document, span))
 
     def piece(self, span: Span, rate: float | None) -> _Piece:
         """The first `_PIECE` characters of the span, and the rest of the sentence that they end in."""
@@ -169,7 +169,7 @@ class _Reader:
         end = min(start + _PIECE, limit)
         phrasing = self._phrasing((start, end))
         end = min(max([end, *(each.span[1] for each in phrasing.syllables)]), limit)
-        found = _annotations(phrasing, self._speaker.rate if rate is None else rate)
+        found = _annotations(phrasing, self._own_rate if rate is None else rate)
         return _Piece(start, end, True, rate, tuple(each for each in found if start <= each.start < end))
 
 
