@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from tts_app.core.script import Reading
-from tts_app.formats.read.opening import decode_document
+from tts_app.formats.read.opening import document_from_bytes
 
 WORD = 'xmlns="http://schemas.openxmlformats.org/wordprocessingml/2006/main"'
 no_warnings = pytest.mark.filterwarnings("error::tts_app.core.errors.TTSWarning")
@@ -14,7 +14,7 @@ no_warnings = pytest.mark.filterwarnings("error::tts_app.core.errors.TTSWarning"
 
 def opened(suffix, content):
     data = zipped(content) if isinstance(content, dict) else content
-    return decode_document(data.encode() if isinstance(data, str) else data, f"'a{suffix}'", suffix=suffix)
+    return document_from_bytes(data.encode() if isinstance(data, str) else data, f"'a{suffix}'", suffix=suffix)
 
 
 def seen(suffix, content):

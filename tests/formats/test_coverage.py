@@ -8,7 +8,7 @@ import pytest
 
 from tests.formats.samples import docx, epub, opened, page
 from tts_app.core.errors import TTSWarning
-from tts_app.formats.read import html as web_page
+from tts_app.formats.read import html
 
 # In a template, S is text that is seen, O text in a stated class, and U text that may be either or reported.
 # N is a nested template.
@@ -88,6 +88,6 @@ def test_no_chinese_character_is_lost_in_silence(suffix):
 
 
 def test_a_fault_in_a_reader_is_reported(monkeypatch):
-    monkeypatch.setattr(web_page, "table_row", lambda cells: cells[0])
+    monkeypatch.setattr(html, "table_row", lambda cells: cells[0])
     with pytest.warns(TTSWarning, match=r"4 Chinese characters \(丢了一格\)"):
         opened(".html", "<table><tr><td>一格<td>丢了一格</table>")

@@ -7,7 +7,7 @@ from tests.formats.samples import cell, docx, epub, no_warnings, opened, page, p
 from tests.support import PROSE
 from tts_app.core import input_files as limits
 from tts_app.core.errors import TTSError, TTSWarning
-from tts_app.formats.read.opening import decode_document, read_document
+from tts_app.formats.read.opening import document_from_bytes, read_document
 
 pytestmark = no_warnings
 
@@ -33,8 +33,8 @@ def test_a_page_saved_again_keeps_its_words_despite_its_old_declaration():
 
 
 def test_the_content_decides_the_format_where_it_can():
-    assert opened(".TXT", zipped(BOOK)) == opened(".docx", zipped(BOOK)) == decode_document(zipped(BOOK), "it")
-    assert opened(".doc", "<html><p>好").text == decode_document("<!DOCTYPE html><p>好".encode(), "it").text == "好"
+    assert opened(".TXT", zipped(BOOK)) == opened(".docx", zipped(BOOK)) == document_from_bytes(zipped(BOOK), "it")
+    assert opened(".doc", "<html><p>好").text == document_from_bytes("<!DOCTYPE html><p>好".encode(), "it").text == "好"
     assert opened(".txt", "1\n00:00:01,000 --> 00:00:02,000\n好").text == "好"
     assert opened(".xml", "<speak>好</speak>").text == "<speak>好</speak>"
 
@@ -95,7 +95,7 @@ def test_b48_what_cannot_be_read_is_refused_with_its_cause(message):
         opened(*REFUSED[message])
 
 
-@pytest.mark.parametrize("limit", ["MAX_TEXT_BYTES", "MOST_MEMBERS", "MOST_TAGS", "LONGEST_TEXT"])
+@pytest.mark.parametrize("limit", ["MAX_TEXT_BYTES", "MAX_ARCHIVE_MEMBERS", "MAX_TAGS", "LONGEST_TEXT"])
 def test_an_archive_past_a_limit_is_refused(monkeypatch, limit):
     monkeypatch.setattr(limits, limit, 4)
     with pytest.raises(TTSError, match="too large"):
@@ -119,6 +119,6 @@ def test_a_damaged_archive_gives_text_or_one_line(members):
         data = bytearray(zipped(members))
         data[chance.randrange(4, len(data))] = chance.randrange(256)
         try:
-            assert "<" not in decode_document(bytes(data), "it").text
+            assert "<" not in document_from_bytes(bytes(data), "it").text
         except TTSError as error:
             assert "\n" not in str(error)

@@ -16,7 +16,7 @@ from tts_app import TTSError
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.script import Markup, Script
 from tts_app.core.utterance import Skipped
-from tts_app.formats.write.subtitles import SUBTITLE_SUFFIXES, WIDEST, subtitle_file
+from tts_app.formats.write.subtitles import MAX_CAPTION_WIDTH, SUBTITLE_SUFFIXES, subtitle_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::tts_app.core.errors.UnreadableTextWarning")
 
@@ -74,7 +74,7 @@ def test_long_sentences_are_cut_at_marks_or_pauses(synthesizer, captions):
     plan = synthesizer.plan(PROSE)
     parts = captions(PROSE, plan)
     assert "".join(parts) == PROSE
-    assert all(4 < len(part) <= WIDEST / 2 for part in parts)
+    assert all(4 < len(part) <= MAX_CAPTION_WIDTH / 2 for part in parts)
     pauses = {s.span[1] for s in plan.syllables if s.pause}
     assert all(part[-1] in "，。、" or PROSE.index(part) + len(part) in pauses for part in parts)
 

@@ -1,14 +1,13 @@
-"""Reads a Plan back from the JSON that `plan_json` writes, which a user may have edited."""
+"""Writes a Plan as JSON, and reads it back after a user may have edited it."""
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
-from tts_app.core.errors import TTSError, escaped, quoted
+from tts_app.core.errors import Message, TTSError, escaped, quoted
 from tts_app.core.files import PathLike
-from tts_app.core.input_files import MAX_FILE_BYTES, check_size, read_bytes
+from tts_app.core.input_files import MAX_FILE_BYTES, Source, check_size, read_bytes
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.ranges import within
 from tts_app.core.utterance import Skipped
@@ -16,9 +15,8 @@ from tts_app.engine.plan_check import check_plan, short_repr, syllable_name
 
 FORMAT = 1
 
-_LARGEST_WHOLE = 1e15  # a larger number stays a float, which no field of whole numbers takes
-_HIGHEST_STATE = 15
-_WHERE_FROM = "give what 'tts-app plan --json' or 'tts-app analyze --json' prints"
+_MAX_INTEGER = 1e15  # a larger number stays a float, which no integer field accepts
+_MAX_STATE = 15
 
 
 def _is_count(value: object) -> bool:
@@ -29,116 +27,121 @@ def _is_span(value: object) -> bool:
     return isinstance(value, list) and len(value) == 2 and all(map(_is_count, value)) and value[0] <= value[1]
 
 
-_Kind = tuple[Callable[[object], bool], str]  # a test, and what passes it
+_Type = tuple[Callable[[object], bool], Message | int]  # a test of a JSON value, and a description of what passes it
 
-_NUMBER: _Kind = (lambda value: type(value) in (int, float), "a number")
-_STRING: _Kind = (lambda value: isinstance(value, str), "a string")
-_LIST: _Kind = (lambda value: isinstance(value, list), "a list")
-_SPAN: _Kind = (_is_span, "a start and an end, such as [0, 1]")
-_STATE: _Kind = (lambda value: _is_count(value) and within(value, 0, _HIGHEST_STATE), f"0 to {_HIGHEST_STATE}")
+_NUMBER: _Type = (lambda value: type(value) in (int, float), Message("json-number"))
+_COUNT: _Type = (_is_count, Message("json-count"))
+_STRING: _Type = (lambda value: isinstance(value, str), Message("json-string"))
+_BOOLEAN: _Type = (lambda value: isinstance(value, bool), Message("json-boolean"))
+_LIST: _Type = (lambda value: isinstance(value, list), Message("json-list"))
+_SPAN: _Type = (_is_span, Message("json-span"))
+_STATE: _Type = (
+    lambda value: _is_count(value) and within(value, 0, _MAX_STATE),
+    Message("json-state", limit=_MAX_STATE),
+)
+_VERSION: _Type = (lambda value: _is_count(value) and value == FORMAT, FORMAT)
 
-# The ranges of what is spoken are for `check_plan`.
-_PLAN = {"lead": _NUMBER, "syllables": _LIST, "skipped": _LIST}
-_SKIPPED = {"text": _STRING, "span": _SPAN}
-_SYLLABLE: dict[str, _Kind] = {
-    **dict.fromkeys(("text", "lexical", "pinyin", "break_type"), _STRING),
-    **dict.fromkeys(("span", "word"), _SPAN),
-    **dict.fromkeys(("duration", "pause", "energy"), _NUMBER),
-    **dict.fromkeys(("pitch_state", "duration_state", "energy_state"), _STATE),
+# The stored keys, in order. They are also the public names of the Plan's fields, so neither may change.
+# Only types are checked here: `check_plan` checks the ranges.
+_PLAN_KEYS = {"format": _VERSION, "lead": _NUMBER, "syllables": _LIST, "skipped": _LIST}
+_SKIPPED_KEYS = {"text": _STRING, "span": _SPAN}
+_SYLLABLE_KEYS = {
+    "text": _STRING,
+    "span": _SPAN,
+    **dict.fromkeys(("lexical", "pinyin", "break_type"), _STRING),
+    **dict.fromkeys(("duration", "pause"), _NUMBER),
     "pitch": _LIST,
-    "ends_word": (lambda value: isinstance(value, bool), "true or false"),
-    "part": (_is_count, "a whole number from 0"),
+    "energy": _NUMBER,
+    **dict.fromkeys(("pitch_state", "duration_state", "energy_state"), _STATE),
+    "ends_word": _BOOLEAN,
+    "word": _SPAN,
+    "part": _COUNT,
 }
 
 
 class StoredPlan(Plan):
-    file: Path  # that it was read from
+    file: Path  # where it was read from
 
 
 def plan_json(plan: Plan) -> bytes:
-    """UTF-8, whatever the locale. A control character comes out as JSON's escape, and a numpy value as Python's."""
-    syllables = [
-        {**{field.name: getattr(s, field.name) for field in fields(s) if field.init}, "start": s.start}
-        for s in plan.syllables
-    ]
-    document = {
+    """The JSON in UTF-8, whatever the locale. Control characters are escaped, and numpy values become plain ones."""
+    stored = {
         "format": FORMAT,
         "lead": plan.lead,
         "duration": plan.duration,
-        "syllables": syllables,
-        "skipped": [asdict(skipped) for skipped in plan.skipped],
+        "syllables": [{key: getattr(each, key) for key in (*_SYLLABLE_KEYS, "start")} for each in plan.syllables],
+        "skipped": [{"text": each.text, "span": each.span} for each in plan.skipped],
     }
-    return (escaped(json.dumps(document, ensure_ascii=False, indent=1, default=lambda x: x.tolist())) + "\n").encode()
+    return (escaped(json.dumps(stored, ensure_ascii=False, indent=1, default=lambda x: x.tolist())) + "\n").encode()
 
 
 def read_plan(path: PathLike) -> Plan:
     """A Plan from the JSON that `tts-app plan` or `tts-app analyze` wrote, ready to render."""
-    read = decode_plan(read_bytes(path), quoted(path))
-    plan = StoredPlan(read.syllables, read.lead, read.skipped)
+    decoded = decode_plan(read_bytes(path), quoted(path))
+    plan = StoredPlan(decoded.syllables, decoded.lead, decoded.skipped)
     plan.file = Path(path).absolute()
     return plan
 
 
-def decode_plan(data: bytes, source: str) -> Plan:
-    """`source` names the bytes in messages."""
-    whole = _parsed(data, source)
-    if not isinstance(whole, dict) or "type" in whole or not {"lead", "syllables"} & whole.keys():
-        raise TTSError(f"{source} is not a Plan: {_WHERE_FROM}")
-    if _is_count(whole.get("format")) and whole["format"] > FORMAT:
-        raise TTSError(f"{source} has format {whole['format']}, and this release reads {FORMAT}: upgrade tts-app")
+def decode_plan(data: bytes, source: Source) -> Plan:
+    stored = _parse_json(data, source)
+    if not isinstance(stored, dict) or "type" in stored or not {"lead", "syllables"} & stored.keys():
+        raise TTSError("plan-file-not-a-plan", source=source)
+    if _is_count(stored.get("format")) and stored["format"] > FORMAT:
+        raise TTSError("file-format-too-new", source=source, format=stored["format"], supported=FORMAT)
     try:
-        plan = _plan(whole)
+        plan = _build_plan(stored)
         check_plan(plan)
     except TTSError as error:
-        raise TTSError(f"in {source}, {error}") from None
+        raise TTSError("plan-file-invalid", source=source, cause=error) from None
     return plan
 
 
-def _parsed(data: bytes, source: str) -> object:
-    """None if it does not even begin as a Plan does."""
+def _parse_json(data: bytes, source: Source) -> object:
+    """Returns None if the data does not start like a JSON object."""
     check_size(len(data), MAX_FILE_BYTES, source)
     if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
         return None
     try:
-        return json.loads(data, parse_int=_number, parse_float=_number)
+        return json.loads(data, parse_int=_parse_number, parse_float=_parse_number)
     except UnicodeDecodeError as error:
-        raise TTSError(f"{source} is not valid UTF-8 or UTF-16: save it as UTF-8") from error
+        raise TTSError("plan-file-not-unicode", source=source) from error
     except json.JSONDecodeError as error:
-        place, cause = f"line {error.lineno}, column {error.colno}", error.msg.removesuffix(" at")
-        raise TTSError(f"{source} is not valid JSON at {place} ({cause}): mend it there") from error
+        cause = error.msg.removesuffix(" at")
+        raise TTSError(
+            "plan-file-not-json", source=source, line=error.lineno, column=error.colno, reason=cause
+        ) from error
     except RecursionError as error:
-        raise TTSError(f"{source} is nested too deeply to be a Plan: {_WHERE_FROM}") from error
+        raise TTSError("plan-file-nested-too-deeply", source=source) from error
 
 
-def _number(written: str) -> float:
-    """Some programs write 1 as 1.0."""
+def _parse_number(written: str) -> float:
+    """A whole number becomes an int, since some programs write 1 as 1.0."""
     value = float(written)
-    return int(value) if value.is_integer() and abs(value) < _LARGEST_WHOLE else value
+    return int(value) if value.is_integer() and abs(value) < _MAX_INTEGER else value
 
 
-def _plan(whole: dict[str, Any]) -> Plan:
-    known: _Kind = (lambda value: _is_count(value) and value == FORMAT, str(FORMAT))
-    parts = _fields(whole, {"format": known, **_PLAN}, "the plan")
-    syllables = (
-        PlannedSyllable(
-            **_fields(entry, _SYLLABLE, syllable_name(index, isinstance(entry, dict) and entry.get("text")))
-        )
-        for index, entry in enumerate(parts["syllables"])
-    )
-    skipped = (
-        Skipped(**_fields(entry, _SKIPPED, f"skipped text {index}")) for index, entry in enumerate(parts["skipped"])
-    )
+def _build_plan(stored: dict[str, Any]) -> Plan:
+    parts = _checked_fields(stored, _PLAN_KEYS, Message("plan-file-top-level"))
+    syllables, skipped = [], []
+    for index, entry in enumerate(parts["syllables"]):
+        name = syllable_name(index, isinstance(entry, dict) and entry.get("text"))
+        syllables.append(PlannedSyllable(**_checked_fields(entry, _SYLLABLE_KEYS, name)))
+    for index, entry in enumerate(parts["skipped"]):
+        skipped.append(Skipped(**_checked_fields(entry, _SKIPPED_KEYS, Message("plan-file-skipped-text", index=index))))
     return Plan(syllables, parts["lead"], skipped)
 
 
-def _fields(entry: object, kinds: Mapping[str, _Kind], owner: str) -> dict[str, Any]:
-    """With tuples for lists, and floats for numbers. Other keys, such as the derived times, are ignored."""
+def _checked_fields(entry: object, types: Mapping[str, _Type], owner: Message | str) -> dict[str, Any]:
+    """The entry's values, with lists as tuples and numbers as floats. Other keys, such as "start", are ignored."""
     if not isinstance(entry, dict):
-        raise TTSError(f"{owner} is {short_repr(entry)}: give an object with its fields")
-    for name, (passes, remedy) in kinds.items():
-        if name not in entry:
-            raise TTSError(f"{owner} has no {name}: give {remedy}")
-        if not passes(entry[name]):
-            raise TTSError(f"{owner} has the {name} {short_repr(entry[name])}: give {remedy}")
-    values = {name: tuple(entry[name]) if isinstance(entry[name], list) else entry[name] for name in kinds}
-    return values | {name: float(entry[name]) for name, kind in kinds.items() if kind is _NUMBER}
+        raise TTSError("plan-file-entry-not-object", owner=owner, value=short_repr(entry))
+    for key, (passes, expected) in types.items():
+        if key not in entry:
+            raise TTSError("plan-file-key-missing", owner=owner, key=key, expected=expected)
+        if not passes(entry[key]):
+            raise TTSError(
+                "plan-file-value-invalid", owner=owner, key=key, value=short_repr(entry[key]), expected=expected
+            )
+    values = {key: tuple(entry[key]) if isinstance(entry[key], list) else entry[key] for key in types}
+    return values | {key: float(entry[key]) for key, kind in types.items() if kind is _NUMBER}

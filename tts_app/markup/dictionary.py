@@ -9,9 +9,9 @@ from pathlib import Path
 
 from platformdirs import user_config_path
 
-from tts_app.core.errors import TTSError, TTSWarning, quoted, reason, warn
+from tts_app.core.errors import Message, TTSError, TTSWarning, quoted, reason, warn
 from tts_app.core.files import PathLike, atomic_file, unwritable
-from tts_app.core.input_files import decode_with_damage, read_bytes
+from tts_app.core.input_files import decode_with_replacement, read_bytes
 from tts_app.text.erhua import align_readings
 from tts_app.text.folding import fold
 from tts_app.text.g2p import known_readings
@@ -21,80 +21,83 @@ from tts_app.text.punctuation import sentence_spans
 from tts_app.text.typed_pinyin import parse_pinyin, required_pinyin
 
 _HEADER = "# tts-app's personal dictionary. Each line has a word, a tab and its pinyin: 单田芳\tshan4 tian2 fang1"
-_LONGEST_WORD = 100  # characters
-_MOST_NAMED = 5  # damaged lines
-_LONGEST_WAIT = 120  # seconds, for other writers
+_MAX_WORD_LENGTH = 100  # characters
+_MAX_LINES_NAMED = 5  # damaged lines in one message
+_LOCK_TIMEOUT = 120  # seconds
 _CHINESE = re.compile(f"[{HANZI}]{{2,}}")
-_USUAL_LINE = re.compile(rf'("?)([{HANZI}]++)\1[\t,; ]\1([\w ]++)\1')  # read in half the time
+_USUAL_LINE = re.compile(rf'("?)([{HANZI}]++)\1[\t,; ]\1([\w ]++)\1')  # a fast path, which halves the loading time
 _QUOTED = re.compile('"((?:[^"]|"")+)"')
-# These are words when a space follows: B,A and == and 维生素A.
+# What may divide a word from its pinyin. With a space after them, B,A and == and 维生素A are whole words.
 _SEPARATOR = re.compile(
     rf"""\s*+ (?: [-=]> | [,;:=|，；：＝｜、→/] | (?<=\s)[-–—] )
         (?! (?<=[A-Za-z].)[A-Za-z]++\s | (?<=[<>!=]=)\s ) \s*+
        | \s++ | (?<=[{HANZI}]) (?![A-Za-z]++\s|[A-Z][0-9]) | (?=[(（\[{{])""",
     re.VERBOSE,
 )
-# It may be in quotes or brackets. A comment, or a column that looks unlike a syllable, may follow.
-_MORE = r"""[\t,;](?=[\s"]*+(?:(?=[^\W\d])[A-Za-z:]*+[0-9\xc0-\u036f]|[a-z]{1,3}\b))"""
-_NOTE = rf"""[^\w#]*+[#{HANZI}].*|"?(?!{_MORE})[\t,;].*"""
-_PINYIN = re.compile(rf"""["'“(（\[{{/]?((?=[^\W\d])(?:[^"”)）\]}}/\t,;；|#{HANZI}]|{_MORE})++)(?:\W*+|{_NOTE})""")
+# The pinyin may be in quotes or brackets. A comment, or a column that does not look like pinyin, may follow it.
+_PINYIN_CONTINUES = r"""[\t,;](?=[\s"]*+(?:(?=[^\W\d])[A-Za-z:]*+[0-9\xc0-\u036f]|[a-z]{1,3}\b))"""
+_TRAILING_COMMENT = rf"""[^\w#]*+[#{HANZI}].*|"?(?!{_PINYIN_CONTINUES})[\t,;].*"""
+_PINYIN = re.compile(
+    rf"""["'“(（\[{{/]?((?=[^\W\d])(?:[^"”)）\]}}/\t,;；|#{HANZI}]|{_PINYIN_CONTINUES})++)"""
+    rf"(?:\W*+|{_TRAILING_COMMENT})"
+)
 # An empty row, or the titles of a spreadsheet's columns.
 _NO_ENTRY = re.compile(r'(?i)[\s,;"]*|sep=.|[\w "]+\W+\w{0,2}(?:[拼读讀发發注]音|pinyin|reading|pronunciation)\D*')
 Entry = tuple[str, tuple[str, ...]]
 
 
 class Dictionary:
-    """Words, and how to read them. Every change is written at once, and leaves the other lines as they are."""
+    """The user's words and their pinyin. Each change is saved at once, and leaves the file's other lines alone."""
 
     def __init__(self, path: PathLike | None = None) -> None:
-        """Without a `path`, it is the user's own."""
+        """The default `path` is in the user's configuration folder."""
         self.path = Path(path) if path else user_config_path("tts-app", appauthor=False) / "dictionary.txt"
 
     def entries(self) -> dict[str, str]:
         """Each word's pinyin."""
-        return {word: " ".join(readings) for word, readings in self._whole(_lines(self.path)).values()}
+        return {word: " ".join(readings) for word, readings in self._valid_entries(_read_lines(self.path)).values()}
 
     def add(self, word: str, pinyin: str) -> None:
-        """Replaces the word's entry, if it has one."""
-        word, readings = _entry(word.strip(), required_pinyin(pinyin))
+        """Adds the word, or replaces its entry."""
+        word, readings = _checked_entry(word.strip(), required_pinyin(pinyin))
         fields = [word, " ".join(readings)]
         if _QUOTED.fullmatch(word):
             fields = ['"' + field.replace('"', '""') + '"' for field in fields]
         with self._editing() as lines:
-            lines[:] = [*(self._without(lines, word) or [_HEADER]), "\t".join(fields)]
+            lines[:] = [*(self._lines_without(lines, word) or [_HEADER]), "\t".join(fields)]
 
     def remove(self, word: str) -> None:
         with self._editing() as lines:
-            if (kept := self._without(lines, word.strip())) == lines:
-                raise TTSError(f"{word!r} is not in the dictionary: see 'tts-app dictionary list'")
+            if (kept := self._lines_without(lines, word.strip())) == lines:
+                raise TTSError("dictionary-word-missing", word=repr(word))
             lines[:] = kept
 
     def readings(self, character: str) -> list[str]:
-        """The readings that one character is known to have, the commonest first. It may have none."""
+        """The known readings of one character, the commonest first. The list may be empty."""
         if not isinstance(character, str) or len(character) != 1:
-            raise TTSError(f"{repr(character)[:40]} is not one character: give one, such as '行'")
+            raise TTSError("not-one-character", value=repr(character)[:40])
         plain = lookup_key(character)
         return known_readings(character, plain if len(plain) == 1 else character)
 
-    def _whole(self, lines: list[str]) -> dict[int, Entry]:
-        entries, damage = _entries(lines, self.path)
+    def _valid_entries(self, lines: list[str]) -> dict[int, Entry]:
+        entries, damage = _parse_lines(lines)
         if damage:
-            raise TTSError(damage)
+            raise TTSError("dictionary-damaged", path=self.path, lines=damage)
         return entries
 
-    def _without(self, lines: list[str], word: str) -> list[str]:
-        entries, sought = self._whole(lines), lookup_key(word)
+    def _lines_without(self, lines: list[str], word: str) -> list[str]:
+        entries, sought = self._valid_entries(lines), lookup_key(word)
         forms = dict(zip(entries, lookup_keys(each for each, _ in entries.values()), strict=True))
         return [line for index, line in enumerate(lines) if forms.get(index) != sought]
 
     @contextmanager
     def _editing(self) -> Iterator[list[str]]:
-        """Yields the lines, and writes them back. Other threads and processes wait meanwhile."""
+        """Yields the file's lines to be changed, and writes them back, all under a file lock."""
         from filelock import FileLock  # slow to import
 
         try:
-            with FileLock(f"{os.path.realpath(self.path)}.lock", timeout=_LONGEST_WAIT):
-                yield (lines := _lines(self.path))
+            with FileLock(f"{os.path.realpath(self.path)}.lock", timeout=_LOCK_TIMEOUT):
+                yield (lines := _read_lines(self.path))
                 with atomic_file(self.path, keep=False) as scratch:
                     scratch.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
         except OSError as error:
@@ -102,64 +105,69 @@ class Dictionary:
 
 
 def personal_words(dictionary: Dictionary) -> PersonalWords:
-    """What can be read of the file as it is now. Damage is a warning, so that it silences no one."""
+    """The valid entries that the file has now. A damaged file gives a warning, so that speech can go on."""
     try:
         status = dictionary.path.stat()
-        words, damage = _personal_words(dictionary.path, (status.st_ino, status.st_mtime_ns, status.st_size))
+        words, damage = _load_words(dictionary.path, (status.st_ino, status.st_mtime_ns, status.st_size))
     except (FileNotFoundError, NotADirectoryError):
-        words, damage = PersonalWords({}), ""
+        return PersonalWords({})
     except (OSError, TTSError) as error:
-        words, damage = PersonalWords({}), f"the dictionary is not used: {error}"
+        warn(TTSWarning("dictionary-unreadable", cause=error))
+        return PersonalWords({})
     if damage:
-        warn(TTSWarning(damage))
+        warn(TTSWarning("dictionary-damaged", path=dictionary.path, lines=damage))
     return words
 
 
 @lru_cache(maxsize=1)
-def _personal_words(path: Path, version: object) -> tuple[PersonalWords, str]:
-    entries, damage = _entries(_lines(path), path)
+def _load_words(path: Path, version: object) -> tuple[PersonalWords, list[Message]]:
+    entries, damage = _parse_lines(_read_lines(path))
     return PersonalWords(dict(entries.values())), damage
 
 
-def _lines(path: Path) -> list[str]:
-    """No damaged byte is dropped, and no encoding is taken on a guess, because the file will be written again."""
+def _read_lines(path: Path) -> list[str]:
+    """The file will be written back, so damaged bytes stay as U+FFFD, and the encoding is checked, not guessed."""
     data, source = read_bytes(path) if os.path.lexists(path) else b"", quoted(path)
-    text = decode_with_damage(data, source, None if b"\0" in data else "utf-8")  # UTF-16 is unmistakable
+    text = decode_with_replacement(data, source, None if b"\0" in data else "utf-8")  # UTF-16 is unmistakable
     if "\ufffd" in text or not re.search(f"[{HANZI}]", text):
-        decoded = [decode_with_damage(data, source, name) for name in ("utf-8", "gb18030", "big5")]
-        is_by_chance = "\ufffd" not in text + decoded[1] and re.search("[\u0400-\u07ff]", text)  # 学 is UTF-8's ѧ
-        text = next(filter(_fits_its_pinyin, decoded), decoded[1] if is_by_chance else text)
+        decoded = [decode_with_replacement(data, source, name) for name in ("utf-8", "gb18030", "big5")]
+        is_false_utf8 = "\ufffd" not in text + decoded[1] and re.search(
+            "[\u0400-\u07ff]", text
+        )  # GB18030's 学 is UTF-8's ѧ
+        text = next(filter(_matches_its_pinyin, decoded), decoded[1] if is_false_utf8 else text)
     return text.rstrip("\n").split("\n") if text.strip("\n") else []
 
 
-def _fits_its_pinyin(text: str) -> bool:
-    """chardet takes names in GB18030 for Big5. Only in the right encoding do characters have their readings."""
+def _matches_its_pinyin(text: str) -> bool:
+    """Whether most characters have the pinyin beside them. This tests an encoding where chardet often errs."""
     entries = re.findall(rf"([{HANZI}]+)[^\w\n]+([^\W{HANZI}][\w ']*)", text[:20_000])[:20]
     pairs = [pair for word, pinyin in entries for pair in zip(word, parse_pinyin(pinyin) or (), strict=False)]
     fits = sum(any(known[:-1] == typed[:-1] for known in known_readings(each, each)) for each, typed in pairs)
     return 2 * fits > len(pairs)
 
 
-def _entries(lines: list[str], path: Path) -> tuple[dict[int, Entry], str]:
-    """The entries by the index of their line, and a message if any line is damaged."""
+def _parse_lines(lines: list[str]) -> tuple[dict[int, Entry], list[Message]]:
+    """The entries by the index of their line, and messages that name the damaged lines."""
     entries, faults = {}, []
     for index, line in enumerate(lines):
         try:
-            if entry := _parsed(line.strip()):
+            if entry := _parse_line(line.strip()):
                 entries[index] = entry
         except TTSError as error:
-            faults.append(f"line {index + 1} ({str(error).rpartition(': ')[0]})")
-    more = f" and {len(faults) - _MOST_NAMED} more" if len(faults) > _MOST_NAMED else ""
-    damage = f"the dictionary {quoted(path)} is damaged at {', '.join(faults[:_MOST_NAMED])}{more}"
-    return entries, f"{damage}: mend or delete those lines" if faults else ""
+            faults.append(Message("dictionary-line", number=index + 1, cause=error))
+    if len(faults) > _MAX_LINES_NAMED:
+        return entries, [
+            Message("items-and-more", items=faults[:_MAX_LINES_NAMED], count=len(faults) - _MAX_LINES_NAMED)
+        ]
+    return entries, faults
 
 
-def _parsed(line: str) -> Entry | None:
-    """The word ends at a tab; or else at the first separator that has pinyin after it, since a word may hold one."""
+def _parse_line(line: str) -> Entry | None:
+    """A word may contain a separator, so it ends at a tab, or else at the first separator that pinyin follows."""
     if (usual := _USUAL_LINE.fullmatch(line)) and (readings := parse_pinyin(usual[3])):
-        return _entry(usual[2], readings)
+        return _checked_entry(usual[2], readings)
     if "\ufffd" in line:
-        raise TTSError("it is not valid UTF-8: save it so")
+        raise TTSError("dictionary-line-not-utf8")
     if not line or line.startswith(("#", '"#')):
         return None
     cell = _QUOTED.match(line)
@@ -167,18 +175,18 @@ def _parsed(line: str) -> Entry | None:
         if (pinyin := _PINYIN.fullmatch(line, cut.end())) and (readings := parse_pinyin(pinyin[1])):
             # A spreadsheet quotes every field, or only those that need it. Other quotes are part of the word.
             if cell and cell.end() == cut.start() and re.search('[,;"]', cell[1] + line[cut.start() :]):
-                return _entry(cell[1].replace('""', '"').strip(), readings)
-            return _entry(line[: cut.start()].strip(), readings)
+                return _checked_entry(cell[1].replace('""', '"').strip(), readings)
+            return _checked_entry(line[: cut.start()].strip(), readings)
     if not _NO_ENTRY.fullmatch(line):
-        raise TTSError(f"{line[:40]!r} is not a word and then its pinyin with tones: mend it")
+        raise TTSError("dictionary-line-invalid", line=repr(line[:40]))
     return None
 
 
-def _entry(word: str, readings: tuple[str, ...]) -> Entry:
-    if not 0 < len(word) <= _LONGEST_WORD or not word.isprintable() or word.startswith("#"):
-        raise TTSError(f"{word[:40]!r} cannot be a word: give 1 to {_LONGEST_WORD} characters that do not start with #")
+def _checked_entry(word: str, readings: tuple[str, ...]) -> Entry:
+    if not 0 < len(word) <= _MAX_WORD_LENGTH or not word.isprintable() or word.startswith("#"):
+        raise TTSError("dictionary-word-invalid", word=repr(word[:40]), limit=_MAX_WORD_LENGTH)
     if not word.isalnum() and len(list(sentence_spans(fold(word).lower()))) != 1:
-        raise TTSError(f"{word!r} is more than one sentence: give a word")
+        raise TTSError("dictionary-word-is-sentences", word=repr(word))
     if len(word) != len(readings) and _CHINESE.fullmatch(word) and not align_readings(word, readings):
-        raise TTSError(f"{word} has {len(word)} characters, and its pinyin has {len(readings)}: give one for each")
+        raise TTSError("dictionary-syllable-count", word=word, characters=len(word), syllables=len(readings))
     return word, readings

@@ -1,15 +1,15 @@
-"""The Document: a text with its rate, pitch and voice, and the edits that are anchored to it."""
+"""The Document: a text with its rate, pitch, voice and edits, and the .tts file that stores it as JSON."""
 
 import json
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from tts_app.core.errors import TTSError, reason
+from tts_app.core.errors import Message, TTSError
 from tts_app.core.files import PathLike, atomic_file, protecting
-from tts_app.core.input_files import check_length
+from tts_app.core.input_files import Source, check_length
 from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import parse_rate
 from tts_app.core.script import Chapter, Cue, Edit, Mark, Reading, Script, Span, overlap
@@ -18,19 +18,26 @@ MAX_SEMITONES = 12.0
 LENGTH_RANGE = (0.25, 4.0)  # factors
 MAX_PAUSE_SYLLABLES = 40.0
 
+SUFFIX = ".tts"
+FORMAT = 1
+_TYPE = "tts-app document"
+_SIGNATURE = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"type"\s*:\s*"' + _TYPE.encode())
+_KEYS = ("type", "format", "rate", "pitch", "voice", "text", "marks")
+_MAX_CUE_TIME = 1e9  # seconds
+
 
 @dataclass(frozen=True)
 class Document:
-    """It never changes: each method returns a new one. Spans count the characters of `text`, as Python does."""
+    """A Document is immutable: each edit returns a new one. A span is a pair of Python indices into `text`."""
 
     text: str = ""
-    rate: float | None = None  # None is the voice's own
+    rate: float | None = None  # syllables a second; None is the voice's own rate
     pitch: float = 0.0  # semitones
     voice: str | None = None
     marks: tuple[Mark, ...] = field(default=(), repr=False)  # the edits, and the chapters or cues of its source
-    _unknown: tuple[tuple[str, object], ...] = field(default=(), repr=False, compare=False)  # its file's other keys
-    file: Path | None = field(default=None, repr=False, compare=False)  # that it was read from
-    lost_chapters: tuple[str, ...] = field(default=(), repr=False, compare=False)  # the titles of its unread ones
+    _unknown: tuple[tuple[str, object], ...] = field(default=(), repr=False, compare=False)  # kept from its file
+    file: Path | None = field(default=None, repr=False, compare=False)  # where it was read from
+    lost_chapters: tuple[str, ...] = field(default=(), repr=False, compare=False)  # titles of unreadable ones
 
     def __post_init__(self) -> None:
         _check_text(self.text)
@@ -41,7 +48,7 @@ class Document:
 
     @property
     def has_cues(self) -> bool:
-        """Whether it came from subtitles, and keeps their times."""
+        """Whether the Document came from subtitles, and so is spoken at their times."""
         return any(isinstance(mark, Cue) for mark in self.marks)
 
     @property
@@ -49,23 +56,23 @@ class Document:
         return sorted({mark.span for mark in self.marks if _is_edit(mark)})
 
     def replaced(self, span: Span, text: str) -> "Document":
-        """With `text` in place of the span. Edits move with their characters, and go when those do."""
+        """Replaces the span with `text`. Edits move with their characters, and are deleted with them."""
         start, end = check_span(span, self.text)
         _check_text(text)
-        marks = (_moved(mark, start, end, len(text)) for mark in self.marks)
+        marks = (_shift_mark(mark, start, end, len(text)) for mark in self.marks)
         return replace(self, text=self.text[:start] + text + self.text[end:], marks=tuple(filter(None, marks)))
 
     def with_reading(self, span: Span, pinyin: str | None) -> "Document":
-        """Reads the span as `pinyin`, such as "hang2" or "yín háng". None gives it back to the dictionaries."""
-        from tts_app.text.typed_pinyin import required_pinyin
+        """Reads the span as `pinyin`, such as "hang2" or "yín háng". None restores the usual reading."""
+        from tts_app.text.typed_pinyin import required_pinyin  # it needs numpy, which the window opens without
 
-        span = self._filled(span)
+        span = self._nonempty_span(span)
         added = [] if pinyin is None else [Reading(span, required_pinyin(pinyin))]
-        return self._changed(lambda mark: isinstance(mark, Reading) and overlap(mark.span, span), added)
+        return self._with_marks(lambda mark: isinstance(mark, Reading) and overlap(mark.span, span), added)
 
     def edit_of(self, span: Span, part: int = 0) -> Edit:
-        """What has been changed about the syllable that has this `span` and `part`."""
-        plain = Edit(self._filled(span), part)
+        """The edit of the syllable that has this `span` and `part`. If it has none, an edit that changes nothing."""
+        plain = Edit(self._nonempty_span(span), part)
         edits = (mark for mark in self.marks if isinstance(mark, Edit))
         return next((edit for edit in edits if _is_edit_of(edit, plain.span, part)), plain)
 
@@ -74,49 +81,47 @@ class Document:
     ) -> "Document":
         """Replaces a syllable's edit. Each value is relative, so it holds at every rate.
 
-        `pitch` is in semitones, and `length` is a factor. `pause` is the silence after it in beats, which are
-        seconds times the rate: 0 removes a pause, and None leaves it to the model.
+        `pitch` is in semitones, and `length` is a factor. `pause` is the silence after it in syllable
+        lengths (seconds times the rate): 0 removes a pause, and None leaves it to the model.
         """
-        span = self._filled(span)
+        span = self._nonempty_span(span)
         if type(part) is not int or part < 0:
-            raise TTSError(f"the part {part!r} cannot be used: give the syllable's own")
+            raise TTSError("edit-part-invalid", part=repr(part))
         if not within(pitch, -MAX_SEMITONES, MAX_SEMITONES):
-            raise TTSError(f"the pitch {pitch!r} cannot be used: give {-MAX_SEMITONES:g} to {MAX_SEMITONES:g}")
+            raise TTSError("edit-pitch-out-of-range", pitch=repr(pitch), limit=MAX_SEMITONES)
         if not within(length, *LENGTH_RANGE):
-            raise TTSError(
-                f"the length {length!r} cannot be used: give a factor of {LENGTH_RANGE[0]:g} to {LENGTH_RANGE[1]:g}"
-            )
+            raise TTSError("edit-length-out-of-range", length=repr(length), low=LENGTH_RANGE[0], high=LENGTH_RANGE[1])
         if pause is not None and not within(pause, 0, MAX_PAUSE_SYLLABLES):
-            raise TTSError(f"the pause {pause!r} cannot be used: give 0 to {MAX_PAUSE_SYLLABLES:g} beats")
+            raise TTSError("edit-pause-out-of-range", pause=repr(pause), limit=MAX_PAUSE_SYLLABLES)
         edit = Edit(span, part, float(pitch), float(length), None if pause is None else float(pause))
-        return self._changed(lambda mark: _is_edit_of(mark, span, part), [] if edit == Edit(span, part) else [edit])
+        return self._with_marks(lambda mark: _is_edit_of(mark, span, part), [] if edit == Edit(span, part) else [edit])
 
     def without_edits(self, span: Span | None = None) -> "Document":
-        """Without the edits and readings that reach into the span, or without any."""
+        """Removes the edits and readings that overlap the span, or all of them."""
         reach = (0, len(self.text)) if span is None else check_span(span, self.text)
-        return self._changed(lambda mark: _is_edit(mark) and overlap(mark.span, reach), [])
+        return self._with_marks(lambda mark: _is_edit(mark) and overlap(mark.span, reach), [])
 
     def save(self, path: PathLike) -> None:
-        """As a .tts file, whole or not at all. It never replaces the file of another format that it was read from."""
+        """Writes a .tts file atomically. A source file of another format is never overwritten."""
 
         data = encode_document(self)
         is_own_format = self.file and self.file.suffix.lower() == SUFFIX
         with protecting(None if is_own_format else self.file), atomic_file(path) as scratch:
             scratch.write_bytes(data)
 
-    def _filled(self, span: Span) -> Span:
+    def _nonempty_span(self, span: Span) -> Span:
         start, end = check_span(span, self.text)
         if start == end:
-            raise TTSError(f"the span {span!r} is empty: give a syllable's span")
+            raise TTSError("edit-span-empty", span=repr(span))
         return start, end
 
-    def _changed(self, goes: Callable[[Mark], bool], added: Iterable[Mark]) -> "Document":
-        return replace(self, marks=(*(mark for mark in self.marks if not goes(mark)), *added))
+    def _with_marks(self, is_removed: Callable[[Mark], bool], added: Iterable[Mark]) -> "Document":
+        return replace(self, marks=(*(mark for mark in self.marks if not is_removed(mark)), *added))
 
 
 def document_of(text: str | Document) -> Document:
     if not isinstance(text, str | Document):
-        raise TTSError(f"cannot speak a {type(text).__name__}: give a str or a Document")
+        raise TTSError("text-wrong-type", type=type(text).__name__)
     return Document(text) if isinstance(text, str) else text
 
 
@@ -130,7 +135,7 @@ def script_of(text: str | Document) -> Script:
 
 def _check_text(text: object) -> None:
     if not isinstance(text, str):
-        raise TTSError(f"a document cannot hold a {type(text).__name__}: give a str")
+        raise TTSError("document-text-wrong-type", type=type(text).__name__)
 
 
 def _is_edit(mark: Mark) -> bool:
@@ -141,30 +146,19 @@ def _is_edit_of(mark: Mark, span: Span, part: int) -> bool:
     return isinstance(mark, Edit) and (mark.span, mark.part) == (span, part)
 
 
-def _moved(mark: Mark, start: int, end: int, length: int) -> Mark | None:
-    """Where a mark is after `length` characters have replaced those from `start` to `end`."""
+def _shift_mark(mark: Mark, start: int, end: int, length: int) -> Mark | None:
+    """The mark after `length` characters have replaced those from `start` to `end`, or None if it is deleted."""
     first, last = mark.span
     shift = length - (end - start)
     if last <= start:
         return mark
     if first >= end:
         # What is typed at the very start of a cue or a heading belongs to it.
-        takes_in = first == end == start and not _is_edit(mark)
-        return replace(mark, span=(first if takes_in else first + shift, last + shift))
+        grows_left = first == end == start and not _is_edit(mark)
+        return replace(mark, span=(first if grows_left else first + shift, last + shift))
     if _is_edit(mark) or (start <= first and last <= end and (not length or (start, end) != (first, last))):
         return None
     return replace(mark, span=(min(first, start), max(last + shift, start + length)))
-
-
-# MERGED: The .tts file: a Document as versioned JSON.
-SUFFIX = ".tts"
-FORMAT = 1
-
-_TYPE = "tts-app document"
-_SIGNATURE = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"type"\s*:\s*"' + _TYPE.encode())
-_KINDS: dict[type[Mark], str] = {Chapter: "chapter", Cue: "cue", Reading: "reading", Edit: "edit"}
-_KEYS = ("type", "format", "rate", "pitch", "voice", "text", "marks")
-_LATEST_CUE = 1e9  # seconds
 
 
 def is_document_file(data: bytes) -> bool:
@@ -172,61 +166,81 @@ def is_document_file(data: bytes) -> bool:
 
 
 def encode_document(document: Document) -> bytes:
-    """UTF-8. Whatever it writes, `decode_document` reads."""
-    _check_delivery(document)
-    marks = [{"kind": _KINDS[type(mark)], **asdict(mark)} for mark in document.marks]
-    delivery = {"rate": document.rate, "pitch": document.pitch, "voice": document.voice}
-    whole = {"type": _TYPE, "format": FORMAT, **delivery, "text": document.text, "marks": marks}
-    whole |= dict[str, Any](document._unknown)
-    return (json.dumps(whole, ensure_ascii=False, default=float) + "\n").encode(errors="backslashreplace")
+    """The .tts file, in UTF-8. A Document that `decode_document` would refuse is refused here too."""
+    _check_settings(document)
+    stored = {
+        "type": _TYPE,
+        "format": FORMAT,
+        "rate": document.rate,
+        "pitch": document.pitch,
+        "voice": document.voice,
+        "text": document.text,
+        "marks": [_encode_mark(mark) for mark in document.marks],
+        **dict(document._unknown),
+    }
+    return (json.dumps(stored, ensure_ascii=False, default=float) + "\n").encode(errors="backslashreplace")
 
 
-def decode_document(data: bytes, source: str) -> Document:
-    """`source` names the file in messages."""
+def _encode_mark(mark: Mark) -> dict[str, object]:
+    match mark:
+        case Edit(span, part, pitch, length, pause):
+            return {"kind": "edit", "span": span, "part": part, "pitch": pitch, "length": length, "pause": pause}
+        case Reading(span, pinyin):
+            return {"kind": "reading", "span": span, "pinyin": pinyin}
+        case Chapter(span, title):
+            return {"kind": "chapter", "span": span, "title": title}
+        case Cue(span, start, end):
+            return {"kind": "cue", "span": span, "start": start, "end": end}
+    raise TypeError(f"a .tts file cannot hold {mark!r}")
+
+
+def decode_document(data: bytes, source: Source) -> Document:
     try:
-        whole = json.loads(data)
-        if not isinstance(whole, dict) or whole.get("type") != _TYPE or type(whole.get("format")) is not int:
-            raise ValueError("it is not a document of tts-app's")
-        document = _document(whole) if whole["format"] == FORMAT else None
+        stored = json.loads(data)
+        if not isinstance(stored, dict) or stored.get("type") != _TYPE or type(stored.get("format")) is not int:
+            raise TTSError("document-wrong-type")
+        document = _decode_fields(stored) if stored["format"] == FORMAT else None
     except (ValueError, TypeError, KeyError, RecursionError, TTSError) as error:
-        cause = f"{error} is missing" if isinstance(error, KeyError) else reason(error).partition(": ")[0]
-        raise TTSError(f"{source} is damaged ({cause}): open a copy, or take its text out with an editor") from error
+        cause = Message("document-key-missing", key=error) if isinstance(error, KeyError) else error
+        raise TTSError("document-damaged", source=source, cause=cause) from error
     if document is None:
-        raise TTSError(f"{source} has format {whole['format']}, and this release reads {FORMAT}: upgrade tts-app")
+        raise TTSError("file-format-too-new", source=source, format=stored["format"], supported=FORMAT)
     check_length(len(document.text), source)
     return document
 
 
-def _document(whole: dict[str, Any]) -> Document:
-    plain = Document(whole["text"], whole["rate"], whole["pitch"], whole["voice"])
-    _check_delivery(plain)
-    if not isinstance(whole["marks"], list):
-        raise ValueError("its marks are not a list")
-    marks = tuple(mark for entry in whole["marks"] for mark in _marks(entry, plain))
-    return replace(plain, marks=marks, _unknown=tuple(item for item in whole.items() if item[0] not in _KEYS))
+def _decode_fields(stored: dict[str, Any]) -> Document:
+    plain = Document(stored["text"], stored["rate"], stored["pitch"], stored["voice"])
+    _check_settings(plain)
+    if not isinstance(stored["marks"], list):
+        raise TTSError("document-marks-not-list")
+    marks = tuple(mark for entry in stored["marks"] for mark in _decode_mark(entry, plain))
+    return replace(plain, marks=marks, _unknown=tuple(item for item in stored.items() if item[0] not in _KEYS))
 
 
-def _marks(entry: Any, plain: Document) -> tuple[Mark, ...]:
-    """Edits pass the checks that a caller's do."""
+def _decode_mark(entry: Any, plain: Document) -> tuple[Mark, ...]:
+    """Edits are rebuilt by the Document's methods, which check them. One that changes nothing gives no mark."""
     if not isinstance(entry, dict):
-        raise ValueError("a mark is not an object")
+        raise TTSError("document-mark-not-object")
     kind, span = entry["kind"], check_span(entry["span"], plain.text)
     if kind == "edit":
-        return plain.edited(span, entry["part"], **{name: entry[name] for name in ("pitch", "length", "pause")}).marks
+        return plain.edited(
+            span, entry["part"], pitch=entry["pitch"], length=entry["length"], pause=entry["pause"]
+        ).marks
     if kind == "reading":
         return plain.with_reading(span, " ".join(entry["pinyin"])).marks
     if kind == "chapter" and isinstance(entry["title"], str):
         return (Chapter(span, entry["title"]),)
-    if kind == "cue" and within(entry["start"], 0, _LATEST_CUE) and within(entry["end"], 0, _LATEST_CUE):
+    if kind == "cue" and within(entry["start"], 0, _MAX_CUE_TIME) and within(entry["end"], 0, _MAX_CUE_TIME):
         return (Cue(span, entry["start"], entry["end"]),)
-    raise ValueError(f"a mark of the kind {str(kind)[:20]!r} cannot be read")
+    raise TTSError("document-mark-invalid", kind=repr(str(kind)[:20]))
 
 
-def _check_delivery(document: Document) -> None:
+def _check_settings(document: Document) -> None:
     if isinstance(document.rate, str):
-        raise TTSError(f"a document cannot keep the rate {document.rate[:20]!r}: give syllables a second, or None")
+        raise TTSError("document-rate-not-number", rate=repr(document.rate[:20]))
     parse_rate(document.rate, 0)
     if not within(document.pitch, -MAX_SEMITONES, MAX_SEMITONES):
-        raise TTSError(f"the pitch is out of range: give {-MAX_SEMITONES:g} to {MAX_SEMITONES:g} semitones")
+        raise TTSError("document-pitch-out-of-range", limit=MAX_SEMITONES)
     if not isinstance(document.voice, str | None):
-        raise TTSError("the voice is not a name: give a str, or None")
+        raise TTSError("document-voice-not-name")

@@ -1,4 +1,4 @@
-"""Makes the Script of a text or a Document, with every mark that it holds."""
+"""Builds a Script from the notation typed in a text: SSML or braces, pinyin, wrapped lines and headings."""
 
 from functools import lru_cache
 
@@ -14,7 +14,7 @@ from tts_app.text.typed_pinyin import typed_readings
 def build_script(text: str, marks: tuple[Mark, ...]) -> Script:
     """A Script with `marks`, and with those that are typed in the text."""
     if len(text) > LONGEST_TEXT:
-        raise TTSError(f"the text has {len(text):,} characters: split it into parts of {LONGEST_TEXT:,} or fewer")
+        raise TTSError("text-too-long", count=len(text), limit=LONGEST_TEXT)
     kinds = set(map(type, marks))
     return Script(text, (*marks, *_typed_marks(text, Cue in kinds, Chapter in kinds)))
 

@@ -12,36 +12,38 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from tts_app.core import input_files as limits
-from tts_app.core.errors import TTSError, reason
-from tts_app.core.input_files import decode_text, password_protected
+from tts_app.core.errors import Message, TTSError
+from tts_app.core.input_files import Source, decode_text
 
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError, OverflowError)
 _ENCRYPTED, _UTF8_NAME = 0x1, 0x800
 
 
 class Archive:
-    def __init__(self, data: bytes, source: str) -> None:
+    def __init__(self, data: bytes, source: Source) -> None:
         self.source = source
         self._unpacked = self._tags = 0
-        # Counted in the bytes, since zipfile would list them all first.
-        limits.check_limit(data.count(b"PK\x01\x02"), limits.MOST_MEMBERS, "files in an archive", source)
+        # Members are counted in the raw bytes, because zipfile would load every entry before it could be refused.
+        limits.check_limit(
+            data.count(b"PK\x01\x02"), limits.MAX_ARCHIVE_MEMBERS, Message("limit-archive-members"), source
+        )
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except _ZIP_ERRORS as error:
-            raise self.damaged("it is cut short, or is not a whole ZIP archive") from error
+            raise self.damaged(Message("archive-truncated")) from error
         self._members = {_key(_name(member)): member for member in self._zip.infolist()}
 
     def __contains__(self, name: str) -> bool:
         return _key(name) in self._members
 
-    def ending(self, suffix: str) -> list[str]:
+    def names_ending(self, suffix: str) -> list[str]:
         return [name for name in self._members if name.endswith(suffix)]
 
-    def damaged(self, cause: str) -> TTSError:
-        return TTSError(f"{self.source} is damaged ({cause}): get another copy, or save it again")
+    def damaged(self, cause: Message | Exception) -> TTSError:
+        return TTSError("archive-damaged", source=self.source, cause=cause)
 
-    def label(self, name: str) -> str:
-        return f"{name!r} in {self.source}"
+    def label(self, name: str) -> Message:
+        return Message("archive-member", name=repr(name), source=self.source)
 
     def text(self, name: str, encoding: str | None = None) -> str:
         return decode_text(self.read(name), self.label(name), encoding)
@@ -49,30 +51,30 @@ class Archive:
     def read(self, name: str) -> bytes:
         member = self._members.get(_key(name))
         if member is None:
-            raise self.damaged(f"it lacks {name!r}")
+            raise self.damaged(Message("archive-member-missing", name=repr(name)))
         if member.flag_bits & _ENCRYPTED:
-            raise password_protected(self.source)
-        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # zipfile bounds no other kind
-            raise self.damaged(f"{name!r} is compressed in a way that the format forbids")
+            raise TTSError("file-has-password", source=self.source)
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # zipfile limits no other's output
+            raise self.damaged(Message("archive-compression-forbidden", name=repr(name)))
         self._unpacked += member.file_size
-        limits.check_size(self._unpacked, limits.MAX_TEXT_BYTES, self.source, "MB of text, unpacked")
+        limits.check_size(self._unpacked, limits.MAX_TEXT_BYTES, self.source, Message("limit-unpacked-megabytes"))
         try:
             with self._zip.open(member) as file:
                 data = file.read(member.file_size + 1)
         except _ZIP_ERRORS as error:
-            raise self.damaged(reason(error)) from error
+            raise self.damaged(error) from error
         self._tags += data.count(b"<")
-        limits.check_limit(self._tags, limits.MOST_TAGS, "tags", self.source)
+        limits.check_limit(self._tags, limits.MAX_TAGS, Message("limit-tags"), self.source)
         return data
 
     def xml(self, name: str) -> Element:
-        """With no namespaces in its names, since each format has several for the same elements."""
+        """Parses a member and strips the namespaces, since each format has several for the same elements."""
         try:
             root: Element = fromstring(self.text(name).lstrip())
         except DefusedXmlException:
-            raise limits.entities_refused(self.label(name)) from None
+            raise TTSError("xml-entities-declared", source=self.label(name)) from None
         except (ParseError, ValueError) as error:
-            raise self.damaged(f"{name!r}: {reason(error)}") from error
+            raise self.damaged(Message("archive-member-not-xml", name=repr(name), reason=error)) from error
         level, depth = [root], 1
         while level:
             limits.check_depth(depth, self.source)
@@ -90,7 +92,7 @@ def resolve(link: str, base: str) -> str:
 
 
 def _key(name: str) -> str:
-    """Links often differ from names in case, or in the slash."""
+    """Normalises a name, since links often differ from members' names in case or in the kind of slash."""
     return posixpath.normpath(unicodedata.normalize("NFC", name).replace("\\", "/")).lstrip("/").lower()
 
 

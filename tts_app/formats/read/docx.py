@@ -1,4 +1,4 @@
-"""Reads a docx in order, as it looks with its tracked changes accepted."""
+"""Reads a docx in document order, with its styles and list numbers, and with its tracked changes accepted."""
 
 import re
 from collections import defaultdict
@@ -6,8 +6,9 @@ from collections.abc import Callable
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
+from tts_app.core.errors import Message
 from tts_app.formats.read.archive import Archive, resolve
-from tts_app.formats.read.formulas import formula, list_number, lowered, raised
+from tts_app.formats.read.formulas import formula, list_number, subscript, superscript
 from tts_app.formats.read.html_parser import text_of
 from tts_app.formats.read.paragraphs import (
     BOUNDARY,
@@ -20,55 +21,87 @@ from tts_app.formats.read.paragraphs import (
     Paragraph,
     phonetic_guide,
     picture,
+    split_paragraphs,
     struck,
     table_row,
     underlined,
-    unwrapped,
 )
 from tts_app.text.lexicon import rows
 
-# MERGED: A docx's styles and automatic list numbers.
-Properties = dict[str, str]
+_Properties = dict[str, str]
 
 _HEADING = re.compile(r"(?:heading|标题|標題) ?([1-9])|title", re.IGNORECASE)
 _OFF = ("0", "false", "off", "none")
-_MOST_BASES = 10  # styles may be based on each other in a ring
+_MAX_INHERITANCE = 10  # styles may inherit from each other in a cycle
+
+ReadPart = Callable[[str], list[Paragraph]]  # reads a member of the archive that is in another format
+
+_CHARACTERS = {"tab": f" {BOUNDARY}", "ptab": f" {BOUNDARY}", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
+_RUN_FORMATS: dict[str, Callable[[str], str]] = {"subscript": subscript, "strike": struck, "u": underlined}
+_OBJECTS = {
+    ".//OLEObject": Message("part-embedded-object"),
+    ".//chart": Message("part-chart"),
+    ".//relIds": Message("part-diagram"),
+}
+_SIDE_PARTS = {"header": Message("part-header"), "footer": Message("part-footer"), "comment": Message("part-comment")}
+# Word's phonetic guide may be a field: EQ \o\ad(\s\up 9(pīn),拼).
+_PHONETIC_GUIDE = re.compile(r"\\s\\up ?\d+\(([^()]*)\)[,;]([^()]*)\)")
+_PAGE_NUMBER = re.compile("[第共页頁]+")
+_SYMBOLS = {(font, pair[:2]): pair[3:] for font, *pairs in rows("symbol-fonts.txt") for pair in pairs}
 
 
-def value(element: Element, path: str) -> str | None:
-    found = element.find(path)
-    return None if found is None else found.get("val", "on")
+def main_part(archive: Archive) -> str | None:
+    """The name of the main document part, if the archive is a docx."""
+    names = [name for _, kind, name in _relationships(archive, "") if kind == "officeDocument"]
+    return next((name for name in (*names, "word/document.xml") if name.startswith("word/") and name in archive), None)
 
 
-def _properties(element: Element, *groups: str) -> Properties:
-    """Those of an earlier revision, which are nested deeper, do not count."""
-    return {each.tag: each.get("val", "on") for group in groups for each in element.iterfind(f"{group}/*")}
+def docx_paragraphs(archive: Archive, part: str, coverage: Coverage, read_part: ReadPart) -> list[Paragraph]:
+    links = _relationships(archive, part)
+
+    def tree(kind: str) -> Element:
+        name = next((name for _, each, name in links if each == kind), f"word/{kind}.xml")
+        return archive.xml(name) if name in archive else Element(kind)
+
+    document, notes = archive.xml(part), [*tree("footnotes"), *tree("endnotes")]
+    coverage.expect("".join(map(text_of, [document, *notes])))
+    for name in archive.names_ending(".xml"):
+        if kind := re.fullmatch(r"word/(header|footer|comment)s?\d*\.xml", name):
+            text = "".join(map(text_of, archive.xml(name).iter("t")))
+            if CHINESE.search(_PAGE_NUMBER.sub("", text)):
+                coverage.cannot_read(_SIDE_PARTS[kind[1]], text)
+    targets = {identifier: name for identifier, _, name in links}
+    styles = _Styles(tree("styles"), tree("numbering"))
+    return _Reader(styles, notes, coverage, lambda link: read_part(targets.get(link, link))).blocks(document)
 
 
-def _integer(text: str | None, default: int) -> int:
-    return int(text) if text and re.fullmatch("[0-9]{1,9}", text) else default
+def _relationships(archive: Archive, part: str) -> list[tuple[str, str, str]]:
+    """The identifier, type and target of each relationship of a part."""
+    folder, _, name = part.rpartition("/")
+    links = archive.xml(listing) if (listing := f"{folder}/_rels/{name}.rels") in archive else ()
+    return [(e.get("Id", ""), e.get("Type", "").rpartition("/")[2], resolve(e.get("Target", ""), part)) for e in links]
 
 
-class Styles:
+class _Styles:
     def __init__(self, styles: Element, numbering: Element) -> None:
         definitions = {style.get("styleId", ""): style for style in styles.iter("style")}
-        self._styles: defaultdict[str | None, Properties] = defaultdict(dict)
+        self._styles: defaultdict[str | None, _Properties] = defaultdict(dict)
         for name, style in definitions.items():
-            for _ in range(_MOST_BASES):
-                own = _properties(style, "pPr", "pPr/numPr", "rPr") | _named(value(style, "name") or name)
+            for _ in range(_MAX_INHERITANCE):
+                own = _properties(style, "pPr", "pPr/numPr", "rPr") | _implied_properties(_value(style, "name") or name)
                 self._styles[name] = own | self._styles[name]
-                style = definitions.get(value(style, "basedOn") or "", style)
+                style = definitions.get(_value(style, "basedOn") or "", style)
         self._lists = {each.get("numId"): each for each in numbering.findall("num")}
-        self._schemes = {each.get("abstractNumId"): each for each in numbering.findall("abstractNum")}
-        self._counts: defaultdict[Element, dict[int, int]] = defaultdict(dict)  # lists of one scheme count together
+        self._abstract_lists = {each.get("abstractNumId"): each for each in numbering.findall("abstractNum")}
+        self._counts: defaultdict[Element, dict[int, int]] = defaultdict(dict)  # by abstract list
         self._restarted: set[tuple[Element, int]] = set()
 
-    def of_paragraph(self, paragraph: Element) -> Properties:
+    def paragraph_properties(self, paragraph: Element) -> _Properties:
         own = _properties(paragraph, "pPr", "pPr/numPr")
-        return _named(own.get("pStyle", "")) | self._styles[own.get("pStyle")] | own
+        return _implied_properties(own.get("pStyle", "")) | self._styles[own.get("pStyle")] | own
 
-    def of_run(self, run: Element, paragraph: Properties) -> str:
-        """ "vanish", "superscript", "subscript", "strike", "u" or "": whichever matters most to how it is read."""
+    def run_format(self, run: Element, paragraph: _Properties) -> str:
+        """The format that most affects a run's reading: "vanish", "superscript", "subscript", "strike", "u" or none."""
         own = _properties(run, "rPr")
         style = self._styles[own.get("rStyle")]
         properties = {name: each for name, each in (paragraph | style | own).items() if each not in _OFF}
@@ -79,92 +112,41 @@ class Styles:
             return properties["vertAlign"]
         return "strike" if "strike" in properties or "dstrike" in properties else "u" * ("u" in properties)
 
-    def next_number(self, paragraph: Properties) -> str:
-        """What Word shows before this paragraph, such as "1.2 " or "第三章 ". A bullet is nothing."""
+    def next_number(self, paragraph: _Properties) -> str:
+        """What Word shows before this paragraph, such as "1.2 " or "第三章 ". A bullet gives no text."""
         own = self._lists.get(paragraph.get("numId"))
-        scheme = None if own is None else self._schemes.get(value(own, "abstractNumId"))
-        if own is None or scheme is None:
+        abstract = None if own is None else self._abstract_lists.get(_value(own, "abstractNumId"))
+        if own is None or abstract is None:
             return ""
-        if link := value(scheme, "numStyleLink"):
-            scheme = next((each for each in self._schemes.values() if value(each, "styleLink") == link), scheme)
-        levels = {_integer(each.get("ilvl"), 0): each for each in (*scheme.iter("lvl"), *own.iter("lvl"))}
-        depth, counts = _integer(paragraph.get("ilvl"), 0), self._counts[scheme]
-        if depth not in levels or value(levels[depth], "numFmt") == "bullet":
+        if link := _value(abstract, "numStyleLink"):
+            abstract = next(
+                (each for each in self._abstract_lists.values() if _value(each, "styleLink") == link), abstract
+            )
+        levels = {_integer(each.get("ilvl"), 0): each for each in (*abstract.iter("lvl"), *own.iter("lvl"))}
+        depth, counts = _integer(paragraph.get("ilvl"), 0), self._counts[abstract]
+        if depth not in levels or _value(levels[depth], "numFmt") == "bullet":
             return ""
-        restart = None if (own, depth) in self._restarted else value(own, f"lvlOverride[@ilvl='{depth}']/startOverride")
+        restart = (
+            None if (own, depth) in self._restarted else _value(own, f"lvlOverride[@ilvl='{depth}']/startOverride")
+        )
         self._restarted.add((own, depth))
         for at, level in levels.items():
             if at > depth:
                 counts.pop(at, None)
             elif at == depth or at not in counts:
-                counts[at] = counts[at] + 1 if at in counts else _integer(value(level, "start"), 1)
+                counts[at] = counts[at] + 1 if at in counts else _integer(_value(level, "start"), 1)
         counts[depth] = _integer(restart, counts[depth])
 
         def shown(match: re.Match[str]) -> str:
             at = int(match[1]) - 1
-            style = value(levels[at], ".//numFmt") or "" if at in counts and at in levels else "none"
-            return "" if style == "none" else list_number(counts[at], "" if value(levels[depth], "isLgl") else style)
+            style = _value(levels[at], ".//numFmt") or "" if at in counts and at in levels else "none"
+            return "" if style == "none" else list_number(counts[at], "" if _value(levels[depth], "isLgl") else style)
 
-        return re.sub("%([1-9])", shown, value(levels[depth], "lvlText") or "") + " "
-
-
-def _named(name: str) -> Properties:
-    """What a built-in style's name says of it."""
-    if heading := _HEADING.fullmatch(name):
-        return {"outlineLvl": str(int(heading[1] or 1) - 1)}
-    return {"contents": "on"} if re.fullmatch(r"toc ?\d", name, re.IGNORECASE) else {}
-
-
-def heading_level(paragraph: Properties) -> int:
-    """From 1 for a heading, and 0 for other text."""
-    return (_integer(paragraph.get("outlineLvl"), 9) + 1) % 10
-
-
-ReadPart = Callable[[str], list[Paragraph]]  # reads a member of the archive that is in another format
-
-_CHARACTERS = {"tab": f" {BOUNDARY}", "ptab": f" {BOUNDARY}", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
-_LOOKS: dict[str, Callable[[str], str]] = {"subscript": lowered, "strike": struck, "u": underlined}
-_OBJECTS = {".//OLEObject": "embedded object", ".//chart": "chart", ".//relIds": "diagram"}
-# Word's phonetic guide may be a field: EQ \o\ad(\s\up 9(pīn),拼).
-_PHONETIC_GUIDE = re.compile(r"\\s\\up ?\d+\(([^()]*)\)[,;]([^()]*)\)")
-_PAGE_NUMBER = re.compile("[第共页頁]+")
-_SYMBOLS = {(font, pair[:2]): pair[3:] for font, *pairs in rows("symbol-fonts.txt") for pair in pairs}
-
-
-def main_part(archive: Archive) -> str | None:
-    """The name of the document, if the archive is a docx."""
-    names = [name for _, kind, name in _links(archive, "") if kind == "officeDocument"]
-    return next((name for name in (*names, "word/document.xml") if name.startswith("word/") and name in archive), None)
-
-
-def _links(archive: Archive, part: str) -> list[tuple[str, str, str]]:
-    """Each one's identifier, kind and target."""
-    folder, _, name = part.rpartition("/")
-    links = archive.xml(listing) if (listing := f"{folder}/_rels/{name}.rels") in archive else ()
-    return [(e.get("Id", ""), e.get("Type", "").rpartition("/")[2], resolve(e.get("Target", ""), part)) for e in links]
-
-
-def word_paragraphs(archive: Archive, part: str, coverage: Coverage, read_part: ReadPart) -> list[Paragraph]:
-    links = _links(archive, part)
-
-    def tree(kind: str) -> Element:
-        name = next((name for _, each, name in links if each == kind), f"word/{kind}.xml")
-        return archive.xml(name) if name in archive else Element(kind)
-
-    document, notes = archive.xml(part), [*tree("footnotes"), *tree("endnotes")]
-    coverage.expect("".join(map(text_of, [document, *notes])))
-    for name in archive.ending(".xml"):
-        if kind := re.fullmatch(r"word/(header|footer|comment)s?\d*\.xml", name):
-            text = "".join(map(text_of, archive.xml(name).iter("t")))
-            if CHINESE.search(_PAGE_NUMBER.sub("", text)):
-                coverage.cannot_read(kind[1], text)
-    targets = {identifier: name for identifier, _, name in links}
-    styles = Styles(tree("styles"), tree("numbering"))
-    return _Reader(styles, notes, coverage, lambda link: read_part(targets.get(link, link))).blocks(document)
+        return re.sub("%([1-9])", shown, _value(levels[depth], "lvlText") or "") + " "
 
 
 class _Reader:
-    def __init__(self, styles: Styles, notes: list[Element], coverage: Coverage, read_chunk: ReadPart) -> None:
+    def __init__(self, styles: _Styles, notes: list[Element], coverage: Coverage, read_chunk: ReadPart) -> None:
         self._styles, self._coverage, self._read_chunk = styles, coverage, read_chunk
         self._notes = {(f"{note.tag}Reference", note.get("id")): note for note in notes}
         self._fields: list[list[str] | None] = []  # the code of each open field, or None once its result has begun
@@ -178,19 +160,19 @@ class _Reader:
                 paragraphs += table_row(self._cells(child))
             elif child.tag == "altChunk":
                 paragraphs += self._read_chunk(child.get("id", ""))
-            elif child.tag == "sdt" and value(child, "sdtPr/docPartObj/docPartGallery") == "Table of Contents":
+            elif child.tag == "sdt" and _value(child, "sdtPr/docPartObj/docPartGallery") == "Table of Contents":
                 self._coverage.omit(Omission.CONTENTS, text_of(child))
             else:
                 paragraphs += self.blocks(child)
         return paragraphs
 
     def _children(self, element: Element) -> list[Element]:
-        """Those that are shown. A text box is stored twice, as alternatives for new and old programs."""
+        """The children that Word shows. A text box is stored twice, as alternatives for new and old programs."""
         children = [child for child in element if not child.tag.endswith("Pr")]
         if element.tag == "AlternateContent":
             shown, reason = sorted(children, key=lambda child: not text_of(child).strip())[:1], Omission.REPEAT
         else:
-            shown, reason = [child for child in children if not _is_gone(child)], Omission.HIDDEN
+            shown, reason = [child for child in children if not _is_removed(child)], Omission.HIDDEN
         if len(shown) < len(children):
             self._coverage.omit(reason, "".join(map(text_of, set(children).difference(shown))))
         return shown
@@ -201,32 +183,34 @@ class _Reader:
 
     def _paragraph(self, element: Element) -> list[Paragraph]:
         """The paragraph, then the text boxes and the notes that are anchored in it."""
-        style, anchored = self._styles.of_paragraph(element), list[Element]()
+        style, anchored = self._styles.paragraph_properties(element), list[Element]()
         if "contents" in style:
             self._coverage.omit(Omission.CONTENTS, text_of(element))
             return []
         number, text = self._styles.next_number(style), self._text(element, style, anchored)
         self._fields.clear()
-        own = unwrapped(number + text, heading_level(style)) if text else []
+        own = split_paragraphs(number + text, _heading_level(style)) if text else []
         return own + [paragraph for each in anchored for paragraph in self.blocks(each)]
 
-    def _text(self, element: Element, style: Properties, anchored: list[Element], before: str = "") -> str:
-        """Word splits runs anywhere, so neighbours that look alike are read together."""
+    def _text(self, element: Element, style: _Properties, anchored: list[Element], before: str = "") -> str:
+        """Word splits runs anywhere, so neighbours with the same format are read together."""
         whole = ""
         children = [child for child in self._children(element) if not child.tag.startswith(("proofErr", "bookmark"))]
-        for look, group in groupby(children, lambda each: self._styles.of_run(each, style) if each.tag == "r" else ""):
-            if look == "vanish":
+        for run_format, group in groupby(
+            children, lambda each: self._styles.run_format(each, style) if each.tag == "r" else ""
+        ):
+            if run_format == "vanish":
                 self._coverage.omit(Omission.HIDDEN, "".join(map(text_of, group)))
                 continue
             text, earlier = "", whole[-2:] or before
             for child in group:
                 text += self._inline(child, style, anchored, text[-2:] or earlier)
-            if look == "superscript":
-                text = raised(text, earlier, element.tag == "hyperlink", self._coverage)
-            whole += _LOOKS.get(look, str)(text)
+            if run_format == "superscript":
+                text = superscript(text, earlier, element.tag == "hyperlink", self._coverage)
+            whole += _RUN_FORMATS.get(run_format, str)(text)
         return whole
 
-    def _inline(self, element: Element, style: Properties, anchored: list[Element], before: str) -> str:
+    def _inline(self, element: Element, style: _Properties, anchored: list[Element], before: str) -> str:
         tag = element.tag
         if tag in ("fldChar", "instrText"):
             return self._field(element)
@@ -236,7 +220,7 @@ class _Reader:
         if tag == "sym":
             font, code = element.get("font", ""), element.get("char", "").upper()
             if not (sign := _SYMBOLS.get((font.replace(" ", ""), code[-2:]))):
-                self._coverage.cannot_read("symbol", f"{font} {code}")
+                self._coverage.cannot_read(Message("part-symbol"), f"{font} {code}")
             return sign or BOUNDARY
         if tag in ("footnoteReference", "endnoteReference"):
             if (note := self._notes.pop((tag, element.get("id")), None)) is not None:
@@ -279,7 +263,7 @@ class _Reader:
                 self._coverage.omit(Omission.MARKUP, code)
                 return "".join(RUBY + base + phonetic_guide(guide, self._coverage) for guide, base in guides)
             if re.match("EQ|SYMBOL|MACROBUTTON", code, re.IGNORECASE):  # these show something, and store no result
-                self._coverage.cannot_read("field", code)
+                self._coverage.cannot_read(Message("part-field"), code)
                 return BOUNDARY
             self._coverage.omit(Omission.MARKUP, code)
         elif self._fields and (open_code := self._fields[-1]) is not None:
@@ -287,8 +271,34 @@ class _Reader:
         return ""
 
 
-def _is_gone(element: Element) -> bool:
-    """Deleted, moved away, or merged into another cell."""
+def _is_removed(element: Element) -> bool:
+    """Whether the element was deleted, moved elsewhere, or merged into another cell."""
     if element.tag == "tc":
-        return not {value(element, "tcPr/vMerge"), value(element, "tcPr/hMerge")} <= {None, "restart"}
+        return not {_value(element, "tcPr/vMerge"), _value(element, "tcPr/hMerge")} <= {None, "restart"}
     return element.tag in ("del", "moveFrom") or (element.tag == "tr" and element.find("trPr/del") is not None)
+
+
+def _value(element: Element, path: str) -> str | None:
+    found = element.find(path)
+    return None if found is None else found.get("val", "on")
+
+
+def _properties(element: Element, *groups: str) -> _Properties:
+    """The direct children of each group. Deeper ones belong to an earlier revision."""
+    return {each.tag: each.get("val", "on") for group in groups for each in element.iterfind(f"{group}/*")}
+
+
+def _integer(text: str | None, default: int) -> int:
+    return int(text) if text and re.fullmatch("[0-9]{1,9}", text) else default
+
+
+def _implied_properties(name: str) -> _Properties:
+    """The properties that a built-in style's name implies."""
+    if heading := _HEADING.fullmatch(name):
+        return {"outlineLvl": str(int(heading[1] or 1) - 1)}
+    return {"contents": "on"} if re.fullmatch(r"toc ?\d", name, re.IGNORECASE) else {}
+
+
+def _heading_level(paragraph: _Properties) -> int:
+    """A heading's level, from 1, or 0 for body text."""
+    return (_integer(paragraph.get("outlineLvl"), 9) + 1) % 10

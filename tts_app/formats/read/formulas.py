@@ -1,4 +1,4 @@
-"""Writes MathML, Word's equations, raised and lowered text and list numbers as text that is read with their meaning."""
+"""Rewrites MathML, Word's equations, superscripts, subscripts and list numbers as plain text to be read aloud."""
 
 import re
 from xml.etree.ElementTree import Element
@@ -6,48 +6,52 @@ from xml.etree.ElementTree import Element
 from tts_app.formats.read.paragraphs import BOUNDARY, PAUSE, Coverage, Omission
 from tts_app.text.normalisation.numerals import cardinal
 
+# The whole text of a link or a superscript that refers to a note: [1], 注2, ①.
 NOTE_MARK = re.compile(
     r"(?:[\[［〔【][注註]? ?(?:[-–,，、 \d]{1,20}|[a-z]|[一二三四五六七八九十]{1,3})[\]］〕】]"
     r"|[(（]?(?:[注註] ?\d{0,3}|[*†‡①-⑳⑴-⒇㉑-㉟])[)）]?|[(（]\d{1,3}[)）])++"
 )
+# These refer to a note only when they are raised: [Li 2020], 3,4.
 _CITATION = re.compile(r"\[[^\[\]]{1,20}\]|\d{1,3}(?:[,，] ?\d{1,3})+")
-_RAISED = str.maketrans("0123456789+-−–－n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁻ⁿ")
-_LOWERED = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_SUPERSCRIPTS = str.maketrans("0123456789+-−–－n", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻⁻ⁿ")
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _TERM = re.compile(r"[-−]?[\w.°′\u2062]*+|\([^()]*\)|\|[^|]*\|")
-_UNSEEN = ("annotation", "annotation-xml", "mphantom", "del")
+_INVISIBLE_TAGS = ("annotation", "annotation-xml", "mphantom", "del")
 _ACCENTS = {"→": "向量{}", "\u20d7": "向量{}", **dict.fromkeys("¯‾―\u0304\u0305", "{}拔")}
 
 
-def raised(text: str, before: str, is_link: bool, coverage: Coverage) -> str:
-    """A power or a charge. Only a boundary, if it is a note's mark. `before` is the text that it follows."""
-    said = text.replace(BOUNDARY, "").strip()
-    if NOTE_MARK.fullmatch(said) or _CITATION.fullmatch(said) or (is_link and said.isdecimal()):
+def superscript(text: str, before: str, is_link: bool, coverage: Coverage) -> str:
+    """The text for a superscript that follows `before`: an exponent or an ionic charge. A note mark is dropped."""
+    stripped = text.replace(BOUNDARY, "").strip()
+    if NOTE_MARK.fullmatch(stripped) or _CITATION.fullmatch(stripped) or (is_link and stripped.isdecimal()):
         coverage.omit(Omission.NOTE_MARK, text)
         return BOUNDARY
     has_base = re.search(r"[0-9A-Za-zα-ω₀-₉)）\]米]$", before.rstrip(BOUNDARY))
-    if has_base and re.fullmatch(r"(?!st|nd|rd|th|TM)[-−–－+(]?[0-9A-Za-zα-ω][ -~−×α-ω]*|[-−+]", said):
-        return _power(said)
-    return said.translate(_RAISED) if said.isdecimal() else BOUNDARY + text + BOUNDARY
+    if has_base and re.fullmatch(r"(?!st|nd|rd|th|TM)[-−–－+(]?[0-9A-Za-zα-ω][ -~−×α-ω]*|[-−+]", stripped):
+        return _power(stripped)
+    return stripped.translate(_SUPERSCRIPTS) if stripped.isdecimal() else BOUNDARY + text + BOUNDARY
 
 
-def lowered(text: str) -> str:
-    """After a space, if it is not a number, so that aₙ is not read as a word."""
-    return text.translate(_LOWERED) if text.isdecimal() else f" {_term(text)}{BOUNDARY}"
+def subscript(text: str) -> str:
+    """The text for a subscript. A space precedes letters, so that aₙ is not read as a word."""
+    return text.translate(_SUBSCRIPTS) if text.isdecimal() else f" {_grouped(text)}{BOUNDARY}"
 
 
 def formula(element: Element) -> str:
-    text = re.sub(r"(?<=\d)\u2062(?=\d)", "×", _linear(element))  # the invisible sign of a product
-    return BOUNDARY + re.sub("[\u2061-\u2064]", BOUNDARY, text).replace("-", "−") + BOUNDARY  # 5-3 is a score
+    text = re.sub(r"(?<=\d)\u2062(?=\d)", "×", _linear(element))  # U+2062 is invisible multiplication
+    return BOUNDARY + re.sub("[\u2061-\u2064]", BOUNDARY, text).replace("-", "−") + BOUNDARY  # 5-3 would be a score
 
 
 def _linear(element: Element) -> str:
-    """The two languages have different names for the same structures, and their parts come in the same order."""
-    children = [child for child in element if child.tag not in _UNSEEN and not child.tag.endswith("Pr")]
+    """Linearises MathML or Word's OMML. They name the same structures differently, but order their parts alike."""
+    children = [child for child in element if child.tag not in _INVISIBLE_TAGS and not child.tag.endswith("Pr")]
     parts = [_linear(child) for child in children]
-    own = {each.tag: each.get("val", "") for each in element.findall(f"{element.tag}Pr/*")} | element.attrib
+    properties = {each.tag: each.get("val", "") for each in element.findall(f"{element.tag}Pr/*")} | element.attrib
     match element.tag, parts:
-        case "mfrac" | "f", [top, bottom] if own.get("linethickness") != "0" and own.get("type") != "noBar":
-            text = f"{_term(bottom)}分之{_term(top)}"
+        case "mfrac" | "f", [top, bottom] if (
+            properties.get("linethickness") != "0" and properties.get("type") != "noBar"
+        ):
+            text = f"{_grouped(bottom)}分之{_grouped(top)}"
         case "msub" | "sSub" | "munder" | "limLow", [base, low]:
             text = _with_limits(base, low, "")
         case "msup" | "sSup", [base, high]:
@@ -55,19 +59,22 @@ def _linear(element: Element) -> str:
         case "msubsup" | "sSubSup" | "munderover", [base, low, high]:
             text = _with_limits(base, low, high)
         case "nary", [low, high, body]:
-            text = _with_limits(own.get("chr", "∫"), low, high) + body
+            text = _with_limits(properties.get("chr", "∫"), low, high) + body
         case ("mroot", [body, degree]) | ("rad", [degree, body]):
-            text = f"{degree and degree + '次'}根号{_term(body)}"
+            text = f"{degree and degree + '次'}根号{_grouped(body)}"
         case "msqrt", _:
-            text = f"根号{_term(''.join(parts))}"
+            text = f"根号{_grouped(''.join(parts))}"
         case "mover" | "limUpp", [base, accent]:
             text = _ACCENTS.get(accent, "{}" + BOUNDARY + "{}").format(base, accent)
         case "acc" | "bar", [base]:
-            accent = own.get("chr", "¯" if element.tag == "bar" else "^")
+            accent = properties.get("chr", "¯" if element.tag == "bar" else "^")
             text = _ACCENTS.get(accent, "{}{}").format(base, accent)
         case "mfenced" | "d", _:
-            between = own.get("sepChr", "|") if element.tag == "d" else own.get("separators", ",")[:1]
-            opening, closing = own.get("open", own.get("begChr", "(")), own.get("close", own.get("endChr", ")"))
+            between = properties.get("sepChr", "|") if element.tag == "d" else properties.get("separators", ",")[:1]
+            opening, closing = (
+                properties.get("open", properties.get("begChr", "(")),
+                properties.get("close", properties.get("endChr", ")")),
+            )
             text = opening + (PAUSE if between == "," else between).join(parts) + closing
         case "mtable" | "mtr" | "m" | "mr" | "eqArr" | "mfrac" | "f" | "mmultiscripts" | "sPre", _:
             text = PAUSE.join(parts)
@@ -80,14 +87,14 @@ def _linear(element: Element) -> str:
     return text
 
 
-def _term(text: str) -> str:
+def _grouped(text: str) -> str:
     return text if _TERM.fullmatch(text) and "分之" not in text else f"({text})"
 
 
 def _power(exponent: str) -> str:
     if re.fullmatch(r"[-−–－]?(?:[0-9]{1,4}|n)|[0-9]?[-−+]", exponent):
-        return exponent.translate(_RAISED)
-    return exponent if not exponent.strip("°′″'*") else "°" if exponent in ("∘", "o") else f"的{_term(exponent)}次方"
+        return exponent.translate(_SUPERSCRIPTS)
+    return exponent if not exponent.strip("°′″'*") else "°" if exponent in ("∘", "o") else f"的{_grouped(exponent)}次方"
 
 
 def _with_limits(base: str, low: str, high: str) -> str:
@@ -95,11 +102,11 @@ def _with_limits(base: str, low: str, high: str) -> str:
         return f"{base}从{low}到{high}{PAUSE}"
     if len(low) > 2 and not low.isalnum():
         return f"{base}{PAUSE}{low}{PAUSE}{high}"
-    return (_term(base) if high else base) + (low and lowered(low)) + _power(high)
+    return (_grouped(base) if high else base) + (low and subscript(low)) + _power(high)
 
 
 def list_number(value: int, style: str) -> str:
-    """`style` is CSS's name or Word's. One that we lack is shown in digits."""
+    """The label of a list item. `style` is a CSS or Word numbering style; an unknown one gives digits."""
     for names, numerals in (
         ("roman", "ⅰⅱⅲⅳⅴⅵⅶⅷⅸⅹⅺⅻ"),
         ("letter|alpha|latin", "abcdefghijklmnopqrstuvwxyz"),

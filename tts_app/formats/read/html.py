@@ -1,12 +1,23 @@
-"""The words that a reader of an HTML page sees, in order."""
+"""Reads the words that a browser would show of an HTML page, in order. When in doubt, an element is read."""
 
 import re
 from functools import cached_property
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
-from tts_app.formats.read.formulas import NOTE_MARK, formula, list_number, lowered, raised
-from tts_app.formats.read.html_parser import BLOCKS, HEADINGS, VOID, Load, Style, page_styles, parse_html, tags, text_of
+from tts_app.core.errors import Message
+from tts_app.formats.read.formulas import NOTE_MARK, formula, list_number, subscript, superscript
+from tts_app.formats.read.html_parser import (
+    BLOCKS,
+    HEADINGS,
+    VOID,
+    LoadSheet,
+    Style,
+    page_styles,
+    parse_html,
+    tags,
+    text_of,
+)
 from tts_app.formats.read.paragraphs import (
     BOUNDARY,
     CHINESE,
@@ -20,76 +31,80 @@ from tts_app.formats.read.paragraphs import (
     has_words,
     phonetic_guide,
     picture,
+    split_paragraphs,
     struck,
     table_row,
     underlined,
-    unwrapped,
 )
 
-_MEDIA = {"audio": "sound clip", "video": "video", "canvas": "drawing", "iframe": "frame", "frame": "frame"}
-_SEPARATE = tags("a button div label option q text textarea time")  # inline, but never the middle of a number
+_MEDIA = {
+    "audio": Message("part-sound-clip"),
+    "video": Message("part-video"),
+    "canvas": Message("part-drawing"),
+    **dict.fromkeys(("iframe", "frame"), Message("part-frame")),
+}
+_SEPARATE = tags("a button div label option q text textarea time")  # inline, but never continuing a number
 _LIST_TYPES = {"a": "alpha", "A": "upper-alpha", "i": "roman", "I": "upper-roman"}
+
+_MARKUP = tags("datalist desc head metadata noembed noframes rp script style template title xml")
+_CONTENTS = tags("landmarks page-list toc")
+# The anchors that pandoc, Word and LibreOffice give to a note, and to the place that cites it.
+_NOTE_ANCHOR = re.compile(r"#_?(?:fn|ftn|edn|(?:sd)?(?:foot|end)note)[-:]?\d+(?:sym)?$")
+_BACKLINK_ANCHOR = re.compile(r"#_?(?:(?:fn|ftn|edn)ref[-:]?\d+|body_ftn\d+|sd(?:foot|end)note\d+anc)$")
+_SHOWN_LATER = tags("html body main article tabpanel footnote footnotes endnote endnotes v-cloak x-cloak ng-cloak")
+_ARTICLE = re.compile(r"content|article|main|post|\bapp\b|\broot\b", re.IGNORECASE)
+_RESPONSIVE = re.compile(r"\b(?:sm|md|lg|2?xl)[:-](?:block|flex|grid|inline|table)")  # its sheet may be missing
+_STRING = re.compile(r"""["'][#.\w -]{1,80}["']""")
+_CONTROL_ATTRIBUTE = re.compile("on|aria-controls|data-.*target")
+_MAX_MARK_LENGTH = 8  # characters
+_MIN_PASSAGE = 40  # Chinese characters; shorter hidden text may be only a tooltip or a message
 
 
 def html_paragraphs(
-    text: str, coverage: Coverage, load: Load = lambda link: "", chapters: dict[str, str] | None = None
+    text: str, coverage: Coverage, load: LoadSheet = lambda link: "", chapters: dict[str, str] | None = None
 ) -> list[Paragraph]:
     """`chapters` has the title of each chapter by its anchor. If the first anchor is missing, it begins the page."""
     root = parse_html(text, coverage)
     return _Reader(root, page_styles(root, load), coverage, chapters or {}).read(root)
 
 
-def _is_block(tag: str, style: Style) -> bool:
-    if tag == "div" and style.get("display") == "inline":
-        return False
-    return tag in BLOCKS or (style.get("display") in ("block", "flex", "grid", "list-item") and "float" not in style)
-
-
-def _position(tag: str, style: Style) -> str:
-    """ "super", "sub" or ""."""
-    if shift := re.fullmatch(r"(-?)0?\.[2-6]\d*em", style.get("top", "")):
-        return "super" if shift[1] else "sub"
-    position = style.get("vertical-align", "")
-    return position if position in ("super", "sub") else {"sup": "super", "sub": "sub"}.get(tag, "")
-
-
 class _Reader:
     def __init__(self, root: Element, styles: dict[Element, Style], coverage: Coverage, chapters: dict[str, str]):
         self._styles, self._coverage, self._chapters = styles, coverage, chapters
-        self._visibility = Visibility(root)
+        self._visibility = _Visibility(root)
         self._anchors = {name: each for each in root.iter() for name in (each.get("id"), each.get("name")) if name}
         self._parents = {child: parent for parent in root.iter() for child in parent}
         self._paragraphs = [Paragraph("", chapter=chapters[at]) for at in [*chapters][:1] if at not in self._anchors]
-        self._pieces: list[str] = []  # of this paragraph
-        self._following: list[Element | str] = []  # the notes that it cites, and the chapters that begin after it
-        self._number = ""  # of the list item that it begins
+        self._pieces: list[str] = []  # of the current paragraph
+        self._following: list[Element | str] = []  # notes that it cites, and chapters that begin after it
+        self._number = ""  # its label, if it begins a list item
         self._level = 0
         self._keeps_lines = False
-        self._counters: dict[Element, int] = {}  # by list
+        self._counters: dict[Element, int] = {}  # the last number of each list
         self._done: set[Element] = set()  # the blocks that have been begun or cited
 
     def read(self, root: Element) -> list[Paragraph]:
-        self._inside(root, {})
-        self._end()
+        self._read_content(root, {})
+        self._end_paragraph()
         return self._paragraphs
 
-    def _inside(self, element: Element, style: Style) -> None:
+    def _read_content(self, element: Element, style: Style) -> None:
         kept = self._keeps_lines
         self._keeps_lines |= element.tag in ("pre", "textarea") or style.get("white-space", "").startswith("pre")
         self._pieces.append(style["before"] + BOUNDARY if has_words(style.get("before", "")) else "")
-        self._add(element.text)
-        for child in self._shown(element):
+        self._add_text(element.text)
+        for child in self._shown_children(element):
             self._element(child)
-            self._add(child.tail)
+            self._add_text(child.tail)
         self._pieces.append(BOUNDARY + style["after"] if has_words(style.get("after", "")) else "")
         self._keeps_lines = kept
 
-    def _add(self, text: str | None) -> None:
+    def _add_text(self, text: str | None) -> None:
         if text:
             self._pieces.append(text if self._keeps_lines else re.sub("\n[ \t\n]*", WRAP, text))
 
-    def _shown(self, element: Element) -> list[Element]:
-        """Its children; or of alternatives, the one that is shown."""
+    def _shown_children(self, element: Element) -> list[Element]:
+        """The element's children. If they are alternatives, only the one that is shown."""
         if element.tag == "select":
             shown = element.findall(".//option[@selected]") or element.findall(".//option")[:1]
         elif element.tag in ("epub:switch", "switch"):
@@ -104,23 +119,23 @@ class _Reader:
         if title := self._chapters.pop(element.get("id") or element.get("name", "?"), None):
             self._following.append(title)
             if tag in BLOCKS or not has_words("".join(self._pieces)):
-                self._end()
+                self._end_paragraph()
         if element in self._done:
             return
         if reason := self._visibility.omission(element, style):
             self._coverage.omit(reason, text_of(element))
             self._pieces.append(BOUNDARY if reason is Omission.NOTE_MARK else "")
-        elif (said := self._replacement(element)) is not None:
-            self._pieces.append(said)
+        elif (spoken := self._replacement(element)) is not None:
+            self._pieces.append(spoken)
         elif _is_block(tag, style):
             self._block(element, style)
         else:
             self._inline(element, style)
-        if tag == "a" and is_note_link(element):
-            self._cite(element)
+        if tag == "a" and _is_note_link(element):
+            self._queue_note(element)
 
     def _replacement(self, element: Element) -> str | None:
-        """What is said for an element whose content is not ordinary text."""
+        """The text for an element such as a picture or a formula, or None for an ordinary element."""
         tag, get = element.tag, element.get
         if tag in ("img", "image", "embed") or (tag == "object" and not text_of(element).strip()):
             link = get("src") or get("xlink:href") or get("data", "")
@@ -140,14 +155,14 @@ class _Reader:
 
     def _inline(self, element: Element, style: Style) -> None:
         tag, parent, start = element.tag, self._parents[element], len(self._pieces)
-        self._inside(element, style)
+        self._read_content(element, style)
         position = _position(tag, style)
         is_laid_out = self._styles.get(parent, {}).get("display", "").endswith(("flex", "grid"))
         if position:
             text, before = "".join(self._pieces[start:]), "".join(self._pieces[max(start - 20, 0) : start])
             is_link = "a" in (tag, parent.tag) or element.find("a") is not None
-            said = lowered(text) if position == "sub" else raised(text, before, is_link, self._coverage)
-            self._pieces[start:] = [said]
+            spoken = subscript(text) if position == "sub" else superscript(text, before, is_link, self._coverage)
+            self._pieces[start:] = [spoken]
         elif tag in ("del", "s", "strike") or "line-through" in style.get("text-decoration", ""):
             self._pieces[start:] = [struck("".join(self._pieces[start:]))]
         elif tag == "tspan" and {"x", "y", "dy"} & {*element.attrib} and len(text_of(element)) > 1:  # a line of SVG
@@ -164,13 +179,13 @@ class _Reader:
         self._done.add(element)
         if outer and tag != "p" and tag not in HEADINGS:  # a heading stays one line
             self._pieces.append("\n")
-            self._inside(element, style)
+            self._read_content(element, style)
             return
-        self._end()
+        self._end_paragraph()
         self._level = int(tag[1]) if tag in HEADINGS else 0
         if tag == "tr" and all(cell.tag in ("td", "th") and not (cell.tail or "").strip() for cell in element):
             cells, start = [], len(self._paragraphs)
-            self._add(element.text)
+            self._add_text(element.text)
             for cell in element:
                 self._element(cell)
                 cells.append(self._paragraphs[start:])
@@ -178,10 +193,10 @@ class _Reader:
             self._paragraphs += table_row(cells)
         else:
             self._number += self._list_number(element, style) if tag == "li" else ""
-            self._inside(element, style)
+            self._read_content(element, style)
             if tag == "li" and self._number:  # even an empty item shows its number
                 self._number, self._pieces = "", [self._number, *self._pieces]
-        self._end()
+        self._end_paragraph()
         self._level = outer
 
     def _list_number(self, item: Element, style: Style) -> str:
@@ -195,19 +210,19 @@ class _Reader:
         value = self._counters[owner] = int(given) if re.fullmatch(r"-?\d{1,9}", given) else last + step
         return "" if re.search("none|disc|circle|square|url|['\"]", kind) else f"{list_number(value, kind)}. "
 
-    def _cite(self, link: Element) -> None:
+    def _queue_note(self, link: Element) -> None:
         """A note on the same page is read after the paragraph that cites it."""
         note = self._anchors.get(unquote(link.get("href", "").partition("#")[2]))
         while note is not None and note.tag not in BLOCKS:
             note = self._parents.get(note)
-        if note is not None and note not in self._done and not any(map(is_note_link, note.iter("a"))):
+        if note is not None and note not in self._done and not any(map(_is_note_link, note.iter("a"))):
             self._done.add(note)
             self._following.append(note)
 
-    def _end(self) -> None:
+    def _end_paragraph(self) -> None:
         text, following, level = "".join(self._pieces), self._following, self._level
         self._pieces, self._following, self._level = [], [], 0
-        if found := unwrapped(text, level):
+        if found := split_paragraphs(text, level):
             self._paragraphs += [found[0]._replace(text=self._number + found[0].text), *found[1:]]
             self._number = ""
         for each in following:
@@ -218,45 +233,23 @@ class _Reader:
         self._level = level
 
 
-# MERGED: Decides which elements of a page are left out. When it is unsure, the element is read.
-_MARKUP = tags("datalist desc head metadata noembed noframes rp script style template title xml")
-_CONTENTS = tags("landmarks page-list toc")
-# The anchors that pandoc, Word and LibreOffice give to a note, and to the place that cites it.
-_NOTE = re.compile(r"#_?(?:fn|ftn|edn|(?:sd)?(?:foot|end)note)[-:]?\d+(?:sym)?$")
-_CITATION = re.compile(r"#_?(?:(?:fn|ftn|edn)ref[-:]?\d+|body_ftn\d+|sd(?:foot|end)note\d+anc)$")
-_SHOWN_LATER = tags("html body main article tabpanel footnote footnotes endnote endnotes v-cloak x-cloak ng-cloak")
-_ARTICLE = re.compile(r"content|article|main|post|\bapp\b|\broot\b", re.IGNORECASE)
-_RESPONSIVE = re.compile(r"\b(?:sm|md|lg|2?xl)[:-](?:block|flex|grid|inline|table)")  # its style sheet may be missing
-_STRING = re.compile(r"""["'][#.\w -]{1,80}["']""")
-_CONTROL = re.compile("on|aria-controls|data-.*target")  # attributes
-_LONGEST_MARK = 8  # characters
-_PASSAGE = 40  # Chinese characters; what is shorter may be only a hint or a message
-
-
-def is_note_link(link: Element) -> bool:
-    return "noteref" in _roles(link) or bool(_NOTE.search(link.get("href", "")))
-
-
-def _roles(element: Element) -> set[str]:
-    return {*element.get("epub:type", "").split(), *element.get("role", "").replace("doc-", "").split()}
-
-
-def _is_note_mark(element: Element) -> bool:
-    """Or a page number, or the link back from a note."""
-    link = element.get("href", "")
-    is_page_number = "pagebreak" in _roles(element) or (element.tag == "sdfield" and element.get("type") == "PAGE")
-    is_named = is_page_number or is_note_link(element) or "backlink" in _roles(element) or _CITATION.search(link)
-    if not (is_named or "#" in link) or len(text := text_of(element).strip()) > _LONGEST_MARK:
+def _is_block(tag: str, style: Style) -> bool:
+    if tag == "div" and style.get("display") == "inline":
         return False
-    is_mark = NOTE_MARK.fullmatch(text)
-    return bool((is_mark or not CHINESE.search(text)) if is_named else (is_mark and text[0] not in "(（"))
+    return tag in BLOCKS or (style.get("display") in ("block", "flex", "grid", "list-item") and "float" not in style)
 
 
-def _size(element: Element) -> int:
-    return sum(map(len, CHINESE.findall(text_of(element))))
+def _position(tag: str, style: Style) -> str:
+    """Whether the element is raised or lowered: "super", "sub" or neither."""
+    if shift := re.fullmatch(r"(-?)0?\.[2-6]\d*em", style.get("top", "")):
+        return "super" if shift[1] else "sub"
+    position = style.get("vertical-align", "")
+    return position if position in ("super", "sub") else {"sup": "super", "sub": "sub"}.get(tag, "")
 
 
-class Visibility:
+class _Visibility:
+    """Decides which elements of a page are left out, and why."""
+
     def __init__(self, root: Element) -> None:
         self._root = root
 
@@ -274,7 +267,7 @@ class Visibility:
             return Omission.REPEAT
         is_hidden = tag == "noscript" or get("hidden") not in (None, "until-found") or get("display") == "none"
         is_hidden = style.get("display", "none" if is_hidden else "") == "none"
-        # An invisible container keeps its place, so it is there to be shown.
+        # An invisible container keeps its space, so a script probably shows it later.
         is_hidden |= style.get("visibility") == "hidden" and all(child.tag in VOID for child in element)
         return Omission.HIDDEN if is_hidden and not self._may_be_shown(element) else None
 
@@ -285,13 +278,13 @@ class Visibility:
             return True
         if _RESPONSIVE.search(names) or not self._script_words.isdisjoint(names.split()):
             return True
-        size = _size(element)
-        if size >= _PASSAGE and self._has_scripts:
+        size = _hanzi_count(element)
+        if size >= _MIN_PASSAGE and self._has_scripts:
             return True
         return (
             2 * size > max(self._body_size, 0)
             and element.tag not in HEADINGS
-            and bool(size >= min(_PASSAGE, self._body_size) or _ARTICLE.search(names))
+            and bool(size >= min(_MIN_PASSAGE, self._body_size) or _ARTICLE.search(names))
         )
 
     @cached_property
@@ -302,18 +295,43 @@ class Visibility:
 
     @cached_property
     def _body_size(self) -> int:
-        """Without its headings."""
+        """The number of Chinese characters on the page, outside its headings, scripts and title."""
         others = (each for each in self._root.iter() if each.tag in HEADINGS or each.tag in ("script", "title"))
-        return _size(self._root) - sum(map(_size, others))
+        return _hanzi_count(self._root) - sum(map(_hanzi_count, others))
 
     @cached_property
     def _script_words(self) -> set[str]:
         """The names by which a script or a control could find an element."""
         scripts = [each.text or "" for each in self._root.iter("script")]
         names = [name for script in scripts for name in _STRING.findall(script)]
-        names += [value for each in self._root.iter() for key, value in each.items() if _CONTROL.match(key)]
+        names += [value for each in self._root.iter() for key, value in each.items() if _CONTROL_ATTRIBUTE.match(key)]
         return set(re.findall(r"[\w-]+", " ".join(names)))
 
     @cached_property
     def _has_scripts(self) -> bool:
         return self._root.find(".//script") is not None
+
+
+def _is_note_link(link: Element) -> bool:
+    return "noteref" in _roles(link) or bool(_NOTE_ANCHOR.search(link.get("href", "")))
+
+
+def _roles(element: Element) -> set[str]:
+    return {*element.get("epub:type", "").split(), *element.get("role", "").replace("doc-", "").split()}
+
+
+def _is_note_mark(element: Element) -> bool:
+    """Whether the element is a reference to a note, the link back from a note, or a page number."""
+    link = element.get("href", "")
+    is_page_number = "pagebreak" in _roles(element) or (element.tag == "sdfield" and element.get("type") == "PAGE")
+    is_named = (
+        is_page_number or _is_note_link(element) or "backlink" in _roles(element) or _BACKLINK_ANCHOR.search(link)
+    )
+    if not (is_named or "#" in link) or len(text := text_of(element).strip()) > _MAX_MARK_LENGTH:
+        return False
+    is_mark = NOTE_MARK.fullmatch(text)
+    return bool((is_mark or not CHINESE.search(text)) if is_named else (is_mark and text[0] not in "(（"))
+
+
+def _hanzi_count(element: Element) -> int:
+    return sum(map(len, CHINESE.findall(text_of(element))))

@@ -1,6 +1,7 @@
-"""Parses HTML and XHTML, however untidy, into a tree of bounded depth.
+"""Parses HTML and XHTML, however untidy, into a tree of bounded depth, and computes its elements' CSS styles.
 
-html5lib loses a page after XHTML's <title/>, and lxml what follows </html> or 2,000 unclosed tags.
+The parser is our own, since html5lib loses a page after XHTML's <title/>, and lxml loses what follows </html> or
+2,000 unclosed tags.
 """
 
 import posixpath
@@ -18,7 +19,8 @@ from xml.etree.ElementTree import Element, TreeBuilder
 import cssselect2
 import tinycss2
 
-from tts_app.core.input_files import MOST_TAGS, check_depth, check_limit, entities_refused
+from tts_app.core.errors import Message, TTSError
+from tts_app.core.input_files import MAX_TAGS, Source, check_depth, check_limit
 from tts_app.formats.read.paragraphs import Coverage, Omission
 
 
@@ -45,19 +47,40 @@ _IMPLIED_ENDS = {
     **dict.fromkeys(("tr", "tbody", "tfoot"), (tags("tr td th caption"), tags("table"))),
     **dict.fromkeys(("rb", "rp", "rt"), (tags("rb rp rt"), tags("ruby rtc"))),
 }
-_NO_CHARACTER = re.compile(r"&#\d{100,};?")  # Python's parser fails on so long a number
+_OVERLONG_REFERENCE = re.compile(r"&#\d{100,};?")  # Python's parser fails on so long a number
 _SUBSET = re.compile(r"<!DOCTYPE[^\[<>]{0,400}\[", re.IGNORECASE)
 UNSHOWN = tags("audio canvas datalist desc iframe noscript select template title video")
-_SWALLOWING = re.compile(r"<(?:!--|(script|style|title|textarea|xmp|iframe|noembed|noframes)(?=[\s>]))", re.IGNORECASE)
+_RAW_TEXT_START = re.compile(
+    r"<(?:!--|(script|style|title|textarea|xmp|iframe|noembed|noframes)(?=[\s>]))", re.IGNORECASE
+)
 _NOT_A_TAG = re.compile(r"""<(?=[A-Za-z][^<>"'=]*?[<\x80-\U0010ffff])""")  # 如果a<b则成立
-_TEX = re.compile(r"""<script type=["']math/tex[^<>"']*["']>([^<>]*)</script>""")  # MathJax has yet to draw it
-_SPLIT = re.compile(r"</(su[pb])><\1>|(?<=<)(?:m|mml|svg):|(?<=</)(?:m|mml|svg):")  # and prefixes on known names
+_TEX = re.compile(
+    r"""<script type=["']math/tex[^<>"']*["']>([^<>]*)</script>"""
+)  # a formula that MathJax has not drawn
+# The join of two superscripts or subscripts, and the namespace prefixes of MathML and SVG.
+_REDUNDANT = re.compile(r"</(su[pb])><\1>|(?<=<)(?:m|mml|svg):|(?<=</)(?:m|mml|svg):")
+
+Style = dict[str, str]  # by property; the content of ::before and ::after is under "before" and "after"
+LoadSheet = Callable[[str], str]  # gives a linked style sheet's text
+
+_PROPERTIES = re.compile(
+    "display|visibility|white-space|vertical-align|float|top|text-decoration(?:-line)?|list-style(?:-type)?|content",
+    re.I,
+)
+# Parts of selectors that depend on the user's actions, or that take quadratic time to match.
+_CONDITIONAL = re.compile(
+    r"(?:^|(?<=,))[^,]*~(?!=)|(?<!\\):(?:hover|focus|active|checked|target|has|nth-|\w+-of-type)[\w-]*(?:\([^()]*\))?"
+)
+_IMPORT = re.compile(r"""@import\s*(?:url\(\s*)?["']?([^"');]+)["')]*\s*;""")
+_ANY_SCREEN = re.compile(r"^\s*$|(?:^|,)\s*(?:only\s+)?(?:screen|all)\s*(?:,|$)", re.IGNORECASE)
+_NO_SCREEN = re.compile(r"\s*(?:only\s+)?(?:print|speech|amzn-)[^,]*", re.IGNORECASE)
+_SHOWING_PRIORITY = 1000  # the priority of a rule that may show an element; above !important
 
 
 def parse_html(text: str, coverage: Coverage) -> Element:
-    check_limit(text.count("<"), MOST_TAGS, "tags", coverage.source)
+    check_limit(text.count("<"), MAX_TAGS, Message("limit-tags"), coverage.source)
     text = _TEX.sub(r"$\1$", text)
-    text = _SPLIT.sub("", _NO_CHARACTER.sub("", _without_subset(text, coverage.source)))
+    text = _REDUNDANT.sub("", _OVERLONG_REFERENCE.sub("", _without_subset(text, coverage.source)))
     coverage.expect(text)
     parser = _Parser(coverage)
     # The last tag flushes the text before it. close() is not called: on an unclosed tag it takes quadratic time.
@@ -70,25 +93,25 @@ def text_of(element: Element) -> str:
 
 
 def _without_unclosed(text: str) -> str:
-    """A comment or a script that never ends would take the rest of the page with it."""
+    """Disarms a comment or a script that is never closed, since it would hide the rest of the page."""
     last = {end[0].lower(): end.start() for end in re.finditer(r"-->|</\w+", text)}
 
     def kept(start: re.Match[str]) -> str:
         end = f"</{start[1].lower()}" if start[1] else "-->"
         return start[0] if last.get(end, 0) > start.start() else "<wbr" if start[1] else ""
 
-    return _SWALLOWING.sub(kept, text)
+    return _RAW_TEXT_START.sub(kept, text)
 
 
-def _without_subset(text: str, source: str) -> str:
-    """Old EPUBs declare HTML's own entities again. Those keep their standard meaning, and others are refused."""
+def _without_subset(text: str, source: Source) -> str:
+    """Removes a DOCTYPE's internal subset. Old EPUBs redeclare HTML's own entities there; any others are refused."""
     start = _SUBSET.search(text)
     if not start:
         return text
     end = re.compile(r"\]\s*>|\Z").search(text, start.end())
     assert end
     if any(f"{name};" not in html5 for name in re.findall(r"<!ENTITY\s+(\S+)", text[start.end() : end.start()])):
-        raise entities_refused(source)
+        raise TTSError("xml-entities-declared", source=source)
     return text[: start.start()] + text[end.end() :]
 
 
@@ -143,7 +166,7 @@ class _Parser(HTMLParser):
         self._coverage.omit(Omission.MARKUP, data)
 
     def parse_html_declaration(self, i: int) -> int:
-        """Python's own fails an assertion on an unknown `<![`, and its versions differ over CDATA."""
+        """Overridden because the base class fails an assertion on an unknown `<![`, and its CDATA handling varies."""
         is_text = self.rawdata.startswith("<![CDATA[", i)
         closing = "]]>" if is_text else ">"
         end = self.rawdata.find(closing, i)
@@ -160,7 +183,7 @@ class _Parser(HTMLParser):
                     break
 
     def _close_to(self, depth: int, ended: str = "") -> None:
-        """An element that lacks its end tag hides nothing, since there is no telling where it should have ended."""
+        """Closes the open elements down to `depth`. One without its end tag has no known extent, so hides nothing."""
         while len(self._open) > depth:
             tag = self._open.pop()
             self._counts[tag] -= 1
@@ -169,26 +192,8 @@ class _Parser(HTMLParser):
                 element.tag = "span"
 
 
-# MERGED: Finds the style of a page's elements on a screen, through tinycss2 and cssselect2.
-Style = dict[str, str]  # what ::before and ::after add is under "before" and "after"
-Load = Callable[[str], str]  # gives a linked style sheet's text
-
-_PROPERTIES = re.compile(
-    "display|visibility|white-space|vertical-align|float|top|text-decoration(?:-line)?|list-style(?:-type)?|content",
-    re.I,
-)
-# What depends on the user's actions, and what takes quadratic time to match.
-_UNCERTAIN = re.compile(
-    r"(?:^|(?<=,))[^,]*~(?!=)|(?<!\\):(?:hover|focus|active|checked|target|has|nth-|\w+-of-type)[\w-]*(?:\([^()]*\))?"
-)
-_IMPORT = re.compile(r"""@import\s*(?:url\(\s*)?["']?([^"');]+)["')]*\s*;""")
-_ANY_SCREEN = re.compile(r"^\s*$|(?:^|,)\s*(?:only\s+)?(?:screen|all)\s*(?:,|$)", re.IGNORECASE)
-_NO_SCREEN = re.compile(r"\s*(?:only\s+)?(?:print|speech|amzn-)[^,]*", re.IGNORECASE)
-_SHOWING = 1000  # the priority of a rule that may show an element; above !important
-
-
-def page_styles(root: Element, load: Load) -> dict[Element, Style]:
-    """A rule that applies only sometimes, as on a wide screen or on hover, can show an element but not hide it."""
+def page_styles(root: Element, load: LoadSheet) -> dict[Element, Style]:
+    """Each element's style on a screen. A conditional rule, such as :hover, may show an element but not hide it."""
     matcher = cssselect2.Matcher()
     unused = {style for tag in ("noscript", "template") for each in root.iter(tag) for style in each.iter("style")}
     for element in root.iter():
@@ -199,7 +204,7 @@ def page_styles(root: Element, load: Load) -> dict[Element, Style]:
             sheet = load(link) if is_link else element.text or ""
             imported = [load(posixpath.join(posixpath.dirname(link), each)) for each in _IMPORT.findall(sheet)]
             for text in (*imported, sheet):
-                for selector, declarations in _sheet(text, bool(_ANY_SCREEN.search(media))):
+                for selector, declarations in _parse_sheet(text, bool(_ANY_SCREEN.search(media))):
                     matcher.add_selector(selector, declarations)
     styles = {}
     wrappers = cssselect2.ElementWrapper.from_html_root(root).iter_subtree() if matcher.order else ()
@@ -211,43 +216,43 @@ def page_styles(root: Element, load: Load) -> dict[Element, Style]:
             for priority, name, value in declarations
             if bool(pseudo) == (name == "content")
         ]
-        if declared := declared + _inline(element.get("style", "")):
+        if declared := declared + _inline_style(element.get("style", "")):
             styles[element] = {name: value for _, name, value in sorted(declared, key=lambda each: each[0])}
     return styles
 
 
-@lru_cache(maxsize=8)  # a book's pages share theirs
-def _sheet(text: str, is_certain: bool) -> list[tuple[Any, list[tuple[int, str, str]]]]:
+@lru_cache(maxsize=8)  # a book's pages share their style sheets
+def _parse_sheet(text: str, is_unconditional: bool) -> list[tuple[Any, list[tuple[int, str, str]]]]:
     with suppress(RecursionError, ValueError):
-        return list(_rules(tinycss2.parse_stylesheet(text, skip_comments=True), is_certain))
+        return list(_compile_rules(tinycss2.parse_stylesheet(text, skip_comments=True), is_unconditional))
     return []
 
 
-def _rules(rules: Iterable[Any], is_certain: bool) -> Iterator[tuple[Any, list[tuple[int, str, str]]]]:
+def _compile_rules(rules: Iterable[Any], is_unconditional: bool) -> Iterator[tuple[Any, list[tuple[int, str, str]]]]:
     for rule in rules:
         if rule.type == "qualified-rule" and (declarations := _declarations(rule.content)):
-            selectors, changes = _UNCERTAIN.subn("", tinycss2.serialize(rule.prelude))
-            if changes or not is_certain:
+            selectors, changes = _CONDITIONAL.subn("", tinycss2.serialize(rule.prelude))
+            if changes or not is_unconditional:
                 shows = any(name == "display" and value != "none" for _, name, value in declarations)
-                declarations = [(_SHOWING, "display", "revert")] if shows else []
-            with suppress(cssselect2.SelectorError, SyntaxError, MemoryError):  # the last two if it is very long
+                declarations = [(_SHOWING_PRIORITY, "display", "revert")] if shows else []
+            with suppress(cssselect2.SelectorError, SyntaxError, MemoryError):  # the last two: a huge selector
                 yield from ((each, declarations) for each in cssselect2.compile_selector_list(selectors))
         elif rule.type == "at-rule" and rule.content and rule.lower_at_keyword in ("media", "supports", "layer"):
             condition = "" if rule.lower_at_keyword == "layer" else tinycss2.serialize(rule.prelude)
             if not _NO_SCREEN.fullmatch(condition):
                 inner = tinycss2.parse_rule_list(rule.content, skip_comments=True)
-                yield from _rules(inner, is_certain and bool(_ANY_SCREEN.search(condition)))
+                yield from _compile_rules(inner, is_unconditional and bool(_ANY_SCREEN.search(condition)))
 
 
 @lru_cache(maxsize=1024)
-def _inline(style: str) -> list[tuple[int, str, str]]:
+def _inline_style(style: str) -> list[tuple[int, str, str]]:
     with suppress(RecursionError, ValueError):
         return _declarations(style) if _PROPERTIES.search(style) else []
     return []
 
 
 def _declarations(block: object) -> list[tuple[int, str, str]]:
-    """Each one's priority, property and value. Of `content`, only the strings are kept."""
+    """The priority, property and value of each declaration. Of `content`, only the strings are kept."""
     found = []
     for each in tinycss2.parse_blocks_contents(block, skip_comments=True):
         if each.type == "declaration" and _PROPERTIES.fullmatch(each.name):

@@ -8,13 +8,28 @@ from dataclasses import replace
 from pathlib import Path
 
 from tts_app.core.display import visible
-from tts_app.core.errors import TTSError, quoted, reason
+from tts_app.core.errors import Message, TTSError, quoted
 from tts_app.core.files import PathLike
-from tts_app.core.input_files import check_length, decode_text, read_bytes, refuse_binary, refuse_source_code, too_deep
+from tts_app.core.input_files import (
+    MAX_DEPTH,
+    RTF_SIGNATURE,
+    Source,
+    check_length,
+    decode_text,
+    read_bytes,
+    refuse_binary,
+)
 from tts_app.core.script import Script
-from tts_app.formats.read.paragraphs import OBJECT, WRAP, Coverage, Paragraph, paragraph_script, table_row, unwrapped
-from tts_app.markup import document as document_file
-from tts_app.markup.document import Document
+from tts_app.formats.read.paragraphs import (
+    OBJECT,
+    WRAP,
+    Coverage,
+    Paragraph,
+    paragraph_script,
+    split_paragraphs,
+    table_row,
+)
+from tts_app.markup.document import SUFFIX, Document, decode_document, is_document_file
 from tts_app.markup.ssml import is_ssml
 
 _MARKDOWN = (".md", ".markdown")
@@ -23,9 +38,9 @@ _ARCHIVES = (".docx", ".epub")
 _TABLES = (".csv", ".tsv")
 _SUBTITLES = (".srt", ".vtt", ".ass", ".ssa", ".lrc")
 _SSML = (".ssml", ".xml")
-SUFFIXES = (document_file.SUFFIX, ".txt", *_MARKDOWN, *_HTML, *_ARCHIVES, *_TABLES, *_SUBTITLES, *_SSML)
+SUFFIXES = (SUFFIX, ".txt", *_MARKDOWN, *_HTML, *_ARCHIVES, *_TABLES, *_SUBTITLES, *_SSML)
 
-# A page, and not a text that begins by naming a tag.
+# Matches an HTML page, but not prose that begins by mentioning a tag.
 _PAGE = re.compile(
     r"\s*+(?:<\?xml[^<>]*>\s*+|<!--.*?-->\s*+)*+"
     r"<(?:(?:!doctype\s+html|html|head|body|meta)\b[^<>]*>\s*<|(html|body|p|div|h[1-6])[\s>](?=.*</\1>).*>\s*$)",
@@ -33,51 +48,60 @@ _PAGE = re.compile(
 )
 _MIME = re.compile(rb"\s*+(?=(?:.+\n){0,99}?(?:MIME-Version:|Content-Type: *multipart/))[A-Za-z-]+:", re.IGNORECASE)
 
+# Text formats that are mostly markup, and that we cannot read: how each begins, its suffixes and its name.
+_XML = r"<(?:\?xml|(?:SAMI|tt|svg|FictionBook|w:wordDocument)\s*(?:>\s*<|xmlns))"
+_UNSUPPORTED = (
+    (RTF_SIGNATURE, (), Message("format-rtf")),
+    (_XML, (".ssml", ".xml", ".fb2"), Message("format-xml")),
+    (r"(?:[%\\].*\n\s*){0,50}?\\document(?:class|style)", (".tex",), Message("format-latex")),
+    (r"%!PS", (), Message("format-postscript")),
+    (r"\{\d+\}\{\d+\}", (), Message("format-microdvd")),
+    (r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:(?s:.*)[\]}]\s*$', (), Message("format-json")),
+)
+
 
 def read_document(path: PathLike, encoding: str | None = None) -> Document:
-    """A file in any format that the manual lists, to give to a Synthesizer in place of a string.
+    """Opens a file in any format that the manual lists, to give to a Synthesizer in place of a string.
 
-    The encoding is recognised, unless it is named.
+    The encoding is detected, unless it is given.
     """
-    document = decode_document(read_bytes(path), quoted(path), encoding, Path(path).suffix.lower())
+    document = document_from_bytes(read_bytes(path), quoted(path), encoding, Path(path).suffix.lower())
     return replace(document, file=Path(path).absolute())
 
 
-def decode_document(data: bytes, source: str, encoding: str | None = None, suffix: str = "") -> Document:
-    """`source` names the bytes in messages, and `suffix` is their file's, in lower case."""
-    if suffix == document_file.SUFFIX or document_file.is_document_file(data):
-        return document_file.decode_document(data, source)
+def document_from_bytes(data: bytes, source: Source, encoding: str | None = None, suffix: str = "") -> Document:
+    """`suffix` is the extension of the file that the bytes came from, in lower case."""
+    if suffix == SUFFIX or is_document_file(data):
+        return decode_document(data, source)
     coverage = Coverage(source)
     try:
-        content = _content(data, suffix, encoding, coverage)
+        content = _read_content(data, suffix, encoding, coverage)
     except RecursionError:
-        raise too_deep(source) from None
+        raise TTSError("file-nested-too-deeply", source=source, limit=MAX_DEPTH) from None
     script = Script(content) if isinstance(content, str) else paragraph_script(content, coverage)
     check_length(len(script.text), source)
     return Document(script.text, marks=script.marks, lost_chapters=tuple(coverage.lost_chapters))
 
 
-def _content(
+def _read_content(
     data: bytes, suffix: str, encoding: str | None, coverage: Coverage, is_embedded: bool = False
 ) -> str | list[Paragraph]:
-    """Plain text and SSML are kept whole. Each other format's reader is imported only when it is needed."""
+    """Plain text and SSML come back as they are. Each other format's reader is imported only when it is needed."""
     source = coverage.source
     if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _archive_paragraphs(data, encoding, coverage, is_embedded)
     if suffix in _ARCHIVES:
         refuse_binary(data, source)
-        raise TTSError(f"{source} is not a real {suffix} file: save it again as one, or give it its true extension")
+        raise TTSError("file-extension-wrong", source=source, suffix=suffix)
     if _MIME.match(data):
         data, suffix = _mime_body(data, coverage)
     text = visible(decode_text(data, source, encoding))
     if is_ssml(text) or not text.strip():
         return text
-    from tts_app.formats.read.subtitles import is_timed_text
+    from tts_app.formats.read.subtitles import is_timed_text, subtitle_paragraphs
 
     if suffix in _SUBTITLES or is_timed_text(text):
-        from tts_app.formats.read.subtitles import cue_paragraphs
-
-        return cue_paragraphs(text, coverage)
+        return subtitle_paragraphs(text, coverage)
     if suffix in _MARKDOWN:
         from tts_app.formats.read.markdown import markdown_paragraphs
 
@@ -86,7 +110,9 @@ def _content(
         from tts_app.formats.read.html import html_paragraphs
 
         return html_paragraphs(text, coverage)
-    refuse_source_code(text, source, suffix)
+    for start, suffixes, name in _UNSUPPORTED:
+        if re.match(start, text.lstrip()) or (suffix in suffixes and text.lstrip()[0] in "<\\"):
+            raise TTSError("file-format-unsupported", source=source, format=name, remedy=Message("remedy-save-words"))
     return _table_paragraphs(text, coverage) if suffix in _TABLES else text
 
 
@@ -99,11 +125,11 @@ def _table_paragraphs(text: str, coverage: Coverage) -> list[Paragraph]:
         rows = csv.reader(
             io.StringIO(text[stated.end() if stated else 0 :]), delimiter=delimiter, skipinitialspace=True
         )
-        return [each for row in rows for each in table_row([unwrapped(cell.replace("\n", WRAP)) for cell in row])]
+        return [
+            each for row in rows for each in table_row([split_paragraphs(cell.replace("\n", WRAP)) for cell in row])
+        ]
     except (csv.Error, ValueError) as error:
-        raise TTSError(
-            f"{coverage.source} is not a table that can be read ({reason(error)}): check its quotes"
-        ) from None
+        raise TTSError("table-invalid", source=coverage.source, reason=error) from None
 
 
 def _mime_body(data: bytes, coverage: Coverage) -> tuple[bytes, str]:
@@ -112,33 +138,31 @@ def _mime_body(data: bytes, coverage: Coverage) -> tuple[bytes, str]:
 
     message = message_from_bytes(data.lstrip(), policy=policy.default)
     if (body := message.get_body(("html", "plain"))) is None:
-        raise TTSError(f"{coverage.source} is MHTML or an e-mail with no text: save its words as HTML or plain text")
+        raise TTSError("mime-without-text", source=coverage.source)
     for part in message.walk():
         if part.is_attachment():
-            coverage.cannot_read("attachment", part.get_filename(""))
+            coverage.cannot_read(Message("part-attachment"), part.get_filename(""))
     return bytes(body.get_payload(decode=True)), ".html" if body.get_content_subtype() == "html" else ".txt"
 
 
 def _archive_paragraphs(data: bytes, encoding: str | None, coverage: Coverage, is_embedded: bool) -> list[Paragraph]:
     from tts_app.formats.read.archive import Archive
-    from tts_app.formats.read.docx import main_part, word_paragraphs
+    from tts_app.formats.read.docx import docx_paragraphs, main_part
     from tts_app.formats.read.epub import epub_paragraphs, package_file
 
     archive = Archive(data, coverage.source)
 
     def embedded(name: str) -> list[Paragraph]:
-        """Only one level deep, since each archive is unpacked within limits of its own."""
+        """Reads a document embedded in a docx. Deeper ones are refused, as each would get fresh size limits."""
         with suppress(TTSError):
             if not is_embedded:
-                content = _content(archive.read(name), Path(name).suffix, None, coverage, is_embedded=True)
-                return unwrapped(content) if isinstance(content, str) else content
-        coverage.cannot_read("embedded document", name)
+                content = _read_content(archive.read(name), Path(name).suffix, None, coverage, is_embedded=True)
+                return split_paragraphs(content) if isinstance(content, str) else content
+        coverage.cannot_read(Message("part-embedded-document"), name)
         return [Paragraph(2 * OBJECT)]
 
     if part := main_part(archive):
-        return word_paragraphs(archive, part, coverage, embedded)
+        return docx_paragraphs(archive, part, coverage, embedded)
     if package := package_file(archive):
         return epub_paragraphs(archive, package, coverage, encoding)
-    raise TTSError(
-        f"{coverage.source} is an archive, but not a docx or an EPUB: unpack it, or save it as .docx or .txt"
-    )
+    raise TTSError("archive-not-a-document", source=coverage.source)

@@ -1,6 +1,7 @@
-"""What every structured format is reduced to, and how that becomes a Script.
+"""What all readers share: the Paragraph that they produce, and the Coverage that records what they leave out.
 
-A paragraph's text holds Unicode noncharacters where its layout matters. `paragraph_script` resolves them.
+Where layout affects the reading, a paragraph's text holds Unicode noncharacters as markers. `paragraph_script`
+resolves those, and joins the paragraphs into a Script.
 """
 
 import re
@@ -11,8 +12,8 @@ from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
 from tts_app.core.display import visible
-from tts_app.core.errors import LostChapterWarning, warn
-from tts_app.core.input_files import check_length, warn_unreadable
+from tts_app.core.errors import LostChapterWarning, Message, UnreadableTextWarning, warn
+from tts_app.core.input_files import Source, check_length
 from tts_app.core.script import Chapter, Cue, Mark, Reading, Script
 from tts_app.markup.headings import chapter_starts, heading_kind, is_heading
 from tts_app.markup.wraps import line_joiner, wrap_marks
@@ -20,81 +21,15 @@ from tts_app.text.erhua import align_readings
 from tts_app.text.pinyin import HANZI
 from tts_app.text.typed_pinyin import parse_pinyin, zhuyin_to_pinyin
 
-# MERGED: Accounts for a file's Chinese characters: each is spoken, or left out for a stated reason, or reported.
 CHINESE = re.compile(f"[{HANZI}]+")
-_MOST_NAMED = 3
-_LONGEST_NAME = 30  # characters
+_MAX_NAMES = 3  # parts of one kind, in the warning
+_MAX_NAME_LENGTH = 30  # characters
 
-
-class Omission(Enum):
-    """Every reason for leaving text out with no warning. docs/documents.md lists them for users."""
-
-    MARKUP = auto()  # attributes, comments, scripts, styles and metadata
-    HIDDEN = auto()
-    NOTE_MARK = auto()  # also page numbers
-    CONTENTS = auto()
-    REPEAT = auto()  # stored twice, and seen once
-    TRANSLATION = auto()
-    SOUND_CAPTION = auto()
-
-
-class Coverage:
-    """A reader declares its source and what it leaves out. Whatever it loses in any other way is reported."""
-
-    def __init__(self, source: str) -> None:
-        self.source = source  # the file, as messages name it
-        self.unread: list[tuple[str, str]] = []  # each one's kind and name
-        self.lost_chapters: list[str] = []  # their titles
-        self._expected: list[str] = []
-        self._omitted: defaultdict[Omission, list[str]] = defaultdict(list)
-
-    def expect(self, text: str) -> None:
-        self._expected.append(text)
-
-    def omit(self, reason: Omission, text: str) -> None:
-        self._omitted[reason].append(text)
-
-    def cannot_read(self, kind: str, name: str = "") -> None:
-        """`kind` is a noun, such as "picture". `name` is its description, or its own text."""
-        self.unread.append((kind, name))
-
-    def lose_chapter(self, title: str, cause: str) -> None:
-        self.lost_chapters.append(title)
-        message = f"the chapter “{_short(title)}” of {self.source} cannot be read ({cause}): get a copy with its text"
-        warn(LostChapterWarning(message))
-
-    def report(self, spoken: str) -> None:
-        """One warning, if anything was not read."""
-        known = [spoken, *(name for _, name in self.unread), *map("".join, self._omitted.values())]
-        runs = CHINESE.findall("\n".join(self._expected))
-        lost = Counter("".join(runs)) - Counter("".join(CHINESE.findall("".join(known))))
-        names = defaultdict[str, list[str]](list)
-        for kind, name in self.unread:
-            names[kind].append(_short(name))
-        parts = [_counted(kind, len(each), each) for kind, each in names.items()]
-        if lost:
-            passages = [run for run in runs if set(run) <= lost.keys()] or ["".join(lost)]
-            parts.append(_counted("Chinese character", lost.total(), [_short(max(passages, key=len))]))
-        if parts:
-            warn_unreadable(f"{self.source} has parts that were not read: {'; '.join(parts)}")
-
-
-def _short(name: str) -> str:
-    name = " ".join(name.split())
-    return name if len(name) <= _LONGEST_NAME else f"{name[:_LONGEST_NAME]}…"
-
-
-def _counted(kind: str, count: int, names: list[str]) -> str:
-    names = list(dict.fromkeys(filter(None, names)))
-    listed = ", ".join(names[:_MOST_NAMED]) + (", …" if len(names) > _MOST_NAMED else "")
-    return f"{count:,} {kind}{'s' * (count > 1)}" + (f" ({listed})" if names else "")
-
-
-BOUNDARY = "\ufdd0"  # ends a number, and nothing else
-WRAP = "\ufdd1"  # a line end that only lays the text out: it ends a number or a Latin word
+BOUNDARY = "\ufdd0"  # keeps two numbers apart, and has no other effect
+WRAP = "\ufdd1"  # a soft line break: it separates numbers and Latin words, but not Chinese words
 PAUSE = "\ufdd2"  # a comma, unless punctuation is there already
-OBJECT = "\ufdd3"  # on each side of a picture's description, or of nothing for another thing that cannot be read
-RUBY = "\ufdd4"  # RUBY base GUIDE pinyin RUBY
+OBJECT = "\ufdd3"  # a pair encloses a picture's description; an empty pair is an object that cannot be read
+RUBY = "\ufdd4"  # text with a phonetic guide is written RUBY base GUIDE pinyin RUBY
 GUIDE = "\ufdd5"
 NOT_A_CHAPTER = re.compile(r"[图圖像照页頁]片?\W*\d*$|封[面底]|版[权權]|cover|title|copyright|map|plate|illus", re.I)
 
@@ -110,77 +45,91 @@ _PICTURE_LABEL = re.compile(
     r"|^(?:image|img|pic(?:ture)?|photo|figure|cover|logo|icon|alt)(?![a-z])",
     re.IGNORECASE,
 )
-_MOST_IN_A_CELL = 3  # paragraphs; a table with more only lays out a page
+_MAX_CELL_PARAGRAPHS = 3  # paragraphs; a table with more in a cell is page layout, not data
 
 
 class Paragraph(NamedTuple):
     text: str
-    level: int = 0  # of a heading, from 1
+    level: int = 0  # a heading's level, from 1
     chapter: str | None = None  # the title of a chapter that a table of contents begins here
     slot: tuple[float, float] | None = None  # a cue's start and end
 
 
-def has_words(text: str) -> bool:
-    """Besides the descriptions of pictures."""
-    return any(map(str.isalnum, _OBJECTS.sub("", text)))
+class Omission(Enum):
+    """Every reason for leaving text out with no warning. docs/documents.md lists them for users."""
+
+    MARKUP = auto()  # attributes, comments, scripts, styles and metadata
+    HIDDEN = auto()
+    NOTE_MARK = auto()  # also page numbers
+    CONTENTS = auto()
+    REPEAT = auto()  # stored twice, and seen once
+    TRANSLATION = auto()
+    SOUND_CAPTION = auto()
 
 
-def picture(description: str, name: str, coverage: Coverage) -> str:
-    """Its description is spoken, unless that only calls it a picture. A rare character or a formula needs no more."""
-    said = "" if _PICTURE_LABEL.search(description := description.strip()) else description
-    if not said or (len(said) > 1 and CHINESE.search(said)):
-        coverage.cannot_read("picture", description or name)
-    return OBJECT + said + OBJECT
+class Coverage:
+    """Accounts for a file's Chinese characters. A reader declares the text that it expects to read and the text that
+    it omits on purpose. Anything else that does not reach the speech is reported.
+    """
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.unread: list[tuple[Message, str]] = []  # the kind and name of each part that cannot be read
+        self.lost_chapters: list[str] = []  # their titles
+        self._expected: list[str] = []
+        self._omitted: defaultdict[Omission, list[str]] = defaultdict(list)
+
+    def expect(self, text: str) -> None:
+        self._expected.append(text)
+
+    def omit(self, reason: Omission, text: str) -> None:
+        self._omitted[reason].append(text)
+
+    def cannot_read(self, kind: Message, name: str = "") -> None:
+        """`kind` is a noun, such as "picture". `name` is the part's description, or its own text."""
+        self.unread.append((kind, name))
+
+    def lose_chapter(self, title: str, cause: Message) -> None:
+        self.lost_chapters.append(title)
+        warn(LostChapterWarning("file-chapter-unreadable", title=_shortened(title), source=self.source, cause=cause))
+
+    def report(self, spoken: str) -> None:
+        """Gives one warning for all the parts and Chinese characters that were neither spoken nor declared omitted."""
+        known = [spoken, *(name for _, name in self.unread), *map("".join, self._omitted.values())]
+        runs = CHINESE.findall("\n".join(self._expected))
+        lost = Counter("".join(runs)) - Counter("".join(CHINESE.findall("".join(known))))
+        by_kind: dict[str, tuple[Message, list[str]]] = {}
+        for kind, name in self.unread:
+            by_kind.setdefault(kind.code, (kind, []))[1].append(_shortened(name))
+        parts = [_counted(kind, len(names), names) for kind, names in by_kind.values()]
+        if lost:
+            passages = [run for run in runs if set(run) <= lost.keys()] or ["".join(lost)]
+            parts.append(
+                _counted(Message("part-chinese-character"), lost.total(), [_shortened(max(passages, key=len))])
+            )
+        if parts:
+            warn(UnreadableTextWarning("file-parts-not-read", source=self.source, parts=parts))
 
 
-def phonetic_guide(text: str, coverage: Coverage) -> str:
-    """It follows RUBY and its base. One that is neither pinyin nor zhuyin is reported."""
-    pinyin = zhuyin_to_pinyin(text)
-    if has_words(text) and not parse_pinyin(f"{pinyin} a1"):  # the last syllable lets the others lack tones
-        coverage.cannot_read("ruby note", text)
-    return GUIDE + pinyin + RUBY
+def _shortened(name: str) -> str:
+    name = " ".join(name.split())
+    return name if len(name) <= _MAX_NAME_LENGTH else f"{name[:_MAX_NAME_LENGTH]}…"
 
 
-def underlined(text: str) -> str:
-    """Underlined spaces are a blank to fill in."""
-    return re.sub(r"[ \xa0]{3,}|[\u3000\u2003]+", "____", text) if not has_words(text) else text
-
-
-def struck(text: str) -> str:
-    """Struck-out words are seen, so they are read, apart from what replaces them."""
-    return BOUNDARY + text + (BOUNDARY if text[-1:].isdecimal() else PAUSE)
-
-
-def one_line(text: str) -> str:
-    """As it is seen and said, without its phonetic guides."""
-    return _with_readings(text.replace("\n", WRAP), 0)[0]
-
-
-def unwrapped(text: str, level: int = 0) -> list[Paragraph]:
-    """A paragraph for each of its forced lines, except where they only wrap prose. A heading is one line."""
-    text = re.sub(f"[\n\u3000{WRAP}]", f" {BOUNDARY}", text) if level else text
-    lines = [line.strip(WRAP + BOUNDARY) for line in text.split("\n")]
-    if len(lines) > 1 and RUBY not in text:
-        text = re.sub("^\xa0", "\u3000", "\n".join(lines), flags=re.MULTILINE)
-        ends = [0, *(end for mark in wrap_marks(text) for end in mark.span), len(text)]
-        lines = WRAP.join(text[start:end] for start, end in zip(ends[::2], ends[1::2], strict=True)).split("\n")
-    return [Paragraph(line, level) for line in lines if OBJECT in line or _GAP.sub("", line)]
-
-
-def table_row(cells: list[list[Paragraph]]) -> list[Paragraph]:
-    """One line, with a comma between cells."""
-    paragraphs = [paragraph for cell in cells for paragraph in cell]
-    if len(cells) < 2 or any(p.level or p.chapter for p in paragraphs) or max(map(len, cells)) > _MOST_IN_A_CELL:
-        return paragraphs
-    return [Paragraph(PAUSE.join(paragraph.text for paragraph in paragraphs))]
+def _counted(kind: Message, count: int, names: list[str]) -> Message:
+    """A phrase such as "2 pictures (map, portrait)"."""
+    counted = Message("part-count-many" if count > 1 else "part-count-one", count=count, kind=kind)
+    names = list(dict.fromkeys(filter(None, names)))
+    listed = names if len(names) <= _MAX_NAMES else [*names[:_MAX_NAMES], "…"]
+    return Message("part-with-names", part=counted, names=listed) if names else counted
 
 
 def paragraph_script(paragraphs: Iterable[Paragraph], coverage: Coverage) -> Script:
-    """Every reader ends here, where what it did not read is reported."""
+    """Joins a reader's paragraphs into a Script with its chapters and cues, and reports what was not read."""
     paragraphs = list(paragraphs)
     texts, marks, headings, start = [], list[Mark](), [], 0
     for paragraph, after in zip_longest(paragraphs, paragraphs[1:], fillvalue=Paragraph("")):
-        text, readings = _with_readings(paragraph.text, start)
+        text, readings = _resolve_markers(paragraph.text, start)
         if not text or (paragraph.text.startswith(OBJECT) and not has_words(paragraph.text) and text in after.text):
             text, readings = "", []  # a picture's description is often its caption too
         end = start + len(text)
@@ -195,13 +144,14 @@ def paragraph_script(paragraphs: Iterable[Paragraph], coverage: Coverage) -> Scr
     chosen = chapter_starts([(paragraph.level or 1, mark.title) for paragraph, mark in headings])
     chapters = [mark for (paragraph, mark), begins in zip(headings, chosen, strict=True) if begins or paragraph.chapter]
     for title in _unread_chapters(paragraphs):
-        coverage.lose_chapter(title, "it holds only pictures or objects")
+        coverage.lose_chapter(title, Message("file-chapter-only-pictures"))
     coverage.report(whole)
-    filled = {mark.span[0]: mark for mark in chapters if mark.span[0] < len(whole)}  # an empty one gives way
+    filled = {mark.span[0]: mark for mark in chapters if mark.span[0] < len(whole)}  # drops empty chapters
     return Script(whole, (*filled.values(), *marks))
 
 
 def _unread_chapters(paragraphs: list[Paragraph]) -> Iterator[str]:
+    """The titles of the chapters that hold pictures or objects and no words, as a scanned book's do."""
     titles = {
         at: each.chapter or one_line(each.text) for at, each in enumerate(paragraphs) if each.chapter or each.level
     }
@@ -215,9 +165,9 @@ def _unread_chapters(paragraphs: list[Paragraph]) -> Iterator[str]:
                 yield title
 
 
-def _with_readings(text: str, start: int) -> tuple[str, list[Reading]]:
-    """The text as it is said, and the readings that its phonetic guides give, if it is placed at `start`."""
-    parts = _RUBIES.split("\n".join(filter(None, (_GAP.sub(_gap, line) for line in visible(text).split("\n")))))
+def _resolve_markers(text: str, start: int) -> tuple[str, list[Reading]]:
+    """The text without markers, and the readings that its phonetic guides give when it is placed at `start`."""
+    parts = _RUBIES.split("\n".join(filter(None, (_GAP.sub(_resolve_gap, line) for line in visible(text).split("\n")))))
     readings = []
     for base, guide in zip(parts[::2], parts[1::2], strict=False):
         typed = guide.replace(GUIDE, " ").replace(RUBY, "").strip()
@@ -228,8 +178,8 @@ def _with_readings(text: str, start: int) -> tuple[str, list[Reading]]:
     return "".join(parts[::2]), readings
 
 
-def _gap(match: re.Match[str]) -> str:
-    """What is said for a run of white space and layout."""
+def _resolve_gap(match: re.Match[str]) -> str:
+    """The text that replaces a run of white space and markers."""
     gap, (start, end) = match[0], match.span()
     before, after = match.string[max(start - 2, 0) : start], match.string[end : end + 2]
     if not (before and after):
@@ -242,3 +192,61 @@ def _gap(match: re.Match[str]) -> str:
     if WRAP in gap:
         return line_joiner(before, after)
     return " " if any(map(str.isspace, gap)) else ""
+
+
+def has_words(text: str) -> bool:
+    """Whether the text has a letter or a digit outside the descriptions of pictures."""
+    return any(map(str.isalnum, _OBJECTS.sub("", text)))
+
+
+def picture(description: str, name: str, coverage: Coverage) -> str:
+    """The text for a picture: its description, unless that is a mere label such as 图1.
+
+    The picture is reported as unread, unless the description stands in for it, as one character or a formula does.
+    """
+    spoken = "" if _PICTURE_LABEL.search(description := description.strip()) else description
+    if not spoken or (len(spoken) > 1 and CHINESE.search(spoken)):
+        coverage.cannot_read(Message("part-picture"), description or name)
+    return OBJECT + spoken + OBJECT
+
+
+def phonetic_guide(text: str, coverage: Coverage) -> str:
+    """The text that follows RUBY and its base. A guide that is neither pinyin nor zhuyin is reported."""
+    pinyin = zhuyin_to_pinyin(text)
+    if has_words(text) and not parse_pinyin(f"{pinyin} a1"):  # the last syllable lets the others lack tones
+        coverage.cannot_read(Message("part-ruby-note"), text)
+    return GUIDE + pinyin + RUBY
+
+
+def underlined(text: str) -> str:
+    """Underlined spaces are a blank to fill in."""
+    return re.sub(r"[ \xa0]{3,}|[\u3000\u2003]+", "____", text) if not has_words(text) else text
+
+
+def struck(text: str) -> str:
+    """Struck-out words are visible, so they are read, but kept apart from the words that replace them."""
+    return BOUNDARY + text + (BOUNDARY if text[-1:].isdecimal() else PAUSE)
+
+
+def one_line(text: str) -> str:
+    """The text on one line, without markers or phonetic guides."""
+    return _resolve_markers(text.replace("\n", WRAP), 0)[0]
+
+
+def split_paragraphs(text: str, level: int = 0) -> list[Paragraph]:
+    """Splits text at its forced line breaks, except those that only wrap prose. A heading stays one paragraph."""
+    text = re.sub(f"[\n\u3000{WRAP}]", f" {BOUNDARY}", text) if level else text
+    lines = [line.strip(WRAP + BOUNDARY) for line in text.split("\n")]
+    if len(lines) > 1 and RUBY not in text:
+        text = re.sub("^\xa0", "\u3000", "\n".join(lines), flags=re.MULTILINE)
+        ends = [0, *(end for mark in wrap_marks(text) for end in mark.span), len(text)]
+        lines = WRAP.join(text[start:end] for start, end in zip(ends[::2], ends[1::2], strict=True)).split("\n")
+    return [Paragraph(line, level) for line in lines if OBJECT in line or _GAP.sub("", line)]
+
+
+def table_row(cells: list[list[Paragraph]]) -> list[Paragraph]:
+    """Joins a row's cells into one paragraph, with commas between them, unless the table is only page layout."""
+    paragraphs = [paragraph for cell in cells for paragraph in cell]
+    if len(cells) < 2 or any(p.level or p.chapter for p in paragraphs) or max(map(len, cells)) > _MAX_CELL_PARAGRAPHS:
+        return paragraphs
+    return [Paragraph(PAUSE.join(paragraph.text for paragraph in paragraphs))]

@@ -1,4 +1,4 @@
-"""Writes a whole Plan to a file, in the format that its name asks for."""
+"""Writes a Plan in the format that a file's name asks for: JSON, TSV, a table, a TextGrid or subtitles."""
 
 import csv
 import io
@@ -13,18 +13,40 @@ from tts_app.core.files import PathLike, atomic_file, check_replaceable
 from tts_app.core.plan import PITCH_COEFFICIENTS, Plan
 from tts_app.core.script import Script
 from tts_app.formats.plan_json import plan_json
-from tts_app.formats.write.subtitles import CAPTION_FORMATS, TextGrid, subtitle_file
+from tts_app.formats.write.subtitles import CAPTION_FORMATS, TextGridWriter, subtitle_file
 from tts_app.markup.document import Document, script_of
 
-# MERGED: A Plan as JSON or TSV for programs, and as a table for people.
 _TSV_FIELDS = (
     *("text", "pinyin", "start", "duration", "pause", "break_type", "ends_word"),
     *("pitch_state", "duration_state", "energy_state", "energy"),
 )
 
+PLAN_SUFFIXES = (".json", ".TextGrid", ".txt", ".tsv", *CAPTION_FORMATS)
+
+_SEPARATOR_AFTER_BREAK = {"B3": " ", "B4": "\n"}
+
+
+def write_plan(path: PathLike, plan: Plan, text: str | Document | None = None) -> None:
+    """Writes atomically. Subtitles show `text`, into which the Plan's spans point, or else the spoken characters."""
+    check_plan_path(path)
+    if encode := _ENCODERS.get(Path(path).suffix.lower()):
+        with atomic_file(path) as scratch:
+            scratch.write_bytes(encode(plan))
+        return
+    plan, script = transcribed(plan) if text is None else (plan, script_of(text))
+    with subtitle_file(path, script) as subtitles:
+        subtitles.add(plan)
+
+
+def check_plan_path(path: PathLike) -> None:
+    """Raises now, before a long wait, if `write_plan` could not write to `path`."""
+    check_replaceable(path)
+    if Path(path).suffix.lower() not in (*_ENCODERS, *CAPTION_FORMATS):
+        raise TTSError("plan-format-unknown", path=quoted(path), suffixes=list(PLAN_SUFFIXES))
+
 
 def plan_table(plan: Plan) -> str:
-    """The three states are those of pitch, length and energy."""
+    """A table for people to read. Its three states are those of pitch, duration and energy."""
     lines = ["text  pinyin    start s  length ms  pitch Hz  energy dB    states  break  pause ms"]
     for s in plan.syllables:
         pause = f"{1000 * s.pause:.0f}" if s.pause else ""
@@ -37,7 +59,7 @@ def plan_table(plan: Plan) -> str:
 
 
 def plan_tsv(plan: Plan) -> str:
-    """A row for each syllable, under the names and in the units of its fields."""
+    """A row for each syllable. The columns have the names and units of its fields."""
     out = io.StringIO()
     table = csv.writer(out, delimiter="\t", lineterminator="\n")
     table.writerow([*_TSV_FIELDS, *(f"pitch_{index}" for index in range(PITCH_COEFFICIENTS))])
@@ -47,15 +69,10 @@ def plan_tsv(plan: Plan) -> str:
     return out.getvalue()
 
 
-PLAN_SUFFIXES = (".json", ".TextGrid", ".txt", ".tsv", *CAPTION_FORMATS)
-
-_AFTER_BREAK = {"B3": " ", "B4": "\n"}
-
-
 def plan_textgrid(plan: Plan) -> str:
-    """From 0 to the Plan's duration."""
+    """A Praat TextGrid that runs from 0 to the Plan's duration."""
     out = io.StringIO()
-    grid = TextGrid(out, io.StringIO)
+    grid = TextGridWriter(out, io.StringIO)
     for syllable in plan.syllables:
         grid.add(syllable, syllable.start, "")
     grid.finish(plan.duration)
@@ -70,32 +87,12 @@ _ENCODERS: dict[str, Callable[[Plan], bytes]] = {
 }
 
 
-def check_plan_path(path: PathLike) -> None:
-    """Fail now, before a long wait, if `write_plan` could not write there."""
-    check_replaceable(path)
-    if Path(path).suffix.lower() not in (*_ENCODERS, *CAPTION_FORMATS):
-        known = ", ".join(PLAN_SUFFIXES)
-        raise TTSError(f"cannot write {quoted(path)} (unknown format): end the name in one of {known}")
-
-
-def write_plan(path: PathLike, plan: Plan, text: str | Document | None = None) -> None:
-    """Whole or not at all. Subtitles show `text`, into which the spans point, or else the spoken characters."""
-    check_plan_path(path)
-    if encode := _ENCODERS.get(Path(path).suffix.lower()):
-        with atomic_file(path) as scratch:
-            scratch.write_bytes(encode(plan))
-        return
-    plan, script = transcribed(plan) if text is None else (plan, script_of(text))
-    with subtitle_file(path, script) as subtitles:
-        subtitles.add(plan)
-
-
 def transcribed(plan: Plan) -> tuple[Plan, Script]:
-    """For a Plan whose text is not at hand: a copy whose spans point into its spoken characters, a sentence a line."""
-    syllables, pieces, reached = [], [], 0
+    """Makes up a text from the spoken characters, a sentence a line, and a copy of the Plan that points into it."""
+    syllables, pieces, offset = [], [], 0
     for syllable in plan.syllables:
         shown = syllable.text or syllable.pinyin
-        syllables.append(replace(syllable, span=(reached, reached + len(shown))))
-        pieces.append(shown + _AFTER_BREAK.get(syllable.break_type, ""))
-        reached += len(pieces[-1])
+        syllables.append(replace(syllable, span=(offset, offset + len(shown))))
+        pieces.append(shown + _SEPARATOR_AFTER_BREAK.get(syllable.break_type, ""))
+        offset += len(pieces[-1])
     return Plan(syllables, plan.lead), Script("".join(pieces))
