@@ -8,6 +8,7 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from enum import Enum, auto
+from functools import reduce
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
@@ -108,7 +109,8 @@ class Coverage:
                 _counted(Message("part-chinese-character"), lost.total(), [_shortened(max(passages, key=len))])
             )
         if parts:
-            warn(UnreadableTextWarning("file-parts-not-read", source=self.source, parts=parts))
+            listed = reduce(lambda earlier, part: Message("part-list", earlier=earlier, part=part), parts)
+            warn(UnreadableTextWarning("file-parts-not-read", source=self.source, parts=listed))
 
 
 def _shortened(name: str) -> str:
