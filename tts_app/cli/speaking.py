@@ -25,7 +25,7 @@ from tts_app.core.plan import Plan
 from tts_app.core.script import Script
 from tts_app.engine.options import Options
 from tts_app.formats.plan_json import decode_plan, plan_json, read_plan
-from tts_app.formats.read.opening import decode_document, read_document
+from tts_app.formats.read.opening import document_from_bytes, read_document
 from tts_app.formats.write.export import stream_to_sink
 from tts_app.formats.write.plan_files import check_plan_path, plan_table, transcribed, write_plan
 from tts_app.markup.document import Document, script_of
@@ -131,4 +131,4 @@ def _document(arguments: Namespace) -> Document:
         return read_document(arguments.file, arguments.encoding)
     if not has_standard_input():
         raise TTSError("no text was given: give it as an argument, with -f FILE, or through a pipe")
-    return decode_document(read_standard_input(arguments), STANDARD_INPUT, arguments.encoding)
+    return document_from_bytes(read_standard_input(arguments), STANDARD_INPUT, arguments.encoding)
