@@ -22,14 +22,14 @@ def test_b11_wrapped_prose_is_joined(width, line_end):
 
 
 @pytest.mark.parametrize("between", ["\n\n", "\n\u3000\u3000", "\n    ", "\n第二章 春天\n", "\n# 春天\n"])
-def test_b11_a_blank_line_an_indent_or_a_heading_still_parts_paragraphs(between):
+def test_b11_a_blank_line_an_indent_or_a_heading_still_separates_paragraphs(between):
     first = PROSE[:72]  # its last line is full
     *lines, indent = between.split("\n")
     text = "\n".join([wrapped(first, 36), *lines[1:], wrapped(indent + PARAGRAPH, 36)])
     assert joined(text) == first + between + PARAGRAPH
 
 
-def test_a_word_or_a_number_that_is_cut_is_mended():
+def test_a_word_or_a_number_that_is_cut_is_rejoined():
     assert joined("我们今天下午一起去了市中心的中国人民银\n行办理业务。").count("银行") == 1
     assert "12345元" in joined("他说，这台机器去年买来的时候一共花了12\n345元，现在已经不值钱了。")
 

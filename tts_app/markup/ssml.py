@@ -52,10 +52,11 @@ _WORDS = ("w", "word", "token")
 _SENTENCES, _PARAGRAPHS = ("s", "sentence"), ("p", "paragraph")
 _PLAIN = ("speak", "voice", "lang", "emphasis", "mark", "bookmark", "desc", "meta", "metadata")
 _KNOWN = (*_REPLACING, *_WORDS, *_SENTENCES, *_PARAGRAPHS, *_PLAIN, "break", "silence", "prosody")
-# The marks after which each type of Azure's <mstts:silence> falls.
+# The punctuation marks after which each type of Azure's <mstts:silence> falls.
 _SILENCE_AFTER = {"sentenceboundary": "。！？!?", "comma": "，,", "semicolon": "；;", "enumerationcomma": "、"}
 _MOST_NAMED = 8  # ignored tags that the warning lists
 
+# For laying out the text between tags.
 _RUNS = re.compile(r"([ \t\r\n]+)|[^ \t\r\n]+(?: +[^ \t\r\n]+)*+")  # white space, or text with only spaces inside
 _PUNCTUATION = frozenset("。｡！？!?…⋯‼⁇⁈⁉.．，,；;：:、—\n")
 _CLOSERS = "\"'”’」』）)】]》〉 \u3000"

@@ -18,6 +18,7 @@ from tts_app.text.segmentation import main_split
 from tts_app.text.tokens import WordToken
 from tts_app.text.tone_sandhi import third_tone_changes, yi_bu_tones
 
+_OWN_READINGS = ("readings.txt", "places.txt")
 _FINAL = "ours"  # the source of a vote that the model may not overrule
 _COMMON_NOUN = 150  # jieba tags some everyday nouns as names, but few real names have this frequency
 
@@ -57,7 +58,7 @@ def proposals(words: Sequence[WordToken], model: PolyphoneModel) -> Iterator[tup
 
 
 def usual_reading(character: str) -> str:
-    own = _own_readings().get(character)
+    own = reading_table(*_OWN_READINGS).get(character)
     return own[0] if own else character_table()[character]
 
 
@@ -109,7 +110,7 @@ def _listed_readings(word: str, source: str = "phrase") -> tuple[Vote | None, ..
     if len(word) == 1:
         return (None,)
     votes: list[Vote | None]
-    if own := _own_readings().get(word):
+    if own := reading_table(*_OWN_READINGS).get(word):
         votes = [Vote(reading, _FINAL if source == "phrase" else "our part") for reading in own]
     elif readings := phrase_readings(word):
         votes = [Vote(reading, source) for reading in readings]
@@ -123,17 +124,13 @@ def _listed_readings(word: str, source: str = "phrase") -> tuple[Vote | None, ..
     return tuple(votes)
 
 
-def _own_readings() -> dict[str, list[str]]:
-    return reading_table("readings.txt", "places.txt")
-
-
 def _is_among(reading: str, listed: Sequence[str]) -> bool:
     return reading in listed or reading in (with_tone(each, 5) for each in listed)
 
 
 def _lexicon_readings(character: str) -> Iterator[str]:
     yield usual_reading(character)
-    for word, readings in _own_readings().items():
+    for word, readings in reading_table(*_OWN_READINGS).items():
         yield from (reading for each, reading in zip(word, readings, strict=True) if each == character)
     for word in sorted(word for word in word_list("neutral.txt") if word[-1] == character):
         yield from (vote.reading for vote in _listed_readings(word)[-1:] if vote)

@@ -20,12 +20,12 @@ TOTAL_COUNT = 60_101_967  # the sum of the frequencies in jieba's dictionary
 _BLOCK = re.compile(rb"^([\xe0-\xef]..).*\n?(?:\1.*\n?)*+", re.MULTILINE)
 
 
-class Entry(NamedTuple):
+class _Entry(NamedTuple):
     frequency: int
     tag: str
 
 
-_PLACE = Entry(100, "ns")  # a word of places.txt gets at least this frequency
+_PLACE = _Entry(100, "ns")  # a word of places.txt gets at least this frequency
 
 
 def rows(name: str) -> list[list[str]]:
@@ -65,13 +65,13 @@ def package_file(package: str, name: str) -> bytes:
 
 
 @lru_cache(maxsize=256)
-def words_starting_with(first: str) -> dict[str, Entry]:
+def words_starting_with(first: str) -> dict[str, _Entry]:
     """The dictionary's words that start with one character."""
     return _search(first)
 
 
 @lru_cache(maxsize=8192)  # a few pages fill the cache, so memory stops growing after them
-def words_with_prefix(pair: str) -> dict[str, Entry]:
+def words_with_prefix(pair: str) -> dict[str, _Entry]:
     """The dictionary's words that start with two characters. Given one character, only that word itself."""
     return _search(pair, whole=len(pair) == 1)
 
@@ -87,7 +87,7 @@ def tag_of(word: str) -> str:
     return entry.tag if entry else "x"
 
 
-def _search(start: str, *, whole: bool = False) -> dict[str, Entry]:
+def _search(start: str, *, whole: bool = False) -> dict[str, _Entry]:
     """The words that begin with `start`, or with `whole` that equal it, after our corrections."""
     block = _blocks().get(start[0], b"")
     needle = f"\n{start}{' ' * whole}".encode(errors="replace")
@@ -96,7 +96,7 @@ def _search(start: str, *, whole: bool = False) -> dict[str, Entry]:
     while at >= 0:
         end = block.find(b"\n", at + 1)
         word, frequency, tag = block[at : end if end > 0 else None].decode().split()
-        entries[word] = Entry(int(frequency), intern(tag))
+        entries[word] = _Entry(int(frequency), intern(tag))
         at = block.find(needle, end)
     fits = start.__eq__ if whole else methodcaller("startswith", start)
     for place in filter(fits, _places().get(start[0], ())):
@@ -118,11 +118,11 @@ def _blocks() -> dict[str, bytes]:
 
 
 @cache
-def _corrections() -> dict[str, dict[str, Entry]]:
-    corrections: dict[str, dict[str, Entry]] = {}
+def _corrections() -> dict[str, dict[str, _Entry]]:
+    corrections: dict[str, dict[str, _Entry]] = {}
     for frequency, tag, *words in rows("words.txt"):
         for word in words:
-            corrections.setdefault(word[0], {})[word] = Entry(int(frequency), tag)
+            corrections.setdefault(word[0], {})[word] = _Entry(int(frequency), tag)
     return corrections
 
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import accumulate
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,17 +31,6 @@ _RANKS = ("楼", "级", "章", "期", "班", "版", "型", "折", "路", "时", 
 _AFTER_NUMERAL = ("点", "分之", "多", "余", "几", "月", "日", "号")
 
 
-class Tagged(Protocol):
-    """A WordToken or a Word."""
-
-    @property
-    def text(self) -> str: ...
-    @property
-    def tag(self) -> str: ...
-    @property
-    def punctuation(self) -> Punctuation: ...
-
-
 @stored(symbols="symbols", embeddings="embeddings", step="step", network="network")
 @dataclass(frozen=True)
 class BoundaryModel:
@@ -63,7 +51,7 @@ class BoundaryModel:
         marked = zip(words, strengths, strict=True)
         return tuple(Word(word.syllables, word.tag, word.punctuation, each, word.joined) for word, each in marked)
 
-    def strengths(self, words: Sequence[Tagged]) -> list[Strength]:
+    def strengths(self, words: Sequence[WordToken | Word]) -> list[Strength]:
         rows = [[self._indices.get(symbol, 0) for symbol in row] for row in character_features(words)]
         log_odds: Floats = self.network.predict(self.embeddings[rows].sum(axis=1) * self.step)
         ends = np.cumsum([len(word.text) for word in words]) - 1
@@ -75,7 +63,7 @@ def shipped_model() -> BoundaryModel:
     return unpack(BoundaryModel, resource("voices", "shared", "phrasing.npz").read_bytes())
 
 
-def character_features(words: Sequence[Tagged]) -> list[tuple[str, ...]]:
+def character_features(words: Sequence[WordToken | Word]) -> list[tuple[str, ...]]:
     """The network's input for each character: itself, its word's tag and frequency, its position, and punctuation."""
     rows: list[tuple[str, ...]] = []
     for word in words:

@@ -16,27 +16,25 @@ _OVERLAP = 4  # words at a window's end that are segmented again, since the next
 _VERB_SUFFIX = re.compile("着|起|了.")
 _LOG_TOTAL = log(TOTAL_COUNT)
 
+# For finding names. The tags are jieba's: nr is a person, ns a place and nz any other proper noun.
 _LONGEST_FOREIGN_NAME = 8
 _LONGEST_RARE_WORD = 4
 _RARE = 300  # a character with a lower frequency than this is hardly ever a word by itself
 _UNCOMMON = 12_000
 _NAME_TAGS = ("nr", "ns", "nz")
 _FUNCTION_TAGS = ("u", "y", "e", "o", "p", "c", "r", "m", "q", "d", "f")
-_BEFORE_MEASURE = frozenset(
-    "这那哪每几一两三四五六七八九十买有"
-)  # after these, 张 and 周 are measure words, not surnames
+_BEFORE_MEASURE = frozenset("这那哪每几一两三四五六七八九十买有")  # after these, 张 and 周 are measure words
 _COMMON_IN_NAMES = frozenset("小大明国军文华平海天东")
 _KINDS_OF_PLACE = frozenset("国州省市县区郡镇乡村岛山河湖江路街站")
 _TITLES = ("先生", "女士", "小姐", "老师", "教授", "医生", "经理", "同学", "同志", "师傅", "太太", "主任")
 
 
-def segment(run: str) -> Iterator[tuple[str, str]]:
+def segment(run: str) -> Iterator[TaggedWord]:
     """The words of a run of Chinese characters, each with its part-of-speech tag."""
     start = 0
     while start < len(run):
-        words = _join_names(
-            [(word, tag_of(word)) for word in _split_adverbial_de(_best_path(run[start : start + _WINDOW]))]
-        )
+        path = _split_adverbial_de(_best_path(run[start : start + _WINDOW]))
+        words = _join_names([(word, tag_of(word)) for word in path])
         if start + _WINDOW < len(run):
             words = words[:-_OVERLAP] or words
         yield from words

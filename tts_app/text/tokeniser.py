@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from tts_app.text.normalisation.rule import Rule
 
 _HANZI_RUN = re.compile(f"[{HANZI}々]+")
+# No normalisation rule is tried at these marks, unless they are in a formula.
 _PROSE_MARKS = frozenset("，。、;:?!“”‘’《》…")
 _IN_FORMULA = re.compile(r"[!:]=|(?<=[0-9a-z)]):[0-9a-z(]|(?<=[(=&|])![A-Za-z(]")
 _FIRST_NUMERALS = frozenset("零〇一幺二两三四五六七八九十负")

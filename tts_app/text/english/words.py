@@ -112,7 +112,7 @@ def _listed_form(written: str) -> str | None:
     """The word lists' spelling of a word with an apostrophe, a hyphen or an inner capital, if they list it."""
     word = re.sub("[-‐]", "", written).replace("’", "'").lower()
     is_compound = len(word) <= _LONGEST_WORD and not _PART.fullmatch(written)
-    is_plural = written[:-1].isupper() and written.endswith("s") and not written.istitle()  # IDs and US's are no words
+    is_plural = written[:-1].isupper() and written.endswith("s") and not written.istitle()  # as in IDs and US's
     return word if is_compound and not is_plural and (len(word) > 3 or "'" in word) and _is_listed(word) else None
 
 

@@ -23,6 +23,8 @@ from tts_app.text.normalisation.rule import (
 from tts_app.text.tokens import Token
 
 _LONGEST_BARE_CARDINAL = 8  # digits; a longer number with no unit is more likely a code than an amount
+
+# Cues that a number is a code. _LINK is what may stand between such a cue and the number.
 _LINK = r"(?:[是为了:(\"“ ]|就是|[改换设][为成]|请拨|[0-9-]{3,13}[、或和/])*$"
 _CODE_BEFORE = re.compile(
     rf"""(?: 电话 | 热线 | 专线 | 座机 | 传真 | 分机 | 总机 | 致电 | 拨[打通]? | [0-9]转 | 邮编 | 口令 | 车牌

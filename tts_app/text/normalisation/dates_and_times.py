@@ -31,6 +31,7 @@ _DAY = "(?:3[01]|[12][0-9]|0?[1-9])"
 _END = r"(?![0-9]|\.[0-9])"
 _DAY_END = rf"{_END} (?:(?P<name>[日号])|T(?=[0-9]))?"
 
+# Cues that numbers are a date, or are not.
 _DATE_BEFORE = re.compile(r"(?:日期|生日|截[止至]到?|[定生]于|时间|日子|有效期至?|今天|明天|昨天)[是为在:]?$")
 _DATE_AFTER = re.compile(
     r"\(?(?:周|星期)[一二三四五六日天]|当[天日晚]|那天|[上下]午|晚上|[0-9]{1,2}:[0-9]{2}|开[学幕业]|放假|截止"
@@ -42,6 +43,7 @@ _FESTIVAL_AFTER = re.compile(
     "假期|长假|小长假|黄金周|(?:劳动|儿童|妇女|青年|国庆|建军|圣诞|情人|教师)节|晚会|消费者|事[件变]|大?地震"
 )
 
+# Cues that 3:05 is a time of day, or a duration.
 _CLOCK_BEFORE = re.compile(
     rf"(?:{DAY_PART}|[0-9][日号]|(?:周|星期)[一二三四五六日天]|[今明昨每当][天日]|时间)[是为的:]?$"
 )

@@ -13,7 +13,7 @@ class Digits(str):
 
 
 def as_digits(digits: str, one: str = "一") -> list[str]:
-    """2024 as 二零二四, in words of up to four digits."""
+    """Turn 2024 into 二零二四, in words of up to four digits. `one` is how 1 is said."""
     names, words, done = digit_names(digits).replace("一", one), list[str](), 0
     for size in digit_groups(len(digits)):
         words.append(Digits(names[done : done + size]))
@@ -40,7 +40,7 @@ def as_padded(number: str) -> list[str]:
 
 
 def as_fraction(top: str, bottom: str, whole: str | None, number: Callable[[str], list[str]] = as_number) -> list[str]:
-    """1 2/3 as 一又三分之二. `number` verbalises each term."""
+    """Turn 1 2/3 into 一又三分之二. `number` verbalises each term."""
     return [*([*number(whole), "又"] if whole else []), *number(bottom), "分之", *number(top)]
 
 
@@ -72,7 +72,7 @@ def digit_groups(count: int) -> list[int]:
 
 
 def cardinal(value: int) -> list[str]:
-    """10086 as 一万, 零八十六."""
+    """Turn 10086 into the words 一万 and 零八十六."""
     words = _cardinal(value, leads=True)
     if words[0].startswith("一十"):
         words[0] = words[0][1:]

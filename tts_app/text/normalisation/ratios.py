@@ -8,6 +8,7 @@ from tts_app.text.normalisation.numerals import as_fraction, as_number
 from tts_app.text.normalisation.rule import PAUSE, Match, Result, after, before, in_equation, is_quantity, rule, say
 from tts_app.text.tokens import Token
 
+# Cues that 3:1 or 3-1 is a score or a ratio, and not a time or a range.
 _RATIO_BEFORE = re.compile(
     r"""(?: 比分 | 比数 | 比例尺? | 比率 | 比值 | 之比 | [配对宽高长性重]比 | 战绩 | 大比 | [局盘]分
           | 赔率 | 半场 | [首次末胜一二三四五][局盘节] | 战[成平胜]

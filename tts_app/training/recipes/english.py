@@ -33,7 +33,7 @@ from tts_app.text.english.to_mandarin import to_mandarin
 from tts_app.training.clustering import at_most, equal_to, grow_forest, one_of
 from tts_app.training.recipes import output_path, recipe_parser
 
-Costs = Mapping[tuple[str, Phones], float]
+_Costs = Mapping[tuple[str, Phones], float]
 
 _HELD_OUT_STEP = 10  # every tenth word is held out for scoring
 
@@ -149,13 +149,13 @@ def _align(entries: Mapping[str, Phones]) -> dict[str, list[Phones]]:
     return aligned
 
 
-def _costs(aligned: Mapping[str, list[Phones]]) -> Costs:
+def _costs(aligned: Mapping[str, list[Phones]]) -> _Costs:
     pairs = Counter(pair for word, sounds in aligned.items() for pair in zip(word, sounds, strict=True))
     letters = Counter("".join(aligned))
     return {pair: log(letters[pair[0]] / count) for pair, count in pairs.items()}
 
 
-def _viterbi(word: str, phones: Phones, costs: Costs) -> list[Phones]:
+def _viterbi(word: str, phones: Phones, costs: _Costs) -> list[Phones]:
     """The cheapest alignment of one word. Costs are rounded, so that a tie, as in "ll", always goes the same way."""
     paths: dict[int, tuple[int, list[Phones]]] = {0: (0, [])}  # by the number of phones used
     for done, letter in enumerate(word, start=1):

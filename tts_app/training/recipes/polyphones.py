@@ -56,7 +56,7 @@ _SELF_WEIGHT = 0.03
 
 _EVERYDAY = Path(__file__).with_name("everyday.txt")
 
-_VOLUNTEER_LINES = 3439
+_VOLUNTEER_LINES = 3439  # at the start of sentences-zh-CN.txt
 _READING = re.compile("([a-z]+[1-5])")
 
 _CEDICT_ENTRY = re.compile(r"^\S+ (\S+) \[(.+?)\]", re.MULTILINE)
