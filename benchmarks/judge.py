@@ -35,7 +35,7 @@ _BATCH_SECONDS, _BATCH_SENTENCES = 24, 6
 _MOS_WINDOW = 122880  # samples that Distill-MOS takes. It would pad a shorter clip, so the sentences are joined
 
 
-def voice(corpus: Path, *, voice: str | None = None, rates: tuple[str, ...] = ("1x", "14")) -> None:
+def voice(corpus: Path, *, voice: str | None = None, rates: tuple[str, ...] = ("1x", "14", "18")) -> None:
     """Speak a corpus's test split at each rate, and run both judges. `sentences` gives the README's figures."""
     with tempfile.TemporaryDirectory() as scratch:
         for rate in rates:

@@ -99,7 +99,7 @@ def _unpunctuated(words: Sequence[Word]) -> Floats:
 
 
 def _bert_vectors(utterances: Sequence[Utterance]) -> list[Floats]:
-    """BERT's hidden states for each utterance, (characters, _BERT_WIDTH)."""
+    """BERT's hidden states for each utterance, with a row for each character."""
     tokenizer = AutoTokenizer.from_pretrained(_BERT)
     bert = AutoModel.from_pretrained(_BERT, num_hidden_layers=_BERT_LAYERS).eval()
     texts = ["".join(word.text + _PUNCTUATION[word.punctuation] for word in each.words) for each in utterances]
@@ -109,9 +109,8 @@ def _bert_vectors(utterances: Sequence[Utterance]) -> list[Floats]:
         with torch.inference_mode():
             states = bert(**tokenizer.pad({"input_ids": tokens}, return_tensors="pt")).last_hidden_state
         for i, rows in zip(batch, states.half().numpy(), strict=True):
-            encoded[i] = rows[
-                [at for at, character in enumerate(texts[i], 1) if character not in _PUNCTUATION.values()]
-            ]
+            spoken = [at for at, character in enumerate(texts[i], 1) if character not in _PUNCTUATION.values()]
+            encoded[i] = rows[spoken]
     return [encoded[i] for i in range(len(texts))]
 
 
