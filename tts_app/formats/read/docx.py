@@ -28,13 +28,12 @@ from tts_app.formats.read.paragraphs import (
 )
 from tts_app.text.lexicon import rows
 
+ReadPart = Callable[[str], list[Paragraph]]  # reads a member of the archive that is in another format
 _Properties = dict[str, str]
 
 _HEADING = re.compile(r"(?:heading|标题|標題) ?([1-9])|title", re.IGNORECASE)
 _OFF = ("0", "false", "off", "none")
 _MAX_INHERITANCE = 10  # styles may inherit from each other in a cycle
-
-ReadPart = Callable[[str], list[Paragraph]]  # reads a member of the archive that is in another format
 
 _CHARACTERS = {"tab": f" {BOUNDARY}", "ptab": f" {BOUNDARY}", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 _RUN_FORMATS: dict[str, Callable[[str], str]] = {"subscript": subscript, "strike": struck, "u": underlined}
@@ -93,7 +92,7 @@ class _Styles:
                 style = definitions.get(_value(style, "basedOn") or "", style)
         self._lists = {each.get("numId"): each for each in numbering.findall("num")}
         self._abstract_lists = {each.get("abstractNumId"): each for each in numbering.findall("abstractNum")}
-        self._counts: defaultdict[Element, dict[int, int]] = defaultdict(dict)  # by abstract list
+        self._counts: defaultdict[Element, dict[int, int]] = defaultdict(dict)  # shared within an abstractNum
         self._restarted: set[tuple[Element, int]] = set()
 
     def paragraph_properties(self, paragraph: Element) -> _Properties:

@@ -4,6 +4,7 @@ import re
 from xml.etree.ElementTree import Element
 
 from tts_app.formats.read.paragraphs import BOUNDARY, PAUSE, Coverage, Omission
+from tts_app.text.normalisation.latex import linear_fraction, linear_root
 from tts_app.text.normalisation.numerals import cardinal
 
 # The whole text of a link or a superscript that refers to a note: [1], 注2, ①.
@@ -51,7 +52,7 @@ def _linear(element: Element) -> str:
         case "mfrac" | "f", [top, bottom] if (
             properties.get("linethickness") != "0" and properties.get("type") != "noBar"
         ):
-            text = f"{_grouped(bottom)}分之{_grouped(top)}"
+            text = linear_fraction(_grouped(top), _grouped(bottom))
         case "msub" | "sSub" | "munder" | "limLow", [base, low]:
             text = _with_limits(base, low, "")
         case "msup" | "sSup", [base, high]:
@@ -61,9 +62,9 @@ def _linear(element: Element) -> str:
         case "nary", [low, high, body]:
             text = _with_limits(properties.get("chr", "∫"), low, high) + body
         case ("mroot", [body, degree]) | ("rad", [degree, body]):
-            text = f"{degree and degree + '次'}根号{_grouped(body)}"
+            text = linear_root(degree, _grouped(body))
         case "msqrt", _:
-            text = f"根号{_grouped(''.join(parts))}"
+            text = linear_root("", _grouped("".join(parts)))
         case "mover" | "limUpp", [base, accent]:
             text = _ACCENTS.get(accent, "{}" + BOUNDARY + "{}").format(base, accent)
         case "acc" | "bar", [base]:

@@ -54,9 +54,7 @@ _RAW_TEXT_START = re.compile(
     r"<(?:!--|(script|style|title|textarea|xmp|iframe|noembed|noframes)(?=[\s>]))", re.IGNORECASE
 )
 _NOT_A_TAG = re.compile(r"""<(?=[A-Za-z][^<>"'=]*?[<\x80-\U0010ffff])""")  # 如果a<b则成立
-_TEX = re.compile(
-    r"""<script type=["']math/tex[^<>"']*["']>([^<>]*)</script>"""
-)  # a formula that MathJax has not drawn
+_MATHJAX_SOURCE = re.compile(r"""<script type=["']math/tex[^<>"']*["']>([^<>]*)</script>""")
 # The join of two superscripts or subscripts, and the namespace prefixes of MathML and SVG.
 _REDUNDANT = re.compile(r"</(su[pb])><\1>|(?<=<)(?:m|mml|svg):|(?<=</)(?:m|mml|svg):")
 
@@ -74,12 +72,12 @@ _CONDITIONAL = re.compile(
 _IMPORT = re.compile(r"""@import\s*(?:url\(\s*)?["']?([^"');]+)["')]*\s*;""")
 _ANY_SCREEN = re.compile(r"^\s*$|(?:^|,)\s*(?:only\s+)?(?:screen|all)\s*(?:,|$)", re.IGNORECASE)
 _NO_SCREEN = re.compile(r"\s*(?:only\s+)?(?:print|speech|amzn-)[^,]*", re.IGNORECASE)
-_SHOWING_PRIORITY = 1000  # the priority of a rule that may show an element; above !important
+_SHOWING_PRIORITY = 1000  # of a conditional rule that may show an element; above !important
 
 
 def parse_html(text: str, coverage: Coverage) -> Element:
     check_limit(text.count("<"), MAX_TAGS, Message("limit-tags"), coverage.source)
-    text = _TEX.sub(r"$\1$", text)
+    text = _MATHJAX_SOURCE.sub(r"$\1$", text)
     text = _REDUNDANT.sub("", _OVERLONG_REFERENCE.sub("", _without_subset(text, coverage.source)))
     coverage.expect(text)
     parser = _Parser(coverage)

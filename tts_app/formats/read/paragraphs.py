@@ -69,8 +69,9 @@ class Omission(Enum):
 
 
 class Coverage:
-    """Accounts for a file's Chinese characters. A reader declares the text that it expects to read and the text that
-    it omits on purpose. Anything else that does not reach the speech is reported.
+    """Accounts for a file's Chinese characters.
+
+    A reader declares the text that it expects and the text that it omits on purpose. Any other loss is reported.
     """
 
     def __init__(self, source: Source) -> None:
@@ -105,9 +106,8 @@ class Coverage:
         parts = [_counted(kind, len(names), names) for kind, names in by_kind.values()]
         if lost:
             passages = [run for run in runs if set(run) <= lost.keys()] or ["".join(lost)]
-            parts.append(
-                _counted(Message("part-chinese-character"), lost.total(), [_shortened(max(passages, key=len))])
-            )
+            longest = _shortened(max(passages, key=len))
+            parts.append(_counted(Message("part-chinese-character"), lost.total(), [longest]))
         if parts:
             listed = reduce(lambda earlier, part: Message("part-list", earlier=earlier, part=part), parts)
             warn(UnreadableTextWarning("file-parts-not-read", source=self.source, parts=listed))

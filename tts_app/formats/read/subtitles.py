@@ -71,9 +71,8 @@ def subtitle_paragraphs(text: str, coverage: Coverage) -> list[Paragraph]:
     events = _repair_times(list(_parse_events(text, coverage)), coverage.source)
     if not events:
         raise TTSError("subtitles-no-cues", source=coverage.source)
-    events = sorted(
-        (event._replace(text=_spoken_text(event.text, coverage)) for event in events), key=lambda e: e.start
-    )
+    events = [event._replace(text=_spoken_text(event.text, coverage)) for event in events]
+    events.sort(key=lambda event: event.start)
     events = _drop_translations(_merge_duplicates(events, coverage), coverage)
     return [Paragraph(_join_lines(event.text), slot=(event.start, event.end)) for event in events]
 

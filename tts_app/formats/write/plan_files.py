@@ -13,7 +13,7 @@ from tts_app.core.files import PathLike, atomic_file, check_replaceable
 from tts_app.core.plan import PITCH_COEFFICIENTS, Plan
 from tts_app.core.script import Script
 from tts_app.formats.plan_json import plan_json
-from tts_app.formats.write.subtitles import CAPTION_FORMATS, TextGridWriter, subtitle_file
+from tts_app.formats.write.subtitles import CAPTION_SUFFIXES, TextGridWriter, subtitle_file
 from tts_app.markup.document import Document, script_of
 
 _TSV_FIELDS = (
@@ -21,7 +21,7 @@ _TSV_FIELDS = (
     *("pitch_state", "duration_state", "energy_state", "energy"),
 )
 
-PLAN_SUFFIXES = (".json", ".TextGrid", ".txt", ".tsv", *CAPTION_FORMATS)
+PLAN_SUFFIXES = (".json", ".TextGrid", ".txt", ".tsv", *CAPTION_SUFFIXES)
 
 _SEPARATOR_AFTER_BREAK = {"B3": " ", "B4": "\n"}
 
@@ -41,7 +41,7 @@ def write_plan(path: PathLike, plan: Plan, text: str | Document | None = None) -
 def check_plan_path(path: PathLike) -> None:
     """Raises now, before a long wait, if `write_plan` could not write to `path`."""
     check_replaceable(path)
-    if Path(path).suffix.lower() not in (*_ENCODERS, *CAPTION_FORMATS):
+    if Path(path).suffix.lower() not in (*_ENCODERS, *CAPTION_SUFFIXES):
         raise TTSError("plan-format-unknown", path=quoted(path), suffixes=list(PLAN_SUFFIXES))
 
 

@@ -8,7 +8,6 @@ import html
 import math
 import re
 import shutil
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Set
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
@@ -23,6 +22,9 @@ from tts_app.core.files import PathLike, atomic_file, unwritable
 from tts_app.core.plan import BREAK_NAMES, Plan, PlannedSyllable
 from tts_app.core.script import Script, Span
 from tts_app.text.folding import LINE_BREAKS
+
+CAPTION_SUFFIXES = (".srt", ".vtt", ".lrc")
+SUBTITLE_SUFFIXES = (*CAPTION_SUFFIXES, ".textgrid")
 
 _TAG_START = r"<(?=[/A-Za-z])"
 _CLOCK_COLON = r"(?<=\d):(?=\d\d?:\d\d?[.,]\d)"  # some parsers take any line with two such times for a cue's start
@@ -45,11 +47,9 @@ _LINE_END = re.compile(f"[{LINE_BREAKS}]")
 _COPY_BLOCK = 1 << 16  # characters
 _TICKS = 1_000_000  # a second, in a TextGrid. Times are integers, so that neighbouring intervals meet exactly.
 
-SUBTITLE_SUFFIXES = (".srt", ".vtt", ".lrc", ".textgrid")
-
 
 class Subtitles:
-    def __init__(self, path: PathLike, writer: "_Captioner | TextGridWriter") -> None:
+    def __init__(self, path: PathLike, writer: "_CaptionWriter | TextGridWriter") -> None:
         self._path = path
         self._writer = writer
         self.seconds = 0.0  # of speech added so far
@@ -74,7 +74,7 @@ def subtitle_file(path: PathLike, script: Script) -> Iterator[Subtitles]:
     """
     suffix = Path(path).suffix.lower()
     if suffix not in SUBTITLE_SUFFIXES:
-        raise TTSError("subtitle-format-unknown", path=quoted(path), suffixes=[*CAPTION_FORMATS, ".TextGrid"])
+        raise TTSError("subtitle-format-unknown", path=quoted(path), suffixes=[*CAPTION_SUFFIXES, ".TextGrid"])
     callers_error = None
     try:
         with atomic_file(path) as scratch, ExitStack() as files:
@@ -87,8 +87,7 @@ def subtitle_file(path: PathLike, script: Script) -> Iterator[Subtitles]:
                 return closed_on_exit(TemporaryFile("w+", encoding="utf-8", dir=scratch.parent))
 
             out = closed_on_exit(scratch.open("w", encoding="utf-8", newline="\n"))
-            captions = CAPTION_FORMATS[suffix](out) if suffix in CAPTION_FORMATS else None
-            writer = _Captioner(script, captions.write) if captions else TextGridWriter(out, spool)
+            writer = _CaptionWriter(out, suffix, script) if suffix in CAPTION_SUFFIXES else TextGridWriter(out, spool)
             subtitles = Subtitles(path, writer)
             try:
                 yield subtitles
@@ -96,7 +95,6 @@ def subtitle_file(path: PathLike, script: Script) -> Iterator[Subtitles]:
                 callers_error = error
                 raise
             writer.finish(subtitles.seconds)
-            out.write(captions.ending() if captions else "")
             out.close()
     except TTSError:
         if callers_error:  # such as a closed pipe, which atomic_file has blamed on this file
@@ -117,7 +115,7 @@ class _Unit:
     span: Span
     start: float
     end: float
-    head: str
+    head: str  # the punctuation before it, as `tail` is that after it
     spoken: str = ""  # the spoken characters, as many as a screen holds
     tail: str = ""
     width: int = 0
@@ -126,22 +124,25 @@ class _Unit:
     strength: int = 0
 
 
-class _Captioner:
-    """Groups syllables into captions for `write(start, end, text)`. It buffers at most two screens of text."""
+class _CaptionWriter:
+    """Groups syllables into captions, and writes them. It buffers at most two screens of text."""
 
-    def __init__(self, script: Script, write: Callable[[float, float, str], None]) -> None:
-        self._script = script
-        self._write = write
+    def __init__(self, out: IO[str], suffix: str, script: Script) -> None:
+        self._out, self._suffix, self._script = out, suffix, script
+        self._count = 0  # of the captions written
+        self._last_end = 0
         self._skipped: set[str] = set()
         self._units: list[_Unit] = []
         self._first_syllable: PlannedSyllable | None = None  # of the current sentence
         self._last: PlannedSyllable | None = None
+        if suffix == ".vtt":
+            out.write("WEBVTT\n\n")
 
     def add(self, syllable: PlannedSyllable, start: float, skipped: str) -> None:
         self._skipped.update(skipped)
         first, last = syllable.span
         if self._last is None or self._is_repeat(self._last, syllable):
-            self.finish(start)
+            self._end_sentence()
             self._open(syllable, start, _head_before(self._script, first, self._skipped))
         elif first >= self._units[-1].span[1] and self._last.ends_word:
             gap = _gap_between(self._script, self._units[-1].span[1], first)
@@ -157,6 +158,11 @@ class _Captioner:
         self._last = syllable
 
     def finish(self, end: float) -> None:
+        self._end_sentence()
+        if self._suffix == ".lrc":  # an LRC line lasts until the next one, so an empty line ends the last
+            self._out.write(_format_caption(".lrc", self._count, self._last_end, self._last_end, ""))
+
+    def _end_sentence(self) -> None:
         if self._units:
             self._close(_tail_after(self._script, self._units[-1].span[1], self._skipped), ends_sentence=True)
 
@@ -179,13 +185,19 @@ class _Captioner:
         held = 0 if ends_sentence else 2 * MAX_CAPTION_WIDTH
         while sum(unit.width for unit in self._units) > held:
             count = _caption_length(self._units)
-            self._show(self._units[:count])
+            self._write(self._units[:count])
             del self._units[:count]
 
-    def _show(self, units: list[_Unit]) -> None:
+    def _write(self, units: list[_Unit]) -> None:
+        """Writes one caption. Rounding never makes it overlap the last, or leaves it with no length."""
         first, last = units[0], units[-1]
         written = printable(self._script.shown(first.span[0], last.span[1])) or "".join(unit.spoken for unit in units)
-        self._write(first.start, last.end, printable(first.head + written + last.tail))
+        text = printable(first.head + written + last.tail)
+        ticks = 100 if self._suffix == ".lrc" else 1000
+        start = max(round(first.start * ticks), self._last_end)
+        self._last_end = max(round(last.end * ticks), start + 1)
+        self._count += 1
+        self._out.write(_format_caption(self._suffix, self._count, start, self._last_end, text))
 
 
 def _caption_length(units: list[_Unit]) -> int:
@@ -266,54 +278,13 @@ def _split_point(text: str) -> int:
     return begins.start() if begins else end
 
 
-class _CaptionFormat(ABC):
-    header = ""
-    ticks = 1000  # time units in a second
-
-    def __init__(self, out: IO[str]) -> None:
-        self._out = out
-        self._count = 0
-        self._last_end = 0
-        out.write(self.header)
-
-    def write(self, start: float, end: float, text: str) -> None:
-        """`text` is one line. Rounding never makes a caption overlap the last, or leaves it with no length."""
-        first = max(round(start * self.ticks), self._last_end)
-        self._last_end = max(round(end * self.ticks), first + 1)
-        self._count += 1
-        self._out.write(self._entry(first, self._last_end, text))
-
-    def ending(self) -> str:
-        return ""
-
-    @abstractmethod
-    def _entry(self, start: int, end: int, text: str) -> str: ...
-
-
-class _Srt(_CaptionFormat):
-    def _entry(self, start: int, end: int, text: str) -> str:
-        return f"{self._count}\n{clock_time(start, ',')} --> {clock_time(end, ',')}\n{_escape_markup(text, _SRT_MARKUP)}\n\n"
-
-
-class _Vtt(_CaptionFormat):
-    header = "WEBVTT\n\n"
-
-    def _entry(self, start: int, end: int, text: str) -> str:
-        return f"{clock_time(start, '.')} --> {clock_time(end, '.')}\n{html.escape(text, quote=False)}\n\n"
-
-
-class _Lrc(_CaptionFormat):
-    ticks = 100
-
-    def _entry(self, start: int, end: int, text: str) -> str:
+def _format_caption(suffix: str, number: int, start: int, end: int, text: str) -> str:
+    """`text` is one line. Times are in hundredths of a second for LRC, and otherwise in thousandths."""
+    if suffix == ".lrc":
         return f"[{start // 6000:02}:{start // 100 % 60:02}.{start % 100:02}]{_escape_markup(text, _LRC_MARKUP)}\n"
-
-    def ending(self) -> str:
-        """An LRC line lasts until the next one, so an empty line ends the last."""
-        return self._entry(self._last_end, self._last_end, "")
-
-
-CAPTION_FORMATS: dict[str, type[_CaptionFormat]] = {".srt": _Srt, ".vtt": _Vtt, ".lrc": _Lrc}
+    if suffix == ".vtt":
+        return f"{clock_time(start, '.')} --> {clock_time(end, '.')}\n{html.escape(text, quote=False)}\n\n"
+    return f"{number}\n{clock_time(start, ',')} --> {clock_time(end, ',')}\n{_escape_markup(text, _SRT_MARKUP)}\n\n"
 
 
 def _escape_markup(text: str, markup: re.Pattern[str]) -> str:
