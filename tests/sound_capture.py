@@ -113,7 +113,7 @@ class FakeSoundDevice:
         self._listed_names = list(self.names)
         self.scans = 0
         monkeypatch.setitem(sys.modules, "sounddevice", self)
-        monkeypatch.setattr(devices, "_LONGEST_STALL", 600)  # a stream may be held for as long as a test needs
+        monkeypatch.setattr(devices, "STALL_TIMEOUT", 600)  # a stream may be held for as long as a test needs
         monkeypatch.setattr(devices, "sys", SimpleNamespace(platform="linux", modules=sys.modules))
 
     def used_streams(self):

@@ -19,7 +19,7 @@ import sys
 import numpy as np
 from tts_app.audio.microphone import record, why_no_microphone
 if problem := why_no_microphone():
-    sys.exit(problem)
+    sys.exit(str(problem))
 np.save(sys.argv[1], record(24000))
 """
 
@@ -133,7 +133,7 @@ def test_no_microphone_is_one_line_until_one_is_plugged_in(device):
     device.plugged_in = False
     with pytest.raises(TTSError, match=r"no microphone.*give a recording") as caught:
         record(RATE)
-    assert why_no_microphone() == str(caught.value)
+    assert why_no_microphone().code == caught.value.code
     device.plugged_in = True
     assert why_no_microphone() is None
     assert device.streams[0].closed
@@ -147,13 +147,13 @@ def test_a_missing_portaudio_is_named(monkeypatch):
     monkeypatch.delitem(sys.modules, "sounddevice")
     with monkeypatch.context() as patch:
         patch.setattr(sys, "meta_path", [Missing()])
-        problem = why_no_microphone()
+        problem = str(why_no_microphone())
     assert "libportaudio2" in problem and "give a recording" in problem
 
 
 @pytest.mark.parametrize(("fault", "value"), [("plugged_in", False), ("stalls", True)])
 def test_a_microphone_that_is_lost_is_one_line(device, monkeypatch, fault, value):
-    monkeypatch.setattr(devices, "_LONGEST_STALL", 0.05)
+    monkeypatch.setattr(devices, "STALL_TIMEOUT", 0.05)
     with pytest.raises(TTSError, match="the microphone stopped working"):
         record(RATE, level=lambda _: setattr(device, fault, value))
     assert device.streams[0].closed
@@ -173,4 +173,4 @@ def test_portaudio_gives_every_sample(tmp_path, words):
 @needs_portaudio
 def test_portaudio_with_no_microphone_is_one_line(tmp_path):
     result = run(environment_without_device(tmp_path), tmp_path / "heard.npy")
-    assert result.stderr == "no microphone is available: connect one, or give a recording instead\n"
+    assert result.stderr == "no microphone is available: connect one, or give a recording instead (--recording AUDIO)\n"

@@ -8,6 +8,7 @@ from contextlib import closing
 import numpy as np
 import pytest
 
+from tests.gui.driving import wait_until
 from tests.sound_capture import (
     FakeSoundDevice,
     SoundCapture,
@@ -18,8 +19,11 @@ from tests.sound_capture import (
 )
 from tts_app.audio import devices
 from tts_app.audio.devices import Output, why_no_sound
-from tts_app.core.errors import TTSError
-from tts_app.session.playback import play
+from tts_app.audio.speech import Speech
+from tts_app.core.errors import TTSError, TTSWarning, warn, warnings_to
+from tts_app.core.plan import Plan
+from tts_app.session.playback import Playback, play
+from tts_app.session.session import Session
 
 RATE = 24000
 PATIENCE = 60  # seconds; only a broken test waits this long
@@ -27,10 +31,12 @@ PATIENCE = 60  # seconds; only a broken test waits this long
 PLAY_FILE = """
 import sys
 import numpy as np
+from tts_app.audio.speech import Speech
+from tts_app.core.plan import Plan
 from tts_app.session.playback import play
 from tts_app.core.errors import TTSError
 try:
-    play(np.array_split(np.load(sys.argv[1]), 3), 24000)
+    play(Speech(part, 24000, Plan()) for part in np.array_split(np.load(sys.argv[1]), 3))
 except TTSError as error:
     sys.exit(str(error))
 """
@@ -38,15 +44,17 @@ except TTSError as error:
 PLAY_FOR_EVER = """
 import itertools, signal, sys
 import numpy as np
+from tts_app.audio.speech import Speech
+from tts_app.core.plan import Plan
 from tts_app.session.playback import play
 signal.signal(signal.SIGINT, signal.default_int_handler)
 def blocks():
     for count in itertools.count():
         if count == 3:
             print("playing", flush=True)
-        yield np.zeros(24000)
+        yield Speech(np.zeros(24000), 24000, Plan())
 try:
-    play(blocks(), 24000)
+    play(blocks())
 except KeyboardInterrupt:
     sys.exit(130)
 """
@@ -72,23 +80,26 @@ def run(command, environment):
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=PATIENCE)
 
 
-def wait_for_read_ahead():
-    for thread in threading.enumerate():
-        if thread.name == "read-ahead":
-            thread.join(PATIENCE)
-            assert not thread.is_alive()
+def pieces(blocks):
+    return (Speech(block, RATE, Plan()) for block in blocks)
+
+
+@pytest.fixture
+def session():
+    with closing(Playback()) as playback, closing(Session(playback, lambda event: None)) as session:
+        yield session
 
 
 def test_every_sample_sounds_before_the_device_closes(device):
     sound = tone(1.234)
-    play([sound[:7], sound[:0], sound[7:20000], sound[20000:]], RATE)
+    play(pieces([sound[:7], sound[:0], sound[7:20000], sound[20000:]]))
     (stream,) = device.streams
     assert_heard(stream.heard(), sound)
     assert stream.closed
 
 
 def test_nothing_to_play_leaves_the_device_alone(device):
-    play([], RATE)
+    play(pieces([]))
     assert not device.streams
 
 
@@ -101,51 +112,62 @@ def test_sound_starts_before_the_second_block_exists(device):
             threading.Event().wait(0.01)
         raise AssertionError("the first block was held back")
 
-    play(blocks(), RATE)
+    play(pieces(blocks()))
 
 
-def test_the_next_block_is_made_while_this_one_plays_and_no_sooner(device):
+def test_the_next_block_is_made_while_this_one_plays_and_at_most_five_seconds_ahead(device, session):
     device.real_time = True
-    stop = threading.Event()
     unplayed = []
 
     def blocks():
-        yield tone(1.5)
-        unplayed.append(1.5 - sum(map(len, device.streams[0].written)) / RATE)
-        stop.set()
+        yield tone(5.7)
+        unplayed.append(5.7 - sum(map(len, device.streams[0].written)) / RATE)
 
-    play(blocks(), RATE, stop)
-    assert 0 < unplayed[0] < 1
+    session.enqueue(pieces(blocks()))
+    wait_until(lambda: unplayed)
+    assert 0 < unplayed[0] < 5.2
 
 
-def test_stop_ends_an_endless_sound_and_its_making(device):
-    stop = threading.Event()
+def test_cancel_ends_an_endless_sound_and_its_synthesis(device, session):
+    asked = []
 
     def blocks():
         for count in itertools.count():
+            asked.append(count)
             if count == 3:
-                stop.set()
+                session.cancel()
             yield tone(1)
 
-    play(blocks(), RATE, stop)
-    wait_for_read_ahead()
+    session.enqueue(pieces(blocks()))
+    wait_until(lambda: device.streams and device.streams[0].closed)
+    session.close()
     assert len(device.streams[0].heard()) < 3 * RATE
-    assert device.streams[0].closed
+    assert asked == [0, 1, 2, 3]
 
 
-def test_stop_does_not_wait_for_a_slow_block():
-    stop, returned = threading.Event(), threading.Event()
-    outlived_play = []
+def test_cancel_does_not_wait_for_a_slow_block(device, session):
+    outlived_device = []
 
     def blocks():
         yield tone(0.1)
-        stop.set()
-        outlived_play.append(returned.wait(PATIENCE))
+        wait_until(lambda: device.streams)
+        session.cancel()
+        wait_until(lambda: device.streams[0].closed)
+        outlived_device.append(True)
 
-    play(blocks(), RATE, stop)
-    returned.set()
-    wait_for_read_ahead()
-    assert outlived_play == [True]
+    session.enqueue(pieces(blocks()))
+    wait_until(lambda: outlived_device)
+
+
+def test_a_warning_reaches_the_calling_thread():
+    def blocks():
+        yield tone(0.1)
+        warn(TTSWarning("late"))
+
+    heard = []
+    with warnings_to(heard.append):
+        play(pieces(blocks()))
+    assert [warning.code for warning in heard] == ["late"]
 
 
 def test_an_error_in_making_the_sound_reaches_the_caller(device):
@@ -154,7 +176,7 @@ def test_an_error_in_making_the_sound_reaches_the_caller(device):
         raise TTSError("the voice is damaged")
 
     with pytest.raises(TTSError, match="damaged"):
-        play(blocks(), RATE)
+        play(pieces(blocks()))
     assert device.streams[0].closed
 
 
@@ -162,7 +184,7 @@ def test_an_error_in_making_the_sound_reaches_the_caller(device):
 @pytest.mark.parametrize("hertz", [220, 6000])
 def test_a_device_with_one_rate_plays_at_the_right_pitch_without_clicks(device, device_rate, hertz):
     device.rates = (device_rate,)
-    play(np.split(tone(1, hertz), [5, 1000, 13001]), RATE)
+    play(pieces(np.split(tone(1, hertz), [5, 1000, 13001])))
     heard = device.streams[0].heard()
     inside = slice(100, device_rate - 100)
     np.testing.assert_allclose(heard[inside], tone(1, hertz, device_rate)[inside], atol=1e-3)
@@ -171,21 +193,17 @@ def test_a_device_with_one_rate_plays_at_the_right_pitch_without_clicks(device, 
 
 def test_a_device_that_takes_only_stereo_gets_the_sound_on_both_sides(device):
     device.channels = (2,)
-    play([tone(0.5)], RATE)
+    play(pieces([tone(0.5)]))
     for side in device.streams[0].heard().T:
         assert_heard(side, tone(0.5))
 
 
-def test_stop_does_not_wait_for_a_stalled_device(device):
+def test_cancel_does_not_wait_for_a_stalled_device(device, session):
     device.hold_at = RATE // 2
-    stop = threading.Event()
-    playing = threading.Thread(target=play, args=([tone(2)], RATE, stop))
-    playing.start()
-    while playing.is_alive() and not device.is_held():
-        playing.join(0.01)
-    stop.set()
-    playing.join(PATIENCE)
-    assert device.streams[0].closed
+    session.enqueue(pieces([tone(2)]))
+    wait_until(device.is_held)
+    session.cancel()
+    wait_until(lambda: device.streams[0].closed)
     assert_heard(device.streams[0].heard(), tone(0.5))
 
 
@@ -196,21 +214,21 @@ def test_a_device_lost_midway_is_explained(device):
         yield tone(2)
 
     with pytest.raises(TTSError, match=r"stopped working.*reconnect"):
-        play(blocks(), RATE)
+        play(pieces(blocks()))
     assert device.streams[0].closed
 
 
 @pytest.mark.parametrize("platform", ["linux", "darwin"])
 def test_b37_a_stalled_device_is_explained(device, monkeypatch, platform):
-    monkeypatch.setattr(devices, "_LONGEST_STALL", 0.05)
+    monkeypatch.setattr(devices, "STALL_TIMEOUT", 0.05)
     devices.sys.platform, device.hold_at = platform, RATE // 2
     with pytest.raises(TTSError, match=r"stopped working.*reconnect"):
-        play([tone(2)], RATE)
+        play(pieces([tone(2)]))
     assert device.streams[0].closed
 
 
 def test_b37_the_message_does_not_wait_for_a_device_that_cannot_be_closed(device, monkeypatch):
-    monkeypatch.setattr(devices, "_LONGEST_STALL", 0.05)
+    monkeypatch.setattr(devices, "STALL_TIMEOUT", 0.05)
     device.hold_at, revived, closers = 0, threading.Event(), []
 
     def close(stream):
@@ -219,7 +237,7 @@ def test_b37_the_message_does_not_wait_for_a_device_that_cannot_be_closed(device
 
     monkeypatch.setattr("tests.sound_capture._FakeStream.close", close)
     with pytest.raises(TTSError, match="stopped working"):
-        play([tone(2)], RATE)
+        play(pieces([tone(2)]))
     scans = device.scans
     devices.device_names(rescan=True)
     assert closers[0].is_alive() and device.scans == scans
@@ -228,17 +246,17 @@ def test_b37_the_message_does_not_wait_for_a_device_that_cannot_be_closed(device
 
 
 def test_b37_a_new_default_device_is_used_next(device):
-    play([tone(0.1)], RATE)
+    play(pieces([tone(0.1)]))
     device.names.reverse()
-    play([tone(0.1)], RATE)
+    play(pieces([tone(0.1)]))
     assert [stream.name for stream in device.streams] == ["Speakers", "Headphones"]
 
 
 def test_alsas_default_device_needs_no_scan(device):
     device.names = ["default"]
-    play([tone(0.1)], RATE)
+    play(pieces([tone(0.1)]))
     scans = device.scans
-    play([tone(0.1)], RATE)
+    play(pieces([tone(0.1)]))
     assert device.scans == scans
 
 
@@ -247,14 +265,20 @@ def test_b57_on_macos_a_callback_gets_every_sample_with_no_silence_first(device,
     devices.sys.platform, device.channels = "darwin", (channels,)
     sound, heard, stop = tone(0.51), [], threading.Event()
     with closing(Output(RATE)) as output:
-        writing = threading.Thread(target=lambda: [output.write(part, stop) for part in np.array_split(sound, 30)])
-        writing.start()
         (stream,) = device.streams
-        while writing.is_alive() or output._queue:
-            if stream.has_started and (len(output._queue) >= 4 * 480 * channels or not writing.is_alive()):
-                stream.callback(out := np.full((480, channels), np.nan, np.float32), 480, None, None)
-                heard.append(out)
-            writing.join(0.001)
+        written = 0
+
+        def call_back():
+            stream.callback(out := np.full((480, channels), np.nan, np.float32), 480, None, None)
+            heard.append(out)
+
+        for part in np.array_split(sound, 30):
+            output.write(part, stop)
+            written += len(part)
+            while written - 480 * len(heard) > 2000:
+                call_back()
+        while 480 * len(heard) < written:
+            call_back()
     assert not stream.written
     for side in np.concatenate(heard).T:
         np.testing.assert_allclose(side, np.pad(sound, (0, 240)), atol=1e-6)
@@ -262,7 +286,7 @@ def test_b57_on_macos_a_callback_gets_every_sample_with_no_silence_first(device,
 
 def test_a_device_plugged_in_later_is_found(device):
     device.plugged_in = False
-    assert "no sound device" in why_no_sound()
+    assert why_no_sound().code == "no-sound-device"
     device.plugged_in = True
     assert why_no_sound() is None
 
@@ -271,9 +295,9 @@ def test_missing_portaudio_is_explained(monkeypatch, tmp_path):
     (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delitem(sys.modules, "sounddevice")
-    assert "libportaudio2" in why_no_sound()
+    assert "libportaudio2" in str(why_no_sound())
     with pytest.raises(TTSError, match="PortAudio is missing"):
-        play([tone(0.1)], RATE)
+        play(pieces([tone(0.1)]))
 
 
 @needs_portaudio

@@ -1,44 +1,32 @@
 """Finds and opens sound devices. PortAudio is not thread-safe, so keep all of this on one thread."""
 
+import math
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import product
+from itertools import chain, product, repeat
 from typing import Any, Literal
 
 import numpy as np
 
+from tts_app.audio.resampling import resampled
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
 
 SLICES_A_SECOND = 50  # sound is written and read in slices of this length
+STALL_TIMEOUT = 2.5  # seconds without a slice, after which a device counts as lost; an idle one may take 2 s to wake
 
 _COMMON_RATES = (48000, 44100)
 _USUAL_BUFFER = 0.2  # seconds, to ride out other threads holding the interpreter lock
 _POLL = 0.5 / SLICES_A_SECOND
-_LONGEST_STALL = 2.5  # seconds without a slice, after which a device counts as lost; an idle one may take 2 s to wake
 _LONGEST_CLOSE = 0.1  # seconds; closing a stalled device may never end, and its message must not wait
 _CLOSER = "closing a stalled device"  # a thread's name
 _QUEUED = 0.2  # seconds; more than Core Audio asks for at once
-
-_NO_PORTAUDIO = (
-    "cannot play sound because PortAudio is missing: "
-    "install it (libportaudio2 on Debian and Ubuntu), or write a WAV file instead"
-)
-_NO_DEVICE = "no sound device is available: connect speakers or headphones, or write a WAV file instead"
-_DEVICE_LOST = "the sound device stopped working: reconnect it and play again, or write a WAV file instead"
-_NO_PORTAUDIO_TO_RECORD = (
-    "cannot record because PortAudio is missing: "
-    "install it (libportaudio2 on Debian and Ubuntu), or give a recording instead"
-)
-_NO_MICROPHONE = "no microphone is available: connect one, or give a recording instead"
-_MICROPHONE_LOST = "the microphone stopped working: reconnect it and record again, or give a recording instead"
-_MESSAGES = {
-    "output": (_NO_PORTAUDIO, _NO_DEVICE, _DEVICE_LOST),
-    "input": (_NO_PORTAUDIO_TO_RECORD, _NO_MICROPHONE, _MICROPHONE_LOST),
-}
+_TAIL = 0.1  # seconds that a device may hold beyond the latency that it reports
+_VOLUME_EXPONENT = 2.0  # loudness grows about as the square root of amplitude
+_VOLUME_RAMP = 480  # samples that a change from silence to full volume takes
 
 _Kind = Literal["input", "output"]
 
@@ -47,9 +35,9 @@ class _Device:
     """An open device: the one with this name, or else the default. It runs at `sample_rate` if it can."""
 
     def __init__(self, kind: _Kind, sample_rate: int, name: str | None, **options: Any) -> None:
-        no_portaudio, no_device, self._lost = _MESSAGES[kind]
+        self._kind = kind
         is_fresh = "sounddevice" not in sys.modules
-        self._sounddevice = sounddevice = _sounddevice(no_portaudio, no_device)
+        self._sounddevice = sounddevice = _sounddevice(kind)
         # PortAudio notes the default only as it starts. ALSA's "default" alone follows the system's without that.
         is_fresh = is_fresh or "default" in _devices(sounddevice)
         if not (stream := is_fresh and _open(sounddevice, kind, sample_rate, name, options)):
@@ -59,13 +47,13 @@ class _Device:
         if self.is_fallback:
             stream = _open(sounddevice, kind, sample_rate, None, options)
         if stream is None:
-            raise TTSError(no_device)
+            raise _no_device(kind)
         self._stream: Any = stream
         self._has_started = self._has_stalled = False
         self.sample_rate: int = round(self._stream.samplerate)
 
     def close(self) -> None:
-        """What has not sounded yet is discarded."""
+        """Sound that has not been played yet is discarded."""
         if not self._has_stalled:
             self._stream.close()
             return
@@ -74,8 +62,8 @@ class _Device:
         closer.join(_LONGEST_CLOSE)
 
     def _when(self, is_ready: Callable[[], bool], action: Callable[[], Any], stop: threading.Event) -> Any:
-        """What `action` returns, or None if `stop` came first. A wait inside PortAudio might never end."""
-        deadline = time.monotonic() + _LONGEST_STALL
+        """Poll until `is_ready` and run `action`, or return None at `stop`. A wait inside PortAudio might never end."""
+        deadline = time.monotonic() + STALL_TIMEOUT
         try:
             while not stop.is_set():
                 is_late = time.monotonic() > deadline
@@ -83,28 +71,46 @@ class _Device:
                     return action()
                 if is_late:
                     self._has_stalled = True
-                    raise TTSError(self._lost)
+                    raise self._lost()
                 if self._has_started:
                     stop.wait(_POLL)
                 else:
                     self._stream.start()
                     self._has_started = True
         except self._sounddevice.PortAudioError as error:
-            raise TTSError(self._lost) from error
+            raise self._lost() from error
         return None
+
+    def _lost(self) -> TTSError:
+        return TTSError("sound-device-lost" if self._kind == "output" else "microphone-lost")
 
 
 class Output(_Device):
-    """On macOS a blocking stream starts with a third of a second of silence, so a callback feeds it from a queue.
+    """A loudspeaker. It uses whichever kind of stream starts without silence.
 
-    On ALSA it is a callback stream that starts with silence, a whole buffer of it.
+    On macOS a blocking stream starts with a third of a second of it, so a callback feeds the stream from a queue.
+    On ALSA a callback stream starts with a whole buffer of it, so the stream is written to directly.
     """
 
     def __init__(self, sample_rate: int, name: str | None = None, buffer: float = _USUAL_BUFFER) -> None:
+        self._source_rate = sample_rate
         self._queue = bytearray()
         self._queued = _QUEUED if sys.platform == "darwin" else 0.0
         super().__init__("output", sample_rate, name, latency=buffer, callback=self._feed if self._queued else None)
         self.latency: float = self._stream.latency + self._queued  # seconds from writing a slice to hearing it
+
+    def play(self, slices: Iterable[Floats], volume: Callable[[], float], stop: threading.Event) -> Iterator[float]:
+        """Write mono slices, yielding the seconds heard after each. `volume` gives a level from 0 to 1."""
+        # On ALSA, PortAudio drops its buffer even when asked to drain it, so silence pushes the tail out.
+        silence = np.zeros(self.sample_rate // SLICES_A_SECOND)
+        tail = repeat(silence, math.ceil((self.latency + _TAIL) * SLICES_A_SECOND))
+        written = 0
+        for samples in chain(resampled(_at_volume(slices, volume), self._source_rate, self.sample_rate), tail):
+            self.write(samples, stop)
+            if stop.is_set():
+                return
+            yield max(written / self.sample_rate - self.latency, 0.0)
+            written += len(samples)
 
     def write(self, samples: Floats, stop: threading.Event) -> None:
         """Wait for room for a mono slice, and write it, unless `stop` comes first."""
@@ -140,19 +146,19 @@ class Input(_Device):
         )
 
 
-def why_no_sound(name: str | None = None) -> str | None:
-    """None if sound can be played. Otherwise one line with the cause and the remedy."""
+def why_no_sound(name: str | None = None) -> TTSError | None:
+    """None if sound can be played."""
     try:
         Output(_COMMON_RATES[0], name).close()
     except TTSError as error:
-        return str(error)
+        return error
     return None
 
 
 def device_names(*, rescan: bool) -> list[str]:
-    """Only a `rescan` finds what was plugged in lately, but it ends every open stream."""
+    """The output devices. Only a `rescan` finds one that was plugged in lately, but it ends every open stream."""
     try:
-        sounddevice = _sounddevice()
+        sounddevice = _sounddevice("output")
     except TTSError:
         return []
     if rescan:
@@ -160,13 +166,31 @@ def device_names(*, rescan: bool) -> list[str]:
     return list(_devices(sounddevice))
 
 
-def _sounddevice(no_portaudio: str = _NO_PORTAUDIO, no_device: str = _NO_DEVICE) -> Any:
+def _at_volume(slices: Iterable[Floats], level: Callable[[], float]) -> Iterator[Floats]:
+    """The gain ramps to each new level, because a step would click."""
+    gain = level() ** _VOLUME_EXPONENT
+    for samples in slices:
+        wanted = level() ** _VOLUME_EXPONENT
+        if wanted == gain or not len(samples):
+            yield samples * gain
+            continue
+        reach = np.arange(1, len(samples) + 1) / _VOLUME_RAMP
+        gains = np.clip(wanted, gain - reach, gain + reach)
+        gain = float(gains[-1])
+        yield samples * gains
+
+
+def _no_device(kind: _Kind) -> TTSError:
+    return TTSError("no-sound-device" if kind == "output" else "no-microphone")
+
+
+def _sounddevice(kind: _Kind) -> Any:
     try:
         import sounddevice
     except OSError as error:
-        raise TTSError(no_portaudio) from error
+        raise TTSError("no-portaudio-to-play" if kind == "output" else "no-portaudio-to-record") from error
     except Exception as error:  # PortAudio failed to start, and its error class went with the module
-        raise TTSError(no_device) from error
+        raise _no_device(kind) from error
     return sounddevice
 
 
@@ -180,7 +204,7 @@ def _rescan(sounddevice: Any) -> None:
 
 
 def _devices(sounddevice: Any) -> dict[str, int]:
-    """Those of the default host API, because Windows lists each device once for every API."""
+    """The output devices of the default host API, because Windows lists each device once for every API."""
     try:
         api = sounddevice.default.hostapi
         listed = sounddevice.query_devices()
@@ -190,7 +214,7 @@ def _devices(sounddevice: Any) -> dict[str, int]:
 
 
 def _open(sounddevice: Any, kind: _Kind, sample_rate: int, name: str | None, options: dict[str, Any]) -> Any:
-    """A stream, or None."""
+    """A stream in the first format that the device accepts, or None."""
     index = None if name is None else _devices(sounddevice).get(name)
     if name is not None and index is None:
         return None

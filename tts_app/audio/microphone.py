@@ -16,26 +16,21 @@ from tts_app.core.frames import SAMPLE_RATE
 _WAIT_FOR_SPEECH = 6 * SLICES_A_SECOND
 _WAIT_AFTER_SPEECH = 5 * SLICES_A_SECOND // 2  # a learner may hesitate in mid-sentence
 _LONGEST = 30 * SLICES_A_SECOND
-_WARM_UP = SLICES_A_SECOND // 2  # some microphones fade in, which says nothing of the room
+_WARM_UP = SLICES_A_SECOND // 2  # some microphones fade in, which hides the noise floor
 _SHORTEST_SPEECH = SLICES_A_SECOND // 8  # the click of the key that began the recording is shorter
 
-_ROOM_PERCENTILE = 10
-_ABOVE_ROOM = 10.0  # in power, as are the next two: 10 dB
+_NOISE_PERCENTILE = 10
+_ABOVE_NOISE = 10.0  # in power, as are the next two: 10 dB
 _BELOW_LOUDEST = 1e-3  # breath is quieter than this
 _FAINTEST = 1e-6
 
-_DENIED = (
-    "the microphone gives no signal: unmute it, and allow this program to use it in the system's privacy settings "
-    "(Privacy & Security > Microphone)"
-)
 
-
-def why_no_microphone() -> str | None:
-    """None if sound can be recorded. Otherwise one line with the cause and the remedy. It may end any playback."""
+def why_no_microphone() -> TTSError | None:
+    """None if sound can be recorded. Finding out may end any playback."""
     try:
         Input(SAMPLE_RATE).close()
     except TTSError as error:
-        return str(error)
+        return error
     return None
 
 
@@ -57,18 +52,18 @@ def record(
     if not slices:
         return np.zeros(0, np.float32)
     if len(slices) > _WARM_UP and not any(each.any() for each in slices):  # as a denied microphone does on macOS
-        raise TTSError(_DENIED)
+        raise TTSError("microphone-silent")
     loudest = np.concatenate(slices).var(axis=0).argmax()  # a mix would halve a clipped channel, and hide it
     mono = resampled((each[:, loudest] for each in slices), microphone.sample_rate, sample_rate)
     return np.concatenate(list(mono)).astype(np.float32)
 
 
 def _is_over(powers: Sequence[float]) -> bool:
-    """Each slice is weighed anew, since someone who speaks at once lets the room be heard only afterwards."""
+    """End-point detection. Every slice is judged again each time, since the noise floor may show only after speech."""
     if len(powers) <= _WARM_UP:
         return False
     sustained = np.lib.stride_tricks.sliding_window_view(np.array(powers), _SHORTEST_SPEECH).min(axis=1)
-    room = np.percentile(powers[_WARM_UP:], _ROOM_PERCENTILE)
-    speech = np.flatnonzero(sustained > max(room * _ABOVE_ROOM, sustained.max() * _BELOW_LOUDEST, _FAINTEST))
+    noise = np.percentile(powers[_WARM_UP:], _NOISE_PERCENTILE)
+    speech = np.flatnonzero(sustained > max(noise * _ABOVE_NOISE, sustained.max() * _BELOW_LOUDEST, _FAINTEST))
     end = int(speech[-1]) + _SHORTEST_SPEECH + _WAIT_AFTER_SPEECH if len(speech) else _WAIT_FOR_SPEECH
     return len(powers) >= min(end, _LONGEST)

@@ -1,4 +1,4 @@
-"""An analysed recording, which answers the window's questions as a Synthesizer does."""
+"""An analysed recording as a Speaker: a Session and the window use it exactly as they use a Synthesizer."""
 
 import unicodedata
 from collections.abc import Callable, Iterator
@@ -11,7 +11,7 @@ import numpy as np
 from tts_app.audio.speech import Speech
 from tts_app.core.errors import NothingToReadError
 from tts_app.core.plan import Plan
-from tts_app.core.rate import clamp_rate
+from tts_app.core.rate import Rate, clamp_rate, split_rate
 from tts_app.core.script import Span, overlap
 from tts_app.engine.readings import ReadSyllable
 from tts_app.engine.sentences import sentence_at
@@ -31,7 +31,9 @@ class RecordedPhrasing:
 
 
 class Recording:
-    """The documents that it is given all have the text that it was analysed with. Threads may share it."""
+    """Every Document given to it must have the text that it was analysed with. Threads may share it."""
+
+    lookahead = 1.0  # its pieces are slow to make, and meet inside phrases, where a gap would be heard
 
     def __init__(self, path: Path, document: Document, retimer: Retimer) -> None:
         self.path, analysis = path, retimer.analysis
@@ -57,7 +59,7 @@ class Recording:
 
         return RecordedPhrasing(tuple(map(self._read, chosen)), pauses)
 
-    def stream(self, document: Document, rate: Callable[[], float | None], *, span: Span | None) -> Iterator[Speech]:
+    def stream(self, document: Document, rate: Callable[[], Rate], *, span: Span | None) -> Iterator[Speech]:
         """Only the whole text has the silence that the recording begins and ends with."""
         if span is None:
             return self._retimer.stream(lambda: self._playable(rate()))
@@ -68,8 +70,9 @@ class Recording:
         pieces = self._retimer.stream(self._playable(document.rate))
         return Export(lambda _: pieces, "", path, subtitles, progress).whole(self._script)
 
-    def _playable(self, rate: float | None) -> float:
-        return clamp_rate(rate or self.rate)
+    def _playable(self, rate: Rate) -> float:
+        value, is_relative = split_rate(rate or self.rate)
+        return clamp_rate(value * self.rate if is_relative else value)
 
     def _plan_at(self, rate: float | None) -> Plan:
         return self._heard if rate is None or rate == self.rate else self._retimer.plan(rate)
@@ -81,7 +84,7 @@ class Recording:
     def _spoken_in(self, span: Span) -> range:
         if chosen := self._indices_in(span):
             return chosen
-        raise NothingToReadError("the recording says nothing there: choose some of its words")
+        raise NothingToReadError("recording-silent-there")
 
     def _read(self, index: int) -> ReadSyllable:
         each, *later = self._heard.syllables[index : index + 2]
@@ -91,7 +94,7 @@ class Recording:
 
 
 def _excerpt(pieces: Iterator[Speech], count: int) -> Iterator[Speech]:
-    """From the start of their first syllable to the end of so many."""
+    """The pieces from the start of their first syllable to the end of syllable number `count`."""
     has_begun = False
     for piece in pieces:
         if not has_begun and piece.plan.syllables:

@@ -1,65 +1,91 @@
-"""Plays sound while it is still being made."""
+"""The playback driver: a Session's sink for the sound device."""
 
-import math
+import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
-from itertools import chain, repeat
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+from itertools import chain
+from typing import TYPE_CHECKING
 
-import numpy as np
+from tts_app.core.errors import TTSError, TTSWarning, warn
+from tts_app.session.events import Ended, Event, Warned
+from tts_app.session.session import Session
 
-from tts_app.audio.devices import SLICES_A_SECOND, Output
-from tts_app.audio.read_ahead import ReadAhead
-from tts_app.audio.resampling import resampled
-from tts_app.core.arrays import Floats
+if TYPE_CHECKING:  # these import numpy, which the window does not wait for
+    from tts_app.audio.speech import Speech
+    from tts_app.core.arrays import Floats
 
-_AHEAD = 0.8  # seconds to make the next block in
-_TAIL = 0.1  # seconds that a device may hold beyond the latency that it reports
-_EXPONENT = 2.0  # loudness grows about as the square root of amplitude
-_GLIDE = 480  # samples that a change from silence to full volume takes
+DeviceListener = Callable[[list[str], TTSError | None], None]
 
-
-def play(blocks: Iterable[Floats], sample_rate: int, stop: threading.Event | None = None) -> None:
-    """Play mono blocks on the default device, and return when the last has sounded or `stop` is set.
-
-    `blocks` is read on another thread, a little ahead of the sound. What it raises is raised here.
-    """
-    stop = stop or threading.Event()
-    with closing(ReadAhead(sample_rate)) as ahead:
-        # Not a daemon: one that is killed inside compiled code at exit can abort the process.
-        threading.Thread(target=ahead.fill, args=(blocks, _AHEAD), name="read-ahead").start()
-        slices = ahead.slices(stop)
-        first = next(slices, None)
-        if first is None:
-            return
-        with closing(Output(sample_rate)) as output:
-            for _ in sounding(output, chain([first], slices), sample_rate, stop):
-                pass
+_BUFFER = 0.1  # seconds. Stopping discards it, so it delays only a change of volume or of rate
+_SIGNAL_POLL = 0.05  # seconds; on Windows, Ctrl-C does not interrupt an endless wait
 
 
-def sounding(output: Output, slices: Iterable[Floats], sample_rate: int, stop: threading.Event) -> Iterator[float]:
-    """Writes the slices, and after each gives the seconds that have been heard."""
-    # On ALSA, PortAudio drops its buffer even when asked to drain it, so silence pushes the tail out.
-    silence = np.zeros(output.sample_rate // SLICES_A_SECOND)
-    tail = repeat(silence, math.ceil((output.latency + _TAIL) * SLICES_A_SECOND))
-    written = 0
-    for samples in chain(resampled(slices, sample_rate, output.sample_rate), tail):
-        output.write(samples, stop)
-        if stop.is_set():
-            return
-        yield max(written / output.sample_rate - output.latency, 0.0)
-        written += len(samples)
+class Playback:
+    """PortAudio is not thread-safe, so every use of a sound device, the microphone included, runs on `thread`."""
+
+    def __init__(self, buffer: float = _BUFFER) -> None:
+        self.thread = ThreadPoolExecutor(1, thread_name_prefix="playback")
+        self.volume = 1.0  # from 0 to 1, which leaves the samples as they are
+        self.device: str | None = None  # None is the default one
+        self._buffer = buffer
+        self._missing: str | None = None  # the device that the user has been told is missing
+        self._device_listeners: list[DeviceListener] = []
+
+    def play(self, slices: Iterator["Floats"], stopped: threading.Event) -> Iterator[float]:
+        from tts_app.audio.devices import Output
+        from tts_app.core.frames import SAMPLE_RATE
+
+        name = self.device
+        with closing(Output(SAMPLE_RATE, name, self._buffer)) as output:
+            told, self._missing = self._missing, name if output.is_fallback else None
+            if self._missing not in (None, told):
+                warn(TTSWarning("sound-device-missing", name=name))
+            for seconds in output.play(slices, lambda: self.volume, stopped):
+                yield seconds
+                self._list_devices(is_playing=True)
+
+    def list_devices(self, listener: DeviceListener) -> None:
+        """Call `listener`, on the device's thread, with the devices' names and any reason why sound cannot play."""
+        self._device_listeners.append(listener)
+        self.thread.submit(self._list_devices, is_playing=False)
+
+    def close(self) -> None:
+        """Cancel its Sessions first: this waits for what is playing."""
+        self.thread.shutdown()
+
+    def _list_devices(self, *, is_playing: bool) -> None:
+        from tts_app.audio.devices import device_names, why_no_sound
+
+        while self._device_listeners:
+            names = device_names(rescan=not is_playing)
+            self._device_listeners.pop(0)(names, None if is_playing else why_no_sound(self.device))
 
 
-def at_volume(slices: Iterable[Floats], level: Callable[[], float]) -> Iterator[Floats]:
-    """`level`, from 0 to 1, is asked at each slice. The gain glides to it, because a step would click."""
-    gain = level() ** _EXPONENT
-    for samples in slices:
-        wanted = level() ** _EXPONENT
-        if wanted == gain or not len(samples):
-            yield samples * gain
-            continue
-        reach = np.arange(1, len(samples) + 1) / _GLIDE
-        gains = np.clip(wanted, gain - reach, gain + reach)
-        gain = float(gains[-1])
-        yield samples * gains
+def play(pieces: Iterable["Speech"]) -> None:
+    """Play on the default device, and return when all has been heard. Errors and warnings reach the calling thread."""
+    remaining = iter(pieces)
+    first = next(remaining, None)  # a fault in the text is raised before the device is opened
+    if first is None:
+        return
+    events: queue.SimpleQueue[Event] = queue.SimpleQueue()
+    with closing(Playback(2 * _BUFFER)) as playback:  # nothing changes as it plays, so a longer buffer costs nothing
+        session = Session(playback, events.put)
+        try:
+            session.enqueue(chain([first], remaining))
+            _wait_for_end(events)
+        finally:
+            session.close(wait=False)
+
+
+def _wait_for_end(events: queue.SimpleQueue[Event]) -> None:
+    while True:
+        with suppress(queue.Empty):
+            match events.get(timeout=_SIGNAL_POLL):
+                case Warned(warning):
+                    warn(warning)
+                case Ended(error=error):
+                    if error:
+                        raise error
+                    return

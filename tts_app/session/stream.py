@@ -1,146 +1,222 @@
-"""One unbroken reading of a Passage: its sound, and which syllable is heard when."""
+"""One unbroken stretch of speech: its buffered sound, and a timeline of what is heard when."""
 
+import threading
 import time
 import unicodedata
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
-from tts_app.audio.read_ahead import ReadAhead
+from tts_app.audio.devices import SLICES_A_SECOND
+from tts_app.audio.speech import Speech
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import NothingToReadError
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.plan import PlannedSyllable
-from tts_app.gui.document_model import recording_of
-from tts_app.gui.voice_loader import VoiceLoader
-from tts_app.session.events import Place
+from tts_app.core.rate import Rate
+from tts_app.core.script import IndexMark, Span
+from tts_app.markup.document import script_of
+from tts_app.session.events import Event, MarkReached, Place, WordStarted
 from tts_app.session.passage import Passage
 
-if TYPE_CHECKING:
-    from tts_app.audio.speech import Speech
+# All in seconds.
+_MOST_BUFFERED = 5.0  # once a phrase is planned, waiting gains nothing, so it is synthesised this far ahead
+_HEAD_START = 0.1  # the first piece plays this long before synthesis of the second competes for the interpreter
+_LONGEST_EXTRAPOLATION = 0.04  # a device reports its progress in bursts; between them, the clock is used
+_LATENCY_MARGIN = 0.03  # a device may be this much later than it reports
 
-# A phrase is settled only when so few seconds are left to write, so that it obeys a late change. Once it is, nothing
-# is gained by waiting: the rest of it is made at once, and cannot be late.
-_PHRASE_AHEAD = 0.15
-_RECORDING_AHEAD = 1.0  # a recording's pieces are slower to make, and meet inside phrases, where a gap would be heard
-_MOST_AHEAD = 5.0  # seconds
-_LONGEST_GIVING_WAY = 0.5  # seconds
-_LONGEST_GUESS = 0.04  # seconds that the sound is taken to go on for without news, which comes in bursts
-_DOUBT = 0.03  # seconds by which a device may be later than it says
+
+class _StoppedError(Exception):
+    """Unwinds the synthesis of a stream that has been stopped."""
 
 
 @dataclass(frozen=True)
-class _Timed:
-    start: float  # seconds into the recital
+class _TimedSyllable:
+    start: float  # seconds into the stream
+    index: int
     syllable: PlannedSyllable
-    passage: Passage
+    passage: Passage | None
 
     def place_at(self, seconds: float) -> Place | None:
-        """In the latest edition."""
+        """In the latest revision of the text."""
         syllable, elapsed = self.syllable, seconds - self.start
         if elapsed <= syllable.duration or not syllable.pause:
             progress = min(elapsed / syllable.duration, 1.0)
         else:
             progress = min(1 + (elapsed - syllable.duration) / syllable.pause, 2.0)
-        place = Place(syllable.span, syllable.part, syllable.word, progress)
-        return replace(self.passage, place=place).current().place
+        place = Place(syllable.span, syllable.part, syllable.word, progress, self.index)
+        return replace(self.passage, place=place).current().place if self.passage else place
 
-    def rest_at(self, seconds: float) -> Passage:
+    def rest_at(self, seconds: float) -> Passage | None:
         """From the start of this word, or from its end if all of it has been heard."""
-        is_over = seconds > self.start + self.syllable.duration and self._is_surely_last()
-        return self.passage.rest(self.syllable.word[1 if is_over else 0])
-
-    def _is_surely_last(self) -> bool:
-        """Of its word. A number's or an English word's syllables share a span, and more of them may be to come."""
+        if self.passage is None:
+            return None
         syllable = self.syllable
         written = self.passage.revision.document.text[slice(*syllable.span)]
+        # The syllables of a number or an English word share one span, so more of them may follow.
         is_own_character = len(written) == len(syllable.text) and unicodedata.category(written[0]) == "Lo"
-        return is_own_character and syllable.span[1] == syllable.word[1]
+        is_word_over = is_own_character and syllable.span[1] == syllable.word[1]
+        return self.passage.rest(syllable.word[1 if is_word_over and seconds > self.start + syllable.duration else 0])
 
 
-class Recital:
-    """One thread runs `make`, the device's reads `ahead` and calls `note_heard`, and the UI's asks for the `rest`."""
+class Stream:
+    """One thread runs `synthesise`, while another plays `slices` and calls `advance`.
 
-    def __init__(self, passage: Passage, voice: VoiceLoader) -> None:
-        self.ahead = ReadAhead(SAMPLE_RATE)
-        self._heard: tuple[float, float] | None = None  # how many seconds, and when
-        self._passage = passage
-        self._voice = voice
-        self._timeline: deque[_Timed] = deque()
-        self._made = 0  # samples
+    `advance`, `place` and `rest` must not run at the same time; the Session's lock sees to that.
+    """
+
+    def __init__(self, item: Passage | Iterable[Speech], rate: Callable[[], Rate]) -> None:
+        self.stopped = threading.Event()
+        self._item, self._rate = item, rate
+        self._changed = threading.Condition()  # guards the next four
+        self._slices: deque[Floats] = deque()
+        self._buffered = 0  # samples
+        self._has_ended = False
+        self._error: Exception | None = None
+        self._timeline: deque[_TimedSyllable] = deque()
+        self._events: deque[tuple[float, Event]] = deque()
+        self._seconds = 0.0  # synthesised so far
+        self._syllables = 0
+        self._word: Span | None = None
         self._is_between_phrases = False
+        self._heard: tuple[float, float] | None = None  # how many seconds, and when
 
-    def make(self) -> None:
-        self.ahead.fill(self._blocks(), _MOST_AHEAD)
+    def synthesise(self) -> None:
+        """Keep the buffer filled until the speech ends or is stopped. An error is kept for `slices` to raise."""
+        try:
+            self._wait_for_room(_MOST_BUFFERED)
+            if isinstance(self._item, Passage):
+                self._read(self._item)
+            else:
+                for piece in self._item:
+                    self._add(piece, None)
+        except _StoppedError:
+            pass
+        except Exception as error:
+            self._error = error
+        finally:
+            with self._changed:
+                self._has_ended = True
+                self._changed.notify_all()
 
-    def note_heard(self, seconds: float) -> None:
+    def slices(self) -> Iterator[Floats]:
+        """The sound, 20 ms at a time. An error in synthesis is raised after the sound that came before it."""
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._slices or self._has_ended or self.stopped.is_set())
+                if self.stopped.is_set():
+                    return
+                if not self._slices:
+                    if self._error:
+                        raise self._error
+                    return
+                samples = self._slices.popleft()
+                self._buffered -= len(samples)
+                self._changed.notify_all()
+            yield samples
+
+    def stop(self) -> None:
+        with self._changed:
+            self.stopped.set()
+            self._changed.notify_all()
+
+    def advance(self, seconds: float) -> list[Event]:
+        """Record that this much has been heard, and return the events that have come due."""
         self._heard = seconds, time.monotonic()
+        while len(self._timeline) > 1 and self._timeline[1].start <= seconds - _LATENCY_MARGIN:
+            self._timeline.popleft()
+        due = []
+        while self._events and self._events[0][0] <= seconds:
+            due.append(self._events.popleft()[1])
+        return due
 
-    def give_way(self) -> None:
-        self.ahead.wait_for_more_than(_PHRASE_AHEAD, _LONGEST_GIVING_WAY)
-
-    def rest(self) -> Passage:
-        """What has yet to be heard, with the place that is being heard."""
-        news, timeline = self._heard, self._timeline
-        if news is None or not timeline or news[0] < timeline[0].start:
-            return self._passage.current()
-        surely, likely = news[0] - _DOUBT, news[0] + min(time.monotonic() - news[1], _LONGEST_GUESS)
-        while len(timeline) > 1 and timeline[1].start <= surely:
-            timeline.popleft()
+    def place(self) -> Place | None:
+        timeline = self._timeline
+        if self._heard is None or not timeline or self._heard[0] < timeline[0].start:
+            return self._item.current().place if isinstance(self._item, Passage) else None
+        seconds = self._heard[0] + min(time.monotonic() - self._heard[1], _LONGEST_EXTRAPOLATION)
         index = 0
-        while index + 1 < len(timeline) and timeline[index + 1].start <= likely:
+        while index + 1 < len(timeline) and timeline[index + 1].start <= seconds:
             index += 1
-        return replace(timeline[0].rest_at(surely), place=timeline[index].place_at(likely))
+        return timeline[index].place_at(seconds)
 
-    def _blocks(self) -> Iterator[Floats]:
-        while self._passage.steps:
-            # A step at a time, so that a recital that takes over from this one need not make them all again.
-            self._passage = self._stepped(self._passage)
-            self.ahead.wait_for_room(_MOST_AHEAD)
-        passage: Passage | None = self._passage.current()
-        while passage:
-            passage = yield from self._until_changed(passage)
+    def rest(self) -> Passage | None:
+        """What has yet to be heard. None for ready-made Speech, which cannot be resumed."""
+        if self._heard is None or not self._timeline or self._heard[0] < self._timeline[0].start:
+            return self._item.current() if isinstance(self._item, Passage) else None
+        rest = self._timeline[0].rest_at(self._heard[0] - _LATENCY_MARGIN)
+        return rest and replace(rest, place=self.place())
 
-    def _stepped(self, passage: Passage) -> Passage:
-        """At either end of the text, it stays with the sentence that is there."""
-        document, steps = passage.revision.document, passage.steps[1:]
-        find = self._voice.speaker(document).sentence_at
-        found = find(document, passage.start, passage.steps[0]) or find(document, passage.start)
-        if found is None:
-            return replace(passage, steps=())
-        if passage.is_one_sentence:
-            return replace(passage, start=found[0], end=found[1], steps=steps)
-        end = passage.end if passage.end is not None and found[0] < passage.end else None
-        return replace(passage, start=found[0], end=end, steps=steps, has_begun=True)
+    def _read(self, passage: Passage) -> None:
+        while passage.steps:
+            # A step at a time, so that a stream that takes over from this one need not repeat them all.
+            self._item = passage = passage.after_step()
+            self._wait_for_room(_MOST_BUFFERED)
+        rest: Passage | None = passage.current()
+        while rest:
+            rest = self._read_until_revised(rest)
 
-    def _until_changed(self, passage: Passage) -> Generator[Floats, None, Passage | None]:
-        """Its sound, up to the first phrase after a change to the document. Returns what is then left."""
-        reached = passage.start
+    def _read_until_revised(self, passage: Passage) -> Passage | None:
+        """Synthesise up to the first phrase after an edit of the text, and return what is then left."""
+        reached, marks = passage.start, _index_marks(passage)
         for piece in self._pieces(passage):
             if syllables := piece.plan.syllables:
-                # Each stream says something, or a slider that kept moving would keep it silent.
-                can_part = self._is_between_phrases and passage.start < reached <= syllables[0].span[0]
-                if can_part and not passage.is_current:
+                # Each revision says at least one phrase, or a slider that kept moving would keep it silent.
+                can_switch = self._is_between_phrases and passage.start < reached <= syllables[0].span[0]
+                if can_switch and not passage.is_current:
                     return passage.rest(reached)
                 self._is_between_phrases = False
                 reached = max(reached, *(syllable.span[1] for syllable in syllables))
-            self._timeline.extend([_Timed(self._made / SAMPLE_RATE + each.start, each, passage) for each in syllables])
-            self._made += len(piece.samples)
-            yield piece.samples
-        self.ahead.wait_for_room(_PHRASE_AHEAD)
-        return None if passage.is_current else passage.rest(reached)
+            self._add(piece, passage, marks)
+        self._wait_for_room(passage.speaker.lookahead)
+        if not passage.is_current:
+            return passage.rest(reached)
+        self._events.extend([(self._seconds, MarkReached(mark.name)) for mark in marks])
+        return None
 
-    def _pieces(self, passage: Passage) -> Iterator["Speech"]:
-        def rate_of_next_phrase() -> float | None:
-            # The stream asks after it has read the sentence, so that slow work is done before the wait.
-            self.ahead.wait_for_room(_RECORDING_AHEAD if recording_of(document) else _PHRASE_AHEAD)
+    def _pieces(self, passage: Passage) -> Iterator[Speech]:
+        speaker = passage.speaker
+
+        def rate_of_next_phrase() -> Rate:
+            # The speaker asks after it has analysed the sentence, so that slow work is done before this wait.
+            self._wait_for_room(speaker.lookahead)
             self._is_between_phrases = True
-            return passage.text.rate
+            return self._rate()
 
-        document = passage.revision.document
         try:
-            yield from self._voice.speaker(document).stream(document, rate_of_next_phrase, span=passage.span)
+            yield from speaker.stream(passage.revision.document, rate_of_next_phrase, span=passage.span)
         except NothingToReadError:
             if not passage.has_begun:
                 raise
+
+    def _add(self, piece: Speech, passage: Passage | None, marks: deque[IndexMark] | None = None) -> None:
+        """Put a piece on the timeline and in the buffer, and wait until there is room for the next."""
+        for syllable in piece.plan.syllables:
+            start = self._seconds + syllable.start
+            while marks and marks[0].span[0] <= syllable.span[0]:
+                self._events.append((start, MarkReached(marks.popleft().name)))
+            if syllable.word != self._word:
+                self._events.append((start, WordStarted(syllable.word)))
+            self._timeline.append(_TimedSyllable(start, self._syllables, syllable, passage))
+            self._word, self._syllables = syllable.word, self._syllables + 1
+        most = _MOST_BUFFERED if self._seconds else min(_MOST_BUFFERED, max(piece.duration - _HEAD_START, 0))
+        self._seconds += piece.duration
+        samples, size = piece.samples, SAMPLE_RATE // SLICES_A_SECOND
+        with self._changed:
+            self._slices.extend(samples[start : start + size] for start in range(0, len(samples), size))
+            self._buffered += len(samples)
+            self._changed.notify_all()
+        self._wait_for_room(most)
+
+    def _wait_for_room(self, seconds: float) -> None:
+        """Block until no more than this much sound is buffered."""
+        with self._changed:
+            self._changed.wait_for(lambda: self.stopped.is_set() or self._buffered <= seconds * SAMPLE_RATE)
+        if self.stopped.is_set():
+            raise _StoppedError
+
+
+def _index_marks(passage: Passage) -> deque[IndexMark]:
+    script = script_of(passage.revision.document)
+    start, end = passage.span or (0, len(script.text))
+    return deque(mark for mark in script.marked(IndexMark) if start <= mark.span[0] < end)
