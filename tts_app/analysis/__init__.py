@@ -1,1 +1,1 @@
-"""Sound to frames, phone times, syllable prosody and a Plan."""
+"""Speech analysis: screening, F0 tracking, forced alignment and phone recognition, from a recording to a Plan."""

@@ -14,13 +14,14 @@ from tts_app.numerics.markov import viterbi
 LOWEST_F0, HIGHEST_F0 = 60.0, 550.0
 _RATE = 8000
 _BAND = (110.0, 1300.0)  # Hz
-_BEATS, _HIGHEST_BEAT = 5.0, 400.0  # the weight of the envelope, without which a strong formant passes for F0; Hz
+# The amplitude envelope is added to the signal, because otherwise a strong formant is mistaken for F0.
+_ENVELOPE_WEIGHT, _ENVELOPE_CUTOFF = 5.0, 400.0  # the cutoff is in Hz
 _WINDOW = 176  # samples at _RATE
-_SHORTEST, _LONGEST = int(_RATE / HIGHEST_F0), int(_RATE / LOWEST_F0) + 1  # periods
+_SHORTEST, _LONGEST = int(_RATE / HIGHEST_F0), int(_RATE / LOWEST_F0) + 1  # periods, in samples at _RATE
 _CANDIDATES = 5
-_VOICED_ABOVE = 0.42  # a correlation
-_FAINT = 0.01  # against the loudest frame; a fainter one is taken for silence
-# In correlation: for each octave below the highest F0, for a jump of an octave, and for voicing to start or stop.
+_VOICING_THRESHOLD = 0.42  # a correlation
+_FAINT = 0.01  # amplitude relative to the loudest frame; a fainter frame is unvoiced
+# Path costs, in units of correlation: for each octave below the highest F0, for a jump of an octave, and for voicing to start or stop.
 _OCTAVE_COST, _JUMP_COST, _SWITCH_COST = 0.02, 4.0, 0.5
 
 
@@ -28,30 +29,34 @@ def track_pitch(samples: Floats) -> Floats:
     """Each frame's F0 in Hz, or 0, for a few seconds of mono samples at SAMPLE_RATE."""
     correlation, level = _correlations(samples)
     before, middle, after = correlation[:, :-2], correlation[:, 1:-1], correlation[:, 2:]
-    shift = (after - before) / np.maximum(4 * middle - 2 * (before + after), 1e-9)  # to the top of a parabola
+    shift = (after - before) / np.maximum(4 * middle - 2 * (before + after), 1e-9)  # parabolic interpolation
     is_peak = (middle > before) & (middle >= after)
     periods = np.arange(_SHORTEST, _LONGEST) + np.where(is_peak, shift, 0)
-    merit = np.where(is_peak, middle + shift * (after - before) / 4, -1) - _OCTAVE_COST * np.log2(periods / _SHORTEST)
-    best = np.argsort(-merit, axis=1)[:, :_CANDIDATES]
-    merit, periods = np.take_along_axis(merit, best, axis=1), np.take_along_axis(periods, best, axis=1)
+    strength = np.where(is_peak, middle + shift * (after - before) / 4, -1) - _OCTAVE_COST * np.log2(
+        periods / _SHORTEST
+    )
+    best = np.argsort(-strength, axis=1)[:, :_CANDIDATES]
+    strength, periods = np.take_along_axis(strength, best, axis=1), np.take_along_axis(periods, best, axis=1)
 
-    unvoiced = _VOICED_ABOVE + np.maximum(1 - level / (_FAINT * level.max() + 1e-30), 0)
-    moves = np.full((len(level), _CANDIDATES + 1, _CANDIDATES + 1, 1), -_SWITCH_COST)
-    moves[1:, :-1, :-1, 0] = -_JUMP_COST * np.abs(np.log2(periods[:-1, :, None] / periods[1:, None]))
-    moves[:, -1, -1] = 0
-    path, _ = viterbi(np.column_stack([merit, unvoiced])[..., None], moves.__getitem__, np.array([len(level)]))
+    unvoiced = _VOICING_THRESHOLD + np.maximum(1 - level / (_FAINT * level.max() + 1e-30), 0)
+    transitions = np.full((len(level), _CANDIDATES + 1, _CANDIDATES + 1, 1), -_SWITCH_COST)
+    transitions[1:, :-1, :-1, 0] = -_JUMP_COST * np.abs(np.log2(periods[:-1, :, None] / periods[1:, None]))
+    transitions[:, -1, -1] = 0
+    path, _ = viterbi(np.column_stack([strength, unvoiced])[..., None], transitions.__getitem__, np.array([len(level)]))
     return np.take_along_axis(np.column_stack([_RATE / periods, np.zeros(len(level))]), path, axis=1)[:, 0]
 
 
 def _correlations(samples: Floats) -> tuple[Floats, Floats]:
-    """(frames, lags): how like each frame's window is to those a lag before and after it. And each frame's level."""
+    """(frames, lags): each window's normalised correlation with those a lag before and after it; and its level."""
     frames, reach = len(samples) // HOP + 1, _WINDOW + 2 * _LONGEST
     size = fft.next_fast_len(frames + FRAME_RATE // 10, real=True) * (_RATE // FRAME_RATE)
     hertz = fft.rfftfreq(size, 1 / _RATE)
     band = hertz**2 / (hertz**2 + _BAND[0] ** 2) / np.sqrt(1 + (hertz / _BAND[1]) ** 6)
     spectrum = fft.rfft(samples, size * SAMPLE_RATE // _RATE)[: len(hertz)] * band
-    envelope = np.abs(fft.ifft(spectrum, size))  # it beats at F0, whichever harmonics there are
-    sound = fft.irfft(spectrum + _BEATS * fft.rfft(envelope) * band / (1 + (hertz / _HIGHEST_BEAT) ** 4), size)
+    envelope = np.abs(fft.ifft(spectrum, size))  # periodic at F0, whichever harmonics are present
+    sound = fft.irfft(
+        spectrum + _ENVELOPE_WEIGHT * fft.rfft(envelope) * band / (1 + (hertz / _ENVELOPE_CUTOFF) ** 4), size
+    )
     around = sliding_window_view(np.pad(sound, reach // 2), reach)[:: _RATE // FRAME_RATE][:frames]
     own = around[:, _LONGEST:-_LONGEST]
     length = fft.next_fast_len(reach, real=True)

@@ -1,4 +1,4 @@
-"""Runs the model backwards: from a recording and its text to a Plan."""
+"""Analyses a recording and its text into a Plan: align, measure each syllable, then label breaks and states."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,10 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from tts_app.analysis.forced_alignment import align_long, check_mismatch
-from tts_app.analysis.hmm import state_boundaries, state_chain, syllable_bounds
+from tts_app.analysis.forced_alignment import align_long
 from tts_app.analysis.measurements import measure
-from tts_app.analysis.speech_input import NO_PITCH, SpeechInput, load_speech
+from tts_app.analysis.speech_input import NO_PITCH, SpeechInput, load_speech, not_speech_error
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, Frames
@@ -26,15 +25,15 @@ from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel, as_plans
 from tts_app.prosody.values import Measured, Register
 
-_FOLLOWING = 0.35  # the share of the time that it takes
-_MOST_UNTRACKED = 0.8  # of the syllables
+_ALIGNMENT_SHARE = 0.35  # of the time, for progress reports
+_MAX_UNPITCHED_SHARE = 0.8  # of the syllables
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
     samples: Floats  # mono float32 at SAMPLE_RATE
     utterances: Sequence[Utterance]
-    bounds: Ints  # (syllables, 3) the frames at which each starts, turns to its final, and ends
+    bounds: Ints  # (syllables, 3) from `syllable_bounds`
     plan: Plan  # as long as the recording
 
     @property
@@ -48,43 +47,41 @@ def analyze(audio: PathLike, text: str | Document) -> Plan:
 
 
 def analyse_recording(path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> Analysis:
-    """`progress` is told the share that is done. If it raises, the analysis stops."""
+    """`progress` is called with the fraction done, and may raise to stop the analysis."""
     utterances = [each.utterance for each in sentences(script_of(text), personal_words(Dictionary()))]
-    heard = load_speech(path)
-    (bounds, measurements), context = align_and_measure(heard, utterances, progress), Context.of(utterances)
+    speech = load_speech(path)
+    (bounds, measurements), context = align_and_measure(speech, utterances, progress), Context.of(utterances)
     measured, tones = Measured.join(measurements), context.sound("tone")
-    untracked = np.isnan(measured.pitch)
-    if untracked.mean() > _MOST_UNTRACKED:
-        raise heard.refusal(NO_PITCH)
+    unpitched = np.isnan(measured.pitch)
+    if unpitched.mean() > _MAX_UNPITCHED_SHARE:
+        raise not_speech_error(speech.name, NO_PITCH)
 
     labels, _ = shipped_prosody().label(context, measurements, np.zeros(len(utterances), int))
-    starts = np.append(bounds[:, 0] / FRAME_RATE, len(heard.samples) / SAMPLE_RATE)
+    starts = np.append(bounds[:, 0] / FRAME_RATE, len(speech.samples) / SAMPLE_RATE)
     prosody = replace(
         measured,
-        pitch=np.where(untracked, Register.fit(measured, tones).tone_pitch[tones], measured.pitch),
+        pitch=np.where(unpitched, Register.fit(measured, tones).tone_pitch[tones], measured.pitch),
         pause=np.maximum(starts[1:] - bounds[:, 2] / FRAME_RATE, 0),
     )
     plan = clamp_plan(join_plans(warn_of_skipped(as_plans(utterances, labels, prosody), at_end=True)))
     plan.lead = float(starts[0])
-    return Analysis(heard.samples, utterances, bounds, plan)
+    return Analysis(speech.samples, utterances, bounds, plan)
 
 
 def align_and_measure(
-    heard: SpeechInput, utterances: Sequence[Utterance], progress: Progress
+    speech: SpeechInput, utterances: Sequence[Utterance], progress: Progress
 ) -> tuple[Ints, list[Measured]]:
     """The bounds of all the syllables, and the measurements of each utterance."""
-    chain = state_chain([word for each in utterances for word in each.words])
-    following = align_long(heard.log_posteriors, *chain, lambda done: progress(_FOLLOWING * done))
-    check_mismatch(following, [syllable for each in utterances for syllable in each.syllables], heard.name)
-    bounds = syllable_bounds(state_boundaries(following.path))
-    frames = heard.frames(lambda done: progress(_FOLLOWING + (1 - _FOLLOWING) * done))
-    each_bounds = np.split(bounds, np.cumsum([len(each.syllables) for each in utterances])[:-1])
-    return bounds, [_measure(frames, *each) for each in zip(utterances, each_bounds, strict=True)]
+    words = [word for each in utterances for word in each.words]
+    bounds = align_long(speech, words, lambda done: progress(_ALIGNMENT_SHARE * done))
+    frames = speech.frames(lambda done: progress(_ALIGNMENT_SHARE + (1 - _ALIGNMENT_SHARE) * done))
+    split_bounds = np.split(bounds, np.cumsum([len(each.syllables) for each in utterances])[:-1])
+    return bounds, [_measure(frames, *each) for each in zip(utterances, split_bounds, strict=True)]
 
 
 @cache
 def shipped_prosody() -> ProsodyModel:
-    """One for any speaker. `scripts/listening/train.py` makes it."""
+    """The speaker-independent SR-HPM. Built by training/recipes/prosody.py."""
     return unpack(ProsodyModel, resource("voices", "shared", "prosody.npz").read_bytes())
 
 

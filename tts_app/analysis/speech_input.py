@@ -1,4 +1,4 @@
-"""Opens a recording, makes sure that it holds speech, and finds its frames."""
+"""Loads a recording, and screens out silence, noise, music and clipping before anything is analysed."""
 
 import os
 from collections.abc import Callable
@@ -13,114 +13,121 @@ from tts_app.analysis.pitch import track_pitch
 from tts_app.analysis.recogniser import band_power, shipped_recogniser
 from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats
-from tts_app.core.errors import TTSError, quoted
+from tts_app.core.errors import Message, TTSError
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE, Frames
 
 LONGEST_RECORDING = 7200.0  # seconds
-_PART = 5 * FRAME_RATE
-_MARGIN = 40  # frames on each side of a part, so that its ends are analysed as in the whole
+_UNNAMED = Message("the-recording")  # what messages call samples that come from no file
+NO_SPEECH, NO_PITCH = Message("sound-noise"), Message("sound-unvoiced")
+_SILENT = Message("sound-silent")
+
+_BLOCK_FRAMES = 5 * FRAME_RATE
+_MARGIN_FRAMES = 40  # on each side of a block, so that its ends are analysed as they would be in the whole
 _TAPER = np.hanning(4 * HOP)
-_LEAST_POWER = 1e-12
+_POWER_FLOOR = 1e-12
+
+# Voice activity detection.
+_QUIETEST_PEAK = 1e-3
+_LEVEL_WINDOW = 8 * HOP
+_MIN_DYNAMIC_RANGE = 1.5  # the loudest window's amplitude over the quietest's; hiss and hum have less
+_MIN_SPEECH_STEPS = 8
+_PITCH_PROBES = 4  # one-second excerpts in which F0 is tracked
+_NOTE_FRAMES, _NOTE_DRIFT = 8, 0.002  # over this many frames, a musical note drifts less than this in log F0
+
+# Clipping detection.
+_AMPLITUDE_BINS = 16
+_LOUD = 0.1  # relative to the peak; quieter samples may be silence, of which there can be any amount
+_MAX_CLIPPED_SHARE = 0.025  # of the loud samples
+_PILE_UP_RATIO = (
+    2.5  # in speech, samples get rarer towards the peak; a clipped bin is this much fuller than a lower one
+)
 
 
 @dataclass(frozen=True)
 class SpeechInput:
-    name: str  # of the file, quoted for messages
+    """A recording that has passed screening."""
+
+    name: Path | Message  # for messages
     samples: Floats  # mono float32 at SAMPLE_RATE
-    log_posteriors: Floats  # (steps, states)
+    log_posteriors: Floats  # (steps, states) from the recogniser
 
     def frames(self, progress: Callable[[float], None] = lambda done: None) -> Frames:
-        """Each frame's pitch and level, with a flat spectrum. That is all that prosody needs, and is quick."""
-        count, parts = len(self.samples) // HOP + 1, []
-        for first in range(0, count, _PART):
-            sound, kept = with_margins(self.samples, slice(first, first + _PART))
+        """Each frame's F0 and level, with a flat spectrum. This is quick, and is all that prosody needs."""
+        count, blocks = len(self.samples) // HOP + 1, []
+        for first in range(0, count, _BLOCK_FRAMES):
+            sound, kept = with_margins(self.samples, slice(first, first + _BLOCK_FRAMES))
             windows = sliding_window_view(np.pad(sound**2, len(_TAPER) // 2), len(_TAPER))[::HOP]
-            level = np.log(np.einsum("fs,s->f", windows, _TAPER) / _TAPER.sum() + _LEAST_POWER) / 2
-            parts.append(Frames(track_pitch(sound), level[:, None], np.zeros((len(level), 0)))[kept])
-            progress(min((first + _PART) / count, 1))
-        return Frames.join(parts)
-
-    def refusal(self, fault: str) -> TTSError:
-        return _refusal(self.name, fault)
+            level = np.log(np.einsum("fs,s->f", windows, _TAPER) / _TAPER.sum() + _POWER_FLOOR) / 2
+            blocks.append(Frames(track_pitch(sound), level[:, None], np.zeros((len(level), 0)))[kept])
+            progress(min((first + _BLOCK_FRAMES) / count, 1))
+        return Frames.join(blocks)
 
 
 def load_speech(path: PathLike, longest: float = LONGEST_RECORDING) -> SpeechInput:
     if not isinstance(path, str | os.PathLike):
-        raise TTSError(f"cannot listen to a {type(path).__name__}: give the path of a sound file")
-    return screen_speech(read_sound(path, SAMPLE_RATE, longest), quoted(Path(path).name))
+        raise TTSError("audio-not-a-path", type=type(path).__name__)
+    return screen_speech(read_sound(path, SAMPLE_RATE, longest), Path(Path(path).name))
 
 
-def screen_speech(samples: Floats, name: str) -> SpeechInput:
-    """Mono samples at SAMPLE_RATE."""
+def screen_speech(samples: Floats, name: Path | Message = _UNNAMED) -> SpeechInput:
+    """Raises a TTSError unless these mono samples at SAMPLE_RATE hold speech."""
     samples = samples.astype(np.float32)
     if fault := level_fault(samples):
-        raise _refusal(name, fault)
+        raise not_speech_error(name, fault)
     log_posteriors = shipped_recogniser().log_posteriors(band_power(samples))
     if fault := _voice_activity_fault(samples, log_posteriors):
-        raise _refusal(name, fault)
+        raise not_speech_error(name, fault)
     return SpeechInput(name, samples, log_posteriors)
 
 
-def with_margins(samples: Floats, frames: slice) -> tuple[Floats, slice]:
-    """The sound of some frames and of a few more on each side, and where those frames lie in it."""
-    first = max(frames.start - _MARGIN, 0)
-    sound = samples[first * HOP : (frames.stop + _MARGIN) * HOP].astype(np.float64)
-    return sound, slice(frames.start - first, frames.stop - first)
+def not_speech_error(name: Path | Message, sound: Message) -> TTSError:
+    """`sound` says what the recording holds instead. The remedy for a microphone's differs from that for a file."""
+    if isinstance(name, Message):
+        return TTSError("nothing-recorded" if sound is _SILENT else "no-speech-recorded", sound=sound)
+    return TTSError("not-speech", name=name, sound=sound)
 
 
-def _refusal(name: str, fault: str) -> TTSError:
-    return TTSError(f"{name} is {fault}: give a recording of someone speaking Mandarin")
-
-
-# MERGED: Tells sound that is not speech, and says what it is instead.
-NO_SPEECH, NO_PITCH = "noise, with no speech", "noise or whispering, with no speech that has a pitch"
-_QUIETEST_PEAK = 1e-3
-_LEVEL_WINDOW = 8 * HOP
-_LEAST_CONTRAST = 1.5  # between the amplitudes of the loudest window and the quietest; hiss and hum have less
-_FEWEST_SPOKEN_STEPS = 8
-_PLACES_TRIED = 4
-_NOTE_FRAMES, _NOTE_DRIFT = 8, 0.002  # over so many frames, a note drifts less than this in log F0
-
-
-def level_fault(samples: Floats) -> str | None:
+def level_fault(samples: Floats) -> Message | None:
+    """What the sound is, if its level alone shows that it is not speech."""
     if max(samples.max(initial=0), -samples.min(initial=0)) < _QUIETEST_PEAK:
-        return "silent"
+        return _SILENT
     if len(samples) < 2 * _LEVEL_WINDOW:
-        return "too short to hold a syllable"
+        return Message("sound-too-short")
     levels = samples[: len(samples) - len(samples) % _LEVEL_WINDOW].reshape(-1, _LEVEL_WINDOW).std(axis=1)
-    return "a steady noise, with no speech" if levels.max() < _LEAST_CONTRAST * levels.min() else None
-
-
-def _voice_activity_fault(samples: Floats, log_posteriors: Floats) -> str | None:
-    """From the recogniser's scores. It can take a note for a vowel, but only a lone first tone is as still as one."""
-    spoken = STEP * HOP * np.flatnonzero(log_posteriors[:, SILENCE] < np.log(0.1))
-    if len(spoken) < _FEWEST_SPOKEN_STEPS:
-        return NO_SPEECH
-    places = spoken[:: len(spoken) // _PLACES_TRIED + 1]
-    tracks = [track_pitch(samples[max(at - SAMPLE_RATE // 2, 0) :][:SAMPLE_RATE].astype(float)) for at in places]
-    if max(map(np.count_nonzero, tracks)) < _NOTE_FRAMES:
-        return NO_PITCH
-    return "tones or music, with no speech" if len(samples) > SAMPLE_RATE and all(map(_holds_notes, tracks)) else None
-
-
-def _holds_notes(f0: Floats) -> bool:
-    before, after = f0[:-_NOTE_FRAMES], f0[_NOTE_FRAMES:]
-    both = (before > 0) & (after > 0)
-    return bool(both.any() and np.median(np.abs(np.log(after[both] / before[both]))) < _NOTE_DRIFT)
-
-
-# MERGED: Tells a recording that was too loud for its microphone, even if it has been made quieter since.
-_BINS = 16
-_LOUD = 0.1  # of the peak; quieter samples may be silence, of which there can be any amount
-_MOST_CLIPPED = 0.025  # of the loud samples
-_PILED = 2.5  # in speech, samples grow rarer towards the peak; here they are so many times commoner than further down
+    return Message("sound-steady-noise") if levels.max() < _MIN_DYNAMIC_RANGE * levels.min() else None
 
 
 def is_clipped(samples: Floats) -> bool:
-    """Resampling and lossy coding ripple a flat top, so this looks for a pile of samples near the peak."""
-    sizes = np.abs(samples)
-    loud = sizes[sizes > _LOUD * sizes.max()]
-    counts, _ = np.histogram(loud, _BINS, (loud.min(), np.percentile(loud, 99.5)))
-    is_pile = (counts > _PILED * np.minimum.accumulate(counts)) & (counts > _MOST_CLIPPED * len(loud))
-    return bool(is_pile[_BINS // 2 :].any())
+    """Looks for samples piled up near the peak, since scaling, resampling and lossy coding all hide a flat top."""
+    amplitudes = np.abs(samples)
+    loud = amplitudes[amplitudes > _LOUD * amplitudes.max()]
+    counts, _ = np.histogram(loud, _AMPLITUDE_BINS, (loud.min(), np.percentile(loud, 99.5)))
+    is_pile = (counts > _PILE_UP_RATIO * np.minimum.accumulate(counts)) & (counts > _MAX_CLIPPED_SHARE * len(loud))
+    return bool(is_pile[_AMPLITUDE_BINS // 2 :].any())
+
+
+def with_margins(samples: Floats, frames: slice) -> tuple[Floats, slice]:
+    """The samples of some frames and of a margin on each side, and where those frames lie in the excerpt."""
+    first = max(frames.start - _MARGIN_FRAMES, 0)
+    sound = samples[first * HOP : (frames.stop + _MARGIN_FRAMES) * HOP].astype(np.float64)
+    return sound, slice(frames.start - first, frames.stop - first)
+
+
+def _voice_activity_fault(samples: Floats, log_posteriors: Floats) -> Message | None:
+    """The recogniser can take a musical note for a vowel, so F0 is checked too. In speech, only an isolated first
+    tone is as steady as a note, which is why short recordings skip that check."""
+    spoken = STEP * HOP * np.flatnonzero(log_posteriors[:, SILENCE] < np.log(0.1))
+    if len(spoken) < _MIN_SPEECH_STEPS:
+        return NO_SPEECH
+    probes = spoken[:: len(spoken) // _PITCH_PROBES + 1]
+    tracks = [track_pitch(samples[max(at - SAMPLE_RATE // 2, 0) :][:SAMPLE_RATE].astype(float)) for at in probes]
+    if max(map(np.count_nonzero, tracks)) < _NOTE_FRAMES:
+        return NO_PITCH
+    return Message("sound-music") if len(samples) > SAMPLE_RATE and all(map(_is_steady, tracks)) else None
+
+
+def _is_steady(f0: Floats) -> bool:
+    before, after = f0[:-_NOTE_FRAMES], f0[_NOTE_FRAMES:]
+    both = (before > 0) & (after > 0)
+    return bool(both.any() and np.median(np.abs(np.log(after[both] / before[both]))) < _NOTE_DRIFT)

@@ -1,4 +1,4 @@
-"""The codecs' way in: a recording to a few bytes, and those bytes to Speech."""
+"""`encode` and `decode`, and the header of a coded file, which names the codec and the tables that it needs."""
 
 import hashlib
 import os
@@ -12,10 +12,11 @@ from pathlib import Path
 from tts_app.analysis.recording import analyze
 from tts_app.analysis.speech_input import LONGEST_RECORDING
 from tts_app.audio.speech import Speech, join_speech
+from tts_app.codec.entropy_coding import BitstreamError
 from tts_app.codec.phonetic_codec import PhoneticCodec, transcribe
 from tts_app.codec.phonetic_synthesis import PhoneticSource
 from tts_app.codec.prosody_codec import ProsodyCodec, convert_rate
-from tts_app.core.errors import TTSError, quoted, reason
+from tts_app.core.errors import Message, TTSError
 from tts_app.core.files import PathLike
 from tts_app.core.input_files import read_bytes
 from tts_app.core.npz import unpack
@@ -29,10 +30,28 @@ from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
 PROSODY, PHONETIC = "prosody", "phonetic"
+FORMAT = 1
+_MAGIC = b"\x89T"
+_HEADER = struct.Struct(">2s3sIB3s")  # magic, payload length, CRC-32, FORMAT, identity of the tables
+_CHECKSUM_START = _HEADER.size - 4  # the checksum covers the bytes from here on
+HEADER_BYTES = _HEADER.size
+
+
+@dataclass(frozen=True)
+class Tables:
+    """A trained codec: voices/shared/codecs/KIND-NUMBER.npz. Once released, it must never be changed or removed."""
+
+    kind: str
+    number: int
+    data: bytes
+
+    @property
+    def identity(self) -> bytes:
+        return hashlib.sha256(self.data).digest()[:3]
 
 
 def encode(audio: PathLike, text: str | Document | None = None) -> bytes:
-    """A sound file as coded speech: by the prosody codec if its text is given, or else by the phonetic vocoder."""
+    """Encode a sound file with the prosody codec if its text is given, or else with the phonetic vocoder."""
     prosodic, phonetic = newest_tables(PROSODY), newest_tables(PHONETIC)
     codec = unpack(ProsodyCodec, prosodic.data)
     if text is not None:
@@ -41,18 +60,19 @@ def encode(audio: PathLike, text: str | Document | None = None) -> bytes:
 
 
 def decode(coded: bytes | PathLike, rate: Rate = None, *, voice: PathLike | None = None) -> Speech:
-    """Speaks what `encode` made, or a file of it. "1.5x" is relative to the recording's rate."""
+    """Speak the bytes that `encode` returned, or a file that holds them. "1.5x" is relative to the recording's rate."""
     return join_speech(decoded_pieces(coded, rate, voice))
 
 
 def decoded_pieces(coded: bytes | PathLike, rate: Rate, voice: PathLike | None) -> Iterator[Speech]:
-    """Any fault is raised now, and the pieces are made as they are asked for."""
+    """`decode` as a stream. Errors are raised by this call, and the pieces are synthesised lazily."""
+    name: Path | Message
     if isinstance(coded, bytes | bytearray):
-        data, name = bytes(coded), "the coded speech"
+        data, name = bytes(coded), Message("the-coded-speech")
     elif isinstance(coded, str | os.PathLike):
-        data, name = read_bytes(coded), quoted(Path(coded).name)
+        data, name = read_bytes(coded), Path(Path(coded).name)
     else:
-        raise TTSError(f"cannot decode a {type(coded).__name__}: give the bytes that encode() made, or a file's path")
+        raise TTSError("coded-wrong-type", type=type(coded).__name__)
     tables, payload = parse_header(data, name)
     speaker = Voice.load(find_voice(voice))
     source: FrameSource = speaker.source
@@ -64,33 +84,12 @@ def decoded_pieces(coded: bytes | PathLike, rate: Rate, voice: PathLike | None) 
             source = PhoneticSource(codec.decode(payload), codec.usual_durations, speaker)
             plan = source.plan()
         if plan.duration > 2 * LONGEST_RECORDING:
-            raise ValueError("it is longer than any recording")
+            raise BitstreamError("bitstream-too-long")
     except ValueError as error:
-        raise TTSError(f"{name} has been altered ({reason(error)}): encode the recording again") from error
+        raise TTSError("coded-payload-invalid", name=name, reason=error) from error
     plan = clamp_plan(plan)
     plan = convert_rate(plan, parse_recording_rate(rate, rate_of(plan)), speaker.prosody)
     return joined(sounded(source, split_phrases([plan])))
-
-
-# MERGED: The envelope of a coded file, and the frozen tables that it names.
-FORMAT = 1
-_MAGIC = b"\x89T"
-_HEADER = struct.Struct(">2s3sIB3s")  # the magic, the payload's length, a CRC-32 of all the rest, FORMAT, the tables
-_CHECKED = _HEADER.size - 4
-HEADER_BYTES = _HEADER.size
-
-
-@dataclass(frozen=True)
-class Tables:
-    """A file in voices/shared/codecs, named KIND-NUMBER.npz. A released one never changes, and is never removed."""
-
-    kind: str
-    number: int
-    data: bytes
-
-    @property
-    def identity(self) -> bytes:
-        return hashlib.sha256(self.data).digest()[:3]
 
 
 def tables_folder() -> Path:
@@ -98,13 +97,13 @@ def tables_folder() -> Path:
 
 
 @cache
-def _shipped() -> list[Tables]:
+def _shipped_tables() -> list[Tables]:
     files = {path: path.stem.rpartition("-") for path in tables_folder().glob("*-*.npz")}
     return [Tables(kind, int(number), path.read_bytes()) for path, (kind, _, number) in files.items()]
 
 
 def newest_tables(kind: str) -> Tables:
-    return max((each for each in _shipped() if each.kind == kind), key=lambda each: each.number)
+    return max((each for each in _shipped_tables() if each.kind == kind), key=lambda each: each.number)
 
 
 def add_header(tables: Tables, payload: bytes) -> bytes:
@@ -112,22 +111,21 @@ def add_header(tables: Tables, payload: bytes) -> bytes:
     return _HEADER.pack(_MAGIC, len(payload).to_bytes(3), checksum, FORMAT, tables.identity) + payload
 
 
-def parse_header(data: bytes, name: str) -> tuple[Tables, bytes]:
-    """The tables and the payload. `name` is for messages."""
-    again = "get a whole copy, or encode the recording again"
+def parse_header(data: bytes, name: Path | Message) -> tuple[Tables, bytes]:
+    """Check a coded file, and return its tables and its payload. `name` is for messages."""
     if not data or not data.startswith(_MAGIC[: len(data)]):
-        raise TTSError(f"{name} is not coded speech: give a file that 'tts-app encode' wrote")
+        raise TTSError("not-coded-speech", name=name)
     if len(data) < HEADER_BYTES:
-        raise TTSError(f"{name} is cut short (it has only part of its header): {again}")
+        raise TTSError("coded-header-truncated", name=name)
     _, length, checksum, version, identity = _HEADER.unpack_from(data)
-    is_intact, expected = zlib.crc32(data[_CHECKED:]) == checksum, HEADER_BYTES + int.from_bytes(length)
+    is_intact, expected = zlib.crc32(data[_CHECKSUM_START:]) == checksum, HEADER_BYTES + int.from_bytes(length)
     if len(data) < expected and not is_intact:
-        raise TTSError(f"{name} is cut short (it has {len(data)} of its {expected} bytes): {again}")
+        raise TTSError("coded-truncated", name=name, size=len(data), expected=expected)
     if len(data) != expected or not is_intact:
-        raise TTSError(f"{name} has been altered (it does not match its checksum and length): {again}")
+        raise TTSError("coded-checksum-mismatch", name=name)
     if version != FORMAT:
-        raise TTSError(f"{name} has format {version}, and this release reads format {FORMAT}: upgrade tts-app")
-    for tables in _shipped():
+        raise TTSError("coded-format-unknown", name=name, version=version, supported=FORMAT)
+    for tables in _shipped_tables():
         if tables.identity == identity:
             return tables, data[HEADER_BYTES:]
-    raise TTSError(f"{name} was made with other models ({identity.hex()}): decode it with the release that made it")
+    raise TTSError("coded-tables-unknown", name=name, identity=identity.hex())

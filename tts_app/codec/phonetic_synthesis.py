@@ -1,4 +1,4 @@
-"""Rebuilds speech from a Transcription: a voice's HMMs, held for the state durations that were sent, at its pitch."""
+"""The phonetic vocoder's decoder: a voice's HMMs, driven by a Transcription's state durations, pitch and energy."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -20,31 +20,31 @@ from tts_app.numerics.cepstrum import postfiltered
 from tts_app.prosody.values import Prosody
 from tts_app.voice.voice import Voice
 
-_POSTFILTER = 0.25  # the paper's 0.5 scores no better, since the voice has restored the variance already
+_POSTFILTER = 0.25  # the paper's 0.5 scores no better, since the voice already scales the variance
 _PAUSE_LIMITS, _PAUSE_BREAKS = (0.001, 0.18, 0.45), np.array([Break.B1, Break.B2_2, Break.B3, Break.B4])  # seconds
-_LEVEL_WEIGHT = np.array([0.5, 1, 1, 1])  # the tune moves a tone's level more than its shape
+_LEVEL_WEIGHT = np.array([0.5, 1, 1, 1])  # intonation moves a tone's level more than its shape
 
 
 @dataclass(frozen=True)
 class PhoneticSource:
-    """It stands in for an AcousticModel, to speak the syllables of its own `plan`."""
+    """A FrameSource that speaks the syllables of its own `plan`."""
 
-    heard: Transcription
+    decoded: Transcription
     usual_durations: Floats  # (phones, 3)
     voice: Voice
 
     def plan(self) -> Plan:
-        """No tones were sent. The HMMs want them as context, so each syllable gets the one nearest to its pitch."""
+        """Tones are not sent, but the HMMs need them as context, so each syllable gets the tone nearest its pitch."""
         seconds, register = STEP / FRAME_RATE, self.voice.prosody.register
-        finals = zip(self._starts[:-1] + self.heard.durations[:, :3].sum(axis=1), self._starts[1:], strict=True)
+        finals = zip(self._starts[:-1] + self.decoded.durations[:, :3].sum(axis=1), self._starts[1:], strict=True)
         pitch = np.array([legendre.fit(self._log_f0(np.linspace(*each, 12)), PITCH_COEFFICIENTS) for each in finals])
-        theirs = pitch + np.array([register.pitch_mean - pitch[:, 0].mean(), 0, 0, 0])
-        tones = np.square((theirs[:, None] - register.tone_pitch[:-1]) * _LEVEL_WEIGHT).sum(axis=2).argmin(axis=1)
-        lead, pauses = np.split(seconds * self.heard.silences, [1])
+        in_register = pitch + np.array([register.pitch_mean - pitch[:, 0].mean(), 0, 0, 0])
+        tones = np.square((in_register[:, None] - register.tone_pitch[:-1]) * _LEVEL_WEIGHT).sum(axis=2).argmin(axis=1)
+        lead, pauses = np.split(seconds * self.decoded.silences, [1])
         return textless_plan(
-            [f"{base}{tone + 1}" for base, tone in zip(self.heard.bases, tones, strict=True)],
+            [f"{base}{tone + 1}" for base, tone in zip(self.decoded.bases, tones, strict=True)],
             np.append(_PAUSE_BREAKS[np.searchsorted(_PAUSE_LIMITS, pauses[:-1])], Break.B4),
-            Prosody(pitch, seconds * np.diff(self._starts), self.heard.energy, pauses),
+            Prosody(pitch, seconds * np.diff(self._starts), self.decoded.energy, pauses),
             float(lead[0]),
         )
 
@@ -55,39 +55,42 @@ class PhoneticSource:
         log_f0 = self._log_f0(self._steps(rows, durations.sum(axis=1)))
         layout = Layout.with_pitch(features, durations, log_f0)
         frames = final_frames(layout, acoustic.generate(layout), np.array([s.energy for s in phrase]), lengths)
-        slots = np.minimum(np.rint(self._steps(rows, lengths) / SLOT).astype(int), len(self.heard.pitch) - 1)
-        f0 = np.where(np.isnan(self.heard.pitch[slots]), 0, frames.f0)
+        slots = np.minimum(np.rint(self._steps(rows, lengths) / SLOT).astype(int), len(self.decoded.pitch) - 1)
+        f0 = np.where(np.isnan(self.decoded.pitch[slots]), 0, frames.f0)
         return replace(frames, f0=f0, cepstrum=postfiltered(frames.cepstrum, WARP, _POSTFILTER))
 
     @cached_property
     def _starts(self) -> Ints:
-        return np.append(0, np.cumsum(self.heard.durations.sum(axis=1)))
+        return np.append(0, np.cumsum(self.decoded.durations.sum(axis=1)))
 
     @cached_property
     def _voiced(self) -> tuple[Floats, Floats]:
-        slots = np.flatnonzero(~np.isnan(self.heard.pitch))
-        return SLOT * slots.astype(float), self.heard.pitch[slots]
+        slots = np.flatnonzero(~np.isnan(self.decoded.pitch))
+        return SLOT * slots.astype(float), self.decoded.pitch[slots]
 
     def _log_f0(self, steps: Floats) -> Floats:
         return np.interp(steps, *self._voiced)
 
     def _steps(self, rows: slice, lengths: Ints) -> Floats:
-        """Where each frame of these syllables lies in the Transcription, when each has so many."""
+        """The time in the Transcription of each frame, when these syllables have `lengths` frames."""
         ends = np.append(0, np.cumsum(lengths))
         return np.interp(np.arange(ends[-1]), ends, self._starts[rows.start : rows.stop + 1])
 
     def _state_durations(self, natural: Ints, rows: slice) -> Ints:
-        """The recogniser has three states a phone, and a voice five. The voice's are stretched where the
-        recogniser's were longer than usual."""
+        """Map the recogniser's three states a phone onto the voice's five. The voice's `natural` durations are
+        stretched where the transmitted ones are longer than usual."""
         durations = []
-        for own, sent, phones in zip(natural, self.heard.durations[rows], self.heard.phones[rows], strict=True):
+        for own, sent, phones in zip(natural, self.decoded.durations[rows], self.decoded.phones[rows], strict=True):
             halves = zip(own.reshape(2, PHONE_STATES), self.usual_durations[phones], (0, 3), strict=True)
-            borders = [np.interp(_shares(x)[1:], _shares(usual), _shares(sent)[at : at + 4]) for x, usual, at in halves]
+            borders = [
+                np.interp(_cumulative_shares(x)[1:], _cumulative_shares(usual), _cumulative_shares(sent)[at : at + 4])
+                for x, usual, at in halves
+            ]
             frames = np.rint(np.concatenate(borders) * own.sum()).astype(int) - np.arange(1, len(own) + 1)
             spare = np.clip(np.maximum.accumulate(frames), 0, own.sum() - len(own))  # past each state's first frame
             durations.append(np.diff(spare, prepend=0) + 1)
         return np.array(durations)
 
 
-def _shares(durations: Floats | Ints) -> Floats:
+def _cumulative_shares(durations: Floats | Ints) -> Floats:
     return np.append(0, np.cumsum(durations)) / durations.sum()

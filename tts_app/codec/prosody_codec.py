@@ -1,7 +1,7 @@
 """The prosody codec (section 2.2.2 of the prosody-coding paper): a Plan as syllables, breaks and states.
 
 Pitch, duration and energy are each the sum of the tables' patterns and a state (Eqs 22-24). States are evenly
-spaced and have no bound, so the error is the same for any speaker, and only the number of bits varies.
+spaced and unbounded, so the error is the same for any speaker and only the number of bits varies.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from tts_app.codec.entropy_coding import (
 )
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.inventory import sound_of
-from tts_app.core.npz import rounded, stored
+from tts_app.core.npz import stored
 from tts_app.core.plan import BREAK_NAMES, Break, Plan, PlannedSyllable, rate_of
 from tts_app.core.utterance import Punctuation, Strength
 from tts_app.prosody.features import Context, Feature
@@ -30,17 +30,17 @@ from tts_app.prosody.rate_conversion import convert_pauses, scale_silence
 from tts_app.prosody.speaking_rate import scale_to_rate
 from tts_app.prosody.values import Prosody, breaks_of, prosody_of
 
-# Part of the format. Each tuple is for pitch in log Hz, duration in seconds and energy in dB.
+# These constants are part of the file format. Each triple is for pitch (log Hz), duration (s) and energy (dB).
 _STATE_STEPS = (0.09, 0.031, 2.5)
-_MEAN_STEPS, _MEAN_LEAST, _MEAN_SIZE = np.array([0.03, 0.01, 1.0]), np.array([3.6, 0.0, -120.0]), 128
-_GAINS = np.geomspace(0.4, 2.2, 12)  # of the pitch patterns, for a narrow or a wide voice
-_PAUSE_STEP, _PAUSE_SIZES = 0.06, 32
+_MEAN_STEPS, _MEAN_MINIMA, _MEAN_SIZE = np.array([0.03, 0.01, 1.0]), np.array([3.6, 0.0, -120.0]), 128
+_GAINS = np.geomspace(0.4, 2.2, 12)  # of the pitch patterns, for a narrow or a wide pitch range
+_PAUSE_STEP = 0.06  # seconds
 _PLACEHOLDER = "a1"
 
 
 @dataclass(frozen=True)
 class ProsodySymbols:
-    """All that is sent."""
+    """The quantised values that the bitstream holds."""
 
     means: Ints  # (3,) the speaker's
     gain: int
@@ -55,16 +55,16 @@ class ProsodySymbols:
 @dataclass(frozen=True)
 class ProsodyCodec(Bitstream[ProsodySymbols]):
     syllables: SyllableBigram
-    breaks: Ints  # (the break before, break) counts
-    pauses: Ints  # (break, _PAUSE_SIZES) counts
+    breaks: Ints  # (previous break, break) counts
+    pauses: Ints  # (break, quantised pause) counts
     patterns: tuple[Additive, ...]
     states: tuple[PredictiveModel, ...]
 
     def encode(self, plan: Plan) -> bytes:
-        return self._write(self._symbols(plan))
+        return self._write(self.to_symbols(plan))
 
     def decode(self, payload: bytes) -> Plan:
-        """Its syllables have their pinyin for their text."""
+        """The result is a `textless_plan`."""
         none = np.zeros(0, int)
         sent = self._read(payload, ProsodySymbols(np.zeros(3, int), 0, 0, [], none, none, none))
         pitch, duration, energy = self._expected(sent.readings, sent.breaks, sent.means, _GAINS[sent.gain])
@@ -73,10 +73,10 @@ class ProsodyCodec(Bitstream[ProsodySymbols]):
         prosody = Prosody(pitch, duration[:, 0], energy[:, 0], _PAUSE_STEP * sent.pauses)
         return textless_plan(sent.readings, sent.breaks, prosody, _PAUSE_STEP * sent.lead)
 
-    def _symbols(self, plan: Plan) -> ProsodySymbols:
+    def to_symbols(self, plan: Plan) -> ProsodySymbols:
         readings, breaks, prosody = parts_of(plan)
         values = prosody.syllable_features()
-        means = np.rint((np.array([each[:, 0].mean() for each in values]) - _MEAN_LEAST) / _MEAN_STEPS)
+        means = np.rint((np.array([each[:, 0].mean() for each in values]) - _MEAN_MINIMA) / _MEAN_STEPS)
         means = np.clip(means, 0, _MEAN_SIZE - 1).astype(int)
         shapes = self._expected(readings, breaks, means, 1.0)[0][:, 1:]
         gain = int(np.argmin([np.square(prosody.pitch[:, 1:] - each * shapes).sum() for each in _GAINS]))
@@ -87,14 +87,13 @@ class ProsodyCodec(Bitstream[ProsodySymbols]):
         return ProsodySymbols(means, gain, lead, readings, breaks, np.array(pauses), np.column_stack(states))
 
     def _expected(self, readings: Sequence[str], breaks: Ints, means: Ints, gain: float) -> list[Floats]:
-        """Pitch, duration and energy with no states."""
-        pairs = zip(self.patterns, _levels(readings, breaks), strict=True)
+        """Pitch, duration and energy from the patterns and the speaker's means, before the states are added."""
+        pairs = zip(self.patterns, factor_levels(readings, breaks), strict=True)
         pitch, duration, energy = (patterns.predict(levels).astype(float) for patterns, levels in pairs)
-        level, pace, loudness = _MEAN_LEAST + _MEAN_STEPS * means
-        return [gain * pitch + [level, 0, 0, 0], pace * duration, energy + loudness]
+        mean_pitch, mean_duration, mean_energy = _MEAN_MINIMA + _MEAN_STEPS * means
+        return [gain * pitch + [mean_pitch, 0, 0, 0], mean_duration * duration, energy + mean_energy]
 
-    def _exchange(self, coder: Coder, given: ProsodySymbols) -> ProsodySymbols:
-        """The format. To read, give it empty symbols."""
+    def code(self, coder: Coder, given: ProsodySymbols) -> ProsodySymbols:
         means = np.array([coder.uniform(_MEAN_SIZE, int(mean)) for mean in given.means])
         gain, lead = coder.uniform(len(_GAINS), given.gain), coder.number(given.lead)
         rows, before, reading = [], int(Break.B4), _PLACEHOLDER
@@ -105,59 +104,12 @@ class ProsodyCodec(Bitstream[ProsodySymbols]):
             rows.append((reading, before, coder.open_ended(self.pauses[before], int(row[2]))))
         readings, breaks, pauses = (list(column) for column in zip(*rows, strict=True))
         columns = given.states.T if given.readings else np.zeros((len(self.states), len(rows)), int)
-        states = [model.code(coder, x, _before(breaks)) for model, x in zip(self.states, columns, strict=True)]
+        states = [model.code(coder, x, previous_breaks(breaks)) for model, x in zip(self.states, columns, strict=True)]
         return ProsodySymbols(means, gain, lead, readings, np.array(breaks), np.array(pauses), np.column_stack(states))
-
-    @classmethod
-    def fit(cls, plans: Sequence[Plan], syllables: SyllableBigram) -> "ProsodyCodec":
-        """Each Plan is one speaker's."""
-        parts = list(map(parts_of, plans))
-        levels = [np.vstack(each) for each in zip(*(_levels(*part[:2]) for part in parts), strict=True)]
-        values = [np.vstack(each) for each in zip(*(_relative(part[2]) for part in parts), strict=True)]
-        patterns = []
-        for factors, own_levels, own_values in zip(FACTORS, levels, values, strict=True):
-            fitted = Additive.fit(own_levels, (*factors.counts, len(Break)), own_values, (*factors.ridge, 1.0))
-            patterns.append(replace(fitted, effects=rounded(fitted.effects)))
-        breaks, pauses = (np.ones((len(Break), size), np.int32) for size in (len(Break), _PAUSE_SIZES))
-        codec = cls(syllables, breaks, pauses, tuple(patterns), ())
-        sent = list(map(codec._symbols, plans))
-        states, kinds = np.vstack([s.states for s in sent]), np.concatenate([_before(s.breaks) for s in sent])
-        codec = replace(codec, states=tuple(PredictiveModel.untallied(each, kinds, len(Break)) for each in states.T))
-        return codec._tallied(sent)
-
-
-def _before(breaks: Ints | Sequence[int]) -> Ints:
-    return np.append(Break.B4, breaks[:-1]).astype(int)
-
-
-def _levels(readings: Sequence[str], breaks: Ints) -> list[Ints]:
-    """SR-HPM's factors, and the break after, which there shapes a syllable through its state."""
-    context = context_of(readings, breaks)
-    return [np.column_stack([levels_of(factors, context, breaks), breaks]) for factors in FACTORS]
-
-
-def _relative(prosody: Prosody) -> list[Floats]:
-    """To the speaker's means."""
-    pitch, duration, energy = prosody.syllable_features()
-    return [pitch - [pitch[:, 0].mean(), 0, 0, 0], duration / duration.mean(), energy - energy.mean()]
-
-
-# MERGED: Plans that have sounds and breaks, but no text: what a decoder has.
-def context_of(readings: Sequence[str], breaks: Ints) -> Context:
-    """A long break stands for a punctuation mark."""
-    features = np.zeros((len(breaks), len(Feature)), np.int8)
-    features[breaks >= Break.B3, Feature.JUNCTURE] = 1 + Punctuation.COMMA
-    ends = np.union1d(np.flatnonzero(breaks == Break.B4), len(breaks) - 1)
-    sounds, strength = np.array(list(map(sound_of, readings))), np.zeros((len(breaks), len(Strength._fields)))
-    return Context(features, sounds, strength, np.diff(ends, prepend=-1))
-
-
-def parts_of(plan: Plan) -> tuple[list[str], Ints, Prosody]:
-    return [s.pinyin for s in plan.syllables], breaks_of(plan), prosody_of(plan)
 
 
 def textless_plan(readings: Sequence[str], breaks: Ints, prosody: Prosody, lead: float) -> Plan:
-    """Each syllable has its pinyin for its text, and its number for its span."""
+    """A Plan in which each syllable's text is its pinyin, and its span is its index."""
     columns = breaks, prosody.duration, prosody.pause, prosody.pitch, prosody.energy
     rows = enumerate(zip(readings, *(column.tolist() for column in columns), strict=True))
     syllables = (
@@ -168,11 +120,34 @@ def textless_plan(readings: Sequence[str], breaks: Ints, prosody: Prosody, lead:
 
 
 def convert_rate(plan: Plan, rate: float, model: ProsodyModel) -> Plan:
-    """Section 4 of the prosody-coding paper: the same breaks and tune, with another rate's syllables and pauses."""
+    """Convert durations and pauses to another rate, and keep breaks and pitch (the paper's section 4)."""
     own = rate_of(plan)
     if rate == own:
         return plan
     readings, breaks, prosody = parts_of(plan)
-    pauses = convert_pauses(prosody.pause, context_of(readings, breaks), model, own, rate)
+    pauses = convert_pauses(prosody.pause, _context_of(readings, breaks), model, own, rate)
     prosody = scale_to_rate(replace(prosody, pause=pauses), rate, np.array([len(readings)]))
     return textless_plan(readings, breaks, prosody, scale_silence(plan.lead, own, rate))
+
+
+def previous_breaks(breaks: Ints | Sequence[int]) -> Ints:
+    return np.append(Break.B4, breaks[:-1]).astype(int)
+
+
+def factor_levels(readings: Sequence[str], breaks: Ints) -> list[Ints]:
+    """The levels of SR-HPM's affecting factors, plus the following break, which SR-HPM models through the state."""
+    context = _context_of(readings, breaks)
+    return [np.column_stack([levels_of(factors, context, breaks), breaks]) for factors in FACTORS]
+
+
+def _context_of(readings: Sequence[str], breaks: Ints) -> Context:
+    """A decoder has no text, so each long break stands in for a punctuation mark."""
+    features = np.zeros((len(breaks), len(Feature)), np.int8)
+    features[breaks >= Break.B3, Feature.JUNCTURE] = 1 + Punctuation.COMMA
+    ends = np.union1d(np.flatnonzero(breaks == Break.B4), len(breaks) - 1)
+    sounds, strength = np.array(list(map(sound_of, readings))), np.zeros((len(breaks), len(Strength._fields)))
+    return Context(features, sounds, strength, np.diff(ends, prepend=-1))
+
+
+def parts_of(plan: Plan) -> tuple[list[str], Ints, Prosody]:
+    return [s.pinyin for s in plan.syllables], breaks_of(plan), prosody_of(plan)

@@ -1,1 +1,1 @@
-"""The same person at another rate."""
+"""Changes the speaking rate of a recording, and keeps the speaker's voice."""

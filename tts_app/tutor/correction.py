@@ -1,4 +1,4 @@
-"""A learner's own frames, with the target's pitch, lengths and loudness."""
+"""Moves a target into a learner's range, and resynthesises the learner's recording with the target's prosody."""
 
 from dataclasses import replace
 
@@ -15,39 +15,37 @@ from tts_app.prosody.values import Measured, prosody_of, with_prosody
 from tts_app.prosody.words import shipped_word_model
 from tts_app.vocoder import Vocoder
 
-_NOISIEST = (-12.0, -6.0, -3.0)  # dB in each band, for a frame of creak that is given a pitch
-_MOST_GAIN = 2.0  # in log amplitude; more would only raise the room's noise
+_MAX_APERIODICITY = (-12.0, -6.0, -3.0)  # dB in each band, for a creaky frame that is given a pitch
+_MAX_GAIN = 2.0  # in log amplitude; more would only amplify background noise
+_RANGE_SCALE_LIMITS = (0.8, 1.15)  # any narrower, and a monotonous learner would be shown flat tones
+_MIN_SYLLABLES_FOR_RANGE = 4
+_THIRD = 2  # the index of tone 3
 
 
-def corrected(samples: Floats, recorded_bounds: Ints, target: Plan) -> Floats:
-    warping, prosody = TimeWarper(samples, recorded_bounds), prosody_of(target)
+def correct_prosody(samples: Floats, recorded_bounds: Ints, target: Plan) -> Floats:
+    """The learner's samples, with the pitch, durations and energy of `target`."""
+    warper, prosody = TimeWarper(samples, recorded_bounds), prosody_of(target)
     times = np.cumsum([target.lead, *np.column_stack([prosody.duration, prosody.pause]).ravel()])
     edges = np.rint(times * FRAME_RATE).astype(int)
     starts, ends, pauses = edges[:-1:2], edges[1::2], np.diff(edges)[1::2]
-    parts, turns = [warping.silence(0, starts[0])], []
+    parts, final_starts = [warper.silence(0, starts[0])], []
     for index, length in enumerate(ends - starts):
-        parts.append(warping.syllable(index, length, pauses[index - 1] > 0, pauses[index] > 0))
-        parts.append(warping.silence(index + 1, pauses[index]))
-        turns.append(starts[index] + int(warping.initial(index, length)))
-    frames, bounds = Frames.join(parts), np.column_stack([starts, turns, ends])
+        parts.append(warper.syllable(index, length, pauses[index - 1] > 0, pauses[index] > 0))
+        parts.append(warper.silence(index + 1, pauses[index]))
+        final_starts.append(starts[index] + int(warper.initial_length(index, length)))
+    frames, bounds = Frames.join(parts), np.column_stack([starts, final_starts, ends])
 
     onsets, frame = pitch_onsets([s.pinyin for s in target.syllables], bounds), np.arange(len(frames))[:, None]
     in_syllable, in_contour = (((first <= frame) & (frame < ends)).any(axis=1) for first in (starts, onsets))
     creak = in_contour & (frames.f0 == 0)
-    frames.aperiodicity[creak] = np.minimum(frames.aperiodicity[creak], _NOISIEST)
-    frames.cepstrum[:, 0] += np.minimum(energy_gain(frames.cepstrum, bounds, prosody.energy), _MOST_GAIN)
+    frames.aperiodicity[creak] = np.minimum(frames.aperiodicity[creak], _MAX_APERIODICITY)
+    frames.cepstrum[:, 0] += np.minimum(energy_gain(frames.cepstrum, bounds, prosody.energy), _MAX_GAIN)
     f0 = np.exp(pitch_track(prosody.pitch, onsets, ends, len(frames))) * (in_contour | (in_syllable & (frames.f0 > 0)))
     return Vocoder().render(Frames(f0, frames.cepstrum, frames.aperiodicity))
 
 
-# MERGED: Moves a target into a learner's range of pitch and loudness.
-_WIDENINGS = (0.8, 1.15)  # any narrower, and a learner who speaks flatly would be shown flat tones
-_FEWEST_FOR_RANGE = 4  # syllables
-_THIRD = 2
-
-
-def usual_pitch(frames: Frames, bounds: Ints, tones: Ints) -> float:
-    """The middle of the speaker's range, in log F0, allowing for the tones heard: one word may be all high."""
+def central_pitch(frames: Frames, bounds: Ints, tones: Ints) -> float:
+    """The middle of the speaker's range in log F0. Each tone's level is removed, since a word may be all high."""
     pitched = [
         (tone, f0[f0 > 0]) for tone, (a, _, b) in zip(tones, bounds, strict=True) if (f0 := frames.f0[a:b]).any()
     ]
@@ -59,14 +57,17 @@ def usual_pitch(frames: Frames, bounds: Ints, tones: Ints) -> float:
     )
 
 
-def to_learner_range(target: Plan, tones: Ints, measured: Measured, heard_tones: Ints, usual: float) -> Plan:
+def to_learner_range(target: Plan, tones: Ints, measured: Measured, heard_tones: Ints, centre: float) -> Plan:
+    """The target with the learner's mean pitch, pitch range and mean energy."""
     wanted, levels, known = prosody_of(target), shipped_word_model().tone_levels, ~np.isnan(measured.pitch[:, 0])
-    pitch, widening = wanted.pitch.copy(), 1.0
-    if known.sum() >= _FEWEST_FOR_RANGE:
-        theirs, ours = (np.sqrt(p[:, 0].var() + (p[:, 1] ** 2).mean()) for p in (measured.pitch[known], pitch[known]))
-        widening = np.clip(theirs / (ours + 1e-9), *_WIDENINGS)
+    pitch, range_scale = wanted.pitch.copy(), 1.0
+    if known.sum() >= _MIN_SYLLABLES_FOR_RANGE:
+        their_range, our_range = (
+            np.sqrt(p[:, 0].var() + (p[:, 1] ** 2).mean()) for p in (measured.pitch[known], pitch[known])
+        )
+        range_scale = np.clip(their_range / (our_range + 1e-9), *_RANGE_SCALE_LIMITS)
     pitch[:, 0] -= (pitch[:, 0] - levels[tones]).mean()
-    pitch *= widening
-    pitch[:, 0] += (measured.pitch[:, 0] - levels[heard_tones])[known].mean() if known.any() else usual
+    pitch *= range_scale
+    pitch[:, 0] += (measured.pitch[:, 0] - levels[heard_tones])[known].mean() if known.any() else centre
     energy = wanted.energy + (measured.energy - wanted.energy).mean()
     return clamp_plan(with_prosody(target, replace(wanted, pitch=pitch, energy=energy)))

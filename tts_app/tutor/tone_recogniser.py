@@ -1,7 +1,7 @@
-"""Tells a syllable's tone from its pitch, loudness, brightness and length, and those of its neighbours.
+"""Tone recognition from the pitch, energy, spectral balance and duration of a syllable and its neighbours.
 
-It is not told what the syllables are, so it cannot guess a tone from the word. Pitch is relative to the utterance's
-own, so low and high voices are alike to it.
+The network does not see the syllables' identities, so it cannot guess a tone from the word. Pitch is relative to the
+utterance's mean, so low and high voices look alike.
 """
 
 from dataclasses import dataclass
@@ -21,73 +21,73 @@ from tts_app.numerics.networks import ConvolutionStack
 from tts_app.numerics.rows import interpolate, product
 
 STEPS = 5  # for each syllable: one for its initial, and the rest for its final
-OUTPUTS = 2 * TONES * TONES  # its tone paired with the one before, and with the one after
-_POINTS = 3  # in a step
-_PLACES = np.interp(np.arange(STEPS * _POINTS) + 0.5, [0, _POINTS, STEPS * _POINTS], [0, 1, 2])
-_BAND_EDGES = (0, 7, 18, 34)  # among the recogniser's; they end at about 0.4, 1.2 and 3.5 kHz
-_OUTLYING = 0.4  # in log F0 from the utterance's; further lie creak and octave errors
+OUTPUTS = 2 * TONES * TONES  # logits of (tone, previous tone), and of (tone, next tone)
+_POINTS = 3  # samples of the frame features in each step
+_POSITIONS = np.interp(np.arange(STEPS * _POINTS) + 0.5, [0, _POINTS, STEPS * _POINTS], [0, 1, 2])
+_BAND_EDGES = (0, 7, 18, 34)  # indices of the recogniser's mel bands; the groups end at about 0.4, 1.2 and 3.5 kHz
+_OUTLYING = 0.4  # in log F0 from the utterance's mean; beyond it are creak and octave errors
 _USUAL_FRAMES = (14, 32)  # of an initial and of a final
 _LONG_PAUSE = 40  # frames
-_TRUST = 10.0  # how much likelier a neighbour is taken to have the tone that the text asks for than any other
+_NEIGHBOUR_ODDS = 10.0  # the prior odds that a neighbour has the text's tone, against any one other tone
 
 
 @dataclass(frozen=True)
 class ToneInput:
     """Utterances laid end to end, a row for each syllable."""
 
-    track: Floats  # (frames, 6) from `track_of`
+    track: Floats  # (frames, 6) from `frame_features`
     bounds: Floats  # (syllables, 3) in those frames
     sounds: Ints  # (syllables, the fields of Sound)
     lengths: Ints  # (utterances,)
 
     def neighbours(self) -> Ints:
-        """(syllables, 2): the tones before and after each. At an edge, its own stands in."""
+        """(syllables, 2): the previous and the next tone. At an utterance's edge, the syllable's own stands in."""
         tones, starts = self.sounds[:, -1], np.cumsum(self.lengths) - self.lengths
         found = np.column_stack([np.roll(tones, 1), np.roll(tones, -1)])
         found[starts, 0], found[starts - 1, 1] = tones[starts], tones[starts - 1]
         return found
 
-    def features(self, widening: Floats | float = 1.0, slowing: Floats | float = 1.0) -> Floats:
-        """(syllables * STEPS, inputs), each scaled to about 1. Training varies the range of pitch, and the pace."""
+    def features(self, pitch_scale: Floats | float = 1.0, duration_scale: Floats | float = 1.0) -> Floats:
+        """(syllables * STEPS, inputs), each scaled to about 1. The scale factors are for data augmentation."""
         starts, count = np.cumsum(self.lengths) - self.lengths, np.repeat(self.lengths, self.lengths)[:, None]
 
-        def over_utterance(values: Floats, weights: Floats) -> Floats:
+        def utterance_mean(values: Floats, weights: Floats) -> Floats:
             sums = (np.add.reduceat(each.sum(axis=1), starts) for each in (values * weights, weights))
             return np.repeat(np.divide(*sums), self.lengths)[:, None]
 
-        positions = interpolate(self.bounds.T.astype(float), _PLACES).T.clip(0, len(self.track) - 1)
+        positions = interpolate(self.bounds.T.astype(float), _POSITIONS).T.clip(0, len(self.track) - 1)
         pitch, voiced, level, *bands = interpolate(self.track, positions.ravel()).T.reshape(-1, *positions.shape)
-        peak, frames = level.max(axis=1, keepdims=True), np.diff(self.bounds) * slowing + 2
+        peak, frames = level.max(axis=1, keepdims=True), np.diff(self.bounds) * duration_scale + 2
         weight = voiced * np.exp(level - peak) + 1e-4
-        pitch = pitch - over_utterance(pitch, weight)
-        trusted = weight / (1 + (pitch / _OUTLYING) ** 4)
-        pitch -= over_utterance(pitch, trusted)
-        pitch *= np.where(np.abs(pitch) < _OUTLYING, widening, 1)
-        spread = over_utterance(np.abs(pitch), trusted) + 0.04
+        pitch = pitch - utterance_mean(pitch, weight)
+        inlier_weight = weight / (1 + (pitch / _OUTLYING) ** 4)
+        pitch -= utterance_mean(pitch, inlier_weight)
+        pitch *= np.where(np.abs(pitch) < _OUTLYING, pitch_scale, 1)
+        spread = utterance_mean(np.abs(pitch), inlier_weight) + 0.04
         own = np.average(pitch, axis=1, weights=weight, keepdims=True)
         change = np.diff(pitch.ravel(), prepend=0).reshape(pitch.shape)
         change[starts, 0] = 0
         pause = np.append(self.bounds[1:, 0] - self.bounds[:-1, 2], 0).clip(0, _LONG_PAUSE) / _LONG_PAUSE
         pause[starts - 1] = 1
         length, even = frames.sum(axis=1, keepdims=True), np.ones_like(peak)
-        points = [
+        per_point = [
             2 * np.tanh(2.5 * pitch), 1.5 * np.tanh((pitch - own) / spread), 1.5 * np.tanh(25 * change),
             voiced - 0.7, np.maximum(level - peak, -3) + 0.7,
             *(0.7 * (each - np.average(each, axis=1, weights=weight, keepdims=True)) for each in bands),
         ]  # fmt: skip
-        whole = [
-            3 * np.tanh(own / spread / 2), 10 * spread - 1.4, 2 * (peak - over_utterance(peak, even)),
-            1.5 * np.log(frames / _USUAL_FRAMES), 2 * np.log(length / over_utterance(length, even)), 1 / count,
+        per_syllable = [
+            3 * np.tanh(own / spread / 2), 10 * spread - 1.4, 2 * (peak - utterance_mean(peak, even)),
+            1.5 * np.log(frames / _USUAL_FRAMES), 2 * np.log(length / utterance_mean(length, even)), 1 / count,
             pause, np.roll(pause, 1), np.isin(self.sounds[:, 1], PITCHED_INITIALS),
         ]  # fmt: skip
-        steps = [np.repeat(np.column_stack(whole), STEPS, axis=0), np.tile(2 * np.eye(STEPS), (len(pitch), 1))]
-        return np.hstack([*(each.reshape(-1, _POINTS) for each in points), *steps], dtype=np.float32)
+        steps = [np.repeat(np.column_stack(per_syllable), STEPS, axis=0), np.tile(2 * np.eye(STEPS), (len(pitch), 1))]
+        return np.hstack([*(each.reshape(-1, _POINTS) for each in per_point), *steps], dtype=np.float32)
 
 
 def frame_features(frames: Frames, power: Floats) -> Floats:
-    """Log F0 with its gaps bridged, voicing, level, and the share of three bands, which follows the voice's effort.
+    """Interpolated log F0, voicing, level, and three bands' shares of the power, which follow vocal effort.
 
-    From `Heard.frames`, of which some must have a pitch, and `band_power`.
+    `frames` are a SpeechInput's, and some must be voiced. `power` is from `band_power`.
     """
     voiced = np.flatnonzero(frames.f0)
     pitch = np.interp(np.arange(len(frames)), voiced, np.log(frames.f0[voiced]))
@@ -97,32 +97,34 @@ def frame_features(frames: Frames, power: Floats) -> Floats:
     return np.column_stack([pitch, others]).astype(np.float32)
 
 
-@stored(entries="entries", networks="networks", log_prior="log_prior")
+@stored(input_weights="entries", networks="networks", log_prior="log_prior")
 @dataclass(frozen=True)
 class ToneNetwork:
-    """The mean of a few small networks, trained apart, which err in different ways."""
+    """An ensemble of small networks. They are trained independently, so they make different errors."""
 
-    entries: tuple[Floats, ...]  # each (inputs, width)
+    input_weights: tuple[Floats, ...]  # each (inputs, width)
     networks: tuple[ConvolutionStack, ...]
     log_prior: Floats  # (TONES,)
 
     def log_likelihoods(self, spoken: ToneInput) -> Floats:
         """(syllables, TONES): the log likelihood of each tone in one utterance, up to a constant for each syllable.
 
-        A tone is bent by its neighbours, so it helps to know what they should be. Its own is never looked at.
+        Tones are coarticulated, so the neighbours' expected tones serve as a prior. A syllable's own is never used.
         """
-        features = spoken.features()
-        found = [
-            each.predict(product(features, entry)) for entry, each in zip(self.entries, self.networks, strict=True)
-        ]
+        features, members = spoken.features(), zip(self.input_weights, self.networks, strict=True)
+        found = [network.predict(product(features, weights)) for weights, network in members]
         pairs = np.mean(found, axis=0).reshape(-1, STEPS, 2, TONES, TONES).mean(axis=1)
-        hints = np.log(1 + (_TRUST - 1) * np.eye(TONES))[spoken.neighbours()]
-        hints[0, 0] = hints[-1, 1] = 0
-        alone = logsumexp(pairs, axis=3)
-        return alone.mean(axis=1) + (logsumexp(pairs + hints[:, :, None], axis=3) - alone).sum(axis=1) - self.log_prior
+        priors = np.log(1 + (_NEIGHBOUR_ODDS - 1) * np.eye(TONES))[spoken.neighbours()]
+        priors[0, 0] = priors[-1, 1] = 0
+        marginals = logsumexp(pairs, axis=3)
+        return (
+            marginals.mean(axis=1)
+            + (logsumexp(pairs + priors[:, :, None], axis=3) - marginals).sum(axis=1)
+            - self.log_prior
+        )
 
 
 @cache
 def shipped_tone_network() -> ToneNetwork:
-    """`scripts/tutor/tones.py` makes it."""
+    """Built by training/recipes/tones.py."""
     return unpack(ToneNetwork, resource("voices", "shared", "tones.npz").read_bytes())

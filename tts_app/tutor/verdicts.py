@@ -1,4 +1,4 @@
-"""What a learner is told about each syllable."""
+"""Turns tone likelihoods into a verdict on each syllable, with advice for the learner."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -7,13 +7,19 @@ from enum import Enum
 import numpy as np
 from scipy.special import softmax
 
-from tts_app.analysis.forced_alignment import ShortAlignment
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.inventory import TONES
 from tts_app.core.utterance import Punctuation, Word
 
 NEUTRAL = 5
+
+# Thresholds on the expected tone's posterior, with equal priors. Between the two, the verdict is "not sure".
+_WRONG_BELOW = 0.21
+# The upper one is interpolated from (seconds, thresholds). Fluent speakers reduce short syllables, so theirs is lower.
+_RIGHT_ABOVE = ([0.35, 0.5], [0.22, 0.4])
+_NEUTRAL_THRESHOLDS = (0.05, 0.11)  # native speakers often keep a trace of the full tone in a neutral syllable
+_LONGEST_UNPITCHED = 0.35  # seconds; a short low tone may lose its voicing, but a longer syllable was whispered
 
 
 class Advice(Enum):
@@ -37,14 +43,13 @@ _BY_PAIR = {(2, 3): Advice.NO_DIP, (3, 2): Advice.DIP, (4, 3): Advice.START_HIGH
 class Verdict:
     text: str
     span: tuple[int, int]
-    lexical: str
-    pinyin: str
+    lexical: str  # pinyin before sandhi
+    pinyin: str  # after sandhi
     heard_tone: int | None
     correct: bool | None  # None: not sure
 
     @property
     def expected_tone(self) -> int:
-        """After sandhi."""
         return int(self.pinyin[-1])
 
     @property
@@ -63,36 +68,32 @@ class Verdict:
         return f"sounded like {heard}; {self.advice.value}"
 
 
-# MERGED: From the evidence for each tone to a verdict on each syllable.
-# A tone is wrong below this chance, with the other full tones equally likely beforehand.
-_WRONG_BELOW = 0.21
-# And right above this, by the syllable's seconds. Fluent speakers reduce short syllables, which get the benefit of it.
-_RIGHT_ABOVE = ([0.35, 0.5], [0.22, 0.4])
-_NEUTRAL_LIMITS = (0.05, 0.11)  # natives often give a neutral syllable some of its full tone
-_LONGEST_UNPITCHED = 0.35  # seconds; a low tone often loses its voice, but a longer syllable was whispered
-
-
-def judge_tones(words: Sequence[Word], log_likelihoods: Floats, f0: Floats, found: ShortAlignment) -> Iterator[Verdict]:
-    """`evidence` (syllables, TONES) is from the ToneNetwork."""
+def judge_tones(
+    words: Sequence[Word], log_likelihoods: Floats, f0: Floats, bounds: Ints, unspoken: Bools
+) -> Iterator[Verdict]:
+    """`log_likelihoods` are the ToneNetwork's, and `bounds` and `unspoken` are a ShortAlignment's."""
     syllables = [syllable for word in words for syllable in word.syllables]
-    rows = zip(syllables, log_likelihoods, _allowed(words, found.bounds), found.bounds, found.unsaid, strict=True)
-    for s, scores, allowed, (start, _, end), is_unsaid in rows:
-        chances = softmax(scores if allowed[NEUTRAL - 1] else np.append(scores[: NEUTRAL - 1], -np.inf))
-        chance, correct = chances[allowed].sum(), None
+    rows = zip(syllables, log_likelihoods, _allowed_tones(words, bounds), bounds, unspoken, strict=True)
+    for s, scores, allowed, (start, _, end), is_unspoken in rows:
+        posteriors = softmax(scores if allowed[NEUTRAL - 1] else np.append(scores[: NEUTRAL - 1], -np.inf))
+        posterior, correct = posteriors[allowed].sum(), None
         seconds = (end - start) / FRAME_RATE
-        if not is_unsaid and (f0[start:end].any() or seconds < _LONGEST_UNPITCHED):
-            correct = _is_correct(chance, seconds, is_neutral=allowed[NEUTRAL - 1])
-        heard = None if correct is None else 1 + int(np.where(allowed == correct, chances, -1).argmax())
+        if not is_unspoken and (f0[start:end].any() or seconds < _LONGEST_UNPITCHED):
+            correct = _is_correct(posterior, seconds, is_neutral=allowed[NEUTRAL - 1])
+        heard = None if correct is None else 1 + int(np.where(allowed == correct, posteriors, -1).argmax())
         yield Verdict(s.text, s.span, s.lexical, s.pinyin, heard, correct)
 
 
-def _is_correct(chance: float, seconds: float, *, is_neutral: bool) -> bool | None:
-    wrong_below, right_above = _NEUTRAL_LIMITS if is_neutral else (_WRONG_BELOW, np.interp(seconds, *_RIGHT_ABOVE))
-    return True if chance > right_above else False if chance < wrong_below else None
+def _is_correct(posterior: float, seconds: float, *, is_neutral: bool) -> bool | None:
+    wrong_below, right_above = _NEUTRAL_THRESHOLDS if is_neutral else (_WRONG_BELOW, np.interp(seconds, *_RIGHT_ABOVE))
+    return True if posterior > right_above else False if posterior < wrong_below else None
 
 
-def _allowed(words: Sequence[Word], bounds: Ints) -> Bools:
-    """(syllables, TONES). Sandhi need not cross a pause between words, and third tones in a row group several ways."""
+def _allowed_tones(words: Sequence[Word], bounds: Ints) -> Bools:
+    """(syllables, TONES): the tones that count as correct.
+
+    Sandhi need not cross a pause between words, and a run of third tones can be grouped in several ways.
+    """
     spoken, lexical = np.array([(int(s.pinyin[-1]), int(s.lexical[-1])) for word in words for s in word.syllables]).T
     ends = np.cumsum([len(word.syllables) for word in words]) - 1
     paused = np.append(bounds[1:, 0] > bounds[:-1, 2], True)
