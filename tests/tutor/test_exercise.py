@@ -79,8 +79,8 @@ def test_a_wrong_tone_gets_advice(synthesizer):
 def test_sandhi_is_allowed_for_where_natives_differ(text, heard, pause, correct):
     (utterance,), size = read(script_of(text)), len(heard)
     bounds = np.arange(size)[:, None] * (60 + pause) + [0, 10, 60]
-    found = SimpleNamespace(bounds=bounds, unsaid=np.zeros(size, bool))
-    verdicts = list(judge_tones(utterance.words, 6 * np.eye(5)[np.subtract(heard, 1)], np.ones(400), found))
+    likelihoods = 6 * np.eye(5)[np.subtract(heard, 1)]
+    verdicts = list(judge_tones(utterance.words, likelihoods, np.ones(400), bounds, np.zeros(size, bool)))
     assert [(each.heard_tone, each.correct) for each in verdicts] == list(zip(heard, correct, strict=True))
     assert (verdicts[0].advice == Advice.THIRD_TONE_SANDHI) == (heard[0] == 3 and not correct[0])
 

@@ -1,27 +1,34 @@
-"""Tracks F0 by correlation, which needs no fundamental.
+"""F0 tracking. There are two trackers, because each fails where the other is needed.
 
-WORLD's DIO follows the lowest harmonic. A telephone line has none, and a small microphone or mains hum misleads it.
+`track_pitch`, by normalised cross-correlation, is for measuring prosody. It needs no compiler, and no energy at the
+fundamental. WORLD's DIO follows the lowest harmonic, so a telephone line, a small microphone or mains hum misleads it.
+But DIO follows the edges of a vowel more closely, and clean speech resynthesised from its F0 sounds better.
 """
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
+from tts_app.analysis import import_studio
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.numerics.markov import viterbi
 
-LOWEST_F0, HIGHEST_F0 = 60.0, 550.0
+_LOWEST_F0, _HIGHEST_F0 = 60.0, 550.0
+_DIO_STEP = 0.15  # the largest relative change between frames; WORLD's 0.1 loses the end of a fourth tone
+_AGREEMENT = 0.15  # the largest relative difference at which the two trackers agree
+
+# The correlation tracker.
 _RATE = 8000
 _BAND = (110.0, 1300.0)  # Hz
 # The amplitude envelope is added to the signal, because otherwise a strong formant is mistaken for F0.
 _ENVELOPE_WEIGHT, _ENVELOPE_CUTOFF = 5.0, 400.0  # the cutoff is in Hz
 _WINDOW = 176  # samples at _RATE
-_SHORTEST, _LONGEST = int(_RATE / HIGHEST_F0), int(_RATE / LOWEST_F0) + 1  # periods, in samples at _RATE
+_SHORTEST, _LONGEST = int(_RATE / _HIGHEST_F0), int(_RATE / _LOWEST_F0) + 1  # periods, in samples at _RATE
 _CANDIDATES = 5
 _VOICING_THRESHOLD = 0.42  # a correlation
 _FAINT = 0.01  # amplitude relative to the loudest frame; a fainter frame is unvoiced
-# Path costs, in units of correlation: for each octave below the highest F0, for a jump of an octave, and for voicing to start or stop.
+# Path costs in units of correlation: each octave below the highest F0, a jump of an octave, a change of voicing.
 _OCTAVE_COST, _JUMP_COST, _SWITCH_COST = 0.02, 4.0, 0.5
 
 
@@ -44,6 +51,21 @@ def track_pitch(samples: Floats) -> Floats:
     transitions[:, -1, -1] = 0
     path, _ = viterbi(np.column_stack([strength, unvoiced])[..., None], transitions.__getitem__, np.array([len(level)]))
     return np.take_along_axis(np.column_stack([_RATE / periods, np.zeros(len(level))]), path, axis=1)[:, 0]
+
+
+def track_pitch_dio(samples: Floats) -> Floats:
+    """`track_pitch` by DIO, which is 17 times quicker than Harvest and as good for resynthesis."""
+    pyworld = import_studio("pyworld")
+    rough, times = pyworld.dio(
+        samples, SAMPLE_RATE, _LOWEST_F0, _HIGHEST_F0, frame_period=1000 / FRAME_RATE, allowed_range=_DIO_STEP
+    )
+    return pyworld.stonemask(samples, rough, times, SAMPLE_RATE)
+
+
+def combine_tracks(correlation: Floats, dio: Floats) -> Floats:
+    """DIO's F0, except where the correlation tracker finds voicing and disagrees with it."""
+    dio = np.resize(dio, len(correlation))
+    return np.where((correlation == 0) | (np.abs(dio - correlation) < _AGREEMENT * correlation), dio, correlation)
 
 
 def _correlations(samples: Floats) -> tuple[Floats, Floats]:

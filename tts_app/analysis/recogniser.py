@@ -21,7 +21,7 @@ from tts_app.core.frames import HOP, SAMPLE_RATE
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.numerics.networks import ConvolutionStack
-from tts_app.numerics.rows import interpolate, product
+from tts_app.numerics.rows import interpolate, product, stack_frames
 
 BANDS = 48
 STACKED_STEPS = 2  # the network takes and scores this many steps at once, which halves its cost
@@ -83,7 +83,7 @@ def input_features(power: Floats) -> Floats:
     nearby = maximum_filter1d(uniform_filter1d(power.sum(axis=1), _SYLLABLE_STEPS), _NEARBY_STEPS)
     level = np.maximum(nearby, _LOWEST_LEVEL * nearby.max() + np.finfo(np.float32).tiny)
     log_power = np.log(power / level[:, None] + _POWER_FLOOR)
-    return in_groups((log_power - _LOG_POWER_MEAN) / _LOG_POWER_DEVIATION, STACKED_STEPS).astype(np.float32)
+    return stack_frames((log_power - _LOG_POWER_MEAN) / _LOG_POWER_DEVIATION, STACKED_STEPS).astype(np.float32)
 
 
 def recognise_syllables(log_posteriors: Floats, readings: Sequence[str], bigram: Floats) -> tuple[Ints, Ints]:

@@ -1,10 +1,15 @@
-"""The phonetic vocoder's format: phones, vector-quantised state durations, pauses, energy and pitch."""
+"""The phonetic vocoder's encoder and bitstream, for a recording that has no text.
+
+Phone recognition gives a Transcription: phones, state durations, pauses, energy and pitch. State durations and pitch
+are vector-quantised. phonetic_synthesis.py turns a decoded Transcription back into speech.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
+from scipy.cluster.vq import vq
 
 from tts_app.analysis.hmm import PHONE_STATES, STEP, syllable_bounds
 from tts_app.analysis.measurements import cleaned_pitch, energies, frame_power
@@ -15,7 +20,6 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, pitch_onsets, sound_of
 from tts_app.core.npz import stored
-from tts_app.numerics.codebook import nearest
 
 # These constants are part of the file format.
 _PAUSE_STEP = 4  # steps
@@ -132,7 +136,7 @@ class PhoneticCodec(Bitstream[PhoneticSymbols]):
 
     def to_symbols(self, original: Transcription) -> PhoneticSymbols:
         """Pitch and pauses are sampled on the decoder's time axis, so that errors in durations do not shift them."""
-        codes = nearest(np.sqrt(original.durations.reshape(-1, PHONE_STATES)), np.sqrt(self.durations))
+        codes, _ = vq(np.sqrt(original.durations.reshape(-1, PHONE_STATES)), np.sqrt(self.durations))
         sent, spoken = (np.append(0, np.cumsum(each)) for each in (self.durations[codes], original.durations))
         slots = np.interp(np.arange(0, sent[-1], SLOT), sent, spoken) / SLOT
         pitch = original.pitch[np.minimum(np.rint(slots).astype(int), len(original.pitch) - 1)]

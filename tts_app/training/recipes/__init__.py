@@ -3,6 +3,8 @@
 import argparse
 from pathlib import Path
 
+from tts_app.training.layouts import Row, read_rows
+
 
 def recipe_parser(description: str | None) -> argparse.ArgumentParser:
     """The arguments that every recipe takes."""
@@ -18,3 +20,9 @@ def output_path(out: Path, *parts: str) -> Path:
     path = out.joinpath(*parts)
     path.parent.mkdir(parents=True, exist_ok=True)
     return path
+
+
+def train_rows(data: Path, corpus: str, limit: int | None) -> list[Row]:
+    """The train split of one speech corpus, or `limit` rows spread evenly over it."""
+    rows = read_rows(data / "speech" / corpus, "train")
+    return rows[:: max(len(rows) // limit, 1)][:limit] if limit else rows

@@ -1,44 +1,108 @@
-"""Trains new tables for both codecs, and adds them to voices/shared/codecs under the next number."""
+"""Builds new tables for both codecs: voices/shared/codecs/prosody-N.npz and phonetic-N.npz.
 
-import argparse
+N is the next unused number, because released tables must stay for the files that were coded with them.
+"""
+
 import warnings
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
+from itertools import islice, pairwise
 from pathlib import Path
 
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tts_app.analysis.hmm import PHONE_STATES
 from tts_app.analysis.recording import analyze
-from tts_app.codec.coding import PHONETIC, PROSODY, tables_folder
-from tts_app.codec.entropy_coding import SyllableBigram
-from tts_app.codec.phonetic_codec import PhoneticCodec, Transcription, transcribe
-from tts_app.codec.prosody_codec import ProsodyCodec
+from tts_app.codec.coding import PHONETIC, PROSODY, newest_tables
+from tts_app.codec.entropy_coding import (
+    DISCOUNT,
+    PREDICTION_ORDER,
+    PROBABILITY_SCALE,
+    WEIGHT_SCALE,
+    Coder,
+    PredictiveModel,
+    SyllableBigram,
+    has_erhua,
+    quantise,
+    syllable_symbol,
+)
+from tts_app.codec.phonetic_codec import (
+    ENERGY_COLUMN,
+    PHONES,
+    PITCH_PREDICTION,
+    SUPERFRAME_SLOTS,
+    PhoneticCodec,
+    PitchQuantiser,
+    Transcription,
+    base_by_phones,
+    follows_pause,
+    to_superframes,
+    transcribe,
+    with_deltas,
+)
+from tts_app.codec.prosody_codec import ProsodyCodec, factor_levels, parts_of, previous_breaks
+from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.errors import TTSError, TTSWarning
-from tts_app.core.npz import pack
-from tts_app.core.plan import Plan, join_plans
+from tts_app.core.inventory import BASE_SYLLABLES, INITIALS, TONES
+from tts_app.core.npz import pack, rounded
+from tts_app.core.plan import Break, Plan, join_plans
 from tts_app.core.utterance import Punctuation
+from tts_app.numerics.rows import sum_by
+from tts_app.prosody.patterns import FACTORS, Additive
+from tts_app.prosody.values import Prosody
 from tts_app.text.frontend import read
+from tts_app.training.clustering import kmeans
 from tts_app.training.layouts import Row, read_rows
+from tts_app.training.recipes import output_path, recipe_parser, train_rows
 from tts_app.training.runner import Runner
 
-_EVERY = {"sentences": 3, "reader": 2, "crowd": 1}  # so many clips, so that no one speaker counts for too much
+_CORPORA = {"sentences": 3, "reader": 2, "crowd": 1}  # one clip in this many is used, so that no speaker dominates
+_TEXTS = ("sentences-zh-CN.txt", "sentences-zh-TW.txt")
 _CLIPS_JOINED = 15
+_MIN_BIGRAM_COUNT = 2  # a rarer bigram is not stored
+_RESIDUAL_SYMBOLS, _PAUSE_SYMBOLS = 24, 32
+_DURATION_CODEWORDS = 128
+_PITCH_CODEWORDS = (16, 48, 96, 192)  # for one to four voiced slots
 
 
-def training_rows(speech: Path) -> list[Row]:
-    return [row for name, step in _EVERY.items() for row in read_rows(speech / name, "train")[::step]]
+class SymbolCounter(Coder):
+    """Adds each symbol to the counts that it is coded with, which trains the probability tables."""
+
+    def symbol(self, counts: Ints, value: int) -> int:
+        counts[value] += 1
+        return value
 
 
-def phrases(speech: Path, text: Path) -> Iterator[list[str]]:
-    """The readings between punctuation marks, in no sentence that a `test` row or a stranger says."""
-    kept_out = [row for name in _EVERY for row in read_rows(speech / name, "test")]
-    kept_out += [row for split in ("train", "test") for row in read_rows(speech / "strangers", split)]
-    unheard = {_bare(row.text) for row in kept_out}
-    lines = [row.text for name in _EVERY for row in read_rows(speech / name, "train")]
-    for name in ("sentences-zh-CN.txt", "sentences-zh-TW.txt"):
-        lines += (text / name).read_text("utf-8").splitlines()
+def main() -> None:
+    arguments, runner = recipe_parser(__doc__).parse_args(), Runner()
+    rows = training_rows(arguments.data, arguments.limit)
+    plans = list(by_speaker(rows, runner.parallel(plan_of, ((row,) for row in rows))))
+    bigram = fit_bigram(islice(phrases(arguments.data), arguments.limit))
+    transcriptions = [each for each in runner.parallel(_transcription, ((row, bigram) for row in rows[::2])) if each]
+    codecs = {PROSODY: _fit_prosody_codec(plans, bigram), PHONETIC: _fit_phonetic_codec(transcriptions)}
+    for kind, codec in codecs.items():
+        name = f"{kind}-{newest_tables(kind).number + 1}.npz"
+        output_path(arguments.out, "voices", "shared", "codecs", name).write_bytes(pack(codec))
+
+
+def training_rows(data: Path, limit: int | None = None) -> list[Row]:
+    return [row for name, step in _CORPORA.items() for row in train_rows(data, name, limit)[::step]]
+
+
+def phrases(data: Path) -> Iterator[list[str]]:
+    """The readings between punctuation marks, from every sentence that is not in a `test` split or in `strangers`."""
+    held_out = [row for name in _CORPORA for row in read_rows(data / "speech" / name, "test")]
+    held_out += [row for split in ("train", "test") for row in read_rows(data / "speech" / "strangers", split)]
+    excluded = {_unpunctuated(row.text) for row in held_out}
+    lines = [row.text for name in _CORPORA for row in train_rows(data, name, None)]
+    for name in _TEXTS:
+        lines += (data / "text" / name).read_text("utf-8").splitlines()
     for line in dict.fromkeys(lines):
         phrase = []
-        for word in (word for each in read(line) for word in each.words) if _bare(line) not in unheard else ():
+        for word in (word for each in read(line) for word in each.words) if _unpunctuated(line) not in excluded else ():
             phrase += [syllable.pinyin for syllable in word.syllables]
             if word.punctuation >= Punctuation.COMMA:
                 yield phrase
@@ -46,19 +110,14 @@ def phrases(speech: Path, text: Path) -> Iterator[list[str]]:
 
 
 def plan_of(row: Row) -> Plan | None:
+    """None if the recording may not match its text."""
     with suppress(TTSError, TTSWarning), warnings.catch_warnings(action="error", category=TTSWarning):
         return analyze(str(row.audio), row.text)
     return None
 
 
-def transcription_of(row: Row, syllables: SyllableBigram) -> Transcription | None:
-    with suppress(TTSError):
-        return transcribe(str(row.audio), syllables)
-    return None
-
-
 def by_speaker(rows: Sequence[Row], plans: Iterable[Plan | None]) -> Iterator[Plan]:
-    """Joined into recordings of about a minute."""
+    """Each speaker's Plans, joined into recordings of about a minute."""
     own: dict[str, list[Plan]] = defaultdict(list)
     for row, plan in zip(rows, plans, strict=True):
         own[row.speaker] += [plan] if plan else []
@@ -66,23 +125,102 @@ def by_speaker(rows: Sequence[Row], plans: Iterable[Plan | None]) -> Iterator[Pl
         yield from (join_plans(each[i : i + _CLIPS_JOINED]) for i in range(0, len(each), _CLIPS_JOINED))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("speech", type=Path, help="the folder of speech corpora")
-    parser.add_argument("text", type=Path, help="the folder of texts")
-    arguments = parser.parse_args()
-    rows = training_rows(arguments.speech)
-    runner = Runner()
-    plans = list(by_speaker(rows, runner.parallel(plan_of, ((row,) for row in rows))))
-    syllables = SyllableBigram.fit(phrases(arguments.speech, arguments.text))
-    heard = [each for each in runner.parallel(transcription_of, ((row, syllables) for row in rows[::2])) if each]
-    codecs = {PROSODY: ProsodyCodec.fit(plans, syllables), PHONETIC: PhoneticCodec.fit(heard)}
-    number = 1 + len(list(tables_folder().glob(f"{PROSODY}-*.npz")))
-    for kind, codec in codecs.items():
-        (tables_folder() / f"{kind}-{number}.npz").write_bytes(pack(codec))
+def fit_bigram(phrases: Iterable[Sequence[str]]) -> SyllableBigram:
+    size = len(BASE_SYLLABLES) * TONES
+    counts, erhua = np.zeros((size + 1, size), int), np.ones(2, np.int64)
+    for phrase in phrases:
+        for before, symbol in pairwise([size, *map(syllable_symbol, phrase)]):
+            counts[before, symbol] += 1
+        erhua += np.bincount(list(map(has_erhua, phrase)), minlength=2)
+    kept = counts >= _MIN_BIGRAM_COUNT
+    continuations = np.count_nonzero(counts, axis=0) + 0.2  # Kneser-Ney: the number of contexts that a syllable follows
+    backoff = np.where(kept, DISCOUNT, counts).sum(axis=1) + 1
+    return SyllableBigram(
+        np.ceil(continuations / continuations.sum() * PROBABILITY_SCALE).astype(np.int32),
+        np.rint(backoff).astype(np.int32),
+        np.append(0, np.cumsum(kept.sum(axis=1))).astype(np.int32),
+        np.nonzero(kept)[1].astype(np.int16),
+        np.minimum(counts[kept], np.iinfo(np.int16).max).astype(np.int16),
+        erhua,
+    )
 
 
-def _bare(text: str) -> str:
+def fit_predictor(levels: Ints, kinds: Ints, kind_count: int) -> PredictiveModel:
+    """Least-squares weights, and flat counts for a SymbolCounter to fill."""
+    past = sliding_window_view(np.append(np.zeros(PREDICTION_ORDER), levels[:-1]), PREDICTION_ORDER)
+    weights = np.array([np.linalg.lstsq(past[kinds == kind], levels[kinds == kind])[0] for kind in range(kind_count)])
+    return PredictiveModel(quantise(weights, 1 / WEIGHT_SCALE), np.ones((kind_count, _RESIDUAL_SYMBOLS), np.int32))
+
+
+def _fit_prosody_codec(plans: Sequence[Plan], bigram: SyllableBigram) -> ProsodyCodec:
+    """Each Plan must be one speaker's."""
+    parts = list(map(parts_of, plans))
+    levels = [np.vstack(each) for each in zip(*(factor_levels(*part[:2]) for part in parts), strict=True)]
+    values = [np.vstack(each) for each in zip(*(_relative_to_means(part[2]) for part in parts), strict=True)]
+    patterns = []
+    for factors, own_levels, own_values in zip(FACTORS, levels, values, strict=True):
+        fitted = Additive.fit(own_levels, (*factors.counts, len(Break)), own_values, (*factors.ridge, 1.0))
+        patterns.append(replace(fitted, effects=rounded(fitted.effects)))
+    breaks, pauses = (np.ones((len(Break), size), np.int32) for size in (len(Break), _PAUSE_SYMBOLS))
+    codec = ProsodyCodec(bigram, breaks, pauses, tuple(patterns), ())
+    sent = list(map(codec.to_symbols, plans))
+    states, kinds = np.vstack([s.states for s in sent]), np.concatenate([previous_breaks(s.breaks) for s in sent])
+    codec = replace(codec, states=tuple(fit_predictor(each, kinds, len(Break)) for each in states.T))
+    for symbols in sent:
+        codec.code(SymbolCounter(), symbols)
+    return codec
+
+
+def _relative_to_means(prosody: Prosody) -> list[Floats]:
+    pitch, duration, energy = prosody.syllable_features()
+    return [pitch - [pitch[:, 0].mean(), 0, 0, 0], duration / duration.mean(), energy - energy.mean()]
+
+
+def _transcription(row: Row, bigram: SyllableBigram) -> Transcription | None:
+    with suppress(TTSError):
+        return transcribe(str(row.audio), bigram)
+    return None
+
+
+def _fit_phonetic_codec(transcriptions: Sequence[Transcription]) -> PhoneticCodec:
+    phones = np.concatenate([each.phones.ravel() for each in transcriptions])
+    durations = np.vstack([each.durations.reshape(-1, PHONE_STATES) for each in transcriptions]).astype(float)
+    totals = sum_by(phones, durations, PHONES) + durations.mean(axis=0)
+    valid_pairs = np.zeros((PHONES + 1, PHONES), np.int32)
+    valid_pairs[len(INITIALS) :, : len(INITIALS)] = 1
+    valid_pairs[*np.transpose(list(base_by_phones()))] = 1
+    codec = PhoneticCodec(
+        valid_pairs,
+        np.rint(kmeans(np.sqrt(durations), _DURATION_CODEWORDS) ** 2).astype(np.int32),
+        np.ones((PHONES, _DURATION_CODEWORDS), np.int32),
+        (totals / (np.bincount(phones, minlength=PHONES)[:, None] + 1)).astype(np.float32),
+        np.ones(_PAUSE_SYMBOLS, np.int32),
+        fit_predictor(np.zeros(1, int), np.zeros(1, int), 2),  # a placeholder until energy has been quantised
+        _fit_pitch_quantiser(np.concatenate([each.pitch - np.nanmean(each.pitch) for each in transcriptions])),
+    )
+    sent = list(map(codec.to_symbols, transcriptions))
+    rows = np.vstack([each.syllables for each in sent])
+    codec = replace(codec, energy=fit_predictor(rows[:, ENERGY_COLUMN], follows_pause(rows), 2))
+    for symbols in sent:
+        codec.code(SymbolCounter(), symbols)
+    return codec
+
+
+def _fit_pitch_quantiser(pitch: Floats) -> PitchQuantiser:
+    """Codebooks by k-means, and flat counts for a SymbolCounter to fill."""
+    frames = to_superframes(pitch)
+    voiced: Bools = ~np.isnan(frames)
+    track, counts = frames[voiced], voiced.sum(axis=1)
+    residuals = frames - PITCH_PREDICTION * np.append(0, track)[np.cumsum(counts) - counts, None]
+    codebooks = []
+    for count, size in enumerate(_PITCH_CODEWORDS, 1):
+        vectors = residuals[voiced & (counts == count)[:, None]].reshape(-1, count)
+        codebooks.append(kmeans(with_deltas(vectors), size)[:, :count].astype(np.float32))
+    modes = np.ones((2**SUPERFRAME_SLOTS,) * 2, np.int32)
+    return PitchQuantiser(tuple(codebooks), modes, tuple(np.ones(size, np.int32) for size in _PITCH_CODEWORDS))
+
+
+def _unpunctuated(text: str) -> str:
     return "".join(filter(str.isalnum, text))
 
 

@@ -1,6 +1,10 @@
-"""Trains the Recogniser to give each step the state that the shipped aligner gave it."""
+"""Builds voices/shared/recogniser.npz, the network that scores HMM states for any speaker.
+
+Its frame labels come from the shipped aligner, so install a new aligner first.
+"""
 
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 import numpy as np
 from scipy.signal import lfilter
@@ -18,22 +22,47 @@ from tts_app.analysis.recogniser import (
 from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE
+from tts_app.core.npz import pack
 from tts_app.numerics.rows import interpolate, stack_frames
 from tts_app.training.aligner import batches, shipped_aligner
 from tts_app.training.cross_entropy import cross_entropy
 from tts_app.training.gradient_descent import TrainingSequence, initial_stack, train_stack
-from tts_app.training.recordings import Recording, aligner_samples
+from tts_app.training.recipes import output_path, recipe_parser
+from tts_app.training.recipes.aligner import CORPORA, train_clips
+from tts_app.training.recordings import Recording, aligned_recordings, aligner_samples, analyse_clips
 from tts_app.training.runner import Runner
 
-_EPOCHS = 16
+# Speakers in `crowd` who are left out, so that the limits in analysis/forced_alignment.py can be tuned on them.
+_HELD_OUT = ("s17", "s27", "s37", "s47", "s57")
+_EPOCHS, _TRIAL_EPOCHS = 16, 2
 _WIDTH = 160
-_CLEAN = 0.35  # the share of the recordings that an epoch leaves as they are
 _DILATIONS = (1, 1, 2, 3, 1, 2, 4, 1)
-_SMOOTHING = 0.03
+_LABEL_SMOOTHING = 0.03
+_CLEAN_SHARE = 0.35  # of the recordings in each epoch; the others are augmented
+# A basis for smooth random frequency responses.
+_RIPPLES = np.cos(np.outer(np.arange(1, 6), np.linspace(0, np.pi, BANDS))) / np.arange(1, 6)[:, None]
+_BINS = np.maximum(np.gradient(BAND_HERTZ) / 50, 1)  # in each band; a wide band's noise is steadier than a narrow one's
 
 
-def labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
-    """The band powers of each, and the state of each step."""
+def main() -> None:
+    parser = recipe_parser(__doc__)
+    parser.add_argument("--cache", type=Path, help="where to keep intermediate results")
+    arguments = parser.parse_args()
+    runner = Runner(arguments.cache)
+    recordings = [each for name in CORPORA for each in train_recordings(arguments.data, name, arguments.limit, runner)]
+    examples = _labelled([each for each in recordings if each.clip.speaker not in _HELD_OUT])
+    recogniser = _train(examples, _TRIAL_EPOCHS if arguments.limit else _EPOCHS, runner)
+    output_path(arguments.out, "voices", "shared", "recogniser.npz").write_bytes(pack(recogniser))
+
+
+def train_recordings(data: Path, corpus: str, limit: int | None, runner: Runner) -> list[Recording]:
+    """The `train_clips` that match their text, aligned by the shipped aligner."""
+    clips = train_clips(data, corpus, limit, runner)
+    return aligned_recordings(clips, analyse_clips(clips, runner), runner)
+
+
+def _labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
+    """Each recording's band power, and the HMM state of each of its steps."""
     samples, aligner = aligner_samples([r.clip for r in recordings], [r.frames for r in recordings]), shipped_aligner()
     found = {}
     for batch in batches(samples):
@@ -43,27 +72,23 @@ def labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
     return [found[i] for i in range(len(samples))]
 
 
-def fit_recogniser(examples: Sequence[tuple[Floats, Ints]], runner: Runner) -> Recogniser:
+def _train(examples: Sequence[tuple[Floats, Ints]], epoch_count: int, runner: Runner) -> Recogniser:
     random = np.random.default_rng(0)
-    entry, network = initial_stack(STACKED_STEPS * BANDS, _WIDTH, _DILATIONS, STACKED_STEPS * STATE_COUNT, random)
+    weights, network = initial_stack(STACKED_STEPS * BANDS, _WIDTH, _DILATIONS, STACKED_STEPS * STATE_COUNT, random)
 
-    def lessons() -> Iterable[TrainingSequence]:
-        for power, states in (each if random.random() < _CLEAN else distorted(*each, random) for each in examples):
+    def sequences() -> Iterable[TrainingSequence]:
+        for example in examples:
+            power, states = example if random.random() < _CLEAN_SHARE else _augmented(*example, random)
             yield input_features(power), stack_frames(states[:, None], STACKED_STEPS)
 
-    epochs = (list(lessons()) for _ in runner.progress("Recogniser epochs", range(_EPOCHS), _EPOCHS))
-    train_stack(entry, network, epochs, _EPOCHS, cross_entropy(STATE_COUNT, _SMOOTHING), random)
+    epochs = (list(sequences()) for _ in runner.progress("Recogniser epochs", range(epoch_count), epoch_count))
+    train_stack(weights, network, epochs, epoch_count, cross_entropy(STATE_COUNT, _LABEL_SMOOTHING), random)
     counts = np.bincount(np.concatenate([states for _, states in examples]), minlength=STATE_COUNT) + 1
-    return Recogniser(entry, network, np.log(counts / counts.sum()).astype(np.float32))
+    return Recogniser(weights, network, np.log(counts / counts.sum()).astype(np.float32))
 
 
-# MERGED: Makes a recording's band powers sound like another speaker, in another room, on another line.
-_RIPPLES = np.cos(np.outer(np.arange(1, 6), np.linspace(0, np.pi, BANDS))) / np.arange(1, 6)[:, None]
-_BINS = np.maximum(np.gradient(BAND_HERTZ) / 50, 1)  # a wide band's noise is steadier than a narrow one's
-
-
-def distorted(power: Floats, states: Ints, random: np.random.Generator) -> tuple[Floats, Ints]:
-    """And the state of each of its steps."""
+def _augmented(power: Floats, states: Ints, random: np.random.Generator) -> tuple[Floats, Ints]:
+    """Data augmentation: perturb speed and vocal tract length, and perhaps add a room, noise or a telephone line."""
 
     def chance(share: float) -> bool:
         return random.random() < share
@@ -74,23 +99,25 @@ def distorted(power: Floats, states: Ints, random: np.random.Generator) -> tuple
     times = np.arange(0.0, len(power) - 1, np.exp(random.uniform(-0.3, 0.3)))
     power = vtln_warp(interpolate(power, times), np.exp(random.uniform(-0.13, 0.13)))
     states = states[np.rint(times).astype(int)]
-    if chance(0.25):  # a room
+    if chance(0.25):  # reverberation
         decay = random.uniform(0.6, 0.87)
         power = power + lfilter([0, 0, random.uniform(0.02, 0.5) * (1 - decay)], [1, -decay], power, axis=0)
-    if chance(0.5):
+    if chance(0.5):  # additive noise
         shape = colour(10) * (BAND_HERTZ / 500) ** random.uniform(-1.5, 1)
         noise = np.exp(random.standard_normal(power.shape) / np.sqrt(_BINS)) * shape / shape.sum()
-        if chance(0.03):  # and nothing else
-            power, states = (
-                noise * np.exp(np.cumsum(random.normal(0, 0.15, (len(power), 1)), axis=0)),
-                0 * states + SILENCE,
-            )
+        if chance(0.03):  # noise alone, labelled as silence
+            power = noise * np.exp(np.cumsum(random.normal(0, 0.15, (len(power), 1)), axis=0))
+            states = np.full_like(states, SILENCE)
         else:
             power = power + noise * np.percentile(power.sum(axis=1), 90) * 10 ** random.uniform(-4.5, -1.3)
     power = power * colour(5)
-    if chance(0.25):  # a telephone
+    if chance(0.25):  # telephone bandwidth
         power /= 1 + (BAND_HERTZ / random.uniform(3300, 4000)) ** random.uniform(30, 120)
         power /= 1 + (random.uniform(20, 350) / BAND_HERTZ) ** random.uniform(4, 12)
-    if chance(0.5):  # so that it leans on no one formant
+    if chance(0.5):  # frequency masking, so that the network relies on no single formant
         power[:, (low := random.integers(BANDS)) : low + random.integers(1, 7)] *= 10 ** random.uniform(-2, 1)
     return power.astype(np.float32), states
+
+
+if __name__ == "__main__":
+    main()

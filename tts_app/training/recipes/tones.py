@@ -1,10 +1,11 @@
-"""Trains voices/shared/tones.npz on the train splits of SPEECH/{crowd,reader,sentences,words,syllables}."""
+"""Builds voices/shared/tones.npz, the tutor's tone recogniser.
 
-import argparse
+It is trained on recordings and on the shipped voices' speech, so install a new recogniser and new voices first.
+"""
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from pathlib import Path
 
 import numpy as np
 
@@ -18,48 +19,66 @@ from tts_app.core.errors import TTSError
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.inventory import BASE_SYLLABLES, TONES, sound_of
 from tts_app.core.npz import pack
-from tts_app.core.resources import resource
 from tts_app.core.utterance import Utterance
 from tts_app.engine.options import Options
 from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
-from tts_app.training.corpus import Clip, read_corpus
+from tts_app.training.corpus import Clip
 from tts_app.training.cross_entropy import cross_entropy
 from tts_app.training.gradient_descent import TrainingSequence, initial_stack, train_stack
+from tts_app.training.recipes import output_path, recipe_parser
+from tts_app.training.recipes.aligner import train_clips
 from tts_app.training.runner import Runner
 from tts_app.tutor.tone_recogniser import OUTPUTS, STEPS, ToneInput, ToneNetwork, frame_features
 from tts_app.voice.catalogue import shipped_voices
 
-# Every how many clips one is taken, and the share of those in each epoch. One speaker must not drown the others.
+# For each corpus, one clip in how many is used, and the share of those in each epoch. No speaker should dominate.
 _CORPORA = {"crowd": (1, 1.0), "reader": (1, 1.0), "sentences": (3, 0.5), "words": (2, 0.25), "syllables": (1, 0.6)}
-_CITING = ("words", "syllables")
-_STRUNG, _MOST_PAUSES = 3, (0, 60)  # clips; frames between them
+_CITATION_CORPORA = ("words", "syllables")
 _SYNTHESISED = 400  # utterances in each voice
-_NETWORKS, _EPOCHS, _WIDTH, _DILATIONS = 3, 9, 64, (1, 1, 2, 3, 5, 1)
-_SMOOTHING = 0.05
-_CUT_UP, _CUT_CHANCE = 0.3, 0.2  # of the utterances, and at each of their syllables; a learner's are short
-_SLIP = 1.2  # frames by which a border is moved
-_LOG_WIDENING, _LOG_SLOWING = (-0.35, 0.3), (-0.25, 0.5)
+_NETWORKS, _WIDTH, _DILATIONS = 3, 64, (1, 1, 2, 3, 5, 1)
+_EPOCHS, _TRIAL_EPOCHS = 9, 2
+_LABEL_SMOOTHING = 0.05
+
+# Data augmentation.
+_CLIPS_JOINED, _LONGEST_GAPS = 3, (0, 60)  # citation forms are joined, with up to either number of frames between them
+_SPLIT_SHARE, _SPLIT_CHANCE = 0.3, 0.2  # a learner's utterances are short, so some are split at random syllables
+_BOUNDARY_JITTER = 1.2  # frames
+_LOG_PITCH_SCALE, _LOG_DURATION_SCALE = (-0.35, 0.3), (-0.25, 0.5)
 
 
 @dataclass(frozen=True)
-class Example:
+class _Example:
     track: Floats
     bounds: Ints
     sounds: Ints
-    share: float
-    citing: str = ""  # its speaker, if it is a word or a syllable on its own
+    share: float  # its chance of being in an epoch
+    citation_speaker: str = ""  # set only for an isolated word or syllable
 
 
-def recorded(clip: Clip, share: float, is_citing: bool) -> Example | None:
+def main() -> None:
+    arguments, runner = recipe_parser(__doc__).parse_args(), Runner()
+    calls = [
+        (clip, share, name in _CITATION_CORPORA)
+        for name, (step, share) in _CORPORA.items()
+        for clip in train_clips(arguments.data, name, arguments.limit, runner)[::step]
+    ]
+    voices, count = shipped_voices(), min(arguments.limit or _SYNTHESISED, _SYNTHESISED)
+    found = chain(runner.parallel(_recorded, calls), *(_synthesised(voice, count) for voice in voices))
+    examples = [each for each in runner.progress("Analysis", found, len(calls) + len(voices) * count) if each]
+    network = _train(examples, _TRIAL_EPOCHS if arguments.limit else _EPOCHS, runner)
+    output_path(arguments.out, "voices", "shared", "tones.npz").write_bytes(pack(network))
+
+
+def _recorded(clip: Clip, share: float, is_citation: bool) -> _Example | None:
     found = _example(read_sound(clip.audio, SAMPLE_RATE), clip.utterance, share)
-    return replace(found, citing=clip.speaker) if found and is_citing else found
+    return replace(found, citation_speaker=clip.speaker) if found and is_citation else found
 
 
-def synthesised(voice: str) -> Iterator[Example | None]:
-    """Random syllables in a voice that ships, so that whoever copies a target exactly is told that it was right."""
+def _synthesised(voice: str, count: int) -> Iterator[_Example | None]:
+    """Random syllables in a shipped voice, so that an exact imitation of a target is judged correct."""
     tts, random = Synthesizer(voice), np.random.default_rng(list(voice.encode()))
-    for _ in range(_SYNTHESISED):
+    for _ in range(count):
         size, tones = random.choice([1, 2, 2, 3, 4, 6, 9]), [1, 2, 3, 4] * 3 + [5]
         text = "".join(
             f"啊{{{random.choice(BASE_SYLLABLES)}{random.choice(tones) if i else random.integers(1, 5)}}}"
@@ -76,72 +95,61 @@ def synthesised(voice: str) -> Iterator[Example | None]:
         )
 
 
-def _example(samples: Floats, utterance: Utterance, share: float) -> Example | None:
-    """As the tutor finds it, unless the tutor would refuse it."""
+def _example(samples: Floats, utterance: Utterance, share: float) -> _Example | None:
+    """The samples as the tutor analyses them, or None if the tutor would refuse them."""
     try:
-        heard = screen_speech(samples, "")
+        speech = screen_speech(samples)
     except TTSError:
         return None
-    found = align_short(power := band_power(heard.samples), utterance.words)
+    found = align_short(power := band_power(speech.samples), utterance.words)
     sounds = np.array([sound_of(each) for each in utterance.readings])
-    return None if found.is_other_words else Example(frame_features(heard.frames(), power), found.bounds, sounds, share)
+    return None if found.is_mismatch else _Example(frame_features(speech.frames(), power), found.bounds, sounds, share)
 
 
-def fit_tone_network(examples: Sequence[Example], runner: Runner) -> ToneNetwork:
+def _train(examples: Sequence[_Example], epoch_count: int, runner: Runner) -> ToneNetwork:
     random = np.random.default_rng(0)
-    first = _lessons(examples, random)
+    first = _epoch(examples, random)
     members = [initial_stack(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS, random) for _ in range(_NETWORKS)]
-    for entry, network in members:
-        epochs = (_lessons(examples, random) for _ in runner.progress("Tone epochs", range(_EPOCHS), _EPOCHS))
-        train_stack(entry, network, epochs, _EPOCHS, cross_entropy(TONES * TONES, _SMOOTHING), random)
-    entries, networks = zip(*members, strict=True)
+    for weights, network in members:
+        epochs = (_epoch(examples, random) for _ in runner.progress("Tone epochs", range(epoch_count), epoch_count))
+        train_stack(weights, network, epochs, epoch_count, cross_entropy(TONES * TONES, _LABEL_SMOOTHING), random)
+    input_weights, networks = zip(*members, strict=True)
     counts = np.bincount(np.concatenate([pairs[:, 0] // TONES for _, pairs in first]).astype(int))
-    return ToneNetwork(entries, networks, np.log(counts / counts.sum()).astype(np.float32))
+    return ToneNetwork(input_weights, networks, np.log(counts / counts.sum()).astype(np.float32))
 
 
-def _lessons(examples: Sequence[Example], random: np.random.Generator) -> list[TrainingSequence]:
+def _epoch(examples: Sequence[_Example], random: np.random.Generator) -> list[TrainingSequence]:
+    """One epoch: a sample of the examples, augmented."""
     chosen = [each for each in examples if random.random() < each.share]
-    for speaker in sorted({each.citing for each in chosen} - {""}):
-        chosen += _strung([each for each in chosen if each.citing == speaker], random)
+    for speaker in sorted({each.citation_speaker for each in chosen} - {""}):
+        chosen += _joined([each for each in chosen if each.citation_speaker == speaker], random)
     sizes, offsets = [len(each.bounds) for each in chosen], np.cumsum([0, *(len(each.track) for each in chosen[:-1])])
     bounds = np.vstack([each.bounds + offset for each, offset in zip(chosen, offsets, strict=True)])
-    ends = random.random(len(bounds)) < np.repeat(_CUT_CHANCE * (random.random(len(chosen)) < _CUT_UP), sizes)
+    ends = random.random(len(bounds)) < np.repeat(_SPLIT_CHANCE * (random.random(len(chosen)) < _SPLIT_SHARE), sizes)
     ends[np.cumsum(sizes) - 1] = True
     lengths = np.diff(np.flatnonzero(ends), prepend=-1)
-    slips = random.normal(0, _SLIP, bounds.max() + 1)[bounds]  # a shared border stays shared, and makes no pause
+    jitter = random.normal(0, _BOUNDARY_JITTER, bounds.max() + 1)[
+        bounds
+    ]  # a shared boundary stays shared, so no pause appears
     track, sounds = (np.vstack([getattr(each, name) for each in chosen]) for name in ("track", "sounds"))
-    spoken = ToneInput(track, np.sort(bounds + slips, axis=1), sounds, lengths)
-    varied = (np.exp(random.uniform(*each, len(lengths))) for each in (_LOG_WIDENING, _LOG_SLOWING))
+    spoken = ToneInput(track, np.sort(bounds + jitter, axis=1), sounds, lengths)
+    varied = (np.exp(random.uniform(*each, len(lengths))) for each in (_LOG_PITCH_SCALE, _LOG_DURATION_SCALE))
     features = spoken.features(*(np.repeat(each, lengths)[:, None] for each in varied))
     pairs = np.repeat(TONES * sounds[:, -1:] + spoken.neighbours(), STEPS, axis=0)
     return list(zip(*(np.split(each, STEPS * np.cumsum(lengths)[:-1]) for each in (features, pairs)), strict=True))
 
 
-def _strung(words: Sequence[Example], random: np.random.Generator) -> list[Example]:
-    """A few at a time, with or without pauses: a beginner gives every syllable its dictionary tone."""
-    strung = []
-    for numbers in np.array_split(random.permutation(len(words)), len(words) // _STRUNG + 1):
+def _joined(words: Sequence[_Example], random: np.random.Generator) -> list[_Example]:
+    """Join citation forms a few at a time, with or without pauses, since that is how a beginner says a phrase."""
+    joined = []
+    for numbers in np.array_split(random.permutation(len(words)), len(words) // _CLIPS_JOINED + 1):
         tracks: list[Floats] = []
-        bounds, most_pause = [], random.choice(_MOST_PAUSES)
+        bounds, longest_gap = [], random.choice(_LONGEST_GAPS)
         for word in (words[i] for i in numbers):
             bounds.append(word.bounds - word.bounds[0, 0] + sum(map(len, tracks)))
-            tracks.append(word.track[word.bounds[0, 0] : word.bounds[-1, 2] + random.integers(most_pause + 1)])
-        strung.append(Example(np.vstack(tracks), np.vstack(bounds), np.vstack([words[i].sounds for i in numbers]), 1))
-    return strung
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("speech", type=Path, help="the folder of speech corpora")
-    speech, runner = parser.parse_args().speech, Runner()
-    calls = [
-        (clip, share, name in _CITING)
-        for name, (step, share) in _CORPORA.items()
-        for clip in read_corpus(speech / name, "train", runner).clips[::step]
-    ]
-    found = chain(runner.parallel(recorded, calls), *map(synthesised, shipped_voices()))
-    examples = [each for each in runner.progress("Listening", found, len(calls) + 2 * _SYNTHESISED) if each]
-    resource("voices", "shared", "tones.npz").write_bytes(pack(fit_tone_network(examples, runner)))
+            tracks.append(word.track[word.bounds[0, 0] : word.bounds[-1, 2] + random.integers(longest_gap + 1)])
+        joined.append(_Example(np.vstack(tracks), np.vstack(bounds), np.vstack([words[i].sounds for i in numbers]), 1))
+    return joined
 
 
 if __name__ == "__main__":
