@@ -16,7 +16,7 @@ def vowel(f0, lowest=0):
 
 @pytest.mark.parametrize("start", [85, 130, 220, 330])
 @pytest.mark.parametrize("line", ["clean", "telephone", "hum", "faint"])
-def test_a_known_glide_is_followed(start, line):
+def test_a_known_glide_is_tracked(start, line):
     f0 = start * np.exp(0.6 * TIME)
     sound = vowel(f0, 300 * (line == "telephone")) + (line == "hum") * np.sin(2 * np.pi * 50 * TIME)
     found = track_pitch(sound * (1e-4 if line == "faint" else 0.1))

@@ -7,9 +7,11 @@ from scipy.signal import butter, resample_poly, sosfiltfilt
 
 from tests.support import CORPORA, PARAGRAPH, needs_corpora
 from tts_app import TTSError, analyze, encode
-from tts_app.analysis import forced_alignment as following
+from tts_app.analysis.forced_alignment import align_long
+from tts_app.analysis.speech_input import load_speech
 from tts_app.core.errors import MismatchError, TTSWarning
-from tts_app.core.frames import SAMPLE_RATE
+from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE
+from tts_app.text.frontend import read
 from tts_app.training.layouts import read_rows
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -46,18 +48,16 @@ def test_a_telephone_call_is_analysed_as_well(recording, tmp_path):
     assert_recovered(analyze(tmp_path / "call.wav", PARAGRAPH), recording[1])
 
 
-def test_windows_and_a_silence_longer_than_one_change_nothing(recording, tmp_path, monkeypatch):
+def test_search_windows_and_a_silence_longer_than_a_window_do_not_change_the_alignment(recording, tmp_path):
     path, spoken = recording
     whole, samples = column(analyze(path, PARAGRAPH), "start"), soundfile.read(path)[0]
     cut = next(s.start + s.duration + s.pause / 2 for s in spoken.syllables if s.break_type == "B4")
     soundfile.write(
         tmp_path / "gap.wav", np.insert(samples, 480 * round(cut * 50), np.zeros(8 * SAMPLE_RATE)), SAMPLE_RATE
     )
-    monkeypatch.setattr(following, "_WINDOW", 400)
-    monkeypatch.setattr(following, "_KEPT", 250)
-    np.testing.assert_allclose(
-        column(analyze(tmp_path / "gap.wav", PARAGRAPH), "start"), whole + 8 * (whole > cut), atol=0.021
-    )
+    words = [word for utterance in read(PARAGRAPH) for word in utterance.words]
+    bounds = align_long(load_speech(tmp_path / "gap.wav"), words, window=400, advance=250)
+    np.testing.assert_allclose(bounds[:, 0] / FRAME_RATE, whole + 8 * (whole > cut), atol=0.021)
 
 
 @pytest.mark.parametrize(
@@ -81,7 +81,7 @@ def test_a_wrong_text_is_refused_with_the_place(recording, old, new, place):
     assert refusal.value.seconds == pytest.approx(seconds, abs=0.8)
 
 
-def test_a_slip_of_one_word_gets_a_warning(recording):
+def test_one_extra_word_gets_a_warning(recording):
     with pytest.warns(TTSWarning, match="may not follow the text at .*拖"):
         assert analyze(recording[0], PARAGRAPH.replace("喝茶", "喝茶拖布")).syllables
 
@@ -115,7 +115,7 @@ def test_wrong_arguments_are_tts_errors(audio, text):
 
 
 @needs_corpora
-def test_strangers_are_followed_and_their_tones_point_the_right_way():
+def test_strangers_are_aligned_and_their_tones_point_the_right_way():
     rows = read_rows(CORPORA / "strangers", "train")[::20]
     with warnings.catch_warnings(action="ignore"):
         syllables = [s for row in rows for s in analyze(row.audio, row.text).syllables]

@@ -1,4 +1,5 @@
 import difflib
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -38,7 +39,7 @@ def test_the_prosody_codec_keeps_the_plan_in_few_bits(recording, coded):
 
 @needs_corpora
 @pytest.mark.filterwarnings("ignore:.*may not follow")
-def test_it_does_so_for_a_stranger(tmp_path):
+def test_the_prosody_codec_keeps_an_unseen_speakers_plan_in_few_bits(tmp_path):
     text = join(read_rows(CORPORA / "strangers", "train")[:10], tmp_path / "joined.wav")
     plan, data = analyze(tmp_path / "joined.wav", text), encode(tmp_path / "joined.wav", text)
     assert_within_targets(decode(data).plan, plan)
@@ -61,7 +62,7 @@ def test_every_syllable_and_any_prosody_can_be_coded():
         assert abs(getattr(prosody_of(decoded), name) - getattr(wild, name)).max() < most
 
 
-def test_the_phonetic_vocoder_keeps_the_sounds_their_times_and_the_tune(recording, coded, tmp_path):
+def test_the_phonetic_vocoder_keeps_the_sounds_their_times_and_the_pitch(recording, coded, tmp_path):
     spoken, speech = recording[1], decode(coded["phonetic"])
     assert 8 * len(coded["phonetic"]) < 265 * spoken.duration
     assert speech.duration == pytest.approx(spoken.duration, abs=0.1)
@@ -75,13 +76,13 @@ def test_the_phonetic_vocoder_keeps_the_sounds_their_times_and_the_tune(recordin
 
 def test_state_durations_come_back_within_a_step_or_so(recording, coded):
     heard = transcribe(recording[0], unpack(ProsodyCodec, newest_tables("prosody").data).syllables)
-    tables, payload = parse_header(coded["phonetic"], "it")
+    tables, payload = parse_header(coded["phonetic"], Path("coded"))
     decoded = unpack(PhoneticCodec, tables.data).decode(payload)
     assert (decoded.phones == heard.phones).all() and abs(decoded.durations - heard.durations).mean() < 0.6
 
 
 @pytest.mark.parametrize("kind", ["prosody", "phonetic"])
-def test_it_decodes_at_another_rate_and_in_another_voice(coded, kind):
+def test_both_codecs_decode_at_another_rate_and_in_another_voice(coded, kind):
     own = decode(coded[kind]).plan
     slow, fast = decode(coded[kind], "0.7x", voice="ming"), decode(coded[kind], 18)
     assert rate_of(slow.plan) == pytest.approx(0.7 * rate_of(own)) and rate_of(fast.plan) == pytest.approx(18)
@@ -115,7 +116,7 @@ def test_other_models_and_a_later_format_are_refused_by_name(monkeypatch):
 
 
 @pytest.mark.parametrize("kind", ["prosody", "phonetic"])
-def test_nonsense_under_a_true_checksum_is_refused(kind):
+def test_a_random_payload_with_a_valid_checksum_is_refused(kind):
     random = np.random.default_rng(0)
     for payload in (b"", b"\xff" * 9, *(random.bytes(size) for size in range(1, 200, 20))):
         with pytest.raises(TTSError, match="has been altered"):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support import needs_studio
-from tts_app.codec.entropy_coding import PredictiveModel, RangeDecoder, RangeEncoder
+from tts_app.codec.entropy_coding import RangeDecoder, RangeEncoder
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -3,7 +3,6 @@
 import json
 from contextlib import suppress
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -19,6 +18,8 @@ from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
 from tts_app.tutor.exercise import Exercise
 from tts_app.tutor.verdicts import Advice, judge_tones
+from tts_app.voice.catalogue import find_voice
+from tts_app.voice.voice import Voice
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +40,7 @@ def outcomes(attempt):
 
 
 @pytest.mark.parametrize("who", ["low", "middle"])
-def test_each_lone_tone_is_accepted_for_itself_and_named_for_the_others(synthesizer, man, who):
+def test_each_isolated_tone_is_accepted_for_itself_and_named_for_the_others(synthesizer, man, who):
     verdicts = {}
     for tone, text in enumerate("汤糖躺烫", 1):
         samples = said(man, text, pitch=-2) if who == "low" else said(synthesizer, text)
@@ -90,7 +91,7 @@ def test_a_long_whispered_syllable_is_not_judged(synthesizer):
 
     plan = synthesizer.plan("喝茶", words=True)
     lengths = np.array([round(200 * s.duration) for s in plan.syllables])
-    frames = synthesizer._voice.source.frames(plan.syllables, lengths)
+    frames = Voice.load(find_voice(None)).source.frames(plan.syllables, lengths)
     samples = Vocoder().render(replace(frames, f0=frames.f0 * (np.arange(len(frames)) < lengths[0] - 4)))
     _, whispered = Exercise(synthesizer, "喝茶").judge(in_a_room(samples)).verdicts
     assert (whispered.heard_tone, whispered.correct, whispered.message) == (None, None, "not sure")
@@ -147,7 +148,7 @@ def test_a_text_must_be_short_and_readable(synthesizer, text, message):
 
 
 @needs_corpora
-def test_people_are_accepted(synthesizer):
+def test_native_speakers_are_judged_correct(synthesizer):
     verdicts = []
     for row in corpus_rows("words", "test")[::15] + corpus_rows("crowd", "test")[::12]:
         audio, _, _, text = row.split("\t")[:4]
@@ -193,7 +194,7 @@ def test_a_bad_output_is_refused_first(tmp_path, output, message):
 
 
 @needs_studio
-def test_with_no_file_it_plays_the_target_and_listens(synthesizer, monkeypatch, tmp_path):
+def test_practice_with_no_file_plays_the_target_and_listens(synthesizer, monkeypatch, tmp_path):
     device = FakeSoundDevice(monkeypatch)
     device.room = said(synthesizer, "老师{shi4}")
     result = run_here("practice", "老师", "-o", tmp_path / "right.wav")

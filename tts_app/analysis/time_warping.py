@@ -78,7 +78,7 @@ class TimeWarper:
         return world_analysis()(sound)[kept]
 
 
-def world_analysis(feature: str = "changing a recording") -> Callable[[Floats], Frames]:
+def world_analysis(feature: str = "retime") -> Callable[[Floats], Frames]:
     """Import the WORLD analysis, or raise a TTSError if it is not installed. Call this before any long wait."""
     with needing("studio", feature):
         from tts_app.analysis.world import extract_frames_robustly

@@ -24,7 +24,7 @@ from tts_app.core.plan import rate_of
 from tts_app.core.rate import Rate, parse_recording_rate
 from tts_app.core.resources import resource
 from tts_app.engine.plan_check import clamp_plan
-from tts_app.engine.renderer import FrameSource, joined, sounded, split_phrases
+from tts_app.engine.renderer import FrameSource, render_plans
 from tts_app.markup.document import Document
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
@@ -89,7 +89,7 @@ def decoded_pieces(coded: bytes | PathLike, rate: Rate, voice: PathLike | None) 
         raise TTSError("coded-payload-invalid", name=name, reason=error) from error
     plan = clamp_plan(plan)
     plan = convert_rate(plan, parse_recording_rate(rate, rate_of(plan)), speaker.prosody)
-    return joined(sounded(source, split_phrases([plan])))
+    return render_plans(source, [plan])
 
 
 def tables_folder() -> Path:

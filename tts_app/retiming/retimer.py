@@ -44,7 +44,7 @@ class Retimer:
 
     @classmethod
     def of(cls, path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> "Retimer":
-        world_analysis("retiming a recording")
+        world_analysis("retime")
         return cls(analyse_recording(path, text, progress))
 
     def _plan(self, rate: float) -> Plan:

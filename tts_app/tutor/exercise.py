@@ -56,7 +56,7 @@ class Attempt:
 
     def corrected(self) -> Speech:
         """The learner's voice with the target's prosody."""
-        world_analysis("correcting a recording")
+        world_analysis("practice -o")
         plan = Plan(self.target.syllables, _MARGIN)
         plan.syllables[-1].pause = _MARGIN
         return Speech(correct_prosody(self.samples, self.bounds, plan).astype(np.float32), SAMPLE_RATE, plan)

@@ -22,7 +22,7 @@ def output_path(out: Path, *parts: str) -> Path:
     return path
 
 
-def train_rows(data: Path, corpus: str, limit: int | None) -> list[Row]:
+def train_rows(corpus: Path, limit: int | None) -> list[Row]:
     """The train split of one speech corpus, or `limit` rows spread evenly over it."""
-    rows = read_rows(data / "speech" / corpus, "train")
+    rows = read_rows(corpus, "train")
     return rows[:: max(len(rows) // limit, 1)][:limit] if limit else rows

@@ -28,7 +28,7 @@ def main() -> None:
 
 def train_clips(data: Path, corpus: str, limit: int | None, runner: Runner) -> list[Clip]:
     """The usable clips among `train_rows`."""
-    return check_rows(train_rows(data, corpus, limit), corpus, runner).clips
+    return check_rows(train_rows(data / "speech" / corpus, limit), corpus, runner).clips
 
 
 if __name__ == "__main__":

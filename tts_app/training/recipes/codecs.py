@@ -78,9 +78,10 @@ class SymbolCounter(Coder):
 
 def main() -> None:
     arguments, runner = recipe_parser(__doc__).parse_args(), Runner()
-    rows = training_rows(arguments.data, arguments.limit)
+    speech, texts = arguments.data / "speech", arguments.data / "text"
+    rows = training_rows(speech, arguments.limit)
     plans = list(by_speaker(rows, runner.parallel(plan_of, ((row,) for row in rows))))
-    bigram = fit_bigram(islice(phrases(arguments.data), arguments.limit))
+    bigram = fit_bigram(islice(phrases(speech, texts), arguments.limit))
     transcriptions = [each for each in runner.parallel(_transcription, ((row, bigram) for row in rows[::2])) if each]
     codecs = {PROSODY: _fit_prosody_codec(plans, bigram), PHONETIC: _fit_phonetic_codec(transcriptions)}
     for kind, codec in codecs.items():
@@ -88,18 +89,18 @@ def main() -> None:
         output_path(arguments.out, "voices", "shared", "codecs", name).write_bytes(pack(codec))
 
 
-def training_rows(data: Path, limit: int | None = None) -> list[Row]:
-    return [row for name, step in _CORPORA.items() for row in train_rows(data, name, limit)[::step]]
+def training_rows(speech: Path, limit: int | None = None) -> list[Row]:
+    return [row for name, step in _CORPORA.items() for row in train_rows(speech / name, limit)[::step]]
 
 
-def phrases(data: Path) -> Iterator[list[str]]:
+def phrases(speech: Path, texts: Path) -> Iterator[list[str]]:
     """The readings between punctuation marks, from every sentence that is not in a `test` split or in `strangers`."""
-    held_out = [row for name in _CORPORA for row in read_rows(data / "speech" / name, "test")]
-    held_out += [row for split in ("train", "test") for row in read_rows(data / "speech" / "strangers", split)]
+    held_out = [row for name in _CORPORA for row in read_rows(speech / name, "test")]
+    held_out += [row for split in ("train", "test") for row in read_rows(speech / "strangers", split)]
     excluded = {_unpunctuated(row.text) for row in held_out}
-    lines = [row.text for name in _CORPORA for row in train_rows(data, name, None)]
+    lines = [row.text for name in _CORPORA for row in read_rows(speech / name, "train")]
     for name in _TEXTS:
-        lines += (data / "text" / name).read_text("utf-8").splitlines()
+        lines += (texts / name).read_text("utf-8").splitlines()
     for line in dict.fromkeys(lines):
         phrase = []
         for word in (word for each in read(line) for word in each.words) if _unpunctuated(line) not in excluded else ():
