@@ -16,7 +16,7 @@ from tts_app.core.frames import SAMPLE_RATE
 from tts_app.gui.plan.drawing import PlanStyle
 from tts_app.markup.dictionary import Dictionary
 from tts_app.session.events import State
-from tts_app.tutor.exercise import MOST_SYLLABLES, Exercise
+from tts_app.tutor.exercise import MAX_SYLLABLES, Exercise
 
 WORD, MISPRONOUNCED = "老师", "老师{shi4}"
 
@@ -171,7 +171,7 @@ def test_a_denied_microphone_names_the_privacy_setting(window, tab, device):
 
 @pytest.mark.filterwarnings("ignore:.*QDragEnterEvent:DeprecationWarning")
 def test_a_text_that_cannot_be_practised_says_why(window, tab, sound_file):
-    tab.text.setText("好" * (MOST_SYLLABLES + 1))
+    tab.text.setText("好" * (MAX_SYLLABLES + 1))
     settle_tab(window)
     assert told(tab.notices.error) and not tab.listen_button.isEnabled() and not tab.record_button.isEnabled()
     tab.text.clear()

@@ -75,10 +75,10 @@ class TimeWarper:
 
     def _analyse(self, number: int) -> Frames:
         sound, kept = with_margins(self._samples, slice(number * _BLOCK, (number + 1) * _BLOCK))
-        return world_analysis()(sound)[kept]
+        return require_world()(sound)[kept]
 
 
-def world_analysis(feature: str = "retime") -> Callable[[Floats], Frames]:
+def require_world(feature: str = "retime") -> Callable[[Floats], Frames]:
     """Import the WORLD analysis, or raise a TTSError if it is not installed. Call this before any long wait."""
     with needing("studio", feature):
         from tts_app.analysis.world import extract_frames_robustly

@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from collections.abc import Sequence
 
-from tts_app.analysis.time_warping import world_analysis
+from tts_app.analysis.time_warping import require_world
 from tts_app.audio.devices import why_no_sound
 from tts_app.audio.microphone import record, why_no_microphone
 from tts_app.audio.writing import check_sound_path
@@ -28,7 +28,7 @@ def practice(arguments: Namespace) -> None:
     if arguments.output is not None:
         check_replaceable(arguments.output)
         check_sound_path(arguments.output)
-        world_analysis("correcting a recording")
+        require_world("correcting a recording")
     exercise = Exercise(Synthesizer(arguments.voice), arguments.text, arguments.rate, arguments.variety)
     if arguments.recording is None and not arguments.json:
         print(plan_table(exercise.target), end="\n\n", flush=True)

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from tts_app.analysis.recording import Analysis, analyse_recording, shipped_prosody
-from tts_app.analysis.time_warping import TimeWarper, world_analysis
+from tts_app.analysis.time_warping import TimeWarper, require_world
 from tts_app.audio.speech import Speech, join_speech
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
@@ -44,7 +44,7 @@ class Retimer:
 
     @classmethod
     def of(cls, path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> "Retimer":
-        world_analysis("retime")
+        require_world("retime")
         return cls(analyse_recording(path, text, progress))
 
     def _plan(self, rate: float) -> Plan:

@@ -17,7 +17,7 @@ from tts_app.analysis.speech_input import (
     not_speech_error,
     screen_speech,
 )
-from tts_app.analysis.time_warping import world_analysis
+from tts_app.analysis.time_warping import require_world
 from tts_app.audio.speech import Speech
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.errors import MismatchError, TTSError
@@ -36,7 +36,7 @@ from tts_app.tutor.correction import central_pitch, correct_prosody, to_learner_
 from tts_app.tutor.tone_recogniser import ToneInput, frame_features, shipped_tone_network
 from tts_app.tutor.verdicts import Verdict, judge_tones
 
-MOST_SYLLABLES = 60
+MAX_SYLLABLES = 60
 _LONGEST_RECORDING = 60.0  # seconds
 # A sentence is spoken slowly enough for its tones to be complete. An isolated word has the word model's rate.
 _TEACHING_RATE = 2.8
@@ -56,7 +56,7 @@ class Attempt:
 
     def corrected(self) -> Speech:
         """The learner's voice with the target's prosody."""
-        world_analysis("practice -o")
+        require_world("practice -o")
         plan = Plan(self.target.syllables, _MARGIN)
         plan.syllables[-1].pause = _MARGIN
         return Speech(correct_prosody(self.samples, self.bounds, plan).astype(np.float32), SAMPLE_RATE, plan)
@@ -66,9 +66,9 @@ class Exercise:
     def __init__(self, synthesizer: Synthesizer, text: str, rate: Rate = None, variety: int | None = None) -> None:
         """`rate` defaults to a slow teaching rate, and "0.8x" is relative to that. `variety` is a seed."""
         read = sentences(script_of(text), personal_words(synthesizer.dictionary))
-        utterances = [each.utterance for each in islice(read, MOST_SYLLABLES + 1)]
-        if sum(len(each.syllables) for each in utterances) > MOST_SYLLABLES:
-            raise TTSError("practice-text-too-long", limit=MOST_SYLLABLES)
+        utterances = [each.utterance for each in islice(read, MAX_SYLLABLES + 1)]
+        if sum(len(each.syllables) for each in utterances) > MAX_SYLLABLES:
+            raise TTSError("practice-text-too-long", limit=MAX_SYLLABLES)
         is_words = all(map(is_isolated_word, utterances))
         wanted = clamp_rate(parse_recording_rate(rate, shipped_word_model().rate if is_words else _TEACHING_RATE))
         self._synthesizer, self._words = synthesizer, [word for each in utterances for word in each.words]
