@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tts_app.acoustic.features import PHONE_STATES, SYLLABLE_STATES, Feature, phrase_features
-from tts_app.acoustic.layout import Layout, energy_gain, fit_states, frames_to_generate, playback_positions
+from tts_app.acoustic.layout import Layout, energy_gain, frames_to_generate, resampling_positions, state_durations
 from tts_app.acoustic.postfilter import NeuralPostfilter, VarianceScaling
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
@@ -18,16 +18,16 @@ from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics.rows import interpolate
 
 _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
-# The chance that makes each state voiced, for each initial. Trackers miss creak and lose a faint voice in noise, so
-# what is always voiced in speech needs none.
-_VOICED_ABOVE = np.full((len(INITIALS), SYLLABLE_STATES), -np.inf)
-_VOICED_ABOVE[:, :PHONE_STATES], _VOICED_ABOVE[:, -1] = 0.5, 0.3
-_VOICED_ABOVE[PITCHED_INITIALS, :PHONE_STATES] = -np.inf
+# For each initial and state, the probability above which a frame is voiced. Pitch trackers miss creak and lose a faint
+# voice in noise, so sounds that are always voiced in speech have no threshold.
+_VOICING_THRESHOLD = np.full((len(INITIALS), SYLLABLE_STATES), -np.inf)
+_VOICING_THRESHOLD[:, :PHONE_STATES], _VOICING_THRESHOLD[:, -1] = 0.5, 0.3
+_VOICING_THRESHOLD[PITCHED_INITIALS, :PHONE_STATES] = -np.inf
 APERIODICITY_BOOST = np.array([4, 1, 1], np.float32)  # dB in each band: a mean in decibels understates the noise
 
 
 class Generated(NamedTuple):
-    """For each frame of a Layout."""
+    """The generated parameters, with a row for each frame of a Layout."""
 
     cepstrum: Floats  # at no particular loudness
     aperiodicity: Floats
@@ -39,20 +39,22 @@ class Generated(NamedTuple):
     aperiodicity="aperiodicity",
     voicing="voicing",
     duration="duration",
-    contrast="contrast",
+    variance_scaling="contrast",
     postfilter="refiner",
 )
 @dataclass(frozen=True)
 class AcousticModel:
+    """Four streams, each tied by its own trees. There is no F0 stream: pitch and energy come from the Plan."""
+
     spectrum: Stream
     aperiodicity: Stream
     voicing: Stream
     duration: Stream
-    contrast: VarianceScaling
-    postfilter: NeuralPostfilter | None = None  # without one, the HMMs speak alone
+    variance_scaling: VarianceScaling
+    postfilter: NeuralPostfilter | None = None  # it replaces `aperiodicity`, `voicing` and `variance_scaling`
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames:
-        """Syllables with silence only before and after them all, each lasting so many frames."""
+        """The frames of a run of syllables between two pauses. `lengths` gives each syllable's length in frames."""
         layout = self.layout(phrase, lengths)
         return final_frames(layout, self.generate(layout), np.array([s.energy for s in phrase]), lengths)
 
@@ -61,32 +63,32 @@ class AcousticModel:
         return Layout.of(readings, features, self.durations(features, lengths), np.array([s.pitch for s in phrase]))
 
     def durations(self, features: Ints, lengths: Ints) -> Ints:
-        """(syllables, states): the frames to generate, for syllables that will be played in so many."""
+        """(syllables, states): the frames to generate. A syllable may get more than its length, to be resampled."""
         leaves = self.duration.leaves(features).reshape(-1, SYLLABLE_STATES)
         mean, variance = (values[leaves, 0].astype(float) for values in (self.duration.mean, self.duration.variance))
-        return fit_states(mean, variance, frames_to_generate(mean, lengths))
+        return state_durations(mean, variance, frames_to_generate(mean, lengths))
 
     def generate(self, layout: Layout) -> Generated:
         features, durations = layout.features, layout.durations.ravel()
         cepstrum = self.spectrum.generate(features, durations)
         if self.postfilter:
-            cepstrum, aperiodicity, chance = self.postfilter.refine(layout, cepstrum)
+            cepstrum, aperiodicity, voicing = self.postfilter.apply(layout, cepstrum)
         else:
-            cepstrum = self.contrast.apply(cepstrum)
+            cepstrum = self.variance_scaling.apply(cepstrum)
             aperiodicity = self.aperiodicity.generate(features, durations)
-            chance = np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations)
-        voiced = chance > np.repeat(_VOICED_ABOVE[features[::SYLLABLE_STATES, Feature.INITIAL]], durations)
+            voicing = np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations)
+        voiced = voicing > np.repeat(_VOICING_THRESHOLD[features[::SYLLABLE_STATES, Feature.INITIAL]], durations)
         return Generated(cepstrum, aperiodicity + APERIODICITY_BOOST, voiced)
 
 
 def final_frames(layout: Layout, generated: Generated, energy: Floats, lengths: Ints) -> Frames:
-    """With each syllable at its energy, and in so many frames: no more than the layout gives it."""
+    """Sets each syllable's energy, and resamples it to its length, which may not exceed its length in the layout."""
     cepstrum, aperiodicity, voiced = generated
     cepstrum[:, 0] += energy_gain(cepstrum, layout.bounds, energy)
     fade = _FADE[: len(cepstrum) // 4]  # before resampling, or it would swallow a fast phrase's first burst
     cepstrum[: len(fade), 0] += fade
     cepstrum[len(cepstrum) - len(fade) :, 0] += fade[::-1]
 
-    positions = playback_positions(layout.durations, lengths)
+    positions = resampling_positions(layout.durations, lengths)
     f0 = np.exp(interpolate(layout.log_f0, positions)) * voiced[np.rint(positions).astype(int)]
     return Frames(f0, interpolate(cepstrum, positions), interpolate(aperiodicity, positions))

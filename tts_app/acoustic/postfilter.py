@@ -1,6 +1,5 @@
-"""Restores the variance that generation loses."""
+"""Two remedies for the over-smoothing of the HMMs' spectra: variance scaling, and an optional neural postfilter."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,14 +12,18 @@ from tts_app.core.npz import stored
 from tts_app.numerics.networks import ConvolutionStack
 from tts_app.numerics.rows import product, stack_frames
 
-FITTED_ON = 400  # recordings are enough
-_MOST_GAIN = 2.0  # what varies more than this in a recording is mostly noise
+FRAMES_PER_STEP = 2  # the network takes and gives two frames at once, which halves its cost
+_FRAME_FEATURES = CEPSTRUM_SIZE + SYLLABLE_STATES + 6
+_CONTINUOUS_SIZE = FRAMES_PER_STEP * _FRAME_FEATURES
+INPUT_SIZE = _CONTINUOUS_SIZE + int(FEATURE_VALUES.sum())
+_ONE_HOT_OFFSETS = _CONTINUOUS_SIZE + np.cumsum(FEATURE_VALUES) - FEATURE_VALUES
+_INPUT_LIMIT = 3.0  # standard deviations; very slow or high speech must not take the network far from its training data
 
 
 @stored(centre="centre", gain="gain")
 @dataclass(frozen=True)
 class VarianceScaling:
-    """Each cepstral coefficient is widened by its `gain` about its `centre`."""
+    """Multiplies each cepstral coefficient's deviation from its `centre` by a fixed `gain`."""
 
     centre: Floats
     gain: Floats
@@ -28,60 +31,47 @@ class VarianceScaling:
     def apply(self, cepstrum: Floats) -> Floats:
         return self.centre + (cepstrum.astype(np.float32, order="C") - self.centre) * self.gain
 
-    @classmethod
-    def fit(cls, natural: Sequence[Floats], generated: Sequence[Floats]) -> "VarianceScaling":
-        """So that a generated track varies as much as a recording's, on average."""
-        wanted, found = (np.mean([track.var(axis=0) for track in tracks], axis=0) for tracks in (natural, generated))
-        gain = np.clip(np.sqrt(wanted / (found + 1e-9)), 1, _MOST_GAIN)
-        gain[0] = 1  # loudness is the Plan's
-        return cls(np.vstack(natural).mean(axis=0).astype(np.float32), gain.astype(np.float32))
-
-
-# MERGED: A small network that refines the HMMs' frames.
-# MERGED:
-# MERGED: A state is one Gaussian for many contexts, which blurs formants and their movements. The network sees the generated
-# MERGED: track and a quarter of a second on each side, and puts back what the averaging took out.
-STEP = 2  # frames that it takes and gives at once, which halves its cost
-CLUES = CEPSTRUM_SIZE + SYLLABLE_STATES + 6
-INPUTS = STEP * CLUES + int(FEATURE_VALUES.sum())
-
-_FIRST_CODES = STEP * CLUES + np.cumsum(FEATURE_VALUES) - FEATURE_VALUES
-_FURTHEST_CLUE = 3.0  # standard deviations; a voice that is very slow or high must not take it far from what it heard
-
 
 @stored(mean="mean", spread="spread")
 @dataclass(frozen=True)
-class Scaling:
+class Standardization:
     mean: Floats
     spread: Floats
 
 
-@stored(clues="clues", entry="entry", network="network", outputs="outputs", contrast="contrast")
+@stored(inputs="clues", entry="entry", network="network", outputs="outputs", variance_scaling="contrast")
 @dataclass(frozen=True)
 class NeuralPostfilter:
-    clues: Scaling
-    entry: Floats  # (INPUTS, width)
-    network: ConvolutionStack
-    outputs: Scaling
-    contrast: VarianceScaling
+    """A small convolutional network that corrects the HMMs' cepstrum, and predicts aperiodicity and voicing.
 
-    def refine(self, layout: Layout, cepstrum: Floats) -> tuple[Floats, Floats, Floats]:
-        """Each frame's cepstrum, its aperiodicity, and the chance that it is voiced."""
-        found = self.network.predict(product(inputs(*self.steps(layout, cepstrum)), self.entry))
+    A tied state is one Gaussian for many contexts, which blurs formants and their movements. The network sees the
+    generated track for a quarter of a second on each side, and restores what the averaging removed.
+    """
+
+    inputs: Standardization  # of `frame_features`
+    entry: Floats  # (INPUT_SIZE, width)
+    network: ConvolutionStack
+    outputs: Standardization
+    variance_scaling: VarianceScaling
+
+    def apply(self, layout: Layout, cepstrum: Floats) -> tuple[Floats, Floats, Floats]:
+        """Each frame's cepstrum, its aperiodicity, and the probability that it is voiced."""
+        found = self.network.predict(product(network_inputs(*self.steps(layout, cepstrum)), self.entry))
         found = found.reshape(-1, len(self.outputs.mean))[: len(cepstrum)] * self.outputs.spread + self.outputs.mean
-        return self.contrast.apply(cepstrum + found[:, :CEPSTRUM_SIZE]), found[:, CEPSTRUM_SIZE:-1], found[:, -1]
+        corrected = self.variance_scaling.apply(cepstrum + found[:, :CEPSTRUM_SIZE])
+        return corrected, found[:, CEPSTRUM_SIZE:-1], found[:, -1]
 
     def steps(self, layout: Layout, cepstrum: Floats) -> tuple[Floats, Ints]:
-        """Each step's scaled clues, and its state's features."""
-        scaled = (clues(layout, cepstrum) - self.clues.mean) / self.clues.spread
-        features = np.repeat(layout.features, layout.durations.ravel(), axis=0)[::STEP]
-        return stack_frames(np.clip(scaled, -_FURTHEST_CLUE, _FURTHEST_CLUE, out=scaled), STEP), features
+        """For each step of the network: its standardised frame features, and its state's context features."""
+        scaled = (frame_features(layout, cepstrum) - self.inputs.mean) / self.inputs.spread
+        contexts = np.repeat(layout.features, layout.durations.ravel(), axis=0)[::FRAMES_PER_STEP]
+        return stack_frames(np.clip(scaled, -_INPUT_LIMIT, _INPUT_LIMIT, out=scaled), FRAMES_PER_STEP), contexts
 
 
-def clues(layout: Layout, cepstrum: Floats) -> Floats:
-    """(frames, CLUES): the HMMs' cepstrum, the state, the place in the state and in the phone, and the pitch."""
+def frame_features(layout: Layout, cepstrum: Floats) -> Floats:
+    """For each frame: the cepstrum, the state, its place in the state and the phone, their lengths, and the pitch."""
     states = layout.durations.ravel()
-    found = np.zeros((len(cepstrum), CLUES), np.float32)
+    found = np.zeros((len(cepstrum), _FRAME_FEATURES), np.float32)
     frame = np.arange(len(found))
     found[:, :CEPSTRUM_SIZE] = cepstrum
     found[frame, CEPSTRUM_SIZE + np.repeat(np.arange(len(states)) % SYLLABLE_STATES, states)] = 1
@@ -94,9 +84,9 @@ def clues(layout: Layout, cepstrum: Floats) -> Floats:
     return found
 
 
-def inputs(scaled_clues: Floats, features: Ints) -> Floats:
-    """(steps, INPUTS): the clues, and a 1 for the value of each feature."""
-    joined = np.zeros((len(features), INPUTS), np.float32)
-    joined[:, : STEP * CLUES] = scaled_clues
-    joined[np.arange(len(features))[:, None], _FIRST_CODES + features] = 1
+def network_inputs(continuous: Floats, categorical: Ints) -> Floats:
+    """(steps, INPUT_SIZE): the continuous features, followed by the categorical ones in one-hot form."""
+    joined = np.zeros((len(categorical), INPUT_SIZE), np.float32)
+    joined[:, :_CONTINUOUS_SIZE] = continuous
+    joined[np.arange(len(categorical))[:, None], _ONE_HOT_OFFSETS + categorical] = 1
     return joined

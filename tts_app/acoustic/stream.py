@@ -1,26 +1,14 @@
-"""One stream of the HMMs: a Gaussian for each state in each context, tied by a tree for each state."""
+"""One stream of the HMMs: Gaussians tied by a decision tree for each state, and parameter generation from them."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import solveh_banded
 
-from tts_app.acoustic.features import SYLLABLE_STATES, Feature, questions
+from tts_app.acoustic.features import SYLLABLE_STATES
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.npz import rounded, stored
-from tts_app.numerics import gaussian, mlpg
-from tts_app.numerics.rows import sum_by
+from tts_app.core.npz import stored
 from tts_app.numerics.tree import Forest
-from tts_app.training.clustering import gaussian_score, grow_forest
-
-_VARIANCE_FLOOR = 0.01  # of the variance over all states
-_VARIANCE_BITS = 4
-_FEWEST_EXAMPLES = 8
-# Likelihood alone would rather split by context, and leaves "pa" and "ta" alike at the start of a phrase.
-_OWN_PHONE_WEIGHT = 2.5
-
-
-def _state_numbers(features: Ints) -> Ints:
-    return np.arange(len(features)) % SYLLABLE_STATES
 
 
 @stored(forest="forest", mean="mean", variance="variance")
@@ -31,31 +19,37 @@ class Stream:
     variance: Floats
 
     def leaves(self, features: Ints) -> Ints:
-        return self.forest.leaves(features, _state_numbers(features))
+        """The tied state for each row of `state_features`."""
+        return self.forest.leaves(features, np.arange(len(features)) % SYLLABLE_STATES)
 
     def generate(self, features: Ints, durations: Ints) -> Floats:
-        """The likeliest track of a stream with deltas, with each state held for so many frames."""
+        """The likeliest track of a stream with deltas, given each state's duration in frames."""
         leaves = self.leaves(features)
         states = (self.mean[leaves], 1 / self.variance[leaves])
-        return mlpg.generate(*(np.repeat(each.T, durations, axis=1).T for each in states))  # in the order that it reads
+        return mlpg(*(np.repeat(each.T, durations, axis=1).T for each in states))  # column-major, as `mlpg` reads it
 
-    @classmethod
-    def fit(cls, features: Ints, sums: Floats, caution: float) -> "Stream":
-        """`sums` are the Gaussian statistics of each state as it was spoken. A `caution` of 1 stops the
-        trees by minimum description length, and more stops them sooner."""
-        floor = _VARIANCE_FLOOR * gaussian.moments(sums.sum(axis=0), 1e-6)[1]
-        states = _state_numbers(features)
-        asked = questions()
-        forest = grow_forest(
-            features,
-            sums,
-            asked,
-            gaussian_score(floor),
-            penalty=caution * len(floor),
-            min_count=_FEWEST_EXAMPLES * sums[:, 0].mean(),
-            trees=states,
-            tree_count=SYLLABLE_STATES,
-            weights=np.where(np.isin(np.array(asked)[:, 0], [Feature.INITIAL, Feature.FINAL]), _OWN_PHONE_WEIGHT, 1),
-        )
-        mean, variance = gaussian.moments(sum_by(forest.leaves(features, states), sums, forest.leaf_count), floor)
-        return cls(forest, rounded(mean), rounded(variance, _VARIANCE_BITS))
+
+def mlpg(mean: Floats, precision: Floats) -> Floats:
+    """Maximum-likelihood parameter generation: solves  W' P W c = W' P mean  for the track c (frames, size).
+
+    Both arguments are (frames, 3 size), for the windows W: [1], [-0.5, 0, 0.5] and [1, -2, 1]. The deltas of the first
+    and last frames are ignored. That also uncouples the dimensions when concatenated, so one banded solve does all.
+    """
+    frames = len(mean)
+    weights = np.ascontiguousarray(precision.T, float).reshape(3, -1, frames)
+    weights[1:, :, [0, -1]] = 0
+    static, delta, accel = weights.reshape(3, -1)
+    static_rhs, delta_rhs, accel_rhs = (weights * mean.T.reshape(weights.shape)).reshape(3, -1)
+
+    bands = np.zeros((3, len(static)), order="F")
+    neighbour = delta / 4 + accel
+    bands[0] = static + 4 * accel
+    bands[0, :-1] += neighbour[1:]
+    bands[0, 1:] += neighbour[:-1]
+    bands[1, :-1] = -2 * (accel[:-1] + accel[1:])
+    bands[2, :-1] = (accel - delta / 4)[1:]
+    rhs = static_rhs - 2 * accel_rhs
+    rhs[:-1] += (accel_rhs - delta_rhs / 2)[1:]
+    rhs[1:] += (accel_rhs + delta_rhs / 2)[:-1]
+    track = solveh_banded(bands, rhs, overwrite_ab=True, overwrite_b=True, lower=True, check_finite=False)
+    return track.reshape(-1, frames).T

@@ -1,4 +1,4 @@
-"""Mel-cepstra as matrices.
+"""Mel-cepstra: conversion to spectra, power, and the formant postfilter.
 
 A mel-cepstrum c gives the minimum-phase filter  log H(w) = sum_m c[m] exp(-j m warp(w)).
 Its real part is the log amplitude and its imaginary part the phase, so each is one matrix product.
@@ -13,7 +13,7 @@ from tts_app.numerics.rows import product
 
 
 def warped(frequency: Floats, warp: float) -> Floats:
-    """In radians. The opposite `warp` undoes it."""
+    """The all-pass frequency warping, in radians. The opposite `warp` undoes it."""
     return frequency + 2 * np.arctan2(warp * np.sin(frequency), 1 - warp * np.cos(frequency))
 
 
@@ -32,7 +32,7 @@ def mean_power(cepstrum: Floats, warp: float) -> Floats:
 
 
 def postfiltered(cepstrum: Floats, warp: float, strength: float) -> Floats:
-    """Sharper formants, with the tilt and the power that they had (Eq 8 of the phonetic-vocoder paper)."""
+    """Sharpens the formants, and keeps the tilt and the power (Eq 8 of the phonetic-vocoder paper)."""
     sharper = cepstrum.copy()
     sharper[:, 2:] *= 1 + strength
     sharper[:, 0] += np.log(mean_power(cepstrum, warp) / mean_power(sharper, warp)) / 2

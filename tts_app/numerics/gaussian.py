@@ -1,4 +1,4 @@
-"""Gaussians with diagonal covariance, from additive statistics: the count, the sums, the sums of squares."""
+"""Gaussians with diagonal covariance, from sufficient statistics: the count, the sums, the sums of squares."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def moments(sums: Floats, floor: Floats | float) -> tuple[Floats, Floats]:
 
 
 def log_density(values: Floats, mean: Floats | float, variance: Floats) -> Floats:
-    """Summed over the last axis."""
+    """The last axis holds the dimensions of one vector."""
     return -0.5 * ((values - mean) ** 2 / variance + np.log(2 * np.pi * variance)).sum(axis=-1)
 
 

@@ -1,10 +1,12 @@
-"""The Viterbi search, over many sequences at once."""
+"""The Viterbi search and the forward-backward algorithm, over many sequences at once."""
 
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
+
+_BATCH = 256  # sequences
 
 
 def viterbi(
@@ -39,7 +41,7 @@ def viterbi(
 
 
 def batches_by_length(lengths: Ints, size: int) -> Iterator[Ints]:
-    """Groups of sequence numbers, alike in length so that little is spent on padding."""
+    """Groups of sequence numbers, similar in length so that they need little padding."""
     order = np.argsort(lengths, kind="stable")
     return (order[i : i + size] for i in range(0, len(order), size))
 
@@ -47,13 +49,13 @@ def batches_by_length(lengths: Ints, size: int) -> Iterator[Ints]:
 def decode_joined(
     emissions: Floats, transitions: Floats, which: Ints, lengths: Ints, predecessors: Ints | None = None
 ) -> Ints:
-    """The best state for each row of sequences that lie end to end.
+    """The Viterbi path through concatenated sequences, as a state for each row.
 
     `emissions` is (rows, states), and `transitions[which[row], k, s]` scores the move into that row.
     """
     starts = np.cumsum(lengths) - lengths
     result = np.empty(len(emissions), int)
-    for batch in batches_by_length(lengths, 256):
+    for batch in batches_by_length(lengths, _BATCH):
         steps = np.arange(lengths[batch].max())[:, None]
         rows = starts[batch] + np.minimum(steps, lengths[batch] - 1)
 
@@ -66,31 +68,27 @@ def decode_joined(
     return result
 
 
-# MERGED: The chance of each state of a Markov chain at each step, given the evidence at every step.
-_AT_ONCE = 256  # sequences
-
-
 def posteriors(likelihoods: Floats, transitions: Floats, which: Ints, lengths: Ints) -> Floats:
-    """(rows, states), from `likelihoods` of that shape, for sequences that lie end to end.
+    """The state posteriors (rows, states) of concatenated sequences, from `likelihoods` of that shape.
 
-    `transitions[which[row], k, s]` is the chance of moving from k to s at that row. Before a sequence's first row,
+    `transitions[which[row], k, s]` is the probability of moving from k to s at that row. Before a sequence's first row,
     all states are equally likely. Many sequences are stepped at once, and none changes another's result by a bit.
     """
     ends, both = np.cumsum(lengths), np.empty(likelihoods.shape)
-    for batch in batches_by_length(lengths, _AT_ONCE):
+    for batch in batches_by_length(lengths, _BATCH):
         sizes = lengths[batch]
         steps = np.arange(sizes.max())[:, None]
         inside, taken = steps < sizes, np.minimum(steps, sizes - 1)  # a shorter sequence repeats its last step
         onward, back = ends[batch] - sizes + taken, ends[batch] - 1 - taken  # (steps, sequences)
         forward, backward = np.ones((2, len(steps) + 1, len(batch), likelihoods.shape[1]))
-        for t, (moves, seen) in enumerate(zip(which[onward], likelihoods[onward], strict=True)):
-            forward[t + 1] = _shares((forward[t, :, None] @ transitions[moves])[:, 0] * seen)
-        for t, (moves, seen) in enumerate(zip(which[back], likelihoods[back], strict=True)):
-            backward[t + 1] = _shares((transitions[moves] @ (backward[t] * seen)[:, :, None])[:, :, 0])
+        for t, (moves, emitted) in enumerate(zip(which[onward], likelihoods[onward], strict=True)):
+            forward[t + 1] = _normalized((forward[t, :, None] @ transitions[moves])[:, 0] * emitted)
+        for t, (moves, emitted) in enumerate(zip(which[back], likelihoods[back], strict=True)):
+            backward[t + 1] = _normalized((transitions[moves] @ (backward[t] * emitted)[:, :, None])[:, :, 0])
         both[onward[inside]] = forward[1:][inside]
         both[back[inside]] *= backward[:-1][inside]
-    return _shares(both)
+    return _normalized(both)
 
 
-def _shares(rows: Floats) -> Floats:
+def _normalized(rows: Floats) -> Floats:
     return rows / rows.sum(axis=1, keepdims=True)

@@ -1,33 +1,31 @@
-"""The SR-HPM as a voice holds it: plans a sentence at any rate."""
+"""A voice's SR-HPM, and the order of the steps that plan a sentence with it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from tts_app.core.arrays import Bools, Floats, Ints
+from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored
-from tts_app.core.plan import BREAK_NAMES, Break, Plan, PlannedSyllable
-from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.core.plan import Plan
 from tts_app.core.utterance import Utterance
-from tts_app.prosody.breaks import BreakSyntax
+from tts_app.prosody.breaks import BreakSyntax, merge_pause_types, place_pauses
 from tts_app.prosody.features import Context
-from tts_app.prosody.labelling import Labeller, Round, fit_transitions
 from tts_app.prosody.network import ProsodyNetwork
 from tts_app.prosody.patterns import FACTORS, Patterns, VarianceScaling, levels_of
-from tts_app.prosody.pauses import JunctureModel, PauseCalibration
-from tts_app.prosody.speaking_rate import (
-    FASTEST_SR,
-    SLOWEST_SR,
-    RateNormalizer,
-    fullness,
-    scale_to_rate,
-    with_full_tones,
-)
-from tts_app.prosody.states import StateSyntax, Transitions, state_chances
-from tts_app.prosody.values import PAUSES, Labels, Measured, Prosody, Register, normalize_loudness
+from tts_app.prosody.pauses import JunctureModel, PauseCalibration, pause_factors
+from tts_app.prosody.speaking_rate import RateNormalizer, clip_sr, extrapolate_tones, scale_to_rate
+from tts_app.prosody.states import StateSyntax, Transitions, state_posteriors
+from tts_app.prosody.values import Labels, Prosody, Register, as_plans
 
-_PARAGRAPH_PAUSE = 1.6  # times a sentence's; no corpus here has paragraphs to learn it from
+
+@stored(patterns="patterns", transitions="transitions", junctures="junctures", break_syntax="break_syntax")
+@dataclass(frozen=True)
+class Labeller:
+    """The twelve sub-models as PLM left them. They label recordings (labelling.py), and take no part in planning."""
+
+    patterns: tuple[Patterns, ...]
+    transitions: tuple[Transitions, ...]
+    junctures: JunctureModel
+    break_syntax: BreakSyntax
 
 
 @stored(
@@ -39,13 +37,13 @@ _PARAGRAPH_PAUSE = 1.6  # times a sentence's; no corpus here has paragraphs to l
     rate_normalizer="rate_normalizer",
     calibration="calibration",
     register="register",
-    widening="widening",
+    variance_scaling="widening",
     labeller="labeller",
     network="network",
 )
 @dataclass(frozen=True)
 class ProsodyModel:
-    """Each tuple holds the sub-models of pitch, duration and energy."""
+    """Each tuple holds the sub-models of pitch, duration and energy, in that order."""
 
     break_syntax: BreakSyntax
     state_syntax: tuple[StateSyntax, ...]
@@ -55,141 +53,62 @@ class ProsodyModel:
     rate_normalizer: RateNormalizer
     calibration: PauseCalibration
     register: Register
-    widening: VarianceScaling
-    labeller: Labeller  # as PLM left it; it explains recordings, and takes no part in planning
-    network: ProsodyNetwork | None = None  # with one, this is the hybrid
+    variance_scaling: VarianceScaling
+    labeller: Labeller
+    network: ProsodyNetwork | None = None  # a model that has one is called a hybrid
 
     def plan(self, utterance: Utterance, rate: float, breaks: Ints | None = None) -> Plan:
-        """With the model's own breaks, unless they are given."""
         return self.plans([utterance], rate, breaks)[0]
 
     def plans(self, utterances: Sequence[Utterance], rate: float, breaks: Ints | None = None) -> list[Plan]:
-        """Each exactly as it would be planned alone. Ten sentences take little longer than two."""
-        context, paragraphs = Context.of(utterances), [each.ends_paragraph for each in utterances]
-        tones, pace = context.sound("tone"), float(np.clip(1 / rate, FASTEST_SR, SLOWEST_SR))
-        breaks = self.predict_breaks(context, rate) if breaks is None else breaks
-        states, neutral = self.neutral_prosody(context, breaks, pace)
-        if self.network:
-            neutral = self.network.predict(context, _one_pause_type(breaks), pace, neutral.pause)
-        prosody = self.rate_normalizer.invert((self.network or self).widening.apply(neutral), tones, pace)
-        prosody = replace(prosody, pause=prosody.pause * self._lengthening(paragraphs, context, rate))
-        prosody = scale_to_rate(with_full_tones(prosody, tones, fullness(rate), self.register), rate, context.lengths)
-        return list(as_plans(utterances, Labels(breaks, states), prosody))
+        """Plans each utterance exactly as it would be planned alone. Ten take little longer than two.
 
-    def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:
-        """The pause that `plan` would put after each syllable, far more quickly than by planning at each rate."""
+        The breaks are predicted, unless they are given.
+        """
         context = Context.of(utterances)
-        urges, paragraphs = self.break_syntax.urges(context), [each.ends_paragraph for each in utterances]
+        tones, sr = context.sound("tone"), float(clip_sr(1 / rate))
+        if breaks is None:
+            breaks = self.predict_breaks(context, rate)  # Eq 5: this places the pauses
+        posteriors = self.state_posteriors(context, breaks, sr)  # Eq 6
+        normalized = self.superimpose(context, breaks, posteriors)  # Eqs 7-10
+        if self.network:
+            normalized = self.network.predict(context, merge_pause_types(breaks), sr, normalized.pause)
+        normalized = (self.network or self).variance_scaling.apply(normalized)
+        prosody = self.rate_normalizer.denormalize(normalized, tones, sr)  # Eqs 11-14
 
-        def pauses(rate: float) -> Floats:
-            neutral = self.junctures.pause(context, self.calibration.pausing_breaks(context, urges, rate))
-            return self.rate_normalizer.invert_pauses(neutral, 1 / rate) * self._lengthening(paragraphs, context, rate)
-
-        return pauses
-
-    def label(self, context: Context, measurements: Sequence[Measured], speakers: Ints) -> tuple[Labels, Measured]:
-        """Explains recorded utterances, given the measurements and the speaker of each. With the labels comes the
-        prosody that they were found in: each speaker's, given this model's range of pitch and energy."""
-        paces = np.clip([each.duration.mean() for each in measurements], 1 / FASTEST, 1 / SLOWEST)
-        tones, pace = context.sound("tone"), np.repeat(paces, context.lengths)
-        measured = Measured.join([normalize_loudness(each) for each in measurements])
-        recorded = self.register.impose(measured, tones, np.repeat(speakers, context.lengths))
-        return self.labeller.label(context, self.rate_normalizer.normalize(recorded, tones, pace), pace), recorded
-
-    def _lengthening(self, ends_paragraph: Sequence[bool], context: Context, rate: float) -> Floats:
-        factor = self.calibration.lengthening(context, rate)
-        factor[context.last] *= np.where(ends_paragraph, _PARAGRAPH_PAUSE, 1)
-        return factor
+        # The remaining steps are not in the paper.
+        prosody = replace(prosody, pause=prosody.pause * pause_factors(self.calibration, utterances, context, rate))
+        prosody = extrapolate_tones(prosody, tones, rate, self.register)
+        prosody = scale_to_rate(prosody, rate, context.lengths)
+        return list(as_plans(utterances, Labels(breaks, posteriors.argmax(axis=2).T), prosody))
 
     def predict_breaks(self, context: Context, rate: float) -> Ints:
-        pausing = self.calibration.pausing_breaks(context, self.break_syntax.urges(context), rate)
+        """The break after each syllable: first the breaks that pause, and then the others."""
+        pausing = place_pauses(context, self.break_syntax.pause_log_odds(context), self.calibration, rate)
         return self.break_syntax.complete(context, pausing, 1 / rate)
 
-    def neutral_prosody(self, context: Context, breaks: Ints, pace: float) -> tuple[Ints, Prosody]:
-        """The likeliest states, and the prosody that is expected over all of them, at the reference pace."""
-        phrased = _one_pause_type(breaks)
-        chances = state_chances(self.state_syntax, self.transitions, context, phrased, pace)
+    def state_posteriors(self, context: Context, breaks: Ints, sr: float) -> Floats:
+        """(3, syllables, STATES): the probability of each prosodic state of pitch, duration and energy."""
+        return state_posteriors(self.state_syntax, self.transitions, context, merge_pause_types(breaks), sr)
+
+    def superimpose(self, context: Context, breaks: Ints, posteriors: Floats) -> Prosody:
+        """Rate-normalised prosody: the sum of the affecting patterns, averaged over the states, and the mean pause."""
+        merged = merge_pause_types(breaks)
         pitch, duration, energy = (
-            patterns.expected(levels_of(factors, context, phrased), each)
-            for patterns, factors, each in zip(self.patterns, FACTORS, chances, strict=True)
+            patterns.expected(levels_of(factors, context, merged), each)
+            for patterns, factors, each in zip(self.patterns, FACTORS, posteriors, strict=True)
         )
-        pause = self.junctures.pause(context, breaks)
-        return np.argmax(chances, axis=2).T, Prosody(pitch, duration[:, 0], energy[:, 0], pause)
+        return Prosody(pitch, duration[:, 0], energy[:, 0], self.junctures.mean_pause(context, breaks))
 
-    def with_network(
-        self, context: Context, breaks: Ints, neutral: Prosody, pace: Floats, own: Bools
-    ) -> "ProsodyModel":
-        """The hybrid, from what `fit` was given."""
-        known = _one_pause_type(self.break_syntax.complete(context, breaks, pace))
-        return replace(self, network=ProsodyNetwork.fit(context, known, neutral, pace, own))
+    def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:
+        """A function from a rate to the pause that `plans` puts after each syllable. It is far faster than planning."""
+        context = Context.of(utterances)
+        log_odds = self.break_syntax.pause_log_odds(context)
 
-    @classmethod
-    def fit(
-        cls,
-        learned: Round,
-        rate_normalizer: RateNormalizer,
-        register: Register,
-        context: Context,
-        neutral: Prosody,
-        pace: Floats,
-        *,
-        own: Bools,
-        teaching: Bools,
-        prose: Context,
-        lender: "ProsodyModel | None" = None,
-    ) -> "ProsodyModel":
-        """A voice's model from PLM's labels: its patterns from its `own` utterances, and its phrasing from
-        the `teaching` ones. Pauses are calibrated on `prose`. A `lender` gives its phrasing and pauses instead."""
-        labeller, labels = learned.labeller, learned.labels
-        own_rows, teaching_rows = (np.repeat(chosen, context.lengths) for chosen in (own, teaching))
-        own_context, recorded = context.select(own), neutral.select(own_rows)
-        if lender:
-            break_syntax, junctures, calibration = lender.break_syntax, lender.junctures, lender.calibration
-        else:
-            break_syntax = BreakSyntax.fit(context.select(teaching), labels.breaks[teaching_rows], pace[teaching_rows])
-            junctures = labeller.junctures
-            calibration = PauseCalibration.fit(prose, break_syntax, junctures, rate_normalizer)
-        # PLM says B2-1 only where it heard a reset, and planning says it wherever one is likely. Fitted to
-        # PLM's labels, the sub-models would put a full reset after every prosodic word.
-        breaks = _one_pause_type(break_syntax.complete(context, labels.breaks, pace))
-        patterns = tuple(
-            shared.refit(factors, values, levels_of(factors, own_context, breaks[own_rows]), states[own_rows])
-            for shared, factors, values, states in zip(
-                labeller.patterns, FACTORS, recorded.syllable_features(), labels.states.T, strict=True
-            )
-        )
-        model = cls(
-            break_syntax,
-            tuple(StateSyntax.fit(context, breaks, states, own_rows) for states in labels.states.T),
-            fit_transitions(context, Labels(breaks, labels.states), pace),
-            patterns,
-            junctures,
-            rate_normalizer,
-            calibration,
-            register,
-            VarianceScaling.fit(recorded, recorded),  # none, until there is a model to generate from
-            labeller,
-        )
-        own_pace = float(pace[own_rows].mean())
-        _, generated = model.neutral_prosody(own_context, model.predict_breaks(own_context, 1 / own_pace), own_pace)
-        return replace(model, widening=VarianceScaling.fit(generated, recorded))
+        def pauses(rate: float) -> Floats:
+            breaks = place_pauses(context, log_odds, self.calibration, rate)  # Eq 5
+            normalized = self.junctures.mean_pause(context, breaks)  # Eq 10
+            seconds = self.rate_normalizer.denormalize_pauses(normalized, 1 / rate)  # Eq 14
+            return seconds * pause_factors(self.calibration, utterances, context, rate)
 
-
-def _one_pause_type(breaks: Ints) -> Ints:
-    """A pause of any length ends a phrase in the same way. Many of the short ones recorded are hesitations."""
-    return np.where(PAUSES[breaks], Break.B3, breaks)
-
-
-def as_plans(utterances: Sequence[Utterance], labels: Labels, prosody: Prosody) -> Iterator[Plan]:
-    columns = labels.breaks, prosody.duration, prosody.pause, prosody.pitch, prosody.energy, labels.states
-    rows = zip(*(column.tolist() for column in columns), strict=True)
-    for utterance in utterances:
-        words = [word for word in utterance.words for _ in word.syllables]
-        syllables = []
-        for s, word, part in zip(utterance.syllables, words, utterance.parts, strict=True):
-            kind, duration, pause, pitch, energy, (pitch_state, duration_state, energy_state) = next(rows)
-            syllables.append(PlannedSyllable(
-                s.text, s.span, s.lexical, s.pinyin, BREAK_NAMES[kind], duration, pause, tuple(pitch), energy,
-                pitch_state, duration_state, energy_state, s is word.syllables[-1], word.span, part,
-            ))  # fmt: skip
-        yield Plan(syllables, skipped=utterance.skipped)
+        return pauses

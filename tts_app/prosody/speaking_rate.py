@@ -1,41 +1,46 @@
-"""Takes the speaking rate out of prosody, and puts any other rate back in (Eqs 11-14).
-
-`pace` is the paper's SR: an utterance's mean syllable duration in seconds, the inverse of our rate.
-"""
+"""How prosody depends on the speaking rate: normalisation (Eqs 11-14), and extrapolation past the model's range."""
 
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
-from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.inventory import TONES
+from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored
 from tts_app.core.plan import PITCH_COEFFICIENTS
 from tts_app.core.rate import SLOWEST
 from tts_app.numerics import gamma, legendre
 from tts_app.prosody.values import Prosody, Register
 
-# The range that the model was designed for. Past it, the model is asked about the nearer edge.
-FASTEST_SR, SLOWEST_SR = 1 / 6.8, 1 / 3.4
-# Slopes are shrunk as if this many more syllables, 20 ms from the usual pace, had shown none.
-_SLOPE_RIDGE = 200 * 0.02**2
-_MOST_SHAPE_EXPONENT = 0.5  # a steeper change of shape could shorten the shortest pauses as speech slows
-_USUAL_PAUSES = (0.08, 0.2, 0.45)  # seconds; added to those seen, which a small corpus may lack
+FASTEST_SR, SLOWEST_SR = 1 / 6.8, 1 / 3.4  # the range that the SR-HPM was designed for
+
+# Citation tones on Chao's scale of five, at even steps through the syllable: 55, 35, 21(2) and 51, with the bends of
+# real speech. The last row is the full third tone, 214. Inside a phrase, its rise would be heard as a second tone.
+_CHAO_LEVELS = ((5, 5), (3, 3, 4, 5), (2, 1, 1, 2.5), (5, 4.5, 2.7, 1), (2, 1, 1.5, 4))
+_THIRD_TONE, _NEUTRAL_TONE, _FULL_THIRD_ROW = 2, 4, 4
+_CHAO_STEP = 0.9  # between two levels, in standard deviations of the voice's pitch
+_CITATION_RATE = 2.4  # syllables a second; at this rate and below, tones have their citation forms
+_INTONATION_KEPT = 0.6  # the share that a citation form keeps of a syllable's distance from its tone's mean level
+_CITATION_TONES = np.array(
+    [
+        legendre.fit(np.interp(np.linspace(0, 1, 50), np.linspace(0, 1, len(each)), each), PITCH_COEFFICIENTS)
+        for each in _CHAO_LEVELS
+    ]
+)
+_CITATION_TONES[:, 0] -= _CITATION_TONES[:_FULL_THIRD_ROW, 0].mean()
+
+# Rates, and the power to which durations are raised at each. A power below 1 evens them out. Without that, a short
+# syllable is lost in fast speech, and a long one drawls in slow speech.
+_DURATION_EXPONENT = ([SLOWEST, 1 / SLOWEST_SR, 1 / FASTEST_SR, 14.0], [0.7, 1.0, 1.0, 0.6])
+# Rates, and a factor for the syllable before a pause. It is clear without its lengthening, so fast speech cuts that.
+_PREPAUSAL_FACTOR = ([1 / FASTEST_SR, 16.0], [1.0, 0.75])
 
 P = TypeVar("P", bound=Prosody)
 
 
-def _line(x: Floats, y: Floats) -> Floats:
-    """The intercept and the shrunk slope of each column of y: (2, columns)."""
-    centred = x - x.mean()
-    slope = centred @ y / (centred @ centred + _SLOPE_RIDGE)
-    return np.array([y.mean(axis=0) - slope * x.mean(), slope])
-
-
-def _relative_slope(x: Floats, deviation: Floats) -> Floats:
-    """How the size of a deviation grows with x, as a share of its usual size."""
-    return _line(x, np.abs(deviation) / (np.abs(deviation).mean(axis=0) + 1e-9))[1]
+def clip_sr(sr: Floats | float) -> Floats:
+    """Outside its range, the model is evaluated at the nearer end."""
+    return np.clip(sr, FASTEST_SR, SLOWEST_SR)
 
 
 @stored(
@@ -49,123 +54,69 @@ def _relative_slope(x: Floats, deviation: Floats) -> Floats:
 )
 @dataclass(frozen=True)
 class RateNormalizer:
-    """Each distribution is a smooth function of pace. Normalised prosody is as it would be at `reference`."""
+    """The distributions of pitch, duration and pauses, as smooth functions of SR. Each slope is against SR."""
 
-    reference: float
+    reference: float  # normalised prosody is as it would be at this SR
     pitch_mean: Floats  # (tones, 4) at the reference
     pitch_mean_slope: Floats  # (tones, 4)
     pitch_spread_slope: Floats  # (tones, 4) of the log of the spread
-    duration_spread_slope: float  # of the log of spread / pace
+    duration_spread_slope: float  # of the log of spread / SR
     pause_gamma: Floats  # shape and scale at the reference
-    pause_exponents: Floats  # the shape and the mean grow as these powers of pace
+    pause_exponents: Floats  # the shape and the mean grow as these powers of SR
 
-    @classmethod
-    def fit(cls, prosody: Prosody, tones: Ints, pace: Floats, teaching: Bools) -> "RateNormalizer":
-        """`pace` is that of each syllable's utterance. Only `teaching` rows say how things change with it."""
-        reference = float(np.clip(pace.mean(), FASTEST_SR, SLOWEST_SR))
-        offset = np.clip(pace, FASTEST_SR, SLOWEST_SR) - reference
-        mean, mean_slope, spread_slope = np.zeros((3, TONES, prosody.pitch.shape[1]))
-        mean[:] = prosody.pitch.mean(axis=0)
-        for tone in np.unique(tones[teaching]):
-            rows = teaching & (tones == tone)
-            mean[tone], mean_slope[tone] = _line(offset[rows], prosody.pitch[rows])
-            deviation = prosody.pitch[rows] - mean[tone] - offset[rows, None] * mean_slope[tone]
-            spread_slope[tone] = _relative_slope(offset[rows], deviation)
-        duration_slope = _relative_slope(offset[teaching], (prosody.duration / pace - 1)[teaching])
+    def normalize(self, prosody: P, tones: Ints, sr: Floats) -> P:
+        """From the SR of each syllable's utterance to the reference."""
+        return self._convert(prosody, tones, sr, np.full(len(tones), self.reference))
 
-        paused = teaching & (prosody.pause > 0)
-        pauses = np.append(prosody.pause[paused], _USUAL_PAUSES)
-        slowness = np.append(np.log1p(offset[paused] / reference), np.zeros(len(_USUAL_PAUSES)))
-        exponent = _power(slowness, np.log(pauses))
-        neutral = pauses / np.exp(exponent * slowness)
-        scatter = np.abs(np.log(neutral) - np.log(neutral).mean())
-        shape_exponent = -2 * _power(slowness, scatter / scatter.mean())  # shape is about 1 / variance of logs
-        return cls(
-            reference,
-            mean,
-            mean_slope,
-            spread_slope,
-            float(duration_slope),
-            np.array(gamma.fit(gamma.statistics(neutral).sum(axis=0))),
-            np.array([np.clip(shape_exponent, -_MOST_SHAPE_EXPONENT, _MOST_SHAPE_EXPONENT), exponent]),
-        )
+    def denormalize(self, prosody: P, tones: Ints, sr: float) -> P:
+        """From the reference to `sr` (Eqs 11-14)."""
+        return self._convert(prosody, tones, np.full(len(tones), self.reference), np.full(len(tones), sr))
 
-    def normalize(self, prosody: P, tones: Ints, pace: Floats) -> P:
-        return self._move(prosody, tones, pace, np.full(len(tones), self.reference))
+    def denormalize_pauses(self, pauses: Floats, sr: float) -> Floats:
+        """Eq 14 alone."""
+        return gamma.transfer(pauses, self._pause_gamma(self.reference), self._pause_gamma(sr))
 
-    def invert(self, prosody: P, tones: Ints, pace: float) -> P:
-        return self._move(prosody, tones, np.full(len(tones), self.reference), np.full(len(tones), pace))
+    def pause_ratio(self, sr: float) -> float:
+        """The mean pause at this SR, divided by the mean pause at the reference."""
+        return float(np.prod(self._pause_gamma(sr)) / np.prod(self.pause_gamma))
 
-    def invert_pauses(self, pauses: Floats, pace: float) -> Floats:
-        return gamma.transfer(pauses, self._pause_gamma(self.reference), self._pause_gamma(pace))
-
-    def pause_growth(self, pace: float) -> float:
-        """The mean pause at this pace, against the reference's."""
-        return float(np.prod(self._pause_gamma(pace)) / np.prod(self.pause_gamma))
-
-    def _move(self, prosody: P, tones: Ints, source: Floats, target: Floats) -> P:
-        """From one pace to another. Energy does not depend on pace (Eq 13)."""
-        old, new = (np.clip(pace, FASTEST_SR, SLOWEST_SR) - self.reference for pace in (source, target))
+    def _convert(self, prosody: P, tones: Ints, source: Floats, target: Floats) -> P:
+        """From one SR to another. Energy does not depend on SR (Eq 13)."""
+        old, new = (clip_sr(sr) - self.reference for sr in (source, target))
         mean, slope = self.pitch_mean[tones], self.pitch_mean_slope[tones]
-        widening = np.exp((new - old)[:, None] * self.pitch_spread_slope[tones])
-        pitch = (prosody.pitch - mean - old[:, None] * slope) * widening + mean + new[:, None] * slope
-        spread = target / source * np.exp((new - old) * self.duration_spread_slope)
-        duration = (prosody.duration - source) * spread + target
-        pause = gamma.transfer(prosody.pause, self._pause_gamma(source), self._pause_gamma(target))
+        pitch_gain = np.exp((new - old)[:, None] * self.pitch_spread_slope[tones])
+        pitch = (prosody.pitch - mean - old[:, None] * slope) * pitch_gain + mean + new[:, None] * slope  # Eq 11
+        duration_gain = target / source * np.exp((new - old) * self.duration_spread_slope)
+        duration = (prosody.duration - source) * duration_gain + target  # Eq 12
+        pause = gamma.transfer(prosody.pause, self._pause_gamma(source), self._pause_gamma(target))  # Eq 14
         return replace(prosody, pitch=pitch, duration=duration, pause=pause)
 
-    def _pause_gamma(self, pace: Floats | float) -> tuple[Floats, Floats]:
-        slower = np.clip(pace, FASTEST_SR, SLOWEST_SR) / self.reference
-        shape_growth, mean_growth = (slower**exponent for exponent in self.pause_exponents)
+    def _pause_gamma(self, sr: Floats | float) -> tuple[Floats, Floats]:
+        """The shape and the scale at this SR."""
+        relative_sr = clip_sr(sr) / self.reference
+        shape_growth, mean_growth = (relative_sr**exponent for exponent in self.pause_exponents)
         return self.pause_gamma[0] * shape_growth, self.pause_gamma[1] * mean_growth / shape_growth
 
 
-def _power(log_pace: Floats, y: Floats) -> float:
-    """The shrunk slope of y against the log of pace."""
-    usual_pace = 0.2  # puts log pace on the scale of pace, which the ridge is meant for
-    return float(_line(usual_pace * log_pace, y)[1] * usual_pace)
+def extrapolate_tones(prosody: Prosody, tones: Ints, rate: float, register: Register) -> Prosody:
+    """Below the model's slowest rate, tones move towards their citation forms, as a teacher would say them."""
+    return blend_citation_tones(
+        prosody, tones, float(np.interp(rate, [_CITATION_RATE, 1 / SLOWEST_SR], [1, 0])), register
+    )
 
 
-# MERGED: What becomes of syllables that are slower or faster than any the model has heard.
-# Chao's five levels, evenly through the syllable: 55, 35, 214 and 51, each with the turn that a voice gives it.
-# Inside a phrase the third tone rises only part of the way, or it would be heard as a second.
-_CHAO_LEVELS = ((5, 5), (3, 3, 4, 5), (2, 1, 1, 2.5), (5, 4.5, 2.7, 1), (2, 1, 1.5, 4))
-_THIRD, _NEUTRAL, _FINAL_THIRD = 2, 4, 4
-_LEVEL = 0.9  # the step between two of them, in standard deviations of the voice's pitch
-_IN_FULL = 2.4  # syllables a second
-_TUNE_KEPT = 0.6  # of a syllable's distance from its tone's usual level
-
-_FULL_TONES = np.array(
-    [
-        legendre.fit(np.interp(np.linspace(0, 1, 50), np.linspace(0, 1, len(each)), each), PITCH_COEFFICIENTS)
-        for each in _CHAO_LEVELS
-    ]
-)
-_FULL_TONES[:, 0] -= _FULL_TONES[:_NEUTRAL, 0].mean()
-
-# Durations are raised to a power, by rate. Else a short syllable is lost when fast, and a long one drawls when slow.
-_EVENNESS = ([SLOWEST, 1 / SLOWEST_SR, 1 / FASTEST_SR, 14.0], [0.7, 1.0, 1.0, 0.6])
-# A factor, by rate. The syllable before a pause needs no lengthening to be heard, so in a hurry it gives up time.
-_BEFORE_PAUSE = ([1 / FASTEST_SR, 16.0], [1.0, 0.75])
-
-
-def fullness(rate: float) -> float:
-    """Slow speech has time to draw each tone as a teacher does."""
-    return float(np.interp(rate, [_IN_FULL, 1 / SLOWEST_SR], [1, 0]))
-
-
-def with_full_tones(prosody: Prosody, tones: Ints, amount: float, register: Register) -> Prosody:
-    """Moved by an `amount` from 0 to 1 towards Chao's shapes. The neutral tone has no shape to draw."""
-    share = amount * (tones != _NEUTRAL)
-    shapes = np.where((tones == _THIRD) & (prosody.pause > 0), _FINAL_THIRD, tones)
-    full = _FULL_TONES[shapes] * _LEVEL * register.pitch_spread
-    full[:, 0] += register.pitch_mean + _TUNE_KEPT * (prosody.pitch[:, 0] - register.tone_pitch[tones, 0])
-    return replace(prosody, pitch=prosody.pitch + share[:, None] * (full - prosody.pitch))
+def blend_citation_tones(prosody: Prosody, tones: Ints, amount: float, register: Register) -> Prosody:
+    """Moves each contour towards its citation form, by an `amount` from 0 to 1. The neutral tone has no such form."""
+    share = amount * (tones != _NEUTRAL_TONE)
+    rows = np.where((tones == _THIRD_TONE) & (prosody.pause > 0), _FULL_THIRD_ROW, tones)
+    citation = _CITATION_TONES[rows] * _CHAO_STEP * register.pitch_spread
+    citation[:, 0] += register.pitch_mean + _INTONATION_KEPT * (prosody.pitch[:, 0] - register.tone_pitch[tones, 0])
+    return replace(prosody, pitch=prosody.pitch + share[:, None] * (citation - prosody.pitch))
 
 
 def scale_to_rate(prosody: Prosody, rate: float, lengths: Ints) -> Prosody:
-    """Make each utterance's mean syllable last exactly 1 / rate."""
-    duration = prosody.duration ** np.interp(rate, *_EVENNESS)
-    duration[prosody.pause > 0] *= np.interp(rate, *_BEFORE_PAUSE)
+    """Makes each utterance's mean syllable last exactly 1 / rate. Outside the model's range, it evens durations too."""
+    duration = prosody.duration ** np.interp(rate, *_DURATION_EXPONENT)
+    duration[prosody.pause > 0] *= np.interp(rate, *_PREPAUSAL_FACTOR)
     means = np.add.reduceat(duration, np.cumsum(lengths) - lengths) / lengths
     return replace(prosody, duration=duration / np.repeat(means * rate, lengths))

@@ -1,4 +1,4 @@
-"""Trains the Refiner to turn what the HMMs generate for a recording's states into that recording's frames."""
+"""Trains the neural postfilter to turn what the HMMs generate for a recording's states into that recording's frames."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
@@ -7,80 +7,84 @@ import numpy as np
 
 from tts_app.acoustic.layout import Layout, energy_gain
 from tts_app.acoustic.postfilter import (
-    FITTED_ON,
-    INPUTS,
-    STEP,
+    FRAMES_PER_STEP,
+    INPUT_SIZE,
     NeuralPostfilter,
-    Scaling,
+    Standardization,
     VarianceScaling,
-    clues,
-    inputs,
+    frame_features,
+    network_inputs,
 )
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, Frames
 from tts_app.numerics.rows import stack_frames
-from tts_app.training.acoustic import Example, recorded_phrases
-from tts_app.training.gradient_descent import LossGradient, initial_stack, train_stack
+from tts_app.training.acoustic import SAMPLE_SIZE, Example, fit_variance_scaling, recorded_phrases
+from tts_app.training.gradient_descent import STACK_BATCH, LossGradient, initial_stack, train_stack
 
-MIN_POSTFILTER_FRAMES = 15 * 60 * FRAME_RATE  # of speech; with less, the HMMs speak alone
-_EPOCHS = 8
+MIN_POSTFILTER_FRAMES = 15 * 60 * FRAME_RATE  # of speech; a voice trained on less has no neural postfilter
+EPOCHS = 8
 _WIDTH = 128
 _DILATIONS = (1, 2, 4, 8, 1, 2, 4, 1)
-_LEVEL = -21.0  # dB; every final is brought to this, because loudness is the Plan's
-_NEAR = 0.5  # standard deviations: a miss is punished by its square up to this, and in proportion beyond
-_LEAST_SPREAD = 1e-3
-_APERIODICITY_WEIGHT, _VOICING_WEIGHT = 0.5, 1.0  # against an average cepstral coefficient
+_LEVEL = -21.0  # dB; every final is normalised to this, because the Plan sets the loudness
+_HUBER_DELTA = 0.5  # standard deviations; the loss is quadratic up to this error, and linear beyond
+_MIN_SPREAD = 1e-3
+_APERIODICITY_WEIGHT, _VOICING_WEIGHT = 0.5, 1.0  # in the loss, relative to an average cepstral coefficient
 
 
 def fit_postfilter(
-    spectrum: Stream, examples: Sequence[Example], progress: Callable[[range], Iterable[int]] = iter
+    spectrum: Stream,
+    examples: Sequence[Example],
+    progress: Callable[[range], Iterable[int]] = iter,
+    *,
+    batch_steps: int = STACK_BATCH,
 ) -> NeuralPostfilter:
     random = np.random.default_rng(0)
     phrases = list(recorded_phrases(spectrum, examples))
-    sample = phrases[:: max(len(phrases) // FITTED_ON, 1)]
-    sample_lessons = [_lesson(spectrum, *each) for each in sample]
-    postfilter = _untrained(sample_lessons, random)
-    lessons = []
-    for layout, cepstrum, wanted in (_lesson(spectrum, *each) for each in phrases):
-        scaled = (wanted - postfilter.outputs.mean) / postfilter.outputs.spread
-        lessons.append((*postfilter.steps(layout, cepstrum), stack_frames(scaled, STEP)))
+    sample = phrases[:: max(len(phrases) // SAMPLE_SIZE, 1)]
+    sample_pairs = [_training_pair(spectrum, *each) for each in sample]
+    postfilter = _untrained(sample_pairs, random)
+    sequences = []
+    for layout, cepstrum, targets in (_training_pair(spectrum, *each) for each in phrases):
+        standardized = (targets - postfilter.outputs.mean) / postfilter.outputs.spread
+        sequences.append((*postfilter.steps(layout, cepstrum), stack_frames(standardized, FRAMES_PER_STEP)))
 
-    importance = np.tile(_importance(postfilter.outputs.spread), STEP)
+    loss_weights = np.tile(_loss_weights(postfilter.outputs.spread), FRAMES_PER_STEP)
 
-    def posed(scaled_clues: Floats, features: Ints, wanted: Floats) -> tuple[Floats, LossGradient]:
-        weights = importance / len(wanted)
-        return inputs(scaled_clues, features), lambda found: np.clip(found - wanted, -_NEAR, _NEAR) * weights
+    def objective(continuous: Floats, categorical: Ints, targets: Floats) -> tuple[Floats, LossGradient]:
+        inputs, weights = network_inputs(continuous, categorical), loss_weights / len(targets)
+        return inputs, lambda outputs: np.clip(outputs - targets, -_HUBER_DELTA, _HUBER_DELTA) * weights
 
-    train_stack(
-        postfilter.entry, postfilter.network, (lessons for _ in progress(range(_EPOCHS))), _EPOCHS, posed, random
-    )
-    refined = [postfilter.refine(layout, cepstrum)[0] for layout, cepstrum, _ in sample_lessons]
-    return replace(postfilter, contrast=VarianceScaling.fit([recorded.cepstrum for _, recorded in sample], refined))
+    epochs = (sequences for _ in progress(range(EPOCHS)))
+    train_stack(postfilter.entry, postfilter.network, epochs, EPOCHS, objective, random, batch_steps)
+    filtered = [postfilter.apply(layout, cepstrum)[0] for layout, cepstrum, _ in sample_pairs]
+    natural = [recorded.cepstrum for _, recorded in sample]
+    return replace(postfilter, variance_scaling=fit_variance_scaling(natural, filtered))
 
 
-def _lesson(spectrum: Stream, layout: Layout, recorded: Frames) -> tuple[Layout, Floats, Floats]:
-    """The layout, the HMMs' cepstrum, and the outputs that are wanted."""
+def _training_pair(spectrum: Stream, layout: Layout, recorded: Frames) -> tuple[Layout, Floats, Floats]:
+    """A phrase's input, which is its layout and the HMMs' cepstrum, and its targets."""
     cepstrum = spectrum.generate(layout.features, layout.durations.ravel())
-    wanted = np.column_stack([recorded.cepstrum - cepstrum, recorded.aperiodicity, recorded.f0 > 0])
-    wanted[:, 0] += energy_gain(recorded.cepstrum, layout.bounds, _LEVEL)
-    return layout, cepstrum, wanted.astype(np.float32)
+    targets = np.column_stack([recorded.cepstrum - cepstrum, recorded.aperiodicity, recorded.f0 > 0])
+    targets[:, 0] += energy_gain(recorded.cepstrum, layout.bounds, _LEVEL)
+    return layout, cepstrum, targets.astype(np.float32)
 
 
-def _untrained(lessons: Sequence[tuple[Layout, Floats, Floats]], random: np.random.Generator) -> NeuralPostfilter:
-    def scaling(tracks: Iterable[Floats]) -> Scaling:
+def _untrained(pairs: Sequence[tuple[Layout, Floats, Floats]], random: np.random.Generator) -> NeuralPostfilter:
+    def standardization(tracks: Iterable[Floats]) -> Standardization:
         rows = np.vstack(list(tracks))
-        return Scaling(rows.mean(axis=0), np.maximum(rows.std(axis=0), _LEAST_SPREAD))
+        return Standardization(rows.mean(axis=0), np.maximum(rows.std(axis=0), _MIN_SPREAD))
 
-    outputs = scaling(wanted for _, _, wanted in lessons)
-    entry, network = initial_stack(INPUTS, _WIDTH, _DILATIONS, STEP * len(outputs.mean), random)
-    unchanged = VarianceScaling(np.zeros(CEPSTRUM_SIZE, np.float32), np.ones(CEPSTRUM_SIZE, np.float32))
-    return NeuralPostfilter(scaling(clues(*each[:2]) for each in lessons), entry, network, outputs, unchanged)
+    inputs = standardization(frame_features(layout, cepstrum) for layout, cepstrum, _ in pairs)
+    outputs = standardization(targets for _, _, targets in pairs)
+    entry, network = initial_stack(INPUT_SIZE, _WIDTH, _DILATIONS, FRAMES_PER_STEP * len(outputs.mean), random)
+    identity = VarianceScaling(np.zeros(CEPSTRUM_SIZE, np.float32), np.ones(CEPSTRUM_SIZE, np.float32))
+    return NeuralPostfilter(inputs, entry, network, outputs, identity)
 
 
-def _importance(spread: Floats) -> Floats:
-    """Of each scaled output. A coefficient that moves the spectrum more counts for more."""
-    importance = np.full(len(spread), _APERIODICITY_WEIGHT, np.float32)
-    importance[:CEPSTRUM_SIZE] = spread[:CEPSTRUM_SIZE] / spread[:CEPSTRUM_SIZE].mean()
-    importance[-1] = _VOICING_WEIGHT
-    return importance
+def _loss_weights(spread: Floats) -> Floats:
+    """A weight for each standardised output. A cepstral coefficient that varies more has more weight."""
+    weights = np.full(len(spread), _APERIODICITY_WEIGHT, np.float32)
+    weights[:CEPSTRUM_SIZE] = spread[:CEPSTRUM_SIZE] / spread[:CEPSTRUM_SIZE].mean()
+    weights[-1] = _VOICING_WEIGHT
+    return weights
