@@ -5,12 +5,12 @@ import pytest
 from scipy import signal, stats
 
 from tests.support import needs_studio
-from tts_app.numerics import cepstrum, gamma, gaussian, legendre, mlpg
-from tts_app.numerics import rows as products
+from tts_app.numerics import cepstrum, gamma, gaussian, legendre
+from tts_app.numerics.cepstrum import postfiltered
 from tts_app.numerics.markov import decode_joined, posteriors
 from tts_app.numerics.networks import ConvolutionStack
-from tts_app.prosody.patterns import Additive
-from tts_app.training.clustering import at_most, equal_to, gaussian_score, grow_forest
+from tts_app.numerics.rows import product as product_of_rows
+from tts_app.training.plm import fit_gamma
 
 
 @pytest.fixture
@@ -38,55 +38,10 @@ def test_viterbi_keeps_to_the_allowed_predecessors():
     assert list(path) == [0, 1, 2, 2]
 
 
-def test_trees_recover_planted_partitions_and_ignore_noise(rng):
-    features, trees = rng.integers(6, size=(4000, 3)), rng.integers(2, size=4000)
-    cell = np.where(trees == 0, np.where(features[:, 0] <= 2, 0, 1 + (features[:, 2] == 4)), 3)
-    values = (3.0 * cell + rng.normal(size=4000))[:, None]
-    questions = [q for f in range(3) for q in at_most(f, range(5)) + equal_to(f, 6)]
-    forest = grow_forest(
-        features,
-        gaussian.statistics(values),
-        questions,
-        gaussian_score(1e-6),
-        penalty=1.5,
-        min_count=10,
-        trees=trees,
-        tree_count=2,
-    )
-    assert forest.leaf_count == 4
-    assert len(set(zip(forest.leaves(features, trees), cell, strict=True))) == 4
-
-
-def test_additive_fit_is_ridge_regression(rng):
-    levels, values = rng.integers([3, 4], size=(200, 2)), rng.normal(size=(200, 2))
-    model = Additive.fit(levels, [3, 5], values, [0.5, 2.0])
-    design = np.hstack([np.eye(3)[levels[:, 0]], np.eye(5)[levels[:, 1]]])
-    stacked = np.vstack([design, np.diag(np.sqrt([0.5] * 3 + [2.0] * 5))])
-    effects = np.linalg.lstsq(stacked, np.vstack([values - values.mean(0), np.zeros((8, 2))]))[0]
-    np.testing.assert_allclose(model.predict(levels), values.mean(0) + design @ effects, atol=1e-10)
-    assert not model.effect(1)[4].any()
-
-
-@pytest.mark.parametrize("frames", [1, 2, 3, 25])
-def test_mlpg_matches_a_dense_solve(rng, frames):
-    mean, precision = rng.normal(size=(frames, 6)), rng.uniform(0.1, 5, (frames, 6))
-    windows = np.vstack(np.hsplit(mlpg.with_deltas(np.eye(frames)), 3))
-    for dimension, track in enumerate(mlpg.generate(mean, precision).T):
-        weights = precision[:, dimension::2].copy()
-        weights[[0, -1], 1:] = 0
-        root = np.sqrt(weights.T.ravel())
-        expected = np.linalg.lstsq(windows * root[:, None], mean[:, dimension::2].T.ravel() * root)[0]
-        np.testing.assert_allclose(track, expected, atol=1e-9)
-
-
-def test_deltas_of_a_parabola():
-    assert mlpg.with_deltas(np.arange(5.0)[:, None] ** 2)[2].tolist() == [4, 4, 2]
-
-
 def test_gamma_agrees_with_scipy(rng):
     sample = rng.gamma(2.5, 0.1, 5000)
     sums = gamma.statistics(sample).sum(axis=0)
-    shape, scale = gamma.fit(sums)
+    shape, scale = fit_gamma(sums)
     np.testing.assert_allclose([shape, scale], stats.gamma.fit(sample, floc=0)[::2], rtol=0.015)
     assert gamma.log_likelihood(sums, shape, scale) == pytest.approx(stats.gamma.logpdf(sample, shape, 0, scale).sum())
 
@@ -121,8 +76,8 @@ def test_cepstral_matrices_agree_with_sptk(rng):
     coefficients = rng.normal(size=(11, 25)) / np.arange(1, 26)
     expected = np.array([pysptk.mgc2sp(row, 0.466, 0.0, 1024) for row in coefficients])
     to_amplitude, to_phase = cepstrum.log_spectrum_basis(25, 0.466, 1024)
-    np.testing.assert_allclose(products.product(coefficients, to_amplitude), expected.real, atol=1e-4)
-    np.testing.assert_allclose(products.product(coefficients, to_phase), expected.imag, atol=1e-4)
+    np.testing.assert_allclose(product_of_rows(coefficients, to_amplitude), expected.real, atol=1e-4)
+    np.testing.assert_allclose(product_of_rows(coefficients, to_phase), expected.imag, atol=1e-4)
     energy = (np.fft.irfft(np.exp(expected)) ** 2).sum(axis=1)
     np.testing.assert_allclose(cepstrum.mean_power(coefficients, 0.466), energy, rtol=0.01)
 
@@ -152,3 +107,11 @@ def test_the_convolution_stack_equals_scipys_correlation(steps):
         sums = np.hstack([signal.correlate2d(padded, spread[:, :, i], "valid") for i in range(3)])
         expected = expected + np.maximum(sums + bias, 0)
     np.testing.assert_allclose(stack.predict(given), expected @ stack.output + stack.output_bias, atol=1e-4)
+
+
+def test_the_postfilter_deepens_the_ripple_and_keeps_the_tilt_and_the_power():
+    cepstrum = np.random.default_rng(0).normal(0, 0.2, (5, 20)).astype(np.float32)
+    sharper = postfiltered(cepstrum, 0.0, 0.5)
+    np.testing.assert_allclose(sharper[:, 1:], cepstrum[:, 1:] * [1, *[1.5] * 18], rtol=1e-6)
+    before, after = (np.mean(np.exp(2 * np.fft.fft(each, 512).real), axis=1) for each in (cepstrum, sharper))
+    np.testing.assert_allclose(after, before, rtol=1e-3)

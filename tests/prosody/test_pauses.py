@@ -122,7 +122,7 @@ def test_it_is_the_strength_of_a_boundary_that_draws_a_pause_and_ends_a_prosodic
 
 
 @pytest.mark.parametrize("rate", [2, 3.4, 6.8, 20])
-def test_a_long_run_gets_its_breaths_at_every_rate(synthesizer, rate):
+def test_a_long_clause_is_split_at_every_rate(synthesizer, rate):
     pauses = pauses_of(synthesizer, "".join(filter(str.isalpha, PROSE)), rate)
     assert np.diff(np.flatnonzero(pauses), prepend=-1).max() <= LONGEST_PHRASE
 
@@ -134,7 +134,7 @@ def test_pausing_changes_with_rate_as_the_announcers_did(synthesizer):
     }
     assert 1.8 < inside[3.78].sum() / inside[5.05].sum() < 2.6
     assert (inside[3.4] >= 0.05).sum() >= 1.5 * (inside[6.8] >= 0.05).sum()
-    added = {rate: np.mean((each > 0) & context.free[~context.last]) for rate, each in inside.items()}
+    added = {rate: np.mean((each > 0) & context.may_add_pause[~context.last]) for rate, each in inside.items()}
     assert 0.04 < added[3.4] < 0.07  # these clauses are long
     assert added[2] > added[3.4] > added[5.05]
 

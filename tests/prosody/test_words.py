@@ -1,4 +1,4 @@
-"""The word model on words drawn from known patterns, and the delivery that the shipped one gives."""
+"""The word model on words drawn from known patterns, and the prosody that the shipped one gives."""
 
 import json
 
@@ -39,16 +39,16 @@ def test_it_recovers_planted_couplings_and_predicts_unseen_words():
     couplings = label_couplings(words, measured)
     assert (couplings == planted)[~words.last].mean() > 0.95
 
-    def misses(**options):
+    def errors(**options):
         return (fit_word_model(words, measured, couplings, **options).expected(unseen) - theirs.side_by_side()).std(0)
 
-    level, *_, duration, _ = misses()
+    level, *_, duration, _ = errors()
     assert level < 0.04 and duration < 0.013
-    assert misses(without=[COARTICULATION])[0] > 1.8 * level
+    assert errors(without=[COARTICULATION])[0] > 1.8 * level
 
 
 @pytest.mark.parametrize("voice", ["qing", "ming"])
-def test_lone_words_have_dictionary_tones_in_the_voices_range(voice):
+def test_isolated_words_have_dictionary_tones_in_the_voices_range(voice):
     tts = Synthesizer(voice)
     level, rising, low, falling = (tts.plan(text, words=True).syllables[0] for text in "搭达打大")
     assert abs(level.pitch[1]) < 0.03 and rising.pitch[1] > 0.05 and falling.pitch[1] < -0.1

@@ -10,21 +10,20 @@ from tts_app.acoustic.layout import Layout
 from tts_app.core.frames import Frames
 from tts_app.core.npz import pack, unpack
 from tts_app.core.plan import Break
-from tts_app.training import gradient_descent as descent
-from tts_app.training import postfilter as refiner_fitting
 from tts_app.training.acoustic import Example, recorded_phrases
+from tts_app.training.postfilter import fit_postfilter
 from tts_app.voice.catalogue import find_voice, shipped_voices
 from tts_app.voice.voice import Voice
 
 
-def misses(acoustic, examples):
-    """Of the generated cepstra, without their gains."""
+def errors(acoustic, examples):
+    """The generated cepstra minus the recorded ones, without the gain coefficient."""
     phrases = recorded_phrases(acoustic.spectrum, examples)
     return np.vstack([(acoustic.generate(layout)[0] - frames.cepstrum)[:, 1:] for layout, frames in phrases])
 
 
-def test_the_network_learns_what_the_hmms_cannot_see(synthesizer, voice, monkeypatch):
-    """The speaker is the HMMs themselves, but for a coefficient that follows the pitch."""
+def test_the_network_learns_what_the_hmms_cannot_see(synthesizer, voice):
+    """The training data is the HMMs' own output, with one coefficient made to follow the pitch."""
     hmms, rng = replace(voice.acoustic, postfilter=None), np.random.default_rng(0)
     syllables, examples = synthesizer.plan(PROSE).syllables, []
     for start in rng.integers(len(syllables) - 3, size=110):
@@ -36,13 +35,12 @@ def test_the_network_learns_what_the_hmms_cannot_see(synthesizer, voice, monkeyp
         frames = Frames(np.exp(layout.log_f0) * voiced, cepstrum, aperiodicity)
         examples.append(Example(frames, readings, breaks, layout.bounds, pitch))
 
-    monkeypatch.setattr(descent, "_BATCH", 250)
-    refined = replace(hmms, postfilter=refiner_fitting.fit_refiner(hmms.spectrum, examples[10:]))
-    before, after = (misses(each, examples[:10])[:, 2].std() for each in (hmms, refined))
+    filtered = replace(hmms, postfilter=fit_postfilter(hmms.spectrum, examples[10:], batch_steps=250))
+    before, after = (errors(each, examples[:10])[:, 2].std() for each in (hmms, filtered))
     assert after < before / 2
 
-    stored, (layout, frames) = unpack(type(refined), pack(refined)), *recorded_phrases(hmms.spectrum, examples[:1])
-    np.testing.assert_array_equal(stored.generate(layout)[0], refined.generate(layout)[0])
+    stored, (layout, frames) = unpack(type(filtered), pack(filtered)), *recorded_phrases(hmms.spectrum, examples[:1])
+    np.testing.assert_array_equal(stored.generate(layout)[0], filtered.generate(layout)[0])
     assert (stored.generate(layout)[2] == (frames.f0 > 0)).mean() > 0.9
 
 
@@ -50,27 +48,27 @@ def test_a_voice_speaks_much_the_same_without_its_network(synthesizer, voice, tm
     replace(voice, acoustic=replace(voice.acoustic, postfilter=None)).save(tmp_path)
     assert voice.acoustic.postfilter and Voice.load(tmp_path).acoustic.postfilter is None
     speeches = (each.say(PARAGRAPH).samples for each in (synthesizer, Synthesizer(tmp_path)))
-    refined, alone = (np.std(each[: len(each) // 1200 * 1200].reshape(-1, 1200), axis=1) for each in speeches)
-    assert 0.85 < np.corrcoef(refined, alone)[0, 1] < 0.999
+    filtered, alone = (np.std(each[: len(each) // 1200 * 1200].reshape(-1, 1200), axis=1) for each in speeches)
+    assert 0.85 < np.corrcoef(filtered, alone)[0, 1] < 0.999
 
 
 @pytest.mark.parametrize("name", shipped_voices())
 @pytest.mark.parametrize(("frames", "hertz"), [(1, 200), (3, 40), (45, 1000), (900, 60)])
-def test_the_network_stays_near_the_hmms_far_outside_what_it_heard(synthesizer, name, frames, hertz):
+def test_the_network_stays_near_the_hmms_far_outside_its_training_data(synthesizer, name, frames, hertz):
     acoustic, phrase = Voice.load(find_voice(name)).acoustic, synthesizer.plan("上海欢迎你").syllables
     for syllable in phrase:
         syllable.pitch = (np.log(hertz), 0.3, 0, 0)
-    refined, alone = (
+    filtered, alone = (
         each.frames(phrase, np.full(5, frames)) for each in (acoustic, replace(acoustic, postfilter=None))
     )
-    assert np.linalg.norm(refined.cepstrum - alone.cepstrum, axis=1).mean() < 1.5
-    assert (refined.f0 > 0).mean() >= 0.4
+    assert np.linalg.norm(filtered.cepstrum - alone.cepstrum, axis=1).mean() < 1.5
+    assert (filtered.f0 > 0).mean() >= 0.4
 
 
 @needs_corpora
 @needs_studio
 @pytest.mark.parametrize(("name", "corpus", "clips"), [("qing", "sentences", 8), ("ming", "reader", 2)])
-def test_each_shipped_network_comes_nearer_to_recordings_that_it_never_heard(name, corpus, clips, tmp_path):
+def test_each_shipped_network_comes_nearer_to_recordings_outside_its_training_data(name, corpus, clips, tmp_path):
     from tts_app.training.corpus import check_rows
     from tts_app.training.layouts import read_rows
     from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, label_breaks
@@ -80,5 +78,5 @@ def test_each_shipped_network_comes_nearer_to_recordings_that_it_never_heard(nam
     chosen = check_rows(read_rows(CORPORA / corpus, "test")[:clips], corpus, runner).clips
     recordings = aligned_recordings(chosen, analyse_clips(chosen, runner, chosen[0].speaker), runner)
     examples = list(map(Recording.example, recordings, label_breaks(voice.prosody, recordings)[0]))
-    refined, alone = (misses(each, examples) for each in (voice.acoustic, replace(voice.acoustic, postfilter=None)))
-    assert np.linalg.norm(refined, axis=1).mean() < np.linalg.norm(alone, axis=1).mean()
+    filtered, alone = (errors(each, examples) for each in (voice.acoustic, replace(voice.acoustic, postfilter=None)))
+    assert np.linalg.norm(filtered, axis=1).mean() < np.linalg.norm(alone, axis=1).mean()

@@ -35,12 +35,12 @@ def test_a_yes_no_question_ends_higher_than_the_same_words_as_a_statement(synthe
 
 
 @pytest.mark.parametrize("text", ["你想吃什么", "你是不是学生", "他在干吗"])
-def test_a_question_word_does_most_of_the_asking(synthesizer, text):
+def test_a_question_with_a_question_word_rises_only_a_little(synthesizer, text):
     told, asked = (contour(synthesizer.plan(text + mark).syllables[-1]) for mark in "。？")
     assert 0 < asked.mean() - told.mean() < 2
 
 
-def test_at_the_slowest_rate_every_tone_is_drawn_in_full(synthesizer):
+def test_at_the_slowest_rate_every_tone_has_its_citation_form(synthesizer):
     for syllable in synthesizer.plan(PROSE, 2).syllables:
         line = contour(syllable)
         start, low, end = line[0], line.min(), line[-1]

@@ -1,6 +1,6 @@
 """PLM and the rate normaliser, on speech drawn from parameters that we know."""
 
-from types import SimpleNamespace
+from types import SimpleNamessr
 
 import numpy as np
 import pytest
@@ -9,9 +9,9 @@ from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.plan import PAUSING_BREAKS, Break
 from tts_app.core.utterance import Punctuation, Syllable, Utterance, Word
 from tts_app.prosody.features import INSIDE_WORD, UNPUNCTUATED, Context
-from tts_app.prosody.labelling import label_and_model
-from tts_app.prosody.speaking_rate import RateNormalizer
 from tts_app.prosody.values import Measured, Prosody
+from tts_app.training.plm import label_and_model
+from tts_app.training.prosody import fit_rate_normalizer
 
 TONE_PITCH = np.array([[0.15, 0, 0, 0], [-0.05, 0.08, 0.02, 0], [-0.2, -0.05, 0.05, 0], [0.1, -0.12, -0.02, 0.01]])
 TONE_DURATION = np.array([0.01, 0.02, -0.01, -0.02])
@@ -31,11 +31,11 @@ def draw_utterance(rng):
     return Utterance(tuple(words))
 
 
-def draw_breaks(rng, context, pace):
+def draw_breaks(rng, context, sr):
     """Between words, a short pause grows likelier as speech slows."""
-    count = len(pace)
+    count = len(sr)
     between = rng.choice([Break.B1, Break.B2_1, Break.B2_3], count)
-    between[rng.random(count) < np.interp(pace, [0.16, 0.28], [0.02, 0.4])] = Break.B2_2
+    between[rng.random(count) < np.interp(sr, [0.16, 0.28], [0.02, 0.4])] = Break.B2_2
     return np.select(
         [context.last, context.juncture > UNPUNCTUATED, context.juncture == INSIDE_WORD],
         [Break.B4, rng.choice([Break.B3, Break.B4], count), rng.choice([Break.B0, Break.B1], count)],
@@ -48,25 +48,25 @@ def planted():
     rng = np.random.default_rng(3)
     context = Context.of([draw_utterance(rng) for _ in range(450)])
     count, tone = len(context.features), context.sound("tone")
-    pace = np.repeat(rng.uniform(0.16, 0.28, len(context.lengths)), context.lengths)
-    breaks = draw_breaks(rng, context, pace)
-    tune = np.zeros(count)  # falls through a prosodic word, and starts again after a reset or a pause
+    sr = np.repeat(rng.uniform(0.16, 0.28, len(context.lengths)), context.lengths)
+    breaks = draw_breaks(rng, context, sr)
+    intonation = np.zeros(count)  # falls through a prosodic word, and starts again after a reset or a pause
     for i in range(count):
         resets = context.first[i] or breaks[i - 1] in (Break.B2_1, *PAUSING_BREAKS)
-        tune[i] = (max(tune[i - 1], -0.1) + 0.12 if resets else tune[i - 1] - 0.04) * 0.95
+        intonation[i] = (max(intonation[i - 1], -0.1) + 0.12 if resets else intonation[i - 1] - 0.04) * 0.95
     pitch = TONE_PITCH[tone] + rng.normal(0, 0.01, (count, 4))
-    pitch[:, 0] += 5.3 + tune
+    pitch[:, 0] += 5.3 + intonation
     lengthened = np.isin(breaks, [Break.B2_3, *PAUSING_BREAKS])
     measured = Measured(
         pitch,
         0.2 + TONE_DURATION[tone] + 0.08 * lengthened + rng.normal(0, 0.01, count),
-        -20 + TONE_ENERGY[tone] + 10 * tune + rng.normal(0, 0.5, count),
+        -20 + TONE_ENERGY[tone] + 10 * intonation + rng.normal(0, 0.5, count),
         PAUSE[breaks] * rng.gamma(40, 1 / 40, count) * ~context.last,
         DIP[breaks] + rng.normal(0, 2, count),
         breaks == Break.B0,
     )
-    rounds = list(label_and_model(context, measured, pace))
-    return SimpleNamespace(context=context, breaks=breaks, tune=tune, rounds=rounds, learned=rounds[-1])
+    rounds = list(label_and_model(context, measured, sr))
+    return SimpleNamessr(context=context, breaks=breaks, intonation=intonation, rounds=rounds, learned=rounds[-1])
 
 
 def test_the_likelihood_never_falls(planted):
@@ -92,41 +92,41 @@ def test_planted_tone_patterns_are_recovered(planted):
         np.testing.assert_allclose(centred(patterns.additive.effect(0)[:4]), centred(truth), atol=tolerance)
 
 
-def test_pitch_states_follow_the_planted_tune(planted):
+def test_pitch_states_follow_the_planted_intonation(planted):
     levels = planted.learned.labeller.patterns[0].state_levels[planted.learned.labels.states[:, 0]]
-    assert np.corrcoef(levels, planted.tune)[0, 1] > 0.9
+    assert np.corrcoef(levels, planted.intonation)[0, 1] > 0.9
 
 
 def test_planted_pause_lengths_are_recovered(planted):
     for kind in PAUSING_BREAKS:
-        pauses = planted.learned.labeller.junctures.pause(planted.context, np.full(len(planted.breaks), kind))
+        pauses = planted.learned.labeller.junctures.mean_pause(planted.context, np.full(len(planted.breaks), kind))
         assert pauses.mean() == pytest.approx(PAUSE[kind], rel=0.06)
 
 
-@pytest.mark.parametrize(("pace", "chance"), [(0.18, 0.083), (0.26, 0.337)])
-def test_the_planted_dependence_of_pausing_on_pace_is_recovered(planted, pace, chance):
+@pytest.mark.parametrize(("sr", "probability"), [(0.18, 0.083), (0.26, 0.337)])
+def test_the_planted_dependence_of_pausing_on_sr_is_recovered(planted, sr, probability):
     between = (planted.context.juncture == 1 + Punctuation.NONE) & ~planted.context.last
-    table = np.exp(planted.learned.labeller.break_syntax.log_probability(planted.context, pace))
-    assert table[between, Break.B2_2].mean() == pytest.approx(chance, abs=0.04)
+    table = np.exp(planted.learned.labeller.break_syntax.log_probability(planted.context, sr))
+    assert table[between, Break.B2_2].mean() == pytest.approx(probability, abs=0.04)
 
 
-def test_the_normaliser_removes_planted_effects_of_pace_and_puts_them_back():
+def test_the_normaliser_removes_planted_effects_of_sr_and_puts_them_back():
     rng = np.random.default_rng(5)
-    pace, tones = rng.choice([0.17, 0.27], 20000), rng.integers(5, size=20000)
+    sr, tones = rng.choice([0.17, 0.27], 20000), rng.integers(5, size=20000)
     spoken = Prosody(
-        5 - pace[:, None] + rng.normal(size=(20000, 4)) * pace[:, None] / 3,
-        pace + rng.normal(size=20000) * pace**2,
+        5 - sr[:, None] + rng.normal(size=(20000, 4)) * sr[:, None] / 3,
+        sr + rng.normal(size=20000) * sr**2,
         rng.normal(size=20000),
-        rng.gamma(3, 2 * pace**2) * (rng.random(20000) < 0.3),
+        rng.gamma(3, 2 * sr**2) * (rng.random(20000) < 0.3),
     )
-    normalizer = RateNormalizer.fit(spoken, tones, pace, np.ones(20000, bool))
-    neutral = normalizer.normalize(spoken, tones, pace)
-    fast, slow = neutral.select(pace < 0.2), neutral.select(pace > 0.2)
+    normalizer = fit_rate_normalizer(spoken, tones, sr, np.ones(20000, bool))
+    normalized = normalizer.normalize(spoken, tones, sr)
+    fast, slow = normalized.select(sr < 0.2), normalized.select(sr > 0.2)
     assert fast.pitch.mean() == pytest.approx(slow.pitch.mean(), abs=0.005)
     assert fast.pitch.std() == pytest.approx(slow.pitch.std(), rel=0.05)
     assert fast.duration.mean() == pytest.approx(slow.duration.mean(), abs=0.002)
     assert fast.duration.std() == pytest.approx(slow.duration.std(), rel=0.05)
     assert fast.pause[fast.pause > 0].mean() == pytest.approx(slow.pause[slow.pause > 0].mean(), rel=0.06)
-    restored = normalizer.invert(slow, tones[pace > 0.2], 0.27)
+    restored = normalizer.denormalize(slow, tones[sr > 0.2], 0.27)
     for name in ("pitch", "duration", "energy", "pause"):
-        np.testing.assert_allclose(getattr(restored, name), getattr(spoken, name)[pace > 0.2], atol=1e-7)
+        np.testing.assert_allclose(getattr(restored, name), getattr(spoken, name)[sr > 0.2], atol=1e-7)
