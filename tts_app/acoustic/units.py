@@ -96,7 +96,7 @@ class UnitDatabase:
         """The units of this syllable in any tone. There may be none."""
         return self._by_syllable.get(sound.base * len(FINALS) + sound.ending, np.zeros(0, int))
 
-    def at(self, frames: Floats, columns: int | None = None) -> Floats:
+    def at(self, frames: Floats | Ints, columns: int | None = None) -> Floats:
         """The first `columns` of the track, interpolated at fractional frames (...) of the whole database."""
         rows = np.clip((frames + 0.5) / FRAMES_PER_ROW - 0.5, 0, len(self.track) - 1)
         before, after = (self.track[each.astype(int), :columns] for each in (rows, np.ceil(rows)))

@@ -15,7 +15,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import stored
-from tts_app.core.rate import within_range
+from tts_app.core.rate import clamp_rate
 from tts_app.core.utterance import Utterance
 from tts_app.numerics.tree import Forest
 from tts_app.prosody.features import UNPUNCTUATED, Context
@@ -97,7 +97,7 @@ def convert_pauses(
     """
     before, after = (
         model.rate_normalizer.pause_ratio(1 / each) * model.calibration.factors(context, each)
-        for each in map(within_range, (own, rate))
+        for each in map(clamp_rate, (own, rate))
     )
     phrasing = np.append(np.minimum(pauses[:-1], _LONGEST_PHRASE_PAUSE), 0)
     hesitation = np.minimum(after / before, own / rate) * np.interp(rate / own, [1, _HESITATIONS_VANISH_AT], [1, 0])
