@@ -1,6 +1,6 @@
 """PLM and the rate normaliser, on speech drawn from parameters that we know."""
 
-from types import SimpleNamessr
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -66,7 +66,7 @@ def planted():
         breaks == Break.B0,
     )
     rounds = list(label_and_model(context, measured, sr))
-    return SimpleNamessr(context=context, breaks=breaks, intonation=intonation, rounds=rounds, learned=rounds[-1])
+    return SimpleNamespace(context=context, breaks=breaks, intonation=intonation, rounds=rounds, learned=rounds[-1])
 
 
 def test_the_likelihood_never_falls(planted):
