@@ -177,8 +177,8 @@ def test_swapped_and_truncated_clips_are_left_out_and_no_others(analysed, plans)
         (["me", *"abcdefgh"], 0.1, 300, "learned from the other speakers"),
     ],
 )
-def test_only_speech_at_several_rates_trains_the_rate_model(speakers, spread, clips, account):
-    from tts_app.training.rate_source import rate_source
+def test_only_speech_at_several_rates_trains_the_rate_model(speakers, spread, clips, description):
+    from tts_app.training.prosody import rate_source
 
     durations = 0.2 * np.exp(np.random.default_rng(0).normal(0, spread, clips))
     recordings = [
@@ -186,7 +186,7 @@ def test_only_speech_at_several_rates_trains_the_rate_model(speakers, spread, cl
         for name, duration in zip(cycle(speakers), durations)
     ]
     source = rate_source(recordings, "me")
-    assert account in source.account and (source.lender is None) == source.account.startswith("learned")
+    assert description in source.description and (source.borrowed is None) == source.description.startswith("learned")
 
 
 def test_a_table_that_slipped_by_a_row_stops_early_and_leaves_the_voice(corpus, cache, trained, tmp_path, capsys):

@@ -22,8 +22,8 @@ from tts_app.formats.write.export import Progress
 from tts_app.markup.dictionary import Dictionary, personal_words
 from tts_app.markup.document import Document, script_of
 from tts_app.prosody.features import Context
-from tts_app.prosody.model import ProsodyModel, as_plans
-from tts_app.prosody.values import Measured, Register
+from tts_app.prosody.model import ProsodyModel
+from tts_app.prosody.values import Measured, Register, as_plans
 
 _ALIGNMENT_SHARE = 0.35  # of the time, for progress reports
 _MAX_UNPITCHED_SHARE = 0.8  # of the syllables

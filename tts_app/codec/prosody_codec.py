@@ -26,7 +26,7 @@ from tts_app.core.utterance import Punctuation, Strength
 from tts_app.prosody.features import Context, Feature
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.patterns import FACTORS, Additive, levels_of
-from tts_app.prosody.rate_conversion import convert_pauses, scale_silence
+from tts_app.prosody.pauses import convert_pauses, scale_silence
 from tts_app.prosody.speaking_rate import scale_to_rate
 from tts_app.prosody.values import Prosody, breaks_of, prosody_of
 

@@ -122,11 +122,11 @@ def _split_clauses(context: Context, log_odds: Floats) -> Floats:
 
     A split's log odds are capped at its parent's. So pauses stay apart, and slowing down adds pauses but moves none.
     """
-    ranking = np.where(context.marked, log_odds, -np.inf)
+    ranking = np.where(context.punctuated, log_odds, -np.inf)
     ranking[(context.juncture > 1 + Punctuation.COMMA) | context.last] = np.inf
     log_odds = log_odds - _WEAK_BOUNDARY_PENALTY * np.maximum(_SURE_WORD_BOUNDARY - context.strength[:, 0], 0)
     candidates = np.flatnonzero(context.may_add_pause)
-    listed, ends = candidates.tolist(), np.flatnonzero(context.marked).tolist()
+    listed, ends = candidates.tolist(), np.flatnonzero(context.punctuated).tolist()
     spans = [(before, end, np.inf) for before, end in zip([-1, *ends], ends, strict=False)]
     while spans:
         before, end, cap = spans.pop()

@@ -113,7 +113,7 @@ class Context:
         return self.features[:, Feature.JUNCTURE]
 
     @cached_property
-    def marked(self) -> Bools:
+    def punctuated(self) -> Bools:
         """The junctures that have punctuation which calls for a pause, or that end an utterance."""
         return (self.juncture > UNPUNCTUATED) | self.last
 

@@ -102,7 +102,7 @@ def convert_pauses(
     phrasing = np.append(np.minimum(pauses[:-1], _LONGEST_PHRASE_PAUSE), 0)
     hesitation = np.minimum(after / before, own / rate) * np.interp(rate / own, [1, _HESITATIONS_VANISH_AT], [1, 0])
     pauses = phrasing * np.where(planned, after / before, hesitation) + scale_silence(pauses - phrasing, own, rate)
-    return np.where(context.marked | (pauses >= SHORTEST_PAUSE), pauses, 0)
+    return np.where(context.punctuated | (pauses >= SHORTEST_PAUSE), pauses, 0)
 
 
 def scale_silence(seconds: T, own: float, rate: float) -> T:

@@ -20,7 +20,7 @@ from tts_app.markup.document import Document
 from tts_app.prosody.breaks import SHORTEST_PHRASE
 from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.rate_conversion import SHORTEST_PAUSE, convert_pauses, scale_silence
+from tts_app.prosody.pauses import SHORTEST_PAUSE, convert_pauses, scale_silence
 from tts_app.prosody.values import breaks_of, prosody_of
 from tts_app.vocoder import Vocoder
 
@@ -86,14 +86,14 @@ class _PausePlanner:
         self._planned = model.pauses_by_rate(utterances)
         self._pauses, self._breaks = prosody_of(plan).pause, breaks_of(plan)
         near = np.convolve(self._pauses > 0, np.ones(2 * SHORTEST_PHRASE - 1))[SHORTEST_PHRASE - 1 :] > 0
-        self._may_add_pause = (self._pauses == 0) & (self._context.marked | ~near[: len(self._pauses)])
+        self._may_add_pause = (self._pauses == 0) & (self._context.punctuated | ~near[: len(self._pauses)])
         self._may_add_pause[-1] = False
         self._planned_at_own = self._planned(clamp_rate(self._own_rate))
 
     def at(self, rate: float) -> tuple[Floats, Ints]:
         """The pause and the break after each syllable."""
         planned = self._planned(clamp_rate(rate))
-        is_planned = self._context.marked | (planned > 0)
+        is_planned = self._context.punctuated | (planned > 0)
         pauses = convert_pauses(self._pauses, self._context, self._model, self._own_rate, rate, is_planned)
         gained = planned - self._planned_at_own
         added = self._may_add_pause & (gained >= SHORTEST_PAUSE)

@@ -75,8 +75,8 @@ class RateSource:
     """Where a voice learns phrasing and the effects of rate: some of the recordings, or another voice's model."""
 
     selected: Bools  # which recordings to learn from, unless the model is borrowed
-    account: str  # shown to the user, and stored in voice.json
-    lender: ProsodyModel | None = None
+    description: str  # shown to the user, and stored in voice.json
+    borrowed: ProsodyModel | None = None
     checksum: str = ""  # of the borrowed model
 
 
@@ -101,19 +101,19 @@ def train_prosody(
     register = measure_register(measured.select(own_rows), tones[own_rows])
     speaker_numbers = np.repeat(np.unique(speakers, return_inverse=True)[1], context.lengths)
     measured = move_to_register(measured, tones, speaker_numbers, register)
-    if rates.lender:
-        normalizer = _borrow_rate_normalizer(rates.lender, register, sr[own_rows])
+    if rates.borrowed:
+        normalizer = _borrow_rate_normalizer(rates.borrowed, register, sr[own_rows])
     else:
         normalizer = fit_rate_normalizer(measured, tones, sr, selected_rows)
     normalized = normalizer.normalize(measured, tones, sr)
 
     rounds = list(runner.progress("PLM rounds", label_and_model(context, normalized, sr), MAX_ROUNDS))
     labeller, labels = rounds[-1].labeller, rounds[-1].labels
-    if rates.lender:
+    if rates.borrowed:
         break_syntax, junctures, calibration = (
-            rates.lender.break_syntax,
-            rates.lender.junctures,
-            rates.lender.calibration,
+            rates.borrowed.break_syntax,
+            rates.borrowed.junctures,
+            rates.borrowed.calibration,
         )
     else:
         break_syntax = fit_break_syntax(context.select(rates.selected), labels.breaks[selected_rows], sr[selected_rows])
@@ -154,8 +154,8 @@ def rate_source(recordings: Sequence[Recording], speaker: str) -> RateSource:
     if not own_lack:
         return RateSource(own, "learned from the voice's own recordings")
     cause = f"{speaker} has {own_lack}" + ("" if own.all() else f", and the other speakers have {others_lack}")
-    account = f"borrowed from the voice {DEFAULT_VOICE}, because {cause}"
-    return RateSource(np.ones_like(own), account, *load_prosody(find_voice(DEFAULT_VOICE)))
+    description = f"borrowed from the voice {DEFAULT_VOICE}, because {cause}"
+    return RateSource(np.ones_like(own), description, *load_prosody(find_voice(DEFAULT_VOICE)))
 
 
 def _shortcoming(recordings: Sequence[Recording]) -> str:

@@ -18,8 +18,7 @@ from tts_app.training.aligner import shipped_aligner
 from tts_app.training.corpus import Clip, check_enough, select_clips
 from tts_app.training.layouts import corpus_name
 from tts_app.training.postfilter import MIN_POSTFILTER_FRAMES, fit_postfilter
-from tts_app.training.prosody import TrainedProsody, train_prosody
-from tts_app.training.rate_source import RateSource, rate_source
+from tts_app.training.prosody import RateSource, TrainedProsody, rate_source, train_prosody
 from tts_app.training.recordings import (
     ANALYSIS_VERSION,
     Recording,
@@ -65,7 +64,7 @@ def train_voice(
     recordings, mismatched = _recordings(corpus.clips, speaker, key, runner)
 
     rates = rate_source(recordings, speaker)
-    runner.log(f"Rate model: {rates.account}")
+    runner.log(f"Rate model: {rates.description}")
     key = (key, _PROSODY_VERSION, rates.checksum, units)
     prosody = runner.step("Prosody", key, lambda: train_prosody(recordings, speaker, rates, runner, hybrid=units))
 
@@ -116,7 +115,7 @@ def _units(voice: Voice, recordings: Sequence[Recording], examples: Sequence[Exa
 def _prosody_summary(prosody: TrainedProsody, rates: RateSource) -> dict[str, Any]:
     shares = np.bincount(np.concatenate([breaks[:-1] for breaks in prosody.breaks]), minlength=len(BREAK_NAMES))
     return {
-        "rate_model": rates.account,
+        "rate_model": rates.description,
         "plm_log_likelihood": [round(value, 4) for value in prosody.log_likelihoods],
         "break_percent": dict(zip(BREAK_NAMES, np.round(100 * shares / shares.sum(), 1).tolist(), strict=True)),
     }

@@ -15,8 +15,7 @@ from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.core.frames import Frames
 from tts_app.core.npz import pack
 from tts_app.training.corpus import Clip
-from tts_app.training.prosody import train_prosody
-from tts_app.training.rate_source import RateSource
+from tts_app.training.prosody import RateSource, train_prosody
 from tts_app.training.recipes import output_path, recipe_parser
 from tts_app.training.recipes.recogniser import train_recordings
 from tts_app.training.recordings import Recording
