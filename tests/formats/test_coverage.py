@@ -91,3 +91,9 @@ def test_a_fault_in_a_reader_is_reported(monkeypatch):
     monkeypatch.setattr(html, "table_row", lambda cells: cells[0])
     with pytest.warns(TTSWarning, match=r"4 Chinese characters \(丢了一格\)"):
         opened(".html", "<table><tr><td>一格<td>丢了一格</table>")
+
+
+def test_the_kinds_of_unread_part_are_translated():
+    with pytest.warns(TTSWarning) as caught:
+        opened(".html", "看<img src=a.png><img src=b.png><video></video>")
+    assert caught[0].message.text("zh_CN").endswith("：2 张图片（a.png、b.png）；1 段视频")

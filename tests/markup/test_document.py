@@ -128,3 +128,10 @@ def test_what_could_not_be_opened_again_is_not_saved(tmp_path):
     with pytest.raises(TTSError, match="rate"):
         Document("你好", rate=99).save(tmp_path / "a.tts")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_cause_of_damage_is_translated(tmp_path):
+    (tmp_path / "a.tts").write_text(json.dumps(json.loads(FORMAT_1) | {"marks": 5}), encoding="utf-8")
+    with pytest.raises(TTSError, match="its marks are not a list") as raised:
+        read_document(tmp_path / "a.tts")
+    assert raised.value.code == "document-damaged" and "（标记不是列表）" in raised.value.text("zh_CN")

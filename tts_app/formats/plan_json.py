@@ -132,7 +132,7 @@ def _build_plan(stored: dict[str, Any]) -> Plan:
     return Plan(syllables, parts["lead"], skipped)
 
 
-def _checked_fields(entry: object, types: Mapping[str, _Type], owner: Message | str) -> dict[str, Any]:
+def _checked_fields(entry: object, types: Mapping[str, _Type], owner: Message) -> dict[str, Any]:
     """The entry's values, with lists as tuples and numbers as floats. Other keys, such as "start", are ignored."""
     if not isinstance(entry, dict):
         raise TTSError("plan-file-entry-not-object", owner=owner, value=short_repr(entry))

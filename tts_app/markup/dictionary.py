@@ -9,7 +9,7 @@ from pathlib import Path
 
 from platformdirs import user_config_path
 
-from tts_app.core.errors import Message, TTSError, TTSWarning, quoted, reason, warn
+from tts_app.core.errors import Message, TTSError, TTSWarning, quoted, warn
 from tts_app.core.files import PathLike, atomic_file, unwritable
 from tts_app.core.input_files import decode_with_replacement, read_bytes
 from tts_app.text.erhua import align_readings
@@ -101,7 +101,7 @@ class Dictionary:
                 with atomic_file(self.path, keep=False) as scratch:
                     scratch.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
         except OSError as error:
-            raise unwritable(self.path, reason(error)) from error
+            raise unwritable(self.path, error) from error
 
 
 def personal_words(dictionary: Dictionary) -> PersonalWords:

@@ -17,7 +17,7 @@ from tempfile import TemporaryFile
 from typing import IO, NamedTuple
 
 from tts_app.core.display import clock_time, display_width, printable
-from tts_app.core.errors import TTSError, quoted, reason
+from tts_app.core.errors import TTSError, quoted
 from tts_app.core.files import PathLike, atomic_file, unwritable
 from tts_app.core.plan import BREAK_NAMES, Plan, PlannedSyllable
 from tts_app.core.script import Script, Span
@@ -62,7 +62,7 @@ class Subtitles:
                 self._writer.add(syllable, self.seconds + syllable.start, skipped)
                 skipped = ""
         except OSError as error:
-            raise unwritable(self._path, reason(error)) from error
+            raise unwritable(self._path, error) from error
         self.seconds += plan.duration
 
 
