@@ -1,6 +1,6 @@
 """Offline Mandarin text-to-speech that re-phrases as the speaking rate changes.
 
-What is named here is the whole public library. Everything in the subpackages may change.
+The names here are the whole public library. Everything in the subpackages may change.
 """
 
 from importlib import import_module
@@ -31,7 +31,7 @@ __all__ = [
     "retime",
 ]
 
-_HOMES = {
+_MODULES = {
     "Document": "tts_app.markup.document",
     "Synthesizer": "tts_app.synthesizer",
     "analyze": "tts_app.analysis.recording",
@@ -45,6 +45,6 @@ _HOMES = {
 
 def __getattr__(name: str) -> object:
     """Import the engine on first use, so that `--version` and the window do not wait for it."""
-    if name in _HOMES:
-        return getattr(import_module(_HOMES[name]), name)
+    if name in _MODULES:
+        return getattr(import_module(_MODULES[name]), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -88,7 +88,7 @@ def burst(start):
 
 
 @pytest.mark.parametrize(("gain", "bleed", "spare"), [(1, 0, 0), (0.05, 0, 0), (1, 0.2, 0), (1, -0.2, 0), (0.5, 0, 8)])
-def test_b36_a_speaker_on_each_channel_is_heard(tmp_path, gain, bleed, spare):
+def test_a_speaker_on_each_channel_is_heard(tmp_path, gain, bleed, spare):
     one, other = burst(0.5), gain * burst(1)
     channels = np.column_stack([one + bleed * other, *[0 * one] * spare, other + bleed * one])
     samples = read_sound(written(tmp_path / "a.wav", channels, RATE, subtype="FLOAT"), RATE)
@@ -97,7 +97,7 @@ def test_b36_a_speaker_on_each_channel_is_heard(tmp_path, gain, bleed, spare):
 
 @pytest.mark.parametrize(("gain", "delay"), [(1, 0), (-1, 0), (0.9, 12), (-0.9, 480), (0.9, 3600)])
 @pytest.mark.parametrize("order", [1, -1])
-def test_b36_an_inverted_or_late_copy_cancels_nothing(tmp_path, gain, delay, order):
+def test_an_inverted_or_late_copy_cancels_nothing(tmp_path, gain, delay, order):
     channels = np.column_stack([burst(1), gain * np.roll(burst(1), delay)][::order])
     samples = read_sound(written(tmp_path / "a.wav", channels, RATE, subtype="FLOAT"), RATE)
     np.testing.assert_allclose(abs(samples), abs(burst(1)), atol=1e-3)
@@ -149,7 +149,7 @@ def test_what_follows_a_wavs_samples_is_not_sound(tmp_path, tags):
 
 
 @pytest.mark.parametrize("suffix", [".wav", ".flac", ".ogg", ".mp3", ".aiff", ".rf64", ".w64", ".caf"])
-def test_b36_a_file_cut_short_is_read_as_far_as_it_goes_with_a_warning(tmp_path, suffix):
+def test_a_file_cut_short_is_read_as_far_as_it_goes_with_a_warning(tmp_path, suffix):
     hiss = np.random.default_rng(0).normal(0, 0.02, 4 * RATE)
     path = written(tmp_path / f"a{suffix}", tone(RATE, 4) + hiss, RATE)
     path.write_bytes(path.read_bytes()[: path.stat().st_size * 3 // 4])

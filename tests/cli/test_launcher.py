@@ -56,14 +56,14 @@ def files_in(folder):
 @needs_sh
 @pytest.mark.skipif(not shutil.which("gio"), reason="gio is not installed")
 @pytest.mark.parametrize("name", ODD_NAMES)
-def test_b56_the_desktop_entry_starts_the_window_on_a_file(install, tmp_path, name):
+def test_the_desktop_entry_starts_the_window_on_a_file(install, tmp_path, name):
     entry, book = install("linux", echoing_interpreter(tmp_path / name)), tmp_path / "书 1.txt"
     assert subprocess.check_output(["gio", "launch", entry, book], encoding="utf-8") == f"-P|-m|tts_app.gui|{book}|"
 
 
 @pytest.mark.skipif(not shutil.which("desktop-file-validate"), reason="desktop-file-utils is not installed")
 @pytest.mark.parametrize("name", ODD_NAMES)
-def test_b56_the_desktop_entry_is_valid_and_has_our_icon_and_no_terminal(install, name):
+def test_the_desktop_entry_is_valid_and_has_our_icon_and_no_terminal(install, name):
     entry = install("linux", f"/{name}/python")
     assert subprocess.check_output(["desktop-file-validate", entry]) == b""
     keys = dict(line.split("=", 1) for line in entry.read_text(encoding="utf-8").splitlines()[1:])
@@ -72,7 +72,7 @@ def test_b56_the_desktop_entry_is_valid_and_has_our_icon_and_no_terminal(install
 
 @needs_sh
 @pytest.mark.parametrize("name", ODD_NAMES)
-def test_b56_the_macos_bundle_starts_the_window_and_has_our_icon(install, home, tmp_path, name):
+def test_the_macos_bundle_starts_the_window_and_has_our_icon(install, home, tmp_path, name):
     bundle = install("darwin", echoing_interpreter(tmp_path / name))
     info = plistlib.loads((bundle / "Contents/Info.plist").read_bytes())
     assert (bundle.parent, bundle.suffix) == (home / "Applications", ".app")
@@ -81,7 +81,7 @@ def test_b56_the_macos_bundle_starts_the_window_and_has_our_icon(install, home, 
     assert "epub" in info["CFBundleDocumentTypes"][0]["CFBundleTypeExtensions"] and info["NSMicrophoneUsageDescription"]
 
 
-def test_b56_the_shortcut_has_our_icon_and_no_console(install, home, monkeypatch):
+def test_the_shortcut_has_our_icon_and_no_console(install, home, monkeypatch):
     com = MagicMock()
     for name in ("pythoncom", "win32com.propsys", "win32com.shell"):
         monkeypatch.setitem(sys.modules, name, com)
@@ -93,7 +93,7 @@ def test_b56_the_shortcut_has_our_icon_and_no_console(install, home, monkeypatch
 
 
 @pytest.mark.skipif(sys.platform != "win32", reason="only Windows writes a shortcut")
-def test_b56_windows_reads_the_shortcut_back(install):
+def test_windows_reads_the_shortcut_back(install):
     import pythoncom
     from win32com.shell import shell
 

@@ -33,7 +33,7 @@ def mode(path):
 
 
 @pytest.mark.parametrize("kind", ["whole_file", "whole_folder"])
-def test_b29_a_killed_writers_scratch_goes_and_a_live_ones_stays(tmp_path, kind):
+def test_a_killed_writers_scratch_goes_and_a_live_ones_stays(tmp_path, kind):
     (tmp_path / "mine.part").touch()
     command = [sys.executable, "-c", WRITER, kind, tmp_path / "other"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:
@@ -47,7 +47,7 @@ def test_b29_a_killed_writers_scratch_goes_and_a_live_ones_stays(tmp_path, kind)
 
 
 @pytest.mark.parametrize("failing", [["replace"], ["replace", "rename"]])
-def test_b29_a_failed_last_rename_keeps_the_sound_and_its_subtitles(synthesizer, tmp_path, monkeypatch, failing):
+def test_a_failed_last_rename_keeps_the_sound_and_its_subtitles(synthesizer, tmp_path, monkeypatch, failing):
     def held_by_a_player(move):
         def refusing(source, target):
             if Path(target).suffix == ".wav":
@@ -68,7 +68,7 @@ def test_b29_a_failed_last_rename_keeps_the_sound_and_its_subtitles(synthesizer,
 
 @posix
 @pytest.mark.parametrize("old", [None, 0o600, 0o664])
-def test_b50_scratch_files_are_private_and_the_result_has_the_usual_mode(tmp_path, old):
+def test_scratch_files_are_private_and_the_result_has_the_usual_mode(tmp_path, old):
     path = tmp_path / "a"
     path.touch()
     usual = mode(path)
@@ -79,14 +79,14 @@ def test_b50_scratch_files_are_private_and_the_result_has_the_usual_mode(tmp_pat
 
 
 @posix
-def test_b50_a_scratch_folder_is_private_too(tmp_path):
+def test_a_scratch_folder_is_private_too(tmp_path):
     (tmp_path / "usual").mkdir()
     with atomic_folder(tmp_path / "voice") as scratch:
         assert mode(scratch) == 0o700
     assert mode(tmp_path / "voice") == mode(tmp_path / "usual")
 
 
-def test_b24_a_protected_file_is_refused_only_inside_the_block(tmp_path):
+def test_a_protected_file_is_refused_only_inside_the_block(tmp_path):
     write(tmp_path / "a", "old")
     os.link(tmp_path / "a", tmp_path / "b")
     with protecting(tmp_path / "a", None), pytest.raises(TTSError, match="being read"):
@@ -98,13 +98,13 @@ def test_b24_a_protected_file_is_refused_only_inside_the_block(tmp_path):
 @pytest.mark.parametrize(
     "name", ["为什么?.mp3", "a:b", r"C:\x\a.wav:b", "NUL", r"x\con.wav", "Com1 .a.mp3", "a.wav.", r"a \b.wav", "a\tb"]
 )
-def test_b55_a_name_that_windows_forbids_is_refused_there(name, monkeypatch):
+def test_a_name_that_windows_forbids_is_refused_there(name, monkeypatch):
     with monkeypatch.context() as patch, pytest.raises(TTSError, match="Windows"):
         patch.setattr(sys, "platform", "win32")
         check_name(name)
 
 
-def test_b29_windows_is_asked_again_while_a_reader_holds_the_file(tmp_path, monkeypatch):
+def test_windows_is_asked_again_while_a_reader_holds_the_file(tmp_path, monkeypatch):
     refusals, replace = [PermissionError(13, "Access is denied")] * 2, Path.replace
 
     def held_for_a_moment(source, target):
@@ -119,9 +119,27 @@ def test_b29_windows_is_asked_again_while_a_reader_holds_the_file(tmp_path, monk
     assert [file.read_text() for file in tmp_path.iterdir()] == ["new"]
 
 
-def test_b55_other_windows_paths_pass_and_are_quoted_as_typed(monkeypatch):
+def test_other_windows_paths_pass_and_are_quoted_as_typed(monkeypatch):
     for name in (r"C:\用户\为什么？.mp3", r"\\server\share\a.wav", r"\\?\C:\a.wav", r"..\.\console.wav"):
         with monkeypatch.context() as patch:
             patch.setattr(sys, "platform", "win32")
             check_name(name)
         assert quoted(name) == f"'{name}'"
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    path = tmp_path / "kept"
+    path.write_text("old")
+    with pytest.raises(KeyboardInterrupt), atomic_file(path) as scratch:
+        scratch.write_text("new")
+        raise KeyboardInterrupt
+    assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("kept", "old")]
+
+
+def test_a_full_disk_is_named_and_leaves_the_old_folder(tmp_path):
+    (tmp_path / "voice").mkdir()
+    (tmp_path / "voice" / "old").touch()
+    with pytest.raises(TTSError, match="No space left"), atomic_folder(tmp_path / "voice") as scratch:
+        (scratch / "new").touch()
+        raise OSError(28, "No space left on device")
+    assert sorted(path.name for path in tmp_path.rglob("*")) == ["old", "voice"]

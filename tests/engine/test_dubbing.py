@@ -23,7 +23,7 @@ def rate_of(syllables):
     return len(syllables) / sum(s.duration for s in syllables)
 
 
-def test_b15_speech_starts_with_the_first_cue_and_tags_are_silent(synthesizer, tmp_path):
+def test_speech_starts_with_the_first_cue_and_tags_are_silent(synthesizer, tmp_path):
     speech = synthesizer.say(subtitles(tmp_path, (12, 14, "{\\an8}<i>你好</i>"), (15.5, 17, "再见")))
     assert [(s.text, round(s.start, 3)) for s in speech.plan.syllables[::2]] == [("你", 12), ("再", 15.5)]
     assert np.flatnonzero(speech.samples)[0] / speech.sample_rate == pytest.approx(12, abs=0.01)
@@ -38,7 +38,7 @@ def test_a_cue_is_hurried_only_as_far_as_it_must_be(synthesizer, tmp_path):
     assert rate_of(second) == pytest.approx(synthesizer.rate)
 
 
-def test_b16_a_cue_that_cannot_fit_is_listed_and_later_ones_are_on_time(synthesizer, tmp_path):
+def test_a_cue_that_cannot_fit_is_listed_and_later_ones_are_on_time(synthesizer, tmp_path):
     script = subtitles(tmp_path, (1, 2, LONG), (1.5, 5, "你好"), (6, 7, "♪"), (8, 9, "再见"))
     with pytest.warns(UserWarning) as told:
         said = synthesizer.plan(script, max_rate=8).syllables
@@ -48,7 +48,7 @@ def test_b16_a_cue_that_cannot_fit_is_listed_and_later_ones_are_on_time(synthesi
     assert [str(each.message)[:5] for each in told if "fit" in str(each.message)] == ["cue 1", "cue 2"]
 
 
-def test_b51_many_overlong_cues_give_one_summary(synthesizer, tmp_path):
+def test_many_overlong_cues_give_one_summary(synthesizer, tmp_path):
     film = subtitles(tmp_path, *((n / 10, n / 10 + 0.1, f"第{n}句来不及") for n in range(40)))
     with pytest.warns(UserWarning) as told:
         synthesizer.plan(film)
@@ -56,7 +56,7 @@ def test_b51_many_overlong_cues_give_one_summary(synthesizer, tmp_path):
     assert summary.startswith("cue 1 ") and "40 cues in all" in summary and len(summary) < 500
 
 
-def test_b53_words_are_repeated_below_a_dictionarys_rate(synthesizer):
+def test_words_are_repeated_below_a_dictionarys_rate(synthesizer):
     said = synthesizer.plan("苹果。我们明天去学校。", words=True, repeat="0.7x,1x").syllables
     assert rate_of(said[:2]) / rate_of(said[2:4]) == pytest.approx(0.7)
     assert rate_of(said[4:11]) / rate_of(said[11:]) == pytest.approx(0.7)

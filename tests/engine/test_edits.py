@@ -27,7 +27,7 @@ def test_pitch_and_length_are_relative_at_every_rate(synthesizer, rate):
 
 
 @pytest.mark.parametrize("rate", [2, 5, 20])
-def test_a_pause_is_added_in_beats_and_removed(synthesizer, rate):
+def test_a_pause_is_added_in_syllable_lengths_and_removed(synthesizer, rate):
     plan = synthesizer.plan(EDITED.edited((9, 10), pause=0), rate)
     pauses = {s.text: s.pause for s in plan.syllables}
     assert (pauses["作"], pauses["年"]) == (pytest.approx(2 / rate), 0)

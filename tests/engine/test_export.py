@@ -63,7 +63,7 @@ def test_a_cancelled_export_leaves_both_files_intact(synthesizer, tmp_path):
 
 @pytest.mark.parametrize("split", [False, True])
 @pytest.mark.parametrize("missing", ["sound", "subtitles"])
-def test_b19_a_missing_folder_is_named_before_any_work(synthesizer, tmp_path, missing, split):
+def test_a_missing_folder_is_named_before_any_work(synthesizer, tmp_path, missing, split):
     sound, captions = (tmp_path / ("gone" if kind == missing else "") for kind in ("sound", "subtitles"))
     with pytest.raises(TTSError, match="gone"):
         synthesizer.export(BOOK, sound / "a.wav", subtitles=captions / "a.srt", split=split, progress=stop_at(-1))
@@ -75,9 +75,9 @@ def test_a_book_with_nothing_to_read_is_refused(synthesizer, tmp_path):
         synthesizer.export("……", tmp_path / "a.wav", split=True)
 
 
-def test_b21_a_long_text_shows_progress_in_level_memory_and_reaches_its_end(synthesizer, tmp_path, monkeypatch):
-    monkeypatch.setattr("tts_app.engine.workers.cores", lambda: 1)
-    monkeypatch.setattr("tts_app.engine.sentences._BATCH", 2)  # so that the short text fills its batches too
+def test_a_long_text_shows_progress_in_level_memory_and_reaches_its_end(synthesizer, tmp_path, monkeypatch):
+    monkeypatch.setattr("tts_app.synthesizer.workers_for", lambda characters: 0)
+    monkeypatch.setattr("tts_app.engine.sentences.MAX_BATCH", 2)  # so that the short text fills its batches too
 
     def peak(paragraphs):
         shares = []

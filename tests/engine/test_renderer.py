@@ -1,10 +1,10 @@
-"""Each phrase is made by itself, and then laid in its place."""
+"""Each phrase is made by itself, and then mixed into the speech."""
 
 import numpy as np
 import pytest
 
 from tts_app.core.frames import HOP
-from tts_app.engine.renderer import sound, split_phrases
+from tts_app.engine.renderer import render_phrase, split_phrases
 
 
 def test_a_phrase_sounds_the_same_whatever_came_before(synthesizer):
@@ -25,7 +25,7 @@ def test_a_phrase_rings_on_into_whatever_follows(synthesizer, voice, duration, p
     samples = synthesizer.render(plan).samples
     expected, start = np.zeros(2 * len(samples) + 24000), 0
     for phrase in split_phrases([plan]):
-        own = np.concatenate([[], *sound(voice.acoustic, phrase)])
+        own = np.concatenate([[], *render_phrase(voice.acoustic, phrase)])
         expected[start : start + len(own)] += own
         start += HOP * sum(phrase.lengths) + phrase.silence
     assert start == len(samples)

@@ -60,7 +60,8 @@ def test_a_rate_function_takes_effect_at_the_next_phrase(synthesizer):
 def test_sentences_planned_together_are_exactly_as_each_is_alone(synthesizer, rate):
     slower = f'<prosody rate="80%">{PARAGRAPH[:30]}</prosody>'
     text = f"<speak>{PARAGRAPH}好。{slower}{PARAGRAPH[::-1]}你呢？{PARAGRAPH}</speak>"
-    assert synthesizer.plan(text, rate) == join_plans(synthesizer._phrases(text, lambda: rate, {}))
+    one_by_one = join_plans(piece.plan for piece in synthesizer.stream(text, lambda: rate))
+    assert synthesizer.plan(text, rate) == one_by_one
 
 
 def test_a_stream_reads_only_as_far_as_it_is_asked(synthesizer):
@@ -175,5 +176,5 @@ def test_any_text_gives_speech_or_a_clear_error(synthesizer, text, rate):
 )
 def test_the_first_sentence_is_planned_the_same_without_reading_the_second(synthesizer, text, monkeypatch, recwarn):
     quick = synthesizer.plan(text), synthesizer.plan(text, span=(0, 1))
-    monkeypatch.setattr("tts_app.engine.sentences.plain_start", lambda *_: None)
+    monkeypatch.setattr("tts_app.engine.sentences.next_syllable_start", lambda *_: None)
     assert quick == (synthesizer.plan(text), synthesizer.plan(text, span=(0, 1)))

@@ -1,51 +1,55 @@
 """Exports that are shared among processes."""
 
+import errno
+import multiprocessing
 import os
-import signal
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from itertools import islice
-from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from tests.support import PARAGRAPH
-from tts_app.engine import workers
-from tts_app.engine.renderer import split_phrases
+from tts_app.core import processes
+from tts_app.engine.renderer import ParallelRenderer, workers_for
 
-BOOK = f"第一章 开始\n\n{PARAGRAPH}{{5s}}好。\n\n第二章 结束\n\n再见。\n"
-# It has no __main__ guard. It prints its workers' numbers, and waits to be killed.
+BOOK = f"第一章 开始\n\n{PARAGRAPH * 4}{{5s}}好。\n\n第二章 结束\n\n再见。\n"
+# It has no __main__ guard, and its last export runs after the main thread has ended.
 SCRIPT = f"""
-import sys, time
+import multiprocessing, sys, threading
 from tts_app import Synthesizer
-from tts_app.engine import workers
+from tts_app.core import processes
 
-start, workers.cores = workers._start, lambda: 2
-def announced():
-    process = start()
-    print(process.pid, end=" ")
-    return process
-def progress(done):
-    print(flush=True)
-    time.sleep(60)
-workers._start = announced
-Synthesizer().export({PARAGRAPH!r} * 100, sys.argv[1], progress=progress)
+def export(path):
+    counts = set()
+    count = lambda done: counts.add(len(multiprocessing.active_children()))
+    Synthesizer().export({BOOK!r} + " " * 1500, path, progress=count)
+    print(max(counts))
+
+processes.usable_cores = lambda: 2
+export("a.wav")
+threading.Thread(target=lambda: threading.main_thread().join() or export("b.wav")).start()
 """
 
 
 @pytest.fixture
-def started(monkeypatch):
-    """Any text now gets two workers. These are their processes."""
-    processes, start = [], workers._start
-    monkeypatch.setattr(workers, "_LONG_TEXT", 0)
-    monkeypatch.setattr(workers, "_BATCH_FRAMES", 200)
-    monkeypatch.setattr(workers, "cores", lambda: 2)
-    monkeypatch.setattr(workers, "_start", lambda: processes.append(start()) or processes[-1])
-    yield processes
-    assert all(process.returncode is not None for process in processes)
+def pools(monkeypatch):
+    """Any text now gets two workers. This lists the pools that are made."""
+    made, others = [], set(multiprocessing.active_children())
+
+    class Listed(processes.ProcessPool):
+        def __init__(self, *arguments):
+            super().__init__(*arguments)
+            made.append(self)
+
+    monkeypatch.setattr(processes, "usable_cores", lambda: 2)
+    monkeypatch.setattr(processes, "ProcessPool", Listed)
+    monkeypatch.setattr("tts_app.synthesizer.workers_for", lambda characters: workers_for(10_000))
+    yield made
+    assert set(multiprocessing.active_children()) <= others
 
 
 @pytest.fixture(scope="module")
@@ -55,84 +59,84 @@ def said(synthesizer, tmp_path_factory):
     return file.read_bytes()
 
 
-def test_workers_give_the_samples_of_say_from_any_thread(synthesizer, said, started, tmp_path, monkeypatch):
-    monkeypatch.setattr(workers, "sounded", None)  # so that this process can make none of them
+def test_workers_give_the_samples_of_say_from_any_thread(synthesizer, said, pools, tmp_path, monkeypatch):
+    monkeypatch.setattr("tts_app.engine.renderer.render_phrase", None)  # so that this process can make no sound
+    others, workers = set(multiprocessing.active_children()), set()
+
+    def progress(done):
+        workers.update(multiprocessing.active_children())
+
     with ThreadPoolExecutor(1) as thread:
-        thread.submit(synthesizer.export, BOOK, tmp_path / "a.wav").result()
-    assert len(started) == 2 and (tmp_path / "a.wav").read_bytes() == said
+        thread.submit(synthesizer.export, BOOK, tmp_path / "a.wav", progress=progress).result()
+    assert len(workers - others) == 2 and (tmp_path / "a.wav").read_bytes() == said
 
 
-def test_chapters_share_workers_and_a_finished_book_starts_none(synthesizer, started, tmp_path):
+def test_a_script_needs_no_guard_and_may_export_after_its_main_thread_ends(said, tmp_path):
+    (tmp_path / "script.py").write_text(SCRIPT, encoding="utf-8")
+    result = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    assert (result.stdout.split(), result.stderr) == (["2", "0"], "")
+    assert (tmp_path / "a.wav").read_bytes() == (tmp_path / "b.wav").read_bytes() == said
+
+
+def test_chapters_share_workers_and_a_finished_book_starts_none(synthesizer, pools, tmp_path):
     for _ in range(2):
         files = synthesizer.export(BOOK, tmp_path / "book", split=True)
     synthesizer.say(BOOK[BOOK.index("第二章") :]).save(tmp_path / "last.wav")
-    assert len(started) == 2 and files[-1].read_bytes() == (tmp_path / "last.wav").read_bytes()
+    assert len(pools) == 1 and files[-1].read_bytes() == (tmp_path / "last.wav").read_bytes()
 
 
-def test_workers_are_only_a_few_batches_ahead_of_the_writer(synthesizer, voice, started):
+def test_workers_are_only_a_few_batches_ahead_of_the_writer(synthesizer, voice):
     plans = iter([synthesizer.plan("今天天气很好。")] * 1000)
-    with closing(workers.Workers(voice.acoustic, 1)) as pool:
-        assert len(list(islice(pool.sounded(split_phrases(plans)), 10))) == 10
-    assert len(list(plans)) > 980
+    with closing(ParallelRenderer(voice.acoustic, 1)) as renderer:
+        assert len(list(islice(renderer.render_plans(plans), 20))) == 20
+    assert len(list(plans)) > 960  # a batch holds five of them
 
 
-def test_the_export_goes_on_when_a_worker_dies(synthesizer, said, started, tmp_path):
-    synthesizer.export(BOOK, tmp_path / "a.wav", progress=lambda done: started[0].kill())
-    assert (tmp_path / "a.wav").read_bytes() == said
+def test_a_workers_exception_is_raised_in_the_caller(synthesizer):
+    with closing(ParallelRenderer(SimpleNamespace(frames=divmod), 1)) as renderer, pytest.raises(TypeError) as caught:
+        next(renderer.render_plans([synthesizer.plan("你好。")]))
+    assert "in render_phrase" in str(caught.value.__cause__)  # the worker's own traceback
+
+
+def test_the_export_goes_on_when_a_worker_dies(synthesizer, said, pools, tmp_path):
+    others, killed = set(multiprocessing.active_children()), []
+
+    def kill_one(done):
+        if not killed:
+            killed.append((set(multiprocessing.active_children()) - others).pop())
+            killed[0].kill()
+
+    synthesizer.export(BOOK, tmp_path / "a.wav", progress=kill_one)
+    assert killed and (tmp_path / "a.wav").read_bytes() == said
 
 
 @pytest.mark.parametrize("interpreter", ["missing/python", "frozen-app", None])
-def test_the_export_goes_on_when_none_can_start(synthesizer, said, started, tmp_path, monkeypatch, interpreter):
+def test_the_export_goes_on_with_no_interpreter(synthesizer, said, pools, tmp_path, monkeypatch, interpreter):
     monkeypatch.setattr(sys, "executable", interpreter)
     synthesizer.export(BOOK, tmp_path / "a.wav")
-    assert not started and (tmp_path / "a.wav").read_bytes() == said
+    assert not pools and (tmp_path / "a.wav").read_bytes() == said
 
 
-def test_an_interrupted_export_ends_its_workers_and_leaves_the_file(synthesizer, started, tmp_path):
+def test_the_export_goes_on_when_the_system_refuses_a_process(synthesizer, said, pools, tmp_path, monkeypatch):
+    def refuse(process):
+        raise OSError(errno.EAGAIN, "too many processes")
+
+    monkeypatch.setattr(multiprocessing.process.BaseProcess, "start", refuse)
+    synthesizer.export(BOOK, tmp_path / "a.wav")
+    assert pools and (tmp_path / "a.wav").read_bytes() == said
+
+
+def test_an_interrupted_export_ends_its_workers_and_leaves_the_file(synthesizer, pools, tmp_path):
     def interrupt(done):
         raise KeyboardInterrupt
 
     (tmp_path / "a.wav").write_text("old")
     with pytest.raises(KeyboardInterrupt):
         synthesizer.export(BOOK, tmp_path / "a.wav", progress=interrupt)
-    assert started and [file.read_text() for file in tmp_path.iterdir()] == ["old"]
-
-
-def test_b56_a_worker_opens_no_console_on_windows(monkeypatch):
-    options = {}
-    monkeypatch.setattr(sys, "executable", "pythonw.exe")
-    monkeypatch.setattr(workers, "cores", lambda: 2)
-    monkeypatch.setattr(subprocess, "CREATE_NO_WINDOW", 0x08000000, raising=False)
-    monkeypatch.setattr(subprocess, "Popen", lambda command, **given: options.update(given))
-    workers._start()
-    assert workers.workers_for(10_000) == 2 and options["creationflags"] == subprocess.CREATE_NO_WINDOW
-    assert all(options[stream] is not None for stream in ("stdin", "stdout", "stderr"))  # it has none to hand down
-
-
-def is_running(number):
-    try:
-        return Path(f"/proc/{number}/stat").read_text().split()[2] != "Z"
-    except OSError:
-        return False
-
-
-@pytest.mark.skipif(sys.platform != "linux", reason="it looks for processes in /proc")
-def test_workers_end_with_a_script_that_is_killed(tmp_path):
-    (tmp_path / "script.py").write_text(SCRIPT, encoding="utf-8")
-    (tmp_path / "a.wav").write_text("old")
-    command = [sys.executable, tmp_path / "script.py", tmp_path / "a.wav"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as script:
-        numbers = script.stdout.readline().decode().split()
-        were_running = list(map(is_running, numbers))
-        script.send_signal(signal.SIGKILL)
-        assert script.communicate() == (b"", b"") and were_running == [True, True]
-    deadline = time.monotonic() + 60
-    while any(map(is_running, numbers)) and time.monotonic() < deadline:
-        time.sleep(0.02)
-    assert not any(map(is_running, numbers)) and (tmp_path / "a.wav").read_text() == "old"
+    assert pools and [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
 @pytest.mark.parametrize(("allowed", "characters", "count"), [(4, 100, 0), (4, 10_000, 4), (1, 10_000, 0)])
 def test_only_long_texts_get_workers_and_only_for_the_cores_allowed(monkeypatch, allowed, characters, count):
     monkeypatch.setattr(os, "sched_getaffinity", lambda process: set(range(allowed)), raising=False)
-    assert workers.workers_for(characters) == count
+    assert workers_for(characters) == count

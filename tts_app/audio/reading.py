@@ -1,9 +1,14 @@
-"""Reads a recording as one channel at one rate, holding little more than the result."""
+"""Decodes a recording through PyAV, as one channel at one rate, and warns if a part of it is missing."""
 
+import codecs
 import math
+import os
+import re
 import stat
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, groupby
 from pathlib import Path
+from typing import TYPE_CHECKING, BinaryIO
 
 import numpy as np
 
@@ -11,8 +16,24 @@ from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, TTSWarning, quoted, reason, warn
 from tts_app.core.files import PathLike
 
-# A channel has a voice of its own if its power in some block is so many times that of:
-_ABOVE_OTHERS = 4.0  # the channels already taken, in any block nearby,
+if TYPE_CHECKING:
+    import av  # slow to import, so each function that needs it does that
+
+# Only formats that hold their own sound. A playlist would have FFmpeg open other files, or the network.
+_FORMATS = (
+    "aac,ac3,aiff,amr,ape,asf,au,avi,caf,eac3,flac,flv,matroska,mov,mp3,mpeg,mpegts,nistsphere,ogg,rm,voc,w64,wav,wv"
+)
+_SIGNATURES = rb"R(?:IFF|F64)....WAVE|fLaC|OggS|ID3|FORM....AIF|caff|....ftyp(?!hei|avif|mif1)|#!AMR|\x1aE\xdf|0&\xb2u"
+_RATES = (4000, 384_000)  # Hz
+_BLOCKS_A_SECOND = 10
+_LENGTH_SLACK = 0.25  # seconds by which a whole file may fall short of its stated length
+_CHUNK = re.compile(rb"([ -~]{4})(....)", re.DOTALL)  # of a WAV: its name and its size
+_WAV_SLACK = 1024  # bytes after the samples that may be padding
+_UNKNOWN_SIZES = range(0x7FFF0000, 0x80000001), range(0xFFFF0000, 1 << 32)  # what programs write to a pipe
+_LONGEST_OGG_PAGE = 65307  # bytes
+
+# A channel has its own speaker if, in some block, its power is at least these multiples of the power of:
+_ABOVE_OTHERS = 4.0  # the channels already chosen, in any block nearby,
 _ABOVE_NOISE = 10.0  # its own background,
 _FAINTEST = 1e-4  # and the loudest block of all.
 _NEARBY = 2  # blocks to each side, by which a copy may be late
@@ -20,54 +41,54 @@ _NOISE_PERCENTILE = 10
 
 
 def read_sound(path: PathLike, sample_rate: int, longest: float = math.inf) -> Floats:
-    """A sound file of up to `longest` seconds, as mono float64 at `sample_rate`, without any DC offset."""
-    from tts_app.audio.decoding import Decoder  # it imports PyAV, which speaking does not need
+    """A sound file of up to `longest` seconds, as mono float64 at `sample_rate`, without any DC offset.
 
+    Little more than the result is ever in memory.
+    """
     name = quoted(Path(path).name or path)
     try:
         _check_ordinary(path, name)
-        decoder = Decoder(Path(path), name)
+        decoder = _Decoder(Path(path), name)
         samples = _mono(decoder.blocks, sample_rate, longest, name)
     except OSError as error:
-        raise TTSError(f"cannot open {name} ({reason(error)}): name a sound file that can be read") from error
+        raise TTSError("sound-file-unreadable", name=name, reason=error) from error
     except MemoryError as error:
-        raise TTSError(f"{name} is too long to hold in memory: divide it into shorter recordings") from error
+        raise TTSError("sound-exceeds-memory", name=name) from error
     if decoder.is_incomplete:
-        message = f"{name} is cut short or damaged, and only {len(samples) / sample_rate:.1f} s could be read"
-        warn(TTSWarning(f"{message}: copy it again"))
+        warn(TTSWarning("sound-file-truncated", name=name, seconds=len(samples) / sample_rate))
     samples -= samples.mean()
     return samples
 
 
 def _check_ordinary(path: PathLike, name: str) -> None:
-    """Before it is opened, since opening a pipe or a device may never end."""
+    """Called before the file is opened, since opening a pipe or a device may never end."""
     try:
         status = Path(path).stat()
     except ValueError as error:
         raise OSError(reason(error)) from error
     if stat.S_ISDIR(status.st_mode):
-        raise TTSError(f"{name} is a folder: name a sound file")
+        raise TTSError("sound-file-is-folder", name=name)
     if not stat.S_ISREG(status.st_mode):
-        raise TTSError(f"{name} is a pipe or a device: save the sound to a file first")
+        raise TTSError("sound-file-is-device", name=name)
     if not status.st_size:
-        raise _empty(name)
+        raise TTSError("sound-file-empty", name=name)
 
 
 @np.errstate(all="ignore")
 def _mono(decode: Callable[[int], Iterable[Floats]], sample_rate: int, longest: float, name: str) -> Floats:
-    """The first channel is kept while all are measured. Only if it will not do is the file decoded again."""
+    """The first pass keeps the first channel and measures them all. A second is made only if others are needed."""
     data, powers, covariance = bytearray(), [], np.zeros(1)
     for block in decode(sample_rate):
         data += block[:, 0].tobytes()
         if len(data) > longest * sample_rate * block.itemsize:
-            raise TTSError(f"{name} is longer than {longest:g} s: divide it into shorter recordings")
+            raise TTSError("sound-too-long", name=name, limit=longest)
         centred = np.ascontiguousarray(block.T)
         centred = centred - centred.mean(axis=1, keepdims=True)
         products = centred @ centred.T / len(block)
         powers.append(products.diagonal().copy())
         covariance = covariance + products
     if not data or not np.isfinite(covariance).all():
-        raise _empty(name)
+        raise TTSError("sound-file-empty", name=name)
     weights = _channel_weights(np.array(powers), covariance)
     if weights[1:].any():
         data.clear()
@@ -80,9 +101,9 @@ def _mono(decode: Callable[[int], Iterable[Floats]], sample_rate: int, longest: 
 
 
 def _channel_weights(powers: Floats, covariance: Floats) -> Floats:
-    """The loudest channel, and each other that has a voice of its own. `powers` is (blocks, channels).
+    """±1 for the loudest channel and each that has its own speaker, and else 0. `powers` is (blocks, channels).
 
-    A mere copy is left out, since it would cancel if it were inverted or late.
+    A copy of another channel is left out, since it would cancel the other if it were inverted or delayed.
     """
     weights, taken = np.zeros(len(covariance)), np.zeros(len(powers))
     for channel in np.argsort(-covariance.diagonal(), kind="stable"):
@@ -95,5 +116,112 @@ def _channel_weights(powers: Floats, covariance: Floats) -> Floats:
     return weights
 
 
-def _empty(name: str) -> TTSError:
-    return TTSError(f"{name} is empty or damaged: record it or copy it again")
+class _Decoder:
+    """The first sound track of a file. Its content decides its format."""
+
+    def __init__(self, path: Path, name: str) -> None:
+        self._url, self._name = f"file:{path.absolute()}", name
+        with path.open("rb") as file:
+            self._head = file.read(16)
+            self._is_unfinished, is_cut = _wav_faults(file)
+            self.is_incomplete = is_cut or _is_cut_ogg(file)  # final once `blocks` has ended
+        if self._head.startswith(codecs.BOM_UTF16_LE):  # text, though an MPEG frame may start so too
+            raise self._undecodable()
+
+    def blocks(self, sample_rate: int) -> Iterator[Floats]:
+        """Blocks of a tenth of a second, as (samples, channels)."""
+        import av
+
+        options = {"format_whitelist": _FORMATS, "protocol_whitelist": "file"}
+        options["ignore_length"] = str(int(self._is_unfinished))
+        try:
+            with av.open(self._url, "r", container_options=options, metadata_errors="ignore") as container:
+                layout = None
+                # Files that were joined end to end may differ in rate or in channels.
+                for _, run in groupby(self._frames(container), lambda f: (f.rate, f.layout.name, f.format.name)):
+                    first = next(run)
+                    layout = layout or first.layout
+                    resampler = av.AudioResampler("dbl", layout, sample_rate, sample_rate // _BLOCKS_A_SECOND)
+                    for frame in chain([first], run, [None]):
+                        for block in resampler.resample(frame):
+                            yield np.asarray(block.to_ndarray(), np.float64).reshape(block.samples, -1)
+        except av.FFmpegError as error:
+            raise self._undecodable() from error
+
+    def _frames(self, container: "av.container.InputContainer") -> Iterator["av.AudioFrame"]:
+        import av
+
+        if not container.streams.audio:
+            raise TTSError("sound-track-missing", name=self._name)
+        track, size, others_end = container.streams.audio[0], 0, 0.0
+        codec = _reference_decoder(track.codec_context)
+        end = float((track.start_time or 0) * (track.time_base or 0))
+        for packet in container.demux():
+            if packet.stream is not track:  # the stated length may be the video's
+                ticks = (packet.pts or 0) + (packet.duration or 0)
+                others_end = max(others_end, ticks * float(packet.time_base or 0))
+                continue
+            size += packet.size
+            self.is_incomplete |= packet.is_corrupt and container.format.name != "wav"  # a piped WAV ends in one
+            try:
+                frames = codec.decode(packet)
+            except av.FFmpegError:
+                self.is_incomplete |= not re.search(rb"ID3|TAG", bytes(packet))  # tags lie between joined MP3s
+                continue
+            for frame in frames:
+                if not _RATES[0] <= frame.rate <= _RATES[1]:
+                    raise TTSError(
+                        "sample-rate-unsupported", name=self._name, rate=frame.rate, least=_RATES[0], most=_RATES[1]
+                    )
+                end += frame.samples / frame.rate
+                yield frame
+        if container.format.name in ("aac", "amr", "mp3") and track.bit_rate:
+            end = 8 * size / track.bit_rate  # as FFmpeg guesses it, where the file states no length
+        self.is_incomplete |= max(end, others_end) + _LENGTH_SLACK < (container.duration or 0) / av.time_base
+
+    def _undecodable(self) -> TTSError:
+        head, name = self._head, self._name
+        if re.match(rb".?#!SILK", head, re.DOTALL):
+            return TTSError("sound-file-is-silk", name=name)
+        if re.match(_SIGNATURES, head, re.DOTALL):
+            return TTSError("sound-file-damaged", name=name)
+        return TTSError("not-a-sound-file", name=name)
+
+
+def _reference_decoder(codec: "av.AudioCodecContext") -> "av.AudioCodecContext":
+    """FFmpeg's own Opus decoder loses 3 dB at high frequencies, and our models were trained on libopus's output."""
+    import av
+
+    if not codec or codec.name != "opus":
+        return codec
+    reference = av.CodecContext.create("libopus", "r")
+    reference.extradata, reference.layout, reference.sample_rate = codec.extradata, codec.layout, codec.sample_rate
+    return reference
+
+
+def _wav_faults(file: BinaryIO) -> tuple[bool, bool]:
+    """Whether a WAV's samples run on past their stated end, as when a recorder crashed, and whether they stop short.
+
+    FFmpeg drops the extra samples of the first kind, and reports neither.
+    """
+    size = file.seek(0, os.SEEK_END)
+    file.seek(0)
+    if not re.match(rb"RIFF....WAVE", file.read(12), re.DOTALL):
+        return False, False
+    while chunk := _CHUNK.match(file.read(8)):
+        length = int.from_bytes(chunk[2], "little")
+        left = size - file.seek(length + length % 2, os.SEEK_CUR)
+        if chunk[1] == b"data":
+            following = _CHUNK.match(rest := file.read(8))
+            is_chunk = following and following[1] != b"RIFF" and int.from_bytes(following[2], "little") <= left
+            is_sound = left > _WAV_SLACK and not is_chunk and not re.match(rb"L?IST|i?d3 |I?D3|TAG|A?PETAG", rest)
+            return is_sound, left < -1 and not any(length in sizes for sizes in _UNKNOWN_SIZES)
+    return False, False
+
+
+def _is_cut_ogg(file: BinaryIO) -> bool:
+    """Whether an Ogg ends inside a page. The format has no stated length to compare with."""
+    file.seek(max(file.seek(0, os.SEEK_END) - _LONGEST_OGG_PAGE, 0))
+    _, found, page = file.read().rpartition(b"OggS\0")
+    table = page[22:][: sum(page[21:22])]  # the sizes of its segments
+    return bool(found) and len(page) < 22 + len(table) + sum(table)

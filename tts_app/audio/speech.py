@@ -1,4 +1,4 @@
-"""Speech: finished sound, with the Plan that it speaks."""
+"""Speech: finished sound, with the Plan that it was made from."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""Tells a recording by its name, without importing numpy."""
+"""Recognises a recording by its file name, without importing numpy."""
 
 from pathlib import Path
 

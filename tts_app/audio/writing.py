@@ -1,4 +1,7 @@
-"""Writes mono 16-bit WAV, to a file or a pipe. Python's own writer can do neither RF64 nor a pipe."""
+"""Writes mono sound as WAV, FLAC, Ogg Vorbis or MP3, to a file or a pipe.
+
+WAV is written here, since Python's own writer can do neither RF64 nor a pipe. libsndfile encodes the others.
+"""
 
 import io
 import os
@@ -13,25 +16,78 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, quoted, reason
 from tts_app.core.files import PathLike, atomic_file
 
-_UNKNOWN = 0xFFFFFFFF  # as a size: read to the end
+# libsndfile's format and subtype for each suffix.
+_CODECS = {".flac": ("FLAC", "PCM_16"), ".ogg": ("OGG", "VORBIS"), ".mp3": ("MP3", "MPEG_LAYER_III")}
+SOUND_SUFFIXES = (".wav", *_CODECS)
+
+_UNKNOWN = 0xFFFFFFFF  # as a size in a WAV header: read to the end
 _HEADER = 44  # bytes
-_MOST_BYTES = _UNKNOWN - _HEADER  # of sound, where the header counts in 32 bits
+MAX_WAV_BYTES = _UNKNOWN - _HEADER  # of sound; a plain header counts in 32 bits
 _STEP = 1 << 22  # bytes moved at a time
+
+
+def write_sound(
+    path: PathLike | BinaryIO, blocks: Iterable[Floats], sample_rate: int, format: str | None = None
+) -> None:
+    """Stream mono blocks to a file in this format, or else in the one that its extension names, or else as WAV.
+
+    A bad name or folder is refused before the first block is asked for. Any error leaves a named file as it was.
+    """
+    suffix = f".{(format or '').lower().lstrip('.')}"
+    is_named = isinstance(path, str | os.PathLike)
+    if suffix not in SOUND_SUFFIXES and (format or not is_named):
+        raise TTSError("sound-format-invalid", format=repr(format), suffixes=list(SOUND_SUFFIXES))
+    if isinstance(path, str | os.PathLike):
+        with atomic_file(path) as scratch, scratch.open("r+b") as file:
+            _store(file, blocks, sample_rate, suffix if format else check_sound_path(path))
+        return
+    _store(whole := io.BytesIO(), blocks, sample_rate, suffix)  # the caller's file may be unable to seek
+    try:
+        _send(path, whole.getvalue())
+    except (OSError, ValueError, TypeError, AttributeError) as error:
+        raise TTSError("sound-stream-unwritable", reason=error) from error
+
+
+def check_sound_path(path: PathLike) -> str:
+    """Returns the suffix of the path's format, or raises a TTSError if that format cannot be written."""
+    suffix = Path(path).suffix.lower() or ".wav"
+    if suffix not in SOUND_SUFFIXES:
+        raise TTSError("sound-suffix-unknown", path=quoted(path), suffixes=list(SOUND_SUFFIXES))
+    return suffix
+
+
+def pipe_wav(stream: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> None:
+    """Send each block as it comes, and nothing before the first. The stream's own errors are not caught.
+
+    The header gives the sizes as unknown, and is corrected at the end if the stream allows it.
+    """
+    start = stream.tell() if _can_rewrite(stream) else None
+    size = _stream_wav(stream, blocks, sample_rate)
+    if start is not None and size <= MAX_WAV_BYTES:
+        stream.seek(start)
+        _send(stream, _header(sample_rate, size))
+        stream.seek(start + _HEADER + size)
 
 
 def pcm16(block: Floats) -> NDArray[np.int16]:
     return np.rint(np.clip(block, -1, 1) * 32767).astype(np.int16)
 
 
-def store_wav(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> None:
-    """Fill an empty file, open for reading too. Past 4 GB it becomes RF64."""
-    size = _stream(file, blocks, sample_rate)
-    header = (_header if size <= _MOST_BYTES else _rf64_header)(sample_rate, size)
+def _store(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str) -> None:
+    if suffix in _CODECS:
+        _store_compressed(file, blocks, sample_rate, suffix)
+    else:
+        _store_wav(file, blocks, sample_rate)
+
+
+def _store_wav(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> None:
+    """Fill an empty file, which must be open for reading too. Past 4 GB it becomes RF64."""
+    size = _stream_wav(file, blocks, sample_rate)
+    header = (_header if size <= MAX_WAV_BYTES else _rf64_header)(sample_rate, size)
     if len(header) > _HEADER:
         # Moving a day of sound takes seconds, and lets every other file have the header that all players know.
         for start in reversed(range(0, size, _STEP)):
@@ -43,30 +99,17 @@ def store_wav(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> Non
     file.write(header)
 
 
-def pipe_wav(stream: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> None:
-    """Send each block as it comes, and nothing before the first. The stream's own errors are not caught.
-
-    The header gives the sizes as unknown, and is put right at the end if the stream allows it.
-    """
-    start = stream.tell() if _can_rewrite(stream) else None
-    size = _stream(stream, blocks, sample_rate)
-    if start is not None and size <= _MOST_BYTES:
-        stream.seek(start)
-        send(stream, _header(sample_rate, size))
-        stream.seek(start + _HEADER + size)
-
-
-def _stream(stream: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> int:
+def _stream_wav(stream: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> int:
     """Write a WAV of unknown length, and return the bytes of sound in it."""
     header, size = _header(sample_rate, _UNKNOWN), 0
     for block in blocks:
-        send(stream, header + pcm16(block).astype("<i2").tobytes())
+        _send(stream, header + pcm16(block).astype("<i2").tobytes())
         header, size = b"", size + 2 * len(block)
-    send(stream, header)
+    _send(stream, header)
     return size
 
 
-def send(stream: BinaryIO, data: bytes) -> None:
+def _send(stream: BinaryIO, data: bytes) -> None:
     while data:  # an unbuffered stream may take only a part
         data = data[stream.write(data) :]
     stream.flush()
@@ -99,16 +142,40 @@ def _rf64_header(sample_rate: int, size: int) -> bytes:
     return b"RF64" + plain[4:12] + ds64 + plain[12:]
 
 
-# MERGED: Writes FLAC, Ogg Vorbis and MP3 through libsndfile.
-# MERGED:
-# MERGED: Given a path, libsndfile calls a full disk "System error", or misses it and leaves a cut file. So Python does the
-# MERGED: writing, in callbacks. No exception can leave a callback: they keep their errors for later, and they run in a thread
-# MERGED: of their own, where Ctrl-C is never raised.
-CODECS = {".flac": ("FLAC", "PCM_16"), ".ogg": ("OGG", "VORBIS"), ".mp3": ("MP3", "MPEG_LAYER_III")}
+def _store_compressed(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str) -> None:
+    """Fill an empty file. `blocks` is read in the caller's thread.
+
+    Given a path, libsndfile reports a full disk as "System error", or misses it and leaves a truncated file. So Python
+    does the writing, in callbacks. No exception can leave a callback, so their errors are kept for later, and they
+    run in a thread of their own, where Ctrl-C is never raised.
+    """
+    kind, subtype = _CODECS[suffix]
+    try:
+        import soundfile
+    except (ImportError, OSError) as error:
+        raise TTSError("libsndfile-missing", format=kind, reason=error) from error
+    sink = _DeferredErrors(file)
+    with ThreadPoolExecutor(1) as thread:
+        opening = thread.submit(soundfile.SoundFile, sink, "w", sample_rate, 1, subtype, format=kind)
+        try:
+            sound = opening.result()
+            for block in blocks:
+                for start in range(0, len(block), sample_rate):  # one long Vorbis write crashes the process
+                    second = np.clip(block[start : start + sample_rate], -1, 1)
+                    thread.submit(sound.write, pcm16(second) if subtype == "PCM_16" else second).result()
+                    sink.check()
+            thread.submit(sound.close).result()
+        except soundfile.SoundFileError as error:
+            sink.check()
+            cause = getattr(error, "error_string", "").rstrip(".") or reason(error)
+            raise TTSError("sound-encoding-failed", format=kind, reason=cause) from error
+        finally:
+            thread.submit(lambda: opening.result().close())
+    sink.check()
 
 
-class _Sink:
-    """A file that never fails, until `check` is called."""
+class _DeferredErrors:
+    """Wraps a file, and holds back its first error until `check` is called."""
 
     def __init__(self, file: BinaryIO) -> None:
         self._file = file
@@ -134,75 +201,3 @@ class _Sink:
     def check(self) -> None:
         if self._error:
             raise self._error
-
-
-def store_compressed(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str) -> None:
-    """Fill an empty file with mono sound. `blocks` is read in the caller's thread."""
-    kind, subtype = CODECS[suffix]
-    try:
-        import soundfile
-    except (ImportError, OSError) as error:
-        raise TTSError(f"{kind} needs libsndfile ({reason(error)}): reinstall soundfile, or write a .wav") from error
-    sink = _Sink(file)
-    with ThreadPoolExecutor(1) as thread:
-        opening = thread.submit(soundfile.SoundFile, sink, "w", sample_rate, 1, subtype, format=kind)
-        try:
-            sound = opening.result()
-            for block in blocks:
-                for start in range(0, len(block), sample_rate):  # one long Vorbis write crashes the process
-                    second = np.clip(block[start : start + sample_rate], -1, 1)
-                    thread.submit(sound.write, pcm16(second) if subtype == "PCM_16" else second).result()
-                    sink.check()
-            thread.submit(sound.close).result()
-        except soundfile.SoundFileError as error:
-            sink.check()
-            cause = getattr(error, "error_string", "").rstrip(".") or reason(error)
-            raise TTSError(f"libsndfile cannot write this sound as {kind} ({cause}): write a .wav") from error
-        finally:
-            thread.submit(lambda: opening.result().close())
-    sink.check()
-
-
-# MERGED: Reads and writes sound files.
-__all__ = ["SOUND_SUFFIXES", "check_sound_path", "read_sound", "write_sound"]
-
-SOUND_SUFFIXES = (".wav", *CODECS)
-
-
-def write_sound(
-    path: PathLike | BinaryIO, blocks: Iterable[Floats], sample_rate: int, format: str | None = None
-) -> None:
-    """Stream mono blocks to a file in this format, or else in the one that its extension names, or else as WAV.
-
-    A bad name or folder is refused before the first block is asked for. Any error leaves a named file as it was.
-    """
-    suffix = f".{(format or '').lower().lstrip('.')}"
-    is_named = isinstance(path, str | os.PathLike)
-    if suffix not in SOUND_SUFFIXES and (format or not is_named):
-        raise TTSError(f"cannot write sound with format={format!r}: give a format, one of {', '.join(SOUND_SUFFIXES)}")
-    if isinstance(path, str | os.PathLike):
-        with atomic_file(path) as scratch, scratch.open("r+b") as file:
-            _store(file, blocks, sample_rate, suffix if format else check_sound_path(path))
-        return
-    _store(whole := io.BytesIO(), blocks, sample_rate, suffix)  # the caller's file may be unable to seek
-    try:
-        send(path, whole.getvalue())
-    except (OSError, ValueError, TypeError, AttributeError) as error:
-        raise TTSError(f"cannot write the sound ({reason(error)}): give a path, or a file open as 'wb'") from error
-
-
-def _store(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str) -> None:
-    if suffix in CODECS:
-        store_compressed(file, blocks, sample_rate, suffix)
-    else:
-        store_wav(file, blocks, sample_rate)
-
-
-def check_sound_path(path: PathLike) -> str:
-    """Returns the suffix of its format."""
-    suffix = Path(path).suffix.lower() or ".wav"
-    if suffix not in SOUND_SUFFIXES:
-        raise TTSError(
-            f"cannot write {quoted(path)} (unknown sound format): end the name in one of {', '.join(SOUND_SUFFIXES)}"
-        )
-    return suffix

@@ -35,24 +35,24 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
 
     say = choices.add_parser("say", help="speak a text, or write it to a sound file")
     _add_speech_options(say).add_argument(
-        "--plan", metavar="PLAN.json", help="instead of a text, what plan or analyze printed with --json; - for a pipe"
+        "--plan", metavar="PLAN.json", help="speak the JSON from 'plan' or 'analyze' instead of a text; - for a pipe"
     )
     say.add_argument(
         "-o", "--output", metavar="OUT", help="a .wav, .flac, .ogg or .mp3 to write instead of playing; - for a pipe"
     )
     say.add_argument("--subtitles", metavar="OUT", help="also write the timings, as .srt, .vtt, .lrc or .TextGrid")
     say.add_argument("--split", action="store_true", help="write a file for each chapter; a rerun skips finished ones")
-    say.set_defaults(run=commands.say)
+    say.set_defaults(run=commands.speaking_command)
 
     plan = choices.add_parser("plan", help="show how each syllable would be spoken")
     _add_speech_options(plan)
     plan.add_argument("--json", action="store_true", help="print the Plan as JSON")
     plan.add_argument("-o", "--output", metavar="PLAN.json", help="write the Plan to a file instead of printing it")
-    plan.set_defaults(run=commands.plan)
+    plan.set_defaults(run=commands.speaking_command)
 
-    choices.add_parser("voices", help="list the voices that ship").set_defaults(run=commands.voices)
+    choices.add_parser("voices", help="list the voices that come with tts-app").set_defaults(run=commands.voices)
 
-    _add_dictionary_actions(choices.add_parser("dictionary", help="say how words are to be read"))
+    _add_dictionary_actions(choices.add_parser("dictionary", help="edit your own readings of words"))
 
     _add_recording_commands(choices.add_parser)
 
@@ -61,10 +61,10 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     practice.add_argument("--recording", metavar="AUDIO", help="judge this file, instead of using the microphone")
     practice.add_argument("-o", "--output", metavar="CORRECTED.wav", help="write your voice with the target's prosody")
     practice.add_argument("--json", action="store_true", help="print the verdicts as JSON")
-    practice.add_argument("--rate", metavar="R", help="of the target: syllables a second, or a multiple of a teacher's")
+    practice.add_argument("--rate", metavar="R", help="the target's syllables a second, or a multiple such as 0.8x")
     _add_variety_option(practice)
     _add_voice_option(practice)
-    practice.set_defaults(run=commands.practice)
+    practice.set_defaults(run=commands.recording_command)
 
     train = choices.add_parser("train", help="make a voice from recordings")
     train.add_argument(
@@ -75,7 +75,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         help="folders with metadata.tsv, or laid out as LJSpeech, CSMSC or AISHELL-3; the voice comes from the first",
     )
     _add_training_options(train)
-    train.add_argument("--units", action="store_true", help="make a voice that speaks with the recorded syllables")
+    train.add_argument("--units", action="store_true", help="make a unit-selection voice, from the recorded syllables")
     train.set_defaults(run=commands.train)
 
     adapt = choices.add_parser(
@@ -90,12 +90,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     evaluate.add_argument("corpus", type=Path, metavar="CORPUS", help="a folder with metadata.tsv")
     _add_voice_option(evaluate)
     evaluate.add_argument("--json", action="store_true", help="print the figures as JSON")
-    _add_workshop_options(evaluate)
+    _add_runner_options(evaluate)
     evaluate.set_defaults(run=commands.evaluate)
 
     launcher = choices.add_parser("install-launcher", help="add the window to the Start menu or the applications")
-    launcher.add_argument("--remove", action="store_true", help="take it out again")
-    launcher.set_defaults(run=_launcher)
+    launcher.add_argument("--remove", action="store_true", help="remove the launcher")
+    launcher.set_defaults(run=commands.install_launcher)
 
     if len(argv) == 1 and not argv[0].startswith("-") and argv[0] not in choices.choices:
         if not os.path.exists(argv[0]) and (alike := get_close_matches(argv[0], choices.choices, 1)):  # noqa: PTH110
@@ -104,20 +104,14 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
-def _launcher(arguments: argparse.Namespace) -> None:
-    from tts_app.cli import launcher  # here, so that no other command waits for it
-
-    print(launcher.remove() if arguments.remove else launcher.install())
-
-
 def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyExclusiveGroup":
-    """Returns the group of those that say what is spoken."""
+    """Returns the group of options that give the text."""
     source = parser.add_mutually_exclusive_group()
-    source.add_argument("text", nargs="?", metavar="TEXT", help="without it or a file, standard input is read")
+    source.add_argument("text", nargs="?", metavar="TEXT", help="the text (default: read standard input)")
     source.add_argument(
-        "-f", "--file", type=Path, help="tts, txt, md, html, docx, epub, csv, ssml, srt, vtt, ass or lrc"
+        "-f", "--file", type=Path, help="read a tts, txt, md, html, docx, epub, csv, ssml, srt, vtt, ass or lrc"
     )
-    parser.add_argument("--encoding", metavar="E", help="of the file or standard input (default: recognise it)")
+    parser.add_argument("--encoding", metavar="E", help="the input's text encoding (default: detect it)")
     speed = parser.add_mutually_exclusive_group()
     speed.add_argument(
         "--rate",
@@ -126,7 +120,7 @@ def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyE
     )
     speed.add_argument("--fit", type=_number, metavar="SECONDS", help="choose the rate that fills this time")
     speed.add_argument("--repeat", metavar="R,R", help="say each sentence at each of these rates")
-    parser.add_argument("--gap", type=_number, metavar="SECONDS", help="leave this long after each sentence")
+    parser.add_argument("--gap", type=_number, metavar="SECONDS", help="the silence after each sentence")
     parser.add_argument("--max-rate", metavar="R", help="the fastest that a subtitle's cue is spoken (default: 10)")
     parser.add_argument("--pitch", type=_number, metavar="SEMITONES", help="raise or lower the voice")
     parser.add_argument("--pauses", type=_number, default=1.0, metavar="FACTOR", help="multiply each pause's length")
@@ -137,7 +131,7 @@ def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyE
 
 
 def _add_variety_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--variety", type=_seed, metavar="SEED", help="vary the delivery; a whole number picks how")
+    parser.add_argument("--variety", type=_seed, metavar="SEED", help="vary the prosody at random, from this seed")
 
 
 def _add_recording_commands(add_command: Callable[..., argparse.ArgumentParser]) -> None:
@@ -146,14 +140,14 @@ def _add_recording_commands(add_command: Callable[..., argparse.ArgumentParser])
     shown = analyze.add_mutually_exclusive_group()
     shown.add_argument("--json", action="store_true", help="print the Plan as JSON, which 'say --plan' speaks")
     shown.add_argument("--textgrid", action="store_true", help="print a TextGrid, for Praat")
-    shown.add_argument("-o", "--output", metavar="OUT", help="a .json, .TextGrid, .tsv, .txt, .srt, .vtt or .lrc")
+    shown.add_argument("-o", "--output", metavar="OUT", help="write a .json, .TextGrid, .tsv, .txt, .srt, .vtt or .lrc")
 
     retime = add_command("retime", help="make a recording slower or faster, with its pauses planned again")
     _add_recording(retime, needs_text=True)
 
     encode = add_command(
         "encode",
-        help="code a recording in a few hundred bits a second, or fewer with its text",
+        help="compress a recording to a few hundred bits a second, or fewer with its text",
         description="With a text, it uses the prosody codec. Without one, it uses the phonetic vocoder.",
     )
     _add_recording(encode, needs_text=False)
@@ -168,15 +162,15 @@ def _add_recording_commands(add_command: Callable[..., argparse.ArgumentParser])
         parser.add_argument("--rate", metavar="R", required=parser is retime, help=rates)
         parser.add_argument("-o", "--output", metavar="OUT", required=True, help="a .wav, .flac, .ogg or .mp3 to write")
     for parser in (analyze, retime, encode, decode):
-        parser.set_defaults(run=commands.listen)
+        parser.set_defaults(run=commands.recording_command)
 
 
 def _add_recording(parser: argparse.ArgumentParser, *, needs_text: bool) -> None:
     parser.add_argument("audio", metavar="AUDIO", help="a sound file of someone speaking Mandarin")
     source = parser.add_mutually_exclusive_group(required=needs_text)
-    source.add_argument("--text", metavar="TEXT", help="what is said")
-    source.add_argument("-f", "--file", help="a document that holds what is said")
-    parser.add_argument("--encoding", metavar="E", help="of that document (default: recognise it)")
+    source.add_argument("--text", metavar="TEXT", help="the words that are spoken")
+    source.add_argument("-f", "--file", help="a document with the words that are spoken")
+    parser.add_argument("--encoding", metavar="E", help="that document's text encoding (default: detect it)")
 
 
 def _add_dictionary_actions(parser: argparse.ArgumentParser) -> None:
@@ -198,16 +192,20 @@ def _add_training_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="VOICE", required=True, help="the folder to write")
     parser.add_argument("--speaker", metavar="NAME", help="whose voice to make (default: the one with most speech)")
     parser.add_argument("--skip-bad-rows", action="store_true", help="go on even if over a tenth of the rows are bad")
-    parser.add_argument("--description", default="", metavar="TEXT", help="stored with the voice")
-    parser.add_argument("--licence", default="", metavar="TEXT", help="stored with the voice")
+    parser.add_argument("--description", default="", metavar="TEXT", help="a description to store with the voice")
+    parser.add_argument("--licence", default="", metavar="TEXT", help="a licence to store with the voice")
     parser.add_argument("--source", default="", metavar="TEXT", help="where the recordings came from")
-    parser.add_argument("--synthetic", action=argparse.BooleanOptionalAction, help="whether a machine spoke them")
-    _add_workshop_options(parser)
+    parser.add_argument("--synthetic", action=argparse.BooleanOptionalAction, help="whether the speech is synthetic")
+    _add_runner_options(parser)
 
 
-def _add_workshop_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--cache", type=Path, metavar="FOLDER", help="for finished steps (default: the user's cache)")
-    parser.add_argument("--jobs", type=_count, default=-1, metavar="N", help="processes (default: one a core)")
+def _add_runner_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--cache", type=Path, metavar="FOLDER", help="where finished steps are kept (default: the user's cache)"
+    )
+    parser.add_argument(
+        "--jobs", type=_count, default=-1, metavar="N", help="how many processes (default: one for each core)"
+    )
     parser.add_argument("--scheduler", type=_address, metavar="ADDRESS", help="analyse and align on this Dask cluster")
 
 

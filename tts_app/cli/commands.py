@@ -1,56 +1,45 @@
-"""What each command does. Each imports only what it needs, so that none waits for another's libraries."""
+"""The function behind each command. Each imports only what it needs, so that none waits for another's libraries."""
 
 import os
 import sys
 from argparse import Namespace
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
-from tts_app.cli.streams import print_utf8, protecting_inputs
+from tts_app.cli.streams import print_utf8, redirected_file
 from tts_app.core.errors import TTSError, needing, quoted
-from tts_app.core.files import is_same_file, protecting
+from tts_app.core.files import is_protected, is_same_file, protecting
+from tts_app.voice.catalogue import DEFAULT_VOICE, find_voice, shipped_voices, voice_files
 
 if TYPE_CHECKING:
     from tts_app.training.runner import Runner
 
 ONLY_WITH_PERMISSION = "Use only your own voice, or one whose owner has given you permission."
+_FILE_ARGUMENTS = ("file", "plan", "audio", "coded", "recording")
 _RECORDINGS = {True: "synthetic speech", False: "human speech", None: "not stated"}
 
 
 def window(arguments: Namespace) -> int:
     if arguments.file and not (os.path.isfile(arguments.file) and os.access(arguments.file, os.R_OK)):  # noqa: PTH113
-        raise TTSError(f"cannot read {quoted(arguments.file)}: name a file that exists")
+        raise TTSError("file-argument-unreadable", path=arguments.file)
     from tts_app.gui.app import run
 
     return run(arguments.file)
 
 
-def say(arguments: Namespace) -> None:
+def speaking_command(arguments: Namespace) -> None:
     from tts_app.cli import speaking
 
-    with protecting_inputs(arguments):
-        speaking.say(arguments)
+    with _protecting_inputs(arguments):
+        getattr(speaking, arguments.command)(arguments)
 
 
-def plan(arguments: Namespace) -> None:
-    from tts_app.cli import speaking
-
-    with protecting_inputs(arguments):
-        speaking.plan(arguments)
-
-
-def listen(arguments: Namespace) -> None:
+def recording_command(arguments: Namespace) -> None:
     from tts_app.cli import recordings
 
-    with protecting_inputs(arguments):
+    with _protecting_inputs(arguments):
         getattr(recordings, arguments.command)(arguments)
-
-
-def practice(arguments: Namespace) -> None:
-    from tts_app.cli.practice import practice
-
-    with protecting_inputs(arguments):
-        practice(arguments)
 
 
 def dictionary(arguments: Namespace) -> None:
@@ -68,7 +57,6 @@ def dictionary(arguments: Namespace) -> None:
 
 
 def voices(arguments: Namespace) -> None:
-    from tts_app.voice.catalogue import DEFAULT_VOICE, shipped_voices
     from tts_app.voice.voice import read_manifest
 
     for name, folder in shipped_voices().items():
@@ -82,31 +70,31 @@ def voices(arguments: Namespace) -> None:
 def train(arguments: Namespace) -> None:
     from tts_app.voice.voice import check_destination
 
-    with needing("studio", "training"):
+    with needing("studio", "train"):
         from tts_app.training.train import train_voice
     with protecting(*arguments.corpora):
         check_destination(arguments.output)
-    with _workshop(arguments) as runner:
+    with _runner(arguments) as runner:
         voice = train_voice(arguments.corpora, runner, units=arguments.units, **_training_options(arguments))
     voice.save(arguments.output)
     _print_voice(arguments.output)
 
 
 def adapt(arguments: Namespace) -> None:
-    from tts_app.voice.catalogue import find_voice, shipped_voices
     from tts_app.voice.voice import check_destination
 
-    with needing("studio", "adapting"):
+    with needing("studio", "adapt"):
         from tts_app.training.adapt import adapt_voice, inherited_files
     base = find_voice(arguments.voice)
     for folder in (base, *shipped_voices().values()):
         if is_same_file(folder, arguments.output):
-            kind = "the base voice" if folder is base else "a voice that ships with tts-app"
-            raise TTSError(f"{quoted(arguments.output)} is {kind}, and would be lost: give -o another folder")
+            raise TTSError(
+                "output-is-base-voice" if folder is base else "output-is-shipped-voice", path=quoted(arguments.output)
+            )
     with protecting(arguments.corpus):
         check_destination(arguments.output)
     files = inherited_files(base)
-    with _workshop(arguments) as runner:
+    with _runner(arguments) as runner:
         runner.log(ONLY_WITH_PERMISSION)
         voice = adapt_voice(base, arguments.corpus, runner, **_training_options(arguments))
     voice.save(arguments.output, files)
@@ -114,18 +102,37 @@ def adapt(arguments: Namespace) -> None:
 
 
 def evaluate(arguments: Namespace) -> None:
-    from tts_app.voice.catalogue import find_voice
     from tts_app.voice.voice import Voice
 
-    with needing("studio", "evaluating"):
+    with needing("studio", "evaluate"):
         from tts_app.training.evaluate import evaluate_voice, evaluation_json, evaluation_tables
     voice = Voice.load(find_voice(arguments.voice))
-    with _workshop(arguments) as runner:
+    with _runner(arguments) as runner:
         evaluation = evaluate_voice(voice, arguments.corpus, runner)
     if arguments.json:
         print_utf8(f"{evaluation_json(evaluation)}\n")
     else:
         print(evaluation_tables(evaluation))
+
+
+def install_launcher(arguments: Namespace) -> None:
+    from tts_app.cli import launcher
+
+    print(launcher.remove() if arguments.remove else launcher.install())
+
+
+@contextmanager
+def _protecting_inputs(arguments: Namespace) -> Iterator[None]:
+    """No output may replace a named input file, a redirected standard input, the dictionary or the voice."""
+    from tts_app.markup.dictionary import Dictionary
+
+    named = [name for key in _FILE_ARGUMENTS if (name := getattr(arguments, key, None)) != "-" or key != "plan"]
+    voice = voice_files(find_voice(getattr(arguments, "voice", None)))
+    with protecting(*named, redirected_file(sys.stdin), Dictionary().path, *voice):
+        if (output := redirected_file(sys.stdout)) is not None and is_protected(output):
+            raise TTSError("stdout-is-input")
+        with protecting(output if arguments.output == "-" else None):
+            yield
 
 
 def _training_options(arguments: Namespace) -> dict[str, Any]:
@@ -134,13 +141,11 @@ def _training_options(arguments: Namespace) -> dict[str, Any]:
 
 
 def _print_voice(folder: str) -> None:
-    """As --voice needs it, where a shipped voice's name would win over the folder."""
-    from tts_app.voice.catalogue import shipped_voices
-
+    """Prints the folder as --voice needs it: with ./ if a shipped voice has the same name."""
     print(f".{os.sep}{folder}" if folder in shipped_voices() else folder)
 
 
-def _workshop(arguments: Namespace) -> AbstractContextManager["Runner"]:
+def _runner(arguments: Namespace) -> AbstractContextManager["Runner"]:
     from tts_app.training.runner import Runner
 
     if arguments.scheduler is None:

@@ -1,4 +1,4 @@
-"""Puts the window in the desktop's list of programs, or takes it out."""
+"""Adds a launcher for the window to the desktop's list of programs, or removes it."""
 
 import platform
 import plistlib
@@ -11,13 +11,13 @@ from pathlib import Path
 
 from platformdirs import user_applications_path
 
-from tts_app.core.errors import TTSError, quoted, reason
+from tts_app.core.errors import TTSError
 from tts_app.core.files import atomic_file
 from tts_app.core.resources import resource
 from tts_app.core.version import __version__
 from tts_app.gui.identity import APP_ID, PROGRAM, TITLE
 
-# The interpreter's. With -P, a script in the working folder cannot shadow a library.
+# The interpreter's arguments. With -P, a script in the working folder cannot shadow a library.
 _ARGUMENTS = ("-P", "-m", "tts_app.gui")
 _DESCRIPTION = "Offline Mandarin text-to-speech"
 _SCRIPT, _PLIST, _ICON = f"Contents/MacOS/{PROGRAM}", "Contents/Info.plist", "Contents/Resources/icon.icns"
@@ -32,20 +32,20 @@ _MIME_TYPES = (
 
 
 def install() -> str:
-    """Replaces any that it made earlier. Returns what to tell the user."""
+    """Replaces a launcher that it made earlier. Returns what to tell the user."""
     launcher, write = _launcher()
     if launcher.exists() and not _is_ours(launcher):
-        raise TTSError(f"{quoted(launcher)} was not made by tts-app: rename or remove it, and try again")
+        raise TTSError("launcher-not-ours", path=launcher)
     try:
         launcher.parent.mkdir(parents=True, exist_ok=True)
         write(launcher)
     except OSError as error:
-        raise TTSError(f"cannot write {quoted(launcher)} ({reason(error)}): check its folder") from error
+        raise TTSError("launcher-unwritable", path=launcher, reason=error) from error
     return f"Made {launcher}"
 
 
 def remove() -> str:
-    """Only what `install` made. Returns what to tell the user."""
+    """Removes only what `install` made. Returns what to tell the user."""
     launcher, _ = _launcher()
     if not _is_ours(launcher):
         return "There is no launcher that tts-app made."
@@ -68,7 +68,7 @@ def _launcher() -> tuple[Path, Callable[[Path], None]]:
 
 
 def _is_ours(launcher: Path) -> bool:
-    """A launcher that the user made runs one of the commands, and not the interpreter."""
+    """Ours runs the interpreter with our arguments. One that the user made would run a tts-app command."""
     file, mark = launcher / _SCRIPT if launcher.is_dir() else launcher, " ".join(_ARGUMENTS)
     return file.is_file() and any(mark.encode(each) in file.read_bytes() for each in ("ascii", "utf-16-le"))
 

@@ -1,4 +1,4 @@
-"""The entry point: runs a command, and turns whatever a user can cause into one line."""
+"""The entry point: runs a command, and reports any error that a user can cause in one line."""
 
 import _thread
 import signal
@@ -10,14 +10,14 @@ from types import FrameType
 
 from tts_app.cli.arguments import parse
 from tts_app.cli.streams import ReaderLeftError, guarded_streams
-from tts_app.core.errors import LostChapterWarning, TTSError, TTSWarning, reason, warnings_to
+from tts_app.core.errors import LostChapterWarning, TTSError, TTSWarning, warnings_to
 
 _INTERRUPTED = 130
 _INTERRUPT_AGAIN = 0.05  # seconds
 _HANG_UPS = ("SIGHUP", "SIGBREAK")  # a closed terminal; Ctrl-Break on Windows
 
 
-def _tell(message: object) -> None:
+def _report(message: object) -> None:
     print("tts-app:", " ".join(str(message).splitlines()), file=sys.stderr, flush=True)
 
 
@@ -34,14 +34,14 @@ def _unraisable(fault: "sys.UnraisableHookArgs") -> None:
 
 
 def _hang_up(number: int, frame: FrameType | None) -> None:
-    """It is a request to terminate, which the window handles too. The shell sends it again, during the clean-up."""
+    """Turns a hang-up into SIGTERM, which the window handles too, and ignores the second one that the shell sends."""
     signal.signal(number, signal.SIG_IGN)
     signal.raise_signal(signal.SIGTERM)
 
 
 @contextmanager
 def _interruptible() -> Iterator[None]:
-    """A signal that would end the program raises instead, so that a half-written file is cleared away."""
+    """A signal that would end the program raises KeyboardInterrupt instead, so that half-written files are removed."""
     with ExitStack() as restore:
         restore.callback(signal.signal, signal.SIGTERM, signal.signal(signal.SIGTERM, _interrupt))
         for number in (getattr(signal, name) for name in _HANG_UPS if hasattr(signal, name)):
@@ -59,7 +59,7 @@ def _run(argv: Sequence[str]) -> int:
     def show(warning: TTSWarning) -> None:
         if isinstance(warning, LostChapterWarning):
             lost.add(str(warning))
-        _tell(f"warning: {warning}")
+        _report(f"warning: {warning}")
 
     with warnings_to(show):
         try:
@@ -68,8 +68,7 @@ def _run(argv: Sequence[str]) -> int:
         finally:
             sys.stdout.flush()
     if lost:
-        count = "1 chapter" if len(lost) == 1 else f"{len(lost)} chapters"
-        raise TTSError(f"{count} could not be read, and the rest is done: mend what the warnings name")
+        raise TTSError("one-chapter-lost" if len(lost) == 1 else "several-chapters-lost", count=len(lost))
     return status or 0
 
 
@@ -80,12 +79,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         except ReaderLeftError:
             pass
         except TTSError as error:
-            _tell(error)
+            _report(error)
         except KeyboardInterrupt:
-            _tell("interrupted")
+            _report("interrupted")
             return _INTERRUPTED
         except MemoryError:
-            _tell("there is not enough memory: divide the input into smaller parts")
+            _report(TTSError("out-of-memory"))
         except OSError as error:
-            _tell(f"{error.filename or 'input or output'} failed ({reason(error)}): check the disk, and try again")
+            _report(TTSError("file-io-failed" if error.filename else "io-failed", path=error.filename, reason=error))
         return 1

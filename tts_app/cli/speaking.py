@@ -1,4 +1,4 @@
-"""The commands that speak a text or a Plan, and that plan a text."""
+"""The commands `say` and `plan`."""
 
 import sys
 from argparse import Namespace
@@ -25,7 +25,6 @@ from tts_app.core.plan import Plan
 from tts_app.core.script import Script
 from tts_app.engine.options import Options
 from tts_app.formats.plan_json import decode_plan, plan_json, read_plan
-from tts_app.formats.read.opening import document_from_bytes, read_document
 from tts_app.formats.write.export import stream_to_sink
 from tts_app.formats.write.plan_files import check_plan_path, plan_table, transcribed, write_plan
 from tts_app.markup.document import Document, script_of
@@ -39,9 +38,9 @@ _ONLY_FOR_TEXT = ("rate", "fit", "repeat", "gap", "max_rate", "split", "encoding
 def say(arguments: Namespace) -> None:
     output, subtitles = arguments.output, arguments.subtitles
     if arguments.split and output in (None, _PIPE):
-        raise TTSError("--split writes files: add -o with a folder, or a name such as book.mp3")
+        raise TTSError("split-needs-output")
     if output == _PIPE and sys.stdout.isatty():
-        raise TTSError("-o - would write sound to the terminal: pipe it to a program, or name a file")
+        raise TTSError("sound-to-terminal")
     is_mixed = output == _PIPE and messages_join_output()
     if not arguments.split:
         check_replaceable(None if output == _PIPE else output, subtitles)
@@ -79,9 +78,9 @@ def plan(arguments: Namespace) -> None:
     if output is not None:
         check_plan_path(output)
         if arguments.json and Path(output).suffix.lower() != ".json":
-            raise TTSError(f"--json cannot be written to {quoted(output)}: end the name in .json, or leave --json out")
+            raise TTSError("json-suffix-needed", path=quoted(output))
     document = _document(arguments)
-    planned = _synthesizer(arguments, document).plan(document, **_options(arguments))
+    planned = Synthesizer(_voice(arguments, document)).plan(document, **_options(arguments))
     if output is not None:
         with protecting(*voice_files(find_voice(_voice(arguments, document)))):
             write_plan(output, planned, document)
@@ -92,26 +91,22 @@ def plan(arguments: Namespace) -> None:
 
 
 def _to_say(arguments: Namespace) -> tuple[Document | Plan, Script, Synthesizer]:
-    """What is spoken, the Script that its spans point into, and who speaks it."""
+    """The text or Plan, the Script that its spans point into, and the Synthesizer for it."""
     if arguments.plan is not None:
         return *transcribed(_stored_plan(arguments)), Synthesizer(arguments.voice)
     document = _document(arguments)
-    return document, script_of(document), _synthesizer(arguments, document)
+    return document, script_of(document), Synthesizer(_voice(arguments, document))
 
 
 def _stored_plan(arguments: Namespace) -> Plan:
     for name in _ONLY_FOR_TEXT:
         if (value := getattr(arguments, name)) is not None and value is not False:
-            raise TTSError(f"--{name.replace('_', '-')} is for a text, not for --plan: leave it out, or give the text")
+            raise TTSError("flag-needs-text", flag=f"--{name.replace('_', '-')}")
     if arguments.plan != _PIPE:
         return read_plan(arguments.plan)
     if not has_standard_input():
-        raise TTSError("--plan - reads a pipe, and there is none: pipe a Plan in, or name its file")
+        raise TTSError("plan-pipe-missing")
     return decode_plan(read_standard_input(arguments), STANDARD_INPUT)
-
-
-def _synthesizer(arguments: Namespace, document: Document) -> Synthesizer:
-    return Synthesizer(_voice(arguments, document))
 
 
 def _voice(arguments: Namespace, document: Document) -> str | None:
@@ -119,7 +114,7 @@ def _voice(arguments: Namespace, document: Document) -> str | None:
 
 
 def _options(arguments: Namespace) -> dict[str, Any]:
-    """Those that were given, so that a document's own rate and pitch hold otherwise."""
+    """Only the options that were given, so that a document's own rate and pitch apply otherwise."""
     given = {name: getattr(arguments, name, None) for name in ("rate", *Options.__annotations__)}
     return {name: value for name, value in given.items() if value is not None}
 
@@ -127,8 +122,10 @@ def _options(arguments: Namespace) -> dict[str, Any]:
 def _document(arguments: Namespace) -> Document:
     if arguments.text is not None:
         return Document(arguments.text)
+    from tts_app.formats.read.opening import document_from_bytes, read_document  # a text argument needs no file reader
+
     if arguments.file:
         return read_document(arguments.file, arguments.encoding)
     if not has_standard_input():
-        raise TTSError("no text was given: give it as an argument, with -f FILE, or through a pipe")
+        raise TTSError("text-not-given")
     return document_from_bytes(read_standard_input(arguments), STANDARD_INPUT, arguments.encoding)

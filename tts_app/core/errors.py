@@ -117,7 +117,7 @@ def warnings_to(listener: Callable[[TTSWarning], None]) -> Iterator[None]:
 
 @contextmanager
 def needing(extra: str, feature: str) -> Iterator[None]:
-    """Wraps the imports that only one of the package's extras provides."""
+    """Wraps imports that only one of the package's extras provides. `feature` is the name of a command or an option."""
     try:
         yield
     except ImportError as error:
@@ -134,7 +134,7 @@ def catalogue() -> dict[str, dict[str, str]]:
 
 
 def escaped(text: str) -> str:
-    """With an escape such as \\u001b for each character that a terminal would obey. Valid JSON stays valid."""
+    """The text with an escape such as \\u001b for each control character. Valid JSON stays valid."""
     return _CONTROL.sub(lambda found: f"\\u{ord(found[0]):04x}", text)
 
 

@@ -1,4 +1,4 @@
-"""Writes that happen whole or not at all, and never on to a file that is being read."""
+"""Atomic writes, which also refuse to replace a file that is being read."""
 
 import io
 import os
@@ -14,7 +14,7 @@ from contextvars import ContextVar
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
-from tts_app.core.errors import Message, NotReplacedError, TTSError, quoted, reason
+from tts_app.core.errors import Message, NotReplacedError, TTSError, quoted
 
 PathLike = str | os.PathLike[str]
 File = PathLike | int  # a path, or the descriptor of an open file
@@ -24,7 +24,7 @@ _FORBIDDEN_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]')
 _WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(?:COM|LPT)[1-9¹²³]) *(?:\.|$)", re.IGNORECASE)
 _LONGEST_KEPT_STEM = 40  # characters
 _LONGEST_ON_WINDOWS = 255  # characters
-_RETRIES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)  # seconds
+_RETRY_WAITS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)  # seconds
 _BLOCK = 1 << 20  # bytes
 
 _inputs: ContextVar[tuple[File, ...]] = ContextVar("inputs", default=())
@@ -45,7 +45,7 @@ def is_protected(file: File) -> bool:
 
 
 def is_same_file(one: File | None, other: File | None) -> bool:
-    """Through any link. False where either is missing, or is something that Windows does not number, such as a pipe."""
+    """Follows links. False if either is missing, or has no inode number, as a pipe on Windows has none."""
     if one is None or other is None:
         return False
     try:
@@ -56,7 +56,7 @@ def is_same_file(one: File | None, other: File | None) -> bool:
 
 
 def read_at_most(file: IO[bytes], limit: int, start: bytes = b"") -> bytes:
-    """What follows `start`, with it, up to `limit` bytes. `file.read(limit)` would allocate that many at once."""
+    """`start` and then the file's bytes, up to `limit` in all. `file.read(limit)` would allocate that many at once."""
     data = io.BytesIO()
     data.write(start)
     while block := file.read(min(_BLOCK, limit - data.tell())):
@@ -69,33 +69,33 @@ def unwritable(path: PathLike, cause: Message | Exception | str) -> TTSError:
 
 
 def check_name(path: PathLike) -> None:
-    """Windows would fail only at the last rename, or write to a device or to a hidden stream of another file."""
+    """Refuses a bad name now. Windows would fail only at the final rename, or write to a device or a hidden stream."""
     if "\0" in os.fspath(path):
-        raise unwritable(path, "its name has a null character")
+        raise unwritable(path, Message("name-has-null"))
     if sys.platform == "win32":
         parsed = PureWindowsPath(path)
         for name in parsed.parts[bool(parsed.root) :]:
             if found := _FORBIDDEN_ON_WINDOWS.search(name):
-                raise unwritable(path, f"Windows forbids {found[0]} in a name")
+                raise unwritable(path, Message("name-forbidden-character", character=found[0]))
             if found := _WINDOWS_DEVICE.match(name):
-                raise unwritable(path, f"Windows keeps the name {found[1]} for a device")
+                raise unwritable(path, Message("name-reserved", name=found[1]))
             if len(name) > _LONGEST_ON_WINDOWS:
-                raise unwritable(path, "its name is too long")
+                raise unwritable(path, Message("name-too-long"))
             if name != ".." and name.endswith((".", " ")):
-                raise unwritable(path, "Windows forbids a name that ends in a dot or a space")
+                raise unwritable(path, Message("name-forbidden-ending"))
 
 
 def check_writable(path: PathLike) -> None:
     """Fail now, before a long wait, if nothing can be made at `path`."""
-    with _explained(path) as target, _scratch(target) as probe:
+    with _writing_to(path) as target, _scratch(target) as probe:
         probe.touch(exist_ok=False)
 
 
 def check_replaceable(*paths: PathLike | None) -> None:
-    """Fail now, before a long wait, if `whole_file` would refuse any of them."""
+    """Fail now, before a long wait, if `atomic_file` would refuse any of them."""
     given = [path for path in paths if path is not None]
     for path in given:
-        with _explained(path) as target:
+        with _writing_to(path) as target:
             _check_ordinary(path, target)
     for path in {Path(os.path.realpath(path)).parent: path for path in given}.values():
         check_writable(path)
@@ -105,9 +105,9 @@ def check_replaceable(*paths: PathLike | None) -> None:
 def atomic_file(path: PathLike, *, keep: bool = True) -> Iterator[Path]:
     """Yields an empty scratch file, which replaces `path` only if the block ends without an error.
 
-    If `path` then cannot be replaced, the new file gets another name, unless it is not worth it to `keep`.
+    If `path` then cannot be replaced, the new file is kept under another name, or discarded if `keep` is false.
     """
-    with _explained(path) as target:
+    with _writing_to(path) as target:
         _check_ordinary(path, target)
         with _scratch(target) as scratch:
             with _private(scratch, target, 0o666, lambda mode: scratch.touch(mode, exist_ok=False)):
@@ -119,10 +119,10 @@ def atomic_file(path: PathLike, *, keep: bool = True) -> Iterator[Path]:
 @contextmanager
 def atomic_folder(path: PathLike) -> Iterator[Path]:
     """Yields an empty scratch folder, which replaces `path` only if the block ends without an error."""
-    with _explained(path) as target, _scratch(target) as scratch:
+    with _writing_to(path) as target, _scratch(target) as scratch:
         with _private(scratch, target, 0o777, scratch.mkdir):
             yield scratch
-        old = scratch.with_suffix(".old")  # never swept away: for a moment it is the only copy
+        old = scratch.with_suffix(".old")  # `_scratch` never removes it: for a moment it is the only copy
         try:
             with _kept_on_failure(scratch, path, target):
                 if target.exists():
@@ -135,27 +135,27 @@ def atomic_folder(path: PathLike) -> Iterator[Path]:
 
 
 @contextmanager
-def _explained(path: PathLike) -> Iterator[Path]:
-    """Yields the real place of `path`, and turns a failure to write there into a TTSError."""
+def _writing_to(path: PathLike) -> Iterator[Path]:
+    """Yields the real path of `path`, and turns a failure to write there into a TTSError."""
     check_name(path)
     try:
         target = Path(os.path.realpath(path))
         if is_protected(target):
-            raise unwritable(path, "it is being read, and would be lost")
+            raise unwritable(path, Message("target-is-input"))
         if not target.parent.is_dir():
-            raise unwritable(path, f"there is no folder {quoted(target.parent)}")
+            raise unwritable(path, Message("target-folder-missing", folder=target.parent))
         yield target
     except OSError as error:
-        raise unwritable(path, reason(error)) from error
+        raise unwritable(path, error) from error
 
 
 def _check_ordinary(path: PathLike, target: Path) -> None:
     if target.is_dir() or os.fspath(path).endswith(("/", os.sep)):
-        raise unwritable(path, "it is a folder")
+        raise unwritable(path, Message("target-is-folder"))
     if target.exists() and not target.is_file():
-        raise unwritable(path, "it is not an ordinary file")
+        raise unwritable(path, Message("target-is-device"))
     if target.exists() and not os.access(target, os.W_OK):
-        raise unwritable(path, "it is read-only")
+        raise unwritable(path, Message("target-read-only"))
 
 
 @contextmanager
@@ -185,20 +185,20 @@ def _scratch(target: Path) -> Iterator[Path]:
 
 @contextmanager
 def _locked(scratch: Path) -> Iterator[bool]:
-    """Yields False if another has the lock, or the disk has no locks."""
+    """Yields False if another writer has the lock, or the disk has no locks."""
     from filelock import FileLock  # slow to import
 
     file = scratch.with_suffix(".lock")
-    lock, is_anothers = FileLock(file, timeout=0, mode=0o600), False
+    lock, is_held_elsewhere = FileLock(file, timeout=0, mode=0o600), False
     try:
         try:
             lock.acquire()
         except (OSError, NotImplementedError):
-            is_anothers = scratch.exists()
+            is_held_elsewhere = scratch.exists()
         yield lock.is_locked
     finally:
         lock.release()
-        if not is_anothers:
+        if not is_held_elsewhere:
             _remove(file)
 
 
@@ -233,7 +233,7 @@ def _kept_on_failure(scratch: Path, path: PathLike, target: Path) -> Iterator[No
 
 def _replace(scratch: Path, target: Path) -> None:
     """Windows refuses while anything has either file open, as a reader or a virus scanner does for a moment."""
-    for wait in _RETRIES if sys.platform == "win32" else ():
+    for wait in _RETRY_WAITS if sys.platform == "win32" else ():
         with suppress(PermissionError):
             scratch.replace(target)
             return

@@ -1,7 +1,7 @@
 """Mandarin's syllables, and the initial and final that make each one.
 
 Every syllable has exactly two phones. One that starts with a vowel gets the initial "y", "w" or "0",
-which models its onset. Voices store positions in the tuples here, so they may grow only at the end.
+which models its onset. Voices store indices into the tuples here, so they may grow only at the end.
 """
 
 import re
@@ -15,7 +15,7 @@ from tts_app.core.arrays import Ints
 
 TONES = 5
 
-# The manner and place of each initial.
+# The manner and place of articulation of each initial.
 INITIAL_TRAITS = {
     "b": ("stop", "lips"),
     "p": ("aspirated stop", "lips"),
@@ -147,7 +147,7 @@ BASE_SYLLABLES = tuple(_PHONES)
 
 
 class Sound(NamedTuple):
-    """A toned syllable, as positions in the inventory."""
+    """A toned syllable, as indices into BASE_SYLLABLES, INITIALS and FINALS."""
 
     base: int
     initial: int
@@ -180,12 +180,12 @@ def sound_of(pinyin: str) -> Sound:
 
 
 def initials_of(*manners: str) -> list[int]:
-    """The initials that are made in any of these manners."""
+    """The indices of the initials that have any of these manners of articulation."""
     return [i for i, (manner, _) in enumerate(INITIAL_TRAITS.values()) if manner in manners]
 
 
 def groups_by_trait(traits: list[tuple[str, ...]]) -> list[list[int]]:
-    """For each value of each trait, the phones that have it."""
+    """For each value of each phonetic feature, the phones that have it. These are a decision tree's questions."""
     return [
         [i for i, other in enumerate(column) if other == value]
         for column in zip(*traits, strict=True)
@@ -198,6 +198,6 @@ PITCHED_INITIALS = initials_of("nasal", "liquid", "glide")
 
 
 def pitch_onsets(readings: Sequence[str], bounds: Ints) -> Ints:
-    """Where each contour begins, given the frames at which each syllable starts, turns to its final, and ends."""
+    """The first frame of each pitch contour. `bounds` has each syllable's start, its final's start and its end."""
     pitched = [sound_of(reading).initial in PITCHED_INITIALS for reading in readings]
     return np.where(pitched, bounds[:, 0], bounds[:, 1])

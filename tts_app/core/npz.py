@@ -1,4 +1,4 @@
-"""Stores a model, a nest of dataclasses, tuples, arrays and floats, as one .npz file with no pickle in it."""
+"""Stores a model, made of nested dataclasses, tuples, arrays and floats, as one .npz file with no pickle in it."""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import is_dataclass
@@ -71,6 +71,6 @@ def _has(arrays: Mapping[str, Any], path: str) -> bool:
 
 
 def rounded(values: Floats, bits: int = 7) -> Floats:
-    """As float32, to so many bits after the leading one. With 7 or fewer, they pack into less than half the space."""
+    """The values as float32 with `bits` bits of mantissa. With 7 or fewer, they compress to under half the size."""
     fraction, exponent = np.frexp(values)
     return np.ldexp(np.rint(np.ldexp(fraction, bits + 1)), exponent - bits - 1).astype(np.float32)

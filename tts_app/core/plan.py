@@ -38,7 +38,7 @@ class PlannedSyllable:
     pause: float  # seconds of silence after it
     pitch: tuple[float, ...]  # Legendre coefficients of log F0; the first is its mean
     energy: float  # dB, relative to full scale
-    # The prosodic states that the three values above came from, 0 (lowest) to 15. Rendering ignores them.
+    # The prosodic states that pitch, duration and energy came from, 0 (lowest) to 15. Rendering ignores them.
     pitch_state: int = 0
     duration_state: int = 0
     energy_state: int = 0
@@ -58,7 +58,7 @@ class PlannedSyllable:
         object.__setattr__(self, name, value)
 
     def _copy_at(self, plan: "Plan", index: int) -> "PlannedSyllable":
-        """Many times quicker than `replace`, and a syllable is copied at every stage."""
+        """Many times quicker than `replace`, which matters because every stage copies each syllable."""
         copy = object.__new__(PlannedSyllable)
         vars(copy).update(vars(self), _place=(plan, index))
         return copy
@@ -119,7 +119,7 @@ def rate_of(plan: Plan) -> float:
 
 
 def join_plans(plans: Iterable[Plan]) -> Plan:
-    """One Plan from its pieces. A later piece's lead goes to the pause before it."""
+    """One Plan from its pieces. A later piece's lead is added to the pause before it."""
     lead = 0.0
     syllables: list[PlannedSyllable] = []
     skipped: list[Skipped] = []

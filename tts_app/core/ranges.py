@@ -16,5 +16,5 @@ def check_span(span: object, text: str) -> Span:
     is_pair = isinstance(span, Sequence) and len(span) == 2 and all(isinstance(edge, Integral) for edge in span)
     start, end = cast(Span, span) if is_pair else (-1, -1)
     if not (within(start, 0, end) and within(end, start, len(text))):
-        raise TTSError(f"the span {repr(span)[:40]} is not in the text: give a start and an end from 0 to {len(text)}")
+        raise TTSError("span-out-of-range", span=repr(span)[:40], length=len(text))
     return int(start), int(end)

@@ -2,7 +2,7 @@
 
 from numbers import Real
 
-from tts_app.core.errors import TTSError
+from tts_app.core.errors import Message, TTSError
 
 SLOWEST, FASTEST = 2.0, 20.0
 
@@ -16,13 +16,13 @@ def parse_rate(rate: Rate, own: float, slowest: float = SLOWEST) -> float:
     value, is_relative = split_rate(rate)
     found = value * own if is_relative else value
     if not slowest <= found <= FASTEST:
-        shown = f"{value:g}x ({found:.3g} syllables a second)" if is_relative else f"{value:g}"
-        raise TTSError(f"the rate {shown} is out of range: {_remedy(slowest)}")
+        shown = Message("rate-multiple", multiple=value, rate=found) if is_relative else f"{value:g}"
+        raise TTSError("rate-out-of-range", rate=shown, slowest=slowest, fastest=FASTEST)
     return found
 
 
 def split_rate(rate: float | str) -> tuple[float, bool]:
-    """Its number, and whether that is a multiple."""
+    """The number in a rate, and whether it is a multiple, as in "1.5x"."""
     written = rate.strip().lower() if isinstance(rate, str) else ""
     is_relative = written.endswith(("x", "×"))
     try:
@@ -30,17 +30,13 @@ def split_rate(rate: float | str) -> tuple[float, bool]:
             raise ValueError
         return float(written[:-1] if is_relative else rate), is_relative
     except (ValueError, OverflowError):
-        raise TTSError(f"the rate {rate!r} is not a number: {_remedy(SLOWEST)}") from None
+        raise TTSError("rate-not-a-number", rate=repr(rate), slowest=SLOWEST, fastest=FASTEST) from None
 
 
 def parse_recording_rate(rate: Rate, own: float) -> float:
-    """For a recording whose rate is `own`. However slow it is, it can be played at half speed."""
+    """`parse_rate` for a recording whose rate is `own`. However slow that is, half of it is allowed."""
     return parse_rate(rate, own, min(SLOWEST, own / 2))
 
 
 def clamp_rate(rate: float) -> float:
     return min(max(rate, SLOWEST), FASTEST)
-
-
-def _remedy(slowest: float) -> str:
-    return f"give {slowest:.3g} to {FASTEST:g} syllables a second, or a multiple such as 1.5x"

@@ -1,4 +1,8 @@
-"""The Script: what the user wants said. A string, a document, SSML and inline braces all become one."""
+"""The Script: what the user wants said. A string, a document, SSML and inline braces all become one.
+
+A split export knows its finished chapters by a digest of their Scripts' `repr`. So renaming a class or a field here
+makes users' finished chapters again.
+"""
 
 from bisect import bisect_right
 from dataclasses import dataclass, field, replace
@@ -24,7 +28,7 @@ class Mark:
 
 @dataclass(frozen=True)
 class Markup(Mark):
-    """The span is notation, such as a tag or a wrapped line's end. It is shown and spoken as `text`."""
+    """The span is markup, such as a tag or a wrapped line's end. It is shown and spoken as `text`."""
 
     text: str = ""
 
@@ -38,8 +42,8 @@ class Alias(Mark):
 
 @dataclass(frozen=True)
 class Reading(Mark):
-    """Pinyin such as ("yin2", "hang2"), before sandhi. With one for each Chinese character of the span, those
-    characters keep their words. Otherwise these syllables are spoken in the span's place."""
+    """Pinyin such as ("yin2", "hang2"), before sandhi. With one syllable for each Chinese character of the span,
+    word segmentation is unchanged. Otherwise these syllables are spoken in the span's place."""
 
     pinyin: tuple[str, ...]
 
@@ -51,7 +55,7 @@ class WholeWord(Mark):
 
 @dataclass(frozen=True)
 class Pause(Mark):
-    """So long a pause, at any rate, after the last syllable that starts before the span's end. Several add up."""
+    """A pause of fixed length after the last syllable that starts before the span's end. Several in a row add up."""
 
     seconds: float
 
@@ -72,7 +76,7 @@ class Edit(Mark):
     part: int = 0
     pitch: float = 0.0  # semitones
     length: float = 1.0  # a factor
-    pause: float | None = None  # after it, in beats: seconds times the rate. None leaves it as it is
+    pause: float | None = None  # after it, in mean syllable lengths (seconds times the rate); None for no change
 
 
 @dataclass(frozen=True)
@@ -84,7 +88,7 @@ class Chapter(Mark):
 
 @dataclass(frozen=True)
 class Cue(Mark):
-    """A subtitle: the span is spoken in this slot, in seconds. Each has lines of its own, in order of `start`."""
+    """A subtitle: the span is spoken in this slot, in seconds. Cues take whole lines, in order of `start`."""
 
     start: float
     end: float
@@ -117,7 +121,7 @@ class Script:
         return sorted((mark for mark in self.marks if isinstance(mark, kind)), key=lambda mark: mark.span)
 
     def part(self, start: int, end: int) -> "Script":
-        """A stretch of it, with spans that count from `start`."""
+        """A part of the Script, with spans that count from `start`."""
         marks = (
             replace(mark, span=(max(mark.span[0], start) - start, min(mark.span[1], end) - start))
             for mark in self.marks
@@ -126,7 +130,7 @@ class Script:
         return Script(self.text[start:end], tuple(marks))
 
     def shown(self, start: int, end: int) -> str:
-        """A stretch of the text as a reader should see it, without its notation."""
+        """A part of the text as a reader should see it, without its markup."""
         parts, markup = [], self._markup
         index = bisect_right(markup, start, key=lambda mark: mark.span[1])
         while index < len(markup) and markup[index].span[0] < end:

@@ -13,7 +13,7 @@ class Punctuation(IntEnum):
     """What follows a word, weakest first. Voices store these numbers."""
 
     NONE = 0
-    QUOTE = 1  # a quotation mark or a bracket, which a reader may run through
+    QUOTE = 1  # a quotation mark or a bracket, at which a reader need not pause
     ENUMERATION = 2  # 、
     COMMA = 3  # also a dash, or a space between Chinese words
     COLON = 4  # also a semicolon
@@ -31,7 +31,7 @@ class Syllable:
 
 
 class Strength(NamedTuple):
-    """Of the boundary after a word: the log odds that a prosodic word ends there, and that a phrase does."""
+    """The strength of the boundary after a word: the log odds that a prosodic word, and a phrase, ends there."""
 
     word: float = 0.0
     phrase: float = 0.0
@@ -43,7 +43,7 @@ class Word:
     tag: str  # the part of speech, as jieba names it
     punctuation: Punctuation = Punctuation.NONE
     strength: Strength = Strength()  # noqa: RUF009 (it is immutable)
-    joined: bool = False  # the next word is part of the same name or number, or leans on this one
+    joined: bool = False  # the next word is part of the same name or number, or is a clitic of this one
 
     @property
     def text(self) -> str:

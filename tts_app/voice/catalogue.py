@@ -1,4 +1,4 @@
-"""Finds voices: by name among those that ship, or by folder."""
+"""Finds voices: by name among those that ship, or by folder. It loads no model, and so no numpy."""
 
 import os
 from pathlib import Path
@@ -12,7 +12,7 @@ MANIFEST = "voice.json"
 
 
 def shipped_voices() -> dict[str, Path]:
-    """The default first."""
+    """Each shipped voice's name and folder, with the default first."""
     folders = (manifest.parent for manifest in resource("voices").glob(f"*/{MANIFEST}"))
     return {folder.name: folder for folder in sorted(folders, key=lambda each: (each.name != DEFAULT_VOICE, each))}
 
@@ -25,10 +25,9 @@ def find_voice(voice: PathLike | None) -> Path:
         return shipped[name]
     if isinstance(name, str | os.PathLike) and os.path.isdir(name):  # noqa: PTH112 (Path.is_dir can raise)
         return Path(name)
-    choices = " or ".join(shipped)
-    raise TTSError(f"there is no voice {quoted(str(name))}: use {choices}, or the folder of a trained voice")
+    raise TTSError("voice-not-found", name=quoted(str(name)), shipped=list(shipped))
 
 
 def voice_files(folder: Path) -> list[Path]:
-    """Those that speaking reads."""
+    """The files of a voice that speaking reads."""
     return [folder / MANIFEST, *folder.glob("*.npz")]

@@ -5,13 +5,13 @@ import json
 import shutil
 import zipfile
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any, TypeVar
 
 from tts_app.acoustic.model import AcousticModel
 from tts_app.acoustic.units import Units, UnitSynthesizer
-from tts_app.core.errors import TTSError, quoted, reason
+from tts_app.core.errors import Message, TTSError
 from tts_app.core.files import PathLike, atomic_folder, check_writable, unwritable
 from tts_app.core.npz import pack, unpack
 from tts_app.core.rate import FASTEST, SLOWEST
@@ -20,17 +20,15 @@ from tts_app.voice.catalogue import MANIFEST
 
 FORMAT = 1
 _PROSODY, _ACOUSTIC, _UNITS, _REPORT = "prosody.npz", "acoustic.npz", "units.npz", "report.html"
-_MANIFEST_KINDS: dict[str, Any] = {
+# The manifest's keys besides "format" and "sha256", and their types, in the order of VoiceInfo's fields.
+_INFO_KEYS: dict[str, Any] = {
     "rate": int | float,
     "description": str,
     "licence": str,
     "source": str,
     "synthetic": bool | None,
     "training": dict,
-    "sha256": dict,
 }
-# Each stored key of the manifest, with the field of VoiceInfo that holds it.
-_INFO_KEYS = {key: key for key in ("rate", "description", "licence", "source", "synthetic", "training")}
 
 T = TypeVar("T")
 
@@ -42,7 +40,7 @@ class VoiceInfo:
     licence: str
     source: str  # where its recordings came from
     synthetic: bool | None  # whether a machine spoke them; None if that was not stated
-    training: dict[str, Any]  # what it was made from, and how that went; for people to read
+    training: dict[str, Any]  # its corpus and training statistics, for people to read
 
 
 @dataclass(frozen=True)
@@ -55,7 +53,7 @@ class Voice:
 
     @property
     def source(self) -> AcousticModel | UnitSynthesizer:
-        """What makes the frames for a Plan."""
+        """The model that makes the frames for a Plan: unit selection if the voice has units, and else the HMMs."""
         return UnitSynthesizer(self.acoustic, self.units) if self.units else self.acoustic
 
     @classmethod
@@ -67,16 +65,12 @@ class Voice:
 
     def save(self, folder: PathLike, extra: Mapping[str, bytes] | None = None) -> None:
         """Replace the voice in `folder`, and write the `extra` files, whole or not at all. Other files there stay,
-        but for the report and the units of the voice that is replaced."""
+        except the report and the units of the voice that is replaced."""
         check_destination(folder)
         models = {_PROSODY: self.prosody, _ACOUSTIC: self.acoustic, _UNITS: self.units}
         files = {name: pack(model) for name, model in models.items() if model}
         checksums = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-        manifest = {
-            "format": FORMAT,
-            **{key: getattr(self.info, name) for key, name in _INFO_KEYS.items()},
-            "sha256": checksums,
-        }
+        manifest = {"format": FORMAT, **dict(zip(_INFO_KEYS, astuple(self.info), strict=True)), "sha256": checksums}
         files[MANIFEST] = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
         files.update({_REPORT: self.report.encode(errors="replace")} if self.report else {}, **(extra or {}))
         with atomic_folder(folder) as scratch:
@@ -98,14 +92,41 @@ def load_prosody(folder: Path) -> tuple[ProsodyModel, str]:
     return _model(ProsodyModel, folder, _PROSODY, checksums), checksums[_PROSODY]
 
 
+def read_manifest(folder: Path) -> tuple[VoiceInfo, dict[str, str]]:
+    """A voice's description, and the checksum of each of its files."""
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+    except (OSError, ValueError, RecursionError) as error:
+        raise TTSError("voice-file-damaged", folder=folder, file=MANIFEST, reason=error) from error
+    version = manifest.get("format") if isinstance(manifest, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise TTSError("voice-format-too-new", folder=folder, format=version, supported=FORMAT)
+    if version != FORMAT:
+        raise TTSError("voice-format-missing", folder=folder, file=MANIFEST)
+    for key, kind in {**_INFO_KEYS, "sha256": dict}.items():
+        if not isinstance(manifest.get(key), kind):
+            raise TTSError("voice-manifest-invalid", folder=folder, file=MANIFEST, key=key)
+    if not SLOWEST <= manifest["rate"] <= FASTEST:
+        raise TTSError("voice-manifest-invalid", folder=folder, file=MANIFEST, key="rate")
+    return VoiceInfo(*(manifest.get(key) for key in _INFO_KEYS)), manifest["sha256"]
+
+
+def check_destination(folder: PathLike) -> None:
+    """A voice may be saved to a new path, to an empty folder, or over another voice."""
+    check_writable(folder)
+    path = Path(folder)
+    if path.exists() and not (path / MANIFEST).is_file() and (not path.is_dir() or any(path.iterdir())):
+        raise unwritable(folder, Message("target-not-a-voice"))
+
+
 def _model(kind: type[T], folder: Path, name: str, checksums: dict[str, str]) -> T:
     try:
         data = (folder / name).read_bytes()
         if hashlib.sha256(data).hexdigest() != checksums.get(name):
-            raise ValueError("it does not match its checksum")
+            raise TTSError("voice-checksum-wrong", folder=folder, file=name)
         return unpack(kind, data)
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
-        raise _damaged(folder, f"{name}: {reason(error)}") from error
+        raise TTSError("voice-file-damaged", folder=folder, file=name, reason=error) from error
 
 
 def _report(folder: Path) -> str:
@@ -113,36 +134,3 @@ def _report(folder: Path) -> str:
         return (folder / _REPORT).read_text("utf-8", "replace")
     except OSError:
         return ""
-
-
-def check_destination(folder: PathLike) -> None:
-    """A voice may be saved where there is nothing, an empty folder or another voice."""
-    check_writable(folder)
-    path = Path(folder)
-    if path.exists() and not (path / MANIFEST).is_file() and (not path.is_dir() or any(path.iterdir())):
-        raise unwritable(folder, "something that is not a voice is already there")
-
-
-def read_manifest(folder: Path) -> tuple[VoiceInfo, dict[str, str]]:
-    """What a voice says of itself, and the checksum of each of its files."""
-    try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-    except (OSError, ValueError, RecursionError) as error:
-        raise _damaged(folder, f"{MANIFEST}: {reason(error)}") from error
-    version = manifest.get("format") if isinstance(manifest, dict) else None
-    if isinstance(version, int) and version > FORMAT:
-        raise TTSError(
-            f"the voice {quoted(folder)} has format {version}, and this release reads up to {FORMAT}: upgrade tts-app"
-        )
-    if version != FORMAT:
-        raise _damaged(folder, f"{MANIFEST} has no format number")
-    for name, kind in _MANIFEST_KINDS.items():
-        if not isinstance(manifest.get(name), kind):
-            raise _damaged(folder, f"{MANIFEST} has no usable {name!r}")
-    if not SLOWEST <= manifest["rate"] <= FASTEST:
-        raise _damaged(folder, f"{MANIFEST} has no usable 'rate'")
-    return VoiceInfo(**{name: manifest.get(key) for key, name in _INFO_KEYS.items()}), manifest["sha256"]
-
-
-def _damaged(folder: Path, cause: str) -> TTSError:
-    return TTSError(f"the voice {quoted(folder)} is damaged ({cause}): copy, install or train it again")

@@ -8,14 +8,14 @@ import signal
 import subprocess
 import sys
 import wave
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
 from tts_app import TTSError
-from tts_app.audio import writing as compressed
-from tts_app.audio import writing as wav
+from tts_app.audio import writing
 from tts_app.audio.speech import Speech
 from tts_app.audio.writing import SOUND_SUFFIXES, pipe_wav, write_sound
 from tts_app.core.frames import SAMPLE_RATE as RATE
@@ -24,7 +24,7 @@ from tts_app.core.plan import Plan
 TIMES = np.arange(3 * RATE + 17) / RATE
 SOUND = (0.5 * np.sin(2 * np.pi * (200 + 150 * TIMES) * TIMES)).astype(np.float32)
 BLOCKS = [SOUND[:5], SOUND[:0], SOUND[5:RATE], SOUND[RATE:]]
-PCM = wav.pcm16(SOUND).tobytes()
+PCM = writing.pcm16(SOUND).tobytes()
 every_format = pytest.mark.parametrize("suffix", SOUND_SUFFIXES)
 
 
@@ -71,7 +71,7 @@ def test_very_short_speech_is_saved(tmp_path, suffix, length):
 
 
 @every_format
-def test_b40_speech_is_saved_to_any_binary_file_given_a_format(tmp_path, suffix):
+def test_speech_is_saved_to_any_binary_file_given_a_format(tmp_path, suffix):
     speech, memory = Speech(SOUND, RATE, Plan()), io.BytesIO()
     speech.save(memory, format=suffix[1:])
     with (tmp_path / "log").open("ab") as file:
@@ -87,7 +87,7 @@ def test_b40_speech_is_saved_to_any_binary_file_given_a_format(tmp_path, suffix)
     ("file", "format", "words"),
     [(io.BytesIO(), None, "give a format"), (io.BytesIO(), "m4a", "'m4a'"), (io.StringIO(), "wav", "'wb'")],
 )
-def test_b40_a_wrong_file_or_format_is_named(file, format, words):
+def test_a_wrong_file_or_format_is_named(file, format, words):
     with pytest.raises(TTSError, match=words):
         Speech(SOUND, RATE, Plan()).save(file, format)
     assert not file.getvalue()
@@ -99,11 +99,10 @@ def test_one_long_block_does_not_crash_vorbis(tmp_path):
 
 
 def test_a_wav_too_long_for_its_header_becomes_rf64(tmp_path, monkeypatch):
-    monkeypatch.setattr(wav, "_MOST_BYTES", 1000)
-    monkeypatch.setattr(wav, "_STEP", 7000)
-    write_sound(tmp_path / "a.wav", BLOCKS, RATE)
+    monkeypatch.setattr(writing, "MAX_WAV_BYTES", 1000)
+    write_sound(tmp_path / "a.wav", BLOCKS * 70, RATE)  # 10 MB, which is moved in several steps
     assert soundfile.info(tmp_path / "a.wav").format == "RF64"
-    assert soundfile.read(tmp_path / "a.wav", dtype="int16")[0].tobytes() == PCM
+    assert soundfile.read(tmp_path / "a.wav", dtype="int16")[0].tobytes() == PCM * 70
 
 
 def test_only_wav_does_without_soundfile(tmp_path, monkeypatch):
@@ -137,16 +136,17 @@ def test_an_interruption_keeps_the_old_file(tmp_path, suffix):
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
 
 
-@pytest.mark.parametrize("suffix", compressed.CODECS)
+@pytest.mark.parametrize("suffix", [".flac", ".ogg", ".mp3"])
 def test_ctrl_c_inside_a_callback_is_not_swallowed(tmp_path, monkeypatch, suffix):
-    write, signals = compressed._Sink.write, [signal.SIGINT]
+    signals = [signal.SIGINT]
 
-    def interrupted(sink, data):
-        if signals:
-            signal.raise_signal(signals.pop())
-        return write(sink, data)
+    class Interrupted(io.FileIO):
+        def write(self, data):
+            if signals:
+                signal.raise_signal(signals.pop())
+            return super().write(data)
 
-    monkeypatch.setattr(compressed._Sink, "write", interrupted)
+    monkeypatch.setattr(Path, "open", lambda path, mode: Interrupted(path, mode))
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):

@@ -68,6 +68,16 @@ def test_a_locale_without_chinese_gets_utf8():
     assert result.returncode == 0 and "你    ni3" in result.stdout.decode()
 
 
+def test_saying_a_string_imports_no_training_code_and_no_file_reader(tmp_path):
+    script = "import sys; from tts_app.cli.main import main; assert main(sys.argv[1:]) == 0; print(*sys.modules)"
+    arguments = [sys.executable, "-c", script, "say", "你好", "-o", tmp_path / "a.wav"]
+    modules = subprocess.run(arguments, capture_output=True, text=True, check=True).stdout.split()
+    ours = [f"tts_app.{name}" for name in ("training", "formats.read", "analysis", "gui")]
+    unwanted = tuple(f"{name}." for name in (*ours, "av", "chardet", "markdown_it", "tinycss2", "defusedxml"))
+    assert "tts_app.synthesizer" in modules
+    assert [name for name in modules if f"{name}.".startswith(unwanted)] == []
+
+
 def test_voices(capsys):
     assert main(["voices"]) == 0
     listing = capsys.readouterr().out
@@ -118,7 +128,7 @@ def test_training_without_the_studio_extra_gives_the_install_line(monkeypatch, c
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
-def test_b50_an_interrupted_export_keeps_the_old_file_and_leaves_no_other(tmp_path, stop):
+def test_an_interrupted_export_keeps_the_old_file_and_leaves_no_other(tmp_path, stop):
     stop = getattr(signal, stop)
     (tmp_path / "book.txt").write_text(PARAGRAPH * 200, encoding="utf-8")
     (tmp_path / "out.wav").write_bytes(b"old")
@@ -163,7 +173,7 @@ def test_fit_pitch_and_pauses_reach_the_sound_and_the_plan(synthesizer, tmp_path
         (["--pauses", "-1"], "0 to 10"),
     ],
 )
-def test_a_delivery_that_cannot_be_made_gets_one_line_and_no_file(tmp_path, options, cause):
+def test_an_option_that_cannot_be_used_gets_one_line_and_no_file(tmp_path, options, cause):
     result = run_here("say", "你好", *options, "-o", tmp_path / "out.wav")
     assert result.returncode and cause in result.stderr and result.stderr.count("\n") == 1
     assert not list(tmp_path.iterdir())

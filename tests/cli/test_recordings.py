@@ -51,7 +51,7 @@ def test_encode_and_decode_need_no_studio(text, monkeypatch):
 
 
 @pytest.mark.parametrize("command", ["analyze", pytest.param("retime", marks=needs_studio), "encode"])
-def test_b36_both_channels_of_an_interview_are_heard(clip, tmp_path, command):
+def test_both_channels_of_an_interview_are_heard(clip, tmp_path, command):
     is_answer = np.arange(len(clip.samples)) > clip.plan.syllables[5].start * clip.sample_rate - 2400
     mono = soundfile.read("in.flac")[0]
     soundfile.write("two.flac", np.column_stack([mono * ~is_answer, mono * is_answer]), clip.sample_rate)

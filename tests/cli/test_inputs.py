@@ -47,23 +47,23 @@ def inputs(tmp_path, synthesizer, monkeypatch):
         ["practice", "好", "--recording", "link.wav", "-o", "notes"],
     ],
 )
-def test_b24_a_command_refuses_to_replace_its_input(inputs, arguments):
+def test_a_command_refuses_to_replace_its_input(inputs, arguments):
     result = run_here(*arguments, input=CUES)
     assert result.returncode == 1 and "is being read" in result.stderr and result.stderr.count("\n") == 1
 
 
-def test_b24_a_redirected_standard_input_is_an_input(inputs, monkeypatch, capsys):
+def test_a_redirected_standard_input_is_an_input(inputs, monkeypatch, capsys):
     with (inputs / "b 02 第二章.wav").open(encoding="utf-8") as file:
         monkeypatch.setattr(sys, "stdin", file)
         assert main(["say", "-o", "b.wav", "--split"]) == 1
     assert "is being read" in capsys.readouterr().err
 
 
-def test_b24_the_sound_and_the_subtitles_cannot_share_a_name(inputs):
+def test_the_sound_and_the_subtitles_cannot_share_a_name(inputs):
     assert run_here("say", "你好", "-o", "a.wav", "--subtitles", "./a.wav").returncode == 1
 
 
-def test_b24_the_dictionary_and_the_voice_are_inputs(tmp_path, monkeypatch):
+def test_the_dictionary_and_the_voice_are_inputs(tmp_path, monkeypatch):
     monkeypatch.setattr("tts_app.markup.dictionary.user_config_path", lambda *_, **__: tmp_path)
     run_here("dictionary", "add", "银行", "yin2 hang2")
     voice = shutil.copytree(find_voice(None), tmp_path / "voice")
@@ -71,7 +71,7 @@ def test_b24_the_dictionary_and_the_voice_are_inputs(tmp_path, monkeypatch):
         assert "is being read" in run_here("plan", "你好", "--voice", voice, "-o", output).stderr
 
 
-def test_b24_the_library_refuses_too(inputs, synthesizer):
+def test_the_library_refuses_too(inputs, synthesizer):
     for mistake in (
         lambda: synthesizer.export(read_document("notes").replaced((0, 0), "喂"), "link.wav"),
         lambda: synthesizer.export(read_document("in.srt"), "a.wav", subtitles="in.srt"),
@@ -107,7 +107,7 @@ class Endless(io.RawIOBase):
 @pytest.mark.parametrize(
     ("arguments", "start", "megabytes"), [([], b"", 1), ([], b"PK", 5), (["--plan", "-"], b"{", 5)]
 )
-def test_b28_standard_input_is_read_no_further_than_the_limit(monkeypatch, capsys, arguments, start, megabytes):
+def test_standard_input_is_read_no_further_than_the_limit(monkeypatch, capsys, arguments, start, megabytes):
     monkeypatch.setattr("tts_app.core.input_files.MAX_TEXT_BYTES", 1_000_000)
     monkeypatch.setattr("tts_app.core.input_files.MAX_FILE_BYTES", 5_000_000)
     pipe = Endless(start)
@@ -127,12 +127,12 @@ def test_b28_standard_input_is_read_no_further_than_the_limit(monkeypatch, capsy
     ],
     ids=["braces", "ssml", "repeats", "gap", "pauses"],
 )
-def test_b28_days_of_silence_are_refused_before_the_first_sound(synthesizer, text, options):
+def test_days_of_silence_are_refused_before_the_first_sound(synthesizer, text, options):
     with pytest.raises(TTSError, match="hours of silence"):
         next(synthesizer.stream(text, **options))
 
 
-def test_b28_so_are_those_of_cues_chapters_and_plans(synthesizer, tmp_path):
+def test_days_of_silence_in_cues_chapters_and_plans_are_refused(synthesizer, tmp_path):
     film = tmp_path / "film.srt"
     film.write_text("".join(f"{n}\n{n:02}:00:00,000 --> {n:02}:00:01,000\n好\n\n" for n in range(1, 60)), "utf-8")
     chapters = "".join(f"第{n}章\n\n" + "好{600s}" * 100 + "\n\n" for n in "一二三")
@@ -149,7 +149,7 @@ def test_a_long_book_may_have_longer_pauses_and_gaps(synthesizer):
     assert next(synthesizer.stream(f"{PARAGRAPH}\n" * 400, pauses=3, gap=5)).duration > 0
 
 
-def test_b40_punctuation_alone_has_an_error_of_its_own(synthesizer):
+def test_punctuation_alone_has_an_error_of_its_own(synthesizer):
     with pytest.raises(EmptyTextError, match="only punctuation"):
         synthesizer.say("……！？——")
     with pytest.raises(TTSError) as caught:
@@ -158,7 +158,7 @@ def test_b40_punctuation_alone_has_an_error_of_its_own(synthesizer):
 
 
 @pytest.mark.parametrize("text", ["体温38.6℃", "第3章", "5元", "WiFi坏了", CUES, "<speak>你好</speak>"])
-def test_b54_chinese_that_a_pipe_made_question_marks_is_named(text):
+def test_chinese_that_a_pipe_made_question_marks_is_named(text):
     result = run_here("plan", input=text.encode("ascii", "replace").decode() + "\r\n")
     assert result.returncode == 1 and "PowerShell" in result.stderr and "$OutputEncoding" in result.stderr
 
@@ -166,11 +166,11 @@ def test_b54_chinese_that_a_pipe_made_question_marks_is_named(text):
 @pytest.mark.parametrize(
     "text", ["你好???", "Is it 42?\r\n", "What??", "1+1=?", '<?xml version="1.0"?><speak>OK</speak>']
 )
-def test_b54_real_questions_are_read(text):
+def test_real_questions_are_read(text):
     assert run_here("plan", input=text).returncode == 0
 
 
-def test_b54_plan_writes_its_json_to_a_file(tmp_path, synthesizer):
+def test_plan_writes_its_json_to_a_file(tmp_path, synthesizer):
     result = run_here("plan", "你好", "-o", "a.json", cwd=tmp_path)
     assert (result.returncode, result.stdout) == (0, "")
     assert read_plan(tmp_path / "a.json") == synthesizer.plan("你好")

@@ -39,7 +39,7 @@ def as_first_format(folder):
 @pytest.mark.parametrize(
     "arguments", [("say", "-o", "a.wav", "--split"), ("say", "-o", "a.wav"), ("plan", "-o", "a.json")]
 )
-def test_b27_an_unreadable_chapter_is_named_and_fails_the_finished_command(tmp_path, arguments, body):
+def test_an_unreadable_chapter_is_named_and_fails_the_finished_command(tmp_path, arguments, body):
     text = f"第一章 开始\n\n你好。\n\n第二章 来信\n\n{body}\n\n第三章 结束\n\n再见。\n"
     for _ in range(2):  # a rerun skips the chapters, but not the warning
         result = run_here(*arguments, "--rate", "20", input=text, cwd=tmp_path)
@@ -48,7 +48,7 @@ def test_b27_an_unreadable_chapter_is_named_and_fails_the_finished_command(tmp_p
     assert len(listing(tmp_path)) == (3 if "--split" in arguments else 1)
 
 
-def test_b27_an_empty_chapter_a_volumes_heading_and_a_quotation_are_no_loss(synthesizer):
+def test_an_empty_chapter_a_volumes_heading_and_a_quotation_are_no_loss(synthesizer):
     text = "第一卷 春\n\n第一章 空\n\n……\n\n第二章 信\n\n他说：ありがとう。\n\n第三章 英文\n\nHello there.\n"
     with warnings.catch_warnings(record=True) as told:
         warnings.simplefilter("always")
@@ -57,7 +57,7 @@ def test_b27_an_empty_chapter_a_volumes_heading_and_a_quotation_are_no_loss(synt
 
 
 @pytest.mark.parametrize("is_first_format", [False, True])
-def test_b27_a_rerun_removes_our_files_under_old_numbers_and_no_others(synthesizer, tmp_path, is_first_format):
+def test_a_rerun_removes_our_files_under_old_numbers_and_no_others(synthesizer, tmp_path, is_first_format):
     def export(text, name="书"):
         return synthesizer.export(text, tmp_path / f"{name}.wav", 20, subtitles=tmp_path / f"{name}.srt", split=True)
 
@@ -76,7 +76,7 @@ def test_b27_a_rerun_removes_our_files_under_old_numbers_and_no_others(synthesiz
     assert files[:2] == [first, second] and first.stat().st_ino == version
 
 
-def test_b27_another_book_under_the_same_name_is_left_alone(synthesizer, tmp_path):
+def test_another_book_under_the_same_name_is_left_alone(synthesizer, tmp_path):
     files = []
     for name, text in (("a.txt", book("你好。", "版权。")), ("b.txt", book("版权。", "再见。"))):
         (tmp_path / name).write_text(text, encoding="utf-8")
@@ -85,7 +85,7 @@ def test_b27_another_book_under_the_same_name_is_left_alone(synthesizer, tmp_pat
 
 
 @pytest.mark.parametrize("damaged", [None, page("<h1>第二章</h1><img/>")])
-def test_b27_a_lost_chapter_keeps_the_file_that_it_had(tmp_path, damaged):
+def test_a_lost_chapter_keeps_the_file_that_it_had(tmp_path, damaged):
     def export(second):
         pages = {"a": page("<h1>第一章</h1>你好"), "b": second, "c": page("<h1>第三章</h1>再见")}
         (tmp_path / "a.epub").write_bytes(zipped(epub(pages, {"a": "一", "b": "二", "c": "三"})))
@@ -97,14 +97,14 @@ def test_b27_a_lost_chapter_keeps_the_file_that_it_had(tmp_path, damaged):
     assert file.read_bytes() == kept and len(listing(tmp_path / "out")) == 3
 
 
-def test_b27_a_second_volume_with_the_same_preface_removes_nothing_of_the_first(synthesizer, tmp_path):
+def test_a_second_volume_with_the_same_preface_removes_nothing_of_the_first(synthesizer, tmp_path):
     for name, middle in (("a.txt", "早安。"), ("b.txt", "晚安。")):
         (tmp_path / name).write_text(book("你好。", middle, "再见。"), encoding="utf-8")
         synthesizer.export(read_document(tmp_path / name), tmp_path / "out", 20, split=True)
     assert len(listing(tmp_path / "out")) == 4
 
 
-def test_b49_books_whose_names_differ_late_keep_their_own_files(synthesizer, tmp_path):
+def test_books_whose_names_differ_late_keep_their_own_files(synthesizer, tmp_path):
     names = ("长" * 40 + end for end in ("上.wav", "下.wav"))
     files = [
         file for name in names for file in synthesizer.export(book("你好。", "再见。"), tmp_path / name, 20, split=True)
@@ -112,7 +112,7 @@ def test_b49_books_whose_names_differ_late_keep_their_own_files(synthesizer, tmp
     assert len(set(files)) == len(listing(tmp_path)) == 4
 
 
-def test_b49_a_chapter_damaged_at_the_same_size_is_made_again(synthesizer, tmp_path):
+def test_a_chapter_damaged_at_the_same_size_is_made_again(synthesizer, tmp_path):
     first, _ = synthesizer.export(book("你好。", "再见。"), tmp_path / "a.wav", 20, split=True)
     whole, status = first.read_bytes(), first.stat()
     first.write_bytes(bytes(len(whole)))
