@@ -14,7 +14,6 @@ from tts_app.cli.streams import print_utf8, progress_bar
 from tts_app.codec import coding
 from tts_app.core.arrays import Floats
 from tts_app.core.display import display_width
-from tts_app.core.errors import TTSError
 from tts_app.core.files import atomic_file, check_replaceable
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.rate import parse_recording_rate, split_rate
@@ -103,9 +102,9 @@ def _record_attempt(exercise: Exercise) -> Floats:
     if why_no_sound():
         print("The target is not played: no sound device is available.", file=sys.stderr)
     else:
-        play([exercise.say().samples], SAMPLE_RATE)
+        play([exercise.say()])
     if fault := why_no_microphone():
-        raise TTSError("practice-needs-recording", cause=fault)
+        raise fault
     print("Now say it.", file=sys.stderr, flush=True)
     return record(SAMPLE_RATE)
 

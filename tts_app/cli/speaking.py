@@ -56,15 +56,14 @@ def _speak(arguments: Namespace) -> list[Path]:
     (spoken, script, tts), options = _to_say(arguments), _options(arguments)
 
     def sink(pieces: Iterable[Speech]) -> None:
-        blocks = (piece.samples for piece in pieces)
         if output == _PIPE:
             if messages_join_output():  # not even a last line may follow the sound
                 discard(sys.__stderr__)
-            pipe_wav(sys.stdout.buffer, blocks, tts.sample_rate)
+            pipe_wav(sys.stdout.buffer, (piece.samples for piece in pieces), tts.sample_rate)
         else:
             from tts_app.session.playback import play
 
-            play(blocks, tts.sample_rate)
+            play(pieces)
 
     with progress_bar(len(script.text), shown=output is not None) as progress:
         if output not in (None, _PIPE):

@@ -7,16 +7,19 @@ import zipfile
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from tts_app.acoustic.model import AcousticModel
-from tts_app.acoustic.units import Units, UnitSynthesizer
 from tts_app.core.errors import Message, TTSError
 from tts_app.core.files import PathLike, atomic_folder, check_writable, unwritable
 from tts_app.core.npz import pack, unpack
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.model import ProsodyModel
+from tts_app.prosody.words import word_patterns
 from tts_app.voice.catalogue import MANIFEST
+
+if TYPE_CHECKING:  # only a unit-selection voice imports it
+    from tts_app.acoustic.units import Units, UnitSynthesizer
 
 FORMAT = 1
 _PROSODY, _ACOUSTIC, _UNITS, _REPORT = "prosody.npz", "acoustic.npz", "units.npz", "report.html"
@@ -49,18 +52,26 @@ class Voice:
     prosody: ProsodyModel
     acoustic: AcousticModel
     report: str = ""  # of its training, as a page of HTML
-    units: Units | None = None
+    units: "Units | None" = None
 
     @property
-    def source(self) -> AcousticModel | UnitSynthesizer:
+    def source(self) -> "AcousticModel | UnitSynthesizer":
         """The model that makes the frames for a Plan: unit selection if the voice has units, and else the HMMs."""
-        return UnitSynthesizer(self.acoustic, self.units) if self.units else self.acoustic
+        if not self.units:
+            return self.acoustic
+        from tts_app.acoustic.units import UnitSynthesizer
+
+        return UnitSynthesizer(self.acoustic, self.units, word_patterns)
 
     @classmethod
     def load(cls, folder: Path) -> "Voice":
         info, checksums = read_manifest(folder)
         prosody = _model(ProsodyModel, folder, _PROSODY, checksums)
-        units = _model(Units, folder, _UNITS, checksums) if _UNITS in checksums else None
+        units = None
+        if _UNITS in checksums:
+            from tts_app.acoustic.units import Units
+
+            units = _model(Units, folder, _UNITS, checksums)
         return cls(info, prosody, _model(AcousticModel, folder, _ACOUSTIC, checksums), _report(folder), units)
 
     def save(self, folder: PathLike, extra: Mapping[str, bytes] | None = None) -> None:
