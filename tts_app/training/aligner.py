@@ -1,6 +1,6 @@
-"""Finds where each initial and final lies in a recording, with HMMs that are trained from a flat start.
+"""The GMM-HMM forced aligner that training uses to find each initial and final in a corpus.
 
-Each state of a chain is a mixture of Gaussians.
+It works on mel-cepstra normalised by speaker, and has the topology of analysis/hmm.py.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -30,8 +30,8 @@ from tts_app.numerics.markov import batches_by_length
 from tts_app.numerics.rows import sum_by
 
 _COEFFICIENTS = 14
-_LOUD, _SILENT = -15.0, -38.0  # dB against a recording's vowels
-# Of calling a hushed step speech. Without it, the breath before a sentence is learned as its first consonant.
+_LOUD, _SILENT = -15.0, -38.0  # dB relative to a recording's vowels
+# Without this cost, the breath before a sentence is learned as its first consonant.
 _SILENT_AS_SPEECH_COST = 15.0
 _VARIANCE_FLOOR = 0.02
 _BATCH = 48
@@ -41,21 +41,21 @@ Parallel = Callable[[Callable[..., Floats], Iterable[tuple[object, ...]]], Itera
 
 @dataclass(frozen=True)
 class AlignerInput:
-    """A recording and its text, as the aligner sees them."""
+    """A recording's features, and its text's chain of states."""
 
     cepstra: Floats  # (steps, coefficients), standardised
     loud: slice  # from the first loud step to the last
-    silent: Bools  # the steps before and after those that are all but silent
-    chain: Ints  # the states that it passes through
-    entry: Floats  # the log score of entering each
+    silent: Bools  # the nearly silent steps outside `loud`
+    chain: Ints  # from `state_chain`
+    entry: Floats  # the log score of entering each position
 
     @classmethod
     def of_speaker(cls, recordings: Sequence[tuple[Frames, Utterance]]) -> list["AlignerInput"]:
-        """Standardised together, which takes out the speaker's voice and microphone."""
+        """Applies cepstral mean and variance normalisation over all of one speaker's recordings."""
         raw = [cls._of(*recording) for recording in recordings]
         speech = np.concatenate([sample.cepstra[sample.loud] for sample in raw])
-        mean, spread = speech.mean(axis=0), speech.std(axis=0) + 1e-6
-        return [replace(sample, cepstra=(sample.cepstra - mean) / spread) for sample in raw]
+        mean, deviation = speech.mean(axis=0), speech.std(axis=0) + 1e-6
+        return [replace(sample, cepstra=(sample.cepstra - mean) / deviation) for sample in raw]
 
     @classmethod
     def _of(cls, frames: Frames, utterance: Utterance) -> "AlignerInput":
@@ -69,32 +69,29 @@ class AlignerInput:
         return cls(cepstra, slice(first, last + 1), silent, *state_chain(utterance.words))
 
     def observations(self) -> Floats:
-        slope = _delta(self.cepstra)
-        return gaussian.statistics(np.hstack([self.cepstra, slope, _delta(slope)]))
+        """Each step's sufficient statistics, with deltas and delta-deltas."""
+        delta = _delta(self.cepstra)
+        return gaussian.statistics(np.hstack([self.cepstra, delta, _delta(delta)]))
 
 
 @dataclass(frozen=True)
 class Alignment:
-    bounds: Ints  # (syllables, 3) the frames at which each starts, turns to its final, and ends
-    misfit: float  # the log likelihood that a step of speech loses by having to follow this text
+    bounds: Ints  # (syllables, 3) from `syllable_bounds`
+    misfit: float  # the log likelihood that the alignment loses against the best state, per step of speech
 
 
 @stored(sums="sums")
 @dataclass(frozen=True)
 class Aligner:
-    sums: Floats  # (components, states, statistics) of each Gaussian
+    sums: Floats  # (components, states, statistics): each Gaussian's sufficient statistics
 
     def align(self, samples: Sequence[AlignerInput]) -> list[Alignment]:
         result = []
         for sample, path in zip(samples, self.paths(samples), strict=True):
             scores = _state_scores(sample.observations(), self._weights)
             loss = scores.max(axis=1) - scores[np.arange(len(path)), sample.chain[path]]
-            result.append(
-                Alignment(
-                    syllable_bounds(state_boundaries(path)),
-                    float(loss.sum() / np.count_nonzero(path % SYLLABLE_STATES)),
-                )
-            )
+            misfit = float(loss.sum() / np.count_nonzero(path % SYLLABLE_STATES))
+            result.append(Alignment(syllable_bounds(state_boundaries(path)), misfit))
         return result
 
     @classmethod
@@ -110,13 +107,13 @@ class Aligner:
         return cls(np.sum(sums, axis=0)[None])
 
     def refit(self, samples: Sequence[AlignerInput], parallel: Parallel, *, free_pauses: bool) -> "Aligner":
-        """One round of Viterbi training. Until `free_pauses`, silence comes only at punctuation, so that
-        stops learn their own closures."""
+        """One round of Viterbi training. Without `free_pauses`, silence is allowed only at punctuation, so that
+        the stops' models learn their closures."""
         calls = (([samples[i] for i in batch], free_pauses) for batch in batches(samples))
         return Aligner(np.sum(list(parallel(self._accumulate, calls)), axis=0))
 
     def split(self) -> "Aligner":
-        """Twice the Gaussians: each becomes two, a little apart."""
+        """Mixture splitting: each Gaussian becomes two, with perturbed means."""
         mean, variance = gaussian.moments(self.sums, _VARIANCE_FLOOR)
         count = self.sums[..., :1] / 2
         means = (mean + side * np.sqrt(variance) for side in (-0.2, 0.2))
@@ -127,13 +124,13 @@ class Aligner:
         """(components, states, statistics): a Gaussian's log density is linear in a step's statistics."""
         everything = self.sums.sum(axis=(0, 1))
         state = self.sums.sum(axis=0) + everything / everything[0]
-        sums = self.sums + 3 * state / state[:, :1]  # a starved Gaussian falls back on its state
+        sums = self.sums + 3 * state / state[:, :1]  # a Gaussian with little data is smoothed towards its state
         weights = gaussian.density_weights(*gaussian.moments(sums, _VARIANCE_FLOOR))
         weights[..., 0] += np.log(sums[..., 0] / sums[..., 0].sum(axis=0))
         return weights.astype(np.float32)
 
     def paths(self, samples: Sequence[AlignerInput], free_pauses: bool = True) -> list[Ints]:
-        """The place in its chain of each step of each sample."""
+        """Each sample's Viterbi path through its chain."""
         emissions, entries = [], []
         for sample in samples:
             used, where = np.unique(sample.chain, return_inverse=True)
@@ -151,18 +148,18 @@ class Aligner:
         for state in np.unique(states):
             own = observations[states == state]
             scores = self._weights[:, state] @ own.T
-            share = np.exp(np.maximum(scores - scores.max(axis=0), -30))
-            sums[:, state] = share / share.sum(axis=0) @ own
+            weight = np.exp(np.maximum(scores - scores.max(axis=0), -30))
+            sums[:, state] = weight / weight.sum(axis=0) @ own
         return sums
 
 
 def shipped_aligner() -> Aligner:
-    """One for any speaker. `scripts/train_aligner.py` makes it."""
+    """The speaker-independent aligner. Built by recipes/aligner.py."""
     return unpack(Aligner, resource("voices", "shared", "aligner.npz").read_bytes())
 
 
 def batches(samples: Sequence[AlignerInput]) -> list[Ints]:
-    """Groups of samples that are best aligned together."""
+    """The samples' indices, in batches of similar length."""
     return list(batches_by_length(np.array([len(sample.cepstra) for sample in samples]), _BATCH))
 
 
