@@ -53,7 +53,7 @@ def test_a_table_of_contents_begins_no_chapters():
 
 
 def test_file_names_sort_in_order():
-    assert chapter_file_name(3, 120, "第三章：风/雨?", ".mp3", before="书") == "书 003 第三章：风 雨.mp3"
+    assert chapter_file_name(3, 120, "第三章：风/雨?", ".mp3", prefix="书") == "书 003 第三章：风 雨.mp3"
 
 
 @settings(derandomize=True, max_examples=100, deadline=None)
