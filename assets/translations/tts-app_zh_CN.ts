@@ -315,13 +315,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>DraftWriter</name>
-    <message>
-        <source>Unsaved text cannot be kept safe ({}): save it yourself.</source>
-        <translation>无法自动保留未保存的文本（{}）：请手动保存。</translation>
-    </message>
-</context>
-<context>
     <name>EncodingMenu</name>
     <message>
         <source>Reopen with E&amp;ncoding</source>
@@ -338,13 +331,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>&amp;Big5 (Traditional Chinese)</source>
         <translation>Big5（繁体中文）(&amp;B)</translation>
-    </message>
-</context>
-<context>
-    <name>ExportCheck</name>
-    <message>
-        <source>This text cannot be fitted to {0}: give a length from {1} to {2}</source>
-        <translation>这段文本无法调整到 {0}：请输入 {1} 到 {2} 之间的时长</translation>
     </message>
 </context>
 <context>
@@ -384,14 +370,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>{} retimed</source>
         <translation>{} 变速</translation>
-    </message>
-    <message>
-        <source>The file has no name: type one after the folder</source>
-        <translation>缺少文件名：请在文件夹后面输入</translation>
-    </message>
-    <message>
-        <source>“{}” is the recording itself: choose another name</source>
-        <translation>“{}”就是这段录音本身：请换一个文件名</translation>
     </message>
     <message>
         <source>File &amp;name:</source>
@@ -555,14 +533,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>{0} 到 {1}</translation>
     </message>
     <message>
-        <source>That is not a length: give minutes and seconds, such as 1:30</source>
-        <translation>这不是有效的时长：请输入分和秒，如 1:30</translation>
-    </message>
-    <message>
-        <source>There are no rates to repeat at: give some, such as {}</source>
-        <translation>没有填写重复时的语速：请填写，如 {}</translation>
-    </message>
-    <message>
         <source>A length to fit is for one file</source>
         <translation>指定时长只适用于单个文件</translation>
     </message>
@@ -676,13 +646,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>Loudspeaker</name>
-    <message>
-        <source>“{}” is not available, so the default sound device is used: connect it, or choose another</source>
-        <translation>“{}”不可用，已改用默认音频设备：请连接它，或另选一个</translation>
-    </message>
-</context>
-<context>
     <name>Notice</name>
     <message>
         <source>Dismiss</source>
@@ -781,25 +744,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>Add pause</source>
         <translation>添加停顿</translation>
-    </message>
-</context>
-<context>
-    <name>PlanFrame</name>
-    <message>
-        <source>Drag a curve or an edge · Double-click an edge for a pause · Right-click for more</source>
-        <translation>拖动曲线或边界 · 双击边界增删停顿 · 右键查看更多</translation>
-    </message>
-    <message>
-        <source>← → choose · ↑ ↓ pitch · + − length · P pause · [ ] its length · Space hear</source>
-        <translation>← → 选择 · ↑ ↓ 音高 · + − 时长 · P 停顿 · [ ] 停顿长短 · 空格 试听</translation>
-    </message>
-    <message>
-        <source>A recording cannot be edited · ← → choose · Space hear</source>
-        <translation>录音不能编辑 · ← → 选择 · 空格 试听</translation>
-    </message>
-    <message>
-        <source>Speech editor</source>
-        <translation>语音编辑器</translation>
     </message>
 </context>
 <context>
@@ -1307,10 +1251,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>设置来自较新版本的 tts-app，更改不会保留：请升级 tts-app。</translation>
     </message>
     <message>
-        <source>The settings cannot be kept ({0}): check that “{1}” can be written to.</source>
-        <translation>无法保存设置（{0}）：请检查“{1}”是否可写。</translation>
-    </message>
-    <message>
         <source>The settings were damaged, and have been reset. The old ones are in “{}”.</source>
         <translation>设置已损坏，现已重置。原来的设置在“{}”中。</translation>
     </message>
@@ -1513,6 +1453,25 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>No entry matches.</source>
         <translation>没有匹配的词条。</translation>
+    </message>
+</context>
+<context>
+    <name>_PlanFrame</name>
+    <message>
+        <source>Drag a curve or an edge · Double-click an edge for a pause · Right-click for more</source>
+        <translation>拖动曲线或边界 · 双击边界增删停顿 · 右键查看更多</translation>
+    </message>
+    <message>
+        <source>← → choose · ↑ ↓ pitch · + − length · P pause · [ ] its length · Space hear</source>
+        <translation>← → 选择 · ↑ ↓ 音高 · + − 时长 · P 停顿 · [ ] 停顿长短 · 空格 试听</translation>
+    </message>
+    <message>
+        <source>A recording cannot be edited · ← → choose · Space hear</source>
+        <translation>录音不能编辑 · ← → 选择 · 空格 试听</translation>
+    </message>
+    <message>
+        <source>Speech editor</source>
+        <translation>语音编辑器</translation>
     </message>
 </context>
 <context>

@@ -198,9 +198,8 @@ def test_an_encoding_can_be_named_after_a_failure_and_is_remembered(launch, book
     path, text = tmp_path / "rare.txt", "龘靐齉爩鱻麤龗灪龖厵纞虋"
     path.write_bytes(text.encode("gb18030"))
     window = launch(book).open(path)
-    assert (
-        window.text == SENTENCE and "Reopen with Encoding" in window.failed[0] and "--encoding" not in window.failed[0]
-    )
+    assert window.text == SENTENCE
+    assert "Reopen with Encoding" in window.failed[0] and "--encoding" not in window.failed[0]
     pick(window.files.encoding_menu, "GB18030")
     assert window.settle().text == text
     assert [action.isChecked() for action in window.files.encoding_menu.actions()] == [False, True, False, False]

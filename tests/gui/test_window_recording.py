@@ -122,7 +122,7 @@ def test_a_dropped_file_that_is_not_sound_is_refused_and_the_open_recording_stay
     data.setUrls([QUrl.fromLocalFile(str(tmp_path / "notes.MP3"))])
     drop(window.text_box.viewport(), data)
     wait_until(lambda: told(window.notices.error) and not window.opener.tasks.busy)
-    assert "'notes.MP3' is not a sound file that can be read: choose" in told(window.notices.error)
+    assert "'notes.MP3' is not a sound file that can be read: give a recording" in told(window.notices.error)
     assert clip.name in window.recording_bar.name.words
     assert window.model.recording.path == clip and window.model.document.text == TEXT
 

@@ -107,7 +107,6 @@ class Player(SessionPlayer):
     no_sound = Signal(str)  # why nothing can be played
     devices_found = Signal(list)  # their names
     closing = Signal()
-    device_missing = Signal(str)
     _devices_listed = Signal(list, object)
 
     def __init__(self, model: DocumentModel, voice: VoiceLoader, parent: QObject | None = None) -> None:

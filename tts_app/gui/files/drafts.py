@@ -16,10 +16,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from tts_app.core.errors import TTSError, reason
+from tts_app.core.errors import Message, TTSError, reason
 from tts_app.core.files import atomic_file
 from tts_app.gui.background import TaskRunner
 from tts_app.gui.files.recent import SourceFile, stored_position, stored_text
+from tts_app.gui.messages import translated
 from tts_app.gui.settings import storage
 from tts_app.markup.document import FORMAT, SUFFIX, Document, decode_document, encode_document
 
@@ -144,15 +145,15 @@ class DraftWriter(QObject):
         else:
             self._tasks.enqueue(self._next_write(), on_done=self._report)
 
-    def _next_write(self) -> Callable[[], str | None]:
+    def _next_write(self) -> Callable[[], Message | None]:
         """A function that writes the draft as it is now, on any thread."""
         self._timer.stop()
         obsolete, self._obsolete = self._obsolete, []
         return partial(_store, self._file, self._current(), obsolete)
 
-    def _report(self, failure: str | None) -> None:
+    def _report(self, failure: Message | None) -> None:
         if failure and not self._is_failing:
-            self.failed.emit(self.tr("Unsaved text cannot be kept safe ({}): save it yourself.").format(failure))
+            self.failed.emit(translated(failure))
         self._is_failing = bool(failure)
 
 
@@ -218,8 +219,8 @@ class DraftFinder(QObject):
         return None
 
 
-def _store(file: DraftFile, draft: Draft | None, obsolete: list[DraftFile]) -> str | None:
-    """Delete the obsolete files, and write or delete `file`. Returns the reason if that fails."""
+def _store(file: DraftFile, draft: Draft | None, obsolete: list[DraftFile]) -> Message | None:
+    """Delete the obsolete files, and write or delete `file`. Returns a message if that fails."""
     for old in obsolete:
         old.remove()
     try:
@@ -228,7 +229,7 @@ def _store(file: DraftFile, draft: Draft | None, obsolete: list[DraftFile]) -> s
         else:
             file.remove()
     except (OSError, TTSError) as error:
-        return storage.write_failure(error)
+        return Message("draft-not-written", cause=storage.cause_of(error))
     return None
 
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:  # it imports numpy, which the window does not wait for
     from tts_app.core.arrays import Floats
 
 
-class Playback(SessionPlayer):
+class ClipPlayer(SessionPlayer):
     moved = Signal(object)  # how many syllables have been heard, with the fraction; None outside the speech
 
     def __init__(self, player: Player, parent: QObject | None = None) -> None:
@@ -32,9 +32,6 @@ class Playback(SessionPlayer):
         self._session.play([Speech(samples.astype("float32"), SAMPLE_RATE, plan)])
         self._publish()
 
-    def cancel(self) -> None:
-        self.stop()
-
     def _move(self, place: Place | None) -> None:
         heard = place.index + min(place.progress, 1) if place else self._syllables
         self.moved.emit(heard if heard < self._syllables else None)
@@ -48,7 +45,7 @@ class Microphone(QObject):
 
     def __init__(self, player: Player, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.is_there = self.is_recording = False
+        self.is_available = self.is_recording = False
         self._tasks = TaskRunner(self, player.playback.thread)
         self.failed, self.warned = self._tasks.failed, self._tasks.warned
         self.recorded.connect(self._end)
@@ -74,7 +71,7 @@ class Microphone(QObject):
             self._end()
 
     def _show_checked(self, fault: TTSError | None) -> None:
-        self.is_there = fault is None
+        self.is_available = fault is None
         self.changed.emit()
         self.checked.emit(fault and translated(fault))
 

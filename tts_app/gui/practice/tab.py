@@ -16,7 +16,7 @@ from tts_app.gui.practice.comparison import pair_syllables
 from tts_app.gui.practice.controls import PracticeControls
 from tts_app.gui.practice.model import ExerciseModel
 from tts_app.gui.practice.results import VerdictText
-from tts_app.gui.practice.sound import Microphone, Playback
+from tts_app.gui.practice.sound import ClipPlayer, Microphone
 from tts_app.gui.settings.settings import Settings
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.session.events import State
@@ -37,7 +37,7 @@ class PracticeTab(PracticeControls):
         self.exercise, self._verdict_text = ExerciseModel(self), VerdictText(self)
         self._dialogs, self._drops, self._writer = FileDialogs(self), FileDrops(self), TaskRunner(self)
         self._folder: Path | None = None  # of the last file opened or saved
-        self.playback, self.microphone = Playback(player, self), Microphone(player, self)
+        self.clip_player, self.microphone = ClipPlayer(player, self), Microphone(player, self)
         self._shown: tuple[object, object] = (None, None)  # the target and the attempt that `results` shows
         self._play_request: object = None  # a token for the last request to play, until its sound starts
         self._drops.watch(self)
@@ -84,9 +84,9 @@ class PracticeTab(PracticeControls):
 
     def _connect_signals(self) -> None:
         exercise, microphone, notices = self.exercise, self.microphone, self.notices
-        for changed in (exercise.changed, microphone.changed, self.playback.busy_changed):
+        for changed in (exercise.changed, microphone.changed, self.clip_player.busy_changed):
             changed.connect(self._update_view)
-        for worker in (exercise.tasks, microphone, self.playback, self._writer):
+        for worker in (exercise.tasks, microphone, self.clip_player, self._writer):
             worker.failed.connect(notices.error.tell)
             worker.warned.connect(notices.warning.tell)
         self._drops.warned.connect(notices.warning.tell)
@@ -95,10 +95,9 @@ class PracticeTab(PracticeControls):
         microphone.checked.connect(self.show_microphone_problem)
         microphone.heard.connect(self.show_level)
         microphone.recorded.connect(exercise.judge)
-        self.playback.moved.connect(self.results.comparison.set_playhead)
+        self.clip_player.moved.connect(self.results.comparison.set_playhead)
         self._model.delivery_changed.connect(self._sync_voice)
         self._player.state_changed.connect(self._on_player_state)
-        self._player.device_missing.connect(notices.warning.tell)
 
     def _set_text(self, text: str) -> None:
         self._settings.practice_text = text
@@ -132,12 +131,12 @@ class PracticeTab(PracticeControls):
     def _play(self, request: object, speech: "Speech") -> None:
         if request is self._play_request:
             self._play_request = None
-            self.playback.play(speech.samples, speech.plan)
+            self.clip_player.play(speech.samples, speech.plan)
 
     def _play_recording(self) -> None:
         self._reset()
         if (samples := self.exercise.samples) is not None:
-            self.playback.play(samples, self.exercise.attempt.spoken if self.exercise.attempt else Plan())
+            self.clip_player.play(samples, self.exercise.attempt.spoken if self.exercise.attempt else Plan())
 
     def _record(self) -> None:
         if self.microphone.is_recording:
@@ -196,7 +195,7 @@ class PracticeTab(PracticeControls):
         self.notices.warning.hide()
 
     def _stop(self) -> None:
-        self.playback.cancel()
+        self.clip_player.stop()
         self.microphone.discard()
         self._cancel_play_request()
 
@@ -229,8 +228,8 @@ class PracticeTab(PracticeControls):
     def _enable_commands(self, is_recording: bool) -> None:
         exercise, commands = self.exercise, self.commands
         commands.show_recording(is_recording)
-        commands.record.setEnabled(is_recording or (exercise.has_words and self.microphone.is_there))
-        commands.stop.setEnabled(is_recording or self.playback.busy or self._play_request is not None)
+        commands.record.setEnabled(is_recording or (exercise.has_words and self.microphone.is_available))
+        commands.stop.setEnabled(is_recording or self.clip_player.busy or self._play_request is not None)
         for group, is_usable in (
             ((commands.listen, commands.open), exercise.has_words and not is_recording),
             ((commands.play, commands.save, self.save_button), exercise.samples is not None),

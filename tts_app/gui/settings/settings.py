@@ -8,10 +8,11 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from tts_app.core.errors import TTSError
+from tts_app.core.errors import Message, TTSError
 from tts_app.core.ranges import within
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.gui.background import TaskRunner
+from tts_app.gui.messages import translated
 from tts_app.gui.settings import storage
 from tts_app.markup.document import MAX_SEMITONES, Document
 from tts_app.voice.catalogue import MANIFEST, find_voice
@@ -170,8 +171,7 @@ class Settings(QObject):
             except storage.NewerFormatError:
                 return self.tr("The settings are from a newer tts-app, so changes are not kept: upgrade tts-app.")
             except (OSError, TTSError) as error:
-                message = self.tr("The settings cannot be kept ({0}): check that “{1}” can be written to.")
-                return message.format(storage.write_failure(error), self.path)
+                return translated(Message("settings-not-written", cause=storage.cause_of(error), path=str(self.path)))
             del self._unwritten[: len(changes)]
         if aside:
             return self.tr("The settings were damaged, and have been reset. The old ones are in “{}”.").format(aside)

@@ -9,9 +9,8 @@ from typing import Any
 from platformdirs import user_config_path
 from PySide6.QtCore import QLockFile
 
-from tts_app.core.errors import TTSError, reason
+from tts_app.core.errors import TTSError
 from tts_app.core.files import atomic_file
-from tts_app.gui.messages import translated
 
 SETTINGS_FORMAT = 1
 REMOVED = object()
@@ -63,10 +62,9 @@ def set_aside(path: Path) -> Path:
     return path.rename(aside)
 
 
-def write_failure(error: OSError | TTSError) -> str:
-    """Why a write failed, in a few words."""
-    cause = error.__cause__ or error
-    return translated(cause) if isinstance(cause, TTSError) else reason(cause)
+def cause_of(error: OSError | TTSError) -> object:
+    """Why a write failed, as a parameter for a message that has its own remedy."""
+    return error.params.get("cause", error) if isinstance(error, TTSError) else error
 
 
 def read_settings(path: Path) -> JsonObject:
