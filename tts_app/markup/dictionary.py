@@ -139,7 +139,10 @@ def _read_lines(path: Path) -> list[str]:
 
 
 def _matches_its_pinyin(text: str) -> bool:
-    """Whether most characters have the pinyin beside them. This tests an encoding where chardet often errs."""
+    """Whether most characters have the pinyin beside them, as they do only in the right encoding.
+
+    chardet takes 单 with its pinyin in GB18030 for Big5, and rewriting the file would store that mistake.
+    """
     entries = re.findall(rf"([{HANZI}]+)[^\w\n]+([^\W{HANZI}][\w ']*)", text[:20_000])[:20]
     pairs = [pair for word, pinyin in entries for pair in zip(word, parse_pinyin(pinyin) or (), strict=False)]
     fits = sum(any(known[:-1] == typed[:-1] for known in known_readings(each, each)) for each, typed in pairs)

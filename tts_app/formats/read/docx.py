@@ -1,4 +1,7 @@
-"""Reads a docx in document order, with its styles and list numbers, and with its tracked changes accepted."""
+"""Reads a docx in document order, with its styles and list numbers, and with its tracked changes accepted.
+
+The reader is our own, since python-docx loses content of the files in our tests.
+"""
 
 import re
 from collections import defaultdict

@@ -272,7 +272,16 @@ class _Visibility:
         return Omission.HIDDEN if is_hidden and not self._may_be_shown(element) else None
 
     def _may_be_shown(self, element: Element) -> bool:
-        """Pages hide their own text until a script has run, or until a tab, a note or "read more" is chosen."""
+        """Pages hide their own text until a script has run, or until a tab, a note or "read more" is chosen.
+
+        So a hidden element is still read if:
+        - it is the body, an article, a tab panel or a note, or it holds MathML;
+        - a script or a control names it, or a class shows it at some screen width;
+        - it holds a passage, on a page that has scripts;
+        - it holds most of the page's Chinese text.
+
+        A fifth case is in `page_styles`: a rule that shows the element on hover or on a wide screen counts.
+        """
         names = f"{element.get('id', '')} {element.get('class', '')}"
         if _SHOWN_LATER & {element.tag, *_roles(element), *element.attrib} or element.find("math") is not None:
             return True

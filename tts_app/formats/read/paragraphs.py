@@ -71,7 +71,8 @@ class Omission(Enum):
 class Coverage:
     """Accounts for a file's Chinese characters.
 
-    A reader declares the text that it expects and the text that it omits on purpose. Any other loss is reported.
+    A reader declares the text that it expects and the text that it omits on purpose. Any other loss is reported,
+    so a fault in a reader gives a warning and not a silent gap.
     """
 
     def __init__(self, source: Source) -> None:

@@ -1,7 +1,8 @@
 """Reads timed text for dubbing: SRT, WebVTT, ASS, LRC and Whisper's transcripts.
 
 The cues are parsed, their faulty times are repaired, and what should not be spoken is removed: tags, sound captions,
-duplicates and translations. A faulty time never loses a cue's words.
+duplicates and translations. A faulty time never loses a cue's words. The parsers are our own, since pysubs2 loses
+content of the files in our tests.
 """
 
 import json
