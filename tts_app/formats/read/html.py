@@ -278,7 +278,7 @@ class _Visibility:
         - it is the body, an article, a tab panel or a note, or it holds MathML;
         - a script or a control names it, or a class shows it at some screen width;
         - it holds a passage, on a page that has scripts;
-        - it holds most of the page's Chinese text.
+        - it holds most of the page's text, and is long, is named like an article, or is all that follows the headings.
 
         A fifth case is in `page_styles`: a rule that shows the element on hover or on a wide screen counts.
         """
