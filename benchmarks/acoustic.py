@@ -43,6 +43,10 @@ def losses(corpus: Path, out: Path, *, voice: str | None = None) -> None:
 
     The corpus's test split is resynthesised from its own frames, with one stream at a time replaced by the generated
     one. Each folder in OUT gets a list.tsv for benchmarks.judge, and OUT/spectrograms.png shows one sentence.
+
+    `pitch` and `durations` overstate their losses: a recorded frame holds traces of its own pitch and neighbours,
+    which then no longer fit. The mel-cepstral distortion that is printed is over all coefficients but the gain, with
+    the recordings' state durations and the variance restored.
     """
     model, runner = Voice.load(find_voice(voice)), Runner()
     clips = read_corpus(corpus, "test", runner).clips
@@ -63,6 +67,7 @@ def adaptation(corpus: Path, *, speaker: str, voice: str | None = None, jobs: in
 
     The time is that of the whole `tts-app adapt` command, with an empty cache. Each voice then speaks each held-out
     phrase with the recording's syllable lengths and breaks, and its own state durations. There is no time warping.
+    Mel-cepstral distortion is over all coefficients but the gain, averaged over the frames inside syllables.
     "shifted" is the base voice minus its mean difference from these recordings: the best that an equaliser could do.
     """
     base_folder = find_voice(voice)

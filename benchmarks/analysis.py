@@ -35,6 +35,8 @@ def analysis(speech: Path) -> None:
     """Compare the cost of analysing ten minutes of `strangers` with that of one, and count refusals of wrong texts.
 
     The cost is that of the whole `tts-app analyze` command, with its start-up, on a 48 kHz stereo WAV.
+    Every third clip is then analysed with its own text, the same through a telephone's band at 8 kHz, another clip's
+    text, and its own with 1, 2 or 4 characters changed.
     """
     rows = groups(speech)["strangers"]
     with tempfile.TemporaryDirectory() as folder:

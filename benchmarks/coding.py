@@ -18,7 +18,7 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.plan import Plan
 from tts_app.prosody.values import prosody_of
 from tts_app.training.clustering import kmeans
-from tts_app.training.recipes.codecs import by_speaker, phrases, plan_of, training_rows
+from tts_app.training.recipes.codecs import by_speaker, fit_bigram, phrases, plan_of, training_rows
 
 # Codewords for pitch, duration, energy and pause. The first has about our errors, and the second is the paper's best.
 _BASELINES = ((20, 14, 12, 12), (256, 14, 12, 12))
@@ -27,12 +27,18 @@ _PRIOR_COUNT = 30
 
 
 def codecs(speech: Path, texts: Path) -> None:
-    """Print the bit rates and errors of both codecs and of a k-means baseline, on clips joined into paragraphs."""
+    """Print the bit rates and errors of both codecs and of a k-means baseline, on clips joined into paragraphs.
+
+    The clips are the test split of `sentences`, those of `reader` and `crowd` ("people"), and all of `strangers`. Each
+    paragraph has about 150 syllables, and those of `crowd` hold several speakers. Errors are against what `analyze`
+    measures, and that of pitch is over the whole contour. The baseline is the paper's first-order one, with an ideal
+    entropy coder and no header.
+    """
     warnings.simplefilter("ignore")
     rows = training_rows(speech)[::6]
     training_plans = list(by_speaker(rows, map(plan_of, rows)))
     baselines = [Baseline.fit(training_plans, sizes) for sizes in _BASELINES]
-    syllable_model = SyllableBigram.fit(map(toneless, phrases(speech, texts)))
+    syllable_model = fit_bigram(map(toneless, phrases(speech, texts)))
     for name, rows in groups(speech).items():
         plans, coded, phonetic = [], [], []
         with tempfile.TemporaryDirectory() as folder:

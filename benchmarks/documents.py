@@ -35,8 +35,8 @@ TEXT = "今天我们一起去银行办事。"
 def readers(text_file: Path) -> None:
     """Time each file reader on a book, and on one ten times as long.
 
-    The books are made of the file's sentences, with headings, lists, tables, notes and styles. pandoc writes the
-    docx, the EPUB and the HTML. Each figure is the least CPU time of three runs.
+    The books are 2,000 and 20,000 of the file's sentences, with headings, lists, tables, notes and styles. pandoc
+    writes the docx, the EPUB and the HTML. Each figure is the least CPU time of three runs.
     """
     warnings.simplefilter("ignore")
     sentences = re.findall("[\u4e00-\u9fff，、]{4,}[。！？]", text_file.read_text(encoding="utf-8"))

@@ -36,7 +36,11 @@ _MOS_WINDOW = 122880  # samples that Distill-MOS takes. It would pad a shorter c
 
 
 def voice(corpus: Path, *, voice: str | None = None, rates: tuple[str, ...] = ("1x", "14", "18")) -> None:
-    """Speak a corpus's test split at each rate, and run both judges. `sentences` gives the README's figures."""
+    """Speak a corpus's test split at each rate, and run both judges. `sentences` gives the README's figures.
+
+    That split has 217 short everyday texts, 1,615 syllables, which no training sees. The help of `intelligibility`
+    and of `quality` gives each judge's method.
+    """
     with tempfile.TemporaryDirectory() as scratch:
         for rate in rates:
             print(f"rate {rate}", flush=True)
@@ -48,8 +52,9 @@ def voice(corpus: Path, *, voice: str | None = None, rates: tuple[str, ...] = ("
 def intelligibility(lists: list[Path], *, show: bool = False) -> None:
     """The syllable error rate of Whisper's transcripts, with and without tones, in percent.
 
-    Both text and transcript are turned into pinyin, so a homophone is no error. On 1,000 syllables, a difference
-    of under 2 points is noise, and a run takes about five minutes on two cores. --show prints the transcripts.
+    Whisper small (int8, greedy) hears up to six sentences at once. The error is the edit distance between the pinyin
+    of the text and of the transcript, so a homophone is no error. On 1,000 syllables, a difference of under 2 points
+    is noise, and a run takes about five minutes on two cores. --show prints the transcripts.
     """
     for listing in lists:
         print(json.dumps({"list": str(listing), **_error_rates(listing, show)}), flush=True)
@@ -58,7 +63,8 @@ def intelligibility(lists: list[Path], *, show: bool = False) -> None:
 def quality(lists: list[Path]) -> None:
     """The mean opinion score, from 1 to 5, that Distill-MOS (Microsoft, MIT licence) predicts.
 
-    Compare systems only on the same sentences, report the score as predicted, and never train against it.
+    The sentences are joined and scored in windows of 7.68 s. On the test split of `sentences`, the standard error is
+    0.03. Compare systems only on the same sentences, report the score as predicted, and never train against it.
     """
     for listing in lists:
         print(json.dumps({"list": str(listing), **_predicted_quality(listing)}), flush=True)

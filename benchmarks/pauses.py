@@ -26,7 +26,7 @@ PLACEMENT_RATE = 3.4
 
 
 def by_rate(text_file: Path, *, voice: str | None = None) -> None:
-    """Print the number and length of a text's pauses at each rate."""
+    """Print the number and length of a text's pauses at each rate, from its Plans."""
     warnings.simplefilter("ignore")
     tts, text = Synthesizer(voice), text_file.read_text(encoding="utf-8")
     unpunctuated = Context.of([each for each in read(text) if each.words]).juncture <= UNPUNCTUATED
@@ -48,6 +48,7 @@ def by_rate(text_file: Path, *, voice: str | None = None) -> None:
 def placement(table: Path, *, folds: Path | None = None, voice: str | None = None) -> None:
     """Score where unpunctuated pauses fall at 3.4 syllables a second, on the test split of phrasing.tsv.
 
+    Its boundaries are model-labelled, and labels by people would probably agree with our pauses less often.
     With --folds, cross-validate on its train split, with the models that the phrasing recipe's --folds wrote.
     """
     if folds:

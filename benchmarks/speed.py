@@ -82,7 +82,9 @@ def compare(text_file: Path) -> None:
     """Time tts-app beside eSpeak NG and Piper, on Linux.
 
     The file is Chinese prose in UTF-8, and no synthesizer reads any part of it twice. Speed is seconds of sound per
-    second of wall time. eSpeak NG must be installed. The first run installs Piper in the user's cache folder.
+    second of wall time. eSpeak NG must be installed. The first run installs Piper in the user's cache folder;
+    it speaks English, in the voice en_US-ljspeech-medium. On a shared machine, times differ by half between runs, and
+    ratios by a quarter.
     """
     text = text_file.read_text(encoding="utf-8")
     if len(text) < MIN_CHARACTERS:

@@ -21,6 +21,8 @@ _VARIANTS = str.maketrans("幺两〇", "一二零")
 def polyphone_folds(texts: Path, corpus: Path, *, faults: bool = False) -> None:
     """Cross-validate the polyphone model on CPP's development split, which the shipped model was trained on.
 
+    Its 9,763 encyclopaedia sentences are cut into 10 folds, and the standard error is 0.2 points. Features were chosen
+    with this split in view, so the figure may be slightly high. CPP's test split is not used.
     TEXTS is the folder of texts, and CORPUS is `sentences`. --faults lists each wrong reading.
     """
     tts, sentences, trainer = Synthesizer(), labelled.read_cpp(texts), Trainer(texts, corpus)
@@ -34,13 +36,19 @@ def polyphone_folds(texts: Path, corpus: Path, *, faults: bool = False) -> None:
 
 
 def polyphone_graded(corpus: Path, *, faults: bool = False) -> None:
-    """Score the readings of polyphones in everyday sentences: the test split of the `sentences` corpus."""
+    """Score the readings of polyphones in everyday sentences: the test split of the `sentences` corpus.
+
+    The labels are the corpus's own pinyin. Most differences are its errors, or optional neutral tones.
+    """
     tts, sentences = Synthesizer(), list(map(_polyphones_only, labelled.read_graded(corpus, "test")))
     _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
 
 
 def polyphone_file(file: Path, *, faults: bool = False) -> None:
-    """Score the readings in a file of labelled sentences, such as benchmarks/polyphones.txt."""
+    """Score the readings in a file of labelled sentences, such as benchmarks/polyphones.txt.
+
+    Its 80 sentences come from the language model that wrote the training sentences, so other text may score lower.
+    """
     tts, sentences = Synthesizer(), labelled.read_annotated(file)
     _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
 
@@ -50,6 +58,9 @@ def normalisation(suite: Path) -> None:
 
     Its columns are `input` and either `spoken` or `expected`, in which ` | ` separates acceptable readings.
     Punctuation is ignored, and Latin letters in a reading are spoken by our own rules.
+
+    The published figure is for tn/chinese/test/data of wenet-e2e/WeTextProcessing at 039007e, less 11 rows that delete
+    words or expect tags. That suite is not held out.
     """
     rows = [row for row in read_table(suite) if row.get("expect", "text") == "text"]
     exact = close = 0

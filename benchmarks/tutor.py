@@ -15,6 +15,7 @@ from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.prosody.words import BASE, COARTICULATION, POSITION, TONE, WordModel, shipped_word_model
+from tts_app.training.corpus import read_corpus
 from tts_app.training.layouts import read_rows
 from tts_app.training.recipes.words import measured_words
 from tts_app.training.runner import Runner
@@ -34,10 +35,13 @@ _PAPER = {
 
 
 def tones(speech: Path) -> None:
-    """Score the tutor's tone verdicts on speakers that no shipped model was trained on, and time a verdict.
+    """Score the tutor's tone verdicts on held-out recordings, and time a verdict.
 
-    Each clip is judged against its own text, and then against texts in which some syllables ask for another tone.
-    "Not sure" counts as a miss, and so does each syllable of a recording that is refused.
+    The speakers of `strangers` and `words` are natives, so each clip is judged against its own text, and then against
+    texts in which some syllables ask for another tone. Only full-tone syllables count. "Not sure" is a miss, and so is
+    each syllable of a recording that is refused. Nothing was fitted to `strangers`, but the design was chosen with one
+    score on it in view. The woman of `words` is among the training speakers, so only her test split is used.
+    `learners` is 4 native and 12 learner sentences of the OMPAL corpus, with its raters' verdicts.
     """
     tts, random = Synthesizer(), np.random.default_rng(0)
     words, seconds = read_rows(speech / "words", "test"), []
@@ -56,9 +60,11 @@ def word_model(corpus: Path, *, cache: Path | None = None) -> None:
     """Print the word-prosody paper's Table 2: the share of each feature's variance left as factors are added.
 
     Each row is fitted to the train split of a corpus of words and scored on its test split, where the decision tree
-    predicts the coarticulation states.
+    predicts the coarticulation states. With the 813 test syllables of `words`, duration's standard error is 2 points.
     """
-    train, (words, measured) = measured_words(corpus, ["train", "test"], Runner(cache))
+    runner = Runner(cache)
+    splits = [read_corpus(corpus, split, runner).clips for split in ("train", "test")]
+    train, (words, measured) = measured_words(splits, runner)
     couplings, values = label_couplings(*train), measured.side_by_side()
 
     def residual(model: WordModel, columns: slice) -> float:

@@ -1,4 +1,4 @@
-"""Draws assets/training.png: the tones that the default voice learned, and PLM's likelihood."""
+"""Draws assets/training.png: the tone contours that the default voice learned, and PLM's likelihood by round."""
 
 from pathlib import Path
 

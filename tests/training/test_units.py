@@ -13,6 +13,7 @@ from tts_app import Synthesizer, TTSError, analyze, decode, encode
 from tts_app.acoustic.units import MISSING
 from tts_app.core.inventory import sound_of
 from tts_app.core.plan import rate_of
+from tts_app.prosody.words import word_patterns
 from tts_app.voice.voice import Voice
 
 pytestmark = needs_studio
@@ -52,13 +53,16 @@ def tts(folder):
 
 def chosen(voice, syllables):
     layout = voice.acoustic.layout(syllables, np.array([round(200 * s.duration) for s in syllables]))
-    return voice.units.choose(syllables, layout, voice.acoustic.generate(layout).cepstrum)
+    return voice.units.choose(syllables, layout, voice.acoustic.generate(layout).cepstrum, word_patterns(syllables))
 
 
 def test_a_syllable_is_its_own_unit_or_another_tone_of_it_or_the_hmms(folder, tts):
     voice = Voice.load(folder)
     own, other_tone, missing = chosen(voice, tts.plan("天骂光").syllables)
-    assert [tuple(voice.units.store.sounds[unit]) for unit in (own, other_tone)] == [sound_of("tian1"), sound_of("ma1")]
+    assert [tuple(voice.units.database.sounds[unit]) for unit in (own, other_tone)] == [
+        sound_of("tian1"),
+        sound_of("ma1"),
+    ]
     assert missing == MISSING
     plain = replace(voice, units=None).source
     for text, is_hmm in (("光", True), ("天", False)):

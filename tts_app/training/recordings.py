@@ -18,6 +18,7 @@ from tts_app.core.frames import SAMPLE_RATE, WARP, Frames
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.numerics.cepstrum import mean_power
 from tts_app.prosody.features import Context
+from tts_app.prosody.labelling import label_prosody
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.values import LOUDNESS, Measured
 from tts_app.training.acoustic import Example
@@ -230,5 +231,5 @@ def label_breaks(model: ProsodyModel, recordings: Sequence[Recording]) -> tuple[
     """Each recording's breaks as `model` labels them, and the measurements normalised to the model's speaker."""
     context = Context.of([each.clip.utterance for each in recordings])
     speakers = np.unique([each.clip.speaker for each in recordings], return_inverse=True)[1]
-    labels, recorded = model.label(context, [each.measured for each in recordings], speakers)
+    labels, recorded = label_prosody(model, context, [each.measured for each in recordings], speakers)
     return np.split(labels.breaks, np.cumsum(context.lengths)[:-1]), recorded

@@ -19,7 +19,7 @@ from tts_app.core.arrays import Floats
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, sound_of
 from tts_app.core.plan import PITCH_COEFFICIENTS
-from tts_app.engine.renderer import joined, sounded, split_phrases
+from tts_app.engine.renderer import render_plans
 from tts_app.numerics import legendre
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.patterns import tone_contours
@@ -152,7 +152,7 @@ def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
 def _generated(voice: Voice, like: Recording) -> Floats:
     plan = voice.prosody.plan(like.clip.utterance, clip_rates([like])[0])
     plan.syllables[-1].pause = 0
-    return np.concatenate([piece.samples for piece in joined(sounded(voice.source, split_phrases([plan])))])
+    return np.concatenate([piece.samples for piece in render_plans(voice.source, [plan])])
 
 
 def _missing_sounds(own: Sequence[Recording]) -> str:

@@ -1,4 +1,17 @@
-"""`tts-app train`: checks, analyses and aligns the corpora, then trains the prosodic and acoustic models."""
+"""`tts-app train`: makes a voice from corpora. The steps, as the command logs them:
+
+Sampling   checks that a dozen of the speaker's clips say their texts (recordings.py, as are the next two).
+Analysis   extracts F0, 40 mel-cepstral coefficients and 3 bands of aperiodicity every 5 ms, with WORLD.
+Alignment  trains an aligner from a flat start, or tunes the shipped one if there are under 20,000 syllables.
+           Clips that do not match their text are left out, and the others' syllables and junctures are measured.
+Prosody    normalises by speaker and by rate, runs PLM on all speakers, and refits the voice's own patterns.
+           With --units, it also trains the hybrid's network (prosody.py).
+Spectra    clusters and trains the HMMs on the voice's own clips (acoustic.py).
+Network    trains the neural postfilter, if there are 15 minutes of speech without its pauses (postfilter.py).
+Units      with --units, stores the syllables and grows the trees that choose among them (units.py).
+
+Each clip's analysis, and each other step but Units, is cached when it finishes, so an interrupted run resumes.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace

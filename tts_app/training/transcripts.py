@@ -1,4 +1,9 @@
-"""Turns a corpus row's text into an Utterance, with the readings of the row's pinyin if it has any."""
+"""Turns a corpus row's text into an Utterance, with the readings of the row's pinyin if it has any.
+
+The pinyin may have the dictionary's tones or the spoken ones. If a corpus writes third-tone sandhi more often than it
+leaves it out, its tones are kept as they stand. Otherwise our sandhi rules are applied. The sandhi of 一 and 不 is
+judged in the same way, but separately, and only in rows that have text.
+"""
 
 import re
 import unicodedata

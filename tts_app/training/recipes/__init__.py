@@ -8,7 +8,7 @@ from tts_app.training.layouts import Row, read_rows
 
 def recipe_parser(description: str | None) -> argparse.ArgumentParser:
     """The arguments that every recipe takes."""
-    parser = argparse.ArgumentParser(description=description)
+    parser = argparse.ArgumentParser(description=description, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder that holds the corpora, in speech/ and text/")
     parser.add_argument("--out", type=Path, required=True, help="the folder to write voices/ or lexicon/ into")
     parser.add_argument("--limit", type=int, help="a quick trial: use at most this many examples, and train briefly")

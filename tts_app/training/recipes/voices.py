@@ -1,4 +1,15 @@
-"""Trains the shipped voices, voices/qing and voices/ming. Run it after the aligner and phrasing recipes."""
+"""Trains the shipped voices, voices/qing and voices/ming. Run it after the aligner and phrasing recipes.
+
+It needs three corpora in speech/, whose sources are in the voices' LICENSE files:
+
+sentences  1.9 hours of short sentences in one synthetic voice: the sound, tones and rate of qing.
+reader     76 minutes of one man, from Common Voice: those of ming, and phrasing.
+crowd      1,602 clips of 50 more Common Voice speakers: how phrasing depends on rate.
+
+`sentences-slow`, a slower copy of `sentences`, is left out because it lowers the predicted quality, even at slow rates.
+Training takes about 10 minutes for an hour of speech on two cores. Afterwards, run the tones recipe,
+scripts/training_picture.py and scripts/rate_samples.py, and update docs/measurements.md.
+"""
 
 from tts_app.training.recipes import output_path, recipe_parser
 from tts_app.training.runner import Runner
