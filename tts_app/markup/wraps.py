@@ -1,6 +1,12 @@
 """Tells the line ends of hard-wrapped prose from those that the writer intended.
 
-Wrapped lines come in runs of one width. A run is joined if it reads as prose, or has the width of one that does.
+Wrapped lines come in runs of one width, of ten Chinese characters or more. A run is joined if it reads as prose, with
+lines that end inside phrases or words, or if it has the width of a run that does. A blank line, an indent, a heading, a
+list item or a change of speaker begins a new paragraph, and verse keeps its lines. Forced line breaks in HTML and docx
+are treated in the same way.
+
+Where neither blank lines nor indents mark paragraphs, one that happens to fill its last line may be joined to the next.
+Its full stop still gives a pause.
 """
 
 import re

@@ -1,7 +1,9 @@
 """Grapheme-to-phoneme conversion (G2P) for Chinese words.
 
-Lexical readings come from our word lists, then pypinyin's, and the polyphone model settles those left in doubt. Neutral
-tones, the user's overrides, tone sandhi and erhua follow, in that order.
+Lexical readings come from our word lists, then pypinyin's. For a polyphone, these sources are final, in this order:
+the user's reading, a Traditional form with one reading (隻), our own word lists, a surname after 姓 or before a title
+(单老师), and a word on which pypinyin and CC-CEDICT agree. Otherwise the dictionaries and rules vote, and the
+polyphone model decides. Tone sandhi and erhua are applied last.
 """
 
 from collections.abc import Iterator, Sequence

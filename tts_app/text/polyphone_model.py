@@ -1,7 +1,8 @@
 """Polyphone disambiguation with a log-linear model, which `training/recipes/polyphones.py` trains.
 
-A reading's score is the sum of the weights of the context features, and of the votes that dictionaries and rules give
-it. The names of features and of vote sources are keys in the stored model, so changing one needs retraining.
+It covers about 1,500 characters. A reading's score is the sum of the weights of the context features (neighbours, their
+tags and the register), and of the votes that dictionaries and rules give it. The names of features and of vote sources
+are keys in the stored model, so changing one needs retraining.
 """
 
 from bisect import bisect_left

@@ -34,7 +34,11 @@ _AFTER_NUMERAL = ("点", "分之", "多", "余", "几", "月", "日", "号")
 @stored(symbols="symbols", embeddings="embeddings", step="step", network="network")
 @dataclass(frozen=True)
 class BoundaryModel:
-    """A convolutional network that predicts boundary strengths. `training/recipes/phrasing.py` trains it."""
+    """A seven-layer convolutional network, run in numpy, that predicts the strength of each word boundary.
+
+    A strength is two log odds: that a prosodic word ends there, and that a prosodic phrase does.
+    `training/recipes/phrasing.py` distils the network from a teacher that also sees BERT's vectors.
+    """
 
     symbols: NDArray[np.str_]  # the features; the first stands for any that is not listed
     embeddings: Ints  # (symbols, width), quantised in units of `step`
@@ -79,7 +83,7 @@ def character_features(words: Sequence[WordToken | Word]) -> list[tuple[str, ...
 
 
 def are_joined(word: WordToken, following: WordToken) -> bool:
-    """Whether no pause may fall between two words: they form one name or number, or the second is a particle."""
+    """Whether no pause may fall between two words: in a name or number, before its unit, or before a particle."""
     return word.punctuation <= Punctuation.QUOTE and (
         word.joined
         or following.text[0] in "的了"

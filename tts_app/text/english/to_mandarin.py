@@ -27,7 +27,11 @@ def _table(kind: str) -> dict[str, list[str]]:
 
 
 def to_mandarin(phones: Phones) -> list[str]:
-    """Readings such as ["pai1", "sen5"]."""
+    """The readings for a word's phones, such as ["pai1", "sen5"].
+
+    A stressed vowel gets tone 1, or tone 4 if it is the word's last vowel. An unstressed first vowel gets tone 3, and
+    the other syllables are neutral.
+    """
     syllables = list(_syllabify(_simplified(phones)))
     vowels = [index for index, syllable in enumerate(syllables) if syllable.stress]
     stressed = [index for index in vowels if syllables[index].stress != "0"]

@@ -74,7 +74,11 @@ def spell(match: re.Match[str]) -> Iterator[WordToken]:
 
 
 def readings_of(word: str) -> list[str]:
-    """The Mandarin readings of an English word. It must be in lower case, with no apostrophe unless it is listed."""
+    """The Mandarin readings of an English word. It must be in lower case, with no apostrophe unless it is listed.
+
+    The first source that has the word wins: lexicon/english/words.txt; CMUdict's first pronunciation, so "record"
+    always gets the same one; a plural or a compound of CMUdict's words; the letter-to-sound trees.
+    """
     if word in own_words():
         return own_words()[word]
     if word.endswith("s") and word[:-1] in own_words() and not look_up(word):
@@ -139,6 +143,7 @@ def _neighbours(part: re.Match[str]) -> list[str]:
 
 
 def _token(readings: list[str], span: Span) -> WordToken:
+    """Every syllable gets the whole word's span, and a character of the same sound as its text."""
     text = "".join(_display_characters()[reading[:-1]] for reading in readings)
     return WordToken(text, [span] * len(text), "eng", list(readings))
 
