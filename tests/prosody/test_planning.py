@@ -148,3 +148,10 @@ def test_eq_14_moves_each_pause_to_the_same_quantile_of_the_rates_gamma(voice, r
     assert sloped.max() > 1.02 * flat.max() if rate < 4 else sloped.max() < 0.98 * flat.max()
     mean_ratio = normalizer.pause_ratio(1 / rate)  # it is small, because the corpora's readers hardly lengthen a pause
     assert mean_ratio > 1.003 if rate < 4 else mean_ratio < 0.997
+
+
+@pytest.mark.parametrize("rate", [2, 3.4, 5, 6.8, 20])
+def test_the_rate_asked_for_is_delivered_at_a_level_pitch(voice, rate):
+    assert 1 / np.mean(planned(voice.prosody, "duration", rate)) == pytest.approx(rate)
+    levels = [np.mean(planned(voice.prosody, "pitch", each), axis=0)[0] for each in (rate, voice.info.rate)]
+    assert abs(levels[0] - levels[1]) < np.log(2) / 12
