@@ -32,7 +32,7 @@ def mode(path):
     return stat.S_IMODE(path.stat().st_mode)
 
 
-@pytest.mark.parametrize("kind", ["whole_file", "whole_folder"])
+@pytest.mark.parametrize("kind", ["atomic_file", "atomic_folder"])
 def test_a_killed_writers_scratch_goes_and_a_live_ones_stays(tmp_path, kind):
     (tmp_path / "mine.part").touch()
     command = [sys.executable, "-c", WRITER, kind, tmp_path / "other"]

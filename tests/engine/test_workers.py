@@ -89,7 +89,7 @@ def test_workers_are_only_a_few_batches_ahead_of_the_writer(synthesizer, voice):
     plans = iter([synthesizer.plan("今天天气很好。")] * 1000)
     with closing(ParallelRenderer(voice.acoustic, 1)) as renderer:
         assert len(list(islice(renderer.render_plans(plans), 20))) == 20
-    assert len(list(plans)) > 960  # a batch holds five of them
+    assert len(list(plans)) >= 1000 - 5 * 8  # five batches of eight
 
 
 def test_a_workers_exception_is_raised_in_the_caller(synthesizer):

@@ -89,5 +89,5 @@ def test_a_bad_manifest_is_explained(folder, change, message):
 
 @pytest.mark.parametrize("name", ["nobody", "", "a\0b", "x" * 5000, 3])
 def test_an_unknown_voice_lists_the_known(name):
-    with pytest.raises(TTSError, match="use qing or ming"):
+    with pytest.raises(TTSError, match="use qing, ming, or the folder"):
         Synthesizer(name)
