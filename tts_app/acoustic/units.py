@@ -25,7 +25,6 @@ from tts_app.numerics.cepstrum import warped
 from tts_app.numerics.markov import viterbi
 from tts_app.numerics.rows import interpolate, product
 from tts_app.numerics.tree import Forest
-from tts_app.prosody.words import word_patterns
 
 MISSING = -1  # in place of a unit, for a syllable that was never recorded
 FRAMES_PER_ROW = 2  # of the stored track
@@ -57,7 +56,7 @@ class UnitSynthesizer:
 
     acoustic: AcousticModel
     units: "Units"
-    word_patterns: Callable[[Sequence[PlannedSyllable]], Floats] = word_patterns
+    word_patterns: Callable[[Sequence[PlannedSyllable]], Floats]  # the word model's prediction for each syllable
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames:
         layout = self.acoustic.layout(phrase, lengths)

@@ -22,8 +22,9 @@ from tts_app.formats.write.export import Progress
 from tts_app.markup.dictionary import Dictionary, personal_words
 from tts_app.markup.document import Document, script_of
 from tts_app.prosody.features import Context
+from tts_app.prosody.labelling import label_prosody, measure_register
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.values import Measured, Register, as_plans
+from tts_app.prosody.values import Measured, as_plans
 
 _ALIGNMENT_SHARE = 0.35  # of the time, for progress reports
 _MAX_UNPITCHED_SHARE = 0.8  # of the syllables
@@ -56,11 +57,11 @@ def analyse_recording(path: PathLike, text: str | Document, progress: Progress =
     if unpitched.mean() > _MAX_UNPITCHED_SHARE:
         raise not_speech_error(speech.name, NO_PITCH)
 
-    labels, _ = shipped_prosody().label(context, measurements, np.zeros(len(utterances), int))
+    labels, _ = label_prosody(shipped_prosody(), context, measurements, np.zeros(len(utterances), int))
     starts = np.append(bounds[:, 0] / FRAME_RATE, len(speech.samples) / SAMPLE_RATE)
     prosody = replace(
         measured,
-        pitch=np.where(unpitched, Register.fit(measured, tones).tone_pitch[tones], measured.pitch),
+        pitch=np.where(unpitched, measure_register(measured, tones).tone_pitch[tones], measured.pitch),
         pause=np.maximum(starts[1:] - bounds[:, 2] / FRAME_RATE, 0),
     )
     plan = clamp_plan(join_plans(warn_of_skipped(as_plans(utterances, labels, prosody), at_end=True)))

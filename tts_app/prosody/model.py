@@ -100,11 +100,6 @@ class ProsodyModel:
         )
         return Prosody(pitch, duration[:, 0], energy[:, 0], self.junctures.mean_pause(context, breaks))
 
-    def label(self, *arguments):  # type: ignore[no-untyped-def]
-        from tts_app.prosody.labelling import label_prosody
-
-        return label_prosody(self, *arguments)
-
     def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:
         """A function from a rate to the pause that `plans` puts after each syllable. It is far faster than planning."""
         context = Context.of(utterances)

@@ -36,12 +36,6 @@ class Additive:
         """(n, factors) to (n, size)."""
         return self.mean + self.effects[levels + self.offsets].sum(axis=1)
 
-    @staticmethod
-    def fit(*arguments):  # type: ignore[no-untyped-def]
-        from tts_app.prosody.labelling import fit_additive
-
-        return fit_additive(*arguments)
-
     def effect(self, factor: int) -> Floats:
         """The effect of each level of one factor: (levels, size)."""
         return np.split(self.effects, self.offsets[1:])[factor]

@@ -65,12 +65,6 @@ class Register:
     energy_spread: float
     tone_pitch: Floats  # (tones, 4) each tone's mean contour
 
-    @staticmethod
-    def fit(*arguments):  # type: ignore[no-untyped-def]
-        from tts_app.prosody.labelling import measure_register
-
-        return measure_register(*arguments)
-
 
 def normalize_loudness(measured: Measured) -> Measured:
     """Shifts one recording's energies so that their mean is LOUDNESS."""

@@ -51,7 +51,8 @@ from tts_app.core.npz import pack, rounded
 from tts_app.core.plan import Break, Plan, join_plans
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics.rows import sum_by
-from tts_app.prosody.patterns import FACTORS, Additive
+from tts_app.prosody.labelling import fit_additive
+from tts_app.prosody.patterns import FACTORS
 from tts_app.prosody.values import Prosody
 from tts_app.text.frontend import read
 from tts_app.training.clustering import kmeans
@@ -160,7 +161,7 @@ def _fit_prosody_codec(plans: Sequence[Plan], bigram: SyllableBigram) -> Prosody
     values = [np.vstack(each) for each in zip(*(_relative_to_means(part[2]) for part in parts), strict=True)]
     patterns = []
     for factors, own_levels, own_values in zip(FACTORS, levels, values, strict=True):
-        fitted = Additive.fit(own_levels, (*factors.counts, len(Break)), own_values, (*factors.ridge, 1.0))
+        fitted = fit_additive(own_levels, (*factors.counts, len(Break)), own_values, (*factors.ridge, 1.0))
         patterns.append(replace(fitted, effects=rounded(fitted.effects)))
     breaks, pauses = (np.ones((len(Break), size), np.int32) for size in (len(Break), _PAUSE_SYMBOLS))
     codec = ProsodyCodec(bigram, breaks, pauses, tuple(patterns), ())
