@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
+from scipy.special import softmax
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import rounded
@@ -191,3 +192,18 @@ def _orthogonalize(matrices: Floats) -> Floats:
         gram = x.mT @ x
         x = a * x + x @ (b * gram + c * gram @ gram)
     return x
+
+
+# MERGED: The loss of a network that chooses among classes.
+def cross_entropy(classes: int, smoothing: float) -> Callable[[Floats, Ints], tuple[Floats, LossGradient]]:
+    """For `descent.train`. Some labels are wrong, so the share `smoothing` of each goes to all classes."""
+
+    def posed(given: Floats, labels: Ints) -> tuple[Floats, LossGradient]:
+        def slope(found: Floats) -> Floats:
+            chances = softmax(found.reshape(-1, classes), axis=1) - smoothing / classes
+            chances[np.arange(len(chances)), labels.ravel()] -= 1 - smoothing
+            return chances.reshape(found.shape) / len(chances)
+
+        return given, slope
+
+    return posed

@@ -25,8 +25,7 @@ from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.npz import pack
 from tts_app.numerics.rows import interpolate, stack_frames
 from tts_app.training.aligner import batches, shipped_aligner
-from tts_app.training.cross_entropy import cross_entropy
-from tts_app.training.gradient_descent import TrainingSequence, initial_stack, train_stack
+from tts_app.training.gradient_descent import TrainingSequence, cross_entropy, initial_stack, train_stack
 from tts_app.training.recipes import output_path, recipe_parser
 from tts_app.training.recipes.aligner import CORPORA, train_clips
 from tts_app.training.recordings import Recording, aligned_recordings, aligner_samples, analyse_clips

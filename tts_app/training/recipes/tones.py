@@ -24,8 +24,7 @@ from tts_app.engine.options import Options
 from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
 from tts_app.training.corpus import Clip
-from tts_app.training.cross_entropy import cross_entropy
-from tts_app.training.gradient_descent import TrainingSequence, initial_stack, train_stack
+from tts_app.training.gradient_descent import TrainingSequence, cross_entropy, initial_stack, train_stack
 from tts_app.training.recipes import output_path, recipe_parser
 from tts_app.training.recipes.aligner import train_clips
 from tts_app.training.runner import Runner
