@@ -16,6 +16,7 @@ import soundfile
 from scipy.signal import resample_poly
 
 from tests.support import (
+    CORPORA,
     HEADER,
     PARAGRAPH,
     PROSE,
@@ -29,6 +30,7 @@ from tests.support import (
 )
 from tts_app import Synthesizer
 from tts_app.cli.main import main
+from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
 pytestmark = needs_studio
@@ -169,7 +171,7 @@ def test_swapped_and_truncated_clips_are_left_out_and_no_others(analysed, plans)
 
 
 @pytest.mark.parametrize(
-    ("speakers", "spread", "clips", "account"),
+    ("speakers", "spread", "clips", "description"),
     [
         (["me"], 0.1, 300, "me has only one rate"),
         (["me"], 0.25, 300, "own recordings"),
@@ -296,3 +298,18 @@ def test_a_man_at_a_home_microphone_makes_a_low_voice(tmp_path):
     speech = Synthesizer(tmp_path / "voice").say(PARAGRAPH)
     assert 80 < np.exp(np.mean([s.pitch[0] for s in speech.plan.syllables])) < 150
     assert 0.02 < speech.samples.std() < 0.2
+
+
+@needs_corpora
+def test_the_recipe_writes_a_voice_that_speaks_and_has_the_shipped_ones_credits(tmp_path, monkeypatch):
+    from tts_app.training.recipes import voices
+
+    monkeypatch.setattr("tts_app.training.runner.user_cache_path", lambda *_, **__: tmp_path / "cache")
+    monkeypatch.setattr("sys.argv", ["", str(CORPORA.parent), "--out", str(tmp_path), "--limit=4", "--voice=ming"])
+    voices.main()
+    made, shipped = tmp_path / "voices" / "ming", find_voice("ming")
+    ours, theirs = (json.loads((folder / "voice.json").read_bytes()) for folder in (made, shipped))
+    assert all(ours[key] == theirs[key] for key in ("description", "licence", "source", "synthetic"))
+    assert ours["training"]["corpora"] == theirs["training"]["corpora"]
+    assert (made / "LICENSE").read_bytes() == (shipped / "LICENSE").read_bytes()
+    assert 0.02 < Synthesizer(made).say(TEXTS[0]).samples.std() < 0.2

@@ -59,10 +59,8 @@ def chosen(voice, syllables):
 def test_a_syllable_is_its_own_unit_or_another_tone_of_it_or_the_hmms(folder, tts):
     voice = Voice.load(folder)
     own, other_tone, missing = chosen(voice, tts.plan("天骂光").syllables)
-    assert [tuple(voice.units.database.sounds[unit]) for unit in (own, other_tone)] == [
-        sound_of("tian1"),
-        sound_of("ma1"),
-    ]
+    sounds = voice.units.database.sounds
+    assert [tuple(sounds[unit]) for unit in (own, other_tone)] == [sound_of("tian1"), sound_of("ma1")]
     assert missing == MISSING
     plain = replace(voice, units=None).source
     for text, is_hmm in (("光", True), ("天", False)):
