@@ -7,13 +7,15 @@ from PySide6.QtCore import QMimeData, QUrl
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
-from tests.gui.driving import SENTENCE, click, press, settle, told, wait_until
+from tests.gui.driving import SENTENCE, click, press, told, wait_until
 from tests.gui.files_window import answer, name_file
 from tests.gui.test_files import drop
 from tests.sound_capture import assert_heard
 from tests.support import needs_studio
 from tts_app.core.frames import SAMPLE_RATE
+from tts_app.gui.background import TaskRunner
 from tts_app.gui.plan.drawing import PlanStyle
+from tts_app.gui.player import SessionPlayer
 from tts_app.markup.dictionary import Dictionary
 from tts_app.session.events import State
 from tts_app.tutor.exercise import MAX_SYLLABLES, Exercise
@@ -54,9 +56,9 @@ def use(window, keys):
 
 
 def settle_tab(window):
-    """Also waits out the delay after typing."""
-    wait_until(lambda: not window.tabs.practice.exercise.busy)
-    settle(window)
+    """Wait for the delay after typing, the background tasks, and any sound."""
+    parts = [window.tabs.practice.exercise, *window.findChildren(TaskRunner), *window.findChildren(SessionPlayer)]
+    wait_until(lambda: not any(part.busy for part in parts))
 
 
 def verdicts(tab):
