@@ -1,4 +1,8 @@
-"""The context features of the HMMs' states: phones, tones and breaks, but no prosodic states."""
+"""The context features of the HMMs' states: phones, tones and breaks, but no prosodic states.
+
+Leaving those out lets any edited Plan be rendered. Every syllable is a five-state initial and a five-state final.
+One that begins with a vowel has an initial for its onset.
+"""
 
 from collections.abc import Sequence
 from enum import IntEnum, auto

@@ -44,7 +44,7 @@ class Generated(NamedTuple):
 )
 @dataclass(frozen=True)
 class AcousticModel:
-    """Four streams, each tied by its own trees. There is no F0 stream: pitch and energy come from the Plan."""
+    """Four streams, each tied by its own trees (Eq 25). There is no F0 stream: the Plan gives pitch and energy."""
 
     spectrum: Stream
     aperiodicity: Stream

@@ -23,7 +23,10 @@ _INPUT_LIMIT = 3.0  # standard deviations; very slow or high speech must not tak
 @stored(centre="centre", gain="gain")
 @dataclass(frozen=True)
 class VarianceScaling:
-    """Multiplies each cepstral coefficient's deviation from its `centre` by a fixed `gain`."""
+    """Multiplies each cepstral coefficient's deviation from its `centre` by a fixed `gain`.
+
+    The gains are learned in training, because gains for each utterance would vary wildly on short phrases.
+    """
 
     centre: Floats
     gain: Floats
@@ -45,7 +48,8 @@ class NeuralPostfilter:
     """A small convolutional network that corrects the HMMs' cepstrum, and predicts aperiodicity and voicing.
 
     A tied state is one Gaussian for many contexts, which blurs formants and their movements. The network sees the
-    generated track for a quarter of a second on each side, and restores what the averaging removed.
+    generated track for 230 ms on each side, and restores what the averaging removed. It has 0.45 million weights.
+    A voice that was adapted, or trained on under 15 minutes of speech, has none.
     """
 
     inputs: Standardization  # of `frame_features`

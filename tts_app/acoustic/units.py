@@ -1,8 +1,12 @@
 """Unit selection: speaks a Plan with recorded syllables.
 
-A unit is stored as frames of mel-cepstrum and aperiodicity, with no pitch and no phase. So it can take any length and
-pitch, and the vocoder's phase is continuous across each join. The HMMs time each syllable's states, bridge the joins,
-and speak any syllable that was never recorded.
+A unit is stored as a mel-cepstrum and aperiodicity every 10 ms, with no pitch and no phase. So it can take any length
+and pitch, and the vocoder's phase is continuous across each join. The HMMs time each syllable's states, give the
+voicing, bridge the joins, and speak any syllable that was never recorded.
+
+The parts are those named by Sheikhan, "Automatic Prosody Generation by Neural-Statistical Hybrid Model for Unit
+Selection Speech Synthesis": a recurrent network (prosody/network.py), trees of Gaussian mixtures, syllable units, and
+harmonics plus noise. Only its abstract was legible to us, so every detail is our own design.
 """
 
 from collections.abc import Callable, Sequence
@@ -41,7 +45,7 @@ _WORD_WEIGHT, _INITIAL_WEIGHT, _SPECTRUM_WEIGHT, _JOIN_WEIGHT = 0.15, 12.0, 20.0
 
 # Concatenation.
 _LOW_HARMONICS = (1.2, 2.8)  # below the first the HMMs' spectrum is used, and above the second the unit's
-_FADE_IN, _FADE_OUT = 4, 8  # frames
+_FADE_IN, _FADE_OUT = 4, 8  # frames; the HMMs bridge these 60 ms at each join
 _SMOOTHING = (np.hanning(11) / np.hanning(11).sum()).astype(np.float32)[1:-1]
 _MAX_CHANGE = 0.8  # in log amplitude: 7 dB
 _MELS = np.pi * (np.arange(64) + 0.5) / 64  # evenly along the warped axis, where a cepstrum is a cosine series
@@ -92,7 +96,7 @@ class UnitDatabase:
     scale: Floats
 
     def candidates(self, sound: Sound) -> Ints:
-        """The units of this syllable in any tone. There may be none."""
+        """The units of this syllable in any tone, so that another tone can stand in for a missing one."""
         return self._by_syllable.get(sound.base * len(FINALS) + sound.ending, np.zeros(0, int))
 
     def at(self, frames: Floats | Ints, columns: int | None = None) -> Floats:
@@ -186,7 +190,7 @@ class Units:
         return cost + _PAUSE_COST * ((units.paused[found - 1] != is_first) * 1 + (units.paused[found] != is_last))
 
     def _sound_cost(self, found: Ints, spectrum: Floats, durations: Ints) -> Floats:
-        """The distance from the HMMs' spectrum in the middle of each state, and from their length for the initial."""
+        """The distance from the HMMs' spectra and their length for the initial. It keeps out misaligned units."""
         error = self.database.at(_middles(self.database.borders[found]), _TARGET_COEFFICIENTS) - spectrum
         error[..., 0] -= error[:, PHONE_STATES:-1, 0].mean(axis=1, keepdims=True)  # the Plan sets the loudness
         initials = (each[..., :PHONE_STATES].sum(axis=-1) + 3 for each in (self.database.durations[found], durations))

@@ -1,6 +1,7 @@
-"""An optional recurrent network that predicts each syllable's pitch, duration and energy.
+"""The recurrent network with which a units voice predicts each syllable's pitch, duration and energy.
 
-It replaces the SR-HPM's states and patterns. Breaks and pauses still come from the SR-HPM.
+It replaces the SR-HPM's states and patterns. Breaks and pauses still come from the SR-HPM, whose rate normaliser
+carries the prediction to rates that the corpus lacks.
 """
 
 from dataclasses import dataclass

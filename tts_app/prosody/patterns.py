@@ -1,6 +1,8 @@
 """Syllable pitch, duration and energy as sums of affecting patterns (Eqs 1-3 and 7-9), and their variance scaling.
 
-An affecting factor, such as the tone, is categorical. Its pattern holds one effect for each of its levels.
+An affecting factor, such as the tone, is categorical. Its pattern holds one effect for each of its levels. Beyond
+the paper's, Eq 1 has patterns for a pause on either side and for the end of a sentence in each Mood. Eqs 2 and 3 have
+one for the initial, and Eq 2 for the final. Tones are the spoken ones, because the front end has applied sandhi.
 """
 
 from collections.abc import Callable
@@ -117,7 +119,7 @@ def _pitch_levels(context: Context, before: Ints, after: Ints) -> Ints:
     return np.column_stack(
         [
             tone,
-            np.where(context.first, edge, forward),  # forward coarticulation
+            np.where(context.first, edge, forward),  # forward coarticulation, by the break and the two tones
             np.where(context.last, edge, backward),  # backward coarticulation
             2 * tone + _IS_PITCHED[context.sound("initial")],  # the contour includes a voiced initial
             2 * (IS_PAUSE[before] & ~context.first) + (IS_PAUSE[after] & ~context.last),

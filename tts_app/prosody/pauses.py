@@ -23,7 +23,8 @@ from tts_app.prosody.features import UNPUNCTUATED, Context
 if TYPE_CHECKING:
     from tts_app.prosody.model import ProsodyModel
 
-# Seconds at the reference rate, by Break. The ranges do not overlap, so a stronger break always pauses for longer.
+# Seconds at the reference rate, by Break. The ranges do not overlap, so at every rate a comma's pause is shorter
+# than a full stop's, and that is shorter than a paragraph's.
 _PAUSE_LIMITS = np.array([(0, 0), (0, 0), (0, 0), (0.06, 0.15), (0, 0), (0.18, 0.35), (0.45, 0.8)])
 _PARAGRAPH_FACTOR = 1.6  # times a sentence's pause; our corpora have no paragraphs to learn it from
 
@@ -59,8 +60,8 @@ class JunctureModel:
 class PauseCalibration:
     """Curves of how many junctures pause at each rate, and for how long.
 
-    Our corpora's volunteers, reading single sentences, hesitate often when slow and hardly lengthen a pause. So the
-    curves take their shape from the corpora, and their steepness from the professional announcer of the paper.
+    Our corpora's volunteers, reading single sentences, hesitate often when slow and hardly lengthen a pause, and none
+    reads at two rates. So the curves take their shape from the corpora, and their steepness from the paper's announcer.
     Each curve is (2, rates): a row for added pauses, which have no punctuation, and a row for pauses at punctuation.
     """
 

@@ -1,4 +1,9 @@
-"""How prosody depends on the speaking rate: normalisation (Eqs 11-14), and extrapolation past the model's range."""
+"""How prosody depends on the speaking rate: normalisation (Eqs 11-14), and extrapolation past the model's range.
+
+Outside 3.4 to 6.8 syllables a second, syllables are planned at the nearer end of that range, and then scaled and
+evened out. When slower, tones also move towards their citation forms. When faster, the syllable before a pause gives
+up to a quarter of its time to the others. Pauses follow the curves of `PauseCalibration` at every rate.
+"""
 
 from dataclasses import dataclass, replace
 from typing import TypeVar

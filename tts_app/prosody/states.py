@@ -1,4 +1,8 @@
-"""The prosodic states of pitch, duration and energy, from the text, the breaks and the previous state (Eq 6)."""
+"""The prosodic states of pitch, duration and energy, from the text, the breaks and the previous state (Eq 6).
+
+The paper takes the likeliest path. We take the posteriors, because the expected values predict held-out pitch,
+duration and energy better. `VarianceScaling` then restores the spread that averaging loses.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,12 @@
-"""The prosody of isolated words, as sums of patterns (Eqs 3-6 of Shih, Chiang, Wang and Chen, 2008).
+"""The prosody of isolated words: their dictionary pronunciation, and the residual that `--variety` draws from.
 
-Each juncture has a hidden coupling state: strong, medium or weak. `training/word_model.py` learns the model.
-It gives an isolated word its dictionary pronunciation, and its residual is the source of `--variety`.
+This is Eqs 3-6 of Shih, Chiang, Wang and Chen, "Prosodic Modeling for Isolated Mandarin Words and Its Application"
+(2008). Pitch, duration and energy are sums of patterns for the tone, the position in the word, the base syllable and
+coarticulation. Each juncture has a hidden coupling state (strong, medium or weak), which a tree predicts.
+`training/word_model.py` learns the model. The shipped one is from one woman, and is moved into each voice's register.
+
+We have a thirteenth of the paper's words, so a base syllable backs off to its initial and final. We also add patterns
+for pairs of factors and for the sounds on each side of a juncture, and average over the tree's probabilities.
 """
 
 from collections.abc import Sequence

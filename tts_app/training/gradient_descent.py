@@ -10,6 +10,7 @@ from tts_app.core.npz import rounded
 from tts_app.numerics.networks import ConvolutionStack, Recurrent, run_recurrence, taps
 
 LossGradient = Callable[[Floats], Floats]  # from a network's outputs to the loss's gradient for them
+Objective = Callable[..., tuple[Floats, LossGradient]]  # from a batch's arrays to the inputs and the LossGradient
 TrainingSequence = tuple[Floats | Ints, ...]  # inputs and targets, each with a row for each step
 
 STACK_BATCH = 1500  # steps
@@ -38,14 +39,11 @@ def train_stack(
     stack: ConvolutionStack,
     epochs: Iterable[Sequence[TrainingSequence]],
     epoch_count: int,
-    objective: Callable[..., tuple[Floats, LossGradient]],
+    objective: Objective,
     random: np.random.Generator,
     batch_steps: int = STACK_BATCH,
 ) -> None:
-    """Changes the weights in place, and leaves them rounded for storing.
-
-    `objective` takes the arrays of a batch of sequences, concatenated, and gives the inputs and the loss's gradient.
-    """
+    """Changes the weights in place, and leaves them rounded for storing."""
     weights = [entry, *stack_weights(stack)]
     optimizer = Optimizer(weights)
     for epoch, sequences in enumerate(epochs):
@@ -57,6 +55,20 @@ def train_stack(
             optimizer.step([inputs.T @ d_entry, *gradients], _learning_rate((epoch + number / count) / epoch_count))
     for weight in weights:
         weight[:] = rounded(weight)
+
+
+def cross_entropy(classes: int, smoothing: float) -> Objective:
+    """Softmax cross-entropy with label smoothing: some labels are wrong, so a share of each goes to all classes."""
+
+    def objective(inputs: Floats, labels: Ints) -> tuple[Floats, LossGradient]:
+        def loss_gradient(outputs: Floats) -> Floats:
+            gradient = softmax(outputs.reshape(-1, classes), axis=1) - smoothing / classes
+            gradient[np.arange(len(gradient)), labels.ravel()] -= 1 - smoothing
+            return gradient.reshape(outputs.shape) / len(gradient)
+
+        return inputs, loss_gradient
+
+    return objective
 
 
 def _concatenate(batch: Sequence[TrainingSequence], gap: int) -> tuple[list[Floats], Bools]:
@@ -192,18 +204,3 @@ def _orthogonalize(matrices: Floats) -> Floats:
         gram = x.mT @ x
         x = a * x + x @ (b * gram + c * gram @ gram)
     return x
-
-
-# MERGED: The loss of a network that chooses among classes.
-def cross_entropy(classes: int, smoothing: float) -> Callable[[Floats, Ints], tuple[Floats, LossGradient]]:
-    """For `descent.train`. Some labels are wrong, so the share `smoothing` of each goes to all classes."""
-
-    def posed(given: Floats, labels: Ints) -> tuple[Floats, LossGradient]:
-        def slope(found: Floats) -> Floats:
-            chances = softmax(found.reshape(-1, classes), axis=1) - smoothing / classes
-            chances[np.arange(len(chances)), labels.ravel()] -= 1 - smoothing
-            return chances.reshape(found.shape) / len(chances)
-
-        return given, slope
-
-    return posed

@@ -1,4 +1,7 @@
-"""Trains the neural postfilter to turn what the HMMs generate for a recording's states into that recording's frames."""
+"""Trains the neural postfilter to turn what the HMMs generate for a recording's states into that recording's frames.
+
+The loss is only the distance to those frames: no perceptual or adversarial model takes part.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace

@@ -171,7 +171,10 @@ def _shortcoming(recordings: Sequence[Recording]) -> str:
 
 
 def fit_rate_normalizer(prosody: Prosody, tones: Ints, sr: Floats, selected: Bools) -> RateNormalizer:
-    """`sr` is that of each syllable's utterance. The slopes are fitted to the `selected` syllables only."""
+    """`sr` is that of each syllable's utterance. The slopes are fitted to the `selected` syllables only.
+
+    The pause Gamma is fitted to every silence that the aligner found. So it needs no break labels, and PLM runs once.
+    """
     reference = float(clip_sr(sr.mean()))
     offset = clip_sr(sr) - reference
     mean, mean_slope, spread_slope = np.zeros((3, TONES, prosody.pitch.shape[1]))
@@ -231,7 +234,13 @@ def _borrow_rate_normalizer(other: ProsodyModel, register: Register, sr: Floats)
 def _calibrate_pauses(
     context: Context, break_syntax: BreakSyntax, junctures: JunctureModel, normalizer: RateNormalizer
 ) -> PauseCalibration:
-    """Curves with which, on these texts, the time in each kind of pause changes with rate as the announcer's did."""
+    """Curves with which, on these texts, the time in each kind of pause changes with rate as the announcer's did.
+
+    They match her ratios and not her totals, for added and punctuated pauses separately, so they hold for most mixes
+    of the two. A pause's factor is whatever Eq 14 leaves missing from her ratio, and is 1 at her normal rate.
+    Below the model's range, pauses grow in number and length in proportion to SR. Above it, added pauses go, until
+    only those that split a very long clause remain.
+    """
     log_odds = break_syntax.pause_log_odds(context)
     inner = (context.juncture <= Punctuation.FULL_STOP) & ~context.last
     added, punctuated = inner & (context.juncture <= UNPUNCTUATED), inner & (context.juncture > UNPUNCTUATED)

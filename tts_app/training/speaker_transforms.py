@@ -45,8 +45,9 @@ _SPLITTING_ROUNDS = 5
 def adapt_prosody_model(
     base: ProsodyModel, utterances: Sequence[Utterance], measured: Measured, rate: float
 ) -> ProsodyModel:
-    """Gives the model the speaker's level and range of pitch. Phrasing, and the effects of rate, stay the base's.
+    """Gives the model the speaker's level and range of pitch.
 
+    Phrasing, rhythm, the tones' shapes and the effects of rate stay the base's, so little of the accent is copied.
     At the speaker's `rate`, the result plans these utterances at the mean pitch that was `measured`.
     """
     base = replace(base, network=None)  # the transform cannot be applied to a network
@@ -168,7 +169,8 @@ def smaplr(inputs: Floats, start: Floats, observed: Floats, weights: Floats, pri
 
         sum of weights * (observed - map(inputs)) ** 2  +  prior * |map - its parent's map| ** 2
 
-    so a class with little data stays with its parent, and the root stays with `start`.
+    so a class with little data stays with its parent, and the root stays with `start`. A little speech therefore
+    gives a few broad transforms, and more gives finer ones.
     """
     moved = np.array(start, float)
     classes: list[Ints] = [np.arange(len(start))]
