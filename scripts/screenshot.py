@@ -59,7 +59,8 @@ def practise(window: Window) -> Window:
     tab.text.setText(TARGET)
     window.tabs.setCurrentIndex(PRACTICE)
     settle(window)
-    tab.microphone.checked.emit(None)  # as if the machine had one
+    tab.microphone.is_available = True  # as if the machine had one
+    tab.microphone.checked.emit(None)
     tab.microphone.recorded.emit(Exercise(Synthesizer("ming"), MISPRONOUNCED).say().samples)
     return window
 
