@@ -14,9 +14,11 @@ from tts_app.core.processes import ProcessPool, can_start_workers
 
 # It has no __main__ guard. It prints the ids of its busy workers, and waits to be stopped.
 SCRIPT = """
-import multiprocessing, os, sys, time
+import multiprocessing, os, signal, sys, time
 from tts_app.core.processes import ProcessPool
 
+for number in (signal.SIGINT, signal.SIGHUP):
+    signal.signal(number, signal.default_int_handler)
 print("script", flush=True)
 pool = ProcessPool(2)
 try:
@@ -63,7 +65,7 @@ def test_a_worker_that_dies_while_sending_a_result_breaks_the_pool_and_does_not_
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it looks for processes in /proc")
 @pytest.mark.parametrize("workers", ["starting", "started"])
-@pytest.mark.parametrize("stop", ["kill", "ctrl-c"])
+@pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT", "SIGHUP"])
 def test_workers_end_quietly_with_an_unguarded_script(tmp_path, stop, workers):
     (tmp_path / "script.py").write_text(SCRIPT)
     (tmp_path / "work").mkdir()
@@ -74,10 +76,10 @@ def test_workers_end_quietly_with_an_unguarded_script(tmp_path, stop, workers):
         assert script.stdout.readline() == b"script\n"
         pids = script.stdout.readline().decode().split()
         were_running = list(map(is_running, pids))
-        if stop == "kill":
+        if stop == "SIGKILL":
             script.kill()
         else:
-            os.killpg(script.pid, signal.SIGINT)
+            os.killpg(script.pid, getattr(signal, stop))  # as a terminal does
         assert script.communicate(timeout=60) == (b"", b"") and were_running == [True, True]
     deadline = time.monotonic() + 60
     while any(map(is_running, pids)) and time.monotonic() < deadline:

@@ -25,7 +25,9 @@ class Message:
 
     def __init__(self, code: str, /, **params: Any) -> None:
         self.code = code
-        self.params = {name: reason(value) if _is_foreign_error(value) else value for name, value in params.items()}
+        self.params: dict[str, Any] = {
+            name: reason(value) if _is_foreign_error(value) else value for name, value in params.items()
+        }
 
     def __str__(self) -> str:
         return self.text()

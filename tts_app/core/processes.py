@@ -143,8 +143,9 @@ def worker_settings() -> Iterator[None]:
         main.__spec__ = ModuleSpec("__main__", None)  # a main module of this name is never imported again
         if multiprocessing.get_start_method(allow_none=True) is None:  # the caller may still want to choose one
             restore.callback(multiprocessing.set_start_method, None, force=True)
-        if hasattr(signal, "pthread_sigmask"):  # a Ctrl-C must not reach a worker while it starts
-            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        if hasattr(signal, "pthread_sigmask"):
+            # Ctrl-C must not reach a worker while it starts, and a closed terminal must not kill the resource tracker.
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
             restore.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
         yield
 

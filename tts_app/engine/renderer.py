@@ -71,7 +71,7 @@ _BatchSamples = list[list[Samples]]
 
 def render_plans(source: FrameSource, plans: Iterable[Plan]) -> Iterator[Speech]:
     """One continuous run of speech. Each piece is made when it is asked for."""
-    return joined(sounded(source, split_phrases(plans)))
+    return _join(_render_here(source, split_phrases(plans)))
 
 
 def split_phrases(plans: Iterable[Plan]) -> Iterator[Phrase]:
@@ -127,7 +127,7 @@ class ParallelRenderer:
     def render_plans(self, plans: Iterable[Plan]) -> Iterator[Speech]:
         if not self._workers:
             return render_plans(self._source, plans)
-        return joined(self._render_phrases(split_phrases(plans)))
+        return _join(self._render_phrases(split_phrases(plans)))
 
     def close(self) -> None:
         self._workers = 0
@@ -166,7 +166,7 @@ class ParallelRenderer:
                 return zip(batch, future.result(), strict=True)
             except BrokenExecutor:
                 self.close()
-        return sounded(self._source, batch)
+        return _render_here(self._source, batch)
 
 
 _worker_source: FrameSource  # set only in a worker
@@ -212,11 +212,11 @@ def _timed_silence(clock: FrameClock, seconds: float) -> Iterator[Phrase]:
         yield Phrase((), (), clock.samples(part), part)
 
 
-def sounded(source: FrameSource, phrases: Iterable[Phrase]) -> Iterator[_Rendered]:
+def _render_here(source: FrameSource, phrases: Iterable[Phrase]) -> Iterator[_Rendered]:
     return ((phrase, render_phrase(source, phrase)) for phrase in phrases)
 
 
-def joined(phrases: Iterable[_Rendered]) -> Iterator[Speech]:
+def _join(phrases: Iterable[_Rendered]) -> Iterator[Speech]:
     """A piece for each block, with the previous phrase's ringing mixed in. A phrase's last block has its pause."""
     ringing: Samples = np.zeros(0, np.float32)
     for phrase, blocks in phrases:
@@ -227,13 +227,13 @@ def joined(phrases: Iterable[_Rendered]) -> Iterator[Speech]:
             if part.stop == len(phrase.syllables):
                 samples = np.concatenate([samples, *rendered])
                 length += phrase.silence
-            mixed = _mixed(samples, ringing, length)
+            mixed = _mix(samples, ringing, length)
             plan = Plan(phrase.syllables[part], phrase.lead, () if part.start else phrase.skipped)
             ringing = mixed[length:]
             yield Speech(mixed[:length], SAMPLE_RATE, plan)
 
 
-def _mixed(samples: Samples, ringing: Samples, at_least: int) -> Samples:
+def _mix(samples: Samples, ringing: Samples, at_least: int) -> Samples:
     """(a + b) / (1 + ab) is the sum where either is quiet, and never reaches full scale."""
     mixed = np.zeros(max(len(samples), len(ringing), at_least), np.float32)
     mixed[: len(samples)] = samples
