@@ -113,6 +113,11 @@ def test_nothing_unspoken_fuses_two_numbers(first, between):
     assert words(f"{first}{between}300")[len(words(first)) - 1].punctuation >= Punctuation.ENUMERATION
 
 
+@pytest.mark.parametrize(("name", "sign"), [(name, sign) for name, *signs in rows("currencies.txt") for sign in signs])
+def test_every_listed_currency_takes_a_minus_and_a_range(name, sign):
+    assert spoken(f"亏了-{sign}5，售价{sign}6-{sign}8") == f"亏了负五{name}售价六{name}到八{name}"
+
+
 def test_the_names_of_signs_have_their_readings():
     readings = [syllable.lexical for word in words("a.py:4，____") for syllable in word.syllables]
     assert readings[-3:] == ["hang2", "kong4", "ge2"]

@@ -7,9 +7,9 @@ from tts_app.text.lexicon import word_list
 from tts_app.text.normalisation.operands import OPERAND_START
 from tts_app.text.normalisation.ratios import LABEL_BEFORE
 from tts_app.text.normalisation.rule import (
-    CURRENCY_SIGNS,
     DASH,
     DAY_PART,
+    SUM_START,
     UNIT_NAMES,
     Match,
     Result,
@@ -33,7 +33,8 @@ _RANGE_START = re.compile(
     r"(?:[0-9Ⅰ-ⅿ①-⑳¼-¾]|(?<![A-Za-z])[IV]{1,4}) ?[多余]?[万亿]?(?P<unit>[^0-9，。,;]{0,5}|[a-z]{1,2}[23])$"
 )
 _RANGE_END = re.compile(
-    rf"-?[0-9{CURRENCY_SIGNS}Ⅰ-ⅿ①-⑳¼-¾]|\+[0-9]|[IV]{{1,4}}(?![A-Za-z])|第|次[日年]|零[上下]|公元|前[0-9]|今|{DAY_PART}"
+    rf"-?(?:[0-9Ⅰ-ⅿ①-⑳¼-¾]|{SUM_START})|\+[0-9]|[IV]{{1,4}}(?![A-Za-z])"
+    f"|第|次[日年]|零[上下]|公元|前[0-9]|今|{DAY_PART}"
 )
 _LAST_WORD = re.compile(r"(?:[月日号时级楼章折期型]|世纪|年代|点半|[aApP]\.?[mM]\.?)?$")
 # A range of words: 周一-周五, 三月~五月.
@@ -57,10 +58,11 @@ def _dash(match: Match) -> Result:
     if not hugs_next and _is_range(earlier, later, dash):
         is_label = dash == "-" and LABEL_BEFORE.search(earlier.rstrip("0123456789")) and earlier[-1].isdigit()
         is_label = is_label and not starts_with_measure(later.lstrip("0123456789.").removeprefix("室"))
+        is_label = is_label and not re.match(SUM_START, later)
         return say(match.span("dash"), ["杠" if is_label else "到"], joined=True)
     if dash == "—" and not re.match(r"[0-9.]+ ?[℃°]", later):
         return None
-    if dash not in ("-", "–", "—") or match[0].endswith(" ") or not re.match(f"[0-9{CURRENCY_SIGNS}√π∞¼-¾]", later):
+    if dash not in ("-", "–", "—") or match[0].endswith(" ") or not re.match(f"[0-9√π∞¼-¾]|{SUM_START}", later):
         return None
     is_in_name = not hugs_next and _MODEL_BEFORE.search(earlier) and not re.search("[0-9℃]-$", earlier)
     return None if is_in_name and not earlier.endswith(("UTC", "GMT")) else _minus_sign(match)

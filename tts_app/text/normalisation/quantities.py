@@ -4,7 +4,7 @@ import re
 
 from tts_app.text.normalisation.numerals import as_count, as_digits, as_number, as_padded
 from tts_app.text.normalisation.rule import (
-    CURRENCY_SIGNS,
+    CURRENCY,
     DASH,
     FOOTNOTE,
     NUMBER,
@@ -32,9 +32,7 @@ _ELECTRIC = re.compile("电|功率|充|灯|瓦|[0-9]V|输[入出]|额定|保险�
 _ONLY_NEAR = {"A": _ELECTRIC, "N": re.compile("力|重"), "J": re.compile("功|能|热"), "K": re.compile("温")}
 _NOT_BEFORE = re.compile("(?<=[2-6]g)(?:网|手机|信号|时代|基站|套餐|流量)|(?<=4s)店|(?<=[0-9]V)[0-9]")
 _ALGEBRA = re.compile("[=<>≤≥)]|(?<![A-Za-z])[a-cknx-z](?![A-Za-z])")
-_RATE_BEFORE = re.compile(
-    rf"(?:[0-9] ?[^\W0-9_]{{1,6}}[23]?|[0-9][%℃㎎-㏄]?|元|[{CURRENCY_SIGNS}][0-9.,]+)(?:/\w{{1,3}})?$"
-)
+_RATE_BEFORE = re.compile(rf"(?:[0-9] ?[^\W0-9_]{{1,6}}[23]?|[0-9][%℃㎎-㏄]?|元|{CURRENCY} ?[0-9.,]+)(?:/\w{{1,3}})?$")
 _ANGLE_PART = r"[0-9]{1,3}(?:\.[0-9]{1,8})?"
 _HEMISPHERES = {"N": "北纬", "S": "南纬", "E": "东经", "W": "西经"}
 

@@ -33,7 +33,9 @@ PAUSE = Punctuation.ENUMERATION
 NUMBER = r"""(?: (?<![0-9],) [1-9][0-9]{0,2} (?:,[0-9]{3}){1,5} (?!,?[0-9])
                | (?<![0-9][ ]) [1-9][0-9]{0,2} (?:[ ][0-9]{3}){0,4} [ ]0[0-9]{2} (?![ ]?[0-9])
                | [0-9]++ ) (?:\.[0-9]++)?+"""
-CURRENCY_SIGNS = "¥￥$€£"  # of the signs in currencies.txt, those before which a dash is read: -$5, $5-$8
+CURRENCY_NAMES = name_table("currencies.txt")
+CURRENCY = f"(?:{'|'.join(map(re.escape, sorted(CURRENCY_NAMES, key=len, reverse=True)))})"  # any sign or code
+SUM_START = f"{CURRENCY}[ ]?[0-9.]"
 DASH = "[-~〜—–―‐─]"
 DAY_PART = "(?:[上中下]午|凌晨|[早晚]上?|[早清]晨|傍晚|夜[里间]|[深半午]夜)"
 # Footnote marks, such as [6], [1,2], 【注3】 and ①. A bare superscript counts only where it cannot be a power.

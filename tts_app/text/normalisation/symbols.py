@@ -9,6 +9,7 @@ from tts_app.text.normalisation.operands import OPERAND_END, OPERAND_START
 from tts_app.text.normalisation.rule import (
     FOOTNOTE,
     PAUSE,
+    SUM_START,
     Match,
     Result,
     after,
@@ -27,8 +28,8 @@ _SIGN = "|".join(map(re.escape, sorted(_SIGN_NAMES, key=len, reverse=True)))
 _OPERAND_BEFORE = re.compile(
     rf"(?:(?<![</]){OPERAND_END}|[°℃]|(?<![A-Za-z</])[A-Za-z]|[0-9](?:[a-z]{{1,3}}|[\u4e00-\u9fff]{{1,2}}))$"
 )
-_OPERAND_AFTER = re.compile(rf"(?![A-Za-z]>)-?(?:{OPERAND_START}|[¥￥$]|[A-Za-z](?![A-Za-z]))")
-_NUMBER_AFTER = re.compile(r"-?[0-9¥￥$∞]")
+_OPERAND_AFTER = re.compile(rf"(?![A-Za-z]>)-?(?:{OPERAND_START}|{SUM_START}|[A-Za-z](?![A-Za-z]))")
+_NUMBER_AFTER = re.compile(f"-?(?:[0-9∞]|{SUM_START})")
 _WORD_END = re.compile(rf"(?:[\w°℃”'○…⋯]|{OPERAND_END}|[-+×÷]\?|\.\.\.)$")
 _IN_CODE = ("&&", "||", "+=", "-=", "*=", "/=", "<>", "!=", "!==", "===")
 
