@@ -18,8 +18,6 @@ from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
 from tts_app.tutor.exercise import Exercise
 from tts_app.tutor.verdicts import Advice, judge_tones
-from tts_app.voice.catalogue import find_voice
-from tts_app.voice.voice import Voice
 
 
 @pytest.fixture(scope="module")
@@ -86,12 +84,12 @@ def test_sandhi_is_allowed_for_where_natives_differ(text, heard, pause, correct)
     assert (verdicts[0].advice == Advice.THIRD_TONE_SANDHI) == (heard[0] == 3 and not correct[0])
 
 
-def test_a_long_whispered_syllable_is_not_judged(synthesizer):
+def test_a_long_whispered_syllable_is_not_judged(synthesizer, voice):
     from tts_app.vocoder import Vocoder
 
     plan = synthesizer.plan("喝茶", words=True)
     lengths = np.array([round(200 * s.duration) for s in plan.syllables])
-    frames = Voice.load(find_voice(None)).source.frames(plan.syllables, lengths)
+    frames = voice.source.frames(plan.syllables, lengths)
     samples = Vocoder().render(replace(frames, f0=frames.f0 * (np.arange(len(frames)) < lengths[0] - 4)))
     _, whispered = Exercise(synthesizer, "喝茶").judge(in_a_room(samples)).verdicts
     assert (whispered.heard_tone, whispered.correct, whispered.message) == (None, None, "not sure")
