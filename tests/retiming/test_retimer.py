@@ -1,3 +1,4 @@
+import pickle
 from itertools import pairwise
 
 import numpy as np
@@ -49,6 +50,11 @@ def test_the_sound_has_the_new_times_and_the_old_pitch(retimer, tmp_path, factor
     assert np.median(abs(prosody_of(found).energy - before.energy)) < 1.5
     paused = (prosody_of(speech.plan).pause[:-1].sum() / before.pause[:-1].sum()) ** np.sign(1 - factor)
     assert paused > 1.2 * max(factor, 1 / factor), "pauses change by more than a stretch would change them"
+
+
+def test_a_pickled_retimer_makes_the_same_sound(retimer):
+    original = next(retimer.stream(3.0))
+    np.testing.assert_array_equal(next(pickle.loads(pickle.dumps(retimer)).stream(3.0)).samples, original.samples)
 
 
 def test_the_library_call_takes_a_multiple_of_the_recordings_rate(synthesizer, tmp_path):

@@ -42,6 +42,10 @@ class Retimer:
         self._warper = TimeWarper(analysis.samples, analysis.bounds)
         self.plan = lru_cache(maxsize=2)(self._plan)  # every piece, and the window, ask for the same rate
 
+    def __reduce__(self) -> tuple[type["Retimer"], tuple[Analysis]]:
+        """Only the analysis is sent to another process. The caches do not pickle, and are rebuilt there."""
+        return Retimer, (self.analysis,)
+
     @classmethod
     def of(cls, path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> "Retimer":
         require_world("retime")

@@ -49,7 +49,7 @@ _MARGIN = 0.15  # seconds of room tone on each side of a correction
 class Attempt:
     samples: Floats  # mono float32 at SAMPLE_RATE
     bounds: Ints  # (syllables, 3) from `syllable_bounds`
-    spoken: Plan  # what the learner tone_input, with the recording's times
+    spoken: Plan  # what the learner said, with the recording's times
     contours: tuple[Floats, ...]  # log F0 through each syllable, NaN where there is none
     target: Plan  # in the learner's range of pitch and loudness
     verdicts: tuple[Verdict, ...]
