@@ -3,6 +3,9 @@
     xvfb-run -s "-screen 0 1920x1080x24 -noreset" python -m benchmarks.window TEXT_FILE
 
 It needs xdotool, PulseAudio and ALSA's plugin for it. Each figure is also given as a share of its limit.
+
+A stall is the longest gap between the ticks of a 5 ms timer on the UI thread. Play and Stop are timed at the output of
+a private PulseAudio server, from 20 random places in the text. Each export is watched for its first 20 s.
 """
 
 import compileall

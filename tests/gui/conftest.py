@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from pathlib import Path
@@ -79,13 +80,18 @@ def own_folders(tmp_path_factory, monkeypatch):
         monkeypatch.setenv(name, str(tmp_path_factory.mktemp("settings")))
 
 
-@pytest.fixture(scope="module", autouse=True)
-def garbage_collector(qapp):
-    from tts_app.gui.garbage import GarbageCollector
-
-    collector = GarbageCollector()
+@pytest.fixture(scope="module")
+def no_automatic_collection(qapp):
+    gc.disable()
     yield
-    collector.close()
+    gc.collect()
+    gc.enable()
+
+
+@pytest.fixture(autouse=True)
+def collected_between_tests(no_automatic_collection):
+    """Unlike the program, tests drop whole windows and models. Collecting one on a task's thread would crash Qt."""
+    gc.collect()
 
 
 @pytest.fixture

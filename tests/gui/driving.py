@@ -1,4 +1,4 @@
-"""Works the window as a user does."""
+"""Drives the window as a user does."""
 
 import time
 
@@ -38,9 +38,10 @@ def press(window, keys):
 def settle(window):
     """Wait for all the work in the background."""
     from tts_app.gui.background import TaskRunner
-    from tts_app.gui.worker import Worker
+    from tts_app.gui.player import SessionPlayer
 
-    wait_until(lambda: not any(worker.busy for worker in window.findChildren(Worker) + window.findChildren(TaskRunner)))
+    kinds = (TaskRunner, SessionPlayer)
+    wait_until(lambda: not any(part.busy for kind in kinds for part in window.findChildren(kind)))
 
 
 def play_through(window):

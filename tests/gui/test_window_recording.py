@@ -161,7 +161,7 @@ def test_the_slider_replans_the_panel_the_marks_and_the_time(window, retimer):
         assert drawn(window) == list(plan.syllables[5:])
         window.text_box.viewport().repaint()
         wait_until(lambda: window.text_box.phrasing.is_settled)
-        notes = window.text_box.phrasing.notes(0, len(TEXT))
+        notes = window.text_box.phrasing.annotations(0, len(TEXT))
         assert [note.pause for note in notes] == [each.pause for each in plan.syllables]
         assert [note.end for note in notes if note.punctuated] == [len(FIRST) - 1, len(TEXT) - 1]
         wait_until(lambda plan=plan: window.rate_slider.readout.text().endswith(f" {plan.duration:.1f} s"))

@@ -4,7 +4,6 @@ Qt is imported inside the functions, because importing it is one of the things t
 """
 
 import ctypes
-import gc
 import os
 import re
 import signal
@@ -57,14 +56,11 @@ def start_qt(on_fatal: Callable[[Message], None] = print_error) -> "QApplication
 def make_window(application: "QApplication", path: Path | None = None) -> "Window":
     """The main window, in the language and the colours that the user has chosen."""
     from tts_app.gui.application import Application
-    from tts_app.gui.garbage import GarbageCollector
     from tts_app.gui.messages import install_language
     from tts_app.gui.settings.settings import Settings
     from tts_app.gui.settings.theme import Theme
     from tts_app.gui.window import Window
 
-    gc.freeze()  # or each full collection would walk all of Qt's classes, and stall the window
-    GarbageCollector(application)
     settings = Settings()
     install_language(application, settings.language)
     Theme(settings)

@@ -6,6 +6,9 @@ progress and to learn whether it has been cancelled.
 Python threads share one interpreter lock, so a task that computes for long makes painting stall. Such a task runs in
 `SHORT_TASKS` or `LONG_TASKS`. Its function must then be defined at a module's top level, and its arguments and result
 must pickle.
+
+Python's garbage collector may run on any thread, and Qt crashes if an object with a timer is destroyed off the UI
+thread. So the window must leave no Qt object for the collector: give each a parent, and delete it with `deleteLater`.
 """
 
 import atexit
@@ -72,11 +75,8 @@ class Task:
                 return "done", function()
         except Cancelled:
             return "cancelled", None
-        except TTSError as error:
-            return "error", error
         except Exception as error:
-            logging.getLogger(__name__).exception("unexpected error")
-            return "error", TTSError("task-failed", reason=error)
+            return "error", as_tts_error(error)
 
 
 _current_task: ContextVar[Task] = ContextVar("current task")
@@ -85,6 +85,14 @@ _current_task: ContextVar[Task] = ContextVar("current task")
 def current_task() -> Task:
     """The task that this thread is running."""
     return _current_task.get()
+
+
+def as_tts_error(error: BaseException) -> TTSError:
+    """The error itself, or for an unexpected one, a TTSError that names it. Its traceback is logged."""
+    if isinstance(error, TTSError):
+        return error
+    logging.getLogger(__name__).error("unexpected error", exc_info=error)
+    return TTSError("task-failed", reason=error)
 
 
 class TaskOptions(TypedDict, total=False):
@@ -382,4 +390,4 @@ def _run_request(task: Task, request: bytes) -> None:
     try:
         task.send(*task.run(call))
     except Exception as error:  # the result does not pickle
-        task.send("error", TTSError("task-failed", reason=error))
+        task.send("error", as_tts_error(error))

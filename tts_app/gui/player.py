@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from tts_app.core.errors import SkippedTextWarning, TTSError
 from tts_app.core.script import Span
+from tts_app.gui.background import as_tts_error
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.messages import translated
 from tts_app.gui.voice_loader import VoiceLoader
@@ -94,9 +95,7 @@ class SessionPlayer(QObject):
                 self._publish()
                 self.busy_changed.emit()
                 if error:
-                    self.failed.emit(
-                        translated(error if isinstance(error, TTSError) else TTSError("task-failed", reason=error))
-                    )
+                    self.failed.emit(translated(as_tts_error(error)))
                 elif is_finished and not is_aside and self.state != State.PLAYING:
                     self.finished.emit()
 

@@ -1,4 +1,4 @@
-"""Play, pause and their kin: decides what each one speaks, and shows in the text where the voice is."""
+"""The playback buttons and commands: decides what each one plays, and highlights the word that is being spoken."""
 
 import re
 from functools import partial
@@ -7,12 +7,11 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from tts_app.gui import widgets as command_button
 from tts_app.gui.commands import Commands
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.player import Player
 from tts_app.gui.text.box import TextBox
-from tts_app.gui.widgets import CommandButton
+from tts_app.gui.widgets import NEXT, PAUSE, PLAY, PREVIOUS, REPEAT, STOP, CommandButton
 from tts_app.session.events import Place, State
 
 _WORD = re.compile(r"[^\W_]")
@@ -26,11 +25,11 @@ class Transport(QWidget):
         super().__init__()
         self._commands, self._model, self._player, self._text_box = commands, model, player, text_box
         self._word: tuple[int, int] | None = None
-        self.play_button = CommandButton(commands.play, command_button.PLAY)
-        self.stop_button = CommandButton(commands.stop, command_button.STOP, named=False)
-        self.previous_button = CommandButton(commands.previous, command_button.PREVIOUS, named=False)
-        self.repeat_button = CommandButton(commands.repeat, command_button.REPEAT, named=False)
-        self.next_button = CommandButton(commands.next, command_button.NEXT, named=False)
+        self.play_button = CommandButton(commands.play, PLAY)
+        self.stop_button = CommandButton(commands.stop, STOP, named=False)
+        self.previous_button = CommandButton(commands.previous, PREVIOUS, named=False)
+        self.repeat_button = CommandButton(commands.repeat, REPEAT, named=False)
+        self.next_button = CommandButton(commands.next, NEXT, named=False)
         self._lay_out()
         self._connect()
         self._show_state()
@@ -66,7 +65,7 @@ class Transport(QWidget):
         self._player.place_changed.connect(self._show_place)
         self._player.finished.connect(partial(self._leave_cursor_in_view, None))
         self._text_box.moved.connect(self._follow_cursor)
-        self._model.recording_changed.connect(self._offer_clipboard)
+        self._model.recording_changed.connect(self._enable_clipboard)
 
     def _play_or_pause(self) -> None:
         {State.STOPPED: self._play_here, State.PLAYING: self._player.pause, State.PAUSED: self._player.resume}[
@@ -74,7 +73,7 @@ class Transport(QWidget):
         ]()
 
     def _play_here(self) -> None:
-        """After typing, the cursor is at the end, and the user means the whole text."""
+        """Play the selection, or from the cursor. If no word follows the cursor, as after typing, play it all."""
         position = self._text_box.position()
         start = position if _WORD.search(self._model.document.text, position) else 0
         self._player.play(self._text_box.selection() or (start, None))
@@ -88,7 +87,7 @@ class Transport(QWidget):
     def _speak_clipboard(self) -> None:
         self._player.speak(QGuiApplication.clipboard().text())
 
-    def _offer_clipboard(self) -> None:
+    def _enable_clipboard(self) -> None:
         self._commands.speak_clipboard.setEnabled(not self._model.recording)
 
     def _stop(self) -> None:
@@ -98,7 +97,7 @@ class Transport(QWidget):
             self._leave_cursor_in_view(word[0])
 
     def _leave_cursor_in_view(self, position: int | None) -> None:
-        """A short text is played again from the same place. In a long one, Play goes on from where it stopped."""
+        """Move the cursor to where speech stopped, unless it is in view: a short text is replayed from the cursor."""
         if not self._text_box.viewport().rect().intersects(self._text_box.cursorRect()):
             self._text_box.move_to(len(self._model.document.text) if position is None else position)
         elif position is None:
@@ -113,7 +112,7 @@ class Transport(QWidget):
     def _show_state(self) -> None:
         is_playing = self._player.state == State.PLAYING
         self._commands.show_playing(is_playing)
-        self.play_button.set_shape(command_button.PAUSE if is_playing else command_button.PLAY)
+        self.play_button.set_shape(PAUSE if is_playing else PLAY)
         self._commands.stop.setEnabled(self._player.state != State.STOPPED)
 
     def _show_place(self, place: Place | None) -> None:

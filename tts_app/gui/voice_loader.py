@@ -29,7 +29,7 @@ def load_synthesizer(voice: str | None) -> "Synthesizer":
         if voice not in _synthesizers:
             synthesizer = Synthesizer(voice)
             next(synthesizer.stream(_WARM_UP_TEXT))
-            gc.freeze()  # or each full collection would walk the dictionaries, and stall the window
+            gc.freeze()  # or each full collection would walk the dictionaries, and stall the window for 35 ms
             _synthesizers[voice] = synthesizer
         _synthesizers[voice].dictionary = Dictionary()  # its place depends on the environment
         return _synthesizers[voice]

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMainWindow
 
 from tts_app.audio.suffixes import is_sound
 from tts_app.core.resources import resource
-from tts_app.gui.background import TaskRunner
+from tts_app.gui.background import close_runners
 from tts_app.gui.chapter_list import ChapterList
 from tts_app.gui.commands import Commands
 from tts_app.gui.dialogs import Dialogs
@@ -27,7 +27,6 @@ from tts_app.gui.text.box import EXAMPLE, TextBox
 from tts_app.gui.transport import Transport
 from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.widgets import CommandButton
-from tts_app.gui.worker import Worker
 
 _SIZE, _LEAST_SIZE = (860, 600), (640, 480)
 
@@ -57,7 +56,7 @@ class Window(QMainWindow):
         self.export_status = ExportStatus(self.exporter)
         self.export_button = CommandButton(self.commands.export).enlarge()
 
-        self.editing = EditMenu(self.commands, self.model, self.voice, self.text_box)
+        self.edit_menu = EditMenu(self.commands, self.model, self.voice, self.text_box)
         self.dialogs = Dialogs(self.commands, self.model, self.voice, settings, self.files, self)
         self.view_menu = ViewMenu(self.commands, settings, self.text_box, self.panel, self.chapters)
         self.tabs = Tabs(self.commands, self.model, self.voice, self.player, settings, self.menuBar())
@@ -82,11 +81,8 @@ class Window(QMainWindow):
         if not self.files.close():
             event.ignore()
             return
-        workers = [*self.findChildren(Worker), *self.findChildren(TaskRunner)]
-        for worker in workers:
-            worker.cancel()  # all at once, before waiting for any
-        for worker in workers:
-            worker.close()
+        self.player.close()
+        close_runners(self)
         self.settings.close()
         super().closeEvent(event)
 
@@ -134,8 +130,8 @@ class Window(QMainWindow):
         self.chapters.chosen.connect(self.transport.jump)
         self.panel.sentence_chosen.connect(self.transport.jump)
         self.panel.audition.connect(self.player.audition)
-        self.editing.readings.audition.connect(self.player.audition)
-        for changed in (self.editing.readings.dictionary_changed, self.dialogs.dictionary_changed):
+        self.edit_menu.readings.audition.connect(self.player.audition)
+        for changed in (self.edit_menu.readings.dictionary_changed, self.dialogs.dictionary_changed):
             for reader in (self.text_box, self.panel, self.player, self.tabs):
                 changed.connect(reader.refresh)
         self.settings.changed.connect(self._set_sound)
@@ -159,7 +155,7 @@ class Window(QMainWindow):
             self.exporter.tasks,
             self.files,
             self.opener,
-            self.editing.readings,
+            self.edit_menu.readings,
         ):
             source.failed.connect(notices.error.tell)
         for part in (self.voice.tasks, self.player, self.exporter, self.files):

@@ -8,6 +8,7 @@ from statistics import median
 
 import numpy as np
 
+from tts_app.analysis.recording import Analysis
 from tts_app.audio.speech import Speech
 from tts_app.core.errors import NothingToReadError
 from tts_app.core.plan import Plan
@@ -39,7 +40,12 @@ class Recording:
         self.path, analysis = path, retimer.analysis
         self.rate = analysis.rate
         self.energy = median(each.energy for each in analysis.plan.syllables)  # dB
-        self._script, self._heard, self._retimer = script_of(document), analysis.plan, retimer
+        self._script, self._recorded, self._retimer = script_of(document), analysis.plan, retimer
+        self._document = document
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickle the analysis alone. The Retimer holds models and caches, and is made again."""
+        return _from_analysis, (self.path, self._document, self._retimer.analysis)
 
     def sentence_at(self, document: Document, position: int, step: int = 0) -> Span | None:
         return sentence_at(self._script, position, step)
@@ -60,7 +66,7 @@ class Recording:
         return RecordedPhrasing(tuple(map(self._read, chosen)), pauses)
 
     def stream(self, document: Document, rate: Callable[[], Rate], *, span: Span | None) -> Iterator[Speech]:
-        """Only the whole text has the silence that the recording begins and ends with."""
+        """The span's retimed sound. The recording's leading and trailing silence is included only if `span` is None."""
         if span is None:
             return self._retimer.stream(lambda: self._playable(rate()))
         chosen = self._spoken_in(span)
@@ -75,10 +81,10 @@ class Recording:
         return clamp_rate(value * self.rate if is_relative else value)
 
     def _plan_at(self, rate: float | None) -> Plan:
-        return self._heard if rate is None or rate == self.rate else self._retimer.plan(rate)
+        return self._recorded if rate is None or rate == self.rate else self._retimer.plan(rate)
 
     def _indices_in(self, span: Span) -> range:
-        found = [index for index, each in enumerate(self._heard.syllables) if overlap(each.span, span)]
+        found = [index for index, each in enumerate(self._recorded.syllables) if overlap(each.span, span)]
         return range(found[0], found[-1] + 1) if found else range(0)
 
     def _spoken_in(self, span: Span) -> range:
@@ -87,10 +93,14 @@ class Recording:
         raise NothingToReadError("recording-silent-there")
 
     def _read(self, index: int) -> ReadSyllable:
-        each, *later = self._heard.syllables[index : index + 2]
+        each, *later = self._recorded.syllables[index : index + 2]
         between = self._script.shown(each.span[1], later[0].span[0]) if later else "\n"
         punctuated = any(mark == "\n" or unicodedata.category(mark) in _PAUSING_MARKS for mark in between)
         return ReadSyllable(each.text, each.span, each.lexical, each.pinyin, each.word, punctuated)
+
+
+def _from_analysis(path: Path, document: Document, analysis: Analysis) -> Recording:
+    return Recording(path, document, Retimer(analysis))
 
 
 def _excerpt(pieces: Iterator[Speech], count: int) -> Iterator[Speech]:
