@@ -5,6 +5,8 @@ import inspect
 from collections.abc import Callable
 from typing import get_args, get_origin
 
+from tts_app import TTSError
+
 Benchmark = Callable[..., None]
 
 
@@ -22,7 +24,10 @@ def run(*benchmarks: Benchmark) -> None:
             summary = str(benchmark.__doc__).splitlines()[0]
             _add_arguments(subcommands.add_parser(benchmark.__name__.replace("_", "-"), help=summary), benchmark)
     arguments = vars(parser.parse_args())
-    arguments.pop("benchmark")(**arguments)
+    try:
+        arguments.pop("benchmark")(**arguments)
+    except TTSError as error:
+        parser.exit(1, f"{error}\n")
 
 
 def _add_arguments(parser: argparse.ArgumentParser, benchmark: Benchmark) -> None:

@@ -24,7 +24,7 @@ from scipy.signal import resample_poly
 
 from benchmarks import run, speak
 from tts_app.core.arrays import Floats
-from tts_app.core.errors import TTSError, needing
+from tts_app.core.errors import needing
 
 _SAMPLE_RATE = 16000
 _PEAK = 0.7
@@ -176,7 +176,4 @@ def _distill_mos() -> Any:
 
 
 if __name__ == "__main__":
-    try:
-        run(voice, intelligibility, quality)
-    except TTSError as error:
-        sys.exit(str(error))
+    run(voice, intelligibility, quality)

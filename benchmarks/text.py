@@ -23,7 +23,8 @@ def polyphone_folds(texts: Path, corpus: Path, *, faults: bool = False) -> None:
 
     Its 9,763 encyclopaedia sentences are cut into 10 folds, and the standard error is 0.2 points. Features were chosen
     with this split in view, so the figure may be slightly high. CPP's test split is not used.
-    TEXTS is the folder of texts, and CORPUS is `sentences`. --faults lists each wrong reading.
+    TEXTS is the folder of texts, and CORPUS is `sentences`. It needs the polyphones extra.
+    --faults lists each wrong reading.
     """
     tts, sentences, trainer = Synthesizer(), labelled.read_cpp(texts), Trainer(texts, corpus)
     found = []
@@ -39,6 +40,7 @@ def polyphone_graded(corpus: Path, *, faults: bool = False) -> None:
     """Score the readings of polyphones in everyday sentences: the test split of the `sentences` corpus.
 
     The labels are the corpus's own pinyin. Most differences are its errors, or optional neutral tones.
+    It needs the polyphones extra.
     """
     tts, sentences = Synthesizer(), list(map(_polyphones_only, labelled.read_graded(corpus, "test")))
     _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
