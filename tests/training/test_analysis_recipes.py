@@ -66,6 +66,7 @@ def test_the_prosody_recipe(build, analysis):
     assert rate_of(slower) == pytest.approx(3.0) and analysis.plan.duration < slower.duration < np.inf
 
 
+@pytest.mark.filterwarnings("ignore::Warning:scipy")  # k-means has fewer vectors than codewords
 def test_the_codecs_recipe(build, analysis, recording):
     folder = build("codecs", 15) / "codecs"
     prosodic = unpack(ProsodyCodec, next(folder.glob("prosody-*.npz")).read_bytes())

@@ -1,7 +1,8 @@
 """Forced alignment of a text with one recording, and detection of a mismatch between the two.
 
 A step's cost is how far the log score of its aligned state lies below that of its likeliest state. The mismatch score
-is a CUSUM statistic: the greatest total, over any stretch of steps, by which the cost exceeds its usual value.
+is a CUSUM statistic: the greatest total, over any stretch of steps, by which the cost exceeds its usual value. Its
+limits for long recordings were tuned on five speakers who were left out of the recogniser's training.
 """
 
 import math
@@ -81,8 +82,8 @@ def align_long(
 ) -> Ints:
     """The `syllable_bounds` of a recording of any length. Raises a MismatchError if it does not say the words.
 
-    The search covers `window` steps at a time, and commits the first `advance` of them. So time is linear in the
-    recording's length, and memory nearly constant.
+    The Viterbi search covers `window` steps (16 s) at a time, and commits the first `advance` of them. So time is
+    linear in the recording's length, and memory nearly constant.
     """
     (chain, entry), steps = state_chain(words), len(speech.log_posteriors)
     path, cost = np.empty(steps, int), np.empty(steps)

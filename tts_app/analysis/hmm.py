@@ -68,7 +68,7 @@ def best_paths(
 
 
 def state_boundaries(path: Ints) -> Ints:
-    """(syllables, CYCLE): the step at which each state of each syllable starts, and at which the syllable ends."""
+    """(syllables, SYLLABLE_STATES): the step at which each state starts, and at which the syllable ends."""
     syllables = (path[-1] + 1) // SYLLABLE_STATES
     boundaries = np.searchsorted(path, 1 + np.arange(syllables * SYLLABLE_STATES).reshape(-1, SYLLABLE_STATES))
     closure = np.flatnonzero(STEP * (boundaries[1:, 0] - boundaries[:-1, -1]) < _SHORTEST_PAUSE)

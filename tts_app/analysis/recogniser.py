@@ -1,8 +1,9 @@
 """A speaker-independent acoustic model for recognition, and phone recognition with it.
 
-A small convolutional network gives the posterior of every HMM state at every step, from mel filterbank features.
-Unlike the GMM aligner in training, it needs no statistics of the speaker, so it works on a single recording whose text
-may be wrong or missing.
+A convolutional network of 0.7 million weights gives the posteriors of the 181 HMM states every 10 ms, from mel
+filterbank features. It was trained on the GMM aligner's labels for 47 speakers, with simulated rooms, noise and
+telephone lines. The GMM aligner needs many clips to normalise a speaker. This model works on a single recording, whose
+text may be wrong or missing.
 """
 
 from collections.abc import Sequence

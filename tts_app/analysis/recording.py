@@ -82,7 +82,7 @@ def align_and_measure(
 
 @cache
 def shipped_prosody() -> ProsodyModel:
-    """The speaker-independent SR-HPM. Built by training/recipes/prosody.py."""
+    """The speaker-independent SR-HPM, which belongs to no voice. Built by training/recipes/prosody.py."""
     return unpack(ProsodyModel, resource("voices", "shared", "prosody.npz").read_bytes())
 
 

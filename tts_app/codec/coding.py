@@ -39,7 +39,11 @@ HEADER_BYTES = _HEADER.size
 
 @dataclass(frozen=True)
 class Tables:
-    """A trained codec: voices/shared/codecs/KIND-NUMBER.npz. Once released, it must never be changed or removed."""
+    """A trained codec: voices/shared/codecs/KIND-NUMBER.npz. It is separate from the voices, so any voice can decode.
+
+    Released tables must never be changed or removed, and a test pins their checksums. New tables take the next number:
+    `encode` then uses them, and `decode` still finds the old ones.
+    """
 
     kind: str
     number: int

@@ -173,9 +173,8 @@ class SyllableBigram:
 
     def toneless(self, bases: Sequence[str]) -> Floats:
         """(bases + 1, bases): the probability that one base syllable follows another, or START."""
-        counts = np.array(
-            [self._row_counts(row).reshape(-1, TONES).sum(axis=1) for row in range(len(self.backoff))], float
-        )
+        rows = map(self._row_counts, range(len(self.backoff)))
+        counts = np.array([row.reshape(-1, TONES).sum(axis=1) for row in rows], float)
         chosen = [BASE_SYLLABLES.index(base) for base in bases]
         pairs = np.vstack([counts[:-1].reshape(-1, TONES, counts.shape[1]).sum(axis=1)[chosen], counts[-1]])[:, chosen]
         return pairs / pairs.sum(axis=1, keepdims=True)
@@ -183,9 +182,8 @@ class SyllableBigram:
     def _row_counts(self, row: int) -> Ints:
         entries = slice(*self.rows[row : row + 2])
         counts = self.unigram.astype(np.int64) * self.backoff[row]
-        counts[self.followers[entries]] += (self.counts[entries].astype(np.int64) * PROBABILITY_SCALE) - int(
-            DISCOUNT * PROBABILITY_SCALE
-        )
+        seen = self.counts[entries].astype(np.int64) * PROBABILITY_SCALE
+        counts[self.followers[entries]] += seen - int(DISCOUNT * PROBABILITY_SCALE)
         return counts
 
 

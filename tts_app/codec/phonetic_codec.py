@@ -1,7 +1,12 @@
 """The phonetic vocoder's encoder and bitstream, for a recording that has no text.
 
-Phone recognition gives a Transcription: phones, state durations, pauses, energy and pitch. State durations and pitch
-are vector-quantised. phonetic_synthesis.py turns a decoded Transcription back into speech.
+It follows Maia, Cirigliano, Rojtenberg and Resende, "Mixed-Excited Phonetic Vocoding at 265 bps". Phone recognition
+gives a Transcription. Each phone's state durations are sent as one of 128 codewords, and pitch as the voicing of four
+20 ms slots with a codeword for the voiced ones. No tone is sent, since the pitch carries it. phonetic_synthesis.py
+turns a decoded Transcription back into speech.
+
+Departures from the paper: a network scores the HMM states, and a syllable bigram weights them; all 16 voicing patterns
+are covered; a pitch codeword is relative to the previous slot; and each syllable's energy is sent.
 """
 
 from collections.abc import Sequence
@@ -171,16 +176,15 @@ def transcribe(audio: PathLike, syllables: SyllableBigram) -> Transcription:
     """Recognise the phones in a sound file, and measure their durations, energy and pitch."""
     speech = load_speech(audio)
     known, bases = zip(*base_by_phones().items(), strict=True)
-    found, boundaries = recognise_syllables(
-        speech.log_posteriors, [f"{base}1" for base in bases], syllables.toneless(bases)
-    )
+    readings = [f"{base}1" for base in bases]
+    found, boundaries = recognise_syllables(speech.log_posteriors, readings, syllables.toneless(bases))
     if not len(found):
         raise not_speech_error(speech.name, NO_SPEECH)
     phones = np.array(known)[found]
     frames, bounds = speech.frames(), syllable_bounds(boundaries)
     silences = np.diff([0, *boundaries[:, [0, -1]].ravel(), len(speech.log_posteriors)])[::2]
     phrases = np.split(np.arange(len(phones)), np.flatnonzero(silences[1:-1]) + 1)
-    power, onsets = frame_power(frames), pitch_onsets([f"{bases[each]}1" for each in found], bounds)
+    power, onsets = frame_power(frames), pitch_onsets([readings[each] for each in found], bounds)
     pitch = _slot_pitch(frames.f0, power, onsets, bounds, phrases)
     if np.isnan(pitch).all():
         raise not_speech_error(speech.name, NO_PITCH)

@@ -1,4 +1,8 @@
-"""The phonetic vocoder's decoder: a voice's HMMs, driven by a Transcription's state durations, pitch and energy."""
+"""The phonetic vocoder's decoder: a voice's HMMs, driven by a Transcription's state durations, pitch and energy.
+
+The excitation mixes pulses with noise in each band as the HMMs say, and a postfilter sharpens the formants (Eq 8 of
+the paper that phonetic_codec.py cites).
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,17 @@
-"""The prosody codec (section 2.2.2 of the prosody-coding paper): a Plan as syllables, breaks and states.
+"""The prosody codec: a Plan as syllables, breaks and states (Chiang's paper on parametric prosody coding, 2.2.2).
 
-Pitch, duration and energy are each the sum of the tables' patterns and a state (Eqs 22-24). States are evenly
-spaced and unbounded, so the error is the same for any speaker and only the number of bits varies.
+The bitstream starts with the speaker's mean pitch, duration and energy, and pitch range. Each syllable then has:
+- its reading and tone, coded given the previous syllable;
+- its break, given the previous break;
+- its pause, given its break;
+- states of pitch, duration and energy, given the six previous states and the break between.
+A value is the sum of SR-HPM's patterns and a state (Eqs 22-24).
+
+Departures from the paper:
+- States are evenly spaced and unbounded, and are not the 16 that `analyze` shows. So the error is the same for any
+  speaker, and a very long syllable costs more bits instead of being cut short.
+- A pause's length is sent. The paper sends only the break, which cannot preserve a recording's length.
+- A range coder replaces Huffman codes.
 """
 
 from collections.abc import Sequence

@@ -52,22 +52,24 @@ def central_pitch(frames: Frames, bounds: Ints, tones: Ints) -> float:
     pitched = pitched or [(_THIRD, frames.f0[frames.f0 > 0])]
     clear = [each for each in pitched if each[0] != _THIRD] or pitched  # creak lies an octave low, hence the percentile
     levels = shipped_word_model().tone_levels
-    return float(
-        np.median([np.log(np.percentile(f0, 75 if tone == _THIRD else 50)) - levels[tone] for tone, f0 in clear])
-    )
+    centres = [np.log(np.percentile(f0, 75 if tone == _THIRD else 50)) - levels[tone] for tone, f0 in clear]
+    return float(np.median(centres))
 
 
 def to_learner_range(target: Plan, tones: Ints, measured: Measured, heard_tones: Ints, centre: float) -> Plan:
-    """The target with the learner's mean pitch, pitch range and mean energy."""
+    """The target with the learner's pitch range, mean energy, and mean pitch allowing for the tones heard."""
     wanted, levels, known = prosody_of(target), shipped_word_model().tone_levels, ~np.isnan(measured.pitch[:, 0])
     pitch, range_scale = wanted.pitch.copy(), 1.0
     if known.sum() >= _MIN_SYLLABLES_FOR_RANGE:
-        their_range, our_range = (
-            np.sqrt(p[:, 0].var() + (p[:, 1] ** 2).mean()) for p in (measured.pitch[known], pitch[known])
-        )
-        range_scale = np.clip(their_range / (our_range + 1e-9), *_RANGE_SCALE_LIMITS)
+        ratio = _pitch_range(measured.pitch[known]) / (_pitch_range(pitch[known]) + 1e-9)
+        range_scale = np.clip(ratio, *_RANGE_SCALE_LIMITS)
     pitch[:, 0] -= (pitch[:, 0] - levels[tones]).mean()
     pitch *= range_scale
     pitch[:, 0] += (measured.pitch[:, 0] - levels[heard_tones])[known].mean() if known.any() else centre
     energy = wanted.energy + (measured.energy - wanted.energy).mean()
     return clamp_plan(with_prosody(target, replace(wanted, pitch=pitch, energy=energy)))
+
+
+def _pitch_range(pitch: Floats) -> float:
+    """The standard deviation of log F0, from the syllables' levels and slopes."""
+    return np.sqrt(pitch[:, 0].var() + (pitch[:, 1] ** 2).mean())

@@ -1,4 +1,8 @@
-"""A text to practise, and a learner's attempt at it."""
+"""A text to practise, and a learner's attempt at it.
+
+Judging an attempt takes four steps: align the syllables (analysis/forced_alignment.py), score their tones
+(tone_recogniser.py), give verdicts (verdicts.py), and move the target into the learner's range (correction.py).
+"""
 
 from dataclasses import dataclass, replace
 from itertools import islice

@@ -100,7 +100,7 @@ def frame_features(frames: Frames, power: Floats) -> Floats:
 @stored(input_weights="entries", networks="networks", log_prior="log_prior")
 @dataclass(frozen=True)
 class ToneNetwork:
-    """An ensemble of small networks. They are trained independently, so they make different errors."""
+    """An ensemble of three convolutional networks of 80,000 weights, trained independently so that errors differ."""
 
     input_weights: tuple[Floats, ...]  # each (inputs, width)
     networks: tuple[ConvolutionStack, ...]

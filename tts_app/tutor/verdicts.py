@@ -15,6 +15,7 @@ from tts_app.core.utterance import Punctuation, Word
 NEUTRAL = 5
 
 # Thresholds on the expected tone's posterior, with equal priors. Between the two, the verdict is "not sure".
+# They were tuned on ten training speakers who were left out of a trial model.
 _WRONG_BELOW = 0.21
 # The upper one is interpolated from (seconds, thresholds). Fluent speakers reduce short syllables, so theirs is lower.
 _RIGHT_ABOVE = ([0.35, 0.5], [0.22, 0.4])

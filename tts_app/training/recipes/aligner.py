@@ -1,4 +1,7 @@
-"""Builds voices/shared/aligner.npz, the speaker-independent GMM-HMM aligner, from a flat start."""
+"""Builds voices/shared/aligner.npz, the speaker-independent GMM-HMM aligner, from a flat start.
+
+Corpora: the train splits of sentences, reader and crowd. After installing it, rebuild the recogniser.
+"""
 
 from pathlib import Path
 

@@ -1,6 +1,6 @@
 """Builds voices/shared/prosody.npz, the speaker-independent SR-HPM that labels and retimes recordings.
 
-It is trained on what `analyze` measures, so install a new recogniser first.
+Corpora: the train splits of reader and crowd, as `analyze` measures them with the shipped recogniser.
 """
 
 import warnings

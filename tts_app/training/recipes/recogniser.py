@@ -1,6 +1,7 @@
 """Builds voices/shared/recogniser.npz, the network that scores HMM states for any speaker.
 
-Its frame labels come from the shipped aligner, so install a new aligner first.
+Corpora: the train splits of sentences, reader and crowd, labelled by the shipped aligner. It takes about 45 minutes on
+one core. After installing it, rebuild the prosody model and the tone recogniser.
 """
 
 from collections.abc import Iterable, Sequence

@@ -1,6 +1,7 @@
 """Builds voices/shared/tones.npz, the tutor's tone recogniser.
 
-It is trained on recordings and on the shipped voices' speech, so install a new recogniser and new voices first.
+Corpora: the train splits of crowd, reader, sentences, words and syllables, and speech from the shipped voices. So
+build it last, after the recogniser, the word model and the voices. It takes about 25 minutes.
 """
 
 from collections.abc import Iterator, Sequence
@@ -127,9 +128,8 @@ def _epoch(examples: Sequence[_Example], random: np.random.Generator) -> list[Tr
     ends = random.random(len(bounds)) < np.repeat(_SPLIT_CHANCE * (random.random(len(chosen)) < _SPLIT_SHARE), sizes)
     ends[np.cumsum(sizes) - 1] = True
     lengths = np.diff(np.flatnonzero(ends), prepend=-1)
-    jitter = random.normal(0, _BOUNDARY_JITTER, bounds.max() + 1)[
-        bounds
-    ]  # a shared boundary stays shared, so no pause appears
+    # Jitter is drawn by frame, so a shared boundary stays shared and no pause appears.
+    jitter = random.normal(0, _BOUNDARY_JITTER, bounds.max() + 1)[bounds]
     track, sounds = (np.vstack([getattr(each, name) for each in chosen]) for name in ("track", "sounds"))
     spoken = ToneInput(track, np.sort(bounds + jitter, axis=1), sounds, lengths)
     varied = (np.exp(random.uniform(*each, len(lengths))) for each in (_LOG_PITCH_SCALE, _LOG_DURATION_SCALE))

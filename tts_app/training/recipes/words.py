@@ -1,4 +1,8 @@
-"""Builds voices/shared/words.npz, the prosody model for isolated words, from the `words` corpus."""
+"""Builds voices/shared/words.npz, the prosody model for isolated words.
+
+Corpus: the train split of words, which is 8,141 isolated words spoken by one woman. After installing it, rebuild the
+tone recogniser, whose synthesised examples use it.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
