@@ -36,7 +36,6 @@ if TYPE_CHECKING:
 
 _PROGRESS_INTERVAL = 0.05  # seconds between reports of progress
 _CANCEL_POLL = 0.02  # seconds
-_NICENESS = 10  # of a worker process, so that painting and playback get the processor first
 _MOST_KEPT = 6  # Lazy values in one worker
 _FOLDER_VARIABLES = ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA")  # these locate the personal dictionary
 
@@ -231,10 +230,10 @@ def close_runners(owner: QObject) -> None:
 class WorkerPool:
     """Up to `size` worker processes. Each starts when it is first needed, and keeps what it has loaded."""
 
-    def __init__(self, size: int, idle_seconds: float | None = None) -> None:
-        """A worker that has been idle for `idle_seconds` is ended, to free its memory."""
+    def __init__(self, size: int, niceness: int = 0, idle_seconds: float | None = None) -> None:
+        """`niceness` lowers the workers' priority, on Unix. After `idle_seconds`, they are ended to free memory."""
         self._free_slots = threading.Semaphore(size)
-        self._idle_seconds = idle_seconds
+        self._niceness, self._idle_seconds = niceness, idle_seconds
         self._idle: list[_WorkerProcess] = []
         self._idle_lock = threading.Lock()
         self._timer: threading.Timer | None = None
@@ -265,7 +264,7 @@ class WorkerPool:
                 if (worker := self._idle.pop()).is_alive():
                     return worker
         with suppress(OSError):
-            return _WorkerProcess() if can_start_workers() else None
+            return _WorkerProcess(self._niceness) if can_start_workers() else None
         return None
 
     def _put_back(self, worker: "_WorkerProcess") -> None:
@@ -279,8 +278,9 @@ class WorkerPool:
                 self._timer.start()
 
 
-SHORT_TASKS = WorkerPool(1)  # for what the user is waiting to see, and takes a fraction of a second
-LONG_TASKS = WorkerPool(3, idle_seconds=60)  # for what may take seconds or hours
+# Painting and playback get the processor first, and then the short tasks.
+SHORT_TASKS = WorkerPool(1, niceness=5)  # for what the user is waiting to see, and takes a fraction of a second
+LONG_TASKS = WorkerPool(3, niceness=15, idle_seconds=60)  # for what may take seconds or hours
 
 
 class Lazy(Generic[_Value]):
@@ -312,14 +312,14 @@ def _lazy_in_worker(key: int, function: Callable[[], object]) -> Lazy[Any]:
 class _WorkerProcess:
     """A process at the end of a pipe. Unlike a ProcessPoolExecutor's call, its task can report and be cancelled."""
 
-    def __init__(self) -> None:
+    def __init__(self, niceness: int) -> None:
         import multiprocessing  # these are slow to import
 
         from tts_app.core.processes import worker_settings
 
         context = multiprocessing.get_context("spawn")  # forking a process that has threads is not safe
         self._connection, other_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(other_end,))
+        self._process = context.Process(target=_serve, args=(other_end, niceness))
         with other_end, worker_settings():
             self._process.start()
         atexit.register(self.kill)
@@ -363,13 +363,13 @@ class _WorkerProcess:
                     task.send(kind, value)
 
 
-def _serve(connection: "Connection") -> None:
+def _serve(connection: "Connection", niceness: int) -> None:
     """A worker process's main function. Tasks run on a second thread, so that this one can receive a cancellation."""
     # A signal to the whole process group must not cut an export short. The window gets it too, and cancels in order.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: None)
     if hasattr(os, "nice"):
-        os.nice(_NICENESS)
+        os.nice(niceness)
     executor = ThreadPoolExecutor(1)
     with suppress(EOFError, OSError):
         while True:
