@@ -49,12 +49,12 @@ def launched(system, folder):
     return json.loads(subprocess.check_output(command, cwd=ROOT, timeout=PATIENCE))
 
 
-def test_b56_windows_shows_the_window_under_its_shortcuts_icon(tmp_path):
+def test_windows_shows_the_window_under_its_shortcuts_icon(tmp_path):
     seen = launched("win32", tmp_path)
     assert seen["ids"] == [APP_ID] and seen["has_icon"]
 
 
-def test_b56_macos_opens_a_file_by_an_event(tmp_path):
+def test_macos_opens_a_file_by_an_event(tmp_path):
     seen = launched("darwin", tmp_path)
     assert seen["text"] == SENTENCE and "darwin" in seen["arguments"] and not seen["ids"]
 
@@ -71,14 +71,14 @@ def test_a_recording_named_during_start_up_waits_for_its_words(qtbot, open_windo
 
 
 @pytest.mark.parametrize("name", ["icon.ico", "icon.icns"])
-def test_b56_the_icon_files_hold_our_icon_in_several_sizes(qapp, name):
+def test_the_icon_files_hold_our_icon_in_several_sizes(qapp, name):
     reader = QImageReader(str(resource("assets", name)))
     assert reader.imageCount() > 4
     picture = reader.read()
     assert picture.pixelColor(picture.width() // 2, picture.height() * 3 // 16).hue() in range(3, 12)  # the red
 
 
-def test_b56_on_windows_the_entry_point_shows_a_failure_in_a_message_box(monkeypatch):
+def test_on_windows_the_entry_point_shows_a_failure_in_a_message_box(monkeypatch):
     scripts = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["gui-scripts"]
     main = EntryPoint("tts-app-gui", scripts["tts-app-gui"], "gui_scripts").load()
     monkeypatch.setattr("tts_app.gui.app.start_qt", Mock(side_effect=RuntimeError("坏了")))

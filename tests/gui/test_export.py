@@ -169,7 +169,7 @@ def test_it_asks_before_replacing_and_shows_the_name_as_plain_text(parts, folder
     assert old.read_bytes().startswith(b"RIFF") and not parts.dialog.isVisible()
 
 
-def test_b20_cancelling_halfway_keeps_the_old_files(parts, folder):
+def test_cancelling_halfway_keeps_the_old_files(parts, folder):
     old = [folder / "第一章 试听.srt", folder / "第一章 试听.wav"]
     for path in old:
         path.write_bytes(b"old")
@@ -253,7 +253,7 @@ def test_cues_that_do_not_fit_make_one_message(parts, tmp_path):
     assert message.startswith("Cue 1 ") and "at 6 syllables" in message and "2 more" in message
 
 
-def test_b24_the_subtitles_never_replace_the_open_document(parts, folder):
+def test_the_subtitles_never_replace_the_open_document(parts, folder):
     source = film(folder)
     before = source.read_bytes()
     parts.dialog.suggest(source)

@@ -59,7 +59,7 @@ def wants_input_method(field):
     return query.value(Qt.InputMethodQuery.ImEnabled)
 
 
-def test_b58_pinyin_fields_bypass_the_input_method(open_window):
+def test_pinyin_fields_bypass_the_input_method(open_window):
     window = open_window(SENTENCE)
     dictionary, prompt = window.dialogs.dictionary, ReadingPrompt("单", "", window)
     for field in (dictionary.pinyin, prompt.pinyin):
@@ -70,7 +70,7 @@ def test_b58_pinyin_fields_bypass_the_input_method(open_window):
 
 
 @pytest.mark.parametrize("system", RESERVED)
-def test_b58_no_shortcut_takes_a_key_of_the_system(window_on, system):
+def test_no_shortcut_takes_a_key_of_the_system(window_on, system):
     window = window_on(system)
     keys = [key for action in window.findChildren(QAction) for key in action.shortcuts()]
     keys += [key for shortcut in window.findChildren(QShortcut) for key in shortcut.keys()]  # noqa: SIM118
@@ -81,7 +81,7 @@ def test_b58_no_shortcut_takes_a_key_of_the_system(window_on, system):
     assert len(readers) == len(set(readers))
 
 
-def test_b58_nothing_relies_on_a_mnemonic_alone(window_on):
+def test_nothing_relies_on_a_mnemonic_alone(window_on):
     window = window_on("darwin")
     in_menus = {action for menu in window.findChildren(QMenu) for action in menu.actions()}
     for commands in (window.commands, window.tabs.practice.commands):
@@ -94,7 +94,7 @@ def test_b58_nothing_relies_on_a_mnemonic_alone(window_on):
     assert all(control.focusPolicy() & Qt.FocusPolicy.TabFocus for control in controls)
 
 
-def test_b58_the_keys_that_stand_for_mnemonics_work(window_on):
+def test_the_keys_that_stand_for_mnemonics_work(window_on):
     window = window_on("darwin")
     press(window, "Ctrl+L")
     assert window.focusWidget() is window.rate_slider.slider

@@ -32,7 +32,7 @@ def under_way(window):
 
 
 @pytest.mark.parametrize("rate", [4, 8])
-def test_b13_the_file_is_what_the_library_saves_at_the_sliders_rate(open_window, synthesizer, folder, rate):
+def test_the_file_is_what_the_library_saves_at_the_sliders_rate(open_window, synthesizer, folder, rate):
     window = open_window(SENTENCE)
     window.rate_slider.slider.setValue(position_of(rate))
     export(window, folder / "a.wav")
@@ -41,14 +41,14 @@ def test_b13_the_file_is_what_the_library_saves_at_the_sliders_rate(open_window,
     assert (folder / "a.wav").read_bytes() == (folder / "b.wav").read_bytes()
 
 
-def test_b18_it_exports_with_no_sound_device(open_window, device, folder):
+def test_it_exports_with_no_sound_device(open_window, device, folder):
     device.plugged_in = False
     window = open_window(SENTENCE)
     export(window, folder / "a.mp3")
     assert "Saved" in outcome(window)
 
 
-def test_b20_it_asks_before_replacing_and_a_cancel_keeps_the_old_file(open_window, folder):
+def test_it_asks_before_replacing_and_a_cancel_keeps_the_old_file(open_window, folder):
     path = folder / "第一章 试听.wav"
     path.write_bytes(b"old")
     window = open_window(BOOK)

@@ -134,7 +134,7 @@ def test_moving_the_cursor_in_a_pause_chooses_where_to_go_on(speaking, device):
     assert speaking.player.place.word[0] == len(SENTENCE) * 5
 
 
-def test_b13_each_step_of_the_slider_is_shorter_at_the_same_pitch(open_window, synthesizer):
+def test_each_step_of_the_slider_is_shorter_at_the_same_pitch(open_window, synthesizer):
     window = open_window(PARAGRAPH)
     window.rate_slider.slider.setFocus()
     press(window, "Home")
@@ -147,7 +147,7 @@ def test_b13_each_step_of_the_slider_is_shorter_at_the_same_pitch(open_window, s
     assert np.ptp([np.mean([s.pitch[0] for s in plan.syllables]) for plan in plans]) * 12 / np.log(2) < 1
 
 
-def test_b13_double_speed_halves_the_syllables_in_playback(open_window, device, synthesizer):
+def test_double_speed_halves_the_syllables_in_playback(open_window, device, synthesizer):
     window, sounding = open_window(SENTENCE), []
     for rate in (4, 8):
         window.rate_slider.slider.setValue(position_of(rate))
@@ -158,7 +158,7 @@ def test_b13_double_speed_halves_the_syllables_in_playback(open_window, device, 
     assert sounding[0] == pytest.approx(2 * sounding[1])
 
 
-def test_b14_the_slider_acts_by_the_next_phrase_and_is_kept(open_window, device, synthesizer):
+def test_the_slider_acts_by_the_next_phrase_and_is_kept(open_window, device, synthesizer):
     text = SENTENCE * 2
     window = open_window(text)
     window.rate_slider.slider.setValue(position_of(5))
@@ -174,7 +174,7 @@ def test_b14_the_slider_acts_by_the_next_phrase_and_is_kept(open_window, device,
     assert RATES[open_window().rate_slider.slider.value()] == 10
 
 
-def test_b18_with_no_device_the_window_says_so_and_plays_once_there_is_one(open_window, device):
+def test_with_no_device_the_window_says_so_and_plays_once_there_is_one(open_window, device):
     device.plugged_in = False
     window = open_window("你好")
     wait_until(lambda: "No sound device" in told(window.notices.no_sound))
@@ -186,7 +186,7 @@ def test_b18_with_no_device_the_window_says_so_and_plays_once_there_is_one(open_
     assert not told(window.notices.no_sound) and not told(window.notices.error)
 
 
-def test_b18_headphones_pulled_out_leave_the_window_usable_and_its_place_kept(speaking, device):
+def test_headphones_pulled_out_leave_the_window_usable_and_its_place_kept(speaking, device):
     device.plugged_in = False
     wait_until(lambda: not speaking.player.busy)
     assert "stopped working" in told(speaking.notices.error)
@@ -194,7 +194,7 @@ def test_b18_headphones_pulled_out_leave_the_window_usable_and_its_place_kept(sp
     assert speaking.player.state == State.PAUSED
 
 
-def test_b18_a_device_that_takes_only_48_khz_plays_at_the_right_pitch(open_window, device, synthesizer):
+def test_a_device_that_takes_only_48_khz_plays_at_the_right_pitch(open_window, device, synthesizer):
     device.rates = (48000,)
     window = open_window(SENTENCE)
     play_through(window)
@@ -202,14 +202,14 @@ def test_b18_a_device_that_takes_only_48_khz_plays_at_the_right_pitch(open_windo
     assert np.corrcoef(device.used_streams()[0].heard()[::2][: len(expected)], expected)[0, 1] > 0.99
 
 
-def test_b22_play_pressed_again_and_again_never_gives_two_voices(speaking, device):
+def test_play_pressed_again_and_again_never_gives_two_voices(speaking, device):
     for keys in ("F5", "F5", "F6", "F6", "F5", "F5"):
         press(speaking, keys)
     wait_until(lambda: len(device.used_streams()) > 1 and device.is_held())
     assert device.most_open_at_once == 1
 
 
-def test_b22_closing_the_window_ends_the_sound(speaking, device):
+def test_closing_the_window_ends_the_sound(speaking, device):
     speaking.close()
     assert all(stream.closed for stream in device.streams)
 
@@ -245,13 +245,16 @@ def test_pitch_volume_and_device_reach_the_sound(open_window, device, synthesize
 
 def test_no_text_is_read_on_the_ui_thread(open_window, monkeypatch):
     threads = set()
-    planner = Synthesizer._planner
 
-    def watched(*arguments):
-        threads.add(threading.current_thread())
-        return planner(*arguments)
+    def watched(method):
+        def call(*arguments, **options):
+            threads.add(threading.current_thread())
+            return method(*arguments, **options)
 
-    monkeypatch.setattr(Synthesizer, "_planner", watched)
+        return call
+
+    for name in ("plan", "stream", "phrasing", "sentence_at", "length_by_rate"):
+        monkeypatch.setattr(Synthesizer, name, watched(getattr(Synthesizer, name)))
     window = open_window(SENTENCE)
     for keys in ("Ctrl+1", "Ctrl+3", "Ctrl+["):
         press(window, keys)

@@ -126,7 +126,7 @@ def test_an_edit_made_by_keyboard_is_heard_saved_and_said_alike(display, capture
     assert_heard(capture.samples(), synthesizer.say(read_document(path)).samples)
 
 
-def test_b56_the_window_opens_a_file_with_no_console_and_bears_its_launchers_name(display, capture, tmp_path):
+def test_the_window_opens_a_file_with_no_console_and_bears_its_launchers_name(display, capture, tmp_path):
     (tmp_path / "100% a.txt").write_text(SENTENCE, encoding="utf-8")
     with window_open(capture, tmp_path / "100% a.txt", program=WITHOUT_CONSOLE) as process:
         assert capture.run("xdotool", "search", "--onlyvisible", "--class", "^tts-app$").stdout
@@ -135,7 +135,7 @@ def test_b56_the_window_opens_a_file_with_no_console_and_bears_its_launchers_nam
 
 
 @pytest.mark.parametrize("variables", [{}, {"QT_QPA_PLATFORM": "nonesuch"}])
-def test_b56_with_no_console_a_failure_to_start_is_a_dialog(capture, tmp_path, variables):
+def test_with_no_console_a_failure_to_start_is_a_dialog(capture, tmp_path, variables):
     (tmp_path / "zenity").write_text('#!/bin/sh\necho "$@"\n')
     (tmp_path / "zenity").chmod(0o755)
     capture.environment |= variables | {"PATH": str(tmp_path)}

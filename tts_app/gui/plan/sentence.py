@@ -101,7 +101,7 @@ class _Request:
 @dataclass(frozen=True)
 class _Answer:
     span: Span | None = None
-    sentence: PlannedSentence | None = None  # None if it is the known one. Its document is not sent back
+    sentence: PlannedSentence | None = None  # None if it is the known one. Its document is left empty
     error: TTSError | None = None
 
 
@@ -120,8 +120,8 @@ class SentenceFollower(QObject):
         self.problem = ""  # why there is no sentence, unless the text has none
         self.position = 0
         self._model = model
-        self._reusable: PlannedSentence | None = None
-        self._steps = 0
+        self._reusable: PlannedSentence | None = None  # the last sentence, while the document is unchanged
+        self._steps = 0  # sentences still to move by; negative is backwards
         self._is_due, self._is_active = True, False
         self._timer = QTimer(self, singleShot=True, interval=_REPLAN_MS)
         self._timer.timeout.connect(self._ask)
