@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QApplication, QLineEdit, QVBoxLayout, QWidget
 from tts_app.gui.background import close_runners
 from tts_app.gui.text.box import TextBox
 from tts_app.gui.text.editor import editor_form
+from tts_app.gui.text.rows import Utf16Index
 from tts_app.markup.document import Document
 
 Key, CONTROL, SHIFT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
@@ -251,3 +252,22 @@ def test_the_menu_key_is_for_the_character_by_the_cursor(box, model, cursor, cha
     menu, position = open_menu(box, QContextMenuEvent.Reason.Keyboard, QPoint())
     menu.close()
     assert position == character
+
+
+def test_units_and_positions_agree_with_utf_16_after_any_replacements():
+    chance, text, positions = random.Random(1), "😀a", Utf16Index("😀a")
+    for _ in range(200):
+        start = chance.randint(0, len(text))
+        end, new = (
+            min(start + chance.randint(0, 3), len(text)),
+            "".join(chance.choices("a好😀𠮷", k=chance.randint(0, 3))),
+        )
+        text = text[:start] + new + text[end:]
+        positions.replace(start, end, new)
+        for position in range(len(text) + 1):
+            units = len(text[:position].encode("utf-16-le")) // 2
+            assert (positions.units(position), positions.position(units)) == (units, position)
+
+
+def test_the_middle_of_a_character_counts_as_its_start():
+    assert [Utf16Index("😀a𠮷").position(units) for units in range(6)] == [0, 0, 1, 2, 2, 3]
