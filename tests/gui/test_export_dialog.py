@@ -302,7 +302,7 @@ def test_escape_during_the_check_exports_nothing(parts, folder):
 def test_nothing_to_read_fails_and_writes_no_file(parts, folder):
     parts.begin("……")
     assert parts.export() == "Export failed"
-    assert "Nothing to read" in parts.errors[0] and not names(folder)
+    assert "nothing to read" in parts.errors[0] and not names(folder)
 
 
 def test_it_exports_with_no_sound_device_and_names_what_it_skipped(parts, device, folder):
