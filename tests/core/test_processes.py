@@ -1,9 +1,11 @@
 """The process pool, and what it guarantees beyond the standard one."""
 
+import multiprocessing.util
 import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import BrokenExecutor
 from pathlib import Path
@@ -42,6 +44,13 @@ def is_running(pid):
         return False
 
 
+def have_ended(pids):
+    deadline = time.monotonic() + 60
+    while any(map(is_running, pids)) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    return not any(map(is_running, pids))
+
+
 def test_a_worker_is_initialised_has_one_blas_thread_and_reports_its_exception(monkeypatch, tmp_path):
     monkeypatch.setenv("OMP_NUM_THREADS", "7")
     environment = dict(os.environ)
@@ -64,6 +73,28 @@ def test_a_worker_that_dies_while_sending_a_result_breaks_the_pool_and_does_not_
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it looks for processes in /proc")
+def test_a_worker_that_is_starting_at_ctrl_c_is_killed_too(monkeypatch):
+    spawn, pids = multiprocessing.util.spawnv_passfds, []
+
+    def interrupted(*arguments):
+        pids.append(spawn(*arguments))
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
+        time.sleep(0.2)
+        return pids[-1]
+
+    pool = ProcessPool(1)
+    monkeypatch.setattr(multiprocessing.util, "spawnv_passfds", interrupted)
+    before = signal.signal(signal.SIGUSR1, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            pool.submit(os.getpid)
+    finally:
+        signal.signal(signal.SIGUSR1, before)
+    pool.kill()
+    assert pids and have_ended(pids)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it looks for processes in /proc")
 @pytest.mark.parametrize("workers", ["starting", "started"])
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT", "SIGHUP"])
 def test_workers_end_quietly_with_an_unguarded_script(tmp_path, stop, workers):
@@ -81,10 +112,7 @@ def test_workers_end_quietly_with_an_unguarded_script(tmp_path, stop, workers):
         else:
             os.killpg(script.pid, getattr(signal, stop))  # as a terminal does
         assert script.communicate(timeout=60) == (b"", b"") and were_running == [True, True]
-    deadline = time.monotonic() + 60
-    while any(map(is_running, pids)) and time.monotonic() < deadline:
-        time.sleep(0.02)
-    assert not any(map(is_running, pids))
+    assert have_ended(pids)
 
 
 @pytest.mark.parametrize(("name", "can"), [("pythonw.exe", True), ("python3", True), ("frozen-app", False)])

@@ -28,7 +28,6 @@ from tts_app.tutor.exercise import Attempt, Exercise
 from tts_app.tutor.verdicts import Verdict
 
 _ANALYSIS_SHARE = 0.2  # of the time that retiming takes
-_JSON_FIELDS = ("text", "expected_tone", "heard_tone", "correct", "pinyin", "message")
 
 
 def analyze(arguments: Namespace) -> None:
@@ -110,7 +109,17 @@ def _record_attempt(exercise: Exercise) -> Floats:
 
 
 def _verdicts_json(verdicts: Sequence[Verdict]) -> str:
-    syllables = [{name: getattr(each, name) for name in _JSON_FIELDS} for each in verdicts]
+    syllables = [
+        {
+            "text": each.text,
+            "expected_tone": each.expected_tone,
+            "heard_tone": each.heard_tone,
+            "correct": each.correct,
+            "pinyin": each.pinyin,
+            "message": each.message,
+        }
+        for each in verdicts
+    ]
     return json.dumps({"syllables": syllables}, ensure_ascii=False, indent=2)
 
 

@@ -11,14 +11,16 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.machinery import ModuleSpec
 from multiprocessing.connection import wait
 from multiprocessing.context import SpawnContext, SpawnProcess
 from multiprocessing.queues import SimpleQueue
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 _ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"),
@@ -61,6 +63,11 @@ class ProcessPool(ProcessPoolExecutor):
         with worker_settings():  # the first semaphore starts the resource tracker
             super().__init__(workers, self._context, _initialise_worker, (setup,))
 
+    def submit(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+        # In the main thread, Ctrl-C could leave a worker, or the executor's own thread, half started.
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(super().submit, function, *arguments, **keywords).result()
+
     def kill(self) -> None:
         """Shut down at once, without waiting for the calls that are running."""
         self._context.kill_workers()
@@ -91,6 +98,7 @@ class _Context(SpawnContext):
 
     def __init__(self) -> None:
         self._workers: list[SpawnProcess] = []
+        self._is_killed = False
 
     def SimpleQueue(self) -> _ResultQueue:
         self._results = _ResultQueue(ctx=self)
@@ -103,6 +111,7 @@ class _Context(SpawnContext):
     def kill_workers(self) -> None:
         """A worker may die halfway through sending a result. The executor then waits for the rest of it, until no
         process holds the pipe open."""
+        self._is_killed = True
         for worker in self._workers:
             worker.kill()
         self._results.close_writer()
@@ -113,6 +122,8 @@ class _Context(SpawnContext):
             self.kill_workers()
 
         self._workers.append(worker)
+        if self._is_killed:
+            worker.kill()
         threading.Thread(target=kill_all_when_it_ends, daemon=True).start()
 
 

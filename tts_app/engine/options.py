@@ -30,7 +30,7 @@ class Options(TypedDict, total=False):
     repeat: str | Sequence[Rate] | None  # rates at which each sentence is said in turn
     gap: float | None  # seconds of silence after each sentence
     span: Span | None  # the part of the text to speak, straight through, without cue times
-    words: bool  # say each lone word as a dictionary would, and by default at a dictionary's rate
+    words: bool  # say each isolated word in citation form, by default at the word model's rate
     variety: int | None  # a seed; it varies each syllable's pitch, length and loudness
 
 
@@ -85,7 +85,7 @@ class CheckedOptions:
 
     @property
     def slowest(self) -> float:
-        """A dictionary's rate is near the bottom of the usual range, and a learner may want half of it."""
+        """The word model's rate is near the bottom of the usual range, and a learner may want half of it."""
         return min(SLOWEST, self.own_rate / 2) if self.words else SLOWEST
 
     def rate(self, rate: Rate) -> float:
