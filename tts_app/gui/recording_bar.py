@@ -1,6 +1,5 @@
 """Opens a recording of the text, to be played and shown in place of the voice, and the bar that names it."""
 
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -18,9 +17,7 @@ from tts_app.gui.widgets import ElidedLabel
 from tts_app.markup.document import Document
 
 if TYPE_CHECKING:
-    from tts_app.analysis.recording import Analysis
     from tts_app.retiming.recording import Recording
-
 
 _PROGRESS_STEPS = 1000
 
@@ -53,7 +50,9 @@ class RecordingOpener(QObject):
     def open(self, path: Path) -> None:
         if self.has_words():
             self._transcript = self._model.document
-            self.tasks.start(_open, path, self._transcript, on_done=self._on_opened, on_error=self._on_error)
+            self.tasks.start(
+                _analyse, path, self._transcript, pool=LONG_TASKS, on_done=self._on_opened, on_error=self._on_error
+            )
             self._set_awaited(path)
 
     def cancel_or_close(self) -> None:
@@ -149,17 +148,8 @@ class RecordingBar(QWidget):
         self.button.setToolTip(description)
 
 
-def _open(path: Path, document: Document) -> "Recording":
-    """A background task. The analysis runs in a worker process, but a Retimer cannot be sent between processes."""
-    analysis = LONG_TASKS.call(partial(_analyse, path, document))
-
+def _analyse(path: Path, document: Document) -> "Recording":
     from tts_app.retiming.recording import Recording  # slow to import
     from tts_app.retiming.retimer import Retimer
 
-    return Recording(path, document, Retimer(analysis))
-
-
-def _analyse(path: Path, document: Document) -> "Analysis":
-    from tts_app.retiming.retimer import Retimer
-
-    return Retimer.of(path, document, current_task().progress).analysis
+    return Recording(path, document, Retimer.of(path, document, current_task().progress))

@@ -20,9 +20,8 @@ if TYPE_CHECKING:
     from tts_app.tutor.exercise import Attempt
     from tts_app.tutor.verdicts import Verdict
 
-
 _COLUMN_WIDTHS = (2.0, 11.0)  # in characters
-_BARS_SHARE = 0.15  # of the height
+_BAR_BANDS_SHARE = 0.15  # of the height
 _OUTLIER_SHARE = 0.02  # of the learner's F0 values, at each extreme, that may fall outside the picture
 _LEGEND_LINE, _LEGEND_GAP = 20, 10  # pixels
 _TARGET_OPACITY = 0.45
@@ -88,7 +87,10 @@ class ComparisonView(PlanView):
         style, count = self._style, max(len(self.columns), 1)
         left = max(style.gutter, *(style.small.metrics.horizontalAdvance(name) + MARGIN for name in _band_names()))
         right = max(self.viewport().width(), left + 1)
-        verdicts, bars = style.character_height, max(2 * style.small_height + 2, round(self.height() * _BARS_SHARE))
+        verdicts, bars = (
+            style.character_height,
+            max(2 * style.small_height + 2, round(self.height() * _BAR_BANDS_SHARE)),
+        )
         labels = style.pinyin_height + style.character_height + 2
         top, bands = 0, []
         for height in (verdicts, max(self.viewport().height() - verdicts - bars - labels, 1), bars, labels):
