@@ -1,12 +1,16 @@
-"""The README's command lines."""
+"""The READMEs' command lines, and the manual's links."""
 
 import re
 import shlex
 from pathlib import Path
 
+import pytest
+
 from tts_app.cli.arguments import parse
 
-README = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[1]
+README, CHINESE = ((ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "README.zh-CN.md"))
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
 
 
 def lines(text, shell):
@@ -24,3 +28,27 @@ def test_b54_the_examples_work_in_powershell_5():
     assert not [line for line in examples if re.search(r"[&|<>$`“”‘’]|python3", line)]
     commands = [words[1:] for line in examples if (words := shlex.split(line, comments=True))[0] == "tts-app"]
     assert len(commands) > 10 and all(parse(words).run for words in commands)
+
+
+@pytest.mark.parametrize("language", ["sh", "powershell", "python"])
+def test_the_chinese_readme_has_the_same_commands(language):
+    english, chinese = ([line.partition("#")[0] for line in lines(text, language)] for text in (README, CHINESE))
+    assert chinese == english
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_has_its_file_and_heading(page):
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall("(?m)^#+ (.*)", target.read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], name
+
+
+@pytest.mark.parametrize("name", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_every_source_file_that_is_named_exists(name):
+    folders = ("tts_app", "lexicon", "scripts", "tests")
+    files = [path.as_posix() for folder in folders for path in (ROOT / folder).rglob("*.*")]
+    named = re.findall(r"`([\w/]+\.(?:py|txt|tsv))`", (ROOT / name).read_text("utf-8"))
+    assert [each for each in named if not any(file.endswith(f"/{each}") for file in files)] == []
