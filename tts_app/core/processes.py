@@ -22,7 +22,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-_ENVIRONMENT = {
+WORKER_ENVIRONMENT = {
     **dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"),
     # Otherwise glibc returns each freed array to the system, and an eighth of the time goes on getting it back.
     **dict.fromkeys(("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_"), str(1 << 25)),
@@ -143,7 +143,7 @@ class _Worker(SpawnProcess):
 def worker_settings() -> Iterator[None]:
     """`multiprocessing` copies a worker's settings from this process, so they are changed here while one starts."""
     with _LOCK, ExitStack() as restore:
-        for name, value in _ENVIRONMENT.items():
+        for name, value in WORKER_ENVIRONMENT.items():
             if name in os.environ:
                 restore.callback(os.environ.__setitem__, name, os.environ[name])
             else:
