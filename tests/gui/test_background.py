@@ -1,4 +1,3 @@
-import multiprocessing
 import os
 import signal
 import subprocess
@@ -17,6 +16,7 @@ from tts_app.gui.background import SHORT_TASKS, Lazy, TaskRunner, WorkerPool, cl
 from tts_app.markup.dictionary import Dictionary
 
 anywhere = pytest.mark.parametrize("pool", [None, SHORT_TASKS], ids=["thread", "process"])
+needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 
 
 @pytest.fixture
@@ -165,17 +165,18 @@ def test_a_worker_that_crashes_is_reported_and_replaced(runner):
     assert results(runner, os.getpid, pool=SHORT_TASKS)[0] not in (first, os.getpid())
 
 
+@needs_proc
 def test_a_worker_that_died_while_idle_is_replaced_silently(runner):
     (pid,) = results(runner, os.getpid, pool=SHORT_TASKS)
-    (worker,) = (child for child in multiprocessing.active_children() if child.pid == pid)
-    worker.kill()
-    worker.join()
+    os.kill(pid, signal.SIGKILL)
+    wait_until(lambda: not is_running(pid))
     assert results(runner, abs, -1, pool=SHORT_TASKS) == [1] and not runner.events
 
 
+@needs_proc
 def test_an_idle_worker_is_ended(runner):
     (pid,) = results(runner, os.getpid, pool=WorkerPool(1, idle_seconds=0.05))
-    wait_until(lambda: pid not in [child.pid for child in multiprocessing.active_children()])
+    wait_until(lambda: not is_running(pid))
 
 
 @pytest.mark.parametrize("function", [lambda: None, threading.Lock], ids=["function", "result"])
@@ -183,6 +184,18 @@ def test_what_does_not_pickle_is_an_error_and_the_worker_survives(runner, functi
     before = results(runner, os.getpid, pool=SHORT_TASKS)
     assert results(runner, function, pool=SHORT_TASKS) == [] and "pickle" in runner.events[0][1]
     assert results(runner, os.getpid, pool=SHORT_TASKS) == before
+
+
+def test_starting_a_worker_leaves_the_environment_alone(runner, monkeypatch):
+    """`setenv` on one thread crashes `getenv` on another, and Qt calls that while it paints."""
+    changed = []
+    monkeypatch.setattr(os, "putenv", lambda name, _: changed.append(name))
+    assert results(runner, os.getpid, pool=WorkerPool(1, idle_seconds=0)) != [os.getpid()]
+    assert not changed
+
+
+def test_what_a_task_prints_does_no_harm(runner):
+    assert results(runner, os.write, 1, b"noise", pool=SHORT_TASKS) == [5]
 
 
 def test_where_no_process_can_start_the_task_runs_on_the_thread(runner, monkeypatch):
@@ -206,7 +219,7 @@ def test_a_lazy_value_is_computed_once(runner, pool):
     assert first == third != second
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+@needs_proc
 @pytest.mark.parametrize("ending", ["pass", f"os.kill(os.getpid(), {int(signal.SIGTERM)})"])
 def test_no_worker_outlives_the_program(ending):
     program = (

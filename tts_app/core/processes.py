@@ -60,7 +60,7 @@ class ProcessPool(ProcessPoolExecutor):
         pickled = pickle.dumps((initializer, initargs))
         setup = self._context.RawArray("c", len(pickled))
         setup.raw = pickled
-        with worker_settings():  # the first semaphore starts the resource tracker
+        with _worker_settings():  # the first semaphore starts the resource tracker
             super().__init__(workers, self._context, _initialise_worker, (setup,))
 
     def submit(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
@@ -134,13 +134,13 @@ class _Worker(SpawnProcess):
 
     def start(self) -> None:
         on_start = vars(self).pop("_on_start")  # starting pickles this object
-        with worker_settings():
+        with _worker_settings():
             super().start()
         on_start(self)
 
 
 @contextmanager
-def worker_settings() -> Iterator[None]:
+def _worker_settings() -> Iterator[None]:
     """`multiprocessing` copies a worker's settings from this process, so they are changed here while one starts."""
     with _LOCK, ExitStack() as restore:
         for name, value in WORKER_ENVIRONMENT.items():

@@ -16,6 +16,8 @@ import logging
 import os
 import pickle
 import signal
+import subprocess
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -24,18 +26,16 @@ from contextlib import suppress
 from contextvars import ContextVar
 from functools import cache, partial
 from itertools import count
-from typing import TYPE_CHECKING, Any, Generic, TypedDict, TypeVar, Unpack
+from pathlib import Path
+from typing import IO, Any, Generic, TypedDict, TypeVar, Unpack
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from tts_app.core.errors import SkippedTextWarning, TTSError, TTSWarning, warn, warnings_to
 from tts_app.gui.messages import translated
 
-if TYPE_CHECKING:
-    from multiprocessing.connection import Connection
-
 _PROGRESS_INTERVAL = 0.05  # seconds between reports of progress
-_CANCEL_POLL = 0.02  # seconds
+_WINDOWS_FLAGS = getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)
 _MOST_KEPT = 6  # Lazy values in one worker
 _FOLDER_VARIABLES = ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA")  # these locate the personal dictionary
 
@@ -50,17 +50,17 @@ class Task:
     """One run of a function, as that function sees it."""
 
     def __init__(self, send: Callable[[str, object], None]) -> None:
-        self.cancelled = threading.Event()
+        self.cancelled = threading.Event()  # in a worker process, only `progress` updates it
         self.send = send  # takes a kind of event and its value
         self._next_progress = 0.0
 
     def progress(self, share: float) -> None:
         """Report the share that is done. Raises Cancelled once the task has been cancelled."""
-        if self.cancelled.is_set():
-            raise Cancelled
         if time.monotonic() >= self._next_progress:
             self._next_progress = time.monotonic() + _PROGRESS_INTERVAL
             self.send("progress", share)
+        if self.cancelled.is_set():
+            raise Cancelled
 
     def report(self, value: object) -> None:
         """Pass an interim value to `on_report`."""
@@ -231,7 +231,7 @@ class WorkerPool:
     """Up to `size` worker processes. Each starts when it is first needed, and keeps what it has loaded."""
 
     def __init__(self, size: int, niceness: int = 0, idle_seconds: float | None = None) -> None:
-        """`niceness` lowers the workers' priority, on Unix. After `idle_seconds`, they are ended to free memory."""
+        """`niceness` lowers the workers' priority. After `idle_seconds`, they are ended to free memory."""
         self._free_slots = threading.Semaphore(size)
         self._niceness, self._idle_seconds = niceness, idle_seconds
         self._idle: list[_WorkerProcess] = []
@@ -263,6 +263,7 @@ class WorkerPool:
             while self._idle:
                 if (worker := self._idle.pop()).is_alive():
                     return worker
+                worker.kill()
         with suppress(OSError):
             return _WorkerProcess(self._niceness) if can_start_workers() else None
         return None
@@ -278,7 +279,7 @@ class WorkerPool:
                 self._timer.start()
 
 
-# Painting and playback get the processor first, and then the short tasks.
+# Painting and playback get the CPU first, and then the short tasks.
 SHORT_TASKS = WorkerPool(1, niceness=5)  # for what the user is waiting to see, and takes a fraction of a second
 LONG_TASKS = WorkerPool(3, niceness=15, idle_seconds=60)  # for what may take seconds or hours
 
@@ -310,30 +311,35 @@ def _lazy_in_worker(key: int, function: Callable[[], object]) -> Lazy[Any]:
 
 
 class _WorkerProcess:
-    """A process at the end of a pipe. Unlike a ProcessPoolExecutor's call, its task can report and be cancelled."""
+    """A Python interpreter at the end of two pipes, running `serve`.
+
+    `core.processes.ProcessPool` is not used. Its calls cannot report progress or be cancelled, and it starts a worker
+    by changing this process's environment, which crashes Qt if another thread is reading it just then.
+    """
 
     def __init__(self, niceness: int) -> None:
-        import multiprocessing  # these are slow to import
+        from tts_app.core.processes import WORKER_ENVIRONMENT  # slow to import
 
-        from tts_app.core.processes import worker_settings
-
-        context = multiprocessing.get_context("spawn")  # forking a process that has threads is not safe
-        self._connection, other_end = context.Pipe()
-        self._process = context.Process(target=_serve, args=(other_end, niceness))
-        with other_end, worker_settings():
-            self._process.start()
+        search_path = os.pathsep.join(str(Path(each).absolute()) for each in sys.path)
+        self._process = subprocess.Popen(
+            [sys.executable, "-c", f"from {__name__} import serve; serve({niceness})"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, **WORKER_ENVIRONMENT, "PYTHONPATH": search_path},
+            process_group=0,  # Ctrl-C reaches only the window, which then cancels the task
+            creationflags=_WINDOWS_FLAGS,
+        )
         atexit.register(self.kill)
 
     def is_alive(self) -> bool:
-        return self._process.is_alive()
+        return self._process.poll() is None
 
     def call(self, function: Callable[[], _Value], task: Task) -> _Value:
         folders = {name: os.environ[name] for name in _FOLDER_VARIABLES if name in os.environ}
         request = pickle.dumps((function, folders))
         try:
-            self._connection.send_bytes(request)
-            kind, value = self._relay_events(task)
-        except Exception as error:  # the pipe is broken, or cannot be trusted to hold whole messages
+            kind, value = self._exchange(request, task)
+        except Exception as error:  # a pipe is broken, or no longer holds whole messages
             self.kill()
             raise TTSError("task-process-ended") from error
         if kind == "done":
@@ -342,52 +348,61 @@ class _WorkerProcess:
         raise value if kind == "error" else Cancelled
 
     def kill(self) -> None:
-        self._process.kill()
-        self._process.join()
         atexit.unregister(self.kill)
+        with suppress(OSError), self._process:  # closes the pipes, and waits
+            self._process.kill()
 
-    def _relay_events(self, task: Task) -> tuple[str, Any]:
-        """Pass on the worker's events and the task's cancellation, and return the event that ends the task."""
-        has_sent_cancel = False
+    def _exchange(self, request: bytes, task: Task) -> tuple[str, Any]:
+        """Send the request, pass the worker's events on to the task, and return the event that ends it."""
+        assert self._process.stdin and self._process.stdout
+        _write(self._process.stdin, request)
         while True:
-            if task.cancelled.is_set() and not has_sent_cancel:
-                self._connection.send_bytes(b"")
-                has_sent_cancel = True
-            if self._connection.poll(_CANCEL_POLL):
-                kind, value = self._connection.recv()
-                if kind in ("done", "cancelled", "error"):
+            match pickle.load(self._process.stdout):
+                case "progress", share:
+                    task.send("progress", share)
+                    _write(self._process.stdin, task.cancelled.is_set())
+                case "report", value:
+                    task.report(value)
+                case "warning", warning:
+                    warn(warning)
+                case kind, value:
                     return kind, value
-                if kind == "warning":
-                    warn(value)
-                else:
-                    task.send(kind, value)
 
 
-def _serve(connection: "Connection", niceness: int) -> None:
-    """A worker process's main function. Tasks run on a second thread, so that this one can receive a cancellation."""
-    # A signal to the whole process group must not cut an export short. The window gets it too, and cancels in order.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: None)
+def serve(niceness: int) -> None:
+    """A worker process's main function. It ends when the window does, since its pipes then close."""
+    requests, events = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # nothing that a task prints may get among the events
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # so that an export removes its unfinished file
     if hasattr(os, "nice"):
         os.nice(niceness)
-    executor = ThreadPoolExecutor(1)
-    with suppress(EOFError, OSError):
-        while True:
-            if request := connection.recv_bytes():
-                task = Task(lambda *event: connection.send(event))
-                executor.submit(_run_request, task, request)
-            else:
-                task.cancelled.set()
-    os._exit(0)  # the window has gone
 
-
-def _run_request(task: Task, request: bytes) -> None:
-    def call() -> object:
-        function, folders = pickle.loads(request)
-        os.environ.update(folders)
-        return function()
+    def send(kind: str, value: object) -> None:
+        """The window answers each report of progress with whether the task has been cancelled."""
+        try:
+            _write(events, (kind, value))
+            if kind == "progress" and pickle.load(requests):
+                current_task().cancelled.set()
+        except (EOFError, OSError):
+            sys.exit()
 
     try:
-        task.send(*task.run(call))
-    except Exception as error:  # the result does not pickle
-        task.send("error", as_tts_error(error))
+        while True:
+            outcome = Task(send).run(partial(_call_pickled, pickle.load(requests)))
+            try:
+                send(*outcome)
+            except Exception as error:  # the result does not pickle
+                send("error", as_tts_error(error))
+    finally:
+        os._exit(0)
+
+
+def _call_pickled(request: bytes) -> object:
+    function, folders = pickle.loads(request)
+    os.environ.update(folders)
+    return function()
+
+
+def _write(pipe: IO[bytes], value: object) -> None:
+    pipe.write(pickle.dumps(value))
+    pipe.flush()
