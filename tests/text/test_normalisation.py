@@ -81,7 +81,7 @@ def test_sentences(text, expected):
 
 
 @pytest.mark.parametrize(("text", "expected"), table("signs.tsv"))
-def test_b47_what_is_said_of_a_sign_is_true(text, expected):
+def test_signs_are_read_by_their_meaning_in_context(text, expected):
     assert (spoken(text), skipped(text)) == (spoken(expected), [])
 
 
@@ -97,13 +97,13 @@ def test_b47_what_is_said_of_a_sign_is_true(text, expected):
         ("柏油（），即沥青", "（）"),
     ],
 )
-def test_b47_a_sign_that_is_not_spoken_is_reported(text, signs):
+def test_a_sign_that_is_not_spoken_is_reported(text, signs):
     assert "".join(skipped(text)) == signs
 
 
 @pytest.mark.parametrize("mark", ["[6]", "①", "[2][3]", "[1,2]", "【注6】", "[^6]", "⁶", "⁽⁶⁾"])
 @pytest.mark.parametrize(("number", "unit"), [("30", "万"), ("12", "%"), ("2020", "万人")])
-def test_a_note_mark_inside_an_amount_is_reported_and_leaves_it_whole(number, mark, unit):
+def test_a_footnote_mark_inside_an_amount_is_reported_and_leaves_it_whole(number, mark, unit):
     assert (spoken(number + mark + unit), skipped(number + mark + unit)) == (spoken(number + unit), [mark])
 
 
@@ -116,6 +116,10 @@ def test_nothing_unspoken_fuses_two_numbers(first, between):
 @pytest.mark.parametrize(("name", "sign"), [(name, sign) for name, *signs in rows("currencies.txt") for sign in signs])
 def test_every_listed_currency_takes_a_minus_and_a_range(name, sign):
     assert spoken(f"亏了-{sign}5，售价{sign}6-{sign}8") == f"亏了负五{name}售价六{name}到八{name}"
+
+
+def test_a_minus_before_a_common_currency_sign_is_said_even_if_no_digit_follows():
+    assert spoken("亏了-¥五十") == "亏了负五十"
 
 
 def test_the_names_of_signs_have_their_readings():
@@ -183,7 +187,7 @@ def test_a_code_pauses_where_it_is_written_in_groups_or_is_long(code, pauses):
     assert [word.punctuation for word in words(code)].count(Punctuation.ENUMERATION) == pauses
 
 
-def test_b04_emoji_and_markdown_are_not_spoken():
+def test_emoji_and_markdown_are_not_spoken():
     assert spoken("生日快乐🎂🎉，明天见👋🏽") == "生日快乐明天见"
     assert spoken("## **注意**：先关电源") == "注意先关电源"
     assert spoken("- 2个*苹果*") == "两个苹果"
@@ -198,7 +202,7 @@ def test_b04_emoji_and_markdown_are_not_spoken():
         "详情见www.gov.cn/a.html?top，或写信到12345@qq.com。",
     ],
 )
-def test_b05_an_address_is_spoken_and_ends_no_sentence(text):
+def test_an_address_is_spoken_and_ends_no_sentence(text):
     said = spoken(text)
     assert said.startswith("详情见") and "或写信到" in said and "艾特" in said and said.count("点") >= 2
     assert all(word.punctuation < Punctuation.FULL_STOP for word in words(text)[:-1])

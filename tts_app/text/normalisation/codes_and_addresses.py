@@ -7,19 +7,9 @@ import re
 from collections.abc import Iterator
 
 from tts_app.text.english.words import LATIN, read_latin
+from tts_app.text.normalisation.context import after, before, expects_amount, in_equation, is_quantity
 from tts_app.text.normalisation.numerals import LONGEST_CARDINAL, as_digits, as_number, as_padded, digit_groups
-from tts_app.text.normalisation.rule import (
-    PAUSE,
-    Match,
-    Result,
-    after,
-    before,
-    expects_amount,
-    in_equation,
-    is_quantity,
-    rule,
-    say,
-)
+from tts_app.text.normalisation.rule import PAUSE, Match, Result, rule, say
 from tts_app.text.tokens import Token
 
 _LONGEST_BARE_CARDINAL = 8  # digits; a longer number with no unit is more likely a code than an amount
@@ -58,7 +48,7 @@ _MODEL_BEFORE = re.compile(
 _LONGEST_WITHOUT_PAUSE = 12  # digits
 _GROUPS = {11: [3, 4, 4], 18: [6, 4, 4, 4]}  # a mobile phone; an identity card
 
-_LONGEST_PATH = 40  # characters; a longer one is no use to a listener, and is reported instead
+_LONGEST_PATH = 40  # characters; a longer path is of no use to a listener, so it is reported as unread
 _ADDRESS_SIGNS = {
     ".": "点", "@": "艾特", "/": "斜杠", "-": "杠", "_": "下划线", ":": "冒号", "?": "问号", "=": "等于", "&": "和",
     "#": "井号", "%": "百分号", "+": "加", "~": "波浪号",
@@ -69,28 +59,30 @@ _EXTENSIONS = "py|[jt]sx?|java|c|cc|cpp|cs|h|hpp|go|rs|rb|php|sh|kt|swift|vue|ht
 _HOST_LABEL = "[A-Za-z0-9][A-Za-z0-9-]{0,62}+"
 
 
-def _digit_groups(match: Match) -> Iterator[Token]:
+def _grouped_digits(match: Match) -> Iterator[Token]:
     """Say each run of digits in groups. Pause where a separator is written, and between the groups of a long run."""
-    for index, run in enumerate(re.finditer(r"[0-9]+|\+", match[0])):
-        start = match.start() + run.start()
+    for index, run in enumerate(re.compile(r"[0-9]+|\+").finditer(match.string, *match.span())):
         if run[0] == "+":
-            yield from say((start, start + 1), ["加"], joined=True)
+            yield from say(run.span(), ["加"], joined=True)
             continue
-        length, is_whole = len(run[0]), len(run[0]) <= _LONGEST_WITHOUT_PAUSE
-        for place, size in enumerate(_GROUPS.get(length) or (digit_groups(length) if length > 6 else [length])):
-            if not is_whole if place else index and match.string[start - 1] != "+":
+        start, length = run.start(), len(run[0])
+        if index and match.string[start - 1] != "+":
+            yield PAUSE
+        for size in _GROUPS.get(length) or (digit_groups(length) if length > 6 else [length]):
+            end = start + size
+            is_joined = end < run.end() and length <= _LONGEST_WITHOUT_PAUSE
+            yield from say((start, end), as_digits(match.string[start:end], one="幺"), joined=is_joined)
+            if end < run.end() and not is_joined:
                 yield PAUSE
-            digits = as_digits(match.string[start : start + size], one="幺")
-            yield from say((start, start + size), digits, joined=is_whole and start + size < match.start() + run.end())
-            start += size
+            start = end
 
 
 def _phone(match: Match) -> Result:
-    return None if is_quantity(match) and after(match)[0] in "元个人米万-" else _digit_groups(match)
+    return None if is_quantity(match) and after(match)[0] in "元个人米万-" else _grouped_digits(match)
 
 
 def _code(match: Match) -> Result:
-    return _digit_groups(match) if _is_code(match) else None
+    return _grouped_digits(match) if _is_code(match) else None
 
 
 def _is_code(match: Match) -> bool:
@@ -127,11 +119,11 @@ def _dashed(match: Match) -> Result:
         return None
     is_cued = _CODE_BEFORE.search(before(match)) or _CONTACT_BEFORE.search(before(match))
     if is_cued and len(match[0]) > 6:
-        return _digit_groups(match)
+        return _grouped_digits(match)
     if " " in match[0] or (len(parts) < 3 and not is_cued):
         return None
     if max(map(len, parts)) > 3 and len(match[0]) > 8:
-        return _digit_groups(match)
+        return _grouped_digits(match)
     if len(parts) > 2 and max(map(len, parts)) == 1 and not is_cued:
         return say(match.span(), as_digits("".join(parts)))
     spoken = (as_digits(part, one="幺") if len(part) > 2 else as_padded(part) for part in parts)
@@ -149,7 +141,7 @@ def _dotted(match: Match) -> Iterator[Token]:
 
 
 def _port(match: Match) -> Result:
-    return _digit_groups(match) if re.search(r"(?:\.[0-9]{1,3}){3}:$", before(match)) else None
+    return _grouped_digits(match) if re.search(r"(?:\.[0-9]{1,3}){3}:$", before(match)) else None
 
 
 def _address(match: Match) -> Iterator[Token]:
@@ -195,7 +187,7 @@ DASHED = rule(r"[0-9]{1,12}+ (?: (?:-[0-9]{1,12}+){1,7}+ | (?:[ ][0-9]{3,8}+){1,
 CODE = rule(r"[0-9]{3,}+ (?!\.[0-9]|,[0-9]{3}|[ ]000)", _code)
 # The 2 of B2B or O2O is said as the English "to".
 TWO_AS_TO = rule(
-    r"(?<=[BCOP]) (?<![A-Za-z0-9].) 2 (?=[BCOP](?![A-Za-z0-9]))", lambda match: say(match.span(), ["兔"], True)
+    r"(?<=[BCOP]) (?<![A-Za-z0-9].) 2 (?=[BCOP](?![A-Za-z0-9]))", lambda match: say(match.span(), ["兔"], joined=True)
 )
 SOURCE_FILE = rule(
     rf"""(?<=\w) \. (?: (?P<known>{_EXTENSIONS})(?![A-Za-z'’-]) | [A-Za-z]{{1,8}}+ )

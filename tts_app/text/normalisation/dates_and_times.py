@@ -2,6 +2,7 @@
 
 import re
 
+from tts_app.text.normalisation.context import after, before, in_equation, is_quantity
 from tts_app.text.normalisation.numerals import (
     as_clock_field,
     as_count,
@@ -10,26 +11,16 @@ from tts_app.text.normalisation.numerals import (
     as_number,
     pm_day_part,
 )
+from tts_app.text.normalisation.patterns import DASH, DAY_PART
 from tts_app.text.normalisation.ratios import is_ratio
-from tts_app.text.normalisation.rule import (
-    DASH,
-    DAY_PART,
-    Match,
-    Result,
-    after,
-    before,
-    in_equation,
-    is_quantity,
-    rule,
-    say,
-)
+from tts_app.text.normalisation.rule import Match, Result, rule, say
 
 _YEAR = "(?:1[0-9]|20)[0-9]{2}"
 _RECENT = "(?:19|20)[0-9]{2}"
 _MONTH = "(?:1[0-2]|0?[1-9])"
 _DAY = "(?:3[01]|[12][0-9]|0?[1-9])"
 _END = r"(?![0-9]|\.[0-9])"
-_DAY_END = rf"{_END} (?:(?P<name>[日号])|T(?=[0-9]))?"
+_DAY_END = rf"{_END} (?:(?P<day_word>[日号])|T(?=[0-9]))?"
 
 # Cues that numbers are a date, or are not.
 _DATE_BEFORE = re.compile(r"(?:日期|生日|截[止至]到?|[定生]于|时间|日子|有效期至?|今天|明天|昨天)[是为在:]?$")
@@ -57,7 +48,7 @@ def _date(match: Match) -> Result:
     words = [*as_digits(parts["year"]), "年"] if parts.get("year") else []
     words += [*as_number(parts["month"]), "月"]
     if parts.get("day"):
-        words += [*as_number(parts["day"]), parts.get("name") or "日"]
+        words += [*as_number(parts["day"]), parts.get("day_word") or "日"]
     return say(match.span(), words)
 
 
@@ -80,23 +71,23 @@ def _year_and_month(match: Match) -> Result:
     is_number = _AMOUNT_BEFORE.search(before(match)) or len(match["month"]) == 1
     if "." in match[0] and is_number and not is_range:
         return None
-    return None if "/" in match[0] and match[0].index("/") == 1 else _date(match)
+    return _date(match)
 
 
 def _month_and_day(match: Match) -> Result:
     """08-08, and 5/1 where a date is expected."""
     is_padded = match["month"][0] == "0" and len(match["day"]) == 2
     if match["mark"] != "/":
-        is_range = match["mark"] == "-" and match["name"]
-        is_date = is_padded or (match["name"] and not is_range)
-        is_date = is_date or (before(match).rstrip("是为:").endswith(("日期", "生日")) and not is_range)
+        is_range = match["mark"] == "-" and match["day_word"]  # 3-5日
+        is_cued = match["day_word"] or before(match).rstrip("是为:").endswith(("日期", "生日"))
+        is_date = is_padded or (is_cued and not is_range)
     else:
         earlier = re.sub(rf"{_MONTH}/{_DAY} ?(?:{DASH}|到|至)$", "", before(match))
         later = re.sub(rf"^(?:{DASH}|到|至) ?{_MONTH}/{_DAY}", "", after(match))
         is_cued = _DATE_BEFORE.search(earlier) or _DATE_AFTER.match(later)
-        is_first = match["day"] == "1" != match["month"] and not in_equation(match)  # 5/1 is no fraction
-        is_date = is_padded or match["day"][0] == "0" or match["name"] or is_cued or is_first
-    return _date(match) if is_date and (match["name"] or not is_quantity(match)) else None
+        is_first = match["day"] == "1" and match["month"] != "1" and not in_equation(match)  # 5/1 is no fraction
+        is_date = is_padded or match["day"][0] == "0" or match["day_word"] or is_cued or is_first
+    return _date(match) if is_date and (match["day_word"] or not is_quantity(match)) else None
 
 
 def _year_range(match: Match) -> Result:
@@ -123,8 +114,9 @@ def _event(match: Match) -> Result:
 
 
 def _time(match: Match) -> Result:
+    """3:05 as a time of day or a duration. A ratio is left to `ratios`."""
     hours, earlier = int(match["first"]), before(match)
-    is_clock = match["half"] or _CLOCK_BEFORE.search(earlier) or _CLOCK_AFTER.match(after(match))
+    is_clock = match["am_pm"] or _CLOCK_BEFORE.search(earlier) or _CLOCK_AFTER.match(after(match))
     is_duration = _DURATION_BEFORE.search(earlier) or _DURATION_AFTER.match(after(match))
     if not is_clock:
         if not is_duration and not match["third"] and is_ratio(match):
@@ -139,9 +131,9 @@ def _time(match: Match) -> Result:
 
 def _day_part(match: Match) -> str:
     hours = int(match["first"])
-    if not match["half"] or re.search(f"{DAY_PART}$", before(match)):
+    if not match["am_pm"] or re.search(f"{DAY_PART}$", before(match)):
         return ""
-    if match["half"] in "aA":
+    if match["am_pm"] in "aA":
         return "凌晨" if hours % 12 == 0 else "上午"
     return pm_day_part(hours)
 
@@ -185,12 +177,10 @@ DATES = (
         _year_range,
     ),
 )
-
-
 TIME = rule(
     r"""(?P<first>[0-9]{1,2}) (?= :[0-9] | [ ]?[aApP]\.?[mM](?![A-Za-z0-9]) )
         (?: :(?P<second>[0-5][0-9]) (?::(?P<third>[0-5][0-9]))? (?:\.(?P<fraction>[0-9]{1,3}))? )?+ (?!:?[0-9])
-        (?: [ ]?(?P<half>[aApP]) (?:[mM]|\.[mM]\.?) (?![A-Za-z])
+        (?: [ ]?(?P<am_pm>[aApP]) (?:[mM]|\.[mM]\.?) (?![A-Za-z])
           | 分(?![钟别开手析享配发组批])|点钟?(?![名击火燃评播])|时(?=[，。许整]|$) )?""",
     _time,
 )

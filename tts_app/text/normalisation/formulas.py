@@ -10,21 +10,18 @@ from collections.abc import Callable, Iterator
 
 from tts_app.core.script import Span
 from tts_app.text.folding import GREEK, SUBSCRIPTS, SUPERSCRIPTS
-from tts_app.text.normalisation.numerals import as_number
-from tts_app.text.normalisation.operands import BRACKET_OR_BAR, OPENING_BRACKETS, grouping
-from tts_app.text.normalisation.rule import (
-    PAUSE,
-    Match,
-    Result,
-    Rule,
+from tts_app.text.normalisation.context import (
+    BRACKET_OR_BAR,
+    OPENING_BRACKETS,
     after,
     before,
+    grouping,
     in_equation,
     in_word_equation,
     is_between_operands,
-    rule,
-    say,
 )
+from tts_app.text.normalisation.numerals import as_number
+from tts_app.text.normalisation.rule import PAUSE, Match, Result, Rule, rule, say
 from tts_app.text.punctuation import is_operator
 from tts_app.text.tokeniser import tokenise
 from tts_app.text.tokens import Token, WordToken
@@ -71,11 +68,9 @@ def _term(match: Match) -> Result:
 
 
 def _remainder(match: Match) -> Result:
-    return (
-        say(match.span(), [*as_number(match[1]), "模"])
-        if re.match("[0-9]+ ?(?:[=!)]|等于|的结果)", after(match))
-        else None
-    )
+    """The % of 10%3=1, which is no percent sign."""
+    is_modulo = re.match("[0-9]+ ?(?:[=!)]|等于|的结果)", after(match))
+    return say(match.span(), [*as_number(match[1]), "模"]) if is_modulo else None
 
 
 def _coordinate(match: Match) -> Result:
@@ -128,6 +123,7 @@ def _subscript(match: Match) -> Result:
 
 
 def _limits(match: Match) -> Iterator[Token]:
+    """A sum, product or integral with its limits."""
     yield from say(match.span("sign"), [_OPERATIONS[match["sign"]]])
     for name, word in (("low", "从" if match["high"] else ""), ("high", "到")):
         if match[name]:
@@ -148,8 +144,6 @@ def _bracket(match: Match) -> Result:
 
 
 BRACKET = rule(BRACKET_OR_BAR.pattern, _bracket)
-
-
 OPERATORS_AFTER_NUMBER = (
     rule(r"([0-9]{1,9}) [ ]?%[ ]? (?=[0-9])", _remainder),
     rule(r"([0-9]{1,3}) , (?=[0-9]{3}[)\]}])", _coordinate),
@@ -171,8 +165,6 @@ OPERATORS = (
     _operator(r"(?<=(?<![A-Za-z])[A-Za-z]) \| (?=[A-Za-z](?![A-Za-z|]))", "竖线"),
     _operator(r"(?: ^ | (?<=[(:=是为]) ) ~ (?=[0-9])", "约"),
 )
-
-
 SCIENTIFIC = rule(
     r"""(?<![0-9A-Za-z]) (?P<number>[0-9](?:\.[0-9]{1,16})?)
         (?P<power> (?<=\.[0-9]|[0-9]{2})[eE][-−+]?[0-9]{1,3} | (?<=1)e[-−+]?[0-9]{1,3} | [eE][-−][0-9]{1,3} )

@@ -80,6 +80,7 @@ def cardinal(value: int) -> list[str]:
 
 
 def _cardinal(value: int, leads: bool) -> list[str]:
+    """`leads` is true at the start of the whole number. 2 is always 两 before 千, but only there before 万 and 亿."""
     for place, name in _PLACES:
         if value >= place:
             count, rest = divmod(value, place)

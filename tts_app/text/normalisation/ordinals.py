@@ -5,8 +5,9 @@ import unicodedata
 from itertools import pairwise
 
 from tts_app.core.utterance import Punctuation
+from tts_app.text.normalisation.context import after, before, starts_with_measure
 from tts_app.text.normalisation.numerals import as_digits, as_number, as_padded
-from tts_app.text.normalisation.rule import PAUSE, Match, Result, after, before, rule, say, starts_with_measure
+from tts_app.text.normalisation.rule import PAUSE, Match, Result, rule, say
 from tts_app.text.punctuation import LIST_LABEL
 
 _ROMAN_VALUES = {"I": 1, "V": 5, "X": 10, "L": 50, "C": 100, "D": 500, "M": 1000}
@@ -30,13 +31,13 @@ def _hash(match: Match) -> Result:
 
 
 def _list_number(match: Match) -> Result:
-    label, span = match[1], match.span(1)
-    words: list[str] | None
+    label = match[1]
+    words: list[str] | None = None
     if label.isdigit():
         words = as_digits(label) if "1800" < label < "2100" and len(label) == 4 else as_number(label)
-    else:
-        words = _roman_words(label) if set(label.upper()) <= set("IVX") and label not in "xX" else None
-    return [*say(span, words or [label]), Punctuation.COMMA]
+    elif set(label.upper()) <= set("IVX") and label not in "xX":
+        words = _roman_words(label)
+    return [*say(match.span(1), words or [label]), Punctuation.COMMA]
 
 
 def _section(match: Match) -> Result:
@@ -45,8 +46,8 @@ def _section(match: Match) -> Result:
 
 def _circled(match: Match) -> Result:
     words = say(match.span(), as_number(str(int(unicodedata.numeric(match[0])))))
-    runs_on = before(match).endswith("第") or after(match).startswith(tuple("号和与或的是"))
-    return words if runs_on else [PAUSE, *words, PAUSE]
+    is_in_phrase = before(match).endswith("第") or after(match).startswith(tuple("号和与或的是"))
+    return words if is_in_phrase else [PAUSE, *words, PAUSE]
 
 
 def _roman(match: Match) -> Result:

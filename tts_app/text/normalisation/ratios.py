@@ -4,8 +4,9 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
+from tts_app.text.normalisation.context import after, before, in_equation, is_quantity
 from tts_app.text.normalisation.numerals import as_fraction, as_number
-from tts_app.text.normalisation.rule import PAUSE, Match, Result, after, before, in_equation, is_quantity, rule, say
+from tts_app.text.normalisation.rule import PAUSE, Match, Result, rule, say
 from tts_app.text.tokens import Token
 
 # Cues that 3:1 or 3-1 is a score or a ratio, and not a time or a range.
@@ -45,8 +46,8 @@ def _dashed_score(match: Match) -> Result:
     """3-1 is a score even with no word to say so, because a range would ascend."""
     if in_equation(match):
         return None
-    falls = int(match[1]) >= int(match[2]) and not is_quantity(match) and not LABEL_BEFORE.search(before(match))
-    return _ratio(match) if is_ratio(match) or (falls and not re.match("[月日号时级楼折章]", after(match))) else None
+    descends = int(match[1]) >= int(match[2]) and not is_quantity(match) and not LABEL_BEFORE.search(before(match))
+    return _ratio(match) if is_ratio(match) or (descends and not re.match("[月日号时级楼折章]", after(match))) else None
 
 
 def _fraction(match: Match) -> Result:

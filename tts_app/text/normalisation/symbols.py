@@ -4,32 +4,18 @@ import re
 
 from tts_app.text.folding import GREEK
 from tts_app.text.lexicon import name_table
+from tts_app.text.normalisation.context import after, before, in_equation, in_word_equation, starts_with_measure
 from tts_app.text.normalisation.numerals import as_number
-from tts_app.text.normalisation.operands import OPERAND_END, OPERAND_START
-from tts_app.text.normalisation.rule import (
-    FOOTNOTE,
-    PAUSE,
-    SUM_START,
-    Match,
-    Result,
-    after,
-    before,
-    in_equation,
-    in_word_equation,
-    rule,
-    say,
-    starts_with_measure,
-)
+from tts_app.text.normalisation.patterns import FOOTNOTE, MONEY_START, OPERAND_END, OPERAND_START, any_of
+from tts_app.text.normalisation.rule import PAUSE, Match, Result, rule, say
 
 _SIGN_NAMES = name_table("symbols.txt")
-
-_SIGN = "|".join(map(re.escape, sorted(_SIGN_NAMES, key=len, reverse=True)))
 
 _OPERAND_BEFORE = re.compile(
     rf"(?:(?<![</]){OPERAND_END}|[°℃]|(?<![A-Za-z</])[A-Za-z]|[0-9](?:[a-z]{{1,3}}|[\u4e00-\u9fff]{{1,2}}))$"
 )
-_OPERAND_AFTER = re.compile(rf"(?![A-Za-z]>)-?(?:{OPERAND_START}|{SUM_START}|[A-Za-z](?![A-Za-z]))")
-_NUMBER_AFTER = re.compile(f"-?(?:[0-9∞]|{SUM_START})")
+_OPERAND_AFTER = re.compile(rf"(?![A-Za-z]>)-?(?:{OPERAND_START}|{MONEY_START}|[A-Za-z](?![A-Za-z]))")
+_NUMBER_AFTER = re.compile(f"-?(?:[0-9∞]|{MONEY_START})")
 _WORD_END = re.compile(rf"(?:[\w°℃”'○…⋯]|{OPERAND_END}|[-+×÷]\?|\.\.\.)$")
 _IN_CODE = ("&&", "||", "+=", "-=", "*=", "/=", "<>", "!=", "!==", "===")
 
@@ -48,9 +34,8 @@ def _sign_name(match: Match, earlier: str, later: str) -> str | None:
     """The sign's name, or None. A sign that also serves as decoration or markup is said only beside operands."""
     sign = match["sign"]
     is_in_code = match[0][0] == match.string[match.end() : match.end() + 1] == " " and re.search(r"[a-z\]]$", earlier)
-    is_between = (_OPERAND_BEFORE.search(earlier) and _OPERAND_AFTER.match(later)) or (
-        is_in_code and re.match("[a-z0-9]", later)
-    )
+    is_arithmetic = _OPERAND_BEFORE.search(earlier) and _OPERAND_AFTER.match(later)
+    is_between = is_arithmetic or (is_in_code and re.match("[a-z0-9]", later))
     is_infix = _WORD_END.search(earlier) and re.match(r"""[-!("'“\w]""", later) and not later.startswith("_=")
     if sign in "*#" and later.startswith(("键", "号键")):
         return {"*": "星", "#": "井"}[sign] + ("" if later[0] == "号" else "号")
@@ -81,11 +66,12 @@ def _times_sign(match: Match) -> Result:
 def _underscores(match: Match) -> Result:
     """Underscores as a blank. Two pairs might be Markdown's emphasis instead, so they are reported as unread."""
     sentence, start, count = match.string, match.start(), len(match[0])
+    nearby = before(match) + after(match)
     is_in_name = _LATIN.match(sentence, max(start - 1, 0)) or _LATIN.match(sentence, start)
-    if not re.search(r"[^\W_]", before(match) + after(match)) or (count < 3 and is_in_name):
+    if not re.search(r"[^\W_]", nearby) or (count < 3 and is_in_name):
         return None
-    if count == 1 and not (in_equation(match) and re.search("[0-9]", before(match) + after(match))):
-        return [match.span()] if (before(match) + after(match)).count("_") == 0 else None
+    if count == 1 and not (in_equation(match) and re.search("[0-9]", nearby)):
+        return None if "_" in nearby else [match.span()]
     is_doubtful = count == 2 and _EMPHASIS.fullmatch(before(match) + match[0] + after(match))
     return [match.span()] if is_doubtful else say(match.span(), ["空格"])
 
@@ -116,10 +102,8 @@ SIGNS = (
     rule(r"[ ]? (?P<sign>[xX]) (?:(?<=[ ].)[ ])? (?=[0-9])", _times_sign),
     # Four Greek letters together are a word of Greek, which is reported as unread.
     rule(f"[{GREEK}]{{4,}}+", lambda match: [match.span()]),
-    rule(rf"[ ]? (?P<sign>{_SIGN})", _sign),
+    rule(rf"[ ]? (?P<sign>{any_of(_SIGN_NAMES)})", _sign),
 )
-
-
 FOOTNOTES = (
     rule(rf"(?<=[0-9%二三四五六七八九十百千万亿多余]) (?<!第.) {FOOTNOTE}", _footnote_in_number),
     rule(r"(?<![A-Za-z]) \[\^?([1-9][0-9]{0,2})\]", _footnote),
