@@ -5,8 +5,9 @@ import pytest
 
 from tests.formats.samples import cell, docx, epub, no_warnings, opened, page, paragraph, run, seen, zipped
 from tests.support import PROSE
-from tts_app.core import input_files as limits
+from tts_app.core import input_files
 from tts_app.core.errors import TTSError, TTSWarning
+from tts_app.formats.read import archive
 from tts_app.formats.read.opening import document_from_bytes, read_document
 
 pytestmark = no_warnings
@@ -16,14 +17,14 @@ BOOK = epub({"a.xhtml": page("<h1>风起</h1><p>雨停了。</p>"), "b.xhtml": p
 REPORT = docx(paragraph("成绩", '<pStyle val="1"/>') + f"<tbl><tr>{cell('小明')}{cell(90)}</tr></tbl>")
 
 
-def test_b11_prose_wrapped_with_forced_breaks_is_joined():
+def test_prose_wrapped_with_forced_breaks_is_joined():
     wrapped = [PROSE[start : start + 36] for start in range(0, len(PROSE), 36)]
     assert opened(".html", "<br>\n".join(wrapped)).text == PROSE
     assert opened(".html", "<pre>" + "\n".join(wrapped)).text == PROSE
     assert opened(".docx", zipped(docx(f"<p>{'<r><br/></r>'.join(map(run, wrapped))}</p>"))).text == PROSE
 
 
-def test_b07_invisible_characters_are_dropped():
+def test_invisible_characters_are_dropped():
     assert opened(".txt", "\ufeff银\u200b行\ufeff行\xad长\xa0好").text == "银行行长 好"
 
 
@@ -50,7 +51,7 @@ def test_the_content_decides_the_format_where_it_can():
         "{500ms}好{1s}",
     ],
 )
-def test_b46_a_text_that_only_begins_like_another_format_is_read_whole(text):
+def test_a_text_that_only_begins_like_another_format_is_read_whole(text):
     assert opened(".txt", text).text == text
 
 
@@ -90,14 +91,17 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("message", REFUSED)
-def test_b48_what_cannot_be_read_is_refused_with_its_cause(message):
+def test_what_cannot_be_read_is_refused_with_its_cause(message):
     with pytest.raises(TTSError, match=message):
         opened(*REFUSED[message])
 
 
-@pytest.mark.parametrize("limit", ["MAX_TEXT_BYTES", "MAX_ARCHIVE_MEMBERS", "MAX_TAGS", "LONGEST_TEXT"])
+@pytest.mark.parametrize(
+    "limit",
+    [(archive, "MAX_TEXT_BYTES"), (archive, "MAX_MEMBERS"), (archive, "MAX_TAGS"), (input_files, "LONGEST_TEXT")],
+)
 def test_an_archive_past_a_limit_is_refused(monkeypatch, limit):
-    monkeypatch.setattr(limits, limit, 4)
+    monkeypatch.setattr(*limit, 4)
     with pytest.raises(TTSError, match="too large"):
         opened(".epub", zipped(BOOK))
 
@@ -106,13 +110,13 @@ def test_a_huge_or_missing_file_is_not_read(tmp_path):
     with pytest.raises(TTSError, match="cannot read"):
         read_document(tmp_path / "a.txt")
     with (tmp_path / "a.txt").open("wb") as file:
-        file.truncate(limits.MAX_FILE_BYTES + 1)
+        file.truncate(input_files.MAX_FILE_BYTES + 1)
     with pytest.raises(TTSError, match="500 MB"):
         read_document(tmp_path / "a.txt")
 
 
 @pytest.mark.parametrize("members", [BOOK, REPORT], ids=["epub", "docx"])
-def test_a_damaged_archive_gives_text_or_one_line(members):
+def test_a_damaged_archive_gives_text_or_a_one_line_error(members):
     warnings.simplefilter("ignore", TTSWarning)
     chance = random.Random(0)
     for _ in range(200):

@@ -9,14 +9,18 @@ import pytest
 from tests.support import run
 from tts_app import Document, TTSError
 from tts_app.core.errors import TTSWarning
-from tts_app.core.script import IndexMark, Markup, Pause, Reading, Style
+from tts_app.core.script import IndexMark, Markup, Pause, Reading, Script, Style
 from tts_app.core.utterance import Punctuation
-from tts_app.markup.ssml import DEEPEST, is_ssml, ssml_script
+from tts_app.markup.ssml import MAX_DEPTH, is_ssml, ssml_marks
 from tts_app.text.frontend import read
 
 pytestmark = pytest.mark.filterwarnings("ignore::tts_app.core.errors.UnreadableTextWarning")
 
 PROLOGUE = '\ufeff\n <?xml version="1.0" encoding="GBK"?>\n<!-- 注 -->\n<!DOCTYPE speak SYSTEM "synthesis.dtd">\n'
+
+
+def ssml_script(source):
+    return Script(source, tuple(ssml_marks(source)))
 
 
 def script_of(body):
@@ -99,7 +103,7 @@ def test_prosody_values(attributes, expected):
     assert (style.rate, style.pitch, style.volume) == pytest.approx(expected, abs=0.01)
 
 
-def test_nested_numbers_add_up_and_names_start_again():
+def test_nested_prosody_numbers_combine_and_named_values_replace_them():
     body = "<prosody rate='2' pitch='+2st'><prosody rate='default' pitch='+1st'>好</prosody></prosody>"
     assert [(style.rate, style.pitch) for style in script_of(body).marked(Style)] == [(2, 2), (0.5, 1)]
 
@@ -190,10 +194,10 @@ def test_an_ordinal_is_not_given_a_second_prefix(spoken):
         ("<p>好</s>", "mismatched tag"),
         ("a<b", "&lt;"),
         ('<break time="1s/>', "malformed"),
-        ("<a>" * DEEPEST, "nested"),
+        ("<a>" * MAX_DEPTH, "nested"),
     ],
 )
-def test_a_fault_is_told_with_its_line(body, words):
+def test_an_error_names_its_line(body, words):
     with pytest.raises(TTSError, match=f"^SSML line 4: .*{words}.*$"):
         ssml_script(f"\n<speak>你\r\n好\r{body}</speak>")
 
@@ -258,7 +262,7 @@ def said(plan):
 
 
 @pytest.mark.parametrize(("rate", "factor"), [("20%", 1.2), ("+20.00%", 1.2), ("-20%", 0.8), ("0%", 1), ("1.5", 1.5)])
-def test_b35_azures_percentages_are_relative(rate, factor):
+def test_azures_percentages_are_relative(rate, factor):
     (style,) = ssml_script(azure(f'<prosody rate="{rate}" volume="100%">好</prosody>')).marked(Style)
     assert (style.rate, style.volume) == pytest.approx((factor, 6.02), abs=0.01)
 
@@ -273,12 +277,12 @@ def test_b35_azures_percentages_are_relative(rate, factor):
         ('好，来。<mstts:silence type="Sentenceboundary" value="2s"/>走吧', [1]),
     ],
 )
-def test_b35_azures_silence_is_a_pause(synthesizer, body, places):
+def test_azures_silence_is_a_pause(synthesizer, body, places):
     syllables = synthesizer.plan(azure(body)).syllables
     assert [place for place, each in enumerate(syllables) if each.pause == pytest.approx(2)] == places
 
 
-def test_b35_a_leading_silence_comes_first(synthesizer):
+def test_a_leading_silence_comes_first(synthesizer):
     assert synthesizer.plan(azure('<mstts:silence type="Leading-exact" value="2s"/>好')).lead == pytest.approx(2)
 
 
@@ -290,7 +294,7 @@ def test_b35_a_leading_silence_comes_first(synthesizer):
         ("<w>南京市长</w>\n<w>江大桥</w>", ["南京市长", "江大桥"], "zhang3"),
     ],
 )
-def test_b35_a_w_is_a_word(body, expected, reading):
+def test_a_w_is_a_word(body, expected, reading):
     (utterance,) = read(ssml_script(azure(body)))
     assert ([word.text for word in utterance.words], utterance.syllables[3].lexical) == (expected, reading)
 
@@ -315,7 +319,7 @@ def test_b35_a_w_is_a_word(body, expected, reading):
         ("lexicon uri='a.xml'", "uri='a.xml'"),
     ],
 )
-def test_b35_what_cannot_be_honoured_is_named_once_and_the_rest_is_spoken(synthesizer, tag, named):
+def test_what_cannot_be_honoured_is_named_once_and_the_rest_is_spoken(synthesizer, tag, named):
     document = Document(azure(f"<{tag}>你好</{tag.split()[0]}>" * 2))
     for options in ({}, {"fit": 1.5}):  # the second finds the marks cached, and reads the text several times
         with pytest.warns(TTSWarning, match=re.escape(named)) as caught:
@@ -323,7 +327,7 @@ def test_b35_what_cannot_be_honoured_is_named_once_and_the_rest_is_spoken(synthe
         assert sum("SSML" in str(each.message) for each in caught) == 1
 
 
-def test_b35_the_command_gives_one_warning(tmp_path):
+def test_the_command_gives_one_warning(tmp_path):
     text = '<speak><prosody pitch="+20Hz">你好</prosody><say-as interpret-as="song">吗</say-as></speak>'
     result = run("say", text, "-o", str(tmp_path / "a.wav"))
     assert (result.returncode, result.stderr.count("warning")) == (0, 1)

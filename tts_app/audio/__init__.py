@@ -1,1 +1,1 @@
-"""Finished sound: its value, its files and the device that plays it."""
+"""Sound as samples: sound files, loudspeakers and microphones."""

@@ -19,11 +19,11 @@ SLICES_A_SECOND = 50  # sound is written and read in slices of this length
 STALL_TIMEOUT = 2.5  # seconds without a slice, after which a device counts as lost; an idle one may take 2 s to wake
 
 _COMMON_RATES = (48000, 44100)
-_USUAL_BUFFER = 0.2  # seconds, to ride out other threads holding the interpreter lock
-_POLL = 0.5 / SLICES_A_SECOND
-_LONGEST_CLOSE = 0.1  # seconds; closing a stalled device may never end, and its message must not wait
-_CLOSER = "closing a stalled device"  # a thread's name
-_QUEUED = 0.2  # seconds; more than Core Audio asks for at once
+_DEFAULT_BUFFER = 0.2  # seconds, to ride out other threads holding the interpreter lock
+_POLL_INTERVAL = 0.5 / SLICES_A_SECOND
+_CLOSE_TIMEOUT = 0.1  # seconds; closing a stalled device may never end, and its message must not wait
+_CLOSING_THREAD = "closing a stalled device"  # a thread's name
+_MACOS_QUEUE = 0.2  # seconds; more than Core Audio asks for at once
 _TAIL = 0.1  # seconds that a device may hold beyond the latency that it reports
 _VOLUME_EXPONENT = 2.0  # loudness grows about as the square root of amplitude
 _VOLUME_RAMP = 480  # samples that a change from silence to full volume takes
@@ -36,11 +36,12 @@ class _Device:
 
     def __init__(self, kind: _Kind, sample_rate: int, name: str | None, **options: Any) -> None:
         self._kind = kind
-        is_fresh = "sounddevice" not in sys.modules
+        is_first_use = "sounddevice" not in sys.modules
         self._sounddevice = sounddevice = _sounddevice(kind)
-        # PortAudio notes the default only as it starts. ALSA's "default" alone follows the system's without that.
-        is_fresh = is_fresh or "default" in _devices(sounddevice)
-        if not (stream := is_fresh and _open(sounddevice, kind, sample_rate, name, options)):
+        # PortAudio finds the default device only as it starts, so after that it needs a rescan. The exception is
+        # ALSA's device named "default", which always follows the system's choice.
+        is_up_to_date = is_first_use or "default" in _output_devices(sounddevice)
+        if not (stream := is_up_to_date and _open(sounddevice, kind, sample_rate, name, options)):
             _rescan(sounddevice)
             stream = _open(sounddevice, kind, sample_rate, name, options)
         self.is_fallback = stream is None and name is not None
@@ -57,11 +58,11 @@ class _Device:
         if not self._has_stalled:
             self._stream.close()
             return
-        closer = threading.Thread(target=self._stream.close, name=_CLOSER, daemon=True)
+        closer = threading.Thread(target=self._stream.close, name=_CLOSING_THREAD, daemon=True)
         closer.start()
-        closer.join(_LONGEST_CLOSE)
+        closer.join(_CLOSE_TIMEOUT)
 
-    def _when(self, is_ready: Callable[[], bool], action: Callable[[], Any], stop: threading.Event) -> Any:
+    def _when_ready(self, is_ready: Callable[[], bool], action: Callable[[], Any], stop: threading.Event) -> Any:
         """Poll until `is_ready` and run `action`, or return None at `stop`. A wait inside PortAudio might never end."""
         deadline = time.monotonic() + STALL_TIMEOUT
         try:
@@ -73,7 +74,7 @@ class _Device:
                     self._has_stalled = True
                     raise self._lost()
                 if self._has_started:
-                    stop.wait(_POLL)
+                    stop.wait(_POLL_INTERVAL)
                 else:
                     self._stream.start()
                     self._has_started = True
@@ -92,12 +93,13 @@ class Output(_Device):
     On ALSA a callback stream starts with a whole buffer of it, so the stream is written to directly.
     """
 
-    def __init__(self, sample_rate: int, name: str | None = None, buffer: float = _USUAL_BUFFER) -> None:
+    def __init__(self, sample_rate: int, name: str | None = None, buffer: float = _DEFAULT_BUFFER) -> None:
         self._source_rate = sample_rate
         self._queue = bytearray()
-        self._queued = _QUEUED if sys.platform == "darwin" else 0.0
-        super().__init__("output", sample_rate, name, latency=buffer, callback=self._feed if self._queued else None)
-        self.latency: float = self._stream.latency + self._queued  # seconds from writing a slice to hearing it
+        self._queue_seconds = _MACOS_QUEUE if sys.platform == "darwin" else 0.0
+        callback = self._feed if self._queue_seconds else None
+        super().__init__("output", sample_rate, name, latency=buffer, callback=callback)
+        self.latency: float = self._stream.latency + self._queue_seconds  # seconds from writing a slice to hearing it
 
     def play(self, slices: Iterable[Floats], volume: Callable[[], float], stop: threading.Event) -> Iterator[float]:
         """Write mono slices, yielding the seconds heard after each. `volume` gives a level from 0 to 1."""
@@ -118,11 +120,11 @@ class Output(_Device):
         frames = np.clip(samples, -1, 1).astype(np.float32)
         if stream.channels > 1:
             frames = np.column_stack([frames] * stream.channels)
-        if self._queued:
-            most = self._queued * self.sample_rate * stream.channels * frames.itemsize
-            self._when(lambda: len(self._queue) < most, lambda: self._queue.extend(frames.tobytes()), stop)
+        if self._queue_seconds:
+            most = self._queue_seconds * self.sample_rate * stream.channels * frames.itemsize
+            self._when_ready(lambda: len(self._queue) < most, lambda: self._queue.extend(frames.tobytes()), stop)
         else:
-            self._when(
+            self._when_ready(
                 lambda: self._has_started and stream.write_available >= len(frames), lambda: stream.write(frames), stop
             )
 
@@ -136,18 +138,18 @@ class Input(_Device):
     """The default microphone. It listens from the first `read`."""
 
     def __init__(self, sample_rate: int) -> None:
-        super().__init__("input", sample_rate, None, latency=_USUAL_BUFFER)
+        super().__init__("input", sample_rate, None, latency=_DEFAULT_BUFFER)
 
     def read(self, stop: threading.Event) -> Floats | None:
         """Wait for the next slice, (samples, channels). None if `stop` came first."""
         stream, size = self._stream, self.sample_rate // SLICES_A_SECOND
-        return self._when(
+        return self._when_ready(
             lambda: self._has_started and stream.read_available >= size, lambda: stream.read(size)[0], stop
         )
 
 
 def why_no_sound(name: str | None = None) -> TTSError | None:
-    """None if sound can be played."""
+    """The error that playing would raise, or None if sound can be played."""
     try:
         Output(_COMMON_RATES[0], name).close()
     except TTSError as error:
@@ -163,7 +165,7 @@ def device_names(*, rescan: bool) -> list[str]:
         return []
     if rescan:
         _rescan(sounddevice)
-    return list(_devices(sounddevice))
+    return list(_output_devices(sounddevice))
 
 
 def _at_volume(slices: Iterable[Floats], level: Callable[[], float]) -> Iterator[Floats]:
@@ -196,14 +198,14 @@ def _sounddevice(kind: _Kind) -> Any:
 
 def _rescan(sounddevice: Any) -> None:
     """PortAudio lists devices only as it starts. It must not be restarted under a thread that is still inside it."""
-    if any(thread.name == _CLOSER for thread in threading.enumerate()):
+    if any(thread.name == _CLOSING_THREAD for thread in threading.enumerate()):
         return
     for step in (sounddevice._terminate, sounddevice._initialize):
         with suppress(sounddevice.PortAudioError):
             step()
 
 
-def _devices(sounddevice: Any) -> dict[str, int]:
+def _output_devices(sounddevice: Any) -> dict[str, int]:
     """The output devices of the default host API, because Windows lists each device once for every API."""
     try:
         api = sounddevice.default.hostapi
@@ -215,7 +217,7 @@ def _devices(sounddevice: Any) -> dict[str, int]:
 
 def _open(sounddevice: Any, kind: _Kind, sample_rate: int, name: str | None, options: dict[str, Any]) -> Any:
     """A stream in the first format that the device accepts, or None."""
-    index = None if name is None else _devices(sounddevice).get(name)
+    index = None if name is None else _output_devices(sounddevice).get(name)
     if name is not None and index is None:
         return None
     try:

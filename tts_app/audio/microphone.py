@@ -12,7 +12,7 @@ from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError
 from tts_app.core.frames import SAMPLE_RATE
 
-# In slices, so that a device that is faster or slower than the clock gives the same recording.
+# Times are counted in slices, so that a device that runs faster or slower than the clock gives the same recording.
 _WAIT_FOR_SPEECH = 6 * SLICES_A_SECOND
 _WAIT_AFTER_SPEECH = 5 * SLICES_A_SECOND // 2  # a learner may hesitate in mid-sentence
 _LONGEST = 30 * SLICES_A_SECOND
@@ -20,13 +20,14 @@ _WARM_UP = SLICES_A_SECOND // 2  # some microphones fade in, which hides the noi
 _SHORTEST_SPEECH = SLICES_A_SECOND // 8  # the click of the key that began the recording is shorter
 
 _NOISE_PERCENTILE = 10
-_ABOVE_NOISE = 10.0  # in power, as are the next two: 10 dB
-_BELOW_LOUDEST = 1e-3  # breath is quieter than this
-_FAINTEST = 1e-6
+# A slice is speech if its power exceeds all three of these.
+_ABOVE_NOISE = 10.0  # times the noise floor
+_BELOW_LOUDEST = 1e-3  # times the loudest speech; breath is quieter
+_FAINTEST = 1e-6  # of full scale
 
 
 def why_no_microphone() -> TTSError | None:
-    """None if sound can be recorded. Finding out may end any playback."""
+    """The error that recording would raise, or None. The check may end any playback."""
     try:
         Input(SAMPLE_RATE).close()
     except TTSError as error:
@@ -37,18 +38,18 @@ def why_no_microphone() -> TTSError | None:
 def record(
     sample_rate: int, stop: threading.Event | None = None, level: Callable[[float], None] = lambda peak: None
 ) -> Floats:
-    """Mono float32, as loud as it came. `level` is told each slice's peak, from 0 to 1.
+    """Returns mono float32, not normalised. `level` is called with each slice's peak, from 0 to 1.
 
-    It ends at `stop`, 2.5 s after the speech, after 6 s with no speech, or after 30 s.
+    Recording ends at `stop`, 2.5 s after the speech, after 6 s with no speech, or after 30 s.
     """
     stop = stop or threading.Event()
     slices: list[Floats] = []
     powers: list[float] = []
     with closing(Input(sample_rate)) as microphone:
-        while not _is_over(powers) and (heard := microphone.read(stop)) is not None:
-            slices.append(heard)
-            powers.append(float(heard.var(axis=0).max()))
-            level(min(float(np.abs(heard).max()), 1.0))
+        while not _has_ended(powers) and (samples := microphone.read(stop)) is not None:
+            slices.append(samples)
+            powers.append(float(samples.var(axis=0).max()))
+            level(min(float(np.abs(samples).max()), 1.0))
     if not slices:
         return np.zeros(0, np.float32)
     if len(slices) > _WARM_UP and not any(each.any() for each in slices):  # as a denied microphone does on macOS
@@ -58,7 +59,7 @@ def record(
     return np.concatenate(list(mono)).astype(np.float32)
 
 
-def _is_over(powers: Sequence[float]) -> bool:
+def _has_ended(powers: Sequence[float]) -> bool:
     """End-point detection. Every slice is judged again each time, since the noise floor may show only after speech."""
     if len(powers) <= _WARM_UP:
         return False

@@ -1,4 +1,8 @@
-"""Decodes a recording through PyAV, as one channel at one rate, and warns if a part of it is missing."""
+"""Decodes a recording through PyAV, as one channel at one rate, and warns if a part of it is missing.
+
+The lengths of WAV and Ogg files are checked here, and not left to FFmpeg. It drops the samples past a stale WAV
+header, and does not report that a file of either format is cut short.
+"""
 
 import codecs
 import math
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
 _FORMATS = (
     "aac,ac3,aiff,amr,ape,asf,au,avi,caf,eac3,flac,flv,matroska,mov,mp3,mpeg,mpegts,nistsphere,ogg,rm,voc,w64,wav,wv"
 )
+# How sound files begin. One that begins so and does not decode is damaged; any other is not sound.
 _SIGNATURES = rb"R(?:IFF|F64)....WAVE|fLaC|OggS|ID3|FORM....AIF|caff|....ftyp(?!hei|avif|mif1)|#!AMR|\x1aE\xdf|0&\xb2u"
 _RATES = (4000, 384_000)  # Hz
 _BLOCKS_A_SECOND = 10
@@ -32,10 +37,10 @@ _WAV_SLACK = 1024  # bytes after the samples that may be padding
 _UNKNOWN_SIZES = range(0x7FFF0000, 0x80000001), range(0xFFFF0000, 1 << 32)  # what programs write to a pipe
 _LONGEST_OGG_PAGE = 65307  # bytes
 
-# A channel has its own speaker if, in some block, its power is at least these multiples of the power of:
-_ABOVE_OTHERS = 4.0  # the channels already chosen, in any block nearby,
-_ABOVE_NOISE = 10.0  # its own background,
-_FAINTEST = 1e-4  # and the loudest block of all.
+# A channel has its own speaker if, in some block, its power exceeds all three of these ratios.
+_ABOVE_OTHERS = 4.0  # to the channels already chosen, in any block nearby
+_ABOVE_NOISE = 10.0  # to its own noise floor
+_FAINTEST = 1e-4  # to the loudest block of the file
 _NEARBY = 2  # blocks to each side, by which a copy may be late
 _NOISE_PERCENTILE = 10
 
@@ -76,7 +81,7 @@ def _check_ordinary(path: PathLike, name: str) -> None:
 
 @np.errstate(all="ignore")
 def _mono(decode: Callable[[int], Iterable[Floats]], sample_rate: int, longest: float, name: str) -> Floats:
-    """The first pass keeps the first channel and measures them all. A second is made only if others are needed."""
+    """Mixes down to mono. One pass keeps channel 0 and measures them all; a second is made only to use the others."""
     data, powers, covariance = bytearray(), [], np.zeros(1)
     for block in decode(sample_rate):
         data += block[:, 0].tobytes()
@@ -123,7 +128,7 @@ class _Decoder:
         self._url, self._name = f"file:{path.absolute()}", name
         with path.open("rb") as file:
             self._head = file.read(16)
-            self._is_unfinished, is_cut = _wav_faults(file)
+            self._has_stale_header, is_cut = _wav_faults(file)
             self.is_incomplete = is_cut or _is_cut_ogg(file)  # final once `blocks` has ended
         if self._head.startswith(codecs.BOM_UTF16_LE):  # text, though an MPEG frame may start so too
             raise self._undecodable()
@@ -133,7 +138,7 @@ class _Decoder:
         import av
 
         options = {"format_whitelist": _FORMATS, "protocol_whitelist": "file"}
-        options["ignore_length"] = str(int(self._is_unfinished))
+        options["ignore_length"] = str(int(self._has_stale_header))
         try:
             with av.open(self._url, "r", container_options=options, metadata_errors="ignore") as container:
                 layout = None
@@ -153,13 +158,13 @@ class _Decoder:
 
         if not container.streams.audio:
             raise TTSError("sound-track-missing", name=self._name)
-        track, size, others_end = container.streams.audio[0], 0, 0.0
+        track, size, other_tracks_end = container.streams.audio[0], 0, 0.0
         codec = _reference_decoder(track.codec_context)
         end = float((track.start_time or 0) * (track.time_base or 0))
         for packet in container.demux():
             if packet.stream is not track:  # the stated length may be the video's
                 ticks = (packet.pts or 0) + (packet.duration or 0)
-                others_end = max(others_end, ticks * float(packet.time_base or 0))
+                other_tracks_end = max(other_tracks_end, ticks * float(packet.time_base or 0))
                 continue
             size += packet.size
             self.is_incomplete |= packet.is_corrupt and container.format.name != "wav"  # a piped WAV ends in one
@@ -177,7 +182,7 @@ class _Decoder:
                 yield frame
         if container.format.name in ("aac", "amr", "mp3") and track.bit_rate:
             end = 8 * size / track.bit_rate  # as FFmpeg guesses it, where the file states no length
-        self.is_incomplete |= max(end, others_end) + _LENGTH_SLACK < (container.duration or 0) / av.time_base
+        self.is_incomplete |= max(end, other_tracks_end) + _LENGTH_SLACK < (container.duration or 0) / av.time_base
 
     def _undecodable(self) -> TTSError:
         head, name = self._head, self._name
@@ -200,10 +205,7 @@ def _reference_decoder(codec: "av.AudioCodecContext") -> "av.AudioCodecContext":
 
 
 def _wav_faults(file: BinaryIO) -> tuple[bool, bool]:
-    """Whether a WAV's samples run on past their stated end, as when a recorder crashed, and whether they stop short.
-
-    FFmpeg drops the extra samples of the first kind, and reports neither.
-    """
+    """Whether a WAV's samples run on past their stated end, as when a recorder crashed, and whether they stop short."""
     size = file.seek(0, os.SEEK_END)
     file.seek(0)
     if not re.match(rb"RIFF....WAVE", file.read(12), re.DOTALL):

@@ -24,10 +24,10 @@ from tts_app.core.files import PathLike, atomic_file
 _CODECS = {".flac": ("FLAC", "PCM_16"), ".ogg": ("OGG", "VORBIS"), ".mp3": ("MP3", "MPEG_LAYER_III")}
 SOUND_SUFFIXES = (".wav", *_CODECS)
 
-_UNKNOWN = 0xFFFFFFFF  # as a size in a WAV header: read to the end
-_HEADER = 44  # bytes
-MAX_WAV_BYTES = _UNKNOWN - _HEADER  # of sound; a plain header counts in 32 bits
-_STEP = 1 << 22  # bytes moved at a time
+_UNKNOWN_SIZE = 0xFFFFFFFF  # as a size in a WAV header: read to the end
+_HEADER_SIZE = 44  # bytes
+MAX_WAV_BYTES = _UNKNOWN_SIZE - _HEADER_SIZE  # of sound; a plain header counts in 32 bits
+_COPY_BLOCK = 1 << 22  # bytes
 
 
 def write_sound(
@@ -70,7 +70,7 @@ def pipe_wav(stream: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> No
     if start is not None and size <= MAX_WAV_BYTES:
         stream.seek(start)
         _send(stream, _header(sample_rate, size))
-        stream.seek(start + _HEADER + size)
+        stream.seek(start + _HEADER_SIZE + size)
 
 
 def pcm16(block: Floats) -> NDArray[np.int16]:
@@ -78,21 +78,18 @@ def pcm16(block: Floats) -> NDArray[np.int16]:
 
 
 def _store(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str) -> None:
+    """Fill an empty file, which must be open for reading too. A WAV becomes RF64 past 4 GB."""
     if suffix in _CODECS:
         _store_compressed(file, blocks, sample_rate, suffix)
-    else:
-        _store_wav(file, blocks, sample_rate)
-
-
-def _store_wav(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> None:
-    """Fill an empty file, which must be open for reading too. Past 4 GB it becomes RF64."""
+        return
     size = _stream_wav(file, blocks, sample_rate)
     header = (_header if size <= MAX_WAV_BYTES else _rf64_header)(sample_rate, size)
-    if len(header) > _HEADER:
-        # Moving a day of sound takes seconds, and lets every other file have the header that all players know.
-        for start in reversed(range(0, size, _STEP)):
-            file.seek(_HEADER + start)
-            data = file.read(min(_STEP, size - start))
+    if len(header) > _HEADER_SIZE:
+        # Make room for the longer header. That takes seconds, but lets shorter files have the plain one that all
+        # players know.
+        for start in reversed(range(0, size, _COPY_BLOCK)):
+            file.seek(_HEADER_SIZE + start)
+            data = file.read(min(_COPY_BLOCK, size - start))
             file.seek(len(header) + start)
             file.write(data)
     file.seek(0)
@@ -101,7 +98,7 @@ def _store_wav(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> No
 
 def _stream_wav(stream: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> int:
     """Write a WAV of unknown length, and return the bytes of sound in it."""
-    header, size = _header(sample_rate, _UNKNOWN), 0
+    header, size = _header(sample_rate, _UNKNOWN_SIZE), 0
     for block in blocks:
         _send(stream, header + pcm16(block).astype("<i2").tobytes())
         header, size = b"", size + 2 * len(block)
@@ -131,14 +128,14 @@ def _can_rewrite(stream: BinaryIO) -> bool:
 
 
 def _header(sample_rate: int, size: int) -> bytes:
-    riff = struct.pack("<4sI4s", b"RIFF", min(size + _HEADER - 8, _UNKNOWN), b"WAVE")
+    riff = struct.pack("<4sI4s", b"RIFF", min(size + _HEADER_SIZE - 8, _UNKNOWN_SIZE), b"WAVE")
     return riff + struct.pack("<4sIHHIIHH4sI", b"fmt ", 16, 1, 1, sample_rate, 2 * sample_rate, 2, 16, b"data", size)
 
 
 def _rf64_header(sample_rate: int, size: int) -> bytes:
     """The true sizes are in a ds64 chunk of 36 bytes."""
-    ds64 = struct.pack("<4sIQQQI", b"ds64", 28, size + _HEADER + 36 - 8, size, size // 2, 0)
-    plain = _header(sample_rate, _UNKNOWN)
+    ds64 = struct.pack("<4sIQQQI", b"ds64", 28, size + _HEADER_SIZE + 36 - 8, size, size // 2, 0)
+    plain = _header(sample_rate, _UNKNOWN_SIZE)
     return b"RF64" + plain[4:12] + ds64 + plain[12:]
 
 

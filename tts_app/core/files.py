@@ -22,8 +22,8 @@ File = PathLike | int  # a path, or the descriptor of an open file
 _SCRATCH = re.compile(r"\.tts-app-[0-9a-f]{12}\.part")
 _FORBIDDEN_ON_WINDOWS = re.compile(r'[<>:"|?*\x00-\x1f]')
 _WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|CONIN\$|CONOUT\$|(?:COM|LPT)[1-9¹²³]) *(?:\.|$)", re.IGNORECASE)
-_LONGEST_KEPT_STEM = 40  # characters
-_LONGEST_ON_WINDOWS = 255  # characters
+_MAX_KEPT_STEM = 40  # characters
+_MAX_WINDOWS_NAME = 255  # characters
 _RETRY_WAITS = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5)  # seconds
 _BLOCK = 1 << 20  # bytes
 
@@ -64,7 +64,7 @@ def read_at_most(file: IO[bytes], limit: int, start: bytes = b"") -> bytes:
     return data.getvalue()
 
 
-def unwritable(path: PathLike, cause: Message | Exception | str) -> TTSError:
+def unwritable(path: PathLike, cause: Message | Exception) -> TTSError:
     return TTSError("cannot-write", path=quoted(path), cause=cause)
 
 
@@ -79,7 +79,7 @@ def check_name(path: PathLike) -> None:
                 raise unwritable(path, Message("name-forbidden-character", character=found[0]))
             if found := _WINDOWS_DEVICE.match(name):
                 raise unwritable(path, Message("name-reserved", name=found[1]))
-            if len(name) > _LONGEST_ON_WINDOWS:
+            if len(name) > _MAX_WINDOWS_NAME:
                 raise unwritable(path, Message("name-too-long"))
             if name != ".." and name.endswith((".", " ")):
                 raise unwritable(path, Message("name-forbidden-ending"))
@@ -92,12 +92,12 @@ def check_writable(path: PathLike) -> None:
 
 
 def check_replaceable(*paths: PathLike | None) -> None:
-    """Fail now, before a long wait, if `atomic_file` would refuse any of them."""
+    """Fail now, before a long wait, if `atomic_file` would refuse any of these paths."""
     given = [path for path in paths if path is not None]
     for path in given:
         with _writing_to(path) as target:
             _check_ordinary(path, target)
-    for path in {Path(os.path.realpath(path)).parent: path for path in given}.values():
+    for path in {Path(os.path.realpath(path)).parent: path for path in given}.values():  # one in each folder
         check_writable(path)
 
 
@@ -110,7 +110,7 @@ def atomic_file(path: PathLike, *, keep: bool = True) -> Iterator[Path]:
     with _writing_to(path) as target:
         _check_ordinary(path, target)
         with _scratch(target) as scratch:
-            with _private(scratch, target, 0o666, lambda mode: scratch.touch(mode, exist_ok=False)):
+            with _owner_only(scratch, target, 0o666, lambda mode: scratch.touch(mode, exist_ok=False)):
                 yield scratch
             with _kept_on_failure(scratch, path, target) if keep else nullcontext():
                 _replace(scratch, target)
@@ -120,7 +120,7 @@ def atomic_file(path: PathLike, *, keep: bool = True) -> Iterator[Path]:
 def atomic_folder(path: PathLike) -> Iterator[Path]:
     """Yields an empty scratch folder, which replaces `path` only if the block ends without an error."""
     with _writing_to(path) as target, _scratch(target) as scratch:
-        with _private(scratch, target, 0o777, scratch.mkdir):
+        with _owner_only(scratch, target, 0o777, scratch.mkdir):
             yield scratch
         old = scratch.with_suffix(".old")  # `_scratch` never removes it: for a moment it is the only copy
         try:
@@ -185,7 +185,7 @@ def _scratch(target: Path) -> Iterator[Path]:
 
 @contextmanager
 def _locked(scratch: Path) -> Iterator[bool]:
-    """Yields False if another writer has the lock, or the disk has no locks."""
+    """Tries to lock a scratch file's name. Yields False if another writer has the lock, or the disk has no locks."""
     from filelock import FileLock  # slow to import
 
     file = scratch.with_suffix(".lock")
@@ -203,12 +203,12 @@ def _locked(scratch: Path) -> Iterator[bool]:
 
 
 @contextmanager
-def _private(scratch: Path, target: Path, usual: int, create: Callable[[int], None]) -> Iterator[None]:
+def _owner_only(scratch: Path, target: Path, default_mode: int, create: Callable[[int], None]) -> Iterator[None]:
     """Only its owner can read `scratch` during the block. Then it gets the mode of `target`, or else a new file's."""
-    create(usual & 0o700 if target.exists() else usual)
+    create(default_mode & 0o700 if target.exists() else default_mode)
     mode = (target if target.exists() else scratch).stat().st_mode
     with suppress(OSError):  # some disks have no modes
-        scratch.chmod(usual & 0o700)
+        scratch.chmod(default_mode & 0o700)
     yield
     with suppress(OSError):
         scratch.chmod(stat.S_IMODE(mode))
@@ -216,13 +216,16 @@ def _private(scratch: Path, target: Path, usual: int, create: Callable[[int], No
 
 @contextmanager
 def _kept_on_failure(scratch: Path, path: PathLike, target: Path) -> Iterator[None]:
-    """On Windows, a file that a player has open cannot be replaced, and the new one may have taken hours."""
+    """Keeps `scratch` under another name if the block fails to move it to `target`.
+
+    On Windows, a file that a player has open cannot be replaced, and the new one may have taken hours to make.
+    """
     try:
         yield
     except OSError as error:
         if not scratch.exists():
             raise
-        stem = _FORBIDDEN_ON_WINDOWS.sub("", target.stem)[:_LONGEST_KEPT_STEM]
+        stem = _FORBIDDEN_ON_WINDOWS.sub("", target.stem)[:_MAX_KEPT_STEM]
         kept = target.parent / f"{stem} (new {secrets.token_hex(3)}){target.suffix}"
         try:
             scratch.rename(kept)
@@ -232,7 +235,7 @@ def _kept_on_failure(scratch: Path, path: PathLike, target: Path) -> Iterator[No
 
 
 def _replace(scratch: Path, target: Path) -> None:
-    """Windows refuses while anything has either file open, as a reader or a virus scanner does for a moment."""
+    """Retries on Windows, which refuses while a reader or a virus scanner has either file open."""
     for wait in _RETRY_WAITS if sys.platform == "win32" else ():
         with suppress(PermissionError):
             scratch.replace(target)

@@ -14,12 +14,11 @@ Source = str | Message  # how messages name an input: a quoted path, standard in
 _MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 500 * _MEGABYTE  # an EPUB or a docx may be mostly pictures
 MAX_TEXT_BYTES = 100 * _MEGABYTE  # a text file, or the members of an archive that are read, unpacked
-MAX_ARCHIVE_MEMBERS = 20_000
 MAX_TAGS = 5_000_000
 MAX_DEPTH = 200  # of nested elements
 
 _ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "gb18030", "big5hkscs")
-_SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950"}  # files labelled so often use later additions
+_SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950"}  # such files often use later additions
 _MIN_CONFIDENCE = 0.025  # of chardet's guess; 30 characters of Chinese score higher
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")  # not ^Z or ESC, which turn up in some text files
 _MAX_DAMAGED_SHARE = 0.02  # of the characters outside ASCII
@@ -29,7 +28,7 @@ _OLE = b"\xd0\xcf\x11\xe0"
 _PICTURE = rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP|BM....\0\0\0\0|....ftyp(?:hei|avif|mif1)"
 _MEDIA = rb"RIFF....(?:WAVE|AVI )|OggS\0|fLaC[\0\x80]|ID3[\2-\4]|\0...ftyp|\x1aE\xdf\xa3"
 _COMPRESSED = rb"\x1f\x8b\x08|Rar!\x1a|7z\xbc\xaf|\xfd7zXZ|BZh\d1AY|PK\x03\x04"
-# The formats that people try to open and we cannot read: each one's signature, name and remedy.
+# Formats that people try to open and we cannot read: each one's signature, name and remedy.
 _BINARY_FORMATS = (
     (rb"(?:\xef\xbb\xbf)?\s{0,8}%PDF-\d", Message("format-pdf"), Message("remedy-copy-text")),
     (_OLE, Message("format-old-office"), Message("remedy-save-as-docx")),

@@ -1,1 +1,1 @@
-"""What users open and export."""
+"""The file formats that users open and export."""

@@ -7,7 +7,7 @@ from typing import Any
 
 from tts_app.core.errors import Message, TTSError, escaped, quoted
 from tts_app.core.files import PathLike
-from tts_app.core.input_files import MAX_FILE_BYTES, Source, check_size, read_bytes
+from tts_app.core.input_files import Source, read_bytes
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.ranges import within
 from tts_app.core.utterance import Skipped
@@ -60,7 +60,7 @@ _SYLLABLE_KEYS = {
 
 
 class StoredPlan(Plan):
-    file: Path  # where it was read from
+    file: Path  # where it was read from, so that an export can refuse to replace that file
 
 
 def plan_json(plan: Plan) -> bytes:
@@ -99,7 +99,6 @@ def decode_plan(data: bytes, source: Source) -> Plan:
 
 def _parse_json(data: bytes, source: Source) -> object:
     """Returns None if the data does not start like a JSON object."""
-    check_size(len(data), MAX_FILE_BYTES, source)
     if not data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{"):
         return None
     try:

@@ -12,13 +12,13 @@ from tts_app.text.typed_pinyin import parse_pinyin
 
 _BRACES = re.compile(r"[{｛]([^{}｛｝\n]{1,200})[}｝]")
 _DURATION = re.compile(r" *([0-9]+\.?[0-9]*|\.[0-9]+) *(ms|毫秒|s|秒) *", re.IGNORECASE)
-_REACH = 100  # characters before a brace that its reading may cover
+_MAX_READING_LENGTH = 100  # characters before a brace that its reading may cover
 _CHARACTER = f"(?:[{HANZI}々][\\r\\n\u200b\ufeff\ufe00-\ufe0f]*)"
 _OTHER_WORD = re.compile(rf"(?:[^\W{HANZI}_]+[+#]*|[^\w\s，。！？、；：,.!?;:]+)\Z")
 
 
 def inline_marks(text: str) -> Iterator[Mark]:
-    done = 0
+    previous_end = 0
     for match in _BRACES.finditer(text):
         if duration := _DURATION.fullmatch(unicodedata.normalize("NFKC", match[1])):
             seconds = float(duration[1]) / (1000 if duration[2].lower() in ("ms", "毫秒") else 1)
@@ -26,12 +26,12 @@ def inline_marks(text: str) -> Iterator[Mark]:
                 raise TTSError("inline-pause-too-long", pause=match[0], limit=LONGEST_PAUSE)
             yield from (Markup(match.span()), Pause(match.span(), seconds))
         elif pinyin := parse_pinyin(match[1]):
-            start = _reading_start(text, max(done, match.start() - _REACH), match.start(), pinyin)
+            start = _reading_start(text, max(previous_end, match.start() - _MAX_READING_LENGTH), match.start(), pinyin)
             yield Markup(match.span())
             yield Reading((start, match.start()) if start < match.start() else match.span(), pinyin)
         else:
             continue
-        done = match.end()
+        previous_end = match.end()
 
 
 def _reading_start(text: str, earliest: int, end: int, pinyin: tuple[str, ...]) -> int:

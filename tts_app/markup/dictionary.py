@@ -27,7 +27,7 @@ _LOCK_TIMEOUT = 120  # seconds
 _CHINESE = re.compile(f"[{HANZI}]{{2,}}")
 _USUAL_LINE = re.compile(rf'("?)([{HANZI}]++)\1[\t,; ]\1([\w ]++)\1')  # a fast path, which halves the loading time
 _QUOTED = re.compile('"((?:[^"]|"")+)"')
-# What may divide a word from its pinyin. With a space after them, B,A and == and 维生素A are whole words.
+# What may divide a word from its pinyin. A word such as "B,A", "==" or "维生素A" stays whole if a space follows it.
 _SEPARATOR = re.compile(
     rf"""\s*+ (?: [-=]> | [,;:=|，；：＝｜、→/] | (?<=\s)[-–—] )
         (?! (?<=[A-Za-z].)[A-Za-z]++\s | (?<=[<>!=]=)\s ) \s*+
@@ -43,7 +43,8 @@ _PINYIN = re.compile(
 )
 # An empty row, or the titles of a spreadsheet's columns.
 _NO_ENTRY = re.compile(r'(?i)[\s,;"]*|sep=.|[\w "]+\W+\w{0,2}(?:[拼读讀发發注]音|pinyin|reading|pronunciation)\D*')
-Entry = tuple[str, tuple[str, ...]]
+
+_Entry = tuple[str, tuple[str, ...]]  # a word and its pinyin
 
 
 class Dictionary:
@@ -79,7 +80,7 @@ class Dictionary:
         plain = lookup_key(character)
         return known_readings(character, plain if len(plain) == 1 else character)
 
-    def _valid_entries(self, lines: list[str]) -> dict[int, Entry]:
+    def _valid_entries(self, lines: list[str]) -> dict[int, _Entry]:
         entries, damage = _parse_lines(lines)
         if damage:
             raise TTSError("dictionary-damaged", path=self.path, lines=damage)
@@ -121,6 +122,7 @@ def personal_words(dictionary: Dictionary) -> PersonalWords:
 
 @lru_cache(maxsize=1)
 def _load_words(path: Path, version: object) -> tuple[PersonalWords, list[Message]]:
+    """`version` is only a key for the cache."""
     entries, damage = _parse_lines(_read_lines(path))
     return PersonalWords(dict(entries.values())), damage
 
@@ -131,10 +133,9 @@ def _read_lines(path: Path) -> list[str]:
     text = decode_with_replacement(data, source, None if b"\0" in data else "utf-8")  # UTF-16 is unmistakable
     if "\ufffd" in text or not re.search(f"[{HANZI}]", text):
         decoded = [decode_with_replacement(data, source, name) for name in ("utf-8", "gb18030", "big5")]
-        is_false_utf8 = "\ufffd" not in text + decoded[1] and re.search(
-            "[\u0400-\u07ff]", text
-        )  # GB18030's 学 is UTF-8's ѧ
-        text = next(filter(_matches_its_pinyin, decoded), decoded[1] if is_false_utf8 else text)
+        # Some GB18030 is also valid UTF-8, where it looks like Cyrillic or Arabic: 学 becomes ѧ.
+        is_gb18030 = "\ufffd" not in text + decoded[1] and re.search("[\u0400-\u07ff]", text)
+        text = next(filter(_matches_its_pinyin, decoded), decoded[1] if is_gb18030 else text)
     return text.rstrip("\n").split("\n") if text.strip("\n") else []
 
 
@@ -149,7 +150,7 @@ def _matches_its_pinyin(text: str) -> bool:
     return 2 * fits > len(pairs)
 
 
-def _parse_lines(lines: list[str]) -> tuple[dict[int, Entry], list[Message]]:
+def _parse_lines(lines: list[str]) -> tuple[dict[int, _Entry], list[Message]]:
     """The entries by the index of their line, and messages that name the damaged lines."""
     entries, faults = {}, []
     for index, line in enumerate(lines):
@@ -159,13 +160,11 @@ def _parse_lines(lines: list[str]) -> tuple[dict[int, Entry], list[Message]]:
         except TTSError as error:
             faults.append(Message("dictionary-line", number=index + 1, cause=error))
     if len(faults) > _MAX_LINES_NAMED:
-        return entries, [
-            Message("items-and-more", items=faults[:_MAX_LINES_NAMED], count=len(faults) - _MAX_LINES_NAMED)
-        ]
+        faults = [Message("items-and-more", items=faults[:_MAX_LINES_NAMED], count=len(faults) - _MAX_LINES_NAMED)]
     return entries, faults
 
 
-def _parse_line(line: str) -> Entry | None:
+def _parse_line(line: str) -> _Entry | None:
     """A word may contain a separator, so it ends at a tab, or else at the first separator that pinyin follows."""
     if (usual := _USUAL_LINE.fullmatch(line)) and (readings := parse_pinyin(usual[3])):
         return _checked_entry(usual[2], readings)
@@ -174,18 +173,18 @@ def _parse_line(line: str) -> Entry | None:
     if not line or line.startswith(("#", '"#')):
         return None
     cell = _QUOTED.match(line)
-    for cut in (re.compile(r"\t\s*") if "\t" in line else _SEPARATOR).finditer(line, cell.end() if cell else 1):
-        if (pinyin := _PINYIN.fullmatch(line, cut.end())) and (readings := parse_pinyin(pinyin[1])):
+    for separator in (re.compile(r"\t\s*") if "\t" in line else _SEPARATOR).finditer(line, cell.end() if cell else 1):
+        if (pinyin := _PINYIN.fullmatch(line, separator.end())) and (readings := parse_pinyin(pinyin[1])):
             # A spreadsheet quotes every field, or only those that need it. Other quotes are part of the word.
-            if cell and cell.end() == cut.start() and re.search('[,;"]', cell[1] + line[cut.start() :]):
+            if cell and cell.end() == separator.start() and re.search('[,;"]', cell[1] + line[separator.start() :]):
                 return _checked_entry(cell[1].replace('""', '"').strip(), readings)
-            return _checked_entry(line[: cut.start()].strip(), readings)
+            return _checked_entry(line[: separator.start()].strip(), readings)
     if not _NO_ENTRY.fullmatch(line):
         raise TTSError("dictionary-line-invalid", line=repr(line[:40]))
     return None
 
 
-def _checked_entry(word: str, readings: tuple[str, ...]) -> Entry:
+def _checked_entry(word: str, readings: tuple[str, ...]) -> _Entry:
     if not 0 < len(word) <= _MAX_WORD_LENGTH or not word.isprintable() or word.startswith("#"):
         raise TTSError("dictionary-word-invalid", word=repr(word[:40]), limit=_MAX_WORD_LENGTH)
     if not word.isalnum() and len(list(sentence_spans(fold(word).lower()))) != 1:

@@ -35,7 +35,7 @@ class Document:
     pitch: float = 0.0  # semitones
     voice: str | None = None
     marks: tuple[Mark, ...] = field(default=(), repr=False)  # the edits, and the chapters or cues of its source
-    _unknown: tuple[tuple[str, object], ...] = field(default=(), repr=False, compare=False)  # kept from its file
+    _unknown: tuple[tuple[str, object], ...] = field(default=(), repr=False, compare=False)  # its file's other keys
     file: Path | None = field(default=None, repr=False, compare=False)  # where it was read from
     lost_chapters: tuple[str, ...] = field(default=(), repr=False, compare=False)  # titles of unreadable ones
 
@@ -103,7 +103,6 @@ class Document:
 
     def save(self, path: PathLike) -> None:
         """Writes a .tts file atomically. A source file of another format is never overwritten."""
-
         data = encode_document(self)
         is_own_format = self.file and self.file.suffix.lower() == SUFFIX
         with protecting(None if is_own_format else self.file), atomic_file(path) as scratch:
@@ -224,9 +223,8 @@ def _decode_mark(entry: Any, plain: Document) -> tuple[Mark, ...]:
         raise TTSError("document-mark-not-object")
     kind, span = entry["kind"], check_span(entry["span"], plain.text)
     if kind == "edit":
-        return plain.edited(
-            span, entry["part"], pitch=entry["pitch"], length=entry["length"], pause=entry["pause"]
-        ).marks
+        edited = plain.edited(span, entry["part"], pitch=entry["pitch"], length=entry["length"], pause=entry["pause"])
+        return edited.marks
     if kind == "reading":
         return plain.with_reading(span, " ".join(entry["pinyin"])).marks
     if kind == "chapter" and isinstance(entry["title"], str):

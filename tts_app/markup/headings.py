@@ -31,14 +31,15 @@ _PROSE = re.compile(
     r"[的是里裡中和与與就也还還都课課合分们們]|[讲講说說写寫][的了到]|主要|介[绍紹]|[讨討][论論]|我|.*[，,：:]"
 )
 _LINE = re.compile(r"[^\r\n]+")
-_LONGEST_LINE = 100  # characters, for a heading
-_LONGEST_BARE_TITLE = 16  # characters, where nothing separates the title from its label
+_MAX_LINE = 100  # characters, with any indent and Markdown
+_MAX_HEADING = 80  # characters
+_MAX_BARE_TITLE = 16  # characters, where nothing separates the title from its label
 
 
 def heading_kind(line: str) -> str | None:
     """The kind of heading that a stripped line is: "part", "chapter", "section", "named" (序, 尾声), or None."""
     label = _LABEL.match(line)
-    if not label or len(line) > 80:
+    if not label or len(line) > _MAX_HEADING:
         return None
     title = line[label.end() :]
     if not title.strip("。."):
@@ -49,7 +50,7 @@ def heading_kind(line: str) -> str | None:
         return None
     if _SEPARATOR.match(title):
         return label.lastgroup
-    is_title = label.lastgroup == "chapter" and label[0][-1] in "章回" and len(title) <= _LONGEST_BARE_TITLE
+    is_title = label.lastgroup == "chapter" and label[0][-1] in "章回" and len(title) <= _MAX_BARE_TITLE
     return label.lastgroup if is_title and not _PROSE.match(title) and title[-1] not in "吗嗎呢了？?" else None
 
 
@@ -75,7 +76,7 @@ def chapter_starts(headings: Sequence[tuple[int, str]]) -> list[bool]:
 def chapter_marks(text: str) -> list[Chapter]:
     """A Chapter for each heading line of plain text. 第…节 counts only in a text with no 章 or 回."""
     found: list[tuple[Chapter, int, str | None]] = []
-    for match in (each for each in _LINE.finditer(text) if len(each[0]) <= _LONGEST_LINE):
+    for match in (each for each in _LINE.finditer(text) if len(each[0]) <= _MAX_LINE):
         line = visible(match[0]).strip()
         hashes = _HASHES.match(line)
         title = line[hashes.end() :].rstrip("# ").replace("**", "") if hashes else line

@@ -6,7 +6,7 @@ from tts_app.core.errors import TTSError
 from tts_app.core.script import LONGEST_TEXT, Chapter, Cue, Mark, Script
 from tts_app.markup.braces import inline_marks
 from tts_app.markup.headings import chapter_marks
-from tts_app.markup.ssml import is_ssml, ssml_script
+from tts_app.markup.ssml import is_ssml, ssml_marks
 from tts_app.markup.wraps import wrap_marks
 from tts_app.text.typed_pinyin import typed_readings
 
@@ -22,7 +22,7 @@ def build_script(text: str, marks: tuple[Mark, ...]) -> Script:
 @lru_cache(maxsize=2)  # an editor asks about the same book again after every edit
 def _typed_marks(text: str, has_cues: bool, has_chapters: bool) -> tuple[Mark, ...]:
     if is_ssml(text):
-        marks = [*ssml_script(text).marks]
+        marks = ssml_marks(text)
     elif has_cues:
         marks = [*inline_marks(text)]
     else:

@@ -1,4 +1,4 @@
-"""Parses SSML into a Script. The Script's text is the source itself, so spans point into what the user wrote.
+"""Parses SSML into a Script's marks. Their spans point into the source, as the user wrote it.
 
 No XML parser is used, because what people paste from the services' manuals is often not XML: it has several <speak>
 elements with text between them, a bare &, or curly quotes around its values.
@@ -20,7 +20,6 @@ from tts_app.core.script import (
     Markup,
     Pause,
     Reading,
-    Script,
     Span,
     Style,
     Unsupported,
@@ -29,7 +28,7 @@ from tts_app.core.script import (
 from tts_app.markup.ssml_say_as import is_supported, say_as
 from tts_app.text.typed_pinyin import parse_pinyin, typed_readings
 
-DEEPEST = 100  # elements inside one another
+MAX_DEPTH = 100  # elements inside one another
 
 _SPEAK = r"(?:[\w.-]++:)?speak(?![\w.:-])"
 _OPENING = re.compile(
@@ -54,7 +53,7 @@ _PLAIN = ("speak", "voice", "lang", "emphasis", "mark", "bookmark", "desc", "met
 _KNOWN = (*_REPLACING, *_WORDS, *_SENTENCES, *_PARAGRAPHS, *_PLAIN, "break", "silence", "prosody")
 # The punctuation marks after which each type of Azure's <mstts:silence> falls.
 _SILENCE_AFTER = {"sentenceboundary": "。！？!?", "comma": "，,", "semicolon": "；;", "enumerationcomma": "、"}
-_MOST_NAMED = 8  # ignored tags that the warning lists
+_MAX_TAGS_NAMED = 8  # ignored tags that the warning lists
 
 # For laying out the text between tags.
 _RUNS = re.compile(r"([ \t\r\n]+)|[^ \t\r\n]+(?: +[^ \t\r\n]+)*+")  # white space, or text with only spaces inside
@@ -73,23 +72,27 @@ _QUANTITY = re.compile(r"([+-]?)([0-9]{1,12}(?:\.[0-9]*+)?|\.[0-9]++) ?([a-z%]*+
 # These attributes would change nothing audible in our one voice, so they are ignored with no warning.
 _INAUDIBLE_ATTRIBUTES = re.compile("xml.*|xsi:.*|version|name|gender|level|mark|content|detail|lang")
 
+_Convert = Callable[[float, str, bool], float]  # takes a number, its unit, and whether it is relative
+_Limits = tuple[float, float]
+
 
 def is_ssml(text: str) -> bool:
     """Whether the text begins as SSML does. It may still be malformed."""
     return bool(_OPENING.match(text))
 
 
-def ssml_script(text: str) -> Script:
+def ssml_marks(text: str) -> list[Mark]:
     parser = _Parser(text)
     for token in _TOKEN.finditer(text):
         parser.read(token)
     if len(parser.open) > 1:
         raise TTSError("ssml-unclosed", line=_line_number(text, len(text)))
     if ignored := list(parser.ignored):
-        more = len(ignored) - _MOST_NAMED
-        warning = TTSWarning("ssml-many-ignored" if more > 0 else "ssml-ignored", tags=ignored[:_MOST_NAMED], more=more)
+        more = len(ignored) - _MAX_TAGS_NAMED
+        named = ignored[:_MAX_TAGS_NAMED]
+        warning = TTSWarning("ssml-many-ignored" if more > 0 else "ssml-ignored", tags=named, more=more)
         parser.marks.append(Unsupported((0, len(text)), warning))
-    return Script(text, (*parser.layout.markup, *parser.layout.pauses, *parser.marks))
+    return [*parser.layout.markup, *parser.layout.pauses, *parser.marks]
 
 
 def _line_number(source: str, position: int) -> int:
@@ -150,13 +153,13 @@ class _Parser:
 
     def _start(self, name: str, token: re.Match[str]) -> None:
         outer, span = self.open[-1], token.span()
-        if len(self.open) > DEEPEST:
-            raise TTSError("ssml-too-deep", line=_line_number(token.string, span[0]), limit=DEEPEST)
+        if len(self.open) > MAX_DEPTH:
+            raise TTSError("ssml-too-deep", line=_line_number(token.string, span[0]), limit=MAX_DEPTH)
         pairs = _ATTRIBUTE.findall(token["attributes"])
         is_spoken = outer.is_spoken and name != "metadata" and (outer.name, name) != ("audio", "desc")
         attributes = _Attributes({key.lower(): html.unescape("".join(value)) for key, *value in pairs}, self._is_azure)
         self.open.append(element := _Element(name, attributes, span[0], outer.style, is_spoken, self.layout.last))
-        self._tag(element, span)
+        self._lay_out_tag(element, span)
         if is_spoken and name == "break":
             self.marks.append(Pause(span, attributes.break_seconds()))
         elif is_spoken and name == "silence":
@@ -187,7 +190,7 @@ class _Parser:
                 self.marks.append(mark)
                 if not element.words:
                     self.layout.record_text("〇", whole)  # something is said, though nothing is written
-        self._tag(element, span)
+        self._lay_out_tag(element, span)
         if not element.is_spoken:
             return
         if name == "prosody":
@@ -202,7 +205,7 @@ class _Parser:
         if (unused := element.attributes.unused()) or name not in _KNOWN:
             self.ignored[f"<{name[:40]}{unused}>"] = None
 
-    def _tag(self, element: _Element, span: Span) -> None:
+    def _lay_out_tag(self, element: _Element, span: Span) -> None:
         name = element.name if element.is_spoken else ""
         if name in _PARAGRAPHS:
             self.layout.end_paragraph(span)
@@ -211,7 +214,7 @@ class _Parser:
         elif name in ("break", "silence", "speak", "voice", "audio", *_WORDS):
             self.layout.separate(span)
         elif name in _REPLACING:
-            self.layout.hide_tag(span)
+            self.layout.separate_numbers(span)
         else:
             self.layout.hide(span)
 
@@ -250,14 +253,14 @@ class _Layout:
         self.last = "\n"  # the last character that is read
         self._in_sentence = False  # whether words have come since the last punctuation mark
         self._gap: int | None = None  # the index of the Markup that becomes a space, if the next word needs one
-        self._tag: int | None = None  # likewise, but for a tag that becomes a space only between numbers
+        self._number_gap: int | None = None  # likewise, but it becomes a space only between numbers
 
     def hide(self, span: Span, text: str = "") -> None:
         if span[0] < span[1]:
             self.markup.append(Markup(span, text))
 
-    def hide_tag(self, span: Span) -> None:
-        self._tag = len(self.markup) if self._tag is None and span[0] < span[1] else self._tag
+    def separate_numbers(self, span: Span) -> None:
+        self._number_gap = len(self.markup) if self._number_gap is None and span[0] < span[1] else self._number_gap
         self.hide(span)
 
     def separate(self, span: Span) -> None:
@@ -278,7 +281,7 @@ class _Layout:
     def _end(self, span: Span, text: str) -> None:
         self.hide(span, text)
         self._pause(text, span)
-        self.last, self._in_sentence, self._gap, self._tag = text or self.last, False, None, None
+        self.last, self._in_sentence, self._gap, self._number_gap = text or self.last, False, None, None
 
     def _pause(self, text: str, span: Span) -> None:
         for mark in re.finditer("[。！？!?]+|[，；、]|[,;](?![0-9])", text) if self.pause_after else ():
@@ -306,12 +309,12 @@ class _Layout:
     def record_text(self, text: str, span: Span) -> None:
         """Record that `text` is read next. Chinese numerals run on through a tag such as <sub>, but digits do not."""
         pair = self.last + text[0]
-        gap = self._tag if self._gap is None and _NUMBERS.match(pair) and re.search(r"\d", pair) else self._gap
+        gap = self._number_gap if self._gap is None and _NUMBERS.match(pair) and re.search(r"\d", pair) else self._gap
         if gap is not None and (_NUMBERS.match(pair) or all(map(_is_spaced, pair))):
             space = "、" if self.last.isdigit() and _CONTINUES_NUMBER.match(text) else " "
             self.markup[gap] = Markup(self.markup[gap].span, space)
         self._pause(text, span)
-        self.last, self._gap, self._tag, self.words_end = text[-1], None, None, span[1]
+        self.last, self._gap, self._number_gap, self.words_end = text[-1], None, None, span[1]
         if inner := text.rstrip(_CLOSERS):
             self._in_sentence = inner[-1] not in _PUNCTUATION
 
@@ -359,18 +362,15 @@ class _Attributes:
         return pinyin
 
     def _number(
-        self, names: tuple[str, ...], named: dict[str, float], convert: Callable[[float, str, bool], float],
-        limits: tuple[float, float], otherwise: float,
-    ) -> float:  # fmt: skip
-        """The attribute's value, or `otherwise` if it is absent, invalid or outside the limits.
-
-        `convert` is given the number, its unit, and whether it is relative. All of Azure's percentages are relative.
-        """
+        self, names: tuple[str, ...], named: dict[str, float], convert: _Convert, limits: _Limits, otherwise: float
+    ) -> float:
+        """The attribute's value, or `otherwise` if it is absent, invalid or outside the limits."""
         name = next((name for name in names if name in self.written), "")
         value = self.written.get(name, "").lower()
         match = _QUANTITY.fullmatch(value)
         if match:
-            number = convert(float(match[1] + match[2]), match[3], bool(match[1]) or (self._is_azure and "%" in value))
+            is_relative = bool(match[1]) or (self._is_azure and "%" in value)  # as all of Azure's percentages are
+            number = convert(float(match[1] + match[2]), match[3], is_relative)
         if value not in named and not (match and limits[0] <= number <= limits[1]):
             return otherwise
         self.take(name)

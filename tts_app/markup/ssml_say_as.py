@@ -25,7 +25,7 @@ _COUNTING_ONE = re.compile("(?<![0-9])1(?![01]|[0-9]{2})")
 _DATE_ORDERS = ("", "ymd", "mdy", "dmy", "ydm", "ym", "my", "md", "dm", "y", "m", "d")
 
 # A rewriter takes the content and the format. It returns None to leave the content as it is written.
-Rewriter = Callable[[str, str], str | None]
+_Rewriter = Callable[[str, str], str | None]
 
 
 def is_supported(kind: str, form: str) -> bool:
@@ -58,9 +58,8 @@ def _cardinal(text: str, form: str) -> str | None:
     match = _NUMBER.fullmatch(text)
     if not match or len(text) == 1:  # only the context of a single digit tells 二 from 两
         return None
-    return (
-        _SIGNS[match[1]] + _integer(re.sub("[, ]", "", match[2])) + (f"点{digit_names(match[3])}" if match[3] else "")
-    )
+    sign, whole, decimals = match.groups()
+    return _SIGNS[sign] + _integer(re.sub("[, ]", "", whole)) + (f"点{digit_names(decimals)}" if decimals else "")
 
 
 def _ordinal(text: str, form: str) -> str | None:
@@ -89,16 +88,19 @@ def _date_order(form: str) -> str:
     return "".join(dict.fromkeys(re.sub("[-/. ]", "", form)))  # yyyy-mm-dd is ymd
 
 
+def _guess_date_order(fields: list[str]) -> str:
+    if len(fields) == 1:
+        return {6: "ym", 8: "ymd"}.get(len(fields[0]), "y")
+    year_first, year_last = len(fields[0]) == 4, len(fields[-1]) == 4
+    if len(fields) > 2:
+        return "mdy" if year_last else "ymd"
+    return "ym" if year_first else "my" if year_last else "md"
+
+
 def _date(text: str, form: str) -> str | None:
     """Put the fields in order, with 年, 月 and 日. The front end then reads the month and the day."""
-    order, fields = _date_order(form), re.split("[-/. ]", text)
-    if not order and len(fields) == 1:
-        order = {4: "y", 6: "ym", 8: "ymd"}.get(len(text), "y")
-    elif not order:
-        year_first, year_last = len(fields[0]) == 4, len(fields[-1]) == 4
-        order = (
-            ("mdy" if year_last else "ymd") if len(fields) > 2 else "ym" if year_first else "my" if year_last else "md"
-        )
+    fields = re.split("[-/. ]", text)
+    order = _date_order(form) or _guess_date_order(fields)
     if len(fields) == 1 and len(order) > 1:
         packed = re.fullmatch("".join("(....|..)" if key == "y" else "(..)" for key in order), text)
         fields = list(packed.groups()) if packed else fields
@@ -136,7 +138,7 @@ def _duration(text: str, form: str) -> str | None:
     return "".join(f"{int(field)}{unit}" for field, unit in zip(fields, units, strict=False) if int(field)) or "0秒"
 
 
-_REWRITERS: dict[str, Rewriter] = {
+_REWRITERS: dict[str, _Rewriter] = {
     **dict.fromkeys(("characters", "spell-out", "verbatim", "letters", "id", "alphanumeric"), _characters),
     **dict.fromkeys(("digits", "number_digit"), _digits),
     **dict.fromkeys(("cardinal", "number"), _cardinal),

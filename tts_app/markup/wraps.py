@@ -17,6 +17,8 @@ from typing import NamedTuple
 from tts_app.core.display import visible
 from tts_app.core.script import Markup, Span
 from tts_app.markup.headings import is_heading
+from tts_app.text.lexicon import frequency_of
+from tts_app.text.traditional import simplify
 
 _LONG_LINES = re.compile(r"(?<![^\r\n])(?:[^\r\n]{10,}+(?:\r\n?|\n))++[^\r\n]*")  # and the line after them
 _LINE = re.compile(r"[^\r\n]+")
@@ -49,16 +51,15 @@ class _Line(NamedTuple):
 def wrap_marks(text: str) -> list[Markup]:
     """Marks that hide the line ends at which prose was wrapped."""
     runs = [(run, _is_prose(run)) for block in _LONG_LINES.finditer(text) for run in _runs(text, block.span())]
-    sure = [
-        line for run, is_prose in runs if is_prose and len(run) > 2 for line in run[:-1] if _ends_unpunctuated(line)
-    ]
-    characters, columns = {line.characters for line in sure}, {line.columns for line in sure}
+    # In a text that is mostly wrapped, the widths of the lines that are certainly wrapped decide the doubtful runs.
+    certain = [line for run, is_prose in runs if is_prose and len(run) > 2 for line in _unpunctuated_lines(run)]
+    characters, columns = {line.characters for line in certain}, {line.columns for line in certain}
     wrapped = sum(len(run) for run, is_prose in runs if is_prose)
     mostly_wrapped = 3 * wrapped > sum(len(run) for run, _ in runs) and 4 * wrapped > len(text) / max(characters | {1})
     marks = []
     for run, is_prose in runs:
         if is_prose or (mostly_wrapped and (run[0].characters in characters or run[0].columns in columns)):
-            width = min((line.columns for line in run[:-1] if _ends_unpunctuated(line)), default=0)
+            width = min((line.columns for line in _unpunctuated_lines(run)), default=0)
             for line, after in pairwise(run):
                 if line.text[-1] not in _STOPS or not _ends_paragraph(line, after, width, run):
                     marks.append(Markup((line.end, after.start), line_joiner(line.text, after.text)))
@@ -81,7 +82,7 @@ def intended_breaks(paragraph: str) -> list[bool]:
 def line_joiner(before: str, after: str) -> str:
     """What replaces the line end between two wrapped lines: a space between Latin words, otherwise nothing."""
     last, first = before[-1:], after[:1]
-    if not (last and first) or max(last, first) > "\u052f" or last in "-/":
+    if not (last and first) or max(last, first) > "\u052f" or last in "-/":  # Latin, Greek and Cyrillic end at U+052F
         return ""
     tail = before[-40:]
     cuts_number = not tail.isascii() and re.search(r"\d[.,:]?$", tail) and re.match(r"[.,:]?\d|%", after)
@@ -98,14 +99,16 @@ def _line(match: re.Match[str]) -> _Line:
     line = visible(match[0]).rstrip()
     bare = line.lstrip()
     start, end = match.start() + match[0].index(bare[:1]), match.start() + match[0].rindex(bare[-1:]) + 1
-    columns = (len(line) + len(line.encode(errors="replace"))) // 2
+    columns = (len(line) + len(line.encode(errors="replace"))) // 2  # a quick width: Chinese takes three bytes
     return _Line(bare, start, end, line[: len(line) - len(bare)], len(line), columns)
 
 
 def _runs(text: str, block: Span) -> Iterator[list[_Line]]:
     """The runs of lines that have about the same width, each with the shorter line that ends it."""
     run: list[_Line] = []
-    widest = room = (0, 0)  # both in characters and in columns, since a wrapper may count either
+    # The widest line so far, and the most that the wrapping width can be, given where the lines have ended.
+    # Each is in characters and in columns, since a program may count either.
+    widest = room = (0, 0)
     for line in map(_line, _LINE.finditer(text, *block)):
         if run:
             last = run[-1]
@@ -144,6 +147,10 @@ def _ends_unpunctuated(line: _Line) -> bool:
     return line.text[-1] not in _LINE_END_MARKS
 
 
+def _unpunctuated_lines(run: list[_Line]) -> list[_Line]:
+    return [line for line in run[:-1] if _ends_unpunctuated(line)]
+
+
 def _is_prose(run: list[_Line]) -> bool:
     """Whether the run is wrapped prose, whose lines end anywhere. Verse, titles and lists break between phrases."""
     cuts = [
@@ -170,8 +177,6 @@ def _is_prose(run: list[_Line]) -> bool:
 
 def _cuts_word(before: str, after: str) -> bool:
     """Whether a dictionary word probably straddles the line end."""
-    from tts_app.text.lexicon import frequency_of
-    from tts_app.text.traditional import simplify
 
     def count(word: str) -> int:
         return frequency_of(simplify(word))

@@ -1,1 +1,1 @@
-"""Readers of documents, subtitles and Plans."""
+"""Readers of documents and subtitles. Start at opening.py."""

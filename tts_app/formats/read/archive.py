@@ -11,12 +11,13 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from tts_app.core import input_files as limits
 from tts_app.core.errors import Message, TTSError
-from tts_app.core.input_files import Source, decode_text
+from tts_app.core.input_files import MAX_TAGS, MAX_TEXT_BYTES, Source, check_depth, check_limit, check_size, decode_text
+
+MAX_MEMBERS = 20_000
 
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, NotImplementedError, OverflowError)
-_ENCRYPTED, _UTF8_NAME = 0x1, 0x800
+_ENCRYPTED, _UTF8_NAME = 0x1, 0x800  # bits of a member's flags
 
 
 class Archive:
@@ -24,9 +25,7 @@ class Archive:
         self.source = source
         self._unpacked = self._tags = 0
         # Members are counted in the raw bytes, because zipfile would load every entry before it could be refused.
-        limits.check_limit(
-            data.count(b"PK\x01\x02"), limits.MAX_ARCHIVE_MEMBERS, Message("limit-archive-members"), source
-        )
+        check_limit(data.count(b"PK\x01\x02"), MAX_MEMBERS, Message("limit-archive-members"), source)
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except _ZIP_ERRORS as error:
@@ -57,14 +56,14 @@ class Archive:
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):  # zipfile limits no other's output
             raise self.damaged(Message("archive-compression-forbidden", name=repr(name)))
         self._unpacked += member.file_size
-        limits.check_size(self._unpacked, limits.MAX_TEXT_BYTES, self.source, Message("limit-unpacked-megabytes"))
+        check_size(self._unpacked, MAX_TEXT_BYTES, self.source, Message("limit-unpacked-megabytes"))
         try:
             with self._zip.open(member) as file:
                 data = file.read(member.file_size + 1)
         except _ZIP_ERRORS as error:
             raise self.damaged(error) from error
         self._tags += data.count(b"<")
-        limits.check_limit(self._tags, limits.MAX_TAGS, Message("limit-tags"), self.source)
+        check_limit(self._tags, MAX_TAGS, Message("limit-tags"), self.source)
         return data
 
     def xml(self, name: str) -> Element:
@@ -77,7 +76,7 @@ class Archive:
             raise self.damaged(Message("archive-member-not-xml", name=repr(name), reason=error)) from error
         level, depth = [root], 1
         while level:
-            limits.check_depth(depth, self.source)
+            check_depth(depth, self.source)
             for element in level:
                 element.tag = element.tag.rpartition("}")[2]
                 if element.keys():
@@ -97,7 +96,7 @@ def _key(name: str) -> str:
 
 
 def _name(member: zipfile.ZipInfo) -> str:
-    """Many tools store a Chinese name without saying in which encoding."""
+    """The member's name. Many tools store a Chinese one without declaring its encoding."""
     if not member.flag_bits & _UTF8_NAME:
         for codec in ("utf-8", "gb18030"):
             try:

@@ -96,7 +96,7 @@ class _Styles:
         self._lists = {each.get("numId"): each for each in numbering.findall("num")}
         self._abstract_lists = {each.get("abstractNumId"): each for each in numbering.findall("abstractNum")}
         self._counts: defaultdict[Element, dict[int, int]] = defaultdict(dict)  # shared within an abstractNum
-        self._restarted: set[tuple[Element, int]] = set()
+        self._started: set[tuple[Element, int]] = set()  # the levels of each list that have had an item
 
     def paragraph_properties(self, paragraph: Element) -> _Properties:
         own = _properties(paragraph, "pPr", "pPr/numPr")
@@ -104,6 +104,8 @@ class _Styles:
 
     def run_format(self, run: Element, paragraph: _Properties) -> str:
         """The format that most affects a run's reading: "vanish", "superscript", "subscript", "strike", "u" or none."""
+        if run.tag != "r":
+            return ""
         own = _properties(run, "rPr")
         style = self._styles[own.get("rStyle")]
         properties = {name: each for name, each in (paragraph | style | own).items() if each not in _OFF}
@@ -112,7 +114,9 @@ class _Styles:
             return "vanish"
         if properties.get("vertAlign", "baseline") != "baseline":
             return properties["vertAlign"]
-        return "strike" if "strike" in properties or "dstrike" in properties else "u" * ("u" in properties)
+        if "strike" in properties or "dstrike" in properties:
+            return "strike"
+        return "u" if "u" in properties else ""
 
     def next_number(self, paragraph: _Properties) -> str:
         """What Word shows before this paragraph, such as "1.2 " or "第三章 ". A bullet gives no text."""
@@ -121,23 +125,20 @@ class _Styles:
         if own is None or abstract is None:
             return ""
         if link := _value(abstract, "numStyleLink"):
-            abstract = next(
-                (each for each in self._abstract_lists.values() if _value(each, "styleLink") == link), abstract
-            )
+            linked = (each for each in self._abstract_lists.values() if _value(each, "styleLink") == link)
+            abstract = next(linked, abstract)
         levels = {_integer(each.get("ilvl"), 0): each for each in (*abstract.iter("lvl"), *own.iter("lvl"))}
         depth, counts = _integer(paragraph.get("ilvl"), 0), self._counts[abstract]
         if depth not in levels or _value(levels[depth], "numFmt") == "bullet":
             return ""
-        restart = (
-            None if (own, depth) in self._restarted else _value(own, f"lvlOverride[@ilvl='{depth}']/startOverride")
-        )
-        self._restarted.add((own, depth))
         for at, level in levels.items():
             if at > depth:
                 counts.pop(at, None)
             elif at == depth or at not in counts:
                 counts[at] = counts[at] + 1 if at in counts else _integer(_value(level, "start"), 1)
-        counts[depth] = _integer(restart, counts[depth])
+        if (own, depth) not in self._started:
+            self._started.add((own, depth))
+            counts[depth] = _integer(_value(own, f"lvlOverride[@ilvl='{depth}']/startOverride"), counts[depth])
 
         def shown(match: re.Match[str]) -> str:
             at = int(match[1]) - 1
@@ -148,8 +149,8 @@ class _Styles:
 
 
 class _Reader:
-    def __init__(self, styles: _Styles, notes: list[Element], coverage: Coverage, read_chunk: ReadPart) -> None:
-        self._styles, self._coverage, self._read_chunk = styles, coverage, read_chunk
+    def __init__(self, styles: _Styles, notes: list[Element], coverage: Coverage, read_part: ReadPart) -> None:
+        self._styles, self._coverage, self._read_part = styles, coverage, read_part
         self._notes = {(f"{note.tag}Reference", note.get("id")): note for note in notes}
         self._fields: list[list[str] | None] = []  # the code of each open field, or None once its result has begun
 
@@ -161,7 +162,7 @@ class _Reader:
             elif child.tag == "tr":
                 paragraphs += table_row(self._cells(child))
             elif child.tag == "altChunk":
-                paragraphs += self._read_chunk(child.get("id", ""))
+                paragraphs += self._read_part(child.get("id", ""))
             elif child.tag == "sdt" and _value(child, "sdtPr/docPartObj/docPartGallery") == "Table of Contents":
                 self._coverage.omit(Omission.CONTENTS, text_of(child))
             else:
@@ -198,9 +199,7 @@ class _Reader:
         """Word splits runs anywhere, so neighbours with the same format are read together."""
         whole = ""
         children = [child for child in self._children(element) if not child.tag.startswith(("proofErr", "bookmark"))]
-        for run_format, group in groupby(
-            children, lambda each: self._styles.run_format(each, style) if each.tag == "r" else ""
-        ):
+        for run_format, group in groupby(children, lambda each: self._styles.run_format(each, style)):
             if run_format == "vanish":
                 self._coverage.omit(Omission.HIDDEN, "".join(map(text_of, group)))
                 continue
@@ -253,6 +252,7 @@ class _Reader:
         return PAUSE + "".join(art.get("string", "") + PAUSE for art in element.iter("textpath"))
 
     def _field(self, element: Element) -> str:
+        """Follows a field from its begin mark, through its code and its result, to its end mark."""
         kind = element.get("fldCharType")
         if kind == "begin":
             self._fields.append([])

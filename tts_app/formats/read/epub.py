@@ -46,7 +46,7 @@ def epub_paragraphs(archive: Archive, base: str, coverage: Coverage, encoding: s
         return sheet(resolve(link, page))
 
     for index, (name, kind) in enumerate(spine.items()):
-        title, unread = next(iter(chapters[name].values()), None), len(coverage.unread)
+        title, unread_before = next(iter(chapters[name].values()), None), len(coverage.unread)
         if name in archive and _PAGE.search(kind):
             found = html_paragraphs(archive.text(name, encoding), coverage, partial(linked_sheet, name), chapters[name])
         elif name in archive and kind.startswith("image/"):
@@ -61,7 +61,7 @@ def epub_paragraphs(archive: Archive, base: str, coverage: Coverage, encoding: s
         if index or heading_kind(title or "") or any(has_words(paragraph.text) for paragraph in found):
             paragraphs += found
         else:  # a first page with no words is the cover, whose picture is not worth a warning
-            del coverage.unread[unread:]
+            del coverage.unread[unread_before:]
     return _merge_headings(paragraphs)
 
 

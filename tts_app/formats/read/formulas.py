@@ -48,10 +48,9 @@ def _linear(element: Element) -> str:
     children = [child for child in element if child.tag not in _INVISIBLE_TAGS and not child.tag.endswith("Pr")]
     parts = [_linear(child) for child in children]
     properties = {each.tag: each.get("val", "") for each in element.findall(f"{element.tag}Pr/*")} | element.attrib
+    has_bar = properties.get("linethickness") != "0" and properties.get("type") != "noBar"
     match element.tag, parts:
-        case "mfrac" | "f", [top, bottom] if (
-            properties.get("linethickness") != "0" and properties.get("type") != "noBar"
-        ):
+        case "mfrac" | "f", [top, bottom] if has_bar:
             text = linear_fraction(_grouped(top), _grouped(bottom))
         case "msub" | "sSub" | "munder" | "limLow", [base, low]:
             text = _with_limits(base, low, "")
@@ -72,10 +71,8 @@ def _linear(element: Element) -> str:
             text = _ACCENTS.get(accent, "{}{}").format(base, accent)
         case "mfenced" | "d", _:
             between = properties.get("sepChr", "|") if element.tag == "d" else properties.get("separators", ",")[:1]
-            opening, closing = (
-                properties.get("open", properties.get("begChr", "(")),
-                properties.get("close", properties.get("endChr", ")")),
-            )
+            opening = properties.get("open", properties.get("begChr", "("))
+            closing = properties.get("close", properties.get("endChr", ")"))
             text = opening + (PAUSE if between == "," else between).join(parts) + closing
         case "mtable" | "mtr" | "m" | "mr" | "eqArr" | "mfrac" | "f" | "mmultiscripts" | "sPre", _:
             text = PAUSE.join(parts)
@@ -95,7 +92,9 @@ def _grouped(text: str) -> str:
 def _power(exponent: str) -> str:
     if re.fullmatch(r"[-−–－]?(?:[0-9]{1,4}|n)|[0-9]?[-−+]", exponent):
         return exponent.translate(_SUPERSCRIPTS)
-    return exponent if not exponent.strip("°′″'*") else "°" if exponent in ("∘", "o") else f"的{_grouped(exponent)}次方"
+    if exponent in ("∘", "o"):
+        return "°"
+    return f"的{_grouped(exponent)}次方" if exponent.strip("°′″'*") else exponent
 
 
 def _with_limits(base: str, low: str, high: str) -> str:

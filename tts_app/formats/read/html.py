@@ -63,7 +63,7 @@ _MIN_PASSAGE = 40  # Chinese characters; shorter hidden text may be only a toolt
 def html_paragraphs(
     text: str, coverage: Coverage, load: LoadSheet = lambda link: "", chapters: dict[str, str] | None = None
 ) -> list[Paragraph]:
-    """`chapters` has the title of each chapter by its anchor. If the first anchor is missing, it begins the page."""
+    """`chapters` has the title of each chapter by its anchor. If the first anchor is missing, it starts the page."""
     root = parse_html(text, coverage)
     return _Reader(root, page_styles(root, load), coverage, chapters or {}).read(root)
 
@@ -74,11 +74,12 @@ class _Reader:
         self._visibility = _Visibility(root)
         self._anchors = {name: each for each in root.iter() for name in (each.get("id"), each.get("name")) if name}
         self._parents = {child: parent for parent in root.iter() for child in parent}
-        self._paragraphs = [Paragraph("", chapter=chapters[at]) for at in [*chapters][:1] if at not in self._anchors]
+        first = next(iter(chapters), None)
+        self._paragraphs = [] if first is None or first in self._anchors else [Paragraph("", chapter=chapters[first])]
         self._pieces: list[str] = []  # of the current paragraph
         self._following: list[Element | str] = []  # notes that it cites, and chapters that begin after it
-        self._number = ""  # its label, if it begins a list item
-        self._level = 0
+        self._list_label = ""  # such as "2. ", if it begins a list item
+        self._heading_level = 0
         self._keeps_lines = False
         self._counters: dict[Element, int] = {}  # the last number of each list
         self._done: set[Element] = set()  # the blocks that have been begun or cited
@@ -156,8 +157,8 @@ class _Reader:
     def _inline(self, element: Element, style: Style) -> None:
         tag, parent, start = element.tag, self._parents[element], len(self._pieces)
         self._read_content(element, style)
-        position = _position(tag, style)
-        is_laid_out = self._styles.get(parent, {}).get("display", "").endswith(("flex", "grid"))
+        position = _vertical_position(tag, style)
+        is_flex_item = self._styles.get(parent, {}).get("display", "").endswith(("flex", "grid"))
         if position:
             text, before = "".join(self._pieces[start:]), "".join(self._pieces[max(start - 20, 0) : start])
             is_link = "a" in (tag, parent.tag) or element.find("a") is not None
@@ -169,20 +170,20 @@ class _Reader:
             self._pieces.insert(start, WRAP)
         elif tag == "u" or (tag == "span" and "underline" in style.get("text-decoration", "")):
             self._pieces[start:] = [underlined("".join(self._pieces[start:]))]
-        elif tag in _SEPARATE or style.get("display", "inline") != "inline" or is_laid_out:
+        elif tag in _SEPARATE or style.get("display", "inline") != "inline" or is_flex_item:
             self._pieces[start:] = [BOUNDARY, *self._pieces[start:], BOUNDARY]
         elif tag == "ruby":
             self._pieces.insert(start, RUBY)
 
     def _block(self, element: Element, style: Style) -> None:
-        tag, outer = element.tag, self._level
+        tag, outer_level = element.tag, self._heading_level
         self._done.add(element)
-        if outer and tag != "p" and tag not in HEADINGS:  # a heading stays one line
+        if outer_level and tag != "p" and tag not in HEADINGS:  # a heading stays one line
             self._pieces.append("\n")
             self._read_content(element, style)
             return
         self._end_paragraph()
-        self._level = int(tag[1]) if tag in HEADINGS else 0
+        self._heading_level = int(tag[1]) if tag in HEADINGS else 0
         if tag == "tr" and all(cell.tag in ("td", "th") and not (cell.tail or "").strip() for cell in element):
             cells, start = [], len(self._paragraphs)
             self._add_text(element.text)
@@ -192,12 +193,12 @@ class _Reader:
                 del self._paragraphs[start:]
             self._paragraphs += table_row(cells)
         else:
-            self._number += self._list_number(element, style) if tag == "li" else ""
+            self._list_label += self._list_number(element, style) if tag == "li" else ""
             self._read_content(element, style)
-            if tag == "li" and self._number:  # even an empty item shows its number
-                self._number, self._pieces = "", [self._number, *self._pieces]
+            if tag == "li" and self._list_label:  # even an empty item shows its number
+                self._list_label, self._pieces = "", [self._list_label, *self._pieces]
         self._end_paragraph()
-        self._level = outer
+        self._heading_level = outer_level
 
     def _list_number(self, item: Element, style: Style) -> str:
         owner = self._parents[item]
@@ -220,17 +221,17 @@ class _Reader:
             self._following.append(note)
 
     def _end_paragraph(self) -> None:
-        text, following, level = "".join(self._pieces), self._following, self._level
-        self._pieces, self._following, self._level = [], [], 0
+        text, following, level = "".join(self._pieces), self._following, self._heading_level
+        self._pieces, self._following, self._heading_level = [], [], 0
         if found := split_paragraphs(text, level):
-            self._paragraphs += [found[0]._replace(text=self._number + found[0].text), *found[1:]]
-            self._number = ""
+            self._paragraphs += [found[0]._replace(text=self._list_label + found[0].text), *found[1:]]
+            self._list_label = ""
         for each in following:
             if isinstance(each, str):
                 self._paragraphs.append(Paragraph("", chapter=each))
             else:
                 self.read(each)
-        self._level = level
+        self._heading_level = level
 
 
 def _is_block(tag: str, style: Style) -> bool:
@@ -239,7 +240,7 @@ def _is_block(tag: str, style: Style) -> bool:
     return tag in BLOCKS or (style.get("display") in ("block", "flex", "grid", "list-item") and "float" not in style)
 
 
-def _position(tag: str, style: Style) -> str:
+def _vertical_position(tag: str, style: Style) -> str:
     """Whether the element is raised or lowered: "super", "sub" or neither."""
     if shift := re.fullmatch(r"(-?)0?\.[2-6]\d*em", style.get("top", "")):
         return "super" if shift[1] else "sub"

@@ -34,9 +34,11 @@ BLOCKS = HEADINGS | tags(
     "header hgroup hr legend li main nav ol p pre section summary table tbody td tfoot th thead tr ul"
 )
 VOID = tags("area base br col embed frame hr img input link meta param source track wbr")
+UNSHOWN = tags("audio canvas datalist desc iframe noscript select template title video")  # these hide their content
 _IN_HEAD = tags("base link meta noscript object script style template title")
 # Old pages open these on every line, and never close them.
 _FORMATTING = tags("a b big em font i small span strong u")
+_MAX_OPEN_FORMATTING = 8  # elements of one name
 # A start tag ends the open elements of the first set, looking no further out than one of the second.
 _IMPLIED_ENDS = {
     **dict.fromkeys(BLOCKS, (tags("p"), BLOCKS)),
@@ -49,7 +51,6 @@ _IMPLIED_ENDS = {
 }
 _OVERLONG_REFERENCE = re.compile(r"&#\d{100,};?")  # Python's parser fails on so long a number
 _SUBSET = re.compile(r"<!DOCTYPE[^\[<>]{0,400}\[", re.IGNORECASE)
-UNSHOWN = tags("audio canvas datalist desc iframe noscript select template title video")
 _RAW_TEXT_START = re.compile(
     r"<(?:!--|(script|style|title|textarea|xmp|iframe|noembed|noframes)(?=[\s>]))", re.IGNORECASE
 )
@@ -91,7 +92,7 @@ def text_of(element: Element) -> str:
 
 
 def _without_unclosed(text: str) -> str:
-    """Disarms a comment or a script that is never closed, since it would hide the rest of the page."""
+    """Removes the start of a comment or a script that is never closed, since it would hide the rest of the page."""
     last = {end[0].lower(): end.start() for end in re.finditer(r"-->|</\w+", text)}
 
     def kept(start: re.Match[str]) -> str:
@@ -132,7 +133,7 @@ class _Parser(HTMLParser):
             self.handle_endtag("head")
         if tag in _IMPLIED_ENDS:
             self._end_implied(*_IMPLIED_ENDS[tag])
-        if tag in ("html", "body") or (tag in _FORMATTING and self._counts[tag] >= 8):
+        if tag in ("html", "body") or (tag in _FORMATTING and self._counts[tag] >= _MAX_OPEN_FORMATTING):
             self.handle_endtag(tag)
         self._builder.start(tag, {name: value or "" for name, value in attrs})
         self._coverage.omit(Omission.MARKUP, "".join(value or "" for _, value in attrs))
@@ -181,7 +182,7 @@ class _Parser(HTMLParser):
                     break
 
     def _close_to(self, depth: int, ended: str = "") -> None:
-        """Closes the open elements down to `depth`. One without its end tag has no known extent, so hides nothing."""
+        """Closes the open elements down to `depth`. An unclosed <video> or the like becomes a span, to hide no text."""
         while len(self._open) > depth:
             tag = self._open.pop()
             self._counts[tag] -= 1

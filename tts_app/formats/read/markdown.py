@@ -30,6 +30,7 @@ _LESS_THAN = "\ufdef"  # stands for a < that opens no tag, until the page is ren
 # CommonMark leaves the asterisks in **注意：**先, where punctuation is inside them and a letter is outside.
 _LEFTOVER_MARKER = re.compile(r"(?<![0-9*])\*{2,3}(?!\*)|(?<!\*)\*{2,3}(?![0-9*])|~~")
 _LEFTOVER_PAIR = re.compile(r"(?<![0-9A-Za-z)*_])(__|==|[*_])([^\s*_=][^*_=]{0,200}(?<!\s))\1(?![0-9A-Za-z(*_])")
+# Notation from other dialects: a task list's box, [!NOTE], [TOC], and a heading's {#anchor}.
 _EXTENSION = re.compile(r"^\[[ xX]\] |^\[![A-Z]{3,9}\]|^\[(?:TOC|toc)\]$| \{#[\w-]{1,80}\}$")
 _NOT_EMPHASIS = re.compile(r"(?<=[0-9A-Za-z)])\*(?=[0-9A-Za-z(])|(?<=[0-9])\*{4,}(?=[0-9])|_{4,}")
 
@@ -50,14 +51,13 @@ def markdown_paragraphs(text: str, coverage: Coverage) -> list[Paragraph]:
     for token in tokens:
         check_depth(token.level, source, _MAX_DEPTH)
         _keep_intended_breaks(token)
-        if token.type == "list_item_open" and token.info not in ("", number):  # as typed, unless it repeats
+        if token.type == "list_item_open" and token.info not in ("", number):  # keep a typed number, but not 1. 1. 1.
             token.attrSet("value", number := token.info)
         number = "" if token.type == "ordered_list_open" else number
         for child in token.children or ():
             if child.type == "text":
-                child.content = _LEFTOVER_MARKER.sub(
-                    BOUNDARY, _LEFTOVER_PAIR.sub(r"\2", _EXTENSION.sub("", child.content))
-                )
+                words = _LEFTOVER_PAIR.sub(r"\2", _EXTENSION.sub("", child.content))
+                child.content = _LEFTOVER_MARKER.sub(BOUNDARY, words)
     page = parser.renderer.render(tokens, parser.options, {}).replace(_LESS_THAN, "&lt;")
     coverage.expect(text)
     coverage.omit(Omission.REPEAT, page)  # html_paragraphs accounts for this text again

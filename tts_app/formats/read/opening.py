@@ -117,19 +117,17 @@ def _read_content(
 
 
 def _table_paragraphs(text: str, coverage: Coverage) -> list[Paragraph]:
-    """The delimiter is the one that Excel's first line states, or else the one that the most lines have."""
+    """Reads CSV or TSV. The delimiter is the one in Excel's "sep=" line, or else the one that the most lines have."""
     stated, lines = re.match("sep=(.)\n", text), re.sub('"[^"]*"', "", text).split("\n")
     delimiter = stated[1] if stated else max("\t;,", key=lambda each: sum(each in line for line in lines))
+    body, paragraphs = text[stated.end() :] if stated else text, []
     coverage.expect(text)
     try:
-        rows = csv.reader(
-            io.StringIO(text[stated.end() if stated else 0 :]), delimiter=delimiter, skipinitialspace=True
-        )
-        return [
-            each for row in rows for each in table_row([split_paragraphs(cell.replace("\n", WRAP)) for cell in row])
-        ]
+        for row in csv.reader(io.StringIO(body), delimiter=delimiter, skipinitialspace=True):
+            paragraphs += table_row([split_paragraphs(cell.replace("\n", WRAP)) for cell in row])
     except (csv.Error, ValueError) as error:
         raise TTSError("table-invalid", source=coverage.source, reason=error) from None
+    return paragraphs
 
 
 def _mime_body(data: bytes, coverage: Coverage) -> tuple[bytes, str]:

@@ -6,7 +6,7 @@ resolves those, and joins the paragraphs into a Script.
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from enum import Enum, auto
 from functools import reduce
 from itertools import pairwise, zip_longest
@@ -32,6 +32,8 @@ PAUSE = "\ufdd2"  # a comma, unless punctuation is there already
 OBJECT = "\ufdd3"  # a pair encloses a picture's description; an empty pair is an object that cannot be read
 RUBY = "\ufdd4"  # text with a phonetic guide is written RUBY base GUIDE pinyin RUBY
 GUIDE = "\ufdd5"
+
+# The title of a page that may rightly have no words, such as 插图 or a cover.
 NOT_A_CHAPTER = re.compile(r"[图圖像照页頁]片?\W*\d*$|封[面底]|版[权權]|cover|title|copyright|map|plate|illus", re.I)
 
 _GAP = re.compile(rf"[\s{BOUNDARY}-{OBJECT}]+")
@@ -46,7 +48,7 @@ _PICTURE_LABEL = re.compile(
     r"|^(?:image|img|pic(?:ture)?|photo|figure|cover|logo|icon|alt)(?![a-z])",
     re.IGNORECASE,
 )
-_MAX_CELL_PARAGRAPHS = 3  # paragraphs; a table with more in a cell is page layout, not data
+_MAX_CELL_PARAGRAPHS = 3  # a table with more in a cell is page layout, not data
 
 
 class Paragraph(NamedTuple):
@@ -127,9 +129,8 @@ def _counted(kind: Message, count: int, names: list[str]) -> Message:
     return Message("part-with-names", part=counted, names=listed) if names else counted
 
 
-def paragraph_script(paragraphs: Iterable[Paragraph], coverage: Coverage) -> Script:
+def paragraph_script(paragraphs: list[Paragraph], coverage: Coverage) -> Script:
     """Joins a reader's paragraphs into a Script with its chapters and cues, and reports what was not read."""
-    paragraphs = list(paragraphs)
     texts, marks, headings, start = [], list[Mark](), [], 0
     for paragraph, after in zip_longest(paragraphs, paragraphs[1:], fillvalue=Paragraph("")):
         text, readings = _resolve_markers(paragraph.text, start)
@@ -146,14 +147,14 @@ def paragraph_script(paragraphs: Iterable[Paragraph], coverage: Coverage) -> Scr
     whole = "".join(texts[:-1])
     chosen = chapter_starts([(paragraph.level or 1, mark.title) for paragraph, mark in headings])
     chapters = [mark for (paragraph, mark), begins in zip(headings, chosen, strict=True) if begins or paragraph.chapter]
-    for title in _unread_chapters(paragraphs):
+    for title in _picture_only_chapters(paragraphs):
         coverage.lose_chapter(title, Message("file-chapter-only-pictures"))
     coverage.report(whole)
-    filled = {mark.span[0]: mark for mark in chapters if mark.span[0] < len(whole)}  # drops empty chapters
-    return Script(whole, (*filled.values(), *marks))
+    nonempty = {mark.span[0]: mark for mark in chapters if mark.span[0] < len(whole)}  # the last at each position
+    return Script(whole, (*nonempty.values(), *marks))
 
 
-def _unread_chapters(paragraphs: list[Paragraph]) -> Iterator[str]:
+def _picture_only_chapters(paragraphs: list[Paragraph]) -> Iterator[str]:
     """The titles of the chapters that hold pictures or objects and no words, as a scanned book's do."""
     titles = {
         at: each.chapter or one_line(each.text) for at, each in enumerate(paragraphs) if each.chapter or each.level
@@ -216,7 +217,7 @@ def picture(description: str, name: str, coverage: Coverage) -> str:
 def phonetic_guide(text: str, coverage: Coverage) -> str:
     """The text that follows RUBY and its base. A guide that is neither pinyin nor zhuyin is reported."""
     pinyin = zhuyin_to_pinyin(text)
-    if has_words(text) and not parse_pinyin(f"{pinyin} a1"):  # the last syllable lets the others lack tones
+    if has_words(text) and not parse_pinyin(f"{pinyin} a1"):  # with "a1" added, pinyin without tones parses too
         coverage.cannot_read(Message("part-ruby-note"), text)
     return GUIDE + pinyin + RUBY
 

@@ -62,6 +62,16 @@ _TRANSLATION_WINDOW = 3  # cues on each side that are searched for a translation
 _SECONDS_PER_CHARACTER = 0.3  # for a cue with no end
 
 
+class _Event(NamedTuple):
+    """A cue as the file gives it."""
+
+    start: float  # seconds; nan if it cannot be read
+    end: float  # inf if the format gives none
+    text: str
+    line: int
+    has_effect: bool = False  # of ASS, which may repeat the line for each step of the effect
+
+
 def is_timed_text(text: str) -> bool:
     return any(start.match(text) for start in (_TIMED_START, _ASS_START, _LRC_START, _TRANSCRIPT_START, _JSON_START))
 
@@ -76,14 +86,6 @@ def subtitle_paragraphs(text: str, coverage: Coverage) -> list[Paragraph]:
     events.sort(key=lambda event: event.start)
     events = _drop_translations(_merge_duplicates(events, coverage), coverage)
     return [Paragraph(_join_lines(event.text), slot=(event.start, event.end)) for event in events]
-
-
-class _Event(NamedTuple):
-    start: float  # seconds; nan if it cannot be read
-    end: float  # inf if the format gives none
-    text: str
-    line: int
-    has_effect: bool = False
 
 
 def _parse_events(text: str, coverage: Coverage) -> Iterator[_Event]:
@@ -107,12 +109,8 @@ def _srt_events(text: str, coverage: Coverage) -> Iterator[_Event]:
     matches = (_TIMING.fullmatch(line) or _FAULTY_TIMING.fullmatch(line) for line in lines)
     timings = {place: match.groupdict() for place, match in enumerate(matches) if match}
     for at in range(min(timings, default=0) + 2, len(lines) - 1):  # a cue with a number, and no times at all
-        if (
-            lines[at].isdecimal()
-            and lines[at + 1]
-            and not lines[at - 1]
-            and timings.keys().isdisjoint((at - 2, at + 1))
-        ):
+        is_cue_number = lines[at].isdecimal() and lines[at + 1] and not lines[at - 1]
+        if is_cue_number and timings.keys().isdisjoint((at - 2, at + 1)):
             timings[at] = dict.fromkeys(("start", "end", "rest"), "")
     places = sorted(timings)
     head = lines[: places[0]] if places else []
@@ -178,7 +176,7 @@ def _without_overrides(text: str) -> str:
 
 
 def _lrc_events(text: str, coverage: Coverage) -> Iterator[_Event]:
-    """Parses LRC. A line starts at each of its time stamps, and lasts until the next. One with none has the last."""
+    """Parses LRC. A line is sung at each of its time stamps, or else at the last one before it, until the next."""
     tags = _LRC_TAG.findall(text)
     coverage.omit(Omission.MARKUP, str(tags))
     offset = next((int(ms) / 1000 for name, ms in tags if name == "offset" and re.fullmatch(r"[-+]?\d{1,7}", ms)), 0)
@@ -227,7 +225,7 @@ def _seconds(clock: str) -> float:
 
 def _repair_times(events: list[_Event], source: Source) -> list[_Event]:
     """Places a cue between its neighbours if its time is unreadable, runs backward, or is hours after both."""
-    repaired, faults, starts = list[_Event](), [], [float("inf")]
+    repaired, faults, starts = list[_Event](), [], [math.inf]  # `starts`: the next readable one, from the end back
     for event in reversed(events):
         starts.append(event.start if event.start >= 0 else starts[-1])
     for event, following in zip(events, starts[-2::-1], strict=False):
@@ -235,7 +233,7 @@ def _repair_times(events: list[_Event], source: Source) -> list[_Event]:
         is_faulty = not 0 <= start <= end
         if start > max(last.start, following) + LONGEST_SILENCE or (is_faulty and not last.start <= start <= following):
             start, is_faulty = min(last.end, max(following, last.start)), True
-        if is_faulty or end == float("inf"):
+        if is_faulty or end == math.inf:
             end = start + 1 + _SECONDS_PER_CHARACTER * len(event.text)
             end = min(end, following) if following > start else end
         faults += [event.line] if is_faulty else []
@@ -271,8 +269,8 @@ def _is_sound(words: str, is_square: bool, begins_line: bool) -> bool:
     if words.isascii():
         return begins_line and len(words) > 3 and words.replace(" ", "").isalpha()
     named, sounds = _SOUND_SUFFIX.sub("", simplify(words), count=1), word_list("sound-captions.txt")
-    is_inside = begins_line and (named[1:2] == "声" or any(sound in named for sound in sounds if len(sound) > 1))
-    return (is_square and begins_line and "，" not in words) or is_inside or named.endswith(tuple(sounds))
+    names_sound = begins_line and (named[1:2] == "声" or any(sound in named for sound in sounds if len(sound) > 1))
+    return (is_square and begins_line and "，" not in words) or names_sound or named.endswith(tuple(sounds))
 
 
 def _merge_duplicates(events: list[_Event], coverage: Coverage) -> list[_Event]:
@@ -280,8 +278,8 @@ def _merge_duplicates(events: list[_Event], coverage: Coverage) -> list[_Event]:
     kept, latest = list[_Event](), dict[str, int]()
     for event in events:
         earlier = kept[latest[event.text]] if event.text in latest else None
-        reach = 0.05 if earlier and (event.has_effect or earlier.has_effect) else -0.001  # seconds
-        if earlier and (event.start <= earlier.end + reach or event.start == earlier.start):
+        max_gap = 0.05 if earlier and (event.has_effect or earlier.has_effect) else -0.001  # seconds
+        if earlier and (event.start <= earlier.end + max_gap or event.start == earlier.start):
             kept[latest[event.text]] = earlier._replace(end=max(earlier.end, event.end))
             coverage.omit(Omission.REPEAT, event.text)
         elif event.text:
@@ -304,8 +302,8 @@ def _drop_translations(events: list[_Event], coverage: Coverage) -> list[_Event]
         and (at == other or (not is_chinese[other] and _coincide(event, events[other])))
     ]
     translated = {other for _, other in pairs}
-    is_sure = len(pairs) > 1 or any(_SENTENCE.search(line) for at in translated for line in foreign[at])
-    if not is_sure or len({at for at, _ in pairs}) < _BILINGUAL_SHARE * sum(is_chinese):
+    is_translation = len(pairs) > 1 or any(_SENTENCE.search(line) for at in translated for line in foreign[at])
+    if not is_translation or len({at for at, _ in pairs}) < _BILINGUAL_SHARE * sum(is_chinese):
         return events
     for at in translated:
         coverage.omit(Omission.TRANSLATION, "".join(foreign[at]))
@@ -318,10 +316,8 @@ def _is_foreign(line: str) -> bool:
 
 
 def _coincide(one: _Event, other: _Event) -> bool:
-    return (
-        one.start == other.start
-        or 2 * (min(one.end, other.end) - max(one.start, other.start)) > other.end - other.start
-    )
+    overlap = min(one.end, other.end) - max(one.start, other.start)
+    return one.start == other.start or 2 * overlap > other.end - other.start
 
 
 def _join_lines(text: str) -> str:

@@ -26,7 +26,7 @@ from tts_app.core.files import PathLike, check_name, check_replaceable, unwritab
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.script import Script
 from tts_app.engine.chapters import ChapterRange, chapters_of
-from tts_app.formats.write.chapter_record import ChapterRecord, Output, digest
+from tts_app.formats.write.chapter_record import ChapterFiles, ChapterRecord, digest
 from tts_app.formats.write.subtitles import subtitle_file
 from tts_app.markup.document import Document
 
@@ -40,8 +40,10 @@ _MAX_NAME = 200  # bytes, which leaves room for a longer suffix on a file beside
 
 @dataclass(frozen=True)
 class Export:
+    """One export job. `speak` is called only once the output files are known to be writable."""
+
     speak: Callable[[Script], Iterator[Speech]]
-    settings: str  # everything but the Script that decides the sound
+    settings: str  # everything but the Script that decides the sound; only `by_chapter` uses it
     path: PathLike
     subtitles: PathLike | None
     progress: Progress
@@ -52,13 +54,13 @@ class Export:
         return [Path(self.path)]
 
     def by_chapter(self, script: Script, document: Document) -> list[Path]:
-        """A rerun skips the finished chapters, and removes the files that they had under other numbers."""
+        """Writes a file for each chapter. A rerun skips finished ones, and removes files under their old numbers."""
         chapters, pattern = chapters_of(script), _name_pattern(self.path)
         names = _chapter_files(chapters, pattern, self.subtitles)
         _check_outputs(names)
         parts = [script.part(each.start, each.end) for each in chapters]
         outputs = [
-            Output(*files, digest(chapter.body(script).strip()), digest((part, self.settings)))
+            ChapterFiles(*files, digest(chapter.body(script).strip()), digest((part, self.settings)))
             for files, chapter, part in zip(names, chapters, parts, strict=True)
         ]
         record, written, faults = ChapterRecord(pattern, document.file, outputs), [], []
@@ -68,7 +70,7 @@ class Export:
                 continue
             try:
                 if not record.is_finished(output):
-                    progress = _part_progress(self.progress, chapter.start, chapter.end, len(script.text))
+                    progress = _chapter_progress(self.progress, chapter.start, chapter.end, len(script.text))
                     self._write(part, output.sound, output.subtitles, progress)
                     record.add(output)
                 written.append(output)
@@ -92,7 +94,7 @@ class Export:
 def stream_to_sink(
     script: Script, pieces: Iterator[Speech], sink: Sink, subtitles: PathLike | None, progress: Progress
 ) -> None:
-    """Also writes the subtitles and reports progress. An error in the text is raised before any output is opened."""
+    """Sends speech to `sink`, with subtitles and progress. An error in the text comes before any output is opened."""
     first, not_replaced = next(pieces), None
     with nullcontext() if subtitles is None else subtitle_file(subtitles, script) as timings:
 
@@ -171,5 +173,5 @@ def _shortened(name: str) -> str:
     return f"{name[:_MAX_PREFIX]}~{hashlib.sha256(os.fsencode(name)).hexdigest()[:6]}"
 
 
-def _part_progress(progress: Progress, start: int, end: int, whole: int) -> Progress:
+def _chapter_progress(progress: Progress, start: int, end: int, whole: int) -> Progress:
     return lambda done: progress((start + done * (end - start)) / whole)

@@ -16,13 +16,12 @@ from tts_app.formats.plan_json import plan_json
 from tts_app.formats.write.subtitles import CAPTION_SUFFIXES, TextGridWriter, subtitle_file
 from tts_app.markup.document import Document, script_of
 
+PLAN_SUFFIXES = (".json", ".TextGrid", ".txt", ".tsv", *CAPTION_SUFFIXES)
+
 _TSV_FIELDS = (
     *("text", "pinyin", "start", "duration", "pause", "break_type", "ends_word"),
     *("pitch_state", "duration_state", "energy_state", "energy"),
 )
-
-PLAN_SUFFIXES = (".json", ".TextGrid", ".txt", ".tsv", *CAPTION_SUFFIXES)
-
 _SEPARATOR_AFTER_BREAK = {"B3": " ", "B4": "\n"}
 
 
@@ -58,7 +57,7 @@ def plan_table(plan: Plan) -> str:
     return "\n".join(lines)
 
 
-def plan_tsv(plan: Plan) -> str:
+def _plan_tsv(plan: Plan) -> str:
     """A row for each syllable. The columns have the names and units of its fields."""
     out = io.StringIO()
     table = csv.writer(out, delimiter="\t", lineterminator="\n")
@@ -83,7 +82,7 @@ _ENCODERS: dict[str, Callable[[Plan], bytes]] = {
     ".json": plan_json,
     ".textgrid": lambda plan: plan_textgrid(plan).encode(),
     ".txt": lambda plan: f"{plan_table(plan)}\n".encode(),
-    ".tsv": lambda plan: plan_tsv(plan).encode(),
+    ".tsv": lambda plan: _plan_tsv(plan).encode(),
 }
 
 

@@ -39,16 +39,17 @@ _MAX_UNSPOKEN = 40  # characters that are not spoken, at each end of a caption
 _OPENERS = "“‘「『（(【\\[《〈〔〖｛{«‹"
 _CLOSERS = "”’」』）)】]》〉〕〗｝}»›"
 _OPENER = re.compile(f"[{_OPENERS}]")
-_NEXT_BEGINS = re.compile(rf"[{_OPENERS}]|[^\W_]|(?<=[\s:：])'|(?<=\s)[*_#@]|<")
+_NEXT_WORD_START = re.compile(rf"[{_OPENERS}]|[^\W_]|(?<=[\s:：])'|(?<=\s)[*_#@]|<")
 _FULL_STOP = re.compile("[。｡！？!?…⋯‼⁇⁈⁉.．]")
 _PAUSE_MARK = re.compile("[，,；;：:、—–―~～]")
 _LINE_END = re.compile(f"[{LINE_BREAKS}]")
 
-_COPY_BLOCK = 1 << 16  # characters
-_TICKS = 1_000_000  # a second, in a TextGrid. Times are integers, so that neighbouring intervals meet exactly.
+_TICKS = 1_000_000  # per second. A TextGrid's times are kept as integers, so that its intervals meet exactly.
 
 
 class Subtitles:
+    """An open subtitle file, as `subtitle_file` yields it."""
+
     def __init__(self, path: PathLike, writer: "_CaptionWriter | TextGridWriter") -> None:
         self._path = path
         self._writer = writer
@@ -115,13 +116,13 @@ class _Unit:
     span: Span
     start: float
     end: float
-    head: str  # the punctuation before it, as `tail` is that after it
+    head: str  # the punctuation before it
     spoken: str = ""  # the spoken characters, as many as a screen holds
-    tail: str = ""
+    tail: str = ""  # the punctuation after it
     width: int = 0
     has_punctuation: bool = False  # this and the next two describe the boundary after the unit
     has_pause: bool = False
-    strength: int = 0
+    break_strength: int = 0
 
 
 class _CaptionWriter:
@@ -143,18 +144,18 @@ class _CaptionWriter:
         first, last = syllable.span
         if self._last is None or self._is_repeat(self._last, syllable):
             self._end_sentence()
-            self._open(syllable, start, _head_before(self._script, first, self._skipped))
+            self._start_unit(syllable, start, _head_before(self._script, first, self._skipped))
         elif first >= self._units[-1].span[1] and self._last.ends_word:
             gap = _gap_between(self._script, self._units[-1].span[1], first)
             self._units[-1].has_punctuation = gap.has_punctuation
             # An ASCII dot may belong to a URL or an abbreviation, so it ends a sentence only at a B4 break.
             stops = gap.has_full_stop and (self._last.break_type == "B4" or not gap.tail.isascii())
-            self._close(gap.tail, ends_sentence=stops or gap.ends_line)
-            self._open(syllable, start, gap.head)
+            self._end_unit(gap.tail, ends_sentence=stops or gap.ends_line)
+            self._start_unit(syllable, start, gap.head)
         unit = self._units[-1]
         unit.span, unit.end = (unit.span[0], max(unit.span[1], last)), start + syllable.duration
         unit.spoken = (unit.spoken + syllable.text)[:MAX_CAPTION_WIDTH]
-        unit.has_pause, unit.strength = syllable.pause > 0, BREAK_NAMES.index(syllable.break_type)
+        unit.has_pause, unit.break_strength = syllable.pause > 0, BREAK_NAMES.index(syllable.break_type)
         self._last = syllable
 
     def finish(self, end: float) -> None:
@@ -164,7 +165,7 @@ class _CaptionWriter:
 
     def _end_sentence(self) -> None:
         if self._units:
-            self._close(_tail_after(self._script, self._units[-1].span[1], self._skipped), ends_sentence=True)
+            self._end_unit(_tail_after(self._script, self._units[-1].span[1], self._skipped), ends_sentence=True)
 
     def _is_repeat(self, last: PlannedSyllable, syllable: PlannedSyllable) -> bool:
         """Whether a repeat of the sentence begins: the span goes back, or a one-span sentence such as 好 recurs."""
@@ -172,18 +173,18 @@ class _CaptionWriter:
         is_opening = (syllable.span, syllable.text) == (opening.span, opening.text)
         return syllable.span[0] < last.span[0] or (is_opening and last.break_type == "B4")
 
-    def _open(self, syllable: PlannedSyllable, start: float, head: str) -> None:
+    def _start_unit(self, syllable: PlannedSyllable, start: float, head: str) -> None:
         if not self._units:
             self._first_syllable = syllable
         self._units.append(_Unit(syllable.span, start, start, head))
 
-    def _close(self, tail: str, ends_sentence: bool) -> None:
+    def _end_unit(self, tail: str, ends_sentence: bool) -> None:
         unit = self._units[-1]
         unit.tail = tail
         text = unit.head + self._script.shown(*unit.span) + tail
         unit.width = max(1, display_width(text))
-        held = 0 if ends_sentence else 2 * MAX_CAPTION_WIDTH
-        while sum(unit.width for unit in self._units) > held:
+        kept_width = 0 if ends_sentence else 2 * MAX_CAPTION_WIDTH
+        while sum(unit.width for unit in self._units) > kept_width:
             count = _caption_length(self._units)
             self._write(self._units[:count])
             del self._units[:count]
@@ -204,13 +205,13 @@ def _caption_length(units: list[_Unit]) -> int:
     """How many units the next caption takes: all if they fit, or else those up to the best boundary that fits."""
     widths = list(accumulate(unit.width for unit in units))
     total = widths[-1]
-    even = total / math.ceil(total / MAX_CAPTION_WIDTH)
+    even_width = total / math.ceil(total / MAX_CAPTION_WIDTH)
 
     def score(index: int) -> tuple[float, ...]:
         unit, width = units[index], widths[index]
         is_wide = min(width, total - width) >= _MIN_CAPTION_WIDTH
-        strength = 0 if unit.has_punctuation else unit.strength
-        return unit.has_punctuation or unit.has_pause, is_wide, unit.has_punctuation, strength, -abs(width - even)
+        strength = 0 if unit.has_punctuation else unit.break_strength
+        return unit.has_punctuation or unit.has_pause, is_wide, unit.has_punctuation, strength, -abs(width - even_width)
 
     if total <= MAX_CAPTION_WIDTH:
         return len(units)
@@ -259,22 +260,22 @@ def _divide_gap(script: Script, text: str, place: int, starts_there: bool = Fals
     lines = _LINE_END.split(text)
     if len(lines) > 1:
         return _Gap(lines[0][:_MAX_UNSPOKEN], lines[-1][-_MAX_UNSPOKEN:], ends_line=True)
-    curled = text
+    with_curly_quotes = text
     if '"' in text:  # a straight quote opens if an even number of them precede it in its line
         line = _LINE_END.split(script.shown(max(0, place - _SEARCH_WINDOW), place))[-1]
         first, *rest = text.split('"')
         earlier = line.count('"') - (0 if starts_there else len(rest))
-        curled = first + "".join("“”"[index % 2] + part for index, part in enumerate(rest, earlier))
-    cut = _split_point(curled)
+        with_curly_quotes = first + "".join("“”"[index % 2] + part for index, part in enumerate(rest, earlier))
+    cut = _split_point(with_curly_quotes)
     return _Gap(text[:cut][:_MAX_UNSPOKEN], text[cut:][-_MAX_UNSPOKEN:])
 
 
 def _split_point(text: str) -> int:
-    """Where the next word's share begins: at an opener after the strongest punctuation, or an open bracket."""
+    """Where the next word's part of a gap begins: at an opener after the strongest punctuation, or an open bracket."""
     left_open = _OPENER.search(text, max(map(text.rfind, _CLOSERS)) + 1)
     end = left_open.start() if left_open else len(text)
     mark = _FULL_STOP.search(text, 0, end) or _PAUSE_MARK.search(text, 0, end)
-    begins = _NEXT_BEGINS.search(text, mark.end() if mark else 0, end)
+    begins = _NEXT_WORD_START.search(text, mark.end() if mark else 0, end)
     return begins.start() if begins else end
 
 
@@ -355,7 +356,7 @@ class _Tier:
             f"        xmin = 0\n        xmax = {_praat_time(end)}\n        {self.entries}: size = {self._size}\n"
         )
         self._spool.seek(0)
-        shutil.copyfileobj(self._spool, out, _COPY_BLOCK)
+        shutil.copyfileobj(self._spool, out)
 
 
 class _IntervalTier(_Tier):
