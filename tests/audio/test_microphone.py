@@ -51,7 +51,7 @@ def run(environment, out):
 @pytest.mark.parametrize(
     ("start", "gain", "noise"), [(0, 1, 0.002), (1.5, 1, 0.01), (5.5, 1, 0.002), (1, 0.05, 0.0002), (1, 1, 0)]
 )
-def test_it_keeps_all_the_speech_and_ends_soon_after(device, words, start, gain, noise):
+def test_recording_keeps_all_the_speech_and_ends_soon_after(device, words, start, gain, noise):
     device.room = room(words * gain, start, noise)
     samples = record(RATE)
     assert samples.dtype == np.float32
@@ -65,31 +65,31 @@ def test_it_keeps_all_the_speech_and_ends_soon_after(device, words, start, gain,
     [room(noise=1e-5), room(noise=0.05), room() + 0.3, room(tone(0.05), 0.6), np.append(np.zeros(RATE // 3), room())],
     ids=["silence", "a fan", "an offset", "a click", "a slow start"],
 )
-def test_without_speech_it_ends_after_six_seconds(device, heard):
+def test_without_speech_recording_ends_after_six_seconds(device, heard):
     device.room = heard
     assert len(record(RATE)) == 6 * RATE
 
 
 @pytest.mark.parametrize("hesitation", [1.2, 2.2])
-def test_b53_a_hesitation_does_not_end_it(device, words, hesitation):
+def test_a_hesitation_does_not_end_the_recording(device, words, hesitation):
     said = np.concatenate([words, np.zeros(round(hesitation * RATE)), words])
     device.room = room(said, 0.5)
     assert len(record(RATE)) > len(said) + RATE
 
 
 @needs_corpora
-def test_b53_a_real_learner_who_hesitates_is_heard_to_the_end(device):
+def test_a_real_learner_who_hesitates_is_heard_to_the_end(device):
     device.room = read_sound(CORPORA / "learners" / "audio" / "00200205.wav", RATE).astype(np.float32)
     np.testing.assert_array_equal(record(RATE)[: len(device.room)], device.room)
 
 
-def test_b57_exact_zeros_name_the_privacy_setting(device):
+def test_exact_zeros_name_the_privacy_setting(device):
     with pytest.raises(TTSError, match=r"no signal.*Privacy & Security > Microphone"):
         record(RATE)
     assert device.streams[0].closed
 
 
-def test_b37_a_new_default_microphone_is_used_next(device):
+def test_a_new_default_microphone_is_used_next(device):
     device.room = room()
     assert why_no_microphone() is None
     device.names.reverse()
@@ -102,7 +102,7 @@ def test_endless_speech_is_cut_at_thirty_seconds(device, words):
     assert len(record(RATE)) == 30 * RATE
 
 
-def test_stop_ends_it_and_the_level_follows_the_sound(device):
+def test_stop_ends_the_recording_and_the_level_follows_the_sound(device):
     device.room, stop, peaks = room(tone(5), 0.1, noise=0), threading.Event(), []
 
     def level(peak):
@@ -129,7 +129,7 @@ def test_clipping_stays_visible(device):
     assert np.mean(np.abs(record(RATE)[:RATE]) > 0.99) > 0.6
 
 
-def test_no_microphone_is_one_line_until_one_is_plugged_in(device):
+def test_no_microphone_is_a_one_line_error_until_one_is_plugged_in(device):
     device.plugged_in = False
     with pytest.raises(TTSError, match=r"no microphone.*give a recording") as caught:
         record(RATE)
@@ -152,7 +152,7 @@ def test_a_missing_portaudio_is_named(monkeypatch):
 
 
 @pytest.mark.parametrize(("fault", "value"), [("plugged_in", False), ("stalls", True)])
-def test_a_microphone_that_is_lost_is_one_line(device, monkeypatch, fault, value):
+def test_a_microphone_that_is_lost_is_a_one_line_error(device, monkeypatch, fault, value):
     monkeypatch.setattr(devices, "STALL_TIMEOUT", 0.05)
     with pytest.raises(TTSError, match="the microphone stopped working"):
         record(RATE, level=lambda _: setattr(device, fault, value))
@@ -171,6 +171,6 @@ def test_portaudio_gives_every_sample(tmp_path, words):
 
 
 @needs_portaudio
-def test_portaudio_with_no_microphone_is_one_line(tmp_path):
+def test_portaudio_with_no_microphone_is_a_one_line_error(tmp_path):
     result = run(environment_without_device(tmp_path), tmp_path / "heard.npy")
     assert result.stderr == "no microphone is available: connect one, or give a recording instead (--recording AUDIO)\n"

@@ -47,7 +47,7 @@ def refusal(path, **options):
 
 
 @pytest.fixture(autouse=True)
-def no_chatter(capfd):
+def nothing_on_stderr(capfd):
     yield
     assert capfd.readouterr().err == ""
 
@@ -214,7 +214,7 @@ def test_what_is_no_file_is_refused_without_waiting(tmp_path):
 
 @posix_only
 @pytest.mark.parametrize("name", ["-version", "concat:a.wav", "a%d b; $HOME.wav"])
-def test_a_name_is_only_a_name(tmp_path, monkeypatch, name):
+def test_a_file_name_is_never_taken_for_a_url_or_an_option(tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
     written(tmp_path / name, tone(44100), 44100, format="WAV")
     assert_tone(read_sound(name, RATE), within=0)

@@ -28,7 +28,7 @@ PCM = writing.pcm16(SOUND).tobytes()
 every_format = pytest.mark.parametrize("suffix", SOUND_SUFFIXES)
 
 
-def untouchable():
+def blocks_that_must_not_be_read():
     pytest.fail("a block was asked for")
     yield
 
@@ -110,7 +110,7 @@ def test_only_wav_does_without_soundfile(tmp_path, monkeypatch):
     write_sound(tmp_path / "a.wav", BLOCKS, RATE)
     assert (tmp_path / "a.wav").read_bytes()[44:] == PCM
     with pytest.raises(TTSError, match="reinstall soundfile"):
-        write_sound(tmp_path / "a.mp3", untouchable(), RATE)
+        write_sound(tmp_path / "a.mp3", blocks_that_must_not_be_read(), RATE)
 
 
 @pytest.mark.parametrize(
@@ -119,7 +119,7 @@ def test_only_wav_does_without_soundfile(tmp_path, monkeypatch):
 )
 def test_refusals_come_before_the_first_block(tmp_path, name, rate, words):
     with pytest.raises(TTSError, match=words):
-        write_sound(tmp_path / name, untouchable(), rate)
+        write_sound(tmp_path / name, blocks_that_must_not_be_read(), rate)
     assert not list(tmp_path.iterdir())
 
 
@@ -158,7 +158,7 @@ def test_ctrl_c_inside_a_callback_is_not_swallowed(tmp_path, monkeypatch, suffix
 
 @every_format
 @pytest.mark.parametrize("share", [0, 0.5, 0.9999])
-def test_running_out_of_room_is_named_and_keeps_the_old_file(tmp_path, suffix, share):
+def test_a_full_disk_is_named_and_keeps_the_old_file(tmp_path, suffix, share):
     resource = pytest.importorskip("resource")
     path = tmp_path / f"a{suffix}"
     write_sound(path, BLOCKS, RATE)

@@ -72,7 +72,7 @@ def generated(templates, chance):
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
-def test_no_chinese_character_is_lost_in_silence(suffix):
+def test_no_chinese_character_is_lost_without_a_warning(suffix):
     templates, whole = FORMATS[suffix]
     for seed in range(150):
         body, kinds = generated(templates, random.Random(seed))

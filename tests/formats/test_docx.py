@@ -35,7 +35,7 @@ def box(text):
     return f"<txbxContent>{paragraph(text)}</txbxContent>"
 
 
-def test_b17_a_docx_is_read_in_order_with_its_table():
+def test_a_docx_is_read_in_order_with_its_table():
     merged = cell("分数", '<vMerge val="restart"/>')
     rows = (
         f"<tr>{cell('姓名')}{merged}</tr><tr>{cell('小明')}{cell('分数', '<vMerge/>')}</tr><tr>{cell(1)}{cell(90)}</tr>"
@@ -62,11 +62,11 @@ def test_b17_a_docx_is_read_in_order_with_its_table():
     ],
     ids=range(10),
 )  # fmt: skip
-def test_b31_a_docx_is_read_as_it_looks(body):
+def test_a_docx_is_read_as_it_looks(body):
     assert seen(".docx", docx(body, styles=STYLES)) == "汉字"
 
 
-def test_b31_notes_are_read_after_their_paragraph():
+def test_notes_are_read_after_their_paragraph():
     marks = [f'<r><rPr>{RAISED}</rPr><{kind}Reference id="2"/></r>' for kind in ("footnote", "endnote")]
     notes = {
         f"{kind}s": f'<{kind} id="0"><p><r><separator/></r></p></{kind}><{kind} id="2">{paragraph(text)}</{kind}>'
@@ -76,7 +76,7 @@ def test_b31_notes_are_read_after_their_paragraph():
     assert seen(".docx", docx(body, **notes)) == "30，40|脚注|尾注|完"
 
 
-def test_b31_automatic_numbers_are_spoken():
+def test_automatic_numbers_are_spoken():
     levels = [(1, 0), (1, 1), (1, 1), (1, 2), (2, 0), (2, 1), (3, 0), (3, 0), (0, 0)]
     body = "".join(item("文", *level) for level in levels)
     assert seen(".docx", docx(body, numbering=NUMBERING)) == "1. 文|1.a) 文|1.b) 文|文|2. 文|2.a) 文|1. 文|2. 文|文"
@@ -103,7 +103,7 @@ def test_b31_automatic_numbers_are_spoken():
     ],
     ids=range(11),
 )  # fmt: skip
-def test_b31_b45_numbers_and_equations_keep_their_meaning(body, expected):
+def test_numbers_and_equations_keep_their_meaning(body, expected):
     assert seen(".docx", docx(paragraph(body))) == expected
 
 
@@ -114,7 +114,7 @@ def test_b31_b45_numbers_and_equations_keep_their_meaning(body, expected):
         field(r'EQ \* jc2 \* "Font:宋体" \o\ad(\s\up 9(shàn),单)'),
     ],
 )
-def test_b33_a_phonetic_guide_gives_the_reading(guide):
+def test_a_phonetic_guide_gives_the_reading(guide):
     document = opened(".docx", docx(paragraph(guide + run("老师"))))
     assert (document.text, readings(document)) == ("单老师", [("单", "shan4")])
 
@@ -138,7 +138,7 @@ def with_chunk(name, content):
     ],
     ids=range(4),
 )
-def test_b31_an_embedded_document_is_read(name, content):
+def test_an_embedded_document_is_read(name, content):
     assert seen(".docx", with_chunk(name, content)) == "前|中|后"
 
 
@@ -157,6 +157,6 @@ def test_b31_an_embedded_document_is_read(name, content):
     ],
     ids=range(9),
 )
-def test_b31_what_cannot_be_read_is_named(members, named):
+def test_what_cannot_be_read_is_named(members, named):
     with pytest.warns(TTSWarning, match=named):
         opened(".docx", members)

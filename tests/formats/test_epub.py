@@ -18,7 +18,7 @@ def book(middle, title="雨", **more):
     return epub(pages, {"a.xhtml": "风", "b.xhtml": title, "c.xhtml": "雪"}, **more)
 
 
-def test_b17_an_epub_is_read_in_order_and_each_word_once():
+def test_an_epub_is_read_in_order_and_each_word_once():
     pages = {
         "cover.xhtml": page('<img src="cover.png" alt="封面"/>'),
         "一.xhtml": page("<h1>风起</h1><p><ruby>漢<rp>(</rp><rt>hàn</rt><rp>)</rp>字<rt>zì</rt></ruby>很美。</p>"),
@@ -31,7 +31,7 @@ def test_b17_an_epub_is_read_in_order_and_each_word_once():
 
 
 @pytest.mark.parametrize("blank", [page("\xa0"), page(""), "\xa0", ""])
-def test_b32_a_blank_page_is_passed_over(blank):
+def test_a_blank_page_is_skipped(blank):
     assert seen(".epub", book(blank)) == "前|后"
     assert titles(opened(".epub", book(blank))) == ["风", "雪"]
 
@@ -50,11 +50,11 @@ def test_b32_a_blank_page_is_passed_over(blank):
     ],
     ids=["svg", "fallback", "default", "case", "style sheet"],
 )
-def test_b32_a_page_is_read_as_a_reading_system_shows_it(members):
+def test_a_page_is_read_as_a_reading_system_shows_it(members):
     assert seen(".epub", members) == "前|中|后"
 
 
-def test_b32_chapters_may_be_anchors_in_one_file():
+def test_chapters_may_be_anchors_in_one_file():
     body = '<p>序言</p><p id="a">甲</p><p>文<a name="b"/></p><p>乙</p><div id="c"><p>三</p><h2>丙</h2><p>文</p></div>'
     document = opened(".epub", epub({"a.xhtml": page(body)}, {"a.xhtml#a": "风", "a.xhtml#b": "雨", "a.xhtml#c": "雪"}))
     assert [(mark.title, document.text[mark.span[0]]) for mark in document.chapters] == [
@@ -78,7 +78,7 @@ def test_a_page_outside_the_reading_order_comes_last():
     ],
     ids=range(6),
 )
-def test_b27_a_chapter_that_cannot_be_read_is_named(members):
+def test_a_chapter_that_cannot_be_read_is_named(members):
     with pytest.warns(TTSWarning) as caught:
         text = seen(".epub", members)
     assert text.startswith("前|") and text.endswith("|后")

@@ -125,7 +125,7 @@ def test_a_less_than_sign_opens_no_tag():
         "<div style=display:flex><span>199</span><span>99</span></div>",
     ],
 )
-def test_b45_a_boundary_ends_a_number(source):
+def test_a_boundary_ends_a_number(source):
     assert seen(".html", source) == "199，99"
 
 
@@ -214,12 +214,12 @@ def test_a_footnote_is_read_after_its_paragraph():
         ("<ruby>单<rt>ㄕㄢˋ</rt>老师<rt>ㄌㄠˇㄕ</rt></ruby>", [("单", "shan4"), ("老师", "lao3 shi1")]),
     ],
 )
-def test_b33_ruby_gives_the_reading(source, expected):
+def test_ruby_gives_the_reading(source, expected):
     document = opened(".html", f"<h1>题</h1>{source}")
     assert (document.text, readings(document)) == ("题\n\n单老师", expected)
 
 
-def test_b33_the_word_is_said_once_with_that_reading(synthesizer):
+def test_the_word_is_said_once_with_that_reading(synthesizer):
     plan = synthesizer.plan(opened(".html", "<ruby>单<rt>shàn</rt></ruby>是姓"))
     assert [syllable.pinyin for syllable in plan.syllables] == ["shan4", "shi4", "xing4"]
 
@@ -246,7 +246,7 @@ def test_a_picture_of_a_character_or_a_formula_is_read_by_its_description():
 
 
 @pytest.mark.parametrize("transfer", ["quoted-printable", "base64"])
-def test_b48_mhtml_is_read_as_its_page(transfer):
+def test_mhtml_is_read_as_its_page(transfer):
     message = EmailMessage()
     message["Subject"] = "标题"
     message.add_related(f"<p>{PROSE}</p>", subtype="html", charset="gb18030", cte=transfer)

@@ -43,11 +43,11 @@ def test_markdown_marks_are_not_spoken(source, expected):
         "[张三]: 你好",
     ],
 )
-def test_b46_what_only_looks_like_markup_is_read(source):
+def test_what_only_looks_like_markup_is_read(source):
     assert seen(".md", f"{source}\n\n**完**") == f"{source}|完"
 
 
-def test_b46_words_between_two_named_tags_are_read():
+def test_words_between_two_named_tags_are_read():
     assert seen(".md", "<script>是脚本\n\n用<title>开头\n\n用`</script>`和</title>结束").endswith(
         "开头|用</script>和结束"
     )
@@ -60,7 +60,7 @@ def test_rules_around_prose_are_not_front_matter():
 @pytest.mark.parametrize(
     "source", ["原价~~199~~99元", "原价~~¥199~~99元", "原价199\n99元，很便宜。", "原价<del>199</del>99元"]
 )
-def test_b45_a_boundary_ends_a_number(source):
+def test_a_boundary_ends_a_number(source):
     assert "199，99元" in seen(".md", source)
 
 

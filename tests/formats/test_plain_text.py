@@ -13,7 +13,7 @@ LETTER = "親愛的媽媽：\n我在臺北一切都好，請不要擔心。\n"
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "\r"])
 @pytest.mark.parametrize("mark", ["", "\ufeff"])
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "gb18030"])
-def test_b09_every_way_of_saving_reads_alike(mark, encoding, line_end):
+def test_every_way_of_saving_reads_alike(mark, encoding, line_end):
     assert decode_text((mark + TEXT.replace("\n", line_end)).encode(encoding), "it") == TEXT
 
 
@@ -37,7 +37,7 @@ def test_b09_every_way_of_saving_reads_alike(mark, encoding, line_end):
     ],
     ids=lambda value: ascii(value[:8]),
 )
-def test_b10_the_encoding_is_recognised_in_short_files_too(text, encoding):
+def test_the_encoding_is_recognised_in_short_files_too(text, encoding):
     assert decode_text(text.encode(encoding), "it") == text
 
 
@@ -50,12 +50,12 @@ def test_b10_the_encoding_is_recognised_in_short_files_too(text, encoding):
         ("東京です", "sjis", "sjis"),
     ],
 )
-def test_b10_an_encoding_can_be_named(text, saved, named):
+def test_an_encoding_can_be_named(text, saved, named):
     assert decode_text(text.encode(saved), "it", named) == text
 
 
 @pytest.mark.parametrize(("saved", "named"), [("gb18030", "utf-8"), ("utf-8", "big5"), ("big5", "ascii")])
-def test_b10_bytes_that_do_not_decode_are_refused_with_the_remedy(saved, named):
+def test_bytes_that_do_not_decode_are_refused_with_the_remedy(saved, named):
     with pytest.raises(TTSError, match=f"not valid text in {named}: .*--encoding"):
         decode_text(LETTER.encode(saved), "it", named)
 

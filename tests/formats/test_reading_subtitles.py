@@ -67,7 +67,7 @@ def cues_of(text, suffix=""):
     return cues
 
 
-def said(*cues):
+def dubbed_words(*cues):
     text = "".join(
         f"{at}\n00:00:{2 * at:02},000 --> 00:00:{2 * at + 2:02},000\n{cue}\n\n" for at, cue in enumerate(cues, 1)
     )
@@ -80,7 +80,7 @@ def dialogue(*lines):
 
 
 @pytest.mark.parametrize("text", [SRT, VTT, ASS], ids=["srt", "vtt", "ass"])
-def test_b15_only_the_words_of_cues_are_kept_in_order_of_time(text):
+def test_only_the_words_of_cues_are_kept_in_order_of_time(text):
     assert cues_of(text) == CUES
 
 
@@ -149,7 +149,7 @@ def test_rolling_captions_say_each_line_once():
     ],
     ids=range(9),
 )
-def test_a_faulty_time_is_named_and_costs_no_words(text, line):
+def test_a_faulty_time_is_reported_and_loses_no_words(text, line):
     with pytest.warns(TTSWarning, match=f"faulty time at line {line}:"):
         cues = cues_of(text)
     assert (cues[0], cues[1][2], cues[2]) == (CUES[0], "100", CUES[2])
@@ -183,8 +183,8 @@ def test_what_is_not_timed_text_is_refused(text, message):
         "<v 甲>得98<v 乙>100人",
     ],
 )
-def test_b45_a_line_of_a_cue_ends_a_number(cue):
-    assert said(cue).endswith("98，100人")
+def test_a_line_of_a_cue_ends_a_number(cue):
+    assert dubbed_words(cue).endswith("98，100人")
 
 
 @pytest.mark.parametrize(
@@ -200,7 +200,7 @@ def test_b45_a_line_of_a_cue_ends_a_number(cue):
     ],
 )
 def test_only_the_chinese_of_bilingual_cues_is_dubbed(cues, expected):
-    assert said(*cues) == expected
+    assert dubbed_words(*cues) == expected
 
 
 def test_a_translation_may_be_a_cue_of_its_own():
@@ -228,7 +228,7 @@ def test_a_translation_may_be_a_cue_of_its_own():
     ],
 )
 def test_a_sound_caption_is_not_dubbed(cue):
-    assert said("[背景音乐]", cue) == "好"
+    assert dubbed_words("[背景音乐]", cue) == "好"
 
 
 @pytest.mark.parametrize(
@@ -246,10 +246,10 @@ def test_a_sound_caption_is_not_dubbed(cue):
     ],
 )
 def test_other_brackets_are_dubbed(cue):
-    assert said(cue) == cue
+    assert dubbed_words(cue) == cue
 
 
-def test_b34_a_cue_is_spoken_once():
+def test_a_cue_is_spoken_once():
     assert cues_of("WEBVTT\n\n00:01.000 --> 00:02.000 new region:左 x=1\n<ruby>好<rt>注</rt></ruby>") == [(1, 2, "好")]
     steps = [(1 + step / 10, 1.1 + step / 10, rf"{{\fscx{step}}}好") for step in range(10)]
     assert cues_of(dialogue(*steps, (1.5, 3, "好"), (4, 5, "好"), (5, 6, "好"))) == [

@@ -21,12 +21,14 @@ from tts_app.formats.write.subtitles import MAX_CAPTION_WIDTH, SUBTITLE_SUFFIXES
 pytestmark = pytest.mark.filterwarnings("ignore::tts_app.core.errors.UnreadableTextWarning")
 
 
-def said(text, span, break_type="B1", duration=0.2, pause=0.0, ends_word=True):
+def planned(text, span, break_type="B1", duration=0.2, pause=0.0, ends_word=True):
     return PlannedSyllable(text, span, "a1", "a1", break_type, duration, pause, (5, 0, 0, 0), -20, ends_word=ends_word)
 
 
 def each_hanzi(text, start=0, end=None):
-    return Plan(said(found[0], found.span()) for found in re.compile("[一-鿿]").finditer(text, start, end or len(text)))
+    return Plan(
+        planned(found[0], found.span()) for found in re.compile("[一-鿿]").finditer(text, start, end or len(text))
+    )
 
 
 def write(path, script, plans):
@@ -82,10 +84,10 @@ def test_long_sentences_are_cut_at_marks_or_pauses(synthesizer, captions):
 def test_words_and_shared_spans_are_never_cut(captions):
     text = "春天" * 13 + "1234567" + "春天" * 13
     words = [
-        said(text[i], (i, i + 1), ends_word=text[i] == "天", pause=0.1 * (text[i] == "春")) for i in range(len(text))
+        planned(text[i], (i, i + 1), ends_word=text[i] == "天", pause=0.1 * (text[i] == "春")) for i in range(len(text))
     ]
     parts = captions(
-        text, Plan([*words[:26], *(said(c, (26, 33), "B4", pause=0.3) for c in "一百二十三"), *words[33:]])
+        text, Plan([*words[:26], *(planned(c, (26, 33), "B4", pause=0.3) for c in "一百二十三"), *words[33:]])
     )
     assert "".join(parts) == text
     assert len(parts) > 1
@@ -108,15 +110,15 @@ def test_one_chapter_shows_nothing_of_its_neighbours(captions):
 def test_notation_is_not_shown(captions):
     text = "<b>你</b>\n好&amp;<i/>"
     script = Script(text, (Markup((0, 3)), Markup((4, 9)), Markup((10, 15), "&"), Markup((15, 19), "\n")))
-    assert captions(script, each_hanzi(text), Plan([said("啊", (19, 19))])) == ["你好&", "啊"]
+    assert captions(script, each_hanzi(text), Plan([planned("啊", (19, 19))])) == ["你好&", "啊"]
 
 
 @pytest.mark.parametrize(
     "odd", ["<i>", "</b>", "&amp;", "-->", r"{\an8}", r"\N", "[00:01.00]", '"', "00:00:01,000 --> 00:00:02,000", "\n\n"]
 )
-def test_text_stays_text(tmp_path, captions, odd):
+def test_a_player_cannot_mistake_text_for_markup(tmp_path, captions, odd):
     text, shown = f"甲{odd}\0\ud800乙", f"甲{odd}乙".replace("\n\n", " ")
-    plan = Plan([said("甲", (0, len(text)))])
+    plan = Plan([planned("甲", (0, len(text)))])
     narrow = {code + 0xFEE0: code for code in range(33, 127)}
     assert [caption.translate(narrow) for caption in captions(text, plan)] == [shown]
     assert not re.search("<|&amp|-->", captions(text, plan)[0])
@@ -133,7 +135,7 @@ def test_harmless_signs_are_kept(captions):
 
 
 def test_rounding_leaves_no_caption_empty_or_overlapping(tmp_path):
-    plans = [Plan(lead=6059.999), Plan(said("好", (i, i + 1), duration=1e-4) for i in (0, 2, 4))]
+    plans = [Plan(lead=6059.999), Plan(planned("好", (i, i + 1), duration=1e-4) for i in (0, 2, 4))]
     cues = pysubs2.load(write(tmp_path / "a.srt", "好。好。好。", plans))
     assert [cue.start < cue.end for cue in cues] == [True] * 3
     assert all(a.end <= b.start for a, b in pairwise(cues))
@@ -141,9 +143,9 @@ def test_rounding_leaves_no_caption_empty_or_overlapping(tmp_path):
     assert lyrics == "[101:00.00]好。\n[101:00.01]好。\n[101:00.02]好。\n[101:00.03]\n"
 
 
-def test_a_textgrid_tiles_the_speech(tmp_path):
-    first = Plan([said("你", (0, 1), "B0", ends_word=False)], lead=0.1)
-    second = Plan([said("好", (1, 2), "B3", pause=1 / 3), said('a"b', (2, 3), "B4", ends_word=False)])
+def test_textgrid_intervals_cover_the_speech_without_gaps(tmp_path):
+    first = Plan([planned("你", (0, 1), "B0", ends_word=False)], lead=0.1)
+    second = Plan([planned("好", (1, 2), "B3", pause=1 / 3), planned('a"b', (2, 3), "B4", ends_word=False)])
     path = write(tmp_path / "a.TextGrid", "你好吗", [first, second, Plan(lead=1)])
     grid = textgrid.openTextgrid(str(path), includeEmptyIntervals=True, reportingMode="error")
     words, syllables, breaks = (grid.getTier(name).entries for name in ("words", "syllables", "breaks"))
@@ -156,7 +158,7 @@ def test_a_textgrid_tiles_the_speech(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["a.srt", "a.TextGrid"])
-def test_memory_stays_level(tmp_path, name):
+def test_memory_does_not_grow_with_the_length(tmp_path, name):
     def peak(length):
         text = "好" * length
         tracemalloc.start()
@@ -187,7 +189,7 @@ def test_the_callers_error_passes_and_keeps_the_old_file(tmp_path, suffix, error
 
 @pytest.mark.parametrize("suffix", SUBTITLE_SUFFIXES)
 @pytest.mark.parametrize("text", ["好。", "好。" * 2000], ids=["short", "long"])
-def test_running_out_of_room_is_named_and_keeps_the_old_file(tmp_path, suffix, text):
+def test_a_full_disk_is_named_and_keeps_the_old_file(tmp_path, suffix, text):
     resource = pytest.importorskip("resource")
     (tmp_path / f"a{suffix}").write_bytes(b"old")
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)

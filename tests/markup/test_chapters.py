@@ -38,7 +38,7 @@ def test_prose_is_no_heading(line):
     assert titles(f"{line}\n后面的话。") == []
 
 
-def test_b07_invisible_characters_do_not_hide_a_heading():
+def test_invisible_characters_do_not_hide_a_heading():
     assert titles("\ufeff第\u200b一章\xa0风\n正文。") == ["第一章 风"]
 
 
@@ -62,7 +62,7 @@ def test_file_names_sort_in_order():
 @example("..\\..\\C:\\outside")
 @example("/\0\n\u202e")
 @example("长" * 1000)
-def test_a_title_cannot_steer_a_name_out_of_its_folder(title):
+def test_a_title_cannot_put_a_file_outside_its_folder(title):
     name = chapter_file_name(1, 9, title, ".wav")
     assert PurePosixPath(name).name == PureWindowsPath(name).name == name
     assert name.startswith("01") and name.endswith(".wav") and name.isprintable() and len(name.encode()) <= 200

@@ -22,7 +22,7 @@ def readings(tts, text):
     return " ".join(s.lexical for s in tts.plan(text).syllables)
 
 
-def test_b23_a_correction_is_seen_obeyed_and_kept(tmp_path):
+def test_the_command_adds_lists_and_removes_a_word(tmp_path):
     def command(*arguments):
         result = run(*arguments, env=os.environ | dict.fromkeys(SETTINGS_VARIABLES, str(tmp_path)))
         assert result.returncode == 0, result.stderr
@@ -53,7 +53,7 @@ def test_where_an_entry_applies(tts, word, pinyin, text, lexical):
     assert readings(tts, text) == lexical
 
 
-def test_no_pause_parts_an_entry(tts):
+def test_no_pause_falls_inside_an_entry(tts):
     name = "欧阳慢慢然后"
     tts.dictionary.add(name, "ou1 yang2 man4 man4 ran2 hou4")
     assert not any(s.pause for s in tts.plan(f"他们都说{name}是个好人", 2).syllables[4:9])
@@ -95,14 +95,14 @@ def test_a_damaged_byte_is_not_dropped_by_a_change(tts):
     assert tts.dictionary.path.read_bytes() == damaged
 
 
-def test_b25_words_added_by_many_threads_are_all_kept(tmp_path):
+def test_words_added_by_many_threads_are_all_kept(tmp_path):
     words = [f"word{number}" for number in range(80)]
     with ThreadPoolExecutor(80) as pool:
         list(pool.map(lambda word: Dictionary(tmp_path / "new" / "words.txt").add(word, "ci2"), words))
     assert set(Dictionary(tmp_path / "new" / "words.txt").entries()) == set(words)
 
 
-def test_b25_words_added_by_several_processes_are_all_kept(tmp_path):
+def test_words_added_by_several_processes_are_all_kept(tmp_path):
     program = (
         "import sys; from tts_app.markup.dictionary import Dictionary;"
         "[Dictionary(sys.argv[1]).add(sys.argv[2] + digit, 'ci2') for digit in '0123456789']"
@@ -128,7 +128,7 @@ def entries_of(folder, text, encoding="utf-8"):
     ],
 )  # fmt: skip
 @pytest.mark.parametrize("pinyin", ["shan4 tian2 fang1", "Shàn Tiánfāng"])
-def test_b26_a_line_may_be_typed_or_saved_in_any_usual_way(tmp_path, layout, pinyin):
+def test_a_line_may_be_typed_or_saved_in_any_usual_way(tmp_path, layout, pinyin):
     text = layout.replace("W", "单田芳").replace("P", pinyin)
     assert entries_of(tmp_path, text) == {"单田芳": "shan4 tian2 fang1"}
 
@@ -154,7 +154,7 @@ def test_b26_a_line_may_be_typed_or_saved_in_any_usual_way(tmp_path, layout, pin
         ("拼音,pin1 yin1", "拼音", "pin1 yin1"),
     ],
 )
-def test_b26_a_word_may_hold_a_separator(tmp_path, line, word, pinyin):
+def test_a_word_may_hold_a_separator(tmp_path, line, word, pinyin):
     assert entries_of(tmp_path, line) == {word: pinyin}
     Dictionary(tmp_path / "other.txt").add(word, pinyin)
     assert Dictionary(tmp_path / "other.txt").entries() == {word: pinyin}
@@ -182,6 +182,6 @@ def test_an_encoding_that_the_pinyin_does_not_confirm_is_refused(tmp_path):
         entries_of(tmp_path, "# 我的词\nSQL\tsi1 kou3\n", "gb18030")
 
 
-def test_many_words_get_the_plain_form_that_each_has_alone():
+def test_lookup_keys_are_the_same_in_bulk_as_one_by_one():
     words = ["乾隆", "乾燥", "看著", "顯著", "妳好", "頭髮", "ＳＱＬ", "銀行", "银行", ""]
     assert lookup_keys(words) == [simplify(fold(word)).lower() for word in words]

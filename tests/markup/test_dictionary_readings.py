@@ -29,11 +29,11 @@ def test_each_reading_is_one_that_the_voice_has_and_comes_once(character):
 
 
 @pytest.mark.parametrize("character", "a7，😀𠮷 \n")
-def test_other_characters_have_none(character):
+def test_other_characters_have_no_readings(character):
     assert Dictionary().readings(character) == []
 
 
 @pytest.mark.parametrize("given", ["", "银行", None])
-def test_it_takes_one_character(given):
+def test_readings_takes_only_one_character(given):
     with pytest.raises(TTSError, match="one character"):
         Dictionary().readings(given)

@@ -17,12 +17,12 @@ def wrapped(text, width, line_end="\n"):
 
 @pytest.mark.parametrize("line_end", ["\n", "\r\n", "  \n", "\u200b\n"])
 @pytest.mark.parametrize("width", [14, 20, 36, 70])
-def test_b11_wrapped_prose_is_joined(width, line_end):
+def test_wrapped_prose_is_joined(width, line_end):
     assert joined(wrapped(PROSE, width, line_end)) == PROSE
 
 
 @pytest.mark.parametrize("between", ["\n\n", "\n\u3000\u3000", "\n    ", "\n第二章 春天\n", "\n# 春天\n"])
-def test_b11_a_blank_line_an_indent_or_a_heading_still_separates_paragraphs(between):
+def test_a_blank_line_an_indent_or_a_heading_still_separates_paragraphs(between):
     first = PROSE[:72]  # its last line is full
     *lines, indent = between.split("\n")
     text = "\n".join([wrapped(first, 36), *lines[1:], wrapped(indent + PARAGRAPH, 36)])
@@ -39,7 +39,7 @@ def test_english_words_stay_apart():
     assert joined(textwrap.fill(text, 40)) == text
 
 
-def test_b07_invisible_characters_take_no_width():
+def test_invisible_characters_take_no_width():
     text = wrapped(PROSE, 36).replace("的", "\u200b的\xad")
     assert "\n" not in joined(text)
 
