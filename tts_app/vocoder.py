@@ -1,8 +1,8 @@
 """Frames to samples: a streaming mixed-excitation vocoder.
 
 The aperiodicity divides each frequency's power between glottal pulses and noise. All of a block's pulses go through
-one batched FFT and are overlap-added, and so does its noise. This replaces the prosody-coding paper's MLSA filter,
-which runs a sample at a time. A pulse is the spectrum's minimum-phase response, with its lowest harmonics advanced.
+one batched FFT and are overlap-added, and so does its noise. This replaces the usual MLSA filter, which runs a sample
+at a time. A pulse is the spectrum's minimum-phase response, with its lowest harmonics advanced.
 Loudness is fixed in training, and never normalised by a sentence's peak.
 """
 

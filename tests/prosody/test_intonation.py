@@ -30,28 +30,28 @@ def test_pitch_falls_through_a_phrase_and_is_reset_after_it_and_its_end_is_lengt
 @pytest.mark.parametrize("rate", [2, None, 14])
 @pytest.mark.parametrize("text", ["你明天去北京", "他已经走了", "这是你的书吗", "他不来", "你知道他是谁吗"])
 def test_a_yes_no_question_ends_higher_than_the_same_words_as_a_statement(synthesizer, text, rate):
-    told, asked = (contour(synthesizer.plan(text + mark, rate).syllables[-1]) for mark in "。？")
-    assert asked.mean() - told.mean() > 1.2
+    statement, question = (contour(synthesizer.plan(text + mark, rate).syllables[-1]) for mark in "。？")
+    assert question.mean() - statement.mean() > 1.2
 
 
 @pytest.mark.parametrize("text", ["你想吃什么", "你是不是学生", "他在干吗"])
 def test_a_question_with_a_question_word_rises_only_a_little(synthesizer, text):
-    told, asked = (contour(synthesizer.plan(text + mark).syllables[-1]) for mark in "。？")
-    assert 0 < asked.mean() - told.mean() < 2
+    statement, question = (contour(synthesizer.plan(text + mark).syllables[-1]) for mark in "。？")
+    assert 0 < question.mean() - statement.mean() < 2
 
 
 def test_at_the_slowest_rate_every_tone_has_its_citation_form(synthesizer):
     for syllable in synthesizer.plan(PROSE, 2).syllables:
         line = contour(syllable)
         start, low, end = line[0], line.min(), line[-1]
-        drawn = {
+        has_shape = {
             "1": np.ptp(line) < 0.5,
             "2": end - start > 3.5,
             "3": start - low > 1.5 and end - low > (6 if syllable.pause else 2.5),
             "4": start - end > 7,
             "5": True,
         }
-        assert drawn[syllable.pinyin[-1]], syllable
+        assert has_shape[syllable.pinyin[-1]], syllable
 
 
 def test_at_the_fastest_rate_no_syllable_is_squeezed_out(synthesizer):

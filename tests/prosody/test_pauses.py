@@ -1,4 +1,4 @@
-"""Where the shipped voice pauses, how often and for how long, over the whole slider."""
+"""Where the shipped voice pauses, how often and for how long, over the whole range of rates."""
 
 from dataclasses import replace
 
@@ -13,7 +13,7 @@ from tts_app.prosody.breaks import LONGEST_PHRASE, SHORTEST_PHRASE
 from tts_app.prosody.features import UNPUNCTUATED, Context
 from tts_app.text.frontend import read
 
-EVERY_STEP = np.arange(20, 201) / 10
+RATES = np.arange(20, 201) / 10  # the rates of the window's slider
 PIECES = [word.text for utterance in read(PROSE) for word in utterance.words] + [*"，，，、；。？\n“”", "2048", "GPS"]
 RANDOM_TEXT = st.lists(st.sampled_from(PIECES), max_size=70).map(lambda pieces: "他说" + "".join(pieces))
 seeded = settings(derandomize=True, database=None, max_examples=30, deadline=None)
@@ -31,15 +31,15 @@ def marked_up(synthesizer, text, rate):
 
 @seeded
 @given(RANDOM_TEXT)
-def test_every_step_is_shorter_and_no_pause_appears_or_grows_as_speech_quickens(voice, text):
-    pauses = np.array(list(map(voice.prosody.pauses_by_rate(list(read(text))), EVERY_STEP)))
+def test_each_faster_rate_is_shorter_and_adds_or_lengthens_no_pause(voice, text):
+    pauses = np.array(list(map(voice.prosody.pauses_by_rate(list(read(text))), RATES)))
     assert (np.diff(pauses, axis=0) <= 0).all()
-    assert (np.diff(pauses.shape[1] / EVERY_STEP + pauses.sum(axis=1)) < 0).all()
+    assert (np.diff(pauses.shape[1] / RATES + pauses.sum(axis=1)) < 0).all()
 
 
 @seeded
 @given(RANDOM_TEXT, st.floats(2, 20))
-def test_a_plan_has_those_same_pauses_and_exactly_its_rate(synthesizer, voice, text, rate):
+def test_a_plan_has_the_pauses_of_pauses_by_rate_and_exactly_its_rate(synthesizer, voice, text, rate):
     syllables = synthesizer.plan(text, rate).syllables
     expected = voice.prosody.pauses_by_rate(list(read(text)))(rate)
     np.testing.assert_allclose([s.pause for s in syllables[:-1]], expected[:-1])
@@ -73,8 +73,8 @@ def test_added_pauses_keep_apart_and_out_of_words_and_never_come_before_de_or_le
         assert syllables[paused[i] + 1].text not in "的了"
 
 
-def test_every_step_makes_fewer_samples(synthesizer):
-    assert (np.diff([len(synthesizer.say("你好，再见", rate).samples) for rate in EVERY_STEP]) < 0).all()
+def test_each_faster_rate_makes_fewer_samples(synthesizer):
+    assert (np.diff([len(synthesizer.say("你好，再见", rate).samples) for rate in RATES]) < 0).all()
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_slow_speech_pauses_where_a_reader_would(synthesizer, marked):
     assert marked.split("|")[0] + "|" in marked_up(synthesizer, marked.replace("|", ""), 3.4)
 
 
-def test_it_is_the_strength_of_a_boundary_that_draws_a_pause_and_ends_a_prosodic_word(voice):
+def test_the_strongest_boundary_gets_the_pause_or_ends_the_prosodic_word(voice):
     (utterance,) = read("老师学生医生工人农民律师")
     for strong in (1, 2, 3):
         words = [replace(w, strength=Strength(*[6 if i == strong else -6] * 2)) for i, w in enumerate(utterance.words)]
@@ -127,7 +127,7 @@ def test_a_long_clause_is_split_at_every_rate(synthesizer, rate):
     assert np.diff(np.flatnonzero(pauses), prepend=-1).max() <= LONGEST_PHRASE
 
 
-def test_pausing_changes_with_rate_as_the_announcers_did(synthesizer):
+def test_pausing_changes_with_rate_as_in_the_papers_corpus(synthesizer):
     context = Context.of(list(read(PARAGRAPH + PROSE)))
     inside = {
         rate: pauses_of(synthesizer, PARAGRAPH + PROSE, rate)[~context.last] for rate in (2, 3.4, 3.78, 5.05, 6.8)

@@ -13,10 +13,10 @@ from tts_app.prosody.words import COARTICULATION, Words
 from tts_app.training.word_model import fit_word_model, label_couplings
 
 LEVELS = np.array([5.8, 5.4, 5.2, 5.5])
-COUPLING = {"ma": 0, "la": 0, "sa": 1, "ha": 1, "ta": 2, "pa": 2}  # before each
+COUPLING = {"ma": 0, "la": 0, "sa": 1, "ha": 1, "ta": 2, "pa": 2}  # the state of the juncture before each syllable
 
 
-def drawn(count, seed):
+def synthetic_words(count, seed):
     """A strongly coupled syllable keeps 40% of the level before it, and a word's last is 100 ms longer."""
     random = np.random.default_rng(seed)
     bases = [random.choice(list(COUPLING), size) for size in random.integers(1, 4, count)]
@@ -34,10 +34,10 @@ def drawn(count, seed):
     )
 
 
-def test_it_recovers_planted_couplings_and_predicts_unseen_words():
-    (words, measured, planted), (unseen, theirs, _) = drawn(1200, 0), drawn(200, 1)
+def test_the_model_recovers_the_true_couplings_and_predicts_unseen_words():
+    (words, measured, truth), (unseen, theirs, _) = synthetic_words(1200, 0), synthetic_words(200, 1)
     couplings = label_couplings(words, measured)
-    assert (couplings == planted)[~words.last].mean() > 0.95
+    assert (couplings == truth)[~words.last].mean() > 0.95
 
     def errors(**options):
         return (fit_word_model(words, measured, couplings, **options).expected(unseen) - theirs.side_by_side()).std(0)
@@ -81,7 +81,7 @@ def test_a_seed_is_a_whole_number(synthesizer, seed):
         synthesizer.plan("你好", variety=seed)
 
 
-def test_the_command_line_has_both(synthesizer):
+def test_the_command_line_takes_words_and_variety(synthesizer):
     planned = json.loads(run_here("plan", "银行", "--words", "--variety", 0, "--json").stdout)["syllables"]
     expected = synthesizer.plan("银行", words=True, variety=0).syllables
     assert [s["duration"] for s in planned] == pytest.approx([s.duration for s in expected])

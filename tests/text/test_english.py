@@ -50,27 +50,10 @@ def test_words_are_pronounced(word, expected):
     assert said(word) == expected
 
 
-@pytest.mark.parametrize(
-    "letters",
-    [
-        "PDF",
-        "USB",
-        "CEO",
-        "WHO",
-        "IT",
-        "AI",
-        "HTML",
-        "UCLA",
-        "OECD",
-        "pdf",
-        "ceo",
-        "www",
-        "Tv",
-        "iOS",
-        "PhD",
-        "qwrtzpsdfga",
-    ],
-)
+INITIALISMS = "PDF USB CEO WHO IT AI HTML UCLA OECD pdf ceo www Tv iOS PhD qwrtzpsdfga"
+
+
+@pytest.mark.parametrize("letters", INITIALISMS.split())
 def test_initialisms_are_spelled(letters):
     assert said(f"这是{letters}") == f"zhe4 shi4 {spelled(letters)}"
 
@@ -105,12 +88,12 @@ def test_neighbours_tell_a_shouted_word_from_an_initialism():
         ("USB-C", "USB C"),
     ],
 )
-def test_ways_of_writing(written, plain):
+def test_hyphens_capitals_and_accents_do_not_change_how_a_word_is_said(written, plain):
     assert said(written) == said(plain)
 
 
 @pytest.mark.parametrize("written", ["Google's", "iPhone’s", "CEO's", "CPUs", "IDs"])
-def test_an_ending_is_a_sound_and_not_a_letter(written):
+def test_a_plural_or_possessive_s_is_pronounced_and_not_spelled(written):
     assert said(written) == said(written.rstrip("s").rstrip("'’")) + " si5"
 
 
@@ -154,10 +137,10 @@ def test_the_tables_hold_only_what_can_be_said_and_shown():
 
 
 def test_every_letter_is_covered_in_order():
-    chance = random.Random(0)
+    generator = random.Random(0)
     pieces = [*ascii_letters, *"aeiou'’-s" * 3, "'s", "Phone", "wifi", "zhang", "USB", "ing", " "]
     for _ in range(600):
-        text = "".join(chance.choices(pieces, k=chance.randint(1, chance.choice((4, 12, 50)))))
+        text = "".join(generator.choices(pieces, k=generator.randint(1, generator.choice((4, 12, 50)))))
         for match in LATIN.finditer(text):
             tokens = list(read_latin(match))
             spans = [span for token in tokens for span in token.spans]
@@ -177,7 +160,7 @@ def test_a_long_run_of_letters_is_read_in_chunks(unit):
     assert utterances[-1].syllables[-1].span[1] == len(text)
 
 
-def test_b06_latin_words_are_audible_among_chinese(synthesizer):
+def test_latin_words_are_audible_among_chinese(synthesizer):
     text = "请打开WiFi，再把PDF发给我。"
     sources = [text[slice(*syllable.span)] for syllable in synthesizer.plan(text).syllables]
     assert list(dict.fromkeys(sources)) == ["请", "打", "开", "WiFi", "再", "把", "P", "D", "F", "发", "给", "我"]

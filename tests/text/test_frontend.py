@@ -16,10 +16,6 @@ from tts_app.text.prosodic_boundaries import LONGEST_CHUNK
 from tts_app.text.tokeniser import tokenise
 
 
-def text_of(word: Word) -> str:
-    return "".join(syllable.text for syllable in word.syllables)
-
-
 def words(text: str) -> list[Word]:
     return [word for utterance in read(text) for word in utterance.words]
 
@@ -52,8 +48,8 @@ def test_numbers_do_not_run_together():
     assert words("6§12岁")[0].punctuation == Punctuation.ENUMERATION
 
 
-def test_tags():
-    tagged = [(text_of(word), word.tag) for word in words("王梓涵和克里斯托弗洛夫娜买了3本B")]
+def test_names_numbers_and_letters_get_their_part_of_speech_tags():
+    tagged = [(word.text, word.tag) for word in words("王梓涵和克里斯托弗洛夫娜买了3本B")]
     assert tagged[:3] == [("王梓涵", "nr"), ("和", "c"), ("克里斯托弗洛夫娜", "nr")]
     assert {("三", "m"), ("必", "eng")} <= set(tagged)
 
@@ -87,14 +83,14 @@ def test_symbols_are_reported_but_markdown_is_not():
 def test_a_long_sentence_is_cut_at_its_strongest_mark():
     clause = "今天我们一起去公园散步，"
     first, second = read(clause * 2 + "然后回家；" + clause * 4)
-    assert (text_of(first.words[-1]), first.words[-1].punctuation) == ("回家", Punctuation.COLON)
+    assert (first.words[-1].text, first.words[-1].punctuation) == ("回家", Punctuation.COLON)
     assert second.words[-1].punctuation == Punctuation.FULL_STOP
 
 
 def test_a_sentence_without_marks_is_cut_between_phrases():
     text = "我们学校的老师买了12345本很有意思的书" * 60
     utterances = list(read(text))
-    assert "".join(map(text_of, words(text))) == text.replace("12345", "一万二千三百四十五").replace("二千", "两千")
+    assert "".join(word.text for word in words(text)) == text.replace("12345", "一万两千三百四十五")
     for utterance in utterances[:-1]:
         assert len(utterance.syllables) <= LONGEST_CHUNK
         assert utterance.words[-1].punctuation == Punctuation.NONE
@@ -110,13 +106,13 @@ def test_the_first_utterance_does_not_wait_for_the_rest(unit, monkeypatch):
     assert len(tokens) < 200
 
 
-def test_threads_agree():
+def test_reading_in_several_threads_gives_the_same_words():
     text = "他說：“這兒有2個很好的展覽館。”" * 5
     with ThreadPoolExecutor(4) as pool:
         assert all(result == words(text) for result in pool.map(words, [text] * 8))
 
 
-def test_start_up_is_silent_and_light():
+def test_reading_prints_nothing_and_imports_neither_jieba_nor_pypinyin():
     program = (
         "import sys; from tts_app.text.frontend import read; list(read('銀行有2个A'));"
         "assert not {'jieba', 'pypinyin', 'pkg_resources'} & set(sys.modules)"

@@ -35,20 +35,18 @@ def test_polyphone_rules_are_well_formed():
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_words_are_jiebas(tmp_path):
+def test_segmentation_agrees_with_jieba(tmp_path):
     import jieba
 
     tokenizer = jieba.Tokenizer()
     tokenizer.tmp_dir = tmp_path
     expected = [word for word in tokenizer.cut(PARAGRAPH, HMM=False) if word.isalpha()]
-    assert [
-        "".join(s.text for s in word.syllables) for sentence in read(PARAGRAPH) for word in sentence.words
-    ] == expected
+    assert [word.text for sentence in read(PARAGRAPH) for word in sentence.words] == expected
     assert tokenizer.total == TOTAL_COUNT
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_readings_are_pypinyins():
+def test_readings_agree_with_pypinyin():
     from pypinyin import Style, lazy_pinyin
 
     text = "银行会计在重庆参加音乐会，绿色旅行略有困难"

@@ -128,7 +128,7 @@ def test_the_names_of_signs_have_their_readings():
 
 
 @pytest.mark.parametrize(("text", "expected"), [line.strip().rsplit(" ", 1) for line in FORMS.strip().splitlines()])
-def test_forms(text, expected):
+def test_short_notations_are_read_as_listed(text, expected):
     assert spoken(text) == expected
 
 

@@ -60,7 +60,7 @@ def test_a_low_formant_that_rings_past_a_response_adds_no_clicks():
 
 
 @pytest.mark.parametrize("f0", [100, 200])
-def test_the_lowest_harmonics_come_early_as_a_glottis_puts_them(f0):
+def test_the_lowest_harmonics_lead_in_phase_as_in_a_glottal_pulse(f0):
     frames = steady(f0)
     frames.cepstrum[:, 1:] = 0
     harmonics = np.fft.rfft(Vocoder().render(frames)[-SAMPLE_RATE:])[f0 : 21 * f0 : f0]
@@ -81,7 +81,7 @@ def test_nothing_clips():
 
 
 @needs_studio
-def test_world_finds_our_frames_in_our_sound_as_well_as_in_its_own(synthesizer, voice):
+def test_reanalysis_recovers_the_frames_about_as_well_as_from_worlds_vocoder(synthesizer, voice):
     from tts_app.analysis.world import extract_frames, pysptk, pyworld
 
     frames = voice.acoustic.frames(synthesizer.plan("我们明年要来云南游览").syllables, np.full(10, 45))

@@ -10,12 +10,7 @@ from enum import IntEnum, auto
 import numpy as np
 
 from tts_app.core.arrays import Bools, Ints
-from tts_app.core.inventory import (
-    FINALS,
-    INITIALS,
-    TONES,
-    sound_of,
-)
+from tts_app.core.inventory import FINALS, INITIALS, TONES, sound_of
 from tts_app.core.plan import BREAK_NAMES, Break, PlannedSyllable
 
 PHONE_STATES = 5

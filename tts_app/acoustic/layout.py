@@ -1,6 +1,6 @@
 """Lays a phrase's HMM states out in time: their durations, and the pitch and energy over them.
 
-Equation numbers are those of the prosody-coding paper.
+Equation numbers are those of the prosody-coding paper, which `acoustic/__init__.py` cites.
 """
 
 from collections.abc import Sequence
@@ -37,19 +37,21 @@ class Layout:
     @classmethod
     def of(cls, readings: Sequence[str], features: Ints, durations: Ints, pitch: Floats) -> "Layout":
         """`pitch` has each syllable's Legendre coefficients."""
-        bounds = _bounds(durations)
+        bounds = state_borders(durations)[:, ::PHONE_STATES]
         log_f0 = pitch_track(pitch, pitch_onsets(readings, bounds), bounds[:, 2], bounds[-1, 2])
         return cls(features, durations, bounds, log_f0)
 
     @classmethod
     def with_pitch(cls, features: Ints, durations: Ints, log_f0: Floats) -> "Layout":
         """`log_f0` has the pitch of each frame."""
-        return cls(features, durations, _bounds(durations), _smoothed(np.arange(len(log_f0)), log_f0, len(log_f0)))
+        bounds = state_borders(durations)[:, ::PHONE_STATES]
+        return cls(features, durations, bounds, _smoothed(np.arange(len(log_f0)), log_f0, len(log_f0)))
 
 
-def _bounds(durations: Ints) -> Ints:
-    ends = np.cumsum(durations.sum(axis=1))
-    return np.column_stack([ends - durations.sum(axis=1), ends - durations[:, PHONE_STATES:].sum(axis=1), ends])
+def state_borders(durations: Ints) -> Ints:
+    """(syllables, SYLLABLE_STATES + 1): the frame at which each state starts, and at which the syllable ends."""
+    ends = np.cumsum(durations, dtype=int).reshape(durations.shape)
+    return np.column_stack([ends[:, 0] - durations[:, 0], ends])
 
 
 def frames_to_generate(mean: Floats, frames: Ints) -> Ints:

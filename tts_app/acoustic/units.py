@@ -17,11 +17,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tts_app.acoustic.features import PHONE_STATES, SYLLABLE_STATES
-from tts_app.acoustic.layout import Layout
+from tts_app.acoustic.layout import Layout, state_borders
 from tts_app.acoustic.model import APERIODICITY_BOOST, AcousticModel, Generated, final_frames
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, SAMPLE_RATE, WARP, Frames
-from tts_app.core.inventory import FINALS, Sound, sound_of
+from tts_app.core.inventory import Sound, sound_of
 from tts_app.core.npz import stored
 from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics import gaussian
@@ -97,7 +97,9 @@ class UnitDatabase:
 
     def candidates(self, sound: Sound) -> Ints:
         """The units of this syllable in any tone, so that another tone can stand in for a missing one."""
-        return self._by_syllable.get(sound.base * len(FINALS) + sound.ending, np.zeros(0, int))
+        base, _, _, ending, _ = self.sounds.T
+        found = np.flatnonzero(base == sound.base)
+        return found[ending[found] == sound.ending]
 
     def at(self, frames: Floats | Ints, columns: int | None = None) -> Floats:
         """The first `columns` of the track, interpolated at fractional frames (...) of the whole database."""
@@ -113,25 +115,16 @@ class UnitDatabase:
             spectrum = self.at(frames, _JOIN_COEFFICIENTS)[..., 1:]
             return np.concatenate([spectrum, self.prosody[units][..., [0, -1]]], axis=-1)
 
-        return edge(after, self.borders[after, 0] + _JOIN_MARGIN) - edge(
-            before, self.borders[before, -1] - _JOIN_MARGIN
-        )
+        ends, starts = self.borders[before, -1] - _JOIN_MARGIN, self.borders[after, 0] + _JOIN_MARGIN
+        return edge(after, starts) - edge(before, ends)
 
     @cached_property
     def borders(self) -> Ints:
-        return _borders(self.durations)
+        return state_borders(self.durations)
 
     @cached_property
     def median_f0(self) -> float:
         return float(np.exp(np.median(self.prosody[:, 0])))
-
-    @cached_property
-    def _by_syllable(self) -> dict[int, Ints]:
-        base, _, _, ending, _ = self.sounds.T.astype(int)
-        keys = base * len(FINALS) + ending
-        order = np.argsort(keys, kind="stable")
-        found, firsts = np.unique(keys[order], return_index=True)
-        return dict(zip(found.tolist(), np.split(order, firsts[1:]), strict=True))
 
 
 @stored(forest="forest", log_weight="log_weight", mean="mean", variance="variance")
@@ -168,7 +161,7 @@ class Units:
         features, frames = layout.features[::SYLLABLE_STATES], layout.durations.sum(axis=1)
         wanted = np.array([(*s.pitch, np.log(n / FRAME_RATE), s.energy) for s, n in zip(phrase, frames, strict=True)])
         leaves = self.targets.forest.leaves(features)
-        spectra = interpolate(cepstrum[:, :_TARGET_COEFFICIENTS], _middles(_borders(layout.durations)).ravel())
+        spectra = interpolate(cepstrum[:, :_TARGET_COEFFICIENTS], _middles(state_borders(layout.durations)).ravel())
         units, costs = np.full((len(phrase), _SECOND_BEAM), MISSING), np.full((len(phrase), _SECOND_BEAM), np.inf)
         costs[:, 0] = 0
         for i, spectrum in enumerate(np.split(spectra, len(phrase))):
@@ -176,20 +169,21 @@ class Units:
                 cost = _compress(-self.targets.log_density(leaves[i], self.database.prosody[found] - wanted[i]))
                 cost += self._context_cost(found, sound, patterns[i], i == 0, i == len(phrase) - 1)
                 found, cost = _prune(found, cost, _FIRST_BEAM)
-                found, cost = _prune(found, cost + self._sound_cost(found, spectrum, layout.durations[i]), _SECOND_BEAM)
+                cost = cost + self._spectral_cost(found, spectrum, layout.durations[i])
+                found, cost = _prune(found, cost, _SECOND_BEAM)
                 units[i, : len(found)], costs[i, : len(found)] = found, cost
         joins = self._join_costs(units, self.joins.forest.leaves(features))
         path, _ = viterbi(-costs[..., None], lambda t: -joins[t - 1, ..., None], np.array([len(phrase)]))
         return np.take_along_axis(units, path, axis=1)[:, 0]
 
     def _context_cost(self, found: Ints, sound: Sound, patterns: Floats, is_first: bool, is_last: bool) -> Floats:
-        """The first term is from the word model's paper: the squared distance between two syllables' patterns."""
+        """The first term, the squared distance between patterns, is from the paper that prosody/words.py cites."""
         units = self.database
         cost = _WORD_WEIGHT * ((units.word_patterns[found] - patterns) ** 2).sum(axis=1)
         cost += _TONE_COST * (units.sounds[found, -1] != sound.tone) + _UNVOICED_COST * units.unvoiced[found]
         return cost + _PAUSE_COST * ((units.paused[found - 1] != is_first) * 1 + (units.paused[found] != is_last))
 
-    def _sound_cost(self, found: Ints, spectrum: Floats, durations: Ints) -> Floats:
+    def _spectral_cost(self, found: Ints, spectrum: Floats, durations: Ints) -> Floats:
         """The distance from the HMMs' spectra and their length for the initial. It keeps out misaligned units."""
         error = self.database.at(_middles(self.database.borders[found]), _TARGET_COEFFICIENTS) - spectrum
         error[..., 0] -= error[:, PHONE_STATES:-1, 0].mean(axis=1, keepdims=True)  # the Plan sets the loudness
@@ -206,17 +200,12 @@ class Units:
         return np.where(is_free, 0, cost)
 
 
-def _borders(durations: Ints) -> Ints:
-    """(syllables, SYLLABLE_STATES + 1): the frame at which each state starts, and at which the syllable ends."""
-    ends = np.cumsum(durations, dtype=int).reshape(durations.shape)
-    return np.column_stack([ends[:, 0] - durations[:, 0], ends])
-
-
 def _middles(borders: Ints) -> Floats:
     return (borders[:, 1:] + borders[:, :-1] - 1) / 2
 
 
 def _compress(cost: Floats, axis: tuple[int, ...] = (0,)) -> Floats:
+    """Each cost's excess over the lowest, growing only logarithmically past `_KNEE`."""
     return _KNEE * np.log1p((cost - cost.min(axis=axis, keepdims=True)) / _KNEE)
 
 
@@ -232,7 +221,7 @@ def _concatenate(generated: Generated, layout: Layout, database: UnitDatabase, c
     """
     track = np.hstack([generated.cepstrum, generated.aperiodicity - APERIODICITY_BOOST], dtype=np.float32)
     change = np.zeros_like(track)
-    for unit, borders in zip(chosen.tolist(), _borders(layout.durations), strict=True):
+    for unit, borders in zip(chosen.tolist(), state_borders(layout.durations), strict=True):
         if unit != MISSING:
             start, final_start, end = borders[::PHONE_STATES]
             times, (first, *_, last) = np.arange(start, end) + 0.5, database.borders[unit]

@@ -32,7 +32,7 @@ def mean_power(cepstrum: Floats, warp: float) -> Floats:
 
 
 def postfiltered(cepstrum: Floats, warp: float, strength: float) -> Floats:
-    """Sharpens the formants, and keeps the tilt and the power (Eq 8 of the phonetic-vocoder paper)."""
+    """Sharpens the formants, and keeps the tilt and the power (Eq 8 of the paper in codec/phonetic_codec.py)."""
     sharper = cepstrum.copy()
     sharper[:, 2:] *= 1 + strength
     sharper[:, 0] += np.log(mean_power(cepstrum, warp) / mean_power(sharper, warp)) / 2

@@ -74,20 +74,20 @@ def posteriors(likelihoods: Floats, transitions: Floats, which: Ints, lengths: I
     `transitions[which[row], k, s]` is the probability of moving from k to s at that row. Before a sequence's first row,
     all states are equally likely. Many sequences are stepped at once, and none changes another's result by a bit.
     """
-    ends, both = np.cumsum(lengths), np.empty(likelihoods.shape)
+    ends, product = np.cumsum(lengths), np.empty(likelihoods.shape)
     for batch in batches_by_length(lengths, _BATCH):
         sizes = lengths[batch]
         steps = np.arange(sizes.max())[:, None]
-        inside, taken = steps < sizes, np.minimum(steps, sizes - 1)  # a shorter sequence repeats its last step
-        onward, back = ends[batch] - sizes + taken, ends[batch] - 1 - taken  # (steps, sequences)
+        inside, held = steps < sizes, np.minimum(steps, sizes - 1)  # a shorter sequence repeats its last step
+        ascending, descending = ends[batch] - sizes + held, ends[batch] - 1 - held  # rows: (steps, sequences)
         forward, backward = np.ones((2, len(steps) + 1, len(batch), likelihoods.shape[1]))
-        for t, (moves, emitted) in enumerate(zip(which[onward], likelihoods[onward], strict=True)):
+        for t, (moves, emitted) in enumerate(zip(which[ascending], likelihoods[ascending], strict=True)):
             forward[t + 1] = _normalized((forward[t, :, None] @ transitions[moves])[:, 0] * emitted)
-        for t, (moves, emitted) in enumerate(zip(which[back], likelihoods[back], strict=True)):
+        for t, (moves, emitted) in enumerate(zip(which[descending], likelihoods[descending], strict=True)):
             backward[t + 1] = _normalized((transitions[moves] @ (backward[t] * emitted)[:, :, None])[:, :, 0])
-        both[onward[inside]] = forward[1:][inside]
-        both[back[inside]] *= backward[:-1][inside]
-    return _normalized(both)
+        product[ascending[inside]] = forward[1:][inside]
+        product[descending[inside]] *= backward[:-1][inside]
+    return _normalized(product)
 
 
 def _normalized(rows: Floats) -> Floats:

@@ -53,11 +53,11 @@ class Recurrent:
     def predict(self, x: Floats) -> Floats:
         """One sequence: (steps, inputs) to (steps, outputs)."""
         hidden = np.maximum(product(x, self.entry), 0)
-        ahead, behind = (
-            run_recurrence(product(hidden, into)[::way], loop, np.ones(len(x), bool))[::way]
-            for into, loop, way in zip(self.into, self.loop, (1, -1), strict=True)
+        forward, backward = (
+            run_recurrence(product(hidden, into)[::step], loop, np.ones(len(x), bool))[::step]
+            for into, loop, step in zip(self.into, self.loop, (1, -1), strict=True)
         )
-        return product(np.hstack([hidden, ahead, behind]), self.output)
+        return product(np.hstack([hidden, forward, backward]), self.output)
 
 
 def run_recurrence(inputs: Floats, loop: Floats, mask: Bools) -> Floats:

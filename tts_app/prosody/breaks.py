@@ -27,7 +27,7 @@ from tts_app.prosody.values import IS_PAUSE
 LEVELS = _INSIDE, _WORD_END, _PAUSE = range(3)
 LEVEL_OF = np.array([_PAUSE if kind in PAUSING_BREAKS else kind > Break.B1 for kind in Break], int)
 SAME_LEVEL = (LEVEL_OF[:, None] == LEVEL_OF).astype(float)
-JUNCTURE_KINDS = 1 + Punctuation.COLON + 1  # stronger punctuation counts as a colon
+JUNCTURE_KINDS = 1 + Punctuation.COLON + 1  # see `juncture_kinds`
 _MIDDLE_SR = (FASTEST_SR + SLOWEST_SR) / 2
 # A prosodic word ends where it has this probability. It is low, because only about half of the true ends are audible.
 _WORD_END_THRESHOLD = 0.33
@@ -79,14 +79,13 @@ class BreakSyntax:
 
     def complete(self, context: Context, breaks: Ints, sr: Floats | float) -> Ints:
         """Keeps the pauses in `breaks`. Elsewhere it decides if a prosodic word ends, and takes the likeliest type."""
-        level = np.where(
-            self._log_levels(context, sr)[:, _INSIDE] > np.log(1 - _WORD_END_THRESHOLD), _INSIDE, _WORD_END
-        )
+        is_inside = self._log_levels(context, sr)[:, _INSIDE] > np.log(1 - _WORD_END_THRESHOLD)
+        level = np.where(is_inside, _INSIDE, _WORD_END)
         likeliest = np.where(level[:, None] == LEVEL_OF, self._types(context, sr), -1).argmax(axis=1)
         return np.where(IS_PAUSE[breaks], breaks, likeliest)
 
     def log_probability(self, context: Context, sr: Floats | float) -> Floats:
-        """(syllables, breaks)."""
+        """(syllables, breaks): log P(break | text, SR)."""
         types = self._types(context, sr)
         return self._log_levels(context, sr)[:, LEVEL_OF] + np.log(types / (types @ SAME_LEVEL))
 
@@ -112,7 +111,10 @@ def break_regressors(context: Context, sr: Floats | float) -> Floats:
 
 
 def juncture_kinds(context: Context) -> Ints:
-    """As `Context.juncture`, but a quotation mark counts as none. Its number means a boundary that may not pause."""
+    """Indices into `level_weights`, which are the codes of `Context.juncture` with two changes.
+
+    An unpunctuated word boundary is 1 if it may pause, and 2 if it may not. Marks stronger than a colon count as one.
+    """
     between = (context.juncture > 0) & (context.juncture <= UNPUNCTUATED)
     return np.where(between, UNPUNCTUATED - context.may_add_pause, np.minimum(context.juncture, JUNCTURE_KINDS - 1))
 

@@ -106,6 +106,7 @@ class Context:
 
     @cached_property
     def following(self) -> Ints:
+        """The index of the row after each row. As with `previous`, the ends wrap around."""
         return np.arange(1 - len(self.features), 1)
 
     @property
@@ -177,6 +178,7 @@ def _moods(words: Sequence[Word]) -> list[Mood]:
 
 
 def _features(utterances: Sequence[Utterance], sounds: Ints, strength: Floats) -> Ints:
+    """(syllables, Feature). `columns` must stay in the order of Feature."""
     sizes, classes, marks, moods, joined, utterance_ids = np.array(
         [
             (len(word.syllables), _word_class("是" if word.text == "是" else word.tag), int(word.punctuation),

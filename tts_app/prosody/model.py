@@ -20,7 +20,7 @@ from tts_app.prosody.values import Labels, Prosody, Register, as_plans
 @stored(patterns="patterns", transitions="transitions", junctures="junctures", break_syntax="break_syntax")
 @dataclass(frozen=True)
 class Labeller:
-    """The twelve sub-models as PLM left them. They label recordings (labelling.py), and take no part in planning."""
+    """The twelve sub-models as joint prosody labelling and modelling (PLM) left them. Only labelling.py uses them."""
 
     patterns: tuple[Patterns, ...]
     transitions: tuple[Transitions, ...]
@@ -55,7 +55,7 @@ class ProsodyModel:
     register: Register
     variance_scaling: VarianceScaling
     labeller: Labeller
-    network: ProsodyNetwork | None = None  # a model that has one is called a hybrid
+    network: ProsodyNetwork | None = None  # a units voice has one, which replaces the states and patterns
 
     def plan(self, utterance: Utterance, rate: float, breaks: Ints | None = None) -> Plan:
         return self.plans([utterance], rate, breaks)[0]

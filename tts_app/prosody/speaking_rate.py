@@ -105,9 +105,8 @@ class RateNormalizer:
 
 def extrapolate_tones(prosody: Prosody, tones: Ints, rate: float, register: Register) -> Prosody:
     """Below the model's slowest rate, tones move towards their citation forms, as a teacher would say them."""
-    return blend_citation_tones(
-        prosody, tones, float(np.interp(rate, [_CITATION_RATE, 1 / SLOWEST_SR], [1, 0])), register
-    )
+    amount = float(np.interp(rate, [_CITATION_RATE, 1 / SLOWEST_SR], [1, 0]))
+    return blend_citation_tones(prosody, tones, amount, register)
 
 
 def blend_citation_tones(prosody: Prosody, tones: Ints, amount: float, register: Register) -> Prosody:

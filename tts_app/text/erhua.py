@@ -16,7 +16,7 @@ def attach_suffixes(words: Sequence[WordToken]) -> list[WordToken]:
     attached: list[WordToken] = []
     for word in words:
         host = attached[-1] if attached else None
-        if host and word.text == "儿" and host.punctuation == Punctuation.NONE and _can_host(host):
+        if host and word.text == "儿" and _can_take_suffix(host):
             text, spans = host.text + word.text, host.spans + word.spans
             overrides = host.overrides | {len(host.text): each for each in word.overrides.values()}
             attached[-1] = replace(
@@ -62,5 +62,5 @@ def is_erhua(reading: str) -> bool:
     return reading[:-1] not in BASE_SYLLABLES
 
 
-def _can_host(word: WordToken) -> bool:
-    return not word.readings and word.text[-1] not in "的和有个生无一二三两儿"
+def _can_take_suffix(word: WordToken) -> bool:
+    return word.punctuation == Punctuation.NONE and not word.readings and word.text[-1] not in "的和有个生无一二三两儿"

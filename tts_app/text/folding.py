@@ -31,7 +31,7 @@ _MAY_FOLD = re.compile(
 _NEGATED = re.compile("[=<>∈≡]\u0338")  # ≠ and the like, as decomposed text has them
 # A tab, a keycap or a strike-through between digits. It becomes 、 so that the two numbers do not run together.
 _NUMBER_SEPARATOR = re.compile("\t(?<=[0-9]\t)(?=[0-9])|[\u20e3\u0336](?=[0-9](?![\u20e3\u0336\ufe0f]))")
-_WIDE_SEPARATOR = re.compile("(?<=[０-９])，(?=[０-９]{3})")
+_WIDE_SEPARATOR = re.compile("(?<=[０-９])，(?=[０-９]{3})")  # between thousands
 _NO_BREAK_SPACES = "\xa0\u2007\u202f"
 _SPACE_BETWEEN_LATIN = re.compile(f"(?<=[0-9A-Za-z])[{_NO_BREAK_SPACES}](?=[0-9A-Za-z])")
 _INVISIBLE_MARKS = re.compile("[\u0300-\u036f\u20e3\ufe00-\ufe0f\U000e0100-\U000e01ef]")
@@ -81,11 +81,11 @@ def fold(text: str) -> str:
 
 
 def _fold_keeping_length(text: str) -> str:
-    folded = _SPACE_BETWEEN_LATIN.sub(" ", _WIDE_SEPARATOR.sub(",", text))
-    folded = _NEGATED.sub(
-        lambda found: unicodedata.normalize("NFC", found[0]) + _INVISIBLE, _NUMBER_SEPARATOR.sub("、", folded)
-    )
-    return _MAY_FOLD.sub(lambda found: _fold_character(found[0]), folded)
+    text = _WIDE_SEPARATOR.sub(",", text)
+    text = _SPACE_BETWEEN_LATIN.sub(" ", text)
+    text = _NUMBER_SEPARATOR.sub("、", text)
+    text = _NEGATED.sub(lambda found: unicodedata.normalize("NFC", found[0]) + _INVISIBLE, text)
+    return _MAY_FOLD.sub(lambda found: _fold_character(found[0]), text)
 
 
 def _line(match: re.Match[str]) -> Line:

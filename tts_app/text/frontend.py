@@ -36,9 +36,10 @@ def read(script: Script | str, personal: PersonalWords | None = None, position: 
     A plain string is read as a Script with no marks. Sentences that end before `position` are skipped.
     """
     script = Script(script) if isinstance(script, str) else script
-    for mark in script.marked(Unsupported) if id(script) not in _warned else ():
-        _warned[id(script)] = script
-        warn(mark.warning)
+    if id(script) not in _warned:
+        for mark in script.marked(Unsupported):
+            _warned[id(script)] = script
+            warn(mark.warning)
     spoken = SpokenText(script)
     for line, start, end in _sentences(spoken, position):
         written = line.text[start:end]
@@ -89,7 +90,8 @@ def _read_sentence(text: str, overrides: _Overrides, words: tuple[Span, ...]) ->
             found = (by_user.get(start) or traditional_reading(text, start) for start, _ in word.spans)
             word.overrides = {index: each for index, each in enumerate(found) if each}
         for word, following in pairwise(chunk.words):
-            word.joined = are_joined(word, following) or word.is_overridden_with_next
+            last = word.overrides.get(len(word.text) - 1)
+            word.joined = are_joined(word, following) or bool(last and last.continues)
         yield _ReadChunk(shipped_model().mark(list(pronounce(chunk.words))), tuple(chunk.skipped), chunk.is_last)
 
 

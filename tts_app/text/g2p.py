@@ -27,8 +27,11 @@ _COMMON_NOUN = 150  # jieba tags some everyday nouns as names, but few real name
 
 def pronounce(words: Sequence[WordToken]) -> Iterator[Word]:
     """Turn the word tokens of a sentence into Words, whose syllables have lexical and spoken readings."""
+    model = shipped_model()
     for clause in clauses(attach_suffixes(words), Punctuation.QUOTE):
-        _add_readings(clause)
+        for index, proposed in proposals(clause, model):
+            clause[index].readings = [model.predict(each) if isinstance(each, Query) else each for each in proposed]
+            _neutralise_repeated_verb(clause, index)
         for word in clause:
             for offset, override in word.overrides.items():
                 word.readings[offset] = override.reading
@@ -73,20 +76,14 @@ def known_readings(character: str, simplified: str) -> list[str]:
     listed = character_readings(character) or character_readings(simplified)
     if not listed or simplified not in character_table():
         return listed
-    ours = [each for each in _lexicon_readings(simplified) if character == simplified or _is_among(each, listed)]
+    allowed = {*listed, *(with_tone(each, 5) for each in listed)}
+    ours = [each for each in _lexicon_readings(simplified) if character == simplified or each in allowed]
     usual = [usual_reading(simplified)] if usual_reading(simplified) in ours else []
     return [each for each in dict.fromkeys([*usual, *listed, *ours]) if each[:-1] in BASE_SYLLABLES]
 
 
-def _add_readings(clause: Sequence[WordToken]) -> None:
-    """Give lexical readings to the words of a clause that have none yet."""
-    model = shipped_model()
-    for index, proposed in proposals(clause, model):
-        clause[index].readings = [model.predict(each) if isinstance(each, Query) else each for each in proposed]
-        _neutralise_repeated_verb(clause, index)
-
-
 def _proposal(clause: Clause, index: int, offset: int, listed: Vote | None, model: PolyphoneModel) -> str | Query:
+    """A polyphone's reading if a final source settles it, and otherwise a Query for the model."""
     if listed and listed.source == _FINAL:
         return listed.reading
     words = clause.words
@@ -119,18 +116,15 @@ def _listed_readings(word: str, source: str = "phrase") -> tuple[Vote | None, ..
     else:
         cut = main_split(word)
         votes = [*_listed_readings(word[:cut], "phrase part"), *_listed_readings(word[cut:], "phrase part")]
-    if _ends_neutral(word):
+    if word in word_list("neutral.txt") or _has_noun_suffix(word):
         reading = votes[-1].reading if votes[-1] else usual_reading(word[-1])
-        is_open = source != "phrase" and word[-1] == "子"
-        votes[-1] = Vote(with_tone(reading, 5), "our part" if is_open else _FINAL)
+        may_be_overruled = source != "phrase" and word[-1] == "子"
+        votes[-1] = Vote(with_tone(reading, 5), "our part" if may_be_overruled else _FINAL)
     return tuple(votes)
 
 
-def _is_among(reading: str, listed: Sequence[str]) -> bool:
-    return reading in listed or reading in (with_tone(each, 5) for each in listed)
-
-
 def _lexicon_readings(character: str) -> Iterator[str]:
+    """Every reading that our word lists give a character."""
     yield usual_reading(character)
     for word, readings in reading_table(*_OWN_READINGS).items():
         yield from (reading for each, reading in zip(word, readings, strict=True) if each == character)
@@ -138,10 +132,6 @@ def _lexicon_readings(character: str) -> Iterator[str]:
         yield from (vote.reading for vote in _listed_readings(word)[-1:] if vote)
     if character in word_list("repeated-verbs.txt"):
         yield with_tone(usual_reading(character), 5)
-
-
-def _ends_neutral(word: str) -> bool:
-    return word in word_list("neutral.txt") or _has_noun_suffix(word)
 
 
 def _has_noun_suffix(word: str) -> bool:

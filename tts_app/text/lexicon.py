@@ -6,7 +6,6 @@ jieba's file is searched in place, because parsing all of it takes seconds.
 import re
 from functools import cache, lru_cache
 from importlib.util import find_spec
-from operator import methodcaller
 from pathlib import Path
 from sys import intern
 from typing import NamedTuple
@@ -25,9 +24,10 @@ class _Entry(NamedTuple):
     tag: str
 
 
-_PLACE = _Entry(100, "ns")  # a word of places.txt gets at least this frequency
+_PLACE = _Entry(100, "ns")  # the entry for a word of places.txt, unless jieba gives it a higher frequency
 
 
+@cache
 def rows(name: str) -> list[list[str]]:
     """The lines of a lexicon file as fields, without comments and blank lines."""
     lines = resource("lexicon", name).read_text(encoding="utf-8").splitlines()
@@ -98,12 +98,10 @@ def _search(start: str, *, whole: bool = False) -> dict[str, _Entry]:
         word, frequency, tag = block[at : end if end > 0 else None].decode().split()
         entries[word] = _Entry(int(frequency), intern(tag))
         at = block.find(needle, end)
-    fits = start.__eq__ if whole else methodcaller("startswith", start)
-    for place in filter(fits, _places().get(start[0], ())):
-        if entries.get(place, _PLACE).frequency <= _PLACE.frequency:
-            entries[place] = _PLACE
-    corrections = _corrections().get(start[0], {})
-    entries.update((word, corrections[word]) for word in filter(fits, corrections))
+    for word, entry in _own_entries().get(start[0], ()):
+        is_sought = word == start if whole else word.startswith(start)
+        if is_sought and (entry is not _PLACE or entries.get(word, _PLACE).frequency <= _PLACE.frequency):
+            entries[word] = entry
     return {word: entry for word, entry in entries.items() if entry.frequency}
 
 
@@ -118,17 +116,11 @@ def _blocks() -> dict[str, bytes]:
 
 
 @cache
-def _corrections() -> dict[str, dict[str, _Entry]]:
-    corrections: dict[str, dict[str, _Entry]] = {}
-    for frequency, tag, *words in rows("words.txt"):
-        for word in words:
-            corrections.setdefault(word[0], {})[word] = _Entry(int(frequency), tag)
-    return corrections
-
-
-@cache
-def _places() -> dict[str, list[str]]:
-    places: dict[str, list[str]] = {}
-    for place in reading_table("places.txt"):
-        places.setdefault(place[0], []).append(place)
-    return places
+def _own_entries() -> dict[str, list[tuple[str, _Entry]]]:
+    """The words of places.txt and then those of words.txt, grouped by their first character."""
+    listed = [(place, _PLACE) for place in reading_table("places.txt")]
+    listed += [(word, _Entry(int(frequency), tag)) for frequency, tag, *words in rows("words.txt") for word in words]
+    grouped: dict[str, list[tuple[str, _Entry]]] = {}
+    for word, entry in listed:
+        grouped.setdefault(word[0], []).append((word, entry))
+    return grouped

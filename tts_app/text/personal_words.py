@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
-from itertools import accumulate
+from string import ascii_lowercase, ascii_uppercase
 
 from tts_app.core.script import Reading
 from tts_app.text.folding import fold
@@ -12,7 +12,8 @@ from tts_app.text.traditional import simplify, simplify_each
 
 _RUN = re.compile(f"[{HANZI}]+")
 _INSIDE_LATIN = re.compile("(?<=[A-Za-z])[A-Za-z]|(?<=[0-9])[0-9]")
-_LOWER_CASE = {code: code + 32 for code in range(ord("A"), ord("Z") + 1)}
+_LOWER_CASE = str.maketrans(ascii_uppercase, ascii_lowercase)
+_REACH = 12  # characters on each side of a match's edge that are segmented
 
 
 class PersonalWords:
@@ -53,15 +54,12 @@ def _is_whole_match(text: str, start: int, end: int) -> bool:
     return not (any(cut_edges) if end - start == 1 else all(cut_edges))
 
 
-def _cuts_a_word(text: str, position: int, reach: int = 12) -> bool:
+def _cuts_a_word(text: str, position: int) -> bool:
     """Whether `position` is inside a word. Names are exempt, since users often correct their characters."""
-    for run in _RUN.finditer(text, max(position - reach, 0), position + reach):
-        if run.start() < position < run.end():
-            words = list(segment(run[0]))
-            ends = accumulate(len(word) for word, _ in words)
-            return next(
-                run.start() + end > position and not tag.startswith("nr")
-                for (_, tag), end in zip(words, ends, strict=True)
-                if run.start() + end >= position
-            )
+    for run in _RUN.finditer(text, max(position - _REACH, 0), position + _REACH):
+        end = run.start()
+        for word, tag in segment(run[0]) if run.start() < position < run.end() else ():
+            end += len(word)
+            if end >= position:
+                return end > position and not tag.startswith("nr")
     return False

@@ -6,7 +6,7 @@ are keys in the stored model, so changing one needs retraining.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import accumulate
@@ -58,7 +58,7 @@ class Query(NamedTuple):
 
 
 @stored(lines="lines", characters="characters", ends="ends")
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # hashed by identity, as a key of the caches below
 class Table:
     """Rows sorted by character, so that only the characters that a text uses are unpacked."""
 
@@ -77,21 +77,17 @@ class Table:
         ends = self.ends.tolist()
         return dict(zip(self.characters.tolist(), map(slice, [0, *ends], ends), strict=False))
 
-    def rows(self, character: str) -> Iterator[list[str]]:
-        return (line.split("\t") for line in self._lines(character))
-
-    def finder(self, character: str) -> Callable[[str], list[str]]:
-        """A function from a row's first field to its other fields. Binary search is quicker than parsing the rows."""
-        lines = self._lines(character)
-
-        def find(key: str) -> list[str]:
-            at = bisect_left(lines, start := f"{key}\t")
-            return lines[at].split("\t")[1:] if at < len(lines) and lines[at].startswith(start) else []
-
-        return find
-
-    def _lines(self, character: str) -> list[str]:
+    def lines_of(self, character: str) -> list[str]:
         return self.lines[self.extents.get(character, slice(0))].tobytes().decode().splitlines()
+
+    def rows(self, character: str) -> Iterator[list[str]]:
+        return (line.split("\t") for line in self.lines_of(character))
+
+    def find(self, character: str, key: str) -> list[str]:
+        """The other fields of the row whose first is `key`. Binary search is quicker than parsing the rows."""
+        lines = _cached_lines(self, character)
+        at = bisect_left(lines, start := f"{key}\t")
+        return lines[at].split("\t")[1:] if at < len(lines) and lines[at].startswith(start) else []
 
 
 @stored(dictionary="dictionary", weights="weights")
@@ -100,34 +96,10 @@ class PolyphoneModel:
     dictionary: Table  # rows of a word, with GAP for the character, and the character's readings in it
     weights: Table  # rows of a reading, a feature and a whole number
 
-    @cached_property
-    def _entries_of(self) -> Callable[[str], Callable[[str], list[str]]]:
-        return lru_cache(maxsize=_CACHED_CHARACTERS)(self.dictionary.finder)
-
-    @cached_property
-    def _weights_of(self) -> Callable[[str], dict[str, dict[str, int]]]:
-        @lru_cache(maxsize=_CACHED_CHARACTERS)
-        def weights_of(character: str) -> dict[str, dict[str, int]]:
-            weights: dict[str, dict[str, int]] = {}
-            for reading, feature, weight in self.weights.rows(character):
-                weights.setdefault(reading, {})[feature] = int(weight)
-            return weights
-
-        return weights_of
-
-    @cached_property
-    def _vote_score(self) -> Callable[[str, Vote, str], int]:
-        @lru_cache(maxsize=8 * _CACHED_CHARACTERS)
-        def vote_score(character: str, vote: Vote, register: str) -> int:
-            keys = vote_keys(character, vote, register)
-            return sum(self._weights_of(owner).get(reading, {}).get(name, 0) for owner, reading, name in keys)
-
-        return vote_score
-
     def confirms(self, word: WordToken, offset: int, reading: str) -> bool:
         """Whether the dictionary lists this word with only this reading, which settles it unless it is a name."""
         key = f"{word.text[:offset]}{GAP}{word.text[offset + 1 :]}"
-        return self._entries_of(word.text[offset])(key) == [reading] and not word.tag.startswith(_NAME_TAGS)
+        return self.dictionary.find(word.text[offset], key) == [reading] and not word.tag.startswith(_NAME_TAGS)
 
     def query(self, clause: "Clause", index: int, offset: int, votes: list[Vote]) -> Query | None:
         """The Query for a character that is in `dictionary`, or None if the first vote needs no checking."""
@@ -135,18 +107,35 @@ class PolyphoneModel:
         character = word.text[offset]
         if len(votes) == 1 and self.confirms(word, offset, votes[0].reading):
             return None
-        entries = self._entries_of(character)
-        votes = [*votes, *clause.free_votes(index), *clause.dictionary_votes(index, offset, entries)]
+        votes = [*votes, *clause.free_votes(index), *clause.dictionary_votes(index, offset, self.dictionary)]
         return Query(character, votes, clause.features(index, offset), clause.register)
 
     def predict(self, query: Query) -> str:
         character, votes, features, register = query
         totals = dict.fromkeys([vote.reading for vote in votes], 0)
-        for reading, weights in self._weights_of(character).items():
+        for reading, weights in _weights_of(self.weights, character).items():
             totals[reading] = sum(filter(None, map(weights.get, features)))
         for vote in votes:
-            totals[vote.reading] += self._vote_score(character, vote, register)
+            totals[vote.reading] += _vote_score(self.weights, character, vote, register)
         return max(totals, key=totals.__getitem__)
+
+
+_cached_lines = lru_cache(maxsize=_CACHED_CHARACTERS)(Table.lines_of)
+
+
+@lru_cache(maxsize=_CACHED_CHARACTERS)
+def _weights_of(table: Table, character: str) -> dict[str, dict[str, int]]:
+    """A character's weights, by reading and then by feature."""
+    weights: dict[str, dict[str, int]] = {}
+    for reading, feature, weight in table.rows(character):
+        weights.setdefault(reading, {})[feature] = int(weight)
+    return weights
+
+
+@lru_cache(maxsize=8 * _CACHED_CHARACTERS)
+def _vote_score(table: Table, character: str, vote: Vote, register: str) -> int:
+    keys = vote_keys(character, vote, register)
+    return sum(_weights_of(table, owner).get(reading, {}).get(name, 0) for owner, reading, name in keys)
 
 
 def vote_keys(character: str, vote: Vote, register: str) -> list[WeightKey]:
@@ -191,17 +180,17 @@ class Clause:
         has_object = bool(after) and self.words[index + 1].tag[0] in "nr"
         return f"frame {(before in _BEFORE_VERB) + (after in _AFTER_VERB or has_object)}"
 
-    def dictionary_votes(self, index: int, offset: int, dictionary: Callable[[str], list[str]]) -> Iterator[Vote]:
+    def dictionary_votes(self, index: int, offset: int, dictionary: Table) -> Iterator[Vote]:
         """A vote from each dictionary word that matches here. Its source says how it fits the segmentation."""
         text, first, last = self.text, self.starts[index], self.starts[index + 1]
+        at, rank = first + offset, "longest"
         kind = "name" if self.words[index].tag.startswith(_NAME_TAGS) else "alone" if last - first == 1 else "word"
         for key in (IN_WORDS, IN_NAMES):
-            yield from (Vote(reading, f"in {key} {kind}") for reading in dictionary(key))
-        at, rank = first + offset, "longest"
+            yield from (Vote(reading, f"in {key} {kind}") for reading in dictionary.find(text[at], key))
         gapped = f"{text[:at]}{GAP}{text[at + 1 :]}"
         for left, right in _WINDOWS:
             start, end = at - left, at + right + 1
-            if start >= 0 and end <= len(text) and (readings := dictionary(gapped[start:end])):
+            if start >= 0 and end <= len(text) and (readings := dictionary.find(text[at], gapped[start:end])):
                 if first <= start and end <= last:
                     fit = "word" if end - start == last - first else "part"
                 else:
@@ -229,8 +218,8 @@ class Clause:
         if offset + 1 == len(word.text):
             text, tag = (words[index + 1].text, words[index + 1].tag) if index + 1 < len(words) else ("", "")
             features += [f"]{text[:3]}", f"]@{tag}", f"]{place[0]}@{tag[:1]}"]
-        spelling = word_list("transliteration.txt")
-        if before[-1:] in spelling or after[:1] in spelling:
+        transliterating = word_list("transliteration.txt")
+        if before[-1:] in transliterating or after[:1] in transliterating:
             features.append("foreign")
         return features
 

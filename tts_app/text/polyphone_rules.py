@@ -21,7 +21,7 @@ _TITLE = re.compile(
 )
 _BEFORE_OFFICE = frozenset("任区华应")  # 任校长 is "serves as head", and 区主任 "the district's director"
 _NAMING = re.compile("(?<![百贵])姓$")
-_FAMILIAR = ("老", "小")
+_FAMILIAR = ("老", "小")  # the prefixes of 老单 and 小曾
 _ORDINARY_WORD = 200  # a word with a higher frequency is not taken for a given name, unless it is tagged as one
 # These are so common as words that only 姓 shows them to be surnames.
 _RARELY_SURNAMES = frozenset("能种折句过都干员")
@@ -35,12 +35,11 @@ class _Rule(NamedTuple):
 
 def reading_in_context(clause: Sequence[WordToken], index: int, offset: int) -> str | None:
     """The reading of one character of `clause[index]` by the first rule that matches its neighbours, if any."""
-    word = clause[index]
-    if word.text[offset] not in _rule_rows():
+    if not (rules := _rules(clause[index].text[offset])):
         return None
     before, tag_before = _before(clause, index, offset)
     after, tag_after = _after(clause, index, offset)
-    for rule in _rules(word.text[offset]):
+    for rule in rules:
         fits_before = rule.before.search(before) or (tag_before and rule.before.fullmatch(tag_before))
         if fits_before and (rule.after.match(after) or (tag_after and rule.after.fullmatch(tag_after))):
             return rule.reading
@@ -48,17 +47,10 @@ def reading_in_context(clause: Sequence[WordToken], index: int, offset: int) -> 
 
 
 @cache
-def _rule_rows() -> dict[str, list[list[str]]]:
-    table: dict[str, list[list[str]]] = {}
-    for character, *row in rows("polyphones.txt"):
-        table.setdefault(character, []).append(row)
-    return table
-
-
-@cache
 def _rules(character: str) -> list[_Rule]:
-    fields = (["" if field == "-" else field for field in row] for row in _rule_rows()[character])
-    return [_Rule(reading, re.compile(f"(?:{before})$"), re.compile(after)) for reading, before, after in fields]
+    listed = (row for row in rows("polyphones.txt") if row[0] == character)
+    fields = (["" if field == "-" else field for field in row] for row in listed)
+    return [_Rule(reading, re.compile(f"(?:{before})$"), re.compile(after)) for _, reading, before, after in fields]
 
 
 def _before(clause: Sequence[WordToken], index: int, offset: int) -> tuple[str, str]:

@@ -8,7 +8,7 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from tts_app.core.arrays import Floats, Ints
+from tts_app.core.arrays import Ints
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.core.script import Span
@@ -57,7 +57,7 @@ class BoundaryModel:
 
     def strengths(self, words: Sequence[WordToken | Word]) -> list[Strength]:
         rows = [[self._indices.get(symbol, 0) for symbol in row] for row in character_features(words)]
-        log_odds: Floats = self.network.predict(self.embeddings[rows].sum(axis=1) * self.step)
+        log_odds = self.network.predict(self.embeddings[rows].sum(axis=1) * self.step)
         ends = np.cumsum([len(word.text) for word in words]) - 1
         return [Strength(*pair) for pair in log_odds[ends].tolist()]
 
@@ -131,7 +131,8 @@ def chunks(tokens: Iterable[Token]) -> Iterator[Chunk]:
                 yield _cut_head(chunk)
                 length = _length(chunk.words)
         elif not isinstance(token, Punctuation):
-            _add_skipped(chunk.skipped, token)
+            is_adjacent = chunk.skipped and chunk.skipped[-1][1] == token[0]
+            chunk.skipped.append((chunk.skipped.pop()[0], token[1]) if is_adjacent else token)
         elif chunk.words:
             chunk.words[-1].punctuation = max(chunk.words[-1].punctuation, token)
     while _length(chunk.words) > LONGEST_CHUNK:
@@ -144,13 +145,6 @@ def chunks(tokens: Iterable[Token]) -> Iterator[Chunk]:
 
 def _length(words: list[WordToken]) -> int:
     return sum(len(word.text) for word in words)
-
-
-def _add_skipped(skipped: list[Span], span: Span) -> None:
-    if skipped and skipped[-1][1] == span[0]:
-        skipped[-1] = (skipped[-1][0], span[1])
-    else:
-        skipped.append(span)
 
 
 def _cut_head(chunk: Chunk) -> Chunk:

@@ -43,7 +43,7 @@ LIST_LABEL = r"""[ ]*+ \(? ( [0-9]{1,3} | [0-9]{4}(?=\.[ ]) | (?:[ivx]{2,6}|[IVX
                  (?: \.(?![0-9.]) | \) (?![+×÷=²³^]) )"""
 
 # Marks that belong to a formula: the … of 1+2+…+9, the ? of 3+?=5, and the ! of a factorial.
-_OMISSION = re.compile(r"(?<=[-−+×*]) ?(?:[…⋯]++|\.{3,}+|\?) ?[-−+×*=]|(?<=[0-9a-z],) ?(?:[…⋯]++|\.{3,}+) ?,")
+_MISSING_TERM = re.compile(r"(?<=[-−+×*]) ?(?:[…⋯]++|\.{3,}+|\?) ?[-−+×*=]|(?<=[0-9a-z],) ?(?:[…⋯]++|\.{3,}+) ?,")
 _FACTORIAL_OF = re.compile(r"(?:(?P<number>[0-9]{1,9})|(?<![A-Za-z])[kmnr]|[(][0-9kmnr]{1,3}(?:[-−+][0-9kmnr])?[)])$")
 _FACTORIAL_AFTER = re.compile(r" ?(?:[−+×÷*/^] ?[0-9(kmnr]|- ?[0-9]+!|=|等于|的(?:值|结果|末尾)|是多少|表示|[。，、,])")
 _FACTORIAL_BEFORE = re.compile(r"(?:! ?[-−+×÷*/=]? ?|计算|求|分之)$")
@@ -107,12 +107,12 @@ def _is_lone_star(text: str, position: int) -> bool:
 def is_operator(text: str, position: int) -> bool:
     """Whether a mark that could end a sentence is part of a formula: 5!=120, 3+?=5, 1+2+…+9."""
     if text[position] != "!":
-        return bool(_OMISSION.match(text, position - (text[position - 1 : position] == " ")))
+        return bool(_MISSING_TERM.match(text, position - (text[position - 1 : position] == " ")))
     operand = _FACTORIAL_OF.search(text, max(position - 12, 0), position)
     if not operand:
         return False
-    if other := re.compile(r"== ?|= ?(?:([0-9]{1,30}+)|-|[A-Za-z]++)(?![!×*·(])").match(text, position + 1):
+    if right_side := re.compile(r"== ?|= ?(?:([0-9]{1,30}+)|-|[A-Za-z]++)(?![!×*·(])").match(text, position + 1):
         size = int(operand["number"] or 99)  # 5!=120 is a factorial, and 5!=3 is "not equal"
-        return size < 30 and other[1] == str(math.factorial(size))
+        return size < 30 and right_side[1] == str(math.factorial(size))
     is_cued = _FACTORIAL_BEFORE.search(text, max(operand.start() - 4, 0), operand.start())
     return bool(is_cued or not operand["number"] or _FACTORIAL_AFTER.match(text, position + 1))

@@ -61,13 +61,13 @@ def are_one_name(word: TaggedWord, following: TaggedWord) -> bool:
     is_name, next_is_name = tag.startswith(_NAME_TAGS), next_tag.startswith(_NAME_TAGS)
     if is_name and len(text) > 1 and text[-1] in _KINDS_OF_PLACE and not tag.startswith("nr"):
         return False
-    spelling = word_list("transliteration.txt")
+    foreign = word_list("transliteration.txt")
     return (
         (tag.startswith("nr") and next_tag.startswith("nr"))
         or (is_name and (next_text in _TITLES or next_text in _KINDS_OF_PLACE))
         or (text in word_list("surnames.txt") and (next_is_name or next_text in _TITLES))
-        or ((is_name or spelling.issuperset(text)) and spelling.issuperset(next_text[:2]))
-        or (spelling.issuperset(text[-2:]) and next_is_name and next_text[0] in spelling)
+        or ((is_name or foreign.issuperset(text)) and foreign.issuperset(next_text[:2]))
+        or (foreign.issuperset(text[-2:]) and next_is_name and next_text[0] in foreign)
     )
 
 
@@ -91,12 +91,8 @@ def _best_path(text: str) -> list[str]:
 def _split_adverbial_de(words: list[str]) -> Iterator[str]:
     """Split an adverb's 地 from the verb after it: 满意 地 点 了 点头, not 满意 地点 了."""
     for index, word in enumerate(words):
-        is_between = len(word) == 2 and word[0] == "地" and 0 < index < len(words) - 1
-        if (
-            is_between
-            and _VERB_SUFFIX.match("".join(words[index + 1 : index + 3]))
-            and _may_be_adverbial(words[index - 1])
-        ):
+        may_split = len(word) == 2 and word[0] == "地" and index and _may_be_adverbial(words[index - 1])
+        if may_split and _VERB_SUFFIX.match("".join(words[index + 1 : index + 3])):
             yield from word
         else:
             yield word
@@ -136,6 +132,8 @@ def _is_function_word(word: str, tag: str) -> bool:
 
 
 def _foreign_name_length(words: Sequence[TaggedWord]) -> int:
+    """How many words at the start make one transliterated name."""
+
     def belongs(word: str, tag: str) -> bool:
         could_be_part = len(word) == 1 or tag.startswith(_NAME_TAGS) or frequency_of(word) < _RARE
         return could_be_part and word_list("transliteration.txt").issuperset(word)

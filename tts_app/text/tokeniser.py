@@ -58,7 +58,7 @@ def _would_fuse(last: WordToken, word: WordToken, sentence: str) -> bool:
 
 def _read_next(sentence: str, position: int, edges: list[int]) -> tuple[Iterable[Token], int]:
     """Read a run of Chinese characters, or else apply the first normalisation rule that accepts, or else one mark."""
-    passed = bisect_right(edges, position)
+    passed = bisect_right(edges, position)  # odd inside a word that the user marked; a run stops at the next edge
     if match := _HANZI_RUN.match(sentence, position, *edges[passed : passed + 1]):
         return _read_hanzi(match, passed % 2 == 1 and len(match[0]) <= _LONGEST_WORD), match.end()
     is_prose = sentence[position] in _PROSE_MARKS

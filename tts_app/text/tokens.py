@@ -27,10 +27,5 @@ class WordToken:
     digits: bool = False  # said digit by digit, so that 一 keeps its first tone
     overrides: dict[int, Override] = field(default_factory=dict)  # by offset in `text`
 
-    @property
-    def is_overridden_with_next(self) -> bool:
-        last = self.overrides.get(len(self.text) - 1)
-        return last is not None and last.continues
-
 
 Token = WordToken | Punctuation | Span  # a bare span covers characters that have no reading

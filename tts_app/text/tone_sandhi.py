@@ -34,22 +34,22 @@ _COMPLEMENTS = frozenset("见到下起了动开上出来去住清懂完着及过
 _COMMON = 1000  # a frequency in jieba's dictionary
 
 
-def third_tone_changes(clause: Sequence[WordToken], silent: frozenset[int]) -> set[int]:
+def third_tone_changes(clause: Sequence[WordToken], suffixes: frozenset[int]) -> set[int]:
     """The positions in the clause's text whose third tone becomes a second.
 
     The rule is applied from the tightest junctures outward. 展览|馆 gives 2 2 3, but in 纸|老虎 the inner pair
-    changes first, which leaves 纸 as it is: 3 2 3. `silent` holds the positions of erhua's 儿.
+    changes first, which leaves 纸 as it is: 3 2 3. `suffixes` holds the positions of erhua's 儿.
     """
     text = "".join(word.text for word in clause)
     readings = [reading for word in clause for reading in word.readings]
-    raised: set[int] = set()
+    changed: set[int] = set()
     for right in _junctures(clause):
-        left = right - 2 if right - 1 in silent else right - 1
-        if tone_of(readings[left]) != 3 or right in raised or right in silent:
+        left = right - 2 if right - 1 in suffixes else right - 1
+        if tone_of(readings[left]) != 3 or right in changed or right in suffixes:
             continue
         if tone_of(readings[right]) == 3 or _is_neutralised_third(text[left : right + 1], readings[right]):
-            raised.add(left)
-    return raised
+            changed.add(left)
+    return changed
 
 
 def yi_bu_tones(clause: Sequence[WordToken]) -> dict[int, int]:
@@ -60,14 +60,17 @@ def yi_bu_tones(clause: Sequence[WordToken]) -> dict[int, int]:
     tones = {}
     for match in re.finditer("[一不](?=.)", text):
         position = match.start()
-        falls_next = _full_tone(text[position + 1], readings[position + 1]) == 4
+        following = readings[position + 1]
+        if tone_of(following) == 5:  # 个 counts as a fourth tone even where it is neutral
+            following = character_table()[text[position + 1]]
+        before_fourth = tone_of(following) == 4
         if readings[position] == "bu4":
             if _is_question_bu(text, position) or _is_potential_bu(*places[position]):
                 tones[position] = 5
-            elif falls_next:
+            elif before_fourth:
                 tones[position] = 2
         elif readings[position] == "yi1" and not _keeps_first_tone(text, position, *places[position]):
-            tones[position] = 5 if _is_between_verbs(text, position) else 2 if falls_next else 4
+            tones[position] = 5 if _is_between_verbs(text, position) else 2 if before_fourth else 4
     return tones
 
 
@@ -84,7 +87,11 @@ def _junctures(clause: Sequence[WordToken]) -> Iterator[int]:
     """The position after each juncture, tightest first: within words, within pairs of short words, the rest."""
     starts = [0, *accumulate(len(word.text) for word in clause)]
     for word, start in zip(clause, starts, strict=False):
-        yield from _word_junctures(word.text, start) if not word.digits else _digit_junctures(word.text, start)
+        if word.digits:  # they pair off from the left
+            end = start + len(word.text)
+            yield from (*range(start + 1, end, 2), *range(start + 2, end, 2))
+        else:
+            yield from _word_junctures(word.text, start)
     pairs = _short_pairs(clause)
     yield from (starts[index] for index in pairs)
     yield from (starts[index] for index in range(1, len(clause)) if index not in pairs)
@@ -98,11 +105,6 @@ def _word_junctures(word: str, start: int) -> Iterator[int]:
         yield start + cut
 
 
-def _digit_junctures(word: str, start: int) -> Iterator[int]:
-    """Digits pair off from the left."""
-    return (start + offset for offset in sorted(range(1, len(word)), key=lambda offset: offset % 2 == 0))
-
-
 def _short_pairs(clause: Sequence[WordToken]) -> list[int]:
     """The index of the second word in each pair of one-syllable third-tone words. Degree adverbs pair first."""
     is_short = [len(word.text) == 1 and tone_of(word.readings[0]) == 3 for word in clause]
@@ -112,11 +114,6 @@ def _short_pairs(clause: Sequence[WordToken]) -> list[int]:
         if index - 1 not in pairs and index + 1 not in pairs:
             pairs.append(index)
     return pairs
-
-
-def _full_tone(character: str, reading: str) -> int:
-    """The underlying tone: 个 counts as a fourth tone even where it is neutral."""
-    return tone_of(character_table()[character] if tone_of(reading) == 5 else reading)
 
 
 def _is_question_bu(text: str, position: int) -> bool:

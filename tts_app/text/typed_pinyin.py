@@ -35,6 +35,7 @@ _Syllable = tuple[Span, str]  # a syllable's span and its reading, which has no 
 
 def parse_pinyin(text: str) -> tuple[str, ...] | None:
     """The readings of a text that is all pinyin, or None. A syllable with no tone is neutral, if another has one."""
+    # The usual spellings need no search for the best split.
     usual = tuple(map(_toned_syllable, _USUAL_SYLLABLE.findall(text)))
     if usual and all(usual) and usual[0][-1] != "5":
         return usual

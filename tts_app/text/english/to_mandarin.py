@@ -23,6 +23,7 @@ class _Syllable(NamedTuple):
 
 @cache
 def _table(kind: str) -> dict[str, list[str]]:
+    """The entries of one kind in lexicon/english/sounds.txt."""
     return {key: choices for label, key, *choices in rows("english/sounds.txt") if label == kind}
 
 
@@ -50,16 +51,16 @@ def _simplified(phones: Phones) -> list[str]:
     single = [phone for phone, _ in groupby(phones)]
     for phone, following in zip(single, [*single[1:], ""], strict=False):
         previous = sounds[-1] if sounds else ""
-        pair, opens = (previous, phone), is_vowel(following)
+        pair, is_onset = (previous, phone), is_vowel(following)
         if pair in _MERGED:
             sounds[-1:] = _MERGED[pair].split()
-        elif pair in _MERGED_CODAS and not opens:
+        elif pair in _MERGED_CODAS and not is_onset:
             sounds[-1] = _MERGED_CODAS[pair]
-        elif previous == "S" and phone in _UNASPIRATED and opens:
+        elif previous == "S" and phone in _UNASPIRATED and is_onset:
             sounds.append(_UNASPIRATED[phone])
-        elif phone.startswith("ER") and opens:
+        elif phone.startswith("ER") and is_onset:
             sounds += [phone, "R"]
-        elif opens or following in ("R", *_GLIDES) or not _is_elided(previous, phone, following):
+        elif is_onset or following in ("R", *_GLIDES) or not _is_elided(previous, phone, following):
             sounds.append(phone)
     return sounds
 
@@ -140,9 +141,8 @@ def _nearest(consonant: str, glide: str, rhyme: str) -> tuple[str, ...]:
 
 def _spelled(initial: str, final: str) -> str:
     """The syllable in pinyin; empty if there is none, or if its letters stand for another vowel, as in si and xu."""
-    if (initial in ("z", "c", "s", "zh", "ch", "sh", "r") and final == "i") or (
-        initial in ("j", "q", "x") and final[0] == "u"
-    ):
+    is_apical = initial in ("z", "c", "s", "zh", "ch", "sh", "r") and final == "i"
+    if is_apical or (initial in ("j", "q", "x") and final[0] == "u"):
         return ""
     if not initial:
         base = _table("bare").get(final, [final])[0]

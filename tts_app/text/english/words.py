@@ -12,8 +12,6 @@ from tts_app.text.lexicon import frequency_of, reading_table, rows, tag_of, word
 from tts_app.text.pinyin import character_table, phrase_readings
 from tts_app.text.tokens import WordToken
 
-LETTERS = re.compile("[A-Za-z]+")
-
 # A hyphen between single letters is more often a range or a minus: A-Z, x-y.
 LATIN = re.compile("[A-Za-z]++(?:(?:['’]|(?<=[A-Za-z]{2})[-‐]|[-‐](?=[A-Za-z]{2}))[A-Za-z]++)*+")
 
@@ -31,7 +29,7 @@ _PART = re.compile(
     re.VERBOSE,
 )
 
-_LETTERS_IN_A_WORD = 3
+_LETTERS_IN_A_TOKEN = 3
 
 # The consonant clusters with which an English word may begin and end.
 _ONSET = "(?:[bcfgps]l|[bcdfgkptw]r|[cgkprstwz]h|s[ckmnpqtw]|s[cpt]r|sch|[ct]hr|[dt]w|kn|[^aeiou])?"
@@ -44,7 +42,7 @@ _UNPRONOUNCEABLE = re.compile("[^aeiouy]{7}|^y?[^aeiouy]*$")
 # For telling toneless pinyin from English.
 _MOST_SYLLABLES = 6
 _LONGEST_INITIALISM = 4
-_COMMON_PLACE = 400  # a frequency in jieba's dictionary
+_BIG_PLACE = 400  # a frequency in jieba's dictionary
 _RARE_SYLLABLES = frozenset(("lo", "yo", "o", "dia", "nia", "din", "rua", "fiao", "tei", "cei", "kei", "den", "nun"))
 _UNLIKE_ENGLISH = re.compile("zh|(?<![aeo])x[iu]|qi|qu(?![aeio])|ao|iang|uang|iong|[^aeiou]eng|uo|iu(?![ms])")
 
@@ -61,9 +59,9 @@ def read_latin(match: re.Match[str]) -> Iterator[WordToken]:
 
 
 def spell(match: re.Match[str]) -> Iterator[WordToken]:
-    """Spell a match of LETTERS with the nearest Mandarin syllables, a few letters to each token."""
-    for start in range(match.start(), match.end(), _LETTERS_IN_A_WORD):
-        end = min(start + _LETTERS_IN_A_WORD, match.end())
+    """Spell the matched letters with the nearest Mandarin syllables, a few letters to each token."""
+    for start in range(match.start(), match.end(), _LETTERS_IN_A_TOKEN):
+        end = min(start + _LETTERS_IN_A_TOKEN, match.end())
         word = WordToken("", [], "eng", joined=end < match.end())
         for position in range(start, end):
             text, readings = _letter_names()[match.string[position].upper()]
@@ -120,26 +118,17 @@ def _listed_form(written: str) -> str | None:
     return word if is_compound and not is_plural and (len(word) > 3 or "'" in word) and _is_listed(word) else None
 
 
-def _read_part(part: re.Match[str]) -> Iterator[WordToken]:
+def _read_part(part: re.Match[str]) -> Iterable[WordToken]:
     letters, word = part[0], part[0].lower()
-    readings: list[str] | None
     if part["ending"]:
-        readings = [_ENDINGS[word]]
-    else:
-        neighbours = _neighbours(part)
-        readings = None if word in own_words() else _as_pinyin(letters, neighbours)
-        if not readings and not _is_spelled(letters, neighbours):
-            readings = readings_of(word)
-    if readings:
-        yield _token(readings, part.span())
-    else:
-        yield from spell(next(LETTERS.finditer(part.string, *part.span())))
-
-
-def _neighbours(part: re.Match[str]) -> list[str]:
+        return [_token([_ENDINGS[word]], part.span())]
     before = _WORD_BEFORE.search(part.string, max(0, part.start() - _LONGEST_WORD), part.start())
     after = _WORD_AFTER.match(part.string, part.end(), part.end() + _LONGEST_WORD)
-    return [match[1] for match in (before, after) if match]
+    neighbours = [match[1] for match in (before, after) if match]
+    readings = None if word in own_words() else _as_pinyin(letters, neighbours)
+    if not readings and not _is_spelled(letters, neighbours):
+        readings = readings_of(word)
+    return [_token(readings, part.span())] if readings else spell(part)
 
 
 def _token(readings: list[str], span: Span) -> WordToken:
@@ -205,16 +194,17 @@ def _as_pinyin(letters: str, neighbours: Iterable[str] = ()) -> list[str] | None
     if not bases or word in word_list("english/not-pinyin.txt") or word in word_list("english/short.txt"):
         return None
     is_english = look_up(word) is not None
-    is_plain = bool(_UNLIKE_ENGLISH.search(word)) or (len(word) == 2 and any(map(_as_pinyin, neighbours)))  # ni hao
-    if not is_plain and not letters.istitle() and (is_english or len(word) <= 3) and len(word) <= 5:
+    is_beside_pinyin = len(word) == 2 and any(map(_as_pinyin, neighbours))  # ni hao
+    is_evident = is_beside_pinyin or bool(_UNLIKE_ENGLISH.search(word))
+    if not is_evident and not letters.istitle() and (is_english or len(word) <= 3) and len(word) <= 5:
         return None
     chinese = _commonest_word(bases, may_be_surname=not letters.islower())
     if len(bases) == 1:
-        is_pinyin = is_plain or not is_english or chinese in word_list("surnames.txt")
+        is_pinyin = is_evident or not is_english or chinese in word_list("surnames.txt")
     elif is_english:
-        is_pinyin = bool(chinese) and (is_plain or (tag_of(chinese) == "ns" and frequency_of(chinese) > _COMMON_PLACE))
+        is_pinyin = bool(chinese) and (is_evident or (tag_of(chinese) == "ns" and frequency_of(chinese) > _BIG_PLACE))
     else:
-        is_pinyin = is_plain or bool(chinese)
+        is_pinyin = is_evident or bool(chinese)
     if not is_pinyin:
         return None
     listed = phrase_readings(chinese) if len(chinese) > 1 else None
@@ -257,8 +247,9 @@ def _commonest_word(bases: list[str], may_be_surname: bool = False) -> str:
         and all(character_table().get(c, "")[:-1] == base for c, base in zip(word, bases, strict=True))
     ]
     names = word_list("surnames.txt") if may_be_surname else ()
-    return max(words, key=lambda word: (word in names, frequency_of(word) * (1 + 9 * _is_name(word))), default="")
 
+    def score(word: str) -> tuple[bool, int]:
+        is_name = len(word) > 1 and tag_of(word) in ("ns", "nz", "nr", "nt")
+        return word in names, frequency_of(word) * (10 if is_name else 1)
 
-def _is_name(word: str) -> bool:
-    return len(word) > 1 and tag_of(word) in ("ns", "nz", "nr", "nt")
+    return max(words, key=score, default="")

@@ -79,14 +79,14 @@ def _month_and_day(match: Match) -> Result:
     is_padded = match["month"][0] == "0" and len(match["day"]) == 2
     if match["mark"] != "/":
         is_range = match["mark"] == "-" and match["day_word"]  # 3-5日
-        is_cued = match["day_word"] or before(match).rstrip("是为:").endswith(("日期", "生日"))
-        is_date = is_padded or (is_cued and not is_range)
+        is_named = match["day_word"] or before(match).rstrip("是为:").endswith(("日期", "生日"))
+        is_date = is_padded or (is_named and not is_range)
     else:
         earlier = re.sub(rf"{_MONTH}/{_DAY} ?(?:{DASH}|到|至)$", "", before(match))
         later = re.sub(rf"^(?:{DASH}|到|至) ?{_MONTH}/{_DAY}", "", after(match))
         is_cued = _DATE_BEFORE.search(earlier) or _DATE_AFTER.match(later)
         is_first = match["day"] == "1" and match["month"] != "1" and not in_equation(match)  # 5/1 is no fraction
-        is_date = is_padded or match["day"][0] == "0" or match["day_word"] or is_cued or is_first
+        is_date = bool(is_padded or match["day"][0] == "0" or match["day_word"] or is_cued or is_first)
     return _date(match) if is_date and (match["day_word"] or not is_quantity(match)) else None
 
 

@@ -15,7 +15,7 @@ from itertools import pairwise
 
 from tts_app.core.script import Span
 from tts_app.core.utterance import Punctuation
-from tts_app.text.english.words import LETTERS, spell
+from tts_app.text.english.words import spell
 from tts_app.text.lexicon import tag_of
 from tts_app.text.normalisation.numerals import Digits
 from tts_app.text.pinyin import character_table
@@ -52,7 +52,7 @@ def say(span: Span, words: Iterable[str], joined: bool = False) -> list[WordToke
 
 
 def _word_tokens(word: str, span: Span) -> Iterator[WordToken]:
-    if letters := LETTERS.fullmatch(word):
+    if letters := re.fullmatch("[A-Za-z]+", word):
         for token in spell(letters):
             token.spans, token.joined = [span] * len(token.text), True
             yield token
