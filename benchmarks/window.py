@@ -119,7 +119,10 @@ def measure(window: Window, book: Path, folder: Path) -> None:
         with stalls(name):
             window.exporter.export(window.model.document, request)
             wait(20)
+    window.exporter.saved.connect(lambda: window.exporter.export(window.model.document, request))  # never idle
+    window.exporter.export(window.model.document, request)
     plays(window, folder, ", while exporting")
+    assert window.exporter.tasks.busy, "the export failed"
     began = time.monotonic()
     window.close()
     report("close, while exporting", [time.monotonic() - began], CLOSE, with_median=False)
