@@ -219,7 +219,7 @@ def test_a_device_lost_midway_is_explained(device):
 
 
 @pytest.mark.parametrize("platform", ["linux", "darwin"])
-def test_b37_a_stalled_device_is_explained(device, monkeypatch, platform):
+def test_a_stalled_device_is_explained(device, monkeypatch, platform):
     monkeypatch.setattr(devices, "STALL_TIMEOUT", 0.05)
     devices.sys.platform, device.hold_at = platform, RATE // 2
     with pytest.raises(TTSError, match=r"stopped working.*reconnect"):
@@ -227,7 +227,7 @@ def test_b37_a_stalled_device_is_explained(device, monkeypatch, platform):
     assert device.streams[0].closed
 
 
-def test_b37_the_message_does_not_wait_for_a_device_that_cannot_be_closed(device, monkeypatch):
+def test_the_message_does_not_wait_for_a_device_that_cannot_be_closed(device, monkeypatch):
     monkeypatch.setattr(devices, "STALL_TIMEOUT", 0.05)
     device.hold_at, revived, closers = 0, threading.Event(), []
 
@@ -245,7 +245,7 @@ def test_b37_the_message_does_not_wait_for_a_device_that_cannot_be_closed(device
     closers[0].join()
 
 
-def test_b37_a_new_default_device_is_used_next(device):
+def test_a_new_default_device_is_used_next(device):
     play(pieces([tone(0.1)]))
     device.names.reverse()
     play(pieces([tone(0.1)]))
@@ -261,7 +261,7 @@ def test_alsas_default_device_needs_no_scan(device):
 
 
 @pytest.mark.parametrize("channels", [1, 2])
-def test_b57_on_macos_a_callback_gets_every_sample_with_no_silence_first(device, channels):
+def test_on_macos_a_callback_gets_every_sample_with_no_silence_first(device, channels):
     devices.sys.platform, device.channels = "darwin", (channels,)
     sound, heard, stop = tone(0.51), [], threading.Event()
     with closing(Output(RATE)) as output:

@@ -3,15 +3,19 @@
 import math
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import numpy as np
 import pytest
 
-from tests.gui.driving import wait_until
+from tests.gui.driving import PATIENCE, wait_until
 from tests.support import PARAGRAPH, needs_studio
 from tts_app import Document, TTSError
+from tts_app.audio.speech import Speech
+from tts_app.core.errors import TTSWarning, warn
+from tts_app.core.plan import Plan
 from tts_app.retiming.recording import Recording
 from tts_app.retiming.retimer import Retimer
 from tts_app.session.events import Ended, MarkReached, Started, State, Warned, WordStarted
@@ -24,13 +28,18 @@ PARK = TEXT.index("公园")
 
 
 class Ear:
-    """A sink and a listener. It stops listening at `hold_at` seconds."""
+    """A sink and a listener. The sink stands still at `hold_at` seconds, and raises at `fail_at`."""
 
     def __init__(self):
         self.thread = ThreadPoolExecutor(1)
-        self.hold_at, self.is_held = math.inf, False
+        self.hold_at, self.fail_at, self.is_held = math.inf, math.inf, False
         self.sounds, self.events, self.seconds = [], [], 0.0
-        self.session = Session(self, lambda event: self.events.append((self.seconds, event)))
+        self.react = lambda event: None
+        self.session = Session(self, self.listen)
+
+    def listen(self, event):
+        self.events.append((self.seconds, event))
+        self.react(event)
 
     def play(self, slices, stopped):
         self.sounds.append(sound := [])
@@ -39,6 +48,8 @@ class Ear:
             sound.append(samples)
             self.seconds += len(samples) / RATE
             yield self.seconds
+            if self.seconds >= self.fail_at:
+                raise OSError
             while self.seconds >= self.hold_at and not stopped.wait(0.002):
                 self.is_held = True
 
@@ -176,3 +187,86 @@ def test_it_needs_neither_qt_nor_a_device():
     script = "import sys, tts_app.session.session, tts_app.session.stream; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert not {"PySide6", "sounddevice"} & set(loaded)
+
+
+@pytest.mark.parametrize("step", ["restart", "pause"])
+def test_a_listener_that_stops_at_each_mark_hears_each_once_and_every_word(ear, passage, step):
+    text = '<speak><mark name="a"/>你好<mark name="b"/><mark name="c"/>世界。<mark name="d"/><mark name="e"/></speak>'
+
+    def stop_at_mark(event):
+        if isinstance(event, MarkReached) and len(ear.events) < 100:
+            getattr(ear.session, step)()
+            ear.session.resume()
+
+    ear.react = stop_at_mark
+    ear.session.enqueue(passage(text))
+    ear.heard()
+    told = [e.name if isinstance(e, MarkReached) else text[slice(*e.span)] for e in ear.of(MarkReached | WordStarted)]
+    assert told == ["a", "你好", "b", "c", "世界", "d", "e"]
+
+
+def test_a_listener_can_hold_the_queue_as_an_item_ends(ear, passage):
+    ear.hear_to(0.1, passage("你好。"))
+    ear.session.enqueue(passage("再见。"))
+    ear.react = lambda event: isinstance(event, Ended) and ear.session.pause()
+    assert (len(ear.heard()), ear.session.state) == (1, State.PAUSED)
+
+
+def test_a_listener_that_raises_is_logged_and_does_not_stop_the_queue(ear, passage, caplog):
+    ear.react = lambda event: 1 / 0
+    ear.session.enqueue(passage('<speak>你好。<mark name="a"/></speak>'))
+    ear.session.enqueue(passage("再见。"))
+    assert (len(ear.heard()), ear.of(Ended)) == (2, [Ended(True)] * 2)
+    assert len(caplog.records) == len(ear.events)
+
+
+def test_a_listener_can_close_the_session_and_hears_no_later_warning(ear, synthesizer):
+    speech, is_waiting, is_closing = synthesizer.say("你好。"), threading.Event(), threading.Event()
+
+    def pieces():
+        yield Speech(np.zeros(RATE // 50), RATE, Plan())
+        yield speech
+        is_waiting.set()
+        is_closing.wait(PATIENCE)
+        warn(TTSWarning("late"))
+
+    def close(event):
+        if isinstance(event, WordStarted):
+            is_waiting.wait(PATIENCE)
+            is_closing.set()
+            ear.session.close()
+
+    ear.react = close
+    ear.session.enqueue(pieces())
+    ear.heard()
+    assert (ear.of(Warned), ear.of(Ended)) == ([], [Ended(False)])
+
+
+@pytest.mark.parametrize("error", [TTSError("stop"), SystemExit()])
+def test_synthesis_that_fails_gives_its_warnings_and_then_its_error(ear, error):
+    def pieces():
+        warn(TTSWarning("early"))
+        raise error
+        yield
+
+    ear.session.enqueue(pieces())
+    ear.heard()
+    _, warned, ended = ear.of(object)
+    assert (warned.warning.code, ended) == ("early", Ended(False, error=error))
+
+
+def test_a_sink_that_fails_part_way_leaves_the_item_paused_at_its_word(ear, passage, synthesizer):
+    ear.fail_at = start_of(synthesizer.plan(TEXT), PARK) + 0.1
+    ear.session.enqueue(passage(TEXT))
+    ear.heard()
+    assert (type(ear.of(Ended)[0].error), ear.session.state) == (OSError, State.PAUSED)
+    ear.fail_at = math.inf
+    ear.session.resume()
+    np.testing.assert_array_equal(ear.heard()[1], synthesizer.say(TEXT, span=(PARK, len(TEXT))).samples)
+
+
+def test_a_sink_that_has_been_closed_refuses_an_item_and_nothing_is_left_waiting(ear, passage):
+    ear.thread.shutdown()
+    with pytest.raises(RuntimeError):
+        ear.session.enqueue(passage(TEXT))
+    assert (ear.session.state, ear.events) == (State.STOPPED, [])

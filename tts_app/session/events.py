@@ -52,7 +52,7 @@ class Ended:
 
     is_finished: bool
     is_aside: bool = False
-    error: Exception | None = None
+    error: BaseException | None = None
 
 
 Event = Started | WordStarted | MarkReached | Warned | Ended

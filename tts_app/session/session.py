@@ -1,5 +1,6 @@
 """The Session: speech in progress. It knows no window, server or device."""
 
+import logging
 import math
 import threading
 from collections import deque
@@ -7,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
-from tts_app.core.errors import TTSWarning, warnings_to
+from tts_app.core.errors import warnings_to
 from tts_app.core.rate import Rate
 from tts_app.session.events import Ended, Event, Place, Started, State, Warned
 from tts_app.session.passage import Passage
@@ -42,7 +43,9 @@ class Session:
     Speech, which play as they are and cannot be resumed. An aside is an item that interrupts the queue, and leaves
     it paused.
 
-    `listener` is called on any thread with the Session locked, so events arrive in order. It must not block.
+    `listener` is called on any thread with the Session locked, so events arrive in order. It may call the Session, but
+    must not block. An item that is paused or cancelled reports nothing more but its `Ended`, which comes once the sink
+    has been released, and so perhaps after the next item's `Started`.
     """
 
     def __init__(self, sink: Sink, listener: Callable[[Event], None]) -> None:
@@ -53,6 +56,7 @@ class Session:
         self._queue: deque[Passage | Iterable[Speech]] = deque()
         self._playing: _Playing | None = None
         self._paused_aside: Passage | None = None
+        self._is_held = False  # `pause` has been called since the last item started
         self._is_closed = False
 
     @property
@@ -110,10 +114,15 @@ class Session:
 
     def pause(self) -> None:
         with self._lock:
+            self._is_held = True
             playing, self._playing = self._playing, None
             if playing:
                 playing.stream.stop()
-                self._keep(playing, playing.stream.rest())
+                if playing.is_resumable and (rest := playing.stream.rest()):
+                    if playing.is_aside:
+                        self._paused_aside = rest
+                    else:
+                        self._queue.appendleft(rest)
 
     def resume(self) -> None:
         """Go on from the start of the word that was interrupted."""
@@ -124,7 +133,7 @@ class Session:
                 self.interject(aside.current(), resumable=True)
             elif self._queue:
                 item = self._queue.popleft()
-                self._start(item.current() if isinstance(item, Passage) else item, is_aside=False, is_resumable=True)
+                self._start(item.current() if isinstance(item, Passage) else item)
 
     def restart(self) -> None:
         """Open the sink again, as after a change of device, and go on from the start of the word."""
@@ -147,60 +156,58 @@ class Session:
             self._is_closed = True
         self._synthesis.shutdown(wait, cancel_futures=True)
 
-    def _start(self, item: "Passage | Iterable[Speech]", *, is_aside: bool, is_resumable: bool) -> None:
+    def _start(self, item: "Passage | Iterable[Speech]", *, is_aside: bool = False, is_resumable: bool = True) -> None:
         from tts_app.session.stream import Stream
 
         if self._is_closed:
             return
-        self._playing = playing = _Playing(Stream(item, lambda: self.rate), is_aside, is_resumable)
-        self._synthesis.submit(self._synthesise, playing.stream)
+        playing = _Playing(Stream(item, lambda: self.rate), is_aside, is_resumable)
         self._sink.thread.submit(self._play, playing)
-        self._listener(Started())
-
-    def _keep(self, playing: _Playing, rest: Passage | None) -> None:
-        if rest and not playing.is_aside:
-            self._queue.appendleft(rest)
-        elif playing.is_resumable and playing.is_aside:
-            self._paused_aside = rest
-
-    def _synthesise(self, stream: "Stream") -> None:
-        with warnings_to(self._warn):
-            stream.synthesise()
+        self._playing, self._is_held = playing, False
+        self._emit(Started())
 
     def _play(self, playing: _Playing) -> None:
+        """Runs on the sink's thread."""
         stream, error = playing.stream, None
         try:
-            with warnings_to(self._warn):
-                for seconds in () if stream.stopped.is_set() else self._sink.play(stream.slices(), stream.stopped):
-                    self._advance(playing, seconds)
-        except Exception as raised:
+            with self._lock:
+                if playing is not self._playing:
+                    return
+                self._synthesis.submit(stream.synthesise)
+            with warnings_to(lambda warning: self._emit(Warned(warning))):
+                for seconds in self._sink.play(stream.slices(), stream.stopped):
+                    self._report(playing, stream.advance(seconds))
+            self._report(playing, stream.advance(math.inf))
+        except BaseException as raised:
             error = raised
-        stream.stop()
-        self._end(playing, error)
+            self._report(playing, stream.warnings())
+        finally:
+            stream.stop()
+            self._end(playing, error)
 
-    def _advance(self, playing: _Playing, seconds: float) -> None:
+    def _report(self, playing: _Playing, events: Iterator[Event]) -> None:
+        """Takes one event at a time, since the listener may stop the item at any of them."""
         with self._lock:
-            for event in playing.stream.advance(seconds):
-                if playing is self._playing:  # the listener may have cancelled it
-                    self._listener(event)
+            while playing is self._playing and (event := next(events, None)):
+                self._emit(event)
 
-    def _end(self, playing: _Playing, error: Exception | None) -> None:
+    def _end(self, playing: _Playing, error: BaseException | None) -> None:
         """An item that fails part-way, as when the device is unplugged, is left paused. Otherwise the next starts."""
         with self._lock:
-            if error is None:
-                self._advance(playing, math.inf)
             if playing is not self._playing:
-                self._listener(Ended(False, playing.is_aside))
+                self._emit(Ended(False, playing.is_aside))
                 return
-            self._playing = None
             rest = playing.stream.rest() if error else None
-            is_paused = rest is not None and (rest.has_begun or bool(rest.steps))
-            if is_paused:
-                self._keep(playing, rest)
-            self._listener(Ended(error is None, playing.is_aside, error))
-            if not is_paused and not playing.is_aside:
+            if rest and (rest.has_begun or rest.steps):
+                self.pause()
+            self._playing = None
+            self._emit(Ended(error is None, playing.is_aside, error))
+            if not self._is_held and not playing.is_aside:
                 self.resume()
 
-    def _warn(self, warning: TTSWarning) -> None:
+    def _emit(self, event: Event) -> None:
         with self._lock:
-            self._listener(Warned(warning))
+            try:
+                self._listener(event)
+            except Exception:  # it must not leave an item half started or half ended
+                logging.getLogger(__name__).exception("a Session's listener failed")

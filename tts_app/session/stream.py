@@ -10,13 +10,13 @@ from dataclasses import dataclass, replace
 from tts_app.audio.devices import SLICES_A_SECOND
 from tts_app.audio.speech import Speech
 from tts_app.core.arrays import Floats
-from tts_app.core.errors import NothingToReadError
+from tts_app.core.errors import NothingToReadError, warnings_to
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.plan import PlannedSyllable
 from tts_app.core.rate import Rate
 from tts_app.core.script import IndexMark, Span
 from tts_app.markup.document import script_of
-from tts_app.session.events import Event, MarkReached, Place, WordStarted
+from tts_app.session.events import Event, MarkReached, Place, Warned, WordStarted
 from tts_app.session.passage import Passage
 
 # All in seconds.
@@ -28,6 +28,13 @@ _LATENCY_MARGIN = 0.03  # a device may be this much later than it reports
 
 class _StoppedError(Exception):
     """Unwinds the synthesis of a stream that has been stopped."""
+
+
+@dataclass(frozen=True)
+class _TimedEvent:
+    start: float  # seconds into the stream
+    event: Event
+    after_mark: Passage | None = None  # for an index mark, the text that follows it
 
 
 @dataclass(frozen=True)
@@ -62,7 +69,8 @@ class _TimedSyllable:
 class Stream:
     """One thread runs `synthesise`, while another plays `slices` and calls `advance`.
 
-    `advance`, `place` and `rest` must not run at the same time; the Session's lock sees to that.
+    `advance`, `place` and `rest` must not run at the same time; the Session's lock sees to that. `synthesise` never
+    calls the Session, so the Session may wait for it while locked.
     """
 
     def __init__(self, item: Passage | Iterable[Speech], rate: Callable[[], Rate]) -> None:
@@ -72,27 +80,31 @@ class Stream:
         self._slices: deque[Floats] = deque()
         self._buffered = 0  # samples
         self._has_ended = False
-        self._error: Exception | None = None
+        self._error: BaseException | None = None
         self._timeline: deque[_TimedSyllable] = deque()
-        self._events: deque[tuple[float, Event]] = deque()
+        self._events: deque[_TimedEvent] = deque()
+        self._warnings: deque[Warned] = deque()
+        self._after_mark: Passage | None = None  # what follows the last index mark that has been reported
         self._seconds = 0.0  # synthesised so far
         self._syllables = 0
         self._word: Span | None = None
         self._is_between_phrases = False
-        self._heard: tuple[float, float] | None = None  # how many seconds, and when
+        self._heard = -1.0  # seconds, as the sink last reported; negative until it has
+        self._heard_at = 0.0  # when that was, by the clock
 
     def synthesise(self) -> None:
         """Keep the buffer filled until the speech ends or is stopped. An error is kept for `slices` to raise."""
         try:
             self._wait_for_room(_MOST_BUFFERED)
-            if isinstance(self._item, Passage):
-                self._read(self._item)
-            else:
-                for piece in self._item:
-                    self._add(piece, None)
+            with warnings_to(lambda warning: self._warnings.append(Warned(warning))):
+                if isinstance(self._item, Passage):
+                    self._read(self._item)
+                else:
+                    for piece in self._item:
+                        self._add(piece, None)
         except _StoppedError:
             pass
-        except Exception as error:
+        except BaseException as error:
             self._error = error
         finally:
             with self._changed:
@@ -120,21 +132,27 @@ class Stream:
             self.stopped.set()
             self._changed.notify_all()
 
-    def advance(self, seconds: float) -> list[Event]:
-        """Record that this much has been heard, and return the events that have come due."""
-        self._heard = seconds, time.monotonic()
+    def warnings(self) -> Iterator[Warned]:
+        """Those that synthesis has given since the last call."""
+        while self._warnings:
+            yield self._warnings.popleft()
+
+    def advance(self, seconds: float) -> Iterator[Event]:
+        """Record that this much has been heard, and yield the warnings, and the events that have come due."""
+        self._heard, self._heard_at = seconds, time.monotonic()
         while len(self._timeline) > 1 and self._timeline[1].start <= seconds - _LATENCY_MARGIN:
             self._timeline.popleft()
-        due = []
-        while self._events and self._events[0][0] <= seconds:
-            due.append(self._events.popleft()[1])
-        return due
+        yield from self.warnings()
+        while self._events and self._events[0].start <= seconds:
+            due = self._events.popleft()
+            self._after_mark = due.after_mark or self._after_mark
+            yield due.event
 
     def place(self) -> Place | None:
         timeline = self._timeline
-        if self._heard is None or not timeline or self._heard[0] < timeline[0].start:
+        if not self._has_reached_speech():
             return self._item.current().place if isinstance(self._item, Passage) else None
-        seconds = self._heard[0] + min(time.monotonic() - self._heard[1], _LONGEST_EXTRAPOLATION)
+        seconds = self._heard + min(time.monotonic() - self._heard_at, _LONGEST_EXTRAPOLATION)
         index = 0
         while index + 1 < len(timeline) and timeline[index + 1].start <= seconds:
             index += 1
@@ -142,10 +160,16 @@ class Stream:
 
     def rest(self) -> Passage | None:
         """What has yet to be heard. None for ready-made Speech, which cannot be resumed."""
-        if self._heard is None or not self._timeline or self._heard[0] < self._timeline[0].start:
-            return self._item.current() if isinstance(self._item, Passage) else None
-        rest = self._timeline[0].rest_at(self._heard[0] - _LATENCY_MARGIN)
+        if self._has_reached_speech():
+            rest = self._timeline[0].rest_at(self._heard - _LATENCY_MARGIN)
+        else:
+            rest = self._item.current() if isinstance(self._item, Passage) else None
+        if rest and self._after_mark:  # resuming must not report a mark again
+            rest = max(rest, self._after_mark.current(), key=lambda each: each.start)
         return rest and replace(rest, place=self.place())
+
+    def _has_reached_speech(self) -> bool:
+        return bool(self._timeline) and self._heard >= self._timeline[0].start
 
     def _read(self, passage: Passage) -> None:
         while passage.steps:
@@ -171,7 +195,8 @@ class Stream:
         self._wait_for_room(passage.speaker.lookahead)
         if not passage.is_current:
             return passage.rest(reached)
-        self._events.extend([(self._seconds, MarkReached(mark.name)) for mark in marks])
+        for mark in marks:
+            self._add_mark(mark, self._seconds, passage)
         return None
 
     def _pieces(self, passage: Passage) -> Iterator[Speech]:
@@ -193,10 +218,10 @@ class Stream:
         """Put a piece on the timeline and in the buffer, and wait until there is room for the next."""
         for syllable in piece.plan.syllables:
             start = self._seconds + syllable.start
-            while marks and marks[0].span[0] <= syllable.span[0]:
-                self._events.append((start, MarkReached(marks.popleft().name)))
+            while passage and marks and marks[0].span[0] <= syllable.span[0]:
+                self._add_mark(marks.popleft(), start, passage)
             if syllable.word != self._word:
-                self._events.append((start, WordStarted(syllable.word)))
+                self._events.append(_TimedEvent(start, WordStarted(syllable.word)))
             self._timeline.append(_TimedSyllable(start, self._syllables, syllable, passage))
             self._word, self._syllables = syllable.word, self._syllables + 1
         most = _MOST_BUFFERED if self._seconds else min(_MOST_BUFFERED, max(piece.duration - _HEAD_START, 0))
@@ -207,6 +232,9 @@ class Stream:
             self._buffered += len(samples)
             self._changed.notify_all()
         self._wait_for_room(most)
+
+    def _add_mark(self, mark: IndexMark, start: float, passage: Passage) -> None:
+        self._events.append(_TimedEvent(start, MarkReached(mark.name), passage.rest(mark.span[1])))
 
     def _wait_for_room(self, seconds: float) -> None:
         """Block until no more than this much sound is buffered."""
