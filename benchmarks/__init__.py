@@ -5,8 +5,11 @@ import inspect
 from collections.abc import Callable
 from typing import get_args, get_origin
 
+from platformdirs import user_cache_path
+
 from tts_app import TTSError
 
+CACHE = user_cache_path("tts-app") / "benchmarks"
 Benchmark = Callable[..., None]
 
 

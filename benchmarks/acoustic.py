@@ -131,6 +131,7 @@ def swapped(
 
 
 def versions(voice: Voice, recording: Recording, breaks: Ints, errors: Differences) -> dict[str, Floats]:
+    """Every version of one recording's samples, by name. The spectral differences are appended to `errors`."""
     syllables = list(voice.prosody.plan(recording.clip.utterance, voice.info.rate, breaks).syllables)
     phrases: dict[str, list[Floats]] = defaultdict(list)
     for layout, natural in recorded_phrases(voice.acoustic.spectrum, [recording.example(breaks)]):

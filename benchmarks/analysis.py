@@ -69,7 +69,7 @@ def verdict(audio: Path, text: str) -> str:
             analyze(audio, text)
         except TTSError:
             return "refused"
-    return "doubted" if any(each.category is TTSWarning for each in caught) else "accepted"
+    return "warned of" if any(each.category is TTSWarning for each in caught) else "accepted"
 
 
 def verdicts(rows: Sequence[Row], folder: Path) -> dict[str, Counter[str]]:

@@ -22,7 +22,6 @@ from tts_app.training.recipes.codecs import by_speaker, fit_bigram, phrases, pla
 
 # Codewords for pitch, duration, energy and pause. The first has about our errors, and the second is the paper's best.
 _BASELINES = ((20, 14, 12, 12), (256, 14, 12, 12))
-
 _PRIOR_COUNT = 30
 
 
@@ -88,11 +87,11 @@ def toneless(readings: Iterable[str]) -> list[str]:
 
 def syllable_bits(model: SyllableBigram, plan: Plan) -> int:
     """The baseline sends no tones. It gets the same kind of syllable model as ours, from the same texts."""
-    writer, before = RangeEncoder(), START
+    encoder, before = RangeEncoder(), START
     for syllable, reading in zip(plan.syllables, toneless(s.pinyin for s in plan.syllables), strict=True):
-        model.code(writer, before, reading)
+        model.code(encoder, before, reading)
         before = START if syllable.break_type in ("B3", "B4") else reading
-    return 8 * len(writer.finish())
+    return 8 * len(encoder.finish())
 
 
 def features(plan: Plan) -> list[Floats]:

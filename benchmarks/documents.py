@@ -24,8 +24,7 @@ from tts_app.text.pinyin import character_table, marked
 
 CHAPTERS = (20, 200)  # each has a hundred sentences
 SUFFIXES = (".txt", ".md", ".html", ".docx", ".epub", ".csv", ".srt", ".ass", ".lrc", ".ssml")
-
-PADDING = cycle(range(5))
+PADDING = cycle(range(5))  # spaces, for `read`
 
 WORDS = 100_000
 RUNS = 5

@@ -18,18 +18,17 @@ from typing import Any
 import numpy as np
 import opencc
 import soundfile
-from platformdirs import user_cache_path
 from pypinyin import Style, lazy_pinyin
 from scipy.signal import resample_poly
 
-from benchmarks import run, speak
+from benchmarks import CACHE, run, speak
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import needing
 
 _SAMPLE_RATE = 16000
 _PEAK = 0.7
 _WHISPER = "openai/whisper-small"
-_WHISPER_FOLDER = user_cache_path("tts-app") / "benchmarks" / "whisper-small-int8"
+_WHISPER_FOLDER = CACHE / "whisper-small-int8"
 # Whisper always processes 30 s, so sentences are sent in batches. It drops some sentences from longer ones.
 _BATCH_SECONDS, _BATCH_SENTENCES = 24, 6
 _MOS_WINDOW = 122880  # samples that Distill-MOS takes. It would pad a shorter clip, so the sentences are joined

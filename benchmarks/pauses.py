@@ -21,7 +21,6 @@ from tts_app.voice.voice import Voice
 
 RATES = (2, 3.4, 3.78, 5.05, 6.8, 10, 20)
 AUDIBLE = 0.05  # seconds
-
 PLACEMENT_RATE = 3.4
 
 

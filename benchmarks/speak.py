@@ -23,7 +23,6 @@ from tts_app.vocoder import Vocoder
 _NEWS_SENTENCES = 70
 _NAME_TAG = re.compile(r"/n[rst]\b")
 _PLAIN_SENTENCE = re.compile(r"[\u4e00-\u9fff，、]{12,30}。")
-
 _CLIP_STEPS = {"sentences": 2, "people": 3, "strangers": 5}  # one clip in so many is used, because Whisper is slow
 _NO_NOISE = -60.0  # dB
 

@@ -19,12 +19,9 @@ from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
 
-from platformdirs import user_cache_path
-
-from benchmarks import run
+from benchmarks import CACHE, run
 from tts_app import Synthesizer
 
-CACHE = user_cache_path("tts-app") / "benchmarks"
 PIPER = ("piper-tts>=1.3,<2", "huggingface_hub")
 ENGLISH = (
     "The little town had only just woken, and the old teahouse by the river was already full of early risers. "
@@ -37,8 +34,7 @@ ROUNDS, OPENINGS = 5, 20
 PASSAGE, OPENING, EXPORT = 700, 80, 8000  # characters
 MIN_CHARACTERS = (ROUNDS + len(OTHER_RATES)) * (PASSAGE + OPENING) + (OPENINGS + 1) * 2 * OPENING
 IMPORTS = "import numpy, scipy.linalg, jieba, pypinyin"
-
-LENGTHS = (5_000, 50_000)  # characters
+LENGTHS = (5_000, 50_000)  # characters, for `scaling`
 
 
 class Worker(subprocess.Popen[str]):
@@ -138,11 +134,11 @@ def piper_python() -> Path:
     return python
 
 
-def first_sound(worker: Worker, twin: Worker, unread: UnreadText) -> None:
-    """Print the latency to the first sound. `twin` then reads the same texts, so that their caches stay equal."""
+def first_sound(worker: Worker, hmm_worker: Worker, unread: UnreadText) -> None:
+    """Print the latency to the first sound. `hmm_worker` reads the same texts, so that the two caches stay equal."""
     texts = [unread.take(OPENING) for _ in range(OPENINGS + 1)]
     first, *later = (1000 * worker.time(text)[2] for text in texts)
-    twin.time("".join(texts))
+    hmm_worker.time("".join(texts))
     print(f"first sound: {first:.0f} ms on the first call; then median {median(later):.0f}, most {max(later):.0f}")
 
 

@@ -10,11 +10,9 @@ from tts_app import Synthesizer
 from tts_app.text.frontend import read
 from tts_app.text.polyphone_model import shipped_model
 from tts_app.training.layouts import read_table
-from tts_app.training.recipes import polyphones as labelled
-from tts_app.training.recipes.polyphones import Labelled, Trainer
+from tts_app.training.recipes.polyphones import Labelled, Trainer, read_annotated, read_cpp, read_graded
 
 FOLDS = 10
-
 _VARIANTS = str.maketrans("幺两〇", "一二零")
 
 
@@ -26,7 +24,7 @@ def polyphone_folds(texts: Path, corpus: Path, *, faults: bool = False) -> None:
     TEXTS is the folder of texts, and CORPUS is `sentences`. It needs the polyphones extra.
     --faults lists each wrong reading.
     """
-    tts, sentences, trainer = Synthesizer(), labelled.read_cpp(texts), Trainer(texts, corpus)
+    tts, sentences, trainer = Synthesizer(), read_cpp(texts), Trainer(texts, corpus)
     found = []
     for fold in range(FOLDS):
         held_out = range(fold, len(sentences), FOLDS)
@@ -42,7 +40,7 @@ def polyphone_graded(corpus: Path, *, faults: bool = False) -> None:
     The labels are the corpus's own pinyin. Most differences are its errors, or optional neutral tones.
     It needs the polyphones extra.
     """
-    tts, sentences = Synthesizer(), list(map(_polyphones_only, labelled.read_graded(corpus, "test")))
+    tts, sentences = Synthesizer(), list(map(_polyphones_only, read_graded(corpus, "test")))
     _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
 
 
@@ -51,7 +49,7 @@ def polyphone_file(file: Path, *, faults: bool = False) -> None:
 
     Its 80 sentences come from the language model that wrote the training sentences, so other text may score lower.
     """
-    tts, sentences = Synthesizer(), labelled.read_annotated(file)
+    tts, sentences = Synthesizer(), read_annotated(file)
     _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
 
 

@@ -1,6 +1,5 @@
 """Measures the tutor: its verdicts on tones, and the word model that it speaks with."""
 
-import csv
 import time
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -16,14 +15,14 @@ from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.prosody.words import BASE, COARTICULATION, POSITION, TONE, WordModel, shipped_word_model
 from tts_app.training.corpus import read_corpus
-from tts_app.training.layouts import read_rows
+from tts_app.training.layouts import read_rows, read_table
 from tts_app.training.recipes.words import measured_words
 from tts_app.training.runner import Runner
 from tts_app.training.word_model import fit_word_model, label_couplings
 from tts_app.tutor.exercise import Exercise
 from tts_app.tutor.verdicts import NEUTRAL
 
-_CHANGED = {"one in five changed": 5, "all changed": 1}
+_CHANGED = {"one in five changed": 5, "all changed": 1}  # every nth syllable is given another tone
 _TIMED_WORDS = 100
 
 # Each feature's columns, and the paper's order of factors with its percentages.
@@ -100,11 +99,11 @@ def with_other_tones(exercise: Exercise, text: str, every: int, random: np.rando
 
 
 def outcomes(tts: Synthesizer, text: str, samples: Floats, random: np.random.Generator) -> Iterator[tuple[str, object]]:
+    """The kind of test and the verdict, for each syllable of one clip that counts."""
     exercise = Exercise(tts, text)
     own = target_tones(exercise)
-    yield from (
-        ("own text", each) for each, tone in zip(verdicts(exercise, samples), own, strict=True) if tone != NEUTRAL
-    )
+    judged = zip(verdicts(exercise, samples), own, strict=True)
+    yield from (("own text", each) for each, tone in judged if tone != NEUTRAL)
     for name, every in _CHANGED.items():
         changed = Exercise(tts, with_other_tones(exercise, text, every, random))
         if len(asked := target_tones(changed)) == len(own):
@@ -122,11 +121,10 @@ def report(title: str, counts: Counter[tuple[str, object]]) -> None:
 
 def learners(tts: Synthesizer, folder: Path) -> Counter[tuple[str, object]]:
     counts: Counter[tuple[str, object]] = Counter()
-    with (folder / "metadata.tsv").open(encoding="utf-8") as table:
-        for row in csv.DictReader(table, delimiter="\t"):
-            ours = verdicts(Exercise(tts, row["text"]), read_sound(folder / row["audio"], SAMPLE_RATE))
-            who = "native" if row["native"] == "yes" else "learner"
-            counts.update(zip((f"{who}, rated {each}" for each in row["tone_verdicts"].split()), ours, strict=True))
+    for row in read_table(folder / "metadata.tsv"):
+        ours = verdicts(Exercise(tts, row["text"]), read_sound(folder / row["audio"], SAMPLE_RATE))
+        who = "native" if row["native"] == "yes" else "learner"
+        counts.update(zip((f"{who}, rated {each}" for each in row["tone_verdicts"].split()), ours, strict=True))
     return counts
 
 

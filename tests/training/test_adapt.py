@@ -58,14 +58,15 @@ def corpus(tmp_path_factory, synthesizer):
 
 
 @pytest.fixture(scope="module")
-def here(tmp_path_factory):
+def local(tmp_path_factory):
+    """The options for a run on this machine."""
     return "--cache", tmp_path_factory.mktemp("cache"), "--jobs", 1
 
 
 @pytest.fixture(scope="module")
-def adapted(tmp_path_factory, corpus, here):
+def adapted(tmp_path_factory, corpus, local):
     folder = tmp_path_factory.mktemp("voices") / "he"
-    assert tts_app("adapt", corpus, "-o", folder, *here) == 0
+    assert tts_app("adapt", corpus, "-o", folder, *local) == 0
     return folder
 
 
@@ -77,15 +78,12 @@ def test_the_prompts_take_five_minutes_and_have_every_initial_final_and_tone():
         assert np.bincount([getattr(sound, part) for sound in sounds], minlength=count).min() >= 3
 
 
-def test_half_a_minute_gives_the_new_speakers_spectra_on_a_new_sentence(adapted, corpus, here, voice):
+def test_half_a_minute_gives_the_new_speakers_spectra_on_a_new_sentence(adapted, corpus, local, voice):
     from benchmarks.acoustic import differences, distortion
-    from tts_app.training.corpus import read_corpus
-    from tts_app.training.recordings import aligned_recordings, analyse_clips, label_breaks
+    from tts_app.training.recordings import label_breaks, read_recordings
     from tts_app.training.runner import Runner
 
-    runner = Runner(here[1], jobs=1)
-    clips = read_corpus(corpus, "test", runner).clips
-    recordings = aligned_recordings(clips, analyse_clips(clips, runner), runner)
+    recordings = read_recordings(corpus, "test", Runner(local[1], jobs=1))
     breaks, _ = label_breaks(voice.prosody, recordings)
     (before, _), (after, pitch) = (differences(each, recordings, breaks) for each in (voice, Voice.load(adapted)))
     assert distortion(after) < 0.8 * distortion(before - before.mean(axis=0))
@@ -114,9 +112,9 @@ def test_pitch_takes_the_speakers_level_and_range_at_every_rate(voice, rate):
     np.testing.assert_allclose(new - new.mean(axis=0), 1.3 * (old - old.mean(axis=0)), atol=1e-3)
 
 
-def test_the_voice_states_its_source_its_base_and_the_bases_terms(corpus, here, voice, tmp_path, capsys):
+def test_the_voice_states_its_source_its_base_and_the_bases_terms(corpus, local, voice, tmp_path, capsys):
     options = ("--source", "my study", "--licence", "CC0", "--no-synthetic")
-    assert tts_app("adapt", corpus / "two", "-o", tmp_path / "he", *options, *here) == 0
+    assert tts_app("adapt", corpus / "two", "-o", tmp_path / "he", *options, *local) == 0
     assert "permission" in capsys.readouterr().err
     info = json.loads((tmp_path / "he" / "voice.json").read_bytes())
     assert voice.info.licence in info["licence"] and "CC0" in info["licence"]
@@ -142,31 +140,31 @@ def test_the_voice_states_its_source_its_base_and_the_bases_terms(corpus, here, 
     ],
 )
 def test_a_bad_corpus_is_refused_early_and_the_old_voice_stays(
-    corpus, adapted, here, tmp_path, capsys, rows, options, cause
+    corpus, adapted, local, tmp_path, capsys, rows, options, cause
 ):
     shutil.copy(corpus / "0.wav", tmp_path)
     soundfile.write(tmp_path / "silent.wav", np.zeros(96000), 24000)
     (tmp_path / "text.wav").write_text("not sound")
     write_table(tmp_path, [f"{name}\the\ttrain\t{PROMPTS[0]}" for name in rows])
     old = shutil.copytree(adapted, tmp_path / "voice")
-    assert tts_app("adapt", tmp_path, "-o", old, *options, *here) == 1
+    assert tts_app("adapt", tmp_path, "-o", old, *options, *local) == 1
     log = capsys.readouterr().err
     assert cause in log and "Analysis" not in log
     assert files_of(old) == files_of(adapted)
 
 
-def test_prompts_that_have_slipped_by_a_row_are_refused(corpus, here, tmp_path, capsys):
+def test_prompts_that_have_slipped_by_a_row_are_refused(corpus, local, tmp_path, capsys):
     write_table(tmp_path, [f"{corpus}/{i}.wav\the\ttrain\t{PROMPTS[i + 1]}" for i in range(CLIPS)])
-    assert tts_app("adapt", tmp_path, "-o", tmp_path / "voice", *here) == 1
+    assert tts_app("adapt", tmp_path, "-o", tmp_path / "voice", *local) == 1
     assert "do not seem to say their texts" in capsys.readouterr().err
 
 
-def test_neither_the_base_nor_a_shipped_voice_is_replaced(corpus, adapted, here, tmp_path, capsys, monkeypatch):
+def test_neither_the_base_nor_a_shipped_voice_is_replaced(corpus, adapted, local, tmp_path, capsys, monkeypatch):
     shipped = shutil.copytree(find_voice(None), tmp_path / "voices" / "qing")
     monkeypatch.setattr("tts_app.voice.catalogue.resource", tmp_path.joinpath)
     before = files_of(shipped), files_of(adapted)
     for base, output in (("qing", shipped), (adapted, shipped), (adapted, adapted / ".." / adapted.name)):
-        assert tts_app("adapt", corpus, "--voice", base, "-o", output, *here) == 1
+        assert tts_app("adapt", corpus, "--voice", base, "-o", output, *local) == 1
         assert "would be lost" in capsys.readouterr().err
     assert (files_of(shipped), files_of(adapted)) == before
 
@@ -186,20 +184,20 @@ def cluster():
 
 
 @needs_cluster
-def test_a_cluster_adapts_trains_and_evaluates_to_the_same_bytes(cluster, corpus, adapted, here, tmp_path, capsys):
-    there = "--scheduler", cluster.scheduler_address, "--cache", tmp_path / "cache", "--jobs", 1
-    assert tts_app("adapt", corpus, "-o", tmp_path / "adapted", *there) == 0
+def test_a_cluster_adapts_trains_and_evaluates_to_the_same_bytes(cluster, corpus, adapted, local, tmp_path, capsys):
+    remote = "--scheduler", cluster.scheduler_address, "--cache", tmp_path / "cache", "--jobs", 1
+    assert tts_app("adapt", corpus, "-o", tmp_path / "adapted", *remote) == 0
     assert files_of(tmp_path / "adapted") == files_of(adapted)
     assert cluster.scheduler.n_tasks > 0
 
     write_table(tmp_path / "few", [f"{corpus}/{i}.wav\the\ttrain\t{PROMPTS[i]}" for i in range(5)])
     figures = []
-    for name, where in (("here", here), ("there", there)):
+    for name, where in (("local", local), ("remote", remote)):
         assert tts_app("train", tmp_path / "few", "-o", tmp_path / name, *where) == 0
         capsys.readouterr()
         assert tts_app("evaluate", corpus, "--voice", adapted, "--json", *where) == 0
         figures.append(capsys.readouterr().out)
-    assert files_of(tmp_path / "here") == files_of(tmp_path / "there") and figures[0] == figures[1]
+    assert files_of(tmp_path / "local") == files_of(tmp_path / "remote") and figures[0] == figures[1]
 
 
 @needs_cluster

@@ -102,6 +102,12 @@ def test_a_broken_line_spoils_only_itself(tmp_path, files, fault):
     assert not good.fault and fault in bad.fault
 
 
+def test_a_limit_takes_that_many_rows_spread_over_the_table(tmp_path):
+    write(tmp_path, {"metadata.csv": "".join(f"{i}|你好{i}\n" for i in range(10))})
+    assert [row.line for row in read_rows(tmp_path, "train", 3)] == [1, 4, 7]
+    assert len(read_rows(tmp_path, "train", 11)) == 10
+
+
 @pytest.mark.parametrize(
     ("text", "pinyin", "said"),
     [

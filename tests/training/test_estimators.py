@@ -47,8 +47,8 @@ def test_with_no_data_smaplr_moves_nothing():
 def test_a_tree_of_mixtures_recovers_its_contexts_and_their_modes():
     random = np.random.default_rng(0)
     features = random.integers(2, size=(6000, 2))
-    twins = np.where(random.random(6000) < 0.3, -3.0, 2.0) + random.normal(0, 0.5, 6000)
-    values = np.where(features[:, 1], twins, random.normal(4, 1, 6000))[:, None]
+    bimodal = np.where(random.random(6000) < 0.3, -3.0, 2.0) + random.normal(0, 0.5, 6000)
+    values = np.where(features[:, 1], bimodal, random.normal(4, 1, 6000))[:, None]
     tree = fit_mixture_tree(features, values, equal_to(0, 2) + equal_to(1, 2), 2)
     assert tree.forest.leaf_count == 2
     plain, mixed = tree.forest.leaves(np.array([[0, 0], [0, 1]]))

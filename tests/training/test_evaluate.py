@@ -51,7 +51,7 @@ def test_a_voice_predicts_its_own_speech_better_than_every_baseline(corpus, cach
     assert model["pause_ms"] < 0.6 * stretch["pause_ms"]
 
 
-def test_the_tables_hold_the_same_figures(corpus, cache):
+def test_the_tables_hold_the_same_figures_as_the_json(corpus, cache):
     found, tables = json.loads(evaluate(corpus, cache, "--json").stdout), evaluate(corpus, cache).stdout
     row = next(line for line in tables.splitlines() if line.startswith("SR-HPM, true breaks"))
     np.testing.assert_allclose(

@@ -30,6 +30,7 @@ from tests.support import (
 )
 from tts_app import Synthesizer
 from tts_app.cli.main import main
+from tts_app.text.frontend import read
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
@@ -148,8 +149,8 @@ def test_the_aligner_finds_known_times_from_either_start(analysed, plans, start,
     from tts_app.training import recordings
 
     clips, frames, runner = analysed
-    samples = recordings.aligner_samples(clips[:count], frames[:count])
-    aligned = recordings.align_all(getattr(recordings, start)(samples, runner), samples, runner)
+    inputs = recordings.aligner_inputs(clips[:count], frames[:count])
+    aligned = recordings.align_all(getattr(recordings, start)(inputs, runner), inputs, runner)
     true = np.array([(s.start, s.start + s.duration) for plan in plans[:count] for s in plan.syllables])
     error = np.abs(np.vstack([each.bounds for each in aligned])[:, ::2] / 200 - true)
     assert np.median(error) < 0.012
@@ -157,7 +158,6 @@ def test_the_aligner_finds_known_times_from_either_start(analysed, plans, start,
 
 
 def test_swapped_and_truncated_clips_are_left_out_and_no_others(analysed, plans):
-    from tts_app.text.frontend import read
     from tts_app.training.recordings import align_corpus, screen_clips
 
     clips, frames, runner = analysed[0][:30], analysed[1][:30], analysed[2]
@@ -304,8 +304,8 @@ def test_a_man_at_a_home_microphone_makes_a_low_voice(tmp_path):
 def test_the_recipe_writes_a_voice_that_speaks_and_has_the_shipped_ones_credits(tmp_path, monkeypatch):
     from tts_app.training.recipes import voices
 
-    monkeypatch.setattr("tts_app.training.runner.user_cache_path", lambda *_, **__: tmp_path / "cache")
-    monkeypatch.setattr("sys.argv", ["", str(CORPORA.parent), "--out", str(tmp_path), "--limit=4", "--voice=ming"])
+    options = [f"--out={tmp_path}", f"--cache={tmp_path / 'cache'}", "--limit=4", "--voice=ming"]
+    monkeypatch.setattr("sys.argv", ["", str(CORPORA.parent), *options])
     voices.main()
     made, shipped = tmp_path / "voices" / "ming", find_voice("ming")
     ours, theirs = (json.loads((folder / "voice.json").read_bytes()) for folder in (made, shipped))

@@ -56,7 +56,7 @@ def chosen(voice, syllables):
     return voice.units.choose(syllables, layout, voice.acoustic.generate(layout).cepstrum, word_patterns(syllables))
 
 
-def test_a_syllable_is_its_own_unit_or_another_tone_of_it_or_the_hmms(folder, tts):
+def test_a_syllable_falls_back_to_another_tone_and_then_to_the_hmms(folder, tts):
     voice = Voice.load(folder)
     own, other_tone, missing = chosen(voice, tts.plan("天骂光").syllables)
     sounds = voice.units.database.sounds
@@ -78,15 +78,15 @@ def test_the_search_finds_syllables_that_were_spoken_together(folder, corpus, tt
 def test_units_bring_the_spectra_nearer_to_the_recording(folder, corpus):
     from tts_app.analysis.world import extract_frames
 
-    voice, misses = Voice.load(folder), []
+    voice, errors = Voice.load(folder), []
     for i in range(TRAINED_ON, len(TEXTS)):
         syllables = analyze(corpus / f"{i}.wav", TEXTS[i]).syllables[:4]
         lengths = np.array([round(200 * s.duration) for s in syllables])
         recorded = extract_frames(soundfile.read(corpus / f"{i}.wav")[0], with_aperiodicity=False).cepstrum
         recorded = recorded[round(200 * syllables[0].start) :][: lengths.sum(), 1:]
         sources = voice.source, voice.acoustic
-        misses.append([np.abs(each.frames(syllables, lengths).cepstrum[:, 1:] - recorded).mean() for each in sources])
-    with_units, without = np.mean(misses, axis=0)
+        errors.append([np.abs(each.frames(syllables, lengths).cepstrum[:, 1:] - recorded).mean() for each in sources])
+    with_units, without = np.mean(errors, axis=0)
     assert with_units < without
 
 
@@ -100,7 +100,7 @@ def test_units_take_the_plans_pitch_and_lengths(tts, tmp_path):
     assert np.median([abs(a.start - b.start) for a, b in pairs]) < 0.03
 
 
-def test_the_slider_rephrases_it(tts):
+def test_it_pauses_less_as_the_rate_rises(tts):
     plans = [tts.plan(PROSE, rate) for rate in (2, 3.4, 5, 7, 12, 20)]
     assert [rate_of(plan) for plan in plans] == pytest.approx([2, 3.4, 5, 7, 12, 20])
     pauses = [sum(s.pause > 0 for s in plan.syllables) for plan in plans]
@@ -108,7 +108,7 @@ def test_the_slider_rephrases_it(tts):
 
 
 @pytest.mark.parametrize("rate", [2, 20])
-def test_it_streams_as_it_speaks(tts, rate):
+def test_streaming_gives_the_same_samples_as_say(tts, rate):
     samples = tts.say(PARAGRAPH[:40], rate).samples
     assert 0.02 < samples.std() < 0.2 and np.abs(samples).max() < 1
     np.testing.assert_array_equal(
@@ -131,7 +131,7 @@ def test_evaluate_shows_the_hybrid_beside_the_sr_hpm(folder, corpus, options):
     assert "hybrid, true breaks" in run_here("evaluate", corpus, "--voice", folder, *options).stdout
 
 
-def test_its_recordings_leave_with_it_and_are_checked(folder, corpus, options, tmp_path):
+def test_the_units_are_checksummed_and_an_adapted_voice_drops_them(folder, corpus, options, tmp_path):
     assert run_here("adapt", corpus, "--voice", folder, "-o", tmp_path / "adapted", *options).returncode == 0
     adapted = Voice.load(tmp_path / "adapted")
     assert adapted.units is None and adapted.prosody.network is None

@@ -46,8 +46,8 @@ def test_each_isolated_tone_is_accepted_for_itself_and_named_for_the_others(synt
             (verdicts[asked, tone],) = outcomes(Exercise(synthesizer, other).judge(samples))
     for (asked, tone), verdict in verdicts.items():
         alike = {2, 3} if tone in (2, 3) else {tone}  # both dip, and then rise
-        is_doubted = verdict == (asked, None, None) and {asked, tone} == {2, 3}
-        assert is_doubted or (verdict[0], verdict[1] in alike, verdict[2]) == (asked, True, asked == tone)
+        is_unsure = verdict == (asked, None, None) and {asked, tone} == {2, 3}
+        assert is_unsure or (verdict[0], verdict[1] in alike, verdict[2]) == (asked, True, asked == tone)
 
 
 @pytest.mark.parametrize("text", ["你好", "老师", "谢谢", "不对", "图书馆", "我想买一杯咖啡。", "你叫什么名字？"])
@@ -75,7 +75,7 @@ def test_a_wrong_tone_gets_advice(synthesizer):
         ("老师", [2, 1], 0, [False, True]),
     ],
 )
-def test_sandhi_is_allowed_for_where_natives_differ(text, heard, pause, correct):
+def test_either_tone_is_accepted_where_sandhi_is_optional(text, heard, pause, correct):
     (utterance,), size = read(script_of(text)), len(heard)
     bounds = np.arange(size)[:, None] * (60 + pause) + [0, 10, 60]
     likelihoods = 6 * np.eye(5)[np.subtract(heard, 1)]

@@ -35,8 +35,8 @@ _PRIOR_WEIGHT = 0.3
 # so that words which are not in the text are aligned to silence.
 _MAX_COST, _MAX_SILENCE_COST = 7.0, 4.5
 _USUAL_COST = 1.5
-# The mismatch score weights a syllable as if its steps were within this range. An unspoken syllable is squeezed into
-# fewer, and a slow reader's has more.
+# The mismatch score weights each syllable as if its length, in steps, were clipped to this range. Otherwise an unspoken
+# syllable, which is squeezed, would count too little, and a slow reader's too much.
 _SYLLABLE_STEPS = (12, 35)
 
 # Long recordings. The limit of the mismatch score grows with the log of the number of syllables, since a longer
@@ -64,7 +64,7 @@ class ShortAlignment:
     mean_cost: float  # of a step of speech
     mismatch_score: float
     unspoken: Bools  # (syllables,)
-    syllable_steps: float  # the mean
+    syllable_steps: float  # the mean length of a syllable
 
     @property
     def is_mismatch(self) -> bool:

@@ -26,7 +26,7 @@ def measure(frames: Frames, readings: Sequence[str], bounds: Ints, median: float
 
     Give the speaker's `median` log F0 if the recording is too short to estimate it.
     """
-    start, turn, end = bounds.T
+    start, final_start, end = bounds.T
     power = frame_power(frames)
     energy, onsets = energies(power, bounds), pitch_onsets(readings, bounds)
     track = cleaned_pitch(frames.f0, power, onsets, end, median)
@@ -34,7 +34,7 @@ def measure(frames: Frames, readings: Sequence[str], bounds: Ints, median: float
     for i in np.flatnonzero(~np.isnan(track[onsets])):
         pitch[i] = legendre.fit(track[onsets[i] : end[i]], PITCH_COEFFICIENTS)
 
-    middle = (turn + end) // 2
+    middle = (final_start + end) // 2
     junctures = [slice(a, b) for a, b in pairwise(middle)]
     dip = 10 * np.log10([power[span].min() for span in junctures]) - (energy[:-1] + energy[1:]) / 2
     return Measured(
@@ -53,7 +53,7 @@ def frame_power(frames: Frames) -> Floats:
 
 def energies(power: Floats, bounds: Ints) -> Floats:
     """The mean power of each final, in dB."""
-    return 10 * np.log10([power[turn:end].mean() for _, turn, end in bounds])
+    return 10 * np.log10([power[final_start:end].mean() for _, final_start, end in bounds])
 
 
 def cleaned_pitch(f0: Floats, power: Floats, onsets: Ints, ends: Ints, median: float | None = None) -> Floats:

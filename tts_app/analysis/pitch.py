@@ -39,9 +39,8 @@ def track_pitch(samples: Floats) -> Floats:
     shift = (after - before) / np.maximum(4 * middle - 2 * (before + after), 1e-9)  # parabolic interpolation
     is_peak = (middle > before) & (middle >= after)
     periods = np.arange(_SHORTEST, _LONGEST) + np.where(is_peak, shift, 0)
-    strength = np.where(is_peak, middle + shift * (after - before) / 4, -1) - _OCTAVE_COST * np.log2(
-        periods / _SHORTEST
-    )
+    strength = np.where(is_peak, middle + shift * (after - before) / 4, -1)
+    strength -= _OCTAVE_COST * np.log2(periods / _SHORTEST)
     best = np.argsort(-strength, axis=1)[:, :_CANDIDATES]
     strength, periods = np.take_along_axis(strength, best, axis=1), np.take_along_axis(periods, best, axis=1)
 
@@ -76,9 +75,8 @@ def _correlations(samples: Floats) -> tuple[Floats, Floats]:
     band = hertz**2 / (hertz**2 + _BAND[0] ** 2) / np.sqrt(1 + (hertz / _BAND[1]) ** 6)
     spectrum = fft.rfft(samples, size * SAMPLE_RATE // _RATE)[: len(hertz)] * band
     envelope = np.abs(fft.ifft(spectrum, size))  # periodic at F0, whichever harmonics are present
-    sound = fft.irfft(
-        spectrum + _ENVELOPE_WEIGHT * fft.rfft(envelope) * band / (1 + (hertz / _ENVELOPE_CUTOFF) ** 4), size
-    )
+    spectrum += _ENVELOPE_WEIGHT * fft.rfft(envelope) * band / (1 + (hertz / _ENVELOPE_CUTOFF) ** 4)
+    sound = fft.irfft(spectrum, size)
     around = sliding_window_view(np.pad(sound, reach // 2), reach)[:: _RATE // FRAME_RATE][:frames]
     own = around[:, _LONGEST:-_LONGEST]
     length = fft.next_fast_len(reach, real=True)

@@ -39,9 +39,8 @@ _NOTE_FRAMES, _NOTE_DRIFT = 8, 0.002  # over this many frames, a musical note dr
 _AMPLITUDE_BINS = 16
 _LOUD = 0.1  # relative to the peak; quieter samples may be silence, of which there can be any amount
 _MAX_CLIPPED_SHARE = 0.025  # of the loud samples
-_PILE_UP_RATIO = (
-    2.5  # in speech, samples get rarer towards the peak; a clipped bin is this much fuller than a lower one
-)
+# In speech, samples get rarer towards the peak. A clipped bin is this much fuller than a lower one.
+_PILE_UP_RATIO = 2.5
 
 
 @dataclass(frozen=True)
@@ -115,8 +114,11 @@ def with_margins(samples: Floats, frames: slice) -> tuple[Floats, slice]:
 
 
 def _voice_activity_fault(samples: Floats, log_posteriors: Floats) -> Message | None:
-    """The recogniser can take a musical note for a vowel, so F0 is checked too. In speech, only an isolated first
-    tone is as steady as a note, which is why short recordings skip that check."""
+    """What the sound is, if the recogniser and the pitch tracker find no speech in it.
+
+    The recogniser can take a musical note for a vowel, so a steady F0 counts as music. An isolated first tone is just
+    as steady, so short recordings skip that check.
+    """
     spoken = STEP * HOP * np.flatnonzero(log_posteriors[:, SILENCE] < np.log(0.1))
     if len(spoken) < _MIN_SPEECH_STEPS:
         return NO_SPEECH

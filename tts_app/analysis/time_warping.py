@@ -20,6 +20,8 @@ _FADE = np.array([0.15, 0.4, 0.65, 0.85], np.float32)  # weights of the speech's
 
 
 class TimeWarper:
+    """Warps one recording, given its `syllable_bounds`. Silence number i lies before syllable i."""
+
     def __init__(self, samples: Floats, bounds: Ints) -> None:
         self._samples, self._bounds, self._last = samples, bounds, len(samples) // HOP
         self._silences = np.concatenate([[0], bounds[:, [0, 2]].ravel(), [self._last]]).reshape(-1, 2)
@@ -27,8 +29,8 @@ class TimeWarper:
 
     def syllable(self, index: int, length: int, after_pause: bool, before_pause: bool) -> Frames:
         """A syllable in `length` frames. It fades in or out beside a pause that the speaker did not make."""
-        start, turn, end = self._bounds[index]
-        knots = [0, self.initial_length(index, length), length], [start, turn, end]
+        start, final_start, end = self._bounds[index]
+        knots = [0, self.initial_length(index, length), length], [start, final_start, end]
         frames = self._at(np.interp(np.arange(length) + 0.5, *knots) - 0.5)
         for silence, is_wanted, edge in ((index, after_pause, 1), (index + 1, before_pause, -1)):
             if is_wanted and self._is_added(silence) and 0 < silence < len(self._bounds):
@@ -38,9 +40,9 @@ class TimeWarper:
 
     def initial_length(self, index: int, length: int) -> float:
         """How many frames the initial takes when its syllable takes `length`."""
-        start, turn, end = self._bounds[index]
+        start, final_start, end = self._bounds[index]
         change = length / (end - start)
-        return min((turn - start) * change ** _INITIAL_EXPONENTS[int(change > 1)], 0.85 * length)
+        return min((final_start - start) * change ** _INITIAL_EXPONENTS[int(change > 1)], 0.85 * length)
 
     def silence(self, index: int, length: int) -> Frames:
         """The silence before syllable `index`. Where the speaker left none, it is filled with room tone."""
@@ -53,6 +55,7 @@ class TimeWarper:
         return self._at(np.interp(np.arange(length) + 0.5, *knots) - 0.5)
 
     def _is_added(self, silence: int) -> bool:
+        """Whether the speaker made no pause here, so that any silence has to be added."""
         return bool(self._silences[silence, 1] - self._silences[silence, 0] < 2)
 
     @cached_property

@@ -30,7 +30,7 @@ from tts_app.core.npz import stored
 _PAUSE_STEP = 4  # steps
 _PITCH_STEP, _LOWEST_PITCH = 0.05, 3.6  # log Hz, for the speaker's mean
 _ENERGY_STEP, _LOWEST_ENERGY = 3.0, -120.0  # dB
-_MEAN_SIZE = 64
+_MEAN_SIZE = 64  # the number of values that each of the two means can take
 PHONES = len(INITIALS) + len(FINALS)  # the initials, then the finals; the next index stands for silence
 _INITIAL, _FINAL, _DURATIONS, _PAUSE, ENERGY_COLUMN = 0, 1, slice(2, 4), 4, 5  # the columns of a syllable's symbols
 SLOT = 2  # steps; pitch is sent every 20 ms

@@ -45,7 +45,7 @@ _STATE_STEPS = (0.09, 0.031, 2.5)
 _MEAN_STEPS, _MEAN_MINIMA, _MEAN_SIZE = np.array([0.03, 0.01, 1.0]), np.array([3.6, 0.0, -120.0]), 128
 _GAINS = np.geomspace(0.4, 2.2, 12)  # of the pitch patterns, for a narrow or a wide pitch range
 _PAUSE_STEP = 0.06  # seconds
-_PLACEHOLDER = "a1"
+_PLACEHOLDER = "a1"  # the reading that a decoder is given, and ignores
 
 
 @dataclass(frozen=True)

@@ -30,7 +30,7 @@ _PIECE = 0.8  # seconds; a streamed piece ends with the first syllable that reac
 
 def retime(audio: PathLike, text: str | Document, rate: float | str) -> Speech:
     """A recording of `text` at another rate, in the same voice. "1.5x" is relative to the recording's rate."""
-    split_rate(rate)
+    split_rate(rate)  # refuses a malformed rate before the long analysis
     retimer = Retimer.of(audio, text)
     return join_speech(retimer.stream(parse_recording_rate(rate, retimer.analysis.rate)))
 
@@ -89,8 +89,8 @@ class _PausePlanner:
         self._model, self._context, self._own_rate = model, Context.of(utterances), rate_of(plan)
         self._planned = model.pauses_by_rate(utterances)
         self._pauses, self._breaks = prosody_of(plan).pause, breaks_of(plan)
-        near = np.convolve(self._pauses > 0, np.ones(2 * SHORTEST_PHRASE - 1))[SHORTEST_PHRASE - 1 :] > 0
-        self._may_add_pause = (self._pauses == 0) & (self._context.punctuated | ~near[: len(self._pauses)])
+        near_pause = np.convolve(self._pauses > 0, np.ones(2 * SHORTEST_PHRASE - 1))[SHORTEST_PHRASE - 1 :] > 0
+        self._may_add_pause = (self._pauses == 0) & (self._context.punctuated | ~near_pause[: len(self._pauses)])
         self._may_add_pause[-1] = False
         self._planned_at_own = self._planned(clamp_rate(self._own_rate))
 

@@ -107,7 +107,7 @@ def cepstral_track(frames: Frames) -> Floats:
 
 
 def aperiodicity_track(frames: Frames) -> Floats:
-    """With deltas. It is interpolated across unvoiced frames, whose pure noise would be smoothed into the vowels."""
+    """Aperiodicity with deltas, interpolated across unvoiced frames so that their noise does not leak into vowels."""
     voiced = np.flatnonzero(frames.f0 > 0)
     bands = [np.interp(np.arange(len(frames)), voiced, band[voiced]) for band in frames.aperiodicity.T]
     return with_deltas(np.column_stack(bands).astype(np.float32))
@@ -173,7 +173,7 @@ def recorded_phrases(spectrum: Stream, examples: Sequence[Example]) -> Iterator[
 
 
 def _fit_stream(features: Ints, statistics: Floats, mdl_factor: float) -> Stream:
-    """`statistics` has a row for each occurrence of a state. An MDL factor above 1 gives smaller trees."""
+    """Ties the states. `statistics` has a row for each occurrence of one. A larger MDL factor gives smaller trees."""
     floor = _VARIANCE_FLOOR * gaussian.moments(statistics.sum(axis=0), 1e-6)[1]
     states, questions = np.arange(len(features)) % SYLLABLE_STATES, question_set()
     forest = grow_forest(

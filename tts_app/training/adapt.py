@@ -1,4 +1,8 @@
-"""`tts-app adapt`: aligns and labels a few minutes of one speaker, then adapts a base voice's models to them."""
+"""`tts-app adapt`: aligns and labels a few minutes of one speaker, then adapts a base voice's models to them.
+
+The spectrum and the pitch are adapted from all the clips, and the aperiodicity from only about 400 syllables. The new
+voice's own rate, which "1x" means, is the speaker's.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -22,7 +26,7 @@ from tts_app.voice.voice import Voice, VoiceInfo
 _BASE_LICENCE = "LICENSE-base"
 _MIN_SYLLABLES = 100  # half a minute
 _RECOMMENDED_SYLLABLES = 600
-# Only about this many get aperiodicity: it is most of the cost of analysis, and its transforms need little data.
+# Only about this many have their aperiodicity analysed. It is most of the cost, and its transforms need little data.
 _APERIODICITY_SYLLABLES = 400
 
 
@@ -40,14 +44,17 @@ def adapt_voice(
 ) -> Voice:
     """Adapt the base voice to `speaker`, or else to the main speaker of the corpus's train split."""
     base, base_name = Voice.load(base_folder), base_folder.resolve().name
-    clips = _checked_clips(folder, speaker, skip_bad_rows, runner)
+    rows = read_rows(folder, "train")
+    speaker = choose_speaker(rows, speaker)
+    rows = [row for row in rows if row.speaker == speaker or row.fault]  # other speakers' audio is never opened
+    clips = usable_clips(rows, corpus_name(folder), skip_bad_rows, runner).clips
     _check_enough(clips)
     recordings = _recordings(clips, runner)
     syllables = _check_enough([each.clip for each in recordings])
     if syllables < _RECOMMENDED_SYLLABLES:
         runner.log(f"Only {syllables} syllables: {_RECOMMENDED_SYLLABLES} or more would give a closer likeness")
 
-    runner.log(f"Adapting {base_name} to {clips[0].speaker}...")
+    runner.log(f"Adapting {base_name} to {speaker}...")
     measured = Measured.join([each.measured for each in recordings])
     rate = mean_rate(recordings)
     prosody = adapt_prosody_model(base.prosody, [each.clip.utterance for each in recordings], measured, rate)
@@ -55,7 +62,7 @@ def adapt_voice(
     acoustic = adapt_acoustic_model(base.acoustic, list(map(Recording.example, recordings, breaks)))
     report = {
         "corpora": [corpus_name(folder)],
-        "speaker": clips[0].speaker,
+        "speaker": speaker,
         "clips": {"own": len(recordings), "left_out": len(clips) - len(recordings)},
         "syllables": syllables,
         "base": {"name": base_name, "source": base.info.source, "synthetic": base.info.synthetic},
@@ -78,15 +85,8 @@ def _licence(inherited: str, own: str) -> str:
     return f"{inherited}; its recordings: {own}" if inherited and own and own != inherited else inherited or own
 
 
-def _checked_clips(folder: Path, speaker: str | None, skip_bad_rows: bool, runner: Runner) -> list[Clip]:
-    """The speaker's usable clips. Other speakers' audio is never opened."""
-    rows = read_rows(folder, "train")
-    speaker = choose_speaker(rows, speaker)
-    chosen = [row for row in rows if row.speaker == speaker or row.fault]
-    return usable_clips(chosen, corpus_name(folder), skip_bad_rows, runner).clips
-
-
 def _check_enough(clips: Sequence[Clip]) -> int:
+    """Check that there is enough speech to adapt to, and return the number of syllables."""
     syllables = sum(len(clip.utterance.syllables) for clip in clips)
     if syllables < _MIN_SYLLABLES:
         raise TTSError("too-little-speech-to-adapt", syllables=syllables, clips=len(clips), minimum=_MIN_SYLLABLES)

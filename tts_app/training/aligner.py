@@ -36,7 +36,7 @@ _SILENT_AS_SPEECH_COST = 15.0
 _VARIANCE_FLOOR = 0.02
 _BATCH = 48
 
-Parallel = Callable[[Callable[..., Floats], Iterable[tuple[object, ...]]], Iterable[Floats]]
+Parallel = Callable[[Callable[..., Floats], Iterable[tuple[object, ...]]], Iterable[Floats]]  # `Runner.parallel`
 
 
 @dataclass(frozen=True)
@@ -53,9 +53,9 @@ class AlignerInput:
     def of_speaker(cls, recordings: Sequence[tuple[Frames, Utterance]]) -> list["AlignerInput"]:
         """Applies cepstral mean and variance normalisation over all of one speaker's recordings."""
         raw = [cls._of(*recording) for recording in recordings]
-        speech = np.concatenate([sample.cepstra[sample.loud] for sample in raw])
+        speech = np.concatenate([each.cepstra[each.loud] for each in raw])
         mean, deviation = speech.mean(axis=0), speech.std(axis=0) + 1e-6
-        return [replace(sample, cepstra=(sample.cepstra - mean) / deviation) for sample in raw]
+        return [replace(each, cepstra=(each.cepstra - mean) / deviation) for each in raw]
 
     @classmethod
     def _of(cls, frames: Frames, utterance: Utterance) -> "AlignerInput":
@@ -77,7 +77,7 @@ class AlignerInput:
 @dataclass(frozen=True)
 class Alignment:
     bounds: Ints  # (syllables, 3) from `syllable_bounds`
-    misfit: float  # the log likelihood that the alignment loses against the best state, per step of speech
+    misfit: float  # per step of speech, how far the aligned state's log likelihood lies below the best state's
 
 
 @stored(sums="sums")
@@ -85,31 +85,31 @@ class Alignment:
 class Aligner:
     sums: Floats  # (components, states, statistics): each Gaussian's sufficient statistics
 
-    def align(self, samples: Sequence[AlignerInput]) -> list[Alignment]:
+    def align(self, inputs: Sequence[AlignerInput]) -> list[Alignment]:
         result = []
-        for sample, path in zip(samples, self.paths(samples), strict=True):
-            scores = _state_scores(sample.observations(), self._weights)
-            loss = scores.max(axis=1) - scores[np.arange(len(path)), sample.chain[path]]
+        for each, path in zip(inputs, self.paths(inputs), strict=True):
+            scores = _state_scores(each.observations(), self._weights)
+            loss = scores.max(axis=1) - scores[np.arange(len(path)), each.chain[path]]
             misfit = float(loss.sum() / np.count_nonzero(path % SYLLABLE_STATES))
             result.append(Alignment(syllable_bounds(state_boundaries(path)), misfit))
         return result
 
     @classmethod
-    def flat_start(cls, samples: Sequence[AlignerInput]) -> "Aligner":
+    def flat_start(cls, inputs: Sequence[AlignerInput]) -> "Aligner":
         """One Gaussian a state, from spreading each text evenly over the loud part of its recording."""
         sums = []
-        for sample in samples:
-            phones = sample.chain[sample.chain != SILENCE]
-            states = np.full(len(sample.cepstra), SILENCE)
-            length = len(states[sample.loud])
-            states[sample.loud] = phones[np.arange(length) * len(phones) // length]
-            sums.append(sum_by(states, sample.observations(), STATE_COUNT))
+        for each in inputs:
+            phones = each.chain[each.chain != SILENCE]
+            states = np.full(len(each.cepstra), SILENCE)
+            length = len(states[each.loud])
+            states[each.loud] = phones[np.arange(length) * len(phones) // length]
+            sums.append(sum_by(states, each.observations(), STATE_COUNT))
         return cls(np.sum(sums, axis=0)[None])
 
-    def refit(self, samples: Sequence[AlignerInput], parallel: Parallel, *, free_pauses: bool) -> "Aligner":
+    def refit(self, inputs: Sequence[AlignerInput], parallel: Parallel, *, free_pauses: bool) -> "Aligner":
         """One round of Viterbi training. Without `free_pauses`, silence is allowed only at punctuation, so that
         the stops' models learn their closures."""
-        calls = (([samples[i] for i in batch], free_pauses) for batch in batches(samples))
+        calls = (([inputs[i] for i in batch], free_pauses) for batch in batches(inputs))
         return Aligner(np.sum(list(parallel(self._accumulate, calls)), axis=0))
 
     def split(self) -> "Aligner":
@@ -129,21 +129,21 @@ class Aligner:
         weights[..., 0] += np.log(sums[..., 0] / sums[..., 0].sum(axis=0))
         return weights.astype(np.float32)
 
-    def paths(self, samples: Sequence[AlignerInput], free_pauses: bool = True) -> list[Ints]:
-        """Each sample's Viterbi path through its chain."""
+    def paths(self, inputs: Sequence[AlignerInput], free_pauses: bool = True) -> list[Ints]:
+        """Each input's Viterbi path through its chain."""
         emissions, entries = [], []
-        for sample in samples:
-            used, where = np.unique(sample.chain, return_inverse=True)
-            scores = _state_scores(sample.observations(), self._weights[:, used])
-            scores[sample.silent] -= _SILENT_AS_SPEECH_COST * (used != SILENCE)
+        for each in inputs:
+            used, where = np.unique(each.chain, return_inverse=True)
+            scores = _state_scores(each.observations(), self._weights[:, used])
+            scores[each.silent] -= _SILENT_AS_SPEECH_COST * (used != SILENCE)
             emissions.append(scores[:, where])
-            entries.append(sample.entry if free_pauses else np.where(sample.entry < 0, -np.inf, 0))
+            entries.append(each.entry if free_pauses else np.where(each.entry < 0, -np.inf, 0))
         return best_paths(emissions, entries)
 
-    def _accumulate(self, samples: Sequence[AlignerInput], free_pauses: bool) -> Floats:
-        paths = self.paths(samples, free_pauses)
-        states = np.concatenate([sample.chain[path] for sample, path in zip(samples, paths, strict=True)])
-        observations = np.concatenate([sample.observations() for sample in samples])
+    def _accumulate(self, inputs: Sequence[AlignerInput], free_pauses: bool) -> Floats:
+        paths = self.paths(inputs, free_pauses)
+        states = np.concatenate([each.chain[path] for each, path in zip(inputs, paths, strict=True)])
+        observations = np.concatenate([each.observations() for each in inputs])
         sums = np.zeros(self.sums.shape)
         for state in np.unique(states):
             own = observations[states == state]
@@ -158,9 +158,9 @@ def shipped_aligner() -> Aligner:
     return unpack(Aligner, resource("voices", "shared", "aligner.npz").read_bytes())
 
 
-def batches(samples: Sequence[AlignerInput]) -> list[Ints]:
-    """The samples' indices, in batches of similar length."""
-    return list(batches_by_length(np.array([len(sample.cepstra) for sample in samples]), _BATCH))
+def batches(inputs: Sequence[AlignerInput]) -> list[Ints]:
+    """The inputs' indices, in batches of similar length."""
+    return list(batches_by_length(np.array([len(each.cepstra) for each in inputs]), _BATCH))
 
 
 def _state_scores(observations: Floats, weights: Floats) -> Floats:

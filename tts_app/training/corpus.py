@@ -19,7 +19,6 @@ from tts_app.training.runner import Runner
 from tts_app.training.transcripts import Transcript, transcribe
 
 _MAX_CLIP_SECONDS = 60.0  # the aligner's memory grows with the square of this
-
 _MIN_SYLLABLES = 50
 _RECOMMENDED_SYLLABLES = 2500  # about ten minutes
 _MAX_BAD_ROWS, _MAX_BAD_SHARE = 3, 0.1  # exceeding both usually means a wrong path or column
@@ -42,18 +41,16 @@ class Corpus:
     faults: list[str]  # a line for each bad row
 
 
-def read_corpus(folder: Path, split: str, runner: Runner) -> Corpus:
+def read_corpus(folder: Path, split: str, runner: Runner, limit: int | None = None) -> Corpus:
     """Read and check one split of a corpus. The other split's audio is never opened."""
-    return check_rows(read_rows(folder, split), corpus_name(folder), runner)
+    return check_rows(read_rows(folder, split, limit), corpus_name(folder), runner)
 
 
 def select_clips(
     folders: Sequence[Path], speaker: str | None, skip_bad_rows: bool, runner: Runner, limit: int | None = None
 ) -> tuple[Corpus, str]:
     """The corpora's train splits joined, and the voice's speaker. `limit` is the most rows to take from each."""
-    tables = [read_rows(folder, "train") for folder in folders]
-    if limit:
-        tables = [rows[:: len(rows) // limit + 1] for rows in tables]
+    tables = [read_rows(folder, "train", limit) for folder in folders]
     speaker = choose_speaker(tables[0], speaker)
     clips, faults = [], []
     for rows, name in zip(tables, map(corpus_name, folders), strict=True):
@@ -77,10 +74,8 @@ def choose_speaker(rows: Sequence[Row], wanted: str | None) -> str:
 
 
 def usable_clips(rows: Sequence[Row], name: str, skip_bad_rows: bool, runner: Runner) -> Corpus:
-    """Log the bad rows and leave them out. Too many are an error, unless `skip_bad_rows` is set."""
+    """`check_rows`, except that too many bad rows are an error unless `skip_bad_rows` is set."""
     corpus = check_rows(rows, name, runner)
-    for fault in corpus.faults:
-        runner.log(f"{fault}; left out")
     if len(corpus.faults) > max(_MAX_BAD_ROWS, _MAX_BAD_SHARE * len(rows)) and not (skip_bad_rows and corpus.clips):
         raise TTSError(
             "too-many-bad-rows" if corpus.clips else "all-rows-bad", bad=len(corpus.faults), rows=len(rows), corpus=name
@@ -89,14 +84,18 @@ def usable_clips(rows: Sequence[Row], name: str, skip_bad_rows: bool, runner: Ru
 
 
 def check_rows(rows: Sequence[Row], name: str, runner: Runner) -> Corpus:
-    """Read each row's audio and text. The corpus as a whole decides whether its pinyin already shows sandhi."""
+    """Read each row's audio and text. Bad rows are logged and left out.
+
+    The corpus as a whole decides whether its pinyin already shows sandhi.
+    """
     checks = runner.parallel_local(_check_row, ((row,) for row in rows))
-    results = runner.progress(f"Checking {name}", checks, len(rows))
+    results = list(runner.progress(f"Checking {name}", checks, len(rows)))
     usable, faults = [], []
     votes: Counter[str] = Counter()
     for result, row in zip(results, rows, strict=True):
         if isinstance(result, str):
             faults.append(f"{row.place}: {result}")
+            runner.log(f"{faults[-1]}; left out")
         else:
             usable.append((row, *result))
             votes.update(result[-1].sandhi_votes())

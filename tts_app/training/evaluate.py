@@ -1,4 +1,10 @@
-"""`tts-app evaluate`: scores a voice's prosody on a test split, as in Tables I and II of the SR-HPM paper."""
+"""`tts-app evaluate`: scores a voice's prosody on a test split, as in Tables I and II of the SR-HPM paper.
+
+The shipped aligner aligns the clips, and bad rows are named and left out. Each speaker is given the voice's range of
+pitch and energy, and the voice's own sub-models label the "true" breaks. Each text is then planned at its recording's
+rate. The result is two confusion matrices of breaks and four RMSEs, each with its baselines. For a unit-selection
+voice, the RMSEs of the hybrid (the SR-HPM with a recurrent network) stand beside those of the SR-HPM alone.
+"""
 
 import json
 from collections.abc import Sequence
@@ -10,12 +16,14 @@ import numpy as np
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.errors import TTSError
 from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Break, join_plans
-from tts_app.core.utterance import Utterance
 from tts_app.prosody.features import Context
-from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.values import Prosody, breaks_of, prosody_of
-from tts_app.training.corpus import read_corpus
-from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, clip_rates, label_breaks
+from tts_app.training.recordings import (
+    Recording,
+    clip_rates,
+    label_breaks,
+    read_recordings,
+)
 from tts_app.training.runner import Runner
 from tts_app.voice.voice import Voice
 
@@ -60,10 +68,7 @@ class Evaluation:
 
 
 def evaluate_voice(voice: Voice, folder: Path, runner: Runner) -> Evaluation:
-    corpus = read_corpus(folder, "test", runner)
-    for fault in corpus.faults:
-        runner.log(f"{fault}; left out")
-    recordings = aligned_recordings(corpus.clips, analyse_clips(corpus.clips, runner), runner)
+    recordings = read_recordings(folder, "test", runner)
     if all(len(each.bounds) < 2 for each in recordings):
         raise TTSError("test-split-empty", path=folder)
     return _score(voice, recordings)
@@ -91,7 +96,6 @@ def evaluation_tables(evaluation: Evaluation) -> str:
 
 
 def _score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
-    """Each clip is planned at its own rate. Its speaker is first given the voice's range of pitch and energy."""
     model, utterances = replace(voice.prosody, network=None), [each.clip.utterance for each in recordings]
     context = Context.of(utterances)
     tones, inner = context.sound("tone"), ~context.last
@@ -101,15 +105,14 @@ def _score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
     true = np.concatenate(labelled)
 
     at_rate = join_plans(map(model.plan, utterances, rates))
-    with_true = join_plans(map(model.plan, utterances, rates, labelled))
     at_own_rate = join_plans(model.plan(utterance, voice.info.rate) for utterance in utterances)
-    planned = {
-        "predicted_breaks": prosody_of(at_rate),
-        "true_breaks": prosody_of(with_true),
-        **(_hybrid_prosody(voice.prosody, utterances, rates, labelled) if voice.prosody.network else {}),
-        "uniform_stretch": _stretched(prosody_of(at_own_rate), sr * voice.info.rate),
-        "tone_means_never_pause": _tone_means(recorded, tones, sr),
-    }
+    plans = {"predicted_breaks": at_rate, "true_breaks": join_plans(map(model.plan, utterances, rates, labelled))}
+    if voice.prosody.network:
+        plans["hybrid_predicted_breaks"] = join_plans(map(voice.prosody.plan, utterances, rates))
+        plans["hybrid_true_breaks"] = join_plans(map(voice.prosody.plan, utterances, rates, labelled))
+    planned = {name: prosody_of(plan) for name, plan in plans.items()}
+    planned["uniform_stretch"] = _stretched(prosody_of(at_own_rate), sr * voice.info.rate)
+    planned["tone_means_never_pause"] = _tone_means(recorded, tones, sr)
     breaks = {
         "model": breaks_of(at_rate)[inner],
         "uniform_stretch": breaks_of(at_own_rate)[inner],
@@ -124,15 +127,6 @@ def _score(voice: Voice, recordings: Sequence[Recording]) -> Evaluation:
         {name: _rmse(each, recorded, tracked, inner) for name, each in planned.items()},
         _spread_ratios(planned["predicted_breaks"].select(tracked), recorded.select(tracked)),
     )
-
-
-def _hybrid_prosody(
-    model: ProsodyModel, utterances: Sequence[Utterance], rates: Floats, labelled: Sequence[Ints]
-) -> dict[str, Prosody]:
-    return {
-        "hybrid_predicted_breaks": prosody_of(join_plans(map(model.plan, utterances, rates))),
-        "hybrid_true_breaks": prosody_of(join_plans(map(model.plan, utterances, rates, labelled))),
-    }
 
 
 def _stretched(prosody: Prosody, stretch: Floats) -> Prosody:
@@ -152,9 +146,8 @@ def _tone_means(recorded: Prosody, tones: Ints, sr: Floats) -> Prosody:
 def _break_score(names: Sequence[str], true: Ints, predicted: dict[str, Ints]) -> BreakScore:
     confusion = np.zeros((len(names), len(names)), int)
     np.add.at(confusion, (true, predicted["model"]), 1)
-    return BreakScore(
-        names, confusion.tolist(), {name: 100 * np.mean(each == true) for name, each in predicted.items()}
-    )
+    accuracy = {name: 100 * np.mean(each == true) for name, each in predicted.items()}
+    return BreakScore(names, confusion.tolist(), accuracy)
 
 
 def _rmse(planned: Prosody, recorded: Prosody, tracked: Bools, inner: Bools) -> dict[str, float]:

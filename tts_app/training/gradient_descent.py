@@ -142,20 +142,20 @@ def recurrent_weights(network: Recurrent) -> list[Floats]:
 def recurrent_gradients(network: Recurrent, x: Floats, y: Floats, mask: Bools) -> list[Floats]:
     """The gradients of half the squared error, for `recurrent_weights`. Arrays are (steps, batch, ...), end-padded."""
     mask, hidden = mask[..., None], np.maximum(x @ network.entry, 0)
-    ways = list(zip(network.into, network.loop, (1, -1), strict=True))
-    memories = [run_recurrence((hidden @ into)[::way], loop, mask[::way])[::way] for into, loop, way in ways]
+    directions = list(zip(network.into, network.loop, (1, -1), strict=True))  # forwards in time, and backwards
+    memories = [run_recurrence((hidden @ into)[::sign], loop, mask[::sign])[::sign] for into, loop, sign in directions]
     joined = np.concatenate([hidden, *memories], axis=2)
     error = (joined @ network.output - y) * mask
     d_hidden, *d_memories = np.split(error @ network.output.T, np.cumsum(network.into.shape[1:]), axis=2)
     d_into, d_loop = [], []
-    for (into, loop, way), memory, d_memory in zip(ways, memories, d_memories, strict=True):
+    for (into, loop, sign), memory, d_memory in zip(directions, memories, d_memories, strict=True):
         slope = (1 - memory**2) * mask
         d_sum, carried = np.zeros_like(memory), 0.0
-        for t in range(len(x))[::-way]:
+        for t in range(len(x))[::-sign]:
             d_sum[t] = (d_memory[t] + carried) * slope[t]
             carried = d_sum[t] @ loop.T
         d_into.append(_outer(hidden, d_sum))
-        d_loop.append(_outer(memory[::way][:-1], d_sum[::way][1:]))
+        d_loop.append(_outer(memory[::sign][:-1], d_sum[::sign][1:]))
         d_hidden += d_sum @ into.T
     return [_outer(x, d_hidden * (hidden > 0)), np.stack(d_into), np.stack(d_loop), _outer(joined, error)]
 

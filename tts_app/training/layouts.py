@@ -35,8 +35,8 @@ class Row:
         return f"{self.table}:{self.line}" + (f" ({self.audio.name})" if self.audio else "")
 
 
-def read_rows(folder: Path, split: str) -> list[Row]:
-    """The rows of one split, and the bad rows whose split is unknown."""
+def read_rows(folder: Path, split: str, limit: int | None = None) -> list[Row]:
+    """The rows of one split, and the bad rows whose split is unknown. With a `limit`, an even sample of them."""
     layouts = {
         "metadata.tsv": _metadata_tsv,
         "metadata.csv": _ljspeech,
@@ -45,9 +45,10 @@ def read_rows(folder: Path, split: str) -> list[Row]:
         "train/content.txt": _aishell,
         "test/content.txt": _aishell,
     }
-    for marker, rows in layouts.items():
+    for marker, reader in layouts.items():
         if os.path.exists(folder / marker):  # noqa: PTH110 (Path.exists can raise)
-            return [row for row in _flag_repeats(rows(folder)) if row.split == split or row.split not in _SPLITS]
+            rows = [row for row in _flag_repeats(reader(folder)) if row.split == split or row.split not in _SPLITS]
+            return rows[:: max(len(rows) // limit, 1)][:limit] if limit else rows
     raise TTSError("not-a-corpus", path=folder)
 
 

@@ -12,7 +12,6 @@ from tts_app.training.layouts import read_table
 WORD, PHRASE = 1, 2  # boundary levels
 FOLDS = 5  # for cross-validation
 _LEVELS = {" ": WORD, "/": PHRASE}
-
 _MIN_SYLLABLES = 6
 
 

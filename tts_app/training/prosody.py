@@ -50,10 +50,11 @@ _TYPICAL_SR = 0.2  # seconds; it puts log SR on the scale of SR, which the ridge
 _MAX_SHAPE_EXPONENT = 0.5  # a steeper change of shape could shorten the shortest pauses as speech slows
 _PRIOR_PAUSES = (0.08, 0.2, 0.45)  # seconds; added to the observed pauses, of which a small corpus may have none
 
-# The pause calibration. The paper's announcer, when slow, normal and fast: her rate, and seconds of pause per syllable.
+# The pause calibration. An "added" pause is one where the text has no punctuation.
+# The paper's announcer, when slow, normal and fast: her rate, and seconds of pause per syllable.
 _ANNOUNCER_RATES, _ANNOUNCER_PAUSING = np.array([3.78, 5.05, 5.52]), np.array([0.142, 0.064, 0.046])
 _RATES = np.array([SLOWEST, 1 / SLOWEST_SR, *_ANNOUNCER_RATES, 1 / FASTEST_SR, FASTEST])
-_SLOW_EDGE, _SLOW, _NORMAL, _FAST = range(1, 5)  # indices into _RATES
+_SLOW_EDGE, _SLOW, _NORMAL, _FAST = range(1, 5)  # indices into _RATES; the slow edge is the model's slowest rate
 _LOG_STEPS = np.diff(np.log(_RATES))
 _ADDED, _PUNCTUATED = range(2)  # the rows of each curve
 _ADDED_AT_SLOW_EDGE = 0.048  # added pauses per syllable at 3.4 syllables a second, in the calibration texts
@@ -61,9 +62,8 @@ _ADDED_AT_SLOW_EDGE = 0.048  # added pauses per syllable at 3.4 syllables a seco
 # made at every rate regardless of their log odds are not counted.
 _B3_SHARES = np.array([[0.4, 0.25, 0.2, 0.1, 0.05, 0, 0], [1, 0.95, 0.93, 0.8, 0.7, 0.4, 0.4]])
 _ALWAYS = -1000.0  # a threshold that all punctuation passes
-_MIN_EXPONENTS = np.array(
-    [1.0, 1.0, 1.0, 1.0, 1.0, 1.1]
-)  # between two of _RATES, a pause follows this power of SR or more
+# Between two of _RATES, a pause's length follows at least this power of SR.
+_MIN_EXPONENTS = np.array([1.0, 1.0, 1.0, 1.0, 1.0, 1.1])
 
 _RESTORED_SPREAD = 0.95  # the share of the recordings' spread that variance scaling restores; the rest is noise
 _MAX_GAIN = 1.6
@@ -110,11 +110,8 @@ def train_prosody(
     rounds = list(runner.progress("PLM rounds", label_and_model(context, normalized, sr), MAX_ROUNDS))
     labeller, labels = rounds[-1].labeller, rounds[-1].labels
     if rates.borrowed:
-        break_syntax, junctures, calibration = (
-            rates.borrowed.break_syntax,
-            rates.borrowed.junctures,
-            rates.borrowed.calibration,
-        )
+        break_syntax, junctures = rates.borrowed.break_syntax, rates.borrowed.junctures
+        calibration = rates.borrowed.calibration
     else:
         break_syntax = fit_break_syntax(context.select(rates.selected), labels.breaks[selected_rows], sr[selected_rows])
         junctures = labeller.junctures

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, compress
-from operator import not_
 from pathlib import Path
 
 import numpy as np
@@ -23,7 +22,7 @@ from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.values import LOUDNESS, Measured
 from tts_app.training.acoustic import Example
 from tts_app.training.aligner import Aligner, AlignerInput, Alignment, batches, shipped_aligner
-from tts_app.training.corpus import Clip
+from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.runner import Runner
 
 ANALYSIS_VERSION = 1  # part of the cache key: raise it when a change alters a clip's frames
@@ -37,14 +36,15 @@ _SPEAKER_ROUNDS = 3
 _CLIPS_FOR_SPEAKER_ROUNDS = 200
 _FLAT_START_SYLLABLES = 20_000  # with fewer, the shipped aligner is the better start
 _TUNING_ROUNDS = 2
-_PRIOR_STEPS = 30  # the shipped aligner's weight in each state, so that tuning cannot overfit one bad clip
+_PRIOR_STEPS = 30  # the MAP prior's weight in each state, in 10 ms steps, so that tuning cannot overfit one bad clip
 
 _MISFIT_LIMIT = 4.0  # robust standard deviations above the speaker's median
-_UNSPOKEN_PAIR_FRAMES = 2 * MIN_FRAMES_PER_SYLLABLE + 2  # the aligner gives unspoken syllables the minimum
+_MAD_TO_DEVIATION = 1.48  # for a normal distribution
+_UNSPOKEN_PAIR_FRAMES = 2 * MIN_FRAMES_PER_SYLLABLE + 2  # the aligner squeezes unspoken syllables to the minimum
 _VOWEL_POWER = 10 ** (-15 / 10)  # relative to a recording's loudest frames
 _MAX_STRAY_FRAMES = 12  # loud voiced frames outside any syllable
 _MAX_VOWEL_RATIO = 2.75  # to the median syllable; a longer vowel has absorbed syllables that the text lacks
-_MIN_PAIRS = 5
+_MIN_PAIRS = 5  # of clips whose texts can be swapped
 _MAX_MISFIT_RATIO = 0.8  # misfit to the clips' own texts over misfit to others'; about 0.3 in a good corpus
 
 
@@ -63,6 +63,12 @@ class Recording:
         return Example(replace(self.frames, cepstrum=cepstrum), readings, breaks, self.bounds, self.measured.pitch)
 
 
+def read_recordings(folder: Path, split: str, runner: Runner, limit: int | None = None) -> list[Recording]:
+    """The clips in one split of a corpus that are usable and match their text, aligned by the shipped aligner."""
+    clips = read_corpus(folder, split, runner, limit).clips
+    return aligned_recordings(clips, analyse_clips(clips, runner), runner)
+
+
 def analyse_clips(clips: Sequence[Clip], runner: Runner, speaker: str | None = None) -> list[Frames]:
     """Each clip's frames. Aperiodicity is slow to estimate, so only `speaker`'s clips get it."""
     return runner.parallel_cached(
@@ -79,80 +85,70 @@ def _analyse(audio: Path, with_aperiodicity: bool) -> Frames:
 
 
 def aligned_recordings(clips: Sequence[Clip], frames: Sequence[Frames], runner: Runner) -> list[Recording]:
-    """`measure_clips`, after aligning with the shipped aligner."""
-    return measure_clips(clips, frames, align_all(shipped_aligner(), aligner_samples(clips, frames), runner), runner)
+    """The clips that match their text, aligned by the shipped aligner."""
+    return screen_clips(clips, frames, align_all(shipped_aligner(), aligner_inputs(clips, frames), runner), runner)[0]
 
 
 def align_corpus(clips: Sequence[Clip], frames: Sequence[Frames], speaker: str, runner: Runner) -> list[Alignment]:
     """All speakers train one aligner. It is then tuned to `speaker`, for that speaker's own clips."""
-    samples = aligner_samples(clips, frames)
+    inputs = aligner_inputs(clips, frames)
     is_large = sum(len(clip.utterance.syllables) for clip in clips) >= _FLAT_START_SYLLABLES
-    aligner = tuned = (train_aligner if is_large else tune_aligner)(samples, runner)
-    is_own = [clip.speaker == speaker for clip in clips]
-    own, others = list(compress(samples, is_own)), list(compress(samples, map(not_, is_own)))
+    aligner = tuned = (train_aligner if is_large else tune_aligner)(inputs, runner)
+    is_own = np.array([clip.speaker == speaker for clip in clips])
+    own, others = list(compress(inputs, is_own)), list(compress(inputs, ~is_own))
     for _ in range(_SPEAKER_ROUNDS if others and len(own) >= _CLIPS_FOR_SPEAKER_ROUNDS else 0):
         tuned = tuned.refit(own, runner.parallel, free_pauses=True)
-    found = iter(align_all(aligner, others, runner)), iter(align_all(tuned, own, runner))
-    return [next(found[each]) for each in is_own]
+    of_others, of_own = iter(align_all(aligner, others, runner)), iter(align_all(tuned, own, runner))
+    return [next(of_own if each else of_others) for each in is_own]
 
 
-def aligner_samples(clips: Sequence[Clip], frames: Sequence[Frames]) -> list[AlignerInput]:
+def aligner_inputs(clips: Sequence[Clip], frames: Sequence[Frames]) -> list[AlignerInput]:
     """Each clip's features for the aligner, normalised by speaker."""
-    sample_of: dict[int, AlignerInput] = {}
+    by_row: dict[int, AlignerInput] = {}
     for name in {clip.speaker for clip in clips}:
         rows = [i for i, clip in enumerate(clips) if clip.speaker == name]
         made = AlignerInput.of_speaker([(frames[i], clips[i].utterance) for i in rows])
-        sample_of.update(zip(rows, made, strict=True))
-    return [sample_of[i] for i in range(len(clips))]
+        by_row.update(zip(rows, made, strict=True))
+    return [by_row[i] for i in range(len(clips))]
 
 
-def train_aligner(samples: Sequence[AlignerInput], runner: Runner) -> Aligner:
+def train_aligner(inputs: Sequence[AlignerInput], runner: Runner) -> Aligner:
     """Viterbi training from a flat start, with mixture splitting."""
-    early = samples[:: max(len(samples) // _EARLY_CLIPS, 1)]
+    early = inputs[:: max(len(inputs) // _EARLY_CLIPS, 1)]
     aligner = Aligner.flat_start(early)
-    for size in runner.progress("Aligner rounds", _MIXTURE_SCHEDULE, len(_MIXTURE_SCHEDULE)):
+    for size in runner.progress("Aligner rounds", _MIXTURE_SCHEDULE):
         if size > len(aligner.sums):
             aligner = aligner.split()
-        chosen = samples if size == _MIXTURE_SCHEDULE[-1] else early
+        chosen = inputs if size == _MIXTURE_SCHEDULE[-1] else early
         aligner = aligner.refit(chosen, runner.parallel, free_pauses=size > 1)
     return aligner
 
 
-def tune_aligner(samples: Sequence[AlignerInput], runner: Runner) -> Aligner:
+def tune_aligner(inputs: Sequence[AlignerInput], runner: Runner) -> Aligner:
     """MAP adaptation of the shipped aligner to a small corpus."""
     aligner = shipped_aligner()
     prior = aligner.sums * _PRIOR_STEPS / (aligner.sums[..., :1].sum(axis=0) + _PRIOR_STEPS)
-    for _ in runner.progress("Aligner rounds", range(_TUNING_ROUNDS), _TUNING_ROUNDS):
-        aligner = Aligner(aligner.refit(samples, runner.parallel, free_pauses=True).sums + prior)
+    for _ in runner.progress("Aligner rounds", range(_TUNING_ROUNDS)):
+        aligner = Aligner(aligner.refit(inputs, runner.parallel, free_pauses=True).sums + prior)
     return aligner
 
 
-def align_all(aligner: Aligner, samples: Sequence[AlignerInput], runner: Runner) -> list[Alignment]:
-    groups = batches(samples)
-    results = runner.parallel(aligner.align, (([samples[i] for i in group],) for group in groups))
+def align_all(aligner: Aligner, inputs: Sequence[AlignerInput], runner: Runner) -> list[Alignment]:
+    groups = batches(inputs)
+    results = runner.parallel(aligner.align, (([inputs[i] for i in group],) for group in groups))
     found = dict(zip(chain(*groups), chain(*results), strict=True))
-    return [found[i] for i in range(len(samples))]
-
-
-def measure_clips(
-    clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], runner: Runner
-) -> list[Recording]:
-    """Measure the aligned clips that match their text. The others are logged and left out."""
-    return screen_clips(clips, frames, alignments, runner)[0]
+    return [found[i] for i in range(len(inputs))]
 
 
 def screen_clips(
     clips: Sequence[Clip], frames: Sequence[Frames], alignments: Sequence[Alignment], runner: Runner
 ) -> tuple[list[Recording], list[str]]:
-    """`measure_clips`, and a line for each clip that it leaves out."""
+    """Measure the aligned clips that match their text. Also returns the line that is logged for each other clip."""
     limits = _misfit_limits(clips, alignments)
     recordings, faults = [], []
     for clip, analysed, alignment in zip(clips, frames, alignments, strict=True):
         measured = measure(analysed, clip.utterance.readings, alignment.bounds)
-        fault = _mismatch(analysed, alignment, limits[clip.speaker])
-        if not fault and np.isnan(measured.pitch).mean() > 0.5:
-            fault = "most of its syllables have no pitch"
-        if fault:
+        if fault := _fault(analysed, alignment, measured, limits[clip.speaker]):
             faults.append(f"{clip.place}: {fault}")
             runner.log(f"{faults[-1]}; left out")
         else:
@@ -161,18 +157,19 @@ def screen_clips(
 
 
 def _misfit_limits(clips: Sequence[Clip], alignments: Sequence[Alignment]) -> dict[str, float]:
+    """For each speaker, the misfit above which a clip is an outlier."""
     speakers = np.array([clip.speaker for clip in clips])
     misfits = np.array([alignment.misfit for alignment in alignments])
     limits = {}
     for speaker in set(speakers.tolist()):
         own = misfits[speakers == speaker]
         median = np.median(own)
-        limits[speaker] = max(median + _MISFIT_LIMIT * 1.48 * np.median(np.abs(own - median)), median + 1)
+        limits[speaker] = max(median + _MISFIT_LIMIT * _MAD_TO_DEVIATION * np.median(np.abs(own - median)), median + 1)
     return limits
 
 
-def _mismatch(frames: Frames, alignment: Alignment, limit: float) -> str | None:
-    """Why a recording does not match its text, or None. Misfit is a mean, so it hides a few wrong syllables."""
+def _fault(frames: Frames, alignment: Alignment, measured: Measured, limit: float) -> str | None:
+    """Why a clip is left out, or None. The misfit is a mean, so other checks must find a few wrong syllables."""
     lengths = alignment.bounds[:, 2] - alignment.bounds[:, 0]
     if alignment.misfit > limit:
         return "it does not seem to follow its text"
@@ -180,6 +177,8 @@ def _mismatch(frames: Frames, alignment: Alignment, limit: float) -> str | None:
         return "part of its text does not seem to be spoken"
     if _has_extra_speech(frames, alignment.bounds):
         return "it seems to say more than its text"
+    if np.isnan(measured.pitch).mean() > 0.5:
+        return "most of its syllables have no pitch"
     return None
 
 
@@ -208,10 +207,10 @@ def check_transcripts_match(clips: Sequence[Clip], frames: Sequence[Frames]) -> 
     pairs = [(i, j) for i, j in zip(order[1:], order, strict=False) if clips[i].utterance != clips[j].utterance]
     if len(pairs) < _MIN_PAIRS:
         return
-    samples = AlignerInput.of_speaker([(each, clip.utterance) for each, clip in zip(frames, clips, strict=True)])
-    swapped = [replace(samples[i], chain=samples[j].chain, entry=samples[j].entry) for i, j in pairs]
+    inputs = AlignerInput.of_speaker([(each, clip.utterance) for each, clip in zip(frames, clips, strict=True)])
+    swapped = [replace(inputs[i], chain=inputs[j].chain, entry=inputs[j].entry) for i, j in pairs]
     aligner = shipped_aligner()
-    own, other = (np.median([each.misfit for each in aligner.align(tried)]) for tried in (samples, swapped))
+    own, other = (np.median([each.misfit for each in aligner.align(tried)]) for tried in (inputs, swapped))
     if own > _MAX_MISFIT_RATIO * other:
         raise TTSError("corpus-texts-mismatched", speaker=clips[0].speaker, row=clips[0].place)
 
@@ -232,4 +231,4 @@ def label_breaks(model: ProsodyModel, recordings: Sequence[Recording]) -> tuple[
     context = Context.of([each.clip.utterance for each in recordings])
     speakers = np.unique([each.clip.speaker for each in recordings], return_inverse=True)[1]
     labels, recorded = label_prosody(model, context, [each.measured for each in recordings], speakers)
-    return np.split(labels.breaks, np.cumsum(context.lengths)[:-1]), recorded
+    return context.split(labels.breaks), recorded

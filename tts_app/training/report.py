@@ -56,7 +56,7 @@ def training_report(voice: Voice, recordings: Sequence[Recording], left_out: Seq
             "What was learned": _learned_prosody(voice),
             "Recorded and generated": _comparison(voice, own),
             "Sounds that the voice never heard": _missing_sounds(own),
-            f"Clips left out: {len(left_out)}": _left_out(left_out),
+            f"Clips left out: {len(left_out)}": _bullets(left_out),
         }
     title = escape(f"Training report: {speaker}")
     body = "".join(f"<h2>{heading}</h2>\n{content}\n" for heading, content in sections.items())
@@ -108,9 +108,8 @@ def _data_summary(voice: Voice, own: Sequence[Recording], others: Sequence[Recor
 
 def _amount(recordings: Sequence[Recording]) -> str:
     minutes = sum(len(each.frames) for each in recordings) / FRAME_RATE / 60
-    return (
-        f"{len(recordings):,} clips, {sum(len(each.bounds) for each in recordings):,} syllables, {minutes:.1f} minutes"
-    )
+    syllables = sum(len(each.bounds) for each in recordings)
+    return f"{len(recordings):,} clips, {syllables:,} syllables, {minutes:.1f} minutes"
 
 
 def _distributions(own: Sequence[Recording], others: Sequence[Recording]) -> str:
@@ -167,8 +166,8 @@ def _missing_sounds(own: Sequence[Recording]) -> str:
     return _paragraph(note) + _table(rows)
 
 
-def _left_out(faults: Sequence[str]) -> str:
-    return "<ul>\n" + "".join(f"<li>{escape(fault)}</li>\n" for fault in faults) + "</ul>" if faults else ""
+def _bullets(lines: Sequence[str]) -> str:
+    return "<ul>\n" + "".join(f"<li>{escape(line)}</li>\n" for line in lines) + "</ul>" if lines else ""
 
 
 def _paragraph(text: str) -> str:

@@ -38,7 +38,7 @@ class Runner:
     def log(self, message: str) -> None:
         tqdm.write(message, file=sys.stderr)
 
-    def progress(self, title: str, items: Iterable[T], total: int) -> Iterator[T]:
+    def progress(self, title: str, items: Iterable[T], total: int | None = None) -> Iterator[T]:
         yield from tqdm(items, title, total, file=sys.stderr, mininterval=0.2 if sys.stderr.isatty() else 20)
 
     def parallel(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:

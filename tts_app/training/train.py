@@ -13,8 +13,9 @@ Units      with --units, stores the syllables and grows the trees that choose am
 Each clip's analysis, and each other step but Units, is cached when it finishes, so an interrupted run resumes.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -107,14 +108,12 @@ def _recordings(clips: Sequence[Clip], speaker: str, key: object, runner: Runner
 
 
 def _acoustic_model(examples: Sequence[Example], key: object, runner: Runner) -> AcousticModel:
-    def bar(title: str) -> Callable[[range], Iterable[int]]:
-        return lambda rounds: runner.progress(title, rounds, len(rounds))
-
-    hmms = runner.step("Spectra", key, lambda: fit_acoustic_model(examples, bar("HMM rounds")))
+    rounds, epochs = partial(runner.progress, "HMM rounds"), partial(runner.progress, "Network epochs")
+    hmms = runner.step("Spectra", key, lambda: fit_acoustic_model(examples, rounds))
     if sum(len(example.spoken()) for example in examples) < MIN_POSTFILTER_FRAMES:
         runner.log(f"Network: none, because it needs {MIN_POSTFILTER_FRAMES // FRAME_RATE // 60} minutes of speech")
         return hmms
-    postfilter = runner.step("Network", key, lambda: fit_postfilter(hmms.spectrum, examples, bar("Network epochs")))
+    postfilter = runner.step("Network", key, lambda: fit_postfilter(hmms.spectrum, examples, epochs))
     return replace(hmms, postfilter=postfilter)
 
 

@@ -75,10 +75,10 @@ def transcribe(text: str, pinyin: str) -> Transcript:
     script = _pinyin_script(pinyin)
     readings = tuple(reading for mark in script.marked(Reading) for reading in mark.pinyin)
     if not text:  # the characters are placeholders, so 一 and 不 may stand for any yi and bu
-        return _paired(SpokenText(script).text, readings, known=False) or Transcript(_utterance(script))
+        return _paired(SpokenText(script).text, readings, has_characters=False) or Transcript(_utterance(script))
     if transcript := _paired(text, readings):
         return transcript
-    plain = _utterance(Script(text))
+    plain = _utterance(Script(text))  # with its numbers and signs spelled out, the text may pair after all
     if transcript := _paired("".join(word.text + _PUNCTUATION[word.punctuation] for word in plain.words), readings):
         return transcript
     raise TTSError("row-pinyin-count-differs", pinyin=len(readings), text=len(plain.syllables))
@@ -116,7 +116,7 @@ def _readings(clause: str) -> tuple[str, ...]:
     return tuple(readings)
 
 
-def _paired(text: str, pinyin: tuple[str, ...], known: bool = True) -> Transcript | None:
+def _paired(text: str, pinyin: tuple[str, ...], has_characters: bool = True) -> Transcript | None:
     """Pair each character with a syllable. None if they do not pair, or if anything else in the text is spoken."""
     places = [match.start() for match in _CHARACTER.finditer(text)]
     readings = align_readings("".join(text[place] for place in places), pinyin)
@@ -125,8 +125,8 @@ def _paired(text: str, pinyin: tuple[str, ...], known: bool = True) -> Transcrip
     given = dict(zip(places, readings, strict=True))
     suffixes = {at for at in places if given[at] == ERHUA_SUFFIX}
     merged = {at for before, at in pairwise(places) if at in suffixes and is_erhua(given[before])}
-    # A Reading would keep 一 and 不 from their sandhi, and make a suffix of the 儿 of 女儿.
-    free = {at for at in places if known and (text[at], given[at]) in _BEFORE_SANDHI} | suffixes - merged
+    # These get no Reading. It would stop the sandhi of 一 and 不, and turn the 儿 of 女儿 into a suffix.
+    free = {at for at in places if has_characters and (text[at], given[at]) in _BEFORE_SANDHI} | suffixes - merged
     marks = tuple(Reading((at, at + 1), (given[at],)) for at in places if at not in free)
     utterance = _fix_erhua_suffixes(_utterance(Script(text, marks)), suffixes, merged)
     if any(syllable.span[0] not in given for syllable in utterance.syllables):

@@ -78,9 +78,8 @@ def fit_mixture_tree(features: Ints, values: Floats, questions: Sequence[Questio
     prior = _PRIOR_ROWS * totals / totals[:, :1]
     posteriors = np.eye(gaussians)[_initial_components(values, leaves, *gaussian.moments(totals, floor), gaussians)]
     for _ in range(_EM_ROUNDS):
-        sums = np.stack(
-            [prior + sum_by(leaves, statistics * each[:, None], len(prior)) for each in posteriors.T], axis=1
-        )
+        by_component = [prior + sum_by(leaves, statistics * each[:, None], len(prior)) for each in posteriors.T]
+        sums = np.stack(by_component, axis=1)
         weight = sums[..., 0] / sums[..., 0].sum(axis=1, keepdims=True)
         tree = MixtureTree(forest, np.log(weight), *gaussian.moments(sums, floor))
         joint = tree.log_joint(leaves, values)

@@ -117,11 +117,8 @@ class ToneNetwork:
         priors = np.log(1 + (_NEIGHBOUR_ODDS - 1) * np.eye(TONES))[spoken.neighbours()]
         priors[0, 0] = priors[-1, 1] = 0
         marginals = logsumexp(pairs, axis=3)
-        return (
-            marginals.mean(axis=1)
-            + (logsumexp(pairs + priors[:, :, None], axis=3) - marginals).sum(axis=1)
-            - self.log_prior
-        )
+        from_neighbours = (logsumexp(pairs + priors[:, :, None], axis=3) - marginals).sum(axis=1)
+        return marginals.mean(axis=1) + from_neighbours - self.log_prior
 
 
 @cache

@@ -17,7 +17,7 @@ NEUTRAL = 5
 # Thresholds on the expected tone's posterior, with equal priors. Between the two, the verdict is "not sure".
 # They were tuned on ten training speakers who were left out of a trial model.
 _WRONG_BELOW = 0.21
-# The upper one is interpolated from (seconds, thresholds). Fluent speakers reduce short syllables, so theirs is lower.
+# (seconds, thresholds), to interpolate by a syllable's length. Fluent speakers reduce the tones of short syllables.
 _RIGHT_ABOVE = ([0.35, 0.5], [0.22, 0.4])
 _NEUTRAL_THRESHOLDS = (0.05, 0.11)  # native speakers often keep a trace of the full tone in a neutral syllable
 _LONGEST_UNPITCHED = 0.35  # seconds; a short low tone may lose its voicing, but a longer syllable was whispered

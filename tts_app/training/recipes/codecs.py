@@ -51,7 +51,7 @@ from tts_app.codec.prosody_codec import ProsodyCodec, factor_levels, parts_of, p
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.core.inventory import BASE_SYLLABLES, INITIALS, TONES
-from tts_app.core.npz import pack, rounded
+from tts_app.core.npz import rounded
 from tts_app.core.plan import Break, Plan, join_plans
 from tts_app.core.utterance import Punctuation
 from tts_app.numerics.rows import sum_by
@@ -61,7 +61,7 @@ from tts_app.prosody.values import Prosody
 from tts_app.text.frontend import read
 from tts_app.training.clustering import kmeans
 from tts_app.training.layouts import Row, read_rows
-from tts_app.training.recipes import output_path, recipe_parser, train_rows
+from tts_app.training.recipes import recipe_parser, write_shared
 from tts_app.training.runner import Runner
 
 _CORPORA = {"sentences": 3, "reader": 2, "crowd": 1}  # one clip in this many is used, so that no speaker dominates
@@ -90,12 +90,11 @@ def main() -> None:
     transcriptions = [each for each in runner.parallel(_transcription, ((row, bigram) for row in rows[::2])) if each]
     codecs = {PROSODY: _fit_prosody_codec(plans, bigram), PHONETIC: _fit_phonetic_codec(transcriptions)}
     for kind, codec in codecs.items():
-        name = f"{kind}-{newest_tables(kind).number + 1}.npz"
-        output_path(arguments.out, "voices", "shared", "codecs", name).write_bytes(pack(codec))
+        write_shared(arguments.out, f"codecs/{kind}-{newest_tables(kind).number + 1}.npz", codec)
 
 
 def training_rows(speech: Path, limit: int | None = None) -> list[Row]:
-    return [row for name, step in _CORPORA.items() for row in train_rows(speech / name, limit)[::step]]
+    return [row for name, step in _CORPORA.items() for row in read_rows(speech / name, "train", limit)[::step]]
 
 
 def phrases(speech: Path, texts: Path) -> Iterator[list[str]]:
@@ -107,8 +106,10 @@ def phrases(speech: Path, texts: Path) -> Iterator[list[str]]:
     for name in _TEXTS:
         lines += (texts / name).read_text("utf-8").splitlines()
     for line in dict.fromkeys(lines):
+        if _unpunctuated(line) in excluded:
+            continue
         phrase = []
-        for word in (word for each in read(line) for word in each.words) if _unpunctuated(line) not in excluded else ():
+        for word in (word for each in read(line) for word in each.words):
             phrase += [syllable.pinyin for syllable in word.syllables]
             if word.punctuation >= Punctuation.COMMA:
                 yield phrase
@@ -116,7 +117,7 @@ def phrases(speech: Path, texts: Path) -> Iterator[list[str]]:
 
 
 def plan_of(row: Row) -> Plan | None:
-    """None if the recording may not match its text."""
+    """The analysed recording, or None if it may not match its text."""
     with suppress(TTSError, TTSWarning), warnings.catch_warnings(action="error", category=TTSWarning):
         return analyze(str(row.audio), row.text)
     return None

@@ -1,6 +1,10 @@
 """Builds lexicon/english/cmudict.zip and letter-to-sound.npz, and scores the guesses for held-out words.
 
 It needs cmudict.dict, from https://github.com/cmusphinx/cmudict, and takes a minute on one core.
+
+Every tenth word, 11,727 in all, is held out. Phone accuracy is 1 less the edit distance per phone, and a word is right
+if all its phones are; both ignore stress. "Same Mandarin syllables" ignores tones. The published figures are those
+with plurals and compounds. Many held-out words have a relative among the rest, so new coinages will score lower.
 """
 
 import re
@@ -36,13 +40,11 @@ from tts_app.training.recipes import output_path, recipe_parser
 _Costs = Mapping[tuple[str, Phones], float]
 
 _HELD_OUT_STEP = 10  # every tenth word is held out for scoring
-
 _UNSEEN_COSTS = (5.0, 12.0, 16.0)  # the cost of an unseen pairing of a letter with no phone, one, or two (as x has)
 _ALIGNMENT_ROUNDS = 3
 _SAMPLE_STEP = 10  # the rounds use every tenth word
 _LETTER_CLASSES = ("aeiouy", "eiy", "aou", "bcdfghjklmnpqrstvwxz", "lmnr", "bdgkpt", "cfkpst")
-_SOUNDS_OF_A_LETTER = 28  # the commonest; the rest are not learned
-
+_SOUNDS_OF_A_LETTER = 28  # only this many, the commonest, are learned
 _MDL_FACTOR = 0.4
 
 

@@ -22,7 +22,6 @@ from scipy.sparse import csr_array
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import needing
 from tts_app.core.inventory import sound_of
-from tts_app.core.npz import pack
 from tts_app.core.utterance import Punctuation
 from tts_app.text.erhua import attach_suffixes
 from tts_app.text.folding import lines
@@ -47,12 +46,12 @@ from tts_app.text.tokeniser import tokenise
 from tts_app.text.tokens import WordToken
 from tts_app.text.traditional import simplify
 from tts_app.training.layouts import read_table
-from tts_app.training.recipes import output_path, recipe_parser
+from tts_app.training.recipes import recipe_parser, write_shared
 
 # The weight of an example from each source. One from CPP weighs 1.
 _EVERYDAY_WEIGHT = 1.5
-_GRADED_WEIGHT = 0.15
-_SELF_WEIGHT = 0.03
+_GRADED_WEIGHT = 0.15  # the `sentences` corpus, which is graded by HSK level
+_SELF_WEIGHT = 0.03  # Common Voice, labelled by our own rules
 
 _EVERYDAY = Path(__file__).with_name("everyday.txt")
 
@@ -86,7 +85,7 @@ class Example(NamedTuple):
 def main() -> None:
     arguments = recipe_parser(__doc__).parse_args()
     trainer = Trainer(arguments.data / "text", arguments.data / "speech" / "sentences", arguments.limit)
-    output_path(arguments.out, "voices", "shared", "polyphones.npz").write_bytes(pack(trainer.model()))
+    write_shared(arguments.out, "polyphones.npz", trainer.model())
 
 
 class Trainer:
@@ -278,15 +277,15 @@ def fit(examples: Sequence[Example]) -> Table:
     solution = _solve(design, firsts, answers, np.array(weights)) * scales
 
     rows: dict[str, list[tuple[str, str, str]]] = defaultdict(list)
-    for (character, reading, feature), steps in zip(
-        keys, np.rint(solution / _QUANTUM).astype(int).tolist(), strict=True
-    ):
+    quantised = np.rint(solution / _QUANTUM).astype(int).tolist()
+    for (character, reading, feature), steps in zip(keys, quantised, strict=True):
         if abs(steps) >= _SMALLEST_WEIGHT:
             rows[character].append((reading, feature, str(steps)))
     return Table.of(rows)
 
 
 def _scale(key: WeightKey) -> float:
+    """The width of one weight's prior, relative to the usual one."""
     return _VOTE_SCALE if key[0] == SHARED else _NEARBY_SCALE if key[2].startswith("~") else 1.0
 
 

@@ -5,7 +5,6 @@ Corpora: the train splits of reader and crowd, as `analyze` measures them with t
 
 import warnings
 from contextlib import suppress
-from pathlib import Path
 
 import numpy as np
 
@@ -13,29 +12,25 @@ from tts_app.analysis.recording import align_and_measure
 from tts_app.analysis.speech_input import load_speech
 from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.core.frames import Frames
-from tts_app.core.npz import pack
 from tts_app.training.corpus import Clip
 from tts_app.training.prosody import RateSource, train_prosody
-from tts_app.training.recipes import output_path, recipe_parser
-from tts_app.training.recipes.recogniser import train_recordings
-from tts_app.training.recordings import Recording
+from tts_app.training.recipes import recipe_parser, write_shared
+from tts_app.training.recordings import Recording, read_recordings
 from tts_app.training.runner import Runner
 
 _CORPORA = ("reader", "crowd")
-_NO_FRAMES = Frames(*(np.zeros(0),) * 3)
+_NO_FRAMES = Frames(np.zeros(0), np.zeros(0), np.zeros(0))  # prosody training does not read them
 
 
 def main() -> None:
-    parser = recipe_parser(__doc__)
-    parser.add_argument("--cache", type=Path, help="where to keep intermediate results")
-    arguments = parser.parse_args()
-    runner = Runner(arguments.cache)
-    aligned = [each for name in _CORPORA for each in train_recordings(arguments.data, name, arguments.limit, runner)]
+    arguments = recipe_parser(__doc__, cached=True).parse_args()
+    speech, runner = arguments.data / "speech", Runner(arguments.cache)
+    aligned = [each for name in _CORPORA for each in read_recordings(speech / name, "train", runner, arguments.limit)]
     recordings = [each for each in runner.parallel(_analysed, ((each.clip,) for each in aligned)) if each]
     # Every speaker is normalised to the first one's pitch range, and all of them train the dependence on rate.
     rates = RateSource(np.ones(len(recordings), bool), "")
     model = train_prosody(recordings, aligned[0].clip.speaker, rates, runner).model
-    output_path(arguments.out, "voices", "shared", "prosody.npz").write_bytes(pack(model))
+    write_shared(arguments.out, "prosody.npz", model)
 
 
 def _analysed(clip: Clip) -> Recording | None:

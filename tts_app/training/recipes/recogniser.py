@@ -5,7 +5,6 @@ one core. After installing it, rebuild the prosody model and the tone recogniser
 """
 
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 
 import numpy as np
 from scipy.signal import lfilter
@@ -23,13 +22,12 @@ from tts_app.analysis.recogniser import (
 from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE
-from tts_app.core.npz import pack
 from tts_app.numerics.rows import interpolate, stack_frames
 from tts_app.training.aligner import batches, shipped_aligner
 from tts_app.training.gradient_descent import TrainingSequence, cross_entropy, initial_stack, train_stack
-from tts_app.training.recipes import output_path, recipe_parser
-from tts_app.training.recipes.aligner import CORPORA, train_clips
-from tts_app.training.recordings import Recording, aligned_recordings, aligner_samples, analyse_clips
+from tts_app.training.recipes import recipe_parser, write_shared
+from tts_app.training.recipes.aligner import CORPORA
+from tts_app.training.recordings import Recording, aligner_inputs, read_recordings
 from tts_app.training.runner import Runner
 
 # Speakers in `crowd` who are left out, so that the limits in analysis/forced_alignment.py can be tuned on them.
@@ -41,35 +39,28 @@ _LABEL_SMOOTHING = 0.03
 _CLEAN_SHARE = 0.35  # of the recordings in each epoch; the others are augmented
 # A basis for smooth random frequency responses.
 _RIPPLES = np.cos(np.outer(np.arange(1, 6), np.linspace(0, np.pi, BANDS))) / np.arange(1, 6)[:, None]
-_BINS = np.maximum(np.gradient(BAND_HERTZ) / 50, 1)  # in each band; a wide band's noise is steadier than a narrow one's
+# The FFT bins in each band. Noise is steadier in a wide band than in a narrow one.
+_BINS = np.maximum(np.gradient(BAND_HERTZ) / 50, 1)
 
 
 def main() -> None:
-    parser = recipe_parser(__doc__)
-    parser.add_argument("--cache", type=Path, help="where to keep intermediate results")
-    arguments = parser.parse_args()
-    runner = Runner(arguments.cache)
-    recordings = [each for name in CORPORA for each in train_recordings(arguments.data, name, arguments.limit, runner)]
+    arguments = recipe_parser(__doc__, cached=True).parse_args()
+    speech, runner = arguments.data / "speech", Runner(arguments.cache)
+    recordings = [each for name in CORPORA for each in read_recordings(speech / name, "train", runner, arguments.limit)]
     examples = _labelled([each for each in recordings if each.clip.speaker not in _HELD_OUT])
     recogniser = _train(examples, _TRIAL_EPOCHS if arguments.limit else _EPOCHS, runner)
-    output_path(arguments.out, "voices", "shared", "recogniser.npz").write_bytes(pack(recogniser))
-
-
-def train_recordings(data: Path, corpus: str, limit: int | None, runner: Runner) -> list[Recording]:
-    """The `train_clips` that match their text, aligned by the shipped aligner."""
-    clips = train_clips(data, corpus, limit, runner)
-    return aligned_recordings(clips, analyse_clips(clips, runner), runner)
+    write_shared(arguments.out, "recogniser.npz", recogniser)
 
 
 def _labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
     """Each recording's band power, and the HMM state of each of its steps."""
-    samples, aligner = aligner_samples([r.clip for r in recordings], [r.frames for r in recordings]), shipped_aligner()
+    inputs, aligner = aligner_inputs([r.clip for r in recordings], [r.frames for r in recordings]), shipped_aligner()
     found = {}
-    for batch in batches(samples):
-        for i, path in zip(batch, aligner.paths([samples[i] for i in batch]), strict=True):
+    for batch in batches(inputs):
+        for i, path in zip(batch, aligner.paths([inputs[i] for i in batch]), strict=True):
             power = band_power(read_sound(recordings[i].clip.audio, SAMPLE_RATE))
-            found[i] = power[: len(path)], samples[i].chain[path][: len(power)]
-    return [found[i] for i in range(len(samples))]
+            found[i] = power[: len(path)], inputs[i].chain[path][: len(power)]
+    return [found[i] for i in range(len(inputs))]
 
 
 def _train(examples: Sequence[tuple[Floats, Ints]], epoch_count: int, runner: Runner) -> Recogniser:
@@ -81,7 +72,7 @@ def _train(examples: Sequence[tuple[Floats, Ints]], epoch_count: int, runner: Ru
             power, states = example if random.random() < _CLEAN_SHARE else _augmented(*example, random)
             yield input_features(power), stack_frames(states[:, None], STACKED_STEPS)
 
-    epochs = (list(sequences()) for _ in runner.progress("Recogniser epochs", range(epoch_count), epoch_count))
+    epochs = (list(sequences()) for _ in runner.progress("Recogniser epochs", range(epoch_count)))
     train_stack(weights, network, epochs, epoch_count, cross_entropy(STATE_COUNT, _LABEL_SMOOTHING), random)
     counts = np.bincount(np.concatenate([states for _, states in examples]), minlength=STATE_COUNT) + 1
     return Recogniser(weights, network, np.log(counts / counts.sum()).astype(np.float32))
@@ -93,7 +84,7 @@ def _augmented(power: Floats, states: Ints, random: np.random.Generator) -> tupl
     def chance(share: float) -> bool:
         return random.random() < share
 
-    def colour(decibels: float) -> Floats:
+    def random_response(decibels: float) -> Floats:
         return 10 ** (random.normal(0, decibels / 10, len(_RIPPLES)) @ _RIPPLES)
 
     times = np.arange(0.0, len(power) - 1, np.exp(random.uniform(-0.3, 0.3)))
@@ -103,14 +94,14 @@ def _augmented(power: Floats, states: Ints, random: np.random.Generator) -> tupl
         decay = random.uniform(0.6, 0.87)
         power = power + lfilter([0, 0, random.uniform(0.02, 0.5) * (1 - decay)], [1, -decay], power, axis=0)
     if chance(0.5):  # additive noise
-        shape = colour(10) * (BAND_HERTZ / 500) ** random.uniform(-1.5, 1)
+        shape = random_response(10) * (BAND_HERTZ / 500) ** random.uniform(-1.5, 1)
         noise = np.exp(random.standard_normal(power.shape) / np.sqrt(_BINS)) * shape / shape.sum()
         if chance(0.03):  # noise alone, labelled as silence
             power = noise * np.exp(np.cumsum(random.normal(0, 0.15, (len(power), 1)), axis=0))
             states = np.full_like(states, SILENCE)
         else:
             power = power + noise * np.percentile(power.sum(axis=1), 90) * 10 ** random.uniform(-4.5, -1.3)
-    power = power * colour(5)
+    power = power * random_response(5)
     if chance(0.25):  # telephone bandwidth
         power /= 1 + (BAND_HERTZ / random.uniform(3300, 4000)) ** random.uniform(30, 120)
         power /= 1 + (random.uniform(20, 350) / BAND_HERTZ) ** random.uniform(4, 12)

@@ -19,20 +19,18 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.errors import TTSError
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.core.inventory import BASE_SYLLABLES, TONES, sound_of
-from tts_app.core.npz import pack
 from tts_app.core.utterance import Utterance
 from tts_app.engine.options import Options
 from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
-from tts_app.training.corpus import Clip
+from tts_app.training.corpus import Clip, read_corpus
 from tts_app.training.gradient_descent import TrainingSequence, cross_entropy, initial_stack, train_stack
-from tts_app.training.recipes import output_path, recipe_parser
-from tts_app.training.recipes.aligner import train_clips
+from tts_app.training.recipes import recipe_parser, write_shared
 from tts_app.training.runner import Runner
 from tts_app.tutor.tone_recogniser import OUTPUTS, STEPS, ToneInput, ToneNetwork, frame_features
 from tts_app.voice.catalogue import shipped_voices
 
-# For each corpus, one clip in how many is used, and the share of those in each epoch. No speaker should dominate.
+# So that no speaker dominates, every nth clip of a corpus is used, and a share of those in each epoch: (n, share).
 _CORPORA = {"crowd": (1, 1.0), "reader": (1, 1.0), "sentences": (3, 0.5), "words": (2, 0.25), "syllables": (1, 0.6)}
 _CITATION_CORPORA = ("words", "syllables")
 _SYNTHESISED = 400  # utterances in each voice
@@ -49,7 +47,7 @@ _LOG_PITCH_SCALE, _LOG_DURATION_SCALE = (-0.35, 0.3), (-0.25, 0.5)
 
 @dataclass(frozen=True)
 class _Example:
-    track: Floats
+    track: Floats  # from `frame_features`
     bounds: Ints
     sounds: Ints
     share: float  # its chance of being in an epoch
@@ -61,13 +59,13 @@ def main() -> None:
     calls = [
         (clip, share, name in _CITATION_CORPORA)
         for name, (step, share) in _CORPORA.items()
-        for clip in train_clips(arguments.data, name, arguments.limit, runner)[::step]
+        for clip in read_corpus(arguments.data / "speech" / name, "train", runner, arguments.limit).clips[::step]
     ]
     voices, count = shipped_voices(), min(arguments.limit or _SYNTHESISED, _SYNTHESISED)
     found = chain(runner.parallel(_recorded, calls), *(_synthesised(voice, count) for voice in voices))
     examples = [each for each in runner.progress("Analysis", found, len(calls) + len(voices) * count) if each]
     network = _train(examples, _TRIAL_EPOCHS if arguments.limit else _EPOCHS, runner)
-    output_path(arguments.out, "voices", "shared", "tones.npz").write_bytes(pack(network))
+    write_shared(arguments.out, "tones.npz", network)
 
 
 def _recorded(clip: Clip, share: float, is_citation: bool) -> _Example | None:
@@ -90,9 +88,8 @@ def _synthesised(voice: str, count: int) -> Iterator[_Example | None]:
             "pitch": random.uniform(-3, 4),
             "variety": int(random.integers(1000)),
         }
-        yield _example(
-            np.pad(tts.say(text, random.uniform(2, 4.5), **options).samples, SAMPLE_RATE // 5), utterance, 1.0
-        )
+        samples = tts.say(text, random.uniform(2, 4.5), **options).samples
+        yield _example(np.pad(samples, SAMPLE_RATE // 5), utterance, 1.0)
 
 
 def _example(samples: Floats, utterance: Utterance, share: float) -> _Example | None:
@@ -111,7 +108,7 @@ def _train(examples: Sequence[_Example], epoch_count: int, runner: Runner) -> To
     first = _epoch(examples, random)
     members = [initial_stack(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS, random) for _ in range(_NETWORKS)]
     for weights, network in members:
-        epochs = (_epoch(examples, random) for _ in runner.progress("Tone epochs", range(epoch_count), epoch_count))
+        epochs = (_epoch(examples, random) for _ in runner.progress("Tone epochs", range(epoch_count)))
         train_stack(weights, network, epochs, epoch_count, cross_entropy(TONES * TONES, _LABEL_SMOOTHING), random)
     input_weights, networks = zip(*members, strict=True)
     counts = np.bincount(np.concatenate([pairs[:, 0] // TONES for _, pairs in first]).astype(int))

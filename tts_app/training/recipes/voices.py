@@ -34,14 +34,14 @@ _VOICES = {
 
 
 def main() -> None:
-    parser = recipe_parser(__doc__)
+    parser = recipe_parser(__doc__, cached=True)
     parser.add_argument("--voice", choices=_VOICES, help="train only this voice")
     arguments = parser.parse_args()
     for name in [arguments.voice] if arguments.voice else _VOICES:
         corpora, description, source, synthetic = _VOICES[name]
         voice = train_voice(
             [arguments.data / "speech" / corpus for corpus in corpora],
-            Runner(),
+            Runner(arguments.cache),
             description=description,
             licence="CC BY-SA 4.0",
             source=source,
