@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import struct
 import subprocess
 import sys
@@ -251,3 +252,30 @@ def test_what_ffmpeg_writes_is_read(tmp_path):
     assert "no sound track" in refusal(tmp_path / "mute.avi")
     (tmp_path / "joined.mp3").write_bytes(2 * (tmp_path / "a.mp3").read_bytes())
     assert_tone(read_sound(tmp_path / "joined.mp3", RATE), 2)
+
+
+@posix_only
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_at_any_moment_stops_the_reading(tmp_path, stop):
+    soundfile.write(path := tmp_path / "a.wav", tone(RATE, 20), RATE)
+    read_sound(path, RATE)  # imports PyAV
+    sent = []
+
+    def send(*_):
+        sent.append(stop)
+        signal.raise_signal(stop)
+
+    before = {
+        stop: signal.signal(stop, signal.default_int_handler),
+        signal.SIGALRM: signal.signal(signal.SIGALRM, send),
+    }
+    try:
+        for delay in np.linspace(0.001, 0.005, 20):
+            sent.clear()
+            with pytest.raises(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_REAL, delay)
+                while not sent:
+                    read_sound(path, RATE)
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

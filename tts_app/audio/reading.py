@@ -8,9 +8,12 @@ import codecs
 import math
 import os
 import re
+import signal
 import stat
+import threading
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, groupby
+from contextlib import contextmanager
+from itertools import chain, groupby, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
@@ -31,6 +34,7 @@ _FORMATS = (
 _SIGNATURES = rb"R(?:IFF|F64)....WAVE|fLaC|OggS|ID3|FORM....AIF|caff|....ftyp(?!hei|avif|mif1)|#!AMR|\x1aE\xdf|0&\xb2u"
 _RATES = (4000, 384_000)  # Hz
 _BLOCKS_A_SECOND = 10
+_BLOCKS_AT_ONCE = 50  # an interrupt waits for these
 _LENGTH_SLACK = 0.25  # seconds by which a whole file may fall short of its stated length
 _CHUNK = re.compile(rb"([ -~]{4})(....)", re.DOTALL)  # of a WAV: its name and its size
 _WAV_SLACK = 1024  # bytes after the samples that may be padding
@@ -135,6 +139,15 @@ class _Decoder:
 
     def blocks(self, sample_rate: int) -> Iterator[Floats]:
         """Blocks of a tenth of a second, as (samples, channels)."""
+        blocks = self._decode(sample_rate)
+        while True:
+            with _interrupts_deferred():
+                batch = list(islice(blocks, _BLOCKS_AT_ONCE))
+            if not batch:
+                return
+            yield from batch
+
+    def _decode(self, sample_rate: int) -> Iterator[Floats]:
         import av
 
         options = {"format_whitelist": _FORMATS, "protocol_whitelist": "file"}
@@ -191,6 +204,23 @@ class _Decoder:
         if re.match(_SIGNATURES, head, re.DOTALL):
             return TTSError("sound-file-damaged", name=name)
         return TTSError("not-a-sound-file", name=name)
+
+
+@contextmanager
+def _interrupts_deferred() -> Iterator[None]:
+    """Run the handlers of Ctrl-C and SIGTERM only after the block, because PyAV often swallows what they raise."""
+    received: list[int] = []
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    handlers = {number: handler for number in numbers if callable(handler := signal.getsignal(number))}
+    try:
+        for number in handlers:
+            signal.signal(number, lambda number, _: received.append(number))
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+        for caught in received:
+            signal.raise_signal(caught)
 
 
 def _reference_decoder(codec: "av.AudioCodecContext") -> "av.AudioCodecContext":
