@@ -182,7 +182,7 @@ def test_tab_goes_through_the_controls_in_order(open_window):
 
 def test_markup_is_shown_as_typed(open_window):
     window = open_window("<b>你好</b>")
-    window.notices.error.tell("<b>你好</b>")
+    window.notices.error.show_message("<b>你好</b>")
     assert window.text_box.toPlainText() == "<b>你好</b>"
     assert window.notices.error.label.textFormat() == Qt.TextFormat.PlainText
     assert window.export_status.outcome.textFormat() == Qt.TextFormat.PlainText
@@ -190,7 +190,7 @@ def test_markup_is_shown_as_typed(open_window):
 
 def test_invisible_and_numerous_skipped_characters_stay_legible(open_window):
     notices = open_window().notices
-    notices.tell_skipped("\u202e" + "".join(map(chr, range(0x3041, 0x3041 + 49))))
+    notices.show_skipped("\u202e" + "".join(map(chr, range(0x3041, 0x3041 + 49))))
     assert "U+202E" in told(notices.skipped) and "and 30 more" in told(notices.skipped)
     click(notices.skipped.dismiss_button)
     assert not told(notices.skipped)

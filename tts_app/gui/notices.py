@@ -28,19 +28,19 @@ class Notices(QVBoxLayout):
         for notice in (self.no_font, self.no_sound, self.skipped, self.recording, self.warning, self.error):
             self.addWidget(notice)
 
-    def tell_no_font(self) -> None:
-        self.no_font.tell(
+    def show_no_font(self) -> None:
+        self.no_font.show_message(
             self.tr(
                 "No Chinese font is installed, so the text shows as boxes: "
                 "install one (fonts-wqy-microhei on Debian and Ubuntu). Speech is not affected."
             )
         )
 
-    def tell_skipped(self, characters: str) -> None:
+    def show_skipped(self, characters: str) -> None:
         listed = " ".join(self._displayable(character) for character in characters[:_MAX_LISTED])
         if len(characters) > _MAX_LISTED:
             listed = self.tr("{} and {} more").format(listed, len(characters) - _MAX_LISTED)
-        self.skipped.tell(self.tr("These characters cannot be read, and were left out: {}").format(listed))
+        self.skipped.show_message(self.tr("These characters cannot be read, and were left out: {}").format(listed))
 
     def clear_last_attempt(self) -> None:
         self.skipped.hide()
@@ -77,7 +77,7 @@ class Notice(QWidget):
         row.addWidget(self.dismiss_button, alignment=Qt.AlignmentFlag.AlignTop)
         self.hide()
 
-    def tell(self, text: str) -> None:
+    def show_message(self, text: str) -> None:
         """Show `text`, with a full stop if it has none."""
         self.label.setText(text + ("" if text.endswith((".", "。")) else self.tr(".")))
         self.setAccessibleName(self.label.text())

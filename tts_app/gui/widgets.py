@@ -155,7 +155,7 @@ class OneLineLabel(QLabel):
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.setFixedHeight(self.fontMetrics().height() + 4)  # or Chinese in another font would change its height
 
-    def tell(self, words: str, tip: str = "") -> None:
+    def show_message(self, words: str, tip: str = "") -> None:
         self.setText(words)
         lines = (tip or words).splitlines()
         self.setToolTip("".join(f"<div style='white-space: pre'>{html.escape(line)}</div>" for line in lines))

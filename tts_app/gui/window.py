@@ -143,7 +143,7 @@ class Window(QMainWindow):
         files.recording_chosen.connect(opener.open)
         opener.changed.connect(self._enable_export)
         opener.mismatched.connect(self.text_box.select)
-        opener.warned.connect(self.notices.recording.tell)
+        opener.warned.connect(self.notices.recording.show_message)
         opener.attempted.connect(self.notices.recording.hide)
         self.model.recording_changed.connect(self._follow_recording)
 
@@ -157,13 +157,13 @@ class Window(QMainWindow):
             self.opener,
             self.edit_menu.readings,
         ):
-            source.failed.connect(notices.error.tell)
+            source.failed.connect(notices.error.show_message)
         for part in (self.voice.tasks, self.player, self.exporter, self.files):
-            part.warned.connect(notices.warning.tell)
-        self.settings.failed.connect(notices.warning.tell)
+            part.warned.connect(notices.warning.show_message)
+        self.settings.failed.connect(notices.warning.show_message)
         for reader in (self.player, self.exporter.tasks, self.opener):
-            reader.skipped.connect(notices.tell_skipped)
-        self.player.no_sound.connect(notices.no_sound.tell)
+            reader.skipped.connect(notices.show_skipped)
+        self.player.no_sound.connect(notices.no_sound.show_message)
         self.transport.attempted.connect(notices.no_sound.hide)  # a device may have been plugged in since
         for attempt in (self.transport.attempted, self.opener.attempted, self.dialogs.export_chosen, self.files.opened):
             attempt.connect(notices.clear_last_attempt)
@@ -172,7 +172,7 @@ class Window(QMainWindow):
         self._show_title()
         self.text_box.setFocus()
         if not self.text_box.can_show_chinese():
-            self.notices.tell_no_font()
+            self.notices.show_no_font()
         self._set_sound()
         self.files.accept_drops(self)
         # One after another: each thread that is importing makes painting wait longer for the interpreter lock.

@@ -42,8 +42,8 @@ class ExportDialog(QDialog):
         column.addWidget(self.error)
         self._add_buttons(column)
         self._survey, self._check, self._warm_up = TaskRunner(self), TaskRunner(self), TaskRunner(self)
-        self._survey.failed.connect(self.error.tell)
-        self._check.failed.connect(self.error.tell)
+        self._survey.failed.connect(self.error.show_message)
+        self._check.failed.connect(self.error.show_message)
         self.timing.mode.currentIndexChanged.connect(self._survey_document)
         model.loaded.connect(self.timing.forget_document)
         model.recording_changed.connect(self.timing.forget_document)
@@ -73,7 +73,7 @@ class ExportDialog(QDialog):
         try:
             request = self.timing.apply_to(ExportRequest(*self.destination.paths()))
         except TTSError as error:
-            self.error.tell(translated(error))
+            self.error.show_message(translated(error))
             return
         document, confirm = self._model.spoken, partial(self._confirm, request)
         self._check.start(_check, document, request, self.timing.lengths, pool=pool_for(document), on_done=confirm)
@@ -99,7 +99,7 @@ class ExportDialog(QDialog):
             return
         if source := next(filter(self.destination.is_source, replaced), None):
             refusal = self.tr("“{}” is the document that you have open. To keep it, cancel and choose another name.")
-            self.error.tell(refusal.format(source.name))
+            self.error.show_message(refusal.format(source.name))
             self.destination.select_name()
         elif replaced:
             self._ask_to_replace(request, replaced)

@@ -67,7 +67,7 @@ class _PlanFrame(QWidget):
             commands.reset.setEnabled(column.is_edited)
             commands.reset_sentence.setEnabled(any(each.is_edited for each in editor.columns))
         self.pause_button.setAccessibleName(commands.pause.iconText())
-        self.readout.tell(_describe(column) if column else "")
+        self.readout.show_message(_describe(column) if column else "")
         self._show_hint(self._hint)
         self._announce(self.readout.text() or editor.message)
 
@@ -92,7 +92,7 @@ class _PlanFrame(QWidget):
         if not (self.editor.columns and self._is_editable):
             hint = tip = self._recording_hint if self.editor.columns else ""
         if hint != self.hint.text():
-            self.hint.tell(hint, tip)
+            self.hint.show_message(hint, tip)
 
     def _announce(self, words: str) -> None:
         editor = self.editor

@@ -88,12 +88,12 @@ class PracticeControls(QWidget):
 
     def set_status(self, words: str, details: str = "", *, aloud: bool = True) -> None:
         """Show `words` in the status line. The `details` are only for screen readers."""
-        self.status.tell(words)
+        self.status.show_message(words)
         announce(self.status, f"{words}\n{details}".strip(), aloud=aloud)
 
     def show_microphone_problem(self, problem: str | None) -> None:
         if problem:
-            self.no_microphone.tell(problem)
+            self.no_microphone.show_message(problem)
         else:
             self.no_microphone.hide()
 
@@ -117,7 +117,7 @@ class PracticeControls(QWidget):
         self.no_microphone.add_button(self.find_button)
         self.notices.addWidget(self.no_microphone)
         privacy = OneLineLabel(_NOTE_OPACITY)
-        privacy.tell(self.tr("Recordings stay in memory, and are kept only if you save them."))
+        privacy.show_message(self.tr("Recordings stay in memory, and are kept only if you save them."))
         page = QVBoxLayout(self)
         page.setContentsMargins(*PAGE_MARGINS)
         page.setSpacing(6)

@@ -71,7 +71,7 @@ class Results(QWidget):
     def _describe_selection(self) -> None:
         view = self.comparison
         pair = view.pairs[view.chosen] if view.pairs else None
-        self.readout.tell(self._text.measurements(pair) if pair else "")
+        self.readout.show_message(self._text.measurements(pair) if pair else "")
         words = self.readout.text() or view.message
         if pair and pair.learner:
             self.verdicts.setCurrentRow(self._row_syllables.index(view.chosen))

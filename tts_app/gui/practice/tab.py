@@ -87,11 +87,11 @@ class PracticeTab(PracticeControls):
         for changed in (exercise.changed, microphone.changed, self.clip_player.busy_changed):
             changed.connect(self._update_view)
         for worker in (exercise.tasks, microphone, self.clip_player, self._writer):
-            worker.failed.connect(notices.error.tell)
-            worker.warned.connect(notices.warning.tell)
-        self._drops.warned.connect(notices.warning.tell)
+            worker.failed.connect(notices.error.show_message)
+            worker.warned.connect(notices.warning.show_message)
+        self._drops.warned.connect(notices.warning.show_message)
         exercise.tasks.failed.connect(self._cancel_play_request)
-        exercise.tasks.skipped.connect(notices.tell_skipped)
+        exercise.tasks.skipped.connect(notices.show_skipped)
         microphone.checked.connect(self.show_microphone_problem)
         microphone.heard.connect(self.show_level)
         microphone.recorded.connect(exercise.judge)
@@ -156,7 +156,7 @@ class PracticeTab(PracticeControls):
             self._reset()
             self.exercise.judge(path)
         elif not self.text.text().strip():
-            self.notices.error.tell(self.tr("A recording needs its words: type them first, and then open it"))
+            self.notices.error.show_message(self.tr("A recording needs its words: type them first, and then open it"))
         else:
             self.exercise.update()  # this reports the text's fault again
 

@@ -112,7 +112,7 @@ class DictionaryDialog(QDialog):
         buttons.button(QDialogButtonBox.StandardButton.Close).setAutoDefault(False)
 
     def _connect(self) -> None:
-        self._tasks.failed.connect(self.error.tell)
+        self._tasks.failed.connect(self.error.show_message)
         self.search.textChanged.connect(self.table.search)
         self.table.selection_changed.connect(self._on_selection_changed)
         self.table.delete_pressed.connect(self.remove_button.click)
@@ -170,7 +170,7 @@ class DictionaryDialog(QDialog):
             word = html.escape("".join(filter(str.isprintable, self.word.text().strip())))
             self.speak.emit(f'<speak><phoneme alphabet="pinyin" ph="{" ".join(readings)}">{word}</phoneme></speak>')
         else:
-            self.error.tell(self.tr("That is not pinyin with tones: write it as “yin2 hang2” or “yín háng”"))
+            self.error.show_message(self.tr("That is not pinyin with tones: write it as “yin2 hang2” or “yín háng”"))
 
     def _show_entries(self, entries: list[_Entry]) -> None:
         if not self._is_readable:
@@ -182,7 +182,7 @@ class DictionaryDialog(QDialog):
     def _show_damage(self, error: TTSError) -> None:
         self._is_readable = False
         self.table.set_entries([], self.tr("The file is left as it is until it has been repaired."))
-        self.error.tell(translated(error))
+        self.error.show_message(translated(error))
 
     def _on_added(self, word: str) -> None:
         self._removed = [entry for entry in self._removed if entry.word != word]

@@ -138,7 +138,7 @@ class ReadingMenu(QObject):
 
     def _show_error(self, message: str) -> None:
         if prompt := self._visible_prompt():
-            prompt.error.tell(message)
+            prompt.error.show_message(message)
             prompt.pinyin.setFocus()
         else:
             self.failed.emit(message)
