@@ -1423,13 +1423,6 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     </message>
 </context>
 <context>
-    <name>Worker</name>
-    <message>
-        <source>Something went wrong ({}): try again</source>
-        <translation>出错了（{}）：请重试</translation>
-    </message>
-</context>
-<context>
     <name>_EntryModel</name>
     <message>
         <source>Word</source>
