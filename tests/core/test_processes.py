@@ -1,6 +1,5 @@
-"""The process pool, and what it guarantees beyond the standard one."""
+"""Worker processes, and what they guarantee beyond a standard pool's."""
 
-import multiprocessing.util
 import os
 import signal
 import subprocess
@@ -8,33 +7,44 @@ import sys
 import threading
 import time
 from concurrent.futures import BrokenExecutor
+from functools import partial
 from pathlib import Path
 
 import pytest
 
-from tts_app.core.processes import ProcessPool, can_start_workers
+from tts_app.core.processes import Worker, ask_parent
+
+needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="it looks for processes in /proc")
 
 # It has no __main__ guard. It prints the ids of its busy workers, and waits to be stopped.
 SCRIPT = """
-import multiprocessing, os, signal, sys, time
-from tts_app.core.processes import ProcessPool
+import os, signal, sys, time
+from functools import partial
+from tts_app.core.processes import Worker
 
 for number in (signal.SIGINT, signal.SIGHUP):
     signal.signal(number, signal.default_int_handler)
 print("script", flush=True)
-pool = ProcessPool(2)
+workers = [Worker(), Worker()]
 try:
-    if sys.argv[1] == "started":
-        pool.submit(os.getpid).result()
-    for _ in range(4):
-        pool.submit(time.sleep, 600)
-    multiprocessing.set_start_method("spawn")
-    print(*[child.pid for child in multiprocessing.active_children()], flush=True)
+    for worker in workers:
+        if sys.argv[1] == "started":
+            worker.submit(os.getpid).result()
+        worker.submit(partial(time.sleep, 600))
+    print(open(f"/proc/self/task/{os.getpid()}/children").read(), flush=True)
     time.sleep(600)
 except KeyboardInterrupt:
     time.sleep(0.5)
-    pool.kill()
+    for worker in workers:
+        worker.kill()
 """
+
+
+@pytest.fixture
+def worker():
+    worker = Worker()
+    yield worker
+    worker.kill()
 
 
 def is_running(pid):
@@ -51,50 +61,58 @@ def have_ended(pids):
     return not any(map(is_running, pids))
 
 
-def test_a_worker_is_initialised_has_one_blas_thread_and_reports_its_exception(monkeypatch, tmp_path):
+def test_a_worker_has_one_blas_thread_and_this_environment_is_never_changed(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "7")
-    environment = dict(os.environ)
-    with ProcessPool(1, os.chdir, (tmp_path,)) as pool:
-        assert pool.submit(os.getcwd).result() == str(tmp_path.resolve())
-        assert pool.submit(os.getenv, "OMP_NUM_THREADS").result() == "1"
-        with pytest.raises(ValueError, match="invalid literal"):
-            pool.submit(int, "x").result()
-    assert os.environ == environment
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "putenv", None)
+        worker = Worker()
+        assert worker.submit(partial(os.getenv, "OMP_NUM_THREADS")).result() == "1"
+    worker.kill()
 
 
-def test_a_worker_that_dies_while_sending_a_result_breaks_the_pool_and_does_not_hang_it():
-    pool = ProcessPool(2)
-    pid = pool.submit(os.getpid).result()
-    futures = [pool.submit(bytes, 20_000_000) for _ in range(20)]
+def test_an_exception_or_a_result_that_does_not_pickle_is_raised_and_the_worker_goes_on(worker):
+    futures = [worker.submit(function) for function in (partial(int, "x"), threading.Lock, partial(abs, -1))]
+    assert [type(future.exception()) for future in futures[:2]] == [ValueError, TypeError]
+    assert futures[2].result() == 1
+
+
+def test_a_function_can_ask_its_caller(worker):
+    assert worker.call(partial(ask_parent, 20), lambda question: question + 1) == 21
+
+
+def test_a_worker_that_gets_no_answer_is_ended(worker):
+    with pytest.raises(BrokenExecutor):
+        worker.call(partial(ask_parent, 0), lambda question: 1 / question)
+    assert not worker.is_alive()
+
+
+@pytest.mark.parametrize("stop", ["SIGTERM", "SIGKILL"])
+def test_a_worker_that_dies_while_sending_a_result_is_reported_and_nothing_hangs(worker, stop):
+    pid = worker.submit(os.getpid).result()
+    futures = [worker.submit(partial(bytes, 20_000_000)) for _ in range(20)]
     futures[0].result()
-    os.kill(pid, signal.SIGTERM)
+    os.kill(pid, getattr(signal, stop, signal.SIGTERM))
     assert isinstance(futures[-1].exception(60), BrokenExecutor)
-    pool.shutdown()
+    assert isinstance(worker.submit(os.getpid).exception(60), BrokenExecutor)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it looks for processes in /proc")
-def test_a_worker_that_is_starting_at_ctrl_c_is_killed_too(monkeypatch):
-    spawn, pids = multiprocessing.util.spawnv_passfds, []
+@needs_proc
+@pytest.mark.filterwarnings("ignore::ResourceWarning")
+def test_a_worker_that_is_starting_at_ctrl_c_ends_too(monkeypatch):
+    children = Path(f"/proc/self/task/{threading.get_native_id()}/children")
+    others, pids = children.read_text().split(), []
 
     def interrupted(*arguments):
-        pids.append(spawn(*arguments))
-        signal.pthread_kill(threading.main_thread().ident, signal.SIGUSR1)
-        time.sleep(0.2)
-        return pids[-1]
+        pids.extend(pid for pid in children.read_text().split() if pid not in others)
+        raise KeyboardInterrupt
 
-    pool = ProcessPool(1)
-    monkeypatch.setattr(multiprocessing.util, "spawnv_passfds", interrupted)
-    before = signal.signal(signal.SIGUSR1, signal.default_int_handler)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            pool.submit(os.getpid)
-    finally:
-        signal.signal(signal.SIGUSR1, before)
-    pool.kill()
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(os, "read", interrupted)  # Popen waits here for the new process to start
+        Worker()
     assert pids and have_ended(pids)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it looks for processes in /proc")
+@needs_proc
 @pytest.mark.parametrize("workers", ["starting", "started"])
 @pytest.mark.parametrize("stop", ["SIGKILL", "SIGINT", "SIGHUP"])
 def test_workers_end_quietly_with_an_unguarded_script(tmp_path, stop, workers):
@@ -115,9 +133,9 @@ def test_workers_end_quietly_with_an_unguarded_script(tmp_path, stop, workers):
     assert have_ended(pids)
 
 
-@pytest.mark.parametrize(("name", "can"), [("pythonw.exe", True), ("python3", True), ("frozen-app", False)])
-def test_workers_need_a_python_interpreter(monkeypatch, tmp_path, name, can):
+@pytest.mark.parametrize("name", ["frozen-app", "missing/python3"])
+def test_a_worker_needs_a_python_interpreter(monkeypatch, tmp_path, name):
+    (tmp_path / "frozen-app").symlink_to(sys.executable)
     monkeypatch.setattr(sys, "executable", str(tmp_path / name))
-    assert not can_start_workers()
-    (tmp_path / name).touch()
-    assert can_start_workers() == can
+    with pytest.raises(BrokenExecutor):
+        Worker()

@@ -1,8 +1,8 @@
 """Exports that are shared among processes."""
 
 import errno
-import multiprocessing
 import os
+import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -19,16 +19,24 @@ from tts_app.engine.renderer import ParallelRenderer, workers_for
 BOOK = f"第一章 开始\n\n{PARAGRAPH * 4}{{5s}}好。\n\n第二章 结束\n\n再见。\n"
 # It has no __main__ guard, and its last export runs after the main thread has ended.
 SCRIPT = f"""
-import multiprocessing, sys, threading
+import threading
 from tts_app import Synthesizer
 from tts_app.core import processes
 
+made = []
+
+class Listed(processes.Worker):
+    def __init__(self):
+        super().__init__()
+        made.append(self)
+
 def export(path):
     counts = set()
-    count = lambda done: counts.add(len(multiprocessing.active_children()))
+    count = lambda done: counts.add(sum(worker.is_alive() for worker in made))
     Synthesizer().export({BOOK!r} + " " * 1500, path, progress=count)
     print(max(counts))
 
+processes.Worker = Listed
 processes.usable_cores = lambda: 2
 export("a.wav")
 threading.Thread(target=lambda: threading.main_thread().join() or export("b.wav")).start()
@@ -36,20 +44,20 @@ threading.Thread(target=lambda: threading.main_thread().join() or export("b.wav"
 
 
 @pytest.fixture
-def pools(monkeypatch):
-    """Any text now gets two workers. This lists the pools that are made."""
-    made, others = [], set(multiprocessing.active_children())
+def workers(monkeypatch):
+    """Any text now gets two workers. This lists those that start, and checks that they end."""
+    made = []
 
-    class Listed(processes.ProcessPool):
-        def __init__(self, *arguments):
-            super().__init__(*arguments)
+    class Listed(processes.Worker):
+        def __init__(self):
+            super().__init__()
             made.append(self)
 
     monkeypatch.setattr(processes, "usable_cores", lambda: 2)
-    monkeypatch.setattr(processes, "ProcessPool", Listed)
+    monkeypatch.setattr(processes, "Worker", Listed)
     monkeypatch.setattr("tts_app.synthesizer.workers_for", lambda characters: workers_for(10_000))
     yield made
-    assert set(multiprocessing.active_children()) <= others
+    assert not any(worker.is_alive() for worker in made)
 
 
 @pytest.fixture(scope="module")
@@ -59,16 +67,11 @@ def said(synthesizer, tmp_path_factory):
     return file.read_bytes()
 
 
-def test_workers_give_the_samples_of_say_from_any_thread(synthesizer, said, pools, tmp_path, monkeypatch):
+def test_workers_give_the_samples_of_say_from_any_thread(synthesizer, said, workers, tmp_path, monkeypatch):
     monkeypatch.setattr("tts_app.engine.renderer.render_phrase", None)  # so that this process can make no sound
-    others, workers = set(multiprocessing.active_children()), set()
-
-    def progress(done):
-        workers.update(multiprocessing.active_children())
-
     with ThreadPoolExecutor(1) as thread:
-        thread.submit(synthesizer.export, BOOK, tmp_path / "a.wav", progress=progress).result()
-    assert len(workers - others) == 2 and (tmp_path / "a.wav").read_bytes() == said
+        thread.submit(synthesizer.export, BOOK, tmp_path / "a.wav").result()
+    assert len(workers) == 2 and (tmp_path / "a.wav").read_bytes() == said
 
 
 def test_a_script_needs_no_guard_and_may_export_after_its_main_thread_ends(said, tmp_path):
@@ -78,11 +81,11 @@ def test_a_script_needs_no_guard_and_may_export_after_its_main_thread_ends(said,
     assert (tmp_path / "a.wav").read_bytes() == (tmp_path / "b.wav").read_bytes() == said
 
 
-def test_chapters_share_workers_and_a_finished_book_starts_none(synthesizer, pools, tmp_path):
+def test_chapters_share_workers_and_a_finished_book_starts_none(synthesizer, workers, tmp_path):
     for _ in range(2):
         files = synthesizer.export(BOOK, tmp_path / "book", split=True)
     synthesizer.say(BOOK[BOOK.index("第二章") :]).save(tmp_path / "last.wav")
-    assert len(pools) == 1 and files[-1].read_bytes() == (tmp_path / "last.wav").read_bytes()
+    assert len(workers) == 2 and files[-1].read_bytes() == (tmp_path / "last.wav").read_bytes()
 
 
 def test_workers_are_only_a_few_batches_ahead_of_the_writer(synthesizer, voice):
@@ -95,45 +98,49 @@ def test_workers_are_only_a_few_batches_ahead_of_the_writer(synthesizer, voice):
 def test_a_workers_exception_is_raised_in_the_caller(synthesizer):
     with closing(ParallelRenderer(SimpleNamespace(frames=divmod), 1)) as renderer, pytest.raises(TypeError) as caught:
         next(renderer.render_plans([synthesizer.plan("你好。")]))
-    assert "in render_phrase" in str(caught.value.__cause__)  # the worker's own traceback
+    assert "in render_phrase" in caught.value.__notes__[0]  # the worker's own traceback
 
 
-def test_the_export_goes_on_when_a_worker_dies(synthesizer, said, pools, tmp_path):
-    others, killed = set(multiprocessing.active_children()), []
+def test_the_export_goes_on_when_a_worker_dies(synthesizer, said, workers, tmp_path):
+    killed = []
 
     def kill_one(done):
         if not killed:
-            killed.append((set(multiprocessing.active_children()) - others).pop())
-            killed[0].kill()
+            killed.append(workers[0].submit(os.getpid).result())
+            os.kill(killed[0], signal.SIGTERM)
 
     synthesizer.export(BOOK, tmp_path / "a.wav", progress=kill_one)
     assert killed and (tmp_path / "a.wav").read_bytes() == said
 
 
 @pytest.mark.parametrize("interpreter", ["missing/python", "frozen-app", None])
-def test_the_export_goes_on_with_no_interpreter(synthesizer, said, pools, tmp_path, monkeypatch, interpreter):
+def test_the_export_goes_on_with_no_interpreter(synthesizer, said, workers, tmp_path, monkeypatch, interpreter):
     monkeypatch.setattr(sys, "executable", interpreter)
     synthesizer.export(BOOK, tmp_path / "a.wav")
-    assert not pools and (tmp_path / "a.wav").read_bytes() == said
+    assert not workers and (tmp_path / "a.wav").read_bytes() == said
 
 
-def test_the_export_goes_on_when_the_system_refuses_a_process(synthesizer, said, pools, tmp_path, monkeypatch):
-    def refuse(process):
-        raise OSError(errno.EAGAIN, "too many processes")
+def test_the_export_goes_on_when_the_system_refuses_a_process(synthesizer, said, workers, tmp_path, monkeypatch):
+    start = subprocess.Popen
 
-    monkeypatch.setattr(multiprocessing.process.BaseProcess, "start", refuse)
+    def start_only_one(*arguments, **options):
+        if workers:
+            raise OSError(errno.EAGAIN, "too many processes")
+        return start(*arguments, **options)
+
+    monkeypatch.setattr(subprocess, "Popen", start_only_one)
     synthesizer.export(BOOK, tmp_path / "a.wav")
-    assert pools and (tmp_path / "a.wav").read_bytes() == said
+    assert workers and (tmp_path / "a.wav").read_bytes() == said
 
 
-def test_an_interrupted_export_ends_its_workers_and_leaves_the_file(synthesizer, pools, tmp_path):
+def test_an_interrupted_export_ends_its_workers_and_leaves_the_file(synthesizer, workers, tmp_path):
     def interrupt(done):
         raise KeyboardInterrupt
 
     (tmp_path / "a.wav").write_text("old")
     with pytest.raises(KeyboardInterrupt):
         synthesizer.export(BOOK, tmp_path / "a.wav", progress=interrupt)
-    assert pools and [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+    assert workers and [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
 @pytest.mark.parametrize(("allowed", "characters", "count"), [(4, 100, 0), (4, 10_000, 4), (1, 10_000, 0)])

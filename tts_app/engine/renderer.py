@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
@@ -23,7 +24,7 @@ from tts_app.vocoder import RINGING, Vocoder
 if TYPE_CHECKING:
     from concurrent.futures import Future
 
-    from tts_app.core.processes import ProcessPool
+    from tts_app.core.processes import Worker
 
 Samples = NDArray[np.float32]
 
@@ -105,9 +106,9 @@ def workers_for(characters: int) -> int:
     """How many worker processes are worth starting for a text of this length."""
     if characters >= _LONG_TEXT:
         with suppress(RuntimeError):  # no executor can be imported once the main thread has ended
-            from tts_app.core.processes import can_start_workers, usable_cores
+            from tts_app.core.processes import usable_cores
 
-            if can_start_workers() and usable_cores() > 1:
+            if usable_cores() > 1:
                 return min(usable_cores(), _MAX_WORKERS)
     return 0
 
@@ -119,49 +120,54 @@ class ParallelRenderer:
     this process makes the rest.
     """
 
-    def __init__(self, source: FrameSource, workers: int) -> None:
+    def __init__(self, source: FrameSource, count: int) -> None:
         self._source = source
-        self._workers = workers
-        self._pool: ProcessPool | None = None
+        self._count = count  # 0 once they have been ended
+        self._workers: deque[Worker] = deque()
 
     def render_plans(self, plans: Iterable[Plan]) -> Iterator[Speech]:
-        if not self._workers:
+        if not self._count:
             return render_plans(self._source, plans)
         return _join(self._render_phrases(split_phrases(plans)))
 
     def close(self) -> None:
-        self._workers = 0
-        if self._pool:
-            self._pool.kill()
+        self._count = 0
+        while self._workers:
+            self._workers.pop().kill()
 
     def _render_phrases(self, phrases: Iterable[Phrase]) -> Iterator[_Rendered]:
         """In order, with only a few batches in memory at once."""
         pending: deque[tuple[list[Phrase], Future[_BatchSamples] | None]] = deque()
         for batch in _batches(phrases):
             pending.append((batch, self._submit(batch)))
-            if len(pending) >= _BATCHES_AHEAD * self._workers:
+            if len(pending) >= _BATCHES_AHEAD * self._count:
                 yield from self._collect(*pending.popleft())
         while pending:
             yield from self._collect(*pending.popleft())
 
     def _submit(self, batch: list[Phrase]) -> "Future[_BatchSamples] | None":
-        from tts_app.core.processes import ProcessPool
+        """The workers take batches in turn."""
+        from tts_app.core.processes import Worker
 
-        if not self._workers:
+        if not self._count:
             return None
         # A syllable refers to its Plan, which would be pickled whole for every batch.
         detached = [replace(phrase, syllables=Plan(phrase.syllables).syllables) for phrase in batch]
         try:
-            self._pool = self._pool or ProcessPool(self._workers, _set_worker_source, (self._source,))
-            return self._pool.submit(_render_batch, detached)
-        except (OSError, RuntimeError):  # the system refuses a process, or the pool is broken
+            if not self._workers:
+                self._workers.extend(Worker() for _ in range(self._count))
+                for worker in self._workers:
+                    worker.submit(partial(_set_worker_source, self._source))
+            self._workers.rotate()
+            return self._workers[0].submit(partial(_render_batch, detached))
+        except RuntimeError:  # a worker is broken, or the main thread has ended
             self.close()
             return None
 
     def _collect(self, batch: list[Phrase], future: "Future[_BatchSamples] | None") -> Iterable[_Rendered]:
         from concurrent.futures import BrokenExecutor
 
-        if future and self._workers:
+        if future and self._count:
             try:
                 return zip(batch, future.result(), strict=True)
             except BrokenExecutor:

@@ -11,31 +11,24 @@ Python's garbage collector may run on any thread, and Qt crashes if an object wi
 thread. So the window must leave no Qt object for the collector: give each a parent, and delete it with `deleteLater`.
 """
 
-import atexit
 import logging
 import os
-import pickle
-import signal
-import subprocess
-import sys
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from contextvars import ContextVar
 from functools import cache, partial
 from itertools import count
-from pathlib import Path
-from typing import IO, Any, Generic, TypedDict, TypeVar, Unpack
+from typing import Any, Generic, TypedDict, TypeVar, Unpack
 
 from PySide6.QtCore import QObject, Qt, Signal
 
 from tts_app.core.errors import SkippedTextWarning, TTSError, TTSWarning, warn, warnings_to
+from tts_app.core.processes import Worker, ask_parent
 from tts_app.gui.messages import translated
 
 _PROGRESS_INTERVAL = 0.05  # seconds between reports of progress
-_WINDOWS_FLAGS = getattr(subprocess, "CREATE_NO_WINDOW", 0) | getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)
 _MOST_KEPT = 6  # Lazy values in one worker
 _FOLDER_VARIABLES = ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA")  # these locate the personal dictionary
 
@@ -50,7 +43,7 @@ class Task:
     """One run of a function, as that function sees it."""
 
     def __init__(self, send: Callable[[str, object], None]) -> None:
-        self.cancelled = threading.Event()  # in a worker process, only `progress` updates it
+        self.cancelled = threading.Event()  # in a worker process, it is updated at each event that is sent
         self.send = send  # takes a kind of event and its value
         self._next_progress = 0.0
 
@@ -234,7 +227,7 @@ class WorkerPool:
         """`niceness` lowers the workers' priority. After `idle_seconds`, they are ended to free memory."""
         self._free_slots = threading.Semaphore(size)
         self._niceness, self._idle_seconds = niceness, idle_seconds
-        self._idle: list[_WorkerProcess] = []
+        self._idle: list[Worker] = []
         self._idle_lock = threading.Lock()
         self._timer: threading.Timer | None = None
 
@@ -247,7 +240,7 @@ class WorkerPool:
             if (worker := self._take()) is None:
                 return function()
             try:
-                return worker.call(function, task)
+                return _call_in(worker, function, task)
             finally:
                 self._put_back(worker)
 
@@ -256,19 +249,18 @@ class WorkerPool:
             while self._idle:
                 self._idle.pop().kill()
 
-    def _take(self) -> "_WorkerProcess | None":
-        from tts_app.core.processes import can_start_workers  # slow to import
-
+    def _take(self) -> Worker | None:
         with self._idle_lock:
             while self._idle:
                 if (worker := self._idle.pop()).is_alive():
                     return worker
                 worker.kill()
-        with suppress(OSError):
-            return _WorkerProcess(self._niceness) if can_start_workers() else None
-        return None
+        try:
+            return Worker(self._niceness)
+        except BrokenExecutor:
+            return None
 
-    def _put_back(self, worker: "_WorkerProcess") -> None:
+    def _put_back(self, worker: Worker) -> None:
         with self._idle_lock:
             self._idle.append(worker)
             if self._timer:
@@ -310,99 +302,32 @@ def _lazy_in_worker(key: int, function: Callable[[], object]) -> Lazy[Any]:
     return _kept[key]
 
 
-class _WorkerProcess:
-    """A Python interpreter at the end of two pipes, running `serve`.
+def _call_in(worker: Worker, function: Callable[[], _Value], task: Task) -> _Value:
+    def relay(event: tuple[str, Any]) -> bool:
+        """Pass on an event from the worker, and answer whether the task has been cancelled."""
+        kind, value = event
+        if kind == "warning":
+            warn(value)
+        else:
+            task.send(kind, value)
+        return task.cancelled.is_set()
 
-    `core.processes.ProcessPool` is not used. Its calls cannot report progress or be cancelled, and it starts a worker
-    by changing this process's environment, which crashes Qt if another thread is reading it just then.
-    """
-
-    def __init__(self, niceness: int) -> None:
-        from tts_app.core.processes import WORKER_ENVIRONMENT  # slow to import
-
-        search_path = os.pathsep.join(str(Path(each).absolute()) for each in sys.path)
-        self._process = subprocess.Popen(
-            [sys.executable, "-c", f"from {__name__} import serve; serve({niceness})"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**os.environ, **WORKER_ENVIRONMENT, "PYTHONPATH": search_path},
-            process_group=0,  # Ctrl-C reaches only the window, which then cancels the task
-            creationflags=_WINDOWS_FLAGS,
-        )
-        atexit.register(self.kill)
-
-    def is_alive(self) -> bool:
-        return self._process.poll() is None
-
-    def call(self, function: Callable[[], _Value], task: Task) -> _Value:
-        folders = {name: os.environ[name] for name in _FOLDER_VARIABLES if name in os.environ}
-        request = pickle.dumps((function, folders))
-        try:
-            kind, value = self._exchange(request, task)
-        except Exception as error:  # a pipe is broken, or no longer holds whole messages
-            self.kill()
-            raise TTSError("task-process-ended") from error
-        if kind == "done":
-            result: _Value = value
-            return result
-        raise value if kind == "error" else Cancelled
-
-    def kill(self) -> None:
-        atexit.unregister(self.kill)
-        with suppress(OSError), self._process:  # closes the pipes, and waits
-            self._process.kill()
-
-    def _exchange(self, request: bytes, task: Task) -> tuple[str, Any]:
-        """Send the request, pass the worker's events on to the task, and return the event that ends it."""
-        assert self._process.stdin and self._process.stdout
-        _write(self._process.stdin, request)
-        while True:
-            match pickle.load(self._process.stdout):
-                case "progress", share:
-                    task.send("progress", share)
-                    _write(self._process.stdin, task.cancelled.is_set())
-                case "report", value:
-                    task.report(value)
-                case "warning", warning:
-                    warn(warning)
-                case kind, value:
-                    return kind, value
-
-
-def serve(niceness: int) -> None:
-    """A worker process's main function. It ends when the window does, since its pipes then close."""
-    requests, events = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # nothing that a task prints may get among the events
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # so that an export removes its unfinished file
-    if hasattr(os, "nice"):
-        os.nice(niceness)
-
-    def send(kind: str, value: object) -> None:
-        """The window answers each report of progress with whether the task has been cancelled."""
-        try:
-            _write(events, (kind, value))
-            if kind == "progress" and pickle.load(requests):
-                current_task().cancelled.set()
-        except (EOFError, OSError):
-            sys.exit()
-
+    folders = {name: os.environ[name] for name in _FOLDER_VARIABLES if name in os.environ}
     try:
-        while True:
-            outcome = Task(send).run(partial(_call_pickled, pickle.load(requests)))
-            try:
-                send(*outcome)
-            except Exception as error:  # the result does not pickle
-                send("error", as_tts_error(error))
-    finally:
-        os._exit(0)
+        kind, value = worker.call(partial(_run_in_worker, function, folders), relay)
+    except BrokenExecutor as error:
+        raise TTSError("task-process-ended") from error
+    if kind == "done":
+        result: _Value = value
+        return result
+    raise value if kind == "error" else Cancelled
 
 
-def _call_pickled(request: bytes) -> object:
-    function, folders = pickle.loads(request)
+def _run_in_worker(function: Callable[[], object], folders: dict[str, str]) -> tuple[str, Any]:
+    def send(kind: str, value: object) -> None:
+        if ask_parent((kind, value)):
+            task.cancelled.set()
+
     os.environ.update(folders)
-    return function()
-
-
-def _write(pipe: IO[bytes], value: object) -> None:
-    pipe.write(pickle.dumps(value))
-    pipe.flush()
+    task = Task(send)
+    return task.run(function)
