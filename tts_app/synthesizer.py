@@ -186,7 +186,7 @@ class Synthesizer:
 
     def _export_settings(self, rate: float, options: CheckedOptions) -> str:
         """Everything but the text that decides a chapter's sound. Users' chapter records hold a digest of it, so any
-        change of its form, even of a name, makes their finished chapters again."""
+        change to this string, even of a name in it, has their finished chapters synthesised again."""
         voice = sorted((file.name, file.stat().st_size, file.stat().st_mtime) for file in self._folder.iterdir())
         return (
             f"({__version__!r}, {voice!r}, {personal_words(self.dictionary).entries!r}, {rate!r}, "

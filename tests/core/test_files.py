@@ -33,7 +33,7 @@ def mode(path):
 
 
 @pytest.mark.parametrize("kind", ["atomic_file", "atomic_folder"])
-def test_a_killed_writers_scratch_goes_and_a_live_ones_stays(tmp_path, kind):
+def test_a_killed_writers_scratch_file_is_removed_and_a_running_writers_is_kept(tmp_path, kind):
     (tmp_path / "mine.part").touch()
     command = [sys.executable, "-c", WRITER, kind, tmp_path / "other"]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as writer:

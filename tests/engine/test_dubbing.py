@@ -29,7 +29,7 @@ def test_speech_starts_with_the_first_cue_and_tags_are_silent(synthesizer, tmp_p
     assert np.flatnonzero(speech.samples)[0] / speech.sample_rate == pytest.approx(12, abs=0.01)
 
 
-def test_a_cue_is_hurried_only_as_far_as_it_must_be(synthesizer, tmp_path):
+def test_a_cue_is_sped_up_only_as_far_as_it_must_be(synthesizer, tmp_path):
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         said = synthesizer.plan(subtitles(tmp_path, (0, 3.3, LONG), (4, 20, LONG))).syllables
@@ -62,7 +62,7 @@ def test_words_are_repeated_below_a_dictionarys_rate(synthesizer):
     assert rate_of(said[4:11]) / rate_of(said[11:]) == pytest.approx(0.7)
 
 
-def test_a_cue_gives_way_to_one_that_overlaps_it(synthesizer, tmp_path):
+def test_a_cue_ends_before_one_that_overlaps_it_starts(synthesizer, tmp_path):
     said = synthesizer.plan(subtitles(tmp_path, (0, 9, "今天天气真的很好"), (1.2, 3, "是啊"))).syllables
     assert said[8].start == pytest.approx(1.2, abs=0.011)
 

@@ -22,7 +22,7 @@ def test_a_line_of_marks_is_just_a_pause(synthesizer):
     assert spoken(plan) == "你好再见" and plan.syllables[1].pause > 0.2
 
 
-def test_a_huge_sentence_is_spoken_whole_with_breaths_between_words(synthesizer):
+def test_a_huge_sentence_is_spoken_whole_with_pauses_between_words(synthesizer):
     text = ("他们一边喝茶一边谈论昨天晚上那场突如其来的大雨" * 220)[:5000]
     syllables = synthesizer.plan(text, 14).syllables
     assert [s.span for s in syllables] == [(i, i + 1) for i in range(5000)]

@@ -75,7 +75,7 @@ def test_a_book_with_nothing_to_read_is_refused(synthesizer, tmp_path):
         synthesizer.export("……", tmp_path / "a.wav", split=True)
 
 
-def test_a_long_text_shows_progress_in_level_memory_and_reaches_its_end(synthesizer, tmp_path, monkeypatch):
+def test_a_long_text_shows_progress_in_constant_memory_and_reaches_its_end(synthesizer, tmp_path, monkeypatch):
     monkeypatch.setattr("tts_app.synthesizer.workers_for", lambda characters: 0)
     monkeypatch.setattr("tts_app.engine.sentences.MAX_BATCH", 2)  # so that the short text fills its batches too
 

@@ -1,4 +1,4 @@
-"""The user has the last word: braces, typed pinyin and SSML, from text to Plan."""
+"""Overriding the front end and the model: braces, typed pinyin and SSML, from text to Plan."""
 
 import math
 import warnings

@@ -28,7 +28,7 @@ def test_say_stream_and_render_give_the_same_samples(synthesizer, rate):
 
 
 @pytest.mark.parametrize("rate", [2, 5, 20])
-def test_sound_is_level_starts_at_once_and_is_silent_in_pauses(synthesizer, rate):
+def test_sound_has_even_loudness_starts_at_once_and_is_silent_in_pauses(synthesizer, rate):
     speech = synthesizer.say(PARAGRAPH, rate)
 
     def between(start, end):
@@ -70,7 +70,7 @@ def test_a_stream_reads_only_as_far_as_it_is_asked(synthesizer):
         assert len(list(islice(synthesizer.stream(PARAGRAPH * 5000 + "の"), 3))) == 3
 
 
-def test_a_long_run_with_no_punctuation_is_all_spoken_with_breaths(synthesizer):
+def test_a_long_run_with_no_punctuation_is_all_spoken_with_pauses(synthesizer):
     text = "我们今天上午在学校门口等你一起去图书馆看书" * 30
     syllables = synthesizer.plan(text, 20).syllables
     assert "".join(s.text for s in syllables) == text

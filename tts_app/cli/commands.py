@@ -126,9 +126,11 @@ def _protecting_inputs(arguments: Namespace) -> Iterator[None]:
     """No output may replace a named input file, a redirected standard input, the dictionary or the voice."""
     from tts_app.markup.dictionary import Dictionary
 
-    named = [name for key in _FILE_ARGUMENTS if (name := getattr(arguments, key, None)) != "-" or key != "plan"]
+    named = {key: getattr(arguments, key, None) for key in _FILE_ARGUMENTS}
+    if named["plan"] == "-":  # only this option takes - for standard input
+        del named["plan"]
     voice = voice_files(find_voice(getattr(arguments, "voice", None)))
-    with protecting(*named, redirected_file(sys.stdin), Dictionary().path, *voice):
+    with protecting(*named.values(), redirected_file(sys.stdin), Dictionary().path, *voice):
         if (output := redirected_file(sys.stdout)) is not None and is_protected(output):
             raise TTSError("stdout-is-input")
         with protecting(output if arguments.output == "-" else None):

@@ -68,7 +68,7 @@ def _launcher() -> tuple[Path, Callable[[Path], None]]:
 
 
 def _is_ours(launcher: Path) -> bool:
-    """Ours runs the interpreter with our arguments. One that the user made would run a tts-app command."""
+    """Whether `install` made it: it then holds our interpreter arguments, where a user's would run `tts-app`."""
     file, mark = launcher / _SCRIPT if launcher.is_dir() else launcher, " ".join(_ARGUMENTS)
     return file.is_file() and any(mark.encode(each) in file.read_bytes() for each in ("ascii", "utf-16-le"))
 

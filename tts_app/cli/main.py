@@ -53,7 +53,7 @@ def _interruptible() -> Iterator[None]:
 
 
 def _run(argv: Sequence[str]) -> int:
-    """A chapter that cannot be read fails the command, once the others have been done."""
+    """Run the command, and show its warnings. A chapter that cannot be read fails it, once the others are done."""
     lost: set[str] = set()
 
     def show(warning: TTSWarning) -> None:

@@ -133,7 +133,10 @@ def _descriptor(stream: IO[Any] | None) -> int | None:
 
 
 def _has_lost_its_chinese(data: bytes) -> bool:
-    """Whether it is all ASCII, with a ? where English would have none. PowerShell ends what it pipes with CRLF."""
+    """Whether a pipe has turned its Chinese into question marks: it is ASCII, with a ? where English would have none.
+
+    Windows PowerShell does this, and ends what it pipes with CRLF, so such input is judged more strictly.
+    """
     data = data.removeprefix(b"\xef\xbb\xbf")
     if not data.isascii() or b"\0" in data:
         return False

@@ -12,6 +12,10 @@ def within(value: object, least: float, most: float) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and least <= cast(float, value) <= most
 
 
+def clamp(value: float, least: float, most: float) -> float:
+    return min(max(value, least), most)
+
+
 def check_span(span: object, text: str) -> Span:
     is_pair = isinstance(span, Sequence) and len(span) == 2 and all(isinstance(edge, Integral) for edge in span)
     start, end = cast(Span, span) if is_pair else (-1, -1)

@@ -1,7 +1,7 @@
 """The Script: what the user wants said. A string, a document, SSML and inline braces all become one.
 
-A split export knows its finished chapters by a digest of their Scripts' `repr`. So renaming a class or a field here
-makes users' finished chapters again.
+A split export knows its finished chapters by a digest of their Scripts' `repr`. After a class or a field here is
+renamed, users' next exports therefore synthesise every chapter again.
 """
 
 from bisect import bisect_right

@@ -8,16 +8,15 @@ from typing import TypedDict
 
 from tts_app.core.errors import TTSError
 from tts_app.core.plan import LONGEST_SILENCE, Plan
-from tts_app.core.ranges import check_span, within
+from tts_app.core.ranges import check_span, clamp, within
 from tts_app.core.rate import SLOWEST, Rate, parse_rate
 from tts_app.core.script import LONGEST_PAUSE, Span
 from tts_app.engine.plan_check import LOG_PITCHES, check_plan
 from tts_app.markup.document import MAX_SEMITONES
 from tts_app.prosody.words import shipped_word_model
 
-MAX_PAUSE_FACTOR = 10.0
-DEFAULT_MAX_RATE = 10.0
-
+_MAX_PAUSE_FACTOR = 10.0
+_DEFAULT_MAX_RATE = 10.0
 _MAX_REPEATS = 100
 _PLAN_OPTIONS = ("pitch", "pauses")  # the only ones that need no text
 
@@ -72,20 +71,20 @@ class CheckedOptions:
             raise TTSError("fit-with-span")
         if not within(pitch, -MAX_SEMITONES, MAX_SEMITONES):
             raise TTSError("pitch-out-of-range", pitch=repr(pitch), limit=MAX_SEMITONES)
-        if not within(pauses, 0, MAX_PAUSE_FACTOR):
-            raise TTSError("pause-factor-out-of-range", factor=repr(pauses), limit=MAX_PAUSE_FACTOR)
+        if not within(pauses, 0, _MAX_PAUSE_FACTOR):
+            raise TTSError("pause-factor-out-of-range", factor=repr(pauses), limit=_MAX_PAUSE_FACTOR)
         if gap is not None and not within(gap, 0, LONGEST_PAUSE):
             raise TTSError("gap-out-of-range", gap=repr(gap), limit=LONGEST_PAUSE)
         if variety is not None and (isinstance(variety, bool) or not isinstance(variety, Integral) or variety < 0):
             raise TTSError("variety-seed-invalid", seed=repr(variety))
         own_rate = shipped_word_model().rate if words else own_rate
-        fastest = parse_rate(DEFAULT_MAX_RATE if max_rate is None else max_rate, own_rate)
+        fastest = parse_rate(_DEFAULT_MAX_RATE if max_rate is None else max_rate, own_rate)
         options = cls(own_rate, fit, float(pitch), float(pauses), fastest, (), gap, span, bool(words), variety)
         return replace(options, repeat=tuple(map(options.rate, _repeat_rates(repeat))))
 
     @property
     def slowest(self) -> float:
-        """The word model's rate is near the bottom of the usual range, and a learner may want half of it."""
+        """The slowest rate allowed. Isolated words are slow already, and a learner may want them at half that."""
         return min(SLOWEST, self.own_rate / 2) if self.words else SLOWEST
 
     def rate(self, rate: Rate) -> float:
@@ -120,7 +119,7 @@ def apply_options(plan: Plan, own_rate: float, options: Options, **others: objec
     copy, shift = Plan(plan.syllables, plan.lead, plan.skipped), checked.pitch * math.log(2) / 12
     for syllable in copy.syllables:
         mean, *shape = syllable.pitch
-        syllable.pitch = (min(max(mean + shift, LOG_PITCHES[0]), LOG_PITCHES[1]), *shape)
+        syllable.pitch = (clamp(mean + shift, *LOG_PITCHES), *shape)
     for syllable in copy.syllables[:-1]:  # the last pause lets the sound die away
         syllable.pause = min(syllable.pause * checked.pauses, LONGEST_SILENCE)
     check_plan(copy)

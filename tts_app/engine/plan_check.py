@@ -8,16 +8,17 @@ from collections.abc import Iterable
 from tts_app.core.errors import Message, TTSError
 from tts_app.core.inventory import sound_of
 from tts_app.core.plan import BREAK_NAMES, LONGEST_SILENCE, PITCH_COEFFICIENTS, Plan, PlannedSyllable
-from tts_app.core.ranges import within
+from tts_app.core.ranges import clamp, within
 from tts_app.vocoder import HIGHEST_F0, LOWEST_F0
 
 MAX_TOTAL_SILENCE = 24 * 3600.0  # seconds
 DURATIONS = (0.005, 10.0)  # seconds
+ENERGIES = (-120.0, 0.0)  # dB
 LOG_PITCHES = (math.log(LOWEST_F0), math.log(HIGHEST_F0))
 
 _MAX_SHAPE = 2  # of each pitch coefficient after the mean
 _MAX_SHOWN = 120  # characters of a value
-_LIMITS = {"duration": (*DURATIONS, "s"), "pause": (0.0, LONGEST_SILENCE, "s"), "energy": (-120.0, 0.0, "dB")}
+_LIMITS = {"duration": (*DURATIONS, "s"), "pause": (0.0, LONGEST_SILENCE, "s"), "energy": (*ENERGIES, "dB")}
 
 
 def check_plan(plan: Plan) -> None:
@@ -46,10 +47,6 @@ def check_silence(silence: float, speech: float) -> None:
 
 def clamp_plan(plan: Plan) -> Plan:
     """Brings each value of a measured or decoded Plan within the limits, in place."""
-
-    def clamp(value: float, least: float, most: float) -> float:
-        return min(max(value, least), most)
-
     for syllable in plan.syllables:
         for name, (least, most, _) in _LIMITS.items():
             setattr(syllable, name, clamp(getattr(syllable, name), least, most))

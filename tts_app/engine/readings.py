@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _RUNS = re.compile("[A-Za-zＡ-Ｚａ-ｚ]+|[0-9０-９]+")
 _MAX_RUN = 50  # characters of a Latin word or a number, to either side of a position
-_NO_SANDHI_WHEN_GIVEN = ("一", "不")  # so their readings are offered as they are spoken
+_NO_SANDHI_WHEN_GIVEN = ("一", "不")  # a chosen reading of these gets no sandhi, so offer the spoken tone
 
 _Token = tuple[Span, str]  # a character, a number or a Latin word, and its pinyin
 
@@ -46,7 +46,7 @@ class Phrasing:
 
 
 class Reader(Protocol):
-    """A Synthesizer."""
+    """What this module needs of a Synthesizer, which is in a layer above it."""
 
     dictionary: "Dictionary"
 

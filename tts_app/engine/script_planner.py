@@ -135,8 +135,9 @@ def _crop(plans: Iterable[Plan], span: Span) -> Iterator[Plan]:
 def _fit(
     planner: SentencePlanner, read: Callable[[], Iterator[Sentence]], seconds: float, progress: Callable[[int], None]
 ) -> Iterator[Plan]:
-    """The length jumps wherever a pause appears, so perhaps no rate fits exactly. A uniform stretch makes up the rest.
+    """Plans that last `seconds` in all.
 
+    The length jumps wherever a pause appears, so perhaps no rate fits exactly. A uniform stretch makes up the rest.
     The text is read twice, so that a book's sentences are never all in memory. `progress` follows the first reading.
     """
     lengths, fixed_time, end = [], 0.0, 0

@@ -8,9 +8,10 @@ import numpy as np
 
 from tts_app.core.arrays import Floats
 from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Plan, PlannedSyllable
+from tts_app.core.ranges import clamp
 from tts_app.core.rate import FASTEST
 from tts_app.engine.options import CheckedOptions
-from tts_app.engine.plan_check import DURATIONS
+from tts_app.engine.plan_check import DURATIONS, ENERGIES
 from tts_app.engine.sentences import Sentence
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.words import add_variety, as_isolated_word, is_isolated_word
@@ -18,7 +19,6 @@ from tts_app.prosody.words import add_variety, as_isolated_word, is_isolated_wor
 LAST_PAUSE = 0.05  # seconds; just enough for the last syllable to die away
 
 _MAX_SHIFT = 18.0  # semitones, from marks and options together
-_ENERGIES = (-120.0, 0.0)  # dB
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class SentencePlanner:
         return self.plans([sentence], rate, stretch)[0]
 
     def plans(self, sentences: Sequence[Sentence], rate: float, stretch: float = 1.0) -> list[Plan]:
-        """The same Plans as `plan` gives for each sentence, several times more quickly."""
+        """A Plan for each sentence. Planning them together is several times quicker, and gives the same Plans."""
         rates = [self._rates(sentence.rates, rate).tolist() for sentence in sentences]
         modelled: list[dict[float, Plan]] = [{} for _ in sentences]
         for each in set().union(*rates):
@@ -58,7 +58,7 @@ class SentencePlanner:
         changes = (each.tolist() for each in (shifts, sentence.volume, sentence.lengths, pauses))
         for syllable, shift, volume, length, pause in zip(syllables, *changes, strict=True):
             syllable.pitch = (syllable.pitch[0] + shift, *syllable.pitch[1:])
-            syllable.energy = min(max(syllable.energy + volume, _ENERGIES[0]), _ENERGIES[1])
+            syllable.energy = clamp(syllable.energy + volume, *ENERGIES)
             syllable.duration = max(syllable.duration * length * stretch, DURATIONS[0])
             syllable.pause *= self.options.pauses * stretch
             if not math.isnan(pause):

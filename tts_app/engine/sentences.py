@@ -45,7 +45,7 @@ class Sentence:
 
     @property
     def has_uniform_rate(self) -> bool:
-        """Whether one rate gives the total length of its syllables: no mark changes that of only some."""
+        """Whether all its syllables have one rate, and no edit changes the length of any."""
         return bool((self.rates == self.rates[0]).all() and (self.lengths == 1).all())
 
 

@@ -22,7 +22,7 @@ class Speaker(Protocol):
     lookahead: float
 
     def stream(self, text: Document, rate: Callable[[], Rate], /, *, span: Span | None) -> Iterator["Speech"]:
-        """Calls `rate` before each phrase. Its None is the speaker's own rate."""
+        """Calls `rate` before each phrase. If that returns None, the speaker's own rate is used."""
 
     def sentence_at(self, text: Document, position: int, step: int = 0, /) -> Span | None:
         """The sentence at `position`, or the one `step` sentences away. None if there is no such sentence."""
@@ -70,12 +70,12 @@ class Passage:
     end: int | None = None  # None is the end of the text, even if that grows
     steps: tuple[int, ...] = ()  # moves from sentence to sentence that `start` has yet to make
     is_one_sentence: bool = False  # whether it ends with the sentence that the steps lead to
-    has_begun: bool = False  # if so, it is no error that nothing is left
+    has_begun: bool = False  # it continues a reading, so it is no error if nothing is left
     place: Place | None = None  # what was heard last
 
     @property
     def span(self) -> Span | None:
-        """None for a whole text from the top, in which subtitles keep their times."""
+        """The span to speak. None for the whole text from its start, since subtitles then keep their times."""
         if (self.start, self.end, self.has_begun) == (0, None, False):
             return None
         return self.start, len(self.revision.document.text) if self.end is None else self.end
@@ -103,14 +103,14 @@ class Passage:
         return replace(self, start=start, place=None, has_begun=True).current()
 
     def with_steps(self, count: int) -> "Passage":
-        """From the start of the sentence that is `count` away from the one heard last. 0 is that sentence."""
+        """A Passage that will start `count` sentences from the one heard last. Finding it is left to `after_step`."""
         steps = (1 if count > 0 else -1,) * abs(count) or (0,)
         return replace(
             self, start=self.place.span[0] if self.place else self.start, place=None, steps=self.steps + steps
         )
 
     def after_step(self) -> "Passage":
-        """With the first of its `steps` made. A step past either end of the text stays in the same sentence."""
+        """The Passage after its first step. A step past either end of the text stays in the same sentence."""
         document, steps, find = self.revision.document, self.steps[1:], self.speaker.sentence_at
         found = find(document, self.start, self.steps[0]) or find(document, self.start)
         if found is None:
@@ -133,7 +133,7 @@ def _moved_span(span: Span, change: Replacement) -> Span:
 
 
 def _moved_place(place: Place, change: Replacement) -> Place | None:
-    """None if its characters have been deleted."""
+    """The place after an edit, or None if its characters have been deleted."""
     if change[0] <= place.span[0] and place.span[1] <= change[1]:
         return None
     return replace(place, span=_moved_span(place.span, change), word=_moved_span(place.word, change))

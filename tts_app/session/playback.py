@@ -23,7 +23,7 @@ _SIGNAL_POLL = 0.05  # seconds; on Windows, Ctrl-C does not interrupt an endless
 
 
 class Playback:
-    """PortAudio is not thread-safe, so every use of a sound device, the microphone included, runs on `thread`."""
+    """A Sink. PortAudio is not thread-safe, so every use of a device, the microphone included, runs on `thread`."""
 
     def __init__(self, buffer: float = _BUFFER) -> None:
         self.thread = ThreadPoolExecutor(1, thread_name_prefix="playback")

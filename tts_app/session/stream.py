@@ -45,7 +45,7 @@ class _TimedSyllable:
     passage: Passage | None
 
     def place_at(self, seconds: float) -> Place | None:
-        """In the latest revision of the text."""
+        """The Place at this time in the stream, in the latest revision of the text."""
         syllable, elapsed = self.syllable, seconds - self.start
         if elapsed <= syllable.duration or not syllable.pause:
             progress = min(elapsed / syllable.duration, 1.0)
@@ -55,7 +55,7 @@ class _TimedSyllable:
         return replace(self.passage, place=place).current().place if self.passage else place
 
     def rest_at(self, seconds: float) -> Passage | None:
-        """From the start of this word, or from its end if all of it has been heard."""
+        """What is left to read: from the start of this word, or from its end if all of it has been heard."""
         if self.passage is None:
             return None
         syllable = self.syllable
@@ -133,7 +133,7 @@ class Stream:
             self._changed.notify_all()
 
     def warnings(self) -> Iterator[Warned]:
-        """Those that synthesis has given since the last call."""
+        """The warnings that synthesis has given since the last call."""
         while self._warnings:
             yield self._warnings.popleft()
 
