@@ -13,18 +13,18 @@ from tts_app.gui.readings.menu import ReadingMenu
 
 
 class MenuWindow(QWidget):
-    def __init__(self, model, loader):
+    def __init__(self, model):
         super().__init__()
         self.model, self.tts = model, Synthesizer()
         self.heard, self.errors, self.changes = [], [], []
         self.voice_is_loaded = threading.Event()
         self.voice_is_loaded.set()
-        self.readings = ReadingMenu(model, loader, self)
+        self.readings = ReadingMenu(model, self)
         self.readings.audition.connect(self.heard.append)
         self.readings.failed.connect(self.errors.append)
         self.readings.dictionary_changed.connect(lambda: self.changes.append(None))
 
-    def synthesizer(self, document):
+    def synthesizer(self, voice):
         self.voice_is_loaded.wait()
         return self.tts
 
@@ -70,9 +70,9 @@ class MenuWindow(QWidget):
 
 
 @pytest.fixture
-def window(qtbot, model, loader, monkeypatch):
-    window = MenuWindow(model, loader)
-    monkeypatch.setattr(loader, "synthesizer", window.synthesizer)
+def window(qtbot, model, monkeypatch):
+    window = MenuWindow(model)
+    monkeypatch.setattr("tts_app.gui.readings.menu.load_synthesizer", window.synthesizer)
     qtbot.addWidget(window, before_close_func=MenuWindow.finish)
     window.show()
     return window

@@ -12,7 +12,6 @@ from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.export.exporter import ExportRequest
 from tts_app.gui.files.files import Files
 from tts_app.gui.settings.settings import Settings
-from tts_app.gui.voice_loader import VoiceLoader
 
 if TYPE_CHECKING:
     from tts_app.gui.export.dialog import ExportDialog
@@ -27,16 +26,10 @@ class Dialogs(QObject):
     devices_wanted = Signal()
 
     def __init__(
-        self,
-        commands: Commands,
-        model: DocumentModel,
-        voice: VoiceLoader,
-        settings: Settings,
-        files: Files,
-        window: QWidget,
+        self, commands: Commands, model: DocumentModel, settings: Settings, files: Files, window: QWidget
     ) -> None:
         super().__init__(window)
-        self._model, self._voice, self._settings, self._files, self._window = model, voice, settings, files, window
+        self._model, self._settings, self._files, self._window = model, settings, files, window
         commands.export.triggered.connect(self._open_export)
         commands.dictionary.triggered.connect(lambda: self.dictionary.open())
         commands.preferences.triggered.connect(self._open_preferences)

@@ -12,7 +12,6 @@ from tts_app.gui.plan.panel import PlanPanel
 from tts_app.gui.readings.menu import ReadingMenu
 from tts_app.gui.settings.settings import TEXT_SIZES, Settings
 from tts_app.gui.text.box import TextBox
-from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.gui.widgets import CommandButton
 
 _SIZE_STEP = 1.125
@@ -22,10 +21,10 @@ _BUTTON_PADDING = 6
 class EditMenu(QObject):
     """Carries out the Edit menu's commands, and adds them to the text's context menu."""
 
-    def __init__(self, commands: Commands, model: DocumentModel, voice: VoiceLoader, text_box: TextBox) -> None:
+    def __init__(self, commands: Commands, model: DocumentModel, text_box: TextBox) -> None:
         super().__init__(commands)
         self._commands, self._model, self._text_box = commands, model, text_box
-        self.readings = ReadingMenu(model, voice, text_box)
+        self.readings = ReadingMenu(model, text_box)
         history = model.undo_stack
         for command, act, availability in (
             (commands.undo, history.undo, history.canUndoChanged),

@@ -21,7 +21,6 @@ from tts_app.gui.commands import Commands, Menus
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.player import Player
 from tts_app.gui.settings.settings import Settings
-from tts_app.gui.voice_loader import VoiceLoader
 
 if TYPE_CHECKING:
     from tts_app.gui.practice.tab import PracticeTab
@@ -43,13 +42,12 @@ class Tabs(QTabWidget):
         self,
         commands: Commands,
         model: DocumentModel,
-        voice: VoiceLoader,
         player: Player,
         settings: Settings,
         menu_bar: QMenuBar,
     ) -> None:
         super().__init__(documentMode=True)
-        self._commands, self._menu_bar, self._parts = commands, menu_bar, (model, voice, player, settings)
+        self._commands, self._menu_bar, self._parts = commands, menu_bar, (model, player, settings)
         self._menus: dict[int, list[QAction]] = {}
         self._practice_page = QWidget()
         self.tabBar().setAccessibleName(self.tr("Tabs"))

@@ -56,10 +56,10 @@ class Window(QMainWindow):
         self.export_status = ExportStatus(self.exporter)
         self.export_button = CommandButton(self.commands.export).enlarge()
 
-        self.edit_menu = EditMenu(self.commands, self.model, self.voice, self.text_box)
-        self.dialogs = Dialogs(self.commands, self.model, self.voice, settings, self.files, self)
+        self.edit_menu = EditMenu(self.commands, self.model, self.text_box)
+        self.dialogs = Dialogs(self.commands, self.model, settings, self.files, self)
         self.view_menu = ViewMenu(self.commands, settings, self.text_box, self.panel, self.chapters)
-        self.tabs = Tabs(self.commands, self.model, self.voice, self.player, settings, self.menuBar())
+        self.tabs = Tabs(self.commands, self.model, self.player, settings, self.menuBar())
 
         self._lay_out()
         self._connect_files()

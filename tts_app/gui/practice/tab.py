@@ -18,7 +18,6 @@ from tts_app.gui.practice.model import ExerciseModel
 from tts_app.gui.practice.results import VerdictText
 from tts_app.gui.practice.sound import ClipPlayer, Microphone
 from tts_app.gui.settings.settings import Settings
-from tts_app.gui.voice_loader import VoiceLoader
 from tts_app.session.events import State
 
 if TYPE_CHECKING:  # these import numpy, which the window does not wait for
@@ -31,7 +30,7 @@ _MAX_STEM = 20  # characters of the text that go into a suggested file name
 
 
 class PracticeTab(PracticeControls):
-    def __init__(self, model: DocumentModel, voice: VoiceLoader, player: Player, settings: Settings) -> None:
+    def __init__(self, model: DocumentModel, player: Player, settings: Settings) -> None:
         super().__init__()
         self._model, self._player, self._settings = model, player, settings
         self.exercise, self._verdict_text = ExerciseModel(self), VerdictText(self)

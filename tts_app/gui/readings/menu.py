@@ -15,7 +15,7 @@ from tts_app.gui.background import TaskRunner
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.messages import translated
 from tts_app.gui.notices import ERROR, Notice
-from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.voice_loader import load_synthesizer
 from tts_app.gui.widgets import dialog_buttons, pinyin_font
 from tts_app.markup.document import Document
 from tts_app.text.pinyin import marked
@@ -30,9 +30,9 @@ class ReadingMenu(QObject):
     dictionary_changed = Signal()
     failed = Signal(str)
 
-    def __init__(self, model: DocumentModel, voice: VoiceLoader, window: QWidget) -> None:
+    def __init__(self, model: DocumentModel, window: QWidget) -> None:
         super().__init__(window)
-        self._model, self._voice, self._window = model, voice, window
+        self._model, self._window = model, window
         self._section: _ReadingSection | None = None
         self._prompt: ReadingPrompt | None = None
         self._lookups, self._dictionary_writes = TaskRunner(self), TaskRunner(self)
@@ -66,7 +66,7 @@ class ReadingMenu(QObject):
         return 0 <= position < len(text) and not unicodedata.category(text[position]).startswith(_NEVER_READ)
 
     def _look_up(self, document: Document, position: int) -> Choices | None:
-        return choices_at(self._voice.synthesizer(document), document, position)
+        return choices_at(load_synthesizer(document.voice), document, position)
 
     def _fill(self, choices: Choices | None) -> None:
         if choices is None:
@@ -97,7 +97,7 @@ class ReadingMenu(QObject):
 
     def _add_word(self, document: Document, choices: Choices, pinyin: str) -> str | None:
         """Returns the pinyin that this place still needs as its own edit, if markup overrides the dictionary here."""
-        synthesizer = self._voice.synthesizer(document)
+        synthesizer = load_synthesizer(document.voice)
         synthesizer.dictionary.add(choices.word, pinyin)
         return None if follows_dictionary(synthesizer, document, choices.word_span, pinyin) else pinyin
 
