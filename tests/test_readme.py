@@ -17,12 +17,12 @@ def lines(text, shell):
     return [line for block in re.findall(f"```{shell}\n(.*?)```", text, re.DOTALL) for line in block.splitlines()]
 
 
-def test_b54_each_shell_has_one_line_to_run_and_one_to_test():
+def test_each_shell_has_one_line_to_run_and_one_to_test():
     for posix, windows in zip(lines(README.partition("## Use")[0], "sh"), lines(README, "powershell"), strict=True):
         assert windows == posix.replace("python3", "python").replace(" &&", ";").replace("/bin/", "\\Scripts\\")
 
 
-def test_b54_the_examples_work_in_powershell_5():
+def test_the_examples_work_in_powershell_5():
     """It has no && and no <, its pipes turn Chinese into question marks, and its > writes UTF-16."""
     examples = lines(README.partition("## Use")[2], "sh")
     assert not [line for line in examples if re.search(r"[&|<>$`“”‘’]|python3", line)]

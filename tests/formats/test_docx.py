@@ -21,10 +21,8 @@ NUMBERING = """<abstractNum abstractNumId="0">
 
 
 def field(code, result=""):
-    parted = result and f'<r><fldChar fldCharType="separate"/></r>{run(result)}'
-    return (
-        f'<r><fldChar fldCharType="begin"/><instrText>{code}</instrText></r>{parted}<r><fldChar fldCharType="end"/></r>'
-    )
+    separated = result and f'<r><fldChar fldCharType="separate"/></r>{run(result)}'
+    return f'<r><fldChar fldCharType="begin"/><instrText>{code}</instrText></r>{separated}<r><fldChar fldCharType="end"/></r>'
 
 
 def item(text, number, level=0):

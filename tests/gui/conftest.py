@@ -108,12 +108,3 @@ def model(qapp):
     from tts_app.gui.document_model import DocumentModel
 
     return DocumentModel()
-
-
-@pytest.fixture
-def loader(model):
-    from tts_app.gui.voice_loader import VoiceLoader
-
-    loader = VoiceLoader(model)
-    yield loader
-    loader.tasks.close()

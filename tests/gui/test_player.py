@@ -9,6 +9,7 @@ from tests.sound_capture import assert_heard
 from tts_app.audio import devices
 from tts_app.core.script import Cue
 from tts_app.gui.player import Player
+from tts_app.gui.voice_loader import load_synthesizer
 from tts_app.markup.document import Document
 from tts_app.session.events import State
 
@@ -56,9 +57,9 @@ class Listener:
 
 
 @pytest.fixture
-def player(model, loader):
+def player(model):
     model.load(Document(TEXT))
-    player = Player(model, loader)
+    player = Player(model)
     yield player
     player.close()
 
@@ -313,7 +314,7 @@ def test_a_device_pulled_out_leaves_the_reading_paused(player, listener, device)
     listener.assert_goes_on_from(PARK)
 
 
-def test_b37_a_stalled_device_is_named_and_the_next_play_uses_the_new_default(player, listener, device, monkeypatch):
+def test_a_stalled_device_is_named_and_the_next_play_uses_the_new_default(player, listener, device, monkeypatch):
     monkeypatch.setattr(devices, "STALL_TIMEOUT", 0.05)
     device.hold_at = RATE // 10
     player.play((LAST, None))
@@ -366,8 +367,8 @@ def test_checking_devices_does_not_interrupt(player, listener, device):
     assert listener.news["devices_found"] == [["Speakers", "Headphones"], ["Speakers", "Headphones", "USB"]]
 
 
-def test_a_new_dictionary_entry_applies_from_the_next_phrase(player, listener, loader, model, monkeypatch):
-    dictionary = loader.synthesizer(model.document).dictionary
+def test_a_new_dictionary_entry_applies_from_the_next_phrase(player, listener, model, monkeypatch):
+    dictionary = load_synthesizer(model.document.voice).dictionary
     monkeypatch.setattr(listener.synthesizer, "dictionary", dictionary)
     listener.play_to(COMMA - 2)
     dictionary.add("公园", "hua1 yuan2")

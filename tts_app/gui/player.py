@@ -9,7 +9,7 @@ from tts_app.core.script import Span
 from tts_app.gui.background import as_tts_error
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.messages import translated
-from tts_app.gui.voice_loader import VoiceLoader
+from tts_app.gui.voice_loader import load_speaker
 from tts_app.session.events import Ended, Event, Place, Started, State, Warned
 from tts_app.session.passage import LiveText, Passage
 from tts_app.session.playback import Playback
@@ -108,9 +108,9 @@ class Player(SessionPlayer):
     closing = Signal()
     _devices_listed = Signal(list, object)
 
-    def __init__(self, model: DocumentModel, voice: VoiceLoader, parent: QObject | None = None) -> None:
+    def __init__(self, model: DocumentModel, parent: QObject | None = None) -> None:
         super().__init__(Playback(), parent)
-        self._model, self._voice = model, voice
+        self._model = model
         self._other: LiveText | None = None  # the last text given to `speak`
         self._start_afresh()
         self._devices_listed.connect(self._show_devices, Qt.ConnectionType.QueuedConnection)
@@ -131,7 +131,7 @@ class Player(SessionPlayer):
 
     def speak(self, text: str) -> None:
         """Say another text as an aside, in the document's rate, pitch and voice. It may be long, so it can resume."""
-        self._other = LiveText(replace(self._model.document, text=text, marks=()), self._voice.speaker)
+        self._other = LiveText(replace(self._model.document, text=text, marks=()), load_speaker)
         self._session.interject(self._other.passage(), resumable=True)
         self._publish()
 
@@ -205,6 +205,6 @@ class Player(SessionPlayer):
         self._publish()
 
     def _start_afresh(self) -> None:
-        self._text = LiveText(self._model.spoken, self._voice.speaker)
+        self._text = LiveText(self._model.spoken, load_speaker)
         self._session.rate = self._model.spoken.rate
         self.stop()

@@ -68,12 +68,6 @@ class VoiceLoader(QObject):
         self._asked = [voice]
         self.tasks.start(voice_rate, voice, on_done=self.loaded.emit)
 
-    def synthesizer(self, document: Document) -> "Synthesizer":
-        return load_synthesizer(document.voice)
-
-    def speaker(self, document: Document) -> "Synthesizer | Recording":
-        return load_speaker(document)
-
     def _follow(self) -> None:
         if self._asked and self._asked != [self._model.document.voice]:
             self.load()

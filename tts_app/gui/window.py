@@ -40,7 +40,7 @@ class Window(QMainWindow):
         self.commands = Commands(self)
         self.model = DocumentModel(self)
         self.voice = VoiceLoader(self.model, self)
-        self.player = Player(self.model, self.voice, self)
+        self.player = Player(self.model, self)
         self.exporter = Exporter(self)
         self.estimate = TimeEstimate(self.model, self)
         self.files = Files(self.model, settings, self)

@@ -18,10 +18,10 @@ from tts_app.markup.document import LENGTH_RANGE, MAX_PAUSE_SYLLABLES, MAX_SEMIT
 
 _PITCH_STEP = 0.5  # semitones
 _LENGTH_STEP = 0.1
-_PAUSE_STEP = 0.25  # beats; a beat is the length of an average syllable, 1 / rate seconds
-_NEW_PAUSE = 1.0  # beats, which is about what a comma gets
+_PAUSE_STEP = 0.25  # in average syllable lengths, which are 1 / rate seconds
+_NEW_PAUSE = 1.0  # syllable lengths, which is about what a comma gets
 
-_SHORTEST_PAUSE = 0.1  # beats; anything less is taken to mean none
+_SHORTEST_PAUSE = 0.1  # syllable lengths; anything less is taken to mean none
 
 
 _EDGE_MARGIN = 5  # pixels on either side of an edge
@@ -284,15 +284,15 @@ def _with_length(edit: Edit, factor: float) -> Edit:
     return replace(edit, length=round(min(max(factor, LENGTH_RANGE[0]), LENGTH_RANGE[1]), 2))
 
 
-def _with_pause(edit: Edit, beats: float, sentence: PlannedSentence, index: int) -> Edit:
+def _with_pause(edit: Edit, pause: float, sentence: PlannedSentence, index: int) -> Edit:
     """Removing a pause that the user added leaves no edit behind."""
-    if beats >= _SHORTEST_PAUSE:
-        return replace(edit, pause=round(min(beats, MAX_PAUSE_SYLLABLES), 2))
+    if pause >= _SHORTEST_PAUSE:
+        return replace(edit, pause=round(min(pause, MAX_PAUSE_SYLLABLES), 2))
     return replace(edit, pause=0.0 if sentence.model_pauses[index] or edit.pause == 0 else None)
 
 
 def _with_pause_toggled(edit: Edit, sentence: PlannedSentence, index: int) -> Edit:
-    if sentence.pause_beats(index, edit):
+    if sentence.pause_in_syllables(index, edit):
         return _with_pause(edit, 0, sentence, index)
     return replace(edit, pause=None if sentence.model_pauses[index] else _NEW_PAUSE)
 
@@ -317,8 +317,8 @@ class _Drag:
             return _with_length(edit, edit.length * (1 + seconds / self.column.syllable.duration))
         if not seconds:
             return edit
-        beats = self.sentence.pause_beats(self.index, edit) * (1 + seconds / self.column.syllable.pause)
-        return _with_pause(edit, beats, self.sentence, self.index)
+        pause = self.sentence.pause_in_syllables(self.index, edit) * (1 + seconds / self.column.syllable.pause)
+        return _with_pause(edit, pause, self.sentence, self.index)
 
 
 def _set_tip(command: QAction) -> None:
@@ -326,5 +326,5 @@ def _set_tip(command: QAction) -> None:
     command.setToolTip(f"{command.toolTip()} ({command.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})")
 
 
-def _with_pause_moved(beats: float, edit: Edit, sentence: PlannedSentence, index: int) -> Edit:
-    return _with_pause(edit, sentence.pause_beats(index, edit) + beats, sentence, index)
+def _with_pause_moved(step: float, edit: Edit, sentence: PlannedSentence, index: int) -> Edit:
+    return _with_pause(edit, sentence.pause_in_syllables(index, edit) + step, sentence, index)

@@ -62,8 +62,8 @@ class PlannedSentence:
         edits = [marks.get((each.span, each.part)) or Edit(each.span, each.part) for each in self.plan.syllables]
         return [*edits[:-1], replace(edits[-1], pause=None)] if self.ends_text else edits
 
-    def pause_beats(self, index: int, edit: Edit) -> float:
-        """The pause after a syllable that has this edit, in beats: seconds times the rate."""
+    def pause_in_syllables(self, index: int, edit: Edit) -> float:
+        """The pause after a syllable that has this edit, in syllable lengths: seconds times the rate."""
         return self.model_pauses[index] * self.rate if edit.pause is None else edit.pause
 
     def previewed(self, edits: Sequence[Edit]) -> Plan:
@@ -76,7 +76,7 @@ class PlannedSentence:
                 syllable.pitch = (syllable.pitch[0] + (new.pitch - old.pitch) * SEMITONE, *syllable.pitch[1:])
                 syllable.duration *= new.length / old.length
             if new.pause != old.pause:
-                syllable.pause = self.pause_beats(index, new) / self.rate
+                syllable.pause = self.pause_in_syllables(index, new) / self.rate
         return plan
 
     def phrases_around(self, first: int, last: int) -> Span:
