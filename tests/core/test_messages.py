@@ -79,6 +79,14 @@ def test_nested_messages_and_lists_are_translated_and_users_text_stays_text():
     assert "'a'、'b'（此功能需要 studio" in error.text("zh_CN")
 
 
+def test_a_nested_cause_loses_its_remedy_in_each_language_and_keeps_the_colons_in_its_parameters():
+    inner = TTSError("cannot-write", path="a: b：c", cause="full")
+    error = pickle.loads(pickle.dumps(TTSError("dictionary-line", number=1, cause=inner.without_remedy())))
+    assert str(error) == "line 1 (cannot write a: b：c (full))"
+    assert error.text("zh_CN") == "第 1 行（无法写入 a: b：c（full））"
+    assert str(inner).endswith("choose another place")
+
+
 def test_a_callers_own_error_says_what_it_was_given():
     assert str(TTSError("stop {now}")) == "stop {now}"
 

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
 from functools import cache
 from typing import Any
 
@@ -13,6 +14,7 @@ from tts_app.core.resources import resource
 
 # Control characters, marks that reverse the direction of a line, and lone surrogates. Tab and line feed are harmless.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_REMEDY = re.compile("(: |：).*")  # in a template
 _LIST_SEPARATORS = {"zh_CN": "、"}
 
 
@@ -25,6 +27,7 @@ class Message:
 
     def __init__(self, code: str, /, **params: Any) -> None:
         self.code = code
+        self._has_remedy = True
         self.params: dict[str, Any] = {
             name: reason(value) if _is_foreign_error(value) else value for name, value in params.items()
         }
@@ -38,7 +41,14 @@ class Message:
         if templates is None:  # a caller's own exception, such as TTSError("stop")
             return escaped(self.code)
         shown = {name: _shown(value, wording) for name, value in self.params.items()}
-        return escaped(templates.get(wording, templates["en"]).format_map(shown))
+        template = templates.get(wording, templates["en"])
+        return escaped((template if self._has_remedy else _REMEDY.sub("", template)).format_map(shown))
+
+    def without_remedy(self) -> "Message":
+        """Only the cause, which is the template up to its colon. Nest it in a message that has a remedy of its own."""
+        cause = copy(self)
+        cause._has_remedy = False
+        return cause
 
 
 class TTSError(Message, Exception):

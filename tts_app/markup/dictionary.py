@@ -158,7 +158,7 @@ def _parse_lines(lines: list[str]) -> tuple[dict[int, _Entry], list[Message]]:
             if entry := _parse_line(line.strip()):
                 entries[index] = entry
         except TTSError as error:
-            faults.append(Message("dictionary-line", number=index + 1, cause=error))
+            faults.append(Message("dictionary-line", number=index + 1, cause=error.without_remedy()))
     if len(faults) > _MAX_LINES_NAMED:
         faults = [Message("items-and-more", items=faults[:_MAX_LINES_NAMED], count=len(faults) - _MAX_LINES_NAMED)]
     return entries, faults

@@ -199,7 +199,9 @@ def decode_document(data: bytes, source: Source) -> Document:
         if not isinstance(stored, dict) or stored.get("type") != _TYPE or type(stored.get("format")) is not int:
             raise TTSError("document-wrong-type")
         document = _decode_fields(stored) if stored["format"] == FORMAT else None
-    except (ValueError, TypeError, KeyError, RecursionError, TTSError) as error:
+    except TTSError as error:
+        raise TTSError("document-damaged", source=source, cause=error.without_remedy()) from error
+    except (ValueError, TypeError, KeyError, RecursionError) as error:
         cause = Message("document-key-missing", key=error) if isinstance(error, KeyError) else error
         raise TTSError("document-damaged", source=source, cause=cause) from error
     if document is None:
