@@ -21,6 +21,7 @@ def polyphone_folds(texts: Path, corpus: Path, *, faults: bool = False) -> None:
 
     Its 9,763 encyclopaedia sentences are cut into 10 folds, and the standard error is 0.2 points. Features were chosen
     with this split in view, so the figure may be slightly high. CPP's test split is not used.
+    One fault in six is a neutral tone that CPP labels as a full one.
     TEXTS is the folder of texts, and CORPUS is `sentences`. It needs the polyphones extra.
     --faults lists each wrong reading.
     """
@@ -60,7 +61,7 @@ def normalisation(suite: Path) -> None:
     Punctuation is ignored, and Latin letters in a reading are spoken by our own rules.
 
     The published figure is for tn/chinese/test/data of wenet-e2e/WeTextProcessing at 039007e, less 11 rows that delete
-    words or expect tags. That suite is not held out.
+    words or expect tags. That suite is not held out. Only 2 of the 12 differences are misreadings.
     """
     rows = [row for row in read_table(suite) if row.get("expect", "text") == "text"]
     exact = close = 0

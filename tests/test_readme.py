@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tts_app.cli.arguments import parse
+from tts_app.formats.read.opening import SUFFIXES
 
 ROOT = Path(__file__).parents[1]
 README, CHINESE = ((ROOT / name).read_text(encoding="utf-8") for name in ("README.md", "README.zh-CN.md"))
@@ -52,3 +53,8 @@ def test_every_source_file_that_is_named_exists(name):
     files = [path.as_posix() for folder in folders for path in (ROOT / folder).rglob("*.*")]
     named = re.findall(r"`([\w/]+\.(?:py|txt|tsv))`", (ROOT / name).read_text("utf-8"))
     assert [each for each in named if not any(file.endswith(f"/{each}") for file in files)] == []
+
+
+def test_every_format_that_opens_is_in_the_manual():
+    manual = (ROOT / "docs" / "documents.md").read_text("utf-8")
+    assert [suffix for suffix in SUFFIXES if f"`{suffix}`" not in manual] == []

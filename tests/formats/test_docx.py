@@ -21,8 +21,10 @@ NUMBERING = """<abstractNum abstractNumId="0">
 
 
 def field(code, result=""):
-    separated = result and f'<r><fldChar fldCharType="separate"/></r>{run(result)}'
-    return f'<r><fldChar fldCharType="begin"/><instrText>{code}</instrText></r>{separated}<r><fldChar fldCharType="end"/></r>'
+    shown = result and f'<r><fldChar fldCharType="separate"/></r>{run(result)}'
+    return (
+        f'<r><fldChar fldCharType="begin"/><instrText>{code}</instrText></r>{shown}<r><fldChar fldCharType="end"/></r>'
+    )
 
 
 def item(text, number, level=0):

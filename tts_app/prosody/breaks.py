@@ -16,9 +16,8 @@ from scipy.special import softmax
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored
 from tts_app.core.plan import PAUSING_BREAKS, Break
-from tts_app.core.utterance import Punctuation
 from tts_app.numerics.tree import Forest
-from tts_app.prosody.features import PUNCTUATION_DISTANCES, UNPUNCTUATED, Context
+from tts_app.prosody.features import AT_COLON, AT_COMMA, AT_FULL_STOP, PUNCTUATION_DISTANCES, UNPUNCTUATED, Context
 from tts_app.prosody.pauses import PauseCalibration
 from tts_app.prosody.speaking_rate import FASTEST_SR, SLOWEST_SR
 from tts_app.prosody.values import IS_PAUSE
@@ -27,7 +26,7 @@ from tts_app.prosody.values import IS_PAUSE
 LEVELS = _INSIDE, _WORD_END, _PAUSE = range(3)
 LEVEL_OF = np.array([_PAUSE if kind in PAUSING_BREAKS else kind > Break.B1 for kind in Break], int)
 SAME_LEVEL = (LEVEL_OF[:, None] == LEVEL_OF).astype(float)
-JUNCTURE_KINDS = 1 + Punctuation.COLON + 1  # see `juncture_kinds`
+JUNCTURE_KINDS = AT_COLON + 1  # see `juncture_kinds`
 _MIDDLE_SR = (FASTEST_SR + SLOWEST_SR) / 2
 # A prosodic word ends where it has this probability. It is low, because only about half of the true ends are audible.
 _WORD_END_THRESHOLD = 0.33
@@ -44,7 +43,7 @@ def place_pauses(context: Context, log_odds: Floats, calibration: PauseCalibrati
     """B2-2, B3 or B4 at each juncture that pauses at this rate, and B1 elsewhere."""
     pauses = log_odds > calibration.at_rate(calibration.pause_threshold, context, rate)
     is_b3 = log_odds > calibration.at_rate(calibration.b3_threshold, context, rate)
-    ends_sentence = context.juncture > Punctuation.FULL_STOP
+    ends_sentence = context.juncture >= AT_FULL_STOP
     return np.where(ends_sentence, Break.B4, np.where(is_b3, Break.B3, np.where(pauses, Break.B2_2, Break.B1)))
 
 
@@ -125,7 +124,7 @@ def _split_clauses(context: Context, log_odds: Floats) -> Floats:
     A split's log odds are capped at its parent's. So pauses stay apart, and slowing down adds pauses but moves none.
     """
     ranking = np.where(context.punctuated, log_odds, -np.inf)
-    ranking[(context.juncture > 1 + Punctuation.COMMA) | context.last] = np.inf
+    ranking[(context.juncture > AT_COMMA) | context.last] = np.inf
     log_odds = log_odds - _WEAK_BOUNDARY_PENALTY * np.maximum(_SURE_WORD_BOUNDARY - context.strength[:, 0], 0)
     candidates = np.flatnonzero(context.may_add_pause)
     listed, ends = candidates.tolist(), np.flatnonzero(context.punctuated).tolist()

@@ -21,6 +21,7 @@ WORD_CLASSES = (
 )  # fmt: skip
 INSIDE_WORD = 0  # a juncture's code is this, or else 1 + the Punctuation between its words
 UNPUNCTUATED = 1 + Punctuation.QUOTE  # the codes up to this one have no punctuation that calls for a pause
+AT_COMMA, AT_COLON, AT_FULL_STOP = (1 + mark for mark in (Punctuation.COMMA, Punctuation.COLON, Punctuation.FULL_STOP))
 STRENGTH_LIMITS = (-2.0, 0.0, 2.0)  # log odds; the edges of the bins of Feature.WORD_STRENGTH
 _MAX_STRENGTH = 7.0  # log odds; the phrasing network's confidence is capped here
 _MAX_COUNT = 24  # syllables; distances and word lengths are capped here

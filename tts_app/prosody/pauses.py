@@ -1,8 +1,9 @@
-"""How long a pause lasts. breaks.py decides where the pauses go.
+"""How long a pause lasts.
 
-1. `JunctureModel.mean_pause` gives a length for the break type and its context, at the reference rate (Eq 10).
-2. `RateNormalizer`, in speaking_rate.py, converts that to the requested rate (Eq 14).
-3. `pause_factors` multiplies it by the calibration for that rate, and lengthens the pause after a paragraph.
+1. `place_pauses`, in breaks.py, puts it there and gives it a break type: B2-2 or B3, even at a comma, or B4.
+2. `JunctureModel.mean_pause` gives a length for the break type and its context, at the reference rate (Eq 10).
+3. `RateNormalizer`, in speaking_rate.py, converts that to the requested rate, clipped to 3.4-6.8 (Eq 14).
+4. `pause_factors` multiplies it by the calibration for the unclipped rate, and lengthens the pause after a paragraph.
 
 The pauses of a recording are taken to another rate by `convert_pauses`.
 """
@@ -15,6 +16,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import stored
+from tts_app.core.plan import Break
 from tts_app.core.rate import clamp_rate
 from tts_app.core.utterance import Utterance
 from tts_app.numerics.tree import Forest
@@ -23,9 +25,10 @@ from tts_app.prosody.features import UNPUNCTUATED, Context
 if TYPE_CHECKING:
     from tts_app.prosody.model import ProsodyModel
 
-# Seconds at the reference rate, by Break. The ranges do not overlap, so at every rate a comma's pause is shorter
+# Seconds at the reference rate. The ranges do not overlap, so at every rate a comma's pause is shorter
 # than a full stop's, and that is shorter than a paragraph's.
-_PAUSE_LIMITS = np.array([(0, 0), (0, 0), (0, 0), (0.06, 0.15), (0, 0), (0.18, 0.35), (0.45, 0.8)])
+_PAUSE_RANGES = {Break.B2_2: (0.06, 0.15), Break.B3: (0.18, 0.35), Break.B4: (0.45, 0.8)}
+_PAUSE_LIMITS = np.array([_PAUSE_RANGES.get(kind, (0, 0)) for kind in Break])
 _PARAGRAPH_FACTOR = 1.6  # times a sentence's pause; our corpora have no paragraphs to learn it from
 
 SHORTEST_PAUSE = 0.055  # seconds; a converted pause that is shorter is dropped, except at punctuation
@@ -38,7 +41,7 @@ T = TypeVar("T", float, Floats)
 @stored(forest="forest", pause_shape="pause_shape", pause_scale="pause_scale", mean="mean", variance="variance")
 @dataclass(frozen=True)
 class JunctureModel:
-    """The five break-acoustic sub-models, which share a tree for each break type.
+    """The models of the pause and the four other juncture features, which share a tree for each break type.
 
     A leaf holds a Gamma for the pause (Eq 4). Its Gaussians, for the other juncture features, are used only to label.
     """
@@ -96,13 +99,15 @@ def convert_pauses(
     A pause that is not `planned` at this rate counts as a hesitation: it only stretches when slow, and goes when fast.
     The excess of a long silence follows `scale_silence`, and so does the silence after the last syllable.
     """
-    before, after = (
+    old_scale, new_scale = (
         model.rate_normalizer.pause_ratio(1 / each) * model.calibration.factors(context, each)
         for each in map(clamp_rate, (own, rate))
     )
-    phrasing = np.append(np.minimum(pauses[:-1], _LONGEST_PHRASE_PAUSE), 0)
-    hesitation = np.minimum(after / before, own / rate) * np.interp(rate / own, [1, _HESITATIONS_VANISH_AT], [1, 0])
-    pauses = phrasing * np.where(planned, after / before, hesitation) + scale_silence(pauses - phrasing, own, rate)
+    kept = np.append(np.minimum(pauses[:-1], _LONGEST_PHRASE_PAUSE), 0)
+    hesitation = np.minimum(new_scale / old_scale, own / rate) * np.interp(
+        rate / own, [1, _HESITATIONS_VANISH_AT], [1, 0]
+    )
+    pauses = kept * np.where(planned, new_scale / old_scale, hesitation) + scale_silence(pauses - kept, own, rate)
     return np.where(context.punctuated | (pauses >= SHORTEST_PAUSE), pauses, 0)
 
 

@@ -13,10 +13,9 @@ import numpy as np
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import stored
 from tts_app.core.plan import Break
-from tts_app.core.utterance import Punctuation
 from tts_app.numerics.markov import decode_joined, posteriors
 from tts_app.numerics.tree import Forest
-from tts_app.prosody.features import PUNCTUATION_DISTANCES, Context, Feature, distances
+from tts_app.prosody.features import AT_FULL_STOP, PUNCTUATION_DISTANCES, Context, Feature, distances
 from tts_app.prosody.values import IS_PAUSE, STATES
 
 START = len(Break)  # stands for the break before an utterance's first syllable
@@ -85,7 +84,7 @@ def state_syntax_features(context: Context, breaks: Ints, own_voice: Bools | boo
     pause_distances = distances(IS_PAUSE[breaks] | context.last)
     text = context.features.copy()
     junctures = text[:, _JUNCTURE_FEATURES]
-    text[:, _JUNCTURE_FEATURES] = np.where(junctures > Punctuation.FULL_STOP, junctures, junctures > 0)
+    text[:, _JUNCTURE_FEATURES] = np.where(junctures >= AT_FULL_STOP, junctures, junctures > 0)
     text[:, PUNCTUATION_DISTANCES] = 0
     own = np.full(len(breaks), own_voice)
     return np.column_stack([text, breaks, break_before(context, breaks), *pause_distances, own])

@@ -1,4 +1,7 @@
-"""The front end's entry, which turns a Script into Utterances."""
+"""The front end's entry, which turns a Script into Utterances.
+
+It is lazy, takes time in proportion to the text, and may be called from several threads.
+"""
 
 import re
 from collections.abc import Iterator

@@ -9,11 +9,10 @@ import numpy as np
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import TONES
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.core.utterance import Punctuation
 from tts_app.numerics import gamma
 from tts_app.numerics.rows import sum_by
 from tts_app.prosody.breaks import BreakSyntax, merge_pause_types, place_pauses
-from tts_app.prosody.features import UNPUNCTUATED, Context
+from tts_app.prosody.features import AT_FULL_STOP, UNPUNCTUATED, Context
 from tts_app.prosody.labelling import measure_register, move_to_register
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.network import OUTPUT_SCALE, ProsodyNetwork, network_inputs
@@ -239,7 +238,7 @@ def _calibrate_pauses(
     only those that split a very long clause remain.
     """
     log_odds = break_syntax.pause_log_odds(context)
-    inner = (context.juncture <= Punctuation.FULL_STOP) & ~context.last
+    inner = (context.juncture < AT_FULL_STOP) & ~context.last
     added, punctuated = inner & (context.juncture <= UNPUNCTUATED), inner & (context.juncture > UNPUNCTUATED)
     optional = [log_odds[kind & np.isfinite(log_odds)] for kind in (added, punctuated)]
     forced = np.isposinf(log_odds[added]).sum()

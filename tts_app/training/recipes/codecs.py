@@ -1,7 +1,7 @@
 """Builds new tables for both codecs: voices/shared/codecs/prosody-N.npz and phonetic-N.npz.
 
-Corpora: the train splits of sentences, reader and crowd, analysed by the shipped recogniser and prosody model; and two
-lists of sentences in text/, for the syllable bigram.
+Corpora: the train splits of sentences, reader and crowd, analysed by the shipped recogniser and prosody model; and
+text/sentences-zh-CN.txt and sentences-zh-TW.txt, for the syllable bigram.
 
 N is the next unused number, because released tables must stay for the files that were coded with them. Add the new
 checksums to tests/codec/test_released_files.py.
