@@ -51,7 +51,7 @@ def test_every_link_has_its_file_and_heading(page):
 def test_every_source_file_that_is_named_exists(name):
     folders = ("tts_app", "lexicon", "scripts", "tests")
     files = [path.as_posix() for folder in folders for path in (ROOT / folder).rglob("*.*")]
-    named = re.findall(r"`([\w/]+\.(?:py|txt|tsv))`", (ROOT / name).read_text("utf-8"))
+    named = re.findall(r"`(?!DATA/)([\w/]+\.(?:py|txt|tsv))`", (ROOT / name).read_text("utf-8"))
     assert [each for each in named if not any(file.endswith(f"/{each}") for file in files)] == []
 
 

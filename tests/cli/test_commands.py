@@ -188,3 +188,9 @@ def test_an_interrupt_that_lands_in_a_callback_still_stops_the_command(monkeypat
     monkeypatch.setattr("tts_app.cli.commands.voices", slow)
     assert main(["voices"]) == 130
     assert capsys.readouterr().err == "tts-app: interrupted\n"
+
+
+@pytest.mark.parametrize(("word", "has_hint"), [("-5度", True), ("-¥5", True), ("--loud", False)])
+def test_a_text_taken_for_an_option_gets_the_remedy(word, has_hint):
+    result = run_here("plan", word)
+    assert (result.returncode, "put -- before" in result.stderr) == (2, has_hint)

@@ -21,9 +21,9 @@ NUMBERING = """<abstractNum abstractNumId="0">
 
 
 def field(code, result=""):
-    shown = result and f'<r><fldChar fldCharType="separate"/></r>{run(result)}'
+    value = result and f'<r><fldChar fldCharType="separate"/></r>{run(result)}'
     return (
-        f'<r><fldChar fldCharType="begin"/><instrText>{code}</instrText></r>{shown}<r><fldChar fldCharType="end"/></r>'
+        f'<r><fldChar fldCharType="begin"/><instrText>{code}</instrText></r>{value}<r><fldChar fldCharType="end"/></r>'
     )
 
 

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import re
 from collections.abc import Callable, Sequence
 from difflib import get_close_matches
 from pathlib import Path
@@ -101,7 +102,12 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
         if not os.path.exists(argv[0]) and (alike := get_close_matches(argv[0], choices.choices, 1)):  # noqa: PTH110
             parser.error(f"{quoted(argv[0])} is neither a command nor a file (did you mean {alike[0]}?)")
         return argparse.Namespace(run=commands.window, file=Path(argv[0]))
-    return parser.parse_args(argv)
+    arguments, unknown = parser.parse_known_args(argv)
+    if unknown:
+        is_text = any(word.startswith("-") and not re.match("--?[A-Za-z]", word) for word in unknown)
+        hint = " (put -- before a text that starts with a hyphen)" if is_text else ""
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}{hint}")
+    return arguments
 
 
 def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyExclusiveGroup":

@@ -103,11 +103,9 @@ def convert_pauses(
         model.rate_normalizer.pause_ratio(1 / each) * model.calibration.factors(context, each)
         for each in map(clamp_rate, (own, rate))
     )
-    kept = np.append(np.minimum(pauses[:-1], _LONGEST_PHRASE_PAUSE), 0)
-    hesitation = np.minimum(new_scale / old_scale, own / rate) * np.interp(
-        rate / own, [1, _HESITATIONS_VANISH_AT], [1, 0]
-    )
-    pauses = kept * np.where(planned, new_scale / old_scale, hesitation) + scale_silence(pauses - kept, own, rate)
+    growth, kept = new_scale / old_scale, np.append(np.minimum(pauses[:-1], _LONGEST_PHRASE_PAUSE), 0)
+    hesitation = np.minimum(growth, own / rate) * np.interp(rate / own, [1, _HESITATIONS_VANISH_AT], [1, 0])
+    pauses = kept * np.where(planned, growth, hesitation) + scale_silence(pauses - kept, own, rate)
     return np.where(context.punctuated | (pauses >= SHORTEST_PAUSE), pauses, 0)
 
 

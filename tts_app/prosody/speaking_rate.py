@@ -17,7 +17,7 @@ from tts_app.core.rate import SLOWEST
 from tts_app.numerics import gamma, legendre
 from tts_app.prosody.values import Prosody, Register
 
-# The paper's SR is seconds a syllable, 1 / rate, so the fastest is the smallest. The SR-HPM was designed for this range.
+# The paper's SR is seconds a syllable, 1 / rate, so the fastest is the smallest. The model is designed for this range.
 FASTEST_SR, SLOWEST_SR = 1 / 6.8, 1 / 3.4
 
 # Citation tones on Chao's scale of five, at even steps through the syllable: 55, 35, 21(2) and 51, with the bends of

@@ -3,9 +3,9 @@
 Teachers that see a frozen Chinese BERT's vectors learn from the train split of text/phrasing.tsv, and label many more
 sentences. The small network that ships, which does not need BERT, is distilled from their labels.
 
-phrasing.tsv is model-labelled, and its train split has 3,293 sentences. In its text, a space ends a prosodic word, and /
-a phrase. The 33,600 others come from luxun.txt, sentences-zh-CN.txt and polyphones/dev.tsv in text/, and from the speech
-corpora's train splits.
+phrasing.tsv is model-labelled, and its train split has 3,293 sentences. Its columns are `split` and `marked`, in which
+a space ends a prosodic word, and a slash a phrase. The 33,600 others come from luxun.txt, sentences-zh-CN.txt and
+polyphones/dev.tsv in text/, and from the speech corpora's train splits.
 
 The first run downloads bert-base-chinese. Training takes about 17 minutes on two cores,
 and 4 more for each of the five --folds. Rebuild the voices afterwards: their pause thresholds are fitted to its output.
