@@ -35,6 +35,9 @@ class Message:
     def __str__(self) -> str:
         return self.text()
 
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.code!r}: {self})"
+
     def text(self, wording: str = "en") -> str:
         """`wording` is "en", "zh_CN", or "window" for English that names no command-line option."""
         templates = catalogue().get(self.code)

@@ -1,6 +1,6 @@
 """The window's language: it applies to the window's own text, to Qt's, and to the library's errors and warnings."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from PySide6.QtCore import QCoreApplication, QLibraryInfo, QLocale, QTranslator
 
@@ -9,6 +9,7 @@ from tts_app.core.resources import resource
 
 ENGLISH, CHINESE = "en", "zh_CN"
 
+_MOST_LINES = 6
 _TRANSLATOR_NAME = "tts-app translator"
 _BY_CODE = {"en": ENGLISH, "zh": CHINESE, "yue": CHINESE}
 
@@ -19,6 +20,12 @@ def translated(message: Message) -> str:
     """An error or warning in the window's language, with a capital letter. Any thread may call this."""
     text = message.text("window" if _language == ENGLISH else _language)
     return text[:1].upper() + text[1:]
+
+
+def as_one_notice(messages: Collection[str]) -> str:
+    """The first few messages, a line each. A notice shows only its latest text, so several must go together."""
+    lines = list(messages)[:_MOST_LINES]
+    return ("。\n" if _language == CHINESE else ".\n").join(lines + ["…"] * (len(messages) > len(lines)))
 
 
 def language_for(preferred: Iterable[str]) -> str:

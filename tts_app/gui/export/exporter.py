@@ -10,16 +10,13 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSizePolic
 from tts_app.core.errors import TTSWarning
 from tts_app.gui.background import LONG_TASKS, TaskRunner, current_task
 from tts_app.gui.document_model import recording_of
-from tts_app.gui.messages import translated
+from tts_app.gui.messages import as_one_notice, translated
 from tts_app.gui.voice_loader import load_synthesizer
 from tts_app.gui.widgets import ElidedLabel
 from tts_app.markup.document import Document
 
 if TYPE_CHECKING:
     from tts_app.engine.options import Options
-
-
-_MOST_WARNINGS = 6
 
 
 _PROGRESS_STEPS = 1000
@@ -62,8 +59,8 @@ class Exporter(QObject):
         self._warnings[translated(warning)] = None
 
     def _finish(self, files: list[Path]) -> None:
-        if lines := list(self._warnings)[:_MOST_WARNINGS]:
-            self.warned.emit(".\n".join(lines + ["…"] * (len(self._warnings) > len(lines))))
+        if self._warnings:
+            self.warned.emit(as_one_notice(self._warnings))
         self.saved.emit(files)
 
 

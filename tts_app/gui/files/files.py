@@ -18,7 +18,7 @@ from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.files.dialogs import Callback, FileDialogs, FileDrops
 from tts_app.gui.files.drafts import Draft, DraftFile, DraftFinder, DraftWriter
 from tts_app.gui.files.recent import EncodingMenu, RecentFiles, RecentMenu, SourceFile, file_stamp
-from tts_app.gui.messages import translated
+from tts_app.gui.messages import as_one_notice, translated
 from tts_app.gui.settings.settings import Settings, voice_exists
 from tts_app.markup.document import Document
 
@@ -214,8 +214,8 @@ class Files(QObject):
         self._draft_writer.restart(loaded.draft_file)
         self._has_opened = True
         self.opened.emit(position)
-        for warning in warnings:
-            self.warned.emit(warning)
+        if warnings:
+            self.warned.emit(as_one_notice(warnings))
         self._draft_finder.count()
 
     # Restoring what an earlier window left
