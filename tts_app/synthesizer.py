@@ -25,7 +25,7 @@ from tts_app.engine.script_planner import check_requested_silence, estimated_len
 from tts_app.engine.sentence_planner import SentencePlanner
 from tts_app.engine.sentences import sentence_at, warn_of_skipped
 from tts_app.formats.write.export import Export, Progress
-from tts_app.formats.write.plan_files import transcribed
+from tts_app.formats.write.subtitles import transcribed
 from tts_app.markup.dictionary import Dictionary, personal_words
 from tts_app.markup.document import Document, document_of, script_of
 from tts_app.text.personal_words import PersonalWords

@@ -72,7 +72,10 @@ def test_saying_a_string_imports_no_training_code_and_no_file_reader(tmp_path):
     script = "import sys; from tts_app.cli.main import main; assert main(sys.argv[1:]) == 0; print(*sys.modules)"
     arguments = [sys.executable, "-c", script, "say", "你好", "-o", tmp_path / "a.wav"]
     modules = subprocess.run(arguments, capture_output=True, text=True, check=True).stdout.split()
-    ours = [f"tts_app.{name}" for name in ("training", "formats.read", "analysis", "gui")]
+    ours = [
+        f"tts_app.{name}"
+        for name in ("training", "formats.read", "formats.plan_json", "audio.reading", "analysis", "gui")
+    ]
     unwanted = tuple(f"{name}." for name in (*ours, "av", "chardet", "markdown_it", "tinycss2", "defusedxml"))
     assert "tts_app.synthesizer" in modules
     assert [name for name in modules if f"{name}.".startswith(unwanted)] == []

@@ -1,7 +1,6 @@
 """Opening, editing and saving, in the whole window."""
 
 import sys
-import zipfile
 
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
@@ -9,7 +8,7 @@ from PySide6.QtGui import QContextMenuEvent, QDragEnterEvent, QDropEvent, QInput
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
-from tests.formats.samples import epub, page
+from tests.formats.samples import epub, page, zipped
 from tests.gui.driving import SENTENCE, play_through, press, settle, told, wait_until
 from tests.gui.files_window import name_file, shown
 from tests.sound_capture import assert_heard
@@ -149,8 +148,7 @@ def test_preferences_list_the_sound_devices(open_window):
 
 def test_every_warning_of_a_file_is_shown(open_window, tmp_path):
     pages = {"a.xhtml": page("<img/>"), "b.xhtml": page("<img/>"), "c.xhtml": page("文<video/>")}
-    with zipfile.ZipFile(tmp_path / "book.epub", "w") as book:
-        for name, content in epub(pages, {"a.xhtml": "第一章", "b.xhtml": "第二章", "c.xhtml": "第三章"}).items():
-            book.writestr(name, content)
+    titles = {"a.xhtml": "第一章", "b.xhtml": "第二章", "c.xhtml": "第三章"}
+    (tmp_path / "book.epub").write_bytes(zipped(epub(pages, titles)))
     notice = told(open_window(tmp_path / "book.epub").notices.warning)
     assert all(part in notice for part in ("第一章", "第二章", "not read"))

@@ -24,9 +24,8 @@ from tts_app.core.files import check_replaceable, protecting
 from tts_app.core.plan import Plan
 from tts_app.core.script import Script
 from tts_app.engine.options import Options
-from tts_app.formats.plan_json import decode_plan, plan_json, read_plan
 from tts_app.formats.write.export import stream_to_sink
-from tts_app.formats.write.plan_files import check_plan_path, plan_table, transcribed, write_plan
+from tts_app.formats.write.subtitles import transcribed
 from tts_app.markup.document import Document, script_of
 from tts_app.synthesizer import Synthesizer
 from tts_app.voice.catalogue import find_voice, voice_files
@@ -73,6 +72,9 @@ def _speak(arguments: Namespace) -> list[Path]:
 
 
 def plan(arguments: Namespace) -> None:
+    from tts_app.formats.plan_json import plan_json
+    from tts_app.formats.write.plan_files import check_plan_path, plan_table, write_plan
+
     output = None if arguments.output == _PIPE else arguments.output
     if output is not None:
         check_plan_path(output)
@@ -98,6 +100,8 @@ def _to_say(arguments: Namespace) -> tuple[Document | Plan, Script, Synthesizer]
 
 
 def _stored_plan(arguments: Namespace) -> Plan:
+    from tts_app.formats.plan_json import decode_plan, read_plan
+
     for name in _ONLY_FOR_TEXT:
         if (value := getattr(arguments, name)) is not None and value is not False:
             raise TTSError("flag-needs-text", flag=f"--{name.replace('_', '-')}")

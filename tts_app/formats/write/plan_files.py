@@ -4,16 +4,14 @@ import csv
 import io
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
 from tts_app.core.display import display_width
 from tts_app.core.errors import TTSError, quoted
 from tts_app.core.files import PathLike, atomic_file, check_replaceable
 from tts_app.core.plan import PITCH_COEFFICIENTS, Plan
-from tts_app.core.script import Script
 from tts_app.formats.plan_json import plan_json
-from tts_app.formats.write.subtitles import CAPTION_SUFFIXES, TextGridWriter, subtitle_file
+from tts_app.formats.write.subtitles import CAPTION_SUFFIXES, TextGridWriter, subtitle_file, transcribed
 from tts_app.markup.document import Document, script_of
 
 PLAN_SUFFIXES = (".json", ".TextGrid", ".txt", ".tsv", *CAPTION_SUFFIXES)
@@ -22,7 +20,6 @@ _TSV_FIELDS = (
     *("text", "pinyin", "start", "duration", "pause", "break_type", "ends_word"),
     *("pitch_state", "duration_state", "energy_state", "energy"),
 )
-_SEPARATOR_AFTER_BREAK = {"B3": " ", "B4": "\n"}
 
 
 def write_plan(path: PathLike, plan: Plan, text: str | Document | None = None) -> None:
@@ -84,14 +81,3 @@ _ENCODERS: dict[str, Callable[[Plan], bytes]] = {
     ".txt": lambda plan: f"{plan_table(plan)}\n".encode(),
     ".tsv": lambda plan: _plan_tsv(plan).encode(),
 }
-
-
-def transcribed(plan: Plan) -> tuple[Plan, Script]:
-    """Makes up a text from the spoken characters, a sentence a line, and a copy of the Plan that points into it."""
-    syllables, pieces, offset = [], [], 0
-    for syllable in plan.syllables:
-        shown = syllable.text or syllable.pinyin
-        syllables.append(replace(syllable, span=(offset, offset + len(shown))))
-        pieces.append(shown + _SEPARATOR_AFTER_BREAK.get(syllable.break_type, ""))
-        offset += len(pieces[-1])
-    return Plan(syllables, plan.lead), Script("".join(pieces))

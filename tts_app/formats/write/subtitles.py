@@ -10,7 +10,7 @@ import re
 import shutil
 from collections.abc import Callable, Iterator, Set
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, takewhile
 from pathlib import Path
 from tempfile import TemporaryFile
@@ -36,6 +36,7 @@ _MIN_CAPTION_WIDTH = 10  # columns; a narrower caption is avoided
 
 _SEARCH_WINDOW = 2000  # characters of the source that are searched for a neighbour, enough to see past its tags
 _MAX_UNSPOKEN = 40  # characters that are not spoken, at each end of a caption
+_SEPARATOR_AFTER_BREAK = {"B3": " ", "B4": "\n"}
 _OPENERS = "“‘「『（(【\\[《〈〔〖｛{«‹"
 _CLOSERS = "”’」』）)】]》〉〕〗｝}»›"
 _OPENER = re.compile(f"[{_OPENERS}]")
@@ -101,6 +102,17 @@ def subtitle_file(path: PathLike, script: Script) -> Iterator[Subtitles]:
         if callers_error:  # such as a closed pipe, which atomic_file has blamed on this file
             raise callers_error from None
         raise
+
+
+def transcribed(plan: Plan) -> tuple[Plan, Script]:
+    """Makes up a text from the spoken characters, a sentence a line, and a copy of the Plan that points into it."""
+    syllables, pieces, offset = [], [], 0
+    for syllable in plan.syllables:
+        shown = syllable.text or syllable.pinyin
+        syllables.append(replace(syllable, span=(offset, offset + len(shown))))
+        pieces.append(shown + _SEPARATOR_AFTER_BREAK.get(syllable.break_type, ""))
+        offset += len(pieces[-1])
+    return Plan(syllables, plan.lead), Script("".join(pieces))
 
 
 def _close_quietly(file: IO[str]) -> None:
