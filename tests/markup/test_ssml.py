@@ -158,7 +158,7 @@ def test_an_empty_element_may_still_be_spoken(spoken):
         ("date", "y", "2000", "二零零零年"),
         ("date", "ymd", "2024年3月5日", "二零二四年三月五日"),
         ("time", "hms12", "2:05pm", "下午两点零五分"),
-        ("time", "", "14:30:09", "十四点三十分九秒"),
+        ("time", "", "14:30:09", "十四点三十分零九秒"),
         ("duration", "", "2:10:00", "两小时十分"),
         ("currency", "", "USD 200", "二百美元"),
         ("currency", "", "200 eur", "二百欧元"),
@@ -379,3 +379,12 @@ def test_a_phoneme_may_have_fewer_syllables_than_its_characters(spoken):
 def test_elements_and_line_ends_keep_numbers_apart(layout, second):
     first = next(read(script_of(layout.format(second)))).words[0]
     assert first.text == "二十" and first.punctuation >= Punctuation.ENUMERATION
+
+
+@pytest.mark.parametrize("time", ["3am", "12am", "2:05 p.m.", "12:00pm", "9pm", "14:30:09", "7:00:30"])
+def test_a_time_is_read_as_in_plain_text(synthesizer, time):
+    marked, plain = (
+        synthesizer.plan(f'<speak><say-as interpret-as="time">{time}</say-as></speak>'),
+        synthesizer.plan(time),
+    )
+    assert [s.text for s in marked.syllables] == [s.text for s in plain.syllables]

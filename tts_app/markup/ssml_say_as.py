@@ -6,14 +6,12 @@ from collections.abc import Callable
 
 from tts_app.text.normalisation.numerals import (
     LONGEST_CARDINAL,
-    as_clock_field,
     as_fraction,
     as_hour,
-    as_number,
+    as_minutes,
     cardinal,
     digit_groups,
     digit_names,
-    pm_day_part,
 )
 
 _NUMBER = re.compile(r"([-−+]?)([0-9]{1,3}(?:[, ][0-9]{3})++|[0-9]++)(?:\.([0-9]++))?")
@@ -117,17 +115,7 @@ def _time(text: str, form: str) -> str | None:
     match = _TIME.fullmatch(text)
     if not match or int(match[1]) > 24:
         return None
-    hour, minute, second = (int(part or 0) for part in match.groups()[:3])
-    words = as_hour(hour)
-    if match[4] in ("a", "A"):
-        words.insert(0, "凌晨" if hour % 12 < 6 else "上午")
-    elif match[4]:
-        words.insert(0, pm_day_part(hour))
-    if minute or second:
-        words += [*as_clock_field(match[2]), "分"]
-    if second:
-        words += [*as_number(match[3]), "秒"]
-    return "".join(words)
+    return "".join(as_hour(int(match[1]), match[4]) + as_minutes(match[2], match[3]))
 
 
 def _duration(text: str, form: str) -> str | None:

@@ -3,14 +3,7 @@
 import re
 
 from tts_app.text.normalisation.context import after, before, in_equation, is_quantity
-from tts_app.text.normalisation.numerals import (
-    as_clock_field,
-    as_count,
-    as_digits,
-    as_hour,
-    as_number,
-    pm_day_part,
-)
+from tts_app.text.normalisation.numerals import as_count, as_digits, as_hour, as_minutes, as_number, as_seconds
 from tts_app.text.normalisation.patterns import DASH, DAY_PART
 from tts_app.text.normalisation.ratios import is_ratio
 from tts_app.text.normalisation.rule import Match, Result, rule, say
@@ -125,37 +118,15 @@ def _time(match: Match) -> Result:
             return say(match.span(), _duration(match))
     if hours > 24:
         return None
-    words = [_day_part(match), *as_hour(hours)]
-    return say(match.span(), words + _minutes_and_seconds(match["second"], match["third"], match["fraction"]))
-
-
-def _day_part(match: Match) -> str:
-    hours = int(match["first"])
-    if not match["am_pm"] or re.search(f"{DAY_PART}$", before(match)):
-        return ""
-    if match["am_pm"] in "aA":
-        return "凌晨" if hours % 12 == 0 else "上午"
-    return pm_day_part(hours)
-
-
-def _minutes_and_seconds(minutes: str | None, seconds: str | None, fraction: str | None) -> list[str]:
-    words = _seconds(seconds, fraction)
-    if minutes and (words or int(minutes)):
-        words = [*as_clock_field(minutes), "分", *words]
-    return words
-
-
-def _seconds(seconds: str | None, fraction: str | None) -> list[str]:
-    if not seconds or not (int(seconds) or fraction):
-        return []
-    return [*as_clock_field(seconds), "秒", *(as_digits(fraction) if fraction else [])]
+    words = as_hour(hours, None if re.search(f"{DAY_PART}$", earlier) else match["am_pm"])
+    return say(match.span(), words + as_minutes(match["second"], match["third"], match["fraction"]))
 
 
 def _duration(match: Match) -> list[str]:
     if match["third"]:
-        unit, rest = "小时", _minutes_and_seconds(match["second"], match["third"], match["fraction"])
+        unit, rest = "小时", as_minutes(match["second"], match["third"], match["fraction"])
     else:
-        rest = _seconds(match["second"], match["fraction"])
+        rest = as_seconds(match["second"], match["fraction"])
         unit = "分" if rest else "分钟"
     return [*as_count(match["first"]), unit, *rest] if int(match["first"]) or not rest else rest
 

@@ -44,19 +44,31 @@ def as_fraction(top: str, bottom: str, whole: str | None, number: Callable[[str]
     return [*([*number(whole), "又"] if whole else []), *number(bottom), "分之", *number(top)]
 
 
-def as_hour(hour: int) -> list[str]:
-    """An hour of the clock, with its 点."""
-    return [*(["两"] if hour == 2 else as_number(str(hour))), "点"]
+def as_hour(hour: int, am_pm: str | None) -> list[str]:
+    """An hour of the clock, with its 点. `am_pm` is the first letter of a.m. or p.m."""
+    words = [*(["两"] if hour == 2 else as_number(str(hour))), "点"]
+    if not am_pm:
+        return words
+    if am_pm in "aA":
+        return ["凌晨" if hour % 12 == 0 else "上午", *words]
+    return ["中午" if hour == 12 else "下午" if hour % 12 < 7 else "晚上", *words]
 
 
-def as_clock_field(digits: str) -> list[str]:
+def as_minutes(minutes: str | None, seconds: str | None, fraction: str | None = None) -> list[str]:
+    """What follows the hour. Zeros at the end are not said."""
+    words = as_seconds(seconds, fraction)
+    return [*_as_clock_field(minutes), "分", *words] if minutes and (words or int(minutes)) else words
+
+
+def as_seconds(seconds: str | None, fraction: str | None) -> list[str]:
+    if not seconds or not (int(seconds) or fraction):
+        return []
+    return [*_as_clock_field(seconds), "秒", *(as_digits(fraction) if fraction else [])]
+
+
+def _as_clock_field(digits: str) -> list[str]:
     """The two digits of minutes or seconds: 05 as 零五, and 00 as 零."""
     return as_padded(digits) if int(digits) else ["零"]
-
-
-def pm_day_part(hour: int) -> str:
-    """The word for p.m. at this hour."""
-    return "中午" if hour == 12 else "下午" if hour % 12 < 7 else "晚上"
 
 
 def digit_names(digits: str) -> str:
