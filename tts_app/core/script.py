@@ -70,6 +70,18 @@ class Style(Mark):
 
 
 @dataclass(frozen=True)
+class Emphasis(Mark):
+    """Stresses the syllables that start in the span. Where several overlap, the innermost applies."""
+
+    level: float = 1.0  # 1 is moderate and 1.5 strong; 0 is plain, and -1 reduced
+
+
+@dataclass(frozen=True)
+class SceneBreak(Mark):
+    """A scene ends before the span, which may be empty. Its silence is longer than a paragraph's, at every rate."""
+
+
+@dataclass(frozen=True)
 class Edit(Mark):
     """Changes the syllable that has this span and part. Each value is relative, so it holds at every rate."""
 
