@@ -42,9 +42,9 @@ class Synthesizer:
     """Speaks Mandarin in one voice. It keeps nothing between calls, so threads may share it.
 
     A text is a string, which may be SSML, or a Document. A rate is syllables a second with pauses excluded, from
-    2 to 20; or a multiple of the voice's own, such as "1.5x"; or None for the Document's, or else the voice's own.
-    Characters with no reading are left out, with a warning, and listed in the Plan's `skipped`. Every error that
-    a caller can cause is a TTSError.
+    2 to 32 (from 1 with `words`); or a multiple of the voice's own, such as "1.5x"; or None for the Document's, or
+    else the voice's own. Characters with no reading are left out, with a warning, and listed in the Plan's `skipped`.
+    Every error that a caller can cause is a TTSError.
     """
 
     lookahead = 0.15  # seconds before a phrase is due at which a Session asks for it

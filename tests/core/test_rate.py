@@ -8,14 +8,14 @@ from tts_app import TTSError
 from tts_app.core.rate import parse_rate
 
 
-@pytest.mark.parametrize(("given", "rate"), [(None, 5), (2, 2), ("20", 20), (" 1.5X", 7.5), ("0.5×", 2.5)])
+@pytest.mark.parametrize(("given", "rate"), [(None, 5), (2, 2), ("32", 32), ("6x", 30), (" 1.5X", 7.5), ("0.5×", 2.5)])
 def test_rates(given, rate):
     assert parse_rate(given, own=5.0) == rate
 
 
-@pytest.mark.parametrize("given", [1.99, 20.01, -5, math.nan, "inf", "fast", "", "x", "9x", True, [5], 10**400])
+@pytest.mark.parametrize("given", [1.99, 32.01, -5, math.nan, "inf", "fast", "", "x", "9x", True, [5], 10**400])
 def test_bad_rates_name_the_range(given):
-    with pytest.raises(TTSError, match="give 2 to 20"):
+    with pytest.raises(TTSError, match="give 2 to 32"):
         parse_rate(given, own=5.0)
 
 

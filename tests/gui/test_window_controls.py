@@ -21,7 +21,6 @@ from tests.gui.driving import SENTENCE, click, play_through, press, settle, told
 from tests.gui.files_window import shown
 from tests.support import PARAGRAPH
 from tts_app.core.errors import TTSError
-from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.core.version import __version__
 from tts_app.gui.rate_slider import RATES, RateSlider, position_of
 from tts_app.synthesizer import Synthesizer
@@ -34,8 +33,8 @@ def rate_slider(qtbot, model):
     return widget
 
 
-def test_the_slider_covers_every_rate_and_favours_everyday_ones():
-    assert (RATES[0], RATES[-1]) == (SLOWEST, FASTEST)
+def test_the_slider_covers_2_to_20_and_favours_everyday_rates():
+    assert (RATES[0], RATES[-1]) == (2, 20)
     assert list(RATES) == sorted(set(RATES))
     assert position_of(7) - position_of(3) > 0.6 * len(RATES)
 
@@ -52,6 +51,23 @@ def test_a_rate_chosen_while_the_voice_loads_is_kept(rate_slider, model):
     rate_slider.set_own_rate(4.0)
     assert model.document.rate == 6
     assert rate_slider.readout.text() == "6.0 syllables a second  ·  1.50×"
+
+
+def test_a_rate_past_the_sliders_end_is_shown_and_left_alone(rate_slider, model):
+    model.set_delivery(rate=28)
+    rate_slider.faster()
+    assert (RATES[rate_slider.slider.value()], model.document.rate) == (20, 28)
+    assert rate_slider.readout.text() == "28.0 syllables a second"
+    rate_slider.slower()
+    assert model.document.rate == 15
+
+
+def test_the_sliders_end_is_20_for_a_voice_that_is_faster(rate_slider, model):
+    rate_slider.set_own_rate(25)
+    assert model.document.rate is None
+    rate_slider.slower()
+    rate_slider.faster()
+    assert model.document.rate == 20
 
 
 def test_a_documents_rate_between_two_steps_is_shown_and_left_alone(rate_slider, model):

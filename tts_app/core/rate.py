@@ -4,7 +4,9 @@ from numbers import Real
 
 from tts_app.core.errors import Message, TTSError
 
-SLOWEST, FASTEST = 2.0, 20.0
+SLOWEST, FASTEST = 2.0, 32.0
+SLOWEST_WORDS = 1.0  # with the option `words`: isolated words are slow already, and a learner may want them slower
+FASTEST_ON_SLIDER = 20.0  # the window's; few people can follow anything faster
 
 Rate = float | str | None
 

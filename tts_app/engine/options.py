@@ -9,7 +9,7 @@ from typing import TypedDict
 from tts_app.core.errors import TTSError
 from tts_app.core.plan import LONGEST_SILENCE, Plan
 from tts_app.core.ranges import check_span, clamp, within
-from tts_app.core.rate import SLOWEST, Rate, parse_rate
+from tts_app.core.rate import SLOWEST, SLOWEST_WORDS, Rate, parse_rate
 from tts_app.core.script import LONGEST_PAUSE, Span
 from tts_app.engine.plan_check import LOG_PITCHES, check_plan
 from tts_app.markup.document import MAX_SEMITONES
@@ -84,8 +84,7 @@ class CheckedOptions:
 
     @property
     def slowest(self) -> float:
-        """The slowest rate allowed. Isolated words are slow already, and a learner may want them at half that."""
-        return min(SLOWEST, self.own_rate / 2) if self.words else SLOWEST
+        return SLOWEST_WORDS if self.words else SLOWEST
 
     def rate(self, rate: Rate) -> float:
         return parse_rate(rate, self.own_rate, self.slowest)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QStyle, QStyleOptionSlider, QWidget
 
-from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.core.rate import FASTEST_ON_SLIDER, SLOWEST
 from tts_app.gui.background import Lazy, TaskRunner
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.voice_loader import load_speaker, pool_for
@@ -18,7 +18,7 @@ RATES = (
     *(tenths / 10 for tenths in range(round(SLOWEST * 10), 30, 2)),
     *(tenths / 10 for tenths in range(30, 70)),
     *(tenths / 10 for tenths in range(70, 100, 5)),
-    *(float(rate) for rate in range(10, round(FASTEST) + 1)),
+    *(float(rate) for rate in range(10, round(FASTEST_ON_SLIDER) + 1)),
 )
 _DEFAULT_RATE = 5.0  # where the handle waits while the voice loads
 _SLOW, _FAST = 0.7, 1.4  # times the voice's own rate
@@ -39,7 +39,10 @@ def position_of(rate: float) -> int:
 
 
 class RateSlider(QWidget):
-    """Shows and sets the rate of the open Document, or of its recording."""
+    """Shows and sets the rate of the open Document, or of its recording.
+
+    A file or a voice may have a rate past the slider's end. It is spoken, and the readout shows it.
+    """
 
     def __init__(self, model: DocumentModel) -> None:
         super().__init__()
@@ -83,7 +86,8 @@ class RateSlider(QWidget):
 
     def _choose(self, position: int) -> None:
         if position != self._position():  # otherwise the handle is only following the document
-            is_normal = self._own_rate and position == position_of(self._own_rate)
+            own = self._own_rate
+            is_normal = own and own <= FASTEST_ON_SLIDER and position == position_of(own)
             self._model.set_rate(None if is_normal else RATES[position])
 
     def _position(self) -> int:
@@ -138,7 +142,7 @@ class _Scale(QWidget):
 
     def set_labels(self, words: dict[int, str]) -> None:
         """Label these positions, as well as the two ends."""
-        self._labels = words | {0: f"{SLOWEST:g}", len(RATES) - 1: f"{FASTEST:g}"}
+        self._labels = words | {0: f"{SLOWEST:g}", len(RATES) - 1: f"{FASTEST_ON_SLIDER:g}"}
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
