@@ -179,7 +179,7 @@ def test_a_slash_that_is_no_fraction_is_a_pause(text, first):
 def test_a_phone_number_is_said_in_groups():
     groups = [(word.text, word.punctuation) for word in words("13800138000")]
     assert [text for text, _ in groups] == ["幺三八", "零零幺三", "八零零零"]
-    assert [mark for _, mark in groups[:2]] == [Punctuation.NONE] * 2
+    assert [mark for _, mark in groups[:2]] == [Punctuation.ENUMERATION] * 2
 
 
 @pytest.mark.parametrize(("code", "pauses"), [("138-0013-8000", 2), ("138 0013 8000", 2), ("110105199003071234", 3)])

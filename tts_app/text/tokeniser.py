@@ -4,13 +4,14 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import groupby
+from itertools import groupby, zip_longest
 from typing import TYPE_CHECKING
 
 from tts_app.core.script import Span
 from tts_app.core.utterance import Punctuation
 from tts_app.text.english.words import LATIN, read_latin
 from tts_app.text.lexicon import tag_of
+from tts_app.text.normalisation.digit_strings import DIGIT_NAMES, LONGEST_GROUP, written_out_groups
 from tts_app.text.pinyin import HANZI, character_table
 from tts_app.text.punctuation import LINE_MARKUP, is_operator, punctuation_at
 from tts_app.text.segmentation import segment
@@ -25,6 +26,10 @@ _PROSE_MARKS = frozenset("，。、;:?!“”‘’《》…")
 _IN_FORMULA = re.compile(r"[!:]=|(?<=[0-9a-z)]):[0-9a-z(]|(?<=[(=&|])![A-Za-z(]")
 _FIRST_NUMERALS = frozenset("零〇一幺二两三四五六七八九十负")
 _LAST_NUMERALS = _FIRST_NUMERALS - {"负"} | frozenset("百千万亿")
+# A long string of digits in characters. It leaves out the 一 of a word such as 一直 after it, and a count up to 十.
+_DIGIT_STRING = re.compile(
+    f"(?<![{DIGIT_NAMES}])((?:(?!一[直定共起般样下些旦切边])[{DIGIT_NAMES}]){{{LONGEST_GROUP + 1},}}+)(?![十百千万亿])"
+)
 _LONGEST_WORD = 12  # characters; a longer span that the user marks as one word is segmented as usual
 _NAME_DOT = re.compile(" ?[·•‧・]")
 
@@ -80,10 +85,22 @@ def _read_hanzi(match: re.Match[str], is_one_word: bool) -> Iterator[Token]:
 
 
 def _words(run: str, start: int, sentence: str, is_one_word: bool) -> Iterator[WordToken]:
-    for text, tag in [(run, tag_of(run).replace("x", "n"))] if is_one_word else segment(run):
-        end = start + len(text)
-        yield WordToken(text, [(i, i + 1) for i in range(start, end)], tag, joined=bool(_NAME_DOT.match(sentence, end)))
+    for word in [WordToken(run, [], tag_of(run).replace("x", "n"))] if is_one_word else _segmented(run):
+        end = start + len(word.text)
+        word.spans, word.joined = [(i, i + 1) for i in range(start, end)], bool(_NAME_DOT.match(sentence, end))
+        yield word
         start = end
+
+
+def _segmented(run: str) -> Iterator[WordToken]:
+    """The words of a run, without their spans. Each group of a long string of digits is one word."""
+    parts = _DIGIT_STRING.split(run)
+    for prose, digits in zip_longest(parts[::2], parts[1::2]):
+        yield from (WordToken(text, [], tag) for text, tag in segment(prose))
+        if digits:
+            *groups, last = written_out_groups(digits, is_decimal=prose.endswith("点"))
+            yield from (WordToken(each, [], "m", punctuation=Punctuation.ENUMERATION, digits=True) for each in groups)
+            yield WordToken(last, [], "m", digits=True)
 
 
 @cache

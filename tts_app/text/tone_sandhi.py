@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from tts_app.text.lexicon import frequency_of, tag_of, word_list
+from tts_app.text.normalisation.digit_strings import DIGIT_NAMES
 from tts_app.text.pinyin import character_table, tone_of
 from tts_app.text.segmentation import main_split
 from tts_app.text.tokens import WordToken
 
 _DEGREE_ADVERBS = frozenset("很挺好")
-_DIGIT_NAMES = frozenset("零〇一幺二三四五六七八九")
 
 _DIGIT = "[零〇一二三四五六七八九]"
 # 一 keeps its first tone where it counts nothing: in ordinals, dates, the units place and strings of digits.
@@ -88,7 +88,7 @@ def _junctures(clause: Sequence[WordToken]) -> Iterator[int]:
     """The position after each juncture, tightest first: within words, within pairs of short words, the rest."""
     starts = [0, *accumulate(len(word.text) for word in clause)]
     for word, start in zip(clause, starts, strict=False):
-        if _DIGIT_NAMES.issuperset(word.text):  # they pair off from the left
+        if not word.text.strip(DIGIT_NAMES):  # digits pair off from the left
             end = start + len(word.text)
             yield from (*range(start + 1, end, 2), *range(start + 2, end, 2))
         else:

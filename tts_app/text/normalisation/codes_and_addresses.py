@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 from tts_app.text.english.words import LATIN, read_latin
 from tts_app.text.normalisation.context import after, before, expects_amount, in_equation, is_quantity
-from tts_app.text.normalisation.numerals import LONGEST_CARDINAL, as_digits, as_number, as_padded, digit_groups
+from tts_app.text.normalisation.digit_strings import LONGEST_GROUP, code_groups
+from tts_app.text.normalisation.numerals import LONGEST_CARDINAL, as_digits, as_groups, as_number, as_padded
 from tts_app.text.normalisation.rule import PAUSE, Match, Result, rule, say
 from tts_app.text.tokens import Token
 
@@ -45,8 +46,7 @@ _NAMED_BY_DIGITS = re.compile(
 _MODEL_BEFORE = re.compile(
     r"(?:[A-Za-z][-·•]?|[京津沪渝冀豫云辽黑湘皖鲁新苏浙赣鄂桂甘晋蒙陕吉闽贵粤青藏川宁琼][A-Z] )$"
 )
-_LONGEST_WITHOUT_PAUSE = 12  # digits
-_GROUPS = {11: [3, 4, 4], 18: [6, 4, 4, 4]}  # a mobile phone; an identity card
+_RUN = re.compile(r"(?P<plus>\+)?(?P<digits>[0-9]+)")
 
 _LONGEST_PATH = 40  # characters; a longer path is of no use to a listener, so it is reported as unread
 _ADDRESS_SIGNS = {
@@ -60,21 +60,15 @@ _HOST_LABEL = "[A-Za-z0-9][A-Za-z0-9-]{0,62}+"
 
 
 def _grouped_digits(match: Match) -> Iterator[Token]:
-    """Say each run of digits in groups. Pause where a separator is written, and between the groups of a long run."""
-    for index, run in enumerate(re.compile(r"[0-9]+|\+").finditer(match.string, *match.span())):
-        if run[0] == "+":
-            yield from say(run.span(), ["加"], joined=True)
-            continue
-        start, length = run.start(), len(run[0])
-        if index and match.string[start - 1] != "+":
+    """Pause where a separator is written, and between the groups of a run that is too long to be a group itself."""
+    runs = list(_RUN.finditer(match.string, *match.span()))
+    for index, run in enumerate(runs):
+        if index:
             yield PAUSE
-        for size in _GROUPS.get(length) or (digit_groups(length) if length > 6 else [length]):
-            end = start + size
-            is_joined = end < run.end() and length <= _LONGEST_WITHOUT_PAUSE
-            yield from say((start, end), as_digits(match.string[start:end], one="幺"), joined=is_joined)
-            if end < run.end() and not is_joined:
-                yield PAUSE
-            start = end
+        if run["plus"]:
+            yield from say(run.span("plus"), ["加"], joined=True)
+        groups = [run[0]] if len(runs) > 1 and len(run[0]) <= LONGEST_GROUP else code_groups(run[0])
+        yield from say(run.span("digits"), as_groups((group.lstrip("+") for group in groups), one="幺"))
 
 
 def _phone(match: Match) -> Result:

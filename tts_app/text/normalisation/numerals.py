@@ -1,6 +1,8 @@
 """Verbalises numbers as lists of Chinese words. The normalisation rules and SSML's <say-as> share these functions."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+
+from tts_app.text.normalisation.digit_strings import code_groups, decimal_groups, threes_and_fours
 
 LONGEST_CARDINAL = 16  # digits: up to 万亿
 
@@ -12,12 +14,22 @@ class Digits(str):
     """A word that names digits and counts nothing, so that 一 keeps its first tone."""
 
 
+class DigitsAndPause(Digits):
+    """The end of a group of digits that another group follows."""
+
+
 def as_digits(digits: str, one: str = "一") -> list[str]:
-    """Turn 2024 into 二零二四, in words of up to four digits. `one` is how 1 is said."""
-    names, words, done = digit_names(digits).replace("一", one), list[str](), 0
-    for size in digit_groups(len(digits)):
-        words.append(Digits(names[done : done + size]))
-        done += size
+    """Turn 2024 into 二零二四, and a longer string into groups. `one` is how 1 is said."""
+    return as_groups(code_groups(digits), one)
+
+
+def as_groups(groups: Iterable[str], one: str = "一") -> list[str]:
+    """Groups of digits, in words of up to four, with a pause between one group and the next."""
+    words: list[str] = []
+    for group in groups:
+        if words:
+            words[-1] = DigitsAndPause(words[-1])
+        words += map(Digits, threes_and_fours(digit_names(group).replace("一", one)))
     return words
 
 
@@ -26,7 +38,7 @@ def as_number(number: str) -> list[str]:
     whole, point, fraction = number.replace(",", "").replace(" ", "").partition(".")
     words = cardinal(int(whole or 0)) if len(whole) <= LONGEST_CARDINAL else as_digits(whole)
     words = [Digits(word) if word == "一" else word for word in words]
-    return [*words, "点", *as_digits(fraction)] if point else words
+    return [*words, "点", *as_groups(decimal_groups(fraction))] if point else words
 
 
 def as_count(number: str) -> list[str]:

@@ -17,7 +17,7 @@ from tts_app.core.script import Span
 from tts_app.core.utterance import Punctuation
 from tts_app.text.english.words import spell
 from tts_app.text.lexicon import tag_of
-from tts_app.text.normalisation.numerals import Digits
+from tts_app.text.normalisation.numerals import Digits, DigitsAndPause
 from tts_app.text.pinyin import character_table
 from tts_app.text.tokens import Token, WordToken
 
@@ -39,7 +39,7 @@ def rule(pattern: str, reader: Callable[[Match], Result]) -> Rule:
 
 
 def say(span: Span, words: Iterable[str], joined: bool = False) -> list[WordToken]:
-    """Tokens for words that share a span, with no pause among them. With `joined`, none may follow them either."""
+    """Tokens for words that share a span, with no pause but between digit groups. With `joined`, none may follow."""
     tokens = [token for word in words if word for token in _word_tokens(word, span)]
     # Where each written digit is one syllable, each syllable gets its own digit's span.
     if all(token.digits for token in tokens) and sum(len(token.text) for token in tokens) == span[1] - span[0]:
@@ -60,4 +60,5 @@ def _word_tokens(word: str, span: Span) -> Iterator[WordToken]:
     tag = "m" if word[-1] in _NUMERIC else tag_of(word).replace("x", "q")
     readings = [_UNUSUAL_READINGS.get(character) or character_table()[character] for character in word]
     readings = list(_UNUSUAL_WORDS.get(word, readings))
-    yield WordToken(str(word), [span] * len(word), tag, readings, joined=True, digits=isinstance(word, Digits))
+    mark = PAUSE if isinstance(word, DigitsAndPause) else Punctuation.NONE
+    yield WordToken(str(word), [span] * len(word), tag, readings, mark, joined=True, digits=isinstance(word, Digits))
