@@ -18,6 +18,7 @@ from tts_app.core.script import Script, Span
 from tts_app.core.version import __version__
 from tts_app.engine.chapters import warn_of_lost_chapters
 from tts_app.engine.options import CheckedOptions, Options, apply_options
+from tts_app.engine.pitch_range import RANGE_TEXT, measure_pitch_range, to_pitch_range
 from tts_app.engine.plan_check import check_plan
 from tts_app.engine.readings import Phrasing
 from tts_app.engine.renderer import ParallelRenderer, render_plans, workers_for
@@ -35,7 +36,6 @@ from tts_app.voice.voice import Voice
 Text = str | Document
 
 _FIT_SHARE = 0.3  # of a fitted export's time, spent finding the rate
-_WARM_UP = "还有1个银行。"  # spoken on loading, so that a caller's first sound does not wait for tables to load
 
 
 class Synthesizer:
@@ -55,8 +55,10 @@ class Synthesizer:
         self._folder = find_voice(voice)
         self._voice = Voice.load(self._folder)
         self.dictionary = Dictionary(dictionary)
-        planner = self._planner(Document(_WARM_UP), False, {})
-        next(render_plans(self._voice.source, plan_script(planner, Script(_WARM_UP), PersonalWords({}), self.rate)))
+        planner = self._planner(Document(RANGE_TEXT), False, {})
+        sample = join_plans(plan_script(planner, Script(RANGE_TEXT), PersonalWords({}), self.rate))
+        self._pitch_range = measure_pitch_range(sample)
+        next(render_plans(self._voice.source, [sample]))  # so that a caller's first sound waits for no table to load
 
     @property
     def rate(self) -> float:
@@ -72,11 +74,15 @@ class Synthesizer:
         return join_plans(warn_of_skipped(self._plans(text, rate, options), at_end=True))
 
     def render(self, plan: Plan) -> Speech:
-        check_plan(plan)
-        samples = np.concatenate([piece.samples for piece in render_plans(self._voice.source, [plan])])
-        return Speech(samples, SAMPLE_RATE, join_plans([plan]))
+        """A Plan that another voice made is moved into this one's pitch range. The Speech has the Plan as spoken."""
+        spoken = self._in_own_range(plan)
+        samples = np.concatenate([piece.samples for piece in render_plans(self._voice.source, [spoken])])
+        return Speech(samples, SAMPLE_RATE, spoken)
 
-    def say(self, text: Text, rate: Rate = None, **options: Unpack[Options]) -> Speech:
+    def say(self, text: Text | Plan, rate: Rate = None, **options: Unpack[Options]) -> Speech:
+        """A Plan takes only `pitch` and `pauses`."""
+        if isinstance(text, Plan):
+            return self.render(apply_options(self._in_own_range(text), self.rate, options, rate=rate))
         return self.render(self.plan(text, rate, **options))
 
     def stream(
@@ -88,7 +94,8 @@ class Synthesizer:
         With `fit`, the whole text is read first. A Plan takes only `pitch` and `pauses`.
         """
         if isinstance(text, Plan):
-            yield from render_plans(self._voice.source, [apply_options(text, self.rate, options, rate=rate)])
+            plan = apply_options(self._in_own_range(text), self.rate, options, rate=rate)
+            yield from render_plans(self._voice.source, [plan])
         else:
             yield from render_plans(self._voice.source, warn_of_skipped(self._plans(text, rate, options)))
 
@@ -112,7 +119,7 @@ class Synthesizer:
         report = progress or (lambda done: None)
         protected = protecting(getattr(text, "file", None), self.dictionary.path, *voice_files(self._folder))
         if isinstance(text, Plan):
-            plan = apply_options(text, self.rate, options, rate=rate, split=split)
+            plan = apply_options(self._in_own_range(text), self.rate, options, rate=rate, split=split)
             with protected:
                 return self._export_plan(plan, path, subtitles, report)
         if split and (options.get("fit"), options.get("span")) != (None, None):
@@ -164,6 +171,10 @@ class Synthesizer:
         length = estimated_length(planner, script_of(text), personal_words(self.dictionary))
         return lambda rate: length(_rate(planner, document, rate))
 
+    def _in_own_range(self, plan: Plan) -> Plan:
+        check_plan(plan)
+        return to_pitch_range(plan, self._pitch_range)
+
     def _export_plan(self, plan: Plan, path: PathLike, subtitles: PathLike | None, progress: Progress) -> list[Path]:
         plan, script = transcribed(plan)
         with closing(ParallelRenderer(self._voice.source, workers_for(len(plan.syllables)))) as renderer:
@@ -173,10 +184,10 @@ class Synthesizer:
         document = document_of(text)
         planner = self._planner(document, rate is not None, options)
         script, words = script_of(document), personal_words(self.dictionary)
-        if callable(rate):
-            yield from plan_script(planner, script, words, lambda: planner.options.rate(rate()))
-        else:
-            yield from plan_script(planner, script, words, _rate(planner, document, rate))
+        wanted = (lambda: planner.options.rate(rate())) if callable(rate) else _rate(planner, document, rate)
+        for plan in plan_script(planner, script, words, wanted):
+            plan.pitch_range = self._pitch_range
+            yield plan
         if planner.options.span is None:
             warn_of_lost_chapters(script, words)
 

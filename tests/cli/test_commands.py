@@ -169,7 +169,7 @@ def test_fit_pitch_and_pauses_reach_the_sound_and_the_plan(synthesizer, tmp_path
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        (["--fit", "60"], "0.15 to 1.05 s"),
+        (["--fit", "60"], "0.12 to 1.05 s"),
         (["--fit", "soon"], "not a number"),
         (["--fit", "1", "--rate", "4"], "--fit"),
         (["--pitch", "nan"], "semitones"),

@@ -20,7 +20,7 @@ def limits(synthesizer, text, **options):
 @pytest.mark.parametrize("text", ["好", "你好，世界。\n再见。", PARAGRAPH])
 def test_any_length_between_the_limits_named_is_filled(synthesizer, text, options):
     shortest, longest = limits(synthesizer, text, **options)
-    assert shortest == pytest.approx(synthesizer.plan(text, 20, **options).duration, abs=0.01)
+    assert shortest == pytest.approx(synthesizer.plan(text, 32, **options).duration, abs=0.01)
     assert longest == pytest.approx(synthesizer.plan(text, 2, **options).duration, abs=0.01)
     for seconds in (shortest, *np.geomspace(shortest, longest, 9)[1:-1], longest):
         assert synthesizer.plan(text, fit=seconds, **options).duration == pytest.approx(seconds)

@@ -107,6 +107,7 @@ def test_the_target_is_moved_into_the_learners_range(synthesizer, man, text):
         assert shown.energy == pytest.approx(spoken.energy - 20, abs=3)
     shown, spoken = (np.mean([s.pitch[0] for s in plan.syllables]) for plan in (attempt.target, speech.plan))
     assert shown == pytest.approx(spoken, abs=0.03)
+    assert attempt.target.pitch_range is None and attempt.spoken.pitch_range is None
 
 
 @needs_studio

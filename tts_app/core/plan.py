@@ -26,6 +26,8 @@ PAUSING_BREAKS = (Break.B2_2, Break.B3, Break.B4)
 PITCH_COEFFICIENTS = 4
 LONGEST_SILENCE = 7200.0  # seconds
 
+PitchRange = tuple[float, float]  # a voice's mean log F0, and the standard deviation of its syllables' means
+
 
 @dataclass
 class PlannedSyllable:
@@ -45,6 +47,9 @@ class PlannedSyllable:
     ends_word: bool = True
     word: tuple[int, int] = (0, 0)  # the span of its word
     part: int = 0  # how many syllables before it have the same span, as those of a number do
+    # The range of the voice that planned `pitch`, from which another voice moves it into its own. None, as in a
+    # recording's Plan, keeps the pitch. Each syllable has it, so that it survives any cutting and joining of Plans.
+    pitch_range: PitchRange | None = None
     _place: "tuple[Plan, int] | None" = field(default=None, init=False, repr=False, compare=False)
 
     @property
@@ -93,6 +98,17 @@ class Plan:
     def lead(self, seconds: float) -> None:
         self._lead = seconds
         self._elapsed = None
+
+    @property
+    def pitch_range(self) -> PitchRange | None:
+        """The range that all its syllables have, or None. Assigning sets theirs, and moves no pitch."""
+        ranges = [syllable.pitch_range for syllable in self.syllables]
+        return ranges[0] if ranges and ranges.count(ranges[0]) == len(ranges) else None
+
+    @pitch_range.setter
+    def pitch_range(self, pitch_range: PitchRange | None) -> None:
+        for syllable in self.syllables:
+            syllable.pitch_range = pitch_range
 
     @property
     def duration(self) -> float:

@@ -109,12 +109,11 @@ def _repeat_rates(repeat: str | Sequence[Rate] | None) -> Sequence[Rate]:
 
 
 def apply_options(plan: Plan, own_rate: float, options: Options, **others: object) -> Plan:
-    """A copy of the Plan with `pitch` and `pauses` applied. Any other option, or any of `others`, is refused."""
+    """A copy of a checked Plan with `pitch` and `pauses` applied. Any other option, or any of `others`, is refused."""
     for name, value in {**others, **options}.items():
         if name not in _PLAN_OPTIONS and value is not None and value is not False:
             raise TTSError("option-needs-text", option=name)
     checked = CheckedOptions.of(own_rate, False, **options)
-    check_plan(plan)
     copy, shift = Plan(plan.syllables, plan.lead, plan.skipped), checked.pitch * math.log(2) / 12
     for syllable in copy.syllables:
         mean, *shape = syllable.pitch

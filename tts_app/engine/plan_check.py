@@ -15,6 +15,7 @@ MAX_TOTAL_SILENCE = 24 * 3600.0  # seconds
 DURATIONS = (0.005, 10.0)  # seconds
 ENERGIES = (-120.0, 0.0)  # dB
 LOG_PITCHES = (math.log(LOWEST_F0), math.log(HIGHEST_F0))
+PITCH_SPREADS = (0.01, 1.0)  # of a pitch range, in log F0
 
 _MAX_SHAPE = 2  # of each pitch coefficient after the mean
 _MAX_SHOWN = 120  # characters of a value
@@ -83,4 +84,15 @@ def _fault(syllable: PlannedSyllable) -> tuple[str, Message] | None:
         and all(within(value, -_MAX_SHAPE, _MAX_SHAPE) for value in pitch[1:])
     ):
         return "pitch", Message("expected-pitch", lowest=LOWEST_F0, highest=HIGHEST_F0, limit=_MAX_SHAPE)
+    if syllable.pitch_range is not None and not _is_pitch_range(syllable.pitch_range):
+        least, most = PITCH_SPREADS
+        expected = Message("expected-pitch-range", lowest=LOWEST_F0, highest=HIGHEST_F0, least=least, most=most)
+        return "pitch_range", expected
     return None
+
+
+def _is_pitch_range(value: object) -> bool:
+    match value:
+        case [mean, spread]:
+            return within(mean, *LOG_PITCHES) and within(spread, *PITCH_SPREADS)
+    return False

@@ -57,6 +57,7 @@ _SYLLABLE_KEYS = {
     "word": _SPAN,
     "part": _COUNT,
 }
+_RANGE_KEY = "pitch_range"  # of a syllable, and optional: a recording's Plan has none, nor has one from release 0.1.0
 
 
 class StoredPlan(Plan):
@@ -69,10 +70,15 @@ def plan_json(plan: Plan) -> bytes:
         "format": FORMAT,
         "lead": plan.lead,
         "duration": plan.duration,
-        "syllables": [{key: getattr(each, key) for key in (*_SYLLABLE_KEYS, "start")} for each in plan.syllables],
+        "syllables": [_stored_syllable(each) for each in plan.syllables],
         "skipped": [{"text": each.text, "span": each.span} for each in plan.skipped],
     }
     return (escaped(json.dumps(stored, ensure_ascii=False, indent=1, default=lambda x: x.tolist())) + "\n").encode()
+
+
+def _stored_syllable(syllable: PlannedSyllable) -> dict[str, object]:
+    optional = () if syllable.pitch_range is None else (_RANGE_KEY,)
+    return {key: getattr(syllable, key) for key in (*_SYLLABLE_KEYS, *optional, "start")}
 
 
 def read_plan(path: PathLike) -> Plan:
@@ -125,7 +131,8 @@ def _build_plan(stored: dict[str, Any]) -> Plan:
     syllables, skipped = [], []
     for index, entry in enumerate(parts["syllables"]):
         name = syllable_name(index, isinstance(entry, dict) and entry.get("text"))
-        syllables.append(PlannedSyllable(**_checked_fields(entry, _SYLLABLE_KEYS, name)))
+        fields, given = _checked_fields(entry, _SYLLABLE_KEYS, name), entry.get(_RANGE_KEY)
+        syllables.append(PlannedSyllable(**fields, pitch_range=tuple(given) if isinstance(given, list) else given))
     for index, entry in enumerate(parts["skipped"]):
         skipped.append(Skipped(**_checked_fields(entry, _SKIPPED_KEYS, Message("plan-file-skipped-text", index=index))))
     return Plan(syllables, parts["lead"], skipped)

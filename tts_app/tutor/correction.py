@@ -11,6 +11,7 @@ from tts_app.core.frames import FRAME_RATE, Frames
 from tts_app.core.inventory import pitch_onsets
 from tts_app.core.plan import Plan
 from tts_app.engine.plan_check import clamp_plan
+from tts_app.numerics import legendre
 from tts_app.prosody.values import Measured, prosody_of, with_prosody
 from tts_app.prosody.words import shipped_word_model
 from tts_app.vocoder import Vocoder
@@ -59,15 +60,16 @@ def central_pitch(frames: Frames, bounds: Ints, tones: Ints) -> float:
 def to_learner_range(target: Plan, tones: Ints, measured: Measured, heard_tones: Ints, centre: float) -> Plan:
     """The target with the learner's pitch range, mean energy, and mean pitch allowing for the tones heard."""
     wanted, levels, known = prosody_of(target), shipped_word_model().tone_levels, ~np.isnan(measured.pitch[:, 0])
-    pitch, range_scale = wanted.pitch.copy(), 1.0
+    range_scale = 1.0
     if known.sum() >= _MIN_SYLLABLES_FOR_RANGE:
-        ratio = _pitch_range(measured.pitch[known]) / (_pitch_range(pitch[known]) + 1e-9)
+        ratio = _pitch_range(measured.pitch[known]) / (_pitch_range(wanted.pitch[known]) + 1e-9)
         range_scale = np.clip(ratio, *_RANGE_SCALE_LIMITS)
-    pitch[:, 0] -= (pitch[:, 0] - levels[tones]).mean()
-    pitch *= range_scale
-    pitch[:, 0] += (measured.pitch[:, 0] - levels[heard_tones])[known].mean() if known.any() else centre
+    learner_centre = (measured.pitch[:, 0] - levels[heard_tones])[known].mean() if known.any() else centre
+    pitch = legendre.rescale(wanted.pitch, (wanted.pitch[:, 0] - levels[tones]).mean(), range_scale, learner_centre)
     energy = wanted.energy + (measured.energy - wanted.energy).mean()
-    return clamp_plan(with_prosody(target, replace(wanted, pitch=pitch, energy=energy)))
+    moved = with_prosody(target, replace(wanted, pitch=pitch, energy=energy))
+    moved.pitch_range = None  # it is no longer the voice's
+    return clamp_plan(moved)
 
 
 def _pitch_range(pitch: Floats) -> float:

@@ -100,7 +100,7 @@ class Exercise:
         target = to_learner_range(self.target, sounds[:, -1], measured, heard_tones, centre)
         pitch = np.where(np.isnan(measured.pitch), prosody_of(target).pitch, measured.pitch)
         spoken = with_prosody(self.target, replace(measured, pitch=pitch))
-        spoken.lead = float(bounds[0, 0] / FRAME_RATE)
+        spoken.lead, spoken.pitch_range = float(bounds[0, 0] / FRAME_RATE), None
         onsets = pitch_onsets(readings, bounds)
         track = cleaned_pitch(frames.f0, frame_power(frames), onsets, bounds[:, 2], centre - _THIRD_TONE_ALLOWANCE)
         contours = tuple(np.where(frames.f0 > 0, track, np.nan)[start:end] for start, _, end in bounds)
