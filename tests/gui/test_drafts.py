@@ -122,7 +122,7 @@ def test_unknown_keys_are_kept(launch):
     assert (whole["text"], whole["later"], whole["draft"]["zoom"]) == ("你好吗", 1, 2)
 
 
-@pytest.mark.parametrize("change", [{"format": 2}, {"draft": {"format": 2}}])
+@pytest.mark.parametrize("change", [{"format": 3}, {"draft": {"format": 2}}])
 def test_a_newer_draft_is_left_alone(launch, change):
     path = leave(FIRST_FORMAT | change)
     window = launch()

@@ -109,7 +109,9 @@ def test_format_1_opens(tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format": 2}, "upgrade"),
+        ({"format": 3}, "upgrade"),
+        ({"format": 2, "marks": [{"kind": "emphasis", "span": [0, 1], "level": 9}]}, "damaged"),
+        ({"format": 2, "marks": [{"kind": "emphasis", "span": [0, 1], "level": None}]}, "damaged"),
         ({"text": 5}, "damaged"),
         ({"text": "短"}, "damaged"),
         ({"rate": 99}, "damaged"),

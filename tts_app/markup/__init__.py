@@ -1,1 +1,1 @@
-"""What a text may hold besides words (braces, SSML, headings, wrapped lines), and the Documents that store it."""
+"""What a text may hold besides words (braces, SSML, headings, dividers, wraps), and the Documents that store it."""

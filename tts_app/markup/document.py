@@ -12,14 +12,15 @@ from tts_app.core.files import PathLike, atomic_file, protecting
 from tts_app.core.input_files import Source, check_length
 from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import parse_rate
-from tts_app.core.script import Chapter, Cue, Edit, Mark, Reading, Script, Span, overlap
+from tts_app.core.script import Chapter, Cue, Edit, Emphasis, Mark, Reading, SceneBreak, Script, Span, overlap
 
 MAX_SEMITONES = 12.0
 LENGTH_RANGE = (0.25, 4.0)  # factors
 MAX_PAUSE_SYLLABLES = 40.0
+EMPHASIS_RANGE = (-1.0, 1.5)  # levels
 
 SUFFIX = ".tts"
-FORMAT = 1
+FORMAT = 2  # the newest. It added emphasis and scene breaks, and a Document with neither is written as format 1
 _TYPE = "tts-app document"
 _SIGNATURE = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"type"\s*:\s*"' + _TYPE.encode())
 _KEYS = ("type", "format", "rate", "pitch", "voice", "text", "marks")
@@ -34,7 +35,7 @@ class Document:
     rate: float | None = None  # syllables a second; None is the voice's own rate
     pitch: float = 0.0  # semitones
     voice: str | None = None
-    marks: tuple[Mark, ...] = field(default=(), repr=False)  # the edits, and the chapters or cues of its source
+    marks: tuple[Mark, ...] = field(default=(), repr=False)  # the edits, and the structure of its source
     _unknown: tuple[tuple[str, object], ...] = field(default=(), repr=False, compare=False)  # its file's other keys
     file: Path | None = field(default=None, repr=False, compare=False)  # where it was read from
     lost_chapters: tuple[str, ...] = field(default=(), repr=False, compare=False)  # titles of unreadable ones
@@ -55,6 +56,17 @@ class Document:
     def edited_spans(self) -> list[Span]:
         return sorted({mark.span for mark in self.marks if _is_edit(mark)})
 
+    @property
+    def emphasised_spans(self) -> list[Span]:
+        return sorted(mark.span for mark in self.marks if isinstance(mark, Emphasis) and mark.level > 0)
+
+    def is_emphasised(self, span: Span) -> bool:
+        """Whether the span has emphasis, and no letter or digit without it."""
+        inside = [each for each in self.emphasised_spans if overlap(each, span)]
+        edges = [span[0], *(edge for each in inside for edge in each), span[1]]
+        rest = (self.text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
+        return bool(inside) and not any(character.isalnum() for part in rest for character in part)
+
     def replaced(self, span: Span, text: str) -> "Document":
         """Replaces the span with `text`. Edits move with their characters, and are deleted with them."""
         start, end = check_span(span, self.text)
@@ -69,6 +81,23 @@ class Document:
         span = self._nonempty_span(span)
         added = [] if pinyin is None else [Reading(span, required_pinyin(pinyin))]
         return self._with_marks(lambda mark: isinstance(mark, Reading) and overlap(mark.span, span), added)
+
+    def with_emphasis(self, span: Span, level: float | None = 1.0) -> "Document":
+        """Emphasises the span: 1 is moderate, 1.5 strong, 0 plain and -1 reduced. None removes its emphasis."""
+        start, end = self._nonempty_span(span)
+        if level is not None and not within(level, *EMPHASIS_RANGE):
+            low, high = EMPHASIS_RANGE
+            raise TTSError("edit-emphasis-out-of-range", level=repr(level), low=low, high=high)
+
+        touching = [
+            mark for mark in self.marks if isinstance(mark, Emphasis) and overlap(mark.span, (start - 1, end + 1))
+        ]
+        if level is None and not any(overlap(mark.span, (start, end)) for mark in touching):
+            return self
+        edges = [start, end, *(edge for mark in touching if mark.level == level for edge in mark.span)]
+        rest = [part for mark in touching if mark.level != level for part in _outside(mark, start, end)]
+        added = [] if level is None else [Emphasis((min(edges), max(edges)), float(level))]
+        return self._with_marks(set(touching).__contains__, [*rest, *added])
 
     def edit_of(self, span: Span, part: int = 0) -> Edit:
         """The edit of the syllable that has this `span` and `part`. If it has none, an edit that changes nothing."""
@@ -97,9 +126,10 @@ class Document:
         return self._with_marks(lambda mark: _is_edit_of(mark, span, part), [] if edit == Edit(span, part) else [edit])
 
     def without_edits(self, span: Span | None = None) -> "Document":
-        """Removes the edits and readings that overlap the span, or all of them."""
+        """Removes the edits, readings and emphasis in the span, or all of them."""
         reach = (0, len(self.text)) if span is None else check_span(span, self.text)
-        return self._with_marks(lambda mark: _is_edit(mark) and overlap(mark.span, reach), [])
+        plain = self.with_emphasis(reach, None) if reach[0] < reach[1] else self
+        return plain._with_marks(lambda mark: _is_edit(mark) and overlap(mark.span, reach), [])
 
     def save(self, path: PathLike) -> None:
         """Writes a .tts file atomically. A source file of another format is never overwritten."""
@@ -145,6 +175,12 @@ def _is_edit_of(mark: Mark, span: Span, part: int) -> bool:
     return isinstance(mark, Edit) and (mark.span, mark.part) == (span, part)
 
 
+def _outside(mark: Mark, start: int, end: int) -> list[Mark]:
+    """The parts of the mark that lie before `start` and after `end`."""
+    spans = (mark.span[0], min(mark.span[1], start)), (max(mark.span[0], end), mark.span[1])
+    return [replace(mark, span=span) for span in spans if span[0] < span[1]]
+
+
 def _shift_mark(mark: Mark, start: int, end: int, length: int) -> Mark | None:
     """The mark after `length` characters have replaced those from `start` to `end`, or None if it is deleted."""
     first, last = mark.span
@@ -153,7 +189,7 @@ def _shift_mark(mark: Mark, start: int, end: int, length: int) -> Mark | None:
         return mark
     if first >= end:
         # What is typed at the very start of a cue or a heading belongs to it.
-        grows_left = first == end == start and not _is_edit(mark)
+        grows_left = first == end == start and isinstance(mark, Chapter | Cue)
         return replace(mark, span=(first if grows_left else first + shift, last + shift))
     if _is_edit(mark) or (start <= first and last <= end and (not length or (start, end) != (first, last))):
         return None
@@ -169,7 +205,7 @@ def encode_document(document: Document) -> bytes:
     _check_settings(document)
     stored = {
         "type": _TYPE,
-        "format": FORMAT,
+        "format": FORMAT if any(isinstance(mark, Emphasis | SceneBreak) for mark in document.marks) else 1,
         "rate": document.rate,
         "pitch": document.pitch,
         "voice": document.voice,
@@ -186,6 +222,10 @@ def _encode_mark(mark: Mark) -> dict[str, object]:
             return {"kind": "edit", "span": span, "part": part, "pitch": pitch, "length": length, "pause": pause}
         case Reading(span, pinyin):
             return {"kind": "reading", "span": span, "pinyin": pinyin}
+        case Emphasis(span, level):
+            return {"kind": "emphasis", "span": span, "level": level}
+        case SceneBreak(span):
+            return {"kind": "scene-break", "span": span}
         case Chapter(span, title):
             return {"kind": "chapter", "span": span, "title": title}
         case Cue(span, start, end):
@@ -198,7 +238,7 @@ def decode_document(data: bytes, source: Source) -> Document:
         stored = json.loads(data)
         if not isinstance(stored, dict) or stored.get("type") != _TYPE or type(stored.get("format")) is not int:
             raise TTSError("document-wrong-type")
-        document = _decode_fields(stored) if stored["format"] == FORMAT else None
+        document = _decode_fields(stored) if 1 <= stored["format"] <= FORMAT else None
     except TTSError as error:
         raise TTSError("document-damaged", source=source, cause=error.without_remedy()) from error
     except (ValueError, TypeError, KeyError, RecursionError) as error:
@@ -229,6 +269,10 @@ def _decode_mark(entry: Any, plain: Document) -> tuple[Mark, ...]:
         return edited.marks
     if kind == "reading":
         return plain.with_reading(span, " ".join(entry["pinyin"])).marks
+    if kind == "emphasis" and entry["level"] is not None:
+        return plain.with_emphasis(span, entry["level"]).marks
+    if kind == "scene-break":
+        return (SceneBreak(span),)
     if kind == "chapter" and isinstance(entry["title"], str):
         return (Chapter(span, entry["title"]),)
     if kind == "cue" and within(entry["start"], 0, _MAX_CUE_TIME) and within(entry["end"], 0, _MAX_CUE_TIME):

@@ -1,10 +1,12 @@
-"""Builds a Script from the notation typed in a text: SSML or braces, pinyin, wrapped lines and headings."""
+"""Builds a Script from the notation typed in a text: SSML, or else braces, bold, wraps, dividers and headings."""
 
 from functools import lru_cache
 
 from tts_app.core.errors import TTSError
 from tts_app.core.script import LONGEST_TEXT, Chapter, Cue, Mark, Script
+from tts_app.markup.bold import bold_marks, typed_bold
 from tts_app.markup.braces import inline_marks
+from tts_app.markup.dividers import divider_marks
 from tts_app.markup.headings import chapter_marks
 from tts_app.markup.ssml import is_ssml, ssml_marks
 from tts_app.markup.wraps import wrap_marks
@@ -27,4 +29,5 @@ def _typed_marks(text: str, has_cues: bool, has_chapters: bool) -> tuple[Mark, .
         marks = [*inline_marks(text)]
     else:
         marks = [*inline_marks(text), *wrap_marks(text), *(() if has_chapters else chapter_marks(text))]
+        marks += [*bold_marks(text, typed_bold(text)), *divider_marks(text)]
     return (*marks, *typed_readings(text))

@@ -15,6 +15,7 @@ from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.core.script import (
     LONGEST_PAUSE,
     Alias,
+    Emphasis,
     IndexMark,
     Mark,
     Markup,
@@ -49,8 +50,8 @@ _AZURE = re.compile(r"xmlns:mstts|<mstts:|name=.zh-[\w-]{1,40}Neural\b")
 _REPLACING = ("sub", "say-as", "sayas", "phoneme")
 _WORDS = ("w", "word", "token")
 _SENTENCES, _PARAGRAPHS = ("s", "sentence"), ("p", "paragraph")
-_PLAIN = ("speak", "voice", "lang", "emphasis", "mark", "bookmark", "desc", "meta", "metadata")
-_KNOWN = (*_REPLACING, *_WORDS, *_SENTENCES, *_PARAGRAPHS, *_PLAIN, "break", "silence", "prosody")
+_PLAIN = ("speak", "voice", "lang", "mark", "bookmark", "desc", "meta", "metadata")
+_KNOWN = (*_REPLACING, *_WORDS, *_SENTENCES, *_PARAGRAPHS, *_PLAIN, "break", "silence", "prosody", "emphasis")
 # The punctuation marks after which each type of Azure's <mstts:silence> falls.
 _SILENCE_AFTER = {"sentenceboundary": "。！？!?", "comma": "，,", "semicolon": "；;", "enumerationcomma": "、"}
 _MAX_TAGS_NAMED = 8  # ignored tags that the warning lists
@@ -67,10 +68,11 @@ _BREAK_SECONDS = {"none": 0.0, "x-weak": 0.1, "weak": 0.2, "medium": 0.4, "stron
 _RATES = {"x-slow": 0.5, "slow": 0.75, "medium": 1.0, "fast": 1.35, "x-fast": 1.75, "default": 1.0}
 _PITCHES = {"x-low": -6.0, "low": -3.0, "medium": 0.0, "high": 3.0, "x-high": 6.0, "default": 0.0}
 _VOLUMES = {"silent": -100.0, "x-soft": -12.0, "soft": -6.0, "medium": 0.0, "loud": 3.0, "x-loud": 6.0, "default": 0.0}
+_EMPHASIS_LEVELS = {"strong": 1.5, "moderate": 1.0, "none": 0.0, "reduced": -1.0}
 _PINYIN = re.compile("(?i)py|.*pinyin|.*sapi")
 _QUANTITY = re.compile(r"([+-]?)([0-9]{1,12}(?:\.[0-9]*+)?|\.[0-9]++) ?([a-z%]*+)")
 # These attributes would change nothing audible in our one voice, so they are ignored with no warning.
-_INAUDIBLE_ATTRIBUTES = re.compile("xml.*|xsi:.*|version|name|gender|level|mark|content|detail|lang")
+_INAUDIBLE_ATTRIBUTES = re.compile("xml.*|xsi:.*|version|name|gender|mark|content|detail|lang")
 
 _Convert = Callable[[float, str, bool], float]  # takes a number, its unit, and whether it is relative
 _Limits = tuple[float, float]
@@ -197,6 +199,8 @@ class _Parser:
             inner, outer = element.style, self.open[-1].style
             change = Style(whole, inner.rate / outer.rate, inner.pitch - outer.pitch, inner.volume - outer.volume)
             self.marks.append(change)
+        elif name == "emphasis":
+            self.marks.append(Emphasis(whole, element.attributes.emphasis_level()))
         elif name in _WORDS:
             self.marks.append(WholeWord(whole))
         elif name in ("voice", "speak"):
@@ -343,6 +347,9 @@ class _Attributes:
     def break_seconds(self) -> float:
         strength = self._number(("strength",), _BREAK_SECONDS, lambda *_: math.nan, (0, 0), _BREAK_SECONDS["medium"])
         return self._number(("time", "value"), {}, _seconds, (0, LONGEST_PAUSE), strength)
+
+    def emphasis_level(self) -> float:
+        return self._number(("level",), _EMPHASIS_LEVELS, lambda *_: math.nan, (0, 0), _EMPHASIS_LEVELS["moderate"])
 
     def style(self, outer: Style) -> Style:
         """The Style inside a <prosody>. A number is relative to the `outer` Style, and a named value replaces it."""

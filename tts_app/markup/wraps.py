@@ -2,8 +2,8 @@
 
 Wrapped lines come in runs of one width, of ten Chinese characters or more. A run is joined if it reads as prose, with
 lines that end inside phrases or words, or if it has the width of a run that does. A blank line, an indent, a heading, a
-list item or a change of speaker begins a new paragraph, and verse keeps its lines. Forced line breaks in HTML and docx
-are treated in the same way.
+divider, a list item or a change of speaker begins a new paragraph, and verse keeps its lines. Forced line breaks in
+HTML and docx are treated in the same way.
 
 Where neither blank lines nor indents mark paragraphs, one that happens to fill its last line may be joined to the next.
 Its full stop still gives a pause.
@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from tts_app.core.display import visible
 from tts_app.core.script import Markup, Span
+from tts_app.markup.dividers import is_divider
 from tts_app.markup.headings import is_heading
 from tts_app.text.lexicon import frequency_of
 from tts_app.text.traditional import simplify
@@ -75,7 +76,9 @@ def intended_breaks(paragraph: str) -> list[bool]:
         place += len(line) + 1
         line, after = line.strip(), after.strip()
         is_verse = is_unpunctuated and not wraps and not line_joiner(line, after) and not _cuts_word(line, after)
-        intended.append(place not in wraps and (line[-1:] in _STOPS or is_verse))
+        intended.append(
+            place not in wraps and (line[-1:] in _STOPS or is_verse or is_divider(line) or is_divider(after))
+        )
     return intended
 
 
@@ -140,7 +143,9 @@ def _may_continue(line: _Line, after: _Line) -> bool:
             return False
     if _SPEAKER.match(after.text) and _SPEAKER.match(line.text):
         return False
-    return not (_ITEM.match(after.text) or is_heading(after.text) or is_heading(line.text))
+    return not (
+        _ITEM.match(after.text) or any(is_heading(each) or is_divider(each) for each in (after.text, line.text))
+    )
 
 
 def _ends_unpunctuated(line: _Line) -> bool:
