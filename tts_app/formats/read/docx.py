@@ -22,6 +22,8 @@ from tts_app.formats.read.paragraphs import (
     Coverage,
     Omission,
     Paragraph,
+    bold,
+    end_scene,
     phonetic_guide,
     picture,
     split_paragraphs,
@@ -35,6 +37,7 @@ ReadPart = Callable[[str], list[Paragraph]]  # reads a member of the archive tha
 _Properties = dict[str, str]
 
 _HEADING = re.compile(r"(?:heading|标题|標題) ?([1-9])|title", re.IGNORECASE)
+_IMPLIED = {"strong": {"b": "on"}, "emphasis": {"em": "on"}, "horizontal line": {"rule": "on"}}  # by style name
 _OFF = ("0", "false", "off", "none")
 _MAX_INHERITANCE = 10  # styles may inherit from each other in a cycle
 
@@ -102,6 +105,12 @@ class _Styles:
         own = _properties(paragraph, "pPr", "pPr/numPr")
         return _implied_properties(own.get("pStyle", "")) | self._styles[own.get("pStyle")] | own
 
+    def is_emphasis(self, run: Element, paragraph: _Properties) -> bool:
+        """Whether a run is bolder than its paragraph's style, or has emphasis dots or the Emphasis style."""
+        own = _properties(run, "rPr")
+        properties = self._styles[own.get("rStyle")] | own
+        return any(properties.get(name, "0") not in _OFF and paragraph.get(name, "0") in _OFF for name in ("b", "em"))
+
     def run_format(self, run: Element, paragraph: _Properties) -> str:
         """The format that most affects a run's reading: "vanish", "superscript", "subscript", "strike", "u" or none."""
         if run.tag != "r":
@@ -117,6 +126,12 @@ class _Styles:
         if "strike" in properties or "dstrike" in properties:
             return "strike"
         return "u" if "u" in properties else ""
+
+    def ends_with_rule(self, paragraph: Element) -> bool:
+        """Whether it holds a horizontal line, or has the lone bottom border that Word makes of a typed *** or ---."""
+        borders = [each.tag for each in paragraph.findall("pPr/pBdr/*") if each.get("val") not in ("nil", "none")]
+        has_line = any(each.get("hr") for each in paragraph.iter("rect"))
+        return has_line or borders == ["bottom"] or "rule" in self._styles[_value(paragraph, "pPr/pStyle")]
 
     def next_number(self, paragraph: _Properties) -> str:
         """What Word shows before this paragraph, such as "1.2 " or "第三章 ". A bullet gives no text."""
@@ -159,6 +174,8 @@ class _Reader:
         for child in self._children(element):
             if child.tag == "p":
                 paragraphs += self._paragraph(child)
+                if self._styles.ends_with_rule(child):
+                    end_scene(paragraphs)
             elif child.tag == "tr":
                 paragraphs += table_row(self._cells(child))
             elif child.tag == "altChunk":
@@ -203,9 +220,9 @@ class _Reader:
             if run_format == "vanish":
                 self._coverage.omit(Omission.HIDDEN, "".join(map(text_of, group)))
                 continue
-            text, earlier = "", whole[-2:] or before
+            text, earlier = "", whole[-3:] or before
             for child in group:
-                text += self._inline(child, style, anchored, text[-2:] or earlier)
+                text += self._inline(child, style, anchored, text[-3:] or earlier)
             if run_format == "superscript":
                 text = superscript(text, earlier, element.tag == "hyperlink", self._coverage)
             whole += _RUN_FORMATS.get(run_format, str)(text)
@@ -237,7 +254,8 @@ class _Reader:
         if tag == "txbxContent":
             anchored.append(element)
             return ""
-        return self._text(element, style, anchored, before)
+        text = self._text(element, style, anchored, before)
+        return bold(text) if tag == "r" and self._styles.is_emphasis(element, style) else text
 
     def _drawing(self, element: Element, anchored: list[Element]) -> str:
         boxes = element.findall(".//txbxContent")
@@ -298,7 +316,7 @@ def _implied_properties(name: str) -> _Properties:
     """The properties that a built-in style's name implies."""
     if heading := _HEADING.fullmatch(name):
         return {"outlineLvl": str(int(heading[1] or 1) - 1)}
-    return {"contents": "on"} if re.fullmatch(r"toc ?\d", name, re.IGNORECASE) else {}
+    return {"contents": "on"} if re.fullmatch(r"toc ?\d", name, re.IGNORECASE) else _IMPLIED.get(name.lower(), {})
 
 
 def _heading_level(paragraph: _Properties) -> int:

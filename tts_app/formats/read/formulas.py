@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element
 
-from tts_app.formats.read.paragraphs import BOUNDARY, PAUSE, Coverage, Omission
+from tts_app.formats.read.paragraphs import BOUNDARY, PAUSE, Coverage, Omission, without_bold
 from tts_app.text.normalisation.latex import linear_fraction, linear_root
 from tts_app.text.normalisation.numerals import cardinal
 
@@ -23,11 +23,11 @@ _ACCENTS = {"→": "向量{}", "\u20d7": "向量{}", **dict.fromkeys("¯‾―\u
 
 def superscript(text: str, before: str, is_link: bool, coverage: Coverage) -> str:
     """The text for a superscript that follows `before`: an exponent or an ionic charge. A note mark is dropped."""
-    stripped = text.replace(BOUNDARY, "").strip()
+    stripped = without_bold(text).replace(BOUNDARY, "").strip()
     if NOTE_MARK.fullmatch(stripped) or _CITATION.fullmatch(stripped) or (is_link and stripped.isdecimal()):
         coverage.omit(Omission.NOTE_MARK, text)
         return BOUNDARY
-    has_base = re.search(r"[0-9A-Za-zα-ω₀-₉)）\]米]$", before.rstrip(BOUNDARY))
+    has_base = re.search(r"[0-9A-Za-zα-ω₀-₉)）\]米]$", without_bold(before).rstrip(BOUNDARY))
     if has_base and re.fullmatch(r"(?!st|nd|rd|th|TM)[-−–－+(]?[0-9A-Za-zα-ω][ -~−×α-ω]*|[-−+]", stripped):
         return _power(stripped)
     return stripped.translate(_SUPERSCRIPTS) if stripped.isdecimal() else BOUNDARY + text + BOUNDARY
@@ -35,6 +35,7 @@ def superscript(text: str, before: str, is_link: bool, coverage: Coverage) -> st
 
 def subscript(text: str) -> str:
     """The text for a subscript. A space precedes letters, so that aₙ is not read as a word."""
+    text = without_bold(text)
     return text.translate(_SUBSCRIPTS) if text.isdecimal() else f" {_grouped(text)}{BOUNDARY}"
 
 

@@ -28,6 +28,8 @@ from tts_app.formats.read.paragraphs import (
     Coverage,
     Omission,
     Paragraph,
+    bold,
+    end_scene,
     has_words,
     phonetic_guide,
     picture,
@@ -45,6 +47,7 @@ _MEDIA = {
 }
 _SEPARATE = tags("a button div label option q text textarea time")  # inline, but never continuing a number
 _LIST_TYPES = {"a": "alpha", "A": "upper-alpha", "i": "roman", "I": "upper-roman"}
+_HEAVY, _LIGHT = re.compile("bold|bolder|[6-9]00"), re.compile("normal|lighter|[1-5]00")  # font weights
 
 _MARKUP = tags("datalist desc head metadata noembed noframes rp script style template title xml")
 _CONTENTS = tags("landmarks page-list toc")
@@ -80,7 +83,7 @@ class _Reader:
         self._following: list[Element | str] = []  # notes that it cites, and chapters that begin after it
         self._list_label = ""  # such as "2. ", if it begins a list item
         self._heading_level = 0
-        self._keeps_lines = False
+        self._keeps_lines = self._is_bold = False
         self._counters: dict[Element, int] = {}  # the last number of each list
         self._done: set[Element] = set()  # the blocks that have been begun or cited
 
@@ -90,7 +93,8 @@ class _Reader:
         return self._paragraphs
 
     def _read_content(self, element: Element, style: Style) -> None:
-        kept = self._keeps_lines
+        kept = self._keeps_lines, self._is_bold
+        self._is_bold = self._is_emphasis(element, style)
         self._keeps_lines |= element.tag in ("pre", "textarea") or style.get("white-space", "").startswith("pre")
         self._pieces.append(style["before"] + BOUNDARY if has_words(style.get("before", "")) else "")
         self._add_text(element.text)
@@ -98,11 +102,23 @@ class _Reader:
             self._element(child)
             self._add_text(child.tail)
         self._pieces.append(BOUNDARY + style["after"] if has_words(style.get("after", "")) else "")
-        self._keeps_lines = kept
+        self._keeps_lines, self._is_bold = kept
+
+    def _is_emphasis(self, element: Element, style: Style) -> bool:
+        """Whether its text stands out. A block's own style is not emphasis, nor is a whole paragraph in <em>."""
+        tag, weight = element.tag, style.get("font-weight", "")
+        if tag not in BLOCKS and (_HEAVY.fullmatch(weight) or style.get("text-emphasis", "none") != "none"):
+            return True
+        if tag == "em":
+            parent = self._parents[element]
+            is_alone = len(parent) == 1 and not has_words((parent.text or "") + (element.tail or ""))
+            return self._is_bold or not (is_alone and parent.tag in BLOCKS)
+        return tag != "th" and not _LIGHT.fullmatch(weight) and (self._is_bold or tag in ("b", "strong"))
 
     def _add_text(self, text: str | None) -> None:
         if text:
-            self._pieces.append(text if self._keeps_lines else re.sub("\n[ \t\n]*", WRAP, text))
+            text = text if self._keeps_lines else re.sub("\n[ \t\n]*", WRAP, text)
+            self._pieces.append(bold(text) if self._is_bold else text)
 
     def _shown_children(self, element: Element) -> list[Element]:
         """The element's children. If they are alternatives, only the one that is shown."""
@@ -183,6 +199,8 @@ class _Reader:
             self._read_content(element, style)
             return
         self._end_paragraph()
+        if tag == "hr":
+            end_scene(self._paragraphs)
         self._heading_level = int(tag[1]) if tag in HEADINGS else 0
         if tag == "tr" and all(cell.tag in ("td", "th") and not (cell.tail or "").strip() for cell in element):
             cells, start = [], len(self._paragraphs)

@@ -63,9 +63,11 @@ Style = dict[str, str]  # by property; the content of ::before and ::after is un
 LoadSheet = Callable[[str], str]  # gives a linked style sheet's text
 
 _PROPERTIES = re.compile(
-    "display|visibility|white-space|vertical-align|float|top|text-decoration(?:-line)?|list-style(?:-type)?|content",
+    "display|visibility|white-space|vertical-align|float|top|text-decoration(?:-line)?|list-style(?:-type)?|content"
+    "|font-weight|(?:-webkit-|-epub-)?text-emphasis(?:-style)?",
     re.I,
 )
+_NAME_VARIANT = re.compile("^-[a-z]+-|-line$|-type$|(?<=emphasis)-style$")
 # Parts of selectors that depend on the user's actions, or that take quadratic time to match.
 _CONDITIONAL = re.compile(
     r"(?:^|(?<=,))[^,]*~(?!=)|(?<!\\):(?:hover|focus|active|checked|target|has|nth-|\w+-of-type)[\w-]*(?:\([^()]*\))?"
@@ -255,7 +257,7 @@ def _declarations(block: object) -> list[tuple[int, str, str]]:
     found = []
     for each in tinycss2.parse_blocks_contents(block, skip_comments=True):
         if each.type == "declaration" and _PROPERTIES.fullmatch(each.name):
-            name = each.lower_name.removesuffix("-line").removesuffix("-type")
+            name = _NAME_VARIANT.sub("", each.lower_name)
             strings = "".join(token.value for token in each.value if token.type == "string")
             value = strings if name == "content" else tinycss2.serialize(each.value).strip().lower()
             found.append((int(each.important), name, value))

@@ -4,7 +4,7 @@ import re
 from html import escape
 
 from markdown_it import MarkdownIt
-from markdown_it.rules_inline import StateInline
+from markdown_it.rules_inline import StateInline, emphasis
 from markdown_it.token import Token
 
 from tts_app.core.errors import Message
@@ -12,6 +12,7 @@ from tts_app.core.input_files import check_depth, check_limit
 from tts_app.formats.read.html import html_paragraphs
 from tts_app.formats.read.html_parser import BLOCKS, UNSHOWN, VOID
 from tts_app.formats.read.paragraphs import BOUNDARY, Coverage, Omission, Paragraph
+from tts_app.markup.dividers import is_divider
 from tts_app.markup.wraps import intended_breaks
 
 _MAX_LENGTH = 5_000_000  # characters; this parser is the slowest
@@ -27,7 +28,10 @@ _NOT_A_LINK_DEFINITION = re.compile(r"^(\[[^\]\n]+\])(?=: *[^\x00-\x7f][^./\n]*$
 _BARE_TAG = re.compile(r"(?!^<(?:script|style)>\s*[!-~])<(?:([A-Za-z][\w-]*)(?:\s[^<>=]*)?>|\?|!(?!--))", re.MULTILINE)
 _HIDING = UNSHOWN | {"head", "script", "style", "textarea"}
 _LESS_THAN = "\ufdef"  # stands for a < that opens no tag, until the page is rendered
-# CommonMark leaves the asterisks in **注意：**先, where punctuation is inside them and a letter is outside.
+_BOLD_MARKER = re.compile(r"\*{2,3}(?!\*)|__(?!_)")
+_WIDE = re.compile("[“”‘’…—\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef\U00020000-\U0003ffff]")
+_OPENING, _CLOSING = "“‘「『（《〈【〔", "，。！？；：、”’」』）》〉】〕"
+# Markers that CommonMark leaves in the text, as it does those of *注意：*先.
 _LEFTOVER_MARKER = re.compile(r"(?<![0-9*])\*{2,3}(?!\*)|(?<!\*)\*{2,3}(?![0-9*])|~~")
 _LEFTOVER_PAIR = re.compile(r"(?<![0-9A-Za-z)*_])(__|==|[*_])([^\s*_=][^*_=]{0,200}(?<!\s))\1(?![0-9A-Za-z(*_])")
 # Notation from other dialects: a task list's box, [!NOTE], [TOC], and a heading's {#anchor}.
@@ -44,6 +48,7 @@ def markdown_paragraphs(text: str, coverage: Coverage) -> list[Paragraph]:
     parser.enable(["table", "strikethrough"]).disable("code")
     parser.normalizeLink = lambda url: url  # type: ignore[method-assign]
     parser.inline.ruler.before("text", "literal", _literal_rule)
+    parser.inline.ruler.before("emphasis", "bold", _bold_rule)
     parser.inline.ruler.before("link", "note", _footnote_rule)
     text = _preprocess(_FRONT_MATTER.sub("", text))
     environment: dict[str, object] = {}
@@ -54,7 +59,7 @@ def markdown_paragraphs(text: str, coverage: Coverage) -> list[Paragraph]:
         if token.type == "list_item_open" and token.info not in ("", number):  # keep a typed number, but not 1. 1. 1.
             token.attrSet("value", number := token.info)
         number = "" if token.type == "ordered_list_open" else number
-        for child in token.children or ():
+        for child in () if is_divider(token.content.replace("\\", "")) else token.children or ():
             if child.type == "text":
                 words = _LEFTOVER_PAIR.sub(r"\2", _EXTENSION.sub("", child.content))
                 child.content = _LEFTOVER_MARKER.sub(BOUNDARY, words)
@@ -91,6 +96,18 @@ def _literal_rule(state: StateInline, silent: bool) -> bool:
         state.pending += "" if silent else match[0]
         state.pos = match.end()
     return bool(match)
+
+
+def _bold_rule(state: StateInline, silent: bool) -> bool:
+    """An inline rule for bold beside Chinese. CommonMark wants a space outside **注意：**先, and Chinese has none."""
+    match = _BOLD_MARKER.match(state.src, state.pos, state.posMax)
+    if not (match and emphasis.tokenize(state, silent)):
+        return False
+    before, after = state.src[match.start() - 1 : match.start()] or " ", state.src[match.end() : match.end() + 1] or " "
+    for delimiter in state.delimiters[-len(match[0]) :] if _WIDE.search(before + after) else ():
+        delimiter.open = not (after.isspace() or after in _CLOSING)
+        delimiter.close = not (before.isspace() or before in _OPENING)
+    return True
 
 
 def _footnote_rule(state: StateInline, silent: bool) -> bool:

@@ -9,13 +9,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from enum import Enum, auto
 from functools import reduce
-from itertools import pairwise, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 from typing import NamedTuple
 
 from tts_app.core.display import visible
 from tts_app.core.errors import LostChapterWarning, Message, UnreadableTextWarning, warn
 from tts_app.core.input_files import Source, check_length
-from tts_app.core.script import Chapter, Cue, Mark, Reading, Script
+from tts_app.core.script import Chapter, Cue, Mark, Reading, SceneBreak, Script, Span
+from tts_app.markup.bold import bold_marks
 from tts_app.markup.headings import chapter_starts, heading_kind, is_heading
 from tts_app.markup.wraps import line_joiner, wrap_marks
 from tts_app.text.erhua import align_readings
@@ -32,6 +33,7 @@ PAUSE = "\ufdd2"  # a comma, unless punctuation is there already
 OBJECT = "\ufdd3"  # a pair encloses a picture's description; an empty pair is an object that cannot be read
 RUBY = "\ufdd4"  # text with a phonetic guide is written RUBY base GUIDE pinyin RUBY
 GUIDE = "\ufdd5"
+_BOLD, _BOLD_END = "\ufdd6", "\ufdd7"  # these enclose bold text, but never white space or another marker
 
 # The title of a page that may rightly have no words, such as 插图 or a cover.
 NOT_A_CHAPTER = re.compile(r"[图圖像照页頁]片?\W*\d*$|封[面底]|版[权權]|cover|title|copyright|map|plate|illus", re.I)
@@ -39,6 +41,8 @@ NOT_A_CHAPTER = re.compile(r"[图圖像照页頁]片?\W*\d*$|封[面底]|版[权
 _GAP = re.compile(rf"[\s{BOUNDARY}-{OBJECT}]+")
 _OBJECTS = re.compile(f"{OBJECT}[^{OBJECT}]*{OBJECT}")
 _RUBIES = re.compile(f"((?:{GUIDE}[^{RUBY}]*{RUBY})+|[{RUBY}{GUIDE}])")
+_BOLD_RUN = re.compile(f"{_BOLD}([^{_BOLD}{_BOLD_END}]*){_BOLD_END}")
+_GUIDE_OR_WORDS = re.compile(rf"{GUIDE}[^{RUBY}]*{RUBY}|([^\s{BOUNDARY}-{GUIDE}]+)")
 _NUMERALS = "零一二两兩三四五六七八九十"
 _NUMBER_END = re.compile(rf"(?:\d[-.,:/]?|[{_NUMERALS}百千万萬亿億])$")
 _NUMBER_START = re.compile(rf"[-.,:/]?\d|[{_NUMERALS}]")
@@ -56,6 +60,7 @@ class Paragraph(NamedTuple):
     level: int = 0  # a heading's level, from 1
     chapter: str | None = None  # the title of a chapter that a table of contents begins here
     slot: tuple[float, float] | None = None  # a cue's start and end
+    ends_scene: bool = False  # a horizontal rule follows it
 
 
 class Omission(Enum):
@@ -130,12 +135,13 @@ def _counted(kind: Message, count: int, names: list[str]) -> Message:
 
 
 def paragraph_script(paragraphs: list[Paragraph], coverage: Coverage) -> Script:
-    """Joins a reader's paragraphs into a Script with its chapters and cues, and reports what was not read."""
+    """Joins a reader's paragraphs into a Script with its marks, and reports what was not read."""
     texts, marks, headings, start = [], list[Mark](), [], 0
+    bold_spans, scene_ends = list[Span](), set[int]()
     for paragraph, after in zip_longest(paragraphs, paragraphs[1:], fillvalue=Paragraph("")):
-        text, readings = _resolve_markers(paragraph.text, start)
-        if not text or (paragraph.text.startswith(OBJECT) and not has_words(paragraph.text) and text in after.text):
-            text, readings = "", []  # a picture's description is often its caption too
+        text, readings, spans = _resolve_markers(paragraph.text, start)
+        if paragraph.text.startswith(OBJECT) and not has_words(paragraph.text) and text in without_bold(after.text):
+            text = ""  # a picture's description is often its caption too
         end = start + len(text)
         check_length(end, coverage.source)
         if paragraph.chapter or (paragraph.level and text):
@@ -144,7 +150,12 @@ def paragraph_script(paragraphs: list[Paragraph], coverage: Coverage) -> Script:
             marks += [Cue((start, end), *paragraph.slot)] if paragraph.slot else readings
             texts += [text, "\n" if paragraph.slot else "\n\n"]  # a blank line is never taken for a wrap
             start = end + len(texts[-1])
+            bold_spans += spans
+        if paragraph.ends_scene:
+            scene_ends.add(start)
     whole = "".join(texts[:-1])
+    marks += bold_marks(whole, bold_spans)
+    marks += [SceneBreak((end - 1, end)) for end in sorted(scene_ends) if 0 < end < len(whole)]  # on the blank line
     chosen = chapter_starts([(paragraph.level or 1, mark.title) for paragraph, mark in headings])
     chapters = [mark for (paragraph, mark), begins in zip(headings, chosen, strict=True) if begins or paragraph.chapter]
     for title in _picture_only_chapters(paragraphs):
@@ -163,29 +174,33 @@ def _picture_only_chapters(paragraphs: list[Paragraph]) -> Iterator[str]:
     for start, end in pairwise([*starts, len(paragraphs)]):
         title, kind = titles[start], heading_kind(titles[start])
         if kind == "chapter" or (kind != "part" and not NOT_A_CHAPTER.search(title)):
-            lines = [each.text for each in paragraphs[start:end] if not each.level]
+            lines = [without_bold(each.text) for each in paragraphs[start:end] if not each.level]
             has_object = any(OBJECT in line for line in lines)
             if has_object and not any(has_words(line) and not is_heading(line) and line != title for line in lines):
                 yield title
 
 
-def _resolve_markers(text: str, start: int) -> tuple[str, list[Reading]]:
-    """The text without markers, and the readings that its phonetic guides give when it is placed at `start`."""
+def _resolve_markers(text: str, start: int) -> tuple[str, list[Reading], list[Span]]:
+    """The text without markers, and when it is placed at `start`, its phonetic guides' readings and its bold spans."""
     parts = _RUBIES.split("\n".join(filter(None, (_GAP.sub(_resolve_gap, line) for line in visible(text).split("\n")))))
-    readings = []
-    for base, guide in zip(parts[::2], parts[1::2], strict=False):
+    marked, readings, bold_spans = "".join(parts[::2]), [], []
+    if _BOLD in marked:
+        ends = list(accumulate((len(without_bold(piece)) for piece in _BOLD_RUN.split(marked)), initial=start))
+        bold_spans = list(zip(ends[1::2], ends[2::2], strict=False))
+    for base, guide in zip(map(without_bold, parts[::2]), parts[1::2], strict=False):
         typed = guide.replace(GUIDE, " ").replace(RUBY, "").strip()
         pinyin = parse_pinyin(typed) or (parse_pinyin(f"{typed}5") if typed in ("de", "le", "zhe") else None)
         if pinyin and align_readings("".join(CHINESE.findall(base)), pinyin):
             readings.append(Reading((start, start + len(base)), pinyin))
         start += len(base)
-    return "".join(parts[::2]), readings
+    return without_bold(marked), readings, bold_spans
 
 
 def _resolve_gap(match: re.Match[str]) -> str:
     """The text that replaces a run of white space and markers."""
     gap, (start, end) = match[0], match.span()
-    before, after = match.string[max(start - 2, 0) : start], match.string[end : end + 2]
+    before = without_bold(match.string[max(start - 6, 0) : start])[-2:]  # each character may have two bold markers
+    after = without_bold(match.string[end : end + 6])[:2]
     if not (before and after):
         return ""
     if gap.isspace():
@@ -227,9 +242,21 @@ def underlined(text: str) -> str:
     return re.sub(r"[ \xa0]{3,}|[\u3000\u2003]+", "____", text) if not has_words(text) else text
 
 
+def bold(text: str) -> str:
+    """Marks the text as bold, without changing how it is laid out or read."""
+    return _GUIDE_OR_WORDS.sub(
+        lambda found: f"{_BOLD}{found[1]}{_BOLD_END}" if found[1] and visible(found[1]) else found[0],
+        without_bold(text),
+    )
+
+
+def without_bold(text: str) -> str:
+    return text.replace(_BOLD, "").replace(_BOLD_END, "")
+
+
 def struck(text: str) -> str:
     """Struck-out words are visible, so they are read, but kept apart from the words that replace them."""
-    return BOUNDARY + text + (BOUNDARY if text[-1:].isdecimal() else PAUSE)
+    return BOUNDARY + text + (BOUNDARY if without_bold(text)[-1:].isdecimal() else PAUSE)
 
 
 def one_line(text: str) -> str:
@@ -239,13 +266,25 @@ def one_line(text: str) -> str:
 
 def split_paragraphs(text: str, level: int = 0) -> list[Paragraph]:
     """Splits text at its forced line breaks, except those that only wrap prose. A heading stays one paragraph."""
-    text = re.sub(f"[\n\u3000{WRAP}]", f" {BOUNDARY}", text) if level else text
+    text = re.sub(f"[\n\u3000{WRAP}]", f" {BOUNDARY}", without_bold(text)) if level else text
     lines = [line.strip(WRAP + BOUNDARY) for line in text.split("\n")]
     if len(lines) > 1 and RUBY not in text:
         text = re.sub("^\xa0", "\u3000", "\n".join(lines), flags=re.MULTILINE)
-        ends = [0, *(end for mark in wrap_marks(text) for end in mark.span), len(text)]
-        lines = WRAP.join(text[start:end] for start, end in zip(ends[::2], ends[1::2], strict=True)).split("\n")
+        lines = _join_wraps(text).split("\n")
     return [Paragraph(line, level) for line in lines if OBJECT in line or _GAP.sub("", line)]
+
+
+def _join_wraps(text: str) -> str:
+    """Puts WRAP in place of each line end that only wraps prose."""
+    plain = without_bold(text)
+    wraps = {plain.find("\n", *mark.span) for mark in wrap_marks(plain)}
+    ends = (WRAP if end.start() in wraps else "\n" for end in re.finditer("\n", plain))
+    return "".join(line + end for line, end in zip_longest(text.split("\n"), ends, fillvalue=""))
+
+
+def end_scene(paragraphs: list[Paragraph]) -> None:
+    """Records a horizontal rule after the last of the paragraphs."""
+    paragraphs[-1:] = [paragraph._replace(ends_scene=True) for paragraph in paragraphs[-1:]]
 
 
 def table_row(cells: list[list[Paragraph]]) -> list[Paragraph]:
@@ -253,4 +292,6 @@ def table_row(cells: list[list[Paragraph]]) -> list[Paragraph]:
     paragraphs = [paragraph for cell in cells for paragraph in cell]
     if len(cells) < 2 or any(p.level or p.chapter for p in paragraphs) or max(map(len, cells)) > _MAX_CELL_PARAGRAPHS:
         return paragraphs
-    return [Paragraph(PAUSE.join(paragraph.text for paragraph in paragraphs))]
+    text = PAUSE.join(paragraph.text for paragraph in paragraphs)
+    is_header = _BOLD in text and not has_words(_BOLD_RUN.sub("", text))
+    return [Paragraph(without_bold(text) if is_header else text)]
