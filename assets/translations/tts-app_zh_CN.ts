@@ -75,6 +75,10 @@
         <translation>选择读音(&amp;H)</translation>
     </message>
     <message>
+        <source>E&amp;mphasise</source>
+        <translation>强调(&amp;M)</translation>
+    </message>
+    <message>
         <source>C&amp;lear Edits</source>
         <translation>清除语音调整(&amp;L)</translation>
     </message>
@@ -694,6 +698,10 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>缩短(&amp;S)</translation>
     </message>
     <message>
+        <source>E&amp;mphasise the word</source>
+        <translation>强调这个词(&amp;M)</translation>
+    </message>
+    <message>
         <source>Lon&amp;ger pause</source>
         <translation>延长停顿(&amp;G)</translation>
     </message>
@@ -774,6 +782,10 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>{:.0f} dB</source>
         <translation>{:.0f} dB</translation>
+    </message>
+    <message>
+        <source>emphasised</source>
+        <translation>已强调</translation>
     </message>
     <message>
         <source>pause removed</source>
@@ -1455,8 +1467,8 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>拖动曲线或边界 · 双击边界增删停顿 · 右键查看更多</translation>
     </message>
     <message>
-        <source>← → choose · ↑ ↓ pitch · + − length · P pause · [ ] its length · Space hear</source>
-        <translation>← → 选择 · ↑ ↓ 音高 · + − 时长 · P 停顿 · [ ] 停顿长短 · 空格 试听</translation>
+        <source>← → choose · ↑ ↓ pitch · + − length · B emphasis · P pause · [ ] its length · Space hear</source>
+        <translation>← → 选择 · ↑ ↓ 音高 · + − 时长 · B 强调 · P 停顿 · [ ] 停顿长短 · 空格 试听</translation>
     </message>
     <message>
         <source>A recording cannot be edited · ← → choose · Space hear</source>

@@ -42,6 +42,7 @@ class Commands(CommandSet):
         self.paste = self._action(self.tr("&Paste"), "Ctrl+V")
         self.select_all = self._action(self.tr("Select &All"), "Ctrl+A")
         self.choose_reading = self._action(self.tr("C&hoose a Reading"), "F2")
+        self.emphasise = self._action(self.tr("E&mphasise"), "Ctrl+B")
         self.clear_edits = self._action(self.tr("C&lear Edits"))
         self.dictionary = self._action(self.tr("Personal &Dictionary…"), "Ctrl+D")
         self.preferences = self._action(self.tr("Pr&eferences…"), "Ctrl+,")
@@ -86,7 +87,7 @@ class Commands(CommandSet):
             ],
             self.tr("&Edit"): [
                 self.undo, self.redo, GAP, self.cut, self.copy, self.paste, self.select_all, GAP,
-                self.choose_reading, self.clear_edits, self.dictionary, GAP, self.preferences,
+                self.choose_reading, self.emphasise, self.clear_edits, self.dictionary, GAP, self.preferences,
             ],
             self.tr("&Speech"): [
                 self.play, self.play_here, self.stop, self.speak_clipboard, GAP,

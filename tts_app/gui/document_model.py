@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from tts_app.core.script import Edit, Mark, Span
+from tts_app.core.script import Edit, Emphasis, Mark, Span
 from tts_app.markup.document import Document
 
 if TYPE_CHECKING:  # it imports numpy, which the window does not wait for
@@ -75,6 +75,10 @@ class DocumentModel(QObject):
         if edited.text == self.document.text and edited.marks != self.document.marks:
             self.undo_stack.push(_Change(self, position, "", "", edited.marks, gesture))
 
+    def toggle_emphasis(self, span: Span) -> None:
+        """Emphasise the span, or if all of it is emphasised already, make it plain."""
+        self.apply(self.document.with_emphasis(span, None if self.document.is_emphasised(span) else 1.0), span[0])
+
     def set_delivery(self, **values: Any) -> None:
         """Set any of `rate`, `pitch` and `voice`. These changes are not in the undo history."""
         if any(getattr(self.document, name) != value for name, value in values.items()):
@@ -126,8 +130,8 @@ class RecordedText(Document):
 
     @classmethod
     def of(cls, document: Document, recording: "Recording") -> "RecordedText":
-        """Edits of pitch and timing are left out, since they apply only to a synthetic voice."""
-        marks = tuple(mark for mark in document.marks if not isinstance(mark, Edit))
+        """Edits and emphasis are left out, since they apply only to a synthetic voice."""
+        marks = tuple(mark for mark in document.marks if not isinstance(mark, Edit | Emphasis))
         return cls(document.text, marks=marks, recording=recording)
 
 

@@ -12,6 +12,7 @@ from tts_app.gui.plan.panel import PlanPanel
 from tts_app.gui.readings.menu import ReadingMenu
 from tts_app.gui.settings.settings import TEXT_SIZES, Settings
 from tts_app.gui.text.box import TextBox
+from tts_app.gui.text.emphasis import EmphasisCommand
 from tts_app.gui.widgets import CommandButton
 
 _SIZE_STEP = 1.125
@@ -25,6 +26,7 @@ class EditMenu(QObject):
         super().__init__(commands)
         self._commands, self._model, self._text_box = commands, model, text_box
         self.readings = ReadingMenu(model, text_box)
+        self.emphasis = EmphasisCommand(commands.emphasise, model, text_box)
         history = model.undo_stack
         for command, act, availability in (
             (commands.undo, history.undo, history.canUndoChanged),
@@ -47,6 +49,8 @@ class EditMenu(QObject):
         menu.insertActions(first, [self._commands.undo, self._commands.redo])
         menu.insertSeparator(first)
         if not self._model.recording:
+            menu.addSeparator()
+            self.emphasis.add_to(menu, position)
             self.readings.add_to(menu, position)
 
     def _choose_reading(self) -> None:
@@ -60,9 +64,9 @@ class EditMenu(QObject):
         self._model.apply(self._model.document.without_edits(self._text_box.selection()), self._text_box.position())
 
     def _enable_commands(self) -> None:
-        is_voice = not self._model.recording
+        is_voice, document = not self._model.recording, self._model.document
         self._commands.choose_reading.setEnabled(is_voice)
-        self._commands.clear_edits.setEnabled(is_voice and bool(self._model.document.edited_spans))
+        self._commands.clear_edits.setEnabled(is_voice and bool(document.edited_spans or document.emphasised_spans))
 
 
 class ViewMenu(QWidget):

@@ -156,6 +156,7 @@ class Window(QMainWindow):
             self.files,
             self.opener,
             self.edit_menu.readings,
+            self.edit_menu.emphasis,
         ):
             source.failed.connect(notices.error.show_message)
         for part in (self.voice.tasks, self.player, self.exporter, self.files):

@@ -139,6 +139,7 @@ class PlanCommands(QObject):
         self.lower = self._command(self.tr("&Lower"), "Down")
         self.longer = self._command(self.tr("L&onger"), "+", "=")
         self.shorter = self._command(self.tr("&Shorter"), "-")
+        self.emphasise = self._command(self.tr("E&mphasise the word"), "B", "Ctrl+B")
         self.pause = self._command("", "P")
         self.longer_pause = self._command(self.tr("Lon&ger pause"), "]")
         self.shorter_pause = self._command(self.tr("Shor&ter pause"), "[")
@@ -149,12 +150,14 @@ class PlanCommands(QObject):
         self.groups = (
             (self.hear,),
             (self.higher, self.lower, self.longer, self.shorter),
+            (self.emphasise,),
             (self.pause, self.longer_pause, self.shorter_pause),
             (self.reset, self.reset_sentence),
             (self.previous, self.next),
         )
         self.all = [command for group in self.groups for command in group]
         self.repeating = (*self.groups[1], self.longer_pause, self.shorter_pause, self.previous, self.next)
+        self.emphasise.setCheckable(True)
         self.hear.setIconText(self.tr("Hear"))
         self.reset.setIconText(self.tr("Reset"))
         self.reset_sentence.setIconText(self.tr("Reset sentence"))
@@ -209,6 +212,7 @@ class PlanEditing(QObject):
             if command in self._changes:
                 command.triggered.connect(self._change)
         commands.reset_sentence.triggered.connect(self._reset_sentence)
+        commands.emphasise.triggered.connect(self._toggle_emphasis)
         commands.hear.triggered.connect(self._hear_phrase)
         editor.dropped.connect(self._apply)
         editor.pause_double_clicked.connect(commands.pause.trigger)
@@ -218,7 +222,12 @@ class PlanEditing(QObject):
         model.loaded.connect(self._forget)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
+        if not isinstance(event, QKeyEvent):
+            return False
+        if event.type() == QEvent.Type.ShortcutOverride and self._commands.for_key(event) is self._commands.emphasise:
+            event.accept()  # or the window's own Ctrl+B would act at the text's cursor
+            return True
+        if event.type() != QEvent.Type.KeyPress:
             return False
         if self._editor.is_dragging:
             return True
@@ -247,6 +256,11 @@ class PlanEditing(QObject):
             # A pause is only heard between the phrases on both sides of it.
             last = min(index + (edit.pause != old.pause), len(sentence.plan.syllables) - 1)
             self._hear(sentence.phrases_around(index, last))
+
+    def _toggle_emphasis(self) -> None:
+        if sentence := self._editor.sentence:
+            self._model.toggle_emphasis(sentence.plan.syllables[self._editor.chosen].word)
+            self._hear_phrase()
 
     def _reset_sentence(self) -> None:
         """Remove the sentence's edits. Chosen readings stay, since the panel does not show them as edits."""

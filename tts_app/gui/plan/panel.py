@@ -35,7 +35,9 @@ class _PlanFrame(QWidget):
             self.menu.addActions(group)
             self.menu.addSeparator()
         self._mouse_hint = self.tr("Drag a curve or an edge · Double-click an edge for a pause · Right-click for more")
-        self._key_hint = self.tr("← → choose · ↑ ↓ pitch · + − length · P pause · [ ] its length · Space hear")
+        self._key_hint = self.tr(
+            "← → choose · ↑ ↓ pitch · + − length · B emphasis · P pause · [ ] its length · Space hear"
+        )
         self._recording_hint = self.tr("A recording cannot be edited · ← → choose · Space hear")
         self._hint = self._mouse_hint
         self._lay_out()
@@ -53,6 +55,9 @@ class _PlanFrame(QWidget):
         """Update the read-out, the hint and the commands for the chosen syllable."""
         editor, commands = self.editor, self.commands
         column = editor.columns[editor.chosen] if editor.columns else None
+        is_emphasised = bool(
+            column and editor.sentence and editor.sentence.document.is_emphasised(column.syllable.word)
+        )
         for command in commands.all:
             is_usable = column is not None and (self._is_editable or command is commands.hear)
             command.setEnabled(is_usable or command in (commands.previous, commands.next))
@@ -64,10 +69,11 @@ class _PlanFrame(QWidget):
             commands.pause.setEnabled(can_pause)
             commands.longer_pause.setEnabled(can_pause)
             commands.shorter_pause.setEnabled(can_pause and bool(column.syllable.pause))
+            commands.emphasise.setChecked(is_emphasised)
             commands.reset.setEnabled(column.is_edited)
             commands.reset_sentence.setEnabled(any(each.is_edited for each in editor.columns))
         self.pause_button.setAccessibleName(commands.pause.iconText())
-        self.readout.show_message(_describe(column) if column else "")
+        self.readout.show_message(_describe(column, is_emphasised) if column else "")
         self._show_hint(self._hint)
         self._announce(self.readout.text() or editor.message)
 
@@ -256,7 +262,7 @@ def _differ_only_in_edits(one: PlannedSentence, other: PlannedSentence) -> bool:
     return (first.text, first.pitch, first.voice) == (second.text, second.pitch, second.voice)
 
 
-def _describe(column: Column) -> str:
+def _describe(column: Column, is_emphasised: bool) -> str:
     """For example, "行 háng · 203 Hz (+2 semitones) · 220 ms · -21 dB · pause 200 ms · ends a phrase"."""
     syllable, edit = column.syllable, column.edit
     pitch = QCoreApplication.translate("PlanReadout", "{:.0f} Hz").format(math.exp(syllable.pitch[0]))
@@ -270,6 +276,7 @@ def _describe(column: Column) -> str:
         pitch if column.contour else "",
         length,
         QCoreApplication.translate("PlanReadout", "{:.0f} dB").format(syllable.energy),
+        QCoreApplication.translate("PlanReadout", "emphasised") if is_emphasised else "",
         _pause(column),
         _break(syllable.break_type),
     )

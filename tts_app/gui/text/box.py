@@ -10,12 +10,13 @@ from PySide6.QtGui import (
     QKeyEvent,
     QPainter,
     QPaintEvent,
+    QPalette,
     QResizeEvent,
     QShowEvent,
 )
 from PySide6.QtWidgets import QMenu
 
-from tts_app.core.script import Span, overlap
+from tts_app.core.script import Mark, SceneBreak, Span, overlap
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.text.editor import TextEditor
 from tts_app.gui.text.overlay import Overlay, PausePlace, PinyinPainter, PinyinPlace
@@ -49,8 +50,9 @@ class TextBox(TextEditor):
         self._size = TEXT_SIZE
         self._shows_pinyin, self._shows_pauses = False, True
         self._word: Span | None = None
-        self._edited = model.document.edited_spans
-        self._marks = model.document.marks
+        self._marks: tuple[Mark, ...] = ()
+        self._edited, self._emphasised, self._scene_breaks = list[Span](), list[Span](), set[int]()
+        self._follow_edits()
         self._user_in_control = QTimer(self, singleShot=True)
         self.document().setDocumentMargin(_MARGIN)
         self.setAccessibleName(self.tr("Text to speak"))
@@ -124,9 +126,7 @@ class TextBox(TextEditor):
         super().paintEvent(event)
         with QPainter(self.viewport()) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            for span in self._edited_in(_span_of(rows)):
-                for row in rows:
-                    overlay.underline(painter, row, span)
+            self._draw_marks(painter, rows)
             for place in self._pause_places(rows):
                 overlay.draw_pause(painter, place)
             for row in self._pinyin.draw(painter, self._annotated(rows if self._shows_pinyin else []), self._sync.text):
@@ -204,12 +204,27 @@ class TextBox(TextEditor):
         self.phrasing.clear()
 
     def _follow_edits(self) -> None:
-        if self._marks is not self._model.document.marks:
-            self._marks, self._edited = self._model.document.marks, self._model.document.edited_spans
+        document = self._model.document
+        if self._marks is not document.marks:
+            self._marks, self._edited, self._emphasised = (
+                document.marks,
+                document.edited_spans,
+                document.emphasised_spans,
+            )
+            self._scene_breaks = {mark.span[0] for mark in document.marks if isinstance(mark, SceneBreak)}
             self.viewport().update()
 
-    def _edited_in(self, visible: Span) -> list[Span]:
-        return [span for span in self._edited if overlap(span, visible)]
+    def _draw_marks(self, painter: QPainter, rows: list[Row]) -> None:
+        (top, bottom), (start, end) = _span_of(rows), self.selection() or (0, 0)
+        edited, bold = _clipped(self._edited, top, bottom), _clipped(self._emphasised, top, bottom)
+        selected, unselected = _clipped(bold, start, end), _clipped(bold, top, start) + _clipped(bold, end, bottom)
+        for row in rows:
+            self._overlay.embolden(painter, row, unselected, QPalette.ColorRole.Text)
+            self._overlay.embolden(painter, row, selected, QPalette.ColorRole.HighlightedText)
+            for span in edited:
+                self._overlay.underline(painter, row, span)
+            if row.start == row.end and row.start in self._scene_breaks:
+                self._overlay.draw_rule(painter, row)
 
     def _repaint(self, old: Span | None, new: Span | None) -> None:
         for row in self._rows() if old != new else ():
@@ -232,6 +247,10 @@ class TextBox(TextEditor):
 
 def _span_of(rows: list[Row]) -> Span:
     return (rows[0].start, rows[-1].end) if rows else (0, 0)
+
+
+def _clipped(spans: list[Span], start: int, end: int) -> list[Span]:
+    return [(max(first, start), min(last, end)) for first, last in spans if first < end and start < last]
 
 
 def _is_whole(row: Row, view: QRect) -> bool:

@@ -1,4 +1,4 @@
-"""What is painted under and over the text: highlights, underlines, pause marks and pinyin."""
+"""What is painted under and over the text: highlights, bold, underlines, rules, pause marks and pinyin."""
 
 import math
 import unicodedata
@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPalette, QPen, QPixmap
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPalette, QPen, QPixmap, QRegion
 
 from tts_app.core.script import Span, overlap
 from tts_app.gui.text.phrasing import Annotation
@@ -18,6 +18,8 @@ from tts_app.gui.widgets import pinyin_font
 _GLYPH_TOP, _GLYPH_BOTTOM = 0.86, -0.14
 _TINT_MARGIN, _TINT_CORNER = 0.08, 0.15
 _UNDERLINE = -0.2
+_BOLD_WIDTH = 0.045  # added to each stroke
+_RULE_WIDTH, _RULE_HEIGHT = 6, 0.36
 _BAR_WIDTH, _FAINT_BAR_WIDTH = 0.14, 0.09
 _SHORTEST_BAR, _LONGEST_BAR = 0.45, 1.2
 _LONG_PAUSE = 0.6  # seconds; it has the longest bar
@@ -49,7 +51,7 @@ class PinyinPlace(NamedTuple):
 
 
 class Overlay:
-    """Paints highlights, underlines and pause marks, for one font and palette."""
+    """Paints highlights, bold, underlines, rules and pause marks, for one font and palette."""
 
     def __init__(self, font: QFont, palette: QPalette) -> None:
         self._measures = _FontMeasures(font)
@@ -85,6 +87,25 @@ class Overlay:
             y = row.baseline - self._em * _UNDERLINE
             painter.setPen(QPen(self._accent(), max(self._em / 14, 1.5), c=Qt.PenCapStyle.RoundCap))
             painter.drawLine(QPointF(left + 1, y), QPointF(max(right - self._spacing - 1, left + 2), y))
+
+    def embolden(self, painter: QPainter, row: Row, spans: Iterable[Span], role: QPalette.ColorRole) -> None:
+        """Paint the spans' characters again, and a little to the right. A bold font would lay the text out again."""
+        area = QRegion()
+        for left, right in (row.extent(*span) for span in spans if overlap(span, (row.start, row.end))):
+            area += QRectF(left - 1, row.rect.top(), right - left, row.rect.height()).toRect()
+        if not area.isEmpty():
+            painter.save()
+            painter.setClipRegion(area)
+            painter.setPen(self._palette.color(role))
+            for x in (0, max(self._em * _BOLD_WIDTH, 1)):
+                row.draw(painter, QPointF(x, 0))
+            painter.restore()
+
+    def draw_rule(self, painter: QPainter, row: Row) -> None:
+        """A short line, for a scene break that has no characters of its own."""
+        width = self._em * _RULE_WIDTH
+        rect = QRectF(row.rect.center().x() - width / 2, round(row.baseline - self._em * _RULE_HEIGHT), width, 1)
+        self._fill(painter, rect, _faded(self._palette.text().color(), _FAINT), 0)
 
     def draw_pause(self, painter: QPainter, place: PausePlace) -> None:
         colour = _faded(self._bar, _FAINT if place.punctuated else 1)

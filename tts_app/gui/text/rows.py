@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 
 from PySide6.QtCore import QPointF, QRect, QRectF
-from PySide6.QtGui import QTextBlock, QTextLine
+from PySide6.QtGui import QPainter, QTextBlock, QTextLine
 from PySide6.QtWidgets import QPlainTextEdit
 
 _WIDE = re.compile("[\U00010000-\U0010ffff]")
@@ -38,7 +38,7 @@ class Row:
     """One line as it is wrapped, in the viewport's coordinates. It is valid only until the layout next changes."""
 
     def __init__(self, block: QTextBlock, line: QTextLine, origin: QPointF, positions: Utf16Index) -> None:
-        self._line, self._left, self._positions = line, origin.x(), positions
+        self._line, self._origin, self._left, self._positions = line, origin, origin.x(), positions
         self._first = block.position()
         # What an input method is composing is in the layout, but not in the text.
         composed = block.layout().preeditAreaText()
@@ -61,6 +61,9 @@ class Row:
         one = self._x(first + self._composed * (first >= self._composed_at))
         other = self._x(last + self._composed * (last > self._composed_at))
         return min(one, other), max(one, other)
+
+    def draw(self, painter: QPainter, offset: QPointF) -> None:
+        self._line.draw(painter, self._origin + offset)
 
     def position_at(self, x: float) -> int | None:
         text = self._line.naturalTextRect()
