@@ -178,6 +178,19 @@ def test_a_digit_one_keeps_its_tone(spoken, digits):
     assert [s.pinyin for s in syllables if s.lexical == "yi1"] == ["yi1"] * digits.count("1")
 
 
+@pytest.mark.parametrize(
+    ("kind", "content", "expected"),
+    [
+        ("digits", "604917", "六零四|九一七|"),
+        ("telephone", "05398123456", "零五三九|八幺二|三四五六|"),
+        ("telephone", "+8613912345678", "加八六|幺三九|幺二三四|五六七八|"),
+    ],
+)
+def test_long_digits_are_said_in_groups(spoken, kind, content, expected):
+    syllables = spoken(f"<say-as interpret-as='{kind}'>{content}</say-as>")
+    assert "".join(s.text + "|" * (s.pause > 0) for s in syllables) == expected
+
+
 def test_characters_are_spelled(spoken):
     assert [s.lexical for s in spoken("<say-as interpret-as='spell-out'>pdf</say-as>")] == [
         s.lexical for s in spoken("PDF")

@@ -4,13 +4,13 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from tts_app.text.normalisation.digit_strings import code_groups, decimal_groups
 from tts_app.text.normalisation.numerals import (
     LONGEST_CARDINAL,
     as_fraction,
     as_hour,
     as_minutes,
     cardinal,
-    digit_groups,
     digit_names,
 )
 
@@ -20,6 +20,7 @@ _SIGNS = {"-": "负", "−": "负", "+": "正", "": ""}
 _SYMBOLS = {".": "点", "-": "杠", "_": "下划线", "/": "斜杠", "@": "艾特", "#": "井号", "*": "星号", "+": "加"}
 # A 1 whose 一 would undergo tone sandhi, as in 一年. A quotation mark after it blocks that, and adds no pause.
 _COUNTING_ONE = re.compile("(?<![0-9])1(?![01]|[0-9]{2})")
+_DIGIT_RUN = re.compile(r"(?<=点)([0-9]+)|\+?[0-9]+")
 _DATE_ORDERS = ("", "ymd", "mdy", "dmy", "ydm", "ym", "my", "md", "dm", "y", "m", "d")
 
 # A rewriter takes the content and the format. It returns None to leave the content as it is written.
@@ -42,7 +43,12 @@ def _integer(digits: str) -> str:
 
 
 def _digits(text: str, form: str = "") -> str:
-    return digit_names(_COUNTING_ONE.sub("1'", re.sub(r"(?<=[0-9])\.(?=[0-9])", "点", text)))
+    return digit_names(_COUNTING_ONE.sub("1'", _in_groups(re.sub(r"(?<=[0-9])\.(?=[0-9])", "点", text))))
+
+
+def _in_groups(text: str) -> str:
+    """Put 、 between the groups of each long run of digits."""
+    return _DIGIT_RUN.sub(lambda run: "、".join((decimal_groups if run[1] else code_groups)(run[0])), text)
 
 
 def _characters(text: str, form: str) -> str:
@@ -74,12 +80,8 @@ def _fraction(text: str, form: str) -> str | None:
 
 
 def _telephone(text: str, form: str) -> str:
-    def grouped(match: re.Match[str]) -> str:
-        digits = iter(match[0])
-        return "、".join("".join(next(digits) for _ in range(size)) for size in digit_groups(len(match[0])))
-
     separated = re.sub("[-–.() ]+", "、", text).strip("、")
-    return digit_names(re.sub("[0-9]{6,}", grouped, separated).replace("1", "幺")).translate(str.maketrans(_SYMBOLS))
+    return digit_names(_in_groups(separated).replace("1", "幺")).translate(str.maketrans(_SYMBOLS))
 
 
 def _date_order(form: str) -> str:

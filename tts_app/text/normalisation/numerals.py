@@ -87,14 +87,6 @@ def digit_names(digits: str) -> str:
     return digits.translate(_DIGITS)
 
 
-def digit_groups(count: int) -> list[int]:
-    """The sizes of the groups in which a string of digits is said: threes, then fours."""
-    if count <= 5:
-        return [2, 3] if count == 5 else [count]
-    threes = -count % 4
-    return [3] * threes + [4] * ((count - 3 * threes) // 4)
-
-
 def cardinal(value: int) -> list[str]:
     """Turn 10086 into the words 一万 and 零八十六."""
     words = _cardinal(value, leads=True)
