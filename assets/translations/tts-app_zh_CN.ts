@@ -75,8 +75,8 @@
         <translation>选择读音(&amp;H)</translation>
     </message>
     <message>
-        <source>E&amp;mphasise</source>
-        <translation>强调(&amp;M)</translation>
+        <source>Empha&amp;sise</source>
+        <translation>强调(&amp;S)</translation>
     </message>
     <message>
         <source>C&amp;lear Edits</source>

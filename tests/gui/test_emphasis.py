@@ -56,7 +56,7 @@ def test_the_context_menu_acts_on_the_word_that_was_clicked(open_window):
     box.move_to(0)
     QApplication.sendEvent(box.viewport(), QContextMenuEvent(QContextMenuEvent.Reason.Mouse, point, point))
     menu = QApplication.activePopupWidget()
-    next(action for action in menu.actions() if action.text().startswith("E&mphasise")).trigger()
+    next(action for action in menu.actions() if action.text().startswith("Empha&sise")).trigger()
     menu.close()
     assert emphasised(window) == ["公园"]
 

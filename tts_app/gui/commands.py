@@ -42,7 +42,7 @@ class Commands(CommandSet):
         self.paste = self._action(self.tr("&Paste"), "Ctrl+V")
         self.select_all = self._action(self.tr("Select &All"), "Ctrl+A")
         self.choose_reading = self._action(self.tr("C&hoose a Reading"), "F2")
-        self.emphasise = self._action(self.tr("E&mphasise"), "Ctrl+B")
+        self.emphasise = self._action(self.tr("Empha&sise"), "Ctrl+B")
         self.clear_edits = self._action(self.tr("C&lear Edits"))
         self.dictionary = self._action(self.tr("Personal &Dictionary…"), "Ctrl+D")
         self.preferences = self._action(self.tr("Pr&eferences…"), "Ctrl+,")

@@ -129,9 +129,11 @@ class _Styles:
 
     def ends_with_rule(self, paragraph: Element) -> bool:
         """Whether it holds a horizontal line, or has the lone bottom border that Word makes of a typed *** or ---."""
-        borders = [each.tag for each in paragraph.findall("pPr/pBdr/*") if each.get("val") not in ("nil", "none")]
+        own = _properties(paragraph, "pPr")
+        drawn = _properties(paragraph, "pPr/pBdr") if "pBdr" in own else {}
+        borders = [side for side, line in drawn.items() if line not in ("nil", "none")]
         has_line = any(each.get("hr") for each in paragraph.iter("rect"))
-        return has_line or borders == ["bottom"] or "rule" in self._styles[_value(paragraph, "pPr/pStyle")]
+        return has_line or borders == ["bottom"] or "rule" in self._styles[own.get("pStyle")]
 
     def next_number(self, paragraph: _Properties) -> str:
         """What Word shows before this paragraph, such as "1.2 " or "第三章 ". A bullet gives no text."""
@@ -305,7 +307,7 @@ def _value(element: Element, path: str) -> str | None:
 
 def _properties(element: Element, *groups: str) -> _Properties:
     """The direct children of each group. Deeper ones belong to an earlier revision."""
-    return {each.tag: each.get("val", "on") for group in groups for each in element.iterfind(f"{group}/*")}
+    return {each.tag: each.get("val", "on") for group in groups for found in element.findall(group) for each in found}
 
 
 def _integer(text: str | None, default: int) -> int:

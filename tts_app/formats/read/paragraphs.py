@@ -39,6 +39,7 @@ _BOLD, _BOLD_END = "\ufdd6", "\ufdd7"  # these enclose bold text, but never whit
 NOT_A_CHAPTER = re.compile(r"[图圖像照页頁]片?\W*\d*$|封[面底]|版[权權]|cover|title|copyright|map|plate|illus", re.I)
 
 _GAP = re.compile(rf"[\s{BOUNDARY}-{OBJECT}]+")
+_MARKER_OR_SPACE = re.compile(rf"[\s{BOUNDARY}-{_BOLD_END}]")
 _OBJECTS = re.compile(f"{OBJECT}[^{OBJECT}]*{OBJECT}")
 _RUBIES = re.compile(f"((?:{GUIDE}[^{RUBY}]*{RUBY})+|[{RUBY}{GUIDE}])")
 _BOLD_RUN = re.compile(f"{_BOLD}([^{_BOLD}{_BOLD_END}]*){_BOLD_END}")
@@ -182,6 +183,8 @@ def _picture_only_chapters(paragraphs: list[Paragraph]) -> Iterator[str]:
 
 def _resolve_markers(text: str, start: int) -> tuple[str, list[Reading], list[Span]]:
     """The text without markers, and when it is placed at `start`, its phonetic guides' readings and its bold spans."""
+    if text == visible(text) and not _MARKER_OR_SPACE.search(text):  # as most paragraphs are
+        return text, [], []
     parts = _RUBIES.split("\n".join(filter(None, (_GAP.sub(_resolve_gap, line) for line in visible(text).split("\n")))))
     marked, readings, bold_spans = "".join(parts[::2]), [], []
     if _BOLD in marked:
