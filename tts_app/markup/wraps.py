@@ -143,9 +143,9 @@ def _may_continue(line: _Line, after: _Line) -> bool:
             return False
     if _SPEAKER.match(after.text) and _SPEAKER.match(line.text):
         return False
-    return not (
-        _ITEM.match(after.text) or any(is_heading(each) or is_divider(each) for each in (after.text, line.text))
-    )
+    if is_divider(line.text) or is_divider(after.text):
+        return False
+    return not (_ITEM.match(after.text) or is_heading(after.text) or is_heading(line.text))
 
 
 def _ends_unpunctuated(line: _Line) -> bool:
