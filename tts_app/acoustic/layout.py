@@ -23,6 +23,10 @@ _MIN_GENERATED_LENGTH = 0.85
 _INITIAL_EXPONENT = 0.8  # when a syllable is resampled shorter, its initial shrinks by only this power of the ratio
 # Each state's weight in its phone, at three times the speed. Most phonetic cues lie around the consonant's release.
 _FAST_STATE_WEIGHTS = np.array([0.7, 0.8, 1.0, 1.3, 1.4, 1.4, 1.2, 1.0, 0.8, 0.7])
+# A very slow phrase has more frames than so many a syllable, and so many for its end. None at 2 syllables a second has.
+_VERY_SLOW_FRAMES, _PHRASE_END_FRAMES = 110, 70
+_CAREFUL_FRAMES = 90  # in a very slow phrase, a syllable's consonant and fade are as long as in one of this length
+_HELD_STATES = slice(PHONE_STATES, SYLLABLE_STATES - 1)  # the final's, but for the last, in which the voice may stop
 
 
 @dataclass(frozen=True)
@@ -75,6 +79,22 @@ def state_durations(mean: Floats, variance: Floats, frames: Ints) -> Ints:
             break
         free &= exact >= 1
     return np.diff(np.rint(np.cumsum(exact - 1, axis=1)).astype(int), prepend=0) + 1
+
+
+def careful_lengths(frames: Ints) -> Ints:
+    """The frames of each syllable that all its states share. In a very slow phrase, `hold_finals` adds the others."""
+    is_very_slow = frames.sum() > _VERY_SLOW_FRAMES * len(frames) + _PHRASE_END_FRAMES
+    return np.minimum(frames, _CAREFUL_FRAMES) if is_very_slow else frames
+
+
+def hold_finals(durations: Ints, extra: Ints) -> Ints:
+    """Adds `extra` frames to each syllable's final, as a teacher holds a vowel to show its tone.
+
+    Shared among all states, they would give half a second of aspiration, and whisper the end of the tone.
+    """
+    held, shares = durations.copy(), np.cumsum(durations[:, _HELD_STATES], axis=1)
+    held[:, _HELD_STATES] += np.diff(shares * extra[:, None] // shares[:, -1:], prepend=0)
+    return held
 
 
 def resampling_positions(durations: Ints, frames: Ints) -> Floats:

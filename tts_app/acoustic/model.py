@@ -7,11 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from tts_app.acoustic.features import PHONE_STATES, SYLLABLE_STATES, Feature, phrase_features
-from tts_app.acoustic.layout import Layout, energy_gain, frames_to_generate, resampling_positions, state_durations
+from tts_app.acoustic.layout import (
+    Layout,
+    careful_lengths,
+    energy_gain,
+    frames_to_generate,
+    hold_finals,
+    resampling_positions,
+    state_durations,
+)
 from tts_app.acoustic.postfilter import NeuralPostfilter, VarianceScaling
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.frames import Frames
+from tts_app.core.frames import FRAME_RATE, Frames
 from tts_app.core.inventory import INITIALS, PITCHED_INITIALS
 from tts_app.core.npz import stored
 from tts_app.core.plan import PlannedSyllable
@@ -60,7 +68,9 @@ class AcousticModel:
 
     def layout(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Layout:
         readings, features = [s.pinyin for s in phrase], phrase_features(phrase)
-        return Layout.of(readings, features, self.durations(features, lengths), np.array([s.pitch for s in phrase]))
+        careful = careful_lengths(lengths)
+        durations = hold_finals(self.durations(features, careful), lengths - careful)
+        return Layout.of(readings, features, durations, np.array([s.pitch for s in phrase]))
 
     def durations(self, features: Ints, lengths: Ints) -> Ints:
         """(syllables, states): the frames to generate. A syllable may get more than its length, to be resampled."""
@@ -91,4 +101,10 @@ def final_frames(layout: Layout, generated: Generated, energy: Floats, lengths: 
 
     positions = resampling_positions(layout.durations, lengths)
     f0 = np.exp(interpolate(layout.log_f0, positions)) * voiced[np.rint(positions).astype(int)]
-    return Frames(f0, interpolate(cepstrum, positions), interpolate(aperiodicity, positions))
+    return Frames(_with_a_period_each(f0, lengths), *(interpolate(x, positions) for x in (cepstrum, aperiodicity)))
+
+
+def _with_a_period_each(f0: Floats, lengths: Ints) -> Floats:
+    """Raises F0 in a syllable that is voiced for less than one period, which could fall between two glottal pulses."""
+    periods = np.add.reduceat(f0, np.cumsum(lengths) - lengths) / FRAME_RATE
+    return f0 / np.repeat(np.where(periods > 0, np.minimum(periods, 1), 1), lengths)
