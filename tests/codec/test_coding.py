@@ -84,8 +84,8 @@ def test_state_durations_come_back_within_a_step_or_so(recording, coded):
 @pytest.mark.parametrize("kind", ["prosody", "phonetic"])
 def test_both_codecs_decode_at_another_rate_and_in_another_voice(coded, kind):
     own = decode(coded[kind]).plan
-    slow, fast = decode(coded[kind], "0.7x", voice="ming"), decode(coded[kind], 18)
-    assert rate_of(slow.plan) == pytest.approx(0.7 * rate_of(own)) and rate_of(fast.plan) == pytest.approx(18)
+    slow, fast = decode(coded[kind], "0.7x", voice="ming"), decode(coded[kind], 32)
+    assert rate_of(slow.plan) == pytest.approx(0.7 * rate_of(own)) and rate_of(fast.plan) == pytest.approx(32)
     assert prosody_of(slow.plan).pause.sum() > 1.2 / 0.7 * prosody_of(own).pause.sum()
     for speech in (slow, fast):
         assert speech.duration == pytest.approx(speech.plan.duration, abs=0.01) and speech.samples.std() > 0.02

@@ -15,7 +15,7 @@ from tts_app.core.errors import UnreadableTextWarning
 from tts_app.core.plan import join_plans
 
 
-@pytest.mark.parametrize("rate", [2, None, "1.5x", 20])
+@pytest.mark.parametrize("rate", [2, None, "1.5x", 20, 32])
 def test_say_stream_and_render_give_the_same_samples(synthesizer, rate):
     speech, pieces = synthesizer.say(PARAGRAPH, rate), list(synthesizer.stream(PARAGRAPH, rate))
     assert speech.samples.dtype == np.float32 and speech.sample_rate == 24000
@@ -27,7 +27,7 @@ def test_say_stream_and_render_give_the_same_samples(synthesizer, rate):
     assert all(piece.duration - piece.plan.syllables[-1].pause < 1.01 for piece in pieces)
 
 
-@pytest.mark.parametrize("rate", [2, 5, 20])
+@pytest.mark.parametrize("rate", [2, 5, 20, 32])
 def test_sound_has_even_loudness_starts_at_once_and_is_silent_in_pauses(synthesizer, rate):
     speech = synthesizer.say(PARAGRAPH, rate)
 
@@ -150,7 +150,7 @@ def test_threads_may_share_a_synthesizer(synthesizer):
 
 @pytest.mark.filterwarnings("ignore:skipped")
 @settings(derandomize=True, max_examples=120, deadline=None, database=None)
-@given(st.text(st.characters() | st.sampled_from(PARAGRAPH + "儿一不嗯0129.%Aw\n、“”"), max_size=30), st.floats(2, 20))
+@given(st.text(st.characters() | st.sampled_from(PARAGRAPH + "儿一不嗯0129.%Aw\n、“”"), max_size=30), st.floats(2, 32))
 def test_any_text_gives_speech_or_a_clear_error(synthesizer, text, rate):
     try:
         speech = synthesizer.say(text, rate)

@@ -58,6 +58,12 @@ def test_a_copy_of_the_target_is_right_with_its_sandhi_and_half_third_tones(synt
     assert [each.expected_tone for each in verdicts] == [int(s.pinyin[-1]) for s in exercise.target.syllables]
 
 
+def test_a_word_can_be_practised_at_1(synthesizer):
+    exercise = Exercise(synthesizer, "图书馆", 1)
+    assert exercise.say().duration == pytest.approx(synthesizer.plan("图书馆", 1, words=True).duration, abs=0.01)
+    assert all(each.correct for each in exercise.judge(in_a_room(exercise.say().samples)).verdicts)
+
+
 def test_a_wrong_tone_gets_advice(synthesizer):
     _, wrong = Exercise(synthesizer, "喝水").judge(said(synthesizer, "喝水{shui2}")).verdicts
     assert wrong.message == "sounded like tone 2; tone 3 dips lower"

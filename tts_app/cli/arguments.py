@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from tts_app.cli import commands
 from tts_app.core.errors import quoted
-from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.core.rate import FASTEST, SLOWEST, SLOWEST_WORDS
 from tts_app.core.version import __version__
 
 
@@ -122,7 +122,8 @@ def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyE
     speed.add_argument(
         "--rate",
         metavar="R",
-        help=f"syllables a second, {SLOWEST:g} to {FASTEST:g}, or a multiple of the voice's own such as 1.5x",
+        help=f"syllables a second, {SLOWEST:g} to {FASTEST:g} (from {SLOWEST_WORDS:g} with --words), "
+        "or a multiple of the voice's own such as 1.5x",
     )
     speed.add_argument("--fit", type=_number, metavar="SECONDS", help="choose the rate that fills this time")
     speed.add_argument("--repeat", metavar="R,R", help="say each sentence at each of these rates")

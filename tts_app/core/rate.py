@@ -15,7 +15,7 @@ def parse_rate(rate: Rate, own: float, slowest: float = SLOWEST) -> float:
     """Syllables a second from a number, from a multiple of `own` such as "1.5x", or `own` from None."""
     if rate is None:
         return own
-    value, is_relative = split_rate(rate)
+    value, is_relative = split_rate(rate, slowest)
     found = value * own if is_relative else value
     if not slowest <= found <= FASTEST:
         shown = Message("rate-multiple", multiple=value, rate=found) if is_relative else f"{value:g}"
@@ -23,8 +23,8 @@ def parse_rate(rate: Rate, own: float, slowest: float = SLOWEST) -> float:
     return found
 
 
-def split_rate(rate: float | str) -> tuple[float, bool]:
-    """The number in a rate, and whether it is a multiple, as in "1.5x"."""
+def split_rate(rate: float | str, slowest: float = SLOWEST) -> tuple[float, bool]:
+    """The number in a rate, and whether it is a multiple, as in "1.5x". `slowest` is only for the message."""
     written = rate.strip().lower() if isinstance(rate, str) else ""
     is_relative = written.endswith(("x", "×"))
     try:
@@ -32,7 +32,7 @@ def split_rate(rate: float | str) -> tuple[float, bool]:
             raise ValueError
         return float(written[:-1] if is_relative else rate), is_relative
     except (ValueError, OverflowError):
-        raise TTSError("rate-not-a-number", rate=repr(rate), slowest=SLOWEST, fastest=FASTEST) from None
+        raise TTSError("rate-not-a-number", rate=repr(rate), slowest=slowest, fastest=FASTEST) from None
 
 
 def parse_recording_rate(rate: Rate, own: float) -> float:

@@ -78,9 +78,9 @@ class CheckedOptions:
         if variety is not None and (isinstance(variety, bool) or not isinstance(variety, Integral) or variety < 0):
             raise TTSError("variety-seed-invalid", seed=repr(variety))
         own_rate = shipped_word_model().rate if words else own_rate
-        fastest = parse_rate(_DEFAULT_MAX_RATE if max_rate is None else max_rate, own_rate)
-        options = cls(own_rate, fit, float(pitch), float(pauses), fastest, (), gap, span, bool(words), variety)
-        return replace(options, repeat=tuple(map(options.rate, _repeat_rates(repeat))))
+        options = cls(own_rate, fit, float(pitch), float(pauses), 0, (), gap, span, bool(words), variety)
+        fastest = options.rate(_DEFAULT_MAX_RATE if max_rate is None else max_rate)
+        return replace(options, max_rate=fastest, repeat=tuple(map(options.rate, _repeat_rates(repeat))))
 
     @property
     def slowest(self) -> float:

@@ -11,7 +11,7 @@ from tts_app.core.display import clock_time
 from tts_app.core.errors import Message, NothingToReadError, TTSError, TTSWarning, warn
 from tts_app.core.plan import LONGEST_SILENCE, Plan, join_plans
 from tts_app.core.ranges import check_span, within
-from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.core.rate import FASTEST
 from tts_app.core.script import Cue, Edit, Pause, Script, Span, overlap
 from tts_app.core.utterance import Skipped
 from tts_app.engine.plan_check import MAX_TOTAL_SILENCE, check_silence
@@ -155,12 +155,13 @@ def _fit(
             total += each(rate)
         return total
 
-    shortest, longest = length(FASTEST), length(SLOWEST)
+    slowest = planner.options.slowest
+    shortest, longest = length(FASTEST), length(slowest)
     if not within(seconds, shortest * (1 - 1e-9), longest * (1 + 1e-9)):
         # Rounded inward, so that both lengths in the message can be fitted.
         least, most = math.ceil(100 * shortest - 1e-8) / 100, math.floor(100 * longest + 1e-8) / 100
         raise TTSError("fit-out-of-range", seconds=repr(seconds), shortest=least, longest=most)
-    rate = _slowest_rate_within(length, seconds, SLOWEST, FASTEST)
+    rate = _slowest_rate_within(length, seconds, slowest, FASTEST)
     stretch = (float(seconds) - fixed_time) / (length(rate) - fixed_time)
     return (plan for batch in batches(read()) for plan in planner.plans(batch, rate, stretch))
 

@@ -29,7 +29,7 @@ from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE
 from tts_app.core.inventory import pitch_onsets, sound_of
 from tts_app.core.plan import Plan
-from tts_app.core.rate import Rate, clamp_rate, parse_recording_rate
+from tts_app.core.rate import SLOWEST_WORDS, Rate, clamp_rate, parse_rate, parse_recording_rate
 from tts_app.engine.sentences import sentences
 from tts_app.markup.dictionary import personal_words
 from tts_app.markup.document import script_of
@@ -74,7 +74,10 @@ class Exercise:
         if sum(len(each.syllables) for each in utterances) > MAX_SYLLABLES:
             raise TTSError("practice-text-too-long", limit=MAX_SYLLABLES)
         is_words = all(map(is_isolated_word, utterances))
-        wanted = clamp_rate(parse_recording_rate(rate, shipped_word_model().rate if is_words else _TEACHING_RATE))
+        if is_words:
+            wanted = parse_rate(rate, shipped_word_model().rate, SLOWEST_WORDS)
+        else:
+            wanted = clamp_rate(parse_recording_rate(rate, _TEACHING_RATE))
         self._synthesizer, self._words = synthesizer, [word for each in utterances for word in each.words]
         self.target = synthesizer.plan(text, wanted, words=is_words, pauses=_PAUSE_SCALE, variety=variety)
 
