@@ -10,7 +10,7 @@ tokeniser            a sentence to `tokens`, with the help of
   normalisation/       text normalisation: numbers, dates, money, symbols and formulas
   english/             words in Latin letters
 g2p                  grapheme-to-phoneme conversion: polyphone_rules, polyphone_model, tone_sandhi and erhua
-prosodic_boundaries  the strength of the boundary after each word
+prosodic_boundaries  the strength of the boundary after each word; `names` keeps pauses out of names
 
 `phrase_sandhi` applies tone sandhi again once the pauses are known.
 `lexicon` and `pinyin` read the word lists that the stages share. `typed_pinyin` parses the pinyin that users type.

@@ -15,7 +15,7 @@ from tts_app.core.script import Span
 from tts_app.core.utterance import Punctuation, Strength, Word
 from tts_app.numerics.networks import ConvolutionStack
 from tts_app.text.lexicon import frequency_of, word_list
-from tts_app.text.segmentation import are_one_name
+from tts_app.text.names import are_one_name, inside_names
 from tts_app.text.tokens import Token, WordToken
 
 LONGEST_CHUNK = 60  # syllables
@@ -50,10 +50,12 @@ class BoundaryModel:
         return {symbol: index for index, symbol in enumerate(self.symbols.tolist())}
 
     def mark(self, words: Sequence[Word]) -> tuple[Word, ...]:
-        """A sentence's words, each with the strength of the boundary after it."""
+        """A sentence's words, each with the strength of the boundary after it, and joined if that may be in a name."""
         strengths = self.strengths(words) if words else []
-        marked = zip(words, strengths, strict=True)
-        return tuple(Word(word.syllables, word.tag, word.punctuation, each, word.joined) for word, each in marked)
+        return tuple(
+            Word(word.syllables, word.tag, word.punctuation, strength, word.joined or in_name)
+            for word, strength, in_name in zip(words, strengths, inside_names(words, strengths), strict=True)
+        )
 
     def strengths(self, words: Sequence[WordToken | Word]) -> list[Strength]:
         rows = [[self._indices.get(symbol, 0) for symbol in row] for row in character_features(words)]
@@ -161,13 +163,14 @@ def _best_cut(words: list[WordToken]) -> int:
     lengths = list(accumulate(len(word.text) for word in words))
     ideal = min(lengths[-1] // 2, LONGEST_CHUNK - 10)
     strengths = shipped_model().strengths(words)
+    in_name = inside_names(words, strengths)
 
     def score(count: int) -> tuple[bool, int, bool, float]:
         last, length = words[count - 1], lengths[count - 1]
         pause = last.punctuation if last.punctuation > Punctuation.QUOTE else 0
         is_too_short = min(length, lengths[-1] - length) < _SHORTEST_CHUNK
         return (
-            not are_joined(last, words[count]),
+            not (are_joined(last, words[count]) or in_name[count - 1]),
             min(pause, Punctuation.ENUMERATION) if is_too_short else pause,
             not is_too_short,
             (0 if pause else strengths[count - 1].phrase) - abs(length - ideal) / 15,

@@ -21,12 +21,11 @@ _LONGEST_FOREIGN_NAME = 8
 _LONGEST_RARE_WORD = 4
 _RARE = 300  # a character with a lower frequency than this is hardly ever a word by itself
 _UNCOMMON = 12_000
-_NAME_TAGS = ("nr", "ns", "nz")
+NAME_TAGS = ("nr", "ns", "nz")
 _FUNCTION_TAGS = ("u", "y", "e", "o", "p", "c", "r", "m", "q", "d", "f")
 _BEFORE_MEASURE = frozenset("这那哪每几一两三四五六七八九十买有")  # after these, 张 and 周 are measure words
 _COMMON_IN_NAMES = frozenset("小大明国军文华平海天东")
-_KINDS_OF_PLACE = frozenset("国州省市县区郡镇乡村岛山河湖江路街站")
-_TITLES = ("先生", "女士", "小姐", "老师", "教授", "医生", "经理", "同学", "同志", "师傅", "太太", "主任")
+TITLES = ("先生", "女士", "小姐", "老师", "教授", "医生", "经理", "同学", "同志", "师傅", "太太", "主任")
 
 
 def segment(run: str) -> Iterator[TaggedWord]:
@@ -53,22 +52,13 @@ def main_split(word: str) -> int:
     return max(range(1, len(word)), key=score)
 
 
-def are_one_name(word: TaggedWord, following: TaggedWord) -> bool:
-    """Whether two words that were left apart may still be parts of a name: 约翰 史密斯, 欧阳 娜娜, 王 教授."""
-    (text, tag), (next_text, next_tag) = word, following
-    if _is_function_word(*word) or _is_function_word(*following):
-        return False
-    is_name, next_is_name = tag.startswith(_NAME_TAGS), next_tag.startswith(_NAME_TAGS)
-    if is_name and len(text) > 1 and text[-1] in _KINDS_OF_PLACE and not tag.startswith("nr"):
-        return False
-    foreign = word_list("transliteration.txt")
-    return (
-        (tag.startswith("nr") and next_tag.startswith("nr"))
-        or (is_name and (next_text in _TITLES or next_text in _KINDS_OF_PLACE))
-        or (text in word_list("surnames.txt") and (next_is_name or next_text in _TITLES))
-        or ((is_name or foreign.issuperset(text)) and foreign.issuperset(next_text[:2]))
-        or (foreign.issuperset(text[-2:]) and next_is_name and next_text[0] in foreign)
-    )
+def is_function_word(word: str, tag: str) -> bool:
+    return tag.startswith(_FUNCTION_TAGS) and frequency_of(word) > _UNCOMMON
+
+
+def is_bound_morpheme(character: str, tag: str) -> bool:
+    """Whether a character that was left by itself is seldom a word."""
+    return not tag.startswith(_FUNCTION_TAGS) and frequency_of(character) < (10 * _RARE if tag == "v" else _UNCOMMON)
 
 
 def _best_path(text: str) -> list[str]:
@@ -127,22 +117,18 @@ def _count_leading(words: Sequence[TaggedWord], belongs: Callable[[str, str], bo
     return len(words)
 
 
-def _is_function_word(word: str, tag: str) -> bool:
-    return tag.startswith(_FUNCTION_TAGS) and frequency_of(word) > _UNCOMMON
-
-
 def _foreign_name_length(words: Sequence[TaggedWord]) -> int:
     """How many words at the start make one transliterated name."""
 
     def belongs(word: str, tag: str) -> bool:
-        could_be_part = len(word) == 1 or tag.startswith(_NAME_TAGS) or frequency_of(word) < _RARE
+        could_be_part = len(word) == 1 or tag.startswith(NAME_TAGS) or frequency_of(word) < _RARE
         return could_be_part and word_list("transliteration.txt").issuperset(word)
 
-    count = _count_leading(words, belongs, _LONGEST_FOREIGN_NAME)
-    while count and _is_function_word(*words[count - 1]):
-        count -= 1
-    if _is_function_word(*words[0]):
+    if words[0][0][0] not in word_list("transliteration.txt") or is_function_word(*words[0]):
         return 0
+    count = _count_leading(words, belongs, _LONGEST_FOREIGN_NAME)
+    while count and is_function_word(*words[count - 1]):
+        count -= 1
     parts = [word for word, _ in words[:count]]
     if sum(map(len, parts)) < 3 and any(frequency_of(part) > _UNCOMMON for part in parts):
         return 0
@@ -152,9 +138,8 @@ def _foreign_name_length(words: Sequence[TaggedWord]) -> int:
 def _chinese_name_length(words: Sequence[TaggedWord]) -> int:
     def belongs(word: str, tag: str) -> bool:
         if len(word) > 1:
-            return tag.startswith("nr") and word not in _TITLES
-        is_free = tag.startswith(_FUNCTION_TAGS) or (tag == "v" and frequency_of(word) > 10 * _RARE)
-        return word in _COMMON_IN_NAMES or (frequency_of(word) < _UNCOMMON and not is_free)
+            return tag.startswith("nr") and word not in TITLES
+        return word in _COMMON_IN_NAMES or is_bound_morpheme(word, tag)
 
     if words[0][0] not in word_list("surnames.txt"):
         return 0

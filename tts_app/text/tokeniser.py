@@ -31,7 +31,8 @@ _DIGIT_STRING = re.compile(
     f"(?<![{DIGIT_NAMES}])((?:(?!一[直定共起般样下些旦切边])[{DIGIT_NAMES}]){{{LONGEST_GROUP + 1},}}+)(?![十百千万亿])"
 )
 _LONGEST_WORD = 12  # characters; a longer span that the user marks as one word is segmented as usual
-_NAME_DOT = re.compile(" ?[·•‧・]")
+# At the dot of a foreign name, or one character from it.
+_NAME_DOT = re.compile(".?[·•‧・]|(?<=[·•‧・].)")
 
 
 def tokenise(sentence: str, position: int = 0, words: Sequence[Span] = ()) -> Iterator[Token]:

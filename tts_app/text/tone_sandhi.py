@@ -44,6 +44,9 @@ def third_tone_changes(clause: Sequence[WordToken], suffixes: frozenset[int]) ->
     text = "".join(word.text for word in clause)
     readings = [reading for word in clause for reading in word.readings]
     changed: set[int] = set()
+    tones = "".join([reading[-1] for position, reading in enumerate(readings) if position not in suffixes])
+    if "33" not in tones and "35" not in tones:  # most clauses, and finding the junctures is slow
+        return changed
     for right in _junctures(clause):
         left = right - 2 if right - 1 in suffixes else right - 1
         if tone_of(readings[left]) != 3 or right in changed or right in suffixes:
