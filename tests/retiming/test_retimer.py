@@ -60,6 +60,6 @@ def test_a_pickled_retimer_makes_the_same_sound(retimer):
 def test_the_library_call_takes_a_multiple_of_the_recordings_rate(synthesizer, tmp_path):
     synthesizer.say("今天很好。", 3.0).save(path := tmp_path / "slow.wav")
     assert rate_of(retime(path, "今天很好。", "0.5x").plan) == pytest.approx(1.5, rel=0.1)
-    for rate, cause in (("0.1x", "out of range"), (25, "out of range"), ("quick", "not a number")):
+    for rate, cause in (("0.1x", "out of range"), (33, "out of range"), ("quick", "not a number")):
         with pytest.raises(TTSError, match=cause):
             retime(path, "今天很好。", rate)
