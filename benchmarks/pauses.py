@@ -19,7 +19,7 @@ from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, LabelledSentence
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
-RATES = (2, 3.4, 3.78, 5.05, 6.8, 10, 20)
+RATES = (2, 3.4, 3.78, 5.05, 6.8, 10, 20, 32)
 AUDIBLE = 0.05  # seconds
 PLACEMENT_RATE = 3.4
 
@@ -69,7 +69,7 @@ def score_placement(
         for sentence in sentences:
             for utterance in sentence.utterances():
                 utterance, syllables = replace(utterance, words=boundaries.mark(utterance.words)), utterance.syllables
-                paused = prosody.pauses_by_rate([utterance])(PLACEMENT_RATE) > 0
+                paused = prosody.pause_planner([utterance]).seconds(PLACEMENT_RATE) > 0
                 added = np.flatnonzero((paused & (Context.of([utterance]).juncture <= UNPUNCTUATED))[:-1])
                 levels += [sentence.level_after(syllables[i], syllables[i + 1]) for i in added]
                 count += len(syllables)

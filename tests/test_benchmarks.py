@@ -9,7 +9,20 @@ import pytest
 from benchmarks import run
 from tests.support import needs_studio
 
-NAMES = ("acoustic", "analysis", "coding", "documents", "judge", "pauses", "speak", "speed", "text", "tutor")
+NAMES = (
+    "acoustic",
+    "analysis",
+    "coding",
+    "documents",
+    "judge",
+    "pauses",
+    "readers",
+    "speak",
+    "speed",
+    "sub_models",
+    "text",
+    "tutor",
+)
 
 
 def test_arguments_and_options_come_from_a_functions_signature(monkeypatch):

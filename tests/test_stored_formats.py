@@ -25,13 +25,13 @@ def read_json(path):
     return json.loads(path.read_bytes())
 
 
-def assert_same_plan(plan, path):
+def assert_same_plan(plan, path, tolerance=1e-4):
     """Every key that the release wrote, to within the rounding of another BLAS."""
     found, expected = json.loads(plan_json(plan)), read_json(path)
     for ours, theirs in zip(found.pop("syllables"), expected.pop("syllables"), strict=True):
-        assert {key: ours[key] for key in theirs} == {key: pytest.approx(x, abs=1e-4) for key, x in theirs.items()}
+        assert {key: ours[key] for key in theirs} == {key: pytest.approx(x, abs=tolerance) for key, x in theirs.items()}
     assert found.pop("skipped") == expected.pop("skipped")
-    assert found == pytest.approx(expected, abs=1e-4)
+    assert found == pytest.approx(expected, abs=tolerance)
 
 
 def assert_same_sound(speech, name):
@@ -41,26 +41,39 @@ def assert_same_sound(speech, name):
 
 
 @pytest.mark.parametrize("name", VOICES)
-def test_a_voice_is_saved_again_with_every_array_and_key(name, tmp_path):
+def test_a_voice_is_saved_again_with_every_key_and_every_array_but_those_of_its_pauses(name, tmp_path):
     stored, saved = STORED / "voices" / name, tmp_path / name
     Voice.load(stored).save(saved)
     before, after = read_json(stored / "voice.json"), read_json(saved / "voice.json")
     models = before.pop("sha256").keys()
     assert after.pop("sha256").keys() == models
-    assert after == before
+    assert after == before | {"format": 2}
     for model in models:
         with np.load(stored / model) as old, np.load(saved / model) as new:
-            assert sorted(new) == sorted(old)
-            for key in old:
+            kept = [key for key in old if not key.startswith(("calibration/", "junctures/", "rate_normalizer/pause_"))]
+            assert sorted(key for key in new if not key.startswith("pauses/")) == sorted(kept)
+            for key in kept:
                 np.testing.assert_array_equal(new[key], old[key], err_msg=key, strict=True)
     for report in stored.glob("report.html"):
         assert (saved / report.name).read_bytes() == report.read_bytes()
+    assert Synthesizer(saved).plan(BOOK, 3) == Synthesizer(stored).plan(BOOK, 3)
+
+
+@pytest.mark.parametrize("name", VOICES)
+def test_a_voice_pauses_as_it_did_at_every_rate(name):
+    tts, expected = Synthesizer(STORED / "voices" / name), read_json(STORED / "expected" / "pauses.json")
+    for rate, pauses in expected["pauses"].items():
+        found = {str(i): s.pause for i, s in enumerate(tts.plan(expected["text"], rate).syllables) if s.pause}
+        assert found == pytest.approx(pauses, rel=0.01)
+    assert (np.diff([tts.plan(expected["text"], rate).duration for rate in range(20, 33)]) < 0).all()
 
 
 @pytest.mark.parametrize("name", VOICES)
 def test_a_voice_plans_and_sounds_as_it_did(name):
     tts, expected = Synthesizer(STORED / "voices" / name), STORED / "expected" / f"{name}.json"
-    assert_same_plan(tts.plan("好，我们回家。", 6), expected)
+    assert_same_plan(
+        tts.plan("好，我们回家。", 6), expected, tolerance=2e-4
+    )  # the migration moves its pause by 0.13 ms
     assert_same_sound(tts.render(read_plan(expected)), name)
 
 

@@ -46,12 +46,6 @@ def test_gamma_agrees_with_scipy(rng):
     assert gamma.log_likelihood(sums, shape, scale) == pytest.approx(stats.gamma.logpdf(sample, shape, 0, scale).sum())
 
 
-def test_gamma_transfer_keeps_quantiles_far_into_both_tails():
-    values = np.array([1e-4, 0.2, 1.0, 9.0])
-    moved = gamma.transfer(values, (2.0, 0.1), (3.0, 0.2))
-    np.testing.assert_allclose(stats.gamma.logsf(moved, 3, 0, 0.2), stats.gamma.logsf(values, 2, 0, 0.1), rtol=1e-6)
-
-
 def test_gaussian_densities_agree_with_scipy(rng):
     values, mean, variance = rng.normal(size=(5, 3)), rng.normal(size=3), rng.uniform(0.5, 2, 3)
     expected = stats.multivariate_normal(mean, np.diag(variance)).logpdf(values)

@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from tests.support import CORPORA, PARAGRAPH, PROSE, needs_corpora
 from tts_app.core.utterance import Strength
-from tts_app.prosody.breaks import LONGEST_PHRASE, SHORTEST_PHRASE
 from tts_app.prosody.features import UNPUNCTUATED, Context
+from tts_app.prosody.pauses import LONGEST_PHRASE, SHORTEST_PHRASE
 from tts_app.text.frontend import read
 
-RATES = np.arange(20, 201) / 10  # the rates of the window's slider
+RATES = np.arange(20, 321) / 10
 PIECES = [word.text for utterance in read(PROSE) for word in utterance.words] + [*"，，，、；。？\n“”", "2048", "GPS"]
 RANDOM_TEXT = st.lists(st.sampled_from(PIECES), max_size=70).map(lambda pieces: "他说" + "".join(pieces))
 seeded = settings(derandomize=True, database=None, max_examples=30, deadline=None)
@@ -32,23 +32,23 @@ def marked_up(synthesizer, text, rate):
 @seeded
 @given(RANDOM_TEXT)
 def test_each_faster_rate_is_shorter_and_adds_or_lengthens_no_pause(voice, text):
-    pauses = np.array(list(map(voice.prosody.pauses_by_rate(list(read(text))), RATES)))
+    pauses = np.array(list(map(voice.prosody.pause_planner(list(read(text))).seconds, RATES)))
     assert (np.diff(pauses, axis=0) <= 0).all()
     assert (np.diff(pauses.shape[1] / RATES + pauses.sum(axis=1)) < 0).all()
 
 
 @seeded
-@given(RANDOM_TEXT, st.floats(2, 20))
-def test_a_plan_has_the_pauses_of_pauses_by_rate_and_exactly_its_rate(synthesizer, voice, text, rate):
+@given(RANDOM_TEXT, st.floats(2, 32))
+def test_a_plan_has_the_pauses_of_the_pause_planner_and_exactly_its_rate(synthesizer, voice, text, rate):
     syllables = synthesizer.plan(text, rate).syllables
-    expected = voice.prosody.pauses_by_rate(list(read(text)))(rate)
+    expected = voice.prosody.pause_planner(list(read(text))).seconds(rate)
     np.testing.assert_allclose([s.pause for s in syllables[:-1]], expected[:-1])
     assert len(syllables) / sum(s.duration for s in syllables) == pytest.approx(rate)
     assert all((s.pause > 0) == (s.break_type in ("B2-2", "B3", "B4")) for s in syllables)
 
 
 @seeded
-@given(RANDOM_TEXT, st.floats(2, 20))
+@given(RANDOM_TEXT, st.floats(2, 32))
 def test_any_comma_pauses_less_than_any_full_stop_and_that_less_than_any_paragraph(synthesizer, text, rate):
     text += "，坐下。大家都不说话。\n天黑了。"
     utterances, pauses = list(read(text)), pauses_of(synthesizer, text, rate)[:-1]
@@ -74,7 +74,28 @@ def test_added_pauses_keep_apart_and_out_of_words_and_never_come_before_de_or_le
 
 
 def test_each_faster_rate_makes_fewer_samples(synthesizer):
-    assert (np.diff([len(synthesizer.say("你好，再见", rate).samples) for rate in RATES]) < 0).all()
+    assert (np.diff([len(synthesizer.say("你好，再见", rate).samples) for rate in RATES[RATES <= 20]]) < 0).all()
+
+
+@pytest.mark.parametrize(
+    ("text", "rate", "pinyin"),
+    [
+        ("那家茶馆已经关门了", 2, "na4 jia1 cha2 guan3 | yi3 jing1 guan1 men2 le5"),
+        ("那家茶馆已经关门了", 6, "na4 jia1 cha2 guan2 yi3 jing1 guan1 men2 le5"),
+        ("我很{80ms}好", 5, "wo2 hen3 | hao3"),
+        ("我不{300ms}去", 5, "wo3 bu4 | qu4"),
+        ("来一{300ms}个", 5, "lai2 yi1 | ge4"),
+    ],
+)
+def test_tones_follow_the_pauses(synthesizer, text, rate, pinyin):
+    syllables = synthesizer.plan(text, rate).syllables
+    assert " ".join(s.pinyin + " |" * bool(s.pause and s is not syllables[-1]) for s in syllables) == pinyin
+
+
+@seeded
+@given(RANDOM_TEXT, st.floats(2, 32))
+def test_no_tone_changes_before_a_pause(synthesizer, text, rate):
+    assert all(s.pinyin == s.lexical for s in synthesizer.plan(text, rate).syllables if s.pause)
 
 
 @pytest.mark.parametrize(
@@ -89,7 +110,7 @@ def test_each_faster_rate_makes_fewer_samples(synthesizer):
         "123456789.25元",
         "三千五百二十一万八千六百零九个",
         "百分之九十九点九五",
-        "13800138000",
+        "1949年",
         "第一百二十八届",
     ],
 )
@@ -121,7 +142,7 @@ def test_the_strongest_boundary_gets_the_pause_or_ends_the_prosodic_word(voice):
             assert breaks[2 * strong + 1] in ends
 
 
-@pytest.mark.parametrize("rate", [2, 3.4, 6.8, 20])
+@pytest.mark.parametrize("rate", [2, 3.4, 6.8, 20, 32])
 def test_a_long_clause_is_split_at_every_rate(synthesizer, rate):
     pauses = pauses_of(synthesizer, "".join(filter(str.isalpha, PROSE)), rate)
     assert np.diff(np.flatnonzero(pauses), prepend=-1).max() <= LONGEST_PHRASE

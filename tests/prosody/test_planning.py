@@ -6,54 +6,26 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tests.support import PARAGRAPH
+from benchmarks.sub_models import ablations, changes
+from tests.support import PARAGRAPH, PROSE
 from tts_app.core.plan import join_plans
 from tts_app.numerics import legendre
 from tts_app.prosody.patterns import tone_contours
+from tts_app.prosody.pauses import PAUSE_TYPE
 from tts_app.prosody.values import prosody_of
 from tts_app.text.frontend import read
-
-
-def reversed_table(model, field):
-    """The same sub-model, with the last axis of one table reversed."""
-    return replace(model, **{field: getattr(model, field)[..., ::-1]})
-
-
-def one_of_three(group, index, disturb):
-    def disturbed(model):
-        members = list(getattr(model, group))
-        members[index] = disturb(members[index])
-        return replace(model, **{group: tuple(members)})
-
-    return disturbed
-
-
-# Each of the eleven sub-models that plan, how to disturb it, and the field of the Plan that must then change.
-SUB_MODELS = {
-    "break syntax": (lambda m: replace(m, break_syntax=reversed_table(m.break_syntax, "level_weights")), "break_type"),
-    "pause": (lambda m: replace(m, junctures=reversed_table(m.junctures, "pause_scale")), "pause"),
-}
-for index, feature in enumerate(("pitch", "duration", "energy")):
-    for group, field in (
-        ("patterns", "state_levels"),
-        ("transitions", "log_probability"),
-        ("state_syntax", "log_probability"),
-    ):
-        SUB_MODELS[f"{feature} {group}"] = (
-            one_of_three(group, index, lambda m, f=field: reversed_table(m, f)),
-            feature,
-        )
 
 
 def planned(model, field, rate=4.0):
     return [getattr(s, field) for utterance in read(PARAGRAPH) for s in model.plan(utterance, rate).syllables]
 
 
-@pytest.mark.parametrize("name", SUB_MODELS)
-def test_disturbing_any_of_the_eleven_sub_models_changes_the_plan(voice, name):
-    disturb, field = SUB_MODELS[name]
-    assert len(SUB_MODELS) == 11
-    assert planned(disturb(voice.prosody), field) != planned(voice.prosody, field)
+def test_zeroing_any_part_of_the_model_changes_the_plan_measurably(voice):
+    least = {"breaks": 0.5, "pause": 10, "pitch": 0.1, "duration": 2, "energy": 0.2}  # %, ms, semitones, ms, dB
+    features = ["pitch", "duration", "energy"] * 3
+    changed = ["breaks", "pause", *features, "breaks", "pitch", "duration", "pause"]
+    for (name, ablated), feature in zip(ablations(voice.prosody).items(), changed, strict=True):
+        assert changes(voice.prosody, ablated, list(read(PARAGRAPH + PROSE)), 3.5)[feature] > least[feature], name
 
 
 def test_the_learned_tones_are_the_textbook_ones(voice):
@@ -74,7 +46,7 @@ def test_the_rate_reaches_pitch_and_rhythm(voice):
 
 def with_slopes(model, *kept):
     """The model with every slope of its rate normaliser zeroed, except those named."""
-    slopes = ("pitch_mean_slope", "pitch_spread_slope", "duration_spread_slope", "pause_exponents")
+    slopes = ("pitch_mean_slope", "pitch_spread_slope", "duration_spread_slope")
     zeroed = {name: 0 * getattr(model.rate_normalizer, name) for name in slopes if name not in kept}
     return replace(model, rate_normalizer=replace(model.rate_normalizer, **zeroed))
 
@@ -132,25 +104,18 @@ def test_eq_13_leaves_energy_alone(voice, rate):
     )
 
 
-@slow_and_fast
+@pytest.mark.parametrize("rate", [3.78, 6.8])
 def test_eq_14_moves_each_pause_to_the_same_quantile_of_the_rates_gamma(voice, rate):
-    normalizer = voice.prosody.rate_normalizer
-    uncalibrated = replace(voice.prosody.calibration, log_factor=0 * voice.prosody.calibration.log_factor)
-    model = replace(voice.prosody, calibration=uncalibrated)
-    # The last pause ends the paragraph, so it has a factor of its own.
-    flat, sloped = (paragraph(with_slopes(model, *kept), rate).pause[:-1] for kept in ([], ["pause_exponents"]))
-    (shape, scale), relative_sr = normalizer.pause_gamma, 1 / rate / normalizer.reference
-    shape_growth, mean_growth = relative_sr**normalizer.pause_exponents
-    quantiles = stats.gamma.cdf(flat, shape, scale=scale)
-    expected = stats.gamma.ppf(quantiles, shape * shape_growth, scale=scale * mean_growth / shape_growth)
-    np.testing.assert_allclose(sloped, expected, rtol=1e-9)
-    # Pauses vary more in slow speech, so the longest grows.
-    assert sloped.max() > 1.02 * flat.max() if rate < 4 else sloped.max() < 0.98 * flat.max()
-    mean_ratio = normalizer.pause_ratio(1 / rate)  # it is small, because the corpora's readers hardly lengthen a pause
-    assert mean_ratio > 1.003 if rate < 4 else mean_ratio < 0.997
+    model, planner = voice.prosody.pauses, voice.prosody.pause_planner(list(read(PARAGRAPH)))
+    breaks = planner.breaks(5.05)
+    normal, paused = planner.seconds(5.05, breaks), planner.seconds(5.05, breaks) > 0
+    means = np.exp(model.log_mean[planner.kinds, PAUSE_TYPE[breaks]])
+    source, target = (stats.gamma(2.5, scale=means[:, list(model.rates).index(each)] / 2.5) for each in (5.05, rate))
+    np.testing.assert_allclose(planner.seconds(rate, breaks), target.ppf(source.cdf(normal)), rtol=1e-6)
+    assert (np.abs(np.log(planner.seconds(rate, breaks)[paused] / normal[paused])) > 0.4).all()
 
 
-@pytest.mark.parametrize("rate", [2, 3.4, 5, 6.8, 20])
+@pytest.mark.parametrize("rate", [2, 3.4, 5, 6.8, 20, 32])
 def test_the_rate_asked_for_is_delivered_at_a_level_pitch(voice, rate):
     assert 1 / np.mean(planned(voice.prosody, "duration", rate)) == pytest.approx(rate)
     levels = [np.mean(planned(voice.prosody, "pitch", each), axis=0)[0] for each in (rate, voice.info.rate)]

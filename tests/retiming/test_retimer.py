@@ -25,7 +25,7 @@ def test_at_its_own_rate_the_plan_is_the_recordings(retimer):
 
 
 def test_slower_gains_pauses_between_words_and_faster_loses_them(retimer):
-    plans = [retimer.plan(rate) for rate in np.geomspace(2, 20, 25)]
+    plans = [retimer.plan(rate) for rate in np.geomspace(2, 32, 25)]
     pausing = [{i for i, s in enumerate(plan.syllables) if s.pause} for plan in plans]
     assert all(faster <= slower for slower, faster in pairwise(pausing))
     assert (np.diff([plan.duration for plan in plans]) < 0).all()

@@ -7,8 +7,6 @@ import signal
 import subprocess
 import time
 from dataclasses import replace
-from itertools import cycle
-from types import SimpleNamespace as Stub
 
 import numpy as np
 import pytest
@@ -127,7 +125,7 @@ def test_a_voice_gets_a_network_once_it_has_enough_speech(trained, corpus, cache
 def test_the_report_is_small_whole_and_escaped(trained, corpus):
     report = (trained / "report.html").read_text(encoding="utf-8")
     assert len(report.encode()) < 150_000 and str(corpus.parent) not in report
-    assert report.count("<img") == report.count('src="data:') == 3
+    assert report.count("<img") == report.count('src="data:') == 4
     assert "<script" not in report and "&lt;script&gt;&amp;" in report and "borrowed from the voice qing" in report
     missing = re.search("Syllables: .*?<td>(.*?)<", report)[1].split()
     assert "zhuang" in missing and "zhang" not in missing
@@ -168,28 +166,6 @@ def test_swapped_and_truncated_clips_are_left_out_and_no_others(analysed, plans)
     recordings, faults = screen_clips(clips, frames, align_corpus(clips, frames, "me", runner), runner)
     assert [each.clip for each in recordings] == clips[5:]
     assert all(f"({i}.wav)" in fault for i, fault in enumerate(faults))
-
-
-@pytest.mark.parametrize(
-    ("speakers", "spread", "clips", "description"),
-    [
-        (["me"], 0.1, 300, "me has only one rate"),
-        (["me"], 0.25, 300, "own recordings"),
-        (["me"], 0.25, 100, "fewer than 2,000"),
-        (["me", "you"], 0.1, 600, "other speakers have only one rate"),
-        (["me", *"abcdefgh"], 0.1, 300, "learned from the other speakers"),
-    ],
-)
-def test_only_speech_at_several_rates_trains_the_rate_model(speakers, spread, clips, description):
-    from tts_app.training.prosody import rate_source
-
-    durations = 0.2 * np.exp(np.random.default_rng(0).normal(0, spread, clips))
-    recordings = [
-        Stub(clip=Stub(speaker=name), bounds=np.zeros((10, 3)), measured=Stub(duration=np.full(10, duration)))
-        for name, duration in zip(cycle(speakers), durations)
-    ]
-    source = rate_source(recordings, "me")
-    assert description in source.description and (source.borrowed is None) == source.description.startswith("learned")
 
 
 def test_a_table_that_slipped_by_a_row_stops_early_and_leaves_the_voice(corpus, cache, trained, tmp_path, capsys):

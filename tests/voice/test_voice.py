@@ -45,7 +45,7 @@ def test_a_report_is_saved_with_its_voice_and_never_outlives_it(voice, folder):
 
 def test_each_shipped_voice_states_its_source_and_whether_it_is_synthetic():
     for folder in shipped_voices().values():
-        info, _ = read_manifest(folder)
+        info = read_manifest(folder).info
         assert info.source and info.licence and info.synthetic is not None
 
 

@@ -60,7 +60,7 @@ def voices(arguments: Namespace) -> None:
     from tts_app.voice.voice import read_manifest
 
     for name, folder in shipped_voices().items():
-        info, _ = read_manifest(folder)
+        info = read_manifest(folder).info
         default = "  (default)" if name == DEFAULT_VOICE else ""
         print(f"{name}{default}  {info.rate:g} syllables a second  {info.description}".rstrip())
         for label, text in (("Source", info.source), ("Data", _RECORDINGS[info.synthetic]), ("Licence", info.licence)):

@@ -135,7 +135,7 @@ def convert_rate(plan: Plan, rate: float, model: ProsodyModel) -> Plan:
     if rate == own:
         return plan
     readings, breaks, prosody = parts_of(plan)
-    pauses = convert_pauses(prosody.pause, _context_of(readings, breaks), model, own, rate)
+    pauses = convert_pauses(prosody.pause, _context_of(readings, breaks), model.pauses, own, rate)
     prosody = scale_to_rate(replace(prosody, pause=pauses), rate, np.array([len(readings)]))
     return textless_plan(readings, breaks, prosody, scale_silence(plan.lead, own, rate))
 

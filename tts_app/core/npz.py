@@ -12,6 +12,7 @@ import numpy as np
 from tts_app.core.arrays import Floats
 
 T = TypeVar("T")
+Migration = Callable[[Mapping[str, Any]], Mapping[str, Any]]  # from an earlier format's arrays, by name
 
 _KEYS: dict[type, dict[str, str]] = {}
 
@@ -38,9 +39,9 @@ def pack(model: object) -> bytes:
     return file.getvalue()
 
 
-def unpack(kind: type[T], data: bytes) -> T:
+def unpack(kind: type[T], data: bytes, migrate: Migration | None = None) -> T:
     with np.load(BytesIO(data), allow_pickle=False) as arrays:
-        return _build(kind, arrays, "")
+        return _build(kind, migrate(arrays) if migrate else arrays, "")
 
 
 def _flatten(value: Any, path: str) -> Iterator[tuple[str, Any]]:

@@ -69,6 +69,9 @@ class Utterance:
     words: tuple[Word, ...]
     ends_paragraph: bool = False
     skipped: tuple[Skipped, ...] = ()
+    # These two come from the user's marks.
+    ends_scene: bool = False
+    emphasis: tuple[float, ...] = ()  # each syllable's level; empty if all are plain
 
     @cached_property
     def syllables(self) -> tuple[Syllable, ...]:

@@ -1,8 +1,10 @@
 """Plans a sentence with the prosodic model, and applies the user's marks and options to it."""
 
 import math
+import operator
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -10,11 +12,15 @@ from tts_app.core.arrays import Floats
 from tts_app.core.plan import BREAK_NAMES, PAUSING_BREAKS, Plan, PlannedSyllable
 from tts_app.core.ranges import clamp
 from tts_app.core.rate import FASTEST
+from tts_app.core.utterance import Utterance
 from tts_app.engine.options import CheckedOptions
 from tts_app.engine.plan_check import DURATIONS, ENERGIES
 from tts_app.engine.sentences import Sentence
+from tts_app.prosody.emphasis import emphasise, with_plain_words
+from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.words import add_variety, as_isolated_word, is_isolated_word
+from tts_app.text.phrase_sandhi import sandhi_within_phrases
 
 LAST_PAUSE = 0.05  # seconds; just enough for the last syllable to die away
 
@@ -32,38 +38,79 @@ class SentencePlanner:
 
     def plans(self, sentences: Sequence[Sentence], rate: float, stretch: float = 1.0) -> list[Plan]:
         """A Plan for each sentence. Planning them together is several times quicker, and gives the same Plans."""
-        rates = [self._rates(sentence.rates, rate).tolist() for sentence in sentences]
-        modelled: list[dict[float, Plan]] = [{} for _ in sentences]
-        for each in set().union(*rates):
-            using = [index for index, own in enumerate(rates) if each in own]
-            planned = self.model.plans([sentences[index].utterance for index in using], each)
-            for index, plan in zip(using, planned, strict=True):
-                modelled[index][each] = self._with_options(sentences[index], plan, each)
-        return [self._with_marks(*each, stretch) for each in zip(sentences, rates, modelled, strict=True)]
+        if not sentences:
+            return []
+        planner = self.model.pause_planner([sentence.utterance for sentence in sentences])
+        rates = self._rates(np.concatenate([sentence.rates for sentence in sentences]), rate)
+        breaks = planner.breaks(rates)
+        modelled = planner.seconds(rates, breaks)
+        split = planner.context.split
+        pauses = split(self._with_user_pauses(sentences)(modelled, rates, stretch))
+        utterances, context = self._with_sandhi(sentences, pauses, planner.context)
 
-    def _with_options(self, sentence: Sentence, plan: Plan, rate: float) -> Plan:
-        if self._is_word(sentence):
+        by_rate: list[dict[float, Plan]] = [{} for _ in sentences]
+        for each in np.unique(rates).tolist():
+            using = np.logical_or.reduceat(rates == each, np.flatnonzero(context.first))
+            rows, chosen = np.repeat(using, context.lengths), list(compress(utterances, using))
+            planned = self.model.plan_syllables(chosen, context.select(using), breaks[rows], modelled[rows], each)
+            for index, plan in zip(np.flatnonzero(using), planned, strict=True):
+                by_rate[index][each] = self._with_options(utterances[index], plan, each)
+        return [self._with_marks(*each, stretch) for each in zip(sentences, split(rates), pauses, by_rate, strict=True)]
+
+    def _with_sandhi(
+        self, sentences: Sequence[Sentence], pauses: Sequence[Floats], context: Context
+    ) -> tuple[list[Utterance], Context]:
+        """The utterances and their Context, with no tone sandhi across a pause."""
+        read = [sentence.utterance for sentence in sentences]
+        spoken = [sandhi_within_phrases(each, (after > 0).tolist()) for each, after in zip(read, pauses, strict=True)]
+        return spoken, context if all(map(operator.is_, spoken, read)) else Context.of(spoken)
+
+    def _with_options(self, utterance: Utterance, plan: Plan, rate: float) -> Plan:
+        if utterance.emphasis:
+            plan = with_plain_words(plan, utterance, rate, self.model)
+        if self._is_word(utterance):
             plan = as_isolated_word(plan, rate, self.model.register)
-        return plan if self.options.variety is None else add_variety(plan, self.options.variety, self.model.register)
+        if self.options.variety is not None:
+            plan = add_variety(plan, self.options.variety, self.model.register)
+        return emphasise(plan, utterance.emphasis, self.model) if utterance.emphasis else plan
 
-    def _is_word(self, sentence: Sentence) -> bool:
-        return self.options.words and is_isolated_word(sentence.utterance)
+    def _is_word(self, utterance: Utterance) -> bool:
+        return self.options.words and is_isolated_word(utterance)
 
-    def _with_marks(self, sentence: Sentence, rates: list[float], plans: Mapping[float, Plan], stretch: float) -> Plan:
+    def _with_marks(
+        self, sentence: Sentence, rates: Floats, pauses: Floats, plans: Mapping[float, Plan], stretch: float
+    ) -> Plan:
         """`plans` has the whole sentence at each of its rates. Each syllable is taken from the one at its own rate."""
-        syllables = [plans[each].syllables[index] for index, each in enumerate(rates)]
+        syllables = [plans[each].syllables[index] for index, each in enumerate(rates.tolist())]
         shifts = np.clip(sentence.pitch + self.options.pitch, -_MAX_SHIFT, _MAX_SHIFT) * math.log(2) / 12
-        pauses = self.fixed_pauses(sentence)
-        pauses = np.where(np.isnan(pauses), sentence.relative_pauses / rates * stretch, pauses)
-        changes = (each.tolist() for each in (shifts, sentence.volume, sentence.lengths, pauses))
-        for syllable, shift, volume, length, pause in zip(syllables, *changes, strict=True):
+        is_users = ~(np.isnan(sentence.pauses) & np.isnan(sentence.relative_pauses))
+        changes = (each.tolist() for each in (shifts, sentence.volume, sentence.lengths, pauses, is_users))
+        for syllable, shift, volume, length, pause, by_user in zip(syllables, *changes, strict=True):
             syllable.pitch = (syllable.pitch[0] + shift, *syllable.pitch[1:])
             syllable.energy = clamp(syllable.energy + volume, *ENERGIES)
-            syllable.duration = max(syllable.duration * length * stretch, DURATIONS[0])
-            syllable.pause *= self.options.pauses * stretch
-            if not math.isnan(pause):
-                _set_pause(syllable, pause, ends_sentence=syllable is syllables[-1])
+            syllable.duration = clamp(syllable.duration * length * stretch, *DURATIONS)
+            syllable.pause = pause
+            if by_user and syllable is not syllables[-1]:
+                _match_break_to_pause(syllable)
         return Plan(syllables, sentence.lead, sentence.utterance.skipped)
+
+    def _with_user_pauses(self, sentences: Sequence[Sentence]) -> Callable[[Floats, Floats, float], Floats]:
+        """A function from the model's pauses, each syllable's rate and a stretch, to the pauses that are spoken."""
+        fixed = np.concatenate([self.fixed_pauses(sentence) for sentence in sentences])
+        relative = np.concatenate([sentence.relative_pauses for sentence in sentences])
+        factors = np.concatenate([self._pause_factors(sentence) for sentence in sentences])
+
+        def spoken(modelled: Floats, rates: Floats, stretch: float) -> Floats:
+            scaled = np.where(np.isnan(relative), modelled * factors, relative / rates) * stretch
+            return np.where(np.isnan(fixed), scaled, fixed)
+
+        return spoken
+
+    def _pause_factors(self, sentence: Sentence) -> Floats:
+        """What multiplies each of the model's pauses. An isolated word has none inside it."""
+        factors = np.full(len(sentence.pauses), 0.0 if self._is_word(sentence.utterance) else self.options.pauses)
+        factors[-1] = self.options.pauses
+        return factors
 
     def fixed_pauses(self, sentence: Sentence) -> Floats:
         """The seconds of each pause that does not depend on the rate; nan for the others."""
@@ -79,28 +126,25 @@ class SentencePlanner:
 
     def pauses_by_rate(self, sentences: Sequence[Sentence]) -> Callable[[float], Floats]:
         """A quick function from a rate to the pause that `plan` would put after each syllable."""
-        modelled = self.model.pauses_by_rate([sentence.utterance for sentence in sentences])
-        factors = np.concatenate([sentence.rates for sentence in sentences])
-        relative = np.concatenate([sentence.relative_pauses for sentence in sentences])
-        seconds = np.concatenate([self.fixed_pauses(sentence) for sentence in sentences])
+        planner = self.model.pause_planner([sentence.utterance for sentence in sentences])
+        factors, spoken = np.concatenate([sentence.rates for sentence in sentences]), self._with_user_pauses(sentences)
 
         def pauses(rate: float) -> Floats:
             rates = self._rates(factors, rate)
-            planned = self.options.pauses * sum(modelled(each) * (rates == each) for each in np.unique(rates))
-            return np.where(np.isnan(seconds), np.where(np.isnan(relative), planned, relative / rates), seconds)
+            return spoken(planner.seconds(rates), rates, 1.0)
 
         return pauses
 
     def length_by_rate(self, sentences: Sequence[Sentence]) -> Callable[[float], float]:
         """A quick function from a rate to the total seconds. It plans only the sentences with no uniform rate."""
-        irregular = [each for each in sentences if not each.has_uniform_rate or self._is_word(each)]
-        uniform = [each for each in sentences if each.has_uniform_rate and not self._is_word(each)]
+        irregular = [each for each in sentences if not each.has_uniform_rate or self._is_word(each.utterance)]
+        uniform = [each for each in sentences if each.has_uniform_rate and not self._is_word(each.utterance)]
         pauses = self.pauses_by_rate(uniform) if uniform else lambda rate: np.zeros(0)
         factors = np.concatenate([np.zeros(0), *(sentence.rates for sentence in uniform)])
         leads = sum(sentence.lead for sentence in uniform)
 
         def length(rate: float) -> float:
-            planned = sum(self.plan(sentence, rate).duration for sentence in irregular)
+            planned = sum(plan.duration for plan in self.plans(irregular, rate))
             return planned + leads + float(np.sum(1 / self._rates(factors, rate)) + pauses(rate).sum())
 
         return length
@@ -109,7 +153,6 @@ class SentencePlanner:
         return np.clip(factors * rate, self.options.slowest, FASTEST)
 
 
-def _set_pause(syllable: PlannedSyllable, seconds: float, *, ends_sentence: bool) -> None:
-    if not ends_sentence and bool(seconds) != (BREAK_NAMES.index(syllable.break_type) in PAUSING_BREAKS):
-        syllable.break_type = "B2-2" if seconds else "B2-1"
-    syllable.pause = seconds
+def _match_break_to_pause(syllable: PlannedSyllable) -> None:
+    if bool(syllable.pause) != (BREAK_NAMES.index(syllable.break_type) in PAUSING_BREAKS):
+        syllable.break_type = "B2-2" if syllable.pause else "B2-1"

@@ -1,17 +1,19 @@
 """Reads a Script a sentence at a time, and gives each syllable the marks that apply to it."""
 
 import math
+from bisect import bisect_right
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats
 from tts_app.core.errors import EmptyTextError, Message, NothingToReadError, SkippedTextWarning, TTSError, warn
 from tts_app.core.plan import Plan
-from tts_app.core.script import LONGEST_PAUSE, Edit, Pause, Script, Span, Style, overlap
+from tts_app.core.script import LONGEST_PAUSE, Chapter, Edit, Emphasis, Pause, SceneBreak, Script, Span, Style, overlap
 from tts_app.core.utterance import Punctuation, Skipped, Utterance, Word
 from tts_app.text.frontend import find_sentences, next_syllable_start, read
 from tts_app.text.personal_words import PersonalWords
@@ -21,6 +23,8 @@ MAX_BATCH = 16  # sentences; while a batch is planned, other threads hardly get 
 _PHRASE_PAUSE = 0.1  # seconds; a pause that the user asks for ends a phrase if it is this long
 _MAX_LISTED = 20  # skipped characters in one message
 _NO_EDIT = Edit((0, 0))
+
+M = TypeVar("M", Style, Emphasis)
 
 
 @dataclass(frozen=True)
@@ -45,29 +49,31 @@ class Sentence:
 
     @property
     def has_uniform_rate(self) -> bool:
-        """Whether all its syllables have one rate, and no edit changes the length of any."""
-        return bool((self.rates == self.rates[0]).all() and (self.lengths == 1).all())
+        """Whether all its syllables have one rate, and no edit or emphasis changes the length of any."""
+        return bool((self.rates == self.rates[0]).all() and (self.lengths == 1).all() and not self.utterance.emphasis)
 
 
 def sentences(script: Script, personal: PersonalWords, span: Span | None = None) -> Iterator[Sentence]:
     """The sentences that have words. With a span, only those that have a syllable in it."""
-    pauses, styles = deque(sorted(script.marked(Pause), key=lambda mark: mark.span[1])), deque(script.marked(Style))
+    pauses = deque(sorted(script.marked(Pause), key=lambda mark: mark.span[1]))
+    styles, emphases = _OpenMarks(script.marked(Style)), _OpenMarks(script.marked(Emphasis))
+    scene_starts = sorted(mark.span[0] for mark in script.marks if isinstance(mark, SceneBreak | Chapter))
     edits = {(edit.span, edit.part): edit for edit in script.marked(Edit)}
-    open_styles: list[Style] = []
     for utterance, next_start in _utterances(script, personal, span or (0, len(script.text))):
         starts = [syllable.span[0] for syllable in utterance.syllables]
         while span and span[0] and pauses and pauses[0].span[1] <= starts[0]:
             pauses.popleft()  # it follows a sentence before the span
         lead, *after = (_pause_before(position, pauses) for position in [*starts, next_start])
-        while styles and styles[0].span[0] <= starts[-1]:
-            open_styles.append(styles.popleft())
-        open_styles = [style for style in open_styles if style.span[1] > starts[0]]
         changes = np.zeros((len(starts), 3))
-        for style in open_styles:
+        for style in styles.reaching(utterance):
             changes[slice(*np.searchsorted(starts, style.span))] += math.log(style.rate), style.pitch, style.volume
         log_rates, pitch, volume = changes.T
         shifts, lengths, relative_pauses = _edit_values(utterance, edits)
         seconds = np.where(np.isnan(relative_pauses), after, math.nan)
+        ends_scene = bisect_right(scene_starts, starts[-1]) < bisect_right(scene_starts, next_start)
+        levels = _emphasis_levels(utterance, emphases.reaching(utterance))
+        if ends_scene or levels:
+            utterance = replace(utterance, ends_scene=ends_scene, emphasis=levels)
         yield Sentence(
             _split_at_pauses(utterance, (seconds >= _PHRASE_PAUSE) | (relative_pauses > 0)),
             is_last=next_start == math.inf,
@@ -139,6 +145,29 @@ def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator
         yield replace(waiting, skipped=tuple(skipped)), next_start
 
 
+class _OpenMarks(Generic[M]):
+    """Finds the marks that reach into each of a text's utterances, taken in order, in linear time."""
+
+    def __init__(self, marks: Iterable[M]) -> None:
+        self._waiting: deque[M] = deque(marks)
+        self._open: list[M] = []
+
+    def reaching(self, utterance: Utterance) -> list[M]:
+        while self._waiting and self._waiting[0].span[0] < utterance.syllables[-1].span[1]:
+            self._open.append(self._waiting.popleft())
+        self._open = [mark for mark in self._open if mark.span[1] > utterance.syllables[0].span[0]]
+        return self._open
+
+
+def _emphasis_levels(utterance: Utterance, marks: Sequence[Emphasis]) -> tuple[float, ...]:
+    """Each syllable's level, from the shortest mark on it. It is empty if every level is 0."""
+    if not marks:
+        return ()
+    inner_first = sorted(marks, key=lambda mark: mark.span[1] - mark.span[0])
+    levels = tuple(next((m.level for m in inner_first if overlap(m.span, s.span)), 0.0) for s in utterance.syllables)
+    return levels if any(levels) else ()
+
+
 def _edit_values(utterance: Utterance, edits: Mapping[tuple[Span, int], Edit]) -> Floats:
     """Three rows, with a column for each syllable: its Edit's pitch, length and pause."""
     found = (edits.get((s.span, part), _NO_EDIT) for s, part in zip(utterance.syllables, utterance.parts, strict=True))
@@ -156,17 +185,17 @@ def _pause_before(position: float, pauses: deque[Pause]) -> float:
 
 
 def _split_at_pauses(utterance: Utterance, ends_phrase: Bools) -> Utterance:
-    """The user's pause ends a phrase as a comma does, even inside a word, and no sandhi crosses it."""
+    """The user's pause ends a phrase as a comma does, even inside a word."""
     if not ends_phrase.any():
         return utterance
     words: list[Word] = []
     ends = iter(ends_phrase)
     for word in utterance.words:
         start = 0
-        for end, syllable in enumerate(word.syllables, 1):
+        for end in range(1, len(word.syllables) + 1):
             if next(ends):
                 mark = word.punctuation if end == len(word.syllables) else Punctuation.NONE
-                part = (*word.syllables[start : end - 1], replace(syllable, pinyin=syllable.lexical))
+                part = word.syllables[start:end]
                 words.append(replace(word, syllables=part, punctuation=max(mark, Punctuation.COMMA), joined=False))
                 start = end
         if start < len(word.syllables):

@@ -22,6 +22,12 @@ class Forest:
     def leaf_count(self) -> int:
         return int(self.leaf.max()) + 1
 
+    def leaves_of(self, tree: int) -> list[int]:
+        """Every leaf of one tree."""
+        if not self.mask[tree]:
+            return [int(self.leaf[tree])]
+        return self.leaves_of(self.child[tree]) + self.leaves_of(self.child[tree] + 1)
+
     def leaves(self, features: Ints, trees: Ints | int = 0) -> Ints:
         """The leaf that each row of `features` (n, columns) reaches in its tree."""
         values, starts = features.ravel(), np.arange(len(features)) * features.shape[1]

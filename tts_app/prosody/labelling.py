@@ -13,13 +13,13 @@ from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import TONES
 from tts_app.core.plan import Break
 from tts_app.core.rate import FASTEST, SLOWEST
-from tts_app.numerics import gamma, gaussian
+from tts_app.numerics import gamma, gaussian, legendre
 from tts_app.numerics.markov import decode_joined
 from tts_app.numerics.rows import sum_by
+from tts_app.prosody.breaks import JunctureModel
 from tts_app.prosody.features import INSIDE_WORD, Context
 from tts_app.prosody.model import Labeller, ProsodyModel
 from tts_app.prosody.patterns import DURATION, FACTORS, PITCH, Additive, levels_of
-from tts_app.prosody.pauses import JunctureModel
 from tts_app.prosody.values import LOUDNESS, Labels, Measured, Register, normalize_loudness
 
 PAUSE, DIP, PITCH_JUMP, LONGER_THAN_PREVIOUS, LONGER_THAN_NEXT = range(5)  # the columns of the juncture features
@@ -173,9 +173,8 @@ def move_to_register(measured: Measured, tones: Ints, speakers: Ints, target: Re
     pitch, energy = measured.pitch.copy(), measured.energy.copy()
     for rows in (speakers == each for each in np.unique(speakers)):
         source = measure_register(measured.select(rows), tones[rows])
-        pitch[rows, 0] -= source.pitch_mean
-        pitch[rows] *= _gain(source.pitch_spread, target.pitch_spread)
-        pitch[rows, 0] += target.pitch_mean
+        gain = _gain(source.pitch_spread, target.pitch_spread)
+        pitch[rows] = legendre.rescale(pitch[rows], source.pitch_mean, gain, target.pitch_mean)
         energy[rows] = LOUDNESS + (energy[rows] - LOUDNESS) * _gain(source.energy_spread, target.energy_spread)
     return replace(measured, pitch=np.where(np.isnan(pitch), target.tone_pitch[tones], pitch), energy=energy)
 

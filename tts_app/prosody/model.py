@@ -1,17 +1,17 @@
 """A voice's SR-HPM, and the order of the steps that plan a sentence with it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored
 from tts_app.core.plan import Plan
 from tts_app.core.utterance import Utterance
-from tts_app.prosody.breaks import BreakSyntax, merge_pause_types, place_pauses
+from tts_app.prosody.breaks import BreakSyntax, JunctureModel, merge_pause_types
 from tts_app.prosody.features import Context
 from tts_app.prosody.network import ProsodyNetwork
 from tts_app.prosody.patterns import FACTORS, Patterns, VarianceScaling, levels_of
-from tts_app.prosody.pauses import JunctureModel, PauseCalibration, pause_factors
+from tts_app.prosody.pauses import PauseModel, PausePlanner
 from tts_app.prosody.speaking_rate import RateNormalizer, clip_sr, extrapolate_tones, scale_to_rate
 from tts_app.prosody.states import StateSyntax, Transitions, state_posteriors
 from tts_app.prosody.values import Labels, Prosody, Register, as_plans
@@ -33,9 +33,8 @@ class Labeller:
     state_syntax="state_syntax",
     transitions="transitions",
     patterns="patterns",
-    junctures="junctures",
+    pauses="pauses",
     rate_normalizer="rate_normalizer",
-    calibration="calibration",
     register="register",
     variance_scaling="widening",
     labeller="labeller",
@@ -49,9 +48,8 @@ class ProsodyModel:
     state_syntax: tuple[StateSyntax, ...]
     transitions: tuple[Transitions, ...]
     patterns: tuple[Patterns, ...]
-    junctures: JunctureModel
+    pauses: PauseModel
     rate_normalizer: RateNormalizer
-    calibration: PauseCalibration
     register: Register
     variance_scaling: VarianceScaling
     labeller: Labeller
@@ -65,50 +63,40 @@ class ProsodyModel:
 
         The breaks are predicted, unless they are given.
         """
-        context = Context.of(utterances)
+        planner = self.pause_planner(utterances)
+        breaks = planner.breaks(rate) if breaks is None else breaks  # Eq 5
+        pauses = planner.seconds(rate, breaks)  # Eqs 10 and 14
+        return self.plan_syllables(utterances, planner.context, breaks, pauses, rate)
+
+    def pause_planner(self, utterances: Sequence[Utterance]) -> PausePlanner:
+        return PausePlanner(self.pauses, self.break_syntax, utterances)
+
+    def plan_syllables(
+        self, utterances: Sequence[Utterance], context: Context, breaks: Ints, pauses: Floats, rate: float
+    ) -> list[Plan]:
+        """The rest of `plans`: pitch, duration and energy, once the breaks and the pauses are decided."""
         tones, sr = context.sound("tone"), float(clip_sr(1 / rate))
-        if breaks is None:
-            breaks = self.predict_breaks(context, rate)  # Eq 5: this places the pauses
         posteriors = self.state_posteriors(context, breaks, sr)  # Eq 6
-        normalized = self.superimpose(context, breaks, posteriors)  # Eqs 7-10
+        normalized = self.superimpose(context, breaks, posteriors, pauses)  # Eqs 7-9
         if self.network:
-            normalized = self.network.predict(context, merge_pause_types(breaks), sr, normalized.pause)
+            normalized = self.network.predict(context, merge_pause_types(breaks), sr, pauses)
         normalized = (self.network or self).variance_scaling.apply(normalized)
-        prosody = self.rate_normalizer.denormalize(normalized, tones, sr)  # Eqs 11-14
+        prosody = self.rate_normalizer.denormalize(normalized, tones, sr)  # Eqs 11-13
 
         # The remaining steps are not in the paper.
-        prosody = replace(prosody, pause=prosody.pause * pause_factors(self.calibration, utterances, context, rate))
         prosody = extrapolate_tones(prosody, tones, rate, self.register)
         prosody = scale_to_rate(prosody, rate, context.lengths)
         return list(as_plans(utterances, Labels(breaks, posteriors.argmax(axis=2).T), prosody))
-
-    def predict_breaks(self, context: Context, rate: float) -> Ints:
-        """The break after each syllable: first the breaks that pause, and then the others."""
-        pausing = place_pauses(context, self.break_syntax.pause_log_odds(context), self.calibration, rate)
-        return self.break_syntax.complete(context, pausing, 1 / rate)
 
     def state_posteriors(self, context: Context, breaks: Ints, sr: float) -> Floats:
         """(3, syllables, STATES): the probability of each prosodic state of pitch, duration and energy."""
         return state_posteriors(self.state_syntax, self.transitions, context, merge_pause_types(breaks), sr)
 
-    def superimpose(self, context: Context, breaks: Ints, posteriors: Floats) -> Prosody:
-        """Rate-normalised prosody: the sum of the affecting patterns, averaged over the states, and the mean pause."""
+    def superimpose(self, context: Context, breaks: Ints, posteriors: Floats, pauses: Floats) -> Prosody:
+        """Rate-normalised prosody: the sum of the affecting patterns, averaged over the states."""
         merged = merge_pause_types(breaks)
         pitch, duration, energy = (
             patterns.expected(levels_of(factors, context, merged), each)
             for patterns, factors, each in zip(self.patterns, FACTORS, posteriors, strict=True)
         )
-        return Prosody(pitch, duration[:, 0], energy[:, 0], self.junctures.mean_pause(context, breaks))
-
-    def pauses_by_rate(self, utterances: Sequence[Utterance]) -> Callable[[float], Floats]:
-        """A function from a rate to the pause that `plans` puts after each syllable. It is far faster than planning."""
-        context = Context.of(utterances)
-        log_odds = self.break_syntax.pause_log_odds(context)
-
-        def pauses(rate: float) -> Floats:
-            breaks = place_pauses(context, log_odds, self.calibration, rate)  # Eq 5
-            normalized = self.junctures.mean_pause(context, breaks)  # Eq 10
-            seconds = self.rate_normalizer.denormalize_pauses(normalized, 1 / rate)  # Eq 14
-            return seconds * pause_factors(self.calibration, utterances, context, rate)
-
-        return pauses
+        return Prosody(pitch, duration[:, 0], energy[:, 0], pauses)

@@ -1,35 +1,45 @@
-"""How long a pause lasts.
+"""Where the pauses go, and how long each lasts (Eqs 4, 5, 10 and 14).
 
-1. `place_pauses`, in breaks.py, puts it there and gives it a break type: B2-2 or B3, even at a comma, or B4.
-2. `JunctureModel.mean_pause` gives a length for the break type and its context, at the reference rate (Eq 10).
-3. `RateNormalizer`, in speaking_rate.py, converts that to the requested rate, clipped to 3.4-6.8 (Eq 14).
-4. `pause_factors` multiplies it by the calibration for the unclipped rate, and lengthens the pause after a paragraph.
+1. The break-syntax model ranks the junctures. The ranking is the same at every rate.
+2. A juncture pauses if it has punctuation, or if it ranks above the rate's threshold. A second threshold chooses
+   between B2-2 and B3. The end of a sentence is B4.
+3. The pause lasts for the mean of its Gamma at that rate.
 
-The pauses of a recording are taken to another rate by `convert_pauses`.
+No threshold rises and no mean falls as speech slows, so a pause at one rate exists, as long or longer, at every slower
+rate. `training/pauses.py` estimates these curves. An "added" pause is one where the text has no punctuation.
 """
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import stored
-from tts_app.core.plan import Break
-from tts_app.core.rate import clamp_rate
+from tts_app.core.plan import PAUSING_BREAKS, Break
 from tts_app.core.utterance import Utterance
 from tts_app.numerics.tree import Forest
-from tts_app.prosody.features import UNPUNCTUATED, Context
+from tts_app.prosody.breaks import BreakSyntax, log_balance
+from tts_app.prosody.features import AT_COMMA, AT_FULL_STOP, UNPUNCTUATED, Context
+from tts_app.prosody.values import IS_PAUSE
 
-if TYPE_CHECKING:
-    from tts_app.prosody.model import ProsodyModel
+ADDED, AT_MARK = range(2)  # the kinds of juncture: without punctuation, and with it
+B2_2, B3, B4 = range(3)  # the types of pause
+PAUSE_TYPE = np.array([PAUSING_BREAKS.index(kind) if kind in PAUSING_BREAKS else B2_2 for kind in Break])  # by Break
 
-# Seconds at the reference rate. The ranges do not overlap, so at every rate a comma's pause is shorter
-# than a full stop's, and that is shorter than a paragraph's.
-_PAUSE_RANGES = {Break.B2_2: (0.06, 0.15), Break.B3: (0.18, 0.35), Break.B4: (0.45, 0.8)}
-_PAUSE_LIMITS = np.array([_PAUSE_RANGES.get(kind, (0, 0)) for kind in Break])
-_PARAGRAPH_FACTOR = 1.6  # times a sentence's pause; our corpora have no paragraphs to learn it from
+SHORTEST_PHRASE = 3  # syllables between an added pause and any other pause
+LONGEST_PHRASE = 20  # syllables; a longer phrase is split at every rate
+_BALANCE_WEIGHT = 0.15  # of `log_balance`, against the log odds of a pause
+_LONG_PHRASE, _LENGTH_BONUS = 12, 0.035  # each syllable past this length adds this much to the log odds of a split
+# A word boundary weaker than this may be a segmentation error, so it loses this share of the shortfall in log odds.
+_SURE_WORD_BOUNDARY, _WEAK_BOUNDARY_PENALTY = 5.0, 0.12
+
+# Times a sentence's pause. Our corpora have no paragraphs or scenes to learn these from.
+_PARAGRAPH_FACTOR, _SCENE_FACTOR = 1.6, 3.5
+# Levels of emphasis, and the rate below which a pause comes before a word that has each.
+_EMPHASIS_PAUSE_RATES = ([1.0, 1.5], [4.5, 6.0])
 
 SHORTEST_PAUSE = 0.055  # seconds; a converted pause that is shorter is dropped, except at punctuation
 _LONGEST_PHRASE_PAUSE = 0.5  # seconds; the rest of a longer recorded silence is not phrasing
@@ -38,72 +48,122 @@ _HESITATIONS_VANISH_AT = 1.5  # times the speaker's rate
 T = TypeVar("T", float, Floats)
 
 
-@stored(forest="forest", pause_shape="pause_shape", pause_scale="pause_scale", mean="mean", variance="variance")
+@stored(
+    rates="rates",
+    threshold="threshold",
+    b3_threshold="b3_threshold",
+    log_mean="log_mean",
+    forest="forest",
+    leaf_factor="leaf_factor",
+)
 @dataclass(frozen=True)
-class JunctureModel:
-    """The models of the pause and the four other juncture features, which share a tree for each break type.
+class PauseModel:
+    """The parameters of Eqs 4, 5 and 14 that decide pauses. Each curve has a value at each of `rates`.
 
-    A leaf holds a Gamma for the pause (Eq 4). Its Gaussians, for the other juncture features, are used only to label.
+    A pause's Gamma has one shape at all rates, so Eq 14's mapping of quantiles multiplies it by the ratio of two means.
     """
 
-    forest: Forest
-    pause_shape: Floats  # (leaves,)
-    pause_scale: Floats
-    mean: Floats  # (leaves, 4) of the energy dip, the pitch jump and two lengthening factors
-    variance: Floats
+    rates: Floats  # rising; the curves are linear in log rate between them, and flat beyond them
+    threshold: Floats  # (rates,) an unpunctuated juncture pauses when its log odds exceed this (Eq 5)
+    b3_threshold: Floats  # (kinds, rates) above this, the pause is B3 and not B2-2
+    log_mean: Floats  # (kinds, types, rates) of a pause's seconds (Eq 14)
+    forest: Forest  # a tree over the linguistic features for each Break (Eq 4)
+    leaf_factor: Floats  # (leaves,) a leaf's mean, relative to its type's
 
-    def mean_pause(self, context: Context, breaks: Ints) -> Floats:
-        """Seconds after each syllable: the mean of its leaf's Gamma (Eq 10), clipped to the range of its break type."""
-        leaves = self.forest.leaves(context.features, breaks)
-        return np.clip(self.pause_shape[leaves] * self.pause_scale[leaves], *_PAUSE_LIMITS[breaks].T)
+    def at(self, curves: Floats, rate: Floats | float, *rows: Ints | int) -> Floats:
+        """The value of `curves[rows]` at a rate. The rate and the rows may have a value for each juncture."""
+        position = np.interp(np.log(rate), np.log(self.rates), np.arange(len(self.rates)))
+        below = np.minimum(position.astype(int), len(self.rates) - 2)
+        low, high = curves[*rows, below], curves[*rows, below + 1]
+        return low + (position - below) * (high - low)
 
 
-@stored(rates="rates", pause_threshold="pausing", b3_threshold="long", log_factor="log_length")
-@dataclass(frozen=True)
-class PauseCalibration:
-    """Curves of how many junctures pause at each rate, and for how long.
+class PausePlanner:
+    """The breaks and pauses of some utterances, at any rate. A rate may also be given for each syllable."""
 
-    Our corpora's volunteers, reading single sentences, hesitate often when slow and hardly lengthen a pause, and none
-    reads at two rates. So the curves take their shape from the corpora, and their steepness from the paper's announcer.
-    Each curve is (2, rates): a row for added pauses, which have no punctuation, and a row for pauses at punctuation.
+    def __init__(self, model: PauseModel, syntax: BreakSyntax, utterances: Sequence[Utterance]) -> None:
+        self._model, self._syntax = model, syntax
+        self.context = Context.of(utterances)
+        self.kinds = _kinds(self.context)
+        self.ranking = rank_junctures(syntax, self.context)
+        self._factors = np.ones(len(self.kinds))
+        self._factors[self.context.last] = [
+            _SCENE_FACTOR if each.ends_scene else _PARAGRAPH_FACTOR if each.ends_paragraph else 1 for each in utterances
+        ]
+        self._plain = np.where(self.context.juncture >= AT_FULL_STOP, Break.B4, Break.B1)
+        if any(each.emphasis for each in utterances):
+            self._set_off(np.concatenate([each.emphasis or np.zeros(len(each.syllables)) for each in utterances]))
+
+    def breaks(self, rate: Floats | float) -> Ints:
+        """The break after each syllable (Eq 5): first those that pause, and then the others."""
+        return self._syntax.complete(self.context, self.pausing_breaks(rate), 1 / rate)
+
+    def pausing_breaks(self, rate: Floats | float) -> Ints:
+        """B2-2, B3 or B4 at each juncture that pauses. The other breaks are left for `BreakSyntax.complete`."""
+        model = self._model
+        pauses = (self.kinds == AT_MARK) | (self.ranking > model.at(model.threshold, rate))
+        is_b3 = self.ranking > model.at(model.b3_threshold, rate, self.kinds)
+        return np.where(pauses & (self._plain != Break.B4), np.where(is_b3, Break.B3, Break.B2_2), self._plain)
+
+    def seconds(self, rate: Floats | float, breaks: Ints | None = None) -> Floats:
+        """The pause after each syllable (Eqs 10 and 14). The breaks are predicted, unless they are given."""
+        model, breaks = self._model, self.pausing_breaks(rate) if breaks is None else breaks
+        means = np.exp(model.at(model.log_mean, rate, self.kinds, PAUSE_TYPE[breaks]))
+        leaves = model.forest.leaves(self.context.features, breaks)
+        return IS_PAUSE[breaks] * means * model.leaf_factor[leaves] * self._factors
+
+    def _set_off(self, emphasis: Floats) -> None:
+        """A prosodic word ends before an emphasised one, and a pause comes there sooner. No other pause moves."""
+        context, following = self.context, emphasis[self.context.following]
+        before = (following > np.maximum(emphasis, 0)) & ~context.punctuated
+        self._plain[before] = Break.B2_1
+        starts_clause = context.punctuated[context.previous]  # a pause would leave its syllable alone
+        may_pause = before & context.may_add_pause & (context.strength[:, 0] > 0) & ~starts_clause
+        raised = self._model.at(self._model.threshold, np.interp(following, *_EMPHASIS_PAUSE_RATES))
+        self.ranking = np.where(may_pause, np.maximum(self.ranking, raised), self.ranking)
+
+
+def _kinds(context: Context) -> Ints:
+    return np.where(context.juncture > UNPUNCTUATED, AT_MARK, ADDED)
+
+
+def rank_junctures(syntax: BreakSyntax, context: Context) -> Floats:
+    """The log odds that each juncture pauses: inf where it always does, and -inf where it never does.
+
+    Few unpunctuated junctures are more likely to pause than not, so the paper's argmax would add almost no pauses.
+    Each clause is split recursively at its strongest boundary, and a split's log odds are capped at its parent's.
+    So pauses stay apart, and slowing down adds pauses but moves none.
     """
-
-    rates: Floats
-    pause_threshold: Floats  # a juncture pauses when its log odds exceed this
-    b3_threshold: Floats  # above this, the pause is B3 and not B2-2
-    log_factor: Floats  # the log of the factor that multiplies the pause's length
-
-    def at_rate(self, curve: Floats, context: Context, rate: float) -> Floats:
-        """The value of one of the curves for each juncture, interpolated in log rate."""
-        added, punctuated = (np.interp(np.log(rate), np.log(self.rates), row) for row in curve)
-        return np.where(context.juncture > UNPUNCTUATED, punctuated, added)
-
-    def factors(self, context: Context, rate: float) -> Floats:
-        return np.exp(self.at_rate(self.log_factor, context, rate))
-
-
-def pause_factors(
-    calibration: PauseCalibration, utterances: Sequence[Utterance], context: Context, rate: float
-) -> Floats:
-    """What multiplies the pause after each syllable, once Eq 14 has given its length."""
-    factors = calibration.factors(context, rate)
-    factors[context.last] *= np.where([each.ends_paragraph for each in utterances], _PARAGRAPH_FACTOR, 1)
-    return factors
+    log_odds = syntax.pause_log_odds(context)
+    ranking = np.where(context.punctuated, log_odds, -np.inf)
+    ranking[(context.juncture > AT_COMMA) | context.last] = np.inf
+    log_odds = log_odds - _WEAK_BOUNDARY_PENALTY * np.maximum(_SURE_WORD_BOUNDARY - context.strength[:, 0], 0)
+    candidates = np.flatnonzero(context.may_add_pause)
+    listed, ends = candidates.tolist(), np.flatnonzero(context.punctuated).tolist()
+    spans = [(before, end, np.inf) for before, end in zip([-1, *ends], ends, strict=False)]
+    while spans:
+        before, end, cap = spans.pop()
+        low, high = bisect_left(listed, before + SHORTEST_PHRASE), bisect_left(listed, end - SHORTEST_PHRASE + 1)
+        if low < high:
+            places = candidates[low:high]
+            scores = np.add(log_odds[places], _BALANCE_WEIGHT * log_balance(places - before, end - places))
+            best = listed[low + scores.argmax()]
+            bonus = _LENGTH_BONUS * max(end - before - _LONG_PHRASE, 0)
+            ranking[best] = np.inf if end - before > LONGEST_PHRASE else min(scores.max() + bonus, cap)
+            spans += [(before, best, ranking[best]), (best, end, ranking[best])]
+    return ranking
 
 
 def convert_pauses(
-    pauses: Floats, context: Context, model: "ProsodyModel", own: float, rate: float, planned: Bools | bool = True
+    pauses: Floats, context: Context, model: PauseModel, own: float, rate: float, planned: Bools | bool = True
 ) -> Floats:
-    """Takes recorded pauses from the speaker's `own` rate to `rate`. They grow or shrink as the model's pauses do.
+    """Takes recorded pauses from the speaker's `own` rate to `rate`. They grow or shrink as the model's do (Eq 14).
 
     A pause that is not `planned` at this rate counts as a hesitation: it only stretches when slow, and goes when fast.
     The excess of a long silence follows `scale_silence`, and so does the silence after the last syllable.
     """
-    old_scale, new_scale = (
-        model.rate_normalizer.pause_ratio(1 / each) * model.calibration.factors(context, each)
-        for each in map(clamp_rate, (own, rate))
-    )
-    growth, kept = new_scale / old_scale, np.append(np.minimum(pauses[:-1], _LONGEST_PHRASE_PAUSE), 0)
+    old, new = (model.at(model.log_mean, each, _kinds(context), B3) for each in (own, rate))
+    growth, kept = np.exp(new - old), np.append(np.minimum(pauses[:-1], _LONGEST_PHRASE_PAUSE), 0)
     hesitation = np.minimum(growth, own / rate) * np.interp(rate / own, [1, _HESITATIONS_VANISH_AT], [1, 0])
     pauses = kept * np.where(planned, growth, hesitation) + scale_silence(pauses - kept, own, rate)
     return np.where(context.punctuated | (pauses >= SHORTEST_PAUSE), pauses, 0)

@@ -1,8 +1,8 @@
-"""How prosody depends on the speaking rate: normalisation (Eqs 11-14), and extrapolation past the model's range.
+"""How prosody depends on the speaking rate: normalisation (Eqs 11-13), and extrapolation past the model's range.
 
 Outside 3.4 to 6.8 syllables a second, syllables are planned at the nearer end of that range, and then scaled and
 evened out. When slower, tones also move towards their citation forms. When faster, the syllable before a pause gives
-up to a quarter of its time to the others. Pauses follow the curves of `PauseCalibration` at every rate.
+up to a quarter of its time to the others. Pauses, and Eq 14, are in pauses.py.
 """
 
 from dataclasses import dataclass, replace
@@ -14,7 +14,7 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored
 from tts_app.core.plan import PITCH_COEFFICIENTS
 from tts_app.core.rate import SLOWEST
-from tts_app.numerics import gamma, legendre
+from tts_app.numerics import legendre
 from tts_app.prosody.values import Prosody, Register
 
 # The paper's SR is seconds a syllable, 1 / rate, so the fastest is the smallest. The model is designed for this range.
@@ -55,36 +55,24 @@ def clip_sr(sr: Floats | float) -> Floats:
     pitch_mean_slope="pitch_mean_slope",
     pitch_spread_slope="pitch_spread_slope",
     duration_spread_slope="duration_spread_slope",
-    pause_gamma="pause_gamma",
-    pause_exponents="pause_exponents",
 )
 @dataclass(frozen=True)
 class RateNormalizer:
-    """The distributions of pitch, duration and pauses, as smooth functions of SR. Each slope is against SR."""
+    """The distributions of pitch and duration, as smooth functions of SR. Each slope is against SR."""
 
     reference: float  # normalised prosody is as it would be at this SR
     pitch_mean: Floats  # (tones, 4) at the reference
     pitch_mean_slope: Floats  # (tones, 4)
     pitch_spread_slope: Floats  # (tones, 4) of the log of the spread
     duration_spread_slope: float  # of the log of spread / SR
-    pause_gamma: Floats  # shape and scale at the reference
-    pause_exponents: Floats  # the shape and the mean grow as these powers of SR
 
     def normalize(self, prosody: P, tones: Ints, sr: Floats) -> P:
         """From the SR of each syllable's utterance to the reference."""
         return self._convert(prosody, tones, sr, np.full(len(tones), self.reference))
 
     def denormalize(self, prosody: P, tones: Ints, sr: float) -> P:
-        """From the reference to `sr` (Eqs 11-14)."""
+        """From the reference to `sr` (Eqs 11-13)."""
         return self._convert(prosody, tones, np.full(len(tones), self.reference), np.full(len(tones), sr))
-
-    def denormalize_pauses(self, pauses: Floats, sr: float) -> Floats:
-        """Eq 14 alone."""
-        return gamma.transfer(pauses, self._pause_gamma(self.reference), self._pause_gamma(sr))
-
-    def pause_ratio(self, sr: float) -> float:
-        """The mean pause at this SR, divided by the mean pause at the reference."""
-        return float(np.prod(self._pause_gamma(sr)) / np.prod(self.pause_gamma))
 
     def _convert(self, prosody: P, tones: Ints, source: Floats, target: Floats) -> P:
         """From one SR to another. Energy does not depend on SR (Eq 13)."""
@@ -94,14 +82,7 @@ class RateNormalizer:
         pitch = (prosody.pitch - mean - old[:, None] * slope) * pitch_gain + mean + new[:, None] * slope  # Eq 11
         duration_gain = target / source * np.exp((new - old) * self.duration_spread_slope)
         duration = (prosody.duration - source) * duration_gain + target  # Eq 12
-        pause = gamma.transfer(prosody.pause, self._pause_gamma(source), self._pause_gamma(target))  # Eq 14
-        return replace(prosody, pitch=pitch, duration=duration, pause=pause)
-
-    def _pause_gamma(self, sr: Floats | float) -> tuple[Floats, Floats]:
-        """The shape and the scale at this SR."""
-        relative_sr = clip_sr(sr) / self.reference
-        shape_growth, mean_growth = (relative_sr**exponent for exponent in self.pause_exponents)
-        return self.pause_gamma[0] * shape_growth, self.pause_gamma[1] * mean_growth / shape_growth
+        return replace(prosody, pitch=pitch, duration=duration)
 
 
 def extrapolate_tones(prosody: Prosody, tones: Ints, rate: float, register: Register) -> Prosody:

@@ -13,17 +13,16 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
 from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, FrameClock, Frames
 from tts_app.core.plan import BREAK_NAMES, Break, Plan, rate_of
-from tts_app.core.rate import clamp_rate, parse_recording_rate, split_rate
+from tts_app.core.rate import FASTEST, parse_recording_rate, split_rate
 from tts_app.core.utterance import Utterance
 from tts_app.formats.write.export import Progress
 from tts_app.markup.document import Document
-from tts_app.prosody.breaks import SHORTEST_PHRASE
-from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
-from tts_app.prosody.pauses import SHORTEST_PAUSE, convert_pauses, scale_silence
+from tts_app.prosody.pauses import SHORTEST_PAUSE, SHORTEST_PHRASE, convert_pauses, scale_silence
 from tts_app.prosody.values import breaks_of, prosody_of
 from tts_app.vocoder import Vocoder
 
+_DURATION_EXPONENT = ([20.0, FASTEST], [1.0, 0.5])  # rates, and a power that evens durations, so that none is lost
 _FINAL_LENGTHENING = 1.2  # of a syllable that gains a pause after it
 _PIECE = 0.8  # seconds; a streamed piece ends with the first syllable that reaches this
 
@@ -38,7 +37,7 @@ def retime(audio: PathLike, text: str | Document, rate: float | str) -> Speech:
 class Retimer:
     def __init__(self, analysis: Analysis) -> None:
         self.analysis, self._recorded, self._rate = analysis, analysis.plan, analysis.rate
-        self._pauses = _PausePlanner(shipped_prosody(), analysis.utterances, analysis.plan)
+        self._pauses = _RecordedPauses(shipped_prosody(), analysis.utterances, analysis.plan)
         self._warper = TimeWarper(analysis.samples, analysis.bounds)
         self.plan = lru_cache(maxsize=2)(self._plan)  # every piece, and the window, ask for the same rate
 
@@ -57,6 +56,7 @@ class Retimer:
         pauses, breaks = self._pauses.at(rate)
         durations = np.array([s.duration for s in syllables])
         durations[(pauses > 0) & np.array([s.pause == 0 for s in syllables])] *= _FINAL_LENGTHENING
+        durations **= np.interp(rate, *_DURATION_EXPONENT)
         durations /= durations.mean() * rate
         changes = zip(syllables, durations.tolist(), pauses.tolist(), breaks, strict=True)
         changed = (replace(s, duration=x, pause=pause, break_type=BREAK_NAMES[kind]) for s, x, pause, kind in changes)
@@ -82,26 +82,27 @@ class Retimer:
             yield Speech(np.concatenate(samples), SAMPLE_RATE, piece)
 
 
-class _PausePlanner:
+class _RecordedPauses:
     """Keeps the speaker's own pauses, and applies only the change that the model predicts between two rates."""
 
     def __init__(self, model: ProsodyModel, utterances: Sequence[Utterance], plan: Plan) -> None:
-        self._model, self._context, self._own_rate = model, Context.of(utterances), rate_of(plan)
-        self._planned = model.pauses_by_rate(utterances)
+        self._model, self._planner, self._own_rate = model.pauses, model.pause_planner(utterances), rate_of(plan)
+        self._context = self._planner.context
         self._pauses, self._breaks = prosody_of(plan).pause, breaks_of(plan)
         near_pause = np.convolve(self._pauses > 0, np.ones(2 * SHORTEST_PHRASE - 1))[SHORTEST_PHRASE - 1 :] > 0
         self._may_add_pause = (self._pauses == 0) & (self._context.punctuated | ~near_pause[: len(self._pauses)])
+        self._may_add_pause &= [s.pinyin == s.lexical for s in plan.syllables]  # the recording has its sandhi
         self._may_add_pause[-1] = False
-        self._planned_at_own = self._planned(clamp_rate(self._own_rate))
+        self._planned_at_own = self._planner.seconds(self._own_rate)
 
     def at(self, rate: float) -> tuple[Floats, Ints]:
         """The pause and the break after each syllable."""
-        planned = self._planned(clamp_rate(rate))
+        planned = self._planner.seconds(rate)
         is_planned = self._context.punctuated | (planned > 0)
         pauses = convert_pauses(self._pauses, self._context, self._model, self._own_rate, rate, is_planned)
         gained = planned - self._planned_at_own
         added = self._may_add_pause & (gained >= SHORTEST_PAUSE)
         pauses[added] = gained[added]
         breaks = np.where((pauses == 0) & (self._pauses > 0), Break.B2_1, self._breaks)
-        breaks[added] = self._model.predict_breaks(self._context, clamp_rate(rate))[added]
+        breaks[added] = self._planner.pausing_breaks(rate)[added]
         return pauses, breaks

@@ -24,6 +24,7 @@ from tts_app.prosody.breaks import (
     LEVELS,
     SAME_LEVEL,
     BreakSyntax,
+    JunctureModel,
     break_regressors,
     juncture_kinds,
 )
@@ -41,7 +42,6 @@ from tts_app.prosody.labelling import (
 )
 from tts_app.prosody.model import Labeller
 from tts_app.prosody.patterns import FACTORS, Factors, Patterns, levels_of
-from tts_app.prosody.pauses import JunctureModel
 from tts_app.prosody.states import START, StateSyntax, Transitions, break_before, state_syntax_features
 from tts_app.prosody.values import STATES, Labels, Measured
 from tts_app.training.clustering import Question, at_most, equal_to, gaussian_score, grow_forest, one_of

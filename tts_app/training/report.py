@@ -1,4 +1,4 @@
-"""The training report that is saved with a voice: one self-contained page of HTML.
+"""The report that `train` and `adapt` save with a voice: one self-contained page of HTML.
 
 Its plots have no Chinese labels, because matplotlib's own fonts cannot draw them.
 """
@@ -24,6 +24,8 @@ from tts_app.numerics import legendre
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.patterns import tone_contours
 from tts_app.prosody.values import Measured
+from tts_app.training.pause_report import draw_pauses
+from tts_app.training.pauses import LearnedPauses
 from tts_app.training.recordings import Recording, clip_rates
 from tts_app.voice.voice import Voice
 
@@ -46,20 +48,24 @@ _FFT_SIZE, _FFT_HOP = 384, 96  # samples
 _DYNAMIC_RANGE = 75.0  # dB
 
 
-def training_report(voice: Voice, recordings: Sequence[Recording], left_out: Sequence[str]) -> str:
+def training_report(
+    voice: Voice, recordings: Sequence[Recording], pauses: LearnedPauses, left_out: Sequence[str]
+) -> str:
     speaker = voice.info.training["speaker"]
     own = [each for each in recordings if each.clip.speaker == speaker]
     others = [each for each in recordings if each.clip.speaker != speaker]
+    is_adapted = "base" in voice.info.training  # its tones and sounds are then the base voice's
     with matplotlib.style.context("default"):  # whatever the user's matplotlibrc says
         sections = {
             "What was used": _data_summary(voice, own, others) + _distributions(own, others),
-            "What was learned": _learned_prosody(voice),
+            "What was learned": "" if is_adapted else _learned_prosody(voice),
+            "Pauses": _learned_pauses(voice, pauses),
             "Recorded and generated": _comparison(voice, own),
-            "Sounds that the voice never heard": _missing_sounds(own),
-            f"Clips left out: {len(left_out)}": _bullets(left_out),
+            "Sounds that the voice never heard": "" if is_adapted else _missing_sounds(own),
+            f"Clips left out: {len(left_out)}": _bullets(left_out) or _paragraph("None."),
         }
     title = escape(f"Training report: {speaker}")
-    body = "".join(f"<h2>{heading}</h2>\n{content}\n" for heading, content in sections.items())
+    body = "".join(f"<h2>{heading}</h2>\n{content}\n" for heading, content in sections.items() if content)
     return (
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width">\n'
@@ -133,6 +139,14 @@ def _learned_prosody(voice: Voice) -> str:
     draw_likelihood(likelihood, voice.info.training["plm_log_likelihood"])
     note = "Each tone should have the shape of its name. The likelihood of the prosody labels should level off."
     return _paragraph(note) + _picture(figure, "Tone shapes, and the likelihood after each round")
+
+
+def _learned_pauses(voice: Voice, pauses: LearnedPauses) -> str:
+    figure, summary = _figure(), voice.info.training["pauses"]
+    draw_pauses(figure, pauses, voice.prosody.break_syntax, voice.info.training["speaker"])
+    shares = {name.capitalize(): f"{percent}%" for name, percent in summary["percent_from_recordings"].items()}
+    note = f"The pauses are {summary['source']}. This much of each curve came from the recordings, and not the prior:"
+    return _paragraph(note) + _table(shares) + _picture(figure, "The number and length of pauses against the rate")
 
 
 def _comparison(voice: Voice, own: Sequence[Recording]) -> str:

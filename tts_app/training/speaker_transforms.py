@@ -13,11 +13,11 @@ from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import rounded
 from tts_app.core.utterance import Utterance
 from tts_app.numerics.rows import sum_by
+from tts_app.prosody.breaks import JunctureModel
 from tts_app.prosody.features import Context
 from tts_app.prosody.labelling import DIP, PITCH_JUMP, measure_register
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.patterns import Patterns
-from tts_app.prosody.pauses import JunctureModel
 from tts_app.prosody.values import Measured, Register
 from tts_app.training.acoustic import (
     ALIGNMENT_COEFFICIENTS,
@@ -60,7 +60,6 @@ def adapt_prosody_model(
     return replace(
         base,
         patterns=move.patterns(base.patterns),
-        junctures=move.junctures(base.junctures),
         rate_normalizer=replace(
             normalizer,
             pitch_mean=move.contours(normalizer.pitch_mean),

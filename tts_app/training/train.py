@@ -5,7 +5,7 @@ Analysis   extracts F0, 40 mel-cepstral coefficients and 3 bands of aperiodicity
 Alignment  trains an aligner from a flat start, or tunes the shipped one if there are under 20,000 syllables.
            Clips that do not match their text are left out, and the others' syllables and junctures are measured.
 Prosody    normalises by speaker and by rate, runs PLM on all speakers, and refits the voice's own patterns.
-           With --units, it also trains the hybrid's network (prosody.py).
+           With --units, it also trains the hybrid's network (prosody.py). Pauses are a MAP estimate (pauses.py).
 Spectra    clusters and trains the HMMs on the voice's own clips (acoustic.py).
 Network    trains the neural postfilter, if there are 15 minutes of speech without its pauses (postfilter.py).
 Units      with --units, stores the syllables and grows the trees that choose among them (units.py).
@@ -31,6 +31,7 @@ from tts_app.training.acoustic import Example, fit_acoustic_model
 from tts_app.training.aligner import shipped_aligner
 from tts_app.training.corpus import Clip, check_enough, select_clips
 from tts_app.training.layouts import corpus_name
+from tts_app.training.pause_report import describe_pauses, pause_summary
 from tts_app.training.postfilter import MIN_POSTFILTER_FRAMES, fit_postfilter
 from tts_app.training.prosody import RateSource, TrainedProsody, rate_source, train_prosody
 from tts_app.training.recordings import (
@@ -50,7 +51,7 @@ from tts_app.voice.voice import Voice, VoiceInfo
 
 # Parts of the cache keys. Raise one when a change alters that step's result: it and the later steps then run again.
 _ALIGNMENT_VERSION = 1
-_PROSODY_VERSION = 1
+_PROSODY_VERSION = 2
 _ACOUSTIC_VERSION = 1
 
 
@@ -81,6 +82,8 @@ def train_voice(
     runner.log(f"Rate model: {rates.description}")
     key = (key, _PROSODY_VERSION, rates.checksum, units)
     prosody = runner.step("Prosody", key, lambda: train_prosody(recordings, speaker, rates, runner, hybrid=units))
+    prosody_summary = _prosody_summary(prosody, rates, speaker)
+    runner.log(f"Pauses: {describe_pauses(prosody_summary['pauses'])}")
 
     labelled = [(r, breaks) for r, breaks in zip(recordings, prosody.breaks, strict=True) if r.clip.speaker == speaker]
     examples = [recording.example(breaks) for recording, breaks in labelled]
@@ -89,13 +92,13 @@ def train_voice(
     own, left_out = [recording for recording, _ in labelled], corpus.faults + mismatched
     names = list(map(corpus_name, folders))
     counts = {"own": len(own), "others": len(recordings) - len(own), "left_out": len(left_out)}
-    summary = {"corpora": names, "speaker": speaker, "clips": counts, **_prosody_summary(prosody, rates)}
+    summary = {"corpora": names, "speaker": speaker, "clips": counts, **prosody_summary}
     info = VoiceInfo(mean_rate(own), description, licence, source or ", ".join(names), synthetic, summary)
     voice = Voice(info, prosody.model, acoustic)
     if units:
         runner.log("Units...")
         voice = replace(voice, units=_units(voice, own, examples))
-    return replace(voice, report=training_report(voice, recordings, left_out))
+    return replace(voice, report=training_report(voice, recordings, prosody.pauses, left_out))
 
 
 def _recordings(clips: Sequence[Clip], speaker: str, key: object, runner: Runner) -> tuple[list[Recording], list[str]]:
@@ -124,10 +127,11 @@ def _units(voice: Voice, recordings: Sequence[Recording], examples: Sequence[Exa
     return fit_units(voice.acoustic.spectrum, examples, recorded, planned)
 
 
-def _prosody_summary(prosody: TrainedProsody, rates: RateSource) -> dict[str, Any]:
+def _prosody_summary(prosody: TrainedProsody, rates: RateSource, speaker: str) -> dict[str, Any]:
     shares = np.bincount(np.concatenate([breaks[:-1] for breaks in prosody.breaks]), minlength=len(BREAK_NAMES))
     return {
         "rate_model": rates.description,
+        "pauses": pause_summary(prosody.pauses, speaker),
         "plm_log_likelihood": [round(value, 4) for value in prosody.log_likelihoods],
         "break_percent": dict(zip(BREAK_NAMES, np.round(100 * shares / shares.sum(), 1).tolist(), strict=True)),
     }

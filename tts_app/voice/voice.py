@@ -12,16 +12,17 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from tts_app.acoustic.model import AcousticModel
 from tts_app.core.errors import Message, TTSError
 from tts_app.core.files import PathLike, atomic_folder, check_writable, unwritable
-from tts_app.core.npz import pack, unpack
+from tts_app.core.npz import Migration, pack, unpack
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.words import word_patterns
 from tts_app.voice.catalogue import MANIFEST
+from tts_app.voice.migration import migrate_prosody
 
 if TYPE_CHECKING:  # only a unit-selection voice imports it
     from tts_app.acoustic.units import Units, UnitSynthesizer
 
-FORMAT = 1
+FORMAT = 2
 _PROSODY, _ACOUSTIC, _UNITS, _REPORT = "prosody.npz", "acoustic.npz", "units.npz", "report.html"
 # The manifest's keys besides "format" and "sha256", and their types, in the order of VoiceInfo's fields.
 _INFO_KEYS: dict[str, Any] = {
@@ -47,6 +48,13 @@ class VoiceInfo:
 
 
 @dataclass(frozen=True)
+class Manifest:
+    info: VoiceInfo
+    checksums: dict[str, str]  # of each model's file
+    format: int
+
+
+@dataclass(frozen=True)
 class Voice:
     info: VoiceInfo
     prosody: ProsodyModel
@@ -65,8 +73,8 @@ class Voice:
 
     @classmethod
     def load(cls, folder: Path) -> "Voice":
-        info, checksums = read_manifest(folder)
-        prosody = _model(ProsodyModel, folder, _PROSODY, checksums)
+        manifest = read_manifest(folder)
+        info, checksums, prosody = manifest.info, manifest.checksums, _prosody(folder, manifest)
         units = None
         if _UNITS in checksums:
             from tts_app.acoustic.units import Units
@@ -99,12 +107,11 @@ class Voice:
 
 def load_prosody(folder: Path) -> tuple[ProsodyModel, str]:
     """A voice's prosodic model alone, and its checksum."""
-    _, checksums = read_manifest(folder)
-    return _model(ProsodyModel, folder, _PROSODY, checksums), checksums[_PROSODY]
+    manifest = read_manifest(folder)
+    return _prosody(folder, manifest), manifest.checksums[_PROSODY]
 
 
-def read_manifest(folder: Path) -> tuple[VoiceInfo, dict[str, str]]:
-    """A voice's description, and the checksum of each of its files."""
+def read_manifest(folder: Path) -> Manifest:
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
     except (OSError, ValueError, RecursionError) as error:
@@ -112,14 +119,14 @@ def read_manifest(folder: Path) -> tuple[VoiceInfo, dict[str, str]]:
     version = manifest.get("format") if isinstance(manifest, dict) else None
     if isinstance(version, int) and version > FORMAT:
         raise TTSError("voice-format-too-new", folder=folder, format=version, supported=FORMAT)
-    if version != FORMAT:
+    if version not in range(1, FORMAT + 1):
         raise TTSError("voice-format-missing", folder=folder, file=MANIFEST)
     for key, kind in {**_INFO_KEYS, "sha256": dict}.items():
         if not isinstance(manifest.get(key), kind):
             raise TTSError("voice-manifest-invalid", folder=folder, file=MANIFEST, key=key)
     if not SLOWEST <= manifest["rate"] <= FASTEST:
         raise TTSError("voice-manifest-invalid", folder=folder, file=MANIFEST, key="rate")
-    return VoiceInfo(*(manifest.get(key) for key in _INFO_KEYS)), manifest["sha256"]
+    return Manifest(VoiceInfo(*(manifest.get(key) for key in _INFO_KEYS)), manifest["sha256"], manifest["format"])
 
 
 def check_destination(folder: PathLike) -> None:
@@ -130,12 +137,17 @@ def check_destination(folder: PathLike) -> None:
         raise unwritable(folder, Message("target-not-a-voice"))
 
 
-def _model(kind: type[T], folder: Path, name: str, checksums: dict[str, str]) -> T:
+def _prosody(folder: Path, manifest: Manifest) -> ProsodyModel:
+    migrate = migrate_prosody if manifest.format == 1 else None
+    return _model(ProsodyModel, folder, _PROSODY, manifest.checksums, migrate)
+
+
+def _model(kind: type[T], folder: Path, name: str, checksums: dict[str, str], migrate: Migration | None = None) -> T:
     try:
         data = (folder / name).read_bytes()
         if hashlib.sha256(data).hexdigest() != checksums.get(name):
             raise TTSError("voice-checksum-wrong", folder=folder, file=name)
-        return unpack(kind, data)
+        return unpack(kind, data, migrate)
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
         raise TTSError("voice-file-damaged", folder=folder, file=name, reason=error) from error
 
