@@ -29,7 +29,7 @@ def _zeroed(part: Any, *fields: str) -> Any:
 def _with(model: ProsodyModel, field: str, change: Callable[[Any], Any], index: int | None = None) -> ProsodyModel:
     """The model with one part changed. `index` picks that of pitch, of duration or of energy."""
     old = getattr(model, field)
-    new = change(old) if index is None else tuple(change(each) if i == index else each for i, each in enumerate(old))
+    new: Any = change(old) if index is None else tuple(change(x) if i == index else x for i, x in enumerate(old))
     return replace(model, **{field: new})
 
 

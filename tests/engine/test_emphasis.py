@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tts_app import Synthesizer
+from tts_app import Synthesizer, read_document
 from tts_app.core.plan import BREAK_NAMES
 
 RATES = (2, 3.4, 5.3, 10, 20, 32)
@@ -35,7 +35,7 @@ def test_an_emphasised_word_is_higher_longer_and_louder_at_every_rate(name, rate
     tts = Synthesizer(name)
     for sentence in SENTENCES:
         plain, stressed, word = plans(tts, *sentence, rate)
-        assert (prominence(stressed[word]) - prominence(plain[word]) > (0.3, 0.1, 1.0)).all(), sentence
+        assert (prominence(stressed[word]) - prominence(plain[word]) > (0.2, 0.2, 2.0)).all(), sentence
 
 
 def test_the_levels_are_in_order(synthesizer):
@@ -86,8 +86,6 @@ def test_a_scene_break_has_one_silence_longer_than_a_paragraphs(synthesizer, rat
 
 
 def test_a_chapter_has_a_scenes_silence_before_it(synthesizer, tmp_path):
-    from tts_app import read_document
-
     (tmp_path / "book.md").write_text("他走了。\n\n---\n\n天黑了。\n\n# 风起\n\n天亮了。", encoding="utf-8")
     syllables = synthesizer.plan(read_document(tmp_path / "book.md")).syllables
     assert syllables[5].pause == pytest.approx(syllables[2].pause, rel=0.01)

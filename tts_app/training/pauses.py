@@ -81,7 +81,9 @@ def _learn_counts(model: PauseModel, syntax: BreakSyntax, speaker: RateVariation
         """A logistic regression, scaled so that a count carries the information of a Poisson count."""
         scores = _SHARPNESS * (margins + shifts[clips])
         chance = expit(scores)
-        expected, slope = (np.bincount(clips, each, len(counts)) for each in (chance, chance * (1 - chance)))
+        expected, slope = (
+            np.bincount(clips, each, len(counts)).astype(float) for each in (chance, chance * (1 - chance))
+        )
         return np.logaddexp(0, scores).sum() / _SHARPNESS - counts @ shifts, expected - counts, _SHARPNESS * slope
 
     at_knots = _basis(model, model.rates)
