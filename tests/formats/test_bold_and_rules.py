@@ -175,3 +175,11 @@ def test_a_rule_is_saved_and_goes_with_its_blank_line(tmp_path):
     assert read_document(tmp_path / "a.tts") == document
     assert scenes(document.without_edits()) == ["后来他走了。", "天亮了。"]
     assert len(scenes(document.replaced((6, 8), ""))) == 1
+
+
+@pytest.mark.parametrize("rate", [3, 10])
+def test_a_file_s_bold_and_rule_are_heard(synthesizer, rate):
+    document = opened(".md", "这件事很**重要**。\n\n---\n\n天亮了。")
+    marked, plain = (synthesizer.plan(each, rate=rate).syllables for each in (document, document.text))
+    assert sum(each.duration for each in marked[4:6]) > sum(each.duration for each in plain[4:6])
+    assert marked[4].energy > plain[4].energy and marked[5].pause > 1.2 * plain[5].pause

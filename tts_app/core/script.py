@@ -71,7 +71,7 @@ class Style(Mark):
 
 @dataclass(frozen=True)
 class Emphasis(Mark):
-    """Stresses the syllables that start in the span. Where several overlap, the innermost applies."""
+    """Stresses the syllables that overlap the span. Where several marks do, the innermost applies."""
 
     level: float = 1.0  # 1 is moderate and 1.5 strong; 0 is plain, and -1 reduced
 
