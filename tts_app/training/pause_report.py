@@ -1,5 +1,6 @@
 """Tells the user what a voice learned about pauses: in a line of text, and in plots against the rate."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -52,8 +53,7 @@ def draw_pauses(figure: Figure, learned: LearnedPauses, syntax: BreakSyntax, spe
         axes.plot(rates, voice, label="the voice")
         axes.plot(rates, prior, "--", color="gray", label="the prior")
         axes.plot(points[0], recorded, "o", color="C1", label="the recordings")
-        axes.set_title(title.capitalize(), fontsize="medium")
-        axes.set(xlabel="syllables a second", ylabel=unit, ylim=(0, None))
+        axes.set(title=textwrap.fill(title.capitalize(), 18), xlabel="syllables a second", ylabel=unit, ylim=(0, None))
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False)
 
 

@@ -18,6 +18,7 @@ from scipy.special import expit
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.plan import PAUSING_BREAKS
+from tts_app.numerics.rows import sum_by
 from tts_app.prosody.breaks import BreakSyntax
 from tts_app.prosody.pauses import ADDED, AT_MARK, B2_2, B3, B4, PAUSE_TYPE, PauseModel, PausePlanner
 from tts_app.prosody.speaking_rate import FASTEST_SR, SLOWEST_SR
@@ -81,9 +82,7 @@ def _learn_counts(model: PauseModel, syntax: BreakSyntax, speaker: RateVariation
         """A logistic regression, scaled so that a count carries the information of a Poisson count."""
         scores = _SHARPNESS * (margins + shifts[clips])
         chance = expit(scores)
-        expected, slope = (
-            np.bincount(clips, each, len(counts)).astype(float) for each in (chance, chance * (1 - chance))
-        )
+        expected, slope = sum_by(clips, np.column_stack([chance, chance * (1 - chance)]), len(counts)).T
         return np.logaddexp(0, scores).sum() / _SHARPNESS - counts @ shifts, expected - counts, _SHARPNESS * slope
 
     at_knots = _basis(model, model.rates)

@@ -146,7 +146,9 @@ def _learned_pauses(voice: Voice, pauses: LearnedPauses) -> str:
     draw_pauses(figure, pauses, voice.prosody.break_syntax, voice.info.training["speaker"])
     shares = {name.capitalize(): f"{percent}%" for name, percent in summary["percent_from_recordings"].items()}
     note = f"The pauses are {summary['source']}. This much of each curve came from the recordings, and not the prior:"
-    return _paragraph(note) + _table(shares) + _picture(figure, "The number and length of pauses against the rate")
+    picture = _picture(figure, "The number and length of pauses against the rate")
+    lengths = "A kind of pause that the recordings lack takes its length from the other kinds."
+    return _paragraph(note) + _table(shares) + picture + _paragraph(lengths)
 
 
 def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
