@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing
+from itertools import islice
 from pathlib import Path
 from typing import Unpack
 
@@ -30,6 +31,7 @@ from tts_app.formats.write.subtitles import transcribed
 from tts_app.markup.dictionary import Dictionary, personal_words
 from tts_app.markup.document import Document, document_of, script_of
 from tts_app.text.personal_words import PersonalWords
+from tts_app.text.phrase_sandhi import sandhi_within_phrases
 from tts_app.voice.catalogue import find_voice, voice_files
 from tts_app.voice.voice import Voice
 
@@ -156,13 +158,18 @@ class Synthesizer:
         return sentence_at(script, position, step)
 
     def phrasing(self, text: Text, span: Span | None = None) -> Phrasing:
-        """The readings of the sentences that reach into the span, and their pauses at any rate."""
+        """The readings of the sentences that reach into the span, and their pauses at any rate.
+
+        Tone sandhi stops at a pause, so the spoken readings are those at the text's own rate.
+        """
         document, script = document_of(text), script_of(text)
         span = (0, len(script.text)) if span is None else check_span(span, script.text)
         read = list(sentences_in(script, personal_words(self.dictionary), span))
         planner = self._planner(document, False, {})
         pauses = planner.pauses_by_rate(read) if read else lambda rate: np.zeros(0)
-        return Phrasing((each.utterance for each in read), lambda rate: pauses(_rate(planner, document, rate)).tolist())
+        is_paused = iter((pauses(_rate(planner, document, None)) > 0).tolist())
+        spoken = (sandhi_within_phrases(each.utterance, list(islice(is_paused, len(each.pauses)))) for each in read)
+        return Phrasing(spoken, lambda rate: pauses(_rate(planner, document, rate)).tolist())
 
     def length_by_rate(self, text: Text) -> Callable[[Rate], float]:
         """A quick function for the seconds that the text takes, read straight through. A long text is sampled."""

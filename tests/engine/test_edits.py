@@ -103,9 +103,19 @@ def test_each_syllable_knows_its_word_and_its_part(synthesizer):
 def test_phrasing_and_length_agree_with_the_plan(synthesizer, rate):
     document = EDITED.replaced((0, 0), PARAGRAPH + "{300ms}")
     plan, phrasing = synthesizer.plan(document, rate), synthesizer.phrasing(document)
-    assert [(s.span, s.pinyin) for s in phrasing.syllables] == [(s.span, s.pinyin) for s in plan.syllables]
+    assert [(s.span, s.lexical) for s in phrasing.syllables] == [(s.span, s.lexical) for s in plan.syllables]
+    assert [s.pinyin for s in phrasing.syllables] == [s.pinyin for s in synthesizer.plan(document).syllables]
     assert phrasing.pauses(rate) == pytest.approx([s.pause for s in plan.syllables])
     assert synthesizer.length_by_rate(document)(rate) == pytest.approx(plan.duration)
+
+
+def test_phrasing_has_the_tones_of_the_documents_own_rate(synthesizer):
+    text = "好。那家茶馆已经关门了，我们想买五把雨伞。"
+    for rate in (2, 3, 8):
+        phrasing = synthesizer.phrasing(Document(text, rate))
+        changed = np.array([each.pinyin != each.lexical for each in phrasing.syllables])
+        assert changed.any() and not np.array(phrasing.pauses())[changed].any()
+    assert synthesizer.phrasing(Document(text, 8)).syllables[4].pinyin == "guan2"
 
 
 def test_the_length_of_a_long_text_is_estimated_closely(synthesizer):

@@ -253,6 +253,12 @@ def test_cues_that_do_not_fit_make_one_message(parts, tmp_path):
     assert message.startswith("Cue 1 ") and "at 6 syllables" in message and "2 more" in message
 
 
+def test_dubbing_may_be_faster_than_the_slider(parts, tmp_path):
+    parts.begin(read_document(film(tmp_path, cues=5, seconds=0.2)))
+    retype(parts.timing.max_rate, "32")
+    assert parts.timing.max_rate.value() == 32
+
+
 def test_the_subtitles_never_replace_the_open_document(parts, folder):
     source = film(folder)
     before = source.read_bytes()

@@ -95,6 +95,13 @@ def test_unknown_keys_are_kept(launch, path):
     assert (whole["later"], whole["theme"], whole["recent"]["/a"]["bookmarks"]) == ([1], "sepia", [2])
 
 
+def test_a_rate_past_the_sliders_end_is_kept(launch):
+    settings = launch()
+    settings.rate = 32
+    settings.flush()
+    assert launch().rate == 32
+
+
 def test_two_windows_keep_each_others_changes(launch):
     one, other = launch(), launch()
     one.rate, other.theme = 7, "dark"
