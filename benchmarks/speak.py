@@ -12,11 +12,13 @@ import numpy as np
 
 from benchmarks import run
 from benchmarks.clips import groups
-from tts_app import Synthesizer, TTSError, decode, encode, retime
+from tts_app import Document, Synthesizer, TTSError, decode, encode, retime
 from tts_app.audio.reading import read_sound
 from tts_app.audio.writing import write_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE, Frames
+from tts_app.core.script import Span
+from tts_app.engine.renderer import Speech
 from tts_app.training.layouts import Row, read_rows
 from tts_app.vocoder import Vocoder
 
@@ -35,6 +37,33 @@ def test_split(corpus: Path, out: Path, *, rate: str | None = None, voice: str |
     spoken = [tts.say(text, rate) for text in texts]
     print(f"{sum(each.duration for each in spoken) / (time.process_time() - began):.0f} times real time")
     write_list(out, zip((each.samples for each in spoken), texts, strict=True))
+
+
+def emphasis(corpus: Path, out: Path, *, rate: str | None = None, voice: str | None = None) -> None:
+    """Speak the texts of a corpus's test split with one word of each emphasised, and print how those words change.
+
+    The word is the first of the longest. Its pitch and length are the Plan's, and its level is that of the samples.
+    """
+    tts, spoken, changes = Synthesizer(voice), [], []
+    for text in (row.text for row in read_rows(corpus, "test")):
+        plain = tts.say(text, rate)
+        word = max((s.word for s in plain.plan.syllables), key=lambda span: span[1] - span[0])
+        stressed = tts.say(Document(text).with_emphasis(word), rate)
+        spoken.append((stressed.samples, text))
+        changes.append(_prominence(stressed, word) - _prominence(plain, word))
+    for unit, each in zip(("semitones higher", "% longer", "dB louder"), np.transpose(changes), strict=True):
+        mean, least = (100 * np.expm1(x) if "%" in unit else x for x in (each.mean(), each.min()))
+        print(f"{mean:.1f} {unit}; the least is {least:.1f}")
+    write_list(out, spoken)
+
+
+def _prominence(speech: Speech, word: Span) -> Floats:
+    """A word's mean pitch in semitones, the log of its length, and its level in dB."""
+    syllables = [s for s in speech.plan.syllables if s.word == word]
+    start, end = syllables[0].start, syllables[-1].start + syllables[-1].duration
+    samples = speech.samples[round(start * SAMPLE_RATE) : round(end * SAMPLE_RATE)]
+    pitch = np.mean([s.pitch[0] for s in syllables]) * 12 / np.log(2)
+    return np.array([pitch, np.log(end - start), 10 * np.log10(np.mean(samples**2))])
 
 
 def news(tagged_news: Path, out: Path, *, voice: str | None = None) -> None:
@@ -109,4 +138,4 @@ def write_list(folder: Path, spoken: Iterable[tuple[Floats, str]]) -> None:
 
 
 if __name__ == "__main__":
-    run(test_split, news, recordings)
+    run(test_split, emphasis, news, recordings)

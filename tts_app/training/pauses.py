@@ -36,14 +36,14 @@ _LENGTH_CURVE = np.array([[0, 0, 0], [1, 1, 2]])  # by kind and type: which of t
 # The prior's standard deviations, in natural logs. All are our choice.
 _COUNT_SPREAD, _LENGTH_SPREAD = 1.0, 0.5  # of the levels
 _SHORT_SPREAD = 0.5  # of the length of B2-2, relative to B3's
-_STEEPNESS_SPREAD = 1.0  # of all slopes together, within the model's range of rates
+_STEEPNESS_SPREAD = 1.5  # of all slopes together, within the model's range of rates
 _SLOPE_SPREAD = 0.5  # of each slope alone
 # The three lengths mostly move together, so recordings of single sentences also set the pause between sentences.
 _LENGTH_CORRELATION = np.array([[1, 0.9, 0.9], [0.9, 1, 0.97], [0.9, 0.97, 1]])
 
 _SHARPNESS = 6.0  # of the sigmoid that stands for Eq 5's threshold, against the log of the count
 _PAUSE_LIMITS = (0.03, 2.5)  # seconds; the aligner misses a pause under 0.06, and a longer one is an interruption
-_PRIOR_DISPERSION, _PRIOR_PAUSES = 0.3, 10  # 1 / the Gamma's shape, and how many pauses that guess is worth
+_PRIOR_DISPERSION, _PRIOR_PAUSES = 0.3, 4  # 1 / the Gamma's shape, and how many pauses that guess is worth
 
 # From linear predictors: the negative log likelihood, and its derivative and Fisher information for each predictor.
 _Likelihood = Callable[[Floats], tuple[float, Floats, Floats]]
