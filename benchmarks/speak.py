@@ -14,11 +14,11 @@ from benchmarks import run
 from benchmarks.clips import groups
 from tts_app import Document, Synthesizer, TTSError, decode, encode, retime
 from tts_app.audio.reading import read_sound
+from tts_app.audio.speech import Speech
 from tts_app.audio.writing import write_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE, Frames
 from tts_app.core.script import Span
-from tts_app.engine.renderer import Speech
 from tts_app.training.layouts import Row, read_rows
 from tts_app.vocoder import Vocoder
 

@@ -23,7 +23,7 @@ from tts_app.text.personal_words import PersonalWords
 _BISECTIONS = 20
 _CUE_TOLERANCE = 0.01  # seconds
 _MAX_QUOTED = 12  # characters of a cue, in a warning
-_MAX_PLANNED_PAUSE = 3.0  # seconds; more than the model gives at any rate
+_MAX_PLANNED_PAUSE = 3.0  # seconds a character; more than the model gives at any rate
 _SAMPLES = 24  # from which the length of a long text is estimated
 _SAMPLE_LENGTH = 100  # characters
 
