@@ -50,7 +50,7 @@ def losses(corpus: Path, out: Path, *, voice: str | None = None) -> None:
     """
     model, runner = Voice.load(find_voice(voice)), Runner()
     clips = read_corpus(corpus, "test", runner).clips
-    recordings = aligned_recordings(clips, analyse_clips(clips, runner, clips[0].speaker), runner)
+    recordings, _ = aligned_recordings(clips, analyse_clips(clips, runner, clips[0].speaker), runner)
     errors: Differences = defaultdict(list)
     labelled = zip(recordings, label_breaks(model.prosody, recordings)[0], strict=True)
     made = [versions(model, recording, breaks, errors) for recording, breaks in labelled]
@@ -85,7 +85,7 @@ def adaptation(corpus: Path, *, speaker: str, voice: str | None = None, jobs: in
         clips = check_rows(rows, "the test split", runner).clips
         if not clips:
             sys.exit(f"{speaker} has no usable clip in the test split")
-        recordings = aligned_recordings(clips, analyse_clips(clips, runner), runner)
+        recordings, _ = aligned_recordings(clips, analyse_clips(clips, runner), runner)
     breaks, _ = label_breaks(base.prosody, recordings)
     (before, pitch_before), (after, pitch_after) = (differences(each, recordings, breaks) for each in (base, adapted))
     print(f"held out: {len(recordings)} clips, {len(before)} frames")

@@ -19,7 +19,7 @@ from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import load_prosody
 
 _FEATURES = ("pitch", "duration", "energy")
-_NORMAL = 3  # the index of 5.05 in a PauseModel's rates
+_NORMAL_RATE = 5.05
 
 
 def _zeroed(part: Any, *fields: str) -> Any:
@@ -43,7 +43,7 @@ def ablations(model: ProsodyModel) -> dict[str, ProsodyModel]:
     }
     pauses = model.pauses
     untyped = replace(pauses, log_mean=pauses.log_mean[:, [B3] * 3], leaf_factor=np.ones_like(pauses.leaf_factor))
-    normal = [_NORMAL] * len(pauses.rates)
+    normal = [np.abs(pauses.rates - _NORMAL_RATE).argmin()] * len(pauses.rates)
     same_count = replace(pauses, threshold=pauses.threshold[normal], b3_threshold=pauses.b3_threshold[:, normal])
     return {
         "break syntax (Eq 5)": part("break_syntax", lambda x: _zeroed(x, "level_weights", "type_weights")),

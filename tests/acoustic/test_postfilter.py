@@ -76,7 +76,7 @@ def test_each_shipped_network_comes_nearer_to_recordings_outside_its_training_da
 
     voice, runner = Voice.load(find_voice(name)), Runner(tmp_path, jobs=1)
     chosen = check_rows(read_rows(CORPORA / corpus, "test")[:clips], corpus, runner).clips
-    recordings = aligned_recordings(chosen, analyse_clips(chosen, runner, chosen[0].speaker), runner)
+    recordings, _ = aligned_recordings(chosen, analyse_clips(chosen, runner, chosen[0].speaker), runner)
     examples = list(map(Recording.example, recordings, label_breaks(voice.prosody, recordings)[0]))
     filtered, alone = (errors(each, examples) for each in (voice.acoustic, replace(voice.acoustic, postfilter=None)))
     assert np.linalg.norm(filtered, axis=1).mean() < np.linalg.norm(alone, axis=1).mean()

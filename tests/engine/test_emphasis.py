@@ -35,7 +35,7 @@ def test_an_emphasised_word_is_higher_longer_and_louder_at_every_rate(name, rate
     tts = Synthesizer(name)
     for sentence in SENTENCES:
         plain, stressed, word = plans(tts, *sentence, rate)
-        assert (prominence(stressed[word]) - prominence(plain[word]) > (0.2, 0.2, 2.0)).all(), sentence
+        assert (prominence(stressed[word]) - prominence(plain[word]) > (0.2, 0.1, 2.0)).all(), sentence
 
 
 def test_the_levels_are_in_order(synthesizer):
@@ -83,6 +83,11 @@ def test_a_scene_break_has_one_silence_longer_than_a_paragraphs(synthesizer, rat
         synthesizer.plan(f"他走了。{each}天亮了。", rate).syllables[2].pause for each in (between, "\n")
     )
     assert 2 < scene / paragraph < 2.5
+
+
+def test_a_repeated_sentence_has_the_scenes_silence_once_at_its_end(synthesizer):
+    pauses = [s.pause for s in synthesizer.plan("他走了。\n* * *\n天亮了。", repeat=[5, 5]).syllables]
+    assert pauses[5] > 3 * pauses[2] and pauses[2] == pytest.approx(pauses[8])
 
 
 def test_a_chapter_has_a_scenes_silence_before_it(synthesizer, tmp_path):

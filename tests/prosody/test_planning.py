@@ -59,7 +59,7 @@ def tones_of_paragraph():
     return np.array([int(s.pinyin[-1]) - 1 for utterance in read(PARAGRAPH) for s in utterance.syllables])
 
 
-# Each test below plans with and without one slope, at the same rate, so that only Eqs 11-14 differ. It checks that
+# Each test below plans with and without one slope, at the same rate, so that only Eqs 11-13 differ. It checks that
 # the voice's slope has an effect of some size, and that the effect is the one in the paper's equation.
 slow_and_fast = pytest.mark.parametrize("rate", [3.5, 6.5])
 

@@ -2,8 +2,9 @@
 
 import csv
 import json
+import re
 from dataclasses import replace
-from itertools import cycle
+from itertools import cycle, islice, permutations
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -124,6 +125,28 @@ def test_more_evidence_moves_the_voice_further(voice, synthesizer):
     assert growth(voice, voice.prosody.pauses) > growth(voice, few.model) > growth(voice, many.model)
 
 
+def test_the_script_is_found_in_a_large_corpus_at_one_rate(voice, synthesizer):
+    halves = [half + "。" for passage in PASSAGES for half in passage.split("。")[:2]]
+    others = [first + second for first, second in islice(permutations(halves, 2), 0, None, 5)]
+    script = recorded(synthesizer, PASSAGES * 3, np.repeat([3.5, 4.8, 6.3], len(PASSAGES)), readers.steady)
+    found = learn(voice, recorded(synthesizer, others, [4.8], readers.steady) + script)
+    assert len(others) > 400 and growth(voice, found.model) < 1.1
+
+
+def test_a_kind_of_pause_that_was_never_heard_is_reported_as_inferred(learned):
+    assert pause_summary(learned[readers.steady], "me")["inferred"] == ["length of added pauses"]
+    assert pause_summary(learned[readers.steep], "me")["inferred"] == []
+
+
+def test_a_stray_silence_does_not_set_the_length_of_every_pause(voice, synthesizer):
+    clauses = [clause for passage in PASSAGES for clause in re.split("[，。、]", passage) if len(clause) > 8]
+    recordings = recorded(synthesizer, clauses, (3.3, 6.5), readers.steady)
+    recordings[0].measured.pause[len(recordings[0].clip.utterance.words[0].syllables) - 1] = 0.07
+    found = learn(voice, recordings)
+    assert found.shares[0] > 0.3
+    np.testing.assert_allclose(found.model.log_mean, voice.prosody.pauses.log_mean)
+
+
 def test_one_rate_gets_the_prior_and_says_so(voice, synthesizer):
     found = learn(voice, recorded(synthesizer, PASSAGES * 3, [4.5], readers.steady))
     assert found.model is voice.prosody.pauses
@@ -143,6 +166,7 @@ def test_speakers_who_each_keep_one_rate_leave_the_prior(voice, synthesizer):
         ({"me": [5]}, 3, "me has only one rate"),
         ({"me": [3.5, 6.3]}, 3, "own recordings"),
         ({"me": [3.5, 6.3]}, 1, "fewer than 2,000"),
+        ({"me": [5], "you": [4], "she": [5], "he": [3.5, 6.3]}, 1, "fewer than 2,000 syllables at several rates"),
         ({"me": [5], "you": [4]}, 3, "other speakers have only one rate"),
         ({"me": [5], "you": [3.5, 6.3]}, 3, "learned from the other speakers"),
         ({"me": [3.5, 6.3], "you": [3.5, 6.3]}, 3, "own recordings"),
@@ -165,5 +189,5 @@ def test_the_commands_learn_a_readers_growth_from_sound_and_report_it(synthesize
     assert found == pytest.approx(readers_growth(reader, synthesizer), rel=0.2)
     percent = json.loads((folder / "voice.json").read_bytes())["training"]["pauses"]["percent_from_recordings"]
     assert percent["length of pauses at commas"] > 80
-    assert f"length of pauses at commas {percent['length of pauses at commas']}%" in result.stderr
+    assert f"length of pauses at commas: {percent['length of pauses at commas']}%" in result.stderr
     assert "The number and length of pauses against the rate" in (folder / "report.html").read_text(encoding="utf-8")

@@ -15,6 +15,7 @@ Span = tuple[int, int]
 
 LONGEST_TEXT = 20_000_000  # characters
 LONGEST_PAUSE = 600.0  # seconds
+REDUCED, MODERATE, STRONG = -1.0, 1.0, 1.5  # levels of emphasis; 0 is plain
 
 
 def overlap(one: Span, other: Span) -> bool:
@@ -73,7 +74,7 @@ class Style(Mark):
 class Emphasis(Mark):
     """Stresses the syllables that overlap the span. Where several marks do, the innermost applies."""
 
-    level: float = 1.0  # 1 is moderate and 1.5 strong; 0 is plain, and -1 reduced
+    level: float = MODERATE
 
 
 @dataclass(frozen=True)

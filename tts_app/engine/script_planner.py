@@ -114,7 +114,8 @@ def _follow_rate(planner: SentencePlanner, sentence: Sentence, rate: Callable[[]
 def _repeat(planner: SentencePlanner, read: Iterable[Sentence]) -> Iterator[Plan]:
     *earlier, final = planner.options.repeat
     for sentence in read:
-        before = replace(sentence, is_last=False, utterance=replace(sentence.utterance, skipped=()))
+        utterance = replace(sentence.utterance, skipped=(), ends_paragraph=False, ends_scene=False)
+        before = replace(sentence, is_last=False, utterance=utterance)
         yield from (planner.plan(before, rate) for rate in earlier)
         yield planner.plan(sentence, final)
 

@@ -16,7 +16,7 @@ from tts_app.core.utterance import Utterance
 from tts_app.engine.options import CheckedOptions
 from tts_app.engine.plan_check import DURATIONS, ENERGIES
 from tts_app.engine.sentences import Sentence
-from tts_app.prosody.emphasis import emphasise, with_plain_words
+from tts_app.prosody.emphasis import emphasise, extra_lengths, with_plain_words
 from tts_app.prosody.features import Context
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.words import add_variety, as_isolated_word, is_isolated_word
@@ -53,6 +53,7 @@ class SentencePlanner:
             using = np.logical_or.reduceat(rates == each, np.flatnonzero(context.first))
             rows, chosen = np.repeat(using, context.lengths), list(compress(utterances, using))
             planned = self.model.plan_syllables(chosen, context.select(using), breaks[rows], modelled[rows], each)
+            planned = with_plain_words(planned, chosen, each, self.model)
             for index, plan in zip(np.flatnonzero(using), planned, strict=True):
                 by_rate[index][each] = self._with_options(utterances[index], plan, each)
         return [self._with_marks(*each, stretch) for each in zip(sentences, split(rates), pauses, by_rate, strict=True)]
@@ -66,13 +67,11 @@ class SentencePlanner:
         return spoken, context if all(map(operator.is_, spoken, read)) else Context.of(spoken)
 
     def _with_options(self, utterance: Utterance, plan: Plan, rate: float) -> Plan:
-        if utterance.emphasis:
-            plan = with_plain_words(plan, utterance, rate, self.model)
         if self._is_word(utterance):
             plan = as_isolated_word(plan, rate, self.model.register)
         if self.options.variety is not None:
             plan = add_variety(plan, self.options.variety, self.model.register)
-        return emphasise(plan, utterance.emphasis, self.model) if utterance.emphasis else plan
+        return emphasise(plan, utterance.emphasis, rate, self.model) if utterance.emphasis else plan
 
     def _is_word(self, utterance: Utterance) -> bool:
         return self.options.words and is_isolated_word(utterance)
@@ -141,13 +140,19 @@ class SentencePlanner:
         uniform = [each for each in sentences if each.has_uniform_rate and not self._is_word(each.utterance)]
         pauses = self.pauses_by_rate(uniform) if uniform else lambda rate: np.zeros(0)
         factors = np.concatenate([np.zeros(0), *(sentence.rates for sentence in uniform)])
+        lengths = np.concatenate([np.zeros(0), *(self._lengths(sentence.utterance) for sentence in uniform)])
         leads = sum(sentence.lead for sentence in uniform)
 
         def length(rate: float) -> float:
             planned = sum(plan.duration for plan in self.plans(irregular, rate))
-            return planned + leads + float(np.sum(1 / self._rates(factors, rate)) + pauses(rate).sum())
+            return planned + leads + float(np.sum(lengths / self._rates(factors, rate)) + pauses(rate).sum())
 
         return length
+
+    def _lengths(self, utterance: Utterance) -> Floats:
+        """Each syllable's share of the time, in mean syllable lengths. Only their sum is that of the Plan."""
+        extra = extra_lengths(utterance.emphasis, self.model) if utterance.emphasis else 0
+        return np.ones(len(utterance.syllables)) + extra
 
     def _rates(self, factors: Floats, rate: float) -> Floats:
         return np.clip(factors * rate, self.options.slowest, FASTEST)

@@ -49,8 +49,8 @@ class Sentence:
 
     @property
     def has_uniform_rate(self) -> bool:
-        """Whether all its syllables have one rate, and no edit or emphasis changes the length of any."""
-        return bool((self.rates == self.rates[0]).all() and (self.lengths == 1).all() and not self.utterance.emphasis)
+        """Whether all its syllables have one rate, and no edit changes the length of any."""
+        return bool((self.rates == self.rates[0]).all() and (self.lengths == 1).all())
 
 
 def sentences(script: Script, personal: PersonalWords, span: Span | None = None) -> Iterator[Sentence]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from tts_app.core.script import Emphasis, Span
 from tts_app.markup.headings import is_heading
-from tts_app.text.lexicon import word_list
+from tts_app.text.lexicon import frequency_of, word_list
 
 _MAX_LETTERS = 50  # in bold, one after another; more are a passage
 _MAX_SHORT_TEXT = 20  # letters; a text this short may be all emphasis
@@ -15,6 +15,8 @@ _MAX_HEADING = 100  # characters
 _LETTER = re.compile(r"[^\W_]")
 # Not the powers of x**2+y**2, a path such as a/**/b/**, a masked number such as 138**56**, or {**braces**}.
 _TYPED = re.compile(r"\*\*(?<![0-9A-Za-z)/*{｛]\*\*)(?![\s*，。、；：）])([^*\r\n]++)(?<!\s)\*\*(?!\*)")
+_AFTER_MASK = re.compile("[0-9省市区县镇乡村路街号栋室]|公司|小区")
+_RARE_WORD = 50  # a frequency in jieba's dictionary, which also lists some names
 
 
 def bold_marks(text: str, spans: Iterable[Span]) -> list[Emphasis]:
@@ -35,10 +37,18 @@ def bold_marks(text: str, spans: Iterable[Span]) -> list[Emphasis]:
 
 
 def typed_bold(text: str) -> Iterator[Span]:
-    """The spans between **double asterisks**, unless those mask two names, as in 张**和李**."""
+    """The spans between **double asterisks**, unless those mask something: 张**住在**路, 尾号**88和**99."""
     for match in _TYPED.finditer(text):
-        if not {text[match.start() - 1 : match.start()], match[1][-1]} <= word_list("surnames.txt"):
+        start, end = match.span()
+        before_units = _AFTER_MASK.match(text, start + 2) and _AFTER_MASK.match(text, end)
+        if not (before_units or _ends_in_surname(text[max(start - 2, 0) : start])):
             yield match.span(1)
+
+
+def _ends_in_surname(pair: str) -> bool:
+    """Whether the second of two characters is a surname, and not the end of a word such as 非常."""
+    is_surname = pair[-1:] == "某" or pair[-1:] in word_list("surnames.txt")
+    return is_surname and not (len(pair) == 2 and frequency_of(pair) > _RARE_WORD)
 
 
 def _letters(text: str) -> int:

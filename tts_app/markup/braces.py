@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterator
 
 from tts_app.core.errors import TTSError
-from tts_app.core.script import LONGEST_PAUSE, Emphasis, Mark, Markup, Pause, Reading
+from tts_app.core.script import LONGEST_PAUSE, MODERATE, STRONG, Emphasis, Mark, Markup, Pause, Reading
 from tts_app.text.erhua import is_erhua
 from tts_app.text.pinyin import HANZI
 from tts_app.text.typed_pinyin import parse_pinyin
@@ -13,7 +13,6 @@ from tts_app.text.typed_pinyin import parse_pinyin
 _BRACES = re.compile(r"[{｛]([^{}｛｝\n]{1,200})[}｝]")
 # Readings and pauses may stand inside an emphasis.
 _EMPHASIS = re.compile(r"([{｛][*＊]++)((?:[^{}｛｝]++|[{｛][^{}｛｝]{1,200}+[}｝])++)(?<=[*＊])[}｝]")
-_STRONG = 1.5  # the level of {**two asterisks**}
 _HIDDEN = "\u200b"  # stands for each character of an emphasis's opening or closing
 _DURATION = re.compile(r" *([0-9]+\.?[0-9]*|\.[0-9]+) *(ms|毫秒|s|秒) *", re.IGNORECASE)
 _MAX_READING_LENGTH = 100  # characters before a brace that its reading may cover
@@ -27,7 +26,7 @@ def inline_marks(text: str) -> Iterator[Mark]:
         (start, end), words = match.span(), match[2].rstrip("*＊")
         closing = match.start(2) + len(words)
         yield from (Markup(match.span(1)), Markup((closing, end)))
-        yield Emphasis((start, end), _STRONG if len(match[1]) > len("{*") else 1.0)
+        yield Emphasis((start, end), STRONG if len(match[1]) > len("{*") else MODERATE)
         parts += [text[done:start], _HIDDEN * len(match[1]), words, _HIDDEN * (end - closing)]
         done = end
     yield from _readings_and_pauses("".join([*parts, text[done:]]))

@@ -12,12 +12,25 @@ from tts_app.core.files import PathLike, atomic_file, protecting
 from tts_app.core.input_files import Source, check_length
 from tts_app.core.ranges import check_span, within
 from tts_app.core.rate import parse_rate
-from tts_app.core.script import Chapter, Cue, Edit, Emphasis, Mark, Reading, SceneBreak, Script, Span, overlap
+from tts_app.core.script import (
+    REDUCED,
+    STRONG,
+    Chapter,
+    Cue,
+    Edit,
+    Emphasis,
+    Mark,
+    Reading,
+    SceneBreak,
+    Script,
+    Span,
+    overlap,
+)
 
 MAX_SEMITONES = 12.0
 LENGTH_RANGE = (0.25, 4.0)  # factors
 MAX_PAUSE_SYLLABLES = 40.0
-EMPHASIS_RANGE = (-1.0, 1.5)  # levels
+EMPHASIS_RANGE = (REDUCED, STRONG)
 
 SUFFIX = ".tts"
 FORMAT = 2  # the newest. It added emphasis and scene breaks, and a Document with neither is written as format 1

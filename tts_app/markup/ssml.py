@@ -14,6 +14,9 @@ from dataclasses import dataclass, field
 from tts_app.core.errors import TTSError, TTSWarning
 from tts_app.core.script import (
     LONGEST_PAUSE,
+    MODERATE,
+    REDUCED,
+    STRONG,
     Alias,
     Emphasis,
     IndexMark,
@@ -68,7 +71,7 @@ _BREAK_SECONDS = {"none": 0.0, "x-weak": 0.1, "weak": 0.2, "medium": 0.4, "stron
 _RATES = {"x-slow": 0.5, "slow": 0.75, "medium": 1.0, "fast": 1.35, "x-fast": 1.75, "default": 1.0}
 _PITCHES = {"x-low": -6.0, "low": -3.0, "medium": 0.0, "high": 3.0, "x-high": 6.0, "default": 0.0}
 _VOLUMES = {"silent": -100.0, "x-soft": -12.0, "soft": -6.0, "medium": 0.0, "loud": 3.0, "x-loud": 6.0, "default": 0.0}
-_EMPHASIS_LEVELS = {"strong": 1.5, "moderate": 1.0, "none": 0.0, "reduced": -1.0}
+_EMPHASIS_LEVELS = {"strong": STRONG, "moderate": MODERATE, "none": 0.0, "reduced": REDUCED}
 _PINYIN = re.compile("(?i)py|.*pinyin|.*sapi")
 _QUANTITY = re.compile(r"([+-]?)([0-9]{1,12}(?:\.[0-9]*+)?|\.[0-9]++) ?([a-z%]*+)")
 # These attributes would change nothing audible in our one voice, so they are ignored with no warning.

@@ -19,6 +19,7 @@ import numpy as np
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import stored
 from tts_app.core.plan import PAUSING_BREAKS, Break
+from tts_app.core.script import MODERATE, STRONG
 from tts_app.core.utterance import Utterance
 from tts_app.numerics.tree import Forest
 from tts_app.prosody.breaks import BreakSyntax, log_balance
@@ -29,7 +30,7 @@ ADDED, AT_MARK = range(2)  # the kinds of juncture: without punctuation, and wit
 B2_2, B3, B4 = range(3)  # the types of pause
 PAUSE_TYPE = np.array([PAUSING_BREAKS.index(kind) if kind in PAUSING_BREAKS else B2_2 for kind in Break])  # by Break
 
-SHORTEST_PHRASE = 3  # syllables between an added pause and any other pause
+SHORTEST_PHRASE = 3  # syllables between an added pause and any other, unless emphasis adds it
 LONGEST_PHRASE = 20  # syllables; a longer phrase is split at every rate
 _BALANCE_WEIGHT = 0.15  # of `log_balance`, against the log odds of a pause
 _LONG_PHRASE, _LENGTH_BONUS = 12, 0.035  # each syllable past this length adds this much to the log odds of a split
@@ -39,7 +40,7 @@ _SURE_WORD_BOUNDARY, _WEAK_BOUNDARY_PENALTY = 5.0, 0.12
 # Times a sentence's pause. Our corpora have no paragraphs or scenes to learn these from.
 _PARAGRAPH_FACTOR, _SCENE_FACTOR = 1.6, 3.5
 # Levels of emphasis, and the rate below which a pause comes before a word that has each.
-_EMPHASIS_PAUSE_RATES = ([1.0, 1.5], [4.5, 6.0])
+_EMPHASIS_PAUSE_RATES = ([MODERATE, STRONG], [4.5, 6.0])
 
 SHORTEST_PAUSE = 0.055  # seconds; a converted pause that is shorter is dropped, except at punctuation
 _LONGEST_PHRASE_PAUSE = 0.5  # seconds; the rest of a longer recorded silence is not phrasing

@@ -11,7 +11,6 @@ from pathlib import Path
 
 from tts_app.core.errors import TTSError
 from tts_app.prosody.values import Measured
-from tts_app.training.aligner import shipped_aligner
 from tts_app.training.corpus import Clip, choose_speaker, usable_clips
 from tts_app.training.layouts import corpus_name, read_rows
 from tts_app.training.pause_report import describe_pauses, pause_summary
@@ -19,13 +18,11 @@ from tts_app.training.pauses import learn_pauses
 from tts_app.training.rate_variation import rate_variations
 from tts_app.training.recordings import (
     Recording,
-    align_all,
-    aligner_inputs,
+    aligned_recordings,
     analyse_clips,
     check_transcripts_match,
     label_breaks,
     mean_rate,
-    screen_clips,
 )
 from tts_app.training.report import training_report
 from tts_app.training.runner import Runner
@@ -115,5 +112,4 @@ def _recordings(clips: Sequence[Clip], runner: Runner) -> tuple[list[Recording],
     with_aperiodicity, others = clips[::step], [clip for i, clip in enumerate(clips) if i % step]
     frames = analyse_clips(with_aperiodicity, runner, clips[0].speaker)
     check_transcripts_match(with_aperiodicity, frames)
-    clips, frames = [*with_aperiodicity, *others], frames + analyse_clips(others, runner)
-    return screen_clips(clips, frames, align_all(shipped_aligner(), aligner_inputs(clips, frames), runner), runner)
+    return aligned_recordings([*with_aperiodicity, *others], frames + analyse_clips(others, runner), runner)

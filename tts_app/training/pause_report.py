@@ -17,7 +17,7 @@ from tts_app.training.pauses import CURVES, LearnedPauses
 from tts_app.training.rate_variation import MIN_CLIPS, RateVariation
 
 _PLOTTED_RATES = (3.0, 7.0)  # or further, if the recordings go further
-_GROUPS, _CLIPS_IN_GROUP = 8, 10  # at most so many points, each for at least so many clips
+_BINS, _MIN_CLIPS_IN_BIN = 8, 3  # of log rate; the recordings have a point for each
 _UNITS = ("in 100 syllables", "ms", "ms", "ms")  # of CURVES
 
 
@@ -30,23 +30,32 @@ def pause_summary(learned: LearnedPauses, speaker: str) -> dict[str, Any]:
     else:
         source = f"the prior, because {speaker} has only one rate"
     percent = np.rint(100 * learned.shares).astype(int).tolist()
-    return {"source": source, "percent_from_recordings": dict(zip(CURVES, percent, strict=True))}
+    inferred = [name for name, is_heard in zip(CURVES, learned.is_heard, strict=True) if teachers and not is_heard]
+    return {"source": source, "percent_from_recordings": dict(zip(CURVES, percent, strict=True)), "inferred": inferred}
+
+
+def describe_shares(summary: dict[str, Any]) -> dict[str, str]:
+    """How much of each curve came from the recordings."""
+    notes = dict.fromkeys(summary["inferred"], " (none heard: inferred from the other lengths)")
+    return {name: f"{percent}%{notes.get(name, '')}" for name, percent in summary["percent_from_recordings"].items()}
 
 
 def describe_pauses(summary: dict[str, Any]) -> str:
-    shares = ", ".join(f"{name} {percent}%" for name, percent in summary["percent_from_recordings"].items())
-    return f"{summary['source']}. From the recordings, and not the prior: {shares}"
+    shares = "".join(f"\n  {name}: {share}" for name, share in describe_shares(summary).items())
+    return f"{summary['source']}. This much of each curve comes from the recordings:{shares}"
 
 
 def draw_pauses(figure: Figure, learned: LearnedPauses, syntax: BreakSyntax, speaker: str) -> None:
     """A plot for each of CURVES: the voice and its prior on the speaker's texts, and the speaker's own pauses."""
     own = learned.speakers[speaker]
-    utterances, points = own.sentences or reference_prose(), _recorded(own)
+    points = _recorded(own)
     rates = np.geomspace(min(_PLOTTED_RATES[0], *points[0], np.inf), max(_PLOTTED_RATES[1], *points[0], 0), 40)
 
     def curves(model: PauseModel) -> Floats:
-        planner = PausePlanner(model, syntax, utterances)
-        return np.array([_statistics(planner.context, planner.seconds(rate), True) for rate in rates]).T
+        """Ordinary prose stands in for any kind of pause that the speaker's texts have no place for."""
+        planners = [PausePlanner(model, syntax, texts) for texts in (own.sentences, reference_prose()) if texts]
+        found = np.array([[_statistics(each.context, each.seconds(rate), True) for rate in rates] for each in planners])
+        return np.where(np.isnan(found[0]).any(axis=0), found[-1], found[0]).T
 
     columns = figure.subplots(1, len(CURVES)), CURVES, _UNITS, curves(learned.model), curves(learned.prior), points[1:]
     for axes, title, unit, voice, prior, recorded in zip(*columns, strict=True):
@@ -59,8 +68,9 @@ def draw_pauses(figure: Figure, learned: LearnedPauses, syntax: BreakSyntax, spe
 
 def _recorded(own: RateVariation) -> Floats:
     """(1 + CURVES, groups): the rate and the statistics of groups of clips that have similar rates."""
-    order, points = np.argsort(own.rates), []
-    for group in filter(len, np.array_split(order, np.clip(len(order) // _CLIPS_IN_GROUP, 1, _GROUPS))):
+    log_rates, points = np.log(own.rates), []
+    bins = np.digitize(log_rates, np.histogram_bin_edges(log_rates, _BINS)[1:-1])
+    for group in (np.flatnonzero(bins == each) for each in np.flatnonzero(np.bincount(bins) >= _MIN_CLIPS_IN_BIN)):
         context = Context.of([own.sentences[i] for i in group])
         measured = Measured.join([own.measured[i] for i in group])
         points.append([1 / measured.duration.mean(), *_statistics(context, measured.pause, ~context.last)])

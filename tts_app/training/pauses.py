@@ -39,10 +39,11 @@ _SHORT_SPREAD = 0.5  # of the length of B2-2, relative to B3's
 _STEEPNESS_SPREAD = 1.5  # of all slopes together, within the model's range of rates
 _SLOPE_SPREAD = 0.5  # of each slope alone
 # The three lengths mostly move together, so recordings of single sentences also set the pause between sentences.
-_LENGTH_CORRELATION = np.array([[1, 0.9, 0.9], [0.9, 1, 0.97], [0.9, 0.97, 1]])
+_LENGTH_CORRELATION = np.array([[1, 0.75, 0.75], [0.75, 1, 0.97], [0.75, 0.97, 1]])
 
 _SHARPNESS = 6.0  # of the sigmoid that stands for Eq 5's threshold, against the log of the count
 _PAUSE_LIMITS = (0.03, 2.5)  # seconds; the aligner misses a pause under 0.06, and a longer one is an interruption
+_MIN_ADDED_PAUSES = 5  # to learn their length from; fewer may be only the aligner's errors
 _PRIOR_DISPERSION, _PRIOR_PAUSES = 0.3, 4  # 1 / the Gamma's shape, and how many pauses that guess is worth
 
 # From linear predictors: the negative log likelihood, and its derivative and Fisher information for each predictor.
@@ -55,16 +56,18 @@ class LearnedPauses:
     prior: PauseModel
     speakers: Mapping[str, RateVariation]
     shares: Floats  # for each of CURVES, the share of the prior's variance that the recordings removed
+    is_heard: Bools  # for each of CURVES; a length that was never heard still moves, with the others
 
 
 def learn_pauses(prior: PauseModel, syntax: BreakSyntax, speakers: Mapping[str, RateVariation]) -> LearnedPauses:
     """Each speaker's estimate is the next one's prior, so the voice's own speaker should come last."""
-    model, from_prior = prior, np.ones(len(CURVES))
+    model, from_prior, is_heard = prior, np.ones(len(CURVES)), np.zeros(len(CURVES), bool)
     for variation in (each for each in speakers.values() if each.chosen_share):
         model, count_share = _learn_counts(model, syntax, variation)
-        model, length_shares = _learn_lengths(model, syntax, variation)
+        model, length_shares, lengths_heard = _learn_lengths(model, syntax, variation)
         from_prior *= 1 - np.append(count_share, length_shares)
-    return LearnedPauses(model, prior, speakers, 1 - from_prior)
+        is_heard |= np.append(True, lengths_heard)
+    return LearnedPauses(model, prior, speakers, 1 - from_prior, is_heard)
 
 
 def _learn_counts(model: PauseModel, syntax: BreakSyntax, speaker: RateVariation) -> tuple[PauseModel, Floats]:
@@ -96,14 +99,15 @@ def _learn_counts(model: PauseModel, syntax: BreakSyntax, speaker: RateVariation
     return changed, _shares(model, at_knots[None], covariance, posterior)
 
 
-def _learn_lengths(model: PauseModel, syntax: BreakSyntax, speaker: RateVariation) -> tuple[PauseModel, Floats]:
+def _learn_lengths(model: PauseModel, syntax: BreakSyntax, speaker: RateVariation) -> tuple[PauseModel, Floats, Bools]:
     """Eqs 4 and 14, by a Gamma regression. The types are those that planning would give, as the lengths will be.
 
     A comma that the speaker reads through counts as a very short pause, because the model pauses at every one.
     """
     planner, rates, pauses = _observed(model, syntax, speaker)
     context, types = planner.context, PAUSE_TYPE[planner.pausing_breaks(rates)]
-    rows = (context.punctuated | (context.may_add_pause & (pauses > 0))) & ~context.last
+    added = context.may_add_pause & (pauses > 0)
+    rows = (context.punctuated & ~context.last) | (added & (added.sum() >= _MIN_ADDED_PAUSES))
     ratios = np.clip(pauses, *_PAUSE_LIMITS)[rows] / planner.seconds(rates, np.take(PAUSING_BREAKS, types))[rows]
     design, dispersion = _length_design(model, planner.kinds[rows], types[rows], rates[rows]), _PRIOR_DISPERSION
 
@@ -120,10 +124,11 @@ def _learn_lengths(model: PauseModel, syntax: BreakSyntax, speaker: RateVariatio
         errors = likelihood(design @ shift)[1]
         dispersion = (float(errors @ errors) + _PRIOR_PAUSES * _PRIOR_DISPERSION) / (len(errors) + _PRIOR_PAUSES)
 
+    is_heard = np.isin(range(3), _LENGTH_CURVE[planner.kinds[rows], types[rows]])
     kinds, types, knots = np.indices(model.log_mean.shape).reshape(3, -1)
     at_knots = _length_design(model, kinds, types, model.rates[knots]).reshape(*model.log_mean.shape, -1)
     changed = replace(model, log_mean=_in_order(model, model.log_mean + at_knots @ shift))
-    return changed, _shares(model, at_knots[[ADDED, AT_MARK, AT_MARK], [B3, B3, B4]], covariance, posterior)
+    return changed, _shares(model, at_knots[[ADDED, AT_MARK, AT_MARK], [B3, B3, B4]], covariance, posterior), is_heard
 
 
 def _observed(model: PauseModel, syntax: BreakSyntax, speaker: RateVariation) -> tuple[PausePlanner, Floats, Floats]:

@@ -134,8 +134,9 @@ def _shortcoming(recordings: Sequence[Recording]) -> str:
     speakers = [each for each in rate_variations(recordings).values() if each.sentences]
     if sum(each.syllables for each in speakers) < _MIN_SYLLABLES:
         return f"fewer than {_MIN_SYLLABLES:,} syllables in whole sentences"
-    if len(speakers) < _MIN_SPEAKERS and not any(each.chosen_share for each in speakers):
-        return "only one rate"
+    if len(speakers) < _MIN_SPEAKERS and sum(x.syllables for x in speakers if x.chosen_share) < _MIN_SYLLABLES:
+        is_varied = any(each.chosen_share for each in speakers)
+        return f"fewer than {_MIN_SYLLABLES:,} syllables at several rates" if is_varied else "only one rate"
     return ""
 
 

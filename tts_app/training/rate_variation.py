@@ -5,6 +5,7 @@ texts, hesitations and drift, and 0.14 across the announcer's four rates. But a 
 most of the rest does not. So the two halves of each clip are compared.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -45,7 +46,15 @@ class RateVariation:
 def rate_variations(recordings: Sequence[Recording]) -> dict[str, RateVariation]:
     """By speaker."""
     speakers = dict.fromkeys(each.clip.speaker for each in recordings)
-    return {name: _variation([each for each in recordings if each.clip.speaker == name]) for name in speakers}
+    return {name: _clearest_variation([each for each in recordings if each.clip.speaker == name]) for name in speakers}
+
+
+def _clearest_variation(recordings: Sequence[Recording]) -> RateVariation:
+    """Hours at one rate would hide a script that was read at several, so the repeated texts are also tried alone."""
+    texts = [tuple(each.clip.utterance.readings) for each in recordings]
+    counts = Counter(texts)
+    repeated = [each for each, text in zip(recordings, texts, strict=True) if counts[text] > 1]
+    return max(map(_variation, (recordings, repeated)), key=lambda each: each.chosen_share * each.syllables)
 
 
 def _variation(recordings: Sequence[Recording]) -> RateVariation:

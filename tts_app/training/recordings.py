@@ -66,7 +66,7 @@ class Recording:
 def read_recordings(folder: Path, split: str, runner: Runner, limit: int | None = None) -> list[Recording]:
     """The clips in one split of a corpus that are usable and match their text, aligned by the shipped aligner."""
     clips = read_corpus(folder, split, runner, limit).clips
-    return aligned_recordings(clips, analyse_clips(clips, runner), runner)
+    return aligned_recordings(clips, analyse_clips(clips, runner), runner)[0]
 
 
 def analyse_clips(clips: Sequence[Clip], runner: Runner, speaker: str | None = None) -> list[Frames]:
@@ -84,9 +84,11 @@ def _analyse(audio: Path, with_aperiodicity: bool) -> Frames:
     return extract_frames(samples * max(_MIN_PEAK / np.abs(samples).max(), 1), with_aperiodicity=with_aperiodicity)
 
 
-def aligned_recordings(clips: Sequence[Clip], frames: Sequence[Frames], runner: Runner) -> list[Recording]:
-    """The clips that match their text, aligned by the shipped aligner."""
-    return screen_clips(clips, frames, align_all(shipped_aligner(), aligner_inputs(clips, frames), runner), runner)[0]
+def aligned_recordings(
+    clips: Sequence[Clip], frames: Sequence[Frames], runner: Runner
+) -> tuple[list[Recording], list[str]]:
+    """Aligns the clips with the shipped aligner, and screens them with `screen_clips`."""
+    return screen_clips(clips, frames, align_all(shipped_aligner(), aligner_inputs(clips, frames), runner), runner)
 
 
 def align_corpus(clips: Sequence[Clip], frames: Sequence[Frames], speaker: str, runner: Runner) -> list[Alignment]:

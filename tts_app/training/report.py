@@ -24,7 +24,7 @@ from tts_app.numerics import legendre
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.patterns import tone_contours
 from tts_app.prosody.values import Measured
-from tts_app.training.pause_report import draw_pauses
+from tts_app.training.pause_report import describe_shares, draw_pauses
 from tts_app.training.pauses import LearnedPauses
 from tts_app.training.recordings import Recording, clip_rates
 from tts_app.voice.voice import Voice
@@ -144,11 +144,9 @@ def _learned_prosody(voice: Voice) -> str:
 def _learned_pauses(voice: Voice, pauses: LearnedPauses) -> str:
     figure, summary = _figure(), voice.info.training["pauses"]
     draw_pauses(figure, pauses, voice.prosody.break_syntax, voice.info.training["speaker"])
-    shares = {name.capitalize(): f"{percent}%" for name, percent in summary["percent_from_recordings"].items()}
-    note = f"The pauses are {summary['source']}. This much of each curve came from the recordings, and not the prior:"
-    picture = _picture(figure, "The number and length of pauses against the rate")
-    lengths = "A kind of pause that the recordings lack takes its length from the other kinds."
-    return _paragraph(note) + _table(shares) + picture + _paragraph(lengths)
+    shares = {name.capitalize(): share for name, share in describe_shares(summary).items()}
+    note = f"The pauses are {summary['source']}. This much of each curve comes from the recordings:"
+    return _paragraph(note) + _table(shares) + _picture(figure, "The number and length of pauses against the rate")
 
 
 def _comparison(voice: Voice, own: Sequence[Recording]) -> str:
