@@ -87,7 +87,7 @@ def test_the_prior_has_the_announcers_ratios_and_the_shipped_voice_has_the_prior
 @pytest.mark.parametrize("reader", [readers.steady, readers.steep])
 def test_a_reader_at_three_speeds_outweighs_the_prior(voice, synthesizer, learned, reader):
     assert growth(voice, learned[reader].model) == pytest.approx(readers_growth(reader, synthesizer), rel=0.15)
-    assert learned[reader].shares.min() > 0.6
+    assert learned[reader].shares[learned[reader].is_heard].min() > 0.7
 
 
 def test_a_steady_readers_voice_has_steady_commas_and_adds_only_breaths(voice, learned):
