@@ -101,6 +101,29 @@ def test_a_sign_that_is_not_spoken_is_reported(text, signs):
     assert "".join(skipped(text)) == signs
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "密码：Ab**12**cd", "浙A·12**5", "浙A·2**5", "编号12**34", "手机号13**8", "+86 13**8", "20**年", "20**-12-01",
+        "尾号6**8", "售价2**9元", "用户x**2", "li**88", "f**k", "z**3@qq.com", "1**2**3", "138**5678",
+    ],
+)  # fmt: skip
+def test_a_mask_is_reported_and_is_no_power(text):
+    assert "方" not in spoken(text)
+    assert skipped(text) == ["**"] * text.count("**")
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "|---|---|", "|------|------|", "|:---|---:|", "|-|-|", "|:-:|--:|", "---|---", "| --- | --- |", "+---+---+",
+        "+===+===+", "|===|", "|---+---|", "---+---",
+    ],
+)  # fmt: skip
+def test_a_ruled_line_is_silent(line):
+    assert (spoken(f"甲\n{line}\n乙"), skipped(f"甲\n{line}\n乙")) == ("甲乙", [])
+
+
 @pytest.mark.parametrize("mark", ["[6]", "①", "[2][3]", "[1,2]", "【注6】", "[^6]", "⁶", "⁽⁶⁾"])
 @pytest.mark.parametrize(("number", "unit"), [("30", "万"), ("12", "%"), ("2020", "万人")])
 def test_a_footnote_mark_inside_an_amount_is_reported_and_leaves_it_whole(number, mark, unit):

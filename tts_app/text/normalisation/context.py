@@ -26,6 +26,12 @@ _WORD_EQUATION_AFTER = re.compile(rf"{_WORD_OPERATION}*+ ?=")
 _OPERAND_BEFORE = re.compile(f"{OPERAND_END}$")
 _OPERAND_AFTER = re.compile(OPERAND_START)
 _FOOTNOTE = re.compile(FOOTNOTE, re.VERBOSE)
+_CODE_START = re.compile(
+    r"""(?: (?: [编账帐卡尾单工学型列证机牌]号 | 微信号 | [密号编证]码 | 口令 | 用户名? | 昵称 | 身份证 | 房间
+              | 电话 | 手机 | 车牌 | (?<![A-Z])(?:ID|QQ|SN) | \+86 ) [是为:=(“ ]*
+          | [\u4e00-\u9fff][A-Z][·•] ) [-0-9A-Za-z*]*$""",
+    re.VERBOSE,
+)
 _LIST_NUMBER = re.compile(r"^ *\([0-9]{1,3}\)$")
 
 # For telling brackets that group arithmetic from those that are punctuation.
@@ -53,26 +59,41 @@ _LIST = re.compile("[^,，]+(?:[,，][^,，]+)+")
 _TIGHT_BEFORE = re.compile(r"(?:[÷/√∛]|分之|根号|除以)$")
 _TIGHT_AFTER = re.compile(rf"[{_SCRIPTS}]|[\^_][-0-9a-z({{]|\*\*[0-9]|分之|的(?:[平立]|.{{1,5}}次)方")
 _OPERATOR_BEFORE = re.compile(rf"(?:[−+×÷·±=≠≈≤≥]|{OPERAND_END} ?[*<>]|(?<!-)-|{_WORDS})$")
-_OPERATOR_AFTER = re.compile(r"[−+×÷/·±=≠≈≤≥<>]|[-*] ?[0-9A-Za-z(\[]|!=|[乘除加减][以上去0-9a-z(]")
+_OPERATOR_AFTER = re.compile(r"[−+×÷/·±=≠≈≤≥<>]|[-*] ?\|?[0-9A-Za-z(\[]|!=|[乘除加减][以上去0-9a-z(]")
 _FACTOR_BEFORE = re.compile(rf"(?:{OPERAND_END}|{FUNCTION}|(?<![A-Za-z])[A-Z]|[∑∫])$")
 _FACTOR_AFTER = re.compile(rf"[(\[√!{GREEK}]|[a-z](?![A-Za-z])|{FUNCTION}")
 _SET_BEFORE = re.compile("(?:[∈∉∪∩⊂⊆=]|区间|[义值]域|集合?|范围)[是为]?$")
 _SET_AFTER = re.compile("[∪∩⊂⊆]|[上内](?:单调|的最|连续|有)")
 _ENDS_OPERAND = re.compile(rf"(?:{OPERAND_END}|[A-Za-z])$")
 _ABSOLUTE_AFTER = re.compile("[的是]|等于|[大小]于|表示")
-_TABLE_ROW = re.compile(r" *\|[ \u4e00-\u9fff]|.*[0-9]\|[0-9]")
+_TABLE_ROW = re.compile(
+    rf"""[ ]*+ \| (?: [ \u4e00-\u9fff]
+                    | [\w.]++ \| (?!{_ABSOLUTE_AFTER.pattern}|{_WORDS}|[和与]) [\w.]++ \|  # |x|y| or |1|苹果|
+                    | [0-9]++ \|-\| [0-9][^=]*+$                                           # |1|-|2|
+                    | (?:[^|]*+\|[^|]*+\|)++ [ ]*+$ )                                      # an odd number of bars
+       | .*[0-9]\|[0-9]""",
+    re.VERBOSE,
+)
 
 
 def before(match: Match) -> str:
-    """The text just before the match, without the number of a list item."""
+    """The text just before the match, without the number of a list item or a table's earlier cells."""
     earlier = match.string[max(0, match.start() - _REACH) : match.start()].rstrip()
+    if "|" in earlier and _is_table_row(match.string):
+        return earlier[earlier.rindex("|") :]
     return _LIST_NUMBER.sub("", earlier) if match.string[match.start()] in " -" else earlier
 
 
 def after(match: Match) -> str:
-    """The text just after the match, past any footnote mark."""
+    """The text just after the match, past any footnote mark, and without a table's later cells."""
     start = (_FOOTNOTE.match(match.string, match.end()) or match).end()
-    return match.string[start : start + _REACH].lstrip()
+    later = match.string[start : start + _REACH].lstrip()
+    return later[: later.index("|") + 1] if "|" in later and _is_table_row(match.string) else later
+
+
+@lru_cache(maxsize=8)
+def _is_table_row(sentence: str) -> bool:
+    return bool(_TABLE_ROW.match(sentence))
 
 
 def starts_with_measure(text: str) -> bool:
@@ -90,6 +111,11 @@ def is_quantity(match: Match) -> bool:
 def expects_amount(earlier: str) -> bool:
     """Whether the text before a number, such as 共 or 涨, suggests that it is an amount."""
     return bool(_AMOUNT_BEFORE.search(earlier))
+
+
+def in_code(match: Match) -> bool:
+    """Whether the match is in a password, an account or a number plate, where a sign is no operator."""
+    return bool(_CODE_START.search(before(match)))
 
 
 def in_equation(match: Match) -> bool:
@@ -119,7 +145,7 @@ class Grouping(NamedTuple):
 def grouping(sentence: str) -> Grouping:
     """The brackets that group arithmetic, and the bars of absolute values. Other brackets are only punctuation."""
     found, opened = Grouping({}, set()), list[int]()
-    has_bars = not _TABLE_ROW.match(sentence)
+    has_bars = not _is_table_row(sentence)
     for match in BRACKET_OR_BAR.finditer(sentence):
         end, sign = match.start(), match[0]
         if sign == "|":

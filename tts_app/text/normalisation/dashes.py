@@ -7,6 +7,7 @@ from tts_app.text.lexicon import word_list
 from tts_app.text.normalisation.context import (
     after,
     before,
+    grouping,
     in_equation,
     in_word_equation,
     is_between_operands,
@@ -18,10 +19,10 @@ from tts_app.text.normalisation.rule import Match, Result, rule, say
 
 # With one of these beside it, a hyphen between operands is a subtraction even outside an equation.
 _ALGEBRA_BEFORE = re.compile(
-    rf"(?:(?<![-A-Za-z0-9])[0-9]*[a-cknx-z]|[{GREEK}]|(?<!m)[{SUPERSCRIPTS}]|[次平立]方|\^[0-9]+)$"
+    rf"(?:(?<![-A-Za-z0-9])[0-9]*[a-cknx-z]|[{GREEK}]|(?<!m)[{SUPERSCRIPTS}]|[次平立]方|(?:\^|(?<![0-9])2\*\*)[0-9]+)$"
 )
 _ALGEBRA_AFTER = re.compile(rf"[0-9]*(?:[a-cknx-z](?![-A-Za-z0-9])|[√{GREEK}]|根号|分之)|[0-9]+[\^²³]")
-_NEGATED = re.compile(rf"[√∞{GREEK}]|根号|[a-ckmnx-z](?![A-Za-z]| ?(?:选项|参数))|[(\[][-0-9a-z(]|\|")
+_NEGATED = re.compile(rf"[√∞{GREEK}]|根号|[a-ckmnx-z](?![A-Za-z]| ?(?:选项|参数))|[(\[][-0-9a-z(]")
 _RANGE_START = re.compile(
     r"(?:[0-9Ⅰ-ⅿ①-⑳¼-¾]|(?<![A-Za-z])[IV]{1,4}) ?[多余]?[万亿]?(?P<unit>[^0-9，。,;]{0,5}|[a-z]{1,2}[23])$"
 )
@@ -76,10 +77,12 @@ def _hyphen_words(match: Match, earlier: str, later: str) -> list[str] | None:
         return ["杠"]
     if space_after or (re.search(r"[0-9A-Za-z)\]]$", earlier) and not space_before):
         return None
+    if later.startswith("|"):
+        return ["负", "的"] if match.end() in grouping(match.string).words else None
     is_command = re.search("[A-Za-z]{2}$", earlier)
     is_term = in_equation(match) and re.match(f"{OPERAND_START}|[A-Za-z]", later) and not later[0].isdigit()
     if not is_command and (is_term or _NEGATED.match(later)):
-        return ["负", "的"] if later[0] == "|" else ["负"]
+        return ["负"]
     is_option = re.match("[A-Za-z]+ ?(?:选项|参数)", later) or (is_command and re.match("[A-Za-z]", later))
     return ["杠"] if is_option else None
 

@@ -16,6 +16,7 @@ from tts_app.text.normalisation.context import (
     after,
     before,
     grouping,
+    in_code,
     in_equation,
     in_word_equation,
     is_between_operands,
@@ -33,6 +34,14 @@ _POWERS = {"2": "平方", "3": "立方"}
 _CHARGES = {"+": "正", "-": "负"}
 _OPERATIONS = {"∑": "求和", "∏": "求积", "∫": "积分"}
 _BASE = re.compile(rf"(?:[0-9)\]}}|′{GREEK}{SUBSCRIPTS}]|(?<![A-Za-z])[A-Za-z]{{1,3}})$")
+# Powers that need no equation around them: 2**10, 1.5**2, x**2, x**n, (a+b)**2, 16**0.5 and 12 ** 5.
+_PLAIN_POWER = re.compile(
+    r"""(?<![0-9A-Za-z]) (?<!\*\*) (?: [2-9] | 10 | [0-9]+\.[0-9]+ | [0-9]*[abexyz] | [a-z](?=\*\*[23]$) ) \*\* [^*]+$
+      | \) \*\* [^*]+$ | \*\* (?: 0\.[0-9]+ | [ ][^*]+ )$""",
+    re.VERBOSE,
+)
+_MASK_AFTER = re.compile(r"[元块号室房楼栋年月日路@]|\*\*|-[0-9]{2}")
+_OPEN_EMPHASIS = re.compile(r"(?<![0-9A-Za-z)])\*\*(?! )")
 _TYPED_SCRIPT = r"""(?: \( (?:[^()]|\([^()]{0,30}\)){1,60} \) | \{[^{}]{1,60}\} | [0-9]{0,4}[-+](?![ ]?[0-9A-Za-z(])
                | [-−+]? (?: [0-9]{1,9}+(?:\.[0-9]{1,6}+)? | [A-Za-zΑ-ω∞](?![A-Za-z]) ) )"""
 _SUPERSCRIPT = rf"(?: [{SUPERSCRIPTS}]{{1,20}}+ | [ ]?\^[ ]?{_TYPED_SCRIPT} )"
@@ -49,7 +58,7 @@ def _divides(match: Match) -> bool:
         is_aside = before(match).endswith((")", "]", "%")) or after(match).startswith(("(", "["))
         is_doubtful = is_aside or _NOT_DIVISION.match(match.string, match.start() - 1)
         is_path = re.search(r"/\w*$", before(match)) or re.match(r"\w*/|[a-z]\.[a-z]", after(match))
-        return in_equation(match) or not (is_doubtful or is_path)
+        return in_equation(match) or not (is_doubtful or is_path or in_code(match))
     return in_word_equation(match) and not after(match).startswith("/") and not before(match).endswith("/")
 
 
@@ -110,9 +119,17 @@ def _superscript(match: Match) -> Result:
 
 
 def _double_star(match: Match) -> Result:
-    """A power written as 2**3, but not Markdown's **1**2 or the masked number 138**5678."""
-    is_emphasis = re.search(r"(?<![0-9A-Za-z)])\*\*|[0-9]{3}$", before(match))
-    return None if is_emphasis else _superscript(match)
+    """A power written as 2**3, but not Markdown's **1**2 or a masked code such as 13**8."""
+    earlier = before(match)
+    if _OPEN_EMPHASIS.search(earlier) or in_code(match):
+        return None
+    is_plain = _PLAIN_POWER.search(earlier + match[0]) and not _MASK_AFTER.match(after(match))
+    return _superscript(match) if is_plain or in_equation(match) else None
+
+
+def _mask(match: Match) -> Result:
+    """Stars that are neither a power nor emphasis hide something, so they are reported as unread."""
+    return None if _OPEN_EMPHASIS.search(before(match)) else [match.span()]
 
 
 def _subscript(match: Match) -> Result:
@@ -133,6 +150,8 @@ def _limits(match: Match) -> Iterator[Token]:
 
 
 def _scientific(match: Match) -> Result:
+    if in_code(match):
+        return None
     span = match.span("power")
     power = [*say(span, ["乘", "十", "的"], joined=True), *_read_script(match["power"][1:].lstrip("+"), span)]
     return [*say(match.span("number"), as_number(match["number"]), joined=True), *power, *say(span, ["次方"])]
@@ -177,5 +196,6 @@ SCRIPTS = (
     rule(
         r"(?<=[0-9a-z)]) (?: \*\* | [ ]\*\*[ ] ) (?: -?[0-9]{1,2}(?:\.[0-9]+)? | [nk] ) (?![0-9A-Za-z])", _double_star
     ),
+    rule(r"(?<=[0-9A-Za-z]) \*\* (?=-?[0-9A-Za-z]|[年月日])", _mask),
     rule(rf"[{SUBSCRIPTS}]{{1,20}}+ | (?<=[0-9A-Za-z)\]{GREEK}]) (?=_[({{]) {_SUBSCRIPT}", _subscript),
 )

@@ -75,7 +75,8 @@ def _roman_in_letters(match: Match) -> Result:
     return _roman(match) if is_numeral else None
 
 
-LIST_NUMBER = rule(f"^{LIST_LABEL}", _list_number)
+# The (010) of (010)114 is an area code.
+LIST_NUMBER = rule(rf"^ (?![ ]*+\(?0[1-9][0-9]\)[- ]?[0-9*]) {LIST_LABEL}", _list_number)
 ORDINALS = (
     rule(r"^[0-9]{1,2}\.[0-9]{1,2} (?=[ ][\u4e00-\u9fff])", _section),
     rule(r"(?<![A-Za-z]) (?:(?i:no)\.|№) [ ]? (?P<number>[0-9]{1,20}+)", _numbered),

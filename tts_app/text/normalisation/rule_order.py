@@ -15,8 +15,8 @@ from tts_app.text.normalisation.rule import Rule
 RULES: tuple[Rule, ...] = (
     codes_and_addresses.ADDRESS,
     codes_and_addresses.SOURCE_FILE,
-    ordinals.LIST_NUMBER,
     codes_and_addresses.PHONE,
+    ordinals.LIST_NUMBER,
     *symbols.FOOTNOTES,
     *symbols.BLANKS,
     formulas.BRACKET,
@@ -41,6 +41,7 @@ RULES: tuple[Rule, ...] = (
     *formulas.SCRIPTS,
     *formulas.OPERATORS,
     quantities.LONE_UNIT,
+    symbols.RULED_LINE,
     dashes.DASH_RULE,
     *symbols.SIGNS,
 )

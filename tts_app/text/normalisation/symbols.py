@@ -1,7 +1,8 @@
-"""Rules for the signs and Greek letters of lexicon/symbols.txt, for blanks to fill in, and for footnote marks."""
+"""Rules for the signs and Greek letters of lexicon/symbols.txt, blanks to fill in, footnote marks and ruled lines."""
 
 import re
 
+from tts_app.core.utterance import Punctuation
 from tts_app.text.folding import GREEK
 from tts_app.text.lexicon import name_table
 from tts_app.text.normalisation.context import after, before, in_equation, in_word_equation, starts_with_measure
@@ -103,6 +104,11 @@ SIGNS = (
     # Four Greek letters together are a word of Greek, which is reported as unread.
     rule(f"[{GREEK}]{{4,}}+", lambda match: [match.span()]),
     rule(rf"[ ]? (?P<sign>{any_of(_SIGN_NAMES)})", _sign),
+)
+# A line drawn with signs: |:---|---:|, +---+ or ====.
+RULED_LINE = rule(
+    r"[ ]? (?: [|+]:?(?:---|===) | ---\+ | ==== | ^=== | ===$ ) (?: [=|:] | [-+](?![0-9]) )*+",
+    lambda _: [Punctuation.COMMA],
 )
 FOOTNOTES = (
     rule(rf"(?<=[0-9%二三四五六七八九十百千万亿多余]) (?<!第.) {FOOTNOTE}", _footnote_in_number),
