@@ -7,7 +7,7 @@ import pytest
 
 from tests.formats.samples import docx, epub, no_warnings, opened, page, paragraph, readings, run, titles
 from tts_app import read_document
-from tts_app.core.script import SceneBreak
+from tts_app.core.script import Emphasis, SceneBreak
 from tts_app.markup.document import script_of
 
 pytestmark = no_warnings
@@ -46,6 +46,7 @@ def scenes(document):
         ("**不要碰！**", "不要碰！"),
         ("# **标题**\n\n**第二章 风起**\n\n*图片的说明*\n\n正文`**a**`", ""),
         ("|**名**|**价**|\n|-|-|\n|茶|**30**|", "30"),
+        ("原告李**诉被告王**离婚纠纷一案\n\n他住在**省**市\n\n很**好**", "好"),
         ("算3*4*5，填____和____，138****5678", ""),
         (f"**{PROSE}**\n\n**{PROSE}**", ""),
         (f"**{PROSE}**\n\n" * 5 + f"{PROSE * 5}**好**", "好"),
@@ -162,6 +163,20 @@ def test_only_rules_between_paragraphs_count():
 def test_word_scene_breaks(between, count):
     document = opened(".docx", docx(paragraph("他走了。") + between + paragraph("天亮了。"), styles=STYLES))
     assert len(scenes(document)) == count and scenes(document)[-1].endswith("天亮了。")
+
+
+@pytest.mark.parametrize(
+    ("suffix", "source"),
+    [
+        (".md", "写作`**重要**`\n\n```\n甲\n---\n* * *\n```\n\n# 用`**乙**`"),
+        (".html", "<p>写作<code>**重要**</code></p><pre>甲\n---\n<span>* * *</span></pre><h1>用<tt>**乙**</tt></h1>"),
+    ],
+)
+def test_code_is_literal_and_stays_so_when_saved(tmp_path, suffix, source):
+    opened(suffix, source).replaced((0, 0), "就").save(tmp_path / "a.tts")
+    document = read_document(tmp_path / "a.tts")
+    assert scenes(document) == ["就写作**重要**\n\n甲\n\n---\n\n* * *\n\n用**乙**"]
+    assert not script_of(document).marked(Emphasis)
 
 
 def test_a_cue_is_never_a_scene_break():

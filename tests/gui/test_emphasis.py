@@ -74,6 +74,15 @@ def test_a_file_shows_its_bold_and_rules_and_they_can_be_removed(open_window, tm
     assert opened != with_rule != picture(window)
 
 
+def test_typed_bold_is_toggled_too(open_window):
+    window = open_window("这很**重要**。")
+    window.text_box.select((4, 6))
+    for expected in (True, False, True, False):
+        assert window.commands.emphasise.isChecked() == window.model.document.is_emphasised((4, 6)) == expected
+        assert window.commands.clear_edits.isEnabled() != expected
+        press(window, "Ctrl+B")
+
+
 def test_emphasis_comes_back_with_unsaved_text(open_window):
     window = open_window(SENTENCE)
     window.text_box.select((2, 4))

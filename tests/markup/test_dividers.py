@@ -53,6 +53,17 @@ def test_other_lines_are_not_dividers(line):
     assert breaks(f"他走了。\n{line}\n天亮了。") == []
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["评分\n★★★★★\n很好", "好。\n★ ★ ★\n好", "他写道。\n□□□□\n完", "答案\n○\n×\n√", "好。\n●●●○○\n好"],
+        *["签名：\n________\n日期", "为什么？\n________\n完", "密码：\n******\n完", "尿蛋白\n+++\n完"],
+    ],
+)
+def test_a_line_that_may_be_content_is_not_hidden(text):
+    assert script_of(text).marks == ()
+
+
 def test_dividers_may_be_first_last_or_together():
     assert breaks("◇◇◇\n他走了。\n***\n***\n天亮了。\n§") == ["◇◇◇", "***", "***", "§"]
     assert breaks("◇◇◇") == []

@@ -49,6 +49,10 @@ def test_a_bad_level_is_named(synthesizer, level):
         ("这很**重要**。", [("重要", 1)]),
         ("**重要：**请看**这里**", [("重要：", 1), ("这里", 1)]),
         ("他说**“不行”**。", [("“不行”", 1)]),
+        ("使用Python**非常**方便，而且**免费**。", [("非常", 1), ("免费", 1)]),
+        ("步骤1**打开**电源然后**关闭**舱门", [("打开", 1), ("关闭", 1)]),
+        ("(1)**安全**第一，质量**第二**。", [("安全", 1), ("第二", 1)]),
+        ("王**来了\n主张**和平**，`x**2`", [("和平", 1)]),
     ],
 )
 def test_typed_emphasis(text, expected):
@@ -64,6 +68,7 @@ def test_typed_emphasis(text, expected):
         "138****5678或138**56**",
         "张**和李**，王**、刘**",
         "src/**/a/**/b",
+        "甲**乙**丙**丁",
         "**第一章 风起**\n\n## **小结**",
         "**" + "这一段话很长。" * 10 + "**" + "其余。" * 50,
         "<speak>{*甲*}**乙**</speak>",
@@ -71,6 +76,56 @@ def test_typed_emphasis(text, expected):
 )
 def test_other_asterisks_are_no_emphasis(text):
     assert emphasised(text) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["王**先生，尾号**88的卡", "被告人张**于20**年**月**日在**市**区盗窃。", "张**说他不认识王某**。"],
+        *["他住在**省**市。", "地址：北京市**区**路**号", "手机尾号**88和**99。", "小李**和小王**", "高**和于**到庭"],
+        *["密码：Ab**12**cd", "def f(*args, **kwargs): g(**kwargs)", "f(**a,**b)", "x**2+y**n", "138**56**"],
+        *["写作`**重要**`", "如下\n```\n**重要**\n---\n```\n完"],
+    ],
+)
+def test_masks_and_code_are_left_as_they_are(text):
+    assert script_of(text).marks == ()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *["验证码是**583921**", "拨打**119**", "增长**20**%", "**2024**年来了", "我买了**2**个苹果", "**5**-**8**岁"],
+        *[
+            "**3**×**4**=**12**",
+            "¥**299**",
+            "**178**cm",
+            "**7**:30出发",
+            "他说**很好**。",
+            "**3个**月",
+            "**单**{shan4}",
+        ],
+    ],
+)
+def test_typed_bold_is_read_and_shown_without_its_asterisks(synthesizer, text):
+    plain = text.replace("**", "")
+    assert emphasised(text) and reading(synthesizer, text) == reading(synthesizer, plain)
+    assert script_of(text).shown(0, len(text)) == script_of(plain).shown(0, len(plain))
+
+
+def test_typed_bold_may_be_wrapped():
+    text = "清晨的小镇刚刚醒来。**河边的\n茶馆**已经坐满了**早起的老\n人们**。"
+    assert emphasised(text) == [("河边的茶馆", 1), ("早起的老人们", 1)]
+
+
+@pytest.mark.parametrize("text", ["这**很重要**。", "这{*很重要*}。", "<speak>这<emphasis>很重要</emphasis>。</speak>"])
+def test_a_document_s_emphasis_overrides_what_is_typed(synthesizer, text):
+    document, start = Document(text), text.index("很")
+    assert document.is_emphasised((start, start + 3)) and not document.is_emphasised((0, start + 3))
+    part = document.with_emphasis((0, start + 1), 0)
+    assert not part.is_emphasised((start, start + 1)) and part.is_emphasised((start + 1, start + 3))
+    plans = (synthesizer.plan(each) for each in (document.with_emphasis((0, len(text)), 0), "这很重要。", text))
+    plain, expected, stressed = ([each.duration for each in plan.syllables] for plan in plans)
+    assert plain == expected != stressed
 
 
 @pytest.mark.parametrize(

@@ -83,6 +83,11 @@ class SceneBreak(Mark):
 
 
 @dataclass(frozen=True)
+class Code(Mark):
+    """The span is literal: its asterisks are not bold, and its line is not a divider."""
+
+
+@dataclass(frozen=True)
 class Edit(Mark):
     """Changes the syllable that has this span and part. Each value is relative, so it holds at every rate."""
 

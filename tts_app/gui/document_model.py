@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from tts_app.core.script import Edit, Emphasis, Mark, Span
-from tts_app.markup.document import Document
+from tts_app.core.script import Edit, Emphasis, Mark, Span, overlap
+from tts_app.markup.document import Document, emphasis_script
 
 if TYPE_CHECKING:  # it imports numpy, which the window does not wait for
     from tts_app.retiming.recording import Recording
@@ -77,7 +77,12 @@ class DocumentModel(QObject):
 
     def toggle_emphasis(self, span: Span) -> None:
         """Emphasise the span, or if all of it is emphasised already, make it plain."""
-        self.apply(self.document.with_emphasis(span, None if self.document.is_emphasised(span) else 1.0), span[0])
+        plain = self.document.with_emphasis(span, None)
+        is_typed = any(overlap(mark.span, span) for mark in emphasis_script(plain, span).marked(Emphasis))
+        if self.document.is_emphasised(span):
+            self.apply(plain.with_emphasis(span, 0.0) if is_typed else plain, span[0])
+        else:
+            self.apply(plain if plain.is_emphasised(span) else plain.with_emphasis(span), span[0])
 
     def set_delivery(self, **values: Any) -> None:
         """Set any of `rate`, `pitch` and `voice`. These changes are not in the undo history."""

@@ -5,6 +5,7 @@ from functools import partial
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QWidget
 
+from tts_app.core.script import Edit, Emphasis, Reading
 from tts_app.gui.chapter_list import ChapterList
 from tts_app.gui.commands import Commands
 from tts_app.gui.document_model import DocumentModel
@@ -66,7 +67,8 @@ class EditMenu(QObject):
     def _enable_commands(self) -> None:
         is_voice, document = not self._model.recording, self._model.document
         self._commands.choose_reading.setEnabled(is_voice)
-        self._commands.clear_edits.setEnabled(is_voice and bool(document.edited_spans or document.emphasised_spans))
+        has_edits = any(isinstance(mark, Edit | Emphasis | Reading) for mark in document.marks)
+        self._commands.clear_edits.setEnabled(is_voice and has_edits)
 
 
 class ViewMenu(QWidget):

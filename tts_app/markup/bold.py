@@ -10,12 +10,19 @@ from tts_app.text.lexicon import frequency_of, word_list
 _MAX_LETTERS = 50  # in bold, one after another; more are a passage
 _MAX_SHORT_TEXT = 20  # letters; a text this short may be all emphasis
 _MAX_SHARE = 0.75  # of a longer text's letters; with more in bold, that is just its typeface
+_MAX_WORD = 4  # characters
 _MAX_HEADING = 100  # characters
 
 _LETTER = re.compile(r"[^\W_]")
-# Not the powers of x**2+y**2, a path such as a/**/b/**, a masked number such as 138**56**, or {**braces**}.
-_TYPED = re.compile(r"\*\*(?<![0-9A-Za-z)/*{｛]\*\*)(?![\s*，。、；：）])([^*\r\n]++)(?<!\s)\*\*(?!\*)")
-_AFTER_MASK = re.compile("[0-9省市区县镇乡村路街号栋室]|公司|小区")
+_LINE_WITH_MARKER = re.compile(r"\*\*[^\r\n]*")
+_MARKER = re.compile(r"\*\*(?<![*{｛]\*\*)(?![*}｝])")  # not those of {**braces**}
+# These are matched at the opening marker of a pair. They are compiled on first use, as most texts have none.
+_BOLD = r"\*\*(?![\s，。、；：！？）”,.;:!?)/])[^*]++(?<![\s(\[（“/])\*\*"
+_UNIT = "(?:[0-9省市区县镇乡村路街号栋室年月日元]|公司|小区|银行|医院|大学|学院|先生|女士)"
+_MASK = rf"""(?<=[0-9A-Za-z)\]]) \*\* [!-~]               # x**2+y**n, Ab**12**cd
+    | (?<=[0-9]) \*\* (?: {_UNIT} | [^*]++ (?<=[0-9]) )  # 20**年, 88**的卡和99**
+    | \*\* (?: [0-9] [^*]*+ \*\* [0-9] | [A-Za-z] [^*]*+ \*\* [A-Za-z] )  # 尾号**88和**99, f(**a,**b)
+    | \*\* (?! [0-9][!-)+-~]*+\w{{0,2}}\*\* ) {_UNIT} [^*]*+ \*\* {_UNIT}  # **省**市, but not **3个**月"""
 _RARE_WORD = 50  # a frequency in jieba's dictionary, which also lists some names
 
 
@@ -37,18 +44,35 @@ def bold_marks(text: str, spans: Iterable[Span]) -> list[Emphasis]:
 
 
 def typed_bold(text: str) -> Iterator[Span]:
-    """The spans between **double asterisks**, unless those mask something: 张**住在**路, 尾号**88和**99."""
-    for match in _TYPED.finditer(text):
-        start, end = match.span()
-        before_units = _AFTER_MASK.match(text, start + 2) and _AFTER_MASK.match(text, end)
-        if not (before_units or _ends_in_surname(text[max(start - 2, 0) : start])):
-            yield match.span(1)
+    """The spans between **double asterisks**. They pair in order, so a line with one that is not bold has no bold."""
+    for line in _LINE_WITH_MARKER.finditer(text):
+        markers = [marker.start() for marker in _MARKER.finditer(text, *line.span())]
+        spans = [(opening + 2, closing) for opening, closing in zip(markers[::2], markers[1::2], strict=False)]
+        if len(markers) % 2 == 0 and all(
+            re.fullmatch(_BOLD, text[start - 2 : end + 2])
+            and not is_mask(text[max(start - 4, 0) : start - 2], text[start:end], text[end + 2 : end + 4])
+            for start, end in spans
+        ):
+            yield from spans
 
 
-def _ends_in_surname(pair: str) -> bool:
-    """Whether the second of two characters is a surname, and not the end of a word such as 非常."""
-    is_surname = pair[-1:] == "某" or pair[-1:] in word_list("surnames.txt")
-    return is_surname and not (len(pair) == 2 and frequency_of(pair) > _RARE_WORD)
+def is_mask(before: str, inside: str, after: str) -> bool:
+    """Whether the double asterisks around `inside` hide something, as in 张**住在**路, or are code."""
+    if re.compile(_MASK, re.VERBOSE).match(f"{before}**{inside}**{after}", len(before)):
+        return True
+    first, last = _surname_odds(before[-2:]), _surname_odds(inside[-2:])
+    return not inside.isascii() and (first == 2 or (last == 2 and len(inside) > _MAX_WORD) or min(first, last) > 0)
+
+
+def _surname_odds(pair: str) -> int:
+    """2 if the pair ends in a surname, 1 if in one that is also a word, such as 高, and otherwise 0, as for 主张."""
+    if len(pair) == 2 and pair[0] not in "老小" and frequency_of(pair) > _RARE_WORD:
+        return 0
+    return (
+        2
+        if pair[-1:] == "某" or pair[-1:] in word_list("surnames.txt")
+        else int(pair[-1:] in word_list("other-surnames.txt"))
+    )
 
 
 def _letters(text: str) -> int:

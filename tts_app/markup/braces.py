@@ -13,11 +13,11 @@ from tts_app.text.typed_pinyin import parse_pinyin
 _BRACES = re.compile(r"[{｛]([^{}｛｝\n]{1,200})[}｝]")
 # Readings and pauses may stand inside an emphasis.
 _EMPHASIS = re.compile(r"([{｛][*＊]++)((?:[^{}｛｝]++|[{｛][^{}｛｝]{1,200}+[}｝])++)(?<=[*＊])[}｝]")
-_HIDDEN = "\u200b"  # stands for each character of an emphasis's opening or closing
+HIDDEN = "\u200b"  # stands for each character of an emphasis's opening or closing
 _DURATION = re.compile(r" *([0-9]+\.?[0-9]*|\.[0-9]+) *(ms|毫秒|s|秒) *", re.IGNORECASE)
 _MAX_READING_LENGTH = 100  # characters before a brace that its reading may cover
 _CHARACTER = f"(?:[{HANZI}々][\\r\\n\u200b\ufeff\ufe00-\ufe0f]*)"
-_OTHER_WORD = re.compile(rf"(?:[^\W{HANZI}_]+[+#]*|[^\w\s，。！？、；：,.!?;:{_HIDDEN}]+){_HIDDEN}*\Z")
+_OTHER_WORD = re.compile(rf"(?:[^\W{HANZI}_]+[+#]*|[^\w\s，。！？、；：,.!?;:{HIDDEN}]+){HIDDEN}*\Z")
 
 
 def inline_marks(text: str) -> Iterator[Mark]:
@@ -27,7 +27,7 @@ def inline_marks(text: str) -> Iterator[Mark]:
         closing = match.start(2) + len(words)
         yield from (Markup(match.span(1)), Markup((closing, end)))
         yield Emphasis((start, end), STRONG if len(match[1]) > len("{*") else MODERATE)
-        parts += [text[done:start], _HIDDEN * len(match[1]), words, _HIDDEN * (end - closing)]
+        parts += [text[done:start], HIDDEN * len(match[1]), words, HIDDEN * (end - closing)]
         done = end
     yield from _readings_and_pauses("".join([*parts, text[done:]]))
 

@@ -3,7 +3,9 @@
 import json
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +18,7 @@ from tts_app.core.script import (
     REDUCED,
     STRONG,
     Chapter,
+    Code,
     Cue,
     Edit,
     Emphasis,
@@ -33,11 +36,13 @@ MAX_PAUSE_SYLLABLES = 40.0
 EMPHASIS_RANGE = (REDUCED, STRONG)
 
 SUFFIX = ".tts"
-FORMAT = 2  # the newest. It added emphasis and scene breaks, and a Document with neither is written as format 1
+FORMAT = 2  # the newest. It added emphasis, scene breaks and code, and a Document with none is written as format 1
 _TYPE = "tts-app document"
 _SIGNATURE = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"type"\s*:\s*"' + _TYPE.encode())
 _KEYS = ("type", "format", "rate", "pitch", "voice", "text", "marks")
 _MAX_CUE_TIME = 1e9  # seconds
+_TYPED_EMPHASIS = re.compile(r"(?<!\*)\*\*(?!\*)|[{｛][*＊]|[*＊][}｝]|emphasis")  # its opening or closing
+_EMPHASIS_REACH = 500  # characters
 
 
 @dataclass(frozen=True)
@@ -74,11 +79,14 @@ class Document:
         return sorted(mark.span for mark in self.marks if isinstance(mark, Emphasis) and mark.level > 0)
 
     def is_emphasised(self, span: Span) -> bool:
-        """Whether the span has emphasis, and no letter or digit without it."""
-        inside = [each for each in self.emphasised_spans if overlap(each, span)]
-        edges = [span[0], *(edge for each in inside for edge in each), span[1]]
-        rest = (self.text[start:end] for start, end in zip(edges[::2], edges[1::2], strict=True))
-        return bool(inside) and not any(character.isalnum() for part in rest for character in part)
+        """Whether the span has emphasis, its own or typed in the text, and no letter or digit without it."""
+        script = emphasis_script(self, span)
+        marks = [mark for mark in script.marked(Emphasis) if overlap(mark.span, span)]
+        marks.sort(key=lambda mark: mark.span[1] - mark.span[0])  # the innermost applies
+        parts = pairwise(sorted({*span, *(edge for mark in marks for edge in mark.span if span[0] < edge < span[1])}))
+        plain = (part for part in parts if next((each.level for each in marks if overlap(each.span, part)), 0) <= 0)
+        letters = (character.isalnum() for part in plain for character in script.shown(*part))
+        return any(mark.level > 0 for mark in marks) and not any(letters)
 
     def replaced(self, span: Span, text: str) -> "Document":
         """Replaces the span with `text`. Edits move with their characters, and are deleted with them."""
@@ -96,7 +104,10 @@ class Document:
         return self._with_marks(lambda mark: isinstance(mark, Reading) and overlap(mark.span, span), added)
 
     def with_emphasis(self, span: Span, level: float | None = 1.0) -> "Document":
-        """Emphasises the span: 1 is moderate, 1.5 strong, 0 plain and -1 reduced. None removes its emphasis."""
+        """Emphasises the span: 1 is moderate, 1.5 strong, 0 plain and -1 reduced. None removes the mark.
+
+        The mark overrides emphasis that is typed in the text, so 0 turns that off.
+        """
         start, end = self._nonempty_span(span)
         if level is not None and not within(level, *EMPHASIS_RANGE):
             low, high = EMPHASIS_RANGE
@@ -139,7 +150,7 @@ class Document:
         return self._with_marks(lambda mark: _is_edit_of(mark, span, part), [] if edit == Edit(span, part) else [edit])
 
     def without_edits(self, span: Span | None = None) -> "Document":
-        """Removes the edits, readings and emphasis in the span, or all of them."""
+        """Removes the edits, readings and emphasis in the span, or all of them. What is typed in the text stays."""
         reach = (0, len(self.text)) if span is None else check_span(span, self.text)
         plain = self.with_emphasis(reach, None) if reach[0] < reach[1] else self
         return plain._with_marks(lambda mark: _is_edit(mark) and overlap(mark.span, reach), [])
@@ -173,6 +184,15 @@ def script_of(text: str | Document) -> Script:
 
     document = document_of(text)
     return build_script(document.text, document.marks)
+
+
+def emphasis_script(document: Document, span: Span) -> Script:
+    """A Script that has the span's emphasis. An editor asks at every key, so the text is parsed only if it must be."""
+    sides = (max(span[0] - _EMPHASIS_REACH, 0), span[1]), (span[0], span[1] + _EMPHASIS_REACH)
+    if all(_TYPED_EMPHASIS.search(document.text, *side) for side in sides):
+        with suppress(TTSError):  # such as SSML that is half typed
+            return script_of(document)
+    return Script(document.text, document.marks)
 
 
 def _check_text(text: object) -> None:
@@ -218,7 +238,7 @@ def encode_document(document: Document) -> bytes:
     _check_settings(document)
     stored = {
         "type": _TYPE,
-        "format": FORMAT if any(isinstance(mark, Emphasis | SceneBreak) for mark in document.marks) else 1,
+        "format": FORMAT if any(isinstance(mark, Emphasis | SceneBreak | Code) for mark in document.marks) else 1,
         "rate": document.rate,
         "pitch": document.pitch,
         "voice": document.voice,
@@ -239,6 +259,8 @@ def _encode_mark(mark: Mark) -> dict[str, object]:
             return {"kind": "emphasis", "span": span, "level": level}
         case SceneBreak(span):
             return {"kind": "scene-break", "span": span}
+        case Code(span):
+            return {"kind": "code", "span": span}
         case Chapter(span, title):
             return {"kind": "chapter", "span": span, "title": title}
         case Cue(span, start, end):
@@ -286,6 +308,8 @@ def _decode_mark(entry: Any, plain: Document) -> tuple[Mark, ...]:
         return plain.with_emphasis(span, entry["level"]).marks
     if kind == "scene-break":
         return (SceneBreak(span),)
+    if kind == "code":
+        return (Code(span),)
     if kind == "chapter" and isinstance(entry["title"], str):
         return (Chapter(span, entry["title"]),)
     if kind == "cue" and within(entry["start"], 0, _MAX_CUE_TIME) and within(entry["end"], 0, _MAX_CUE_TIME):

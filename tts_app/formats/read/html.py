@@ -29,8 +29,10 @@ from tts_app.formats.read.paragraphs import (
     Omission,
     Paragraph,
     bold,
+    code,
     end_scene,
     has_words,
+    looks_typed,
     phonetic_guide,
     picture,
     split_paragraphs,
@@ -46,6 +48,7 @@ _MEDIA = {
     **dict.fromkeys(("iframe", "frame"), Message("part-frame")),
 }
 _SEPARATE = tags("a button div label option q text textarea time")  # inline, but never continuing a number
+_CODE = tags("code kbd pre samp tt")
 _LIST_TYPES = {"a": "alpha", "A": "upper-alpha", "i": "roman", "I": "upper-roman"}
 _HEAVY, _LIGHT = re.compile("bold|bolder|[6-9]00"), re.compile("normal|lighter|[1-5]00")  # font weights
 
@@ -83,7 +86,7 @@ class _Reader:
         self._following: list[Element | str] = []  # notes that it cites, and chapters that begin after it
         self._list_label = ""  # such as "2. ", if it begins a list item
         self._heading_level = 0
-        self._keeps_lines = self._is_bold = False
+        self._keeps_lines = self._is_bold = self._is_code = False
         self._counters: dict[Element, int] = {}  # the last number of each list
         self._done: set[Element] = set()  # the blocks that have been begun or cited
 
@@ -93,7 +96,8 @@ class _Reader:
         return self._paragraphs
 
     def _read_content(self, element: Element, style: Style) -> None:
-        kept = self._keeps_lines, self._is_bold
+        kept = self._keeps_lines, self._is_bold, self._is_code
+        self._is_code |= element.tag in _CODE
         self._is_bold = self._is_emphasis(element, style)
         self._keeps_lines |= element.tag in ("pre", "textarea") or style.get("white-space", "").startswith("pre")
         self._pieces.append(style["before"] + BOUNDARY if has_words(style.get("before", "")) else "")
@@ -102,7 +106,7 @@ class _Reader:
             self._element(child)
             self._add_text(child.tail)
         self._pieces.append(BOUNDARY + style["after"] if has_words(style.get("after", "")) else "")
-        self._keeps_lines, self._is_bold = kept
+        self._keeps_lines, self._is_bold, self._is_code = kept
 
     def _is_emphasis(self, element: Element, style: Style) -> bool:
         """Whether its text stands out. A block's own style is not emphasis, nor is a whole paragraph in <em>."""
@@ -118,7 +122,8 @@ class _Reader:
     def _add_text(self, text: str | None) -> None:
         if text:
             text = text if self._keeps_lines else re.sub("\n[ \t\n]*", WRAP, text)
-            self._pieces.append(bold(text) if self._is_bold else text)
+            is_literal = self._is_code and looks_typed(text)
+            self._pieces.append(code(text) if is_literal else bold(text) if self._is_bold else text)
 
     def _shown_children(self, element: Element) -> list[Element]:
         """The element's children. If they are alternatives, only the one that is shown."""

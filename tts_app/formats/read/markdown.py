@@ -2,6 +2,7 @@
 
 import re
 from html import escape
+from itertools import pairwise
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_inline import StateInline, emphasis
@@ -12,6 +13,7 @@ from tts_app.core.input_files import check_depth, check_limit
 from tts_app.formats.read.html import html_paragraphs
 from tts_app.formats.read.html_parser import BLOCKS, UNSHOWN, VOID
 from tts_app.formats.read.paragraphs import BOUNDARY, Coverage, Omission, Paragraph
+from tts_app.markup.bold import is_mask
 from tts_app.markup.dividers import is_divider
 from tts_app.markup.wraps import intended_breaks
 
@@ -56,6 +58,7 @@ def markdown_paragraphs(text: str, coverage: Coverage) -> list[Paragraph]:
     for token in tokens:
         check_depth(token.level, source, _MAX_DEPTH)
         _keep_intended_breaks(token)
+        _unbold_masks(token.children or [])
         if token.type == "list_item_open" and token.info not in ("", number):  # keep a typed number, but not 1. 1. 1.
             token.attrSet("value", number := token.info)
         number = "" if token.type == "ordered_list_open" else number
@@ -85,6 +88,16 @@ def _keep_intended_breaks(token: Token) -> None:
     if breaks and len(breaks) == token.content.count("\n"):
         for child, is_intended in zip(breaks, intended_breaks(token.content), strict=True):
             child.type = "hardbreak" if is_intended else child.type
+
+
+def _unbold_masks(tokens: list[Token]) -> None:
+    """Takes the bold from a paragraph in which some of it is only a pair of masks, as in 李**诉王**."""
+    bold = [at for at, token in enumerate(tokens) if token.markup == "**"]
+    texts = ["", *(token.content if token.type == "text" else "" for token in tokens), ""] if bold else []
+    pairs = ((start, end) for start, end in pairwise(bold) if tokens[start].nesting > tokens[end].nesting)
+    if any(is_mask(texts[start], "".join(texts[start + 1 : end + 1]), texts[end + 2]) for start, end in pairs):
+        for at in bold:
+            tokens[at].tag = "span"
 
 
 def _literal_rule(state: StateInline, silent: bool) -> bool:

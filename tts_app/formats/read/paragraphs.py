@@ -15,8 +15,9 @@ from typing import NamedTuple
 from tts_app.core.display import visible
 from tts_app.core.errors import LostChapterWarning, Message, UnreadableTextWarning, warn
 from tts_app.core.input_files import Source, check_length
-from tts_app.core.script import Chapter, Cue, Mark, Reading, SceneBreak, Script, Span
+from tts_app.core.script import Chapter, Code, Cue, Mark, Reading, SceneBreak, Script, Span
 from tts_app.markup.bold import bold_marks
+from tts_app.markup.dividers import is_divider
 from tts_app.markup.headings import chapter_starts, heading_kind, is_heading
 from tts_app.markup.wraps import line_joiner, wrap_marks
 from tts_app.text.erhua import align_readings
@@ -33,16 +34,18 @@ PAUSE = "\ufdd2"  # a comma, unless punctuation is there already
 OBJECT = "\ufdd3"  # a pair encloses a picture's description; an empty pair is an object that cannot be read
 RUBY = "\ufdd4"  # text with a phonetic guide is written RUBY base GUIDE pinyin RUBY
 GUIDE = "\ufdd5"
-_BOLD, _BOLD_END = "\ufdd6", "\ufdd7"  # these enclose bold text, but never white space or another marker
+# A run of bold text or of code begins with its marker, and never holds white space or another marker.
+_BOLD, _CODE, _RUN_END = "\ufdd6", "\ufdd7", "\ufdd8"
 
 # The title of a page that may rightly have no words, such as 插图 or a cover.
 NOT_A_CHAPTER = re.compile(r"[图圖像照页頁]片?\W*\d*$|封[面底]|版[权權]|cover|title|copyright|map|plate|illus", re.I)
 
 _GAP = re.compile(rf"[\s{BOUNDARY}-{OBJECT}]+")
-_MARKER_OR_SPACE = re.compile(rf"[\s{BOUNDARY}-{_BOLD_END}]")
+_MARKER_OR_SPACE = re.compile(rf"[\s{BOUNDARY}-{_RUN_END}]")
 _OBJECTS = re.compile(f"{OBJECT}[^{OBJECT}]*{OBJECT}")
 _RUBIES = re.compile(f"((?:{GUIDE}[^{RUBY}]*{RUBY})+|[{RUBY}{GUIDE}])")
-_BOLD_RUN = re.compile(f"{_BOLD}([^{_BOLD}{_BOLD_END}]*){_BOLD_END}")
+_RUN = re.compile(f"[{_BOLD}{_CODE}]([^{_BOLD}-{_RUN_END}]*){_RUN_END}")
+_BOLD_RUN = f"{_BOLD}([^{_RUN_END}]*){_RUN_END}"
 _GUIDE_OR_WORDS = re.compile(rf"{GUIDE}[^{RUBY}]*{RUBY}|([^\s{BOUNDARY}-{GUIDE}]+)")
 _NUMERALS = "零一二两兩三四五六七八九十"
 _NUMBER_END = re.compile(rf"(?:\d[-.,:/]?|[{_NUMERALS}百千万萬亿億])$")
@@ -140,7 +143,7 @@ def paragraph_script(paragraphs: list[Paragraph], coverage: Coverage) -> Script:
     texts, marks, headings, start = [], list[Mark](), [], 0
     bold_spans, scene_ends = list[Span](), set[int]()
     for paragraph, after in zip_longest(paragraphs, paragraphs[1:], fillvalue=Paragraph("")):
-        text, readings, spans = _resolve_markers(paragraph.text, start)
+        text, inner_marks, spans = _resolve_markers(paragraph.text, start)
         if paragraph.text.startswith(OBJECT) and not has_words(paragraph.text) and text in without_bold(after.text):
             text = ""  # a picture's description is often its caption too
         end = start + len(text)
@@ -148,7 +151,7 @@ def paragraph_script(paragraphs: list[Paragraph], coverage: Coverage) -> Script:
         if paragraph.chapter or (paragraph.level and text):
             headings.append((paragraph, Chapter((start, end if paragraph.level else start), paragraph.chapter or text)))
         if text:
-            marks += [Cue((start, end), *paragraph.slot)] if paragraph.slot else readings
+            marks += [Cue((start, end), *paragraph.slot)] if paragraph.slot else inner_marks
             texts += [text, "\n" if paragraph.slot else "\n\n"]  # a blank line is never taken for a wrap
             start = end + len(texts[-1])
             bold_spans += spans
@@ -181,22 +184,24 @@ def _picture_only_chapters(paragraphs: list[Paragraph]) -> Iterator[str]:
                 yield title
 
 
-def _resolve_markers(text: str, start: int) -> tuple[str, list[Reading], list[Span]]:
-    """The text without markers, and when it is placed at `start`, its phonetic guides' readings and its bold spans."""
+def _resolve_markers(text: str, start: int) -> tuple[str, list[Mark], list[Span]]:
+    """The text without markers, and when it is placed at `start`, its Reading and Code marks and its bold spans."""
     if text == visible(text) and not _MARKER_OR_SPACE.search(text):  # as most paragraphs are
         return text, [], []
     parts = _RUBIES.split("\n".join(filter(None, (_GAP.sub(_resolve_gap, line) for line in visible(text).split("\n")))))
-    marked, readings, bold_spans = "".join(parts[::2]), [], []
-    if _BOLD in marked:
-        ends = list(accumulate((len(without_bold(piece)) for piece in _BOLD_RUN.split(marked)), initial=start))
-        bold_spans = list(zip(ends[1::2], ends[2::2], strict=False))
+    marked, marks, bold_spans = "".join(parts[::2]), list[Mark](), []
+    if _RUN_END in marked:
+        ends = list(accumulate((len(without_bold(piece)) for piece in _RUN.split(marked)), initial=start))
+        runs = list(zip(_RUN.finditer(marked), zip(ends[1::2], ends[2::2], strict=False), strict=True))
+        bold_spans = [span for run, span in runs if run[0][0] == _BOLD]
+        marks += [Code(span) for run, span in runs if run[0][0] == _CODE]
     for base, guide in zip(map(without_bold, parts[::2]), parts[1::2], strict=False):
         typed = guide.replace(GUIDE, " ").replace(RUBY, "").strip()
         pinyin = parse_pinyin(typed) or (parse_pinyin(f"{typed}5") if typed in ("de", "le", "zhe") else None)
         if pinyin and align_readings("".join(CHINESE.findall(base)), pinyin):
-            readings.append(Reading((start, start + len(base)), pinyin))
+            marks.append(Reading((start, start + len(base)), pinyin))
         start += len(base)
-    return without_bold(marked), readings, bold_spans
+    return without_bold(marked), marks, bold_spans
 
 
 def _resolve_gap(match: re.Match[str]) -> str:
@@ -247,14 +252,29 @@ def underlined(text: str) -> str:
 
 def bold(text: str) -> str:
     """Marks the text as bold, without changing how it is laid out or read."""
+    return _runs(text, _BOLD)
+
+
+def looks_typed(text: str) -> bool:
+    """Whether the text has what would be bold or a divider if it were not code."""
+    return "**" in text or any(map(is_divider, re.split(f"[\n{WRAP}]", text)))
+
+
+def code(text: str) -> str:
+    """Marks the text as literal, without changing how it is laid out."""
+    return _runs(text, _CODE)
+
+
+def _runs(text: str, marker: str) -> str:
     return _GUIDE_OR_WORDS.sub(
-        lambda found: f"{_BOLD}{found[1]}{_BOLD_END}" if found[1] and visible(found[1]) else found[0],
+        lambda found: f"{marker}{found[1]}{_RUN_END}" if found[1] and visible(found[1]) else found[0],
         without_bold(text),
     )
 
 
 def without_bold(text: str) -> str:
-    return text.replace(_BOLD, "").replace(_BOLD_END, "")
+    """The text without the markers of bold and of code."""
+    return text.replace(_BOLD, "").replace(_CODE, "").replace(_RUN_END, "")
 
 
 def struck(text: str) -> str:
@@ -269,7 +289,7 @@ def one_line(text: str) -> str:
 
 def split_paragraphs(text: str, level: int = 0) -> list[Paragraph]:
     """Splits text at its forced line breaks, except those that only wrap prose. A heading stays one paragraph."""
-    text = re.sub(f"[\n\u3000{WRAP}]", f" {BOUNDARY}", without_bold(text)) if level else text
+    text = re.sub(f"[\n\u3000{WRAP}]", f" {BOUNDARY}", re.sub(_BOLD_RUN, r"\1", text)) if level else text
     lines = [line.strip(WRAP + BOUNDARY) for line in text.split("\n")]
     if len(lines) > 1 and RUBY not in text:
         text = re.sub("^\xa0", "\u3000", "\n".join(lines), flags=re.MULTILINE)
@@ -296,5 +316,5 @@ def table_row(cells: list[list[Paragraph]]) -> list[Paragraph]:
     if len(cells) < 2 or any(p.level or p.chapter for p in paragraphs) or max(map(len, cells)) > _MAX_CELL_PARAGRAPHS:
         return paragraphs
     text = PAUSE.join(paragraph.text for paragraph in paragraphs)
-    is_header = _BOLD in text and not has_words(_BOLD_RUN.sub("", text))
+    is_header = _BOLD in text and not has_words(re.sub(_BOLD_RUN, "", text))
     return [Paragraph(without_bold(text) if is_header else text)]
