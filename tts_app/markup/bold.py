@@ -61,7 +61,8 @@ def is_mask(before: str, inside: str, after: str) -> bool:
     if re.compile(_MASK, re.VERBOSE).match(f"{before}**{inside}**{after}", len(before)):
         return True
     first, last = _surname_odds(before[-2:]), _surname_odds(inside[-2:])
-    return not inside.isascii() and (first == 2 or (last == 2 and len(inside) > _MAX_WORD) or min(first, last) > 0)
+    is_word = len(inside) <= _MAX_WORD and not (first == 2 and re.match(_UNIT, after))  # as in 小王**没有**来
+    return not inside.isascii() and (min(first, last) > 0 or (max(first, last) == 2 and not is_word))
 
 
 def _surname_odds(pair: str) -> int:
