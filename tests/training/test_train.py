@@ -103,15 +103,18 @@ def test_the_tiny_voice_speaks_syllables_that_it_never_heard(trained, rate):
     assert 0.02 < samples.std() < 0.2 and np.abs(samples).max() < 1
 
 
-def test_the_tiny_voice_borrows_the_shipped_pauses_and_says_so(trained, synthesizer):
+def test_the_tiny_voice_learns_its_teachers_pauses_and_says_so(trained, synthesizer):
     tiny = Synthesizer(trained)
     plans = [tiny.plan(PROSE, rate).syllables for rate in range(2, 21)]
     pauses = np.array([[s.pause for s in plan] for plan in plans])
     assert (np.diff(pauses, axis=0) <= 0).all()
     assert np.count_nonzero(pauses[1]) > np.count_nonzero(pauses[3]) > np.count_nonzero(pauses[-1])
     assert (np.diff([plan[-1].start + plan[-1].duration for plan in plans]) < 0).all()
-    np.testing.assert_allclose(pauses[1], [s.pause for s in synthesizer.plan(PROSE, 3).syllables], atol=1e-3)
-    assert json.loads((trained / "voice.json").read_bytes())["training"]["rate_model"].startswith("borrowed")
+    teachers = np.array([s.pause for s in synthesizer.plan(PROSE, 5).syllables])
+    np.testing.assert_allclose(pauses[3], teachers, atol=0.05)
+    assert pauses[3].sum() == pytest.approx(teachers.sum(), rel=0.1)
+    training = json.loads((trained / "voice.json").read_bytes())["training"]
+    assert training["rate_model"].startswith("borrowed") and training["pauses"]["source"].startswith("learned from me")
 
 
 def test_a_voice_gets_a_network_once_it_has_enough_speech(trained, corpus, cache, tmp_path, monkeypatch):
@@ -271,6 +274,9 @@ def test_a_man_at_a_home_microphone_makes_a_low_voice(tmp_path):
     report = json.loads((tmp_path / "voice" / "voice.json").read_bytes())
     assert 3.3 < report["rate"] < 5
     assert min(np.diff(report["training"]["plm_log_likelihood"])) >= 0
+    assert "Pauses: the prior, because s01 has only one rate" in result.stderr
+    ours, shipped = ([s.pause for s in Synthesizer(v).plan(PROSE, 3).syllables] for v in (tmp_path / "voice", "qing"))
+    np.testing.assert_allclose(ours, shipped, rtol=0.01)
     speech = Synthesizer(tmp_path / "voice").say(PARAGRAPH)
     assert 80 < np.exp(np.mean([s.pitch[0] for s in speech.plan.syllables])) < 150
     assert 0.02 < speech.samples.std() < 0.2

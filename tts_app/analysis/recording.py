@@ -25,6 +25,7 @@ from tts_app.prosody.features import Context
 from tts_app.prosody.labelling import label_prosody, measure_register
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.values import Measured, as_plans
+from tts_app.text.phrase_sandhi import sandhi_within_phrases
 
 _ALIGNMENT_SHARE = 0.35  # of the time, for progress reports
 _MAX_UNPITCHED_SHARE = 0.8  # of the syllables
@@ -51,7 +52,10 @@ def analyse_recording(path: PathLike, text: str | Document, progress: Progress =
     """`progress` is called with the fraction done, and may raise to stop the analysis."""
     utterances = [each.utterance for each in sentences(script_of(text), personal_words(Dictionary()))]
     speech = load_speech(path)
-    (bounds, measurements), context = align_and_measure(speech, utterances, progress), Context.of(utterances)
+    bounds, measurements = align_and_measure(speech, utterances, progress)
+    pauses = ((each.pause > 0).tolist() for each in measurements)
+    utterances = list(map(sandhi_within_phrases, utterances, pauses))
+    context = Context.of(utterances)
     measured, tones = Measured.join(measurements), context.sound("tone")
     unpitched = np.isnan(measured.pitch)
     if unpitched.mean() > _MAX_UNPITCHED_SHARE:
