@@ -70,7 +70,9 @@ def _recorded(own: RateVariation) -> Floats:
     """(1 + CURVES, groups): the rate and the statistics of groups of clips that have similar rates."""
     log_rates, points = np.log(own.rates), []
     bins = np.digitize(log_rates, np.histogram_bin_edges(log_rates, _BINS)[1:-1])
-    for group in (np.flatnonzero(bins == each) for each in np.flatnonzero(np.bincount(bins) >= _MIN_CLIPS_IN_BIN)):
+    for group in (
+        np.flatnonzero(bins == each).tolist() for each in np.flatnonzero(np.bincount(bins) >= _MIN_CLIPS_IN_BIN)
+    ):
         context = Context.of([own.sentences[i] for i in group])
         measured = Measured.join([own.measured[i] for i in group])
         points.append([1 / measured.duration.mean(), *_statistics(context, measured.pause, ~context.last)])
