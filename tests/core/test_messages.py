@@ -99,3 +99,15 @@ def test_a_listener_hears_only_its_own_threads_warnings():
         thread.start()
         thread.join()
     assert [warning.code for warning in heard] == ["own"]
+
+
+def test_an_error_keeps_its_remedy_in_a_program_that_has_imported_dask():
+    pickling_support = pytest.importorskip("tblib.pickling_support")  # Dask installs it for every exception
+
+    class OwnError(TTSError):
+        pass
+
+    pickling_support.install(OwnError)
+    error = OwnError("cannot-write", path="a", cause="full")
+    assert str(error.without_remedy()) == "cannot write a (full)"
+    assert str(error).endswith("choose another place")

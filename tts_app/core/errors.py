@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from copy import copy
 from functools import cache
 from typing import Any
 
@@ -49,8 +48,8 @@ class Message:
 
     def without_remedy(self) -> "Message":
         """Only the cause, which is the template up to its colon. Nest it in a message that has a remedy of its own."""
-        cause = copy(self)
-        cause._has_remedy = False
+        cause = object.__new__(Message)  # not `copy`, which shares an exception's attributes once Dask is imported
+        vars(cause).update(vars(self), _has_remedy=False)
         return cause
 
 
