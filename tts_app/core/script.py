@@ -5,6 +5,7 @@ renamed, users' next exports therefore synthesise every chapter again.
 """
 
 from bisect import bisect_right
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
@@ -75,6 +76,12 @@ class Emphasis(Mark):
     """Stresses the syllables that overlap the span. Where several marks do, the innermost applies."""
 
     level: float = MODERATE
+
+
+def emphasis_level(marks: Iterable[Emphasis], span: Span) -> float:
+    """The level of the shortest mark that overlaps the span, or 0."""
+    found = [mark for mark in marks if overlap(mark.span, span)]
+    return min(found, key=lambda mark: mark.span[1] - mark.span[0]).level if found else 0.0
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The Utterance: one sentence as the front end reads it."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from itertools import count
@@ -80,6 +80,17 @@ class Utterance:
     @property
     def readings(self) -> list[str]:
         return [syllable.pinyin for syllable in self.syllables]
+
+    def cut_words(self, pauses: Iterable[bool]) -> Iterator[tuple[Word, bool]]:
+        """Each word, or each piece of one that a pause cuts, and whether a pause follows. `pauses` is by syllable."""
+        pause_follows = iter(pauses)
+        for word in self.words:
+            start = 0
+            for end in range(1, len(word.syllables)):
+                if next(pause_follows):
+                    yield replace(word, syllables=word.syllables[start:end], punctuation=Punctuation.NONE), True
+                    start = end
+            yield replace(word, syllables=word.syllables[start:]) if start else word, next(pause_follows)
 
     @cached_property
     def parts(self) -> tuple[int, ...]:

@@ -13,8 +13,20 @@ import numpy as np
 from tts_app.core.arrays import Bools, Floats
 from tts_app.core.errors import EmptyTextError, Message, NothingToReadError, SkippedTextWarning, TTSError, warn
 from tts_app.core.plan import Plan
-from tts_app.core.script import LONGEST_PAUSE, Chapter, Edit, Emphasis, Pause, SceneBreak, Script, Span, Style, overlap
-from tts_app.core.utterance import Punctuation, Skipped, Utterance, Word
+from tts_app.core.script import (
+    LONGEST_PAUSE,
+    Chapter,
+    Edit,
+    Emphasis,
+    Pause,
+    SceneBreak,
+    Script,
+    Span,
+    Style,
+    emphasis_level,
+    overlap,
+)
+from tts_app.core.utterance import Punctuation, Skipped, Utterance
 from tts_app.text.frontend import find_sentences, next_syllable_start, read
 from tts_app.text.personal_words import PersonalWords
 
@@ -160,11 +172,8 @@ class _OpenMarks(Generic[M]):
 
 
 def _emphasis_levels(utterance: Utterance, marks: Sequence[Emphasis]) -> tuple[float, ...]:
-    """Each syllable's level, from the shortest mark on it. It is empty if every level is 0."""
-    if not marks:
-        return ()
-    inner_first = sorted(marks, key=lambda mark: mark.span[1] - mark.span[0])
-    levels = tuple(next((m.level for m in inner_first if overlap(m.span, s.span)), 0.0) for s in utterance.syllables)
+    """Each syllable's level. It is empty if every level is 0."""
+    levels = tuple(emphasis_level(marks, syllable.span) for syllable in utterance.syllables) if marks else ()
     return levels if any(levels) else ()
 
 
@@ -188,18 +197,10 @@ def _split_at_pauses(utterance: Utterance, ends_phrase: Bools) -> Utterance:
     """The user's pause ends a phrase as a comma does, even inside a word."""
     if not ends_phrase.any():
         return utterance
-    words: list[Word] = []
-    ends = iter(ends_phrase)
-    for word in utterance.words:
-        start = 0
-        for end in range(1, len(word.syllables) + 1):
-            if next(ends):
-                mark = word.punctuation if end == len(word.syllables) else Punctuation.NONE
-                part = word.syllables[start:end]
-                words.append(replace(word, syllables=part, punctuation=max(mark, Punctuation.COMMA), joined=False))
-                start = end
-        if start < len(word.syllables):
-            words.append(replace(word, syllables=word.syllables[start:]) if start else word)
+    words = (
+        replace(word, punctuation=max(word.punctuation, Punctuation.COMMA), joined=False) if pauses else word
+        for word, pauses in utterance.cut_words(ends_phrase)
+    )
     return replace(utterance, words=tuple(words))
 
 

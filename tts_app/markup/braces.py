@@ -2,10 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from tts_app.core.errors import TTSError
-from tts_app.core.script import LONGEST_PAUSE, MODERATE, STRONG, Emphasis, Mark, Markup, Pause, Reading
+from tts_app.core.script import LONGEST_PAUSE, MODERATE, STRONG, Emphasis, Mark, Markup, Pause, Reading, Span
 from tts_app.text.erhua import is_erhua
 from tts_app.text.pinyin import HANZI
 from tts_app.text.typed_pinyin import parse_pinyin
@@ -13,23 +13,30 @@ from tts_app.text.typed_pinyin import parse_pinyin
 _BRACES = re.compile(r"[{｛]([^{}｛｝\n]{1,200})[}｝]")
 # Readings and pauses may stand inside an emphasis.
 _EMPHASIS = re.compile(r"([{｛][*＊]++)((?:[^{}｛｝]++|[{｛][^{}｛｝]{1,200}+[}｝])++)(?<=[*＊])[}｝]")
-HIDDEN = "\u200b"  # stands for each character of an emphasis's opening or closing
+_HIDDEN = "\u200b"  # stands for each character of an emphasis's opening or closing
 _DURATION = re.compile(r" *([0-9]+\.?[0-9]*|\.[0-9]+) *(ms|毫秒|s|秒) *", re.IGNORECASE)
 _MAX_READING_LENGTH = 100  # characters before a brace that its reading may cover
 _CHARACTER = f"(?:[{HANZI}々][\\r\\n\u200b\ufeff\ufe00-\ufe0f]*)"
-_OTHER_WORD = re.compile(rf"(?:[^\W{HANZI}_]+[+#]*|[^\w\s，。！？、；：,.!?;:{HIDDEN}]+){HIDDEN}*\Z")
+_OTHER_WORD = re.compile(rf"(?:[^\W{HANZI}_]+[+#]*|[^\w\s，。！？、；：,.!?;:{_HIDDEN}]+){_HIDDEN}*\Z")
 
 
 def inline_marks(text: str) -> Iterator[Mark]:
-    parts, done = [], 0
+    markers: list[Span] = []
     for match in _EMPHASIS.finditer(text):
-        (start, end), words = match.span(), match[2].rstrip("*＊")
-        closing = match.start(2) + len(words)
-        yield from (Markup(match.span(1)), Markup((closing, end)))
-        yield Emphasis((start, end), STRONG if len(match[1]) > len("{*") else MODERATE)
-        parts += [text[done:start], HIDDEN * len(match[1]), words, HIDDEN * (end - closing)]
-        done = end
-    yield from _readings_and_pauses("".join([*parts, text[done:]]))
+        opening, closing = match.span(1), (match.start(2) + len(match[2].rstrip("*＊")), match.end())
+        yield from (Markup(opening), Markup(closing))
+        yield Emphasis(match.span(), STRONG if len(match[1]) > len("{*") else MODERATE)
+        markers += [opening, closing]
+    yield from _readings_and_pauses(covered(text, markers))
+
+
+def covered(text: str, spans: Iterable[Span], filler: str = _HIDDEN) -> str:
+    """The text with `filler` for each character of the spans, which are in order."""
+    parts, done = [], 0
+    for start, end in spans:
+        parts += [text[done:start], filler * (end - max(start, done))]
+        done = max(done, end)
+    return "".join([*parts, text[done:]])
 
 
 def _readings_and_pauses(text: str) -> Iterator[Mark]:

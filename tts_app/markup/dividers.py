@@ -23,9 +23,10 @@ def is_divider(line: str) -> bool:
     first = line.lstrip(_SPACES)[:1]
     if not first or first not in _SIGNS:
         return False
-    signs = re.sub(_LABEL, "", line.translate(_WITHOUT_SPACES), count=1)
+    written = line.translate(_WITHOUT_SPACES)
+    signs = re.sub(_LABEL, "", written, count=1)
     is_enough = len(signs) > 2 or first in _ORNAMENTS or signs in ("……", "⋯⋯")
-    may_be_content = not signs.strip(_SHAPES) or re.fullmatch(_RATING_OR_BLANK, line.translate(_WITHOUT_SPACES))
+    may_be_content = not signs.strip(_SHAPES) or re.fullmatch(_RATING_OR_BLANK, written)
     return is_enough and not signs.strip(_SIGNS) and not may_be_content
 
 

@@ -27,6 +27,7 @@ from tts_app.core.script import (
     SceneBreak,
     Script,
     Span,
+    emphasis_level,
     overlap,
 )
 
@@ -82,9 +83,8 @@ class Document:
         """Whether the span has emphasis, its own or typed in the text, and no letter or digit without it."""
         script = emphasis_script(self, span)
         marks = [mark for mark in script.marked(Emphasis) if overlap(mark.span, span)]
-        marks.sort(key=lambda mark: mark.span[1] - mark.span[0])  # the innermost applies
         parts = pairwise(sorted({*span, *(edge for mark in marks for edge in mark.span if span[0] < edge < span[1])}))
-        plain = (part for part in parts if next((each.level for each in marks if overlap(each.span, part)), 0) <= 0)
+        plain = (part for part in parts if emphasis_level(marks, part) <= 0)
         letters = (character.isalnum() for part in plain for character in script.shown(*part))
         return any(mark.level > 0 for mark in marks) and not any(letters)
 

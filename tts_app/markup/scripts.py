@@ -9,7 +9,7 @@ from functools import lru_cache
 from tts_app.core.errors import TTSError
 from tts_app.core.script import LONGEST_TEXT, Chapter, Code, Cue, Emphasis, Mark, Markup, Script, Span
 from tts_app.markup.bold import bold_marks, typed_bold
-from tts_app.markup.braces import HIDDEN, inline_marks
+from tts_app.markup.braces import covered, inline_marks
 from tts_app.markup.dividers import divider_marks
 from tts_app.markup.headings import chapter_marks
 from tts_app.markup.ssml import is_ssml, ssml_marks
@@ -36,21 +36,12 @@ def _typed_marks(text: str, has_cues: bool, has_chapters: bool, code: tuple[Span
         marks = [*inline_marks(text)]
     else:
         quoted = [match.span() for match in re.finditer(_BACKTICKS, text)] if "`" in text else []
-        prose, wraps = _covered(text, sorted([*code, *quoted]), "\ufffc"), wrap_marks(text)
-        bold = [*typed_bold(_covered(prose, (mark.span for mark in wraps), HIDDEN))] if "**" in prose else []
+        prose, wraps = covered(text, sorted([*code, *quoted]), "\ufffc"), wrap_marks(text)
+        bold = [*typed_bold(covered(prose, (mark.span for mark in wraps)))] if "**" in prose else []
         markers = [span for start, end in bold for span in ((start - 2, start), (end, end + 2))]
-        marks = [*inline_marks(_covered(text, markers, HIDDEN)), *wraps, *(() if has_chapters else chapter_marks(text))]
+        marks = [*inline_marks(covered(text, markers)), *wraps, *(() if has_chapters else chapter_marks(text))]
         marks += [*map(Markup, markers), *bold_marks(text, bold), *divider_marks(prose)]
     return (*marks, *typed_readings(text))
-
-
-def _covered(text: str, spans: Iterable[Span], filler: str) -> str:
-    """The text with `filler` for each character of the spans, which are in order."""
-    parts, done = [], 0
-    for start, end in spans:
-        parts += [text[done:start], filler * (end - max(start, done))]
-        done = max(done, end)
-    return "".join([*parts, text[done:]])
 
 
 def _overridden(typed: Iterable[Mark], own: list[Emphasis]) -> Iterator[Mark]:

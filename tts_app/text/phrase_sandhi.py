@@ -32,18 +32,11 @@ def _is_neutralised(syllable: Syllable) -> bool:
 def _phrases(utterance: Utterance, pauses: Sequence[bool]) -> Iterator[list[Word]]:
     """The words between one pause or punctuation mark and the next. A pause inside a word cuts it in two."""
     phrase: list[Word] = []
-    pause_follows = iter(pauses)
-    for word in utterance.words:
-        start = 0
-        for end in range(1, len(word.syllables) + 1):
-            ends_word = end == len(word.syllables)
-            ends_phrase = next(pause_follows) or (ends_word and word.punctuation > Punctuation.NONE)
-            if ends_word or ends_phrase:
-                phrase.append(Word(word.syllables[start:end], word.tag))
-                start = end
-            if ends_phrase:
-                yield phrase
-                phrase = []
+    for word, pause_follows in utterance.cut_words(pauses):
+        phrase.append(word)
+        if pause_follows or word.punctuation > Punctuation.NONE:
+            yield phrase
+            phrase = []
     if phrase:
         yield phrase
 

@@ -49,7 +49,8 @@ def draw_pauses(figure: Figure, learned: LearnedPauses, syntax: BreakSyntax, spe
     """A plot for each of CURVES: the voice and its prior on the speaker's texts, and the speaker's own pauses."""
     own = learned.speakers[speaker]
     points = _recorded(own)
-    rates = np.geomspace(min(_PLOTTED_RATES[0], *points[0], np.inf), max(_PLOTTED_RATES[1], *points[0], 0), 40)
+    shown = np.append(_PLOTTED_RATES, points[0])
+    rates = np.geomspace(shown.min(), shown.max(), 40)
 
     def curves(model: PauseModel) -> Floats:
         """Ordinary prose stands in for any kind of pause that the speaker's texts have no place for."""
@@ -70,9 +71,8 @@ def _recorded(own: RateVariation) -> Floats:
     """(1 + CURVES, groups): the rate and the statistics of groups of clips that have similar rates."""
     log_rates, points = np.log(own.rates), []
     bins = np.digitize(log_rates, np.histogram_bin_edges(log_rates, _BINS)[1:-1])
-    for group in (
-        np.flatnonzero(bins == each).tolist() for each in np.flatnonzero(np.bincount(bins) >= _MIN_CLIPS_IN_BIN)
-    ):
+    for each in np.flatnonzero(np.bincount(bins) >= _MIN_CLIPS_IN_BIN):
+        group = np.flatnonzero(bins == each).tolist()
         context = Context.of([own.sentences[i] for i in group])
         measured = Measured.join([own.measured[i] for i in group])
         points.append([1 / measured.duration.mean(), *_statistics(context, measured.pause, ~context.last)])

@@ -176,7 +176,7 @@ def _spread_slope(x: Floats, deviation: Floats) -> Floats:
 
 
 def _borrow_rate_normalizer(other: ProsodyModel, register: Register, sr: Floats) -> RateNormalizer:
-    """Another voice's slopes, scaled to this register and centred on its tones. The reference SR stays its."""
+    """Another voice's slopes, scaled to this register and centred on its tones. It keeps that voice's reference SR."""
     theirs = other.rate_normalizer
     slope = theirs.pitch_mean_slope * register.pitch_spread / other.register.pitch_spread
     offset = clip_sr(sr).mean() - theirs.reference
