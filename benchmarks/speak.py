@@ -1,11 +1,13 @@
 """Writes sound files, and a list.tsv of them with their texts, for benchmarks.judge."""
 
+import math
 import re
 import time
 import warnings
-from collections.abc import Iterable
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
 from unittest.mock import patch
 
 import numpy as np
@@ -19,12 +21,17 @@ from tts_app.audio.writing import write_sound
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import SAMPLE_RATE, Frames
 from tts_app.core.script import Span
+from tts_app.text.lexicon import package_file
 from tts_app.training.layouts import Row, read_rows
 from tts_app.vocoder import Vocoder
 
 _NEWS_SENTENCES = 70
 _NAME_TAG = re.compile(r"/n[rst]\b")
+_HANZI = re.compile(r"[\u4e00-\u9fff]+")
+_FOUR_HANZI = re.compile(r"(?=([\u4e00-\u9fff]{4}))")
 _PLAIN_SENTENCE = re.compile(r"[\u4e00-\u9fff，、]{12,30}。")
+_HARD_SYLLABLES = 1500  # in each part
+_LONGEST_WORD = 8  # characters
 _CLIP_STEPS = {"sentences": 2, "people": 3, "strangers": 5}  # one clip in so many is used, because Whisper is slow
 _NO_NOISE = -60.0  # dB
 
@@ -76,6 +83,56 @@ def news(tagged_news: Path, out: Path, *, voice: str | None = None) -> None:
     texts, tts = _sentences_with_names(tagged_news.read_text(encoding="utf-8")), Synthesizer(voice)
     chosen = texts[:: len(texts) // _NEWS_SENTENCES][:_NEWS_SENTENCES]
     write_list(out, ((tts.say(text).samples, text) for text in chosen))
+
+
+def hard_text(
+    lines: Path, out: Path, *, development: bool = False, rate: str | None = None, voice: str | None = None
+) -> None:
+    """Speak the rarest-worded lines of a text file, 1,500 syllables of them. Ours is text/sentences-zh-CN.txt.
+
+    A line must be one sentence of 12 to 30 characters of GB 2312, with no digits or letters. It is cut into the
+    longest words of jieba's dictionary, and ranked by the mean log frequency of those words. A line that shares four
+    characters in a row with a rarer one is dropped, because many come from one template. From the rarest on, lines go
+    in turn to the test part and to the development part. Tune only on the second, which --development speaks.
+    """
+    test, other = hard_parts(lines.read_text(encoding="utf-8").splitlines())
+    tts = Synthesizer(voice)
+    write_list(out, ((tts.say(text, rate).samples, text) for text in (other if development else test)))
+
+
+def hard_parts(lines: Iterable[str]) -> tuple[list[str], list[str]]:
+    """The test and development parts of `hard_text`. They do not depend on our front end, so they never change."""
+    entries = map(str.split, package_file("jieba", "dict.txt").decode().splitlines())
+    log_frequencies = {word: math.log(int(count)) for word, count, _ in entries}
+
+    def commonness(line: str) -> tuple[float, str]:
+        words = [word for run in _HANZI.findall(line) for word in _longest_words(run, log_frequencies)]
+        return fmean(log_frequencies.get(word, 0) for word in words), line
+
+    def first_lines(ranked: list[str]) -> list[str]:
+        syllables = np.cumsum([sum(map(len, _HANZI.findall(line))) for line in ranked])
+        return ranked[: np.searchsorted(syllables, _HARD_SYLLABLES) + 1]
+
+    plain = {line for line in lines if _PLAIN_SENTENCE.fullmatch(line) and b"?" not in line.encode("gb2312", "replace")}
+    ranked = list(_without_repeats(sorted(plain, key=commonness)))
+    return first_lines(ranked[::2]), first_lines(ranked[1::2])
+
+
+def _without_repeats(lines: Iterable[str]) -> Iterator[str]:
+    seen: set[str] = set()
+    for line in lines:
+        runs = set(_FOUR_HANZI.findall(line))
+        if seen.isdisjoint(runs):
+            yield line
+        seen |= runs
+
+
+def _longest_words(run: str, dictionary: Container[str]) -> Iterator[str]:
+    """Forward maximum matching."""
+    while run:
+        word = next((run[:size] for size in range(_LONGEST_WORD, 1, -1) if run[:size] in dictionary), run[0])
+        yield word
+        run = run[len(word) :]
 
 
 def recordings(speech: Path, out: Path) -> None:
@@ -138,4 +195,4 @@ def write_list(folder: Path, spoken: Iterable[tuple[Floats, str]]) -> None:
 
 
 if __name__ == "__main__":
-    run(test_split, emphasis, news, recordings)
+    run(test_split, emphasis, news, hard_text, recordings)
