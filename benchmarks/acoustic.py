@@ -19,7 +19,7 @@ from tts_app.acoustic.layout import Layout, energy_gain
 from tts_app.analysis.world import pyworld
 from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats, Ints
-from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, Frames
+from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, WARP, Frames
 from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics.rows import interpolate
 from tts_app.training.acoustic import recorded_phrases
@@ -27,7 +27,7 @@ from tts_app.training.corpus import check_rows, read_corpus
 from tts_app.training.layouts import read_rows
 from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, clip_rates, label_breaks
 from tts_app.training.runner import Runner
-from tts_app.vocoder import Vocoder, log_shares, to_log_amplitude
+from tts_app.vocoder import Vocoder, mixed_excitation, pulse_source
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
@@ -100,8 +100,8 @@ def adaptation(corpus: Path, *, speaker: str, voice: str | None = None, jobs: in
 
 
 def through_world(frames: Frames) -> Floats:
-    envelope, shares = np.split(to_log_amplitude(WORLD_FFT_SIZE), [CEPSTRUM_SIZE])
-    power, noise = np.exp(2 * frames.cepstrum @ envelope), np.exp(log_shares(frames.aperiodicity)[1] @ shares)
+    envelope, shares = np.split(pulse_source(WORLD_FFT_SIZE, WARP).to_log_amplitude, [CEPSTRUM_SIZE])
+    power, noise = np.exp(2 * frames.cepstrum @ envelope), np.exp(mixed_excitation(frames.aperiodicity)[:, 0] @ shares)
     return pyworld.synthesize(*(np.ascontiguousarray(x, float) for x in (frames.f0, power, noise)), SAMPLE_RATE)
 
 

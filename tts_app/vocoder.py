@@ -1,35 +1,38 @@
 """Frames to samples: a streaming mixed-excitation vocoder.
 
-The aperiodicity divides each frequency's power between glottal pulses and noise. All of a block's pulses go through
+The excitation divides each frequency's power between glottal pulses and noise. All of a block's pulses go through
 one batched FFT and are overlap-added, and so does its noise. This replaces the usual MLSA filter, which runs a sample
-at a time. A pulse is the spectrum's minimum-phase response, with its lowest harmonics advanced.
+at a time. A pulse is the spectrum's minimum-phase response, with its lowest harmonics advanced. A network adds a phase
+of its own, and a random one that differs in each pulse, which makes noise in step with the pulses, as breath does.
 Loudness is fixed in training, and never normalised by a sentence's peak.
+
+`training/networks/vocoder.py` applies the same Sources in PyTorch, so that a network can be trained through them.
 """
 
-from functools import cache
+from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from tts_app.core.arrays import Floats
-from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, WARP, Frames
-from tts_app.numerics.cepstrum import log_spectrum_basis
+from tts_app.core.arrays import Floats, Ints
+from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, HOP, KNOTS, SAMPLE_RATE, WARP, Frames
+from tts_app.numerics.cepstrum import log_spectrum_basis, warped
 from tts_app.numerics.rows import interpolate, product
 
 LOWEST_F0, HIGHEST_F0 = 40.0, 1000.0
 _UNVOICED_F0 = 400.0  # the phase advances at this frequency when unvoiced, so that a vowel's first pulse comes promptly
 # A response rings before its instant as well as after, so each starts this many samples early.
 # The whole output is late by as much, 5 ms, which keeps the vocoder causal.
-_LEAD = 120
+LEAD = 120
 _LIMITER_KNEE, _LIMITER_CEILING = 0.8, 0.98
 
 _APERIODICITY_AT_0_HZ = -60.0  # dB, as in WORLD
-_KNOTS = np.linspace(0, SAMPLE_RATE / 2, 17)  # Hz; the log shares of pulses and noise are interpolated between these
 _MIN_PULSE_SHARE = 1e-3  # of the power
 
-_PULSE_FFT_SIZE = 768
-RINGING = _PULSE_FFT_SIZE  # the samples for which sound goes on after the last frame
+RINGING = 768  # the samples in a pulse's response, for which sound goes on after the last frame
+NETWORK_RINGING = 512  # enough for a network's filters, which are trained at this length
 _SOURCE_PITCHES = 256  # the number of pitches at which the glottal source is tabulated
 # In harmonics. The glottis opens before it closes, so in recordings the lowest harmonics come earlier than a
 # minimum-phase filter would put them: the first three by about 2.5, 1 and 0.5 radians.
@@ -37,27 +40,45 @@ _PHASE_LEAD_CORNER = 1.6
 _PULSE_HIGH_PASS = 0.45  # in harmonics; it keeps the pulses' mean out of the output
 
 _NOISE_FFT_SIZE = 2 * HOP
-_NOISE_MARGIN = (_NOISE_FFT_SIZE - HOP) // 2  # the filter has zero phase, so it rings on both sides
-_NOISE_FRAMES = 1024  # five seconds, after which the noise repeats
+NOISE_MARGIN = (_NOISE_FFT_SIZE - HOP) // 2  # the filter has zero phase, so it rings on both sides
+_NOISE_ROWS = 1024  # frames or pulses, after which the noise repeats: about five seconds
 _NOISE_SEED = 24000
 _NOISE_HIGH_PASS = 200.0  # Hz; analysis leaks a low voice's fundamental into the noise around it
+_CACHED_SOURCES = 8
+
+
+class PulseSource(NamedTuple):
+    to_log_amplitude: Floats  # (cepstrum and shares, bins)
+    to_phase: Floats  # (a delay in samples, cepstrum and phases, bins)
+    amplitude: Floats  # (pitches, bins) of a glottal pulse that has unit power over its period
+    phase: Floats
+    deviates: Floats  # (_NOISE_ROWS, KNOTS) from a standard normal distribution
+    taper: Floats
+
+
+class NoiseSource(NamedTuple):
+    to_log_amplitude: Floats
+    spectra: NDArray[np.complex64]  # (_NOISE_ROWS, bins) of frames of white noise, high-passed
+    taper: Floats
 
 
 class Vocoder:
     """Turns successive blocks of Frames into samples, carrying phase, noise and ringing between them."""
 
     def __init__(self) -> None:
-        self._frames = 0
+        self._frames = self._pulses = 0
         self._phase = 0.0  # in periods
         self._ringing: Floats = np.zeros(RINGING, np.float32)
 
     def render(self, frames: Frames) -> NDArray[np.float32]:
         """HOP samples for each frame."""
+        if frames.excitation is None:
+            excitation, ringing = mixed_excitation(frames.aperiodicity), RINGING
+        else:
+            excitation, ringing = frames.excitation, NETWORK_RINGING
         sound = np.zeros(len(frames) * HOP + RINGING, np.float32)
-        periodic, noisy = log_shares(frames.aperiodicity)
-        _add_pulses(sound, np.hstack([frames.cepstrum, periodic]), *self._pitch_marks(frames.f0))
-        _add_noise(sound, np.hstack([frames.cepstrum, noisy * (frames.f0 > 0)[:, None]]), self._frames)
-        self._frames += len(frames)
+        self._add_pulses(sound, pulse_source(ringing, frames.warp), frames.f0, frames.cepstrum, excitation)
+        self._add_noise(sound, noise_source(frames.warp), frames.cepstrum, excitation[:, 0] * (frames.f0 > 0)[:, None])
         return self._emit(sound)
 
     def silence(self, samples: int) -> NDArray[np.float32]:
@@ -80,88 +101,99 @@ class Vocoder:
         voiced = f0[frame] > 0
         return marks[voiced], frequency[frame[voiced]]
 
+    def _add_pulses(self, sound: Floats, source: PulseSource, f0: Floats, cepstrum: Floats, excitation: Floats) -> None:
+        """Adds the response to a pulse at each pitch mark."""
+        marks, f0 = self._pitch_marks(f0)
+        onsets, pitch = marks.astype(int), source_pitches(f0)
+        cepstrum = interpolate(cepstrum, marks / HOP)
+        _, shares, phases, jitter = interpolate(excitation, marks / HOP).swapaxes(0, 1)
+        phases += jitter * source.deviates.take(self._pulses + np.arange(len(marks)), axis=0, mode="wrap")
+        self._pulses += len(marks)
 
-def log_shares(aperiodicity: Floats) -> tuple[Floats, Floats]:
-    """The log amplitude shares of the pulses and of the noise, at each knot. The Nyquist frequency is all noise."""
+        amplitude = product(_columns(cepstrum, shares), source.to_log_amplitude)
+        np.exp(amplitude, out=amplitude)
+        amplitude *= source.amplitude[pitch]
+        phase = product(_columns((LEAD + marks - onsets)[:, None], cepstrum, phases), source.to_phase)
+        phase += source.phase[pitch]
+        spectra = np.empty(phase.shape, np.complex64)  # real sines and cosines are much quicker than a complex exp
+        np.multiply(amplitude, np.cos(phase), out=spectra.real)
+        np.multiply(amplitude, np.sin(phase, out=phase), out=spectra.imag)
+        responses = fft.irfft(spectra)
+        responses *= source.taper
+        length = len(source.taper)
+        for onset, response in zip(onsets.tolist(), responses, strict=True):
+            part = sound[onset : onset + length]
+            part += response
+
+    def _add_noise(self, sound: Floats, source: NoiseSource, cepstrum: Floats, shares: Floats) -> None:
+        """Adds white noise, filtered a frame at a time."""
+        spectra = source.spectra.take(self._frames + np.arange(len(cepstrum)), axis=0, mode="wrap")
+        self._frames += len(cepstrum)
+        spectra *= np.exp(product(_columns(cepstrum, shares), source.to_log_amplitude))
+        responses = fft.irfft(spectra)
+        responses *= source.taper
+        for start in range(0, _NOISE_FFT_SIZE, HOP):
+            part = sound[LEAD - NOISE_MARGIN + start :][: len(cepstrum) * HOP].reshape(-1, HOP)
+            part += responses[:, start : start + HOP]
+
+
+def mixed_excitation(aperiodicity: Floats) -> Floats:
+    """The `Frames.excitation` for bands of aperiodicity. The Nyquist frequency is all noise."""
     to_knots = _bands_to_knots()
-    noise = product(np.minimum(aperiodicity, 0), to_knots[1:-1]) + _APERIODICITY_AT_0_HZ * to_knots[0]
-    return np.log(np.maximum(1 - np.exp(2 * noise), _MIN_PULSE_SHARE)) / 2, noise
+    excitation = np.zeros((len(aperiodicity), 4, len(KNOTS)), np.float32)
+    excitation[:, 0] = product(np.minimum(aperiodicity, 0), to_knots[1:-1]) + _APERIODICITY_AT_0_HZ * to_knots[0]
+    excitation[:, 1] = np.log(np.maximum(1 - np.exp(2 * excitation[:, 0]), _MIN_PULSE_SHARE)) / 2
+    return excitation
 
 
-@cache
-def to_log_amplitude(fft_size: int) -> Floats:
-    """The matrix that takes a mel-cepstrum, followed by its log shares, to the log amplitude of each bin."""
-    from_knots = _interpolation_matrix(_KNOTS, _bin_frequencies(fft_size))
-    return np.vstack([log_spectrum_basis(CEPSTRUM_SIZE, WARP, fft_size)[0], from_knots])
+def source_pitches(f0: Floats) -> Ints:
+    """The row of a PulseSource for each frequency."""
+    return np.rint(np.log(f0 / LOWEST_F0) * ((_SOURCE_PITCHES - 1) / np.log(HIGHEST_F0 / LOWEST_F0))).astype(int)
 
 
-def _add_pulses(sound: Floats, filters: Floats, marks: Floats, f0: Floats) -> None:
-    """Adds the response to a pulse at each pitch mark. `filters` has each frame's mel-cepstrum and log shares."""
-    onsets, filters = marks.astype(int), interpolate(filters, marks / HOP)
-    pitch = np.rint(np.log(f0 / LOWEST_F0) * ((_SOURCE_PITCHES - 1) / np.log(HIGHEST_F0 / LOWEST_F0))).astype(int)
-    source_amplitude, source_phase = _glottal_source()
-    amplitude = product(filters, to_log_amplitude(_PULSE_FFT_SIZE))
-    np.exp(amplitude, out=amplitude)
-    amplitude *= source_amplitude[pitch]
-    phase = product(np.column_stack([_LEAD + marks - onsets, filters[:, :CEPSTRUM_SIZE]]), _to_phase())
-    phase += source_phase[pitch]
-    spectra = np.empty(phase.shape, np.complex64)  # real sines and cosines are several times quicker than a complex exp
-    np.multiply(amplitude, np.cos(phase), out=spectra.real)
-    np.multiply(amplitude, np.sin(phase, out=phase), out=spectra.imag)
-    responses = fft.irfft(spectra)
-    responses *= _taper(_PULSE_FFT_SIZE, _LEAD // 2, _PULSE_FFT_SIZE // 4)
-    for onset, response in zip(onsets.tolist(), responses, strict=True):
-        part = sound[onset : onset + _PULSE_FFT_SIZE]
-        part += response
-
-
-@cache
-def _glottal_source() -> tuple[Floats, Floats]:
-    """The amplitude and the phase (_SOURCE_PITCHES, bins) of a pulse that has unit power over its period."""
+@lru_cache(_CACHED_SOURCES)
+def pulse_source(size: int, warp: float) -> PulseSource:
+    """For responses of `size` samples."""
     f0 = np.geomspace(LOWEST_F0, HIGHEST_F0, _SOURCE_PITCHES, dtype=np.float32)[:, None]
-    harmonic = _bin_frequencies(_PULSE_FFT_SIZE) / f0
+    harmonic = _bin_frequencies(size) / f0
     s = 1j * harmonic / _PULSE_HIGH_PASS
     high_pass = s * s / (s * s + 2**0.5 * s + 1)
-    phase = np.angle(high_pass) - np.pi / (1 + (harmonic / _PHASE_LEAD_CORNER) ** 3)
-    return np.abs(high_pass) * np.sqrt(SAMPLE_RATE / f0), phase
+    to_amplitude, to_minimum_phase = log_spectrum_basis(CEPSTRUM_SIZE, warp, size)
+    from_knots, delay = _knots_to_bins(size, warp), _bin_frequencies(size) * (-2 * np.pi / SAMPLE_RATE)
+    return PulseSource(
+        np.vstack([to_amplitude, from_knots]),
+        np.vstack([delay, to_minimum_phase, from_knots]),
+        np.abs(high_pass) * np.sqrt(SAMPLE_RATE / f0),
+        np.angle(high_pass) - np.pi / (1 + (harmonic / _PHASE_LEAD_CORNER) ** 3),
+        np.random.default_rng(_NOISE_SEED + 1).standard_normal((_NOISE_ROWS, len(KNOTS)), np.float32),
+        _taper(size, LEAD // 2, size // 4),
+    )
 
 
-@cache
-def _to_phase() -> Floats:
-    """The matrix that takes a delay in samples, followed by a mel-cepstrum, to the phase of each bin."""
-    delay = _bin_frequencies(_PULSE_FFT_SIZE) * (-2 * np.pi / SAMPLE_RATE)
-    return np.vstack([delay, log_spectrum_basis(CEPSTRUM_SIZE, WARP, _PULSE_FFT_SIZE)[1]])
-
-
-def _add_noise(sound: Floats, filters: Floats, frames_before: int) -> None:
-    """Adds white noise, filtered a frame at a time. `filters` has each frame's mel-cepstrum and log shares."""
-    spectra = _noise_spectra().take(frames_before + np.arange(len(filters)), axis=0, mode="wrap")
-    spectra *= np.exp(product(filters, to_log_amplitude(_NOISE_FFT_SIZE)))
-    responses = fft.irfft(spectra)
-    responses *= _taper(_NOISE_FFT_SIZE, _NOISE_MARGIN, _NOISE_MARGIN)
-    for start in range(0, _NOISE_FFT_SIZE, HOP):
-        part = sound[_LEAD - _NOISE_MARGIN + start :][: len(filters) * HOP].reshape(-1, HOP)
-        part += responses[:, start : start + HOP]
-
-
-@cache
-def _noise_spectra() -> NDArray[np.complex64]:
-    """The spectrum of each frame of white noise, high-passed."""
-    frames = np.random.default_rng(_NOISE_SEED).standard_normal((_NOISE_FRAMES, HOP), np.float32)
+@lru_cache(_CACHED_SOURCES)
+def noise_source(warp: float) -> NoiseSource:
+    frames = np.random.default_rng(_NOISE_SEED).standard_normal((_NOISE_ROWS, HOP), np.float32)
     above = (_bin_frequencies(_NOISE_FFT_SIZE) / _NOISE_HIGH_PASS) ** 2
-    return fft.rfft(np.pad(frames, ((0, 0), (_NOISE_MARGIN, _NOISE_MARGIN)))) * (above / np.sqrt(1 + above**2))
+    return NoiseSource(
+        np.vstack([log_spectrum_basis(CEPSTRUM_SIZE, warp, _NOISE_FFT_SIZE)[0], _knots_to_bins(_NOISE_FFT_SIZE, warp)]),
+        fft.rfft(np.pad(frames, ((0, 0), (NOISE_MARGIN, NOISE_MARGIN)))) * (above / np.sqrt(1 + above**2)),
+        _taper(_NOISE_FFT_SIZE, NOISE_MARGIN, NOISE_MARGIN),
+    )
+
+
+def _columns(*parts: Floats) -> Floats:
+    return np.concatenate(parts, axis=1, dtype=np.float32)
 
 
 def _limit(samples: NDArray[np.float32]) -> NDArray[np.float32]:
     """A soft limiter for the rare peak that passes the knee, so that nothing clips."""
     loud = np.abs(samples) > _LIMITER_KNEE
-    room = _LIMITER_CEILING - _LIMITER_KNEE
-    peaks = samples[loud]
-    samples[loud] = np.sign(peaks) * (_LIMITER_KNEE + room * np.tanh((np.abs(peaks) - _LIMITER_KNEE) / room))
+    if loud.any():
+        room, peaks = _LIMITER_CEILING - _LIMITER_KNEE, samples[loud]
+        samples[loud] = np.sign(peaks) * (_LIMITER_KNEE + room * np.tanh((np.abs(peaks) - _LIMITER_KNEE) / room))
     return samples
 
 
-@cache
 def _taper(size: int, rise: int, fall: int) -> Floats:
     """A window for responses. Without it, a low formant that is still ringing at a response's end would click."""
     ramp = np.interp(np.arange(size), [0, rise, size - 1 - fall, size - 1], [0, 1, 1, 0])
@@ -171,7 +203,16 @@ def _taper(size: int, rise: int, fall: int) -> Floats:
 @cache
 def _bands_to_knots() -> Floats:
     """The matrix that takes decibels at 0 Hz, each band and the Nyquist frequency to log amplitude at the knots."""
-    return _interpolation_matrix(np.array([0, *BAND_CENTRES, SAMPLE_RATE / 2]), _KNOTS) * np.float32(np.log(10) / 20)
+    bands = np.array([0, *BAND_CENTRES, SAMPLE_RATE / 2])
+    return _interpolation_matrix(bands, np.array(KNOTS)) * np.float32(np.log(10) / 20)
+
+
+def _knots_to_bins(fft_size: int, warp: float) -> Floats:
+    """The knots move with the formants when `warp` is not the usual one."""
+    radians = 2 * np.pi / SAMPLE_RATE
+    return _interpolation_matrix(
+        np.array(KNOTS), warped(warped(_bin_frequencies(fft_size) * radians, warp), -WARP) / radians
+    )
 
 
 def _interpolation_matrix(knots: Floats, hertz: Floats) -> Floats:

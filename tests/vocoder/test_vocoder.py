@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -5,9 +6,9 @@ import pytest
 from scipy.signal import welch
 
 from tests.support import needs_studio
-from tts_app.core.frames import CEPSTRUM_SIZE, HOP, SAMPLE_RATE, WARP, Frames
+from tts_app.core.frames import CEPSTRUM_SIZE, HOP, KNOTS, SAMPLE_RATE, WARP, Frames
 from tts_app.numerics.cepstrum import log_spectrum_basis
-from tts_app.vocoder import Vocoder
+from tts_app.vocoder import Vocoder, mixed_excitation
 
 
 def steady(f0, aperiodicity=-60.0, level=-3.0, count=400):
@@ -16,13 +17,26 @@ def steady(f0, aperiodicity=-60.0, level=-3.0, count=400):
     return Frames(np.full(count, float(f0)), cepstrum, np.full((count, 3), aperiodicity, np.float32))
 
 
+def excited(frames, phase=0.0, jitter=0.0):
+    excitation = mixed_excitation(frames.aperiodicity)
+    excitation[:, 2], excitation[:, 3] = phase, jitter
+    return replace(frames, excitation=excitation)
+
+
+def harmonic_share(frames, low, high):
+    spectrum = np.abs(np.fft.rfft(Vocoder().render(frames)[-SAMPLE_RATE:])) ** 2
+    return spectrum[low : high : int(frames.f0[0])].sum() / spectrum[low:high].sum()
+
+
 def band_levels(power, hertz):
     return np.array(
         [10 * np.log10(power[(hertz >= a) & (hertz < b)].mean()) for a, b in pairwise(range(900, 11000, 2000))]
     )
 
 
-@pytest.mark.parametrize("frames", [steady(0), steady(200), steady(100, -6), steady(400, -20)])
+@pytest.mark.parametrize(
+    "frames", [steady(0), steady(200), steady(100, -6), steady(400, -20), excited(steady(150, -9), 1, 1)]
+)
 def test_any_mix_of_pulses_and_noise_has_the_spectrum_asked_for(frames):
     hertz, density = welch(Vocoder().render(frames), SAMPLE_RATE, nperseg=1024)
     wanted = np.exp(2 * frames.cepstrum[0] @ log_spectrum_basis(CEPSTRUM_SIZE, WARP, 1024)[0])
@@ -32,17 +46,37 @@ def test_any_mix_of_pulses_and_noise_has_the_spectrum_asked_for(frames):
 def test_the_excitation_is_periodic_or_noisy_band_by_band():
     frames = steady(200)
     frames.aperiodicity[:, 1:] = 0
-    spectrum = np.abs(np.fft.rfft(Vocoder().render(frames)[-SAMPLE_RATE:])) ** 2
-
-    def harmonic_share(low, high):
-        return spectrum[low:high:200].sum() / spectrum[low:high].sum()
-
-    assert harmonic_share(200, 2800) > 0.99
-    assert harmonic_share(7000, 11000) < 0.02
+    assert harmonic_share(frames, 200, 2800) > 0.99
+    assert harmonic_share(frames, 7000, 11000) < 0.02
 
 
-def test_block_edges_leave_no_click():
-    frames = steady(173.3)
+def test_jitter_leaves_the_share_of_harmonic_power_that_theory_gives():
+    frames = excited(steady(200), jitter=np.where(np.array(KNOTS) >= 3000, 1.0, 0))
+    assert harmonic_share(frames, 200, 2200) > 0.99
+    # A phase of variance v leaves exp(-v) of the power in the harmonics. Between two knots, v averages 2/3.
+    assert harmonic_share(frames, 3000, 9000) == pytest.approx(np.exp(-2 / 3), abs=0.05)
+
+
+def test_a_linear_phase_in_the_excitation_is_a_delay():
+    plain = Vocoder().render(excited(steady(200)))
+    delayed = Vocoder().render(excited(steady(200), phase=-2 * np.pi * 7 * np.array(KNOTS) / SAMPLE_RATE))
+    assert np.corrcoef(plain[:-7], delayed[7:])[0, 1] > 0.99
+
+
+def test_a_higher_all_pass_constant_lowers_a_formant_by_the_known_ratio():
+    frames, hertz = steady(0), np.linspace(0, SAMPLE_RATE / 2, 513)
+    basis = log_spectrum_basis(CEPSTRUM_SIZE, WARP, 1024)[0]
+    frames.cepstrum[:] = np.linalg.lstsq(basis.T, -5 + 3 * np.exp(-(((hertz - 1500) / 250) ** 2)))[0]
+
+    def formant(warp):
+        hertz, density = welch(Vocoder().render(replace(frames, warp=warp)), SAMPLE_RATE, nperseg=1024)
+        return np.average(hertz, weights=density**2)
+
+    assert formant(0.52) / formant(WARP) == pytest.approx((1 - 0.52) / 1.52 * (1 + WARP) / (1 - WARP), abs=0.015)
+
+
+@pytest.mark.parametrize("frames", [steady(173.3), excited(steady(173.3), 0.5, 1)])
+def test_block_edges_leave_no_click(frames):
     whole, vocoder = Vocoder().render(frames), Vocoder()
     parts = np.concatenate([vocoder.render(frames[a:b]) for a, b in pairwise([0, 1, 2, 57, 58, 203, 400])])
     np.testing.assert_allclose(parts, whole, atol=1e-4)

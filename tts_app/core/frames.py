@@ -13,6 +13,7 @@ FRAME_RATE = SAMPLE_RATE // HOP
 CEPSTRUM_SIZE = 40
 WARP = 0.466  # the all-pass constant that best follows the mel scale at 24 kHz
 BAND_CENTRES = (3000.0, 6000.0, 9000.0)  # Hz; where WORLD measures aperiodicity
+KNOTS = (0, 250, 500, 750, 1125, *range(1500, SAMPLE_RATE // 2 + 1, 750))  # Hz; an excitation is linear between these
 
 _ROUNDING_SLACK = 1e-6 / FRAME_RATE  # seconds; keeps floating-point error from costing a whole frame
 
@@ -22,15 +23,21 @@ class Frames:
     f0: Floats  # (frames,) Hz; 0 where unvoiced
     cepstrum: Floats  # (frames, CEPSTRUM_SIZE) mel-cepstrum of the amplitude spectrum
     aperiodicity: Floats  # (frames, bands) dB; 0 is all noise
+    # A network gives this in place of any bands: (frames, 4, KNOTS). Its rows are the log amplitude shares of the noise
+    # and of the pulses, the pulses' phase, and the standard deviation of that phase from one pulse to the next.
+    excitation: Floats | None = None
+    warp: float = WARP  # the all-pass constant to speak with; a higher one lowers the formants
 
     def __len__(self) -> int:
         return len(self.f0)
 
     def __getitem__(self, part: slice) -> "Frames":
-        return Frames(self.f0[part], self.cepstrum[part], self.aperiodicity[part])
+        excitation = None if self.excitation is None else self.excitation[part]
+        return Frames(self.f0[part], self.cepstrum[part], self.aperiodicity[part], excitation, self.warp)
 
     @classmethod
     def join(cls, parts: Sequence["Frames"]) -> "Frames":
+        """Joins frames that were analysed, and so have no `excitation`."""
         return cls(*map(np.concatenate, zip(*((p.f0, p.cepstrum, p.aperiodicity) for p in parts), strict=True)))
 
 
