@@ -33,7 +33,7 @@ SETTINGS_VARIABLES = ("XDG_CONFIG_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA")
 CORPORA = Path(os.environ.get("TTS_APP_CORPORA", Path(__file__).resolve().parents[2] / "shared" / "speech"))
 needs_corpora = pytest.mark.skipif(not CORPORA.is_dir(), reason="no speech corpora: set TTS_APP_CORPORA")
 needs_studio = pytest.mark.skipif(
-    not all(map(importlib.util.find_spec, ("pyworld", "pysptk", "joblib", "matplotlib", "tqdm"))),
+    not all(map(importlib.util.find_spec, ("pyworld", "pysptk", "joblib", "matplotlib", "torch", "onnxscript"))),
     reason="the studio extra is not installed",
 )
 

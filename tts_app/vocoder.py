@@ -19,7 +19,8 @@ from scipy import fft
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, HOP, KNOTS, SAMPLE_RATE, WARP, Frames
 from tts_app.numerics.cepstrum import log_spectrum_basis, warped
-from tts_app.numerics.rows import interpolate, product
+from tts_app.numerics.network import matmul
+from tts_app.numerics.rows import interpolate
 
 LOWEST_F0, HIGHEST_F0 = 40.0, 1000.0
 _UNVOICED_F0 = 400.0  # the phase advances at this frequency when unvoiced, so that a vowel's first pulse comes promptly
@@ -110,10 +111,10 @@ class Vocoder:
         phases += jitter * source.deviates.take(self._pulses + np.arange(len(marks)), axis=0, mode="wrap")
         self._pulses += len(marks)
 
-        amplitude = product(_columns(cepstrum, shares), source.to_log_amplitude)
+        amplitude = matmul(_columns(cepstrum, shares), source.to_log_amplitude)
         np.exp(amplitude, out=amplitude)
         amplitude *= source.amplitude[pitch]
-        phase = product(_columns((LEAD + marks - onsets)[:, None], cepstrum, phases), source.to_phase)
+        phase = matmul(_columns((LEAD + marks - onsets)[:, None], cepstrum, phases), source.to_phase)
         phase += source.phase[pitch]
         spectra = np.empty(phase.shape, np.complex64)  # real sines and cosines are much quicker than a complex exp
         np.multiply(amplitude, np.cos(phase), out=spectra.real)
@@ -129,7 +130,7 @@ class Vocoder:
         """Adds white noise, filtered a frame at a time."""
         spectra = source.spectra.take(self._frames + np.arange(len(cepstrum)), axis=0, mode="wrap")
         self._frames += len(cepstrum)
-        spectra *= np.exp(product(_columns(cepstrum, shares), source.to_log_amplitude))
+        spectra *= np.exp(matmul(_columns(cepstrum, shares), source.to_log_amplitude))
         responses = fft.irfft(spectra)
         responses *= source.taper
         for start in range(0, _NOISE_FFT_SIZE, HOP):
@@ -141,7 +142,7 @@ def mixed_excitation(aperiodicity: Floats) -> Floats:
     """The `Frames.excitation` for bands of aperiodicity. The Nyquist frequency is all noise."""
     to_knots = _bands_to_knots()
     excitation = np.zeros((len(aperiodicity), 4, len(KNOTS)), np.float32)
-    excitation[:, 0] = product(np.minimum(aperiodicity, 0), to_knots[1:-1]) + _APERIODICITY_AT_0_HZ * to_knots[0]
+    excitation[:, 0] = matmul(np.minimum(aperiodicity, 0), to_knots[1:-1]) + _APERIODICITY_AT_0_HZ * to_knots[0]
     excitation[:, 1] = np.log(np.maximum(1 - np.exp(2 * excitation[:, 0]), _MIN_PULSE_SHARE)) / 2
     return excitation
 

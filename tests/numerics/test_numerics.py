@@ -8,8 +8,8 @@ from tests.support import needs_studio
 from tts_app.numerics import cepstrum, gamma, gaussian, legendre
 from tts_app.numerics.cepstrum import postfiltered
 from tts_app.numerics.markov import decode_joined, posteriors
+from tts_app.numerics.network import matmul
 from tts_app.numerics.networks import ConvolutionStack
-from tts_app.numerics.rows import product as product_of_rows
 from tts_app.training.plm import fit_gamma
 
 
@@ -70,8 +70,8 @@ def test_cepstral_matrices_agree_with_sptk(rng):
     coefficients = rng.normal(size=(11, 25)) / np.arange(1, 26)
     expected = np.array([pysptk.mgc2sp(row, 0.466, 0.0, 1024) for row in coefficients])
     to_amplitude, to_phase = cepstrum.log_spectrum_basis(25, 0.466, 1024)
-    np.testing.assert_allclose(product_of_rows(coefficients, to_amplitude), expected.real, atol=1e-4)
-    np.testing.assert_allclose(product_of_rows(coefficients, to_phase), expected.imag, atol=1e-4)
+    np.testing.assert_allclose(matmul(coefficients, to_amplitude), expected.real, atol=1e-4)
+    np.testing.assert_allclose(matmul(coefficients, to_phase), expected.imag, atol=1e-4)
     energy = (np.fft.irfft(np.exp(expected)) ** 2).sum(axis=1)
     np.testing.assert_allclose(cepstrum.mean_power(coefficients, 0.466), energy, rtol=0.01)
 

@@ -9,8 +9,9 @@ from tts_app.acoustic.layout import Layout
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE
 from tts_app.core.npz import stored
+from tts_app.numerics.network import matmul
 from tts_app.numerics.networks import ConvolutionStack
-from tts_app.numerics.rows import product, stack_frames
+from tts_app.numerics.rows import stack_frames
 
 FRAMES_PER_STEP = 2  # the network takes and gives two frames at once, which halves its cost
 _FRAME_FEATURES = CEPSTRUM_SIZE + SYLLABLE_STATES + 6
@@ -60,7 +61,7 @@ class NeuralPostfilter:
 
     def apply(self, layout: Layout, cepstrum: Floats) -> tuple[Floats, Floats, Floats]:
         """Each frame's cepstrum, its aperiodicity, and the probability that it is voiced."""
-        found = self.network.predict(product(network_inputs(*self.steps(layout, cepstrum)), self.entry))
+        found = self.network.predict(matmul(network_inputs(*self.steps(layout, cepstrum)), self.entry))
         found = found.reshape(-1, len(self.outputs.mean))[: len(cepstrum)] * self.outputs.spread + self.outputs.mean
         corrected = self.variance_scaling.apply(cepstrum + found[:, :CEPSTRUM_SIZE])
         return corrected, found[:, CEPSTRUM_SIZE:-1], found[:, -1]

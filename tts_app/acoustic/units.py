@@ -27,7 +27,8 @@ from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics import gaussian
 from tts_app.numerics.cepstrum import warped
 from tts_app.numerics.markov import viterbi
-from tts_app.numerics.rows import interpolate, product
+from tts_app.numerics.network import matmul
+from tts_app.numerics.rows import interpolate
 from tts_app.numerics.tree import Forest
 
 MISSING = -1  # in place of a unit, for a syllable that was never recorded
@@ -241,5 +242,5 @@ def _limit_change(change: Floats, f0: float) -> Floats:
 
     A large difference at any frequency comes from the unit's original neighbours, or from a click or a creak.
     """
-    spectrum = product(change, _TO_SPECTRUM) * np.interp(_HERTZ / f0, _LOW_HARMONICS, [0, 1]).astype(np.float32)
-    return product(_MAX_CHANGE * np.tanh(spectrum / _MAX_CHANGE), _TO_CEPSTRUM)
+    spectrum = matmul(change, _TO_SPECTRUM) * np.interp(_HERTZ / f0, _LOW_HARMONICS, [0, 1]).astype(np.float32)
+    return matmul(_MAX_CHANGE * np.tanh(spectrum / _MAX_CHANGE), _TO_CEPSTRUM)

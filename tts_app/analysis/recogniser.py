@@ -21,8 +21,9 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import HOP, SAMPLE_RATE
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
+from tts_app.numerics.network import matmul
 from tts_app.numerics.networks import ConvolutionStack
-from tts_app.numerics.rows import interpolate, product, stack_frames
+from tts_app.numerics.rows import interpolate, stack_frames
 
 BANDS = 48
 STACKED_STEPS = 2  # the network takes and scores this many steps at once, which halves its cost
@@ -54,7 +55,7 @@ class Recogniser:
 
     def log_posteriors(self, power: Floats) -> Floats:
         """(steps, STATE_COUNT), from the result of `band_power`."""
-        logits = self.network.predict(product(input_features(power), self.input_weights))
+        logits = self.network.predict(matmul(input_features(power), self.input_weights))
         return log_softmax(logits.reshape(-1, STATE_COUNT)[: len(power)], axis=1)
 
 
@@ -71,7 +72,7 @@ def band_power(samples: Floats) -> Floats:
     windows = sliding_window_view(np.pad(samples.astype(np.float32), _WINDOW // 2), _WINDOW)[:: STEP * HOP]
     taper = np.hanning(_WINDOW).astype(np.float32)
     blocks = (windows[first : first + _BLOCK_STEPS] * taper for first in range(0, len(windows), _BLOCK_STEPS))
-    return np.vstack([product(np.abs(fft.rfft(block)) ** 2, filters.astype(np.float32)) for block in blocks])
+    return np.vstack([matmul(np.abs(fft.rfft(block)) ** 2, filters.astype(np.float32)) for block in blocks])
 
 
 def vtln_warp(power: Floats, factor: float) -> Floats:

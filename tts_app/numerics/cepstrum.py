@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from tts_app.core.arrays import Floats
-from tts_app.numerics.rows import product
+from tts_app.numerics.network import matmul
 
 
 def warped(frequency: Floats, warp: float) -> Floats:
@@ -27,7 +27,7 @@ def log_spectrum_basis(size: int, warp: float, fft_size: int) -> tuple[Floats, F
 def mean_power(cepstrum: Floats, warp: float) -> Floats:
     """The power that each filter (frames, size) gives to white noise of unit power."""
     to_amplitude, _ = log_spectrum_basis(cepstrum.shape[1], warp, 256)
-    power = np.exp(2 * product(cepstrum, to_amplitude))
+    power = np.exp(2 * matmul(cepstrum, to_amplitude))
     return (power.sum(axis=1) - (power[:, 0] + power[:, -1]) / 2) / (power.shape[1] - 1)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import stored
-from tts_app.numerics.rows import product
+from tts_app.numerics.network import matmul
 
 
 @stored(dilations="dilations", kernels="kernels", biases="biases", output="output", output_bias="output_bias")
@@ -24,10 +24,10 @@ class ConvolutionStack:
         """(steps, width) to (steps, outputs)."""
         x = x.astype(np.float32)
         for d, kernel, bias in zip(self.dilations.tolist(), self.kernels, self.biases, strict=True):
-            added = product(taps(x, d), kernel)
+            added = matmul(taps(x, d), kernel)
             added += bias
             x += np.maximum(added, 0, out=added)
-        return product(x, self.output) + self.output_bias
+        return matmul(x, self.output) + self.output_bias
 
 
 def taps(x: Floats, d: int) -> Floats:
@@ -52,12 +52,12 @@ class Recurrent:
 
     def predict(self, x: Floats) -> Floats:
         """One sequence: (steps, inputs) to (steps, outputs)."""
-        hidden = np.maximum(product(x, self.entry), 0)
+        hidden = np.maximum(matmul(x, self.entry), 0)
         forward, backward = (
-            run_recurrence(product(hidden, into)[::step], loop, np.ones(len(x), bool))[::step]
+            run_recurrence(matmul(hidden, into)[::step], loop, np.ones(len(x), bool))[::step]
             for into, loop, step in zip(self.into, self.loop, (1, -1), strict=True)
         )
-        return product(np.hstack([hidden, forward, backward]), self.output)
+        return matmul(np.hstack([hidden, forward, backward]), self.output)
 
 
 def run_recurrence(inputs: Floats, loop: Floats, mask: Bools) -> Floats:

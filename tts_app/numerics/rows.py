@@ -1,4 +1,4 @@
-"""Operations on the rows of a matrix: multiply, interpolate, stack, and sum by label."""
+"""Operations on the rows of a matrix: interpolate, stack, and sum by label."""
 
 from typing import TypeVar
 
@@ -7,20 +7,7 @@ from numpy.typing import NDArray
 
 from tts_app.core.arrays import Floats, Ints
 
-_ROWS_AT_ONCE = 8
-
 T = TypeVar("T", bound=np.generic)
-
-
-def product(rows: Floats, matrix: Floats) -> Floats:
-    """rows @ matrix, in the matrix's precision. It works a few rows at a time, so that it stays on one core.
-
-    BLAS shares a larger product among threads, which on a busy machine makes speaking five times slower.
-    """
-    count, size = rows.shape
-    padded = np.zeros((count + -count % _ROWS_AT_ONCE, size), matrix.dtype)
-    padded[:count] = rows
-    return (padded.reshape(-1, _ROWS_AT_ONCE, size) @ matrix).reshape(-1, matrix.shape[1])[:count]
 
 
 def interpolate(track: Floats, positions: Floats) -> Floats:

@@ -17,8 +17,9 @@ from tts_app.core.frames import Frames
 from tts_app.core.inventory import PITCHED_INITIALS, TONES
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
+from tts_app.numerics.network import matmul
 from tts_app.numerics.networks import ConvolutionStack
-from tts_app.numerics.rows import interpolate, product
+from tts_app.numerics.rows import interpolate
 
 STEPS = 5  # for each syllable: one for its initial, and the rest for its final
 OUTPUTS = 2 * TONES * TONES  # logits of (tone, previous tone), and of (tone, next tone)
@@ -112,7 +113,7 @@ class ToneNetwork:
         Tones are coarticulated, so the neighbours' expected tones serve as a prior. A syllable's own is never used.
         """
         features, members = spoken.features(), zip(self.input_weights, self.networks, strict=True)
-        found = [network.predict(product(features, weights)) for weights, network in members]
+        found = [network.predict(matmul(features, weights)) for weights, network in members]
         pairs = np.mean(found, axis=0).reshape(-1, STEPS, 2, TONES, TONES).mean(axis=1)
         priors = np.log(1 + (_NEIGHBOUR_ODDS - 1) * np.eye(TONES))[spoken.neighbours()]
         priors[0, 0] = priors[-1, 1] = 0

@@ -1,0 +1,98 @@
+"""Runs neural networks, and matrix products, with onnxruntime. `training/networks/` defines the networks.
+
+Everything runs on the caller's thread. Shared among threads, such small products are five times slower on a busy
+machine, and their last bits depend on the number of cores.
+"""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tts_app.core.arrays import Floats
+from tts_app.core.errors import TTSError
+from tts_app.core.npz import stored
+
+# Unless this is set before it is imported, onnxruntime stores an identifier and reports its use to Microsoft.
+os.environ["ORT_DISABLE_TELEMETRY"] = "1"
+
+_FATAL = 4  # the only log level that onnxruntime prints; errors reach us as exceptions
+_EXTERNAL_DATA_KEY = b"location"  # under which a tensor names the file that holds its values
+# The ONNX graph  g (float[] a, float[] b) => (float[] c) { c = MatMul(a, b) }
+_MATMUL = (
+    b'\x08\n:7\n\x11\n\x01a\n\x01b\x12\x01c"\x06MatMul\x12\x01g'
+    b"Z\t\n\x01a\x12\x04\n\x02\x08\x01Z\t\n\x01b\x12\x04\n\x02\x08\x01b\t\n\x01c\x12\x04\n\x02\x08\x01B\x02\x10\x12"
+)
+
+
+@stored(graph="graph")
+@dataclass(frozen=True, eq=False)
+class Network:
+    """An ONNX graph with its weights. It can be pickled, and threads may share it."""
+
+    graph: NDArray[np.uint8]
+
+    @classmethod
+    def from_bytes(cls, graph: bytes) -> "Network":
+        return cls(np.frombuffer(graph, np.uint8))
+
+    def __post_init__(self) -> None:
+        self._session  # noqa: B018 (a damaged graph raises ValueError now, as its file is read)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"graph": self.graph}
+
+    @cached_property
+    def _session(self) -> Any:
+        return _open_session(self.graph.tobytes())
+
+    @property
+    def input_names(self) -> tuple[str, ...]:
+        return tuple(each.name for each in self._session.get_inputs())
+
+    def run(self, **inputs: NDArray[Any]) -> list[Floats]:
+        """The outputs. Each input must have the type that it had when the network was exported."""
+        try:
+            return self._session.run(None, inputs)
+        except Exception as error:  # onnxruntime's errors have no base class of their own
+            raise TTSError("network-failed", reason=error) from error
+
+    def check(self, shapes: Sequence[tuple[int, ...]], **inputs: NDArray[Any]) -> None:
+        """Raises ValueError unless these inputs give finite outputs of these shapes. For a model's `__post_init__`."""
+        try:
+            outputs = self.run(**inputs)
+        except TTSError as error:
+            raise ValueError(error.__cause__) from error
+        if [np.shape(each) for each in outputs] != list(shapes) or not all(np.isfinite(x).all() for x in outputs):
+            raise ValueError("its network gives the wrong outputs")
+
+
+def matmul(a: Floats, b: Floats) -> Floats:
+    """a @ b in float32, on one thread, whatever the process's BLAS settings are."""
+    return _matmul_session().run(["c"], {"a": np.asarray(a, np.float32), "b": np.asarray(b, np.float32)})[0]
+
+
+@cache
+def _matmul_session() -> Any:
+    return _open_session(_MATMUL)
+
+
+def _open_session(graph: bytes) -> Any:
+    import onnxruntime
+
+    if _EXTERNAL_DATA_KEY in graph:
+        raise ValueError("its network refers to another file")
+    onnxruntime.disable_telemetry_events()  # for Windows' event tracing, which ignores the variable
+    options = onnxruntime.SessionOptions()
+    options.intra_op_num_threads = options.inter_op_num_threads = 1  # so there is no pool of spinning threads
+    options.log_severity_level = _FATAL
+    options.enable_mem_pattern = False  # it would keep a pattern for every length of input
+    options.add_session_config_entry("session.load_model_format", "ONNX")
+    try:
+        return onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"], enable_fallback=False)
+    except Exception as error:
+        raise ValueError(error) from error

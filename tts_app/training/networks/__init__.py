@@ -1,0 +1,1 @@
+"""The neural networks, each defined once, in PyTorch. Only training imports this package."""
