@@ -1,4 +1,4 @@
-"""Measures the speed and memory of synthesis."""
+"""Measures the speed and memory of synthesis, without the OPENBLAS_* variables, which users do not set."""
 
 import filecmp
 import json
@@ -9,18 +9,25 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 import warnings
 import wave
-from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import ExitStack, closing, contextmanager, nullcontext
 from multiprocessing import get_context
 from pathlib import Path
 from statistics import median
+from typing import NamedTuple
 
 from benchmarks import CACHE, run
-from tts_app import Synthesizer
+from tts_app import Document, Synthesizer
+from tts_app.audio.writing import SOUND_SUFFIXES
+from tts_app.core.arrays import Floats
+from tts_app.core.frames import SAMPLE_RATE
+from tts_app.session.passage import LiveText
+from tts_app.session.session import Session
 
 PIPER = ("piper-tts>=1.3,<2", "huggingface_hub")
 ENGLISH = (
@@ -31,10 +38,12 @@ ENGLISH = (
 NAMES = {"voice": "tts-app", "hmm": "tts-app, HMM alone", "espeak": "eSpeak NG (cmn)", "piper": "Piper (in English)"}
 OTHER_RATES = (3.0, 14.0)
 ROUNDS, OPENINGS = 5, 20
-PASSAGE, OPENING, EXPORT = 700, 80, 8000  # characters
+PASSAGE, OPENING = 700, 80  # characters
 MIN_CHARACTERS = (ROUNDS + len(OTHER_RATES)) * (PASSAGE + OPENING) + (OPENINGS + 1) * 2 * OPENING
 IMPORTS = "import numpy, scipy.linalg, jieba, pypinyin"
 LENGTHS = (5_000, 50_000)  # characters, for `scaling`
+SIZES = ((5, 21), (3_000, 3))  # the least characters of a text, and how many such texts, for `interfaces`
+SAY = ("-m", "tts_app", "say")
 
 
 class Worker(subprocess.Popen[str]):
@@ -68,19 +77,46 @@ class UnreadText:
         self.rest = text
 
     def take(self, characters: int) -> str:
+        if len(self.rest) < characters:
+            sys.exit("the text is too short")
         stop = re.compile(r"[。！？\n]+[”」]?").search(self.rest, characters, characters + OPENING)
         end = stop.end() if stop else characters
         part, self.rest = self.rest[:end], self.rest[end:]
         return part
 
 
+class InstantSink:
+    """A Session's sink that hears everything at once."""
+
+    def __init__(self, thread: Executor) -> None:
+        self.thread = thread
+        self.sounded, self.finished = threading.Event(), threading.Event()
+
+    def play(self, slices: Iterator[Floats], stopped: threading.Event) -> Iterator[float]:
+        seconds = 0.0
+        try:
+            for each in slices:
+                if not self.sounded.is_set() and each.any():
+                    self.sounded.set()
+                seconds += len(each) / SAMPLE_RATE
+                yield seconds
+        finally:
+            self.sounded.set()
+            self.finished.set()
+
+
+class Usage(NamedTuple):
+    wall: float  # seconds
+    processor: float  # seconds, its workers' included
+    megabytes: float
+
+
 def compare(text_file: Path) -> None:
     """Time tts-app beside eSpeak NG and Piper, on Linux.
 
     The file is Chinese prose in UTF-8, and no synthesizer reads any part of it twice. Speed is seconds of sound per
-    second of wall time. eSpeak NG must be installed. The first run installs Piper in the user's cache folder;
-    it speaks English, in the voice en_US-ljspeech-medium. On a shared machine, times differ by half between runs, and
-    ratios by a quarter.
+    second of processor time, on one core. eSpeak NG must be installed. The first run installs Piper in the user's cache
+    folder; it speaks English, in the voice en_US-ljspeech-medium.
     """
     text = text_file.read_text(encoding="utf-8")
     if len(text) < MIN_CHARACTERS:
@@ -94,8 +130,71 @@ def compare(text_file: Path) -> None:
         speeds(workers, unread)
     with tempfile.TemporaryDirectory() as folder:
         whole_process(Path(folder))
-        if not export(Path(folder), text[:EXPORT]):
-            sys.exit(1)
+
+
+def export(text_file: Path, *, characters: int = 20_000, rounds: int = 3) -> None:
+    """Time `tts-app say` to each format on all cores, and to WAV and MP3 on one. Linux only.
+
+    Each time is the least of the rounds, start-up included. It fails if a file depends on the number of cores.
+    """
+    cores = len(os.sched_getaffinity(0))
+    cases = [(suffix, cores) for suffix in SOUND_SUFFIXES] + [(".wav", 1), (".mp3", 1)]
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder, "text.txt")
+        source.write_text(text_file.read_text(encoding="utf-8")[:characters], encoding="utf-8")
+
+        def usage(suffix: str, count: int) -> Usage:
+            with one_core() if count == 1 else nullcontext():
+                return run_python([*SAY, "-f", source, "-o", Path(folder, f"{count}{suffix}")])
+
+        run_python([*SAY, "你好", "-o", Path(folder, "compile.mp3")])
+        timed = [[usage(*case) for case in cases] for _ in range(rounds)]
+        best = [min(each) for each in zip(*timed, strict=True)]
+        seconds = duration(Path(folder, "1.wav"))
+        print(f"{seconds:.0f} s of speech\n       cores  wall s  processor s    MB  times real time  times WAV's wall")
+        for (suffix, count), (wall, processor, megabytes) in zip(cases, best, strict=True):
+            figures = f"{wall:8.2f}{processor:13.2f}{megabytes:6.0f}{seconds / wall:17.0f}{wall / best[0].wall:18.2f}"
+            print(f"{suffix:7}{count:5}{figures}")
+        for suffix in (".wav", ".mp3"):
+            if not filecmp.cmp(Path(folder, f"1{suffix}"), Path(folder, f"{cores}{suffix}"), shallow=False):
+                sys.exit(f"the {suffix} files of one core and of {cores} differ")
+
+
+def interfaces(text_file: Path) -> None:
+    """Time the library, the command and a Session, on a sentence and on 3,000 characters.
+
+    Each is the median wall time of some texts, and only the command's includes loading. No part of the file is read
+    twice, so it needs 80,000 characters.
+    """
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        pool.submit(time_interfaces, UnreadText(text_file.read_text(encoding="utf-8"))).result()
+
+
+def time_interfaces(unread: UnreadText) -> None:
+    warnings.simplefilter("ignore")
+    tts = Synthesizer()
+    with tempfile.TemporaryDirectory() as folder:
+        source, file = Path(folder, "text.txt"), Path(folder, "out.wav")
+
+        def command(text: str) -> None:
+            source.write_text(text, encoding="utf-8")
+            run_python([*SAY, "-f", source, "-o", file])
+
+        calls: dict[str, Callable[[str], object]] = {
+            "plan": tts.plan,
+            "say": tts.say,
+            "stream, to its first sound": lambda text: next(tts.stream(text)),
+            "stream": lambda text: sum(1 for _ in tts.stream(text)),
+            "export": lambda text: tts.export(text, file),
+            "Session, to its first sound": lambda text: listen(tts, text, to_end=False),
+            "Session": lambda text: listen(tts, text, to_end=True),
+            "tts-app say": command,
+        }
+        command("你好")  # it compiles
+        print(f"{'ms':30}sentence    long")
+        for name, call in calls.items():
+            times = (median(wall_time(call, unread.take(size)) for _ in range(count)) for size, count in SIZES)
+            print(f"{name:30}" + "".join(f"{1000 * each:8.1f}" for each in times))
 
 
 def scaling(text_file: Path) -> None:
@@ -129,7 +228,7 @@ def piper_python() -> Path:
     if not installed.exists():
         print(f"installing Piper in {folder}", file=sys.stderr)
         subprocess.run([sys.executable, "-m", "venv", "--clear", folder], check=True)
-        subprocess.run([python, "-m", "pip", "install", "--quiet", *PIPER], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "--quiet", *PIPER], check=True)
         installed.touch()
     return python
 
@@ -157,8 +256,8 @@ def speeds(workers: dict[str, Worker], unread: UnreadText) -> None:
         print(f"{f'tts-app, {rate:g} syllables a second':31}{speed:15.1f}")
 
 
-def run_python(arguments: Sequence[str | Path]) -> tuple[float, float]:
-    """The seconds and peak megabytes of a whole Python process, with compiled modules as an installation has."""
+def run_python(arguments: Sequence[str | Path]) -> Usage:
+    """Run a whole Python process, with compiled modules as an installation has."""
     environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(CACHE / "compiled")}
     started = time.perf_counter()
     with subprocess.Popen([sys.executable, *arguments], env=environment, stderr=subprocess.PIPE, text=True) as process:
@@ -167,32 +266,35 @@ def run_python(arguments: Sequence[str | Path]) -> tuple[float, float]:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit(errors)
-    return time.perf_counter() - started, usage.ru_maxrss * 1024 / 1e6
+    return Usage(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6)
 
 
 def whole_process(folder: Path) -> None:
-    commands: list[list[str | Path]] = [["-c", IMPORTS], ["-m", "tts_app", "say", "你好", "-o", folder / "x.wav"]]
+    commands: list[list[str | Path]] = [["-c", IMPORTS], [*SAY, "你好", "-o", folder / "x.wav"]]
     _, *rounds = ([run_python(command) for command in commands] for _ in range(ROUNDS + 1))  # the first one compiles
-    imports, said = (median(seconds for seconds, _ in runs) for runs in zip(*rounds, strict=True))
-    megabytes = max(memory for _, (_, memory) in rounds)
+    imports, said = (median(each.wall for each in runs) for runs in zip(*rounds, strict=True))
+    megabytes = max(each.megabytes for _, each in rounds)
     print(f"\ntts-app say 你好 -o x.wav: {said:.2f} s, {megabytes:.0f} MB")
     print(f"  {said / imports:.2f} times the {imports:.2f} s to {IMPORTS}")
 
 
-def export(folder: Path, text: str) -> bool:
-    """Time an export on one core and on all, and return whether the two files are the same."""
-    source, alone, shared = folder / "text.txt", folder / "alone.wav", folder / "shared.wav"
-    source.write_text(text, encoding="utf-8")
-    command: list[str | Path] = ["-m", "tts_app", "say", "-f", source, "-o"]
-    with one_core():
-        one, _ = run_python([*command, alone])
-    every, _ = run_python([*command, shared])
-    with wave.open(str(alone)) as sound:
-        seconds = sound.getnframes() / sound.getframerate()
-    is_same = filecmp.cmp(alone, shared, shallow=False)
-    print(f"\nexport of {len(text)} characters, whole process: {'the same' if is_same else 'DIFFERENT'} samples")
-    print(f"  {seconds / one:.0f} times real time on one core, {seconds / every:.0f} on {len(os.sched_getaffinity(0))}")
-    return is_same
+def duration(file: Path) -> float:
+    with wave.open(str(file)) as sound:
+        return sound.getnframes() / sound.getframerate()
+
+
+def wall_time(call: Callable[[str], object], text: str) -> float:
+    started = time.perf_counter()
+    call(text)
+    return time.perf_counter() - started
+
+
+def listen(tts: Synthesizer, text: str, *, to_end: bool) -> None:
+    with ThreadPoolExecutor(1) as thread:
+        sink = InstantSink(thread)
+        with closing(Session(sink, lambda event: None)) as session:
+            session.play(LiveText(Document(text), lambda document: tts).passage())
+            (sink.finished if to_end else sink.sounded).wait()
 
 
 def export_cost(text: str) -> tuple[float, float]:
@@ -210,4 +312,6 @@ def export_cost(text: str) -> tuple[float, float]:
 
 
 if __name__ == "__main__":
-    run(compare, scaling)
+    for variable in [name for name in os.environ if name.startswith("OPENBLAS_")]:
+        del os.environ[variable]  # whatever is timed runs in a child process
+    run(compare, export, interfaces, scaling)

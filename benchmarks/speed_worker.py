@@ -1,10 +1,11 @@
 """One synthesizer for speed.py to time, in a process of its own:  python speed_worker.py NAME
 
-Each line of input is [text, rate] in JSON. Its answer is [seconds of sound, seconds taken, seconds to the first sound].
-Piper's environment runs this too, so each synthesizer imports only what it needs.
+Each line of input is [text, rate] in JSON. Its answer is [seconds of sound, processor seconds taken, seconds to the
+first sound]. Piper's environment runs this too, so each synthesizer imports only what it needs.
 """
 
 import json
+import resource
 import subprocess
 import sys
 import tempfile
@@ -23,9 +24,14 @@ Speaker = Callable[[str, float | None], Timing]
 
 
 def timing(durations: Iterable[float]) -> Timing:
-    started = time.perf_counter()
+    started, used = time.perf_counter(), time.process_time()
     pieces = [(seconds, time.perf_counter() - started) for seconds in durations]
-    return sum(seconds for seconds, _ in pieces), time.perf_counter() - started, pieces[0][1]
+    return sum(seconds for seconds, _ in pieces), time.process_time() - used, pieces[0][1]
+
+
+def children_time() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
 
 
 def ours(*, hmm_alone: bool = False) -> Speaker:
@@ -47,9 +53,9 @@ def espeak() -> Speaker:
 
     def run(text: str) -> tuple[float, float]:
         with tempfile.TemporaryDirectory() as folder:
-            file, started = Path(folder, "out.wav"), time.perf_counter()
+            file, started = Path(folder, "out.wav"), children_time()
             subprocess.run(["espeak-ng", "-v", "cmn", "-w", file, "--stdin"], input=text.encode(), check=True)
-            taken = time.perf_counter() - started
+            taken = children_time() - started
             with wave.open(str(file)) as sound:
                 return sound.getnframes() / sound.getframerate(), taken
 
