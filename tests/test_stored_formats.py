@@ -18,6 +18,7 @@ STORED = Path(__file__).parent / "fixtures" / "format-1"
 VOICES = ("hmm", "hmm-network", "adapted", "units")
 HMM_VOICE = STORED / "voices" / "hmm"
 BOOK = "第一章 春\n下雨。\n第二章 冬\n下雪。\n"
+MIGRATED = ("calibration/", "junctures/", "rate_normalizer/pause_", "network/recurrent/")  # into other keys
 MODIFIED = 1_700_000_000  # the time that the release saw on the files whose times it recorded
 
 
@@ -41,7 +42,7 @@ def assert_same_sound(speech, name):
 
 
 @pytest.mark.parametrize("name", VOICES)
-def test_a_voice_is_saved_again_with_every_key_and_every_array_but_those_of_its_pauses(name, tmp_path):
+def test_a_voice_is_saved_again_with_every_key_and_every_array_but_those_migrated(name, tmp_path):
     stored, saved = STORED / "voices" / name, tmp_path / name
     Voice.load(stored).save(saved)
     before, after = read_json(stored / "voice.json"), read_json(saved / "voice.json")
@@ -50,8 +51,8 @@ def test_a_voice_is_saved_again_with_every_key_and_every_array_but_those_of_its_
     assert after == before | {"format": 2}
     for model in models:
         with np.load(stored / model) as old, np.load(saved / model) as new:
-            kept = [key for key in old if not key.startswith(("calibration/", "junctures/", "rate_normalizer/pause_"))]
-            assert sorted(key for key in new if not key.startswith("pauses/")) == sorted(kept)
+            kept = [key for key in old if not key.startswith(MIGRATED)]
+            assert sorted(key for key in new if not key.startswith("pauses/") and "/graph" not in key) == sorted(kept)
             for key in kept:
                 np.testing.assert_array_equal(new[key], old[key], err_msg=key, strict=True)
     for report in stored.glob("report.html"):

@@ -5,6 +5,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import onnx
 import pytest
 
 from tts_app.core.errors import TTSError
@@ -15,12 +16,7 @@ X = np.array([[1, 2], [3, 4]], np.float32)
 
 
 @pytest.fixture
-def onnx():
-    return pytest.importorskip("onnx", reason="the studio extra is not installed")
-
-
-@pytest.fixture
-def model(onnx):
+def model():
     header = '<ir_version: 10, opset_import: ["" : 18]>'
     return onnx.parser.parse_model(
         header + "g (float[N, 2] x) => (float[N] y) <float[2] w = {1, 10}> {y = MatMul(x, w)}"
@@ -43,7 +39,7 @@ def test_a_damaged_graph_is_refused_at_once_and_silently(model, capfd):
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_graph_cannot_read_a_file(onnx, model, tmp_path, monkeypatch):
+def test_a_graph_cannot_read_a_file(model, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     weights = model.graph.initializer[0]
     weights.CopyFrom(onnx.numpy_helper.from_array(X[0], weights.name))

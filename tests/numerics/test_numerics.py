@@ -2,14 +2,13 @@ from itertools import product
 
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import stats
 
 from tests.support import needs_studio
 from tts_app.numerics import cepstrum, gamma, gaussian, legendre
 from tts_app.numerics.cepstrum import postfiltered
 from tts_app.numerics.markov import decode_joined, posteriors
 from tts_app.numerics.network import matmul
-from tts_app.numerics.networks import ConvolutionStack
 from tts_app.training.plm import fit_gamma
 
 
@@ -87,20 +86,6 @@ def test_posteriors_equal_a_sum_over_every_path():
     np.testing.assert_allclose(alone, expected / expected[0].sum())
     rows = [3, 4, *range(5), *range(5), 0, 1]
     np.testing.assert_array_equal(posteriors(likelihoods[rows], tables, which[rows], np.array([2, 5, 7]))[2:7], alone)
-
-
-@pytest.mark.parametrize("steps", [1, 3, 20])
-def test_the_convolution_stack_equals_scipys_correlation(steps):
-    rng = np.random.default_rng(0)
-    stack = ConvolutionStack(np.array([1, 4]), *(rng.normal(size=s) for s in ((2, 9, 3), (2, 3), (3, 2), 2)))
-    given = expected = rng.normal(size=(steps, 3))
-    for d, kernel, bias in zip(stack.dilations, stack.kernels, stack.biases, strict=True):
-        spread = np.zeros((2 * d + 1, 3, 3))
-        spread[::d] = kernel.reshape(3, 3, 3)
-        padded = np.pad(expected, ((d, d), (0, 0)))
-        sums = np.hstack([signal.correlate2d(padded, spread[:, :, i], "valid") for i in range(3)])
-        expected = expected + np.maximum(sums + bias, 0)
-    np.testing.assert_allclose(stack.predict(given), expected @ stack.output + stack.output_bias, atol=1e-4)
 
 
 def test_the_postfilter_deepens_the_ripple_and_keeps_the_tilt_and_the_power():

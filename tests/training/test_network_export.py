@@ -3,10 +3,10 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+import onnx
 import pytest
 
 torch = pytest.importorskip("torch", reason="the studio extra is not installed")
-onnx = pytest.importorskip("onnx", reason="the studio extra is not installed")
 
 from tts_app.training.networks.export import export  # noqa: E402
 from tts_app.training.networks.layers import ConvolutionStack  # noqa: E402

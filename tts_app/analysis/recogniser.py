@@ -21,8 +21,7 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import HOP, SAMPLE_RATE
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
-from tts_app.numerics.network import matmul
-from tts_app.numerics.networks import ConvolutionStack
+from tts_app.numerics.network import Network, matmul
 from tts_app.numerics.rows import interpolate, stack_frames
 
 BANDS = 48
@@ -46,16 +45,15 @@ _PAUSE_COST = 6.0
 _SYLLABLE_END_BEAM = 8
 
 
-@stored(input_weights="entry", network="network", log_prior="log_prior")
+@stored(network="network", log_prior="log_prior")
 @dataclass(frozen=True)
 class Recogniser:
-    input_weights: Floats  # (STACKED_STEPS * BANDS, width)
-    network: ConvolutionStack
+    network: Network
     log_prior: Floats  # (STATE_COUNT,)
 
     def log_posteriors(self, power: Floats) -> Floats:
         """(steps, STATE_COUNT), from the result of `band_power`."""
-        logits = self.network.predict(matmul(input_features(power), self.input_weights))
+        (logits,) = self.network.run(features=input_features(power))
         return log_softmax(logits.reshape(-1, STATE_COUNT)[: len(power)], axis=1)
 
 

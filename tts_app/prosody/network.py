@@ -12,7 +12,7 @@ from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.inventory import FINALS, INITIALS, TONES
 from tts_app.core.npz import stored
 from tts_app.core.plan import Break
-from tts_app.numerics.networks import Recurrent
+from tts_app.numerics.network import Network
 from tts_app.prosody.features import WORD_CLASSES, Context, Feature, Mood, distances
 from tts_app.prosody.patterns import VarianceScaling
 from tts_app.prosody.values import IS_PAUSE, Prosody
@@ -35,20 +35,24 @@ _ONE_HOT_SIZES = {
     Feature.SINCE_SENTENCE_START: _MAX_DISTANCE,
     Feature.UNTIL_SENTENCE_END: _MAX_DISTANCE,
 }
+_INPUT_SIZE = sum(_ONE_HOT_SIZES.values()) + len(FINALS) + len(Break) + 2 * _MAX_DISTANCE + 3
 
 
 @stored(recurrent="recurrent", tone_means="tone_means", mean_sr="usual_pace", variance_scaling="widening")
 @dataclass(frozen=True)
 class ProsodyNetwork:
-    recurrent: Recurrent
+    recurrent: Network  # training/networks/prosody.py defines it
     tone_means: Floats  # (TONES, 6); the outputs are added to these, so that even a tiny corpus gives correct tones
     mean_sr: float
     variance_scaling: VarianceScaling
 
+    def __post_init__(self) -> None:
+        self.recurrent.check([(2, len(OUTPUT_SCALE))], features=np.ones((2, _INPUT_SIZE), np.float32))
+
     def predict(self, context: Context, breaks: Ints, sr: float, pause: Floats) -> Prosody:
         """Rate-normalised prosody, before variance scaling. `pause` is passed through."""
         inputs = network_inputs(context, breaks, np.full(len(breaks), sr - self.mean_sr), np.ones(len(breaks), bool))
-        found = np.vstack([self.recurrent.predict(each) for each in context.split(inputs)])
+        found = np.vstack([self.recurrent.run(features=each)[0] for each in context.split(inputs)])
         values = self.tone_means[context.sound("tone")] + found * OUTPUT_SCALE
         return Prosody(values[:, :-2], values[:, -2], values[:, -1], pause)
 

@@ -8,12 +8,11 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from tts_app.core.arrays import Ints
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.core.script import Span
 from tts_app.core.utterance import Punctuation, Strength, Word
-from tts_app.numerics.networks import ConvolutionStack
+from tts_app.numerics.network import Network
 from tts_app.text.lexicon import frequency_of, word_list
 from tts_app.text.names import are_one_name, inside_names
 from tts_app.text.tokens import Token, WordToken
@@ -31,19 +30,17 @@ _RANKS = ("楼", "级", "章", "期", "班", "版", "型", "折", "路", "时", 
 _AFTER_NUMERAL = ("点", "分之", "多", "余", "几", "月", "日", "号")
 
 
-@stored(symbols="symbols", embeddings="embeddings", step="step", network="network")
+@stored(symbols="symbols", network="network")
 @dataclass(frozen=True)
 class BoundaryModel:
-    """A seven-layer convolutional network, run in numpy, that predicts the strength of each word boundary.
+    """A seven-layer convolutional network that predicts the strength of each word boundary.
 
     A strength is two log odds: that a prosodic word ends there, and that a prosodic phrase does.
     `training/recipes/phrasing.py` distils the network from a teacher that also sees BERT's vectors.
     """
 
     symbols: NDArray[np.str_]  # the features; the first stands for any that is not listed
-    embeddings: Ints  # (symbols, width), quantised in units of `step`
-    step: float
-    network: ConvolutionStack
+    network: Network
 
     @cached_property
     def _indices(self) -> dict[str, int]:
@@ -59,7 +56,7 @@ class BoundaryModel:
 
     def strengths(self, words: Sequence[WordToken | Word]) -> list[Strength]:
         rows = [[self._indices.get(symbol, 0) for symbol in row] for row in character_features(words)]
-        log_odds = self.network.predict(self.embeddings[rows].sum(axis=1) * self.step)
+        (log_odds,) = self.network.run(symbols=np.array(rows, np.int64))
         ends = np.cumsum([len(word.text) for word in words]) - 1
         return [Strength(*pair) for pair in log_odds[ends].tolist()]
 

@@ -3,19 +3,16 @@
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
-from scipy.special import softmax
 
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.npz import rounded
-from tts_app.numerics.networks import ConvolutionStack, Recurrent, run_recurrence, taps
+from tts_app.numerics.networks import ConvolutionStack, taps
 
 LossGradient = Callable[[Floats], Floats]  # from a network's outputs to the loss's gradient for them
 Objective = Callable[..., tuple[Floats, LossGradient]]  # from a batch's arrays to the inputs and the LossGradient
 TrainingSequence = tuple[Floats | Ints, ...]  # inputs and targets, each with a row for each step
 
 STACK_BATCH = 1500  # steps
-_RECURRENT_BATCH = 32  # sequences
-_DROPOUT = 0.15  # of the recurrent network's inputs
 _LEARNING_RATE = 3e-3
 _WARM_UP = 0.02  # the share of training over which the learning rate rises
 _MOMENTUM, _SQUARE_MOMENTUM = 0.92, 0.99
@@ -55,20 +52,6 @@ def train_stack(
             optimizer.step([inputs.T @ d_entry, *gradients], _learning_rate((epoch + number / count) / epoch_count))
     for weight in weights:
         weight[:] = rounded(weight)
-
-
-def cross_entropy(classes: int, smoothing: float) -> Objective:
-    """Softmax cross-entropy with label smoothing: some labels are wrong, so a share of each goes to all classes."""
-
-    def objective(inputs: Floats, labels: Ints) -> tuple[Floats, LossGradient]:
-        def loss_gradient(outputs: Floats) -> Floats:
-            gradient = softmax(outputs.reshape(-1, classes), axis=1) - smoothing / classes
-            gradient[np.arange(len(gradient)), labels.ravel()] -= 1 - smoothing
-            return gradient.reshape(outputs.shape) / len(gradient)
-
-        return inputs, loss_gradient
-
-    return objective
 
 
 def _concatenate(batch: Sequence[TrainingSequence], gap: int) -> tuple[list[Floats], Bools]:
@@ -112,57 +95,6 @@ def stack_gradients(
         d_x[:-d] += before[d:]
         d_x[d:] += after[:-d]
     return d_x * mask[:, None], [np.stack(kernels[::-1]), np.stack(biases[::-1]), x.T @ d_output, d_output.sum(axis=0)]
-
-
-def train_recurrent(sequences: Sequence[tuple[Floats, Floats]], width: int, memory: int, epochs: int) -> Recurrent:
-    """Minimises the squared error on pairs of inputs and targets. The untrained network predicts zeros."""
-    random = np.random.default_rng(0)
-    inputs, outputs = (each.shape[1] for each in sequences[0])
-    shapes = (inputs, width), (2, width, memory), (2, memory, memory)
-    entry, into, loop = (_random_weights(random, *shape) for shape in shapes)
-    network = Recurrent(entry, into, loop, np.zeros((width + 2 * memory, outputs), np.float32))
-    optimizer, lengths = Optimizer(recurrent_weights(network)), np.array([len(x) for x, _ in sequences])
-    for epoch in range(epochs):
-        order = np.argsort(lengths * random.uniform(1, 1.5, len(lengths)))  # similar lengths need little padding
-        batches = np.array_split(order, len(order) // _RECURRENT_BATCH + 1)
-        for number, batch in enumerate((batches[i] for i in random.permutation(len(batches))), 1):
-            mask = np.arange(lengths[batch].max()) < lengths[batch, None]
-            x, y = (np.zeros((*mask.shape, size), np.float32) for size in (inputs, outputs))
-            x[mask], y[mask] = map(np.concatenate, zip(*(sequences[i] for i in batch), strict=True))
-            x *= (random.random(x.shape, np.float32) > _DROPOUT) / np.float32(1 - _DROPOUT)
-            gradients = recurrent_gradients(network, x.swapaxes(0, 1), y.swapaxes(0, 1), mask.T)
-            optimizer.step(gradients, _learning_rate((epoch + number / len(batches)) / epochs))
-    return Recurrent(*map(rounded, recurrent_weights(network)))
-
-
-def recurrent_weights(network: Recurrent) -> list[Floats]:
-    return [network.entry, network.into, network.loop, network.output]
-
-
-def recurrent_gradients(network: Recurrent, x: Floats, y: Floats, mask: Bools) -> list[Floats]:
-    """The gradients of half the squared error, for `recurrent_weights`. Arrays are (steps, batch, ...), end-padded."""
-    mask, hidden = mask[..., None], np.maximum(x @ network.entry, 0)
-    directions = list(zip(network.into, network.loop, (1, -1), strict=True))  # forwards in time, and backwards
-    memories = [run_recurrence((hidden @ into)[::sign], loop, mask[::sign])[::sign] for into, loop, sign in directions]
-    joined = np.concatenate([hidden, *memories], axis=2)
-    error = (joined @ network.output - y) * mask
-    d_hidden, *d_memories = np.split(error @ network.output.T, np.cumsum(network.into.shape[1:]), axis=2)
-    d_into, d_loop = [], []
-    for (into, loop, sign), memory, d_memory in zip(directions, memories, d_memories, strict=True):
-        slope = (1 - memory**2) * mask
-        d_sum, carried = np.zeros_like(memory), 0.0
-        for t in range(len(x))[::-sign]:
-            d_sum[t] = (d_memory[t] + carried) * slope[t]
-            carried = d_sum[t] @ loop.T
-        d_into.append(_outer(hidden, d_sum))
-        d_loop.append(_outer(memory[::sign][:-1], d_sum[::sign][1:]))
-        d_hidden += d_sum @ into.T
-    return [_outer(x, d_hidden * (hidden > 0)), np.stack(d_into), np.stack(d_loop), _outer(joined, error)]
-
-
-def _outer(a: Floats, b: Floats) -> Floats:
-    """The outer product, summed over steps and sequences."""
-    return np.tensordot(a, b, ([0, 1], [0, 1]))
 
 
 def _random_weights(random: np.random.Generator, *shape: int) -> Floats:

@@ -18,7 +18,7 @@ from tts_app.prosody.network import OUTPUT_SCALE, ProsodyNetwork, network_inputs
 from tts_app.prosody.patterns import VarianceScaling
 from tts_app.prosody.speaking_rate import RateNormalizer, clip_sr
 from tts_app.prosody.values import Labels, Measured, Prosody, Register, normalize_loudness
-from tts_app.training.gradient_descent import train_recurrent
+from tts_app.training.networks.prosody import train_recurrent
 from tts_app.training.pause_prior import prior_pause_model
 from tts_app.training.pauses import LearnedPauses, learn_pauses
 from tts_app.training.plm import (

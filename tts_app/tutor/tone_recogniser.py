@@ -17,8 +17,7 @@ from tts_app.core.frames import Frames
 from tts_app.core.inventory import PITCHED_INITIALS, TONES
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
-from tts_app.numerics.network import matmul
-from tts_app.numerics.networks import ConvolutionStack
+from tts_app.numerics.network import Network
 from tts_app.numerics.rows import interpolate
 
 STEPS = 5  # for each syllable: one for its initial, and the rest for its final
@@ -98,13 +97,12 @@ def frame_features(frames: Frames, power: Floats) -> Floats:
     return np.column_stack([pitch, others]).astype(np.float32)
 
 
-@stored(input_weights="entries", networks="networks", log_prior="log_prior")
+@stored(network="network", log_prior="log_prior")
 @dataclass(frozen=True)
 class ToneNetwork:
     """An ensemble of three convolutional networks of 80,000 weights, trained independently so that errors differ."""
 
-    input_weights: tuple[Floats, ...]  # each (inputs, width)
-    networks: tuple[ConvolutionStack, ...]
+    network: Network  # the mean of the three's logits
     log_prior: Floats  # (TONES,)
 
     def log_likelihoods(self, spoken: ToneInput) -> Floats:
@@ -112,9 +110,8 @@ class ToneNetwork:
 
         Tones are coarticulated, so the neighbours' expected tones serve as a prior. A syllable's own is never used.
         """
-        features, members = spoken.features(), zip(self.input_weights, self.networks, strict=True)
-        found = [network.predict(matmul(features, weights)) for weights, network in members]
-        pairs = np.mean(found, axis=0).reshape(-1, STEPS, 2, TONES, TONES).mean(axis=1)
+        (logits,) = self.network.run(features=spoken.features())
+        pairs = logits.reshape(-1, STEPS, 2, TONES, TONES).mean(axis=1)
         priors = np.log(1 + (_NEIGHBOUR_ODDS - 1) * np.eye(TONES))[spoken.neighbours()]
         priors[0, 0] = priors[-1, 1] = 0
         marginals = logsumexp(pairs, axis=3)

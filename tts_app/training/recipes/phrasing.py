@@ -12,7 +12,7 @@ and 4 more for each of the five --folds. Rebuild the voices afterwards: their pa
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
 from pathlib import Path
@@ -20,7 +20,6 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch.nn import functional
-from torch.nn.utils.rnn import pad_sequence
 from tqdm import tqdm
 from transformers import AutoModel, AutoTokenizer
 
@@ -28,8 +27,9 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import pack
 from tts_app.core.utterance import Punctuation, Utterance, Word
 from tts_app.numerics.markov import batches_by_length
-from tts_app.numerics.networks import ConvolutionStack
 from tts_app.text.prosodic_boundaries import BoundaryModel, character_features
+from tts_app.training.networks.fitting import fit, padded
+from tts_app.training.networks.phrasing import PhrasingNetwork
 from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, LabelledSentence, read_labelled, unlabelled_sentences
 from tts_app.training.recipes import output_path, recipe_parser
 
@@ -41,7 +41,6 @@ _BERT_WIDTH = 768
 _BERT_LAYERS = 8  # of 12; the middle ones encode most syntax
 _PUNCTUATION = dict(zip(Punctuation, ["", '"', "、", "，", "；", "。", "！", "？"], strict=True))
 
-_DILATIONS = (1, 2, 4, 1, 3, 8, 1)
 _MIN_SYMBOL_COUNT = 12
 _BATCH = 32
 
@@ -132,18 +131,18 @@ def _distil(utterances: Sequence[Utterance], bert: Sequence[Floats], given: Sequ
 
     predictions = []
     for _ in range(_TEACHERS):
-        teacher = _Network(symbols, 128, 0.2, sees_bert=True)
-        teacher.fit(6, lambda: labelled, 1e-3)
-        predictions.append(teacher.predict(examples))
+        teacher = PhrasingNetwork(len(symbols.names), 128, 0.2, _BERT_WIDTH)
+        _fit(teacher, 6, lambda: labelled, 1e-3)
+        predictions.append(_predict(teacher, examples))
     distilled = [
         _Example(example.symbols, None, np.mean(targets, axis=0) * example.targets)
         for example, *targets in zip(examples, *predictions, strict=True)
     ]
     distilled[: len(given)] = [replace(e, targets=(e.targets + c) / 2) for e, c in zip(distilled, given, strict=False)]
     pairs = [(e, _without_commas(u, e, symbols)) for u, e in zip(utterances, distilled, strict=True)]
-    student = _Network(symbols, 56, 0.05, sees_bert=False)
-    student.fit(10, lambda: [pair[rng.random() < _WITHOUT_COMMAS] for pair in pairs], 4e-3)
-    return student.export()
+    student = PhrasingNetwork(len(symbols.names), 56, 0.05)
+    _fit(student, 10, lambda: [pair[rng.random() < _WITHOUT_COMMAS] for pair in pairs], 4e-3)
+    return BoundaryModel(np.array(symbols.names), student.export(examples[0].symbols.shape[1]))
 
 
 def _without_commas(utterance: Utterance, example: _Example, symbols: _Symbols) -> _Example:
@@ -152,79 +151,38 @@ def _without_commas(utterance: Utterance, example: _Example, symbols: _Symbols) 
     return _Example(symbols.of(words), None, np.nan_to_num(example.targets, nan=1) * _unpunctuated(words))
 
 
-class _Network(torch.nn.Module):  # type: ignore[misc, unused-ignore]
-    """The boundary network in PyTorch. With BERT's vectors as a further input, it is a teacher."""
+def _fit(network: PhrasingNetwork, epochs: int, examples: Callable[[], Sequence[_Example]], rate: float) -> None:
+    """`examples` is called once an epoch, so that it can augment the data afresh."""
 
-    def __init__(self, symbols: _Symbols, width: int, dropout: float, *, sees_bert: bool) -> None:
-        super().__init__()
-        self.symbols = symbols
-        self.embeddings = torch.nn.Embedding(len(symbols.names), width)
-        torch.nn.init.normal_(self.embeddings.weight, std=0.05)
-        self.projection = torch.nn.Linear(_BERT_WIDTH, width) if sees_bert else None
-        self.layers = torch.nn.ModuleList(torch.nn.Linear(3 * width, width) for _ in _DILATIONS)
-        self.output = torch.nn.Linear(width, 2)
-        self.dropout = torch.nn.Dropout(dropout)
+    def batches(chosen: Sequence[_Example]) -> list[list[_Example]]:
+        return [[chosen[i] for i in batch] for batch in _by_length(chosen)]
 
-    def forward(self, batch: Sequence[_Example]) -> torch.Tensor:
-        present = _padded([np.ones((len(example.symbols), 1), np.float32) for example in batch])
-        x = self.dropout(self.embeddings(_padded([example.symbols for example in batch])).sum(dim=2))
-        if self.projection:
-            x = x + self.projection(self.dropout(_padded([example.bert for example in batch]).float()))
-        for d, layer in zip(_DILATIONS, self.layers, strict=True):
-            x = x * present
-            wide = functional.pad(x, (0, 0, d, d))
-            x = x + self.dropout(layer(torch.cat([wide[:, : -2 * d], x, wide[:, 2 * d :]], dim=2)).relu())
-        return self.output(x)
+    def loss(batch: Sequence[_Example]) -> torch.Tensor:
+        wanted = padded((example.targets for example in batch), np.nan)
+        found, known = _log_odds(network, batch), ~wanted.isnan()
+        # Summed, so that a character counts the same in a batch of long sentences as in one of short.
+        return functional.binary_cross_entropy_with_logits(found[known], wanted[known], reduction="sum")
 
-    def fit(self, epochs: int, examples: Callable[[], Sequence[_Example]], learning_rate: float) -> None:
-        """`examples` is called once an epoch, so that it can augment the data afresh."""
-        self.train()
-        optimiser = torch.optim.AdamW(self.parameters(), learning_rate, weight_decay=0.05, fused=True)
-        for epoch in range(epochs):
-            chosen = examples()
-            batches = list(_batches(chosen))
-            for step, number in enumerate(torch.randperm(len(batches)).tolist()):
-                done = (epoch + (step + 1) / len(batches)) / epochs
-                optimiser.param_groups[0]["lr"] = learning_rate * min(20 * done, 1 - done)
-                batch = [chosen[i] for i in batches[number]]
-                wanted = _padded([example.targets for example in batch], np.nan)
-                known = ~wanted.isnan()
-                # Summed, so that a character counts the same in a batch of long sentences as in one of short.
-                loss = functional.binary_cross_entropy_with_logits(self(batch)[known], wanted[known], reduction="sum")
-                optimiser.zero_grad()
-                loss.backward()
-                optimiser.step()
-
-    def predict(self, examples: Sequence[_Example]) -> list[Floats]:
-        self.eval()
-        found = {}
-        for batch in _batches(examples):
-            with torch.inference_mode():
-                padded = self([examples[i] for i in batch]).sigmoid().numpy()
-            for i, rows in zip(batch, padded, strict=True):
-                found[i] = rows[: len(examples[i].symbols)]
-        return [found[i] for i in range(len(examples))]
-
-    def export(self) -> BoundaryModel:
-        weights = {name: value.numpy() for name, value in self.state_dict().items()}
-        step = float(np.abs(weights["embeddings.weight"]).max() / 127)
-        network = ConvolutionStack(
-            np.array(_DILATIONS),
-            np.stack([weights[f"layers.{i}.weight"].T for i in range(len(_DILATIONS))]),
-            np.stack([weights[f"layers.{i}.bias"] for i in range(len(_DILATIONS))]),
-            weights["output.weight"].T,
-            weights["output.bias"],
-        )
-        embeddings = np.rint(weights["embeddings.weight"] / step).astype(np.int8)
-        return BoundaryModel(np.array(self.symbols.names), embeddings, step, network)
+    optimizer = torch.optim.AdamW(network.parameters(), rate, weight_decay=0.05, fused=True)
+    fit([optimizer], (batches(examples()) for _ in range(epochs)), epochs, loss, warm_up=0.05)
 
 
-def _batches(examples: Sequence[_Example]) -> Iterator[Ints]:
-    return batches_by_length(np.array([len(example.symbols) for example in examples]), _BATCH)
+@torch.inference_mode()
+def _predict(network: PhrasingNetwork, examples: Sequence[_Example]) -> list[Floats]:
+    found: dict[int, Floats] = {}
+    for batch in _by_length(examples):
+        found.update(zip(batch, _log_odds(network.eval(), [examples[i] for i in batch]).sigmoid().numpy(), strict=True))
+    return [found[i][: len(example.symbols)] for i, example in enumerate(examples)]
 
 
-def _padded(arrays: Sequence[object], value: float = 0.0) -> torch.Tensor:
-    return pad_sequence([torch.as_tensor(array) for array in arrays], batch_first=True, padding_value=value)
+def _log_odds(network: PhrasingNetwork, batch: Sequence[_Example]) -> torch.Tensor:
+    present = padded(np.ones((len(example.symbols), 1), np.float32) for example in batch)
+    bert = [example.bert for example in batch if example.bert is not None]
+    return network(padded(example.symbols for example in batch), present, padded(bert).float() if bert else None)
+
+
+def _by_length(examples: Sequence[_Example]) -> list[Ints]:
+    return list(batches_by_length(np.array([len(example.symbols) for example in examples]), _BATCH))
 
 
 if __name__ == "__main__":

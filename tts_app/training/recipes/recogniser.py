@@ -24,7 +24,8 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import SAMPLE_RATE
 from tts_app.numerics.rows import interpolate, stack_frames
 from tts_app.training.aligner import batches, shipped_aligner
-from tts_app.training.gradient_descent import TrainingSequence, cross_entropy, initial_stack, train_stack
+from tts_app.training.networks.classifier import Classifier, LabelledSequence, export_classifiers
+from tts_app.training.networks.fitting import reproducible
 from tts_app.training.recipes import recipe_parser, write_shared
 from tts_app.training.recipes.aligner import CORPORA
 from tts_app.training.recordings import Recording, aligner_inputs, read_recordings
@@ -63,19 +64,20 @@ def _labelled(recordings: Sequence[Recording]) -> list[tuple[Floats, Ints]]:
     return [found[i] for i in range(len(inputs))]
 
 
+@reproducible()
 def _train(examples: Sequence[tuple[Floats, Ints]], epoch_count: int, runner: Runner) -> Recogniser:
     random = np.random.default_rng(0)
-    weights, network = initial_stack(STACKED_STEPS * BANDS, _WIDTH, _DILATIONS, STACKED_STEPS * STATE_COUNT, random)
+    network = Classifier(STACKED_STEPS * BANDS, _WIDTH, _DILATIONS, STACKED_STEPS * STATE_COUNT)
 
-    def sequences() -> Iterable[TrainingSequence]:
+    def sequences() -> Iterable[LabelledSequence]:
         for example in examples:
             power, states = example if random.random() < _CLEAN_SHARE else _augmented(*example, random)
             yield input_features(power), stack_frames(states[:, None], STACKED_STEPS)
 
     epochs = (list(sequences()) for _ in runner.progress("Recogniser epochs", range(epoch_count)))
-    train_stack(weights, network, epochs, epoch_count, cross_entropy(STATE_COUNT, _LABEL_SMOOTHING), random)
+    network.fit(epochs, epoch_count, _LABEL_SMOOTHING)
     counts = np.bincount(np.concatenate([states for _, states in examples]), minlength=STATE_COUNT) + 1
-    return Recogniser(weights, network, np.log(counts / counts.sum()).astype(np.float32))
+    return Recogniser(export_classifiers([network]), np.log(counts / counts.sum()).astype(np.float32))
 
 
 def _augmented(power: Floats, states: Ints, random: np.random.Generator) -> tuple[Floats, Ints]:

@@ -24,7 +24,8 @@ from tts_app.engine.options import Options
 from tts_app.markup.document import script_of
 from tts_app.text.frontend import read
 from tts_app.training.corpus import Clip, read_corpus
-from tts_app.training.gradient_descent import TrainingSequence, cross_entropy, initial_stack, train_stack
+from tts_app.training.networks.classifier import Classifier, LabelledSequence, export_classifiers
+from tts_app.training.networks.fitting import reproducible
 from tts_app.training.recipes import recipe_parser, write_shared
 from tts_app.training.runner import Runner
 from tts_app.tutor.tone_recogniser import OUTPUTS, STEPS, ToneInput, ToneNetwork, frame_features
@@ -103,19 +104,19 @@ def _example(samples: Floats, utterance: Utterance, share: float) -> _Example | 
     return None if found.is_mismatch else _Example(frame_features(speech.frames(), power), found.bounds, sounds, share)
 
 
+@reproducible()
 def _train(examples: Sequence[_Example], epoch_count: int, runner: Runner) -> ToneNetwork:
     random = np.random.default_rng(0)
     first = _epoch(examples, random)
-    members = [initial_stack(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS, random) for _ in range(_NETWORKS)]
-    for weights, network in members:
+    members = [Classifier(first[0][0].shape[1], _WIDTH, _DILATIONS, OUTPUTS) for _ in range(_NETWORKS)]
+    for network in members:
         epochs = (_epoch(examples, random) for _ in runner.progress("Tone epochs", range(epoch_count)))
-        train_stack(weights, network, epochs, epoch_count, cross_entropy(TONES * TONES, _LABEL_SMOOTHING), random)
-    input_weights, networks = zip(*members, strict=True)
+        network.fit(epochs, epoch_count, _LABEL_SMOOTHING)
     counts = np.bincount(np.concatenate([pairs[:, 0] // TONES for _, pairs in first]).astype(int))
-    return ToneNetwork(input_weights, networks, np.log(counts / counts.sum()).astype(np.float32))
+    return ToneNetwork(export_classifiers(members), np.log(counts / counts.sum()).astype(np.float32))
 
 
-def _epoch(examples: Sequence[_Example], random: np.random.Generator) -> list[TrainingSequence]:
+def _epoch(examples: Sequence[_Example], random: np.random.Generator) -> list[LabelledSequence]:
     """One epoch: a sample of the examples, augmented."""
     chosen = [each for each in examples if random.random() < each.share]
     for speaker in sorted({each.citation_speaker for each in chosen} - {""}):
