@@ -87,24 +87,33 @@ class AcousticModel:
             cepstrum = self.variance_scaling.apply(cepstrum)
             aperiodicity = self.aperiodicity.generate(features, durations)
             voicing = np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations)
-        voiced = voicing > np.repeat(_VOICING_THRESHOLD[features[::SYLLABLE_STATES, Feature.INITIAL]], durations)
-        return Generated(cepstrum, aperiodicity + APERIODICITY_BOOST, voiced)
+        return Generated(cepstrum, aperiodicity + APERIODICITY_BOOST, voicing > voicing_thresholds(layout))
+
+
+def voicing_thresholds(layout: Layout) -> Floats:
+    """For each frame, the probability above which it is voiced."""
+    return _VOICING_THRESHOLD[layout.features[::SYLLABLE_STATES, Feature.INITIAL]].repeat(layout.durations.ravel())
+
+
+def fade_edges(log_amplitude: Floats) -> None:
+    """Fades a phrase in and out, in place."""
+    fade = _FADE[: len(log_amplitude) // 4]
+    log_amplitude[: len(fade)] += fade
+    log_amplitude[len(log_amplitude) - len(fade) :] += fade[::-1]
 
 
 def final_frames(layout: Layout, generated: Generated, energy: Floats, lengths: Ints) -> Frames:
     """Sets each syllable's energy, and resamples it to its length, which may not exceed its length in the layout."""
     cepstrum, aperiodicity, voiced = generated
     cepstrum[:, 0] += energy_gain(cepstrum, layout.bounds, energy)
-    fade = _FADE[: len(cepstrum) // 4]  # before resampling, or it would swallow a fast phrase's first burst
-    cepstrum[: len(fade), 0] += fade
-    cepstrum[len(cepstrum) - len(fade) :, 0] += fade[::-1]
+    fade_edges(cepstrum[:, 0])  # before resampling, or it would swallow a fast phrase's first burst
 
     positions = resampling_positions(layout.durations, lengths)
     f0 = np.exp(interpolate(layout.log_f0, positions)) * voiced[np.rint(positions).astype(int)]
-    return Frames(_with_a_period_each(f0, lengths), *(interpolate(x, positions) for x in (cepstrum, aperiodicity)))
+    return Frames(with_a_period_each(f0, lengths), *(interpolate(x, positions) for x in (cepstrum, aperiodicity)))
 
 
-def _with_a_period_each(f0: Floats, lengths: Ints) -> Floats:
+def with_a_period_each(f0: Floats, lengths: Ints) -> Floats:
     """Raises F0 in a syllable that is voiced for less than one period, which could fall between two glottal pulses."""
     periods = np.add.reduceat(f0, np.cumsum(lengths) - lengths) / FRAME_RATE
     return f0 / np.repeat(np.where(periods > 0, np.minimum(periods, 1), 1), lengths)

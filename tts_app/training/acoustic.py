@@ -71,6 +71,13 @@ class Example:
         """The indices of the frames that lie in syllables."""
         return np.concatenate([np.arange(start, end) for start, _, end in self.bounds])
 
+    def layouts(self, durations: Ints) -> Iterator[tuple[slice, Layout]]:
+        """The syllables and the Layout of each stretch of speech between pauses, given the states' `durations`."""
+        features, pitch = self.features(), np.where(np.isnan(self.pitch), np.nanmean(self.pitch, axis=0), self.pitch)
+        for a, b in pairwise([0, *np.flatnonzero(self.paused()) + 1]):
+            states = features[a * SYLLABLE_STATES : b * SYLLABLE_STATES]
+            yield slice(a, b), Layout.of(self.readings[a:b], states, durations[a:b], pitch[a:b])
+
 
 def fit_acoustic_model(examples: Sequence[Example], progress: Callable[[range], Iterable[int]] = iter) -> AcousticModel:
     features, bounds = labels_of(examples)
@@ -162,14 +169,10 @@ def aligned_durations(spectrum: Stream, examples: Sequence[Example]) -> Iterator
 def recorded_phrases(spectrum: Stream, examples: Sequence[Example]) -> Iterator[tuple[Layout, Frames]]:
     """Each stretch of speech between pauses: its aligned states, and its frames with interpolated aperiodicity."""
     for example, durations in zip(examples, aligned_durations(spectrum, examples), strict=True):
-        features = example.features()
-        pitch = np.where(np.isnan(example.pitch), np.nanmean(example.pitch, axis=0), example.pitch)
         bands = example.frames.aperiodicity.shape[1]
         frames = replace(example.frames, aperiodicity=aperiodicity_track(example.frames)[:, :bands])
-        for a, b in pairwise([0, *np.flatnonzero(example.paused()) + 1]):
-            states = features[a * SYLLABLE_STATES : b * SYLLABLE_STATES]
-            layout = Layout.of(example.readings[a:b], states, durations[a:b], pitch[a:b])
-            yield layout, frames[example.bounds[a, 0] : example.bounds[b - 1, 2]]
+        for rows, layout in example.layouts(durations):
+            yield layout, frames[example.bounds[rows.start, 0] : example.bounds[rows.stop - 1, 2]]
 
 
 def _fit_stream(features: Ints, statistics: Floats, mdl_factor: float) -> Stream:
