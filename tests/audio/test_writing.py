@@ -10,12 +10,14 @@ import sys
 import wave
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 import soundfile
 
 from tts_app import TTSError
 from tts_app.audio import writing
+from tts_app.audio.encoding import pcm16
 from tts_app.audio.speech import Speech
 from tts_app.audio.writing import SOUND_SUFFIXES, pipe_wav, write_sound
 from tts_app.core.frames import SAMPLE_RATE as RATE
@@ -24,7 +26,7 @@ from tts_app.core.plan import Plan
 TIMES = np.arange(3 * RATE + 17) / RATE
 SOUND = (0.5 * np.sin(2 * np.pi * (200 + 150 * TIMES) * TIMES)).astype(np.float32)
 BLOCKS = [SOUND[:5], SOUND[:0], SOUND[5:RATE], SOUND[RATE:]]
-PCM = writing.pcm16(SOUND).tobytes()
+PCM = pcm16(SOUND).tobytes()
 every_format = pytest.mark.parametrize("suffix", SOUND_SUFFIXES)
 
 
@@ -70,6 +72,22 @@ def test_very_short_speech_is_saved(tmp_path, suffix, length):
     assert len(soundfile.read(tmp_path / f"a{suffix}")[0]) == length
 
 
+@pytest.mark.parametrize("extra", [0, 1, 46, 47, 48, 575])
+def test_an_mp3_has_its_exact_length_wherever_in_a_frame_it_ends(tmp_path, extra):
+    sound = SOUND[: 40 * 576 + extra]
+    write_sound(tmp_path / "a.mp3", [sound], RATE)
+    with av.open(tmp_path / "a.mp3") as container:
+        by_ffmpeg = np.concatenate([frame.to_ndarray()[0] for frame in container.decode()])
+    for samples in (by_ffmpeg, soundfile.read(tmp_path / "a.mp3")[0]):
+        assert len(samples) == len(sound) and np.sqrt(np.mean((samples - sound) ** 2)) < 0.02
+
+
+def test_an_mp3_does_not_depend_on_how_the_sound_is_cut_into_blocks(tmp_path):
+    write_sound(tmp_path / "a.mp3", BLOCKS, RATE)
+    write_sound(tmp_path / "b.mp3", np.array_split(SOUND.astype(float), 200), RATE)
+    assert (tmp_path / "a.mp3").read_bytes() == (tmp_path / "b.mp3").read_bytes()
+
+
 @every_format
 def test_speech_is_saved_to_any_binary_file_given_a_format(tmp_path, suffix):
     speech, memory = Speech(SOUND, RATE, Plan()), io.BytesIO()
@@ -105,12 +123,12 @@ def test_a_wav_too_long_for_its_header_becomes_rf64(tmp_path, monkeypatch):
     assert soundfile.read(tmp_path / "a.wav", dtype="int16")[0].tobytes() == PCM * 70
 
 
-def test_only_wav_does_without_soundfile(tmp_path, monkeypatch):
+def test_wav_does_without_soundfile_and_ogg_asks_for_it(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "soundfile", None)
     write_sound(tmp_path / "a.wav", BLOCKS, RATE)
     assert (tmp_path / "a.wav").read_bytes()[44:] == PCM
     with pytest.raises(TTSError, match="reinstall soundfile"):
-        write_sound(tmp_path / "a.mp3", blocks_that_must_not_be_read(), RATE)
+        write_sound(tmp_path / "a.ogg", blocks_that_must_not_be_read(), RATE)
 
 
 @pytest.mark.parametrize(

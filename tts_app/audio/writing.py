@@ -1,6 +1,6 @@
 """Writes mono sound as WAV, FLAC, Ogg Vorbis or MP3, to a file or a pipe.
 
-WAV is written here, since Python's own writer can do neither RF64 nor a pipe. libsndfile encodes the others.
+WAV is written here, since Python's own writer can do neither RF64 nor a pipe. `encoding.py` has the others.
 """
 
 import io
@@ -8,21 +8,16 @@ import os
 import stat
 import struct
 import sys
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
-import numpy as np
-from numpy.typing import NDArray
-
+from tts_app.audio.encoding import ENCODERS, encode, pcm16
 from tts_app.core.arrays import Floats
-from tts_app.core.errors import TTSError, quoted, reason
+from tts_app.core.errors import TTSError, quoted
 from tts_app.core.files import PathLike, atomic_file
 
-# libsndfile's format and subtype for each suffix.
-_CODECS = {".flac": ("FLAC", "PCM_16"), ".ogg": ("OGG", "VORBIS"), ".mp3": ("MP3", "MPEG_LAYER_III")}
-SOUND_SUFFIXES = (".wav", *_CODECS)
+SOUND_SUFFIXES = (".wav", *ENCODERS)
 
 _UNKNOWN_SIZE = 0xFFFFFFFF  # as a size in a WAV header: read to the end
 _HEADER_SIZE = 44  # bytes
@@ -73,14 +68,10 @@ def pipe_wav(stream: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> No
         stream.seek(start + _HEADER_SIZE + size)
 
 
-def pcm16(block: Floats) -> NDArray[np.int16]:
-    return np.rint(np.clip(block, -1, 1) * 32767).astype(np.int16)
-
-
 def _store(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str) -> None:
     """Fill an empty file, which must be open for reading too. A WAV becomes RF64 past 4 GB."""
-    if suffix in _CODECS:
-        _store_compressed(file, blocks, sample_rate, suffix)
+    if suffix in ENCODERS:
+        encode(file, blocks, sample_rate, suffix)
         return
     size = _stream_wav(file, blocks, sample_rate)
     header = (_header if size <= MAX_WAV_BYTES else _rf64_header)(sample_rate, size)
@@ -137,64 +128,3 @@ def _rf64_header(sample_rate: int, size: int) -> bytes:
     ds64 = struct.pack("<4sIQQQI", b"ds64", 28, size + _HEADER_SIZE + 36 - 8, size, size // 2, 0)
     plain = _header(sample_rate, _UNKNOWN_SIZE)
     return b"RF64" + plain[4:12] + ds64 + plain[12:]
-
-
-def _store_compressed(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str) -> None:
-    """Fill an empty file. `blocks` is read in the caller's thread.
-
-    Given a path, libsndfile reports a full disk as "System error", or misses it and leaves a truncated file. So Python
-    does the writing, in callbacks. No exception can leave a callback, so their errors are kept for later, and they
-    run in a thread of their own, where Ctrl-C is never raised.
-    """
-    kind, subtype = _CODECS[suffix]
-    try:
-        import soundfile
-    except (ImportError, OSError) as error:
-        raise TTSError("libsndfile-missing", format=kind, reason=error) from error
-    sink = _DeferredErrors(file)
-    with ThreadPoolExecutor(1) as thread:
-        opening = thread.submit(soundfile.SoundFile, sink, "w", sample_rate, 1, subtype, format=kind)
-        try:
-            sound = opening.result()
-            for block in blocks:
-                for start in range(0, len(block), sample_rate):  # one long Vorbis write crashes the process
-                    second = np.clip(block[start : start + sample_rate], -1, 1)
-                    thread.submit(sound.write, pcm16(second) if subtype == "PCM_16" else second).result()
-                    sink.check()
-            thread.submit(sound.close).result()
-        except soundfile.SoundFileError as error:
-            sink.check()
-            cause = getattr(error, "error_string", "").rstrip(".") or reason(error)
-            raise TTSError("sound-encoding-failed", format=kind, reason=cause) from error
-        finally:
-            thread.submit(lambda: opening.result().close())
-    sink.check()
-
-
-class _DeferredErrors:
-    """Wraps a file, and holds back its first error until `check` is called."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self._error: Exception | None = None
-
-    def write(self, data: bytes) -> int:
-        self._try(lambda: self._file.write(data))
-        return len(data)
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        return self._try(lambda: self._file.seek(offset, whence))
-
-    def tell(self) -> int:
-        return self._try(self._file.tell)
-
-    def _try(self, action: Callable[[], int]) -> int:
-        try:
-            return action()
-        except Exception as error:
-            self._error = self._error or error
-            return 0
-
-    def check(self) -> None:
-        if self._error:
-            raise self._error
