@@ -68,7 +68,7 @@ def _libsndfile(kind: str, subtype: str, file: "_DeferredErrors", sample_rate: i
 
 @contextmanager
 def _mp3(file: "_DeferredErrors", sample_rate: int) -> Iterator[_Write]:
-    """The LAME in libsndfile's wheels is several times slower. FFmpeg writes the header for seeking and exact length."""
+    """The LAME in libsndfile's wheels is several times slower. FFmpeg's header gives seeking and exact length."""
     import av
 
     reported = partial(_reported, av.FFmpegError, "MP3", file)

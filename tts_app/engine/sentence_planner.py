@@ -14,7 +14,7 @@ from tts_app.core.ranges import clamp
 from tts_app.core.rate import FASTEST
 from tts_app.core.utterance import Utterance
 from tts_app.engine.options import CheckedOptions
-from tts_app.engine.plan_check import DURATIONS, ENERGIES
+from tts_app.engine.plan_check import DURATIONS, ENERGIES, LOG_PITCHES
 from tts_app.engine.sentences import Sentence
 from tts_app.prosody.emphasis import emphasise, extra_lengths, with_plain_words
 from tts_app.prosody.features import Context
@@ -31,6 +31,7 @@ _MAX_SHIFT = 18.0  # semitones, from marks and options together
 class SentencePlanner:
     model: ProsodyModel
     options: CheckedOptions
+    move_pitch: Callable[[Plan], None] | None = None  # a derived voice's: from the model's pitch range to its own
 
     def plan(self, sentence: Sentence, rate: float, stretch: float = 1.0) -> Plan:
         """`stretch` scales syllables and pauses alike, but no pause that the user gave in seconds."""
@@ -71,7 +72,11 @@ class SentencePlanner:
             plan = as_isolated_word(plan, rate, self.model.register)
         if self.options.variety is not None:
             plan = add_variety(plan, self.options.variety, self.model.register)
-        return emphasise(plan, utterance.emphasis, rate, self.model) if utterance.emphasis else plan
+        if utterance.emphasis:
+            plan = emphasise(plan, utterance.emphasis, rate, self.model)
+        if self.move_pitch:
+            self.move_pitch(plan)
+        return plan
 
     def _is_word(self, utterance: Utterance) -> bool:
         return self.options.words and is_isolated_word(utterance)
@@ -85,7 +90,7 @@ class SentencePlanner:
         is_users = ~(np.isnan(sentence.pauses) & np.isnan(sentence.relative_pauses))
         changes = (each.tolist() for each in (shifts, sentence.volume, sentence.lengths, pauses, is_users))
         for syllable, shift, volume, length, pause, by_user in zip(syllables, *changes, strict=True):
-            syllable.pitch = (syllable.pitch[0] + shift, *syllable.pitch[1:])
+            syllable.pitch = (clamp(syllable.pitch[0] + shift, *LOG_PITCHES), *syllable.pitch[1:])
             syllable.energy = clamp(syllable.energy + volume, *ENERGIES)
             syllable.duration = clamp(syllable.duration * length * stretch, *DURATIONS)
             syllable.pause = pause
