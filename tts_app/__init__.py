@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from tts_app.markup.document import Document
     from tts_app.retiming.retimer import retime
     from tts_app.synthesizer import Synthesizer
+    from tts_app.voice.deriving import derive
 
 __all__ = [
     "Document",
@@ -25,6 +26,7 @@ __all__ = [
     "__version__",
     "analyze",
     "decode",
+    "derive",
     "encode",
     "read_document",
     "read_plan",
@@ -36,6 +38,7 @@ _MODULES = {
     "Synthesizer": "tts_app.synthesizer",
     "analyze": "tts_app.analysis.recording",
     "decode": "tts_app.codec.coding",
+    "derive": "tts_app.voice.deriving",
     "encode": "tts_app.codec.coding",
     "read_document": "tts_app.formats.read.opening",
     "read_plan": "tts_app.formats.plan_json",

@@ -32,7 +32,8 @@ from tts_app.markup.dictionary import Dictionary, personal_words
 from tts_app.markup.document import Document, document_of, script_of
 from tts_app.text.personal_words import PersonalWords
 from tts_app.text.phrase_sandhi import sandhi_within_phrases
-from tts_app.voice.catalogue import find_voice, voice_files
+from tts_app.voice.catalogue import find_voice
+from tts_app.voice.manifest import read_manifest
 from tts_app.voice.voice import Voice
 
 Text = str | Document
@@ -52,10 +53,12 @@ class Synthesizer:
     lookahead = 0.15  # seconds before a phrase is due at which a Session asks for it
 
     def __init__(self, voice: PathLike | None = None, *, dictionary: PathLike | None = None) -> None:
-        """`voice` is the name of one that ships, or the folder of a trained one. `dictionary` is a file to use
-        instead of the user's own."""
-        self._folder = find_voice(voice)
-        self._voice = Voice.load(self._folder)
+        """`voice` is the name of one that ships, or the folder of another. `dictionary` is a file to use instead
+        of the user's own."""
+        folder = find_voice(voice)
+        manifest = read_manifest(folder)
+        self._voice_files, self._voice_stamp = manifest.files(), manifest.stamp()
+        self._voice = Voice.load(folder)
         self.dictionary = Dictionary(dictionary)
         planner = self._planner(Document(RANGE_TEXT), False, {})
         sample = join_plans(plan_script(planner, Script(RANGE_TEXT), PersonalWords({}), self.rate))
@@ -119,7 +122,7 @@ class Synthesizer:
         The file that the text or the Plan was read from is never replaced.
         """
         report = progress or (lambda done: None)
-        protected = protecting(getattr(text, "file", None), self.dictionary.path, *voice_files(self._folder))
+        protected = protecting(getattr(text, "file", None), self.dictionary.path, *self._voice_files)
         if isinstance(text, Plan):
             plan = apply_options(self._in_own_range(text), self.rate, options, rate=rate, split=split)
             with protected:
@@ -200,14 +203,14 @@ class Synthesizer:
 
     def _planner(self, document: Document, has_rate: bool, options: Options) -> SentencePlanner:
         chosen: Options = {"pitch": document.pitch, **options}
-        return SentencePlanner(self._voice.prosody, CheckedOptions.of(self.rate, has_rate, **chosen))
+        checked = CheckedOptions.of(self.rate, has_rate, **chosen)
+        return SentencePlanner(self._voice.prosody, checked, self._voice.move_pitch)
 
     def _export_settings(self, rate: float, options: CheckedOptions) -> str:
         """Everything but the text that decides a chapter's sound. Users' chapter records hold a digest of it, so any
         change to this string, even of a name in it, has their finished chapters synthesised again."""
-        voice = sorted((file.name, file.stat().st_size, file.stat().st_mtime) for file in self._folder.iterdir())
         return (
-            f"({__version__!r}, {voice!r}, {personal_words(self.dictionary).entries!r}, {rate!r}, "
+            f"({__version__!r}, {self._voice_stamp!r}, {personal_words(self.dictionary).entries!r}, {rate!r}, "
             f"Delivery(own_rate={options.own_rate!r}, fit={options.fit!r}, pitch={options.pitch!r}, "
             f"pauses={options.pauses!r}, max_rate={options.max_rate!r}, repeat={options.repeat!r}, "
             f"gap={options.gap!r}, span={options.span!r}, words={options.words!r}, variety={options.variety!r}))"

@@ -1103,6 +1103,10 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>选择语音文件夹</translation>
     </message>
     <message>
+        <source>{name} (derived from {base})</source>
+        <translation>{name}（由 {base} 派生）</translation>
+    </message>
+    <message>
         <source>System default</source>
         <translation>系统默认</translation>
     </message>

@@ -1,3 +1,5 @@
+import shutil
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -5,8 +7,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from tests.gui.driving import click, wait_until
 from tests.gui.files_window import name_file
+from tts_app import derive
 from tts_app.gui.settings.preferences import PreferencesDialog
 from tts_app.gui.settings.settings import Settings
+from tts_app.gui.voice_loader import load_synthesizer
 from tts_app.voice.catalogue import find_voice
 
 
@@ -71,3 +75,21 @@ def test_tab_reaches_every_control_in_order_and_each_has_a_name(dialog):
         QWidget.focusNextChild(dialog)
     assert reached[:3] == ["Voice", "Choose a voice's folder", "Pitch"]
     assert reached[3:] == ["Volume", "Output device", "Text size", "Theme", "Language"]
+
+
+def test_derived_voices_are_labelled_and_can_be_chosen(dialog, model, tmp_path):
+    model.set_delivery(voice=str(derive("ming", tmp_path / "mine")))
+    labels = [dialog.voice.itemText(row) for row in range(dialog.voice.count())]
+    assert labels[:3] == ["qing", "ming", "feng (derived from qing)"] and labels[-1] == "mine (derived from ming)"
+    for key in (Qt.Key.Key_Home, Qt.Key.Key_Down, Qt.Key.Key_Down):
+        QTest.keyClick(dialog.voice, key)
+    assert model.document.voice == "feng"
+
+
+def test_a_voice_that_is_derived_again_is_loaded_again_and_a_deleted_one_goes_on(tmp_path):
+    voice = str(derive("qing", tmp_path / "mine", rate=4))
+    assert load_synthesizer(voice) is load_synthesizer(voice)
+    derive("qing", voice, rate=6)
+    assert load_synthesizer(voice).rate == 6
+    shutil.rmtree(voice)
+    assert load_synthesizer(voice).rate == 6

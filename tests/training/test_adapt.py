@@ -121,7 +121,7 @@ def test_the_voice_states_its_source_its_base_and_the_bases_terms(corpus, local,
     assert "my study" in info["source"] and "qing" in info["source"] and info["synthetic"] is False
     assert info["training"]["speaker"] == "he"
 
-    from tts_app.training.adapt import inherited_files
+    from tts_app.voice.folder import inherited_files
 
     terms = (find_voice(None) / "LICENSE").read_bytes()
     assert terms in (tmp_path / "he" / "LICENSE-base").read_bytes()

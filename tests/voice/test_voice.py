@@ -7,7 +7,8 @@ import pytest
 
 from tts_app import Synthesizer, TTSError
 from tts_app.voice.catalogue import find_voice, shipped_voices
-from tts_app.voice.voice import Voice, read_manifest
+from tts_app.voice.manifest import read_manifest
+from tts_app.voice.voice import Voice
 
 
 @pytest.fixture
@@ -89,5 +90,5 @@ def test_a_bad_manifest_is_explained(folder, change, message):
 
 @pytest.mark.parametrize("name", ["nobody", "", "a\0b", "x" * 5000, 3])
 def test_an_unknown_voice_lists_the_known(name):
-    with pytest.raises(TTSError, match="use qing, ming, or the folder"):
+    with pytest.raises(TTSError, match="use qing, ming, feng, hao, lan, or the folder"):
         Synthesizer(name)

@@ -12,6 +12,7 @@ from tts_app.cli import commands
 from tts_app.core.errors import quoted
 from tts_app.core.rate import FASTEST, SLOWEST, SLOWEST_WORDS
 from tts_app.core.version import __version__
+from tts_app.voice.manifest import LIMITS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -52,6 +53,7 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     plan.set_defaults(run=commands.speaking_command)
 
     choices.add_parser("voices", help="list the voices that come with tts-app").set_defaults(run=commands.voices)
+    _add_derive_options(choices.add_parser("derive", help="make a voice from another, with a new timbre and pitch"))
 
     _add_dictionary_actions(choices.add_parser("dictionary", help="edit your own readings of words"))
 
@@ -189,6 +191,22 @@ def _add_dictionary_actions(parser: argparse.ArgumentParser) -> None:
     actions.add_parser("remove", help="remove a word").add_argument("word", metavar="WORD")
     actions.add_parser("list", help="print each word and its reading")
     actions.add_parser("path", help="print where the file is")
+
+
+def _add_derive_options(parser: argparse.ArgumentParser) -> None:
+    parser.set_defaults(run=commands.derive)
+    parser.add_argument("base", metavar="BASE", help="a name from 'tts-app voices', or a voice's folder")
+    parser.add_argument("-o", "--output", metavar="VOICE", required=True, help="the folder to write")
+    for key, metavar, default, meaning in (
+        ("vocal_tract", "RATIO", 1.0, "its length against the base's; a man's is about 1.15 times a woman's"),
+        ("pitch", "SEMITONES", 0.0, "its level against the base's; a man's is about 8 below a woman's"),
+        ("pitch_range", "RATIO", 1.0, "the width of its tones and intonation against the base's"),
+    ):
+        least, most = LIMITS[key]
+        flag, text = f"--{key.replace('_', '-')}", f"{meaning} ({least:g} to {most:g})"
+        parser.add_argument(flag, type=_number, default=default, metavar=metavar, help=text)
+    parser.add_argument("--rate", metavar="R", help="its own syllables a second, or a multiple of the base's: 0.9x")
+    parser.add_argument("--description", default="", metavar="TEXT", help="a description to store with the voice")
 
 
 def _add_voice_option(parser: argparse.ArgumentParser) -> None:

@@ -8,9 +8,11 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from tts_app.cli.streams import print_utf8, redirected_file
-from tts_app.core.errors import TTSError, needing, quoted
-from tts_app.core.files import is_protected, is_same_file, protecting
-from tts_app.voice.catalogue import DEFAULT_VOICE, find_voice, shipped_voices, voice_files
+from tts_app.core.errors import TTSError, needing
+from tts_app.core.files import is_protected, protecting
+from tts_app.voice.catalogue import DEFAULT_VOICE, find_voice, shipped_voices
+from tts_app.voice.folder import check_destination, check_not_base, inherited_files
+from tts_app.voice.manifest import read_manifest
 
 if TYPE_CHECKING:
     from tts_app.training.runner import Runner
@@ -57,19 +59,29 @@ def dictionary(arguments: Namespace) -> None:
 
 
 def voices(arguments: Namespace) -> None:
-    from tts_app.voice.voice import read_manifest
-
     for name, folder in shipped_voices().items():
-        info = read_manifest(folder).info
+        manifest = read_manifest(folder)
+        info, derived = manifest.info, manifest.derivation
         default = "  (default)" if name == DEFAULT_VOICE else ""
         print(f"{name}{default}  {info.rate:g} syllables a second  {info.description}".rstrip())
+        if derived:
+            print(
+                f"  Derived from {derived.base}: vocal tract {derived.vocal_tract:g}x, "
+                f"pitch {derived.pitch:+g} semitones, pitch range {derived.pitch_range:g}x"
+            )
         for label, text in (("Source", info.source), ("Data", _RECORDINGS[info.synthetic]), ("Licence", info.licence)):
             print(f"  {label}: {text or 'not stated'}")
 
 
-def train(arguments: Namespace) -> None:
-    from tts_app.voice.voice import check_destination
+def derive(arguments: Namespace) -> None:
+    from tts_app.voice import deriving
 
+    names = ("vocal_tract", "pitch", "pitch_range", "rate", "description")
+    deriving.derive(arguments.base, arguments.output, **{name: getattr(arguments, name) for name in names})
+    _print_voice(arguments.output)
+
+
+def train(arguments: Namespace) -> None:
     with needing("studio", "train"):
         from tts_app.training.train import train_voice
     with protecting(*arguments.corpora):
@@ -81,16 +93,10 @@ def train(arguments: Namespace) -> None:
 
 
 def adapt(arguments: Namespace) -> None:
-    from tts_app.voice.voice import check_destination
-
     with needing("studio", "adapt"):
-        from tts_app.training.adapt import adapt_voice, inherited_files
+        from tts_app.training.adapt import adapt_voice
     base = find_voice(arguments.voice)
-    for folder in (base, *shipped_voices().values()):
-        if is_same_file(folder, arguments.output):
-            raise TTSError(
-                "output-is-base-voice" if folder is base else "output-is-shipped-voice", path=quoted(arguments.output)
-            )
+    check_not_base(arguments.output, base)
     with protecting(arguments.corpus):
         check_destination(arguments.output)
     files = inherited_files(base)
@@ -129,7 +135,7 @@ def _protecting_inputs(arguments: Namespace) -> Iterator[None]:
     named = {key: getattr(arguments, key, None) for key in _FILE_ARGUMENTS}
     if named["plan"] == "-":  # only this option takes - for standard input
         del named["plan"]
-    voice = voice_files(find_voice(getattr(arguments, "voice", None)))
+    voice = read_manifest(find_voice(getattr(arguments, "voice", None))).files()
     with protecting(*named.values(), redirected_file(sys.stdin), Dictionary().path, *voice):
         if (output := redirected_file(sys.stdout)) is not None and is_protected(output):
             raise TTSError("stdout-is-input")

@@ -28,7 +28,8 @@ from tts_app.formats.write.export import stream_to_sink
 from tts_app.formats.write.subtitles import transcribed
 from tts_app.markup.document import Document, script_of
 from tts_app.synthesizer import Synthesizer
-from tts_app.voice.catalogue import find_voice, voice_files
+from tts_app.voice.catalogue import find_voice
+from tts_app.voice.manifest import read_manifest
 
 _PIPE = "-"
 _ONLY_FOR_TEXT = ("rate", "fit", "repeat", "gap", "max_rate", "split", "encoding", "words", "variety")
@@ -83,7 +84,7 @@ def plan(arguments: Namespace) -> None:
     document = _document(arguments)
     planned = Synthesizer(_voice(arguments, document)).plan(document, **_options(arguments))
     if output is not None:
-        with protecting(*voice_files(find_voice(_voice(arguments, document)))):
+        with protecting(*read_manifest(find_voice(_voice(arguments, document))).files()):
             write_plan(output, planned, document)
     elif arguments.json or arguments.output == _PIPE:
         sys.stdout.buffer.write(plan_json(planned))

@@ -5,7 +5,7 @@ import os
 import struct
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -27,6 +27,7 @@ from tts_app.engine.plan_check import clamp_plan
 from tts_app.engine.renderer import FrameSource, render_plans
 from tts_app.markup.document import Document
 from tts_app.voice.catalogue import find_voice
+from tts_app.voice.derived import DerivedSource, pitch_shift
 from tts_app.voice.voice import Voice
 
 PROSODY, PHONETIC = "prosody", "phonetic"
@@ -85,8 +86,8 @@ def decoded_pieces(coded: bytes | PathLike, rate: Rate, voice: PathLike | None) 
             plan = unpack(ProsodyCodec, tables.data).decode(payload)
         else:
             codec = unpack(PhoneticCodec, tables.data)
-            source = PhoneticSource(codec.decode(payload), codec.usual_durations, speaker)
-            plan = source.plan()
+            phonetic = PhoneticSource(codec.decode(payload), codec.usual_durations, speaker)
+            source, plan = _with_derivation(phonetic), phonetic.plan()
         if plan.duration > 2 * LONGEST_RECORDING:
             raise BitstreamError("bitstream-too-long")
     except ValueError as error:
@@ -94,6 +95,14 @@ def decoded_pieces(coded: bytes | PathLike, rate: Rate, voice: PathLike | None) 
     plan = clamp_plan(plan)
     plan = convert_rate(plan, parse_recording_rate(rate, rate_of(plan)), speaker.prosody)
     return render_plans(source, [plan])
+
+
+def _with_derivation(source: PhoneticSource) -> FrameSource:
+    """A PhoneticSource has its own pitch track, which a derived voice must also move to its base's level."""
+    if not (derivation := source.voice.derivation):
+        return source
+    decoded = replace(source.decoded, pitch=source.decoded.pitch - pitch_shift(derivation))
+    return DerivedSource(replace(source, decoded=decoded).frames, derivation)
 
 
 def tables_folder() -> Path:

@@ -2,13 +2,16 @@
 
 import gc
 import threading
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
+from tts_app.core.errors import TTSError
 from tts_app.gui.background import SHORT_TASKS, TaskRunner, WorkerPool
 from tts_app.gui.document_model import DocumentModel, recording_of
 from tts_app.markup.document import Document
+from tts_app.voice.catalogue import MANIFEST, find_voice
 
 if TYPE_CHECKING:
     from tts_app.retiming.recording import Recording
@@ -18,14 +21,22 @@ _WARM_UP_TEXT = "你好，1个A和一本書在cafe。"  # each kind of text load
 
 _loading = threading.Lock()
 _synthesizers: "dict[str | None, Synthesizer]" = {}
+_manifests: dict[str | None, bytes] = {}  # the voice.json of each
 
 
 def load_synthesizer(voice: str | None) -> "Synthesizer":
-    """This process's Synthesizer for a voice. The first call takes a second, so never call it on the UI thread."""
+    """This process's Synthesizer for a voice. The first call takes a second, so never call it on the UI thread.
+
+    A voice that has been edited, derived or trained again is loaded again. One that has gone goes on speaking.
+    """
     from tts_app.markup.dictionary import Dictionary  # these are slow to import
     from tts_app.synthesizer import Synthesizer
 
     with _loading:
+        with suppress(TTSError, OSError):
+            if (manifest := (find_voice(voice) / MANIFEST).read_bytes()) != _manifests.get(voice):
+                _manifests[voice] = manifest
+                _synthesizers.pop(voice, None)
         if voice not in _synthesizers:
             synthesizer = Synthesizer(voice)
             next(synthesizer.stream(_WARM_UP_TEXT))

@@ -2,7 +2,8 @@
 
 The spectrum and the pitch are adapted from all the clips, and the aperiodicity from only about 400 syllables. The new
 voice's own rate, which "1x" means, is the speaker's.
-Its pauses are learned as in `train`, with the base's as the prior.
+Its pauses are learned as in `train`, with the base's as the prior. A derived base gives only its models, since its
+vocal tract, pitch and rate would all be replaced by the speaker's.
 """
 
 from collections.abc import Sequence
@@ -27,9 +28,9 @@ from tts_app.training.recordings import (
 from tts_app.training.report import training_report
 from tts_app.training.runner import Runner
 from tts_app.training.speaker_transforms import adapt_acoustic_model, adapt_prosody_model
-from tts_app.voice.voice import Voice, VoiceInfo
+from tts_app.voice.manifest import VoiceInfo
+from tts_app.voice.voice import Voice
 
-_BASE_LICENCE = "LICENSE-base"
 _MIN_SYLLABLES = 100  # half a minute
 _RECOMMENDED_SYLLABLES = 600
 # Only about this many have their aperiodicity analysed. It is most of the cost, and its transforms need little data.
@@ -85,13 +86,6 @@ def adapt_voice(
     info = VoiceInfo(rate, description, _licence(base.info.licence, licence), origin, synthetic, report)
     voice = Voice(info, prosody, acoustic)
     return replace(voice, report=training_report(voice, recordings, pauses, corpus.faults + mismatched))
-
-
-def inherited_files(base_folder: Path) -> dict[str, bytes]:
-    """The licence file for an adapted voice: the base's terms and credits, and any that the base inherited."""
-    notices = [path.read_bytes() for name in ("LICENSE", _BASE_LICENCE) if (path := base_folder / name).is_file()]
-    heading = f"This voice was adapted from the voice {base_folder.resolve().name!r}, whose terms apply to it too.\n"
-    return {_BASE_LICENCE: b"\n".join([heading.encode(), *notices])}
 
 
 def _licence(inherited: str, own: str) -> str:

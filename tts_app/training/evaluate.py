@@ -4,6 +4,7 @@ The shipped aligner aligns the clips, and bad rows are named and left out. Each 
 pitch and energy, and the voice's own sub-models label the "true" breaks. Each text is then planned at its recording's
 rate. The result is two confusion matrices of breaks and four RMSEs, each with its baselines. For a unit-selection
 voice, the RMSEs of the hybrid (the SR-HPM with a recurrent network) stand beside those of the SR-HPM alone.
+A derived voice is scored in its base's pitch range, at its own rate.
 """
 
 import json

@@ -1,1 +1,1 @@
-"""A trained voice, and the folder that stores it."""
+"""A voice, trained or derived from another, and the folder that stores it."""

@@ -1,151 +1,100 @@
-"""A voice, and its folder: voice.json, prosody.npz, acoustic.npz and perhaps units.npz, report.html and a LICENSE."""
+"""A voice's models, loaded from its folder: prosody.npz, acoustic.npz and perhaps units.npz."""
 
 import hashlib
-import json
-import shutil
 import zipfile
-from collections.abc import Mapping
-from dataclasses import astuple, dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from tts_app.acoustic.model import AcousticModel
-from tts_app.core.errors import Message, TTSError
-from tts_app.core.files import PathLike, atomic_folder, check_writable, unwritable
+from tts_app.core.errors import TTSError
+from tts_app.core.files import PathLike
 from tts_app.core.npz import Migration, pack, unpack
-from tts_app.core.rate import FASTEST, SLOWEST
+from tts_app.core.plan import Plan
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.words import word_patterns
 from tts_app.voice.catalogue import MANIFEST
+from tts_app.voice.derived import DerivedSource, move_pitch
+from tts_app.voice.folder import ACOUSTIC, PROSODY, REPORT, UNITS, write_voice
+from tts_app.voice.manifest import Derivation, Manifest, VoiceInfo, manifest_bytes, read_manifest
 from tts_app.voice.migration import migrate_prosody
 
 if TYPE_CHECKING:  # only a unit-selection voice imports it
     from tts_app.acoustic.units import Units, UnitSynthesizer
 
-FORMAT = 2
-_PROSODY, _ACOUSTIC, _UNITS, _REPORT = "prosody.npz", "acoustic.npz", "units.npz", "report.html"
-# The manifest's keys besides "format" and "sha256", and their types, in the order of VoiceInfo's fields.
-_INFO_KEYS: dict[str, Any] = {
-    "rate": int | float,
-    "description": str,
-    "licence": str,
-    "source": str,
-    "synthetic": bool | None,
-    "training": dict,
-}
-
 T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class VoiceInfo:
-    rate: float  # the speaker's own, in syllables a second
-    description: str
-    licence: str
-    source: str  # where its recordings came from
-    synthetic: bool | None  # whether a machine spoke them; None if that was not stated
-    training: dict[str, Any]  # its corpus and training statistics, for people to read
-
-
-@dataclass(frozen=True)
-class Manifest:
-    info: VoiceInfo
-    checksums: dict[str, str]  # of each model's file
-    format: int
-
-
-@dataclass(frozen=True)
 class Voice:
+    """A derived voice has its base's models unchanged. `move_pitch` and `source` make the difference."""
+
     info: VoiceInfo
     prosody: ProsodyModel
     acoustic: AcousticModel
     report: str = ""  # of its training, as a page of HTML
     units: "Units | None" = None
+    derivation: Derivation | None = None
 
     @property
-    def source(self) -> "AcousticModel | UnitSynthesizer":
-        """The model that makes the frames for a Plan: unit selection if the voice has units, and else the HMMs."""
-        if not self.units:
-            return self.acoustic
-        from tts_app.acoustic.units import UnitSynthesizer
+    def move_pitch(self) -> Callable[[Plan], None] | None:
+        """For a derived voice, the function that moves the prosodic model's pitch into the voice's own range."""
+        return partial(move_pitch, self.derivation, self.prosody.register.pitch_mean) if self.derivation else None
 
-        return UnitSynthesizer(self.acoustic, self.units, word_patterns)
+    @property
+    def source(self) -> "AcousticModel | UnitSynthesizer | DerivedSource":
+        """The model that makes the frames for a Plan: unit selection if the voice has units, and else the HMMs."""
+        source: AcousticModel | UnitSynthesizer = self.acoustic
+        if self.units:
+            from tts_app.acoustic import units
+
+            source = units.UnitSynthesizer(self.acoustic, self.units, word_patterns)
+        return DerivedSource(source.frames, self.derivation) if self.derivation else source
 
     @classmethod
     def load(cls, folder: Path) -> "Voice":
         manifest = read_manifest(folder)
-        info, checksums, prosody = manifest.info, manifest.checksums, _prosody(folder, manifest)
-        units = None
-        if _UNITS in checksums:
+        prosody, units = _prosody(manifest), None
+        if UNITS in manifest.checksums:
             from tts_app.acoustic.units import Units
 
-            units = _model(Units, folder, _UNITS, checksums)
-        return cls(info, prosody, _model(AcousticModel, folder, _ACOUSTIC, checksums), _report(folder), units)
+            units = _model(Units, manifest, UNITS)
+        acoustic = _model(AcousticModel, manifest, ACOUSTIC)
+        return cls(manifest.info, prosody, acoustic, _report(folder), units, manifest.derivation)
 
     def save(self, folder: PathLike, extra: Mapping[str, bytes] | None = None) -> None:
-        """Replace the voice in `folder`, and write the `extra` files, whole or not at all. Other files there stay,
-        except the report and the units of the voice that is replaced."""
-        check_destination(folder)
-        models = {_PROSODY: self.prosody, _ACOUSTIC: self.acoustic, _UNITS: self.units}
-        files = {name: pack(model) for name, model in models.items() if model}
-        checksums = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
-        manifest = {"format": FORMAT, **dict(zip(_INFO_KEYS, astuple(self.info), strict=True)), "sha256": checksums}
-        files[MANIFEST] = (json.dumps(manifest, ensure_ascii=False, indent=2) + "\n").encode(errors="replace")
-        files.update({_REPORT: self.report.encode(errors="replace")} if self.report else {}, **(extra or {}))
-        with atomic_folder(folder) as scratch:
-            if Path(folder).exists():
-                shutil.copytree(
-                    folder,
-                    scratch,
-                    symlinks=True,
-                    dirs_exist_ok=True,
-                    ignore=lambda at, _: {*files, _UNITS, _REPORT} if Path(at) == Path(folder) else (),
-                )
-            for name, data in files.items():
-                (scratch / name).write_bytes(data)
+        """Replace the voice in `folder`, and write the `extra` files there."""
+        files = self.model_files()
+        files[MANIFEST] = manifest_bytes(self.info, self.derivation, checksums_of(files))
+        files.update({REPORT: self.report.encode(errors="replace")} if self.report else {}, **(extra or {}))
+        write_voice(folder, files)
+
+    def model_files(self) -> dict[str, bytes]:
+        models = {PROSODY: self.prosody, ACOUSTIC: self.acoustic, UNITS: self.units}
+        return {name: pack(model) for name, model in models.items() if model}
+
+
+def checksums_of(files: Mapping[str, bytes]) -> dict[str, str]:
+    return {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
 
 
 def load_prosody(folder: Path) -> tuple[ProsodyModel, str]:
     """A voice's prosodic model alone, and its checksum."""
     manifest = read_manifest(folder)
-    return _prosody(folder, manifest), manifest.checksums[_PROSODY]
+    return _prosody(manifest), manifest.checksums[PROSODY]
 
 
-def read_manifest(folder: Path) -> Manifest:
-    try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-    except (OSError, ValueError, RecursionError) as error:
-        raise TTSError("voice-file-damaged", folder=folder, file=MANIFEST, reason=error) from error
-    version = manifest.get("format") if isinstance(manifest, dict) else None
-    if isinstance(version, int) and version > FORMAT:
-        raise TTSError("voice-format-too-new", folder=folder, format=version, supported=FORMAT)
-    if version not in range(1, FORMAT + 1):
-        raise TTSError("voice-format-missing", folder=folder, file=MANIFEST)
-    for key, kind in {**_INFO_KEYS, "sha256": dict}.items():
-        if not isinstance(manifest.get(key), kind):
-            raise TTSError("voice-manifest-invalid", folder=folder, file=MANIFEST, key=key)
-    if not SLOWEST <= manifest["rate"] <= FASTEST:
-        raise TTSError("voice-manifest-invalid", folder=folder, file=MANIFEST, key="rate")
-    return Manifest(VoiceInfo(*(manifest.get(key) for key in _INFO_KEYS)), manifest["sha256"], manifest["format"])
+def _prosody(manifest: Manifest) -> ProsodyModel:
+    return _model(ProsodyModel, manifest, PROSODY, migrate_prosody if manifest.format == 1 else None)
 
 
-def check_destination(folder: PathLike) -> None:
-    """A voice may be saved to a new path, to an empty folder, or over another voice."""
-    check_writable(folder)
-    path = Path(folder)
-    if path.exists() and not (path / MANIFEST).is_file() and (not path.is_dir() or any(path.iterdir())):
-        raise unwritable(folder, Message("target-not-a-voice"))
-
-
-def _prosody(folder: Path, manifest: Manifest) -> ProsodyModel:
-    migrate = migrate_prosody if manifest.format == 1 else None
-    return _model(ProsodyModel, folder, _PROSODY, manifest.checksums, migrate)
-
-
-def _model(kind: type[T], folder: Path, name: str, checksums: dict[str, str], migrate: Migration | None = None) -> T:
+def _model(kind: type[T], manifest: Manifest, name: str, migrate: Migration | None = None) -> T:
+    folder = manifest.folders[-1]
     try:
         data = (folder / name).read_bytes()
-        if hashlib.sha256(data).hexdigest() != checksums.get(name):
+        if hashlib.sha256(data).hexdigest() != manifest.checksums.get(name):
             raise TTSError("voice-checksum-wrong", folder=folder, file=name)
         return unpack(kind, data, migrate)
     except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
@@ -154,6 +103,6 @@ def _model(kind: type[T], folder: Path, name: str, checksums: dict[str, str], mi
 
 def _report(folder: Path) -> str:
     try:
-        return (folder / _REPORT).read_text("utf-8", "replace")
+        return (folder / REPORT).read_text("utf-8", "replace")
     except OSError:
         return ""

@@ -2,6 +2,7 @@
 
 import html
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt
@@ -21,11 +22,13 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from tts_app.core.errors import TTSError
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.settings.settings import TEXT_SIZES, Settings, voice_exists
 from tts_app.gui.widgets import dialog_buttons
 from tts_app.markup.document import MAX_SEMITONES
-from tts_app.voice.catalogue import DEFAULT_VOICE, shipped_voices
+from tts_app.voice.catalogue import DEFAULT_VOICE, find_voice, shipped_voices
+from tts_app.voice.manifest import read_manifest
 
 _PERCENT, _VOLUME_STEP = 100, 5
 _COMBO_BOX_WIDTH = 22  # characters
@@ -36,8 +39,9 @@ class PreferencesDialog(QDialog):
         super().__init__(parent)
         self._model, self._settings = model, settings
         self._devices: list[str] = []
-        self._shipped = list(shipped_voices())
-        self._folders: dict[str, None] = {}  # the voice folders chosen so far, as an ordered set
+        # The label of each shipped voice, and of each folder chosen so far.
+        self._shipped = {None if name == DEFAULT_VOICE else name: self._label(name) for name in shipped_voices()}
+        self._folders: dict[str | None, str] = {}
         self.setWindowTitle(self.tr("Preferences"))
         self._form = QFormLayout()
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
@@ -153,13 +157,19 @@ class PreferencesDialog(QDialog):
             control.setEnabled(not self._model.recording)
         document = self._model.document
         voice = None if document.voice == DEFAULT_VOICE else document.voice
-        shipped = {None if name == DEFAULT_VOICE else name: name for name in self._shipped}
-        if voice and voice not in shipped:
-            self._folders[voice] = None
-        _set_items(self.voice, shipped | {folder: Path(folder).name or folder for folder in self._folders}, voice)
+        if voice and voice not in self._shipped | self._folders:
+            self._folders[voice] = self._label(voice)
+        _set_items(self.voice, self._shipped | self._folders, voice)
         self.voice.setToolTip(f"<nobr>{html.escape(voice)}</nobr>" if voice in self._folders and voice else "")
         with QSignalBlocker(self.pitch):
             self.pitch.setValue(document.pitch)
+
+    def _label(self, voice: str) -> str:
+        name = Path(voice).name or voice
+        with suppress(TTSError):  # loading the voice reports it
+            if derivation := read_manifest(find_voice(voice)).derivation:
+                return self.tr("{name} (derived from {base})").format(name=name, base=derivation.base)
+        return name
 
     def _on_setting_changed(self, name: str) -> None:
         if name in ("volume", "device", "text_size", "theme", "language"):

@@ -1,6 +1,5 @@
 """What the window remembers from one launch to the next."""
 
-import os
 import threading
 from collections.abc import Callable
 from dataclasses import replace
@@ -15,7 +14,7 @@ from tts_app.gui.background import TaskRunner
 from tts_app.gui.messages import translated
 from tts_app.gui.settings import storage
 from tts_app.markup.document import MAX_SEMITONES, Document
-from tts_app.voice.catalogue import MANIFEST, find_voice
+from tts_app.voice.catalogue import find_voice, holds_voice
 
 TEXT_SIZES = (9, 72)  # points
 THEMES = ("system", "light", "dark")
@@ -186,6 +185,6 @@ class Settings(QObject):
 def voice_exists(voice: str | None) -> bool:
     """Whether a remembered name or folder still holds a voice."""
     try:
-        return os.path.isfile(find_voice(voice) / MANIFEST)  # noqa: PTH113 (Path.is_file can raise)
+        return holds_voice(find_voice(voice))
     except TTSError:
         return False
