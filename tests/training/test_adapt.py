@@ -20,6 +20,7 @@ from tts_app.prosody.values import Measured
 from tts_app.text.frontend import read
 from tts_app.training.speaker_transforms import adapt_prosody_model
 from tts_app.voice.catalogue import find_voice
+from tts_app.voice.folder import inherited_files
 from tts_app.voice.voice import Voice
 
 pytestmark = needs_studio
@@ -121,11 +122,17 @@ def test_the_voice_states_its_source_its_base_and_the_bases_terms(corpus, local,
     assert "my study" in info["source"] and "qing" in info["source"] and info["synthetic"] is False
     assert info["training"]["speaker"] == "he"
 
-    from tts_app.voice.folder import inherited_files
-
     terms = (find_voice(None) / "LICENSE").read_bytes()
     assert terms in (tmp_path / "he" / "LICENSE-base").read_bytes()
     assert terms in inherited_files(tmp_path / "he")["LICENSE-base"]
+
+
+def test_a_derived_base_gives_its_models_and_terms_but_not_its_settings(corpus, local, tmp_path):
+    for base in ("qing", "hao"):
+        assert tts_app("adapt", corpus / "two", "--voice", base, "-o", tmp_path / base, *local) == 0
+    own, plain = (Synthesizer(tmp_path / base).say("你好，世界。").samples for base in ("hao", "qing"))
+    np.testing.assert_array_equal(own, plain)
+    assert (find_voice("qing") / "LICENSE").read_bytes() in (tmp_path / "hao" / "LICENSE-base").read_bytes()
 
 
 @pytest.mark.parametrize(

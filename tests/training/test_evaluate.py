@@ -73,3 +73,8 @@ def test_on_its_own_recordings_the_voice_beats_the_tone_means_and_has_their_spre
     model, means = found["rmse"]["predicted_breaks"], found["rmse"]["tone_means_never_pause"]
     assert all(model[feature] < means[feature] for feature in ("duration_ms", "pitch_log_hz", "energy_db"))
     assert all(0.8 < ratio < 1.2 for ratio in found["spread_ratio"].values())
+
+
+def test_a_derived_voice_is_scored_as_its_base(corpus, cache):
+    own, bases = (json.loads(evaluate(corpus, cache, "--json", "--voice", name).stdout) for name in ("hao", "qing"))
+    assert own["rmse"]["predicted_breaks"] == bases["rmse"]["predicted_breaks"]

@@ -59,6 +59,9 @@ def test_settings_are_relative_to_a_derived_base_which_is_not_needed_afterwards(
     second = derive(first, tmp_path / "second", vocal_tract=0.9, pitch=-1, pitch_range=0.5)
     with pytest.raises(TTSError, match="give -10 to 14 for this base"):
         derive(first, tmp_path / "third", pitch=-11)
+    with pytest.raises(TTSError, match=r"give 0\.73 to 1\.14 for this base"):
+        derive(first, tmp_path / "third", vocal_tract=1.15)
+    assert read_manifest(derive(first, tmp_path / "third", vocal_tract=1.14)).derivation.vocal_tract == 1.25
     shutil.rmtree(first)
     assert read_manifest(second).derivation == Derivation("ming", 0.99, -3, 0.75)
     assert Synthesizer(second).rate == 4

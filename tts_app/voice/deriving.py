@@ -16,6 +16,7 @@ from tts_app.voice.manifest import LIMITS, Derivation, manifest_bytes, read_mani
 from tts_app.voice.voice import Voice, checksums_of
 
 _DECIMALS = 6
+_SHOWN_DECIMALS = 2  # of a limit, which is checked as it is shown
 _NAMES = {
     "vocal_tract": Message("setting-vocal-tract"),
     "pitch": Message("setting-pitch"),
@@ -67,7 +68,7 @@ def derive(
 def _combined(key: str, inherited: float, given: float) -> float:
     """A setting that is relative to the base, made relative to the trained voice. The limits are on the result."""
     is_ratio = key != "pitch"
-    least, most = (round(each / inherited if is_ratio else each - inherited, _DECIMALS) for each in LIMITS[key])
+    least, most = (round(each / inherited if is_ratio else each - inherited, _SHOWN_DECIMALS) for each in LIMITS[key])
     if not within(given, least, most):
         raise TTSError("derive-out-of-range", setting=_NAMES[key], value=reprlib.repr(given), least=least, most=most)
     return clamp(round(float(inherited * given if is_ratio else inherited + given), _DECIMALS), *LIMITS[key])
