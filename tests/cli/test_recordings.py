@@ -63,10 +63,10 @@ def test_both_channels_of_an_interview_are_heard(clip, tmp_path, command):
     assert results[0] == results[1]
 
 
-def test_retime_without_the_studio_extra_gives_the_install_line(monkeypatch, capsys):
+def test_retime_without_its_extra_gives_the_install_line(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "tts_app.analysis.world", None)
     assert main(["retime", "in.flac", "--text", TEXT, "--rate", "4", "-o", "out.wav"]) == 1
-    assert 'pip install ".[studio]"' in capsys.readouterr().err
+    assert 'pip install ".[recordings]"' in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(

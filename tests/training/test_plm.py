@@ -5,13 +5,13 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from tests.support import needs_studio
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.plan import PAUSING_BREAKS, Break
 from tts_app.core.utterance import Punctuation, Syllable, Utterance, Word
 from tts_app.prosody.features import INSIDE_WORD, UNPUNCTUATED, Context
 from tts_app.prosody.values import Measured, Prosody
 from tts_app.training.plm import label_and_model
-from tts_app.training.prosody import fit_rate_normalizer
 
 TONE_PITCH = np.array([[0.15, 0, 0, 0], [-0.05, 0.08, 0.02, 0], [-0.2, -0.05, 0.05, 0], [0.1, -0.12, -0.02, 0.01]])
 TONE_DURATION = np.array([0.01, 0.02, -0.01, -0.02])
@@ -113,7 +113,10 @@ def test_the_planted_dependence_of_pausing_on_sr_is_recovered(planted, sr, proba
     assert table[between, Break.B2_2].mean() == pytest.approx(probability, abs=0.04)
 
 
+@needs_studio
 def test_the_normaliser_removes_planted_effects_of_sr_and_puts_them_back():
+    from tts_app.training.prosody import fit_rate_normalizer
+
     rng = np.random.default_rng(5)
     sr, tones = rng.choice([0.17, 0.27], 20000), rng.integers(5, size=20000)
     spoken = Prosody(

@@ -7,7 +7,7 @@ from types import ModuleType, SimpleNamespace
 
 
 def import_studio(name: str) -> ModuleType:
-    """Import pyworld or pysptk, which need a compiler and come only with the `studio` extra.
+    """Import pyworld or pysptk, which need a compiler and come only with the `recordings` extra.
 
     Both import pkg_resources, which setuptools has dropped, only to look up their own version.
     """

@@ -83,6 +83,6 @@ class TimeWarper:
 
 def require_world(feature: str = "retime") -> Callable[[Floats], Frames]:
     """Import the WORLD analysis, or raise a TTSError if it is not installed. Call this before any long wait."""
-    with needing("studio", feature):
+    with needing("recordings", feature):
         from tts_app.analysis.world import extract_frames_robustly
     return extract_frames_robustly

@@ -1,4 +1,4 @@
-"""Extracts vocoder frames from a recording with WORLD. Importing this module needs the `studio` extra."""
+"""Extracts vocoder frames from a recording with WORLD. Importing this module needs the `recordings` extra."""
 
 from functools import cache
 

@@ -61,7 +61,7 @@ class _Ensemble(nn.Module):
         return sum(others, first) / len(self.members)
 
 
-def export_classifiers(members: Sequence[Classifier], *, quantize: bool = False) -> Network:
-    """The graph that averages the members' logits."""
+def export_classifiers(members: Sequence[Classifier]) -> Network:
+    """The graph that averages the members' logits. Not in 8 bits, which change 1.4% of the recogniser's states."""
     example = {"features": np.zeros((20, members[0].entry.in_features), np.float32)}
-    return export(_Ensemble(members), example, {"features": 0}, quantize=quantize)
+    return export(_Ensemble(members), example, {"features": 0})

@@ -1,6 +1,6 @@
 """Builds voices/shared/recogniser.npz, the network that scores HMM states for any speaker.
 
-Corpora: the train splits of sentences, reader and crowd, labelled by the shipped aligner. It takes about 45 minutes on
+Corpora: the train splits of sentences, reader and crowd, labelled by the shipped aligner. It takes about an hour on
 one core. After installing it, rebuild the prosody model and the tone recogniser.
 """
 

@@ -1,7 +1,7 @@
 """Builds voices/shared/tones.npz, the tutor's tone recogniser.
 
-Corpora: the train splits of crowd, reader, sentences, words and syllables, and speech from the shipped voices. So
-build it last, after the recogniser, the word model and the voices. It takes about 25 minutes.
+Corpora: the train splits of crowd, reader, sentences, words and syllables, and speech from qing and ming. So
+build it last, after the recogniser, the word model and the voices. It takes about half an hour.
 """
 
 from collections.abc import Iterator, Sequence
@@ -29,7 +29,7 @@ from tts_app.training.networks.fitting import reproducible
 from tts_app.training.recipes import recipe_parser, write_shared
 from tts_app.training.runner import Runner
 from tts_app.tutor.tone_recogniser import OUTPUTS, STEPS, ToneInput, ToneNetwork, frame_features
-from tts_app.voice.catalogue import shipped_voices
+from tts_app.voice.catalogue import TRAINED_VOICES
 
 # So that no speaker dominates, every nth clip of a corpus is used, and a share of those in each epoch: (n, share).
 _CORPORA = {"crowd": (1, 1.0), "reader": (1, 1.0), "sentences": (3, 0.5), "words": (2, 0.25), "syllables": (1, 0.6)}
@@ -62,7 +62,7 @@ def main() -> None:
         for name, (step, share) in _CORPORA.items()
         for clip in read_corpus(arguments.data / "speech" / name, "train", runner, arguments.limit).clips[::step]
     ]
-    voices, count = shipped_voices(), min(arguments.limit or _SYNTHESISED, _SYNTHESISED)
+    voices, count = TRAINED_VOICES, min(arguments.limit or _SYNTHESISED, _SYNTHESISED)
     found = chain(runner.parallel(_recorded, calls), *(_synthesised(voice, count) for voice in voices))
     examples = [each for each in runner.progress("Analysis", found, len(calls) + len(voices) * count) if each]
     network = _train(examples, _TRIAL_EPOCHS if arguments.limit else _EPOCHS, runner)
