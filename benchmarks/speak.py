@@ -4,6 +4,7 @@ import math
 import re
 import time
 import warnings
+from collections import Counter
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -86,7 +87,13 @@ def news(tagged_news: Path, out: Path, *, voice: str | None = None) -> None:
 
 
 def hard_text(
-    lines: Path, out: Path, *, development: bool = False, rate: str | None = None, voice: str | None = None
+    lines: Path,
+    out: Path,
+    *,
+    characters: bool = False,
+    development: bool = False,
+    rate: str | None = None,
+    voice: str | None = None,
 ) -> None:
     """Speak the rarest-worded lines of a text file, 1,500 syllables of them. Ours is text/sentences-zh-CN.txt.
 
@@ -94,28 +101,41 @@ def hard_text(
     longest words of jieba's dictionary, and ranked by the mean log frequency of those words. A line that shares four
     characters in a row with a rarer one is dropped, because many come from one template. From the rarest on, lines go
     in turn to the test part and to the development part. Tune only on the second, which --development speaks.
+
+    --characters ranks by the frequency of the characters, and skips the lines chosen above. It is about twice as
+    hard, because many rare words are compounds of common ones.
     """
-    test, other = hard_parts(lines.read_text(encoding="utf-8").splitlines())
+    test, other = hard_parts(lines.read_text(encoding="utf-8").splitlines(), characters)
     tts = Synthesizer(voice)
     write_list(out, ((tts.say(text, rate).samples, text) for text in (other if development else test)))
 
 
-def hard_parts(lines: Iterable[str]) -> tuple[list[str], list[str]]:
+def hard_parts(lines: Iterable[str], by_characters: bool = False) -> list[list[str]]:
     """The test and development parts of `hard_text`. They do not depend on our front end, so they never change."""
-    entries = map(str.split, package_file("jieba", "dict.txt").decode().splitlines())
-    log_frequencies = {word: math.log(int(count)) for word, count, _ in entries}
-
-    def commonness(line: str) -> tuple[float, str]:
-        words = [word for run in _HANZI.findall(line) for word in _longest_words(run, log_frequencies)]
-        return fmean(log_frequencies.get(word, 0) for word in words), line
-
-    def first_lines(ranked: list[str]) -> list[str]:
-        syllables = np.cumsum([sum(map(len, _HANZI.findall(line))) for line in ranked])
-        return ranked[: np.searchsorted(syllables, _HARD_SYLLABLES) + 1]
-
     plain = {line for line in lines if _PLAIN_SENTENCE.fullmatch(line) and b"?" not in line.encode("gb2312", "replace")}
-    ranked = list(_without_repeats(sorted(plain, key=commonness)))
-    return first_lines(ranked[::2]), first_lines(ranked[1::2])
+    entries = map(str.split, package_file("jieba", "dict.txt").decode().splitlines())
+    words = Counter({word: int(count) for word, count, _ in entries})
+    parts = _rarest_parts(plain, words)
+    if not by_characters:
+        return parts
+    characters = Counter(set("".join(words)))  # add-one smoothing
+    for word, count in words.items():
+        for character in word:
+            characters[character] += count
+    return _rarest_parts(plain, characters, skipped={line for part in parts for line in part})
+
+
+def _rarest_parts(lines: Iterable[str], counts: Counter[str], skipped: Container[str] = ()) -> list[list[str]]:
+    def commonness(line: str) -> tuple[float, str]:
+        words = [word for run in _HANZI.findall(line) for word in _longest_words(run, counts)]
+        return fmean(math.log(counts[word] or 1) for word in words), line
+
+    def first_lines(part: list[str]) -> list[str]:
+        syllables = np.cumsum([sum(map(len, _HANZI.findall(line))) for line in part])
+        return part[: np.searchsorted(syllables, _HARD_SYLLABLES) + 1]
+
+    ranked = list(_without_repeats(sorted(lines, key=commonness)))
+    return [first_lines([line for line in ranked[first::2] if line not in skipped]) for first in (0, 1)]
 
 
 def _without_repeats(lines: Iterable[str]) -> Iterator[str]:

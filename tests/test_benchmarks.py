@@ -64,7 +64,9 @@ def test_hard_text_deals_the_rarest_worded_lines_into_two_parts_of_1500_syllable
     test, development = hard_parts([*common, *unfit, *rare, *rare])
     assert len(set(test)) == len(set(development)) == 116  # of 13 syllables each
     assert set(test).isdisjoint(development) and {*test, *development} <= set(rare)
-    assert hard_parts([*reversed(rare), *common]) == (test, development)
+    others, more = hard_parts([*common, *rare], by_characters=True)
+    assert others and more and {*others, *more}.isdisjoint(test + development) and set(others).isdisjoint(more)
+    assert hard_parts([*reversed(rare), *common]) == [test, development]
     assert hard_parts(["饕餮魑魅是我们今天的问题。", "饕餮魑魅魍魉蹀躞觊觎貔貅。"]) == (
         ["饕餮魑魅魍魉蹀躞觊觎貔貅。"],
         [],
