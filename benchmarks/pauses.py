@@ -65,10 +65,12 @@ def score_placement(
 ) -> dict[str, float]:
     """Each part's sentences are read with its own boundary model."""
     levels, count = [], 0
-    for sentences, boundaries in parts:
+    for sentences, model in parts:
         for sentence in sentences:
             for utterance in sentence.utterances():
-                utterance, syllables = replace(utterance, words=boundaries.mark(utterance.words)), utterance.syllables
+                rows = zip(utterance.words, model.boundaries(utterance.words), strict=True)
+                words = tuple(replace(word, strength=strength, joined=joined) for word, (strength, joined) in rows)
+                utterance, syllables = replace(utterance, words=words), utterance.syllables
                 paused = prosody.pause_planner([utterance]).seconds(PLACEMENT_RATE) > 0
                 added = np.flatnonzero((paused & (Context.of([utterance]).juncture <= UNPUNCTUATED))[:-1])
                 levels += [sentence.level_after(syllables[i], syllables[i + 1]) for i in added]

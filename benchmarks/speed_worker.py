@@ -5,6 +5,7 @@ first sound]. Piper's environment runs this too, so each synthesizer imports onl
 """
 
 import json
+import os
 import resource
 import subprocess
 import sys
@@ -69,6 +70,7 @@ def espeak() -> Speaker:
 
 
 def piper() -> Speaker:
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"
     hub, runtime = import_module("huggingface_hub"), import_module("onnxruntime")
     model, config = (hub.hf_hub_download("rhasspy/piper-voices", PIPER_VOICE + end) for end in ("", ".json"))
     voice, options = import_module("piper").PiperVoice.load(model, config), runtime.SessionOptions()

@@ -1,10 +1,11 @@
 """The Plan: how every syllable will be spoken."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from itertools import accumulate
-from typing import Any
+from operator import add
+from typing import NamedTuple
 
 from tts_app.core.utterance import Skipped
 
@@ -50,23 +51,46 @@ class PlannedSyllable:
     # The range of the voice that planned `pitch`, from which another voice moves it into its own. None, as in a
     # recording's Plan, keeps the pitch. Each syllable has it, so that it survives any cutting and joining of Plans.
     pitch_range: PitchRange | None = None
-    _place: "tuple[Plan, int] | None" = field(default=None, init=False, repr=False, compare=False)
+    _place: "tuple[_Timeline, int] | None" = field(default=None, init=False, repr=False, compare=False)
 
     @property
     def start(self) -> float:
         """Seconds from the start of its Plan."""
-        return self._place[0]._times()[self._place[1]] if self._place else 0.0
+        return self._place[0].starts()[self._place[1]] if self._place else 0.0
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        if name in ("duration", "pause") and self._place:
-            self._place[0]._elapsed = None
-        object.__setattr__(self, name, value)
+    def __copy__(self) -> "PlannedSyllable":
+        return Plan([self], self.start).syllables[0]
 
-    def _copy_at(self, plan: "Plan", index: int) -> "PlannedSyllable":
-        """Many times quicker than `replace`, which matters because every stage copies each syllable."""
-        copy = object.__new__(PlannedSyllable)
-        vars(copy).update(vars(self), _place=(plan, index))
-        return copy
+
+class _Timeline:
+    """A Plan's times. Its syllables refer to this and not to the Plan, since cycles make work for the collector."""
+
+    def __init__(self, lead: float, syllables: Sequence[PlannedSyllable]) -> None:
+        self.lead = lead
+        self.seconds = {"duration": [s.duration for s in syllables], "pause": [s.pause for s in syllables]}
+        self.known: list[float] | None = None
+
+    def starts(self) -> list[float]:
+        """Of each syllable, and then the end."""
+        if self.known is None:
+            self.known = list(accumulate(map(add, *self.seconds.values()), initial=self.lead))
+        return self.known
+
+
+class _TimedField(NamedTuple):
+    """A descriptor that tells the timeline of each edit. A `__setattr__` would slow down every other field too."""
+
+    name: str
+
+    def __set__(self, syllable: PlannedSyllable, seconds: float) -> None:
+        syllable.__dict__[self.name] = seconds
+        if syllable._place:
+            timeline, index = syllable._place
+            timeline.seconds[self.name][index], timeline.known = seconds, None
+
+
+for _name in ("duration", "pause"):
+    setattr(PlannedSyllable, _name, _TimedField(_name))
 
 
 class Plan:
@@ -75,9 +99,7 @@ class Plan:
     def __init__(
         self, syllables: Iterable[PlannedSyllable] = (), lead: float = 0.0, skipped: Iterable[Skipped] = ()
     ) -> None:
-        self._elapsed: list[float] | None = None
-        self.syllables = syllables
-        self.lead = lead
+        self._copy(tuple(syllables), lead)
         self.skipped = tuple(skipped)
 
     @property
@@ -87,17 +109,15 @@ class Plan:
 
     @syllables.setter
     def syllables(self, syllables: Iterable[PlannedSyllable]) -> None:
-        self._syllables = tuple(syllable._copy_at(self, index) for index, syllable in enumerate(syllables))
-        self._elapsed = None
+        self._copy(tuple(syllables), self.lead)
 
     @property
     def lead(self) -> float:
-        return self._lead
+        return self._timeline.lead
 
     @lead.setter
     def lead(self, seconds: float) -> None:
-        self._lead = seconds
-        self._elapsed = None
+        self._timeline.lead, self._timeline.known = seconds, None
 
     @property
     def pitch_range(self) -> PitchRange | None:
@@ -113,12 +133,15 @@ class Plan:
     @property
     def duration(self) -> float:
         """Seconds from the start of the lead to the end of the last pause."""
-        return self._times()[-1]
+        return self._timeline.starts()[-1]
 
-    def _times(self) -> list[float]:
-        if self._elapsed is None:
-            self._elapsed = list(accumulate((s.duration + s.pause for s in self.syllables), initial=self.lead))
-        return self._elapsed
+    def _copy(self, syllables: Sequence[PlannedSyllable], lead: float) -> None:
+        """Many times quicker than `replace`, which matters because every stage copies each syllable."""
+        self._timeline = _Timeline(lead, syllables)
+        self._syllables = tuple([object.__new__(PlannedSyllable) for _ in syllables])
+        for index, copy in enumerate(self._syllables):
+            copy.__dict__ = syllables[index].__dict__.copy()
+            copy._place = self._timeline, index
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Plan):

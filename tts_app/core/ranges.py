@@ -9,11 +9,12 @@ from tts_app.core.script import Span
 
 
 def within(value: object, least: float, most: float) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and least <= cast(float, value) <= most
+    is_number = type(value) is float or (isinstance(value, Real) and not isinstance(value, bool))  # the first is quick
+    return is_number and least <= cast(float, value) <= most
 
 
 def clamp(value: float, least: float, most: float) -> float:
-    return min(max(value, least), most)
+    return value if least <= value <= most else min(max(value, least), most)  # the test is the quicker
 
 
 def check_span(span: object, text: str) -> Span:

@@ -1,11 +1,9 @@
 """The Utterance: one sentence as the front end reads it."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from itertools import count
 from typing import NamedTuple
 
 
@@ -22,7 +20,7 @@ class Punctuation(IntEnum):
     QUESTION = 7
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Syllable:
     text: str  # the spoken characters, Simplified: "哪儿"
     span: tuple[int, int]  # where it came from in the input
@@ -37,7 +35,7 @@ class Strength(NamedTuple):
     phrase: float = 0.0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Word:
     syllables: tuple[Syllable, ...]
     tag: str  # the part of speech, as jieba names it
@@ -47,11 +45,14 @@ class Word:
 
     @property
     def text(self) -> str:
-        return "".join(syllable.text for syllable in self.syllables)
+        return "".join([syllable.text for syllable in self.syllables])
 
-    @cached_property
+    @property
     def span(self) -> tuple[int, int]:
-        return min(each.span[0] for each in self.syllables), max(each.span[1] for each in self.syllables)
+        start, end = self.syllables[0].span
+        for syllable in self.syllables[1:]:
+            start, end = min(start, syllable.span[0]), max(end, syllable.span[1])
+        return start, end
 
 
 @dataclass(frozen=True)
@@ -75,7 +76,7 @@ class Utterance:
 
     @cached_property
     def syllables(self) -> tuple[Syllable, ...]:
-        return tuple(syllable for word in self.words for syllable in word.syllables)
+        return tuple([syllable for word in self.words for syllable in word.syllables])
 
     @property
     def readings(self) -> list[str]:
@@ -95,5 +96,9 @@ class Utterance:
     @cached_property
     def parts(self) -> tuple[int, ...]:
         """For each syllable, how many before it have the same span."""
-        counts: defaultdict[tuple[int, int], Iterator[int]] = defaultdict(count)
-        return tuple(next(counts[syllable.span]) for syllable in self.syllables)
+        counts: dict[tuple[int, int], int] = {}
+        parts = []
+        for syllable in self.syllables:
+            counts[syllable.span] = part = counts.get(syllable.span, -1) + 1
+            parts.append(part)
+        return tuple(parts)

@@ -151,7 +151,7 @@ class ParallelRenderer:
 
         if not self._count:
             return None
-        # A syllable refers to its Plan, which would be pickled whole for every batch.
+        # A syllable refers to its Plan's times, which would be pickled whole for every batch.
         detached = [replace(phrase, syllables=Plan(phrase.syllables).syllables) for phrase in batch]
         try:
             if not self._workers:
@@ -241,6 +241,8 @@ def _join(phrases: Iterable[_Rendered]) -> Iterator[Speech]:
 
 def _mix(samples: Samples, ringing: Samples, at_least: int) -> Samples:
     """(a + b) / (1 + ab) is the sum where either is quiet, and never reaches full scale."""
+    if not len(ringing) and len(samples) >= at_least:
+        return samples
     mixed = np.zeros(max(len(samples), len(ringing), at_least), np.float32)
     mixed[: len(samples)] = samples
     head = mixed[: len(ringing)]

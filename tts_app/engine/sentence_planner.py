@@ -50,7 +50,7 @@ class SentencePlanner:
         utterances, context = self._with_sandhi(sentences, pauses, planner.context)
 
         by_rate: list[dict[float, Plan]] = [{} for _ in sentences]
-        for each in np.unique(rates).tolist():
+        for each in sorted(set(rates.tolist())):
             using = np.logical_or.reduceat(rates == each, np.flatnonzero(context.first))
             rows, chosen = np.repeat(using, context.lengths), list(compress(utterances, using))
             planned = self.model.plan_syllables(chosen, context.select(using), breaks[rows], modelled[rows], each)
@@ -85,7 +85,10 @@ class SentencePlanner:
         self, sentence: Sentence, rates: Floats, pauses: Floats, plans: Mapping[float, Plan], stretch: float
     ) -> Plan:
         """`plans` has the whole sentence at each of its rates. Each syllable is taken from the one at its own rate."""
-        syllables = [plans[each].syllables[index] for index, each in enumerate(rates.tolist())]
+        plan, *others = plans.values()
+        if others:
+            plan = Plan(plans[each].syllables[index] for index, each in enumerate(rates.tolist()))
+        syllables, plan.lead, plan.skipped = plan.syllables, sentence.lead, sentence.utterance.skipped
         shifts = np.clip(sentence.pitch + self.options.pitch, -_MAX_SHIFT, _MAX_SHIFT) * math.log(2) / 12
         is_users = ~(np.isnan(sentence.pauses) & np.isnan(sentence.relative_pauses))
         changes = (each.tolist() for each in (shifts, sentence.volume, sentence.lengths, pauses, is_users))
@@ -96,7 +99,7 @@ class SentencePlanner:
             syllable.pause = pause
             if by_user and syllable is not syllables[-1]:
                 _match_break_to_pause(syllable)
-        return Plan(syllables, sentence.lead, sentence.utterance.skipped)
+        return plan
 
     def _with_user_pauses(self, sentences: Sequence[Sentence]) -> Callable[[Floats, Floats, float], Floats]:
         """A function from the model's pauses, each syllable's rate and a stretch, to the pauses that are spoken."""

@@ -75,7 +75,7 @@ def sentences(script: Script, personal: PersonalWords, span: Span | None = None)
         starts = [syllable.span[0] for syllable in utterance.syllables]
         while span and span[0] and pauses and pauses[0].span[1] <= starts[0]:
             pauses.popleft()  # it follows a sentence before the span
-        lead, *after = (_pause_before(position, pauses) for position in [*starts, next_start])
+        lead, *after = [_pause_before(at, pauses) if pauses else math.nan for at in [*starts, next_start]]
         changes = np.zeros((len(starts), 3))
         for style in styles.reaching(utterance):
             changes[slice(*np.searchsorted(starts, style.span))] += math.log(style.rate), style.pitch, style.volume
@@ -135,7 +135,7 @@ def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator
     next_start, has_begun = math.inf, False
     for utterance in read(script, personal, span[0]):
         spans = [syllable.span for syllable in utterance.syllables]
-        if spans and min(start for start, _ in spans) >= span[1]:
+        if spans and min(spans)[0] >= span[1]:
             next_start = spans[0][0]
             break
         if any(overlap(each, span) for each in spans):
@@ -179,6 +179,8 @@ def _emphasis_levels(utterance: Utterance, marks: Sequence[Emphasis]) -> tuple[f
 
 def _edit_values(utterance: Utterance, edits: Mapping[tuple[Span, int], Edit]) -> Floats:
     """Three rows, with a column for each syllable: its Edit's pitch, length and pause."""
+    if not edits:
+        return np.full((len(utterance.syllables), 3), (_NO_EDIT.pitch, _NO_EDIT.length, _NO_EDIT.pause), float).T
     found = (edits.get((s.span, part), _NO_EDIT) for s, part in zip(utterance.syllables, utterance.parts, strict=True))
     return np.array([(edit.pitch, edit.length, edit.pause) for edit in found], dtype=float).T
 

@@ -78,17 +78,18 @@ def posteriors(likelihoods: Floats, transitions: Floats, which: Ints, lengths: I
     for batch in batches_by_length(lengths, _BATCH):
         sizes = lengths[batch]
         steps = np.arange(sizes.max())[:, None]
-        inside, held = steps < sizes, np.minimum(steps, sizes - 1)  # a shorter sequence repeats its last step
-        ascending, descending = ends[batch] - sizes + held, ends[batch] - 1 - held  # rows: (steps, sequences)
+        inside = steps < sizes
+        ascending, descending = ends[batch] - sizes + steps, ends[batch] - 1 - steps  # rows: (steps, sequences)
         forward, backward = np.ones((2, len(steps) + 1, len(batch), likelihoods.shape[1]))
-        for t, (moves, emitted) in enumerate(zip(which[ascending], likelihoods[ascending], strict=True)):
-            forward[t + 1] = _normalized((forward[t, :, None] @ transitions[moves])[:, 0] * emitted)
-        for t, (moves, emitted) in enumerate(zip(which[descending], likelihoods[descending], strict=True)):
-            backward[t + 1] = _normalized((transitions[moves] @ (backward[t] * emitted)[:, :, None])[:, :, 0])
+        for t, n in enumerate(np.count_nonzero(~inside, axis=1).tolist()):  # the first n sequences have ended
+            up, down = ascending[t, n:], descending[t, n:]
+            forward[t + 1, n:] = _normalized((forward[t, n:, None] @ transitions[which[up]])[:, 0] * likelihoods[up])
+            reached = backward[t, n:] * likelihoods[down]
+            backward[t + 1, n:] = _normalized((transitions[which[down]] @ reached[:, :, None])[:, :, 0])
         product[ascending[inside]] = forward[1:][inside]
         product[descending[inside]] *= backward[:-1][inside]
     return _normalized(product)
 
 
 def _normalized(rows: Floats) -> Floats:
-    return rows / rows.sum(axis=1, keepdims=True)
+    return rows / np.add.reduce(rows, axis=1, keepdims=True)

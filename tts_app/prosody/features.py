@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import IntEnum, auto
 from functools import cache, cached_property
+from itertools import accumulate, chain, pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -80,7 +81,8 @@ class Context:
     @classmethod
     def of(cls, utterances: Sequence[Utterance]) -> "Context":
         words = [word for utterance in utterances for word in utterance.words]
-        sounds = np.array([sound_of(s.pinyin) for word in words for s in word.syllables])
+        fields = chain.from_iterable([sound_of(s.pinyin) for word in words for s in word.syllables])
+        sounds = np.fromiter(fields, int).reshape(-1, len(Sound._fields))
         lengths = np.array([len(utterance.syllables) for utterance in utterances])
         strength = _strength(words, len(sounds))
         return cls(_features(utterances, sounds, strength), sounds, strength, lengths)
@@ -127,7 +129,7 @@ class Context:
 
     def split(self, values: NDArray[T]) -> list[NDArray[T]]:
         """Cuts an array with a row for each syllable into one for each utterance."""
-        return np.split(values, np.cumsum(self.lengths)[:-1])
+        return [values[start:end] for start, end in pairwise([0, *accumulate(self.lengths.tolist())])]
 
     def select(self, utterances: Bools) -> "Context":
         rows = np.repeat(utterances, self.lengths)
@@ -140,6 +142,10 @@ def distances(ends: Bools) -> tuple[Ints, Ints]:
     span = np.searchsorted(marks, places)
     since = places - np.concatenate([[0], marks + 1])[span]
     return np.minimum(since, _MAX_COUNT), np.minimum(marks[span] - places, _MAX_COUNT)
+
+
+def _class_of(word: Word) -> int:
+    return _word_class("是" if word.syllables[0].text == "是" == word.text else word.tag)
 
 
 @cache
@@ -155,16 +161,17 @@ def _shifted(values: Ints, utterance_ids: Ints, edge: int, *offsets: int) -> Int
 
 
 def _strength(words: Sequence[Word], syllables: int) -> Floats:
-    strength, end = np.zeros((syllables, len(Strength._fields))), -1
-    for word in words:
-        end += len(word.syllables)
-        if word.punctuation <= Punctuation.QUOTE:
-            strength[end] = word.strength
+    strength = np.zeros((syllables, len(Strength._fields)))
+    ends, marks = np.cumsum([len(word.syllables) for word in words]) - 1, np.array([word.punctuation for word in words])
+    strength[ends] = np.fromiter(chain.from_iterable([word.strength for word in words]), float).reshape(len(ends), -1)
+    strength[ends[marks > Punctuation.QUOTE]] = 0
     return np.clip(strength, -_MAX_STRENGTH, _MAX_STRENGTH)
 
 
 def _moods(words: Sequence[Word]) -> list[Mood]:
     """The mood of each word's sentence, which its last clause decides."""
+    if Punctuation.QUESTION not in [word.punctuation for word in words]:
+        return [Mood.STATEMENT] * len(words)
     moods: list[Mood] = []
     clause = ""
     for count, word in enumerate(words, 1):
@@ -182,8 +189,7 @@ def _features(utterances: Sequence[Utterance], sounds: Ints, strength: Floats) -
     """(syllables, Feature). `columns` must stay in the order of Feature."""
     sizes, classes, marks, moods, joined, utterance_ids = np.array(
         [
-            (len(word.syllables), _word_class("是" if word.text == "是" else word.tag), int(word.punctuation),
-             int(mood), word.joined, number)
+            (len(word.syllables), _class_of(word), int(word.punctuation), int(mood), word.joined, number)
             for number, each in enumerate(utterances)
             for word, mood in zip(each.words, _moods(each.words), strict=True)
         ]

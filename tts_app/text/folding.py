@@ -48,10 +48,8 @@ class Line:
 
     def span(self, start: int, end: int) -> Span:
         """Where `text[start:end]` lies in the input."""
-        return self._origin(start), self._origin(end - 1) + 1
-
-    def _origin(self, position: int) -> int:
-        return self.offset + position + bisect_right(self.removed, position)
+        first, last = start + bisect_right(self.removed, start), end + bisect_right(self.removed, end - 1)
+        return self.offset + first, self.offset + last
 
 
 def lines(text: str, position: int = 0) -> Iterator[Line]:

@@ -14,6 +14,7 @@ from weakref import WeakValueDictionary
 from tts_app.core.errors import warn
 from tts_app.core.script import Script, Span, Unsupported
 from tts_app.core.utterance import Skipped, Syllable, Utterance, Word
+from tts_app.text.erhua import attach_suffixes
 from tts_app.text.folding import Line, lines, lines_backward
 from tts_app.text.g2p import pronounce
 from tts_app.text.personal_words import PersonalWords
@@ -23,7 +24,7 @@ from tts_app.text.punctuation import sentence_spans
 from tts_app.text.spoken_text import SpokenText
 from tts_app.text.tokeniser import tokenise
 from tts_app.text.tokens import Override
-from tts_app.text.traditional import simplify, traditional_reading
+from tts_app.text.traditional import simplify, traditional_readings
 
 _LONGEST_CACHED = 120  # characters; a longer sentence is read lazily, a chunk at a time
 _BETWEEN_SENTENCES = re.compile(r"[。！？…“”「」\s]+(?=[\u4e00-\u9fff])")
@@ -87,15 +88,17 @@ class _ReadChunk(NamedTuple):
 
 def _read_sentence(text: str, overrides: _Overrides, words: tuple[Span, ...]) -> Iterator[_ReadChunk]:
     """Run the stages on one sentence. `overrides` and `words` are the user's readings and word spans in `text`."""
-    by_user = dict(overrides)
+    given = traditional_readings(text) | dict(overrides)
     for chunk in chunks(tokenise(simplify(text), words=words)):
-        for word in chunk.words:
-            found = (by_user.get(start) or traditional_reading(text, start) for start, _ in word.spans)
-            word.overrides = {index: each for index, each in enumerate(found) if each}
+        for word in chunk.words if given else ():
+            word.overrides = {index: given[start] for index, (start, _) in enumerate(word.spans) if start in given}
         for word, following in pairwise(chunk.words):
             last = word.overrides.get(len(word.text) - 1)
             word.joined = are_joined(word, following) or bool(last and last.continues)
-        yield _ReadChunk(shipped_model().mark(list(pronounce(chunk.words))), tuple(chunk.skipped), chunk.is_last)
+        tokens = attach_suffixes(chunk.words)
+        for word, boundary in zip(tokens, shipped_model().boundaries(tokens), strict=True):
+            word.strength, word.joined = boundary
+        yield _ReadChunk(tuple(pronounce(tokens)), tuple(chunk.skipped), chunk.is_last)
 
 
 @lru_cache(maxsize=256)

@@ -7,11 +7,11 @@ polyphone model decides. Tone sandhi and erhua are applied last.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.utterance import Punctuation, Syllable, Word
-from tts_app.text.erhua import ERHUA_SUFFIX, attach_suffixes, merge_suffix, suffix_offsets
+from tts_app.text.erhua import ERHUA_SUFFIX, merge_suffix, suffix_offsets
 from tts_app.text.lexicon import frequency_of, reading_table, tag_of, word_list
 from tts_app.text.pinyin import character_readings, character_table, phrase_readings, phrase_table, with_tone
 from tts_app.text.polyphone_model import Clause, PolyphoneModel, Query, Vote, shipped_model
@@ -27,11 +27,12 @@ _COMMON_NOUN = 150  # jieba tags some everyday nouns as names, but few real name
 
 def pronounce(words: Sequence[WordToken]) -> Iterator[Word]:
     """Turn the word tokens of a sentence into Words, whose syllables have lexical and spoken readings."""
-    model = shipped_model()
-    for clause in clauses(attach_suffixes(words), Punctuation.QUOTE):
+    model, repeated_verbs = shipped_model(), word_list("repeated-verbs.txt")
+    for clause in clauses(words, Punctuation.QUOTE):
         for index, proposed in proposals(clause, model):
             clause[index].readings = [model.predict(each) if isinstance(each, Query) else each for each in proposed]
-            _neutralise_repeated_verb(clause, index)
+            if clause[index].text[0] in repeated_verbs:
+                _neutralise_repeated_verb(clause, index)
         for word in clause:
             for offset, override in word.overrides.items():
                 word.readings[offset] = override.reading
@@ -53,15 +54,18 @@ def proposals(words: Sequence[WordToken], model: PolyphoneModel) -> Iterator[tup
     clause, polyphones = Clause(words), model.dictionary.extents
     for index, word in enumerate(words):
         if not word.readings:
+            votes = _listed_readings(word.text)
             proposed: list[str | Query] = []
-            for offset, vote in enumerate(_listed_readings(word.text)):
-                if word.text[offset] in polyphones:
+            for offset, character in enumerate(word.text):
+                vote = votes[offset]
+                if character in polyphones:
                     proposed.append(_proposal(clause, index, offset, vote, model))
                 else:
-                    proposed.append(vote.reading if vote else usual_reading(word.text[offset]))
+                    proposed.append(vote.reading if vote else usual_reading(character))
             yield index, proposed
 
 
+@lru_cache(maxsize=4096)
 def usual_reading(character: str) -> str:
     own = reading_table(*_OWN_READINGS).get(character)
     return own[0] if own else character_table()[character]
@@ -98,12 +102,13 @@ def _proposal(clause: Clause, index: int, offset: int, listed: Vote | None, mode
     return model.query(clause, index, offset, votes) or listed.reading
 
 
+@cache
 def _default_vote(character: str, is_alone: bool) -> Vote:
     free = reading_table("free-readings.txt").get(character, ()) if is_alone else ()
     return Vote(free[0], "usual alone") if len(free) == 1 else Vote(usual_reading(character), "usual")
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _listed_readings(word: str, source: str = "phrase") -> tuple[Vote | None, ...]:
     """The word lists' vote for each character, from the whole word or else its parts. None where they have none."""
     if len(word) == 1:
@@ -144,8 +149,6 @@ def _has_noun_suffix(word: str) -> bool:
 def _neutralise_repeated_verb(clause: Sequence[WordToken], index: int) -> None:
     """Give the repeat in 看看 and 试试看 a neutral tone, but not in 说说笑笑. The word must have its readings."""
     word = clause[index]
-    if word.text[0] not in word_list("repeated-verbs.txt"):
-        return
     if word.text[:2] == word.text[0] * 2 and len(word.text) < 4:
         word.readings[1] = with_tone(word.readings[1], 5)
     elif index and clause[index - 1].text == word.text == word.text[0]:
@@ -154,25 +157,29 @@ def _neutralise_repeated_verb(clause: Sequence[WordToken], index: int) -> None:
 
 def _apply_sandhi_and_erhua(clause: Sequence[WordToken]) -> Iterator[Word]:
     suffixes = _suffix_positions(clause)
-    is_overridden = [offset in word.overrides for word in clause for offset in range(len(word.text))]
-    tones = {position: tone for position, tone in yi_bu_tones(clause).items() if not is_overridden[position]}
-    tones |= dict.fromkeys(third_tone_changes(clause, suffixes), 2)
+    tones = yi_bu_tones(clause)
+    raised = third_tone_changes(clause, suffixes)
     position = 0
     for word in clause:
         syllables: list[Syllable] = []
-        for character, span, lexical in zip(word.text, word.spans, word.readings, strict=True):
-            spoken = with_tone(lexical, tones[position]) if position in tones else lexical
-            syllable = Syllable(character, span, lexical, spoken)
+        for offset, character in enumerate(word.text):
+            spoken = lexical = word.readings[offset]
+            if position in raised:
+                spoken = with_tone(lexical, 2)
+            elif position in tones and offset not in word.overrides:
+                spoken = with_tone(lexical, tones[position])
+            syllable = Syllable(character, word.spans[offset], lexical, spoken)
             syllables.append(merge_suffix(syllables.pop(), syllable) if position in suffixes else syllable)
             position += 1
-        yield Word(tuple(syllables), word.tag, word.punctuation, joined=word.joined)
+        yield Word(tuple(syllables), word.tag, word.punctuation, word.strength, word.joined)
 
 
 def _suffix_positions(clause: Sequence[WordToken]) -> frozenset[int]:
     positions, start = [], 0
     for word in clause:
-        offsets = [offset for offset in suffix_offsets(word.text) if offset not in word.overrides]
-        offsets += [offset for offset, each in word.overrides.items() if offset and each.reading == ERHUA_SUFFIX]
-        positions += [start + offset for offset in offsets]
+        if "儿" in word.text or word.overrides:
+            offsets = [offset for offset in suffix_offsets(word.text) if offset not in word.overrides]
+            offsets += [offset for offset, each in word.overrides.items() if offset and each.reading == ERHUA_SUFFIX]
+            positions += [start + offset for offset in offsets]
         start += len(word.text)
     return frozenset(positions)

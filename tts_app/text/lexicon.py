@@ -8,7 +8,6 @@ from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from sys import intern
-from typing import NamedTuple
 
 from tts_app.core.errors import TTSError
 from tts_app.core.resources import resource
@@ -19,12 +18,10 @@ TOTAL_COUNT = 60_101_967  # the sum of the frequencies in jieba's dictionary
 _BLOCK = re.compile(rb"^([\xe0-\xef]..).*\n?(?:\1.*\n?)*+", re.MULTILINE)
 
 
-class _Entry(NamedTuple):
-    frequency: int
-    tag: str
+_Entry = tuple[int, str]  # a frequency and a tag. The garbage collector ignores plain tuples of these
 
-
-_PLACE = _Entry(100, "ns")  # the entry for a word of places.txt, unless jieba gives it a higher frequency
+_PLACE = (100, "ns")  # the entry for a word of places.txt, unless jieba gives it a higher frequency
+_UNLISTED = (0, "x")
 
 
 @cache
@@ -77,14 +74,12 @@ def words_with_prefix(pair: str) -> dict[str, _Entry]:
 
 
 def frequency_of(word: str) -> int:
-    entry = words_with_prefix(word[:2]).get(word)
-    return entry.frequency if entry else 0
+    return words_with_prefix(word[:2]).get(word, _UNLISTED)[0]
 
 
 def tag_of(word: str) -> str:
     """The word's part of speech, or "x" if the dictionary lacks it."""
-    entry = words_with_prefix(word[:2]).get(word)
-    return entry.tag if entry else "x"
+    return words_with_prefix(word[:2]).get(word, _UNLISTED)[1]
 
 
 def _search(start: str, *, whole: bool = False) -> dict[str, _Entry]:
@@ -96,13 +91,14 @@ def _search(start: str, *, whole: bool = False) -> dict[str, _Entry]:
     while at >= 0:
         end = block.find(b"\n", at + 1)
         word, frequency, tag = block[at : end if end > 0 else None].decode().split()
-        entries[word] = _Entry(int(frequency), intern(tag))
+        entries[word] = int(frequency), intern(tag)
         at = block.find(needle, end)
-    for word, entry in _own_entries().get(start[0], ()):
-        is_sought = word == start if whole else word.startswith(start)
-        if is_sought and (entry is not _PLACE or entries.get(word, _PLACE).frequency <= _PLACE.frequency):
+    for word, entry in _own_entries().get((start, whole), ()):
+        if not entry[0]:
+            entries.pop(word, None)
+        elif entry is not _PLACE or entries.get(word, _PLACE)[0] <= _PLACE[0]:
             entries[word] = entry
-    return {word: entry for word, entry in entries.items() if entry.frequency}
+    return entries
 
 
 @cache
@@ -116,11 +112,12 @@ def _blocks() -> dict[str, bytes]:
 
 
 @cache
-def _own_entries() -> dict[str, list[tuple[str, _Entry]]]:
-    """The words of places.txt and then those of words.txt, grouped by their first character."""
+def _own_entries() -> dict[tuple[str, bool], list[tuple[str, _Entry]]]:
+    """The words of places.txt and then those of words.txt, under the arguments of each search that finds them."""
     listed = [(place, _PLACE) for place in reading_table("places.txt")]
-    listed += [(word, _Entry(int(frequency), tag)) for frequency, tag, *words in rows("words.txt") for word in words]
-    grouped: dict[str, list[tuple[str, _Entry]]] = {}
+    listed += [(word, (int(frequency), tag)) for frequency, tag, *words in rows("words.txt") for word in words]
+    grouped: dict[tuple[str, bool], list[tuple[str, _Entry]]] = {}
     for word, entry in listed:
-        grouped.setdefault(word[0], []).append((word, entry))
+        for search in (word[0], False), (word[:2], len(word) == 1):
+            grouped.setdefault(search, []).append((word, entry))
     return grouped

@@ -18,7 +18,7 @@ _REACH = 12  # characters on each side of a match's edge that are segmented
 
 class PersonalWords:
     def __init__(self, entries: Mapping[str, tuple[str, ...]]) -> None:
-        self.entries = dict(zip(lookup_keys(entries), entries.values(), strict=True))
+        self.entries = dict(zip(lookup_keys(entries), entries.values(), strict=True)) if entries else {}
         self.entries.pop("", None)
         self._lengths = sorted(set(map(len, self.entries)), reverse=True)
 

@@ -5,7 +5,6 @@ tags and the register), and of the votes that dictionaries and rules give it. Th
 are keys in the stored model, so changing one needs retraining.
 """
 
-from bisect import bisect_left
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
@@ -77,17 +76,9 @@ class Table:
         ends = self.ends.tolist()
         return dict(zip(self.characters.tolist(), map(slice, [0, *ends], ends), strict=False))
 
-    def lines_of(self, character: str) -> list[str]:
-        return self.lines[self.extents.get(character, slice(0))].tobytes().decode().splitlines()
-
     def rows(self, character: str) -> Iterator[list[str]]:
-        return (line.split("\t") for line in self.lines_of(character))
-
-    def find(self, character: str, key: str) -> list[str]:
-        """The other fields of the row whose first is `key`. Binary search is quicker than parsing the rows."""
-        lines = _cached_lines(self, character)
-        at = bisect_left(lines, start := f"{key}\t")
-        return lines[at].split("\t")[1:] if at < len(lines) and lines[at].startswith(start) else []
+        lines = self.lines[self.extents.get(character, slice(0))].tobytes().decode().splitlines()
+        return (line.split("\t") for line in lines)
 
 
 @stored(dictionary="dictionary", weights="weights")
@@ -99,7 +90,8 @@ class PolyphoneModel:
     def confirms(self, word: WordToken, offset: int, reading: str) -> bool:
         """Whether the dictionary lists this word with only this reading, which settles it unless it is a name."""
         key = f"{word.text[:offset]}{GAP}{word.text[offset + 1 :]}"
-        return self.dictionary.find(word.text[offset], key) == [reading] and not word.tag.startswith(_NAME_TAGS)
+        readings = _entries_of(self.dictionary, word.text[offset]).get(key)
+        return readings == (reading,) and not word.tag.startswith(_NAME_TAGS)
 
     def query(self, clause: "Clause", index: int, offset: int, votes: list[Vote]) -> Query | None:
         """The Query for a character that is in `dictionary`, or None if the first vote needs no checking."""
@@ -120,7 +112,10 @@ class PolyphoneModel:
         return max(totals, key=totals.__getitem__)
 
 
-_cached_lines = lru_cache(maxsize=_CACHED_CHARACTERS)(Table.lines_of)
+@lru_cache(maxsize=_CACHED_CHARACTERS)
+def _entries_of(dictionary: Table, character: str) -> dict[str, tuple[str, ...]]:
+    """A character's readings in each of its words."""
+    return {row[0]: tuple(row[1:]) for row in dictionary.rows(character)}
 
 
 @lru_cache(maxsize=_CACHED_CHARACTERS)
@@ -185,12 +180,13 @@ class Clause:
         text, first, last = self.text, self.starts[index], self.starts[index + 1]
         at, rank = first + offset, "longest"
         kind = "name" if self.words[index].tag.startswith(_NAME_TAGS) else "alone" if last - first == 1 else "word"
+        entries, gapped = _entries_of(dictionary, text[at]), f"{text[:at]}{GAP}{text[at + 1 :]}"
         for key in (IN_WORDS, IN_NAMES):
-            yield from (Vote(reading, f"in {key} {kind}") for reading in dictionary.find(text[at], key))
-        gapped = f"{text[:at]}{GAP}{text[at + 1 :]}"
+            for reading in entries.get(key, ()):
+                yield Vote(reading, f"in {key} {kind}")
         for left, right in _WINDOWS:
             start, end = at - left, at + right + 1
-            if start >= 0 and end <= len(text) and (readings := dictionary.find(text[at], gapped[start:end])):
+            if start >= 0 and end <= len(text) and (readings := entries.get(gapped[start:end])):
                 if first <= start and end <= last:
                     fit = "word" if end - start == last - first else "part"
                 else:

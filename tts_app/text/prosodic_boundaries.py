@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from itertools import accumulate
+from functools import cache, cached_property, lru_cache
+from itertools import accumulate, chain, repeat
+from sys import intern
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,19 +47,17 @@ class BoundaryModel:
     def _indices(self) -> dict[str, int]:
         return {symbol: index for index, symbol in enumerate(self.symbols.tolist())}
 
-    def mark(self, words: Sequence[Word]) -> tuple[Word, ...]:
-        """A sentence's words, each with the strength of the boundary after it, and joined if that may be in a name."""
+    def boundaries(self, words: Sequence[WordToken | Word]) -> list[tuple[Strength, bool]]:
+        """The strength of the boundary after each word, and whether it is joined, as it is if it may be in a name."""
         strengths = self.strengths(words) if words else []
-        return tuple(
-            Word(word.syllables, word.tag, word.punctuation, strength, word.joined or in_name)
-            for word, strength, in_name in zip(words, strengths, inside_names(words, strengths), strict=True)
-        )
+        rows = zip(words, strengths, inside_names(words, strengths), strict=True)
+        return [(strength, word.joined or in_name) for word, strength, in_name in rows]
 
     def strengths(self, words: Sequence[WordToken | Word]) -> list[Strength]:
-        rows = [[self._indices.get(symbol, 0) for symbol in row] for row in character_features(words)]
-        (log_odds,) = self.network.run(symbols=np.array(rows, np.int64))
-        ends = np.cumsum([len(word.text) for word in words]) - 1
-        return [Strength(*pair) for pair in log_odds[ends].tolist()]
+        rows = character_features(words)
+        symbols = np.fromiter(map(self._indices.get, chain.from_iterable(rows), repeat(0)), np.int64)
+        log_odds = self.network.run(symbols=symbols.reshape(len(rows), -1))[0].tolist()
+        return [Strength(*log_odds[end - 1]) for end in accumulate([len(word.text) for word in words])]
 
 
 @cache
@@ -68,17 +67,17 @@ def shipped_model() -> BoundaryModel:
 
 def character_features(words: Sequence[WordToken | Word]) -> list[tuple[str, ...]]:
     """The network's input for each character: itself, its word's tag and frequency, its position, and punctuation."""
-    rows: list[tuple[str, ...]] = []
-    for word in words:
-        text = word.text
-        frequency_bin = frequency_of(text).bit_length() // 2
-        for place, character in enumerate(text, 1):
-            since, until = min(place, _LONGEST_COUNTED), min(len(text) - place, _LONGEST_COUNTED)
-            mark = Punctuation.NONE if until else min(word.punctuation, Punctuation.FULL_STOP)
-            rows.append(
-                (character, f"tag {word.tag}", f"count {frequency_bin}", f"at {since} {until}", f"mark {mark:d}")
-            )
-    return rows
+    return [row for word in words for row in _word_features(word.text, word.tag, word.punctuation)]
+
+
+@lru_cache(maxsize=4096)
+def _word_features(text: str, tag: str, punctuation: Punctuation) -> tuple[tuple[str, ...], ...]:
+    rows, shared = [], (f"tag {tag}", f"count {frequency_of(text).bit_length() // 2}")
+    for place, character in enumerate(text, 1):
+        since, until = min(place, _LONGEST_COUNTED), min(len(text) - place, _LONGEST_COUNTED)
+        mark = 0 if until else int(min(punctuation, Punctuation.FULL_STOP))
+        rows.append(tuple(map(intern, (character, *shared, f"at {since} {until}", f"mark {mark}"))))
+    return tuple(rows)
 
 
 def are_joined(word: WordToken, following: WordToken) -> bool:

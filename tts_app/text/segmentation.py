@@ -5,6 +5,7 @@ A second pass joins names and other words that the dictionary lacks, which the p
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from functools import cache, lru_cache
 from math import log
 
 from tts_app.text.lexicon import TOTAL_COUNT, frequency_of, tag_of, word_list, words_with_prefix
@@ -37,7 +38,7 @@ def segment(run: str) -> Iterator[TaggedWord]:
         if start + _WINDOW < len(run):
             words = words[:-_OVERLAP] or words
         yield from words
-        start += sum(len(word) for word, _ in words)
+        start += sum([len(word) for word, _ in words])
 
 
 def main_split(word: str) -> int:
@@ -65,17 +66,21 @@ def _best_path(text: str) -> list[str]:
     scores = [0.0] * (len(text) + 1)
     ends = [0] * len(text)
     for start in reversed(range(len(text))):
-        candidates = [(scores[start + 1], start + 1)]
-        for word, entry in (words_with_prefix(text[start]) | words_with_prefix(text[start : start + 2])).items():
+        best = _log_frequency(text[start]) + scores[start + 1], start + 1
+        for word, (frequency, _) in words_with_prefix(text[start : start + 2]).items():
             if text.startswith(word, start):
-                candidates.append((log(entry.frequency) + scores[start + len(word)], start + len(word)))
-        score, ends[start] = max(candidates)
-        scores[start] = score - _LOG_TOTAL
+                best = max(best, (log(frequency) + scores[start + len(word)], start + len(word)))
+        scores[start], ends[start] = best[0] - _LOG_TOTAL, best[1]
     words, start = [], 0
     while start < len(text):
         words.append(text[start : ends[start]])
         start = ends[start]
     return words
+
+
+@cache
+def _log_frequency(character: str) -> float:
+    return log(frequency_of(character) or 1)
 
 
 def _split_adverbial_de(words: list[str]) -> Iterator[str]:
@@ -95,17 +100,26 @@ def _may_be_adverbial(word: str) -> bool:
 def _join_names(words: Sequence[TaggedWord]) -> list[TaggedWord]:
     joined, start = [], 0
     while start < len(words):
-        ahead = words[start : start + _LONGEST_FOREIGN_NAME]
-        is_counted = start > 0 and words[start - 1][0][-1] in _BEFORE_MEASURE
-        count = max(
-            _foreign_name_length(ahead), 0 if is_counted else _chinese_name_length(ahead), _rare_word_length(ahead)
-        )
+        count = _name_length(words, start) if _may_start_name(words[start][0]) else 0
         if count > 1:
-            joined.append(("".join(word for word, _ in ahead[:count]), "nr"))
+            joined.append(("".join(word for word, _ in words[start : start + count]), "nr"))
         else:
             joined.append(words[start])
-        start += max(count, 1)
+        start += count or 1
     return joined
+
+
+@lru_cache(maxsize=4096)
+def _may_start_name(word: str) -> bool:
+    """A quick test, which most words fail."""
+    is_rare = len(word) == 1 and frequency_of(word) < _RARE
+    return is_rare or word[0] in word_list("transliteration.txt") or word in word_list("surnames.txt")
+
+
+def _name_length(words: Sequence[TaggedWord], start: int) -> int:
+    ahead = words[start : start + _LONGEST_FOREIGN_NAME]
+    is_counted = start > 0 and words[start - 1][0][-1] in _BEFORE_MEASURE
+    return max(_foreign_name_length(ahead), 0 if is_counted else _chinese_name_length(ahead), _rare_word_length(ahead))
 
 
 def _count_leading(words: Sequence[TaggedWord], belongs: Callable[[str, str], bool], longest: int) -> int:

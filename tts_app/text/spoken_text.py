@@ -49,6 +49,8 @@ class SpokenText:
 
     def span(self, start: int, end: int) -> Span:
         """Where `text[start:end]` came from in the Script."""
+        if len(self._starts) == 1:  # nothing was replaced
+            return start, end
         return self._origin(start)[0], self._origin(end - 1)[1]
 
     def position_of(self, position: int) -> int:

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import groupby, zip_longest
+from itertools import groupby, pairwise, zip_longest
 from typing import TYPE_CHECKING
 
 from tts_app.core.script import Span
@@ -78,30 +78,32 @@ def _read_next(sentence: str, position: int, edges: list[int]) -> tuple[Iterable
 
 def _read_hanzi(match: re.Match[str], is_one_word: bool) -> Iterator[Token]:
     start = match.start()
-    written_out = re.sub("(.)々", r"\1\1", match[0])
+    written_out = re.sub("(.)々", r"\1\1", match[0]) if "々" in match[0] else match[0]
     for is_known, characters in groupby(written_out, character_table().__contains__):
         run = "".join(characters)
         yield from _words(run, start, match.string, is_one_word) if is_known else [(start, start + len(run))]
         start += len(run)
 
 
-def _words(run: str, start: int, sentence: str, is_one_word: bool) -> Iterator[WordToken]:
-    for word in [WordToken(run, [], tag_of(run).replace("x", "n"))] if is_one_word else _segmented(run):
-        end = start + len(word.text)
-        word.spans, word.joined = [(i, i + 1) for i in range(start, end)], bool(_NAME_DOT.match(sentence, end))
-        yield word
-        start = end
+def _words(run: str, start: int, sentence: str, is_one_word: bool) -> list[WordToken]:
+    words = [WordToken(run, [], tag_of(run).replace("x", "n"))] if is_one_word else _segmented(run)
+    spans, end = list(pairwise(range(start, start + len(run) + 1))), 0
+    for word in words:
+        first, end = end, end + len(word.text)
+        word.spans, word.joined = spans[first:end], bool(_NAME_DOT.match(sentence, start + end))
+    return words
 
 
-def _segmented(run: str) -> Iterator[WordToken]:
+def _segmented(run: str) -> list[WordToken]:
     """The words of a run, without their spans. Each group of a long string of digits is one word."""
-    parts = _DIGIT_STRING.split(run)
+    parts, words = _DIGIT_STRING.split(run), []
     for prose, digits in zip_longest(parts[::2], parts[1::2]):
-        yield from (WordToken(text, [], tag) for text, tag in segment(prose))
+        words += [WordToken(text, [], tag) for text, tag in segment(prose)]
         if digits:
             *groups, last = written_out_groups(digits, is_decimal=prose.endswith("点"))
-            yield from (WordToken(each, [], "m", punctuation=Punctuation.ENUMERATION, digits=True) for each in groups)
-            yield WordToken(last, [], "m", digits=True)
+            words += [WordToken(each, [], "m", punctuation=Punctuation.ENUMERATION, digits=True) for each in groups]
+            words.append(WordToken(last, [], "m", digits=True))
+    return words
 
 
 @cache

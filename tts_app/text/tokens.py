@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from tts_app.core.script import Span
-from tts_app.core.utterance import Punctuation
+from tts_app.core.utterance import Punctuation, Strength
 
 
 class Override(NamedTuple):
@@ -14,7 +14,7 @@ class Override(NamedTuple):
     continues: bool  # the next character belongs to the same name
 
 
-@dataclass
+@dataclass(slots=True)
 class WordToken:
     """A word before G2P is complete. Each character of `text` has one span and, after G2P, one reading."""
 
@@ -24,6 +24,7 @@ class WordToken:
     readings: list[str] = field(default_factory=list)  # if the tokeniser fills these in, G2P keeps them
     punctuation: Punctuation = Punctuation.NONE
     joined: bool = False  # the next word belongs to the same number, name or spelled word
+    strength: Strength = Strength()  # noqa: RUF009 (it is immutable)
     digits: bool = False  # said digit by digit, so that 一 keeps its first tone
     overrides: dict[int, Override] = field(default_factory=dict)  # by offset in `text`
 

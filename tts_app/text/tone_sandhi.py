@@ -41,12 +41,12 @@ def third_tone_changes(clause: Sequence[WordToken], suffixes: frozenset[int]) ->
     The rule is applied from the tightest junctures outward. 展览|馆 gives 2 2 3, but in 纸|老虎 the inner pair
     changes first, which leaves 纸 as it is: 3 2 3. `suffixes` holds the positions of erhua's 儿.
     """
-    text = "".join(word.text for word in clause)
     readings = [reading for word in clause for reading in word.readings]
     changed: set[int] = set()
     tones = "".join([reading[-1] for position, reading in enumerate(readings) if position not in suffixes])
     if "33" not in tones and "35" not in tones:  # most clauses, and finding the junctures is slow
         return changed
+    text = "".join([word.text for word in clause])
     for right in _junctures(clause):
         left = right - 2 if right - 1 in suffixes else right - 1
         if tone_of(readings[left]) != 3 or right in changed or right in suffixes:
@@ -58,7 +58,9 @@ def third_tone_changes(clause: Sequence[WordToken], suffixes: frozenset[int]) ->
 
 def yi_bu_tones(clause: Sequence[WordToken]) -> dict[int, int]:
     """The spoken tone of each 一 and 不 that changes, by its position in the clause's text."""
-    text = "".join(word.text for word in clause)
+    text = "".join([word.text for word in clause])
+    if "一" not in text and "不" not in text:
+        return {}
     readings = [reading for word in clause for reading in word.readings]
     places = [(word, offset) for word in clause for offset in range(len(word.text))]
     tones = {}

@@ -22,10 +22,13 @@ _READINGS = {
     "縴": "qian4", "纖": "xian1", "樸": "pu3", "僕": "pu2", "籲": "yu4", "傭": "yong1", "噁": "e3", "闢": "pi4",
     "噹": "dang1", "麴": "qu1", "櫃": "gui4", "髮": "fa4",
 }  # fmt: skip
+_HAS_READING = re.compile(f"[{''.join(_READINGS)}](?<!頭髮)")
 
 
 def simplify(sentence: str) -> str:
     is_traditional = any(map(_is_traditional, set(sentence)))
+    if not is_traditional and _IRREGULAR.isdisjoint(sentence):
+        return sentence
     if is_traditional:
         sentence = _RUN.sub(lambda run: _convert(run[0]), sentence)
     else:
@@ -41,13 +44,12 @@ def simplify_each(words: list[str]) -> list[str]:
     return [new if _IRREGULAR.isdisjoint(old) else simplify(old) for old, new in zip(words, simple, strict=True)]
 
 
-def traditional_reading(text: str, position: int) -> Override | None:
-    """The reading of a Traditional character that Simplified merges with another: 隻 is zhī, never zhǐ."""
-    reading = None if text.endswith("頭髮", 0, position + 1) else _READINGS.get(text[position])
-    return Override(reading, continues=False) if reading else None
+def traditional_readings(text: str) -> dict[int, Override]:
+    """By position, the readings of Traditional characters that Simplified merges with others: 隻 is zhī, never zhǐ."""
+    return {found.start(): Override(_READINGS[found[0]], continues=False) for found in _HAS_READING.finditer(text)}
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=8192)
 def _is_traditional(character: str) -> bool:
     if character in _IN_BOTH_SCRIPTS or not _RUN.match(character):
         return False
