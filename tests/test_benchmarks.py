@@ -67,10 +67,8 @@ def test_hard_text_deals_the_rarest_worded_lines_into_two_parts_of_1500_syllable
     others, more = hard_parts([*common, *rare], by_characters=True)
     assert others and more and {*others, *more}.isdisjoint(test + development) and set(others).isdisjoint(more)
     assert hard_parts([*reversed(rare), *common]) == [test, development]
-    assert hard_parts(["饕餮魑魅是我们今天的问题。", "饕餮魑魅魍魉蹀躞觊觎貔貅。"]) == (
-        ["饕餮魑魅魍魉蹀躞觊觎貔貅。"],
-        [],
-    )
+    rarest = "饕餮魑魅魍魉蹀躞觊觎貔貅。"
+    assert hard_parts(["饕餮魑魅是我们今天的问题。", rarest]) == [[rarest], []]
 
 
 @needs_studio
