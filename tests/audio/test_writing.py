@@ -17,7 +17,6 @@ import soundfile
 
 from tts_app import TTSError
 from tts_app.audio import writing
-from tts_app.audio.encoding import pcm16
 from tts_app.audio.speech import Speech
 from tts_app.audio.writing import SOUND_SUFFIXES, pipe_wav, write_sound
 from tts_app.core.frames import SAMPLE_RATE as RATE
@@ -26,7 +25,7 @@ from tts_app.core.plan import Plan
 TIMES = np.arange(3 * RATE + 17) / RATE
 SOUND = (0.5 * np.sin(2 * np.pi * (200 + 150 * TIMES) * TIMES)).astype(np.float32)
 BLOCKS = [SOUND[:5], SOUND[:0], SOUND[5:RATE], SOUND[RATE:]]
-PCM = pcm16(SOUND).tobytes()
+PCM = np.rint(SOUND * 32767).astype("<i2").tobytes()
 every_format = pytest.mark.parametrize("suffix", SOUND_SUFFIXES)
 
 
@@ -84,7 +83,7 @@ def test_an_mp3_has_its_exact_length_wherever_in_a_frame_it_ends(tmp_path, extra
 
 def test_an_mp3_does_not_depend_on_how_the_sound_is_cut_into_blocks(tmp_path):
     write_sound(tmp_path / "a.mp3", BLOCKS, RATE)
-    write_sound(tmp_path / "b.mp3", np.array_split(SOUND.astype(float), 200), RATE)
+    write_sound(tmp_path / "b.mp3", np.array_split(SOUND, 200), RATE)
     assert (tmp_path / "a.mp3").read_bytes() == (tmp_path / "b.mp3").read_bytes()
 
 
@@ -155,7 +154,7 @@ def test_an_interruption_keeps_the_old_file(tmp_path, suffix):
 
 
 @pytest.mark.parametrize("suffix", [".flac", ".ogg", ".mp3"])
-def test_ctrl_c_inside_a_callback_is_not_swallowed(tmp_path, monkeypatch, suffix):
+def test_ctrl_c_during_a_write_is_not_swallowed(tmp_path, monkeypatch, suffix):
     signals = [signal.SIGINT]
 
     class Interrupted(io.FileIO):

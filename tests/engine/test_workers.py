@@ -7,16 +7,19 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 from itertools import islice
 from types import SimpleNamespace
 
 import pytest
 
 from tests.support import PARAGRAPH
+from tts_app import TTSError
 from tts_app.core import processes
 from tts_app.engine.renderer import ParallelRenderer, workers_for
 
 BOOK = f"第一章 开始\n\n{PARAGRAPH * 4}{{5s}}好。\n\n第二章 结束\n\n再见。\n"
+LONG_BOOK = BOOK + " " * 4000
 # It has no __main__ guard, and its last export runs after the main thread has ended.
 SCRIPT = f"""
 import threading
@@ -141,6 +144,30 @@ def test_an_interrupted_export_ends_its_workers_and_leaves_the_file(synthesizer,
     with pytest.raises(KeyboardInterrupt):
         synthesizer.export(BOOK, tmp_path / "a.wav", progress=interrupt)
     assert workers and [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize(("interpreter", "count"), [(sys.executable, 3), ("missing/python", 0)])
+def test_a_long_mp3_is_the_same_with_or_without_a_process_of_its_own(
+    synthesizer, workers, tmp_path, monkeypatch, interpreter, count
+):
+    synthesizer.say(LONG_BOOK).save(tmp_path / "said.mp3")
+    monkeypatch.setattr(sys, "executable", interpreter)
+    synthesizer.export(LONG_BOOK, tmp_path / "a.mp3")
+    assert len(workers) == count and (tmp_path / "a.mp3").read_bytes() == (tmp_path / "said.mp3").read_bytes()
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, TTSError])
+def test_a_long_mp3_leaves_the_old_file_if_it_is_interrupted_or_its_encoder_dies(synthesizer, workers, tmp_path, error):
+    def fail(done):
+        if error is KeyboardInterrupt:
+            raise error
+        if workers[2].is_alive():
+            workers[2].submit(partial(os._exit, 1)).exception()
+
+    (tmp_path / "a.mp3").write_text("old")
+    with pytest.raises(error, match=None if error is KeyboardInterrupt else "as MP3"):
+        synthesizer.export(LONG_BOOK, tmp_path / "a.mp3", progress=fail)
+    assert len(workers) == 3 and [file.read_text() for file in tmp_path.iterdir()] == ["old"]
 
 
 @pytest.mark.parametrize(("allowed", "characters", "count"), [(4, 100, 0), (4, 10_000, 4), (1, 10_000, 0)])

@@ -1,89 +1,134 @@
-"""Encodes mono sound as FLAC or Ogg Vorbis with libsndfile, and as MP3 with FFmpeg's LAME."""
+"""Encodes mono sound as FLAC or Ogg Vorbis with libsndfile, and as MP3 with FFmpeg's LAME.
+
+An encoder runs on another thread, or in a worker process, while the caller makes more sound. It writes to memory, and
+the caller copies that to the file. Neither a full disk nor Ctrl-C can then raise an exception inside one of the
+libraries' callbacks, where it would be lost.
+"""
 
 import os
 import struct
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tts_app.core.arrays import Floats
 from tts_app.core.errors import TTSError, reason
 
-if TYPE_CHECKING:
-    import av  # slow to import
+if TYPE_CHECKING:  # these are slow to import, and WAV needs none
+    from concurrent.futures import Future
 
-_MAX_WAITING = 64  # blocks of up to a second, which keep the encoder busy while the next sentences are planned
+    import av
+
+_CHUNK_BYTES = 200_000  # about four seconds. One very long Vorbis write crashes the process
+_MAX_WAITING = 16  # chunks, which keep the encoder busy while the next sentences are planned
 # LAME's -V 2 -q 7; FFmpeg counts quality in 118ths. On speech this has the size and the spectral distance of its
 # default, -V 4 -q 3, in little over half the time.
 _LAME_OPTIONS = {"flags": "+qscale", "global_quality": str(2 * 118), "compression_level": "7"}
 
-_Write = Callable[[Floats], object]
+_Encoder = Generator[None, bytes, None]  # it is sent 16-bit samples, and ends when it is sent none
+_Writes = list[tuple[int, bytes]]  # each has its position in the file
+
+_running = threading.local()  # the encoder of this thread, and its file
 
 
-def pcm16(block: Floats) -> NDArray[np.int16]:
-    return np.rint(np.clip(block, -1, 1) * 32767).astype(np.int16)
+def pcm16(block: Floats) -> bytes:
+    """Little-endian 16-bit samples."""
+    return np.rint(np.clip(block, -1, 1) * 32767).astype("<i2").tobytes()
 
 
-def encode(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str) -> None:
-    """Fill an empty file. `blocks` is read in the caller's thread, while another encodes.
+def encode(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str, is_long: bool) -> None:
+    """Fill an empty file. `blocks` is read in the caller's thread.
 
-    Given a path, libsndfile reports a full disk as "System error", or misses it and leaves a truncated file. So Python
-    does the writing, in callbacks. No exception can leave a callback, so their errors are kept for later, and
-    Ctrl-C is never raised in their thread.
+    A long MP3 gets a process, because FFmpeg takes the interpreter's lock for every 24 ms of sound.
     """
-    sink, encoder = _DeferredErrors(file), ExitStack()
-    waiting: deque[Future[object]] = deque()
-    with ThreadPoolExecutor(1) as thread:
+    from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+
+    from tts_app.core.processes import Worker, usable_cores
+
+    def store(encoded: "Future[_Writes]") -> None:
         try:
-            write = thread.submit(encoder.enter_context, ENCODERS[suffix](sink, sample_rate)).result()
-            for block in blocks:
-                for start in range(0, len(block), sample_rate):  # one long Vorbis write crashes the process
-                    waiting.append(thread.submit(write, np.clip(block[start : start + sample_rate], -1, 1)))
-                    if len(waiting) > _MAX_WAITING:
-                        waiting.popleft().result()
-                    sink.check()
-        finally:
-            waiting.append(thread.submit(encoder.close))
-    sink.check()
-    for each in waiting:
-        each.result()
+            writes = encoded.result()
+        except BrokenExecutor as error:
+            raise TTSError("sound-encoding-failed", format=suffix[1:].upper(), reason=error) from error
+        for position, data in writes:
+            file.seek(position)
+            file.write(data)
+
+    with ExitStack() as stack:
+        worker = None
+        if is_long and suffix == ".mp3" and usable_cores() > 1:
+            with suppress(BrokenExecutor):
+                worker = Worker()
+                stack.callback(worker.kill)
+        submit = (worker or stack.enter_context(ThreadPoolExecutor(1))).submit
+        waiting = deque([submit(partial(_start, suffix, sample_rate))])
+        if not worker:  # whose start is too slow to wait for
+            store(waiting.pop())
+        for chunk in _chunks(blocks):
+            waiting.append(submit(partial(_advance, chunk)))
+            while waiting and (waiting[0].done() or len(waiting) > _MAX_WAITING or not chunk):
+                store(waiting.popleft())
 
 
-@contextmanager
-def _libsndfile(kind: str, subtype: str, file: "_DeferredErrors", sample_rate: int) -> Iterator[_Write]:
+def _chunks(blocks: Iterable[Floats]) -> Iterator[bytes]:
+    """16-bit samples in chunks of one size, then the rest, and then an empty chunk."""
+    rest = b""
+    for block in blocks:
+        data = rest + pcm16(block)
+        end = len(data) - len(data) % _CHUNK_BYTES
+        yield from (data[start : start + _CHUNK_BYTES] for start in range(0, end, _CHUNK_BYTES))
+        rest = data[end:]
+    yield from (rest, b"") if rest else (b"",)
+
+
+def _start(suffix: str, sample_rate: int) -> _Writes:
+    _running.file = _WriteLog()
+    _running.encoder = ENCODERS[suffix](_running.file, sample_rate)
+    next(_running.encoder)
+    return []
+
+
+def _advance(chunk: bytes) -> _Writes:
+    with suppress(StopIteration):
+        _running.encoder.send(chunk)
+    writes, _running.file.writes = _running.file.writes, []
+    return writes
+
+
+def _libsndfile(kind: str, subtype: str, file: Any, sample_rate: int) -> _Encoder:
     try:
         import soundfile
     except (ImportError, OSError) as error:
         raise TTSError("libsndfile-missing", format=kind, reason=error) from error
-    reported = partial(_reported, soundfile.SoundFileError, kind, file)
-    with reported(), soundfile.SoundFile(file, "w", sample_rate, 1, subtype, format=kind) as sound:
-        yield reported()(lambda block: sound.write(pcm16(block) if subtype == "PCM_16" else block))
+    try:
+        with soundfile.SoundFile(file, "w", sample_rate, 1, subtype, format=kind) as sound:
+            while chunk := (yield):
+                sound.write(np.frombuffer(chunk, "<i2"))
+    except soundfile.SoundFileError as error:
+        cause = getattr(error, "error_string", "").rstrip(".") or reason(error)
+        raise TTSError("sound-encoding-failed", format=kind, reason=cause) from error
 
 
-@contextmanager
-def _mp3(file: "_DeferredErrors", sample_rate: int) -> Iterator[_Write]:
+def _mp3(file: Any, sample_rate: int) -> _Encoder:
     """The LAME in libsndfile's wheels is several times slower. FFmpeg's header gives seeking and exact length."""
     import av
 
-    reported = partial(_reported, av.FFmpegError, "MP3", file)
-    with reported(), av.open(file, "w", format="mp3", options={"id3v2_version": "0"}) as container:
-        stream = container.add_stream("libmp3lame", sample_rate, _LAME_OPTIONS, layout="mono", format="fltp")
-        container.start_encoding()
-
-        @reported()
-        def write(block: Floats) -> None:
-            frame = av.AudioFrame.from_ndarray(np.asarray(block, np.float32)[None], "fltp", "mono")
-            frame.sample_rate = sample_rate
-            container.mux(stream.encode(frame))
-
-        yield write
-        container.mux(_with_padding_at_end(stream.encode(None)))
+    try:
+        with av.open(file, "w", format="mp3", options={"id3v2_version": "0"}) as container:
+            stream = container.add_stream("libmp3lame", sample_rate, _LAME_OPTIONS, layout="mono", format="s16p")
+            container.start_encoding()
+            while chunk := (yield):
+                frame = av.AudioFrame.from_ndarray(np.frombuffer(chunk, "<i2")[None], "s16p", "mono")
+                frame.sample_rate = sample_rate
+                container.mux(stream.encode(frame))
+            container.mux(_with_padding_at_end(stream.encode(None)))
+    except av.FFmpegError as error:
+        raise TTSError("sound-encoding-failed", format="MP3", reason=reason(error)) from error
 
 
 def _with_padding_at_end(packets: list["av.Packet[Any]"]) -> list["av.Packet[Any]"]:
@@ -98,48 +143,28 @@ def _with_padding_at_end(packets: list["av.Packet[Any]"]) -> list["av.Packet[Any
     return packets
 
 
-ENCODERS: dict[str, Callable[["_DeferredErrors", int], AbstractContextManager[_Write]]] = {
+ENCODERS: dict[str, Callable[[Any, int], _Encoder]] = {
     ".flac": partial(_libsndfile, "FLAC", "PCM_16"),
     ".ogg": partial(_libsndfile, "OGG", "VORBIS"),
     ".mp3": _mp3,
 }
 
 
-@contextmanager
-def _reported(errors: type[Exception], kind: str, file: "_DeferredErrors") -> Iterator[None]:
-    """Turns an encoder's errors into a TTSError, unless the file's own error is their cause."""
-    try:
-        yield
-    except errors as error:
-        file.check()
-        cause = getattr(error, "error_string", "").rstrip(".") or reason(error)
-        raise TTSError("sound-encoding-failed", format=kind, reason=cause) from error
+class _WriteLog:
+    """A file that only lists what is written to it."""
 
-
-class _DeferredErrors:
-    """Wraps a file, and holds back its first error until `check` is called."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self._error: Exception | None = None
+    def __init__(self) -> None:
+        self.writes: _Writes = []
+        self._position = self._size = 0
 
     def write(self, data: bytes) -> int:
-        self._try(lambda: self._file.write(data))
+        self.writes.append((self._position, bytes(data)))
+        self._size = max(self._size, self.seek(len(data), os.SEEK_CUR))
         return len(data)
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        return self._try(lambda: self._file.seek(offset, whence))
+        self._position = offset + (0, self._position, self._size)[whence]
+        return self._position
 
     def tell(self) -> int:
-        return self._try(self._file.tell)
-
-    def _try(self, action: Callable[[], int]) -> int:
-        try:
-            return action()
-        except Exception as error:
-            self._error = self._error or error
-            return 0
-
-    def check(self) -> None:
-        if self._error:
-            raise self._error
+        return self._position

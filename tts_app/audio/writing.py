@@ -26,11 +26,17 @@ _COPY_BLOCK = 1 << 22  # bytes
 
 
 def write_sound(
-    path: PathLike | BinaryIO, blocks: Iterable[Floats], sample_rate: int, format: str | None = None
+    path: PathLike | BinaryIO,
+    blocks: Iterable[Floats],
+    sample_rate: int,
+    format: str | None = None,
+    *,
+    is_long: bool = False,
 ) -> None:
     """Stream mono blocks to a file in this format, or else in the one that its extension names, or else as WAV.
 
     A bad name or folder is refused before the first block is asked for. Any error leaves a named file as it was.
+    `is_long` says that there is enough sound to be worth starting a process for the encoder.
     """
     suffix = f".{(format or '').lower().lstrip('.')}"
     is_named = isinstance(path, str | os.PathLike)
@@ -38,9 +44,9 @@ def write_sound(
         raise TTSError("sound-format-invalid", format=repr(format), suffixes=list(SOUND_SUFFIXES))
     if isinstance(path, str | os.PathLike):
         with atomic_file(path) as scratch, scratch.open("r+b") as file:
-            _store(file, blocks, sample_rate, suffix if format else check_sound_path(path))
+            _store(file, blocks, sample_rate, suffix if format else check_sound_path(path), is_long)
         return
-    _store(whole := io.BytesIO(), blocks, sample_rate, suffix)  # the caller's file may be unable to seek
+    _store(whole := io.BytesIO(), blocks, sample_rate, suffix, is_long)  # the caller's file may be unable to seek
     try:
         _send(path, whole.getvalue())
     except (OSError, ValueError, TypeError, AttributeError) as error:
@@ -68,10 +74,10 @@ def pipe_wav(stream: BinaryIO, blocks: Iterable[Floats], sample_rate: int) -> No
         stream.seek(start + _HEADER_SIZE + size)
 
 
-def _store(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str) -> None:
+def _store(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: str, is_long: bool) -> None:
     """Fill an empty file, which must be open for reading too. A WAV becomes RF64 past 4 GB."""
     if suffix in ENCODERS:
-        encode(file, blocks, sample_rate, suffix)
+        encode(file, blocks, sample_rate, suffix, is_long)
         return
     size = _stream_wav(file, blocks, sample_rate)
     header = (_header if size <= MAX_WAV_BYTES else _rf64_header)(sample_rate, size)
@@ -91,7 +97,7 @@ def _stream_wav(stream: BinaryIO, blocks: Iterable[Floats], sample_rate: int) ->
     """Write a WAV of unknown length, and return the bytes of sound in it."""
     header, size = _header(sample_rate, _UNKNOWN_SIZE), 0
     for block in blocks:
-        _send(stream, header + pcm16(block).astype("<i2").tobytes())
+        _send(stream, header + pcm16(block))
         header, size = b"", size + 2 * len(block)
     _send(stream, header)
     return size

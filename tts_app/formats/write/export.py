@@ -34,6 +34,7 @@ Progress = Callable[[float], None]  # takes the share that is done
 Sink = Callable[[Iterable[Speech]], None]
 
 _UNSAFE = re.compile(r'[<>:"/\\|?*\s]+')
+_LONG_TEXT = 4000  # characters; a shorter text is encoded before a process for that would save any time
 _MAX_PREFIX = 40  # characters of the book's name, so that the chapter's number always has room
 _MAX_NAME = 200  # bytes, which leaves room for a longer suffix on a file beside it
 
@@ -86,7 +87,7 @@ class Export:
 
     def _write(self, script: Script, path: PathLike, subtitles: PathLike | None, progress: Progress) -> None:
         def write(pieces: Iterable[Speech]) -> None:
-            write_sound(path, (piece.samples for piece in pieces), SAMPLE_RATE)
+            write_sound(path, (piece.samples for piece in pieces), SAMPLE_RATE, is_long=len(script.text) >= _LONG_TEXT)
 
         stream_to_sink(script, self.speak(script), write, subtitles, progress)
 
