@@ -1,5 +1,6 @@
 """The function behind each command. Each imports only what it needs, so that none waits for another's libraries."""
 
+import gc
 import os
 import sys
 from argparse import Namespace
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 ONLY_WITH_PERMISSION = "Use only your own voice, or one whose owner has given you permission."
 _FILE_ARGUMENTS = ("file", "plan", "audio", "coded", "recording")
+_OBJECTS_BETWEEN_COLLECTIONS = 400_000
 _RECORDINGS = {True: "synthetic speech", False: "human speech", None: "not stated"}
 
 
@@ -31,10 +33,11 @@ def window(arguments: Namespace) -> int:
 
 
 def speaking_command(arguments: Namespace) -> None:
-    from tts_app.cli import speaking
+    with _collecting_seldom():
+        from tts_app.cli import speaking
 
-    with _protecting_inputs(arguments):
-        getattr(speaking, arguments.command)(arguments)
+        with _protecting_inputs(arguments):
+            getattr(speaking, arguments.command)(arguments)
 
 
 def recording_command(arguments: Namespace) -> None:
@@ -161,3 +164,15 @@ def _runner(arguments: Namespace) -> AbstractContextManager["Runner"]:
     with needing("cluster", "--scheduler"):
         from tts_app.training.cluster import cluster_runner
     return cluster_runner(arguments.scheduler, arguments.cache, arguments.jobs)
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Speaking leaves hardly any cycles, yet the search for them, while loading and at exit, slows a short command."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.set_threshold(*thresholds)
