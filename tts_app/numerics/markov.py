@@ -78,14 +78,16 @@ def posteriors(likelihoods: Floats, transitions: Floats, which: Ints, lengths: I
     for batch in batches_by_length(lengths, _BATCH):
         sizes = lengths[batch]
         steps = np.arange(sizes.max())[:, None]
-        inside = steps < sizes
-        ascending, descending = ends[batch] - sizes + steps, ends[batch] - 1 - steps  # rows: (steps, sequences)
+        inside, held = steps < sizes, np.minimum(steps, sizes - 1)
+        ascending, descending = ends[batch] - sizes + held, ends[batch] - 1 - held  # rows: (steps, sequences)
         forward, backward = np.ones((2, len(steps) + 1, len(batch), likelihoods.shape[1]))
-        for t, n in enumerate(np.count_nonzero(~inside, axis=1).tolist()):  # the first n sequences have ended
-            up, down = ascending[t, n:], descending[t, n:]
-            forward[t + 1, n:] = _normalized((forward[t, n:, None] @ transitions[which[up]])[:, 0] * likelihoods[up])
-            reached = backward[t, n:] * likelihoods[down]
-            backward[t + 1, n:] = _normalized((transitions[which[down]] @ reached[:, :, None])[:, :, 0])
+        ended = np.count_nonzero(~inside, axis=1).tolist()  # at each step; they are the batch's first sequences
+        for t, (n, moves, emitted) in enumerate(zip(ended, which[ascending], likelihoods[ascending], strict=True)):
+            reached = forward[t, n:, None] @ transitions.take(moves[n:], axis=0)
+            forward[t + 1, n:] = _normalized(reached[:, 0] * emitted[n:])
+        for t, (n, moves, emitted) in enumerate(zip(ended, which[descending], likelihoods[descending], strict=True)):
+            reached = transitions.take(moves[n:], axis=0) @ (backward[t, n:] * emitted[n:])[:, :, None]
+            backward[t + 1, n:] = _normalized(reached[:, :, 0])
         product[ascending[inside]] = forward[1:][inside]
         product[descending[inside]] *= backward[:-1][inside]
     return _normalized(product)

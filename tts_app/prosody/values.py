@@ -76,13 +76,13 @@ def as_plans(utterances: Sequence[Utterance], labels: Labels, prosody: Prosody) 
     columns = labels.breaks, prosody.duration, prosody.pause, prosody.pitch, prosody.energy, labels.states
     rows = zip(*(column.tolist() for column in columns), strict=True)
     for utterance in utterances:
-        words = [word for word in utterance.words for _ in word.syllables]
+        words = [(word.syllables[-1], span) for word in utterance.words for span in [word.span] * len(word.syllables)]
         syllables = []
-        for s, word, part in zip(utterance.syllables, words, utterance.parts, strict=True):
+        for s, (last, word), part in zip(utterance.syllables, words, utterance.parts, strict=True):
             kind, duration, pause, pitch, energy, (pitch_state, duration_state, energy_state) = next(rows)
             syllables.append(PlannedSyllable(
                 s.text, s.span, s.lexical, s.pinyin, BREAK_NAMES[kind], duration, pause, tuple(pitch), energy,
-                pitch_state, duration_state, energy_state, s is word.syllables[-1], word.span, part,
+                pitch_state, duration_state, energy_state, s is last, word, part,
             ))  # fmt: skip
         yield Plan(syllables, skipped=utterance.skipped)
 

@@ -142,8 +142,6 @@ class _Sentence:
         return self.line.span(self.start + first, self.start + last)
 
     def _in_script(self, word: Word) -> Word:
-        syllables = [
-            Syllable(each.text, self.spoken.span(*self._in_spoken(each.span)), each.lexical, each.pinyin)
-            for each in word.syllables
-        ]
+        in_script, in_spoken = self.spoken.span, self._in_spoken
+        syllables = [Syllable(s.text, in_script(*in_spoken(s.span)), s.lexical, s.pinyin) for s in word.syllables]
         return Word(tuple(syllables), word.tag, word.punctuation, word.strength, word.joined)
