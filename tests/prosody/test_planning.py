@@ -45,10 +45,10 @@ def test_the_rate_reaches_pitch_and_rhythm(voice):
 
 
 def with_slopes(model, *kept):
-    """The model with every slope of its rate normaliser zeroed, except those named."""
+    """The model with every slope of its rate normaliser zeroed, except those named, and no careful tones."""
     slopes = ("pitch_mean_slope", "pitch_spread_slope", "duration_spread_slope")
     zeroed = {name: 0 * getattr(model.rate_normalizer, name) for name in slopes if name not in kept}
-    return replace(model, rate_normalizer=replace(model.rate_normalizer, **zeroed))
+    return replace(model, rate_normalizer=replace(model.rate_normalizer, **zeroed), careful_tones=None)
 
 
 def paragraph(model, rate):

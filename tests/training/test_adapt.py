@@ -5,6 +5,7 @@ import json
 import shutil
 import socket
 import sys
+from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -111,6 +112,16 @@ def test_pitch_takes_the_speakers_level_and_range_at_every_rate(voice, rate):
     old, new = (np.array([s.pitch for u in utterances for s in m.plan(u, rate).syllables]) for m in (base, model))
     assert np.exp(new[:, 0].mean()) == pytest.approx(110, rel=0.005)
     np.testing.assert_allclose(new - new.mean(axis=0), 1.3 * (old - old.mean(axis=0)), atol=1e-3)
+
+
+def test_a_voice_adapted_from_one_with_no_careful_tones_gains_them(voice):
+    base, utterances = replace(voice.prosody, careful_tones=None), list(read(PROSE))
+    count = sum(len(each.syllables) for each in utterances)
+    pitch = np.zeros((count, 4))
+    pitch[:, 0] = np.log(110) + base.register.pitch_spread * np.resize([-1, 1], count)
+    careful = adapt_prosody_model(base, utterances, Measured(pitch, *np.ones((5, count))), 5).careful_tones
+    assert np.exp(careful.register.pitch_mean) == pytest.approx(110, rel=0.005)
+    np.testing.assert_allclose(careful.amounts, voice.prosody.careful_tones.amounts, atol=0.15)
 
 
 def test_the_voice_states_its_source_its_base_and_the_bases_terms(corpus, local, voice, tmp_path, capsys):

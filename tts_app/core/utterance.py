@@ -1,5 +1,6 @@
 """The Utterance: one sentence as the front end reads it."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
@@ -70,6 +71,7 @@ class Utterance:
     words: tuple[Word, ...]
     ends_paragraph: bool = False
     skipped: tuple[Skipped, ...] = ()
+    familiarity: float = math.inf  # the mean over its syllables of log10 of their word's count in the dictionary
     # These two come from the user's marks.
     ends_scene: bool = False
     emphasis: tuple[float, ...] = ()  # each syllable's level; empty if all are plain

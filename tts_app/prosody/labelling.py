@@ -20,7 +20,7 @@ from tts_app.prosody.breaks import JunctureModel
 from tts_app.prosody.features import INSIDE_WORD, Context
 from tts_app.prosody.model import Labeller, ProsodyModel
 from tts_app.prosody.patterns import DURATION, FACTORS, PITCH, Additive, levels_of
-from tts_app.prosody.values import LOUDNESS, Labels, Measured, Register, normalize_loudness
+from tts_app.prosody.values import LOUDNESS, Labels, Measured, Prosody, Register, normalize_loudness
 
 PAUSE, DIP, PITCH_JUMP, LONGER_THAN_PREVIOUS, LONGER_THAN_NEXT = range(5)  # the columns of the juncture features
 NO_PAUSE = 0.001  # seconds; a Gamma cannot take zero
@@ -160,8 +160,8 @@ def _pause_thresholds(pauses: Floats) -> Floats:
     return np.exp(limits)
 
 
-def measure_register(measured: Measured, tones: Ints) -> Register:
-    """The register of one speaker's recordings, after `normalize_loudness`."""
+def measure_register(measured: Prosody, tones: Ints) -> Register:
+    """The register of a voice's Plans, or of one speaker's recordings after `normalize_loudness`."""
     tracked = ~np.isnan(measured.pitch[:, 0])
     pitch, tones = measured.pitch[tracked], tones[tracked]
     means = [(pitch[tones == tone] if tone in tones else pitch).mean(axis=0) for tone in range(TONES)]

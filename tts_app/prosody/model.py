@@ -8,6 +8,7 @@ from tts_app.core.npz import stored
 from tts_app.core.plan import Plan
 from tts_app.core.utterance import Utterance
 from tts_app.prosody.breaks import BreakSyntax, JunctureModel, merge_pause_types
+from tts_app.prosody.careful_tones import CarefulTones
 from tts_app.prosody.features import Context
 from tts_app.prosody.network import ProsodyNetwork
 from tts_app.prosody.patterns import FACTORS, Patterns, VarianceScaling, levels_of
@@ -39,6 +40,7 @@ class Labeller:
     variance_scaling="widening",
     labeller="labeller",
     network="network",
+    careful_tones="careful_tones",
 )
 @dataclass(frozen=True)
 class ProsodyModel:
@@ -54,6 +56,7 @@ class ProsodyModel:
     variance_scaling: VarianceScaling
     labeller: Labeller
     network: ProsodyNetwork | None = None  # a units voice has one, which replaces the states and patterns
+    careful_tones: CarefulTones | None = None  # a voice of format 1 has none
 
     def plan(self, utterance: Utterance, rate: float, breaks: Ints | None = None) -> Plan:
         return self.plans([utterance], rate, breaks)[0]
@@ -84,6 +87,8 @@ class ProsodyModel:
         prosody = self.rate_normalizer.denormalize(normalized, tones, sr)  # Eqs 11-13
 
         # The remaining steps are not in the paper.
+        if self.careful_tones:
+            prosody = self.careful_tones.apply(prosody, utterances, context)
         prosody = extrapolate_tones(prosody, tones, rate, self.register)
         prosody = scale_to_rate(prosody, rate, context.lengths)
         return list(as_plans(utterances, Labels(breaks, posteriors.argmax(axis=2).T), prosody))

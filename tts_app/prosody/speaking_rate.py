@@ -88,14 +88,19 @@ class RateNormalizer:
 def extrapolate_tones(prosody: Prosody, tones: Ints, rate: float, register: Register) -> Prosody:
     """Below the model's slowest rate, tones move towards their citation forms, as a teacher would say them."""
     amount = float(np.interp(rate, [_CITATION_RATE, 1 / SLOWEST_SR], [1, 0]))
-    return blend_citation_tones(prosody, tones, amount, register)
+    return blend_citation_tones(prosody, tones, amount, register) if amount else prosody
 
 
-def blend_citation_tones(prosody: Prosody, tones: Ints, amount: float, register: Register) -> Prosody:
+def citation_tones(register: Register) -> Floats:
+    """(5, 4): the four tones, and then the full third tone, relative to the register's mean."""
+    return _CITATION_TONES * _CHAO_STEP * register.pitch_spread
+
+
+def blend_citation_tones(prosody: Prosody, tones: Ints, amount: Floats | float, register: Register) -> Prosody:
     """Moves each contour towards its citation form, by an `amount` from 0 to 1. The neutral tone has no such form."""
     share = amount * (tones != _NEUTRAL_TONE)
     rows = np.where((tones == _THIRD_TONE) & (prosody.pause > 0), _FULL_THIRD_ROW, tones)
-    citation = _CITATION_TONES[rows] * _CHAO_STEP * register.pitch_spread
+    citation = citation_tones(register)[rows]
     citation[:, 0] += register.pitch_mean + _INTONATION_KEPT * (prosody.pitch[:, 0] - register.tone_pitch[tones, 0])
     return replace(prosody, pitch=prosody.pitch + share[:, None] * (citation - prosody.pitch))
 

@@ -17,6 +17,7 @@ from tts_app.core.utterance import Skipped, Syllable, Utterance, Word
 from tts_app.text.erhua import attach_suffixes
 from tts_app.text.folding import Line, lines, lines_backward
 from tts_app.text.g2p import pronounce
+from tts_app.text.lexicon import familiarity
 from tts_app.text.personal_words import PersonalWords
 from tts_app.text.pinyin import character_table
 from tts_app.text.prosodic_boundaries import are_joined, chunks, shipped_model
@@ -123,7 +124,8 @@ class _Sentence:
             spans = map(self._in_spoken, chunk.skipped)
             skipped = tuple(Skipped(self.spoken.text[slice(*span)], self.spoken.span(*span)) for span in spans)
             if chunk.words or skipped:
-                yield Utterance(tuple(map(self._in_script, chunk.words)), ends_paragraph and chunk.is_last, skipped)
+                words = tuple(map(self._in_script, chunk.words))
+                yield Utterance(words, ends_paragraph and chunk.is_last, skipped, familiarity(words))
 
     def _overrides(self) -> Iterator[tuple[int, Override]]:
         marked, personal = self.spoken.overrides, self.sentence.overrides

@@ -3,7 +3,9 @@
 jieba's file is searched in place, because parsing all of it takes seconds.
 """
 
+import math
 import re
+from collections.abc import Sequence
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -11,6 +13,7 @@ from sys import intern
 
 from tts_app.core.errors import TTSError
 from tts_app.core.resources import resource
+from tts_app.core.utterance import Word
 
 TOTAL_COUNT = 60_101_967  # the sum of the frequencies in jieba's dictionary
 
@@ -75,6 +78,12 @@ def words_with_prefix(pair: str) -> dict[str, _Entry]:
 
 def frequency_of(word: str) -> int:
     return words_with_prefix(word[:2]).get(word, _UNLISTED)[0]
+
+
+def familiarity(words: Sequence[Word]) -> float:
+    """The mean over the syllables of log10 of their word's frequency: about 4 in everyday talk, and 0 if unlisted."""
+    total = sum([len(word.syllables) * math.log10(frequency_of(word.text) + 1) for word in words])
+    return total / max(sum([len(word.syllables) for word in words]), 1)
 
 
 def tag_of(word: str) -> str:

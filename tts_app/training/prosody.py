@@ -18,6 +18,7 @@ from tts_app.prosody.network import OUTPUT_SCALE, ProsodyNetwork, network_inputs
 from tts_app.prosody.patterns import VarianceScaling
 from tts_app.prosody.speaking_rate import RateNormalizer, clip_sr
 from tts_app.prosody.values import Labels, Measured, Prosody, Register, normalize_loudness
+from tts_app.training.careful_tones import with_careful_tones
 from tts_app.training.networks.prosody import train_recurrent
 from tts_app.training.pause_prior import prior_pause_model
 from tts_app.training.pauses import LearnedPauses, learn_pauses
@@ -111,8 +112,9 @@ def train_prosody(
         labeller,
         _train_network(context, breaks, normalized, sr, own) if hybrid else None,
     )
-    generated = _generate(model, list(compress(utterances, own)), float(sr[own_rows].mean()))
-    model = replace(model, variance_scaling=_fit_variance_scaling(generated, recorded))
+    own_utterances, own_sr = list(compress(utterances, own)), float(sr[own_rows].mean())
+    model = replace(model, variance_scaling=_fit_variance_scaling(_generate(model, own_utterances, own_sr), recorded))
+    model = with_careful_tones(model, own_utterances, 1 / own_sr)
     return TrainedProsody(model, context.split(labels.breaks), [each.log_likelihood for each in rounds], pauses)
 
 

@@ -31,6 +31,7 @@ from tts_app.training.acoustic import (
     state_statistics,
     uniform_alignment,
 )
+from tts_app.training.careful_tones import with_careful_tones
 
 # Relative to the base voice's pitch range. Any narrower, and tones are hard to tell apart; any wider, and the pitch
 # tracker has probably erred.
@@ -57,7 +58,7 @@ def adapt_prosody_model(
     gain = float(np.clip(theirs.pitch_spread / base.register.pitch_spread, *_RANGE_LIMITS))
     move = _PitchTransform(gain, theirs.pitch_mean - gain * float(planned[~np.isnan(measured.pitch[:, 0])].mean()))
     normalizer, scaling, labeller = base.rate_normalizer, base.variance_scaling, base.labeller
-    return replace(
+    moved = replace(
         base,
         patterns=move.patterns(base.patterns),
         rate_normalizer=replace(
@@ -71,6 +72,9 @@ def adapt_prosody_model(
             labeller, patterns=move.patterns(labeller.patterns), junctures=move.junctures(labeller.junctures)
         ),
     )
+    if careful := base.careful_tones:
+        return replace(moved, careful_tones=replace(careful, register=move.register(careful.register)))
+    return with_careful_tones(moved, utterances, rate)
 
 
 @dataclass(frozen=True)
