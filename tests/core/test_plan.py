@@ -25,10 +25,12 @@ def test_start_times_follow_every_edit(synthesizer):
 def test_copies_of_a_plan_are_independent(synthesizer):
     plan = synthesizer.plan("你好")
     start = plan.syllables[1].start
-    for other in (copy.deepcopy(plan), pickle.loads(pickle.dumps(plan)), Plan(plan.syllables)):
+    for other in (copy.copy(plan), copy.deepcopy(plan), pickle.loads(pickle.dumps(plan)), Plan(plan.syllables)):
         assert other == plan
         other.syllables[0].duration += 1
         assert (other.syllables[1].start, plan.syllables[1].start) == (pytest.approx(start + 1), start)
+        other.lead = 2
+        assert (other.syllables[0].start, plan.syllables[0].start, plan.lead) == (2, 0, 0)
 
 
 def test_a_copied_or_removed_syllable_keeps_its_start_and_leaves_the_plan_alone(synthesizer):

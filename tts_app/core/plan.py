@@ -143,6 +143,9 @@ class Plan:
             copy.__dict__ = syllables[index].__dict__.copy()
             copy._place = self._timeline, index
 
+    def __copy__(self) -> "Plan":
+        return Plan(self.syllables, self.lead, self.skipped)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Plan):
             return NotImplemented
