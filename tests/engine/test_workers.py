@@ -12,6 +12,7 @@ from itertools import islice
 from types import SimpleNamespace
 
 import pytest
+import soundfile
 
 from tests.support import PARAGRAPH
 from tts_app import TTSError
@@ -80,8 +81,26 @@ def test_workers_give_the_samples_of_say_from_any_thread(synthesizer, said, work
 def test_a_script_needs_no_guard_and_may_export_after_its_main_thread_ends(said, tmp_path):
     (tmp_path / "script.py").write_text(SCRIPT, encoding="utf-8")
     result = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True, timeout=600)
-    assert (result.stdout.split(), result.stderr) == (["2", "0"], "")
+    assert (result.stdout.split(), result.stderr) == (["2", "2"], "")
     assert (tmp_path / "a.wav").read_bytes() == (tmp_path / "b.wav").read_bytes() == said
+
+
+def test_every_encoder_goes_on_after_the_main_thread_ends(synthesizer, tmp_path):
+    texts = {"a.flac": "你好", "a.ogg": "你好", "a.mp3": "你好", "long.mp3": "你好".ljust(4000)}
+    script = f"""
+import threading
+from tts_app import Synthesizer
+
+def export():
+    threading.main_thread().join()
+    for path, text in {texts!a}.items():
+        Synthesizer().export(text, path)
+
+threading.Thread(target=export).start()
+"""
+    result = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    assert result.stderr == ""
+    assert {len(soundfile.read(tmp_path / path)[0]) for path in texts} == {len(synthesizer.say("你好").samples)}
 
 
 def test_chapters_share_workers_and_a_finished_book_starts_none(synthesizer, workers, tmp_path):

@@ -10,7 +10,7 @@ import struct
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, closing, suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any, BinaryIO
 
@@ -46,9 +46,9 @@ def encode(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: s
 
     A long MP3 gets a process, because FFmpeg takes the interpreter's lock for every 24 ms of sound.
     """
-    from concurrent.futures import BrokenExecutor, ThreadPoolExecutor
+    from concurrent.futures import BrokenExecutor
 
-    from tts_app.core.processes import Worker, usable_cores
+    from tts_app.core.processes import Worker, WorkerThread, usable_cores
 
     def store(encoded: "Future[_Writes]") -> None:
         try:
@@ -65,9 +65,9 @@ def encode(file: BinaryIO, blocks: Iterable[Floats], sample_rate: int, suffix: s
             with suppress(BrokenExecutor):
                 worker = Worker()
                 stack.callback(worker.kill)
-        submit = (worker or stack.enter_context(ThreadPoolExecutor(1))).submit
+        submit = (worker or stack.enter_context(closing(WorkerThread()))).submit
         waiting = deque([submit(partial(_start, suffix, sample_rate))])
-        if not worker:  # whose start is too slow to wait for
+        if not worker:  # report a missing library before any sound is made; a process starts too slowly for that
             store(waiting.pop())
         for chunk in _chunks(blocks):
             waiting.append(submit(partial(_advance, chunk)))

@@ -17,9 +17,10 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from pathlib import Path
+from queue import SimpleQueue
 from typing import IO, Any, NoReturn, TypeVar
 
 T = TypeVar("T")
@@ -42,6 +43,34 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
+class WorkerThread:
+    """A thread that calls functions in order. A ThreadPoolExecutor refuses them once the main thread has ended."""
+
+    def __init__(self) -> None:
+        self._calls: SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._run, name="worker", daemon=True)
+
+    def submit(self, function: Callable[[], T]) -> Future[T]:
+        if not self._thread.ident:
+            self._thread.start()
+        future: Future[T] = Future()
+        self._calls.put((function, future))
+        return future
+
+    def close(self) -> None:
+        """Wait for the calls, and end the thread."""
+        self._calls.put(None)
+        if self._thread.ident:
+            self._thread.join()
+
+    def _run(self) -> None:
+        for function, future in iter(self._calls.get, None):
+            try:
+                future.set_result(function())
+            except BaseException as error:
+                future.set_exception(error)
+
+
 class Worker:
     """A process with one BLAS thread, which calls functions in order. Use it from one thread at a time.
 
@@ -52,7 +81,7 @@ class Worker:
     def __init__(self, niceness: int = 0) -> None:
         if not Path(sys.executable or "").name.lower().startswith("python") or getattr(sys, "frozen", False):
             raise BrokenExecutor("sys.executable is a frozen or embedding program")
-        self._receiver = ThreadPoolExecutor(1, thread_name_prefix="worker")
+        self._receiver = WorkerThread()
         search_path = os.pathsep.join(str(Path(each).absolute()) for each in sys.path)
         try:
             self._process = subprocess.Popen(
@@ -82,7 +111,7 @@ class Worker:
 
     def kill(self) -> None:
         self._process.kill()
-        self._receiver.shutdown()
+        self._receiver.close()
         with suppress(OSError), self._process:  # closes the pipes, and waits
             pass
 

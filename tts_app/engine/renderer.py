@@ -6,7 +6,6 @@ vocoder's ringing after each phrase, carry over to the next.
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Protocol
@@ -105,11 +104,10 @@ def render_phrase(source: FrameSource, phrase: Phrase) -> Iterator[Samples]:
 def workers_for(characters: int) -> int:
     """How many worker processes are worth starting for a text of this length."""
     if characters >= _LONG_TEXT:
-        with suppress(RuntimeError):  # no executor can be imported once the main thread has ended
-            from tts_app.core.processes import usable_cores
+        from tts_app.core.processes import usable_cores
 
-            if usable_cores() > 1:
-                return min(usable_cores(), _MAX_WORKERS)
+        if usable_cores() > 1:
+            return min(usable_cores(), _MAX_WORKERS)
     return 0
 
 
@@ -160,7 +158,7 @@ class ParallelRenderer:
                     worker.submit(partial(_set_worker_source, self._source))
             self._workers.rotate()
             return self._workers[0].submit(partial(_render_batch, detached))
-        except RuntimeError:  # a worker is broken, or the main thread has ended
+        except RuntimeError:  # a worker is broken, or the system refused a thread
             self.close()
             return None
 
