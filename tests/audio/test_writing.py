@@ -122,6 +122,13 @@ def test_a_wav_too_long_for_its_header_becomes_rf64(tmp_path, monkeypatch):
     assert soundfile.read(tmp_path / "a.wav", dtype="int16")[0].tobytes() == PCM * 70
 
 
+def test_an_ffmpeg_without_lame_is_explained(tmp_path, monkeypatch):
+    monkeypatch.setattr(av, "open", lambda *arguments, **options: av.Codec("no-such-encoder", "w"))
+    with pytest.raises(TTSError, match="cannot be written as MP3"):
+        write_sound(tmp_path / "a.mp3", blocks_that_must_not_be_read(), RATE)
+    assert not list(tmp_path.iterdir())
+
+
 def test_wav_does_without_soundfile_and_ogg_asks_for_it(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "soundfile", None)
     write_sound(tmp_path / "a.wav", BLOCKS, RATE)

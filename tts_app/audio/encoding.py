@@ -117,6 +117,7 @@ def _libsndfile(kind: str, subtype: str, file: Any, sample_rate: int) -> _Encode
 def _mp3(file: Any, sample_rate: int) -> _Encoder:
     """The LAME in libsndfile's wheels is several times slower. FFmpeg's header gives seeking and exact length."""
     import av
+    from av.codec.codec import UnknownCodecError
 
     try:
         with av.open(file, "w", format="mp3", options={"id3v2_version": "0"}) as container:
@@ -127,7 +128,7 @@ def _mp3(file: Any, sample_rate: int) -> _Encoder:
                 frame.sample_rate = sample_rate
                 container.mux(stream.encode(frame))
             container.mux(_with_padding_at_end(stream.encode(None)))
-    except av.FFmpegError as error:
+    except (av.FFmpegError, UnknownCodecError) as error:  # a system's own FFmpeg may lack LAME
         raise TTSError("sound-encoding-failed", format="MP3", reason=reason(error)) from error
 
 
