@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from tests.gui.driving import SENTENCE, click, play_through, press, settle, told, wait_until
 from tests.gui.files_window import shown
 from tests.support import PARAGRAPH
+from tts_app import derive
 from tts_app.core.errors import TTSError
 from tts_app.core.version import __version__
 from tts_app.gui.rate_slider import RATES, RateSlider, position_of
@@ -31,6 +32,17 @@ def rate_slider(qtbot, model):
     widget = RateSlider(model)
     qtbot.addWidget(widget)
     return widget
+
+
+def test_the_slider_and_the_estimate_follow_an_edit_of_the_voice(open_window, tmp_path):
+    window, voice = open_window(SENTENCE), str(derive("qing", tmp_path / "mine", rate=4))
+    window.model.set_delivery(voice=voice)
+    for rate in (4, 6):
+        derive("qing", voice, rate=rate)
+        seconds = Synthesizer(voice).length_by_rate(SENTENCE)(None)
+        expected = f"{rate:.1f} syllables a second  ·  1.00×  ·  {seconds:.1f} s"
+        wait_until(lambda expected=expected: window.rate_slider.readout.text() == expected)
+        assert RATES[window.rate_slider.slider.value()] == rate
 
 
 def test_the_slider_covers_2_to_20_and_favours_everyday_rates():

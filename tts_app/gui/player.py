@@ -172,7 +172,7 @@ class Player(SessionPlayer):
             self.playback.list_devices(self._devices_listed.emit)
 
     def refresh(self) -> None:
-        """Follow a change to the personal dictionary, from the next phrase."""
+        """Follow a change to the personal dictionary or the voice, from the next phrase."""
         if not self._model.recording:
             self._text.revise(self._model.document)
 

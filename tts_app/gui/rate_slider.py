@@ -186,6 +186,10 @@ class TimeEstimate(QObject):
         model.delivery_changed.connect(self._update_soon)
         model.changed.connect(self._after_typing.start)
 
+    def refresh(self) -> None:
+        self._forget()
+        self._update_soon()
+
     def _forget(self) -> None:
         self._measured = None
         self._tasks.abandon()

@@ -75,7 +75,7 @@ class Tabs(QTabWidget):
         return tab
 
     def refresh(self) -> None:
-        """Follow a change to the personal dictionary."""
+        """Follow a change to the personal dictionary or the voice."""
         self._dictionary_changed.emit()
 
     def _switch(self) -> None:

@@ -120,6 +120,7 @@ class Window(QMainWindow):
         commands.previous_chapter.triggered.connect(lambda: self.chapters.step(-1))
         commands.next_chapter.triggered.connect(lambda: self.chapters.step(1))
         self.voice.loaded.connect(self.rate_slider.set_own_rate)
+        self.voice.edited.connect(self.estimate.refresh)
         self.estimate.estimated.connect(self.rate_slider.set_seconds)
         for follow in (self.files.remember, self.chapters.set_position, self.panel.show_sentence_at):
             self.transport.reached.connect(follow)
@@ -131,7 +132,7 @@ class Window(QMainWindow):
         self.panel.sentence_chosen.connect(self.transport.jump)
         self.panel.audition.connect(self.player.audition)
         self.edit_menu.readings.audition.connect(self.player.audition)
-        for changed in (self.edit_menu.readings.dictionary_changed, self.dialogs.dictionary_changed):
+        for changed in (self.edit_menu.readings.dictionary_changed, self.dialogs.dictionary_changed, self.voice.edited):
             for reader in (self.text_box, self.panel, self.player, self.tabs):
                 changed.connect(reader.refresh)
         self.settings.changed.connect(self._set_sound)

@@ -48,7 +48,7 @@ class PracticeTab(PracticeControls):
         self._update_view()
 
     def refresh(self) -> None:
-        """Recompute the target after a change to the personal dictionary."""
+        """Recompute the target after a change to the personal dictionary or the voice."""
         self.exercise.update()
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -98,7 +98,7 @@ class TextBox(TextEditor):
         self.viewport().update()
 
     def refresh(self) -> None:
-        """Read the text again, after the personal dictionary has changed."""
+        """Read the text again, after the personal dictionary or the voice has changed."""
         self.phrasing.refresh()
 
     def can_show_chinese(self) -> bool:
