@@ -169,6 +169,22 @@ def test_a_mistake_in_the_manifest_is_explained(tmp_path, keys, message):
         Synthesizer(written(tmp_path, **keys))
 
 
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('{"base": "qing"}', 'write "format": 2'),
+        ('{"format": "2", "base": "qing"}', 'write "format": 2'),
+        ('{"format": 2, "Base": "qing"}', "unknown key 'Base'"),
+        ('{"format": 2, "rate": 4}', "no 'base' in voice.json: name the voice"),
+        ('{"format": 2, "base": "qing", "description": null}', "'description'.*correct that file"),
+    ],
+)
+def test_the_remedy_for_a_manifest_written_by_hand_is_to_correct_it(tmp_path, text, message):
+    (tmp_path / "voice.json").write_text(text)
+    with pytest.raises(TTSError, match=message):
+        Synthesizer(tmp_path)
+
+
 def test_a_syntax_error_is_given_its_line(tmp_path):
     (tmp_path / "voice.json").write_text('{"format": 2,\n"base": "qing"，"pitch": 1}', "utf-8")
     with pytest.raises(TTSError, match=r"line 2.*correct that file"):

@@ -73,7 +73,8 @@ class Manifest:
 def read_manifest(folder: Path) -> Manifest:
     keys = _read_keys(folder)
     derivation = None
-    if keys["format"] > 1 and keys.keys() & {"base", *LIMITS}:
+    has_models = "sha256" in keys or any(folder.glob("*.npz"))
+    if not has_models or (keys["format"] > 1 and keys.keys() & {"base", *LIMITS}):
         derivation = _derivation(folder, keys)
         if "sha256" not in keys:
             return _borrowing(folder, keys, derivation)
@@ -103,7 +104,7 @@ def _read_keys(folder: Path) -> dict[str, Any]:
     if isinstance(version, int) and version > FORMAT:
         raise TTSError("voice-format-too-new", folder=folder, format=version, supported=FORMAT)
     if version not in range(1, FORMAT + 1):
-        raise TTSError("voice-format-missing", folder=folder, file=MANIFEST)
+        raise TTSError("voice-format-missing", folder=folder, file=MANIFEST, format=FORMAT)
     return keys
 
 
@@ -119,6 +120,8 @@ def _derivation(folder: Path, keys: Mapping[str, Any]) -> Derivation:
     for key in keys:
         if key not in _DERIVED_KEYS:
             raise TTSError("voice-key-unknown", folder=folder, file=MANIFEST, key=repr(key), keys=list(_DERIVED_KEYS))
+    if "base" not in keys:
+        raise TTSError("voice-base-missing", folder=folder, file=MANIFEST)
     settings = {**_UNCHANGED, **keys}
     for key, limits in LIMITS.items():
         _check_range(folder, settings, key, *limits)
