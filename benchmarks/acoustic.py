@@ -1,4 +1,4 @@
-"""Compares generated spectra with recorded ones: where a voice loses quality, and what adaptation gains."""
+"""Analyses generated speech: where a voice loses quality, its pitch, and what adaptation gains."""
 
 import os
 import subprocess
@@ -15,25 +15,29 @@ from matplotlib.figure import Figure
 
 from benchmarks import run
 from benchmarks.speak import write_list
-from tts_app.acoustic.layout import Layout, energy_gain
-from tts_app.analysis.world import pyworld
+from tts_app import Synthesizer
+from tts_app.acoustic.layout import Layout, energy_gain, resampling_positions
+from tts_app.analysis.pitch import track_pitch
+from tts_app.analysis.world import extract_frames, pyworld
 from tts_app.audio.reading import read_sound
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import CEPSTRUM_SIZE, FRAME_RATE, HOP, SAMPLE_RATE, WARP, Frames
 from tts_app.core.plan import PlannedSyllable
+from tts_app.engine.renderer import split_phrases
 from tts_app.numerics.rows import interpolate
 from tts_app.training.acoustic import recorded_phrases
 from tts_app.training.corpus import check_rows, read_corpus
 from tts_app.training.layouts import read_rows
 from tts_app.training.recordings import Recording, aligned_recordings, analyse_clips, clip_rates, label_breaks
 from tts_app.training.runner import Runner
-from tts_app.vocoder import Vocoder, mixed_excitation, pulse_source
+from tts_app.vocoder import LEAD, Vocoder, mixed_excitation, pulse_source
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.voice import Voice
 
 WORLD_FFT_SIZE = 1024
 PAUSE = 0.1  # seconds after each phrase
-PICTURED = ("recordings", "spectra", "spectra-hmm-alone")
+PICTURED = ("recordings", "filters", "filters-hmm-alone")
+MEASURED = ("nothing", "filters", "filters-hmm-alone")
 
 Differences = dict[str, list[Floats]]
 
@@ -44,9 +48,10 @@ def losses(corpus: Path, out: Path, *, voice: str | None = None) -> None:
     The corpus's test split is resynthesised from its own frames, with one stream at a time replaced by the generated
     one. Each folder in OUT gets a list.tsv for benchmarks.judge, and OUT/spectrograms.png shows one sentence.
 
-    `pitch` and `durations` overstate their losses: a recorded frame holds traces of its own pitch and neighbours,
-    which then no longer fit. The mel-cepstral distortion that is printed is over all coefficients but the gain, with
-    the recordings' state durations and the variance restored.
+    `filters` has both the spectra and the excitation generated. The single streams overstate their losses: a recorded
+    frame holds traces of its own pitch and neighbours, and a network's spectra and excitation are trained together.
+    The mel-cepstral distortion that is printed is that of the sound, analysed again, over all coefficients but the
+    gain. It has the recordings' pitch and state durations.
     """
     model, runner = Voice.load(find_voice(voice)), Runner()
     clips = read_corpus(corpus, "test", runner).clips
@@ -60,6 +65,34 @@ def losses(corpus: Path, out: Path, *, voice: str | None = None) -> None:
     draw_spectrograms(made[-1], out / "spectrograms.png")
     for name, found in errors.items():
         print(f"{name}: mel-cepstral distortion {distortion(np.vstack(found)):.2f} dB")
+
+
+def pitch(corpus: Path, *, voice: str | None = None, rate: str | None = None) -> None:
+    """Compare the pitch that is heard with the Plan's, on a corpus's test split, at 0 and ±6 semitones.
+
+    F0 is tracked in the sound by cross-correlation, in the middle half of each syllable's second half, where every
+    initial is over. It is compared with the Plan's contour, as the voice lays it out.
+    """
+    tts, acoustic = Synthesizer(voice), Voice.load(find_voice(voice)).acoustic
+    for shift in (-6, 0, 6):
+        errors = []
+        for row in read_rows(corpus, "test"):
+            speech = tts.say(row.text, rate, pitch=shift)
+            heard, at = track_pitch(speech.samples[LEAD:]), 0
+            for phrase in split_phrases([speech.plan]):
+                if phrase.syllables:
+                    lengths = np.array(phrase.lengths)
+                    layout = acoustic.layout(phrase.syllables, lengths)
+                    planned = interpolate(layout.log_f0, resampling_positions(layout.durations, lengths))
+                    ends = np.cumsum(lengths)
+                    frames = np.concatenate(
+                        [np.arange(e - 3 * n // 8, e - n // 8) for e, n in zip(ends, lengths, strict=True)]
+                    )
+                    found = heard[round(at / HOP) + frames]
+                    errors.append(np.abs(np.log(found[found > 0]) - planned[frames][found > 0]) * 12 / np.log(2))
+                at += sum(phrase.lengths) * HOP + phrase.silence
+        error = np.concatenate(errors)
+        print(f"{shift:+} semitones: median error {np.median(error):.2f}; {np.mean(error < 1):.1%} within a semitone")
 
 
 def adaptation(corpus: Path, *, speaker: str, voice: str | None = None, jobs: int = 2) -> None:
@@ -106,7 +139,7 @@ def through_world(frames: Frames) -> Floats:
 
 
 def swapped(
-    voice: Voice, layout: Layout, natural: Frames, planned: Sequence[PlannedSyllable], errors: Differences
+    voice: Voice, layout: Layout, natural: Frames, planned: Sequence[PlannedSyllable]
 ) -> Iterator[tuple[str, Frames]]:
     """Versions of one recorded phrase, each named for the stream that is generated in it."""
     yield "nothing", natural
@@ -118,15 +151,15 @@ def swapped(
     durations = voice.acoustic.durations(layout.features, lengths)
     wanted, recorded = (np.append(0, np.cumsum(each)) for each in (durations, layout.durations))
     at = np.clip(np.interp(np.arange(durations.sum()) + 0.5, wanted, recorded) - 0.5, 0, len(natural) - 1)
-    tracks = (interpolate(track, at) for track in (natural.cepstrum, natural.aperiodicity))
-    yield "durations", Frames(natural.f0[np.rint(at).astype(int)], *tracks)
+    cepstrum, aperiodicity = (interpolate(track, at) for track in (natural.cepstrum, natural.aperiodicity))
+    yield "durations", Frames(natural.f0[np.rint(at).astype(int)], cepstrum, aperiodicity)
 
-    for suffix, acoustic in (("", voice.acoustic), ("-hmm-alone", replace(voice.acoustic, postfilter=None))):
-        cepstrum, aperiodicity, _ = acoustic.generate(layout)
+    for suffix, acoustic in (("", voice.acoustic), ("-hmm-alone", replace(voice.acoustic, network=None))):
+        cepstrum, aperiodicity, _, excitation = acoustic.generate(layout)
         cepstrum[:, 0] += energy_gain(cepstrum, layout.bounds, 0) - energy_gain(natural.cepstrum, layout.bounds, 0)
-        errors[f"spectra{suffix}"].append((cepstrum - natural.cepstrum)[:, 1:])
         yield f"spectra{suffix}", replace(natural, cepstrum=cepstrum)
-        yield f"aperiodicity{suffix}", replace(natural, aperiodicity=aperiodicity)
+        yield f"excitation{suffix}", replace(natural, aperiodicity=aperiodicity, excitation=excitation)
+        yield f"filters{suffix}", Frames(natural.f0, cepstrum, aperiodicity, excitation)
         yield f"everything{suffix}", acoustic.frames(planned, lengths)
 
 
@@ -136,9 +169,12 @@ def versions(voice: Voice, recording: Recording, breaks: Ints, errors: Differenc
     phrases: dict[str, list[Floats]] = defaultdict(list)
     for layout, natural in recorded_phrases(voice.acoustic.spectrum, [recording.example(breaks)]):
         planned, syllables = syllables[: len(layout.bounds)], syllables[len(layout.bounds) :]
-        for name, frames in swapped(voice, layout, natural, planned, errors):
+        for name, frames in swapped(voice, layout, natural, planned):
             vocoder = Vocoder()
             phrases[name] += [vocoder.render(frames), vocoder.silence(round(PAUSE * SAMPLE_RATE))]
+            if name in MEASURED:
+                heard = extract_frames(np.concatenate(phrases[name][-2:])[LEAD:], with_aperiodicity=False)
+                errors[name].append((heard.cepstrum[: len(natural)] - natural.cepstrum)[:, 1:])
     return {
         "recordings": read_sound(recording.clip.audio, SAMPLE_RATE),
         "world": through_world(recording.frames),
@@ -177,4 +213,4 @@ def distortion(difference: Floats) -> float:
 
 
 if __name__ == "__main__":
-    run(losses, adaptation)
+    run(losses, pitch, adaptation)

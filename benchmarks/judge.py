@@ -156,7 +156,7 @@ def _predicted_quality(listing: Path) -> dict[str, float]:
         model = _distill_mos()
     joined = np.concatenate([np.pad(samples, (0, _SAMPLE_RATE // 10)) for samples, _ in _clips(listing)])
     sound = torch.from_numpy(joined)
-    windows = [window for window in sound.split(_MOS_WINDOW) if len(window) == _MOS_WINDOW] or [sound]
+    windows = [window for window in torch.split(sound, _MOS_WINDOW) if len(window) == _MOS_WINDOW] or [sound]
     with torch.no_grad():
         scores = np.array([model(window[None]).item() for window in windows])
     return {"quality": round(scores.mean(), 2), "standard_error": round(scores.std() / len(scores) ** 0.5, 2)}

@@ -44,7 +44,7 @@ def ours(*, hmm_alone: bool = False) -> Speaker:
     with tempfile.TemporaryDirectory() as folder:
         if hmm_alone:
             voice = Voice.load(find_voice(None))
-            replace(voice, acoustic=replace(voice.acoustic, postfilter=None)).save(folder)
+            replace(voice, acoustic=replace(voice.acoustic, network=None)).save(folder)
         tts = Synthesizer(folder if hmm_alone else None)
     return lambda text, rate: timing(piece.duration for piece in tts.stream(text, rate))
 

@@ -18,7 +18,7 @@ STORED = Path(__file__).parent / "fixtures" / "format-1"
 VOICES = ("hmm", "hmm-network", "adapted", "units")
 HMM_VOICE = STORED / "voices" / "hmm"
 BOOK = "第一章 春\n下雨。\n第二章 冬\n下雪。\n"
-MIGRATED = ("calibration/", "junctures/", "rate_normalizer/pause_", "network/recurrent/")  # into other keys
+MIGRATED = ("calibration/", "junctures/", "rate_normalizer/pause_", "network/recurrent/", "refiner/")  # into other keys
 MODIFIED = 1_700_000_000  # the time that the release saw on the files whose times it recorded
 
 

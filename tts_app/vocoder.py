@@ -13,8 +13,8 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy import fft
 from numpy.typing import NDArray
-from scipy import fft
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, HOP, KNOTS, SAMPLE_RATE, WARP, Frames
@@ -121,10 +121,7 @@ class Vocoder:
         np.multiply(amplitude, np.sin(phase, out=phase), out=spectra.imag)
         responses = fft.irfft(spectra)
         responses *= source.taper
-        length = len(source.taper)
-        for onset, response in zip(onsets.tolist(), responses, strict=True):
-            part = sound[onset : onset + length]
-            part += response
+        _overlap_add(sound, onsets, responses)
 
     def _add_noise(self, sound: Floats, source: NoiseSource, cepstrum: Floats, shares: Floats) -> None:
         """Adds white noise, filtered a frame at a time."""
@@ -180,6 +177,15 @@ def noise_source(warp: float) -> NoiseSource:
         fft.rfft(np.pad(frames, ((0, 0), (NOISE_MARGIN, NOISE_MARGIN)))) * (above / np.sqrt(1 + above**2)),
         _taper(_NOISE_FFT_SIZE, NOISE_MARGIN, NOISE_MARGIN),
     )
+
+
+def _overlap_add(sound: Floats, onsets: Ints, responses: Floats) -> None:
+    """Responses that are far enough apart not to overlap are added in one operation."""
+    length = responses.shape[1]
+    windows = np.ndarray((len(sound) - length + 1, length), sound.dtype, sound, strides=2 * sound.strides)
+    apart = (onsets.searchsorted(onsets + length) - np.arange(len(onsets))).max(initial=0)
+    for first in range(apart):
+        windows[onsets[first::apart]] += responses[first::apart]
 
 
 def _columns(*parts: Floats) -> Floats:

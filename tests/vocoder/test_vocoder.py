@@ -118,7 +118,8 @@ def test_nothing_clips():
 def test_reanalysis_recovers_the_frames_about_as_well_as_from_worlds_vocoder(synthesizer, voice):
     from tts_app.analysis.world import extract_frames, pysptk, pyworld
 
-    frames = voice.acoustic.frames(synthesizer.plan("我们明年要来云南游览").syllables, np.full(10, 45))
+    hmms = replace(voice.acoustic, network=None)  # which give bands of aperiodicity, as WORLD takes them
+    frames = hmms.frames(synthesizer.plan("我们明年要来云南游览").syllables, np.full(10, 45))
     spectrum = pysptk.mc2sp(frames.cepstrum.astype(float), WARP, 1024)
     knots = np.column_stack([np.full(len(frames), -60), frames.aperiodicity, np.zeros(len(frames))])
     noise = 10 ** (np.array([np.interp(np.linspace(0, 4, 513), range(5), row) for row in knots]) / 20)

@@ -49,7 +49,7 @@ class Layout:
     def with_pitch(cls, features: Ints, durations: Ints, log_f0: Floats) -> "Layout":
         """`log_f0` has the pitch of each frame."""
         bounds = state_borders(durations)[:, ::PHONE_STATES]
-        return cls(features, durations, bounds, smoothed_pitch(log_f0))
+        return cls(features, durations, bounds, _smoothed(np.arange(len(log_f0)), log_f0, len(log_f0)))
 
 
 def state_borders(durations: Ints) -> Ints:
@@ -117,10 +117,6 @@ def pitch_track(pitch: Floats, onset: Ints, end: Ints, count: int) -> Floats:
     inside = position > 0
     contour = (legendre.basis(position[inside], PITCH_COEFFICIENTS) * pitch[syllable[inside]]).sum(axis=1)
     return _smoothed(frame[inside], contour, count)
-
-
-def smoothed_pitch(log_f0: Floats) -> Floats:
-    return _smoothed(np.arange(len(log_f0)), log_f0, len(log_f0))
 
 
 def _smoothed(frames: Ints, log_f0: Floats, count: int) -> Floats:

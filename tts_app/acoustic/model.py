@@ -16,13 +16,15 @@ from tts_app.acoustic.layout import (
     resampling_positions,
     state_durations,
 )
-from tts_app.acoustic.postfilter import NeuralPostfilter, VarianceScaling
+from tts_app.acoustic.network import check_network, run_network
 from tts_app.acoustic.stream import Stream
+from tts_app.acoustic.variance_scaling import VarianceScaling
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.frames import FRAME_RATE, Frames
+from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, KNOTS, Frames
 from tts_app.core.inventory import INITIALS, PITCHED_INITIALS
 from tts_app.core.npz import stored
 from tts_app.core.plan import PlannedSyllable
+from tts_app.numerics.network import Network
 from tts_app.numerics.rows import interpolate
 
 _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
@@ -40,6 +42,7 @@ class Generated(NamedTuple):
     cepstrum: Floats  # at no particular loudness
     aperiodicity: Floats
     voiced: Bools
+    excitation: Floats | None = None
 
 
 @stored(
@@ -48,7 +51,7 @@ class Generated(NamedTuple):
     voicing="voicing",
     duration="duration",
     variance_scaling="contrast",
-    postfilter="refiner",
+    network="network",
 )
 @dataclass(frozen=True)
 class AcousticModel:
@@ -59,7 +62,11 @@ class AcousticModel:
     voicing: Stream
     duration: Stream
     variance_scaling: VarianceScaling
-    postfilter: NeuralPostfilter | None = None  # it replaces `aperiodicity`, `voicing` and `variance_scaling`
+    network: Network | None = None  # it replaces `aperiodicity`, `voicing` and `variance_scaling`
+
+    def __post_init__(self) -> None:
+        if self.network:
+            check_network(self.network, self.spectrum)
 
     def frames(self, phrase: Sequence[PlannedSyllable], lengths: Ints) -> Frames:
         """The frames of a run of syllables between two pauses. `lengths` gives each syllable's length in frames."""
@@ -79,12 +86,16 @@ class AcousticModel:
         return state_durations(mean, variance, frames_to_generate(mean, lengths))
 
     def generate(self, layout: Layout) -> Generated:
-        features, durations = layout.features, layout.durations.ravel()
-        cepstrum = self.spectrum.generate(features, durations)
-        if self.postfilter:
-            cepstrum, aperiodicity, voicing = self.postfilter.apply(layout, cepstrum)
+        if self.network:
+            found = run_network(self.network, self.spectrum, layout)
+            cepstrum, voicing, rest = found[:, :CEPSTRUM_SIZE], found[:, CEPSTRUM_SIZE], found[:, CEPSTRUM_SIZE + 1 :]
+            if rest.shape[1] > len(BAND_CENTRES):
+                voiced = voicing > voicing_thresholds(layout)
+                return Generated(cepstrum, rest[:, :0], voiced, rest.reshape(len(rest), -1, len(KNOTS)))
+            aperiodicity = rest
         else:
-            cepstrum = self.variance_scaling.apply(cepstrum)
+            features, durations = layout.features, layout.durations.ravel()
+            cepstrum = self.variance_scaling.apply(self.spectrum.generate(features, durations))
             aperiodicity = self.aperiodicity.generate(features, durations)
             voicing = np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations)
         return Generated(cepstrum, aperiodicity + APERIODICITY_BOOST, voicing > voicing_thresholds(layout))
@@ -104,13 +115,15 @@ def fade_edges(log_amplitude: Floats) -> None:
 
 def final_frames(layout: Layout, generated: Generated, energy: Floats, lengths: Ints) -> Frames:
     """Sets each syllable's energy, and resamples it to its length, which may not exceed its length in the layout."""
-    cepstrum, aperiodicity, voiced = generated
+    cepstrum, aperiodicity, voiced, excitation = generated
     cepstrum[:, 0] += energy_gain(cepstrum, layout.bounds, energy)
     fade_edges(cepstrum[:, 0])  # before resampling, or it would swallow a fast phrase's first burst
 
     positions = resampling_positions(layout.durations, lengths)
     f0 = np.exp(interpolate(layout.log_f0, positions)) * voiced[np.rint(positions).astype(int)]
-    return Frames(with_a_period_each(f0, lengths), *(interpolate(x, positions) for x in (cepstrum, aperiodicity)))
+    cepstrum, aperiodicity = interpolate(cepstrum, positions), interpolate(aperiodicity, positions)
+    excitation = None if excitation is None else interpolate(excitation, positions)
+    return Frames(with_a_period_each(f0, lengths), cepstrum, aperiodicity, excitation)
 
 
 def with_a_period_each(f0: Floats, lengths: Ints) -> Floats:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from tts_app.acoustic.features import SYLLABLE_STATES
 from tts_app.core.arrays import Floats, Ints
@@ -35,6 +34,8 @@ def mlpg(mean: Floats, precision: Floats) -> Floats:
     Both arguments are (frames, 3 size), for the windows W: [1], [-0.5, 0, 0.5] and [1, -2, 1]. The deltas of the first
     and last frames are ignored. That also uncouples the dimensions when concatenated, so one banded solve does all.
     """
+    from scipy.linalg import solveh_banded  # slow to import, and a voice with a network does not need it
+
     frames = len(mean)
     weights = np.ascontiguousarray(precision.T, float).reshape(3, -1, frames)
     weights[1:, :, [0, -1]] = 0

@@ -220,21 +220,22 @@ def _concatenate(generated: Generated, layout: Layout, database: UnitDatabase, c
 
     The difference fades out at a join, because only the HMMs' track has the transition between these two syllables.
     """
-    track = np.hstack([generated.cepstrum, generated.aperiodicity - APERIODICITY_BOOST], dtype=np.float32)
+    bands = generated.aperiodicity.shape[1]  # none, if a network gave the excitation
+    track = np.hstack([generated.cepstrum, generated.aperiodicity - APERIODICITY_BOOST[:bands]], dtype=np.float32)
     change = np.zeros_like(track)
     for unit, borders in zip(chosen.tolist(), state_borders(layout.durations), strict=True):
         if unit != MISSING:
             start, final_start, end = borders[::PHONE_STATES]
             times, (first, *_, last) = np.arange(start, end) + 0.5, database.borders[unit]
             frames = np.clip(np.interp(times, borders, database.borders[unit]) - 0.5, first + 1, last - 2)
-            difference = database.at(frames) - track[start:end]
+            difference = database.at(frames, track.shape[1]) - track[start:end]
             difference[:, 0] -= difference[final_start - start :, 0].mean()
             fade = np.minimum((times - start) / _FADE_IN, 1) * np.minimum((end - times) / _FADE_OUT, 1)
             change[start:end] = difference * fade[:, None]
     padded = np.pad(change, ((len(_SMOOTHING) // 2,) * 2, (0, 0)))
     change = sliding_window_view(padded, len(_SMOOTHING), axis=0) @ _SMOOTHING
     cepstrum = generated.cepstrum + _limit_change(change[:, :CEPSTRUM_SIZE], database.median_f0)
-    return Generated(cepstrum, generated.aperiodicity + change[:, CEPSTRUM_SIZE:], generated.voiced)
+    return generated._replace(cepstrum=cepstrum, aperiodicity=generated.aperiodicity + change[:, CEPSTRUM_SIZE:])
 
 
 def _limit_change(change: Floats, f0: float) -> Floats:

@@ -38,7 +38,10 @@ class Frames:
     @classmethod
     def join(cls, parts: Sequence["Frames"]) -> "Frames":
         """Joins frames that were analysed, and so have no `excitation`."""
-        return cls(*map(np.concatenate, zip(*((p.f0, p.cepstrum, p.aperiodicity) for p in parts), strict=True)))
+        f0, cepstrum, bands = map(
+            np.concatenate, zip(*((p.f0, p.cepstrum, p.aperiodicity) for p in parts), strict=True)
+        )
+        return cls(f0, cepstrum, bands)
 
 
 class FrameClock:

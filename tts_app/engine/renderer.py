@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from tts_app.audio.speech import Speech
 from tts_app.core.arrays import Ints
-from tts_app.core.frames import FRAME_RATE, SAMPLE_RATE, FrameClock, Frames
+from tts_app.core.frames import FRAME_RATE, HOP, SAMPLE_RATE, FrameClock, Frames
 from tts_app.core.plan import Plan, PlannedSyllable
 from tts_app.core.utterance import Skipped
 from tts_app.vocoder import RINGING, Vocoder
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 Samples = NDArray[np.float32]
 
 _BLOCK_FRAMES = FRAME_RATE
+_BLOCKS_AT_ONCE = 3  # through the vocoder; more would leave the processor's cache
 _MAX_BLOCK_SILENCE = 4.0  # seconds
 _MAX_PHRASE = 300  # syllables; only an edited Plan runs on so long, and a phrase's frames are all in memory at once
 
@@ -97,7 +98,11 @@ def render_phrase(source: FrameSource, phrase: Phrase) -> Iterator[Samples]:
     """Each block's samples, and then the ringing that they leave. Nothing, if there are no syllables."""
     if phrase.syllables:
         frames, vocoder = source.frames(phrase.syllables, np.array(phrase.lengths)), Vocoder()
-        yield from (vocoder.render(frames[block]) for _, block in phrase.blocks())
+        blocks = [block for _, block in phrase.blocks()]
+        for at in range(0, len(blocks), _BLOCKS_AT_ONCE):
+            group = blocks[at : at + _BLOCKS_AT_ONCE]
+            samples, first = vocoder.render(frames[group[0].start : group[-1].stop]), group[0].start
+            yield from (samples[(each.start - first) * HOP : (each.stop - first) * HOP] for each in group)
         yield vocoder.silence(RINGING)
 
 

@@ -11,6 +11,8 @@ import numpy as np
 from tts_app.core.arrays import Floats
 from tts_app.numerics.network import matmul
 
+_POWER_BINS = 128
+
 
 def warped(frequency: Floats, warp: float) -> Floats:
     """The all-pass frequency warping, in radians. The opposite `warp` undoes it."""
@@ -26,9 +28,17 @@ def log_spectrum_basis(size: int, warp: float, fft_size: int) -> tuple[Floats, F
 
 def mean_power(cepstrum: Floats, warp: float) -> Floats:
     """The power that each filter (frames, size) gives to white noise of unit power."""
-    to_amplitude, _ = log_spectrum_basis(cepstrum.shape[1], warp, 256)
-    power = np.exp(2 * matmul(cepstrum, to_amplitude))
-    return (power.sum(axis=1) - (power[:, 0] + power[:, -1]) / 2) / (power.shape[1] - 1)
+    to_log_power, weights = _power_basis(cepstrum.shape[1], warp)
+    log_power = matmul(cepstrum, to_log_power)
+    return np.einsum("fb,b->f", np.exp(log_power, out=log_power), weights)
+
+
+@cache
+def _power_basis(size: int, warp: float) -> tuple[Floats, Floats]:
+    """The matrix to each bin's log power, and the weights of the trapezoidal rule over the bins."""
+    weights = np.full(_POWER_BINS + 1, 1 / _POWER_BINS, np.float32)
+    weights[[0, -1]] /= 2
+    return 2 * log_spectrum_basis(size, warp, 2 * _POWER_BINS)[0], weights
 
 
 def postfiltered(cepstrum: Floats, warp: float, strength: float) -> Floats:

@@ -1,6 +1,7 @@
 """Binary decision trees over small integer features. `training/clustering.py` grows them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -30,8 +31,13 @@ class Forest:
 
     def leaves(self, features: Ints, trees: Ints | int = 0) -> Ints:
         """The leaf that each row of `features` (n, columns) reaches in its tree."""
-        values, starts = features.ravel(), np.arange(len(features)) * features.shape[1]
-        node = np.zeros_like(starts) + trees
+        bits, starts = 1 << features.astype(np.int64).ravel(), np.arange(len(features)) * features.shape[1]
+        node, (feature, child) = np.zeros(len(features), np.intp) + trees, self._as_indices
         while np.count_nonzero(mask := self.mask[node]):
-            node = self.child[node] + (mask >> values[starts + self.feature[node]] & 1)
+            node = child[node] + np.sign(mask & bits[starts + feature[node]])
         return self.leaf[node]
+
+    @cached_property
+    def _as_indices(self) -> tuple[Ints, Ints]:
+        """Smaller integers, as stored, would be converted at every level of the walk."""
+        return self.feature.astype(np.intp), self.child.astype(np.intp)

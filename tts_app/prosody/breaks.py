@@ -6,7 +6,6 @@ pauses.py uses the first to place the pauses. `BreakSyntax.complete` then choose
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import softmax
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored
@@ -70,7 +69,9 @@ class BreakSyntax:
 
     def _types(self, context: Context, sr: Floats | float) -> Floats:
         weights = self.type_weights[self.forest.leaves(context.features)]
-        return softmax(np.einsum("nr,nrb->nb", break_regressors(context, sr)[:, :2], weights), axis=1)
+        logits = np.einsum("nr,nrb->nb", break_regressors(context, sr)[:, :2], weights)
+        odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+        return odds / odds.sum(axis=1, keepdims=True)
 
 
 @stored(forest="forest", pause_shape="pause_shape", pause_scale="pause_scale", mean="mean", variance="variance")

@@ -9,8 +9,8 @@ import numpy as np
 from tts_app.acoustic.features import PHONE_STATES, SYLLABLE_STATES, Feature, state_features
 from tts_app.acoustic.layout import Layout
 from tts_app.acoustic.model import AcousticModel
-from tts_app.acoustic.postfilter import VarianceScaling
 from tts_app.acoustic.stream import Stream
+from tts_app.acoustic.variance_scaling import VarianceScaling
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import Frames
 from tts_app.core.inventory import (

@@ -55,10 +55,15 @@ class Recording:
     bounds: Ints  # (syllables, 3) the frames at which each starts, begins its final, and ends
     measured: Measured
 
+    @property
+    def gain(self) -> float:
+        """What takes its amplitude to the standard loudness."""
+        return float(10 ** ((LOUDNESS - self.measured.energy.mean()) / 20))
+
     def example(self, breaks: Ints) -> Example:
         """A training example for the acoustic model, normalised to the standard loudness."""
         cepstrum = self.frames.cepstrum.copy()
-        cepstrum[:, 0] += (LOUDNESS - self.measured.energy.mean()) * np.log(10) / 20
+        cepstrum[:, 0] += np.log(self.gain)
         readings = self.clip.utterance.readings
         return Example(replace(self.frames, cepstrum=cepstrum), readings, breaks, self.bounds, self.measured.pitch)
 
@@ -80,8 +85,13 @@ def analyse_clips(clips: Sequence[Clip], runner: Runner, speaker: str | None = N
 
 
 def _analyse(audio: Path, with_aperiodicity: bool) -> Frames:
+    return extract_frames(read_clip(audio), with_aperiodicity=with_aperiodicity)
+
+
+def read_clip(audio: Path) -> Floats:
+    """The samples, at the level at which they are analysed."""
     samples = read_sound(audio, SAMPLE_RATE)
-    return extract_frames(samples * max(_MIN_PEAK / np.abs(samples).max(), 1), with_aperiodicity=with_aperiodicity)
+    return samples * max(_MIN_PEAK / np.abs(samples).max(), 1)
 
 
 def aligned_recordings(

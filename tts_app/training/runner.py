@@ -4,6 +4,7 @@ import hashlib
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,6 +20,21 @@ from tts_app.core.version import __version__
 
 T = TypeVar("T")
 _MISSING = object()
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """The latest state of a step that is too long to start again."""
+
+    entry: Path
+
+    def load(self) -> Any:
+        """None if there is none."""
+        state = _load(self.entry)
+        return None if state is _MISSING else state
+
+    def save(self, state: object) -> None:
+        _store(self.entry, state)
 
 
 class Runner:
@@ -38,8 +54,9 @@ class Runner:
     def log(self, message: str) -> None:
         tqdm.write(message, file=sys.stderr)
 
-    def progress(self, title: str, items: Iterable[T], total: int | None = None) -> Iterator[T]:
-        yield from tqdm(items, title, total, file=sys.stderr, mininterval=0.2 if sys.stderr.isatty() else 20)
+    def progress(self, title: str, items: Iterable[T], total: int | None = None, done: int = 0) -> Iterator[T]:
+        interval = 0.2 if sys.stderr.isatty() else 20
+        yield from tqdm(items, title, total, file=sys.stderr, mininterval=interval, initial=done)
 
     def parallel(self, function: Callable[..., T], calls: Iterable[tuple[Any, ...]]) -> Iterator[T]:
         """The result of each call, in order. A call may run on another machine, so it may read only those files
@@ -72,6 +89,9 @@ class Runner:
         result = _load(entry)
         self.log(f"{title}..." if result is _MISSING else f"{title}: found in the cache")
         return _store(entry, function()) if result is _MISSING else result
+
+    def checkpoint(self, title: str, key: object) -> Checkpoint:
+        return Checkpoint(self._entry(title, key))
 
     def _entry(self, title: str, key: object) -> Path:
         folder = self._cache / title.lower().replace(" ", "-")

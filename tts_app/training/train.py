@@ -7,10 +7,11 @@ Alignment  trains an aligner from a flat start, or tunes the shipped one if ther
 Prosody    normalises by speaker and by rate, runs PLM on all speakers, and refits the voice's own patterns.
            With --units, it also trains the hybrid's network (prosody.py). Pauses are a MAP estimate (pauses.py).
 Spectra    clusters and trains the HMMs on the voice's own clips (acoustic.py).
-Network    trains the neural postfilter, if there are 15 minutes of speech without its pauses (postfilter.py).
+Network    trains the acoustic network, if there are 15 minutes of speech without its pauses (acoustic_network.py).
 Units      with --units, stores the syllables and grows the trees that choose among them (units.py).
 
-Each clip's analysis, and each other step but Units, is cached when it finishes, so an interrupted run resumes.
+Each clip's analysis, and each other step but Units, is cached when it finishes, and the network as it trains. So an
+interrupted run resumes.
 """
 
 from collections.abc import Sequence
@@ -22,17 +23,18 @@ from typing import Any
 import joblib
 import numpy as np
 
-from tts_app.acoustic.model import AcousticModel
 from tts_app.acoustic.units import Units
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.plan import BREAK_NAMES, join_plans
+from tts_app.numerics.network import Network
 from tts_app.prosody.values import Measured, normalize_loudness
 from tts_app.training.acoustic import Example, fit_acoustic_model
+from tts_app.training.acoustic_network import NetworkCorpus, fit_network, other_corpus
 from tts_app.training.aligner import shipped_aligner
 from tts_app.training.corpus import Clip, check_enough, select_clips
 from tts_app.training.layouts import corpus_name
+from tts_app.training.networks.acoustic_trainer import Schedule
 from tts_app.training.pause_report import describe_pauses, pause_summary
-from tts_app.training.postfilter import MIN_POSTFILTER_FRAMES, fit_postfilter
 from tts_app.training.prosody import RateSource, TrainedProsody, rate_source, train_prosody
 from tts_app.training.recordings import (
     ANALYSIS_VERSION,
@@ -47,12 +49,16 @@ from tts_app.training.recordings import (
 from tts_app.training.report import training_report
 from tts_app.training.runner import Runner
 from tts_app.training.units import fit_units
-from tts_app.voice.voice import Voice, VoiceInfo
+from tts_app.voice.manifest import VoiceInfo
+from tts_app.voice.voice import Voice
 
 # Parts of the cache keys. Raise one when a change alters that step's result: it and the later steps then run again.
 _ALIGNMENT_VERSION = 1
-_PROSODY_VERSION = 2
-_ACOUSTIC_VERSION = 1
+_PROSODY_VERSION = 3
+_ACOUSTIC_VERSION = 2
+_NETWORK_VERSION = 1
+
+MIN_NETWORK_FRAMES = 15 * 60 * FRAME_RATE  # of speech; a voice trained on less has no network
 
 
 def train_voice(
@@ -67,11 +73,13 @@ def train_voice(
     synthetic: bool | None = None,
     units: bool = False,
     limit: int | None = None,
+    schedule: Schedule | None = None,
+    long_syllables: Sequence[Sequence[Recording]] = (),
 ) -> Voice:
     """Train the voice of `speaker`, or of the first corpus's main speaker. The other speakers train only prosody.
 
     With `units`, the voice plans with the hybrid model and speaks by unit selection. `limit` is the most rows to
-    take from each corpus.
+    take from each corpus. `long_syllables` are more speakers' recordings, from which only the network learns.
     """
     corpus, speaker = select_clips(folders, speaker, skip_bad_rows, runner, limit)
     rows = [(clip.digest, clip.speaker, clip.utterance) for clip in corpus.clips]
@@ -87,9 +95,22 @@ def train_voice(
 
     labelled = [(r, breaks) for r, breaks in zip(recordings, prosody.breaks, strict=True) if r.clip.speaker == speaker]
     examples = [recording.example(breaks) for recording, breaks in labelled]
-    acoustic = _acoustic_model(examples, (key, _ACOUSTIC_VERSION), runner)
-
     own, left_out = [recording for recording, _ in labelled], corpus.faults + mismatched
+    key = (key, _ACOUSTIC_VERSION)
+    acoustic = runner.step("Spectra", key, lambda: fit_acoustic_model(examples, partial(runner.progress, "HMM rounds")))
+
+    def train_network(schedule: Schedule) -> Network:
+        first = NetworkCorpus(acoustic.spectrum, examples, [(each.clip.audio, each.gain) for each in own])
+        others = [other_corpus(prosody.model, acoustic, each) for each in long_syllables]
+        return fit_network(acoustic, [first, *others], schedule, runner, key)
+
+    if sum(len(example.spoken()) for example in examples) >= MIN_NETWORK_FRAMES:
+        schedule = schedule or Schedule()
+        key = (key, _NETWORK_VERSION, schedule, [[each.clip.digest for each in group] for group in long_syllables])
+        acoustic = replace(acoustic, network=runner.step("Network", key, partial(train_network, schedule)))
+    else:
+        runner.log(f"Network: none, because it needs {MIN_NETWORK_FRAMES // FRAME_RATE // 60} minutes of speech")
+
     names = list(map(corpus_name, folders))
     counts = {"own": len(own), "others": len(recordings) - len(own), "left_out": len(left_out)}
     summary = {"corpora": names, "speaker": speaker, "clips": counts, **prosody_summary}
@@ -108,16 +129,6 @@ def _recordings(clips: Sequence[Clip], speaker: str, key: object, runner: Runner
     recordings, mismatched = screen_clips(clips, frames, alignments, runner)
     check_enough([recording.clip for recording in recordings], speaker)
     return recordings, mismatched
-
-
-def _acoustic_model(examples: Sequence[Example], key: object, runner: Runner) -> AcousticModel:
-    rounds, epochs = partial(runner.progress, "HMM rounds"), partial(runner.progress, "Network epochs")
-    hmms = runner.step("Spectra", key, lambda: fit_acoustic_model(examples, rounds))
-    if sum(len(example.spoken()) for example in examples) < MIN_POSTFILTER_FRAMES:
-        runner.log(f"Network: none, because it needs {MIN_POSTFILTER_FRAMES // FRAME_RATE // 60} minutes of speech")
-        return hmms
-    postfilter = runner.step("Network", key, lambda: fit_postfilter(hmms.spectrum, examples, epochs))
-    return replace(hmms, postfilter=postfilter)
 
 
 def _units(voice: Voice, recordings: Sequence[Recording], examples: Sequence[Example]) -> Units:

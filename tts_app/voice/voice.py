@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, TypeVar
 from tts_app.acoustic.model import AcousticModel
 from tts_app.core.errors import TTSError
 from tts_app.core.files import PathLike
-from tts_app.core.npz import Migration, pack, unpack
+from tts_app.core.npz import pack, unpack
 from tts_app.core.plan import Plan
 from tts_app.prosody.model import ProsodyModel
 from tts_app.prosody.words import word_patterns
@@ -19,7 +19,6 @@ from tts_app.voice.catalogue import MANIFEST
 from tts_app.voice.derived import DerivedSource, move_pitch
 from tts_app.voice.folder import ACOUSTIC, PROSODY, REPORT, UNITS, write_voice
 from tts_app.voice.manifest import Derivation, Manifest, VoiceInfo, manifest_bytes, read_manifest
-from tts_app.voice.migration import migrate_prosody
 
 if TYPE_CHECKING:  # only a unit-selection voice imports it
     from tts_app.acoustic.units import Units, UnitSynthesizer
@@ -56,7 +55,7 @@ class Voice:
     @classmethod
     def load(cls, folder: Path) -> "Voice":
         manifest = read_manifest(folder)
-        prosody, units = _prosody(manifest), None
+        prosody, units = _model(ProsodyModel, manifest, PROSODY), None
         if UNITS in manifest.checksums:
             from tts_app.acoustic.units import Units
 
@@ -83,15 +82,15 @@ def checksums_of(files: Mapping[str, bytes]) -> dict[str, str]:
 def load_prosody(folder: Path) -> tuple[ProsodyModel, str]:
     """A voice's prosodic model alone, and its checksum."""
     manifest = read_manifest(folder)
-    return _prosody(manifest), manifest.checksums[PROSODY]
+    return _model(ProsodyModel, manifest, PROSODY), manifest.checksums[PROSODY]
 
 
-def _prosody(manifest: Manifest) -> ProsodyModel:
-    return _model(ProsodyModel, manifest, PROSODY, migrate_prosody if manifest.format == 1 else None)
+def _model(kind: type[T], manifest: Manifest, name: str) -> T:
+    folder, migrate = manifest.folders[-1], None
+    if manifest.format == 1:
+        from tts_app.voice.migration import migrate_acoustic, migrate_prosody  # slow to import
 
-
-def _model(kind: type[T], manifest: Manifest, name: str, migrate: Migration | None = None) -> T:
-    folder = manifest.folders[-1]
+        migrate = {PROSODY: migrate_prosody, ACOUSTIC: migrate_acoustic}.get(name)
     try:
         data = (folder / name).read_bytes()
         if hashlib.sha256(data).hexdigest() != manifest.checksums.get(name):

@@ -54,6 +54,17 @@ def reproducible(seed: int = 0) -> Iterator[None]:
         torch.set_num_threads(threads)
 
 
+@contextmanager
+def low_precision() -> Iterator[None]:
+    """Matrix products use bfloat16 on a processor that has it, where they are twice as fast."""
+    usual = torch.get_float32_matmul_precision()
+    torch.set_float32_matmul_precision("medium")
+    try:
+        yield
+    finally:
+        torch.set_float32_matmul_precision(usual)
+
+
 def padded(sequences: Iterable[NDArray[Any]], value: float = 0.0) -> Tensor:
     """(sequences, steps, ...), with `value` after the end of each."""
     return pad_sequence([torch.tensor(np.asarray(each)) for each in sequences], batch_first=True, padding_value=value)
@@ -64,10 +75,10 @@ def muon_and_adam(network: nn.Module, hidden: nn.Module) -> list[torch.optim.Opt
     matrices = [each for each in hidden.parameters() if each.ndim == 2]
     others = [each for each in network.parameters() if not any(each is matrix for matrix in matrices)]
     adam = torch.optim.AdamW(others, _LEARNING_RATE, (_MOMENTUM, _SQUARE_MOMENTUM), 1e-12, _WEIGHT_DECAY, fused=True)
-    return [_Muon(matrices, {"lr": _LEARNING_RATE}), adam]
+    return [Muon(matrices, {"lr": _LEARNING_RATE}), adam]
 
 
-class _Muon(torch.optim.Optimizer):
+class Muon(torch.optim.Optimizer):
     """Orthogonalised momentum. PyTorch's own works in bfloat16, which is 12 times slower on processors without it."""
 
     @torch.no_grad()

@@ -1,17 +1,23 @@
 """Trains the shipped voices, voices/qing and voices/ming. Run it after the aligner and phrasing recipes.
 
-It needs three corpora in speech/, whose sources are in the voices' LICENSE files:
+It needs six corpora in speech/, whose sources are in the voices' LICENSE files:
 
-sentences  1.9 hours of short sentences in one synthetic voice: the sound, tones and rate of qing.
-reader     76 minutes of one man, from Common Voice: those of ming, and phrasing.
-crowd      1,602 clips of 50 more Common Voice speakers: how phrasing depends on rate.
+sentences       1.9 hours of short sentences in one synthetic voice: the sound, tones and rate of qing.
+reader          76 minutes of one man, from Common Voice: those of ming, and phrasing.
+crowd           1,602 clips of 50 more Common Voice speakers: how phrasing depends on rate.
+sentences-slow, syllables, words
+                Long syllables, and those that `sentences` lacks. qing's network learns only their spectra, and is told
+                which corpus each comes from, because they are other speakers' or more coarsely coded.
 
-`sentences-slow`, a slower copy of `sentences`, is left out because it lowers the predicted quality, even at slow rates.
-Training takes about 10 minutes for an hour of speech on two cores. Afterwards, run the tones recipe,
-scripts/training_picture.py and scripts/rate_samples.py, and update docs/measurements.md.
+The shipped ming keeps a network of format 1's design, migrated: on his recordings, this one scores no better.
+
+Afterwards, run the tones recipe, scripts/training_picture.py and scripts/rate_samples.py, and update
+docs/measurements.md.
 """
 
+from tts_app.training.networks.acoustic_trainer import Schedule
 from tts_app.training.recipes import output_path, recipe_parser
+from tts_app.training.recordings import read_recordings
 from tts_app.training.runner import Runner
 from tts_app.training.train import train_voice
 from tts_app.voice.catalogue import find_voice
@@ -31,22 +37,30 @@ _VOICES = {
         False,
     ),
 }
+_LONG_SYLLABLES = {"qing": {"sentences-slow": None, "syllables": None, "words": 2000}}  # the most clips of each
+_SCHEDULES = {"qing": Schedule(7000, 200, 5800)}
 
 
 def main() -> None:
     parser = recipe_parser(__doc__, cached=True)
     parser.add_argument("--voice", choices=_VOICES, help="train only this voice")
     arguments = parser.parse_args()
+    speech, runner, limit = arguments.data / "speech", Runner(arguments.cache), arguments.limit
     for name in [arguments.voice] if arguments.voice else _VOICES:
         corpora, description, source, synthetic = _VOICES[name]
         voice = train_voice(
-            [arguments.data / "speech" / corpus for corpus in corpora],
-            Runner(arguments.cache),
+            [speech / corpus for corpus in corpora],
+            runner,
             description=description,
             licence="CC BY-SA 4.0",
             source=source,
             synthetic=synthetic,
-            limit=arguments.limit,
+            limit=limit,
+            schedule=_SCHEDULES.get(name),
+            long_syllables=[
+                read_recordings(speech / corpus, "train", runner, limit or most)
+                for corpus, most in _LONG_SYLLABLES.get(name, {}).items()
+            ],
         )
         licence = (find_voice(name) / "LICENSE").read_bytes()
         voice.save(output_path(arguments.out, "voices", name), {"LICENSE": licence})
