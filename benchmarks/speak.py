@@ -185,7 +185,7 @@ def _with_binary_excitation(coded: bytes) -> Floats:
     render = Vocoder.render
 
     def binary(vocoder: Vocoder, frames: Frames) -> Floats:
-        return render(vocoder, replace(frames, aperiodicity=np.full_like(frames.aperiodicity, _NO_NOISE)))
+        return render(vocoder, replace(frames, aperiodicity=np.full((len(frames), 3), _NO_NOISE), excitation=None))
 
     with patch.object(Vocoder, "render", binary):
         return decode(coded).samples

@@ -40,7 +40,8 @@ class Phrase:
 
 def training_phrases(example: Example, durations: Ints, leaves: Ints, corpus: int, samples: Floats) -> list[Phrase]:
     """`durations` and `leaves` are (syllables, states). `samples` are at the example's level, or empty."""
-    frames, bounds, marks = example.frames, example.bounds, np.zeros(0)
+    frames, bounds = example.frames, example.bounds
+    marks: Floats = np.zeros(0)
     contour = cleaned_pitch(frames.f0, frame_power(frames), pitch_onsets(example.readings, bounds), bounds[:, 2])
     known = np.flatnonzero(~np.isnan(contour))
     f0 = np.clip(np.exp(np.interp(np.arange(len(frames)), known, contour[known])), LOWEST_F0, HIGHEST_F0)
