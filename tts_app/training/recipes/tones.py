@@ -1,7 +1,7 @@
 """Builds voices/shared/tones.npz, the tutor's tone recogniser.
 
 Corpora: the train splits of crowd, reader, sentences, words and syllables, and speech from qing and ming. So
-build it last, after the recogniser, the word model and the voices. It takes about half an hour.
+build it last, after the recogniser, the word model and the voices. It takes about 12 minutes of one fast core.
 """
 
 from collections.abc import Iterator, Sequence
