@@ -9,6 +9,7 @@ sentences-slow, syllables, words
                 Long syllables, and those that `sentences` lacks. qing's network learns only their spectra, and is told
                 which corpus each comes from, because they are other speakers' or more coarsely coded.
 
+The shipped qing's network was trained without a 36th of `sentences`, and got its limits on noise and jitter afterwards.
 The shipped ming keeps a network of format 1's design, migrated: on his recordings, this one scores no better.
 
 Afterwards, run the tones recipe, scripts/training_picture.py and scripts/rate_samples.py, and update
