@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 from benchmarks import run
 from benchmarks.speak import write_list
 from tts_app import Synthesizer
-from tts_app.acoustic.layout import Layout, energy_gain, resampling_positions
+from tts_app.acoustic.layout import Layout, energy_gain, resampling_positions, warping_positions
 from tts_app.analysis.pitch import track_pitch
 from tts_app.analysis.world import extract_frames, pyworld
 from tts_app.audio.reading import read_sound
@@ -149,8 +149,7 @@ def swapped(
 
     lengths = np.array([round(s.duration * FRAME_RATE) for s in planned])
     durations = voice.acoustic.durations(layout.features, lengths)
-    wanted, recorded = (np.append(0, np.cumsum(each)) for each in (durations, layout.durations))
-    at = np.clip(np.interp(np.arange(durations.sum()) + 0.5, wanted, recorded) - 0.5, 0, len(natural) - 1)
+    at = warping_positions(durations, layout.durations, durations.sum())
     cepstrum, aperiodicity = (interpolate(track, at) for track in (natural.cepstrum, natural.aperiodicity))
     yield "durations", Frames(natural.f0[np.rint(at).astype(int)], cepstrum, aperiodicity)
 

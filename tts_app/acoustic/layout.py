@@ -105,8 +105,13 @@ def resampling_positions(durations: Ints, frames: Ints) -> Floats:
     compression = np.minimum(1.5 * (1 - frames / whole), 1)
     shares = (durations * _FAST_STATE_WEIGHTS ** compression[:, None]).reshape(-1, PHONE_STATES)
     shares *= np.column_stack([kept, frames - kept]).reshape(-1, 1) / shares.sum(axis=1, keepdims=True)
-    output, generated = np.append(0, np.cumsum(shares)), np.append(0, np.cumsum(durations))
-    return np.clip(np.interp(np.arange(frames.sum()) + 0.5, output, generated) - 0.5, 0, generated[-1] - 1)
+    return warping_positions(shares, durations, frames.sum())
+
+
+def warping_positions(wanted: Floats | Ints, durations: Ints, count: int) -> Floats:
+    """Where each of `count` frames lies in a track whose states have these `durations`, to give them the `wanted`."""
+    output, source = np.append(0, np.cumsum(wanted)), np.append(0, np.cumsum(durations))
+    return np.clip(np.interp(np.arange(count) + 0.5, output, source) - 0.5, 0, source[-1] - 1)
 
 
 def pitch_track(pitch: Floats, onset: Ints, end: Ints, count: int) -> Floats:

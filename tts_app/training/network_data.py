@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tts_app.acoustic.features import SYLLABLE_STATES
-from tts_app.acoustic.layout import Layout, energy_gain
+from tts_app.acoustic.layout import Layout, energy_gain, warping_positions
 from tts_app.acoustic.model import AcousticModel, fade_edges, voicing_thresholds
 from tts_app.acoustic.network import frame_timing, whole_steps
 from tts_app.analysis.measurements import cleaned_pitch, frame_power
@@ -66,8 +66,7 @@ def slowed(phrase: Phrase, model: AcousticModel, random: np.random.Generator) ->
     layout, stretch = phrase.layout, np.exp(random.uniform(*np.log(_SLOWEST_STRETCH)))
     recorded = layout.durations.sum(axis=1)
     durations = model.durations(layout.features, np.rint(recorded * stretch).astype(int))
-    new, old = (np.append(0, np.cumsum(each)) for each in (durations, layout.durations))
-    at = np.clip(np.interp(np.arange(durations.sum()) + 0.5, new, old) - 0.5, 0, recorded.sum() - 1)
+    at = warping_positions(durations, layout.durations, durations.sum())
     tracks = layout.log_f0, phrase.cepstrum.astype(np.float32), phrase.gain
     log_f0, cepstrum, gain = (interpolate(each, at) for each in tracks)
     f0, nearest = np.exp(log_f0), np.rint(at).astype(int)

@@ -12,6 +12,7 @@ from tts_app.acoustic.features import FEATURE_VALUES, SYLLABLE_STATES
 from tts_app.acoustic.network import FRAMES_PER_STEP
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import CEPSTRUM_SIZE, KNOTS
+from tts_app.training.networks.layers import taps
 
 # The width and the dilations of each part.
 _ENCODER = 192, (1, 3)  # a step is a state
@@ -72,9 +73,7 @@ class ResidualBlocks(nn.Module):
     def forward(self, x: Tensor, present: Tensor | None) -> Tensor:
         for d, norm, dilated, pointwise in zip(self.dilations, self.norms, self.dilated, self.pointwise, strict=True):
             y = norm(x) if present is None else norm(x) * present
-            wide = functional.pad(y, (0, 0, d, d))
-            taps = torch.cat([wide[..., : -2 * d, :], y, wide[..., 2 * d :, :]], dim=-1)
-            x = x + pointwise(self.dropout(dilated(taps).relu()))
+            x = x + pointwise(self.dropout(dilated(taps(y, d)).relu()))
         return x
 
 

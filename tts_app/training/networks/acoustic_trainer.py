@@ -22,7 +22,7 @@ from tts_app.core.arrays import Floats
 from tts_app.core.frames import CEPSTRUM_SIZE, HOP
 from tts_app.training.networks.acoustic import AcousticNetwork, Filters
 from tts_app.training.networks.critics import Critics
-from tts_app.training.networks.fitting import Muon
+from tts_app.training.networks.fitting import Muon, split_for_muon
 from tts_app.training.networks.spectrograms import MelDistance
 from tts_app.training.networks.vocoder import DifferentiableVocoder, Pulses
 from tts_app.vocoder import NETWORK_RINGING
@@ -78,8 +78,7 @@ class AcousticTrainer:
         self._lowest, self._highest = (torch.tensor(np.array(borders)[each]) for each in (kinds, kinds + 1))
 
         blocks = nn.ModuleList([self.network.encoder, self.network.coarse, self.network.fine])
-        hidden = [each for each in blocks.parameters() if each.ndim == 2]
-        others = [each for each in self.network.parameters() if not any(each is matrix for matrix in hidden)]
+        hidden, others = split_for_muon(self.network, blocks)
         self._optimizers = [Muon(hidden, {"lr": 0.0}), _adam(others), _adam(list(self._critics.parameters()))]
 
     def step(self, stage: Stage, rate: float, critic_rate: float) -> dict[str, float]:

@@ -72,10 +72,15 @@ def padded(sequences: Iterable[NDArray[Any]], value: float = 0.0) -> Tensor:
 
 def muon_and_adam(network: nn.Module, hidden: nn.Module) -> list[torch.optim.Optimizer]:
     """Muon for the matrices of the `hidden` layers, where it needs far fewer steps, and AdamW for the rest."""
-    matrices = [each for each in hidden.parameters() if each.ndim == 2]
-    others = [each for each in network.parameters() if not any(each is matrix for matrix in matrices)]
+    matrices, others = split_for_muon(network, hidden)
     adam = torch.optim.AdamW(others, _LEARNING_RATE, (_MOMENTUM, _SQUARE_MOMENTUM), 1e-12, _WEIGHT_DECAY, fused=True)
     return [Muon(matrices, {"lr": _LEARNING_RATE}), adam]
+
+
+def split_for_muon(network: nn.Module, hidden: nn.Module) -> tuple[list[nn.Parameter], list[nn.Parameter]]:
+    """The matrices of the `hidden` layers, and the network's other parameters."""
+    matrices = [each for each in hidden.parameters() if each.ndim == 2]
+    return matrices, [each for each in network.parameters() if not any(each is matrix for matrix in matrices)]
 
 
 class Muon(torch.optim.Optimizer):

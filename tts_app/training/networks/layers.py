@@ -23,7 +23,11 @@ class ConvolutionStack(nn.Module):
         """`x` is (..., steps, width). In a padded batch, `present` (..., steps, 1) is false for the padding."""
         for d, layer in zip(self.dilations, self.layers, strict=True):
             x = x if present is None else x * present
-            wide = functional.pad(x, (0, 0, d, d))
-            taps = torch.cat([wide[..., : -2 * d, :], x, wide[..., 2 * d :, :]], dim=-1)
-            x = x + self.dropout(layer(taps).relu())
+            x = x + self.dropout(layer(taps(x, d)).relu())
         return x
+
+
+def taps(x: Tensor, d: int) -> Tensor:
+    """[x[t - d], x[t], x[t + d]] for each step t, with zeros past the ends."""
+    wide = functional.pad(x, (0, 0, d, d))
+    return torch.cat([wide[..., : -2 * d, :], x, wide[..., 2 * d :, :]], dim=-1)
