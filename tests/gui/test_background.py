@@ -166,10 +166,12 @@ def test_a_worker_that_crashes_is_reported_and_replaced(runner):
 
 
 @needs_proc
-def test_a_worker_that_died_while_idle_is_replaced_silently(runner):
+@pytest.mark.parametrize("has_ended", [False, True])
+def test_a_worker_that_was_killed_while_idle_is_replaced_silently(runner, has_ended):
     (pid,) = results(runner, os.getpid, pool=SHORT_TASKS)
     os.kill(pid, signal.SIGKILL)
-    wait_until(lambda: not is_running(pid))
+    if has_ended:
+        wait_until(lambda: not is_running(pid))
     assert results(runner, abs, -1, pool=SHORT_TASKS) == [1] and not runner.events
 
 
