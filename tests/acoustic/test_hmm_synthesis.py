@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from tts_app.acoustic.features import state_features
 from tts_app.acoustic.layout import resampling_positions, state_durations
 from tts_app.acoustic.stream import mlpg
 from tts_app.core.frames import WARP
 from tts_app.core.inventory import BASE_SYLLABLES
+from tts_app.core.plan import Break
 from tts_app.numerics.cepstrum import mean_power
 from tts_app.training.acoustic import with_deltas
 
@@ -27,6 +29,15 @@ def test_state_durations_are_the_likeliest_that_fill_the_syllable():
             constraints={"type": "eq", "fun": lambda d, total=total: d.sum() - total},
         )
         np.testing.assert_allclose(durations[row], best.x, atol=1.01)
+
+
+@pytest.mark.parametrize("stream", ["spectrum", "aperiodicity", "voicing", "duration"])
+@pytest.mark.parametrize("count", [1, 7, 100, 400])
+def test_each_state_is_tied_to_the_leaf_that_its_tree_leads_to(voice, stream, count):
+    rng, stream = np.random.default_rng(count), getattr(voice.acoustic, stream)
+    readings = [f"{rng.choice([rng.choice(BASE_SYLLABLES), 'dianr', 'o'])}{rng.integers(1, 6)}" for _ in range(count)]
+    features = state_features(readings, rng.integers(len(Break), size=count), [*(rng.random(count - 1) < 0.3), True])
+    np.testing.assert_array_equal(stream.leaves(features), stream.forest.leaves(features, np.tile(range(10), count)))
 
 
 def test_frames_are_kept_as_generated_or_resampled_shorter_sparing_consonants():

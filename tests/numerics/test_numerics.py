@@ -62,6 +62,13 @@ def test_legendre_basis_is_orthonormal_and_recovers_a_cubic():
     np.testing.assert_allclose(legendre.fit(basis @ [5, -1, 0.5, 0.2], 4), [5, -1, 0.5, 0.2])
 
 
+def test_contours_have_the_values_of_numpys_legendre_series(rng):
+    contours, which, position = rng.normal(size=(3, 4)), rng.integers(3, size=50), rng.random(50)
+    series = (contours * np.sqrt([1, 3, 5, 7]))[which].T
+    expected = np.polynomial.legendre.legval(2 * position - 1, series, tensor=False)
+    np.testing.assert_allclose(legendre.evaluate(contours, which, position), expected)
+
+
 @needs_studio
 def test_cepstral_matrices_agree_with_sptk(rng):
     from tts_app.analysis.world import pysptk

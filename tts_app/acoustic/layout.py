@@ -12,10 +12,11 @@ from tts_app.acoustic.features import PHONE_STATES, SYLLABLE_STATES
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import WARP
 from tts_app.core.inventory import pitch_onsets
-from tts_app.core.plan import PITCH_COEFFICIENTS
 from tts_app.numerics import legendre
 from tts_app.numerics.cepstrum import mean_power
+from tts_app.numerics.rows import running_total, undo_cumsum
 
+_NEPERS_PER_DB = np.log(10) / 20
 _PITCH_SMOOTHING = np.hanning(11) / np.hanning(11).sum()  # joins one syllable's contour to the next
 # The shortest that a syllable is generated, relative to the sum of its states' means. Any shorter, and the states
 # end before the track reaches their targets, so speech slurs.
@@ -54,8 +55,8 @@ class Layout:
 
 def state_borders(durations: Ints) -> Ints:
     """(syllables, SYLLABLE_STATES + 1): the frame at which each state starts, and at which the syllable ends."""
-    ends = np.cumsum(durations, dtype=int).reshape(durations.shape)
-    return np.column_stack([ends[:, 0] - durations[:, 0], ends])
+    ends = durations.cumsum(dtype=int).reshape(durations.shape)
+    return np.concatenate([ends[:, :1] - durations[:, :1], ends], axis=1)
 
 
 def frames_to_generate(mean: Floats, frames: Ints) -> Ints:
@@ -70,15 +71,13 @@ def state_durations(mean: Floats, variance: Floats, frames: Ints) -> Ints:
     They are mean + rho * variance (Eqs 28 and 29). A state that this would take below one frame is held at one,
     and rho is found again for the others.
     """
-    free = np.ones(mean.shape, bool)
     for _ in range(SYLLABLE_STATES):
-        spare = frames - np.where(free, mean, 1).sum(axis=1)
-        rho = spare / np.maximum((variance * free).sum(axis=1), 1e-9)
-        exact = np.where(free, mean + rho[:, None] * variance, 1)
-        if (exact >= 1).all():
+        rho = (frames - mean.sum(axis=1)) / np.maximum(variance.sum(axis=1), 1e-9)
+        exact = mean + rho[:, None] * variance
+        if not np.count_nonzero(held := exact < 1):
             break
-        free &= exact >= 1
-    return np.diff(np.rint(np.cumsum(exact - 1, axis=1)).astype(int), prepend=0) + 1
+        mean, variance = np.where(held, 1, mean), np.where(held, 0, variance)
+    return undo_cumsum(np.rint((exact - 1).cumsum(axis=1)).astype(int)) + 1
 
 
 def careful_lengths(frames: Ints) -> Ints:
@@ -92,36 +91,37 @@ def hold_finals(durations: Ints, extra: Ints) -> Ints:
 
     Shared among all states, they would give half a second of aspiration, and whisper the end of the tone.
     """
+    if not np.count_nonzero(extra):
+        return durations
     held, shares = durations.copy(), np.cumsum(durations[:, _HELD_STATES], axis=1)
-    held[:, _HELD_STATES] += np.diff(shares * extra[:, None] // shares[:, -1:], prepend=0)
+    held[:, _HELD_STATES] += undo_cumsum(shares * extra[:, None] // shares[:, -1:])
     return held
 
 
 def resampling_positions(durations: Ints, frames: Ints) -> Floats:
     """Where each output frame lies among the generated ones, so that each syllable lasts its `frames`."""
     initial, whole = durations[:, :PHONE_STATES].sum(axis=1), durations.sum(axis=1)
-    kept = initial * (frames / whole) ** _INITIAL_EXPONENT
-    kept = np.minimum(kept, np.maximum(initial / whole, 0.6) * frames)
-    compression = np.minimum(1.5 * (1 - frames / whole), 1)
+    ratio = frames / whole
+    kept = np.minimum(initial * ratio**_INITIAL_EXPONENT, np.maximum(initial / whole, 0.6) * frames)
+    compression = np.minimum(1.5 * (1 - ratio), 1)
     shares = (durations * _FAST_STATE_WEIGHTS ** compression[:, None]).reshape(-1, PHONE_STATES)
-    shares *= np.column_stack([kept, frames - kept]).reshape(-1, 1) / shares.sum(axis=1, keepdims=True)
+    shares *= np.array([kept, frames - kept]).T.reshape(-1, 1) / shares.sum(axis=1, keepdims=True)
     return warping_positions(shares, durations, frames.sum())
 
 
 def warping_positions(wanted: Floats | Ints, durations: Ints, count: int) -> Floats:
     """Where each of `count` frames lies in a track whose states have these `durations`, to give them the `wanted`."""
-    output, source = np.append(0, np.cumsum(wanted)), np.append(0, np.cumsum(durations))
-    return np.clip(np.interp(np.arange(count) + 0.5, output, source) - 0.5, 0, source[-1] - 1)
+    output, source = running_total(wanted), running_total(durations)
+    return np.minimum(np.maximum(np.interp(np.arange(0.5, count), output, source) - 0.5, 0), source[-1] - 1)
 
 
 def pitch_track(pitch: Floats, onset: Ints, end: Ints, count: int) -> Floats:
     """Log F0 for `count` frames: each syllable's contour from its `onset` to its `end` (Eq 30), joined to the next."""
-    frame = np.arange(end[-1])
-    syllable = np.repeat(np.arange(len(end)), np.diff(end, prepend=0))
-    position = (frame + 0.5 - onset[syllable]) / (end - onset)[syllable]
-    inside = position > 0
-    contour = (legendre.basis(position[inside], PITCH_COEFFICIENTS) * pitch[syllable[inside]]).sum(axis=1)
-    return _smoothed(frame[inside], contour, count)
+    syllable = np.arange(len(end)).repeat(undo_cumsum(end))
+    (frames,) = (np.arange(end[-1]) >= onset[syllable]).nonzero()
+    syllable = syllable[frames]
+    position = (frames - (onset - 0.5)[syllable]) / (end - onset)[syllable]
+    return _smoothed(frames, legendre.evaluate(pitch, syllable, position), count)
 
 
 def _smoothed(frames: Ints, log_f0: Floats, count: int) -> Floats:
@@ -131,7 +131,6 @@ def _smoothed(frames: Ints, log_f0: Floats, count: int) -> Floats:
 
 def energy_gain(cepstrum: Floats, bounds: Ints, energy: Floats | float) -> Floats:
     """What to add to each frame's log amplitude so that each final has its energy. It is interpolated over initials."""
-    total = np.append(0, np.cumsum(mean_power(cepstrum, WARP), dtype=float))
-    _, start, end = bounds.T
-    gain = (energy * np.log(10) / 10 - np.log((total[end] - total[start]) / (end - start))) / 2
-    return np.interp(np.arange(len(cepstrum)), np.column_stack([start, end - 1]).ravel(), np.repeat(gain, 2))
+    total, start, end = running_total(mean_power(cepstrum, WARP)), bounds[:, 1], bounds[:, 2]
+    gain = energy * _NEPERS_PER_DB - np.log((total[end] - total[start]) / (end - start)) / 2
+    return np.interp(np.arange(len(cepstrum)), (bounds[:, 1:] - (0, 1)).ravel(), gain.repeat(2))

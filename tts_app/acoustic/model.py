@@ -128,5 +128,5 @@ def final_frames(layout: Layout, generated: Generated, energy: Floats, lengths: 
 
 def with_a_period_each(f0: Floats, lengths: Ints) -> Floats:
     """Raises F0 in a syllable that is voiced for less than one period, which could fall between two glottal pulses."""
-    periods = np.add.reduceat(f0, np.cumsum(lengths) - lengths) / FRAME_RATE
-    return f0 / np.repeat(np.where(periods > 0, np.minimum(periods, 1), 1), lengths)
+    periods = np.add.reduceat(f0, lengths.cumsum() - lengths) / FRAME_RATE
+    return f0 / np.where(periods > 0, np.minimum(periods, 1), 1).repeat(lengths)

@@ -1,13 +1,17 @@
 """One stream of the HMMs: Gaussians tied by a decision tree for each state, and parameter generation from them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from tts_app.acoustic.features import SYLLABLE_STATES
+from tts_app.acoustic.features import ENDING_STATES, FEATURE_VALUES, PHONE_STATES, SYLLABLE_STATES
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored
+from tts_app.numerics.leaf_table import LeafTable
 from tts_app.numerics.tree import Forest
+
+_MAX_TABLE_ROWS = 1000  # for more, walking the trees is as quick, and takes far less memory
 
 
 @stored(forest="forest", mean="mean", variance="variance")
@@ -19,7 +23,16 @@ class Stream:
 
     def leaves(self, features: Ints) -> Ints:
         """The tied state for each row of `state_features`."""
-        return self.forest.leaves(features, np.arange(len(features)) % SYLLABLE_STATES)
+        if len(features) > _MAX_TABLE_ROWS:
+            return self.forest.leaves(features, np.arange(len(features)) % SYLLABLE_STATES)
+        # A syllable's states all have the features of either its middle one or its last.
+        found = self._table.leaves(features[PHONE_STATES - 1 :: PHONE_STATES])
+        found[::2, -ENDING_STATES:] = found[1::2, -ENDING_STATES:]
+        return found[::2].ravel()
+
+    @cached_property
+    def _table(self) -> LeafTable:
+        return LeafTable(self.forest, SYLLABLE_STATES, FEATURE_VALUES.tolist())
 
     def generate(self, features: Ints, durations: Ints) -> Floats:
         """The likeliest track of a stream with deltas, given each state's duration in frames."""

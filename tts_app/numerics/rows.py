@@ -1,6 +1,6 @@
-"""Operations on the rows of a matrix: interpolate, stack, and sum by label."""
+"""Operations on the rows of a matrix: interpolate, total, stack, and sum by label."""
 
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +16,22 @@ def interpolate(track: Floats, positions: Floats) -> Floats:
     found, change = track.take(before, axis=0), track.take(before + 1, axis=0, mode="clip")
     change -= found
     change *= (positions - before).astype(track.dtype).reshape(-1, *[1] * (track.ndim - 1))
-    return found + change
+    found += change
+    return found
+
+
+def running_total(values: NDArray[Any]) -> NDArray[Any]:
+    """0, and then the sum up to each value in 64 bits: the borders of spans that have these lengths."""
+    total = np.zeros(values.size + 1, float if values.dtype.kind == "f" else int)
+    np.add.accumulate(values.ravel(), dtype=total.dtype, out=total[1:])
+    return total
+
+
+def undo_cumsum(totals: Ints) -> Ints:
+    """`np.diff` of each row after a 0, which is several times slower on a small array."""
+    found = totals.copy()
+    found[..., 1:] -= totals[..., :-1]
+    return found
 
 
 def stack_frames(track: NDArray[T], size: int) -> NDArray[T]:
