@@ -98,7 +98,7 @@ class Worker:
 
     def is_alive(self) -> bool:
         """Whether it answers, after any queued calls. The system reports a death only once every thread has ended."""
-        return self.submit(int).exception() is None
+        return self._process.poll() is None and self.submit(int).exception() is None
 
     def call(self, function: Callable[[], T], answer: Callable[[Any], object]) -> T:
         """Wait for the function's result. Meanwhile, `answer` replies to each of its calls of `ask_parent`."""
