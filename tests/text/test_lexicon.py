@@ -7,7 +7,7 @@ import pytest
 from tests.support import PARAGRAPH
 from tts_app.core.inventory import sound_of
 from tts_app.text.frontend import read
-from tts_app.text.lexicon import TOTAL_COUNT, rows
+from tts_app.text.lexicon import TOTAL_COUNT, frequency_of, package_file, reading_table, rows, tag_of, word_list
 from tts_app.text.pinyin import character_table, phrase_readings, phrase_table
 
 
@@ -32,6 +32,15 @@ def test_polyphone_rules_are_well_formed():
         sound_of(reading)
         re.compile(before)
         re.compile(after)
+
+
+def test_the_index_finds_jiebas_words_from_its_first_line_to_its_last():
+    lines = map(str.split, package_file("jieba", "dict.txt").decode().splitlines())
+    listed = {word: (int(frequency), tag) for word, frequency, tag in lines}
+    words, corrected = list(listed), {*word_list("words.txt"), *reading_table("places.txt")}
+    for word in {*words[:100], *words[::37], *words[-100:]} - corrected:
+        assert (frequency_of(word), tag_of(word)) == listed[word]
+    assert [frequency_of(word) for word in ("银丱", "银𠀀", "𠀀银", "\0", "\U0010ffff")] == [0] * 5
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -4,12 +4,14 @@ jieba's file is searched in place, because parsing all of it takes seconds.
 """
 
 import math
-import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import cache, lru_cache
 from importlib.util import find_spec
 from pathlib import Path
 from sys import intern
+
+import numpy as np
 
 from tts_app.core.errors import TTSError
 from tts_app.core.resources import resource
@@ -17,9 +19,7 @@ from tts_app.core.utterance import Word
 
 TOTAL_COUNT = 60_101_967  # the sum of the frequencies in jieba's dictionary
 
-# Neighbouring lines that start with the same three-byte character.
-_BLOCK = re.compile(rb"^([\xe0-\xef]..).*\n?(?:\1.*\n?)*+", re.MULTILINE)
-
+_KEY_BYTES = 6  # a line's key is its first two characters, as one number
 
 _Entry = tuple[int, str]  # a frequency and a tag. The garbage collector ignores plain tuples of these
 
@@ -93,15 +93,15 @@ def tag_of(word: str) -> str:
 
 def _search(start: str, *, whole: bool = False) -> dict[str, _Entry]:
     """The words that begin with `start`, or with `whole` that equal it, after our corrections."""
-    block = _blocks().get(start[0], b"")
-    needle = f"\n{start}{' ' * whole}".encode(errors="replace")
-    entries = {}
-    at = block.find(needle)
-    while at >= 0:
-        end = block.find(b"\n", at + 1)
-        word, frequency, tag = block[at : end if end > 0 else None].decode().split()
-        entries[word] = int(frequency), intern(tag)
-        at = block.find(needle, end)
+    lines, keys, starts, ends = _index()
+    needle = f"{start}{' ' * whole}".encode(errors="replace")[:_KEY_BYTES]
+    least = int.from_bytes(needle.ljust(_KEY_BYTES, b"\0"))
+    limit, at, entries = least + 256 ** (_KEY_BYTES - len(needle)), bisect_left(keys, least), {}
+    while at < len(keys) and keys[at] < limit:
+        fields = iter(lines[starts[at] : ends[at]].decode().split())
+        for word in fields:
+            entries[word] = int(next(fields)), intern(next(fields))
+        at += 1
     for word, entry in _own_entries().get((start, whole), ()):
         if not entry[0]:
             entries.pop(word, None)
@@ -111,13 +111,15 @@ def _search(start: str, *, whole: bool = False) -> dict[str, _Entry]:
 
 
 @cache
-def _blocks() -> dict[str, bytes]:
-    """jieba's lines, grouped by their first character. Each line is preceded by a line feed."""
-    blocks: dict[str, bytes] = {}
-    for match in _BLOCK.finditer(package_file("jieba", "dict.txt")):
-        first = match[1].decode()
-        blocks[first] = blocks.get(first, b"\n") + match[0]
-    return blocks
+def _index() -> tuple[bytes, Sequence[int], Sequence[int], Sequence[int]]:
+    """jieba's lines, and the key, start and end of each run of lines that have one key, in order of key."""
+    lines = package_file("jieba", "dict.txt")
+    starts = np.append(0, np.flatnonzero(np.frombuffer(lines[:-8], np.uint8) == ord("\n")) + 1)
+    keys = np.ndarray(len(lines) - 7, ">i8", lines, strides=1)[starts].astype(np.uint64) >> 8 * (8 - _KEY_BYTES)
+    is_new = np.append(True, keys[1:] != keys[:-1])
+    keys, edges = keys[is_new], np.append(starts[is_new], len(lines)).astype(np.int32)
+    order = np.argsort(keys, kind="stable")
+    return lines, keys[order].data, edges[order].data, edges[order + 1].data
 
 
 @cache
