@@ -95,6 +95,17 @@ def test_posteriors_equal_a_sum_over_every_path():
     np.testing.assert_array_equal(posteriors(likelihoods[rows], tables, which[rows], np.array([2, 5, 7]))[2:7], alone)
 
 
+def test_posteriors_do_not_underflow_in_a_long_sequence_or_change_among_hundreds():
+    rng = np.random.default_rng(1)
+    lengths = np.append(rng.integers(1, 9, 600), 2000)
+    likelihoods, tables = rng.random((lengths.sum(), 3)), rng.random((2, 3, 3))
+    which = rng.integers(0, 2, lengths.sum())
+    together = posteriors(likelihoods, tables, which, lengths)
+    for rows in np.split(np.arange(lengths.sum()), np.cumsum(lengths)[:-1]):
+        alone = posteriors(likelihoods[rows] * 1e-20, tables, which[rows], np.array([len(rows)]))
+        np.testing.assert_allclose(together[rows], alone, equal_nan=False)
+
+
 def test_the_postfilter_deepens_the_ripple_and_keeps_the_tilt_and_the_power():
     cepstrum = np.random.default_rng(0).normal(0, 0.2, (5, 20)).astype(np.float32)
     sharper = postfiltered(cepstrum, 0.0, 0.5)

@@ -1,12 +1,14 @@
 """The Viterbi search and the forward-backward algorithm, over many sequences at once."""
 
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from tts_app.core.arrays import Floats, Ints
 
 _BATCH = 256  # sequences
+_STEPS_UNSCALED = 4  # so nothing underflows while each step keeps 1e-35 of the probability
 
 
 def viterbi(
@@ -74,24 +76,33 @@ def posteriors(likelihoods: Floats, transitions: Floats, which: Ints, lengths: I
     `transitions[which[row], k, s]` is the probability of moving from k to s at that row. Before a sequence's first row,
     all states are equally likely. Many sequences are stepped at once, and none changes another's result by a bit.
     """
-    ends, product = np.cumsum(lengths), np.empty(likelihoods.shape)
-    for batch in batches_by_length(lengths, _BATCH):
-        sizes = lengths[batch]
-        steps = np.arange(sizes.max())[:, None]
-        inside, held = steps < sizes, np.minimum(steps, sizes - 1)
-        ascending, descending = ends[batch] - sizes + held, ends[batch] - 1 - held  # rows: (steps, sequences)
-        forward, backward = np.ones((2, len(steps) + 1, len(batch), likelihoods.shape[1]))
-        ended = np.count_nonzero(~inside, axis=1).tolist()  # at each step; they are the batch's first sequences
-        for t, (n, moves, emitted) in enumerate(zip(ended, which[ascending], likelihoods[ascending], strict=True)):
-            reached = forward[t, n:, None] @ transitions.take(moves[n:], axis=0)
-            forward[t + 1, n:] = _normalized(reached[:, 0] * emitted[n:])
-        for t, (n, moves, emitted) in enumerate(zip(ended, which[descending], likelihoods[descending], strict=True)):
-            reached = transitions.take(moves[n:], axis=0) @ (backward[t, n:] * emitted[n:])[:, :, None]
-            backward[t + 1, n:] = _normalized(reached[:, :, 0])
-        product[ascending[inside]] = forward[1:][inside]
-        product[descending[inside]] *= backward[:-1][inside]
+    # The backward pass is a forward pass through the reversed rows, so one loop makes both.
+    tables = np.concatenate([transitions, transitions.transpose(0, 2, 1), np.ones_like(transitions[:1])])
+    ends, product = np.cumsum(lengths), likelihoods.copy()
+    back = np.append(which[1:], 0) + len(transitions)
+    back[ends - 1] = len(tables) - 1
+    for first in range(0, len(lengths), _BATCH):
+        sizes = lengths[first : first + _BATCH]
+        rows = np.arange(ends[first] - sizes[0], ends[first + len(sizes) - 1])
+        both, moves = np.append(rows, rows[::-1]), np.append(which[rows], back[rows[::-1]])
+        reached = _forward(likelihoods[both], tables, moves, np.append(sizes, sizes[::-1]))
+        product[rows] *= reached[: len(rows)] * reached[len(rows) :][::-1]
     return _normalized(product)
 
 
+def _forward(likelihoods: Floats, transitions: Floats, which: Ints, lengths: Ints) -> Floats:
+    """In proportion to the probability of each row's state, given the rows before it in its sequence."""
+    steps = np.arange(len(which)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+    order = np.lexsort((-np.repeat(lengths, lengths), steps))  # by step, and then with the longest sequences first
+    emitted, moves = likelihoods[order, None], which[order]
+    state, reached = np.ones_like(emitted[: len(lengths)]), np.empty_like(emitted)
+    for step, (start, end) in enumerate(pairwise([0, *np.cumsum(np.bincount(steps)).tolist()]), 1):
+        moved = np.matmul(state[: end - start], transitions.take(moves[start:end], axis=0), reached[start:end])
+        state = moved * emitted[start:end]
+        if step % _STEPS_UNSCALED == 0:
+            state = _normalized(state)
+    return reached[np.argsort(order), 0]
+
+
 def _normalized(rows: Floats) -> Floats:
-    return rows / np.add.reduce(rows, axis=1, keepdims=True)
+    return rows / np.add.reduce(rows, axis=-1, keepdims=True)
