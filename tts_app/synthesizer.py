@@ -80,15 +80,13 @@ class Synthesizer:
 
     def render(self, plan: Plan) -> Speech:
         """A Plan that another voice made is moved into this one's pitch range. The Speech has the Plan as spoken."""
-        spoken = self._in_own_range(plan)
-        samples = np.concatenate([piece.samples for piece in render_plans(self._voice.source, [spoken])])
-        return Speech(samples, SAMPLE_RATE, spoken)
+        return self._speech(self._in_own_range(plan))
 
     def say(self, text: Text | Plan, rate: Rate = None, **options: Unpack[Options]) -> Speech:
         """A Plan takes only `pitch` and `pauses`."""
         if isinstance(text, Plan):
             return self.render(apply_options(self._in_own_range(text), self.rate, options, rate=rate))
-        return self.render(self.plan(text, rate, **options))
+        return self._speech(self.plan(text, rate, **options))
 
     def stream(
         self, text: Text | Plan, rate: Rate | Callable[[], Rate] = None, **options: Unpack[Options]
@@ -184,6 +182,12 @@ class Synthesizer:
     def _in_own_range(self, plan: Plan) -> Plan:
         check_plan(plan)
         return to_pitch_range(plan, self._pitch_range)
+
+    def _speech(self, plan: Plan) -> Speech:
+        samples = bytearray()  # it grows in place, where joining the pieces would need twice the memory
+        for piece in render_plans(self._voice.source, [plan]):
+            samples += piece.samples.tobytes()
+        return Speech(np.frombuffer(samples, np.float32), SAMPLE_RATE, plan)
 
     def _export_plan(self, plan: Plan, path: PathLike, subtitles: PathLike | None, progress: Progress) -> list[Path]:
         plan, script = transcribed(plan)
