@@ -99,7 +99,7 @@ class Plan:
     def __init__(
         self, syllables: Iterable[PlannedSyllable] = (), lead: float = 0.0, skipped: Iterable[Skipped] = ()
     ) -> None:
-        self._copy(tuple(syllables), lead)
+        self._hold(tuple(map(_copy, syllables)), lead)
         self.skipped = tuple(skipped)
 
     @property
@@ -109,7 +109,7 @@ class Plan:
 
     @syllables.setter
     def syllables(self, syllables: Iterable[PlannedSyllable]) -> None:
-        self._copy(tuple(syllables), self.lead)
+        self._hold(tuple(map(_copy, syllables)), self.lead)
 
     @property
     def lead(self) -> float:
@@ -135,13 +135,17 @@ class Plan:
         """Seconds from the start of the lead to the end of the last pause."""
         return self._timeline.starts()[-1]
 
-    def _copy(self, syllables: Sequence[PlannedSyllable], lead: float) -> None:
-        """Many times quicker than `replace`, which matters because every stage copies each syllable."""
-        self._timeline = _Timeline(lead, syllables)
-        self._syllables = tuple([object.__new__(PlannedSyllable) for _ in syllables])
-        for index, copy in enumerate(self._syllables):
-            copy.__dict__ = syllables[index].__dict__.copy()
-            copy._place = self._timeline, index
+    @classmethod
+    def adopting(cls, syllables: Iterable[PlannedSyllable], skipped: Iterable[Skipped] = ()) -> "Plan":
+        """A Plan that holds these very syllables, and not copies. They must be in no other Plan."""
+        plan = cls(skipped=skipped)
+        plan._hold(tuple(syllables), 0.0)
+        return plan
+
+    def _hold(self, syllables: tuple[PlannedSyllable, ...], lead: float) -> None:
+        self._syllables, self._timeline = syllables, _Timeline(lead, syllables)
+        for index, syllable in enumerate(syllables):
+            syllable._place = self._timeline, index
 
     def __copy__(self) -> "Plan":
         return Plan(self.syllables, self.lead, self.skipped)
@@ -153,6 +157,13 @@ class Plan:
 
     def __repr__(self) -> str:
         return f"<Plan of {len(self.syllables)} syllables, {self.duration:.2f} s>"
+
+
+def _copy(syllable: PlannedSyllable) -> PlannedSyllable:
+    """Many times quicker than `replace`, which matters because every stage copies each syllable."""
+    copy = object.__new__(PlannedSyllable)
+    copy.__dict__ = syllable.__dict__.copy()
+    return copy
 
 
 def rate_of(plan: Plan) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 
 class Punctuation(IntEnum):
@@ -21,12 +21,13 @@ class Punctuation(IntEnum):
     QUESTION = 7
 
 
-@dataclass(frozen=True, slots=True)
+# Syllable and Word are Final and not frozen, which would make each four times slower to create.
+@dataclass(slots=True, unsafe_hash=True)
 class Syllable:
-    text: str  # the spoken characters, Simplified: "哪儿"
-    span: tuple[int, int]  # where it came from in the input
-    lexical: str  # the dictionary reading: "ni3", "lv4", "de5", "nar3"
-    pinyin: str  # the reading after sandhi
+    text: Final[str]  # the spoken characters, Simplified: "哪儿"
+    span: Final[tuple[int, int]]  # where it came from in the input
+    lexical: Final[str]  # the dictionary reading: "ni3", "lv4", "de5", "nar3"
+    pinyin: Final[str]  # the reading after sandhi
 
 
 class Strength(NamedTuple):
@@ -36,13 +37,13 @@ class Strength(NamedTuple):
     phrase: float = 0.0
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True, unsafe_hash=True)
 class Word:
-    syllables: tuple[Syllable, ...]
-    tag: str  # the part of speech, as jieba names it
-    punctuation: Punctuation = Punctuation.NONE
-    strength: Strength = Strength()  # noqa: RUF009 (it is immutable)
-    joined: bool = False  # the next word is part of the same name or number, or is a clitic of this one
+    syllables: Final[tuple[Syllable, ...]]
+    tag: Final[str]  # the part of speech, as jieba names it
+    punctuation: Final[Punctuation] = Punctuation.NONE
+    strength: Final[Strength] = Strength()  # noqa: RUF009 (it is immutable)
+    joined: Final[bool] = False  # the next word is part of the same name or number, or is a clitic of this one
 
     @property
     def text(self) -> str:
@@ -51,8 +52,9 @@ class Word:
     @property
     def span(self) -> tuple[int, int]:
         start, end = self.syllables[0].span
-        for syllable in self.syllables[1:]:
-            start, end = min(start, syllable.span[0]), max(end, syllable.span[1])
+        for syllable in self.syllables:
+            first, last = syllable.span
+            start, end = first if first < start else start, last if last > end else end
         return start, end
 
 

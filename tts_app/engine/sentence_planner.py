@@ -89,16 +89,21 @@ class SentencePlanner:
         if others:
             plan = Plan(plans[each].syllables[index] for index, each in enumerate(rates.tolist()))
         syllables, plan.lead, plan.skipped = plan.syllables, sentence.lead, sentence.utterance.skipped
-        shifts = np.clip(sentence.pitch + self.options.pitch, -_MAX_SHIFT, _MAX_SHIFT) * math.log(2) / 12
-        is_users = ~(np.isnan(sentence.pauses) & np.isnan(sentence.relative_pauses))
-        changes = (each.tolist() for each in (shifts, sentence.volume, sentence.lengths, pauses, is_users))
-        for syllable, shift, volume, length, pause, by_user in zip(syllables, *changes, strict=True):
-            syllable.pitch = (clamp(syllable.pitch[0] + shift, *LOG_PITCHES), *syllable.pitch[1:])
-            syllable.energy = clamp(syllable.energy + volume, *ENERGIES)
-            syllable.duration = clamp(syllable.duration * length * stretch, *DURATIONS)
-            syllable.pause = pause
-            if by_user and syllable is not syllables[-1]:
-                _match_break_to_pause(syllable)
+        changes = (each.tolist() for each in (sentence.pitch + self.options.pitch, sentence.volume, pauses))
+        lengths = (sentence.lengths * stretch).tolist()
+        for syllable, semitones, volume, pause, length in zip(syllables, *changes, lengths, strict=True):
+            if semitones or not LOG_PITCHES[0] <= syllable.pitch[0] <= LOG_PITCHES[1]:  # most syllables need no change
+                shift = clamp(semitones, -_MAX_SHIFT, _MAX_SHIFT) * math.log(2) / 12
+                syllable.pitch = (clamp(syllable.pitch[0] + shift, *LOG_PITCHES), *syllable.pitch[1:])
+            if volume or not ENERGIES[0] <= syllable.energy <= ENERGIES[1]:
+                syllable.energy = clamp(syllable.energy + volume, *ENERGIES)
+            if length != 1 or not DURATIONS[0] <= syllable.duration <= DURATIONS[1]:
+                syllable.duration = clamp(syllable.duration * length, *DURATIONS)
+            if pause != syllable.pause:
+                syllable.pause = pause
+        is_users = ~np.isnan(np.fmax(sentence.pauses, sentence.relative_pauses))
+        for syllable in compress(syllables[:-1], is_users.tolist()):
+            _match_break_to_pause(syllable)
         return plan
 
     def _with_user_pauses(self, sentences: Sequence[Sentence]) -> Callable[[Floats, Floats, float], Floats]:
@@ -122,7 +127,8 @@ class SentencePlanner:
     def fixed_pauses(self, sentence: Sentence) -> Floats:
         """The seconds of each pause that does not depend on the rate; nan for the others."""
         pauses = sentence.pauses.copy()
-        pauses[-1] = np.fmax(pauses[-1], math.nan if self.options.gap is None else self.options.gap)
+        if self.options.gap is not None:
+            pauses[-1] = np.fmax(pauses[-1], self.options.gap)
         if sentence.is_last:
             pauses[-1] = np.fmax(pauses[-1], LAST_PAUSE)
         return pauses

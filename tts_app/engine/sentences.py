@@ -5,6 +5,7 @@ from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import chain, islice
 from typing import Generic, TypeVar
 
@@ -30,7 +31,7 @@ from tts_app.core.utterance import Punctuation, Skipped, Utterance
 from tts_app.text.frontend import find_sentences, next_syllable_start, read
 from tts_app.text.personal_words import PersonalWords
 
-MAX_BATCH = 16  # sentences; while a batch is planned, other threads hardly get the interpreter
+MAX_BATCH = 32  # sentences; while a batch is planned, other threads hardly get the interpreter
 
 _PHRASE_PAUSE = 0.1  # seconds; a pause that the user asks for ends a phrase if it is this long
 _MAX_LISTED = 20  # skipped characters in one message
@@ -45,6 +46,7 @@ class Sentence:
 
     utterance: Utterance
     is_last: bool
+    next_start: float  # where the next sentence starts in the text; inf if there is none
     lead: float  # seconds before it
     pauses: Floats  # seconds; nan where the model decides
     rates: Floats  # factors
@@ -52,7 +54,6 @@ class Sentence:
     volume: Floats  # dB
     lengths: Floats  # factors
     relative_pauses: Floats  # from edits, in mean syllable lengths (seconds times the rate); nan where there is none
-    next_start: float  # where the next sentence starts in the text; inf if there is none
 
     @property
     def start(self) -> int:
@@ -75,20 +76,25 @@ def sentences(script: Script, personal: PersonalWords, span: Span | None = None)
         starts = [syllable.span[0] for syllable in utterance.syllables]
         while span and span[0] and pauses and pauses[0].span[1] <= starts[0]:
             pauses.popleft()  # it follows a sentence before the span
-        lead, *after = [_pause_before(at, pauses) if pauses else math.nan for at in [*starts, next_start]]
-        changes = np.zeros((len(starts), 3))
-        for style in styles.reaching(utterance):
-            changes[slice(*np.searchsorted(starts, style.span))] += math.log(style.rate), style.pitch, style.volume
-        log_rates, pitch, volume = changes.T
-        shifts, lengths, relative_pauses = _edit_values(utterance, edits)
-        seconds = np.where(np.isnan(relative_pauses), after, math.nan)
+        reaching = styles.reaching(utterance)
         ends_scene = bisect_right(scene_starts, starts[-1]) < bisect_right(scene_starts, next_start)
         levels = _emphasis_levels(utterance, emphases.reaching(utterance))
         if ends_scene or levels:
             utterance = replace(utterance, ends_scene=ends_scene, emphasis=levels)
+        if not (pauses or reaching or edits):
+            yield Sentence(utterance, next_start == math.inf, next_start, 0.0, *_unmarked(len(starts)))
+            continue
+        lead, *after = [_pause_before(at, pauses) if pauses else math.nan for at in [*starts, next_start]]
+        changes = np.zeros((len(starts), 3))
+        for style in reaching:
+            changes[slice(*np.searchsorted(starts, style.span))] += math.log(style.rate), style.pitch, style.volume
+        log_rates, pitch, volume = changes.T
+        shifts, lengths, relative_pauses = _edit_values(utterance, edits)
+        seconds = np.where(np.isnan(relative_pauses), after, math.nan)
         yield Sentence(
             _split_at_pauses(utterance, (seconds >= _PHRASE_PAUSE) | (relative_pauses > 0)),
             is_last=next_start == math.inf,
+            next_start=next_start,
             lead=0.0 if math.isnan(lead) else float(lead),
             pauses=seconds,
             rates=np.exp(np.clip(log_rates, -10, 10)),
@@ -96,16 +102,15 @@ def sentences(script: Script, personal: PersonalWords, span: Span | None = None)
             volume=volume,
             lengths=lengths,
             relative_pauses=relative_pauses,
-            next_start=next_start,
         )
 
 
 def batches(read: Iterator[Sentence]) -> Iterator[list[Sentence]]:
-    """The first batches are small, so that the first sound does not wait for later sentences."""
+    """The first sentence comes alone, so that the first sound does not wait for later ones."""
     size = 1
     while batch := list(islice(read, size)):
         yield batch
-        size = min(2 * size, MAX_BATCH)
+        size = MAX_BATCH
 
 
 def sentence_at(script: Script, position: int, step: int) -> Span | None:
@@ -140,21 +145,25 @@ def _utterances(script: Script, personal: PersonalWords, span: Span) -> Iterator
             break
         if any(overlap(each, span) for each in spans):
             if waiting:
-                yield replace(waiting, skipped=tuple(skipped)), spans[0][0]
+                yield _with_skipped(waiting, skipped), spans[0][0]
                 skipped = []
             waiting = utterance
         skipped += [part for part in utterance.skipped if overlap(part.span, span)]
         if waiting and not has_begun:  # the first sound need not wait for a second sentence to be read
             has_begun, ahead = True, next_syllable_start(script, max(end for _, end in spans))
             if ahead is not None:
-                yield replace(waiting, skipped=tuple(skipped)), ahead
+                yield _with_skipped(waiting, skipped), ahead
                 waiting, skipped = None, []
     if not has_begun and skipped:
         raise NothingToReadError("nothing-readable", listed=_listed("".join(part.text for part in skipped)))
     if not has_begun:
         raise EmptyTextError("text-empty" if span == (0, len(script.text)) else "span-empty")
     if waiting:
-        yield replace(waiting, skipped=tuple(skipped)), next_start
+        yield _with_skipped(waiting, skipped), next_start
+
+
+def _with_skipped(utterance: Utterance, skipped: Sequence[Skipped]) -> Utterance:
+    return replace(utterance, skipped=tuple(skipped)) if skipped or utterance.skipped else utterance
 
 
 class _OpenMarks(Generic[M]):
@@ -177,10 +186,16 @@ def _emphasis_levels(utterance: Utterance, marks: Sequence[Emphasis]) -> tuple[f
     return levels if any(levels) else ()
 
 
+@lru_cache(maxsize=128)
+def _unmarked(count: int) -> tuple[Floats, ...]:
+    """The arrays of a Sentence that no mark reaches, which all such sentences share."""
+    rows = np.repeat([[math.nan], [1], [0], [0], [1], [math.nan]], count, axis=1)
+    rows.flags.writeable = False
+    return tuple(rows)
+
+
 def _edit_values(utterance: Utterance, edits: Mapping[tuple[Span, int], Edit]) -> Floats:
     """Three rows, with a column for each syllable: its Edit's pitch, length and pause."""
-    if not edits:
-        return np.full((len(utterance.syllables), 3), (_NO_EDIT.pitch, _NO_EDIT.length, _NO_EDIT.pause), float).T
     found = (edits.get((s.span, part), _NO_EDIT) for s, part in zip(utterance.syllables, utterance.parts, strict=True))
     return np.array([(edit.pitch, edit.length, edit.pause) for edit in found], dtype=float).T
 

@@ -106,6 +106,6 @@ def juncture_kinds(context: Context) -> Ints:
     return np.where(between, UNPUNCTUATED - context.may_add_pause, np.minimum(context.juncture, JUNCTURE_KINDS - 1))
 
 
-def log_balance(before: Ints, after: Ints) -> Floats:
+def log_balance(before: Ints | int, after: Ints | int) -> Floats:
     """The log of the harmonic mean of the syllable counts on a juncture's two sides. Six on each side gives 0."""
     return np.log(before * after / (before + after) / 3)

@@ -9,9 +9,11 @@ No threshold rises and no mean falls as speech slows, so a pause at one rate exi
 rate. `training/pauses.py` estimates these curves. An "added" pause is one where the text has no punctuation.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -139,20 +141,22 @@ def rank_junctures(syntax: BreakSyntax, context: Context) -> Floats:
     ranking = np.where(context.punctuated, log_odds, -np.inf)
     ranking[(context.juncture > AT_COMMA) | context.last] = np.inf
     log_odds = log_odds - _WEAK_BOUNDARY_PENALTY * np.maximum(_SURE_WORD_BOUNDARY - context.strength[:, 0], 0)
-    candidates = np.flatnonzero(context.may_add_pause)
-    listed, ends = candidates.tolist(), np.flatnonzero(context.punctuated).tolist()
-    spans = [(before, end, np.inf) for before, end in zip([-1, *ends], ends, strict=False)]
+    candidates, odds = np.flatnonzero(context.may_add_pause).tolist(), log_odds.tolist()
+    spans = [(before, end, np.inf) for before, end in pairwise([-1, *np.flatnonzero(context.punctuated).tolist()])]
     while spans:
         before, end, cap = spans.pop()
-        low, high = bisect_left(listed, before + SHORTEST_PHRASE), bisect_left(listed, end - SHORTEST_PHRASE + 1)
-        if low < high:
-            places = candidates[low:high]
-            scores = np.add(log_odds[places], _BALANCE_WEIGHT * log_balance(places - before, end - places))
-            best = listed[low + scores.argmax()]
+        low, high = bisect_left(candidates, before + SHORTEST_PHRASE), bisect_right(candidates, end - SHORTEST_PHRASE)
+        if scores := [odds[at] + _balance_bonus(at - before, end - at) for at in candidates[low:high]]:
+            best = candidates[low + scores.index(score := max(scores))]
             bonus = _LENGTH_BONUS * max(end - before - _LONG_PHRASE, 0)
-            ranking[best] = np.inf if end - before > LONGEST_PHRASE else min(scores.max() + bonus, cap)
-            spans += [(before, best, ranking[best]), (best, end, ranking[best])]
+            ranking[best] = cap = np.inf if end - before > LONGEST_PHRASE else min(score + bonus, cap)
+            spans += [(before, best, cap), (best, end, cap)]
     return ranking
+
+
+@lru_cache(maxsize=4096)
+def _balance_bonus(before: int, after: int) -> float:
+    return _BALANCE_WEIGHT * float(log_balance(before, after))
 
 
 def convert_pauses(

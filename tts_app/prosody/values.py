@@ -73,18 +73,19 @@ def normalize_loudness(measured: Measured) -> Measured:
 
 def as_plans(utterances: Sequence[Utterance], labels: Labels, prosody: Prosody) -> Iterator[Plan]:
     """A Plan for each utterance, from arrays that cover them all."""
-    columns = labels.breaks, prosody.duration, prosody.pause, prosody.pitch, prosody.energy, labels.states
-    rows = zip(*(column.tolist() for column in columns), strict=True)
+    numbers = (each.tolist() for each in (prosody.duration, prosody.pause, prosody.energy, *labels.states.T))
+    rows = zip(labels.breaks.tolist(), zip(*prosody.pitch.T.tolist(), strict=True), *numbers, strict=True)
     for utterance in utterances:
-        words = [(word.syllables[-1], span) for word in utterance.words for span in [word.span] * len(word.syllables)]
-        syllables = []
-        for s, (last, word), part in zip(utterance.syllables, words, utterance.parts, strict=True):
-            kind, duration, pause, pitch, energy, (pitch_state, duration_state, energy_state) = next(rows)
-            syllables.append(PlannedSyllable(
-                s.text, s.span, s.lexical, s.pinyin, BREAK_NAMES[kind], duration, pause, tuple(pitch), energy,
-                pitch_state, duration_state, energy_state, s is last, word, part,
-            ))  # fmt: skip
-        yield Plan(syllables, skipped=utterance.skipped)
+        syllables, parts = [], iter(utterance.parts)
+        for word in utterance.words:
+            span, last = word.span, word.syllables[-1]
+            for s in word.syllables:
+                kind, pitch, duration, pause, energy, pitch_state, duration_state, energy_state = next(rows)
+                syllables.append(PlannedSyllable(
+                    s.text, s.span, s.lexical, s.pinyin, BREAK_NAMES[kind], duration, pause, pitch, energy,
+                    pitch_state, duration_state, energy_state, s is last, span, next(parts),
+                ))  # fmt: skip
+        yield Plan.adopting(syllables, utterance.skipped)
 
 
 def prosody_of(plan: Plan) -> Prosody:

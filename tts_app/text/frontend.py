@@ -4,7 +4,7 @@ It is lazy, takes time in proportion to the text, and may be called from several
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby, pairwise
@@ -85,6 +85,7 @@ class _ReadChunk(NamedTuple):
     words: tuple[Word, ...]
     skipped: tuple[Span, ...]
     is_last: bool
+    familiarity: float
 
 
 def _read_sentence(text: str, overrides: _Overrides, words: tuple[Span, ...]) -> Iterator[_ReadChunk]:
@@ -99,7 +100,8 @@ def _read_sentence(text: str, overrides: _Overrides, words: tuple[Span, ...]) ->
         tokens = attach_suffixes(chunk.words)
         for word, boundary in zip(tokens, shipped_model().boundaries(tokens), strict=True):
             word.strength, word.joined = boundary
-        yield _ReadChunk(tuple(pronounce(tokens)), tuple(chunk.skipped), chunk.is_last)
+        spoken = tuple(pronounce(tokens))
+        yield _ReadChunk(spoken, tuple(chunk.skipped), chunk.is_last, familiarity(spoken))
 
 
 @lru_cache(maxsize=256)
@@ -124,8 +126,8 @@ class _Sentence:
             spans = map(self._in_spoken, chunk.skipped)
             skipped = tuple(Skipped(self.spoken.text[slice(*span)], self.spoken.span(*span)) for span in spans)
             if chunk.words or skipped:
-                words = tuple(map(self._in_script, chunk.words))
-                yield Utterance(words, ends_paragraph and chunk.is_last, skipped, familiarity(words))
+                words = tuple(self._in_script(chunk.words))
+                yield Utterance(words, ends_paragraph and chunk.is_last, skipped, chunk.familiarity)
 
     def _overrides(self) -> Iterator[tuple[int, Override]]:
         marked, personal = self.spoken.overrides, self.sentence.overrides
@@ -143,7 +145,13 @@ class _Sentence:
         first, last = self.sentence.span(*span)
         return self.line.span(self.start + first, self.start + last)
 
-    def _in_script(self, word: Word) -> Word:
-        in_script, in_spoken = self.spoken.span, self._in_spoken
-        syllables = [Syllable(s.text, in_script(*in_spoken(s.span)), s.lexical, s.pinyin) for s in word.syllables]
-        return Word(tuple(syllables), word.tag, word.punctuation, word.strength, word.joined)
+    def _in_script(self, words: Sequence[Word]) -> Iterator[Word]:
+        shift = self.line.offset + self.start  # it is enough, unless a mark or an invisible character comes between
+        is_plain = self.sentence.is_unchanged and self.spoken.is_unchanged and not self.line.removed
+        for word in words:
+            syllables = []
+            for each in word.syllables:
+                start, end = each.span
+                span = (start + shift, end + shift) if is_plain else self.spoken.span(*self._in_spoken(each.span))
+                syllables.append(Syllable(each.text, span, each.lexical, each.pinyin))
+            yield Word(tuple(syllables), word.tag, word.punctuation, word.strength, word.joined)

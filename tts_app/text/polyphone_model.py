@@ -8,7 +8,7 @@ are keys in the stored model, so changing one needs retraining.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
-from itertools import accumulate
+from itertools import accumulate, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -76,9 +76,10 @@ class Table:
         ends = self.ends.tolist()
         return dict(zip(self.characters.tolist(), map(slice, [0, *ends], ends), strict=False))
 
-    def rows(self, character: str) -> Iterator[list[str]]:
+    def rows(self, character: str, splits: int = -1) -> Iterator[list[str]]:
+        """The fields of each row. After `splits` fields, the rest stay joined."""
         lines = self.lines[self.extents.get(character, slice(0))].tobytes().decode().splitlines()
-        return (line.split("\t") for line in lines)
+        return map(str.split, lines, repeat("\t"), repeat(splits))
 
 
 @stored(dictionary="dictionary", weights="weights")
@@ -91,7 +92,7 @@ class PolyphoneModel:
         """Whether the dictionary lists this word with only this reading, which settles it unless it is a name."""
         key = f"{word.text[:offset]}{GAP}{word.text[offset + 1 :]}"
         readings = _entries_of(self.dictionary, word.text[offset]).get(key)
-        return readings == (reading,) and not word.tag.startswith(_NAME_TAGS)
+        return readings == reading and not word.tag.startswith(_NAME_TAGS)
 
     def query(self, clause: "Clause", index: int, offset: int, votes: list[Vote]) -> Query | None:
         """The Query for a character that is in `dictionary`, or None if the first vote needs no checking."""
@@ -113,9 +114,9 @@ class PolyphoneModel:
 
 
 @lru_cache(maxsize=_CACHED_CHARACTERS)
-def _entries_of(dictionary: Table, character: str) -> dict[str, tuple[str, ...]]:
-    """A character's readings in each of its words."""
-    return {row[0]: tuple(row[1:]) for row in dictionary.rows(character)}
+def _entries_of(dictionary: Table, character: str) -> dict[str, str]:
+    """A character's readings in each of its words, separated by tabs."""
+    return dict(dictionary.rows(character, 1))
 
 
 @lru_cache(maxsize=_CACHED_CHARACTERS)
@@ -182,11 +183,12 @@ class Clause:
         kind = "name" if self.words[index].tag.startswith(_NAME_TAGS) else "alone" if last - first == 1 else "word"
         entries, gapped = _entries_of(dictionary, text[at]), f"{text[:at]}{GAP}{text[at + 1 :]}"
         for key in (IN_WORDS, IN_NAMES):
-            for reading in entries.get(key, ()):
+            for reading in entries.get(key, "").split():
                 yield Vote(reading, f"in {key} {kind}")
         for left, right in _WINDOWS:
             start, end = at - left, at + right + 1
-            if start >= 0 and end <= len(text) and (readings := entries.get(gapped[start:end])):
+            if start >= 0 and end <= len(text) and gapped[start:end] in entries:
+                readings = entries[gapped[start:end]].split()
                 if first <= start and end <= last:
                     fit = "word" if end - start == last - first else "part"
                 else:

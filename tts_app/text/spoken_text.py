@@ -41,6 +41,7 @@ class SpokenText:
                 self.overrides.update(enumerate(replacement.overrides, length))
                 done, length = replacement.span[1], length + len(replacement.text)
         self.text = "".join([*parts, script.text[done:]])
+        self.is_unchanged = len(self._starts) == 1
         self.word_at = {  # for each position in `text` inside a WholeWord, where that starts in the Script
             place: mark.span[0]
             for mark in script.marked(WholeWord)
@@ -49,7 +50,7 @@ class SpokenText:
 
     def span(self, start: int, end: int) -> Span:
         """Where `text[start:end]` came from in the Script."""
-        if len(self._starts) == 1:  # nothing was replaced
+        if self.is_unchanged:
             return start, end
         return self._origin(start)[0], self._origin(end - 1)[1]
 

@@ -1,6 +1,7 @@
 """Tone sandhi: a third tone before another, and the tones of 一 and 不."""
 
 import re
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
 
@@ -12,6 +13,7 @@ from tts_app.text.tokens import WordToken
 
 _DEGREE_ADVERBS = frozenset("很挺好")
 
+_YI_OR_BU = re.compile("[一不](?=.)")
 _DIGIT = "[零〇一二三四五六七八九]"
 # 一 keeps its first tone where it counts nothing: in ordinals, dates, the units place and strings of digits.
 _YI_AFTER_NUMBER_CUE = re.compile(
@@ -42,17 +44,19 @@ def third_tone_changes(clause: Sequence[WordToken], suffixes: frozenset[int]) ->
     changes first, which leaves 纸 as it is: 3 2 3. `suffixes` holds the positions of erhua's 儿.
     """
     readings = [reading for word in clause for reading in word.readings]
-    changed: set[int] = set()
-    tones = "".join([reading[-1] for position, reading in enumerate(readings) if position not in suffixes])
-    if "33" not in tones and "35" not in tones:  # most clauses, and finding the junctures is slow
-        return changed
     text = "".join([word.text for word in clause])
+    syllables = [position for position in range(len(text)) if position not in suffixes]
+    before = {  # the position of each third tone that may be raised, by that of the next syllable
+        right: left
+        for left, right in pairwise(syllables)
+        if readings[left][-1] == "3" and _raises_third(text[left : right + 1], readings[right])
+    }
+    if before.keys().isdisjoint(before.values()):  # the order matters only in a chain, and finding it is slow
+        return set(before.values())
+    changed: set[int] = set()
     for right in _junctures(clause):
-        left = right - 2 if right - 1 in suffixes else right - 1
-        if tone_of(readings[left]) != 3 or right in changed or right in suffixes:
-            continue
-        if tone_of(readings[right]) == 3 or _is_neutralised_third(text[left : right + 1], readings[right]):
-            changed.add(left)
+        if right in before and right not in changed:
+            changed.add(before[right])
     return changed
 
 
@@ -62,28 +66,30 @@ def yi_bu_tones(clause: Sequence[WordToken]) -> dict[int, int]:
     if "一" not in text and "不" not in text:
         return {}
     readings = [reading for word in clause for reading in word.readings]
-    places = [(word, offset) for word in clause for offset in range(len(word.text))]
+    starts = [0, *accumulate([len(word.text) for word in clause])]
     tones = {}
-    for match in re.finditer("[一不](?=.)", text):
+    for match in _YI_OR_BU.finditer(text):
         position = match.start()
+        index = bisect_right(starts, position) - 1
+        word, offset = clause[index], position - starts[index]
         following = readings[position + 1]
         if tone_of(following) == 5:  # 个 counts as a fourth tone even where it is neutral
             following = character_table()[text[position + 1]]
         before_fourth = tone_of(following) == 4
         if readings[position] == "bu4":
-            if _is_question_bu(text, position) or _is_potential_bu(*places[position]):
+            if _is_question_bu(text, position) or _is_potential_bu(word, offset):
                 tones[position] = 5
             elif before_fourth:
                 tones[position] = 2
-        elif readings[position] == "yi1" and not _keeps_first_tone(text, position, *places[position]):
+        elif readings[position] == "yi1" and not _keeps_first_tone(text, position, word, offset):
             tones[position] = 5 if _is_between_verbs(text, position) else 2 if before_fourth else 4
     return tones
 
 
-def _is_neutralised_third(pair: str, reading: str) -> bool:
-    """Whether a neutral tone still triggers sandhi: it does in 哪里, 小姐 and 想想, but not 姐姐, 椅子 or 耳朵."""
+def _raises_third(pair: str, reading: str) -> bool:
+    """A third tone triggers sandhi. So does a neutralised one in 哪里, 小姐 and 想想, but not in 姐姐, 椅子 or 耳朵."""
     if tone_of(reading) != 5 or tone_of(character_table()[pair[-1]]) != 3:
-        return False
+        return tone_of(reading) == 3
     if pair[0] == pair[-1]:
         return pair[0] in word_list("repeated-verbs.txt")
     return pair[-1] not in "子朵虎"
