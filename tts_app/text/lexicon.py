@@ -114,8 +114,9 @@ def _search(start: str, *, whole: bool = False) -> dict[str, _Entry]:
 def _index() -> tuple[bytes, Sequence[int], Sequence[int], Sequence[int]]:
     """jieba's lines, and the key, start and end of each run of lines that have one key, in order of key."""
     lines = package_file("jieba", "dict.txt")
-    starts = np.append(0, np.flatnonzero(np.frombuffer(lines[:-8], np.uint8) == ord("\n")) + 1)
-    keys = np.ndarray(len(lines) - 7, ">i8", lines, strides=1)[starts].astype(np.uint64) >> 8 * (8 - _KEY_BYTES)
+    starts = np.append(0, np.flatnonzero(np.frombuffer(lines, np.uint8)[:-8] == ord("\n")) + 1)
+    eight_bytes = np.ndarray(len(lines) - 7, ">u8", lines, strides=1)  # from each position on, as one number
+    keys = eight_bytes[starts] >> 8 * (8 - _KEY_BYTES)
     is_new = np.append(True, keys[1:] != keys[:-1])
     keys, edges = keys[is_new], np.append(starts[is_new], len(lines)).astype(np.int32)
     order = np.argsort(keys, kind="stable")

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from itertools import accumulate, repeat
+from sys import intern
 from typing import NamedTuple
 
 import numpy as np
@@ -116,7 +117,7 @@ class PolyphoneModel:
 @lru_cache(maxsize=_CACHED_CHARACTERS)
 def _entries_of(dictionary: Table, character: str) -> dict[str, str]:
     """A character's readings in each of its words, separated by tabs."""
-    return dict(dictionary.rows(character, 1))
+    return {word: intern(readings) for word, readings in dictionary.rows(character, 1)}
 
 
 @lru_cache(maxsize=_CACHED_CHARACTERS)
