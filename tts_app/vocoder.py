@@ -9,8 +9,9 @@ Loudness is fixed in training, and never normalised by a sentence's peak.
 `training/networks/vocoder.py` applies the same Sources in PyTorch, so that a network can be trained through them.
 """
 
+import math
 from functools import cache, lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy import fft
@@ -19,8 +20,8 @@ from numpy.typing import NDArray
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, HOP, KNOTS, SAMPLE_RATE, WARP, Frames
 from tts_app.numerics.cepstrum import log_spectrum_basis, warped
-from tts_app.numerics.network import matmul
-from tts_app.numerics.rows import interpolate
+from tts_app.numerics.network import exp_matmul, matmul
+from tts_app.numerics.rows import interpolate_each
 
 LOWEST_F0, HIGHEST_F0 = 40.0, 1000.0
 _UNVOICED_F0 = 400.0  # the phase advances at this frequency when unvoiced, so that a vowel's first pulse comes promptly
@@ -93,10 +94,10 @@ class Vocoder:
 
     def _pitch_marks(self, f0: Floats) -> tuple[Floats, Floats]:
         """The instants, in samples, at which a voiced period starts, and the frequency at each."""
-        frequency = np.where(f0 > 0, np.clip(f0, LOWEST_F0, HIGHEST_F0), _UNVOICED_F0).astype(float)
-        phase = np.cumsum(np.concatenate([[self._phase], frequency / FRAME_RATE]))
-        self._phase = float(phase[-1] % 1)
-        marks = np.interp(np.arange(np.ceil(phase[0]), phase[-1]), phase, np.arange(len(phase)) * HOP)
+        frequency = np.where(f0 > 0, np.minimum(np.maximum(f0, LOWEST_F0, dtype=float), HIGHEST_F0), _UNVOICED_F0)
+        phase = np.concatenate([[self._phase], frequency / FRAME_RATE]).cumsum()
+        periods, self._phase = np.arange(math.ceil(self._phase), phase[-1]), float(phase[-1]) % 1
+        marks = np.interp(periods, phase, np.arange(0.0, len(phase) * HOP, HOP))
         marks = np.minimum(marks, len(f0) * HOP - 1e-6)
         frame = marks.astype(int) // HOP
         voiced = f0[frame] > 0
@@ -106,29 +107,24 @@ class Vocoder:
         """Adds the response to a pulse at each pitch mark."""
         marks, f0 = self._pitch_marks(f0)
         onsets, pitch = marks.astype(int), source_pitches(f0)
-        cepstrum = interpolate(cepstrum, marks / HOP)
-        _, shares, phases, jitter = interpolate(excitation, marks / HOP).swapaxes(0, 1)
-        phases += jitter * source.deviates.take(self._pulses + np.arange(len(marks)), axis=0, mode="wrap")
+        cepstrum, excitation = interpolate_each([cepstrum, excitation], marks / HOP)
+        _, shares, phases, jitter = excitation.swapaxes(0, 1)
+        phases = phases + jitter * _cyclic_rows(source.deviates, self._pulses, len(marks))
         self._pulses += len(marks)
 
-        amplitude = matmul(_columns(cepstrum, shares), source.to_log_amplitude)
-        np.exp(amplitude, out=amplitude)
-        amplitude *= source.amplitude[pitch]
+        amplitude = exp_matmul(_columns(cepstrum, shares), source.to_log_amplitude)
+        amplitude *= source.amplitude.take(pitch, axis=0)
         phase = matmul(_columns((LEAD + marks - onsets)[:, None], cepstrum, phases), source.to_phase)
-        phase += source.phase[pitch]
-        spectra = np.empty(phase.shape, np.complex64)  # real sines and cosines are much quicker than a complex exp
-        np.multiply(amplitude, np.cos(phase), out=spectra.real)
-        np.multiply(amplitude, np.sin(phase, out=phase), out=spectra.imag)
-        responses = fft.irfft(spectra)
+        phase += source.phase.take(pitch, axis=0)
+        responses = fft.irfft(_from_polar(amplitude, phase))
         responses *= source.taper
         _overlap_add(sound, onsets, responses)
 
     def _add_noise(self, sound: Floats, source: NoiseSource, cepstrum: Floats, shares: Floats) -> None:
         """Adds white noise, filtered a frame at a time."""
-        spectra = source.spectra.take(self._frames + np.arange(len(cepstrum)), axis=0, mode="wrap")
-        self._frames += len(cepstrum)
-        spectra *= np.exp(matmul(_columns(cepstrum, shares), source.to_log_amplitude))
-        responses = fft.irfft(spectra)
+        amplitude = exp_matmul(_columns(cepstrum, shares), source.to_log_amplitude)
+        responses = fft.irfft(amplitude * _cyclic_rows(source.spectra, self._frames, len(shares)))
+        self._frames += len(shares)
         responses *= source.taper
         for start in range(0, _NOISE_FFT_SIZE, HOP):
             part = sound[LEAD - NOISE_MARGIN + start :][: len(cepstrum) * HOP].reshape(-1, HOP)
@@ -146,7 +142,7 @@ def mixed_excitation(aperiodicity: Floats) -> Floats:
 
 def source_pitches(f0: Floats) -> Ints:
     """The row of a PulseSource for each frequency."""
-    return np.rint(np.log(f0 / LOWEST_F0) * ((_SOURCE_PITCHES - 1) / np.log(HIGHEST_F0 / LOWEST_F0))).astype(int)
+    return np.rint(np.log(f0 / LOWEST_F0) * ((_SOURCE_PITCHES - 1) / math.log(HIGHEST_F0 / LOWEST_F0))).astype(int)
 
 
 @lru_cache(_CACHED_SOURCES)
@@ -179,6 +175,15 @@ def noise_source(warp: float) -> NoiseSource:
     )
 
 
+def _from_polar(amplitude: Floats, phase: Floats) -> NDArray[np.complex64]:
+    """Real sines and cosines are much quicker than a complex exponential."""
+    part = np.cos(phase)
+    part *= amplitude
+    spectra = part.astype(np.complex64)
+    np.multiply(np.sin(phase, out=part), amplitude, out=spectra.imag)
+    return spectra
+
+
 def _overlap_add(sound: Floats, onsets: Ints, responses: Floats) -> None:
     """Responses that are far enough apart not to overlap are added in one operation."""
     length = responses.shape[1]
@@ -188,6 +193,12 @@ def _overlap_add(sound: Floats, onsets: Ints, responses: Floats) -> None:
         windows[onsets[first::apart]] += responses[first::apart]
 
 
+def _cyclic_rows(table: NDArray[Any], first: int, count: int) -> NDArray[Any]:
+    """`count` rows of a table that repeats. It is not copied, unless they pass its end."""
+    rows = table[first : first + count]
+    return rows if len(rows) == count else table.take(np.arange(first, first + count), axis=0, mode="wrap")
+
+
 def _columns(*parts: Floats) -> Floats:
     return np.concatenate(parts, axis=1, dtype=np.float32)
 
@@ -195,7 +206,7 @@ def _columns(*parts: Floats) -> Floats:
 def _limit(samples: NDArray[np.float32]) -> NDArray[np.float32]:
     """A soft limiter for the rare peak that passes the knee, so that nothing clips."""
     loud = np.abs(samples) > _LIMITER_KNEE
-    if loud.any():
+    if np.count_nonzero(loud):
         room, peaks = _LIMITER_CEILING - _LIMITER_KNEE, samples[loud]
         samples[loud] = np.sign(peaks) * (_LIMITER_KNEE + room * np.tanh((np.abs(peaks) - _LIMITER_KNEE) / room))
     return samples

@@ -10,7 +10,7 @@ import pytest
 
 from tts_app.core.errors import TTSError
 from tts_app.core.npz import pack, unpack
-from tts_app.numerics.network import Network, matmul
+from tts_app.numerics.network import Network, exp_matmul, matmul
 
 X = np.array([[1, 2], [3, 4]], np.float32)
 
@@ -66,6 +66,7 @@ def test_matmul_equals_numpys(rows):
     a, b = random.normal(size=(rows, 120))[:, ::2], random.normal(size=(385, 60)).T
     assert matmul(a, b).dtype == np.float32
     np.testing.assert_allclose(matmul(a, b), a @ b, atol=1e-4)
+    np.testing.assert_allclose(exp_matmul(a, b), np.exp(a @ b), rtol=1e-4)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it counts threads in /proc")

@@ -82,6 +82,12 @@ def test_block_edges_leave_no_click(frames):
     np.testing.assert_allclose(parts, whole, atol=1e-4)
 
 
+def test_the_noise_and_the_jitter_run_on_past_the_ends_of_their_tables():
+    frames, vocoder = excited(steady(300, -6, count=2200), jitter=1), Vocoder()
+    parts = np.concatenate([vocoder.render(frames[start : start + 100]) for start in range(0, 2200, 100)])
+    np.testing.assert_allclose(parts, Vocoder().render(frames), atol=1e-4)
+
+
 def test_a_low_formant_that_rings_past_a_response_adds_no_clicks():
     frames = steady(200)
     hertz = np.linspace(0, SAMPLE_RATE / 2, 513)

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from tts_app.core.arrays import Floats
-from tts_app.numerics.network import matmul
+from tts_app.numerics.network import exp_matmul
 
 _POWER_BINS = 128
 
@@ -29,8 +29,7 @@ def log_spectrum_basis(size: int, warp: float, fft_size: int) -> tuple[Floats, F
 def mean_power(cepstrum: Floats, warp: float) -> Floats:
     """The power that each filter (frames, size) gives to white noise of unit power."""
     to_log_power, weights = _power_basis(cepstrum.shape[1], warp)
-    log_power = matmul(cepstrum, to_log_power)
-    return np.einsum("fb,b->f", np.exp(log_power, out=log_power), weights)
+    return np.einsum("fb,b->f", exp_matmul(cepstrum, to_log_power), weights)
 
 
 @cache

@@ -22,10 +22,13 @@ os.environ["ORT_DISABLE_TELEMETRY"] = "1"
 
 _FATAL = 4  # the only log level that onnxruntime prints; errors reach us as exceptions
 _EXTERNAL_DATA_KEY = b"location"  # under which a tensor names the file that holds its values
-# The ONNX graph  g (float[] a, float[] b) => (float[] c) { c = MatMul(a, b) }
-_MATMUL = (
-    b'\x08\n:7\n\x11\n\x01a\n\x01b\x12\x01c"\x06MatMul\x12\x01g'
-    b"Z\t\n\x01a\x12\x04\n\x02\x08\x01Z\t\n\x01b\x12\x04\n\x02\x08\x01b\t\n\x01c\x12\x04\n\x02\x08\x01B\x02\x10\x12"
+# The ONNX graphs  g (float[] a, float[] b) => (float[] c)  with  c = MatMul(a, b)  and with  c = Exp(MatMul(a, b))
+_SIGNATURE = (
+    b"\x12\x01gZ\t\n\x01a\x12\x04\n\x02\x08\x01Z\t\n\x01b\x12\x04\n\x02\x08\x01b\t\n\x01c\x12\x04\n\x02\x08\x01"
+)
+_MATMUL = b'\x08\n:7\n\x11\n\x01a\n\x01b\x12\x01c"\x06MatMul%bB\x02\x10\x12' % _SIGNATURE
+_EXP_MATMUL = (
+    b'\x08\n:D\n\x11\n\x01a\n\x01b\x12\x01d"\x06MatMul\n\x0b\n\x01d\x12\x01c"\x03Exp%bB\x02\x10\x12' % _SIGNATURE
 )
 
 
@@ -50,7 +53,7 @@ class Network:
     def _session(self) -> Any:
         return _open_session(self.graph.tobytes())
 
-    @property
+    @cached_property
     def input_names(self) -> tuple[str, ...]:
         return tuple(each.name for each in self._session.get_inputs())
 
@@ -73,12 +76,21 @@ class Network:
 
 def matmul(a: Floats, b: Floats) -> Floats:
     """a @ b in float32, on one thread, whatever the process's BLAS settings are."""
-    return _matmul_session().run(["c"], {"a": np.asarray(a, np.float32), "b": np.asarray(b, np.float32)})[0]
+    return _run_product(_MATMUL, a, b)
+
+
+def exp_matmul(a: Floats, b: Floats) -> Floats:
+    """exp(matmul(a, b)). onnxruntime's exponential is several times quicker than numpy's."""
+    return _run_product(_EXP_MATMUL, a, b)
+
+
+def _run_product(graph: bytes, a: Floats, b: Floats) -> Floats:
+    return _shared_session(graph).run(["c"], {"a": np.asarray(a, np.float32), "b": np.asarray(b, np.float32)})[0]
 
 
 @cache
-def _matmul_session() -> Any:
-    return _open_session(_MATMUL)
+def _shared_session(graph: bytes) -> Any:
+    return _open_session(graph)
 
 
 def _open_session(graph: bytes) -> Any:

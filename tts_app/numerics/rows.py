@@ -1,5 +1,6 @@
 """Operations on the rows of a matrix: interpolate, total, stack, and sum by label."""
 
+from collections.abc import Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,11 +13,19 @@ T = TypeVar("T", bound=np.generic)
 
 def interpolate(track: Floats, positions: Floats) -> Floats:
     """Rows of `track` at fractional positions, linearly and in its own precision. The last row is held."""
-    before = positions.astype(int)
-    found, change = track.take(before, axis=0), track.take(before + 1, axis=0, mode="clip")
-    change -= found
-    change *= (positions - before).astype(track.dtype).reshape(-1, *[1] * (track.ndim - 1))
-    found += change
+    return interpolate_each([track], positions)[0]
+
+
+def interpolate_each(tracks: Sequence[Floats], positions: Floats) -> list[Floats]:
+    """`interpolate` for several tracks."""
+    before, found = positions.astype(int), []
+    after, fraction = before + 1, positions - before
+    for track in tracks:
+        rows, change = track.take(before, axis=0), track.take(after, axis=0, mode="clip")
+        change -= rows
+        np.multiply(change.T, fraction.astype(track.dtype, copy=False), out=change.T)
+        rows += change
+        found.append(rows)
     return found
 
 
