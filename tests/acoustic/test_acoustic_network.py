@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import onnx
 import pytest
 
 from tests.support import CORPORA, PARAGRAPH, needs_corpora, needs_studio
@@ -8,6 +9,7 @@ from tts_app import Synthesizer
 from tts_app.acoustic.layout import energy_gain
 from tts_app.analysis.pitch import track_pitch
 from tts_app.core.frames import Frames
+from tts_app.numerics.network import Network
 from tts_app.training.acoustic import recorded_phrases
 from tts_app.vocoder import LEAD, Vocoder
 from tts_app.voice.catalogue import TRAINED_VOICES, find_voice
@@ -36,6 +38,15 @@ def test_the_pitch_is_heard_however_low_or_slow(name, frames, semitones):
     heard = track_pitch(Vocoder().render(spoken)[LEAD:])[: len(spoken)]
     voiced = spoken.f0 > 65  # the tracker goes no lower
     assert np.mean(np.abs(heard[voiced] / spoken.f0[voiced] - 1) < 0.06) > 0.93
+
+
+@pytest.mark.parametrize("spectrum", ["means", "track"])
+def test_a_network_with_other_outputs_is_refused(voice, spectrum):
+    graph = f"""<ir_version: 10, opset_import: ["" : 18]>
+        g (float[n, m] {spectrum}, int64[s, 12] contexts, int64[t] state, float[t, 6] timing) => (float[t, 6] y)
+        {{y = Abs(timing)}}"""
+    with pytest.raises(ValueError, match="wrong outputs"):
+        replace(voice.acoustic, network=Network.from_bytes(onnx.parser.parse_model(graph).SerializeToString()))
 
 
 def test_a_voice_speaks_much_the_same_without_its_network(synthesizer, voice, tmp_path):

@@ -9,7 +9,7 @@ import pytest
 torch = pytest.importorskip("torch", reason="the studio extra is not installed")
 
 from tts_app.training.networks.export import export  # noqa: E402
-from tts_app.training.networks.layers import ConvolutionStack  # noqa: E402
+from tts_app.training.networks.layers import ConvolutionStack, ResidualBlocks  # noqa: E402
 
 
 class Tagger(torch.nn.Module):
@@ -57,6 +57,27 @@ def test_quantised_layers_are_close_and_cannot_overflow_16_bits():
     arrays = list(map(onnx.numpy_helper.to_array, tensors))
     largest = sorted((each.shape, np.abs(each).max()) for each in arrays if each.dtype == np.int8)
     assert largest == [((40, 64), 64), ((192, 64), 64), ((192, 64), 64), ((300, 64), 127)]
+
+
+class Blocks(torch.nn.Module):
+    def __init__(self):
+        super().__init__()
+        torch.manual_seed(0)
+        self.blocks = ResidualBlocks(40, (1, 4))
+
+    def forward(self, values):
+        return self.blocks(values, None) - values
+
+
+@pytest.mark.parametrize(("phrases", "operator"), [(0, "DynamicQuantizeMatMul"), (5, "QLinearConv")])
+def test_residual_blocks_are_close_in_8_bits_with_fixed_scales_or_without(phrases, operator):
+    example, *calibration = ({"values": inputs(50 + i)["values"]} for i in range(1 + phrases))
+    network = export(Blocks(), example, {"values": 0}, quantize=True, calibration=calibration)
+    assert operator in {node.op_type for node in onnx.load_from_string(network.graph.tobytes()).graph.node}
+    for steps in (1, 2, 3, 300):
+        values = inputs(steps)["values"]
+        (found,), wanted = network.run(values=values), Blocks()(torch.tensor(values)).detach().numpy()
+        assert 1e-3 < np.linalg.norm(found - wanted) / np.linalg.norm(wanted) < 0.03
 
 
 def test_the_stack_is_residual_dilated_convolution_and_ignores_padding():

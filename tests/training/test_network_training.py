@@ -96,6 +96,31 @@ def test_a_stopped_run_resumes_and_gives_the_same_network(hmms, corpus, tmp_path
     assert resumed.network.graph.tobytes() == whole.network.graph.tobytes()
 
 
+def test_the_network_speaks_as_it_trains_but_for_its_sharper_formants(synthesizer, hmms):
+    import torch
+
+    from tts_app.acoustic.network import network_inputs, run_network
+    from tts_app.training.acoustic_network import export_network
+    from tts_app.training.networks.acoustic import AcousticNetwork
+
+    layout = hmms.layout(synthesizer.plan("他们在哪儿玩儿").syllables, np.full(5, 48))
+    inputs, rng = network_inputs(hmms.spectrum, layout), np.random.default_rng(0)
+    torch.manual_seed(0)
+    network = AcousticNetwork(hmms.spectrum.mean, inputs["timing"], rng.normal(1, 0.5, (50, 40))).eval()
+    torch.nn.init.normal_(network.output.weight, std=0.1)
+    torch.nn.init.zeros_(network.timing_entry.weight[:, -2:])  # of the noise, which training draws anew
+    means, contexts, state, timing = (torch.tensor(each)[None] for each in inputs.values())
+    with torch.no_grad():
+        trained = network.on_batch(means, contexts, torch.zeros(1, 50).long(), torch.ones(1, 50).bool(), state, timing)
+        spoken = network(means[0], contexts[0], state[0], timing[0])
+    mean, gain = network.cepstrum.mean, torch.tensor([1, 1, *[1.2] * 38])
+    expected = mean + gain * (trained.cepstrum - mean), trained.voicing, trained.excitation
+    cepstrum, voicing, _, excitation = run_network(export_network(network, hmms), hmms.spectrum, layout)
+    for exact, rounded, wanted in zip(spoken, (cepstrum, voicing, excitation), expected, strict=True):
+        np.testing.assert_allclose(exact, wanted[0], atol=1e-4)
+        assert np.std(rounded.ravel() - exact[: len(rounded)].numpy().ravel()) < 0.05 * exact.std()
+
+
 def test_the_vocoder_in_pytorch_gives_the_samples_of_the_one_that_speaks(synthesizer, voice):
     import torch
 

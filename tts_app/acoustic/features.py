@@ -16,6 +16,8 @@ from tts_app.core.plan import BREAK_NAMES, Break, PlannedSyllable
 PHONE_STATES = 5
 SYLLABLE_STATES = 2 * PHONE_STATES  # the initial's, then the final's
 ENDING_STATES = 2  # the last states take a Sound's `ending` as their final, which for erhua is er
+# Two rows of `state_features` for each syllable: its ending states have the second, and its others the first.
+DISTINCT_STATES = slice(PHONE_STATES - 1, None, PHONE_STATES)
 
 
 class Feature(IntEnum):

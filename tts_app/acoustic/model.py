@@ -16,16 +16,16 @@ from tts_app.acoustic.layout import (
     resampling_positions,
     state_durations,
 )
-from tts_app.acoustic.network import check_network, run_network
+from tts_app.acoustic.network import Prediction, check_network, run_network
 from tts_app.acoustic.stream import Stream
 from tts_app.acoustic.variance_scaling import VarianceScaling
 from tts_app.core.arrays import Bools, Floats, Ints
-from tts_app.core.frames import BAND_CENTRES, CEPSTRUM_SIZE, FRAME_RATE, KNOTS, Frames
+from tts_app.core.frames import FRAME_RATE, Frames
 from tts_app.core.inventory import INITIALS, PITCHED_INITIALS
 from tts_app.core.npz import stored
 from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics.network import Network
-from tts_app.numerics.rows import interpolate
+from tts_app.numerics.rows import interpolate, interpolate_each
 
 _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
 # For each initial and state, the probability above which a frame is voiced. Pitch trackers miss creak and lose a faint
@@ -86,19 +86,19 @@ class AcousticModel:
         return state_durations(mean, variance, frames_to_generate(mean, lengths))
 
     def generate(self, layout: Layout) -> Generated:
-        if self.network:
-            found = run_network(self.network, self.spectrum, layout)
-            cepstrum, voicing, rest = found[:, :CEPSTRUM_SIZE], found[:, CEPSTRUM_SIZE], found[:, CEPSTRUM_SIZE + 1 :]
-            if rest.shape[1] > len(BAND_CENTRES):
-                voiced = voicing > voicing_thresholds(layout)
-                return Generated(cepstrum, rest[:, :0], voiced, rest.reshape(len(rest), -1, len(KNOTS)))
-            aperiodicity = rest
-        else:
-            features, durations = layout.features, layout.durations.ravel()
-            cepstrum = self.variance_scaling.apply(self.spectrum.generate(features, durations))
-            aperiodicity = self.aperiodicity.generate(features, durations)
-            voicing = np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations)
-        return Generated(cepstrum, aperiodicity + APERIODICITY_BOOST, voicing > voicing_thresholds(layout))
+        predicted = run_network(self.network, self.spectrum, layout) if self.network else self._predict(layout)
+        cepstrum, voicing, aperiodicity, excitation = predicted
+        aperiodicity = aperiodicity + APERIODICITY_BOOST[: aperiodicity.shape[1]]
+        return Generated(cepstrum, aperiodicity, voicing > voicing_thresholds(layout), excitation)
+
+    def _predict(self, layout: Layout) -> Prediction:
+        """By the HMMs alone."""
+        features, durations = layout.features, layout.durations.ravel()
+        return Prediction(
+            self.variance_scaling.apply(self.spectrum.generate(features, durations)),
+            np.repeat(self.voicing.mean[self.voicing.leaves(features), 0], durations),
+            self.aperiodicity.generate(features, durations),
+        )
 
 
 def voicing_thresholds(layout: Layout) -> Floats:
@@ -119,11 +119,13 @@ def final_frames(layout: Layout, generated: Generated, energy: Floats, lengths: 
     cepstrum[:, 0] += energy_gain(cepstrum, layout.bounds, energy)
     fade_edges(cepstrum[:, 0])  # before resampling, or it would swallow a fast phrase's first burst
 
-    positions = resampling_positions(layout.durations, lengths)
-    f0 = np.exp(interpolate(layout.log_f0, positions)) * voiced[np.rint(positions).astype(int)]
-    cepstrum, aperiodicity = interpolate(cepstrum, positions), interpolate(aperiodicity, positions)
-    excitation = None if excitation is None else interpolate(excitation, positions)
-    return Frames(with_a_period_each(f0, lengths), cepstrum, aperiodicity, excitation)
+    log_f0 = layout.log_f0
+    if lengths.sum() < len(log_f0):
+        positions = resampling_positions(layout.durations, lengths)
+        log_f0, cepstrum, aperiodicity = interpolate_each([log_f0, cepstrum, aperiodicity], positions)
+        excitation = None if excitation is None else interpolate(excitation, positions)
+        voiced = voiced[np.rint(positions).astype(int)]
+    return Frames(with_a_period_each(np.exp(log_f0) * voiced, lengths), cepstrum, aperiodicity, excitation)
 
 
 def with_a_period_each(f0: Floats, lengths: Ints) -> Floats:

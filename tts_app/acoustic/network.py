@@ -8,9 +8,13 @@ averaging removed, and gives the excitation too. `training/networks/acoustic.py`
     state     (frames,)                    each frame's row of those
     timing    (frames, 6)                  from `frame_timing`
 
-and gives each frame's cepstrum, the probability that it is voiced, and its flattened excitation. A network that was
-migrated from format 1, as `ming`'s was, takes the HMMs' `track` in place of `means`, and gives aperiodicity.
+and gives three matrices, with a row for each frame: the cepstrum, the probability that it is voiced, and the flattened
+excitation. A network that was migrated from format 1, as `ming`'s was, takes the HMMs' `track` in place of `means`, and
+gives one matrix, with bands of aperiodicity in place of the excitation.
 """
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,16 +28,44 @@ from tts_app.numerics.network import Network
 FRAMES_PER_STEP, _MIGRATED_FRAMES_PER_STEP = 4, 2  # a network takes and gives whole steps
 
 
-def run_network(network: Network, spectrum: Stream, layout: Layout) -> Floats:
+class Prediction(NamedTuple):
     """A row for each frame."""
-    return network.run(**network_inputs(spectrum, layout, "track" in network.input_names))[0][: len(layout.log_f0)]
+
+    cepstrum: Floats
+    voicing: Floats  # a probability
+    aperiodicity: Floats  # no bands, if there is an excitation
+    excitation: Floats | None = None
+
+
+class _Interface(NamedTuple):
+    inputs: Callable[[Stream, Layout], dict[str, np.ndarray]]
+    widths: tuple[int, ...]  # of its outputs
+    prediction: Callable[..., Prediction]  # from its outputs
+
+
+def run_network(network: Network, spectrum: Stream, layout: Layout) -> Prediction:
+    inputs, _, prediction = _interface(network)
+    return prediction(*[each[: len(layout.log_f0)] for each in network.run(**inputs(spectrum, layout))])
 
 
 def check_network(network: Network, spectrum: Stream) -> None:
     """Raises ValueError if it is not an acoustic network."""
-    layout, is_migrated = sample_layout(), "track" in network.input_names
-    columns = CEPSTRUM_SIZE + 1 + (len(BAND_CENTRES) if is_migrated else 4 * len(KNOTS))
-    network.check([(len(layout.log_f0), columns)], **network_inputs(spectrum, layout, is_migrated))
+    (inputs, widths, _), layout = _interface(network), sample_layout()
+    network.check([(len(layout.log_f0), width) for width in widths], **inputs(spectrum, layout))
+
+
+def _interface(network: Network) -> _Interface:
+    if "track" in network.input_names:
+        return _Interface(_migrated_inputs, (CEPSTRUM_SIZE + 1 + len(BAND_CENTRES),), _migrated_prediction)
+    return _Interface(network_inputs, (CEPSTRUM_SIZE, 1, 4 * len(KNOTS)), _prediction)
+
+
+def _prediction(cepstrum: Floats, voicing: Floats, excitation: Floats) -> Prediction:
+    return Prediction(cepstrum, voicing[:, 0], cepstrum[:, :0], excitation.reshape(-1, 4, len(KNOTS)))
+
+
+def _migrated_prediction(found: Floats) -> Prediction:
+    return Prediction(found[:, :CEPSTRUM_SIZE], found[:, CEPSTRUM_SIZE], found[:, CEPSTRUM_SIZE + 1 :])
 
 
 def sample_layout() -> Layout:
@@ -42,19 +74,23 @@ def sample_layout() -> Layout:
     return Layout.with_pitch(features, durations, np.full(durations.sum(), 5.0))
 
 
-def network_inputs(spectrum: Stream, layout: Layout, is_migrated: bool = False) -> dict[str, np.ndarray]:
-    durations = layout.durations.ravel()
-    frames = whole_steps(len(layout.log_f0), _MIGRATED_FRAMES_PER_STEP if is_migrated else FRAMES_PER_STEP)
-    inputs = {
+def network_inputs(spectrum: Stream, layout: Layout) -> dict[str, np.ndarray]:
+    means = spectrum.mean.take(spectrum.leaves(layout.features), axis=0)
+    return {"means": means, **_layout_inputs(layout, whole_steps(len(layout.log_f0)))}
+
+
+def _migrated_inputs(spectrum: Stream, layout: Layout) -> dict[str, np.ndarray]:
+    frames = whole_steps(len(layout.log_f0), _MIGRATED_FRAMES_PER_STEP)
+    track = spectrum.generate(layout.features, layout.durations.ravel())
+    return {"track": track[frames].astype(np.float32), **_layout_inputs(layout, frames)}
+
+
+def _layout_inputs(layout: Layout, frames: Ints) -> dict[str, np.ndarray]:
+    return {
         "contexts": layout.features.astype(np.int64),
-        "state": np.repeat(np.arange(len(durations), dtype=np.int64), durations)[frames],
-        "timing": frame_timing(layout)[frames],
+        "state": np.arange(layout.durations.size, dtype=np.int64).repeat(layout.durations.ravel())[frames],
+        "timing": frame_timing(layout).take(frames, axis=0),
     }
-    if is_migrated:
-        inputs["track"] = spectrum.generate(layout.features, durations)[frames].astype(np.float32)
-    else:
-        inputs["means"] = spectrum.mean[spectrum.leaves(layout.features)]
-    return inputs
 
 
 def whole_steps(count: int, step: int = FRAMES_PER_STEP) -> Ints:

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tts_app.acoustic.features import ENDING_STATES, FEATURE_VALUES, PHONE_STATES, SYLLABLE_STATES
+from tts_app.acoustic.features import DISTINCT_STATES, ENDING_STATES, FEATURE_VALUES, SYLLABLE_STATES
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import stored
 from tts_app.numerics.leaf_table import LeafTable
@@ -25,8 +25,7 @@ class Stream:
         """The tied state for each row of `state_features`."""
         if len(features) > _MAX_TABLE_ROWS:
             return self.forest.leaves(features, np.arange(len(features)) % SYLLABLE_STATES)
-        # A syllable's states all have the features of either its middle one or its last.
-        found = self._table.leaves(features[PHONE_STATES - 1 :: PHONE_STATES])
+        found = self._table.leaves(features[DISTINCT_STATES])
         found[::2, -ENDING_STATES:] = found[1::2, -ENDING_STATES:]
         return found[::2].ravel()
 

@@ -8,15 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from tts_app.acoustic.features import SYLLABLE_STATES
+from tts_app.acoustic.features import SYLLABLE_STATES, state_features
+from tts_app.acoustic.layout import Layout
 from tts_app.acoustic.model import AcousticModel
-from tts_app.acoustic.network import network_inputs, sample_layout
+from tts_app.acoustic.network import network_inputs
 from tts_app.acoustic.stream import Stream
 from tts_app.core.arrays import Floats, Ints
+from tts_app.core.inventory import BASE_SYLLABLES, TONES
+from tts_app.core.plan import Break
 from tts_app.numerics.network import Network
 from tts_app.prosody.model import ProsodyModel
 from tts_app.training.acoustic import Example, aligned_durations
 from tts_app.training.network_data import Phrase, join_phrases, slowed, training_phrases
+from tts_app.training.networks.acoustic import AcousticNetwork
 from tts_app.training.networks.acoustic_trainer import AcousticTrainer, Schedule
 from tts_app.training.networks.export import export
 from tts_app.training.networks.fitting import low_precision, reproducible
@@ -26,6 +30,8 @@ from tts_app.training.speaker_transforms import adapt_acoustic_model
 
 CHECKPOINT_STEPS = 200
 _MOST_SLOWED = 5000  # phrases; training has no time to see more
+_CALIBRATION_PHRASES, _CALIBRATION_FRAMES, _CALIBRATION_HERTZ = 50, (25, 110), (70, 400)
+_CALIBRATION_CONTOURS = (0.2, 0.1, 0.05, 0.02)  # the standard deviation of each pitch coefficient within a phrase
 
 
 @dataclass(frozen=True)
@@ -59,8 +65,26 @@ def fit_network(
                 trainer.step(*schedule.at(step))
         checkpoint.save((min(first + CHECKPOINT_STEPS, total), trainer.snapshot()))
     next(steps, None)
-    inputs = network_inputs(hmms.spectrum, sample_layout())
-    return export(trainer.network, inputs, dict.fromkeys(inputs, 0), quantize=True, keep_float=["contexts"])
+    return export_network(trainer.network, hmms)
+
+
+def export_network(network: AcousticNetwork, hmms: AcousticModel) -> Network:
+    """In 8 bits."""
+    inputs = [network_inputs(hmms.spectrum, layout) for layout in _calibration_phrases(hmms)]
+    axes = dict.fromkeys(inputs[0], 0)
+    return export(network, inputs[0], axes, quantize=True, keep_float=["contexts"], calibration=inputs)
+
+
+def _calibration_phrases(hmms: AcousticModel) -> Iterator[Layout]:
+    """Every syllable, in random tones, lengths and pitches."""
+    random = np.random.default_rng(0)
+    for bases in np.array_split(random.permutation(BASE_SYLLABLES), _CALIBRATION_PHRASES):
+        readings, count = [f"{base}{random.integers(TONES) + 1}" for base in bases], len(bases)
+        features = state_features(readings, random.integers(Break.B3, size=count), np.arange(count) == count - 1)
+        durations = hmms.durations(features, random.integers(*_CALIBRATION_FRAMES, count))
+        pitch = random.normal(0, _CALIBRATION_CONTOURS, (count, len(_CALIBRATION_CONTOURS)))
+        pitch[:, 0] += random.uniform(*np.log(_CALIBRATION_HERTZ))
+        yield Layout.of(readings, features, durations, pitch)
 
 
 def _trainer(hmms: AcousticModel, corpora: Sequence[NetworkCorpus], runner: Runner) -> AcousticTrainer:

@@ -1,18 +1,18 @@
 """The acoustic network: from the HMMs' states to the vocoder's filters. `acoustic/network.py` runs it."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import torch
+from numpy.typing import ArrayLike
 from torch import Tensor, nn
 from torch.nn import functional
 
-from tts_app.acoustic.features import FEATURE_VALUES, SYLLABLE_STATES
+from tts_app.acoustic.features import DISTINCT_STATES, ENDING_STATES, FEATURE_VALUES, SYLLABLE_STATES
 from tts_app.acoustic.network import FRAMES_PER_STEP
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import CEPSTRUM_SIZE, KNOTS
-from tts_app.training.networks.layers import taps
+from tts_app.training.networks.layers import ResidualBlocks
 
 # The width and the dilations of each part.
 _ENCODER = 192, (1, 3)  # a step is a state
@@ -26,7 +26,8 @@ _EDGE_FRAMES = (4.0, 16.0)  # the time scales on which it is told how near a sta
 _NOISE_SIZE, _NOISE_FRAMES = 2, 1019
 _LOG_F0 = 4  # its column of the timing
 _TIMING_SIZE = 6 + 4 * len(_EDGE_FRAMES) + _NOISE_SIZE
-_OUTPUT_SIZES = [CEPSTRUM_SIZE, 1, *[len(KNOTS)] * 3]
+_OUTPUT_SIZES = [CEPSTRUM_SIZE, 1, *[len(KNOTS)] * 3]  # the cepstrum, voicing, noise, phase and jitter
+_OTHER_SCALES = (3, 2, 1, 1)  # of the outputs after the cepstrum
 # Variance scaling, of all but the level and the tilt. A prediction is an average, and WORLD's envelopes are smoothed
 # too, so their formants are too damped. That makes each pulse die away too soon, which sounds buzzy.
 _SHARPENING = 1.2
@@ -59,24 +60,6 @@ class Standardization(nn.Module):
         return ((x - self.mean) * (1 / self.spread)).clamp(-_INPUT_LIMIT, _INPUT_LIMIT)
 
 
-class ResidualBlocks(nn.Module):
-    """Each block adds a dilated convolution and a pointwise one. Both are written as linear layers, for 8 bits."""
-
-    def __init__(self, width: int, dilations: Sequence[int], dropout: float = 0.0) -> None:
-        super().__init__()
-        self.width, self.dilations = width, tuple(dilations)
-        self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in dilations)
-        self.dilated = nn.ModuleList(nn.Linear(3 * width, width) for _ in dilations)
-        self.pointwise = nn.ModuleList(nn.Linear(width, width) for _ in dilations)
-        self.dropout = nn.Dropout(dropout)
-
-    def forward(self, x: Tensor, present: Tensor | None) -> Tensor:
-        for d, norm, dilated, pointwise in zip(self.dilations, self.norms, self.dilated, self.pointwise, strict=True):
-            y = norm(x) if present is None else norm(x) * present
-            x = x + pointwise(self.dropout(dilated(taps(y, d)).relu()))
-        return x
-
-
 class AcousticNetwork(nn.Module):
     """An encoder over the states, which sees no durations, and then decoders with steps of 20 ms and of 10 ms.
 
@@ -101,51 +84,59 @@ class AcousticNetwork(nn.Module):
         self.fine_entry = nn.Linear(_FINE_FRAMES * _FRAME_WIDTH, self.fine.width)
         self.norm = nn.LayerNorm(self.fine.width)
         self.output = nn.Linear(self.fine.width, _FINE_FRAMES * sum(_OUTPUT_SIZES))
-        self.noise_odds, self.max_noise, self.max_jitter = (
-            nn.Buffer(torch.tensor(np.interp(KNOTS, *each), dtype=torch.float32), persistent=False)
-            for each in (_NOISE_ODDS, _MAX_NOISE, _MAX_JITTER)
-        )
-        self.gain = nn.Buffer(torch.where(torch.arange(CEPSTRUM_SIZE) > 1, _SHARPENING, 1.0), persistent=False)
+        noise_odds, max_noise, max_jitter = (np.interp(KNOTS, *each) for each in (_NOISE_ODDS, _MAX_NOISE, _MAX_JITTER))
+        self.max_noise, self.max_jitter = _constant(max_noise), _constant(max_jitter)
+        self.other_scales = _constant(np.repeat(_OTHER_SCALES, _OUTPUT_SIZES[1:]))
+        self.other_shifts = _constant(np.r_[0, noise_odds, np.repeat([0, _JITTER_ODDS], len(KNOTS))])
+        self.gain = _constant(np.where(np.arange(CEPSTRUM_SIZE) > 1, _SHARPENING, 1))
+        self.is_ending = nn.Buffer((torch.arange(-SYLLABLE_STATES, 0) >= -ENDING_STATES).long(), persistent=False)
         for layer in (self.contexts, self.positions, self.corpora):
             nn.init.normal_(layer.weight, std=0.1)
         nn.init.zeros_(self.output.weight)
         nn.init.zeros_(self.output.bias)
 
-    def forward(self, means: Tensor, contexts: Tensor, state: Tensor, timing: Tensor) -> Tensor:
+    def forward(self, means: Tensor, contexts: Tensor, state: Tensor, timing: Tensor) -> Filters:
         """One phrase in the voice itself, as `acoustic/network.py` describes it."""
-        states = self.encode(means, contexts, self.corpora.weight[0])
+        distinct = self._embedded(contexts[DISTINCT_STATES]).reshape(-1, 2, self.encoder.width)
+        context = distinct.index_select(1, self.is_ending) + (self.positions.weight + self.corpora.weight[0])
         level = timing[:, _LOG_F0].mean() - self.timing.mean[_LOG_F0]
         excess = level - level.clamp(-_PITCH_LEVEL_LIMIT, _PITCH_LEVEL_LIMIT)
         timing = timing - excess * (torch.arange(timing.shape[1]) == _LOG_F0)
         noise = functional.embedding(torch.arange(state.shape[0]) % _NOISE_FRAMES, self.noise)
-        cepstrum, voicing, excitation = self.decode(states, state, torch.cat([timing, noise], dim=-1))
-        return torch.cat([self.sharpened(cepstrum), voicing, excitation], dim=-1)
-
-    def sharpened(self, cepstrum: Tensor) -> Tensor:
-        return self.cepstrum.mean + (cepstrum - self.cepstrum.mean) * self.gain
+        return self._decode(self._encode(means, context.flatten(0, 1)), state, timing, noise, self.gain)
 
     def on_batch(
         self, means: Tensor, contexts: Tensor, corpus: Tensor, is_state: Tensor, state: Tensor, timing: Tensor
     ) -> Filters:
         """Rows of several phrases each, which begin with a syllable's first state. Between the phrases, `is_state`
-        (batch, states) is false."""
-        states = self.encode(means, contexts, self.corpora(corpus), is_state[..., None])
-        state = state + states.shape[1] * torch.arange(len(state))[:, None]
-        timing = torch.cat([timing, torch.randn_like(timing[..., :_NOISE_SIZE])], dim=-1)
-        return self.decode(states.flatten(0, 1), state, timing, is_state.flatten()[state][..., None])
-
-    def encode(self, means: Tensor, contexts: Tensor, corpus: Tensor, present: Tensor | None = None) -> Tensor:
+        (batch, states) is false. The cepstra are not sharpened."""
         position = torch.arange(means.shape[-2]) % SYLLABLE_STATES
-        x = self.state_entry(self.means(means)) + self.contexts(contexts + self.context_offsets).sum(dim=-2)
-        return self.encoder(x + self.positions(position) + corpus, present)
+        context = self._embedded(contexts) + self.positions(position) + self.corpora(corpus)
+        states = self._encode(means, context, is_state[..., None])
+        state = state + states.shape[1] * torch.arange(len(state))[:, None]
+        noise = torch.randn_like(timing[..., :_NOISE_SIZE])
+        return self._decode(states.flatten(0, 1), state, timing, noise, 1.0, is_state.flatten()[state][..., None])
 
-    def decode(self, states: Tensor, state: Tensor, timing: Tensor, present: Tensor | None = None) -> Filters:
-        """`state` gives each frame's row of `states`. `timing` ends with noise."""
-        timing, noise = timing.tensor_split([-_NOISE_SIZE], dim=-1)
+    def _embedded(self, contexts: Tensor) -> Tensor:
+        return self.contexts(contexts + self.context_offsets).sum(dim=-2)
+
+    def _encode(self, means: Tensor, context: Tensor, present: Tensor | None = None) -> Tensor:
+        return self.encoder(self.state_entry(self.means(means)) + context, present)
+
+    def _decode(
+        self,
+        states: Tensor,
+        state: Tensor,
+        timing: Tensor,
+        noise: Tensor,
+        gain: Tensor | float,
+        present: Tensor | None = None,
+    ) -> Filters:
+        """`state` gives each frame's row of `states`. `gain` scales the cepstra about their mean."""
         remaining, length = timing[..., 0:4:2], timing[..., 1:4:2].exp()
         to_edges = torch.cat([remaining * length, (1 - remaining) * length], dim=-1)
-        nearness = torch.cat([(to_edges * (-1 / each)).exp() for each in _EDGE_FRAMES], dim=-1)
-        timing = self.timing_entry(torch.cat([self.timing(timing), 2 * nearness, noise], dim=-1))
+        nearness = [2 * (to_edges * (-1 / each)).exp() for each in _EDGE_FRAMES]
+        timing = self.timing_entry(torch.cat([self.timing(timing), *nearness, noise], dim=-1))
         frames = functional.embedding(state, self.state_to_frame(states)) + timing
 
         x = functional.embedding(state[..., FRAMES_PER_STEP // 2 :: FRAMES_PER_STEP], self.state_to_coarse(states))
@@ -154,14 +145,21 @@ class AcousticNetwork(nn.Module):
         x = _regrouped(self.upsample(x), self.fine.width)
         x = x + self.fine_entry(_regrouped(frames, _FINE_FRAMES * _FRAME_WIDTH))
         x = self.fine(x, None if present is None else present[:, ::_FINE_FRAMES])
-        y = _regrouped(self.output(self.norm(x)), sum(_OUTPUT_SIZES))
 
+        # All the outputs are scaled and shifted together, which is much quicker than each by itself.
+        scale = torch.cat([self.cepstrum.spread * gain, self.other_scales] * _FINE_FRAMES)
+        shift = torch.cat([self.cepstrum.mean, self.other_shifts] * _FINE_FRAMES)
+        y = _regrouped(self.output(self.norm(x)) * scale + shift, sum(_OUTPUT_SIZES))
         cepstrum, voicing, odds, phase, jitter = torch.split(y, _OUTPUT_SIZES, dim=-1)
-        share = (2 * odds + self.noise_odds).sigmoid().minimum(self.max_noise)
-        shares = torch.cat([share + _MIN_NOISE_SHARE, 1 + _MIN_PULSE_SHARE - share], dim=-1).log() / 2
-        jitter = (2 * (jitter + _JITTER_ODDS).sigmoid()).minimum(self.max_jitter)
-        excitation = torch.cat([shares, phase, jitter], dim=-1)
-        return Filters(cepstrum * self.cepstrum.spread + self.cepstrum.mean, (3 * voicing).sigmoid(), excitation)
+        share = odds.sigmoid().minimum(self.max_noise)
+        shares = [0.5 * each.log() for each in (share + _MIN_NOISE_SHARE, 1 + _MIN_PULSE_SHARE - share)]
+        jitter = (2 * jitter.sigmoid()).minimum(self.max_jitter)
+        return Filters(cepstrum, voicing.sigmoid(), torch.cat([*shares, phase, jitter], dim=-1))
+
+
+def _constant(values: ArrayLike) -> Tensor:
+    """A buffer that is not stored with the weights."""
+    return nn.Buffer(torch.tensor(np.asarray(values, np.float32)), persistent=False)
 
 
 def _regrouped(steps: Tensor, size: int) -> Tensor:

@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
 from typing import Any
@@ -14,12 +14,9 @@ from onnx import helper, numpy_helper
 from torch import Tensor, nn
 
 from tts_app.numerics.network import Network
+from tts_app.training.networks.quantization import LARGE, input_ranges, quantized
 
 _OPSET, _IR_VERSION = 18, 10  # what the oldest onnxruntime that we support can read
-_LARGE = 2048  # weights; a smaller tensor stays in float32
-# Without VNNI, x86 adds two products of an unsigned and a signed byte in 16 bits, where 2 * 255 * 64 just fits.
-_LARGEST_WEIGHT = 64
-_LARGEST_EMBEDDING = 127
 
 
 def export(
@@ -29,21 +26,24 @@ def export(
     *,
     quantize: bool = False,
     keep_float: Collection[str] = (),
+    calibration: Iterable[Mapping[str, Any]] = (),
 ) -> Network:
     """`inputs` are example arrays for `forward`, by name, and `dynamic_axes` gives the axis of each that may vary.
     In the examples, those axes must be longer than 1.
 
     Large tensors are stored in float16, and run in float32. With `quantize`, large Linear and Embedding layers are
     stored and run in 8 bits, except those in the submodules that `keep_float` names. A quantised layer scales its
-    whole input by the largest value in it, so run one sequence at a time.
+    whole input by the largest value in it, so run one sequence at a time. ResidualBlocks run faster with fixed scales,
+    for which `calibration` must have inputs of every kind that the network will meet.
     """
     module = deepcopy(module).cpu().eval()
     if quantize:
-        _quantize(module, {layer for name in keep_float for layer in module.get_submodule(name).modules()})
+        ranges = input_ranges(module, map(_tensors, calibration))
+        module = quantized(module, [module.get_submodule(name) for name in keep_float], ranges)
     with _quiet():
         program = torch.onnx.export(
             module,
-            kwargs={name: torch.tensor(np.asarray(value)) for name, value in inputs.items()},
+            kwargs=_tensors(inputs),
             dynamic_shapes={
                 name: {dynamic_axes[name]: torch.export.Dim.DYNAMIC} if name in dynamic_axes else None
                 for name in inputs
@@ -61,44 +61,15 @@ def export(
     return Network.from_bytes(model.SerializeToString())
 
 
-def _quantize(module: nn.Module, kept: Collection[nn.Module]) -> None:
-    for name, layer in list(module.named_modules()):
-        if isinstance(layer, nn.Linear | nn.Embedding) and layer.weight.numel() >= _LARGE and layer not in kept:
-            module.set_submodule(name, _Int8Linear(layer) if isinstance(layer, nn.Linear) else _Int8Embedding(layer))
-
-
-class _Int8Linear(nn.Module):
-    """Dynamic quantisation: the weights have a scale for each output, and the input is quantised as it arrives."""
-
-    def __init__(self, layer: nn.Linear) -> None:
-        super().__init__()
-        weight = layer.weight.detach().T.contiguous()
-        self.scale = nn.Buffer(weight.abs().amax(dim=0).clamp(min=1e-12) / _LARGEST_WEIGHT)
-        self.weight = nn.Buffer((weight / self.scale).round().to(torch.int8))
-        self.bias = layer.bias
-
-    def forward(self, x: Tensor) -> Tensor:
-        inputs, shape = (x, self.weight, self.scale, None, self.bias), (*x.shape[:-1], len(self.scale))
-        return torch.onnx.ops.symbolic(
-            "com.microsoft::DynamicQuantizeMatMul", inputs, dtype=x.dtype, shape=shape, version=1
-        )
-
-
-class _Int8Embedding(nn.Module):
-    def __init__(self, layer: nn.Embedding) -> None:
-        super().__init__()
-        self.scale = max(float(layer.weight.detach().abs().max()), 1e-12) / _LARGEST_EMBEDDING
-        self.weight = nn.Buffer((layer.weight.detach() / self.scale).round().to(torch.int8))
-
-    def forward(self, indices: Tensor) -> Tensor:
-        return nn.functional.embedding(indices, self.weight).float() * self.scale
+def _tensors(inputs: Mapping[str, Any]) -> dict[str, Tensor]:
+    return {name: torch.tensor(np.asarray(value)) for name, value in inputs.items()}
 
 
 def _store_in_float16(graph: onnx.GraphProto) -> None:
     """onnxruntime casts them back once, as it loads the graph."""
     for tensor in graph.initializer:
         values, name = numpy_helper.to_array(tensor), tensor.name
-        if values.dtype == np.float32 and values.size >= _LARGE and np.abs(values).max() <= np.finfo(np.float16).max:
+        if values.dtype == np.float32 and values.size >= LARGE and np.abs(values).max() <= np.finfo(np.float16).max:
             tensor.CopyFrom(numpy_helper.from_array(values.astype(np.float16), f"{name}.float16"))
             graph.node.insert(0, helper.make_node("Cast", [tensor.name], [name], to=onnx.TensorProto.FLOAT))
 

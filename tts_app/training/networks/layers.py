@@ -1,6 +1,7 @@
-"""Layers that several networks share."""
+"""Convolutional layers, for the networks to share."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -24,6 +25,28 @@ class ConvolutionStack(nn.Module):
         for d, layer in zip(self.dilations, self.layers, strict=True):
             x = x if present is None else x * present
             x = x + self.dropout(layer(taps(x, d)).relu())
+        return x
+
+
+class ResidualBlocks(nn.Module):
+    """Each block adds a dilated convolution and a pointwise one, both written as linear layers."""
+
+    def __init__(self, width: int, dilations: Sequence[int], dropout: float = 0.0) -> None:
+        super().__init__()
+        self.width, self.dilations = width, tuple(dilations)
+        self.norms = nn.ModuleList(nn.LayerNorm(width) for _ in dilations)
+        self.dilated = nn.ModuleList(nn.Linear(3 * width, width) for _ in dilations)
+        self.pointwise = nn.ModuleList(nn.Linear(width, width) for _ in dilations)
+        self.dropout = nn.Dropout(dropout)
+
+    def parts(self) -> Iterator[tuple[int, Any, Any, Any]]:
+        """Each block's dilation and its three layers."""
+        return zip(self.dilations, self.norms, self.dilated, self.pointwise, strict=True)
+
+    def forward(self, x: Tensor, present: Tensor | None) -> Tensor:
+        for d, norm, dilated, pointwise in self.parts():
+            y = norm(x) if present is None else norm(x) * present
+            x = x + pointwise(self.dropout(dilated(taps(y, d)).relu()))
         return x
 
 
