@@ -25,7 +25,7 @@ from tts_app.core.inventory import INITIALS, PITCHED_INITIALS
 from tts_app.core.npz import stored
 from tts_app.core.plan import PlannedSyllable
 from tts_app.numerics.network import Network
-from tts_app.numerics.rows import interpolate, interpolate_each
+from tts_app.numerics.rows import interpolate_each
 
 _FADE = np.log([0.1, 0.35, 0.7])  # the amplitude of the frames beside a silence
 # For each initial and state, the probability above which a frame is voiced. Pitch trackers miss creak and lose a faint
@@ -122,8 +122,11 @@ def final_frames(layout: Layout, generated: Generated, energy: Floats, lengths: 
     log_f0 = layout.log_f0
     if lengths.sum() < len(log_f0):
         positions = resampling_positions(layout.durations, lengths)
-        log_f0, cepstrum, aperiodicity = interpolate_each([log_f0, cepstrum, aperiodicity], positions)
-        excitation = None if excitation is None else interpolate(excitation, positions)
+        if excitation is None:
+            log_f0, cepstrum, aperiodicity = interpolate_each([log_f0, cepstrum, aperiodicity], positions)
+        else:
+            log_f0, cepstrum, excitation = interpolate_each([log_f0, cepstrum, excitation], positions)
+            aperiodicity = aperiodicity[: len(positions)]  # it has no bands
         voiced = voiced[np.rint(positions).astype(int)]
     return Frames(with_a_period_each(np.exp(log_f0) * voiced, lengths), cepstrum, aperiodicity, excitation)
 

@@ -12,7 +12,7 @@ from tts_app.acoustic.features import DISTINCT_STATES, ENDING_STATES, FEATURE_VA
 from tts_app.acoustic.network import FRAMES_PER_STEP
 from tts_app.core.arrays import Floats
 from tts_app.core.frames import CEPSTRUM_SIZE, KNOTS
-from tts_app.training.networks.layers import ResidualBlocks
+from tts_app.training.networks.layers import ResidualBlocks, ScaledLinear
 
 # The width and the dilations of each part.
 _ENCODER = 192, (1, 3)  # a step is a state
@@ -83,7 +83,7 @@ class AcousticNetwork(nn.Module):
         self.upsample = nn.Linear(self.coarse.width, FRAMES_PER_STEP // _FINE_FRAMES * self.fine.width)
         self.fine_entry = nn.Linear(_FINE_FRAMES * _FRAME_WIDTH, self.fine.width)
         self.norm = nn.LayerNorm(self.fine.width)
-        self.output = nn.Linear(self.fine.width, _FINE_FRAMES * sum(_OUTPUT_SIZES))
+        self.output = ScaledLinear(self.fine.width, _FINE_FRAMES * sum(_OUTPUT_SIZES))
         noise_odds, max_noise, max_jitter = (np.interp(KNOTS, *each) for each in (_NOISE_ODDS, _MAX_NOISE, _MAX_JITTER))
         self.max_noise, self.max_jitter = _constant(max_noise), _constant(max_jitter)
         self.other_scales = _constant(np.repeat(_OTHER_SCALES, _OUTPUT_SIZES[1:]))
@@ -146,10 +146,9 @@ class AcousticNetwork(nn.Module):
         x = x + self.fine_entry(_regrouped(frames, _FINE_FRAMES * _FRAME_WIDTH))
         x = self.fine(x, None if present is None else present[:, ::_FINE_FRAMES])
 
-        # All the outputs are scaled and shifted together, which is much quicker than each by itself.
         scale = torch.cat([self.cepstrum.spread * gain, self.other_scales] * _FINE_FRAMES)
         shift = torch.cat([self.cepstrum.mean, self.other_shifts] * _FINE_FRAMES)
-        y = _regrouped(self.output(self.norm(x)) * scale + shift, sum(_OUTPUT_SIZES))
+        y = _regrouped(self.output(self.norm(x), scale, shift), sum(_OUTPUT_SIZES))
         cepstrum, voicing, odds, phase, jitter = torch.split(y, _OUTPUT_SIZES, dim=-1)
         share = odds.sigmoid().minimum(self.max_noise)
         shares = [0.5 * each.log() for each in (share + _MIN_NOISE_SHARE, 1 + _MIN_PULSE_SHARE - share)]

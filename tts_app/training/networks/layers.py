@@ -1,4 +1,4 @@
-"""Convolutional layers, for the networks to share."""
+"""Layers for the networks to share."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -6,6 +6,16 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
+
+
+class ScaledLinear(nn.Linear):
+    """A linear layer whose outputs are scaled and shifted by constants. In 8 bits, they become part of its product."""
+
+    def __init__(self, inputs: int, outputs: int) -> None:
+        super().__init__(inputs, outputs)  # always with a bias, to hold the shift
+
+    def forward(self, input: Tensor, scale: Tensor | float = 1.0, shift: Tensor | float = 0.0) -> Tensor:
+        return super().forward(input) * scale + shift
 
 
 class ConvolutionStack(nn.Module):

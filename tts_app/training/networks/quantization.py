@@ -56,8 +56,10 @@ class _Int8Linear(nn.Module):
         self.weight = nn.Buffer((weight / self.scale).round().to(torch.int8))
         self.bias = layer.bias
 
-    def forward(self, x: Tensor) -> Tensor:
-        inputs, shape = (x, self.weight, self.scale, None, self.bias), (*x.shape[:-1], len(self.scale))
+    def forward(self, x: Tensor, scale: Tensor | float = 1.0, shift: Tensor | float = 0.0) -> Tensor:
+        """`scale` and `shift` are a ScaledLinear's."""
+        bias = None if self.bias is None else self.bias * scale + shift
+        inputs, shape = (x, self.weight, self.scale * scale, None, bias), (*x.shape[:-1], len(self.scale))
         return symbolic("com.microsoft::DynamicQuantizeMatMul", inputs, dtype=x.dtype, shape=shape, version=1)
 
 
