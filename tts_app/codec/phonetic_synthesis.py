@@ -1,7 +1,7 @@
 """The phonetic vocoder's decoder: a voice's HMMs, driven by a Transcription's state durations, pitch and energy.
 
-The excitation mixes pulses with noise in each band as the HMMs say, and a postfilter sharpens the formants (Eq 8 of
-the paper that phonetic_codec.py cites).
+The excitation mixes pulses with noise in each band as the voice says. The formants are sharpened by its network, or by
+a postfilter (Eq 8 of the paper that phonetic_codec.py cites).
 """
 
 from collections.abc import Sequence
@@ -61,6 +61,8 @@ class PhoneticSource:
         frames = final_frames(layout, acoustic.generate(layout), np.array([s.energy for s in phrase]), lengths)
         slots = np.minimum(np.rint(self._steps(rows, lengths) / SLOT).astype(int), len(self.decoded.pitch) - 1)
         f0 = np.where(np.isnan(self.decoded.pitch[slots]), 0, frames.f0)
+        if frames.excitation is not None:  # the network that gave it has sharpened the formants already
+            return replace(frames, f0=f0)
         return replace(frames, f0=f0, cepstrum=postfiltered(frames.cepstrum, WARP, _POSTFILTER))
 
     @cached_property
