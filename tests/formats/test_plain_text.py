@@ -1,5 +1,3 @@
-import sys
-
 import pytest
 
 from tests.support import PARAGRAPH
@@ -99,8 +97,3 @@ def test_what_is_not_text_is_named(data, message):
 def test_an_unknown_encoding_is_refused(name):
     with pytest.raises(TTSError, match="unknown encoding"):
         decode_text(b"text", "it", name)
-
-
-def test_chinese_in_utf_8_is_read_without_loading_the_detector(monkeypatch):
-    monkeypatch.setitem(sys.modules, "chardet", None)
-    assert decode_text(f"\ufeff{PARAGRAPH}".encode(), "it") == PARAGRAPH

@@ -3,7 +3,6 @@
 import codecs
 import os
 import re
-from contextlib import suppress
 from pathlib import Path
 
 from tts_app.core.errors import Message, TTSError, UnreadableTextWarning, quoted, warn
@@ -21,7 +20,6 @@ MAX_DEPTH = 200  # of nested elements
 _ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "gb18030", "big5hkscs")
 _SUPERSETS = {"gb2312": "gb18030", "gbk": "gb18030", "big5": "cp950"}  # such files often use later additions
 _MIN_CONFIDENCE = 0.025  # of chardet's guess; 30 characters of Chinese score higher
-_CHINESE = re.compile("[\u4e00-\u9fff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")  # not ^Z or ESC, which turn up in some text files
 _MAX_DAMAGED_SHARE = 0.02  # of the characters outside ASCII
 
@@ -85,10 +83,7 @@ def decode_with_replacement(data: bytes, source: Source, encoding: str | None = 
 
 
 def _detect_encoding(data: bytes, source: Source) -> str:
-    with suppress(UnicodeDecodeError):
-        if _CHINESE.search(text := data.decode()) and not _CONTROL.search(text):
-            return "utf-8"  # most files. chardet would agree, but it takes 30 MB and is slow to import
-    import chardet
+    import chardet  # slow to import
 
     found = chardet.detect(data, max_bytes=MAX_TEXT_BYTES, include_encodings=_ENCODINGS, no_match_encoding="utf-8")
     encoding = found["encoding"]
