@@ -48,15 +48,17 @@ def corpus(synthesizer, hmms, tmp_path_factory):
 
 
 def fit(hmms, corpora, steps, cache):
-    from tts_app.training.acoustic_network import fit_network
+    from tts_app.training.acoustic_network import NetworkTraining, fit_network
     from tts_app.training.networks.acoustic_trainer import Schedule
     from tts_app.training.runner import Runner
 
-    return replace(hmms, network=fit_network(hmms, corpora, Schedule(*steps), Runner(cache, jobs=1), "key"))
+    training = NetworkTraining(Schedule(*steps))
+    return replace(hmms, network=fit_network(hmms, corpora, training, Runner(cache, jobs=1), "key"))
 
 
 def test_the_network_learns_what_the_hmms_cannot_see_and_the_noise_that_only_the_sound_shows(hmms, corpus, tmp_path):
-    trained, phrases = fit(hmms, corpus[:1], (110, 50, 0), tmp_path), list(recorded_phrases(hmms.spectrum, corpus[1]))
+    trained = fit(hmms, corpus[:1], (110, 50, 0), tmp_path)
+    phrases = list(recorded_phrases(hmms.spectrum, corpus[1]))
     made = [trained.generate(layout) for layout, _ in phrases]
     voiced = np.concatenate([frames.f0 > 0 for _, frames in phrases])
     assert (np.concatenate([each.voiced for each in made]) == voiced).mean() > 0.9
@@ -96,6 +98,25 @@ def test_a_stopped_run_resumes_and_gives_the_same_network(hmms, corpus, tmp_path
     assert resumed.network.graph.tobytes() == whole.network.graph.tobytes()
 
 
+def test_only_fast_changes_in_the_low_harmonics_are_flutter():
+    import torch
+
+    from tts_app.training.networks.acoustic import Filters
+    from tts_app.training.networks.acoustic_trainer import flutter
+
+    frames = torch.arange(50)
+
+    def of(level=0, row=2, hertz=500, radians_a_frame=0, voicing=1.0):
+        cepstrum, excitation = torch.zeros(1, 50, 40), torch.zeros(1, 50, 4, len(KNOTS))
+        cepstrum[0, :, 0], excitation[0, :, row, KNOTS.index(hertz)] = level, radians_a_frame * frames
+        return flutter(Filters(cepstrum, torch.full((1, 50, 1), voicing), excitation.flatten(2)))
+
+    assert of(radians_a_frame=2) > of(radians_a_frame=-0.5) > 0
+    assert of(radians_a_frame=0.1) == of(hertz=3000, radians_a_frame=2) == of(row=1, radians_a_frame=2) == 0
+    assert of(level=0.5 * (frames % 2)) > of(level=0.5 * frames) == 0
+    assert of(level=0.5 * (frames % 2), radians_a_frame=2, voicing=0.0) == 0
+
+
 def test_the_network_speaks_as_it_trains_but_for_its_sharper_formants(synthesizer, hmms):
     import torch
 
@@ -113,7 +134,7 @@ def test_the_network_speaks_as_it_trains_but_for_its_sharper_formants(synthesize
     with torch.no_grad():
         trained = network.on_batch(means, contexts, torch.zeros(1, 50).long(), torch.ones(1, 50).bool(), state, timing)
         spoken = network(means[0], contexts[0], state[0], timing[0])
-    mean, gain = network.cepstrum.mean, torch.tensor([1, 1, *[1.2] * 38])
+    mean, gain = network.cepstrum.mean, 1 + torch.tensor([0, 0, *[0.2] * 38]) * trained.voicing
     expected = mean + gain * (trained.cepstrum - mean), trained.voicing, trained.excitation
     cepstrum, voicing, _, excitation = run_network(export_network(network, hmms), hmms.spectrum, layout)
     for exact, rounded, wanted in zip(spoken, (cepstrum, voicing, excitation), expected, strict=True):

@@ -118,10 +118,11 @@ def test_the_tiny_voice_learns_its_teachers_pauses_and_says_so(trained, synthesi
 
 
 def test_a_voice_gets_a_network_once_it_has_enough_speech(trained, corpus, cache, tmp_path, monkeypatch):
+    from tts_app.training.acoustic_network import NetworkTraining
     from tts_app.training.networks.acoustic_trainer import Schedule
 
     monkeypatch.setattr("tts_app.training.train.MIN_NETWORK_FRAMES", 10_000)
-    monkeypatch.setattr("tts_app.training.train.Schedule", lambda: Schedule(20, 2, 2))
+    monkeypatch.setattr("tts_app.training.train.NetworkTraining", lambda: NetworkTraining(Schedule(20, 2, 2)))
     assert main(["train", str(corpus), "-o", str(tmp_path / "voice"), "--cache", str(cache), "--jobs", "1"]) == 0
     assert Voice.load(trained).acoustic.network is None and Voice.load(tmp_path / "voice").acoustic.network
     assert 0.03 < Synthesizer(tmp_path / "voice").say(TEXTS[0]).samples.std() < 0.2

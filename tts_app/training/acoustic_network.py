@@ -1,7 +1,7 @@
 """Trains a voice's acoustic network: prepares its phrases, runs the stages with checkpoints, and exports it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -41,6 +41,17 @@ class NetworkCorpus:
     audio: Sequence[tuple[Path, float]] = ()  # each example's file, and the gain that takes it to the example's level
 
 
+@dataclass(frozen=True)
+class NetworkTraining:
+    """How a voice's network is trained. Only the shipped voices' recipe changes it."""
+
+    schedule: Schedule = field(default_factory=Schedule)
+    long_syllables: Sequence[Sequence[Recording]] = ()  # more speakers' recordings, from which only the network learns
+
+    def cache_key(self) -> object:
+        return self.schedule, [[each.clip.digest for each in group] for group in self.long_syllables]
+
+
 def other_corpus(prosody: ProsodyModel, hmms: AcousticModel, recordings: Sequence[Recording]) -> NetworkCorpus:
     """Another speaker's recordings, labelled by the voice's models."""
     examples = list(map(Recording.example, recordings, label_breaks(prosody, recordings)[0]))
@@ -48,12 +59,12 @@ def other_corpus(prosody: ProsodyModel, hmms: AcousticModel, recordings: Sequenc
 
 
 def fit_network(
-    hmms: AcousticModel, corpora: Sequence[NetworkCorpus], schedule: Schedule, runner: Runner, key: object
+    hmms: AcousticModel, corpora: Sequence[NetworkCorpus], training: NetworkTraining, runner: Runner, key: object
 ) -> Network:
     """The first corpus is the voice's, and only it needs audio. The others teach only how spectra move."""
     with reproducible():
-        trainer = _trainer(hmms, corpora, runner)
-    checkpoint, total = runner.checkpoint("Network checkpoint", key), schedule.total
+        trainer = _trainer(hmms, corpora, training.schedule, runner)
+    checkpoint, total = runner.checkpoint("Network checkpoint", (key, training.cache_key())), training.schedule.total
     done, state = checkpoint.load() or (0, None)
     if state:
         trainer.restore(state)
@@ -62,10 +73,10 @@ def fit_network(
     for first in range(done, total, CHECKPOINT_STEPS):
         with reproducible(first + 1), low_precision():  # so that a resumed run draws the same batches
             for _, step in zip(range(CHECKPOINT_STEPS), steps, strict=False):
-                trainer.step(*schedule.at(step))
+                trainer.step(step)
         checkpoint.save((min(first + CHECKPOINT_STEPS, total), trainer.snapshot()))
     next(steps, None)
-    return export_network(trainer.network, hmms)
+    return export_network(trainer.average, hmms)
 
 
 def export_network(network: AcousticNetwork, hmms: AcousticModel) -> Network:
@@ -87,7 +98,9 @@ def _calibration_phrases(hmms: AcousticModel) -> Iterator[Layout]:
         yield Layout.of(readings, features, durations, pitch)
 
 
-def _trainer(hmms: AcousticModel, corpora: Sequence[NetworkCorpus], runner: Runner) -> AcousticTrainer:
+def _trainer(
+    hmms: AcousticModel, corpora: Sequence[NetworkCorpus], schedule: Schedule, runner: Runner
+) -> AcousticTrainer:
     random, total = np.random.default_rng(0), sum(len(each.examples) for each in corpora)
     calls = chain.from_iterable(_calls(corpus, number) for number, corpus in enumerate(corpora))
     phrases = list(chain(*runner.progress("Network phrases", runner.parallel_local(_phrases, calls), total)))
@@ -97,7 +110,7 @@ def _trainer(hmms: AcousticModel, corpora: Sequence[NetworkCorpus], runner: Runn
     kinds = own, slow, [each for each in phrases if each.corpus]
     arrays = join_phrases(list(chain(*kinds)))
     borders = arrays["starts"][np.cumsum([0, *map(len, kinds)])]
-    return AcousticTrainer(arrays, np.vstack([each.spectrum.mean for each in corpora]), borders)
+    return AcousticTrainer(arrays, np.vstack([each.spectrum.mean for each in corpora]), borders, schedule)
 
 
 def _calls(corpus: NetworkCorpus, number: int) -> Iterator[tuple[Any, ...]]:

@@ -10,7 +10,7 @@ Spectra    clusters and trains the HMMs on the voice's own clips (acoustic.py).
 Network    trains the acoustic network, if there are 15 minutes of speech without its pauses (acoustic_network.py).
 Units      with --units, stores the syllables and grows the trees that choose among them (units.py).
 
-Each clip's analysis, and each other step but Units, is cached when it finishes, and the network as it trains. So an
+Each clip's analysis, and each step up to Spectra, is cached when it finishes, and the network as it trains. So an
 interrupted run resumes.
 """
 
@@ -26,14 +26,12 @@ import numpy as np
 from tts_app.acoustic.units import Units
 from tts_app.core.frames import FRAME_RATE
 from tts_app.core.plan import BREAK_NAMES, join_plans
-from tts_app.numerics.network import Network
 from tts_app.prosody.values import Measured, normalize_loudness
 from tts_app.training.acoustic import Example, fit_acoustic_model
-from tts_app.training.acoustic_network import NetworkCorpus, fit_network, other_corpus
+from tts_app.training.acoustic_network import NetworkCorpus, NetworkTraining, fit_network, other_corpus
 from tts_app.training.aligner import shipped_aligner
 from tts_app.training.corpus import Clip, check_enough, select_clips
 from tts_app.training.layouts import corpus_name
-from tts_app.training.networks.acoustic_trainer import Schedule
 from tts_app.training.pause_report import describe_pauses, pause_summary
 from tts_app.training.prosody import RateSource, TrainedProsody, rate_source, train_prosody
 from tts_app.training.recordings import (
@@ -56,7 +54,7 @@ from tts_app.voice.voice import Voice
 _ALIGNMENT_VERSION = 1
 _PROSODY_VERSION = 3
 _ACOUSTIC_VERSION = 2
-_NETWORK_VERSION = 1
+_NETWORK_VERSION = 2
 
 MIN_NETWORK_FRAMES = 15 * 60 * FRAME_RATE  # of speech; a voice trained on less has no network
 
@@ -73,13 +71,12 @@ def train_voice(
     synthetic: bool | None = None,
     units: bool = False,
     limit: int | None = None,
-    schedule: Schedule | None = None,
-    long_syllables: Sequence[Sequence[Recording]] = (),
+    network: NetworkTraining | None = None,
 ) -> Voice:
     """Train the voice of `speaker`, or of the first corpus's main speaker. The other speakers train only prosody.
 
     With `units`, the voice plans with the hybrid model and speaks by unit selection. `limit` is the most rows to
-    take from each corpus. `long_syllables` are more speakers' recordings, from which only the network learns.
+    take from each corpus.
     """
     corpus, speaker = select_clips(folders, speaker, skip_bad_rows, runner, limit)
     rows = [(clip.digest, clip.speaker, clip.utterance) for clip in corpus.clips]
@@ -99,15 +96,12 @@ def train_voice(
     key = (key, _ACOUSTIC_VERSION)
     acoustic = runner.step("Spectra", key, lambda: fit_acoustic_model(examples, partial(runner.progress, "HMM rounds")))
 
-    def train_network(schedule: Schedule) -> Network:
-        first = NetworkCorpus(acoustic.spectrum, examples, [(each.clip.audio, each.gain) for each in own])
-        others = [other_corpus(prosody.model, acoustic, each) for each in long_syllables]
-        return fit_network(acoustic, [first, *others], schedule, runner, key)
-
     if sum(len(example.spoken()) for example in examples) >= MIN_NETWORK_FRAMES:
-        schedule = schedule or Schedule()
-        key = (key, _NETWORK_VERSION, schedule, [[each.clip.digest for each in group] for group in long_syllables])
-        acoustic = replace(acoustic, network=runner.step("Network", key, partial(train_network, schedule)))
+        runner.log("Network...")
+        training = network or NetworkTraining()
+        first = NetworkCorpus(acoustic.spectrum, examples, [(each.clip.audio, each.gain) for each in own])
+        corpora = [first, *(other_corpus(prosody.model, acoustic, each) for each in training.long_syllables)]
+        acoustic = replace(acoustic, network=fit_network(acoustic, corpora, training, runner, (key, _NETWORK_VERSION)))
     else:
         runner.log(f"Network: none, because it needs {MIN_NETWORK_FRAMES // FRAME_RATE // 60} minutes of speech")
 

@@ -7,6 +7,7 @@ Slowed phrases have no waveform to be compared with, but the critics judge them 
 """
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from dataclasses import dataclass
 from enum import IntEnum
 from io import BytesIO
@@ -19,7 +20,8 @@ from torch.nn import functional
 from tts_app.acoustic.features import SYLLABLE_STATES
 from tts_app.acoustic.network import FRAMES_PER_STEP
 from tts_app.core.arrays import Floats
-from tts_app.core.frames import CEPSTRUM_SIZE, HOP
+from tts_app.core.frames import CEPSTRUM_SIZE, HOP, KNOTS, SAMPLE_RATE, WARP
+from tts_app.numerics.cepstrum import warped
 from tts_app.training.networks.acoustic import AcousticNetwork, Filters
 from tts_app.training.networks.critics import Critics
 from tts_app.training.networks.fitting import Muon, split_for_muon
@@ -28,15 +30,21 @@ from tts_app.training.networks.vocoder import DifferentiableVocoder, Pulses
 from tts_app.vocoder import NETWORK_RINGING
 
 _ROW_FRAMES = 320
-_ROWS = (5, 2, 1)  # of a batch: the voice's recordings, those slowed, and other corpora
-_VOCODED_ROWS, _VOCODED_FRAMES = 6, 128  # the first rows, and the middle of each
-_CRITIC_SAMPLES = 64 * HOP  # what the critics hear of those: they cost most of a step
+_VOCODED_FRAMES = 128  # the middle of a row
 _SILENT_GAIN = -20.0  # log amplitude, between phrases
 
-_LOSS_WEIGHTS = {"cepstrum": 0.5, "voicing": 0.2, "mel": 1.0, "ripple": 0.01, "adversarial": 0.15, "matching": 0.3}
+_LOSS_WEIGHTS = {
+    "cepstrum": 0.5, "voicing": 0.2, "mel": 1.0, "ripple": 0.01, "flutter": 1.0, "adversarial": 0.15, "matching": 0.3,
+}  # fmt: skip
+_PITCH_KNOTS = slice(KNOTS.index(250), KNOTS.index(1500) + 1)  # where the harmonics that carry pitch lie
+_PITCH_ANGLES = warped(np.array(KNOTS[_PITCH_KNOTS]) * (2 * np.pi / SAMPLE_RATE), WARP)
+_TO_PITCH_KNOTS = np.cos(np.outer(np.arange(CEPSTRUM_SIZE), _PITCH_ANGLES))  # from a cepstrum to log amplitude
+_FREE_RIPPLE = 0.2  # in the second difference of log amplitude
+_FREE_PHASE_CHANGE = 0.2  # radians a frame, which moves a harmonic by 6 Hz
 _FIRST_RATE, _LATER_RATE = 3e-3, 1e-3  # of learning: at the start, and from the second stage
 _WARM_UP_STEPS = 100
 _LARGEST_GRADIENT = 1.0
+_AVERAGED_SHARE = 0.25  # of the steps with critics: the time constant of the weights' moving average
 
 
 class Stage(IntEnum):
@@ -47,11 +55,15 @@ class Stage(IntEnum):
 
 @dataclass(frozen=True)
 class Schedule:
-    """The steps of each Stage."""
+    """The steps of each Stage, and the size of a step. The critics cost most of one."""
 
     frames: int = 4000
     mel: int = 200
     critics: int = 2300
+    rows: tuple[int, int, int] = (5, 2, 1)  # of a batch: the voice's recordings, those slowed, and other corpora
+    vocoded_rows: int = 6  # the first ones
+    critic_frames: int = 64  # what the critics hear of each
+    critic_width: int = 16
 
     @property
     def total(self) -> int:
@@ -67,29 +79,36 @@ class Schedule:
 
 
 class AcousticTrainer:
-    def __init__(self, arrays: Mapping[str, np.ndarray], means: Floats, borders: Sequence[int]) -> None:
+    def __init__(
+        self, arrays: Mapping[str, np.ndarray], means: Floats, borders: Sequence[int], schedule: Schedule
+    ) -> None:
         """`arrays` are from `join_phrases`, and `borders` are the frames that bound the three kinds of phrase."""
         spoken = np.flatnonzero(arrays["is_frame"][: borders[2]])[::7]
         samples = means[arrays["leaves"][arrays["state"][spoken]]], arrays["timing"][spoken], arrays["cepstrum"][spoken]
-        self.network, self._critics = AcousticNetwork(*samples, int(arrays["corpus"].max()) + 1), Critics()
+        self.network = AcousticNetwork(*samples, int(arrays["corpus"].max()) + 1)
+        self.average = deepcopy(self.network)  # the one to speak with: the weights circle as the critics chase them
+        self._schedule, self._critics = schedule, Critics(schedule.critic_width)
         self._vocoder, self._mel = DifferentiableVocoder(), MelDistance()
         self._data = {name: torch.from_numpy(each) for name, each in {**arrays, "means": means}.items()}
-        kinds = np.repeat(np.arange(3), _ROWS) % (3 if borders[3] > borders[2] else 2)
+        kinds = np.repeat(np.arange(3), schedule.rows) % (3 if borders[3] > borders[2] else 2)
         self._lowest, self._highest = (torch.tensor(np.array(borders)[each]) for each in (kinds, kinds + 1))
 
         blocks = nn.ModuleList([self.network.encoder, self.network.coarse, self.network.fine])
         hidden, others = split_for_muon(self.network, blocks)
         self._optimizers = [Muon(hidden, {"lr": 0.0}), _adam(others), _adam(list(self._critics.parameters()))]
 
-    def step(self, stage: Stage, rate: float, critic_rate: float) -> dict[str, float]:
+    def step(self, number: int) -> dict[str, float]:
         """Updates the weights from one random batch, and returns the losses."""
+        stage, rate, critic_rate = self._schedule.at(number)
         room = self._highest - self._lowest - _ROW_FRAMES
         first = self._lowest + (torch.rand(len(room), dtype=torch.float64) * room).long()
         frames = (first - first % FRAMES_PER_STEP)[:, None] + torch.arange(_ROW_FRAMES)
         filters = self.filters(frames)
         losses = self.frame_losses(filters, frames)
         if stage > Stage.FRAMES:
-            losses |= {"ripple": _ripple(filters)} | self._sound_losses(filters, frames, stage == Stage.CRITICS)
+            ripple = _ripple(torch.cat([4 * filters.cepstrum, filters.excitation], dim=-1)).mean()
+            losses |= {"ripple": ripple, "flutter": flutter(filters)}
+            losses |= self._sound_losses(filters, frames, stage == Stage.CRITICS)
         loss = torch.stack([_LOSS_WEIGHTS[name] * each for name, each in losses.items()]).sum()
         torch.autograd.backward(loss, inputs=list(self.network.parameters()))
         nn.utils.clip_grad_norm_(self.network.parameters(), _LARGEST_GRADIENT)
@@ -97,6 +116,9 @@ class AcousticTrainer:
             optimizer.param_groups[0]["lr"] = each
             optimizer.step()
             optimizer.zero_grad()
+        memory = _AVERAGED_SHARE * self._schedule.critics if stage == Stage.CRITICS else 0
+        for mean, weight in zip(self.average.parameters(), self.network.parameters(), strict=True):
+            mean.detach().lerp_(weight.detach(), 1 / (1 + memory))
         return {name: each.item() for name, each in losses.items()}
 
     def snapshot(self) -> bytes:
@@ -110,7 +132,7 @@ class AcousticTrainer:
 
     @property
     def _stateful(self) -> list[nn.Module | torch.optim.Optimizer]:
-        return [self.network, self._critics, *self._optimizers]
+        return [self.network, self.average, self._critics, *self._optimizers]
 
     def filters(self, frames: Tensor) -> Filters:
         """The network's output for rows of consecutive frames."""
@@ -132,13 +154,14 @@ class AcousticTrainer:
 
     def _sound_losses(self, filters: Filters, frames: Tensor, with_critics: bool) -> dict[str, Tensor]:
         middle = slice((_ROW_FRAMES - _VOCODED_FRAMES) // 2, (_ROW_FRAMES + _VOCODED_FRAMES) // 2)
-        filters, frames = Filters(*(each[:_VOCODED_ROWS, middle] for each in filters)), frames[:_VOCODED_ROWS, middle]
+        rows = slice(self._schedule.vocoded_rows)
+        filters, frames = Filters(*(each[rows, middle] for each in filters)), frames[rows, middle]
         settled = torch.arange(NETWORK_RINGING, _VOCODED_FRAMES * HOP)  # the start lacks earlier pulses' ringing
         sound = self._sound(filters, frames)[:, NETWORK_RINGING:]
-        recorded = self._data["samples"][frames[: _ROWS[0], :1] * HOP + settled].float()
+        recorded = self._data["samples"][frames[: self._schedule.rows[0], :1] * HOP + settled].float()
         losses = {"mel": self._mel(sound[: len(recorded)], recorded)}
         if with_critics:
-            heard = (each[:, -_CRITIC_SAMPLES:] for each in (sound, recorded))
+            heard = (each[:, -self._schedule.critic_frames * HOP :] for each in (sound, recorded))
             critics, losses["adversarial"], losses["matching"] = self._critics(*heard)
             torch.autograd.backward(critics, inputs=list(self._critics.parameters()), retain_graph=True)
         return losses
@@ -160,10 +183,20 @@ class AcousticTrainer:
         return self._vocoder(cepstrum, filters.excitation, voiced, pulses, frames[:, :1])
 
 
-def _ripple(filters: Filters) -> Tensor:
+def _ripple(tracks: Tensor, weights: Tensor | float = 1.0) -> Tensor:
     """The size of any pattern that repeats at each of the network's steps. Left alone it grows, and would hum."""
-    bends = torch.cat([4 * filters.cepstrum, filters.excitation], dim=-1).diff(n=2, dim=1)
-    return bends.unfold(1, FRAMES_PER_STEP, FRAMES_PER_STEP).unfold(1, 4, 4).mean(dim=-1).abs().mean()
+    bends = tracks.diff(n=2, dim=1) * weights
+    return bends.unfold(1, FRAMES_PER_STEP, FRAMES_PER_STEP).unfold(1, 4, 4).mean(dim=-1).abs()
+
+
+def flutter(filters: Filters) -> Tensor:
+    """How far the low harmonics of voiced frames change too fast: in phase, or by a ripple in level. Left alone, the
+    network imitates creak and a room's reverberation so, and the pitch is lost."""
+    voicing = filters.voicing.detach()
+    phases = filters.excitation.unflatten(-1, (4, len(KNOTS)))[..., 2, _PITCH_KNOTS]
+    levels = filters.cepstrum @ torch.tensor(_TO_PITCH_KNOTS, dtype=torch.float32)
+    in_phase = (phases.diff(dim=1).abs() - _FREE_PHASE_CHANGE).relu() * voicing[:, 1:]
+    return in_phase.mean() + (_ripple(levels, voicing[:, 1:-1]) - _FREE_RIPPLE).relu().mean()
 
 
 def _adam(parameters: Sequence[Tensor]) -> torch.optim.Optimizer:

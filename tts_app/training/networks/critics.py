@@ -14,7 +14,6 @@ from torch.nn.utils.parametrizations import weight_norm
 
 from tts_app.training.networks.spectrograms import Spectrogram
 
-_WIDTH = 16
 _CRITIC_WINDOWS = (128, 512, 1024)
 _PERIODS = (2, 3, 5)
 _PRE_EMPHASIS, _WAVEFORM_GAIN = 0.85, 20.0
@@ -63,7 +62,7 @@ class PeriodCritic(nn.Module):
 
 
 class Critics(nn.Module):
-    def __init__(self, width: int = _WIDTH) -> None:
+    def __init__(self, width: int) -> None:
         super().__init__()
         spectral = [SpectrogramCritic(size, width) for size in _CRITIC_WINDOWS]
         self.critics = nn.ModuleList([*spectral, *(PeriodCritic(period, width) for period in _PERIODS)])

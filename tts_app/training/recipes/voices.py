@@ -9,13 +9,17 @@ sentences-slow, syllables, words
                 Long syllables, and those that `sentences` lacks. qing's network learns only their spectra, and is told
                 which corpus each comes from, because they are other speakers' or more coarsely coded.
 
-The shipped qing's network was trained without a 36th of `sentences`, and got its limits on noise and jitter afterwards.
-The shipped ming keeps a network of format 1's design, migrated: on his recordings, this one scores no better.
+qing's network takes several hours. A new run will not match the shipped one, which left out a 36th of `sentences` for
+development, and had no loss for flutter. Its weights are a mean: a quarter from 5,800 steps with the default batch and
+critics, and the rest from two continuations with the larger ones below, one of which gave the critics more weight.
+The shipped ming keeps a network of format 1's design, migrated. On his recordings, this one scores higher only by
+roughening the pitch.
 
 Afterwards, run the tones recipe, scripts/training_picture.py and scripts/rate_samples.py, and update
 docs/measurements.md.
 """
 
+from tts_app.training.acoustic_network import NetworkTraining
 from tts_app.training.networks.acoustic_trainer import Schedule
 from tts_app.training.recipes import output_path, recipe_parser
 from tts_app.training.recordings import read_recordings
@@ -39,7 +43,7 @@ _VOICES = {
     ),
 }
 _LONG_SYLLABLES = {"qing": {"sentences-slow": None, "syllables": None, "words": 2000}}  # the most clips of each
-_SCHEDULES = {"qing": Schedule(7000, 200, 5800)}
+_SCHEDULES = {"qing": Schedule(7000, 200, 8000, rows=(16, 8, 6), vocoded_rows=24, critic_frames=104, critic_width=32)}
 
 
 def main() -> None:
@@ -49,6 +53,10 @@ def main() -> None:
     speech, runner, limit = arguments.data / "speech", Runner(arguments.cache), arguments.limit
     for name in [arguments.voice] if arguments.voice else _VOICES:
         corpora, description, source, synthetic = _VOICES[name]
+        long_syllables = [
+            read_recordings(speech / corpus, "train", runner, limit or most)
+            for corpus, most in _LONG_SYLLABLES.get(name, {}).items()
+        ]
         voice = train_voice(
             [speech / corpus for corpus in corpora],
             runner,
@@ -57,11 +65,7 @@ def main() -> None:
             source=source,
             synthetic=synthetic,
             limit=limit,
-            schedule=_SCHEDULES.get(name),
-            long_syllables=[
-                read_recordings(speech / corpus, "train", runner, limit or most)
-                for corpus, most in _LONG_SYLLABLES.get(name, {}).items()
-            ],
+            network=NetworkTraining(_SCHEDULES.get(name, Schedule()), long_syllables),
         )
         licence = (find_voice(name) / "LICENSE").read_bytes()
         voice.save(output_path(arguments.out, "voices", name), {"LICENSE": licence})
