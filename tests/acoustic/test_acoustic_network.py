@@ -8,12 +8,14 @@ from tests.support import CORPORA, PARAGRAPH, needs_corpora, needs_studio
 from tts_app import Synthesizer
 from tts_app.acoustic.layout import energy_gain
 from tts_app.analysis.pitch import track_pitch
-from tts_app.core.frames import Frames
+from tts_app.core.frames import FRAME_RATE, Frames
 from tts_app.numerics.network import Network
 from tts_app.training.acoustic import recorded_phrases
 from tts_app.vocoder import LEAD, Vocoder
 from tts_app.voice.catalogue import TRAINED_VOICES, find_voice
 from tts_app.voice.voice import Voice
+
+WORDS = "图书馆 喝茶 中国 学习 公园 同学 汽车 飞机 老师 问题 地图 篮球 生活 新年 回来 出门 西瓜 高楼"
 
 
 def errors(acoustic, examples):
@@ -38,6 +40,21 @@ def test_the_pitch_is_heard_however_low_or_slow(name, frames, semitones):
     heard = track_pitch(Vocoder().render(spoken)[LEAD:])[: len(spoken)]
     voiced = spoken.f0 > 65  # the tracker goes no lower
     assert np.mean(np.abs(heard[voiced] / spoken.f0[voiced] - 1) < 0.06) > 0.93
+
+
+@pytest.mark.parametrize(("name", "least", "least_at_end"), [("qing", 0.96, 0.96), ("ming", 0.93, 0.8)])
+def test_the_pitch_of_a_word_is_heard_to_its_end(name, least, least_at_end):
+    """The end of a word shows a learner its rising tone, and is where a network learns to creak."""
+    tts, acoustic, whole, ends = Synthesizer(name), Voice.load(find_voice(name)).acoustic, [], []
+    for word in WORDS.split():
+        phrase = tts.plan(word, words=True).syllables
+        lengths = np.array([round(each.duration * FRAME_RATE) for each in phrase])
+        spoken = acoustic.frames(phrase, lengths)
+        heard = track_pitch(Vocoder().render(spoken)[LEAD:])[: len(spoken)]
+        right = np.where(spoken.f0 > 65, np.abs(heard - spoken.f0) < 0.06 * spoken.f0, np.nan)
+        whole.extend(right)
+        ends.extend(right[-lengths[-1] // 4 :])
+    assert np.nanmean(whole) > least and np.nanmean(ends) > least_at_end
 
 
 @pytest.mark.parametrize("spectrum", ["means", "track"])

@@ -108,10 +108,10 @@ def test_the_warped_filters_keep_each_syllables_power(synthesizer, voice, tmp_pa
 @pytest.mark.parametrize("name", CAST)
 def test_the_pitch_and_loudness_that_are_heard_are_the_plans(synthesizer, name):
     tts = Synthesizer(name)
-    for shift in (-3, 0, 6):
+    for shift, decibels in ((-3, 0.5), (0, 0.5), (6, 1.2)):  # a high voice's few harmonics miss its formants' peaks
         own, bases = (each.say(PARAGRAPH, 5, pitch=shift) for each in (tts, synthesizer))
         assert np.median(pitch_errors(own)) == pytest.approx(np.median(pitch_errors(bases)), abs=0.3)
-        assert level(own) == pytest.approx(level(bases), abs=1)
+        assert level(own) == pytest.approx(level(bases), abs=decibels)
 
 
 def test_the_acoustic_model_sees_the_bases_pitch(voice, synthesizer, tmp_path):
@@ -157,7 +157,7 @@ def test_both_codecs_give_its_timbre_at_the_recordings_pitch(recording, tmp_path
     assert own.plan == bases.plan
     assert np.median(pitch_errors(own)) == pytest.approx(np.median(pitch_errors(bases)), abs=0.3)
     spectra = [signal.welch(each.samples, SAMPLE_RATE) for each in (own, bases)]
-    lowered, usual = (np.average(hertz, weights=power**0.5) for hertz, power in spectra)
+    lowered, usual = (np.average(hertz, weights=power**0.5 * (hertz < 4000)) for hertz, power in spectra)  # formants
     assert lowered < 0.95 * usual
 
 

@@ -28,9 +28,10 @@ _LOG_F0 = 4  # its column of the timing
 _TIMING_SIZE = 6 + 4 * len(_EDGE_FRAMES) + _NOISE_SIZE
 _OUTPUT_SIZES = [CEPSTRUM_SIZE, 1, *[len(KNOTS)] * 3]  # the cepstrum, voicing, noise, phase and jitter
 _OTHER_SCALES = (3, 2, 1, 1)  # of the outputs after the cepstrum
-# Variance scaling, of all but the level and the tilt. A prediction is an average, and WORLD's envelopes are smoothed
-# too, so their formants are too damped. That makes each pulse die away too soon, which sounds buzzy.
-_SHARPENING = 1.2
+# Variance scaling of voiced frames, in all but the level and the tilt. A prediction is an average, and WORLD's
+# envelopes are smoothed too, so their formants are too damped. That makes each pulse die away too soon, which sounds
+# buzzy. Noise has no pulses, and needs none.
+_SHARPENING = 0.2
 # The untrained excitation: the log odds of noise at some frequencies, and those of 2 radians of jitter.
 _NOISE_ODDS = ((0, 3000, 6000, 12000), (-8.0, -2.5, -0.5, 1.5))
 _JITTER_ODDS = -2.5
@@ -88,7 +89,7 @@ class AcousticNetwork(nn.Module):
         self.max_noise, self.max_jitter = _constant(max_noise), _constant(max_jitter)
         self.other_scales = _constant(np.repeat(_OTHER_SCALES, _OUTPUT_SIZES[1:]))
         self.other_shifts = _constant(np.r_[0, noise_odds, np.repeat([0, _JITTER_ODDS], len(KNOTS))])
-        self.gain = _constant(np.where(np.arange(CEPSTRUM_SIZE) > 1, _SHARPENING, 1))
+        self.sharpening = _constant(_SHARPENING * (np.arange(CEPSTRUM_SIZE) > 1))
         self.is_ending = nn.Buffer((torch.arange(-SYLLABLE_STATES, 0) >= -ENDING_STATES).long(), persistent=False)
         for layer in (self.contexts, self.positions, self.corpora):
             nn.init.normal_(layer.weight, std=0.1)
@@ -103,7 +104,8 @@ class AcousticNetwork(nn.Module):
         excess = level - level.clamp(-_PITCH_LEVEL_LIMIT, _PITCH_LEVEL_LIMIT)
         timing = timing - excess * (torch.arange(timing.shape[1]) == _LOG_F0)
         noise = functional.embedding(torch.arange(state.shape[0]) % _NOISE_FRAMES, self.noise)
-        return self._decode(self._encode(means, context.flatten(0, 1)), state, timing, noise, self.gain)
+        cepstrum, voicing, excitation = self._decode(self._encode(means, context.flatten(0, 1)), state, timing, noise)
+        return Filters(cepstrum + (cepstrum - self.cepstrum.mean) * self.sharpening * voicing, voicing, excitation)
 
     def on_batch(
         self, means: Tensor, contexts: Tensor, corpus: Tensor, is_state: Tensor, state: Tensor, timing: Tensor
@@ -115,7 +117,7 @@ class AcousticNetwork(nn.Module):
         states = self._encode(means, context, is_state[..., None])
         state = state + states.shape[1] * torch.arange(len(state))[:, None]
         noise = torch.randn_like(timing[..., :_NOISE_SIZE])
-        return self._decode(states.flatten(0, 1), state, timing, noise, 1.0, is_state.flatten()[state][..., None])
+        return self._decode(states.flatten(0, 1), state, timing, noise, is_state.flatten()[state][..., None])
 
     def _embedded(self, contexts: Tensor) -> Tensor:
         return self.contexts(contexts + self.context_offsets).sum(dim=-2)
@@ -124,15 +126,9 @@ class AcousticNetwork(nn.Module):
         return self.encoder(self.state_entry(self.means(means)) + context, present)
 
     def _decode(
-        self,
-        states: Tensor,
-        state: Tensor,
-        timing: Tensor,
-        noise: Tensor,
-        gain: Tensor | float,
-        present: Tensor | None = None,
+        self, states: Tensor, state: Tensor, timing: Tensor, noise: Tensor, present: Tensor | None = None
     ) -> Filters:
-        """`state` gives each frame's row of `states`. `gain` scales the cepstra about their mean."""
+        """`state` gives each frame's row of `states`."""
         remaining, length = timing[..., 0:4:2], timing[..., 1:4:2].exp()
         to_edges = torch.cat([remaining * length, (1 - remaining) * length], dim=-1)
         nearness = [2 * (to_edges * (-1 / each)).exp() for each in _EDGE_FRAMES]
@@ -146,7 +142,7 @@ class AcousticNetwork(nn.Module):
         x = x + self.fine_entry(_regrouped(frames, _FINE_FRAMES * _FRAME_WIDTH))
         x = self.fine(x, None if present is None else present[:, ::_FINE_FRAMES])
 
-        scale = torch.cat([self.cepstrum.spread * gain, self.other_scales] * _FINE_FRAMES)
+        scale = torch.cat([self.cepstrum.spread, self.other_scales] * _FINE_FRAMES)
         shift = torch.cat([self.cepstrum.mean, self.other_shifts] * _FINE_FRAMES)
         y = _regrouped(self.output(self.norm(x), scale, shift), sum(_OUTPUT_SIZES))
         cepstrum, voicing, odds, phase, jitter = torch.split(y, _OUTPUT_SIZES, dim=-1)
