@@ -11,8 +11,6 @@ from importlib.util import find_spec
 from pathlib import Path
 from sys import intern
 
-import numpy as np
-
 from tts_app.core.errors import TTSError
 from tts_app.core.resources import resource
 from tts_app.core.utterance import Word
@@ -113,6 +111,8 @@ def _search(start: str, *, whole: bool = False) -> dict[str, _Entry]:
 @cache
 def _index() -> tuple[bytes, Sequence[int], Sequence[int], Sequence[int]]:
     """jieba's lines, and the key, start and end of each run of lines that have one key, in order of key."""
+    import numpy as np  # the window imports this module, and appears before numpy is loaded
+
     lines = package_file("jieba", "dict.txt")
     starts = np.append(0, np.flatnonzero(np.frombuffer(lines, np.uint8)[:-8] == ord("\n")) + 1)
     eight_bytes = np.ndarray(len(lines) - 7, ">u8", lines, strides=1)  # from each position on, as one number
