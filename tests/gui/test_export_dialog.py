@@ -196,10 +196,11 @@ def test_a_fit_is_cancelled_while_it_is_measured(parts, folder):
     shares = []
     parts.exporter.tasks.progressed.connect(shares.append)
     parts.exporter.tasks.progressed.connect(parts.exporter.tasks.cancel)
-    parts.begin(BOOK, timing=FIT)
-    retype(parts.timing.length, "2:00:00")
+    parts.begin(BOOK * 5, timing=FIT)
+    retype(parts.timing.length, "10:00:00")
     assert "cancelled" in parts.export()
-    assert 0 <= max(shares) < 0.1 and not names(folder)
+    assert 0 <= max(shares) < 0.3, "measuring is the first 0.3 of the progress"
+    assert not names(folder)
 
 
 def test_the_search_for_a_fits_rate_can_be_stopped_too(synthesizer, folder):
