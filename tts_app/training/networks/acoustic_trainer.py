@@ -193,7 +193,7 @@ def flutter(filters: Filters) -> Tensor:
     """How far the low harmonics of voiced frames change too fast: in phase, or by a ripple in level. Left alone, the
     network imitates creak and a room's reverberation so, and the pitch is lost."""
     voicing = filters.voicing.detach()
-    phases = filters.excitation.unflatten(-1, (4, len(KNOTS)))[..., 2, _PITCH_KNOTS]
+    phases = torch.unflatten(filters.excitation, -1, (4, len(KNOTS)))[..., 2, _PITCH_KNOTS]
     levels = filters.cepstrum @ torch.tensor(_TO_PITCH_KNOTS, dtype=torch.float32)
     in_phase = (phases.diff(dim=1).abs() - _FREE_PHASE_CHANGE).relu() * voicing[:, 1:]
     return in_phase.mean() + (_ripple(levels, voicing[:, 1:-1]) - _FREE_RIPPLE).relu().mean()

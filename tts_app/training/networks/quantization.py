@@ -1,6 +1,7 @@
 """Replaces a module's layers with onnxruntime's 8-bit operators, for export. PyTorch cannot run the result."""
 
 from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 import torch
 from torch import Tensor, nn
@@ -94,8 +95,8 @@ class _Int8Block(nn.Module):
         super().__init__()
         self.norm, self.dilated, self.pointwise = norm, _Int8Linear(dilated), _Int8Linear(pointwise)
         self.input, self.hidden = _Scaling(*ranges[dilated]), _Scaling(*ranges[pointwise])
-        self.attributes: dict[str, int | list[int]] = {"channels_last": 1, "dilations": [d], "pads": [d, d]}
-        self.kernel = nn.Buffer(self.dilated.weight.unflatten(0, (3, -1)).permute(2, 1, 0).contiguous())
+        self.attributes: dict[str, Any] = {"channels_last": 1, "dilations": [d], "pads": [d, d]}
+        self.kernel = nn.Buffer(torch.unflatten(self.dilated.weight, 0, (3, -1)).permute(2, 1, 0).contiguous())
         self.kernel_zero = nn.Buffer(torch.tensor(0, dtype=torch.int8))
         self.bias = nn.Buffer((dilated.bias.detach() / (self.input.scale * self.dilated.scale)).round().int())
 
