@@ -25,6 +25,7 @@ from tts_app.core.arrays import Floats, Ints
 from tts_app.core.files import PathLike
 from tts_app.core.inventory import BASE_SYLLABLES, FINALS, INITIALS, pitch_onsets, sound_of
 from tts_app.core.npz import stored
+from tts_app.numerics.rows import running_total
 
 # These constants are part of the file format.
 _PAUSE_STEP = 4  # steps
@@ -142,7 +143,7 @@ class PhoneticCodec(Bitstream[PhoneticSymbols]):
     def to_symbols(self, original: Transcription) -> PhoneticSymbols:
         """Pitch and pauses are sampled on the decoder's time axis, so that errors in durations do not shift them."""
         codes, _ = vq(np.sqrt(original.durations.reshape(-1, PHONE_STATES)), np.sqrt(self.durations))
-        sent, spoken = (np.append(0, np.cumsum(each)) for each in (self.durations[codes], original.durations))
+        sent, spoken = (running_total(each) for each in (self.durations[codes], original.durations))
         slots = np.interp(np.arange(0, sent[-1], SLOT), sent, spoken) / SLOT
         pitch = original.pitch[np.minimum(np.rint(slots).astype(int), len(original.pitch) - 1)]
         pitch_mean = _mean_symbol(np.nanmean(original.pitch) - _LOWEST_PITCH, _PITCH_STEP)

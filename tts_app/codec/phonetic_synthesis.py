@@ -21,6 +21,7 @@ from tts_app.core.frames import FRAME_RATE, WARP, Frames
 from tts_app.core.plan import PITCH_COEFFICIENTS, Break, Plan, PlannedSyllable
 from tts_app.numerics import legendre
 from tts_app.numerics.cepstrum import postfiltered
+from tts_app.numerics.rows import running_total
 from tts_app.prosody.values import Prosody
 from tts_app.voice.voice import Voice
 
@@ -67,7 +68,7 @@ class PhoneticSource:
 
     @cached_property
     def _starts(self) -> Ints:
-        return np.append(0, np.cumsum(self.decoded.durations.sum(axis=1)))
+        return running_total(self.decoded.durations.sum(axis=1))
 
     @cached_property
     def _voiced(self) -> tuple[Floats, Floats]:
@@ -79,7 +80,7 @@ class PhoneticSource:
 
     def _steps(self, rows: slice, lengths: Ints) -> Floats:
         """The time in the Transcription of each frame, when these syllables have `lengths` frames."""
-        ends = np.append(0, np.cumsum(lengths))
+        ends = running_total(lengths)
         return np.interp(np.arange(ends[-1]), ends, self._starts[rows.start : rows.stop + 1])
 
     def _state_durations(self, natural: Ints, rows: slice) -> Ints:

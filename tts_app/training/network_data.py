@@ -14,7 +14,7 @@ from tts_app.analysis.pitch_marks import pitch_marks
 from tts_app.core.arrays import Bools, Floats, Ints
 from tts_app.core.frames import FRAME_RATE, HOP
 from tts_app.core.inventory import pitch_onsets
-from tts_app.numerics.rows import interpolate
+from tts_app.numerics.rows import interpolate, running_total
 from tts_app.training.acoustic import Example
 from tts_app.vocoder import HIGHEST_F0, LEAD, LOWEST_F0, source_pitches
 
@@ -70,7 +70,7 @@ def slowed(phrase: Phrase, model: AcousticModel, random: np.random.Generator) ->
     tracks = layout.log_f0, phrase.cepstrum.astype(np.float32), phrase.gain
     log_f0, cepstrum, gain = (interpolate(each, at) for each in tracks)
     f0, nearest = np.exp(log_f0), np.rint(at).astype(int)
-    phase = np.append(0, np.cumsum(f0)) / FRAME_RATE
+    phase = running_total(f0) / FRAME_RATE
     marks = np.interp(np.arange(phase[-1]), phase, HOP * np.arange(len(phase)))
     return replace(
         phrase,

@@ -16,6 +16,7 @@ from tts_app.core.errors import TTSError
 from tts_app.core.frames import SAMPLE_RATE, WARP, Frames
 from tts_app.core.rate import FASTEST, SLOWEST
 from tts_app.numerics.cepstrum import mean_power
+from tts_app.numerics.rows import running_total
 from tts_app.prosody.features import Context
 from tts_app.prosody.labelling import label_prosody
 from tts_app.prosody.model import ProsodyModel
@@ -196,7 +197,7 @@ def _fault(frames: Frames, alignment: Alignment, measured: Measured, limit: floa
 
 def _has_extra_speech(frames: Frames, bounds: Ints) -> bool:
     power = mean_power(frames.cepstrum, WARP)
-    vowels = np.append(0, np.cumsum((frames.f0 > 0) & (power > _VOWEL_POWER * np.percentile(power, 95))))
+    vowels = running_total((frames.f0 > 0) & (power > _VOWEL_POWER * np.percentile(power, 95)))
     start, _, end = np.minimum(bounds, len(frames)).T
     inside = vowels[end] - vowels[start]
     return bool(

@@ -54,7 +54,7 @@ from tts_app.core.inventory import BASE_SYLLABLES, INITIALS, TONES
 from tts_app.core.npz import rounded
 from tts_app.core.plan import Break, Plan, join_plans
 from tts_app.core.utterance import Punctuation
-from tts_app.numerics.rows import sum_by
+from tts_app.numerics.rows import running_total, sum_by
 from tts_app.prosody.labelling import fit_additive
 from tts_app.prosody.patterns import FACTORS
 from tts_app.prosody.values import Prosody
@@ -145,7 +145,7 @@ def fit_bigram(phrases: Iterable[Sequence[str]]) -> SyllableBigram:
     return SyllableBigram(
         np.ceil(continuations / continuations.sum() * PROBABILITY_SCALE).astype(np.int32),
         np.rint(backoff).astype(np.int32),
-        np.append(0, np.cumsum(kept.sum(axis=1))).astype(np.int32),
+        running_total(kept.sum(axis=1)).astype(np.int32),
         np.nonzero(kept)[1].astype(np.int16),
         np.minimum(counts[kept], np.iinfo(np.int16).max).astype(np.int16),
         erhua,
