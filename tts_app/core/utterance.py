@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import Final, NamedTuple
@@ -28,6 +28,7 @@ class Syllable:
     span: Final[tuple[int, int]]  # where it came from in the input
     lexical: Final[str]  # the dictionary reading: "ni3", "lv4", "de5", "nar3"
     pinyin: Final[str]  # the reading after sandhi
+    alternative: Final[str] = field(default="", compare=False)  # in a close call, the next likeliest lexical reading
 
 
 class Strength(NamedTuple):
