@@ -126,8 +126,8 @@ def test_a_ruled_line_is_silent(line):
 
 @pytest.mark.parametrize("mark", ["[6]", "①", "[2][3]", "[1,2]", "【注6】", "[^6]", "⁶", "⁽⁶⁾"])
 @pytest.mark.parametrize(("number", "unit"), [("30", "万"), ("12", "%"), ("2020", "万人")])
-def test_a_footnote_mark_inside_an_amount_is_reported_and_leaves_it_whole(number, mark, unit):
-    assert (spoken(number + mark + unit), skipped(number + mark + unit)) == (spoken(number + unit), [mark])
+def test_a_footnote_mark_inside_an_amount_is_silent_and_leaves_it_whole(number, mark, unit):
+    assert (spoken(number + mark + unit), skipped(number + mark + unit)) == (spoken(number + unit), [])
 
 
 @pytest.mark.parametrize("first", ["20", "二十", "2万"])

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from tts_app.core.script import Span
+from tts_app.text.lexicon import name_table
+from tts_app.text.typography import INVISIBLE, rewrite_signs
 
 # Sets of characters, for use inside the brackets of a regular expression.
 SUPERSCRIPTS = "⁰¹²³⁴-⁹⁺⁻⁼⁽⁾ⁿⁱᵃᵇᶜᵈᵉᶠᵍʰʲᵏˡᵐᵒᵖʳˢᵗᵘᵛʷˣʸᶻᵀ"
@@ -16,7 +18,6 @@ GREEK = "Α-ω"
 
 LINE_BREAKS = "\n\r\v\f\x85\u2028\u2029"
 _LINE = re.compile(f"[^{LINE_BREAKS}]+")
-_INVISIBLE = "\u200b"  # holds the place of a character that is to be removed
 # A true minus sign after an operand is kept, unless it serves as the dash of a range or a phone number.
 _SUBTRACTS = rf"""(?: (?<=[0-9A-Za-z)\]!′）{SUPERSCRIPTS}{SUBSCRIPTS}{GREEK}]−) | (?<=[0-9A-Za-z)]\|−|[次平立]方−)
       | (?<=[0-9A-Za-z)][ ]−)(?=[ ]) )
@@ -31,12 +32,15 @@ _MAY_FOLD = re.compile(
 _NEGATED = re.compile("[=<>∈≡]\u0338")  # ≠ and the like, as decomposed text has them
 # A tab, a keycap or a strike-through between digits. It becomes 、 so that the two numbers do not run together.
 _NUMBER_SEPARATOR = re.compile("\t(?<=[0-9]\t)(?=[0-9])|[\u20e3\u0336](?=[0-9](?![\u20e3\u0336\ufe0f]))")
-_WIDE_SEPARATOR = re.compile("(?<=[０-９])，(?=[０-９]{3})")  # between thousands
+_WIDE_SEPARATOR = re.compile("，(?<=[０-９]，)(?=[０-９]{3})")  # between thousands
 _NO_BREAK_SPACES = "\xa0\u2007\u202f"
-_SPACE_BETWEEN_LATIN = re.compile(f"(?<=[0-9A-Za-z])[{_NO_BREAK_SPACES}](?=[0-9A-Za-z])")
+_SPACE_BETWEEN_LATIN = re.compile(f"[{_NO_BREAK_SPACES}](?<=[0-9A-Za-z].)(?=[0-9A-Za-z])")
 _INVISIBLE_MARKS = re.compile("[\u0300-\u036f\u20e3\ufe00-\ufe0f\U000e0100-\U000e01ef]")
-# Look-alikes that Unicode does not decompose.
-_LOOK_ALIKES = dict(zip("øØłŁđĐðÐßæÆœŒıɑɡ−﹐∶⁄∕﹢﹤﹥﹦﹩∼✕⨯˚º", "oOlLdDdDseEeEiag-，://+<>=$~××°°", strict=True))
+_LOOK_ALIKES = name_table("look-alikes.txt")
+# A circle or a letter as a zero among numerals: 二○一五, 一九九O and O八年, but not a bullet, or the O of 五一O型.
+_DIGIT, _O = "[一二三四五六七八九零〇百千万]", "[○◯OoΟοОо0]"
+_ZEROS = rf"""{_O} (?: (?<={_DIGIT}.) {_O}{{0,2}}+ (?={_DIGIT}|[年后届]) | (?<![!-~].)(?<!^[○◯])(?={_DIGIT}年(?![级以]))
+    | (?: (?<={_DIGIT}{{2}}.|{_O}{_DIGIT}.) | (?<={_DIGIT}.){_O} ) {_O}{{0,2}}+ (?![0-9A-Za-z.:%型]) )"""
 
 
 @dataclass(frozen=True)
@@ -75,37 +79,37 @@ def _line_start(text: str, position: int) -> int:
 
 def fold(text: str) -> str:
     """Fold a whole text as `lines` folds each line. Line feeds are kept."""
-    return _fold_keeping_length(text).replace(_INVISIBLE, "")
+    return _fold_keeping_length(text).replace(INVISIBLE, "")
 
 
 def _fold_keeping_length(text: str) -> str:
     text = _WIDE_SEPARATOR.sub(",", text)
     text = _SPACE_BETWEEN_LATIN.sub(" ", text)
     text = _NUMBER_SEPARATOR.sub("、", text)
-    text = _NEGATED.sub(lambda found: unicodedata.normalize("NFC", found[0]) + _INVISIBLE, text)
-    return _MAY_FOLD.sub(lambda found: _fold_character(found[0]), text)
+    text = _NEGATED.sub(lambda found: unicodedata.normalize("NFC", found[0]) + INVISIBLE, text)
+    text = _MAY_FOLD.sub(lambda found: _fold_character(found[0]), text)
+    return re.sub(_ZEROS, lambda found: "零" * len(found[0]), text, flags=re.VERBOSE)
 
 
 def _line(match: re.Match[str]) -> Line:
-    folded = _fold_keeping_length(match[0])
-    removed = [found.start() - count for count, found in enumerate(re.finditer(_INVISIBLE, folded))]
-    return Line(folded.replace(_INVISIBLE, ""), match.start(), removed, match.end() < len(match.string))
+    folded = rewrite_signs(_fold_keeping_length(match[0]))
+    removed = [found.start() - count for count, found in enumerate(re.finditer(INVISIBLE, folded))]
+    return Line(folded.replace(INVISIBLE, ""), match.start(), removed, match.end() < len(match.string))
 
 
 @lru_cache(maxsize=4096)
 def _fold_character(character: str) -> str:
     """The one plain character that stands for this one."""
+    character = _LOOK_ALIKES.get(character, character)
     category = unicodedata.category(character)
-    if character in _LOOK_ALIKES:
-        return _LOOK_ALIKES[character]
     if character.isspace() and character not in _NO_BREAK_SPACES:
         return " "
     if category in ("Cc", "Cf", "Zs") or _INVISIBLE_MARKS.match(character):
-        return _INVISIBLE
+        return INVISIBLE
     if category == "Nd":
         return str(unicodedata.decimal(character))
     plain = _INVISIBLE_MARKS.sub("", unicodedata.normalize("NFKD", character))
-    is_variant = category[0] in "LP" or "\uff01" <= character <= "\uff5e" or "\u2e80" <= character <= "\u2fdf"
+    is_variant = category[0] in "LP" or "\uff01" <= character <= "\uff5e" or "\u2f00" <= character <= "\u2fdf"
     if is_variant and len(plain) == 1 and (plain.isascii() or category != "Lo" or plain >= "\u3400"):
         character = plain
     return _LOOK_ALIKES.get(character, character)

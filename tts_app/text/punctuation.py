@@ -7,22 +7,10 @@ from collections.abc import Iterator
 
 from tts_app.core.script import Span
 from tts_app.core.utterance import Punctuation
+from tts_app.text.lexicon import name_table
 from tts_app.text.pinyin import HANZI
 
-_MARKS = {
-    mark: punctuation
-    for marks, punctuation in (
-        ("*_`#\\·•‧・", Punctuation.NONE),
-        ("\"'/-‐", Punctuation.QUOTE),
-        ("、", Punctuation.ENUMERATION),
-        (",，—–―─~〜|", Punctuation.COMMA),
-        (":;", Punctuation.COLON),
-        ("。.…⋯", Punctuation.FULL_STOP),
-        ("!‼", Punctuation.EXCLAMATION),
-        ("?⁇⁈⁉‽", Punctuation.QUESTION),
-    )
-    for mark in marks
-}
+_MARKS = {mark: Punctuation[name] for mark, name in name_table("punctuation.txt").items()}
 # Unicode files these under punctuation, but each stands for a word.
 _MEANINGFUL = re.compile(r"[%‰‱&@§¶′″〃†‡]|(?<=[0-9])[*~〜](?=[0-9])|(?<=[0-9] )[*~](?= [0-9])|(?<=[A-Za-z])#")
 _TITLES = ("Mr", "Mrs", "Ms", "Dr", "Prof", "St", "Mt", "vs", "VS", "Fig", "Vol")
@@ -36,13 +24,15 @@ _ABBREVIATION_DOT = re.compile(
 _INNER_DOT = re.compile(r"(?<=[0-9A-Za-z])\.(?=[0-9A-Za-z])")
 _PAUSING_GAP = re.compile(f"(?<=[{HANZI}]) +(?=[{HANZI}])|(?<=[0-9]) +(?=[0-9])|--")
 _INNER_JOINER = re.compile(r"(?<=[A-Za-z])['’-](?=[0-9A-Za-z])")
-# Block quotes, bullets and the underline of a heading.
-LINE_MARKUP = re.compile(r"(?: *(?:>|\+ |={2,} *$))*")
+LINE_MARKUP = re.compile(r"(?: *(?:>(?!=)|\+ ))*")  # block quotes and bullets
 # 2. or (3) or iv. before an item, but not the initial of J. K. Rowling or the (2) of (2)×3.
 LIST_LABEL = r"""[ ]*+ \(? ( [0-9]{1,3} | [0-9]{4}(?=\.[ ]) | (?:[ivx]{2,6}|[IVX]{2,6}|[A-Za-z])(?![.)][ ]?[A-Za-z]) )
                  (?: \.(?![0-9.]) | \) (?![+×÷=²³^]) )"""
 
-# Marks that belong to a formula: the … of 1+2+…+9, the ? of 3+?=5, and the ! of a factorial.
+# Marks that belong to a formula: the … of 1+2+…+9, the ? of 3+?=5, and the ! of !x or of a factorial.
+NEGATION = re.compile(
+    r"(?:(?<=[(=&|`])|(?<=[=&|] ))!(?=[A-Za-z(])|(?<![^ “若当则用即是为和与式写回断件果于对])!(?=\(?[a-z])"
+)
 _MISSING_TERM = re.compile(r"(?<=[-−+×*]) ?(?:[…⋯]++|\.{3,}+|\?) ?[-−+×*=]|(?<=[0-9a-z],) ?(?:[…⋯]++|\.{3,}+) ?,")
 _FACTORIAL_OF = re.compile(r"(?:(?P<number>[0-9]{1,9})|(?<![A-Za-z])[kmnr]|[(][0-9kmnr]{1,3}(?:[-−+][0-9kmnr])?[)])$")
 _FACTORIAL_AFTER = re.compile(r" ?(?:[−+×÷*/^] ?[0-9(kmnr]|- ?[0-9]+!|=|等于|的(?:值|结果|末尾)|是多少|表示|[。，、,])")
@@ -52,8 +42,7 @@ _FACTORIAL_BEFORE = re.compile(r"(?:! ?[-−+×÷*/=]? ?|计算|求|分之)$")
 # query is matched only so that it can be skipped.
 _SENTENCE_END = re.compile(
     r"""(?P<query> (?: ://|www\.|\.(?:com|cn|net|org)(?=/) ) [A-Za-z0-9./_:?=&\#%+~@-]* [A-Za-z0-9/=] )
-      | (?: [。!?…⋯‼⁇⁈⁉‽] (?! (?<=\?)[A-Za-z_]{1,20}= | (?<=!)=(?![_.])
-                                | (?<=[(=&|]!)[A-Za-z(] | (?<=[=&|][ ]!)[A-Za-z(] )
+      | (?: [。!?…⋯‼⁇⁈⁉‽] (?! (?<=\?)[A-Za-z_]{1,20}= | (?<=!)= )
           | (?<![0-9A-Za-z])\. (?! (?<=[ =(+×÷-]\.)[0-9] )
           | \.(?![0-9A-Za-z]) (?<![aApP]\.[mM]\.) (?! (?<=[Nn][Oo]\.)[ ][0-9] )
         ) [。!?.…⋯‼⁇⁈⁉‽”’」』)】》\]]*""",
@@ -77,9 +66,8 @@ def sentence_spans(line: str) -> Iterator[Span]:
 
 
 def _is_inside_sentence(mark: re.Match[str]) -> bool:
-    if mark[0][0] != "。" and is_operator(mark.string, mark.start()):
-        return True
-    return mark[0].rstrip("”’」』)】》]") == "." and bool(_ABBREVIATION_DOT.match(mark.string, mark.start()))
+    is_abbreviation = mark[0].rstrip("”’」』)】》]") == "." and _ABBREVIATION_DOT.match(mark.string, mark.start())
+    return bool(is_abbreviation) or (mark[0][0] != "。" and is_operator(mark.string, mark.start()))
 
 
 def punctuation_at(text: str, position: int) -> Punctuation | None:
@@ -93,9 +81,7 @@ def punctuation_at(text: str, position: int) -> Punctuation | None:
         return Punctuation.NONE
     if _INNER_DOT.match(text, position) or _ABBREVIATION_DOT.match(text, position):
         return Punctuation.QUOTE
-    if character in _MARKS:
-        return _MARKS[character]
-    return Punctuation.QUOTE if unicodedata.category(character).startswith("P") else None
+    return _MARKS.get(character, Punctuation.QUOTE if unicodedata.category(character).startswith("P") else None)
 
 
 def _is_lone_star(text: str, position: int) -> bool:
@@ -110,7 +96,7 @@ def is_operator(text: str, position: int) -> bool:
         return bool(_MISSING_TERM.match(text, position - (text[position - 1 : position] == " ")))
     operand = _FACTORIAL_OF.search(text, max(position - 12, 0), position)
     if not operand:
-        return False
+        return bool(NEGATION.match(text, position))
     if right_side := re.compile(r"== ?|= ?(?:([0-9]{1,30}+)|-|[A-Za-z]++)(?![!×*·(])").match(text, position + 1):
         size = int(operand["number"] or 99)  # 5!=120 is a factorial, and 5!=3 is "not equal"
         return size < 30 and right_side[1] == str(math.factorial(size))

@@ -13,6 +13,7 @@ from tts_app.text.lexicon import frequency_of
 from tts_app.text.normalisation.latex import formulas
 from tts_app.text.pinyin import character_table
 from tts_app.text.tokens import Override
+from tts_app.text.typed_pinyin import glosses
 
 _LIGATURE = re.compile("[ﬀ-ﬆĲĳ]")  # common in text copied from a PDF
 _LONGEST_NAME = 8  # syllables; a longer Reading is a phrase, in which a pause may fall
@@ -69,11 +70,11 @@ class SpokenText:
 
 
 def _replacements(script: Script) -> Iterator[_Replacement]:
-    for mark in script.marks:
-        if isinstance(mark, Reading):
-            yield from _read_as(script.text, mark)
+    yield from (each for mark in script.marks if isinstance(mark, Reading) for each in _read_as(script.text, mark))
     for kind in (Alias, Markup):
         yield from (_Replacement(mark.span, mark.text) for mark in script.marks if isinstance(mark, kind))
+    for span, reading in glosses(script.text):
+        yield from (_Replacement(span, ""), *_read_as(script.text, reading))
     yield from (_Replacement(each.span(), normalize("NFKC", each[0])) for each in _LIGATURE.finditer(script.text))
     yield from (_Replacement(*formula) for formula in formulas(script.text))
 

@@ -5,60 +5,43 @@ from functools import cache, lru_cache
 
 import opencc
 
-from tts_app.text.lexicon import frequency_of
+from tts_app.text.lexicon import frequency_of, name_table, reading_table, tag_of
 from tts_app.text.pinyin import HANZI, character_table
 from tts_app.text.tokens import Override
 
 _RUN = re.compile(f"[{HANZI}]{{1,200}}")
-# OpenCC converts these, but Simplified text uses them too: 乾隆, 狼藉, 瞭望.
-_IN_BOTH_SCRIPTS = {"乾": "干", "藉": "借", "瞭": "了", "徵": "征", "阪": "坂", "吒": "咤"}
-_VARIANTS = str.maketrans("妳牠祂", "你它他")
-_IRREGULAR = frozenset([*_IN_BOTH_SCRIPTS, *map(chr, _VARIANTS), "著"])
-# Taiwan writes 著 for both 着 and zhù. These are the neighbours with which it is zhù.
-_BEFORE_ZHU = frozenset("显名原巨土编专论卓昭所遗译拙合")
-_AFTER_ZHU = frozenset("名作称述书者录有")
-_READINGS = {
-    "隻": "zhi1", "幹": "gan4", "鬥": "dou4", "臟": "zang4", "髒": "zang1", "捲": "juan3", "儘": "jin3", "彆": "bie4",
-    "縴": "qian4", "纖": "xian1", "樸": "pu3", "僕": "pu2", "籲": "yu4", "傭": "yong1", "噁": "e3", "闢": "pi4",
-    "噹": "dang1", "麴": "qu1", "櫃": "gui4", "髮": "fa4",
-}  # fmt: skip
+# Simplified text uses these too: 乾隆, 狼藉, 瞭望, 沈阳.
+_IN_BOTH_SCRIPTS = dict(zip("乾藉瞭徵阪吒沈祇著", "干借了征坂咤沉只着", strict=True))
+_VARIANTS = name_table("variants.txt")
+_IRREGULAR = re.compile("|".join([*sorted(_VARIANTS, key=len, reverse=True), *_IN_BOTH_SCRIPTS]))
+_READINGS = reading_table("traditional-readings.txt")
 _HAS_READING = re.compile(f"[{''.join(_READINGS)}](?<!頭髮)")
+_converter = cache(lambda: opencc.OpenCC("t2s"))
 
 
-def simplify(sentence: str) -> str:
+def simplify(sentence: str, *, as_key: bool = False) -> str:
+    """With `as_key`, a 沈 or 著 that may be part of a name is kept, so that a dictionary's word still matches."""
     is_traditional = any(map(_is_traditional, set(sentence)))
-    if not is_traditional and _IRREGULAR.isdisjoint(sentence):
-        return sentence
-    if is_traditional:
-        sentence = _RUN.sub(lambda run: _convert(run[0]), sentence)
-    else:
-        sentence = re.sub(f"[{''.join(_IN_BOTH_SCRIPTS)}]", _likelier_form, sentence)
-    return re.sub("著", lambda match: _zhe_or_zhu(match, is_traditional), sentence).translate(_VARIANTS)
+    text = _RUN.sub(lambda run: _convert(run[0]), sentence) if is_traditional else sentence
+    return _IRREGULAR.sub(lambda found: _likelier_form(found, is_traditional, as_key), text)
 
 
 def simplify_each(words: list[str]) -> list[str]:
     """`simplify` for each of many words that have no line feed, with one call to OpenCC."""
     traditional = set(filter(_is_traditional, set("".join(words))))
     converted = iter(_convert("\n".join(word for word in words if not traditional.isdisjoint(word))).split("\n"))
-    simple = (word if traditional.isdisjoint(word) else next(converted) for word in words)
-    return [new if _IRREGULAR.isdisjoint(old) else simplify(old) for old, new in zip(words, simple, strict=True)]
+    pairs = ((word, word if traditional.isdisjoint(word) else next(converted)) for word in words)
+    return [simplify(old, as_key=True) if _IRREGULAR.search(new) else new for old, new in pairs]
 
 
 def traditional_readings(text: str) -> dict[int, Override]:
     """By position, the readings of Traditional characters that Simplified merges with others: 隻 is zhī, never zhǐ."""
-    return {found.start(): Override(_READINGS[found[0]], continues=False) for found in _HAS_READING.finditer(text)}
+    return {found.start(): Override(_READINGS[found[0]][0], False) for found in _HAS_READING.finditer(text)}
 
 
 @lru_cache(maxsize=8192)
 def _is_traditional(character: str) -> bool:
-    if character in _IN_BOTH_SCRIPTS or not _RUN.match(character):
-        return False
-    return _convert(character) != character
-
-
-@cache
-def _converter() -> opencc.OpenCC:
-    return opencc.OpenCC("t2s")
+    return character not in _IN_BOTH_SCRIPTS and bool(_RUN.match(character)) and _convert(character) != character
 
 
 def _convert(run: str) -> str:
@@ -69,20 +52,28 @@ def _convert(run: str) -> str:
     return "".join(new if new in character_table() else old for old, new in zip(run, converted, strict=True))
 
 
-def _likelier_form(match: re.Match[str]) -> str:
-    """Choose by word frequency when nothing else shows the script: 乾杯 becomes 干杯, but 乾隆 stays."""
-    before, after = (match.string[match.start() - 1 : match.start()], match.string[match.end() : match.end() + 1])
+def _likelier_form(match: re.Match[str], is_traditional: bool, as_key: bool) -> str:
+    """The listed form, or the one that makes the commoner word: 乾杯 becomes 干杯, but 乾隆 stays."""
+    text, (start, end), written = match.string, match.span(), match[0]
+    before, after = text[max(start - 3, 0) : start].rjust(3), text[end : end + 3].ljust(3)
+    in_big5 = "".join(_RUN.findall(text, max(start - 20, 0), end + 20)).encode("cp950", "replace")
+    is_simplified = not is_traditional and (as_key or b"?" in in_big5)
+    if written == "著":
+        return _zhe_or_zhu(before, after, is_simplified)
+    if (is_simplified and re.search("沈|乾.|.乾", written)) or (as_key and "沈" in written):  # probably a name
+        return written
 
     def commonness(form: str) -> int:
-        return max(frequency_of((before or " ") + form), frequency_of(form + (after or " ")))
+        return max(frequency_of(before[cut:] + form + after[:size]) for cut in range(4) for size in range(cut == 3, 4))
 
-    return max(match[0], _IN_BOTH_SCRIPTS[match[0]], key=commonness)
+    return _VARIANTS.get(written) or max(written, _IN_BOTH_SCRIPTS[written], key=commonness)
 
 
-def _zhe_or_zhu(match: re.Match[str], is_traditional: bool) -> str:
-    before = match.string[match.start() - 1 : match.start()] or " "
-    after = match.string[match.end() : match.end() + 2].ljust(2)
-    follows_verb = frequency_of(before + "着") > 0
-    if before in _BEFORE_ZHU or (after[0] in _AFTER_ZHU and not (follows_verb and frequency_of(after))):
+def _zhe_or_zhu(before: str, after: str, is_simplified: bool) -> str:
+    """Taiwan writes 著 for both. It is zhù beside certain characters, and after an author's name."""
+    follows_verb = frequency_of(before[-1] + "着") > 0
+    starts_word = after[0] in "名作称述书者录有" and not (follows_verb and frequency_of(after[:2]))
+    if starts_word or before[-1] in "显名原巨土编专论卓昭所遗译拙合":
         return "著"
-    return "着" if is_traditional or follows_verb or frequency_of("着" + after[0]) else "著"
+    is_prose = before[-1].isalpha() and (after[0].isalpha() or "nr" not in (tag_of(before), tag_of(before[1:])))
+    return "着" if follows_verb or frequency_of("着" + after[0]) or (is_prose and not is_simplified) else "著"

@@ -4,11 +4,13 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from functools import cache, lru_cache
+from itertools import product
 
 from tts_app.core.errors import TTSError
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.script import Reading, Span
-from tts_app.text.pinyin import TONE_OF_MARK
+from tts_app.text.erhua import align_readings
+from tts_app.text.pinyin import TONE_OF_MARK, character_readings, character_table
 
 _TONES = TONE_OF_MARK | {"\u0306": "3"}  # a breve is often typed for a caron
 _LONGEST_WORD = 60  # characters
@@ -24,13 +26,17 @@ _LOOK_ALIKES = {"u:": "v", "ɑ": "a", "ɡ": "g"}
 _BASES = frozenset(BASE_SYLLABLES)
 _PARTICLES = frozenset(("de", "le", "ma", "me", "ne", "ba", "a", "ya", "la", "zhe", "guo", "ge", "men", "zi"))
 _CODES = re.compile("(?:(?:[A-Z]+|[A-Z]?[a-z])[0-9]|[ -])+")  # more often products or formulas: Mi5, A4, e2, SHA1
-_BEFORE_IN_ADDRESS = re.compile("(?<=[!-~][/@._=])")
 _AFTER_IN_ADDRESS = re.compile(r"[@_]|[./][0-9a-z]")
 
 _ZHUYIN_SYLLABLE = re.compile("(˙?)([ㄅ-ㄩ]+)([ˉˊˇˋ˙]?)")
 _ZHUYIN_TONES = {"": 1, "ˉ": 1, "ˊ": 2, "ˇ": 3, "ˋ": 4, "˙": 5}
+# A reading in brackets: (tuān), (读作tuān), (ㄊㄨㄢ), or a homophone as in (音团).
+_GLOSS = rf"""[(（\[【〔] [ ]* (?: (?:[拼注读讀]?音|[读讀念][作为為]?)? [:：]?
+    ((?:{_IN_WORD}|[- '’,，:ㄅ-ㄩˉˊˇˋ˙]){{1,80}}+) | 音同?[:：]?“?(\w{{1,4}})”? ) [])）】〕]"""
+_GLOSSED = re.compile(r"(\w{1,12})(?<![!-~])[”’」』》*]{0,2}( ?)$")
 
 _Syllable = tuple[Span, str]  # a syllable's span and its reading, which has no digit if no tone was typed
+_known_readings = cache(character_readings)
 
 
 def parse_pinyin(text: str) -> tuple[str, ...] | None:
@@ -41,11 +47,9 @@ def parse_pinyin(text: str) -> tuple[str, ...] | None:
         return usual
     text = unicodedata.normalize("NFKC", text)
     words = [_syllables(match) for match in _WORD.finditer(text)]
-    rest = _WORD.sub("", text).replace(",", "")
     readings = [reading for word in words for _, reading in word]
-    if not all(words) or not _SEPARATORS.fullmatch(rest) or not any(map(_has_tone, readings)):
-        return None
-    return tuple(map(_default_to_neutral, readings))
+    is_pinyin = all(words) and _SEPARATORS.fullmatch(_WORD.sub("", text).replace(",", ""))
+    return tuple(map(_default_to_neutral, readings)) if is_pinyin and not all(map(str.isalpha, readings)) else None
 
 
 def required_pinyin(text: object) -> tuple[str, ...]:
@@ -58,10 +62,34 @@ def required_pinyin(text: object) -> tuple[str, ...]:
 def typed_readings(text: str) -> Iterator[Reading]:
     """A Reading for each syllable of pinyin in running text. Its span includes the space before the next one."""
     for run in _runs(text):
-        if _is_code_or_address(text, run[0][0][0], run[-1][0][1]):
+        first, last = run[0][0][0], run[-1][0][1]
+        in_address = re.search("[!-~][/@._=]$", text[max(first - 2, 0) : first]) or _AFTER_IN_ADDRESS.match(text, last)
+        if text[first:last].isascii() and (in_address or _CODES.fullmatch(text, first, last)):
             continue
         for index, ((start, end), reading) in enumerate(run, 1):
             yield Reading((start, run[index][0][0] if index < len(run) else end), (_default_to_neutral(reading),))
+
+
+def glosses(text: str) -> Iterator[tuple[Span, Reading]]:
+    """The span of each reading in brackets, as in 湍(tuān)急, and a Reading of the nearest characters that it fits."""
+    for gloss in re.finditer(_GLOSS, text, re.VERBOSE):
+        word = _GLOSSED.search(text, max(gloss.start() - 15, 0), gloss.start())
+        typed = gloss[1] or " ".join(character_table().get(each, "?") for each in gloss[2])
+        if word and (found := _glossed_part(word[1], typed)):
+            yield (word.start(2), gloss.end()), Reading((word.start() + found[0], word.start() + found[1]), found[2])
+
+
+@lru_cache(maxsize=8192)  # an editor reads the same text again after every edit
+def _glossed_part(word: str, typed: str) -> tuple[int, int, tuple[str, ...]] | None:
+    """The start, end and pinyin of the last characters with these syllables. Tones count only in le, or a code: Mi5."""
+    pinyin = parse_pinyin(zhuyin_to_pinyin(f"{typed}5" if typed in _PARTICLES else typed)) or ()
+    kept = slice(None if typed in _PARTICLES or _CODES.fullmatch(typed) else -1)
+    for end, size in product(range(len(word), 0, -1), (len(pinyin), len(pinyin) + 1)):
+        readings = align_readings(word[end - size : end], pinyin) if pinyin and size <= end else None
+        known = ({each[kept] for each in _known_readings(character)} for character in word[end - size : end])
+        if readings and all(re.sub("(?<!^e)r(?=.$)", "", each)[kept] in next(known) for each in readings):
+            return end - size, end, pinyin
+    return None
 
 
 def zhuyin_to_pinyin(text: str) -> str:
@@ -107,15 +135,9 @@ def _runs(text: str) -> Iterator[list[_Syllable]]:
 
 def _has_expected_tones(word: list[_Syllable], numbered: bool) -> bool:
     """False for Mate5, Li2O and René, which split into syllables but lack tones where pinyin has them."""
-    bare = [index for index, (_, reading) in enumerate(word) if not _has_tone(reading)]
-    if numbered:
-        return all(index and word[index][1] in _PARTICLES for index in bare)
-    return all(index and (index == len(word) - 1 or word[index][1] in _PARTICLES | {"bu", "yi"}) for index in bare)
-
-
-def _is_code_or_address(text: str, start: int, end: int) -> bool:
-    in_address = _BEFORE_IN_ADDRESS.match(text, start) or _AFTER_IN_ADDRESS.match(text, end)
-    return text[start:end].isascii() and bool(in_address or _CODES.fullmatch(text, start, end))
+    bare = [index for index, (_, reading) in enumerate(word) if reading.isalpha()]
+    toneless = _PARTICLES if numbered else _PARTICLES | {"bu", "yi"}
+    return all(index and (word[index][1] in toneless or (index == len(word) - 1 and not numbered)) for index in bare)
 
 
 def _syllables(match: re.Match[str]) -> list[_Syllable]:
@@ -154,9 +176,5 @@ def _best_split(word: str, tones: tuple[str, ...]) -> list[tuple[int, int, str]]
     return best[0][1] if 0 in best else None
 
 
-def _has_tone(reading: str) -> bool:
-    return reading[-1].isdigit()
-
-
 def _default_to_neutral(reading: str) -> str:
-    return reading if _has_tone(reading) else f"{reading}5"
+    return reading if reading[-1].isdigit() else f"{reading}5"

@@ -23,7 +23,7 @@ from tts_app.text.normalisation.context import (
 )
 from tts_app.text.normalisation.numerals import as_number
 from tts_app.text.normalisation.rule import PAUSE, Match, Result, Rule, rule, say
-from tts_app.text.punctuation import is_operator
+from tts_app.text.punctuation import NEGATION, is_operator
 from tts_app.text.tokeniser import tokenise
 from tts_app.text.tokens import Token, WordToken
 
@@ -69,11 +69,6 @@ def _multiplies(match: Match) -> bool:
 
 def _compares(match: Match) -> bool:
     return is_between_operands(match) and in_equation(match) and not before(match).endswith(")")
-
-
-def _term(match: Match) -> Result:
-    """Spell the AB of AB-CD=2, which would otherwise be read as a hyphenated word."""
-    return say(match.span(), [match[0]]) if in_word_equation(match) else None
 
 
 def _remainder(match: Match) -> Result:
@@ -127,11 +122,6 @@ def _double_star(match: Match) -> Result:
     return _superscript(match) if is_plain or in_equation(match) else None
 
 
-def _mask(match: Match) -> Result:
-    """Stars that are neither a power nor emphasis hide something, so they are reported as unread."""
-    return None if _OPEN_EMPHASIS.search(before(match)) else [match.span()]
-
-
 def _subscript(match: Match) -> Result:
     words = list(_read_script(match[0], match.span()))
     if _script_text(match[0]).isalnum() and not re.search("(?<![A-Za-z0-9])[0-9]+$", before(match)):  # 101₂ is not 1012
@@ -150,11 +140,10 @@ def _limits(match: Match) -> Iterator[Token]:
 
 
 def _scientific(match: Match) -> Result:
-    if in_code(match):
-        return None
     span = match.span("power")
     power = [*say(span, ["乘", "十", "的"], joined=True), *_read_script(match["power"][1:].lstrip("+"), span)]
-    return [*say(match.span("number"), as_number(match["number"]), joined=True), *power, *say(span, ["次方"])]
+    number = say(match.span("number"), as_number(match["number"]), joined=True)
+    return None if in_code(match) else [*number, *power, *say(span, ["次方"])]
 
 
 def _bracket(match: Match) -> Result:
@@ -162,33 +151,37 @@ def _bracket(match: Match) -> Result:
     return None if words is None else say(match.span(), words, joined=match[0] in OPENING_BRACKETS)
 
 
-BRACKET = rule(BRACKET_OR_BAR.pattern, _bracket)
-OPERATORS_AFTER_NUMBER = (
+BEFORE_NUMBERS = (  # these must be tried before the rules for numbers
+    rule(BRACKET_OR_BAR.pattern, _bracket),
+    rule(
+        r"""(?<![0-9A-Za-z]) (?P<number>[0-9](?:\.[0-9]{1,16})?)
+            (?P<power> (?<=\.[0-9]|[0-9]{2})[eE][-−+]?[0-9]{1,3} | (?<=1)e[-−+]?[0-9]{1,3} | [eE][-−][0-9]{1,3} )
+            (?![0-9A-Za-z]|\.[0-9])""",
+        _scientific,
+    ),
     rule(r"([0-9]{1,9}) [ ]?%[ ]? (?=[0-9])", _remainder),
     rule(r"([0-9]{1,3}) , (?=[0-9]{3}[)\]}])", _coordinate),
 )
 OPERATORS = (
+    _operator("!", "非", lambda match: NEGATION.match(match.string, match.start())),
     _operator("!", "的+阶乘", _is_operator),
-    _operator(r"(?<=[(=&|]) [ ]? ! (?=[A-Za-z(])", "非"),
+    _operator("(?<=[a-z]) [ ]?%[ ]? (?=[0-9a-z])", "模", in_equation),
     _operator(":=", "定义为"),
     _operator(r"\?", "多少", _is_operator),
     _operator(r"[…⋯]++ | \.{3,}+", "省略号", _is_operator),
     _operator(r"(?<=[0-9A-Za-z)]) : (?=[0-9A-Za-z(])", "比", _compares),
-    rule("(?<![A-Za-z]) [A-Za-z]{1,3} (?=-[A-Za-z]{1,3}(?![A-Za-z]))", _term),
+    rule(  # the AB of AB-CD=2, which would otherwise start a hyphenated word
+        "(?<![A-Za-z]) [A-Za-z]{1,3} (?=-[A-Za-z]{1,3}(?![A-Za-z]))",
+        lambda match: say(match.span(), [match[0]]) if in_word_equation(match) else None,
+    ),
     _operator("//", "整除", is_between_operands),
     _operator("(?<=[0-9a-z)]) / (?=-[0-9a-z])", "除以"),
     _operator("/", "除以", _divides),
     _operator("[·•]", "乘", _multiplies),
     _operator(r"(?<=[A-Za-z′]) ′ | (?<=(?<![A-Za-z])[A-Za-z]) '(?=[(=])", "撇"),
-    _operator(r"(?<=(?<![A-Za-z-])[a-z]) -- (?![-\w ])", "减+减"),
+    _operator(r"(?<=(?<![A-Za-z-])[a-z])--(?![-0-9A-Za-z]) | (?<=[a-z])--(?=[;)`]) | --(?=[ijkn](?![!-~]))", "减+减"),
     _operator(r"(?<=(?<![A-Za-z])[A-Za-z]) \| (?=[A-Za-z](?![A-Za-z|]))", "竖线"),
     _operator(r"(?: ^ | (?<=[(:=是为]) ) ~ (?=[0-9])", "约"),
-)
-SCIENTIFIC = rule(
-    r"""(?<![0-9A-Za-z]) (?P<number>[0-9](?:\.[0-9]{1,16})?)
-        (?P<power> (?<=\.[0-9]|[0-9]{2})[eE][-−+]?[0-9]{1,3} | (?<=1)e[-−+]?[0-9]{1,3} | [eE][-−][0-9]{1,3} )
-        (?![0-9A-Za-z]|\.[0-9])""",
-    _scientific,
 )
 SCRIPTS = (
     rule(rf"(?P<sign>[∑∏∫]) (?P<low>{_SUBSCRIPT}) (?P<high>{_SUPERSCRIPT})?", _limits),
@@ -196,6 +189,9 @@ SCRIPTS = (
     rule(
         r"(?<=[0-9a-z)]) (?: \*\* | [ ]\*\*[ ] ) (?: -?[0-9]{1,2}(?:\.[0-9]+)? | [nk] ) (?![0-9A-Za-z])", _double_star
     ),
-    rule(r"(?<=[0-9A-Za-z]) \*\* (?=-?[0-9A-Za-z]|[年月日])", _mask),
+    rule(  # stars that are neither a power nor emphasis hide something, so they are reported as unread
+        r"(?<=[0-9A-Za-z]) \*\* (?=-?[0-9A-Za-z]|[年月日])",
+        lambda match: None if _OPEN_EMPHASIS.search(before(match)) else [match.span()],
+    ),
     rule(rf"[{SUBSCRIPTS}]{{1,20}}+ | (?<=[0-9A-Za-z)\]{GREEK}]) (?=_[({{]) {_SUBSCRIPT}", _subscript),
 )

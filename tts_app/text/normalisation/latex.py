@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import cache
 
 from tts_app.core.script import Span
 from tts_app.text.lexicon import name_table
@@ -10,15 +9,17 @@ from tts_app.text.lexicon import name_table
 _GROUP = r"\{(?:[^{}\n]|\{[^{}\n]{0,80}\}){0,80}\}"
 _FORMULA = re.compile(
     rf"""\$\$ ([^$]{{1,1000}}) \$\$ | \$ ([^$\n]{{1,500}}) \$
-       | \\\( ([^\n]{{1,500}}?) \\\) | \\\[ ((?s:.){{1,1000}}?) \\\] | \\ (?:[dt]?frac{_GROUP}|sqrt) {_GROUP}""",
+       | \\\( ([^\n]{{1,500}}?) \\\) | \\\[ ((?s:.){{1,1000}}?) \\\] | \\ (?:[dt]?frac{_GROUP}|sqrt) {_GROUP}
+       | \\ (?<=[0-9 ].) (?:times|div|cdot|pm|[gln]eq?) (?![A-Za-z\\])""",
     re.VERBOSE,
 )
 _IS_LATEX = re.compile(r"\\[a-z]{2}|^[\^_][-0-9a-z{]|[\^_]\{")
-_IS_ARITHMETIC = re.compile(r"[!-~](?:[ -~]*[!-~])?|\s*+[ -~]*[=+^][ -~]*+\s*+")
-_GLUED = re.compile("[0-9A-Za-z]")
+_SIGNS = "!-~°±×÷²³Α-ω′∀-⋿"
+_IS_ARITHMETIC = re.compile(rf"( ?)[{_SIGNS}](?:[ {_SIGNS}]*[{_SIGNS}])?\1|\s*+[ {_SIGNS}]*[=+^][ {_SIGNS}]*+\s*+")
 _XML = re.compile(r'</|/>|="|&\w+;')
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\*?\}|\\(?:left|right)\.|\\[A-Za-z]+|\\.|\S", re.DOTALL)
-_SIMPLE = re.compile(r"[0-9.]+|\w")
+_BLANKS = {"NOTHING": "", "SPACE": " "}
+_COMMANDS = {f"\\{command}": _BLANKS.get(sign, sign) for command, sign in name_table("latex.txt").items()}
 _DEEPEST = 20  # groups inside one another
 
 
@@ -26,11 +27,9 @@ def formulas(text: str) -> Iterator[tuple[Span, str]]:
     """The span of each formula, and its linear text. Sums of money in dollars are left alone."""
     position = 0
     while match := _FORMULA.search(text, position):
-        if _is_formula(match):
+        if is_formula := _is_formula(match):
             yield match.span(), _linear(_TOKEN.findall(match[match.lastindex or 0])[::-1], 0)
-            position = match.end()
-        else:
-            position = match.start() + 1
+        position = match.end() if is_formula else match.start() + 1
 
 
 def linear_fraction(numerator: str, denominator: str) -> str:
@@ -45,17 +44,11 @@ def linear_root(degree: str, radicand: str) -> str:
 
 def _is_formula(match: re.Match[str]) -> bool:
     """False for $5-$10, for a stretch of SSML, and for Markdown's escaped brackets around a footnote number."""
-    source = match[match.lastindex or 0]
+    source, text, (start, end) = match[match.lastindex or 0], match.string, match.span()
     if _XML.search(source) or re.fullmatch(r"\\\[[0-9]+\\\]", match[0]):
         return False
-    is_glued = _GLUED.match(match.string[match.start() - 1 : match.start()]) or _GLUED.match(match.string, match.end())
+    is_glued = re.search("[0-9A-Za-z]", text[start - 1 : start] + text[end : end + 1])
     return bool(_IS_LATEX.search(source) or (_IS_ARITHMETIC.fullmatch(source) and not is_glued))
-
-
-@cache
-def _commands() -> dict[str, str]:
-    blanks = {"NOTHING": "", "SPACE": " "}
-    return {f"\\{command}": blanks.get(sign, sign) for command, sign in name_table("latex.txt").items()}
 
 
 def _linear(tokens: list[str], depth: int) -> str:
@@ -95,12 +88,10 @@ def _next(tokens: list[str], depth: int) -> str:
         return {"∘": "°", "′": "′"}.get(script, f"{token}({script})")
     if token.startswith(("\\begin", "\\end")):
         return " "
-    if token in _commands():
-        return _commands()[token]
     if token[0] == "\\":
-        return f" {token[1:]} " if token[1:].isalpha() else token[1:]
+        return _COMMANDS.get(token, f" {token[1:]} " if token[1:].isalpha() else token[1:])
     return {"-": "−", "*": "×", "&": " ", "~": " ", "'": "′"}.get(token, token)
 
 
 def _grouped(text: str) -> str:
-    return text if _SIMPLE.fullmatch(text) else f"({text})"
+    return text if re.fullmatch(r"[0-9.]+|\w", text) else f"({text})"

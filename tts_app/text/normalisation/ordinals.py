@@ -25,19 +25,17 @@ def _numbered(match: Match) -> Result:
 
 def _hash(match: Match) -> Result:
     number = match[0].strip("#")
-    if len(number) > 3:
-        return say(match.span(), as_digits(number, one="幺"))
-    return say(match.span(), [*as_padded(number), "" if after(match).startswith("号") else "号"])
+    label = [*as_padded(number), "" if after(match).startswith("号") else "号"]
+    return say(match.span(), as_digits(number, one="幺") if len(number) > 3 else label)
 
 
 def _list_number(match: Match) -> Result:
     label = match[1]
-    words: list[str] | None = None
     if label.isdigit():
         words = as_digits(label) if "1800" < label < "2100" and len(label) == 4 else as_number(label)
-    elif set(label.upper()) <= set("IVX") and label not in "xX":
-        words = _roman_words(label)
-    return [*say(match.span(1), words or [label]), Punctuation.COMMA]
+        return [*say(match.span(1), words), Punctuation.COMMA]
+    is_roman = set(label.upper()) <= set("IVX") and label not in "xX"
+    return [*((is_roman and _roman(match, 1)) or say(match.span(1), [label])), Punctuation.COMMA]
 
 
 def _section(match: Match) -> Result:
@@ -50,31 +48,30 @@ def _circled(match: Match) -> Result:
     return words if is_in_phrase else [PAUSE, *words, PAUSE]
 
 
-def _roman(match: Match) -> Result:
-    return say(match.span(), words) if (words := _roman_words(match[0])) else None
-
-
-def _roman_words(numeral: str) -> list[str] | None:
-    letters = unicodedata.normalize("NFKC", numeral).upper()
+def _roman(match: Match, group: int = 0) -> Result:
+    letters = unicodedata.normalize("NFKC", match[group]).upper()
     if not _VALID_ROMAN.fullmatch(letters):
         return None
     values = [_ROMAN_VALUES[letter] for letter in letters]
     total = sum(-value if value < following else value for value, following in pairwise([*values, 0]))
-    return as_number(str(total))
+    return say(match.span(group), as_number(str(total)))
 
 
 def _roman_in_letters(match: Match) -> Result:
     """A Roman numeral in ASCII letters: 第IV章, II型 and 星际争霸II, but not X光, V型, XX型 or VI设计."""
     letters, later = match[0], after(match)
-    if before(match).endswith("第"):
-        is_numeral = set(letters) != {"X"} or (letters == "X" and not starts_with_measure(later))
-    elif set(letters) == {"X"}:
-        is_numeral = False
+    if set(letters) == {"X"}:
+        is_numeral = letters == "X" and before(match).endswith("第") and not starts_with_measure(later)
     else:
-        is_numeral = bool("II" in letters or _RANK_AFTER.match(later) or (letters != "V" and _KIND_AFTER.match(later)))
+        is_kind = letters != "V" and _KIND_AFTER.match(later)
+        is_numeral = bool(before(match).endswith("第") or "II" in letters or _RANK_AFTER.match(later) or is_kind)
     return _roman(match) if is_numeral else None
 
 
+DOCUMENT_YEAR = rule(  # as in 国发〔2022〕6号, and the court case (2021)京01民初123号
+    r"[(\[〔【〖<] ((?:19|20)[0-9]{2}) [)\]〕】〗>] (?=[ ]?\w{0,14}?[0-9一二三四五六七八九十][ ]?[号號])",
+    lambda match: [Punctuation.QUOTE, *say(match.span(1), as_digits(match[1])), PAUSE],
+)
 # The (010) of (010)114 is an area code.
 LIST_NUMBER = rule(rf"^ (?![ ]*+\(?0[1-9][0-9]\)[- ]?[0-9*]) {LIST_LABEL}", _list_number)
 ORDINALS = (

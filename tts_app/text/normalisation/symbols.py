@@ -1,13 +1,12 @@
-"""Rules for the signs and Greek letters of lexicon/symbols.txt, blanks to fill in, footnote marks and ruled lines."""
+"""Rules for the signs and Greek letters of lexicon/symbols.txt, blanks to fill in, and references."""
 
 import re
 
-from tts_app.core.utterance import Punctuation
 from tts_app.text.folding import GREEK
 from tts_app.text.lexicon import name_table
 from tts_app.text.normalisation.context import after, before, in_equation, in_word_equation, starts_with_measure
 from tts_app.text.normalisation.numerals import as_number
-from tts_app.text.normalisation.patterns import FOOTNOTE, MONEY_START, OPERAND_END, OPERAND_START, any_of
+from tts_app.text.normalisation.patterns import MONEY_START, OPERAND_END, OPERAND_START, any_of
 from tts_app.text.normalisation.rule import PAUSE, Match, Result, rule, say
 
 _SIGN_NAMES = name_table("symbols.txt")
@@ -18,12 +17,10 @@ _OPERAND_BEFORE = re.compile(
 _OPERAND_AFTER = re.compile(rf"(?![A-Za-z]>)-?(?:{OPERAND_START}|{MONEY_START}|[A-Za-z](?![A-Za-z]))")
 _NUMBER_AFTER = re.compile(f"-?(?:[0-9∞]|{MONEY_START})")
 _WORD_END = re.compile(rf"(?:[\w°℃”'○…⋯]|{OPERAND_END}|[-+×÷]\?|\.\.\.)$")
-_IN_CODE = ("&&", "||", "+=", "-=", "*=", "/=", "<>", "!=", "!==", "===")
 
 _EMPHASIS = re.compile(r"[^_]*+__[^\W_][^_，。]*(?<=\w)__[^_]*+")
 _LATIN = re.compile("[A-Za-z]_|_+[A-Za-z]|[0-9]_[0-9]")
 _ASKING = re.compile("(?:[是有填选一]|等于|属于|包括|[-+×÷=<>])$")
-_SCALE_AFTER = re.compile("[十百千万亿多余%‰年月日]")
 
 
 def _sign(match: Match) -> Result:
@@ -34,10 +31,14 @@ def _sign(match: Match) -> Result:
 def _sign_name(match: Match, earlier: str, later: str) -> str | None:
     """The sign's name, or None. A sign that also serves as decoration or markup is said only beside operands."""
     sign = match["sign"]
-    is_in_code = match[0][0] == match.string[match.end() : match.end() + 1] == " " and re.search(r"[a-z\]]$", earlier)
+    is_spaced = match[0][0] == match.string[match.end() : match.end() + 1] == " "
+    is_comparison = sign in "<>" and not re.search(r"<[/a-z][^<>&|]*>", earlier + sign + later)  # and no tag
+    is_in_code = (is_spaced or is_comparison) and re.search(r"[a-z\]]$", earlier)
     is_arithmetic = _OPERAND_BEFORE.search(earlier) and _OPERAND_AFTER.match(later)
     is_between = is_arithmetic or (is_in_code and re.match("[a-z0-9]", later))
-    is_infix = _WORD_END.search(earlier) and re.match(r"""[-!("'“\w]""", later) and not later.startswith("_=")
+    is_infix = _WORD_END.search(earlier) and re.match(r"""[-!("'“\w]""", later)
+    if sign in "xX":  # as in 1920x1080, but not 2x+1 or 0x10
+        return "乘" if re.search("(?:[1-9]0*|[0-9][cm]?m)$", earlier) else None
     if sign in "*#" and later.startswith(("键", "号键")):
         return {"*": "星", "#": "井"}[sign] + ("" if later[0] == "号" else "号")
     if sign == "+" and _NUMBER_AFTER.match(later) and (not _WORD_END.search(earlier) or earlier[-1] in "是为到至"):
@@ -45,7 +46,8 @@ def _sign_name(match: Match, earlier: str, later: str) -> str | None:
     applies = {
         "*": is_between or (is_infix and in_word_equation(match)),
         **dict.fromkeys("□○", in_equation(match) or (_OPERAND_BEFORE.search(earlier) and _NUMBER_AFTER.match(later))),
-        **dict.fromkeys(_IN_CODE, is_infix and (sign != "||" or not match.string.lstrip().startswith("|"))),
+        "||": not match.string.lstrip().startswith("|"),
+        "<>": is_infix,
         "#": re.search("(?<![A-Za-z])[CF]$", earlier),
         "×": is_between or (is_infix and earlier[-1] not in "打画个"),
         "√": _OPERAND_AFTER.match(later),
@@ -56,12 +58,6 @@ def _sign_name(match: Match, earlier: str, later: str) -> str | None:
         **dict.fromkeys("<>", is_between or (_NUMBER_AFTER.match(later) and not re.search("[-=<>]$|<[a-z/]", earlier))),
     }
     return _SIGN_NAMES[sign] if applies.get(sign, True) else None
-
-
-def _times_sign(match: Match) -> Result:
-    """The x of 1920x1080, but not of 2x+1 or 0x10."""
-    is_size = re.search("(?:[1-9]0*|[0-9][cm]?m)$", before(match))
-    return say(match.span("sign"), ["乘"]) if is_size else None
 
 
 def _underscores(match: Match) -> Result:
@@ -89,32 +85,14 @@ def _empty_brackets(match: Match) -> Result:
     return say(match.span(), ["空括号"]) if is_asked or not is_tight else [match.span()]
 
 
-def _footnote_in_number(match: Match) -> Result:
-    """Saying the 6 of 30[6]万 would change the amount, so the mark is reported as unread."""
-    splits_amount = starts_with_measure(after(match)) or _SCALE_AFTER.match(after(match))
-    return [match.span()] if splits_amount or (match[0][0] in "[【〔^" and not in_equation(match)) else None
-
-
-def _footnote(match: Match) -> Result:
-    return [PAUSE, *say(match.span(1), as_number(match[1])), PAUSE]
-
-
 SIGNS = (
-    rule(r"[ ]? (?P<sign>[xX]) (?:(?<=[ ].)[ ])? (?=[0-9])", _times_sign),
+    rule(r"[ ]? (?P<sign>[xX]) (?:(?<=[ ].)[ ])? (?=[0-9])", _sign),
     # Four Greek letters together are a word of Greek, which is reported as unread.
     rule(f"[{GREEK}]{{4,}}+", lambda match: [match.span()]),
     rule(rf"[ ]? (?P<sign>{any_of(_SIGN_NAMES)})", _sign),
 )
-# A line drawn with signs: |:---|---:|, +---+ or ====.
-RULED_LINE = rule(
-    r"[ ]? (?: [|+]:?(?:---|===) | ---\+ | ==== | ^=== | ===$ ) (?: [=|:] | [-+](?![0-9]) )*+",
-    lambda _: [Punctuation.COMMA],
-)
-FOOTNOTES = (
-    rule(rf"(?<=[0-9%二三四五六七八九十百千万亿多余]) (?<!第.) {FOOTNOTE}", _footnote_in_number),
-    rule(r"(?<![A-Za-z]) \[\^?([1-9][0-9]{0,2})\]", _footnote),
-)
-BLANKS = (
+REFERENCES_AND_BLANKS = (
+    rule(r"(?<![A-Za-z]) \[\^?([1-9][0-9]{0,2})\]", lambda ref: [PAUSE, *say(ref.span(1), as_number(ref[1])), PAUSE]),
     rule("_++", _underscores),
     rule(r"\([ _?]*+\) | \[[ _]*+\] | 【[ _]*+】 | 〔[ _]*+〕", _empty_brackets),
 )
