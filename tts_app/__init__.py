@@ -12,6 +12,7 @@ from tts_app.core.version import __version__
 if TYPE_CHECKING:
     from tts_app.analysis.recording import analyze
     from tts_app.codec.coding import decode, encode
+    from tts_app.engine.review import review
     from tts_app.formats.plan_json import read_plan
     from tts_app.formats.read.opening import read_document
     from tts_app.markup.document import Document
@@ -31,6 +32,7 @@ __all__ = [
     "read_document",
     "read_plan",
     "retime",
+    "review",
 ]
 
 _MODULES = {
@@ -43,6 +45,7 @@ _MODULES = {
     "read_document": "tts_app.formats.read.opening",
     "read_plan": "tts_app.formats.plan_json",
     "retime": "tts_app.retiming.retimer",
+    "review": "tts_app.engine.review",
 }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 import numpy as np
 
@@ -35,6 +35,9 @@ from tts_app.text.phrase_sandhi import sandhi_within_phrases
 from tts_app.voice.catalogue import find_voice
 from tts_app.voice.manifest import read_manifest
 from tts_app.voice.voice import Voice
+
+if TYPE_CHECKING:
+    from tts_app.engine.review import DoubtfulWord
 
 Text = str | Document
 
@@ -131,7 +134,7 @@ class Synthesizer:
         planner = self._planner(document, rate is not None, options)
         wanted = _rate(planner, document, rate)
         fit_share = 0.0 if options.get("fit") is None else _FIT_SHARE
-        whole, words = script_of(document), personal_words(self.dictionary)
+        whole, words = script_of(document), self._words(document)
         if split:  # each chapter alone may be within the limit
             check_requested_silence(planner, whole, words, wanted)
         renderer = ParallelRenderer(self._voice.source, workers_for(planner.options.characters_of(whole.text)))
@@ -140,7 +143,7 @@ class Synthesizer:
             plans = plan_script(planner, script, words, wanted, lambda at: report(fit_share * at / len(script.text)))
             return renderer.render_plans(warn_of_skipped(plans, at_end=True))
 
-        settings = self._export_settings(wanted, planner.options) if split else ""
+        settings = self._export_settings(words, wanted, planner.options) if split else ""
         export = Export(speak, settings, path, subtitles, lambda done: report(fit_share + (1 - fit_share) * done))
         with protected, closing(renderer):
             files = export.by_chapter(whole, document) if split else export.whole(whole)
@@ -165,19 +168,28 @@ class Synthesizer:
         """
         document, script = document_of(text), script_of(text)
         span = (0, len(script.text)) if span is None else check_span(span, script.text)
-        read = list(sentences_in(script, personal_words(self.dictionary), span))
+        read = list(sentences_in(script, self._words(document), span))
         planner = self._planner(document, False, {})
         pauses = planner.pauses_by_rate(read) if read else lambda rate: np.zeros(0)
         is_paused = iter((pauses(_rate(planner, document, None)) > 0).tolist())
         spoken = (sandhi_within_phrases(each.utterance, list(islice(is_paused, len(each.pauses)))) for each in read)
         return Phrasing(spoken, lambda rate: pauses(_rate(planner, document, rate)).tolist())
 
+    def review(self, text: Text, *, progress: Progress | None = None) -> "list[DoubtfulWord]":
+        """The words that are most likely misread, commonest first."""
+        from tts_app.engine.review import review  # speaking does not need it
+
+        return review(text, dictionary=self.dictionary.path, progress=progress)
+
     def length_by_rate(self, text: Text) -> Callable[[Rate], float]:
         """A quick function for the seconds that the text takes, read straight through. A long text is sampled."""
         document = document_of(text)
         planner = self._planner(document, False, {})
-        length = estimated_length(planner, script_of(text), personal_words(self.dictionary))
+        length = estimated_length(planner, script_of(text), self._words(document))
         return lambda rate: length(_rate(planner, document, rate))
+
+    def _words(self, document: Document) -> PersonalWords:
+        return personal_words(self.dictionary, document.word_readings)
 
     def _in_own_range(self, plan: Plan) -> Plan:
         check_plan(plan)
@@ -197,7 +209,7 @@ class Synthesizer:
     def _plans(self, text: Text, rate: Rate | Callable[[], Rate], options: Options) -> Iterator[Plan]:
         document = document_of(text)
         planner = self._planner(document, rate is not None, options)
-        script, words = script_of(document), personal_words(self.dictionary)
+        script, words = script_of(document), self._words(document)
         wanted = (lambda: planner.options.rate(rate())) if callable(rate) else _rate(planner, document, rate)
         for plan in plan_script(planner, script, words, wanted):
             plan.pitch_range = self._pitch_range
@@ -210,11 +222,11 @@ class Synthesizer:
         checked = CheckedOptions.of(self.rate, has_rate, **chosen)
         return SentencePlanner(self._voice.prosody, checked, self._voice.move_pitch)
 
-    def _export_settings(self, rate: float, options: CheckedOptions) -> str:
+    def _export_settings(self, words: PersonalWords, rate: float, options: CheckedOptions) -> str:
         """Everything but the text that decides a chapter's sound. Users' chapter records hold a digest of it, so any
         change to this string, even of a name in it, has their finished chapters synthesised again."""
         return (
-            f"({__version__!r}, {self._voice_stamp!r}, {personal_words(self.dictionary).entries!r}, {rate!r}, "
+            f"({__version__!r}, {self._voice_stamp!r}, {words.entries!r}, {rate!r}, "
             f"Delivery(own_rate={options.own_rate!r}, fit={options.fit!r}, pitch={options.pitch!r}, "
             f"pauses={options.pauses!r}, max_rate={options.max_rate!r}, repeat={options.repeat!r}, "
             f"gap={options.gap!r}, span={options.span!r}, words={options.words!r}, variety={options.variety!r}))"

@@ -83,6 +83,10 @@
         <translation>清除语音调整(&amp;L)</translation>
     </message>
     <message>
+        <source>Re&amp;view Readings…</source>
+        <translation>检查读音(&amp;V)…</translation>
+    </message>
+    <message>
         <source>Personal &amp;Dictionary…</source>
         <translation>个人词典(&amp;D)…</translation>
     </message>
@@ -1173,6 +1177,10 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
         <translation>“{}”始终读作：</translation>
     </message>
     <message>
+        <source>In this book, read “{}” as:</source>
+        <translation>“{}”在本书中读作：</translation>
+    </message>
+    <message>
         <source>Read “{}” here as:</source>
         <translation>此处的“{}”读作：</translation>
     </message>
@@ -1258,6 +1266,81 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>Verdicts</source>
         <translation>评判结果</translation>
+    </message>
+</context>
+<context>
+    <name>ReviewDialog</name>
+    <message>
+        <source>Review Readings</source>
+        <translation>检查读音</translation>
+    </message>
+    <message>
+        <source>Words</source>
+        <translation>词语列表</translation>
+    </message>
+    <message>
+        <source>Word</source>
+        <translation>词语</translation>
+    </message>
+    <message>
+        <source>Pinyin</source>
+        <translation>拼音</translation>
+    </message>
+    <message>
+        <source>Count</source>
+        <translation>次数</translation>
+    </message>
+    <message>
+        <source>Why</source>
+        <translation>原因</translation>
+    </message>
+    <message>
+        <source>&amp;Hear</source>
+        <translation>试听(&amp;H)</translation>
+    </message>
+    <message>
+        <source>Keep for This &amp;Book</source>
+        <translation>用于本书(&amp;B)</translation>
+    </message>
+    <message>
+        <source>Add to &amp;Dictionary</source>
+        <translation>加入词典(&amp;D)</translation>
+    </message>
+    <message>
+        <source>&amp;Find in Text</source>
+        <translation>在文中查找(&amp;F)</translation>
+    </message>
+    <message>
+        <source>&amp;Remove from This Book</source>
+        <translation>从本书移除(&amp;R)</translation>
+    </message>
+    <message>
+        <source>Review &amp;Again</source>
+        <translation>重新检查(&amp;A)</translation>
+    </message>
+    <message>
+        <source>&amp;Pinyin:</source>
+        <translation>拼音(&amp;P)：</translation>
+    </message>
+    <message>
+        <source>Reading the text… {:.0%}</source>
+        <translation>正在检查文本… {:.0%}</translation>
+    </message>
+    <message>
+        <source>These words are the most likely to be misread.</source>
+        <translation>这些词语最有可能读错。</translation>
+    </message>
+    <message>
+        <source>No word is in doubt.</source>
+        <translation>没有读音存疑的词语。</translation>
+    </message>
+    <message>
+        <source>In the dictionary</source>
+        <translation>已加入词典</translation>
+    </message>
+    <message>
+        <source>Kept for this book</source>
+        <translation>本书的读音</translation>
     </message>
 </context>
 <context>
@@ -1496,6 +1579,10 @@ The program is under the MIT licence. The voice and the models are under CC BY-S
     <message>
         <source>Auto&amp;matic Reading</source>
         <translation>自动选择读音(&amp;M)</translation>
+    </message>
+    <message>
+        <source>In This &amp;Book, Read {} As</source>
+        <translation>“{}”在本书中读作(&amp;B)</translation>
     </message>
     <message>
         <source>Al&amp;ways Read {} As</source>

@@ -106,6 +106,18 @@ def test_always_adds_the_word_and_takes_the_place_of_a_reading_here(window, mode
     assert window.said() == "qu4 yin2 xing2" and not model.document.marks
 
 
+def test_a_reading_for_this_book_is_one_undo_and_gives_way_to_always(window, model):
+    model.load(Document("银行，银行").with_reading((1, 2), "heng2"))
+    window.choose(window.right_click(1), "In This Book, Read 银行 As", "yín xíng")
+    assert window.said() == "yin2 xing2 yin2 xing2" and not model.document.marks and window.heard == [(0, 2)]
+    assert not window.tts.dictionary.entries() and not window.changes and model.undo_stack.count() == 1
+    window.choose(window.right_click(1), "In This Book", "Other Reading")
+    window.type("yin2 hang4")
+    assert model.document.word_readings == (("银行", "yin2 hang4"),)
+    window.choose(window.right_click(1), "Always Read 银行 As", "yín háng")
+    assert window.said() == "yin2 hang2 yin2 hang2" and not (model.document.word_readings or model.document.marks)
+
+
 def test_always_holds_here_against_a_reading_in_braces(window):
     window.choose(window.right_click(1, "银行{heng2}"), "Always Read 银行 As", "yín xíng")
     assert window.said() == window.said("银行") == "yin2 xing2"

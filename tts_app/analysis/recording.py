@@ -20,7 +20,7 @@ from tts_app.engine.plan_check import clamp_plan
 from tts_app.engine.sentences import sentences, warn_of_skipped
 from tts_app.formats.write.export import Progress
 from tts_app.markup.dictionary import Dictionary, personal_words
-from tts_app.markup.document import Document, script_of
+from tts_app.markup.document import Document, document_of, script_of
 from tts_app.prosody.features import Context
 from tts_app.prosody.labelling import label_prosody, measure_register
 from tts_app.prosody.model import ProsodyModel
@@ -50,7 +50,8 @@ def analyze(audio: PathLike, text: str | Document) -> Plan:
 
 def analyse_recording(path: PathLike, text: str | Document, progress: Progress = lambda done: None) -> Analysis:
     """`progress` is called with the fraction done, and may raise to stop the analysis."""
-    utterances = [each.utterance for each in sentences(script_of(text), personal_words(Dictionary()))]
+    words = personal_words(Dictionary(), document_of(text).word_readings)
+    utterances = [each.utterance for each in sentences(script_of(text), words)]
     speech = load_speech(path)
     bounds, measurements = align_and_measure(speech, utterances, progress)
     pauses = ((each.pause > 0).tolist() for each in measurements)

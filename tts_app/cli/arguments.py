@@ -52,6 +52,11 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     plan.add_argument("-o", "--output", metavar="PLAN.json", help="write the Plan to a file instead of printing it")
     plan.set_defaults(run=commands.speaking_command)
 
+    review = choices.add_parser("review", help="list the words that are most likely misread: names, and close calls")
+    _add_text_options(review)
+    review.add_argument("--json", action="store_true", help="print the words as JSON")
+    review.set_defaults(run=commands.review, output=None)
+
     choices.add_parser("voices", help="list the voices that come with tts-app").set_defaults(run=commands.voices)
     _add_derive_options(choices.add_parser("derive", help="make a voice from another, with a new timbre and pitch"))
 
@@ -112,14 +117,19 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return arguments
 
 
-def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyExclusiveGroup":
-    """Returns the group of options that give the text."""
+def _add_text_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyExclusiveGroup":
     source = parser.add_mutually_exclusive_group()
     source.add_argument("text", nargs="?", metavar="TEXT", help="the text (default: read standard input)")
     source.add_argument(
         "-f", "--file", type=Path, help="read a tts, txt, md, html, docx, epub, csv, ssml, srt, vtt, ass or lrc"
     )
     parser.add_argument("--encoding", metavar="E", help="the input's text encoding (default: detect it)")
+    return source
+
+
+def _add_speech_options(parser: argparse.ArgumentParser) -> "argparse._MutuallyExclusiveGroup":
+    """Returns the group of options that give the text."""
+    source = _add_text_options(parser)
     speed = parser.add_mutually_exclusive_group()
     speed.add_argument(
         "--rate",
@@ -183,13 +193,23 @@ def _add_recording(parser: argparse.ArgumentParser, *, needs_text: bool) -> None
 
 
 def _add_dictionary_actions(parser: argparse.ArgumentParser) -> None:
-    parser.set_defaults(run=commands.dictionary)
+    parser.set_defaults(run=commands.dictionary, book=None)
     actions = parser.add_subparsers(title="actions", metavar="ACTION", dest="action", required=True)
     add = actions.add_parser("add", help="add a word, or change its reading")
     add.add_argument("word", metavar="WORD")
     add.add_argument("pinyin", nargs="+", metavar="PINYIN", help="such as 'yin2 hang2' or 'yín háng'")
-    actions.add_parser("remove", help="remove a word").add_argument("word", metavar="WORD")
-    actions.add_parser("list", help="print each word and its reading")
+    many = actions.add_parser("import", help="add every word of a list, such as the corrected lines of 'review'")
+    many.add_argument("list", type=Path, metavar="LIST", help="a file with a word and its pinyin on each line")
+    remove = actions.add_parser("remove", help="remove a word")
+    remove.add_argument("word", metavar="WORD")
+    for action in (add, many, remove, actions.add_parser("list", help="print each word and its reading")):
+        action.add_argument(
+            "--book",
+            type=Path,
+            metavar="FILE",
+            help="use this book's own readings, which are kept in its .tts file; one is made beside any other format",
+        )
+        action.add_argument("--encoding", metavar="E", help="the book's text encoding (default: detect it)")
     actions.add_parser("path", help="print where the file is")
 
 

@@ -47,18 +47,18 @@ def recording_command(arguments: Namespace) -> None:
         getattr(recordings, arguments.command)(arguments)
 
 
-def dictionary(arguments: Namespace) -> None:
-    from tts_app.markup.dictionary import Dictionary
+def review(arguments: Namespace) -> None:
+    with _collecting_seldom():
+        from tts_app.cli import reviewing
 
-    words = Dictionary()
-    if arguments.action == "add":
-        words.add(arguments.word, " ".join(arguments.pinyin))
-    elif arguments.action == "remove":
-        words.remove(arguments.word)
-    elif arguments.action == "list":
-        sys.stdout.writelines(f"{word}\t{pinyin}\n" for word, pinyin in words.entries().items())
-    else:
-        print(words.path)
+        with _protecting_inputs(arguments):
+            reviewing.review(arguments)
+
+
+def dictionary(arguments: Namespace) -> None:
+    from tts_app.cli import readings
+
+    readings.dictionary(arguments)
 
 
 def voices(arguments: Namespace) -> None:

@@ -9,16 +9,12 @@ from contextlib import ExitStack, contextmanager
 from types import FrameType
 
 from tts_app.cli.arguments import parse
-from tts_app.cli.streams import ReaderLeftError, guarded_streams
+from tts_app.cli.streams import ReaderLeftError, guarded_streams, report
 from tts_app.core.errors import LostChapterWarning, TTSError, TTSWarning, warnings_to
 
 _INTERRUPTED = 130
 _INTERRUPT_AGAIN = 0.05  # seconds
 _HANG_UPS = ("SIGHUP", "SIGBREAK")  # a closed terminal; Ctrl-Break on Windows
-
-
-def _report(message: object) -> None:
-    print("tts-app:", " ".join(str(message).splitlines()), file=sys.stderr, flush=True)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> None:
@@ -59,7 +55,7 @@ def _run(argv: Sequence[str]) -> int:
     def show(warning: TTSWarning) -> None:
         if isinstance(warning, LostChapterWarning):
             lost.add(str(warning))
-        _report(f"warning: {warning}")
+        report(f"warning: {warning}")
 
     with warnings_to(show):
         try:
@@ -79,12 +75,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         except ReaderLeftError:
             pass
         except TTSError as error:
-            _report(error)
+            report(error)
         except KeyboardInterrupt:
-            _report("interrupted")
+            report("interrupted")
             return _INTERRUPTED
         except MemoryError:
-            _report(TTSError("out-of-memory"))
+            report(TTSError("out-of-memory"))
         except OSError as error:
-            _report(TTSError("file-io-failed" if error.filename else "io-failed", path=error.filename, reason=error))
+            report(TTSError("file-io-failed" if error.filename else "io-failed", path=error.filename, reason=error))
         return 1

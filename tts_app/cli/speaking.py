@@ -9,6 +9,7 @@ from typing import Any
 
 from tts_app.audio.speech import Speech
 from tts_app.audio.writing import pipe_wav
+from tts_app.cli.given_text import given_document
 from tts_app.cli.streams import (
     STANDARD_INPUT,
     NoReaderError,
@@ -81,7 +82,7 @@ def plan(arguments: Namespace) -> None:
         check_plan_path(output)
         if arguments.json and Path(output).suffix.lower() != ".json":
             raise TTSError("json-suffix-needed", path=quoted(output))
-    document = _document(arguments)
+    document = given_document(arguments)
     planned = Synthesizer(_voice(arguments, document)).plan(document, **_options(arguments))
     if output is not None:
         with protecting(*read_manifest(find_voice(_voice(arguments, document))).files()):
@@ -96,7 +97,7 @@ def _to_say(arguments: Namespace) -> tuple[Document | Plan, Script, Synthesizer]
     """The text or Plan, the Script that its spans point into, and the Synthesizer for it."""
     if arguments.plan is not None:
         return *transcribed(_stored_plan(arguments)), Synthesizer(arguments.voice)
-    document = _document(arguments)
+    document = given_document(arguments)
     return document, script_of(document), Synthesizer(_voice(arguments, document))
 
 
@@ -121,15 +122,3 @@ def _options(arguments: Namespace) -> dict[str, Any]:
     """Only the options that were given, so that a document's own rate and pitch apply otherwise."""
     given = {name: getattr(arguments, name, None) for name in ("rate", *Options.__annotations__)}
     return {name: value for name, value in given.items() if value is not None}
-
-
-def _document(arguments: Namespace) -> Document:
-    if arguments.text is not None:
-        return Document(arguments.text)
-    from tts_app.formats.read.opening import document_from_bytes, read_document  # a text argument needs no file reader
-
-    if arguments.file:
-        return read_document(arguments.file, arguments.encoding)
-    if not has_standard_input():
-        raise TTSError("text-not-given")
-    return document_from_bytes(read_standard_input(arguments), STANDARD_INPUT, arguments.encoding)

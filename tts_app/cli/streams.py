@@ -51,6 +51,10 @@ def guarded_streams() -> Iterator[None]:
         yield
 
 
+def report(message: object) -> None:
+    print("tts-app:", " ".join(str(message).splitlines()), file=sys.stderr, flush=True)
+
+
 def print_utf8(text: str) -> None:
     """Prints UTF-8 whatever the console's code page, for output that a program will parse."""
     sys.stdout.flush()

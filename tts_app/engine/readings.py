@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from tts_app.core.rate import Rate
 from tts_app.core.script import Reading, Span, overlap
-from tts_app.core.utterance import Punctuation, Utterance
+from tts_app.core.utterance import Punctuation, Syllable, Utterance
 from tts_app.markup.document import Document, script_of
 
 if TYPE_CHECKING:
@@ -102,6 +102,11 @@ def follows_dictionary(reader: Reader, document: Document, span: Span, pinyin: s
     return _lexical_in(marked.syllables, span) == _lexical_in(unmarked.syllables, span)
 
 
+def entry_pinyin(syllable: Syllable | ReadSyllable) -> str:
+    """The pinyin that a user would give, to have the syllable said as it is now."""
+    return syllable.pinyin if syllable.text in _NO_SANDHI_WHEN_GIVEN else syllable.lexical
+
+
 def _syllables(utterance: Utterance) -> Iterator[ReadSyllable]:
     for word in utterance.words:
         for each in word.syllables:
@@ -114,7 +119,7 @@ def _tokens(text: str, syllables: Sequence[ReadSyllable]) -> Iterator[_Token]:
     from tts_app.text.erhua import ERHUA_SUFFIX, is_erhua
 
     for (start, end), group in groupby(syllables, lambda syllable: syllable.span):
-        first, *others = (each.pinyin if each.text in _NO_SANDHI_WHEN_GIVEN else each.lexical for each in group)
+        first, *others = map(entry_pinyin, group)
         if not others and end - start > 1 and text[end - 1] in "儿兒" and is_erhua(first):
             yield from (((start, start + 1), first[:-2] + first[-1]), ((end - 1, end), ERHUA_SUFFIX))
         else:

@@ -44,6 +44,7 @@ class Commands(CommandSet):
         self.choose_reading = self._action(self.tr("C&hoose a Reading"), "F2")
         self.emphasise = self._action(self.tr("Empha&sise"), "Ctrl+B")
         self.clear_edits = self._action(self.tr("C&lear Edits"))
+        self.review = self._action(self.tr("Re&view Readings…"), "Ctrl+Shift+R")
         self.dictionary = self._action(self.tr("Personal &Dictionary…"), "Ctrl+D")
         self.preferences = self._action(self.tr("Pr&eferences…"), "Ctrl+,")
 
@@ -87,7 +88,8 @@ class Commands(CommandSet):
             ],
             self.tr("&Edit"): [
                 self.undo, self.redo, GAP, self.cut, self.copy, self.paste, self.select_all, GAP,
-                self.choose_reading, self.emphasise, self.clear_edits, self.dictionary, GAP, self.preferences,
+                self.choose_reading, self.emphasise, self.clear_edits, self.review, self.dictionary, GAP,
+                self.preferences,
             ],
             self.tr("&Speech"): [
                 self.play, self.play_here, self.stop, self.speak_clipboard, GAP,

@@ -16,6 +16,7 @@ from tts_app.gui.settings.settings import Settings
 if TYPE_CHECKING:
     from tts_app.gui.export.dialog import ExportDialog
     from tts_app.gui.readings.dictionary import DictionaryDialog
+    from tts_app.gui.readings.review import ReviewDialog
     from tts_app.gui.settings.preferences import PreferencesDialog
 
 
@@ -23,6 +24,7 @@ class Dialogs(QObject):
     export_chosen = Signal(object)
     dictionary_changed = Signal()
     speak = Signal(str)
+    place_chosen = Signal(object)  # a span
     devices_wanted = Signal()
 
     def __init__(
@@ -32,6 +34,7 @@ class Dialogs(QObject):
         self._model, self._settings, self._files, self._window = model, settings, files, window
         commands.export.triggered.connect(self._open_export)
         commands.dictionary.triggered.connect(lambda: self.dictionary.open())
+        commands.review.triggered.connect(self._open_review)
         commands.preferences.triggered.connect(self._open_preferences)
         commands.about.triggered.connect(self._open_about)
 
@@ -59,6 +62,16 @@ class Dialogs(QObject):
         return dialog
 
     @cached_property
+    def review(self) -> "ReviewDialog":
+        from tts_app.gui.readings.review import ReviewDialog
+
+        dialog = ReviewDialog(self._model, self._window)
+        dialog.dictionary_changed.connect(self.dictionary_changed)
+        dialog.speak.connect(self.speak)
+        dialog.place_chosen.connect(self.place_chosen)
+        return dialog
+
+    @cached_property
     def preferences(self) -> "PreferencesDialog":
         from tts_app.gui.settings.preferences import PreferencesDialog
 
@@ -70,6 +83,10 @@ class Dialogs(QObject):
 
     def _remember_export(self, request: ExportRequest) -> None:
         self._settings.export_folder, self._settings.export_format = str(request.path.parent), request.path.suffix
+
+    def _open_review(self) -> None:
+        self.review.show()  # not modal, so that a word can be read and played in its place
+        self.review.activateWindow()
 
     def _open_preferences(self) -> None:
         self.preferences.show()  # not modal, so that a change can be played at once

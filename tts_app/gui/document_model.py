@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
@@ -68,12 +68,12 @@ class DocumentModel(QObject):
     def replace(self, span: Span, text: str) -> None:
         old = self.document.text[slice(*span)]
         if text != old:
-            self.undo_stack.push(_Change(self, span[0], old, text, self.document.replaced(span, text).marks))
+            self.undo_stack.push(_Change(self, span[0], old, text, self.document.replaced(span, text)))
 
     def apply(self, edited: Document, position: int, gesture: object = None) -> None:
-        """Take the marks of `edited`, which has the same text. Consecutive steps of one `gesture` are one Undo."""
-        if edited.text == self.document.text and edited.marks != self.document.marks:
-            self.undo_stack.push(_Change(self, position, "", "", edited.marks, gesture))
+        """Take the edits of `edited`, which has the same text. Consecutive steps of one `gesture` are one Undo."""
+        if edited.text == self.document.text and edits_of(edited) != edits_of(self.document):
+            self.undo_stack.push(_Change(self, position, "", "", edited, gesture))
 
     def toggle_emphasis(self, span: Span) -> None:
         """Emphasise the span, or if all of it is emphasised already, make it plain."""
@@ -113,11 +113,10 @@ class DocumentModel(QObject):
             self.set_recording(None)
             self.recording_outdated.emit(recording.path)
 
-    def _apply_change(self, start: int, old: str, new: str, marks: tuple[Mark, ...]) -> None:
+    def _apply_change(self, start: int, old: str, new: str, edits: "Edits") -> None:
         text, end = self.document.text, start + len(old)
-        self.document = replace(
-            self.document, text=text[:start] + new + text[end:] if old or new else text, marks=marks
-        )
+        text = text[:start] + new + text[end:] if old or new else text
+        self.document = replace(self.document, text=text, marks=edits.marks, word_readings=edits.word_readings)
         if old or new:
             self.replaced.emit(start, end, new)
         self._close_outdated_recording()
@@ -137,23 +136,34 @@ class RecordedText(Document):
     def of(cls, document: Document, recording: "Recording") -> "RecordedText":
         """Edits and emphasis are left out, since they apply only to a synthetic voice."""
         marks = tuple(mark for mark in document.marks if not isinstance(mark, Edit | Emphasis))
-        return cls(document.text, marks=marks, recording=recording)
+        return cls(document.text, marks=marks, word_readings=document.word_readings, recording=recording)
 
 
 def recording_of(document: Document) -> "Recording | None":
     return document.recording if isinstance(document, RecordedText) else None
 
 
+class Edits(NamedTuple):
+    """All that Undo restores, besides the text."""
+
+    marks: tuple[Mark, ...]
+    word_readings: tuple[tuple[str, str], ...]
+
+
+def edits_of(document: Document) -> Edits:
+    return Edits(document.marks, document.word_readings)
+
+
 class _Change(QUndoCommand):
-    """One undoable change: `new` replaces `old` at `start`, and the document gets `marks`."""
+    """One undoable change: `new` replaces `old` at `start`, and the document gets the edits of `edited`."""
 
     def __init__(
-        self, model: DocumentModel, start: int, old: str, new: str, marks: tuple[Mark, ...], gesture: object = None
+        self, model: DocumentModel, start: int, old: str, new: str, edited: Document, gesture: object = None
     ) -> None:
         super().__init__()
         self._model, self._start, self._gesture = model, start, gesture
         self._old, self._new = old, new
-        self._old_marks, self._new_marks = model.document.marks, marks
+        self._old_edits, self._new_edits = edits_of(model.document), edits_of(edited)
         self._was_undone = False
 
     def id(self) -> int:
@@ -163,17 +173,17 @@ class _Change(QUndoCommand):
         if not isinstance(other, _Change) or not self._merges_with(other):
             return False
         self._start = min(self._start, other._start)
-        self._old, self._new, self._new_marks = other._old + self._old, self._new + other._new, other._new_marks
+        self._old, self._new, self._new_edits = other._old + self._old, self._new + other._new, other._new_edits
         return True
 
     def redo(self) -> None:
-        self._model._apply_change(self._start, self._old, self._new, self._new_marks)
+        self._model._apply_change(self._start, self._old, self._new, self._new_edits)
         if self._was_undone:
             self._model.revisited.emit(self._start + len(self._new))
 
     def undo(self) -> None:
         self._was_undone = True
-        self._model._apply_change(self._start, self._new, self._old, self._old_marks)
+        self._model._apply_change(self._start, self._new, self._old, self._old_edits)
         self._model.revisited.emit(self._start + len(self._old))
 
     def _merges_with(self, other: "_Change") -> bool:

@@ -10,6 +10,7 @@ from tts_app.gui.background import as_tts_error
 from tts_app.gui.document_model import DocumentModel
 from tts_app.gui.messages import translated
 from tts_app.gui.voice_loader import load_speaker
+from tts_app.markup.document import Document
 from tts_app.session.events import Ended, Event, Place, Started, State, Warned
 from tts_app.session.passage import LiveText, Passage
 from tts_app.session.playback import Playback
@@ -131,7 +132,7 @@ class Player(SessionPlayer):
 
     def speak(self, text: str) -> None:
         """Say another text as an aside, in the document's rate, pitch and voice. It may be long, so it can resume."""
-        self._other = LiveText(replace(self._model.document, text=text, marks=()), load_speaker)
+        self._other = LiveText(self._aside(text), load_speaker)
         self._session.interject(self._other.passage(), resumable=True)
         self._publish()
 
@@ -181,6 +182,9 @@ class Player(SessionPlayer):
         self.closing.emit()
         self.playback.close()
 
+    def _aside(self, text: str) -> Document:
+        return replace(self._model.document, text=text, marks=(), word_readings=())
+
     def _here(self, position: int) -> Passage:
         return self._session.paused_passage or self._text.passage(position)
 
@@ -201,7 +205,7 @@ class Player(SessionPlayer):
         self._session.rate = self._model.spoken.rate
         self._text.update(self._model.spoken)
         if other := self._other:
-            other.update(replace(self._model.document, text=other.revision.document.text, marks=()))
+            other.update(self._aside(other.revision.document.text))
         self._publish()
 
     def _start_afresh(self) -> None:

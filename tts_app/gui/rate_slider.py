@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QSlider, QStyle, QStyleOption
 
 from tts_app.core.rate import FASTEST_ON_SLIDER, SLOWEST
 from tts_app.gui.background import Lazy, TaskRunner
-from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.document_model import DocumentModel, edits_of
 from tts_app.gui.voice_loader import load_speaker, pool_for
 from tts_app.markup.document import Document
 
@@ -225,4 +225,4 @@ def _is_close_enough(measured: Document, document: Document) -> bool:
         return False
     if len(measured.text) > _BOOK:
         return abs(len(document.text) / len(measured.text) - 1) < _SMALL_CHANGE
-    return (measured.text, measured.marks) == (document.text, document.marks)
+    return (measured.text, edits_of(measured)) == (document.text, edits_of(document))

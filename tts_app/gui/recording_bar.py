@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QPushButton, QW
 from tts_app.core.errors import MismatchError, TTSError
 from tts_app.gui.background import LONG_TASKS, TaskRunner, current_task
 from tts_app.gui.commands import Commands
-from tts_app.gui.document_model import DocumentModel
+from tts_app.gui.document_model import DocumentModel, edits_of
 from tts_app.gui.messages import translated
 from tts_app.gui.notices import paint_tint
 from tts_app.gui.widgets import ElidedLabel
@@ -82,7 +82,7 @@ class RecordingOpener(QObject):
 
     def _on_document_changed(self) -> None:
         document, path = self._model.document, self.awaited
-        if path and (document.text, document.marks) != (self._transcript.text, self._transcript.marks):
+        if path and (document.text, edits_of(document)) != (self._transcript.text, edits_of(self._transcript)):
             self._cancel()
             self.warned.emit(self.tr("The text has changed, so “{}” was not opened: open it again").format(path.name))
 

@@ -128,6 +128,7 @@ class Window(QMainWindow):
         self.player.devices_found.connect(self.dialogs.set_devices)
         self.dialogs.devices_wanted.connect(self.player.check_device)
         self.dialogs.speak.connect(self.player.speak)
+        self.dialogs.place_chosen.connect(self.text_box.select)
         self.chapters.chosen.connect(self.transport.jump)
         self.panel.sentence_chosen.connect(self.transport.jump)
         self.panel.audition.connect(self.player.audition)

@@ -1,10 +1,11 @@
-"""The personal dictionary: a plain file with a word and its pinyin on each line."""
+"""The personal dictionary: a plain file with a word and its pinyin on each line. A Document has such entries too."""
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import starmap
 from pathlib import Path
 
 from platformdirs import user_config_path
@@ -45,6 +46,7 @@ _PINYIN = re.compile(
 _NO_ENTRY = re.compile(r'(?i)[\s,;"]*|sep=.|[\w "]+\W+\w{0,2}(?:[拼读讀发發注]音|pinyin|reading|pronunciation)\D*')
 
 _Entry = tuple[str, tuple[str, ...]]  # a word and its pinyin
+_WordReadings = tuple[tuple[str, str], ...]  # a Document's entries
 
 
 class Dictionary:
@@ -60,12 +62,13 @@ class Dictionary:
 
     def add(self, word: str, pinyin: str) -> None:
         """Adds the word, or replaces its entry."""
-        word, readings = _checked_entry(word.strip(), required_pinyin(pinyin))
-        fields = [word, " ".join(readings)]
-        if _QUOTED.fullmatch(word):
-            fields = ['"' + field.replace('"', '""') + '"' for field in fields]
+        self.update({word: pinyin})
+
+    def update(self, entries: Mapping[str, str]) -> None:
+        """Adds all the words, or none if one is invalid."""
+        added = dict(updated_entries((), {word: " ".join(required_pinyin(each)) for word, each in entries.items()}))
         with self._editing() as lines:
-            lines[:] = [*(self._lines_without(lines, word) or [_HEADER]), "\t".join(fields)]
+            lines[:] = [*(self._lines_without(lines, *added) or [_HEADER]), *starmap(_line, added.items())]
 
     def remove(self, word: str) -> None:
         with self._editing() as lines:
@@ -86,10 +89,10 @@ class Dictionary:
             raise TTSError("dictionary-damaged", path=self.path, lines=damage)
         return entries
 
-    def _lines_without(self, lines: list[str], word: str) -> list[str]:
-        entries, sought = self._valid_entries(lines), lookup_key(word)
+    def _lines_without(self, lines: list[str], *words: str) -> list[str]:
+        entries, sought = self._valid_entries(lines), set(map(lookup_key, words))
         forms = dict(zip(entries, lookup_keys(each for each, _ in entries.values()), strict=True))
-        return [line for index, line in enumerate(lines) if forms.get(index) != sought]
+        return [line for index, line in enumerate(lines) if forms.get(index) not in sought]
 
     @contextmanager
     def _editing(self) -> Iterator[list[str]]:
@@ -105,7 +108,30 @@ class Dictionary:
             raise unwritable(self.path, error) from error
 
 
-def personal_words(dictionary: Dictionary) -> PersonalWords:
+def updated_entries(entries: _WordReadings, changes: Mapping[str, str | None]) -> _WordReadings:
+    """The entries after some checked changes. A word replaces its other spellings, and None removes it."""
+    by_key = dict(zip(lookup_keys(word for word, _ in entries), entries, strict=True))
+    for word, pinyin in changes.items():
+        if not isinstance(word, str):
+            raise TTSError("dictionary-word-invalid", word=repr(word)[:40], limit=_MAX_WORD_LENGTH)
+        by_key.pop(key := lookup_key(word.strip()), None)
+        if pinyin is not None:
+            checked, readings = _checked_entry(word.strip(), required_pinyin(pinyin))
+            by_key[key] = checked, " ".join(readings)
+    return tuple(by_key.values())
+
+
+def personal_words(dictionary: Dictionary, own: _WordReadings = ()) -> PersonalWords:
+    """The dictionary's entries, and over them a Document's `own`."""
+    return _overlaid(_stored_words(dictionary), own) if own else _stored_words(dictionary)
+
+
+@lru_cache(maxsize=1)  # an editor asks after every key
+def _overlaid(words: PersonalWords, own: _WordReadings) -> PersonalWords:
+    return PersonalWords(words.entries | PersonalWords({word: tuple(each.split()) for word, each in own}).entries)
+
+
+def _stored_words(dictionary: Dictionary) -> PersonalWords:
     """The valid entries that the file has now. A damaged file gives a warning, so that speech can go on."""
     try:
         status = dictionary.path.stat()
@@ -125,6 +151,10 @@ def _load_words(path: Path, version: object) -> tuple[PersonalWords, list[Messag
     """`version` is only a key for the cache."""
     entries, damage = _parse_lines(_read_lines(path))
     return PersonalWords(dict(entries.values())), damage
+
+
+def _line(word: str, pinyin: str) -> str:
+    return '"{}"\t"{}"'.format(word.replace('"', '""'), pinyin) if _QUOTED.fullmatch(word) else f"{word}\t{pinyin}"
 
 
 def _read_lines(path: Path) -> list[str]:

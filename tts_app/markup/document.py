@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -37,10 +37,10 @@ MAX_PAUSE_SYLLABLES = 40.0
 EMPHASIS_RANGE = (REDUCED, STRONG)
 
 SUFFIX = ".tts"
-FORMAT = 2  # the newest. It added emphasis, scene breaks and code, and a Document with none is written as format 1
+FORMAT = 2  # the newest. It added word readings, emphasis, scene breaks and code. With none, format 1 is written
 _TYPE = "tts-app document"
 _SIGNATURE = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"type"\s*:\s*"' + _TYPE.encode())
-_KEYS = ("type", "format", "rate", "pitch", "voice", "text", "marks")
+_KEYS = ("type", "format", "rate", "pitch", "voice", "text", "marks", "word_readings")
 _MAX_CUE_TIME = 1e9  # seconds
 _TYPED_EMPHASIS = re.compile(r"(?<!\*)\*\*(?!\*)|[{｛][*＊]|[*＊][}｝]|emphasis")  # its opening or closing
 _EMPHASIS_REACH = 500  # characters
@@ -55,6 +55,7 @@ class Document:
     pitch: float = 0.0  # semitones
     voice: str | None = None
     marks: tuple[Mark, ...] = field(default=(), repr=False)  # the edits, and the structure of its source
+    word_readings: tuple[tuple[str, str], ...] = field(default=(), repr=False)  # each a word and its pinyin
     _unknown: tuple[tuple[str, object], ...] = field(default=(), repr=False, compare=False)  # its file's other keys
     file: Path | None = field(default=None, repr=False, compare=False)  # where it was read from
     lost_chapters: tuple[str, ...] = field(default=(), repr=False, compare=False)  # titles of unreadable ones
@@ -102,6 +103,12 @@ class Document:
         span = self._nonempty_span(span)
         added = [] if pinyin is None else [Reading(span, required_pinyin(pinyin))]
         return self._with_marks(lambda mark: isinstance(mark, Reading) and overlap(mark.span, span), added)
+
+    def with_word_readings(self, readings: Mapping[str, str | None]) -> "Document":
+        """Reads each word as its pinyin throughout this Document, whatever the dictionary says. None undoes that."""
+        from tts_app.markup.dictionary import updated_entries  # it needs numpy, which the window opens without
+
+        return replace(self, word_readings=updated_entries(self.word_readings, readings))
 
     def with_emphasis(self, span: Span, level: float | None = 1.0) -> "Document":
         """Emphasises the span: 1 is moderate, 1.5 strong, 0 plain and -1 reduced. None removes the mark.
@@ -236,12 +243,14 @@ def is_document_file(data: bytes) -> bool:
 def encode_document(document: Document) -> bytes:
     """The .tts file, in UTF-8. A Document that `decode_document` would refuse is refused here too."""
     _check_settings(document)
+    has_new_marks = any(isinstance(mark, Emphasis | SceneBreak | Code) for mark in document.marks)
     stored = {
         "type": _TYPE,
-        "format": FORMAT if any(isinstance(mark, Emphasis | SceneBreak | Code) for mark in document.marks) else 1,
+        "format": FORMAT if has_new_marks or document.word_readings else 1,
         "rate": document.rate,
         "pitch": document.pitch,
         "voice": document.voice,
+        **({"word_readings": dict(document.word_readings)} if document.word_readings else {}),
         "text": document.text,
         "marks": [_encode_mark(mark) for mark in document.marks],
         **dict(document._unknown),
@@ -291,6 +300,10 @@ def _decode_fields(stored: dict[str, Any]) -> Document:
     if not isinstance(stored["marks"], list):
         raise TTSError("document-marks-not-list")
     marks = tuple(mark for entry in stored["marks"] for mark in _decode_mark(entry, plain))
+    if (readings := stored.get("word_readings", {})) != {}:
+        if not isinstance(readings, dict) or None in readings.values():
+            raise TTSError("document-readings-invalid")
+        plain = plain.with_word_readings(readings)
     return replace(plain, marks=marks, _unknown=tuple(item for item in stored.items() if item[0] not in _KEYS))
 
 

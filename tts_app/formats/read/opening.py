@@ -47,6 +47,7 @@ _PAGE = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _MIME = re.compile(rb"\s*+(?=(?:.+\n){0,99}?(?:MIME-Version:|Content-Type: *multipart/))[A-Za-z-]+:", re.IGNORECASE)
+_PLAN = re.compile(r'\s*+\{\s*+"(?=.*"syllables"\s*:\s*\[)(?=.*"lead"\s*:).*\}\s*$', re.DOTALL)
 
 # Text formats that are mostly markup, and that we cannot read: how each begins, its suffixes and its name.
 _XML = r"<(?:\?xml|(?:SAMI|tt|svg|FictionBook|w:wordDocument)\s*(?:>\s*<|xmlns))"
@@ -110,6 +111,8 @@ def _read_content(
         from tts_app.formats.read.html import html_paragraphs
 
         return html_paragraphs(text, coverage)
+    if _PLAN.match(text):
+        raise TTSError("file-is-plan", source=source)
     for start, suffixes, name in _UNSUPPORTED:
         if re.match(start, text.lstrip()) or (suffix in suffixes and text.lstrip()[0] in "<\\"):
             raise TTSError("file-format-unsupported", source=source, format=name, remedy=Message("remedy-save-words"))

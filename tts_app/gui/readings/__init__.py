@@ -1,1 +1,1 @@
-"""Choosing how a character is read, in one place or in the personal dictionary."""
+"""Choosing how a character is read, in one place, in one book or in the personal dictionary."""

@@ -1,8 +1,6 @@
 """The dialog that shows the personal dictionary, and lets the user change it."""
 
-import html
 import re
-from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
@@ -14,7 +12,6 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QLabel,
     QLineEdit,
-    QPushButton,
     QTableView,
     QVBoxLayout,
     QWidget,
@@ -25,6 +22,7 @@ from tts_app.gui.background import TaskRunner
 from tts_app.gui.messages import translated
 from tts_app.gui.notices import ERROR, Notice
 from tts_app.gui.readings.menu import PinyinField
+from tts_app.gui.readings.parts import as_ssml, plain_button, show_as_list
 from tts_app.gui.widgets import chinese_font, dialog_buttons, pinyin_font
 from tts_app.text.pinyin import marked
 
@@ -82,11 +80,11 @@ class DictionaryDialog(QDialog):
         self.word, self.pinyin = _field(self.tr("Word"), "单田芳"), PinyinField(self.tr("Pinyin"))
         self.word.setFont(chinese_font(self.font()))
         self.pinyin.setPlaceholderText("shan4 tian2 fang1")
-        self.add_button = _button(self.tr("&Add"), self._add)
-        self.hear_button = _button(self.tr("&Hear"), self._hear)
-        self.remove_button = _button(self.tr("&Remove"), self._remove)
-        self.undo_button = _button(self.tr("&Undo Remove"), self._undo)
-        self.retry_button = _button(self.tr("&Try Again"), self.refresh)
+        self.add_button = plain_button(self.tr("&Add"), self._add)
+        self.hear_button = plain_button(self.tr("&Hear"), self._hear)
+        self.remove_button = plain_button(self.tr("&Remove"), self._remove)
+        self.undo_button = plain_button(self.tr("&Undo Remove"), self._undo)
+        self.retry_button = plain_button(self.tr("&Try Again"), self.refresh)
         self.error = Notice(ERROR)
 
     def _lay_out(self) -> None:
@@ -163,12 +161,9 @@ class DictionaryDialog(QDialog):
             self._tasks.enqueue(lambda: _dictionary().remove(entry.word), on_done=lambda _: self._on_removed(entry))
 
     def _hear(self) -> None:
-        from tts_app.text.typed_pinyin import parse_pinyin
-
-        if readings := parse_pinyin(self.pinyin.text()):
+        if ssml := as_ssml(self.word.text(), self.pinyin.text()):
             self.error.hide()
-            word = html.escape("".join(filter(str.isprintable, self.word.text().strip())))
-            self.speak.emit(f'<speak><phoneme alphabet="pinyin" ph="{" ".join(readings)}">{word}</phoneme></speak>')
+            self.speak.emit(ssml)
         else:
             self.error.show_message(self.tr("That is not pinyin with tones: write it as “yin2 hang2” or “yín háng”"))
 
@@ -220,17 +215,8 @@ class _EntryTable(QTableView):
         self._rows = _EntryModel(self)
         self.setModel(self._rows)
         self.setAccessibleName(self.tr("Entries"))
-        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
-        self.setTabKeyNavigation(False)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setAlternatingRowColors(True)
-        self.verticalHeader().hide()
+        show_as_list(self)
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
-        self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setSectionsClickable(False)
         self.selectionModel().selectionChanged.connect(self.selection_changed)
 
     @property
@@ -327,12 +313,3 @@ def _field(name: str, example: str) -> QLineEdit:
     field.setAccessibleName(name)
     field.setPlaceholderText(example)
     return field
-
-
-def _button(title: str, action: Callable[[], None]) -> QPushButton:
-    """A button that is never the default, which Enter in the search field would press."""
-    button = QPushButton(title)
-    button.setAccessibleName(title.replace("&", ""))
-    button.setAutoDefault(False)
-    button.clicked.connect(action)
-    return button

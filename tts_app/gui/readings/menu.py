@@ -1,6 +1,7 @@
-"""The menu that lets the user choose a character's reading, for this place or for every text."""
+"""The menu that lets the user choose a character's reading, for this place, for this book or for every text."""
 
 import unicodedata
+from enum import Enum, auto
 from functools import partial
 
 from PySide6.QtCore import QObject, QPoint, Qt, Signal, SignalInstance
@@ -23,6 +24,14 @@ from tts_app.text.pinyin import marked
 _NEVER_READ = ("P", "Z", "Cc", "Cf", "M")  # Unicode's punctuation, spaces, controls and combining marks
 _MAX_WORD, _MAX_PINYIN = 16, 48  # characters
 _PROMPT_WIDTH = 50  # characters
+
+_Own = dict[str, str | None]  # changes to the Document's word readings
+
+
+class _Scope(Enum):
+    HERE = auto()
+    BOOK = auto()
+    DICTIONARY = auto()
 
 
 class ReadingMenu(QObject):
@@ -90,35 +99,40 @@ class ReadingMenu(QObject):
         else:
             self._apply(choices, choices.span, pinyin)
 
-    def _read_always(self, choices: Choices, pinyin: str) -> None:
+    def _read_always(self, choices: Choices, scope: _Scope, pinyin: str) -> None:
         if self._is_up_to_date(choices):
-            on_done = partial(self._on_word_added, choices)
-            self._dictionary_writes.enqueue(self._add_word, self._model.document, choices, pinyin, on_done=on_done)
+            own = {choices.word: pinyin if scope == _Scope.BOOK else None}  # the book's would hide the dictionary's
+            on_done = partial(self._on_word_added, choices, own)
+            self._dictionary_writes.enqueue(self._add_word, self._model.document, choices, own, pinyin, on_done=on_done)
 
-    def _add_word(self, document: Document, choices: Choices, pinyin: str) -> str | None:
-        """Returns the pinyin that this place still needs as its own edit, if markup overrides the dictionary here."""
-        synthesizer = load_synthesizer(document.voice)
-        synthesizer.dictionary.add(choices.word, pinyin)
+    def _add_word(self, document: Document, choices: Choices, own: _Own, pinyin: str) -> str | None:
+        """Returns the pinyin that this place still needs as its own edit, if markup overrides the entry here."""
+        synthesizer, document = load_synthesizer(document.voice), document.with_word_readings(own)
+        if own[choices.word] is None:
+            synthesizer.dictionary.add(choices.word, pinyin)
         return None if follows_dictionary(synthesizer, document, choices.word_span, pinyin) else pinyin
 
-    def _on_word_added(self, choices: Choices, pinyin: str | None) -> None:
+    def _on_word_added(self, choices: Choices, own: _Own, pinyin: str | None) -> None:
         self._close_prompt()
-        self.dictionary_changed.emit()
-        self._apply(choices, choices.word_span, pinyin)
+        if own[choices.word] is None:
+            self.dictionary_changed.emit()
+        self._apply(choices, choices.word_span, pinyin, own)
 
-    def _apply(self, choices: Choices, span: Span, pinyin: str | None) -> None:
+    def _apply(self, choices: Choices, span: Span, pinyin: str | None, own: _Own | None = None) -> None:
         if self._is_up_to_date(choices):
-            self._model.apply(self._model.document.with_reading(span, pinyin), choices.span[0])
+            edited = self._model.document.with_reading(span, pinyin)
+            self._model.apply(edited.with_word_readings(own) if own else edited, choices.span[0])
             self.audition.emit(choices.word_span)
 
     def _is_up_to_date(self, choices: Choices) -> bool:
         return choices.text == self._model.document.text
 
-    def _ask(self, choices: Choices, always: bool) -> None:
-        if always:
-            question = self.tr("Always read “{}” as:").format(_shortened(choices.word))
+    def _ask(self, choices: Choices, scope: _Scope) -> None:
+        if scope != _Scope.HERE:
+            in_book, always = self.tr("In this book, read “{}” as:"), self.tr("Always read “{}” as:")
+            question = (in_book if scope == _Scope.BOOK else always).format(_shortened(choices.word))
             self._prompt = ReadingPrompt(question, choices.in_word(choices.current), self._window)
-            self._prompt.entered.connect(partial(self._read_always, choices))
+            self._prompt.entered.connect(partial(self._read_always, choices, scope))
         else:
             question = self.tr("Read “{}” here as:").format(_shortened(choices.written))
             self._prompt = ReadingPrompt(question, choices.current, self._window)
@@ -152,8 +166,8 @@ class _ReadingSection(QObject):
     """The readings at the top of a menu, which owns this object. A placeholder shows until they are looked up."""
 
     here = Signal(Choices, object)  # with the pinyin, or None for the automatic reading
-    always = Signal(Choices, str)  # with the whole word's pinyin
-    other = Signal(Choices, bool)  # the user wants to type a reading; True if it is for the dictionary
+    always = Signal(Choices, _Scope, str)  # with the whole word's pinyin
+    other = Signal(Choices, _Scope)  # the user wants to type a reading
 
     def __init__(self, menu: QMenu) -> None:
         super().__init__(menu)
@@ -166,10 +180,11 @@ class _ReadingSection(QObject):
 
     def fill(self, choices: Choices) -> None:
         items = self._readings(choices)
-        items.append(self._item(self.tr("&Other Reading…"), self.other, choices, False))
+        items.append(self._item(self.tr("&Other Reading…"), self.other, choices, _Scope.HERE))
         items.append(self._item(self.tr("Auto&matic Reading"), self.here, choices, None))
         items[-1].setEnabled(choices.is_chosen)
-        items.append(self._always_menu(choices).menuAction())
+        items.append(self._word_menu(self.tr("In This &Book, Read {} As"), choices, _Scope.BOOK).menuAction())
+        items.append(self._word_menu(self.tr("Al&ways Read {} As"), choices, _Scope.DICTIONARY).menuAction())
         self._menu.insertActions(self._placeholder, items)
         self._menu.removeAction(self._placeholder)
         self._items += items
@@ -192,14 +207,15 @@ class _ReadingSection(QObject):
             item.setChecked(reading == choices.current)
         return group.actions()
 
-    def _always_menu(self, choices: Choices) -> QMenu:
-        menu = QMenu(self.tr("Al&ways Read {} As").format(_shortened(choices.word).replace("&", "&&")), self._menu)
-        menu.addActions([self._pinyin_item(choices.in_word(each), self.always, choices) for each in choices.readings])
-        menu.addAction(self._item(self.tr("&Other Reading…"), self.other, choices, True))
+    def _word_menu(self, title: str, choices: Choices, scope: _Scope) -> QMenu:
+        menu = QMenu(title.format(_shortened(choices.word).replace("&", "&&")), self._menu)
+        for reading in choices.readings:
+            menu.addAction(self._pinyin_item(choices.in_word(reading), self.always, choices, scope))
+        menu.addAction(self._item(self.tr("&Other Reading…"), self.other, choices, scope))
         return menu
 
-    def _pinyin_item(self, pinyin: str, signal: SignalInstance, choices: Choices) -> QAction:
-        item = self._item(_shortened(" ".join(map(marked, pinyin.split())), _MAX_PINYIN), signal, choices, pinyin)
+    def _pinyin_item(self, pinyin: str, signal: SignalInstance, *values: object) -> QAction:
+        item = self._item(_shortened(" ".join(map(marked, pinyin.split())), _MAX_PINYIN), signal, *values, pinyin)
         item.setFont(pinyin_font(self._menu.font()))
         return item
 

@@ -111,7 +111,9 @@ class TextPhrasing(QObject):
 
     def _follow(self) -> None:
         document = self._model.spoken
-        if document.marks is not self._document.marks or document.voice != self._document.voice:
+        before = self._document
+        is_read_otherwise = (document.voice, document.word_readings) != (before.voice, before.word_readings)
+        if document.marks is not before.marks or is_read_otherwise:
             self._outdate()
         self._start_next()
 
