@@ -64,6 +64,13 @@ def test_the_corrected_table_is_imported(book, scope, file):
     assert first_reading(file) == "hai4" and listed("-f", file) == []
 
 
+def test_importing_a_single_character_gives_a_warning(book):
+    book.with_name("list.txt").write_text("还  hai2  #  3  close call\n解雨臣 xie4 yu3 chen2\n", "utf-8")
+    result = run_here("dictionary", "import", "list.txt")
+    assert result.returncode == 0 and "wherever they stand alone (还)" in result.stderr
+    assert run_here("dictionary", "list").stdout.count("\n") == 2
+
+
 def test_a_books_readings_are_added_listed_and_removed(book):
     added = run_here("dictionary", "add", "解雨臣", "hai4", "yu3", "chen2", "--book", "book.txt")
     assert added.returncode == 0 and "'book.tts'" in added.stderr and book.read_text("gb18030") == TEXT

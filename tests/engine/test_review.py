@@ -107,6 +107,7 @@ def test_every_word_works_as_an_entry_and_is_then_not_listed(text, tmp_path):
     [
         "解雨臣{xie4 yu3 chen2}来了。",
         "解{xie4}雨臣来了。",
+        "解(xiè)雨臣来了。",
         '<speak><phoneme ph="xie4 yu3 chen2">解雨臣</phoneme>来了。</speak>',
         '<speak><sub alias="解雨臣">他</sub>来了。</speak>',
         Document("解雨臣来了。").with_reading((0, 1), "jie3"),

@@ -72,6 +72,18 @@ def test_a_reading_for_the_book_is_undone_redone_and_removed(window):
     assert not model.document.word_readings
 
 
+def test_the_pinyin_above_the_text_follows_the_books_readings(window):
+    def is_shown():
+        return "hài" in [place.text for place in window.text_box.pinyin_places()]
+
+    window.settings.pinyin_shown = True
+    wait_until(window.text_box.pinyin_places)
+    enter(window, "hai4 yu3 chen2")
+    wait_until(is_shown)
+    window.model.undo_stack.undo()
+    wait_until(lambda: not is_shown())
+
+
 def test_the_dictionary_takes_the_place_of_the_books_reading(window, qtbot):
     enter(window, "hai4 yu3 chen2")
     window.dialogs.review.pinyin.setText("jiě yǔ chén")

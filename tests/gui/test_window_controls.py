@@ -182,7 +182,8 @@ def test_every_control_has_an_accessible_name(open_window):
     window = open_window()
     kinds = (QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit)
     kinds += (QPlainTextEdit, QProgressBar, QSlider)
-    parts = (window.centralWidget(), window.dialogs.export, window.dialogs.dictionary, window.dialogs.preferences)
+    dialogs = window.dialogs
+    parts = (window.centralWidget(), dialogs.export, dialogs.dictionary, dialogs.review, dialogs.preferences)
     controls = [control for part in parts for kind in kinds for control in part.findChildren(kind)]
     own = [each for each in controls if each.focusPolicy() & Qt.FocusPolicy.TabFocus and not is_inner(each)]
     assert len(own) > 30

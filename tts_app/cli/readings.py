@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from tts_app.cli.streams import report
-from tts_app.core.errors import Message, TTSError
+from tts_app.core.errors import Message, TTSError, TTSWarning, warn
 from tts_app.core.input_files import read_bytes
 from tts_app.markup.dictionary import Dictionary
 from tts_app.markup.document import SUFFIX
@@ -32,6 +32,8 @@ def _listed(path: Path) -> dict[str, str]:
         read_bytes(path)  # it raises. To a Dictionary, a missing file is an empty one
     if not (entries := Dictionary(path).entries()):
         raise TTSError("word-list-empty", path=path)
+    if alone := [word for word in entries if len(word) == 1]:
+        warn(TTSWarning("word-list-has-characters", characters=alone))
     return entries
 
 

@@ -22,6 +22,7 @@ from tts_app.text.frontend import read
 from tts_app.text.lexicon import frequency_of, reading_table, word_list
 from tts_app.text.personal_words import PersonalWords
 from tts_app.text.pinyin import HANZI, phrase_table
+from tts_app.text.typed_pinyin import glosses
 
 _CHINESE = re.compile(f"[{HANZI}]+")
 _FIRST_LESS_COMMON = b"\xd8"  # GB 2312 has its 3,755 common characters before this lead byte
@@ -160,7 +161,8 @@ class _Said:
 
     def _set_by_user(self, script: Script, personal: PersonalWords) -> bytearray:
         marked = bytearray(len(script.text))
-        for start, end in (mark.span for mark in script.marks if isinstance(mark, Reading | Alias)):
+        marks = [*script.marks, *(reading for _, reading in glosses(script.text))]
+        for start, end in (mark.span for mark in marks if isinstance(mark, Reading | Alias)):
             marked[start:end] = b"\1" * (end - start)
         is_set = bytearray(map(marked.__getitem__, self._positions))
         for clause in _CHINESE.finditer(self.text) if personal.entries else ():
