@@ -60,6 +60,11 @@ def test_a_caption_is_a_sentence_as_it_was_written(synthesizer, captions, writte
     assert captions(text, synthesizer.plan(text)) == [part.strip() for part in written.split("|")]
 
 
+def test_a_silent_note_mark_stays_with_the_sentence_before_it(synthesizer, captions):
+    text = "这被证实了。[1][2]后来他走了。"
+    assert captions(text, synthesizer.plan(text)) == ["这被证实了。[1][2]", "后来他走了。"]
+
+
 @pytest.mark.parametrize("name", ["a.srt", "a.VTT"])
 def test_pieces_keep_the_times_of_the_whole(synthesizer, tmp_path, name):
     text = "你听说了吗？新修的公路下个月就要通车了！"

@@ -41,6 +41,9 @@ _OPENERS = "“‘「『（(【\\[《〈〔〖｛{«‹"
 _CLOSERS = "”’」』）)】]》〉〕〗｝}»›"
 _OPENER = re.compile(f"[{_OPENERS}]")
 _NEXT_WORD_START = re.compile(rf"[{_OPENERS}]|[^\W_]|(?<=[\s:：])'|(?<=\s)[*_#@]|<")
+_NOTE_MARKS = re.compile(
+    r"[”’」』]*(?:[\[【〔][\^注]?[0-9][-–,，0-9]*[\]】〕])+"
+)  # they belong to the words before them
 _FULL_STOP = re.compile("[。｡！？!?…⋯‼⁇⁈⁉.．]")
 _PAUSE_MARK = re.compile("[，,；;：:、—–―~～]")
 _LINE_END = re.compile(f"[{LINE_BREAKS}]")
@@ -287,7 +290,8 @@ def _split_point(text: str) -> int:
     left_open = _OPENER.search(text, max(map(text.rfind, _CLOSERS)) + 1)
     end = left_open.start() if left_open else len(text)
     mark = _FULL_STOP.search(text, 0, end) or _PAUSE_MARK.search(text, 0, end)
-    begins = _NEXT_WORD_START.search(text, mark.end() if mark else 0, end)
+    after = _NOTE_MARKS.match(text, mark.end() if mark else 0, end) or mark
+    begins = _NEXT_WORD_START.search(text, after.end() if after else 0, end)
     return begins.start() if begins else end
 
 
