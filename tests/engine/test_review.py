@@ -138,6 +138,11 @@ def test_close_calls_are_listed_by_word_with_the_other_reading_and_a_place():
     assert [word.text for word in doubtful_words(Script(text), read, settled)] == ["还"]
 
 
+def test_an_optional_neutral_tone_is_no_close_call():
+    read = [utterance("屋里。", 0, "wu1", "li5/li3")]
+    assert doubtful_words(Script("屋里。"), read, PersonalWords({})) == []
+
+
 def test_a_close_call_in_a_name_belongs_to_the_name():
     text = "王建中来。王建中走。王建中看。"
     read = [utterance(text, start, "wang2", "jian4", "zhong1/zhong4", "a1") for start in (0, 5, 10)]

@@ -192,7 +192,7 @@ def _as_name(name: str) -> float:
             elif 0 < len(name) - cut < 3:
                 forms.append(surname + (_ONE_GIVEN, _TWO_GIVEN)[len(name) - cut - 1] + sum(each[cut:]))
     if name[-1] in _PLACE_ENDINGS:
-        forms.append(_PLACE + sum(each[:-1]))
+        forms.append(_PLACE + sum(each[:-1]) + _FUNCTION_WORD * sum(map(_is_function_word, name[1:-1])))
     if len(name) == 2 and name[0] in "阿小老":
         forms.append(_NICKNAME + max(surnames.get(name[1], -inf), -inf if name[0] == "老" else each[1]))
     return max(forms) + _FUNCTION_WORD * sum(map(_is_function_word, name if len(name) == 2 else name[-1]))

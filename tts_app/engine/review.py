@@ -28,6 +28,7 @@ _CHINESE = re.compile(f"[{HANZI}]+")
 _FIRST_LESS_COMMON = b"\xd8"  # GB 2312 has its 3,755 common characters before this lead byte
 _RARE = 60  # the frequency, in jieba's dictionary, of one of its other characters
 _MAIN_NAME = 3  # occurrences, after which a name is in doubt even if it is a listed phrase, as 乐乐 is
+_MAY_BE_NEUTRAL = frozenset("里上下来去边面一不")  # speakers differ on their tones, and they would head every list
 _CONTEXT = 4  # characters on each side of a close call
 
 
@@ -131,7 +132,7 @@ class _Said:
                     self._end_clause()
                     edge, is_first = Edge.FREE, True
                     continue
-                if syllable.alternative:
+                if _is_close_call(syllable):
                     self.alternatives[len(self.edges)] = syllable.alternative
                 self._add(syllable.text[0], syllable.span[0], intern(entry_pinyin(syllable)), edge, is_first)
                 if len(syllable.text) > 1:
@@ -169,6 +170,11 @@ class _Said:
             for start, end in (each.span for each in personal.readings(clause[0])):
                 is_set[clause.start() + start : clause.start() + end] = b"\1" * (end - start)
         return is_set
+
+
+def _is_close_call(syllable: Syllable) -> bool:
+    is_either_right = syllable.text in _MAY_BE_NEUTRAL and syllable.alternative[:-1] == syllable.lexical[:-1]
+    return bool(syllable.alternative) and not is_either_right
 
 
 def _doubts(name: str, count: int) -> dict[int, list[str]]:

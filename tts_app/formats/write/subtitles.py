@@ -41,9 +41,7 @@ _OPENERS = "“‘「『（(【\\[《〈〔〖｛{«‹"
 _CLOSERS = "”’」』）)】]》〉〕〗｝}»›"
 _OPENER = re.compile(f"[{_OPENERS}]")
 _NEXT_WORD_START = re.compile(rf"[{_OPENERS}]|[^\W_]|(?<=[\s:：])'|(?<=\s)[*_#@]|<")
-_NOTE_MARKS = re.compile(
-    r"[”’」』]*(?:[\[【〔][\^注]?[0-9][-–,，0-9]*[\]】〕])+"
-)  # they belong to the words before them
+_NOTE_MARKS = re.compile(r"[”’」』]*(?:[\[【〔][\^注]?[0-9][-–,，0-9]*[\]】〕])+")  # shown with the word before
 _FULL_STOP = re.compile("[。｡！？!?…⋯‼⁇⁈⁉.．]")
 _PAUSE_MARK = re.compile("[，,；;：:、—–―~～]")
 _LINE_END = re.compile(f"[{LINE_BREAKS}]")
