@@ -1,57 +1,77 @@
-"""Scores the text front end: the readings of polyphones, and normalisation."""
+"""Scores the text front end: the readings of polyphones, the kinds of number, and normalisation."""
 
-import warnings
-from collections.abc import Sequence
+import json
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 from unittest.mock import patch
 
 from benchmarks import run
-from tts_app import Synthesizer
+from tts_app.core.npz import unpack
+from tts_app.text.erhua import ERHUA_SUFFIX
 from tts_app.text.frontend import read
-from tts_app.text.polyphone_model import shipped_model
+from tts_app.text.pinyin import character_table
+from tts_app.text.reading_model import ORDINAL_YI, NumberKind, ReadingModel, number_kind, predict
 from tts_app.training.layouts import read_table
-from tts_app.training.recipes.polyphones import Labelled, Trainer, read_annotated, read_cpp, read_graded
+from tts_app.training.phrasing_data import FOLDS
+from tts_app.training.reading.labelled import Labelled, package_data, read_annotated, read_cpp, read_written
 
-FOLDS = 10
+_LEAST_SURE = 0.05  # a share of the readings
 _VARIANTS = str.maketrans("幺两〇", "一二零")
 
 
-def polyphone_folds(texts: Path, corpus: Path, *, faults: bool = False) -> None:
-    """Cross-validate the polyphone model on CPP's development split, which the shipped model was trained on.
+class _Reading(NamedTuple):
+    sentence: str
+    character: str
+    said: str
+    label: str
+    certainty: float
+    is_close_call: bool
 
-    Its 9,763 encyclopaedia sentences are cut into 10 folds, and the standard error is 0.2 points. Features were chosen
-    with this split in view, so the figure may be slightly high. CPP's test split is not used.
-    One fault in six is a neutral tone that CPP labels as a full one.
-    TEXTS is the folder of texts, and CORPUS is `sentences`. It needs the polyphones extra.
+
+def polyphone_folds(texts: Path, folds: Path, *, faults: bool = False) -> None:
+    """Cross-validate the reading network on CPP's development split, which the shipped one was trained on.
+
+    FOLDS is the folder that the reading recipe's --folds wrote, and TEXTS the folder of texts. The standard error over
+    the 9,763 encyclopaedia sentences is 0.2 points. CPP's test split is not used. The figure may be slightly high: the
+    faults of earlier models on this split chose the characters of rare.txt, and g2pM was selected on it.
     --faults lists each wrong reading.
     """
-    tts, sentences, trainer = Synthesizer(), read_cpp(texts), Trainer(texts, corpus)
-    found = []
+    sentences, readings = read_cpp(texts), list[_Reading]()
     for fold in range(FOLDS):
-        held_out = range(fold, len(sentences), FOLDS)
-        model = trainer.model(held_out)
-        with patch("tts_app.text.g2p.shipped_model", lambda model=model: model):
-            found += [_wrong_readings(tts, sentences[number]) for number in held_out]
-    _report(sentences, found, faults)
+        model = unpack(ReadingModel, (folds / f"fold{fold}.npz").read_bytes())
+        with patch("tts_app.text.reading_model.shipped_model", lambda model=model: model):
+            readings += _readings(sentences[fold::FOLDS])
+    _report(readings, faults)
+
+
+def polyphone_written(*, faults: bool = False) -> None:
+    """Score the tenth of our model-labelled sentences that is never trained on. Most were written to be hard."""
+    sentences = read_written(held_out=True)
+    _report(list(_readings(sentences)), faults)
+    # An amount and a bare number differ only for 2. A number with a separator is judged at the separator.
+    same = {NumberKind.COUNT: NumberKind.NUMBER}
+    right = []
+    for text, (start, end, kind) in ((each.text, number) for each in sentences for number in each.numbers):
+        found = number_kind(text, next((at for at in range(start, end) if text[at] in "-/:."), start), *NumberKind)
+        right.append(found == kind or (text[start:end] != "2" and same.get(found, found) == same.get(kind, kind)))
+    print(
+        f"kinds of number, with none ruled out by its form: {sum(right)} of {len(right)}, {sum(right) / len(right):.1%}"
+    )
 
 
 def polyphone_graded(corpus: Path, *, faults: bool = False) -> None:
-    """Score the readings of polyphones in everyday sentences: the test split of the `sentences` corpus.
+    """Score the readings in everyday sentences: the test split of the `sentences` corpus, less its 一, 不 and 儿.
 
     The labels are the corpus's own pinyin. Most differences are its errors, or optional neutral tones.
     It needs the polyphones extra.
     """
-    tts, sentences = Synthesizer(), list(map(_polyphones_only, read_graded(corpus, "test")))
-    _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
+    _report([each for each in _readings(_read_graded(corpus)) if each.character not in "一不儿"], faults)
 
 
 def polyphone_file(file: Path, *, faults: bool = False) -> None:
-    """Score the readings in a file of labelled sentences, such as benchmarks/polyphones.txt.
-
-    Its 80 sentences come from the language model that wrote the training sentences, so other text may score lower.
-    """
-    tts, sentences = Synthesizer(), read_annotated(file)
-    _report(sentences, [_wrong_readings(tts, sentence) for sentence in sentences], faults)
+    """Score the readings in a file of labelled sentences, such as benchmarks/polyphones.txt."""
+    _report(list(_readings(read_annotated(file))), faults)
 
 
 def normalisation(suite: Path) -> None:
@@ -78,28 +98,47 @@ def normalisation(suite: Path) -> None:
     print(f"{close} of {len(rows)} if 幺 and 一, and 两 and 二, count as the same ({close / len(rows):.1%})")
 
 
-def _wrong_readings(tts: Synthesizer, sentence: Labelled) -> list[str]:
-    with warnings.catch_warnings(action="ignore"):  # some sentences hold foreign letters
-        said = {syllable.span[0]: syllable.lexical for syllable in tts.plan(sentence.text).syllables}
-    return [
-        f"{sentence.text}\t{sentence.text[position]}\t{said.get(position)}, labelled {reading}"
-        for position, reading in sentence.readings.items()
-        if said.get(position) != reading
-    ]
+def _read_graded(corpus: Path) -> list[Labelled]:
+    """The test split of the `sentences` corpus, with the pinyin of the hsk-sentences-audio project."""
+    wanted = {row["text"] for row in read_table(corpus / "metadata.tsv") if row["split"] == "test"}
+    sentences = []
+    for each in json.loads(package_data("hsk_sentences_audio", "sentences.json")):
+        text, readings = each["chinese"], each["pinyin_numbered"].replace("ü", "v").split()
+        positions = [i for i, character in enumerate(text) if character in character_table()]
+        if text in wanted and len(positions) == len(readings):
+            readings = [reading if reading[-1].isdigit() else f"{reading}5" for reading in readings]
+            sentences.append(Labelled(text, dict(zip(positions, readings, strict=True))))
+    return sentences
 
 
-def _polyphones_only(sentence: Labelled) -> Labelled:
-    known = shipped_model().dictionary.extents
-    return Labelled(sentence.text, {i: each for i, each in sentence.readings.items() if sentence.text[i] in known})
+def _readings(sentences: Sequence[Labelled]) -> Iterator[_Reading]:
+    """What the whole front end says for each label. It is certain of a reading that the network did not choose."""
+    for sentence in sentences:
+        said = {each.span[0]: each for utterance in read(sentence.text) for each in utterance.syllables}
+        seen = sentence.folded().text
+        for at, label in sentence.readings.items():
+            if not (syllable := said.get(at)):
+                yield _Reading(sentence.text, sentence.text[at], ERHUA_SUFFIX, label, 1.0, False)
+                continue
+            reading = syllable.lexical[:-2] + syllable.lexical[-1] if len(syllable.text) > 1 else syllable.lexical
+            reading = ORDINAL_YI if syllable.text == "一" and syllable.pinyin == "yi1" else reading
+            prediction, index = predict(seen, min(at, len(seen) - 1))
+            certainty = float(prediction.certainty[index]) if prediction.best[index] else 1.0
+            yield _Reading(sentence.text, sentence.text[at], reading, label, certainty, bool(syllable.alternative))
 
 
-def _report(sentences: Sequence[Labelled], found: list[list[str]], list_faults: bool) -> None:
-    wrong = [fault for each in found for fault in each]
-    if list_faults:
-        print(*wrong, sep="\n")
-    total = sum(len(sentence.readings) for sentence in sentences)
-    print(f"readings: {total - len(wrong)} of {total}, {1 - len(wrong) / total:.2%}")
-    print(f"sentences: {found.count([])} of {len(found)}, {found.count([]) / len(found):.2%}")
+def _report(readings: Sequence[_Reading], list_faults: bool) -> None:
+    wrong = [each for each in readings if each.said != each.label]
+    for each in wrong if list_faults else ():
+        print(each.sentence, each.character, f"{each.said}, labelled {each.label}", f"{each.certainty:.2f}", sep="\t")
+    print(f"readings: {len(readings) - len(wrong)} of {len(readings)}, {1 - len(wrong) / len(readings):.2%}")
+    neutral = sum(each.said == f"{each.label[:-1]}5" for each in wrong)
+    print(f"if a neutral tone counts as its full tone: {1 - (len(wrong) - neutral) / len(readings):.2%}")
+    least_sure = sorted(readings, key=lambda each: each.certainty)[: round(_LEAST_SURE * len(readings))]
+    close_calls = [each for each in readings if each.is_close_call]
+    for name, part in (("the least sure", least_sure), ("close calls", close_calls)):
+        held = sum(each.said != each.label for each in part) / max(len(wrong), 1)
+        print(f"{name} are {len(part) / len(readings):.1%} of the readings, and hold {held:.1%} of the faults")
 
 
 def _spoken(text: str) -> str:
@@ -107,4 +146,4 @@ def _spoken(text: str) -> str:
 
 
 if __name__ == "__main__":
-    run(polyphone_folds, polyphone_graded, polyphone_file, normalisation)
+    run(polyphone_folds, polyphone_written, polyphone_graded, polyphone_file, normalisation)

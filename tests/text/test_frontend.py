@@ -101,7 +101,7 @@ def test_a_sentence_without_marks_is_cut_between_phrases():
 @pytest.mark.parametrize("unit", ["你好。", "春天来了", "7", "a"])
 def test_the_first_utterance_does_not_wait_for_the_rest(unit, monkeypatch):
     tokens = []
-    monkeypatch.setattr(frontend, "tokenise", lambda text, words: (tokens.append(t) or t for t in tokenise(text)))
+    monkeypatch.setattr(frontend, "tokenise", lambda text, **_: (tokens.append(t) or t for t in tokenise(text)))
     assert next(read(unit * 50_000)).words
     assert len(tokens) < 200
 

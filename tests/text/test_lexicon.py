@@ -1,12 +1,11 @@
 """The word lists: every reading can be said, and we read jieba's and pypinyin's files as those packages do."""
 
-import re
-
 import pytest
 
 from tests.support import PARAGRAPH
 from tts_app.core.inventory import sound_of
 from tts_app.text.frontend import read
+from tts_app.text.g2p import OWN_READINGS
 from tts_app.text.lexicon import TOTAL_COUNT, frequency_of, package_file, reading_table, rows, tag_of, word_list
 from tts_app.text.pinyin import character_table, phrase_readings, phrase_table
 
@@ -20,18 +19,16 @@ def test_pypinyins_readings_are_in_the_inventory():
 
 
 def test_own_words_have_one_valid_reading_for_each_character():
-    entries = [entry.split("=") for row in rows("readings.txt") for entry in row]
+    entries = [entry.split("=") for name in OWN_READINGS for row in rows(name) for entry in row]
     entries += [[text, ",".join(readings)] for _, text, *readings in rows("letters.txt")]
     for word, readings in entries:
         assert len([sound_of(reading) for reading in readings.split(",")]) == len(word), word
 
 
-def test_polyphone_rules_are_well_formed():
-    for character, reading, before, after in rows("polyphones.txt"):
-        assert character in character_table()
-        sound_of(reading)
-        re.compile(before)
-        re.compile(after)
+def test_quotations_have_a_field_for_each_character():
+    for line, readings in reading_table("classical.txt").items():
+        assert len(readings) == len(line) >= 4, line
+        assert [sound_of(reading) for reading in readings if reading], line
 
 
 def test_the_index_finds_jiebas_words_from_its_first_line_to_its_last():

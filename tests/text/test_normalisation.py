@@ -51,6 +51,14 @@ FORMS = """
     2007、2008级 二零零七二零零八级
     5/1去北京 五月一日去北京
     Y2K 歪二剋
+    .5 零点五
+    误差约.5毫米 误差约零点五毫米
+    满100-20 满一百减二十
+    每满300-40元 每满三百减四十元
+    工作满3-5年 工作满三到五年
+    1/2kg 二分之一千克
+    2024-03-05T10:00 二零二四年三月五日十点
+    2024-01-05-2024-02-05 二零二四年一月五日到二零二四年二月五日
 """
 
 
@@ -193,7 +201,7 @@ def test_no_pause_may_fall_in_a_number_or_before_its_unit(text):
     assert inner or len(words(text)) == 1
 
 
-@pytest.mark.parametrize(("text", "first"), [("第3/10页", "第三"), ("血压120/80", "血压一百二十"), ("8/16/32", "八")])
+@pytest.mark.parametrize(("text", "first"), [("第3/10页", "第三页"), ("血压120/80", "血压一百二十"), ("8/16/32", "八")])
 def test_a_slash_that_is_no_fraction_is_a_pause(text, first):
     marked = "".join(word.text + "|" * (word.punctuation == Punctuation.ENUMERATION) for word in words(text))
     assert marked.startswith(f"{first}|")

@@ -5,10 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from tts_app.core.inventory import sound_of
 from tts_app.text.frontend import read
 from tts_app.text.lexicon import reading_table, word_list
-from tts_app.text.polyphone_model import SHARED, shipped_model
+from tts_app.text.personal_words import PersonalWords
 from tts_app.text.traditional import simplify
 
 with (Path(__file__).parents[1] / "cases" / "reading.tsv").open(encoding="utf-8") as file:
@@ -69,10 +68,23 @@ def test_a_traditional_form_tells_apart_what_simplified_merges():
     assert lexical("頭髮", "发") == ["fa5"]
 
 
-def test_every_reading_of_the_model_and_its_lists_can_be_said():
-    model = shipped_model()
-    readings = {each for key in model.dictionary.extents for row in model.dictionary.rows(key) for each in row[1:]}
-    readings |= {row[0] for key in model.weights.extents if key != SHARED for row in model.weights.rows(key)}
-    readings |= {each for pair in reading_table("free-readings.txt").values() for each in pair}
-    readings |= {entry[2:] for entry in word_list("surname-readings.txt")}
-    assert len([sound_of(reading) for reading in readings]) > 500
+def test_quotations_are_read_as_listed_inside_a_sentence():
+    for line, readings in reading_table("classical.txt").items():
+        said = [each.lexical for each in syllables(f"所谓{line}就是如此。")][2:]
+        assert [each and reading for each, reading in zip(readings, said, strict=False)] == readings, line
+
+
+@pytest.mark.parametrize(
+    ("word", "pinyin", "text", "expected"),
+    [
+        ("解小乐", "xie4 xiao3 le4", "他见到了解小乐。", "ta1 jian4 dao4 le5 xie4 xiao3 le4"),
+        ("解晓东", "xie4 xiao3 dong1", "他请来了解晓东。", "ta1 qing3 lai2 le5 xie4 xiao3 dong1"),
+        ("计文远", "ji4 wen2 yuan3", "他不会计文远的拳法。", "ta1 bu4 hui4 ji4 wen2 yuan3 de5 quan2 fa3"),
+        ("苏小都", "su1 xiao3 du1", "苏小都会唱歌。", "su1 xiao3 du1 hui4 chang4 ge1"),
+        ("王小首", "wang2 xiao3 shou3", "连王小首都来了。", "lian2 wang2 xiao3 shou3 dou1 lai2 le5"),
+    ],
+)
+def test_a_users_word_is_cut_out_before_its_neighbours_are_read(word, pinyin, text, expected):
+    (utterance,) = read(text, PersonalWords({word: tuple(pinyin.split())}))
+    assert " ".join(each.lexical for each in utterance.syllables) == expected
+    assert word in [each.text for each in utterance.words]

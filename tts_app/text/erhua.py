@@ -1,44 +1,30 @@
-"""Erhua: finds where 儿 is a suffix, and merges it into the syllable before it."""
+"""Erhua: merges the suffix 儿 into the syllable before it."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.utterance import Punctuation, Syllable
-from tts_app.text.lexicon import word_list
 from tts_app.text.tokens import WordToken
 
 ERHUA_SUFFIX = "er5"  # the reading that marks a 儿 as a suffix of the syllable before it
 
 
 def attach_suffixes(words: Sequence[WordToken]) -> list[WordToken]:
-    """Join each 儿 that was segmented as a word of its own to the word before it."""
+    """Join each suffix that was segmented as a word of its own to the word before it."""
     attached: list[WordToken] = []
     for word in words:
         host = attached[-1] if attached else None
-        if host and word.text == "儿" and _can_take_suffix(host):
-            text, spans = host.text + word.text, host.spans + word.spans
-            overrides = host.overrides | {len(host.text): each for each in word.overrides.values()}
-            attached[-1] = replace(
-                host, text=text, spans=spans, punctuation=word.punctuation, joined=word.joined, overrides=overrides
-            )
+        if word.text[0] != "儿" or word.overrides.get(0, word.readings)[0] != ERHUA_SUFFIX:
+            attached.append(word)
+        elif host and host.punctuation == Punctuation.NONE and host.tag != "eng" and host.text[-1] != "儿":
+            host.overrides |= {len(host.text) + offset: each for offset, each in word.overrides.items()}
+            host.text, host.spans = host.text + word.text, host.spans + word.spans
+            host.readings, host.alternatives = host.readings + word.readings, []
+            host.punctuation, host.joined = word.punctuation, word.joined
         else:
+            word.readings[0] = "er2"
             attached.append(word)
     return attached
-
-
-def suffix_offsets(word: str) -> list[int]:
-    """Where 儿 is a suffix in the word, and not a syllable as in 女儿 or 幼儿园."""
-    full = word_list("full-er.txt")
-    return [
-        offset
-        for offset in range(1, len(word))
-        if word[offset] == "儿"
-        and word[offset - 1] not in "儿二耳而尔"
-        and not full.intersection((word[offset - 1 : offset + 1], word[offset : offset + 2]))
-        and word[max(0, offset - 2) : offset + 1] not in full
-        and word not in full
-    ]
 
 
 def merge_suffix(stem: Syllable, suffix: Syllable) -> Syllable:
@@ -46,7 +32,7 @@ def merge_suffix(stem: Syllable, suffix: Syllable) -> Syllable:
         return reading if reading[-2] == "r" else f"{reading[:-1]}r{reading[-1]}"
 
     span = (stem.span[0], suffix.span[1])
-    return Syllable(stem.text + suffix.text, span, with_r(stem.lexical), with_r(stem.pinyin))
+    return Syllable(stem.text + suffix.text, span, with_r(stem.lexical), with_r(stem.pinyin), stem.alternative)
 
 
 def align_readings(characters: str, pinyin: tuple[str, ...]) -> tuple[str, ...] | None:
@@ -60,7 +46,3 @@ def align_readings(characters: str, pinyin: tuple[str, ...]) -> tuple[str, ...] 
 
 def is_erhua(reading: str) -> bool:
     return reading[:-1] not in BASE_SYLLABLES
-
-
-def _can_take_suffix(word: WordToken) -> bool:
-    return word.punctuation == Punctuation.NONE and not word.readings and word.text[-1] not in "的和有个生无一二三两儿"

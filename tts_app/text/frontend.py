@@ -17,11 +17,12 @@ from tts_app.core.utterance import Skipped, Syllable, Utterance, Word
 from tts_app.text.erhua import attach_suffixes
 from tts_app.text.folding import Line, lines, lines_backward
 from tts_app.text.g2p import pronounce
-from tts_app.text.lexicon import familiarity
+from tts_app.text.lexicon import familiarity, tag_of
 from tts_app.text.personal_words import PersonalWords
 from tts_app.text.pinyin import character_table
 from tts_app.text.prosodic_boundaries import are_joined, chunks, shipped_model
 from tts_app.text.punctuation import sentence_spans
+from tts_app.text.segmentation import NAME_TAGS
 from tts_app.text.spoken_text import SpokenText
 from tts_app.text.tokeniser import tokenise
 from tts_app.text.tokens import Override
@@ -91,9 +92,10 @@ class _ReadChunk(NamedTuple):
 def _read_sentence(text: str, overrides: _Overrides, words: tuple[Span, ...]) -> Iterator[_ReadChunk]:
     """Run the stages on one sentence. `overrides` and `words` are the user's readings and word spans in `text`."""
     given = traditional_readings(text) | dict(overrides)
-    for chunk in chunks(tokenise(simplify(text), words=words)):
+    text = simplify(text)
+    for chunk in chunks(tokenise(text, words=words, names=list(_names(text, overrides)) if overrides else ())):
         for word in chunk.words if given else ():
-            word.overrides = {index: given[start] for index, (start, _) in enumerate(word.spans) if start in given}
+            word.overrides |= {index: given[start] for index, (start, _) in enumerate(word.spans) if start in given}
         for word, following in pairwise(chunk.words):
             last = word.overrides.get(len(word.text) - 1)
             word.joined = are_joined(word, following) or bool(last and last.continues)
@@ -102,6 +104,14 @@ def _read_sentence(text: str, overrides: _Overrides, words: tuple[Span, ...]) ->
             word.strength, word.joined = boundary
         spoken = tuple(pronounce(tokens))
         yield _ReadChunk(spoken, tuple(chunk.skipped), chunk.is_last, familiarity(spoken))
+
+
+def _names(text: str, overrides: _Overrides) -> Iterator[Span]:
+    """The spans of the user's readings that cover several characters, unless they are an ordinary word."""
+    for (_, continues), run in groupby(enumerate(overrides), lambda each: (each[1][0] - each[0], each[1][1].continues)):
+        places = [at for _, (at, _) in run]
+        if continues and tag_of(text[places[0] : places[-1] + 2]).startswith(("x", *NAME_TAGS)):
+            yield places[0], places[-1] + 2
 
 
 @lru_cache(maxsize=256)
@@ -153,5 +163,5 @@ class _Sentence:
             for each in word.syllables:
                 start, end = each.span
                 span = (start + shift, end + shift) if is_plain else self.spoken.span(*self._in_spoken(each.span))
-                syllables.append(Syllable(each.text, span, each.lexical, each.pinyin))
+                syllables.append(Syllable(each.text, span, each.lexical, each.pinyin, each.alternative))
             yield Word(tuple(syllables), word.tag, word.punctuation, word.strength, word.joined)

@@ -74,6 +74,22 @@ def words_with_prefix(pair: str) -> dict[str, _Entry]:
     return _search(pair, whole=len(pair) == 1)
 
 
+@lru_cache(maxsize=8192)
+def second_characters(first: str) -> str:
+    """Every character that follows this one at the start of a word, and perhaps others. It saves most searches."""
+    keys, found = _index()[1], _places(first)
+    listed = b"".join([key.to_bytes(_KEY_BYTES) for key in keys[found.start : found.stop]]).decode(errors="ignore")
+    return "".join(dict.fromkeys([*listed, *(word[1:2] for word, _ in _own_entries().get((first, False), ()))]))
+
+
+@lru_cache(maxsize=8192)
+def words_by_length(pair: str) -> tuple[dict[str, _Entry], list[int]]:
+    """The words that start with two characters, and the lengths that they have."""
+    words = words_with_prefix(pair)
+    return words, sorted(set(map(len, words)))
+
+
+@lru_cache(maxsize=8192)
 def frequency_of(word: str) -> int:
     return words_with_prefix(word[:2]).get(word, _UNLISTED)[0]
 
@@ -84,6 +100,7 @@ def familiarity(words: Sequence[Word]) -> float:
     return total / max(sum([len(word.syllables) for word in words]), 1)
 
 
+@lru_cache(maxsize=8192)
 def tag_of(word: str) -> str:
     """The word's part of speech, or "x" if the dictionary lacks it."""
     return words_with_prefix(word[:2]).get(word, _UNLISTED)[1]
@@ -91,21 +108,24 @@ def tag_of(word: str) -> str:
 
 def _search(start: str, *, whole: bool = False) -> dict[str, _Entry]:
     """The words that begin with `start`, or with `whole` that equal it, after our corrections."""
-    lines, keys, starts, ends = _index()
-    needle = f"{start}{' ' * whole}".encode(errors="replace")[:_KEY_BYTES]
-    least = int.from_bytes(needle.ljust(_KEY_BYTES, b"\0"))
-    limit, at, entries = least + 256 ** (_KEY_BYTES - len(needle)), bisect_left(keys, least), {}
-    while at < len(keys) and keys[at] < limit:
+    (lines, _, starts, ends), entries = _index(), {}
+    for at in _places(f"{start}{' ' * whole}"):
         fields = iter(lines[starts[at] : ends[at]].decode().split())
         for word in fields:
             entries[word] = int(next(fields)), intern(next(fields))
-        at += 1
     for word, entry in _own_entries().get((start, whole), ()):
         if not entry[0]:
             entries.pop(word, None)
         elif entry is not _PLACE or entries.get(word, _PLACE)[0] <= _PLACE[0]:
             entries[word] = entry
     return entries
+
+
+def _places(start: str) -> range:
+    """The runs of lines that begin with this text."""
+    keys, needle = _index()[1], start.encode(errors="replace")[:_KEY_BYTES]
+    least = int.from_bytes(needle.ljust(_KEY_BYTES, b"\0"))
+    return range(first := bisect_left(keys, least), bisect_left(keys, least + 256 ** (_KEY_BYTES - len(needle)), first))
 
 
 @cache

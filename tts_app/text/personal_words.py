@@ -24,7 +24,7 @@ class PersonalWords:
 
     def readings(self, sentence: str) -> Iterator[Reading]:
         """A Reading for the longest entry that matches at each position of a folded sentence."""
-        text, start = simplify(sentence).translate(_LOWER_CASE) if self.entries else "", 0
+        text, start = simplify(sentence, as_key=True).translate(_LOWER_CASE) if self.entries else "", 0
         while start < len(text):
             ends = (start + length for length in self._lengths if start + length <= len(text))
             end = next(

@@ -1,10 +1,10 @@
 """Prosodic boundaries between words: their strength, where no pause may fall, and where to cut a long sentence."""
 
+from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
-from itertools import accumulate, chain, repeat
-from sys import intern
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,7 @@ from tts_app.text.tokens import Token, WordToken
 LONGEST_CHUNK = 60  # syllables
 
 _SHORTEST_CHUNK = 6
+_SYMBOLS_EACH = 5  # for each character
 _LONGEST_COUNTED = 5  # characters; the distance from a word's edge is capped at this
 
 # Words that are joined to their neighbours.
@@ -32,7 +33,7 @@ _AFTER_NUMERAL = ("点", "分之", "多", "余", "几", "月", "日", "号")
 
 
 @stored(symbols="symbols", network="network")
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class BoundaryModel:
     """A seven-layer convolutional network that predicts the strength of each word boundary.
 
@@ -44,7 +45,7 @@ class BoundaryModel:
     network: Network
 
     @cached_property
-    def _indices(self) -> dict[str, int]:
+    def indices(self) -> dict[str, int]:
         return {symbol: index for index, symbol in enumerate(self.symbols.tolist())}
 
     def boundaries(self, words: Sequence[WordToken | Word]) -> list[tuple[Strength, bool]]:
@@ -54,9 +55,8 @@ class BoundaryModel:
         return [(strength, word.joined or in_name) for word, strength, in_name in rows]
 
     def strengths(self, words: Sequence[WordToken | Word]) -> list[Strength]:
-        rows = character_features(words)
-        symbols = np.fromiter(map(self._indices.get, chain.from_iterable(rows), repeat(0)), np.int64)
-        log_odds = self.network.run(symbols=symbols.reshape(len(rows), -1))[0].tolist()
+        rows = b"".join([_word_rows(self, word.text, word.tag, word.punctuation) for word in words])
+        log_odds = self.network.run(symbols=np.frombuffer(rows, np.int64).reshape(-1, _SYMBOLS_EACH))[0].tolist()
         return [Strength(*log_odds[end - 1]) for end in accumulate([len(word.text) for word in words])]
 
 
@@ -70,14 +70,19 @@ def character_features(words: Sequence[WordToken | Word]) -> list[tuple[str, ...
     return [row for word in words for row in _word_features(word.text, word.tag, word.punctuation)]
 
 
-@lru_cache(maxsize=4096)
-def _word_features(text: str, tag: str, punctuation: Punctuation) -> tuple[tuple[str, ...], ...]:
-    rows, shared = [], (f"tag {tag}", f"count {frequency_of(text).bit_length() // 2}")
+@lru_cache(maxsize=8192)
+def _word_rows(model: BoundaryModel, text: str, tag: str, punctuation: Punctuation) -> bytes:
+    rows = _word_features(text, tag, punctuation)
+    return array("q", [model.indices.get(symbol, 0) for row in rows for symbol in row]).tobytes()
+
+
+def _word_features(text: str, tag: str, punctuation: Punctuation) -> list[tuple[str, ...]]:
+    rows, shared = list[tuple[str, ...]](), (f"tag {tag}", f"count {frequency_of(text).bit_length() // 2}")
     for place, character in enumerate(text, 1):
         since, until = min(place, _LONGEST_COUNTED), min(len(text) - place, _LONGEST_COUNTED)
         mark = 0 if until else int(min(punctuation, Punctuation.FULL_STOP))
-        rows.append(tuple(map(intern, (character, *shared, f"at {since} {until}", f"mark {mark}"))))
-    return tuple(rows)
+        rows.append((character, *shared, f"at {since} {until}", f"mark {mark}"))
+    return rows
 
 
 def are_joined(word: WordToken, following: WordToken) -> bool:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import cache, lru_cache
 from math import log
 
-from tts_app.text.lexicon import TOTAL_COUNT, frequency_of, tag_of, word_list, words_with_prefix
+from tts_app.text.lexicon import TOTAL_COUNT, frequency_of, second_characters, tag_of, word_list, words_by_length
 
 TaggedWord = tuple[str, str]
 
@@ -29,16 +29,18 @@ _COMMON_IN_NAMES = frozenset("小大明国军文华平海天东")
 TITLES = ("先生", "女士", "小姐", "老师", "教授", "医生", "经理", "同学", "同志", "师傅", "太太", "主任")
 
 
-def segment(run: str) -> Iterator[TaggedWord]:
+@lru_cache(maxsize=64)  # the reading network and the tokeniser both ask for each run
+def segment(run: str) -> list[TaggedWord]:
     """The words of a run of Chinese characters, each with its part-of-speech tag."""
-    start = 0
+    start, found = 0, []
     while start < len(run):
         path = _split_adverbial_de(_best_path(run[start : start + _WINDOW]))
         words = _join_names([(word, tag_of(word)) for word in path])
         if start + _WINDOW < len(run):
             words = words[:-_OVERLAP] or words
-        yield from words
+        found += words
         start += sum([len(word) for word, _ in words])
+    return found
 
 
 def main_split(word: str) -> int:
@@ -66,10 +68,12 @@ def _best_path(text: str) -> list[str]:
     scores = [0.0] * (len(text) + 1)
     ends = [0] * len(text)
     for start in reversed(range(len(text))):
-        best = _log_frequency(text[start]) + scores[start + 1], start + 1
-        for word, (frequency, _) in words_with_prefix(text[start : start + 2]).items():
-            if text.startswith(word, start):
-                best = max(best, (log(frequency) + scores[start + len(word)], start + len(word)))
+        best, pair = (_log_frequency(text[start]) + scores[start + 1], start + 1), text[start : start + 2]
+        if len(pair) == 2 and pair[1] in second_characters(pair[0]):
+            entries, lengths = words_by_length(pair)
+            for length in lengths:
+                if (end := start + length) <= len(text) and (entry := entries.get(text[start:end])):
+                    best = max(best, (log(entry[0]) + scores[end], end))
         scores[start], ends[start] = best[0] - _LOG_TOTAL, best[1]
     words, start = [], 0
     while start < len(text):

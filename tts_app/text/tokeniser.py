@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from tts_app.core.script import Span
 from tts_app.core.utterance import Punctuation
 from tts_app.text.english.words import LATIN, read_latin
+from tts_app.text.g2p import choose_readings
 from tts_app.text.lexicon import tag_of
 from tts_app.text.normalisation.digit_strings import DIGIT_NAMES, LONGEST_GROUP, written_out_groups
 from tts_app.text.pinyin import HANZI, character_table
@@ -35,14 +36,24 @@ _LONGEST_WORD = 12  # characters; a longer span that the user marks as one word 
 _NAME_DOT = re.compile(".?[·•‧・]|(?<=[·•‧・].)")
 
 
-def tokenise(sentence: str, position: int = 0, words: Sequence[Span] = ()) -> Iterator[Token]:
-    """The tokens of a folded, Simplified sentence. `words` are spans that the user marked as words, in order."""
-    edges = [edge for word in words for edge in word]
+def tokenise(
+    sentence: str, position: int = 0, words: Sequence[Span] = (), names: Sequence[Span] = ()
+) -> Iterator[Token]:
+    """The tokens of a folded, Simplified sentence.
+
+    `words` are spans that the user marked as words, and `names` those that the user gave a reading. The reading network
+    sees 李某 in place of a name, whose characters could form a word with their neighbours: 见到了解小乐.
+    """
+    names = [name for name in names if not any(start < name[1] and name[0] < end for start, end in words)]
+    edges = [edge for word in sorted([*words, *names]) for edge in word]
+    context = sentence = re.sub(f"([{HANZI}])々", r"\1\1", sentence) if "々" in sentence else sentence
+    for start, end in names:
+        context = context[:start] + "李".ljust(end - start, "某") + context[end:]
     if not position and (markup := LINE_MARKUP.match(sentence)):
         position = markup.end()
     last: WordToken | None = None
     while position < len(sentence):
-        tokens, position = _read_next(sentence, position, edges)
+        tokens, position = _read_next(sentence, position, edges, context)
         is_first = True
         for token in tokens:
             if isinstance(token, WordToken):
@@ -62,11 +73,11 @@ def _would_fuse(last: WordToken, word: WordToken, sentence: str) -> bool:
     return not (sentence[end:start] in ("'", *"·•‧・") and _HANZI_RUN.match(sentence[start]))
 
 
-def _read_next(sentence: str, position: int, edges: list[int]) -> tuple[Iterable[Token], int]:
+def _read_next(sentence: str, position: int, edges: list[int], context: str) -> tuple[Iterable[Token], int]:
     """Read a run of Chinese characters, or else apply the first normalisation rule that accepts, or else one mark."""
     passed = bisect_right(edges, position)  # odd inside a word that the user marked; a run stops at the next edge
     if match := _HANZI_RUN.match(sentence, position, *edges[passed : passed + 1]):
-        return _read_hanzi(match, passed % 2 == 1 and len(match[0]) <= _LONGEST_WORD), match.end()
+        return _read_hanzi(match, context, passed % 2 == 1 and len(match[0]) <= _LONGEST_WORD), match.end()
     is_prose = sentence[position] in _PROSE_MARKS
     if not is_prose or _IN_FORMULA.match(sentence, position) or is_operator(sentence, position):
         for pattern, reader in _rules():
@@ -76,12 +87,11 @@ def _read_next(sentence: str, position: int, edges: list[int]) -> tuple[Iterable
     return [(position, position + 1) if punctuation is None else punctuation], position + 1
 
 
-def _read_hanzi(match: re.Match[str], is_one_word: bool) -> Iterator[Token]:
+def _read_hanzi(match: re.Match[str], context: str, is_one_word: bool) -> Iterator[Token]:
     start = match.start()
-    written_out = re.sub("(.)々", r"\1\1", match[0]) if "々" in match[0] else match[0]
-    for is_known, characters in groupby(written_out, character_table().__contains__):
+    for is_known, characters in groupby(match[0], character_table().__contains__):
         run = "".join(characters)
-        yield from _words(run, start, match.string, is_one_word) if is_known else [(start, start + len(run))]
+        yield from _words(run, start, context, is_one_word) if is_known else [(start, start + len(run))]
         start += len(run)
 
 
@@ -90,7 +100,10 @@ def _words(run: str, start: int, sentence: str, is_one_word: bool) -> list[WordT
     spans, end = list(pairwise(range(start, start + len(run) + 1))), 0
     for word in words:
         first, end = end, end + len(word.text)
-        word.spans, word.joined = spans[first:end], bool(_NAME_DOT.match(sentence, start + end))
+        word.spans = spans[first:end]
+    for word in words[:1] + words[-2:]:  # no other can be so near a dot
+        word.joined = bool(_NAME_DOT.match(sentence, word.spans[-1][1]))
+    choose_readings(words, sentence, start)
     return words
 
 

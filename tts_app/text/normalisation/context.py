@@ -1,22 +1,27 @@
-"""What the text around a match shows: a unit after it, an equation around it, or brackets that group arithmetic."""
+"""What the text around a match shows: the kind of a number, a unit after it, or an equation around it."""
 
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
 from tts_app.text.folding import GREEK, SUBSCRIPTS, SUPERSCRIPTS
 from tts_app.text.lexicon import word_list
-from tts_app.text.normalisation.patterns import FOOTNOTE, FUNCTION, OPERAND_END, OPERAND_START, UNIT
+from tts_app.text.normalisation.patterns import FUNCTION, OPERAND_END, OPERAND_START, RANGE_SIGN, UNIT
 from tts_app.text.normalisation.rule import Match
+from tts_app.text.reading_model import NumberKind, number_kind, words_of
 
 _REACH = 32  # characters of context; a fixed window keeps normalisation linear in the length of the text
-# Words that merely begin with a measure word.
-_NO_MEASURE = re.compile(
-    "年级|分之|季度|次方|次幂|点球|站台|部分|部队|下午|下周|双杀|首[发开战]|成[为功]|对[应于]|所以|把手|段位|升级|发[布货短]"
-    "|家[长庭]|天[猫气]|名[单字]|只[是能有要]|排[名行]|代表|国道|包[含括间厢]|餐厅|车[次厢间]|房[间号]|方[案式法]|平台"
-    "|卡[号片]|字头|大[楼厦道街]|[男女][士生]?的|本[身来科]|面[试前对]|行[不吗业]|位于|地[址铁点]|市[民场]|服[务装]|车站"
+# Measure words that may follow what is no amount. Some are other words too, as in 方案2对成本敏感 and 10.15起.
+# The rest also follow years, labels and scores: 2024届, 412室, 2:1胜.
+_ALSO_WORDS = frozenset("对把只所则下发分成大地方面处包回起晚拍封里字任省国双盘")
+_DOUBTFUL_MEASURES = _ALSO_WORDS | set(
+    "年届款代次室房厅门车卡层栋幢座排列行组队节段页集册卷档站点类度道轮本胎色银胜负平"
 )
-_AMOUNT_BEFORE = re.compile(r"[是为有共达约了到至过于近计值价费资薪卖花赚付剩加减乘以涨降额+×÷=*:¥$]$")
+_DIGITS = re.compile("[0-9]+")
+_SEPARATOR = re.compile("[0-9]+ ?[-—–./:·•・]")
+_RANGE_START = re.compile(f"([0-9]+(?:[-./:][0-9]+)*){RANGE_SIGN}$")
+_RANGE_END = re.compile(f"^{RANGE_SIGN}-?[0-9][0-9,.]*+ ?")
 _OPERATION = rf"[-+×÷*/^·0-9a-z.%()\[\]{{}}|!_□√{SUPERSCRIPTS}{SUBSCRIPTS}{GREEK} ]{{0,30}}"
 _EQUATION_AFTER = re.compile(rf"{_OPERATION}(?:[=≈≠<>≤≥+−×÷]|等于|得几|是多少|的[差值]|的结果)")
 _EQUATION_BEFORE = re.compile(rf"(?:[=≈≠+−×÷]|计算|算一算|算式|方程):?{_OPERATION}$")
@@ -25,7 +30,6 @@ _WORD_EQUATION_BEFORE = re.compile(rf"= ?{_WORD_OPERATION}+$")
 _WORD_EQUATION_AFTER = re.compile(rf"{_WORD_OPERATION}*+ ?=")
 _OPERAND_BEFORE = re.compile(f"{OPERAND_END}$")
 _OPERAND_AFTER = re.compile(OPERAND_START)
-_FOOTNOTE = re.compile(FOOTNOTE, re.VERBOSE)
 _CODE_START = re.compile(
     r"""(?: (?: [编账帐卡尾单工学型列证机牌]号 | 微信号 | [密号编证]码 | 口令 | 用户名? | 昵称 | 身份证 | 房间
               | 电话 | 手机 | 车牌 | (?<![A-Z])(?:ID|QQ|SN) | \+86 ) [是为:=(“ ]*
@@ -85,9 +89,8 @@ def before(match: Match) -> str:
 
 
 def after(match: Match) -> str:
-    """The text just after the match, past any footnote mark, and without a table's later cells."""
-    start = (_FOOTNOTE.match(match.string, match.end()) or match).end()
-    later = match.string[start : start + _REACH].lstrip()
+    """The text just after the match, without a table's later cells."""
+    later = match.string[match.end() : match.end() + _REACH].lstrip()
     return later[: later.index("|") + 1] if "|" in later and _is_table_row(match.string) else later
 
 
@@ -96,21 +99,49 @@ def _is_table_row(sentence: str) -> bool:
     return bool(_TABLE_ROW.match(sentence))
 
 
-def starts_with_measure(text: str) -> bool:
-    """Whether a number before this text counts something."""
-    is_listed = any(text[:length] in word_list("measures.txt") for length in (1, 2, 3))
-    return (is_listed and not _NO_MEASURE.match(text)) or bool(UNIT.match(text))
+def after_range(match: Match) -> str:
+    """The text after the match, or after the range that it begins: the 个 of 2-3个."""
+    return _RANGE_END.sub("", after(match))
+
+
+def likeliest(match: Match, kinds: Mapping[NumberKind, object]) -> NumberKind | None:
+    """The kind of the matched number. The network chooses among the `kinds` whose conditions are true.
+
+    It is asked at the first separator, or else at the first digit. The end of a range takes the kind of its start.
+    """
+    possible, start = [kind for kind, is_possible in kinds.items() if is_possible], match.start()
+    if len(possible) < 2:
+        return possible[0] if possible else None
+    low = _RANGE_START.search(match.string, max(start - _REACH, 0), start)
+    if low and min(len(low[1]), len(match[0])) > 2 and _DIGITS.sub("", low[1]) == _DIGITS.sub("", match[0]):
+        start = low.start()
+    separator = _SEPARATOR.match(match.string, start)
+    return number_kind(match.string, separator.end() - 1 if separator and not match[0].isdigit() else start, *possible)
+
+
+def leading_measure(text: str) -> str:
+    """The unit or measure word that the text starts with, or "". 天 is one, but 天津 does not start with one."""
+    if unit := UNIT.match(text):
+        return unit[0]
+    word = words_of(text[:4])[0][0] if text else ""
+    return word if word in word_list("measures.txt") else ""
 
 
 def is_quantity(match: Match) -> bool:
-    """Whether the match is followed by a unit, or by a word such as 多 that only follows amounts."""
-    following = after(match)
-    return starts_with_measure(following) or following.startswith(("多", "余", "左右", "以上", "以下", "以内"))
+    """Whether what follows the match shows beyond doubt that it is an amount."""
+    measure = leading_measure(after_range(match))
+    return bool(measure) and measure not in _DOUBTFUL_MEASURES
 
 
-def expects_amount(earlier: str) -> bool:
-    """Whether the text before a number, such as 共 or 涨, suggests that it is an amount."""
-    return bool(_AMOUNT_BEFORE.search(earlier))
+def is_count(match: Match) -> bool:
+    """Whether a 1 or a 2 counts something (两个), and is not an ordinal or a label (第二个, 二楼)."""
+    earlier, later = _RANGE_START.sub("", before(match)), after_range(match)
+    if earlier.endswith(("第", "分之")) or re.match("分之(?![内间])", later):
+        return False
+    measure, may_count = leading_measure(later), re.match("(?:、[0-9])?[\u4e00-\u9fff]", later)
+    if is_quantity(match) or measure in ("点", "年") or (measure in _ALSO_WORDS and not earlier[-1:].isalpha()):
+        return True
+    return likeliest(match, {NumberKind.COUNT: may_count, NumberKind.NUMBER: True}) is NumberKind.COUNT
 
 
 def in_code(match: Match) -> bool:

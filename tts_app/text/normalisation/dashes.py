@@ -1,4 +1,4 @@
-"""The rule for dashes, which may mean a range, a subtraction, a minus sign, or the hyphen of a label."""
+"""The rule for dashes, which may mean a range, a subtraction, a minus sign, or the hyphen of a name."""
 
 import re
 
@@ -11,17 +11,15 @@ from tts_app.text.normalisation.context import (
     in_equation,
     in_word_equation,
     is_between_operands,
-    starts_with_measure,
 )
 from tts_app.text.normalisation.patterns import DASH, DAY_PART, MONEY_START, OPERAND_START, UNIT_NAMES
-from tts_app.text.normalisation.ratios import LABEL_BEFORE
 from tts_app.text.normalisation.rule import Match, Result, rule, say
 
 # With one of these beside it, a hyphen between operands is a subtraction even outside an equation.
 _ALGEBRA_BEFORE = re.compile(
     rf"(?:(?<![-A-Za-z0-9])[0-9]*[a-cknx-z]|[{GREEK}]|(?<!m)[{SUPERSCRIPTS}]|[次平立]方|(?:\^|(?<![0-9])2\*\*)[0-9]+)$"
 )
-_ALGEBRA_AFTER = re.compile(rf"[0-9]*(?:[a-cknx-z](?![-A-Za-z0-9])|[√{GREEK}]|根号|分之)|[0-9]+[\^²³]")
+_ALGEBRA_AFTER = re.compile(rf"[0-9]*(?:[a-cknx-z](?![-A-Za-z0-9])|[√{GREEK}]|根号|分之(?![内间]))|[0-9]+[\^²³]")
 _NEGATED = re.compile(rf"[√∞{GREEK}]|根号|[a-ckmnx-z](?![A-Za-z]| ?(?:选项|参数))|[(\[][-0-9a-z(]")
 _RANGE_START = re.compile(
     r"(?:[0-9Ⅰ-ⅿ①-⑳¼-¾]|(?<![A-Za-z])[IV]{1,4}) ?[多余]?[万亿]?(?P<unit>[^0-9，。,;]{0,5}|[a-z]{1,2}[23])$"
@@ -51,7 +49,7 @@ def _dash(match: Match) -> Result:
         return say(match.span("dash"), ["减"], joined=True)
     is_prefix = is_hyphen and match[0].startswith(" ") and not match[0].endswith(" ")  # as in "5 -3"
     if not is_prefix and _is_range(earlier, later, dash):
-        return say(match.span("dash"), ["杠" if dash == "-" and _is_label(earlier, later) else "到"], joined=True)
+        return say(match.span("dash"), ["到"], joined=True)
     may_be_minus = is_hyphen or (dash == "—" and re.match(r"[0-9.]+ ?[℃°]", later))
     if not may_be_minus or match[0].endswith(" ") or not re.match(f"[0-9√π∞¼-¾]|{MONEY_START}", later):
         return None
@@ -88,10 +86,10 @@ def _hyphen_words(match: Match, earlier: str, later: str) -> list[str] | None:
 
 
 def _is_descending(earlier: str, later: str) -> bool:
-    """Whether the numbers fall, as in 10 - 3 and 1-1/2, and so are no range. Not with a unit, or after 比分."""
+    """Whether the numbers fall, as in 10 - 3 and 1-1/2, and so are no range. Not with a unit."""
     first = re.search(r"(?<![-0-9./:])[0-9]{1,9}$", earlier)
     second = re.match(r"([1-9][0-9]{0,8}+)(?:/([1-9][0-9]{0,8}+))?(?:$|[，。?的得])", later)
-    return bool(first and second and int(first[0]) > int(second[1]) / int(second[2] or 1) and "比分" not in earlier)
+    return bool(first and second and int(first[0]) > int(second[1]) / int(second[2] or 1))
 
 
 def _is_range(earlier: str, later: str, dash: str) -> bool:
@@ -103,13 +101,6 @@ def _is_range(earlier: str, later: str, dash: str) -> bool:
     # 5元-8元 is a range, but 5元的-8% is not.
     unit = low["unit"]
     return unit in word_list("measures.txt") or unit in UNIT_NAMES or bool(_RANGE_UNIT.match(unit))
-
-
-def _is_label(earlier: str, later: str) -> bool:
-    """Whether what looks like a range is a label, such as 图3-5 or 2栋3-501室."""
-    if not (earlier[-1].isdigit() and LABEL_BEFORE.search(earlier.rstrip("0123456789"))):
-        return False
-    return not (starts_with_measure(later.lstrip("0123456789.").removeprefix("室")) or re.match(MONEY_START, later))
 
 
 def _minus_sign(match: Match) -> Result:

@@ -5,7 +5,7 @@ import unicodedata
 from itertools import pairwise
 
 from tts_app.core.utterance import Punctuation
-from tts_app.text.normalisation.context import after, before, starts_with_measure
+from tts_app.text.normalisation.context import after, before, leading_measure
 from tts_app.text.normalisation.numerals import as_digits, as_number, as_padded
 from tts_app.text.normalisation.rule import PAUSE, Match, Result, rule, say
 from tts_app.text.punctuation import LIST_LABEL
@@ -39,7 +39,7 @@ def _list_number(match: Match) -> Result:
 
 
 def _section(match: Match) -> Result:
-    return None if starts_with_measure(after(match)) else [*say(match.span(), as_number(match[0])), Punctuation.COMMA]
+    return None if leading_measure(after(match)) else [*say(match.span(), as_number(match[0])), Punctuation.COMMA]
 
 
 def _circled(match: Match) -> Result:
@@ -61,7 +61,7 @@ def _roman_in_letters(match: Match) -> Result:
     """A Roman numeral in ASCII letters: 第IV章, II型 and 星际争霸II, but not X光, V型, XX型 or VI设计."""
     letters, later = match[0], after(match)
     if set(letters) == {"X"}:
-        is_numeral = letters == "X" and before(match).endswith("第") and not starts_with_measure(later)
+        is_numeral = letters == "X" and before(match).endswith("第") and not leading_measure(later)
     else:
         is_kind = letters != "V" and _KIND_AFTER.match(later)
         is_numeral = bool(before(match).endswith("第") or "II" in letters or _RANK_AFTER.match(later) or is_kind)

@@ -17,10 +17,8 @@ CURRENCY = any_of(CURRENCY_NAMES)
 MONEY_START = f"(?:[¥￥$€£]|{CURRENCY}[ ]?[0-9.])"  # the commonest signs need no digit after them
 
 DASH = "[-~〜—–―‐─]"
+RANGE_SIGN = f" ?(?:{DASH}{{1,2}}|到|至) ?"
 DAY_PART = "(?:[上中下]午|凌晨|[早晚]上?|[早清]晨|傍晚|夜[里间]|[深半午]夜)"
-# Footnote marks, such as [6], [1,2], 【注3】 and ①. A bare superscript counts only where it cannot be a power.
-FOOTNOTE = r"""(?: \^?[\[【〔] [\^注]? [0-9]{1,3} (?:[-,，、][0-9]{1,3}){0,4} [\]】〕] | [①-⒇❶-➓] | ⁽[⁰¹²³⁴-⁹]{1,3}⁾
-             | \([0-9]{1,2}\)(?=[万亿]) | (?<!10)[⁰¹²³⁴-⁹]{1,3}(?=[万亿%]) ){1,5}+"""
 
 UNIT_NAMES = {
     form: name.split("+")

@@ -4,7 +4,7 @@ import re
 
 from tts_app.text.folding import GREEK
 from tts_app.text.lexicon import name_table
-from tts_app.text.normalisation.context import after, before, in_equation, in_word_equation, starts_with_measure
+from tts_app.text.normalisation.context import after, before, in_equation, in_word_equation, leading_measure
 from tts_app.text.normalisation.numerals import as_number
 from tts_app.text.normalisation.patterns import MONEY_START, OPERAND_END, OPERAND_START, any_of
 from tts_app.text.normalisation.rule import PAUSE, Match, Result, rule, say
@@ -81,7 +81,7 @@ def _empty_brackets(match: Match) -> Result:
     earlier, is_tight = before(match), len(match[0]) == 2
     if (is_tight and re.search("[A-Za-z_]$", earlier)) or (match[0][0] == "[" and not earlier.strip("-*+")):
         return None
-    is_asked = _ASKING.search(earlier) or starts_with_measure(after(match)) or in_equation(match)
+    is_asked = _ASKING.search(earlier) or leading_measure(after(match)) or in_equation(match)
     return say(match.span(), ["空括号"]) if is_asked or not is_tight else [match.span()]
 
 

@@ -12,6 +12,9 @@ from torch.nn.utils.rnn import pad_sequence
 
 Batch = TypeVar("Batch")
 
+# bfloat16 is four times as fast as float32 on a processor that has it, and far slower on others.
+FAST_DTYPE = torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32
+
 _LEARNING_RATE = 3e-3
 _MOMENTUM, _SQUARE_MOMENTUM = 0.92, 0.99
 _WEIGHT_DECAY = 0.1
@@ -63,6 +66,16 @@ def low_precision() -> Iterator[None]:
         yield
     finally:
         torch.set_float32_matmul_precision(usual)
+
+
+@contextmanager
+def flushing_denormals() -> Iterator[None]:
+    """The momenta of rare embeddings decay to denormal numbers, which are very slow to multiply."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
 
 
 def padded(sequences: Iterable[NDArray[Any]], value: float = 0.0) -> Tensor:

@@ -20,14 +20,13 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch.nn import functional
-from tqdm import tqdm
-from transformers import AutoModel, AutoTokenizer
 
 from tts_app.core.arrays import Floats, Ints
 from tts_app.core.npz import pack
 from tts_app.core.utterance import Punctuation, Utterance, Word
 from tts_app.numerics.markov import batches_by_length
 from tts_app.text.prosodic_boundaries import BoundaryModel, character_features
+from tts_app.training.networks.bert import BERT_WIDTH, bert_vectors
 from tts_app.training.networks.fitting import fit, padded
 from tts_app.training.networks.phrasing import PhrasingNetwork
 from tts_app.training.phrasing_data import FOLDS, PHRASE, WORD, LabelledSentence, read_labelled, unlabelled_sentences
@@ -36,8 +35,6 @@ from tts_app.training.recipes import output_path, recipe_parser
 _TEACHERS = 2
 _WITHOUT_COMMAS = 0.15  # the share of sentences that the student sees without commas, as in subtitles and chat
 
-_BERT = "google-bert/bert-base-chinese"
-_BERT_WIDTH = 768
 _BERT_LAYERS = 8  # of 12; the middle ones encode most syntax
 _PUNCTUATION = dict(zip(Punctuation, ["", '"', "、", "，", "；", "。", "！", "？"], strict=True))
 
@@ -48,7 +45,7 @@ _BATCH = 32
 @dataclass(frozen=True)
 class _Example:
     symbols: Ints  # (characters, kinds)
-    bert: Floats | None  # (characters, _BERT_WIDTH)
+    bert: Floats | None  # (characters, BERT_WIDTH)
     targets: Floats  # (characters, 2) probabilities that a prosodic word and a phrase end there; NaN where unknown
 
 
@@ -106,18 +103,9 @@ def _unpunctuated(words: Sequence[Word]) -> Floats:
 
 def _bert_vectors(utterances: Sequence[Utterance]) -> list[Floats]:
     """BERT's hidden states for each utterance, with a row for each character."""
-    tokenizer = AutoTokenizer.from_pretrained(_BERT)
-    bert = AutoModel.from_pretrained(_BERT, num_hidden_layers=_BERT_LAYERS).eval()
     texts = ["".join(word.text + _PUNCTUATION[word.punctuation] for word in each.words) for each in utterances]
-    encoded: dict[int, Floats] = {}
-    for batch in tqdm(list(batches_by_length(np.array([len(text) for text in texts]), 48)), "BERT", mininterval=20):
-        tokens = [tokenizer.convert_tokens_to_ids(["[CLS]", *texts[i], "[SEP]"]) for i in batch]
-        with torch.inference_mode():
-            states = bert(**tokenizer.pad({"input_ids": tokens}, return_tensors="pt")).last_hidden_state
-        for i, rows in zip(batch, states.half().numpy(), strict=True):
-            spoken = [at for at, character in enumerate(texts[i], 1) if character not in _PUNCTUATION.values()]
-            encoded[i] = rows[spoken]
-    return [encoded[i] for i in range(len(texts))]
+    spoken = ([character not in _PUNCTUATION.values() for character in text] for text in texts)
+    return [rows[kept] for rows, kept in zip(bert_vectors(texts, _BERT_LAYERS), spoken, strict=True)]
 
 
 def _distil(utterances: Sequence[Utterance], bert: Sequence[Floats], given: Sequence[Floats]) -> BoundaryModel:
@@ -131,7 +119,7 @@ def _distil(utterances: Sequence[Utterance], bert: Sequence[Floats], given: Sequ
 
     predictions = []
     for _ in range(_TEACHERS):
-        teacher = PhrasingNetwork(len(symbols.names), 128, 0.2, _BERT_WIDTH)
+        teacher = PhrasingNetwork(len(symbols.names), 128, 0.2, BERT_WIDTH)
         _fit(teacher, 6, lambda: labelled, 1e-3)
         predictions.append(_predict(teacher, examples))
     distilled = [
