@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from tts_app.core.script import Script, WholeWord
 from tts_app.text.frontend import read
 from tts_app.text.lexicon import reading_table, word_list
 from tts_app.text.personal_words import PersonalWords
@@ -66,6 +67,11 @@ def test_a_traditional_form_tells_apart_what_simplified_merges():
     assert simplify("臟") == simplify("髒")
     assert lexical("這個臟，那個髒。", "脏") == ["zang4", "zang1"]
     assert lexical("頭髮", "发") == ["fa5"]
+
+
+def test_a_marked_word_forms_no_word_with_its_neighbours():
+    (utterance,) = read(Script("他见到了解放军。", (WholeWord((4, 7)),)))
+    assert [each.lexical for each in utterance.syllables][3:5] == ["le5", "jie3"]
 
 
 def test_quotations_are_read_as_listed_inside_a_sentence():

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import groupby, pairwise, zip_longest
+from itertools import accumulate, groupby, pairwise, zip_longest
 from typing import TYPE_CHECKING
 
 from tts_app.core.script import Span
@@ -15,6 +15,7 @@ from tts_app.text.lexicon import tag_of
 from tts_app.text.normalisation.digit_strings import DIGIT_NAMES, LONGEST_GROUP, written_out_groups
 from tts_app.text.pinyin import HANZI, character_table
 from tts_app.text.punctuation import LINE_MARKUP, is_operator, punctuation_at
+from tts_app.text.reading_model import words_of
 from tts_app.text.segmentation import segment
 from tts_app.text.tokens import Token, WordToken
 
@@ -41,14 +42,11 @@ def tokenise(
 ) -> Iterator[Token]:
     """The tokens of a folded, Simplified sentence.
 
-    `words` are spans that the user marked as words, and `names` those that the user gave a reading. The reading network
-    sees 李某 in place of a name, whose characters could form a word with their neighbours: 见到了解小乐.
+    `words` are spans that the user marked as words, and `names` those that the user gave a reading.
     """
+    sentence = re.sub(f"([{HANZI}])々", r"\1\1", sentence) if "々" in sentence else sentence
     names = [name for name in names if not any(start < name[1] and name[0] < end for start, end in words)]
-    edges = [edge for word in sorted([*words, *names]) for edge in word]
-    context = sentence = re.sub(f"([{HANZI}])々", r"\1\1", sentence) if "々" in sentence else sentence
-    for start, end in names:
-        context = context[:start] + "李".ljust(end - start, "某") + context[end:]
+    edges, context = [edge for word in sorted([*words, *names]) for edge in word], _context(sentence, words, names)
     if not position and (markup := LINE_MARKUP.match(sentence)):
         position = markup.end()
     last: WordToken | None = None
@@ -61,6 +59,17 @@ def tokenise(
                     yield Punctuation.ENUMERATION
                 last, is_first = token, False
             yield token
+
+
+def _context(sentence: str, words: Sequence[Span], names: Sequence[Span]) -> str:
+    """The sentence as the reading network sees it, with 李某 in place of what could form a word with its neighbours.
+
+    Those are the names, as in 见到了解小乐, and the marked words that segmentation would have cut otherwise.
+    """
+    cuts = set(accumulate((len(word) for word, _ in words_of(sentence)), initial=0)) if words else set()
+    for start, end in [*names, *(word for word in words if word[1] - word[0] > 1 and not cuts.issuperset(word))]:
+        sentence = sentence[:start] + "李".ljust(end - start, "某") + sentence[end:]
+    return sentence
 
 
 def _would_fuse(last: WordToken, word: WordToken, sentence: str) -> bool:
@@ -103,7 +112,7 @@ def _words(run: str, start: int, sentence: str, is_one_word: bool) -> list[WordT
         word.spans = spans[first:end]
     for word in words[:1] + words[-2:]:  # no other can be so near a dot
         word.joined = bool(_NAME_DOT.match(sentence, word.spans[-1][1]))
-    choose_readings(words, sentence, start)
+    choose_readings(words, *((sentence, start) if sentence.startswith(run, start) else (run, 0)))  # if it was hidden
     return words
 
 
