@@ -6,6 +6,7 @@ quotation, our word lists, the reading network, and pypinyin's table. Tone sandh
 
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
+from itertools import repeat
 
 from tts_app.core.inventory import BASE_SYLLABLES
 from tts_app.core.utterance import Punctuation, Syllable, Word
@@ -119,30 +120,23 @@ def _is_locative(words: Sequence[WordToken], index: int) -> bool:
 
 
 def _apply_sandhi_and_erhua(clause: Sequence[WordToken]) -> Iterator[Word]:
-    suffixes = _suffix_positions(clause)
-    tones = yi_bu_tones(clause)
-    raised = third_tone_changes(clause, suffixes)
-    position = 0
+    spoken, settled, suffixes = list[str](), set[int](), set[int]()  # by position in the clause's text
     for word in clause:
-        syllables: list[Syllable] = []
-        for offset, character in enumerate(word.text):
-            spoken = lexical = word.readings[offset]
-            is_open = offset not in word.overrides
-            if position in raised:
-                spoken = with_tone(lexical, 2)
-            elif position in tones and is_open:
-                spoken = with_tone(lexical, tones[position])
-            alternative = word.alternatives[offset] if word.alternatives and is_open and character not in "一儿" else ""
-            syllable = Syllable(character, word.spans[offset], lexical, spoken, alternative)
-            syllables.append(merge_suffix(syllables.pop(), syllable) if position in suffixes else syllable)
-            position += 1
-        yield Word(tuple(syllables), word.tag, word.punctuation, word.strength, word.joined)
-
-
-def _suffix_positions(clause: Sequence[WordToken]) -> frozenset[int]:
-    positions, start = [], 0
-    for word in clause:
+        if word.overrides:
+            settled.update(len(spoken) + at for at in word.overrides)
         if ERHUA_SUFFIX in word.readings and word.tag != "eng":
-            positions += [start + at for at, reading in enumerate(word.readings) if at and reading == ERHUA_SUFFIX]
-        start += len(word.text)
-    return frozenset(positions)
+            suffixes.update(len(spoken) + at for at, each in enumerate(word.readings) if at and each == ERHUA_SUFFIX)
+        spoken += word.readings
+    for position, tone in yi_bu_tones(clause).items():
+        if position not in settled:
+            spoken[position] = with_tone(spoken[position], tone)
+    for position in third_tone_changes(clause, suffixes):
+        spoken[position] = with_tone(spoken[position], 2)
+    end = 0
+    for word in clause:
+        start, end = end, end + len(word.text)
+        alternatives = repeat("") if word.overrides else word.alternatives or repeat("")
+        syllables = list(map(Syllable, word.text, word.spans, word.readings, spoken[start:end], alternatives))
+        for at in sorted(suffixes.intersection(range(start, end)), reverse=True) if suffixes else ():
+            syllables[at - start - 1 : at - start + 1] = [merge_suffix(*syllables[at - start - 1 : at - start + 1])]
+        yield Word(tuple(syllables), word.tag, word.punctuation, word.strength, word.joined)

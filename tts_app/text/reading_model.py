@@ -112,6 +112,11 @@ class ReadingModel:
     def names(self) -> NDArray[np.object_]:
         return self.readings.astype(object)
 
+    @cached_property
+    def alternatives(self) -> NDArray[np.object_]:
+        """`names`, less those of 一 and 儿, whose choice is not one between two spellings in pinyin."""
+        return np.where(np.isin(self.readings, [ORDINAL_YI, "yi1", "er2", "er5"]), "", self.names)
+
 
 def words_of(text: str) -> list[tuple[str, str]]:
     """The text as tagged words. A run of digits or of letters is one word, and so is any other character."""
@@ -171,4 +176,4 @@ def _run(model: ReadingModel, text: str) -> Prediction:
     outputs: list[NDArray[Any]] = model.network.run(symbols=symbols, votes=votes)
     best, second, certainty, kinds = outputs
     close = second * (certainty < _CLOSE_CALL)
-    return Prediction(model.names.take(best).tolist(), model.names.take(close).tolist(), certainty, kinds)
+    return Prediction(model.names.take(best).tolist(), model.alternatives.take(close).tolist(), certainty, kinds)

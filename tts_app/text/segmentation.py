@@ -34,11 +34,11 @@ def segment(run: str) -> list[TaggedWord]:
     """The words of a run of Chinese characters, each with its part-of-speech tag."""
     start, found = 0, []
     while start < len(run):
-        path = _split_adverbial_de(_best_path(run[start : start + _WINDOW]))
-        words = _join_names([(word, tag_of(word)) for word in path])
-        if start + _WINDOW < len(run):
-            words = words[:-_OVERLAP] or words
-        found += words
+        path = _best_path(run[start : start + _WINDOW])
+        words = _join_names([(word, tag_of(word)) for word in (_split_adverbial_de(path) if "地" in run else path)])
+        if start + _WINDOW >= len(run):
+            return found + words
+        found += (words := words[:-_OVERLAP] or words)
         start += sum([len(word) for word, _ in words])
     return found
 
@@ -65,18 +65,19 @@ def is_bound_morpheme(character: str, tag: str) -> bool:
 
 
 def _best_path(text: str) -> list[str]:
-    scores = [0.0] * (len(text) + 1)
-    ends = [0] * len(text)
-    for start in reversed(range(len(text))):
-        best, pair = (_log_frequency(text[start]) + scores[start + 1], start + 1), text[start : start + 2]
-        if len(pair) == 2 and pair[1] in second_characters(pair[0]):
-            entries, lengths = words_by_length(pair)
+    size = len(text)
+    scores, ends = [0.0] * (size + 1), [0] * size
+    for start in reversed(range(size)):
+        best, end = _log_frequency(text[start]) + scores[start + 1], start + 1
+        if end < size and text[end] in second_characters(text[start]):
+            entries, lengths = words_by_length(text[start : start + 2])
             for length in lengths:
-                if (end := start + length) <= len(text) and (entry := entries.get(text[start:end])):
-                    best = max(best, (log(entry[0]) + scores[end], end))
-        scores[start], ends[start] = best[0] - _LOG_TOTAL, best[1]
+                entry = start + length <= size and entries.get(text[start : start + length])
+                if entry and (score := log(entry[0]) + scores[start + length]) >= best:
+                    best, end = score, start + length
+        scores[start], ends[start] = best - _LOG_TOTAL, end
     words, start = [], 0
-    while start < len(text):
+    while start < size:
         words.append(text[start : ends[start]])
         start = ends[start]
     return words

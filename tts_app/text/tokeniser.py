@@ -96,12 +96,15 @@ def _read_next(sentence: str, position: int, edges: list[int], context: str) -> 
     return [(position, position + 1) if punctuation is None else punctuation], position + 1
 
 
-def _read_hanzi(match: re.Match[str], context: str, is_one_word: bool) -> Iterator[Token]:
-    start = match.start()
-    for is_known, characters in groupby(match[0], character_table().__contains__):
+def _read_hanzi(match: re.Match[str], context: str, is_one_word: bool) -> Sequence[Token]:
+    start, has_reading, tokens = match.start(), character_table().__contains__, list[Token]()
+    if all(map(has_reading, match[0])):
+        return _words(match[0], start, context, is_one_word)
+    for is_known, characters in groupby(match[0], has_reading):
         run = "".join(characters)
-        yield from _words(run, start, context, is_one_word) if is_known else [(start, start + len(run))]
+        tokens += _words(run, start, context, is_one_word) if is_known else [(start, start + len(run))]
         start += len(run)
+    return tokens
 
 
 def _words(run: str, start: int, sentence: str, is_one_word: bool) -> list[WordToken]:

@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from tts_app.text.lexicon import frequency_of, tag_of, word_list
@@ -37,7 +37,7 @@ _COMPLEMENTS = frozenset("见到下起了动开上出来去住清懂完着及过
 _COMMON = 1000  # a frequency in jieba's dictionary
 
 
-def third_tone_changes(clause: Sequence[WordToken], suffixes: frozenset[int]) -> set[int]:
+def third_tone_changes(clause: Sequence[WordToken], suffixes: Container[int]) -> set[int]:
     """The positions in the clause's text whose third tone becomes a second.
 
     The rule is applied from the tightest junctures outward. 展览|馆 gives 2 2 3, but in 纸|老虎 the inner pair
