@@ -112,7 +112,7 @@ def _read_graded(corpus: Path) -> list[Labelled]:
 
 
 def _readings(sentences: Sequence[Labelled]) -> Iterator[_Reading]:
-    """What the whole front end says for each label. It is certain of a reading that the network did not choose."""
+    """What the whole front end says for each label. The certainty is the network's, even where a list overrules it."""
     for sentence in sentences:
         said = {each.span[0]: each for utterance in read(sentence.text) for each in utterance.syllables}
         seen = sentence.folded().text

@@ -63,7 +63,7 @@ def test_a_close_call_names_another_reading_of_its_character():
     story = (Path(__file__).parents[1] / "cases" / "story.txt").read_text(encoding="utf-8")
     said = syllables(story + "长。行。重。调。倒。干。")
     close = [each for each in said if each.alternative]
-    assert 0 < len(close) < len(said) / 20
+    assert 0 < len(close) < len(said) / 10
     for each in close:
         assert each.alternative != each.lexical
         assert each.alternative[:-1] in {reading[:-1] for reading in character_readings(each.text[0])}

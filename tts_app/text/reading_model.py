@@ -26,7 +26,7 @@ DICTIONARIES = 2  # CC-CEDICT and pypinyin
 SYMBOLS_EACH, VOTES_EACH = 4, 18  # for each character
 ORDINAL_YI = "yi0"  # the network's reading of a 一 that keeps its first tone, as in 方案一
 
-_CLOSE_CALL = 0.8  # a reading that is less likely than this
+_CLOSE_CALL = 0.93  # a reading that is less likely than this, as about 1 in 20 of the CPP benchmark's are
 _BLOCK, _MARGIN = 256, 32  # a long sentence is read this many characters at a time, with this much context
 _LONGEST_COUNTED = 9  # characters; the distance from a word's edge is capped at this
 _PIECE = re.compile(f"(?P<hanzi>[{HANZI}]+)|(?P<digits>[0-9]+)|(?P<letters>[A-Za-z]+)|(?P<sign>.)", re.DOTALL)

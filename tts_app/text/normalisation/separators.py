@@ -66,10 +66,11 @@ def _dotted(match: Match) -> Result:
     """A date, a version, or a date that names an event: 3·15, 5.1假期. A decimal is left to `quantities`."""
     date, dots = date_in(match[0]), match[0].count(".")
     may_be_date = date and (len(date) == 3 or not (is_quantity(match) or in_equation(match)))
+    is_old_date = len(date) == 3 and date["year"].startswith("19")  # only this century's versions are named by dates
     kinds = {
         Kind.DATE: may_be_date and (dots or "year" in date),
         Kind.DIGITS: may_be_date and "year" not in date,
-        Kind.NUMBER: dots and not (may_be_date and _PADDED.match(match[0])),
+        Kind.NUMBER: dots and not (may_be_date and (_PADDED.match(match[0]) or is_old_date)),
     }
     kind = likeliest(match, kinds)
     if kind is Kind.DIGITS:

@@ -4,16 +4,17 @@ DATA/text holds CPP's polyphones/dev.tsv and the plain text, and DATA/speech the
 
 Teachers that see a frozen Chinese BERT's vectors, g2pM's probabilities and the dictionaries learn from the labelled
 sentences, and label all the others. The small network that ships is distilled from them in two stages. The first is
-long, and is cached. It uses nothing of CPP, so the folds of cross-validation share it. The second adds CPP and
-corrections.txt, so a kind of fault can be mended by adding sentences to that file, and running the second stage alone.
+long, and is cached. It trains on none of CPP's sentences, so the folds of cross-validation share it. The second adds
+CPP and corrections.txt. So a kind of fault is mended by adding sentences to that file, and running the recipe again.
 
-The first run downloads bert-base-chinese. On two cores with bfloat16, the first stage takes 40 minutes and 12 GB. The
-second takes 5 minutes, and as many for each of the five --folds.
+The first run downloads bert-base-chinese. On two cores with bfloat16, the first stage takes 35 minutes and 12 GB. The
+second takes 4 minutes, and as many for each of the five --folds.
 """
 
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
+from itertools import compress
 from pathlib import Path
 from random import Random
 
@@ -49,22 +50,22 @@ def main() -> None:
     arguments = parser.parse_args()
     written, limit = read_written(held_out=False), arguments.limit
     written = Random(0).sample(written, min(limit, len(written))) if limit else written
+    cpp = [each.folded() for each in read_cpp(arguments.data / "text")[:limit]]
 
     def first_stage() -> tuple[Trainer, ReadingNetwork]:
-        trainer = Trainer(written, arguments.data, limit)
+        trainer = Trainer(written, cpp, arguments.data, limit)
         return trainer, trainer.first_stage()
 
     trainer, network = Runner(arguments.cache).step("First stage", (_VERSION, limit, written), first_stage)
-    write_shared(arguments.out, "reading.npz", trainer.second_stage(network))
+    write_shared(arguments.out, "reading.npz", trainer.second_stage(network, cpp))
     for fold in range(FOLDS if arguments.folds else 0):
-        output_path(arguments.folds, f"fold{fold}.npz").write_bytes(pack(trainer.second_stage(network, fold)))
+        output_path(arguments.folds, f"fold{fold}.npz").write_bytes(pack(trainer.second_stage(network, cpp, fold)))
 
 
 class Trainer:
-    def __init__(self, written: list[Labelled], data: Path, limit: int | None = None) -> None:
+    def __init__(self, written: list[Labelled], cpp: list[Labelled], data: Path, limit: int | None = None) -> None:
         torch.manual_seed(0)
         random, plain = Random(0), read_plain(data)[:limit]
-        cpp = [each.folded() for each in read_cpp(data / "text")[:limit]]
         self.sentences = written + plain
         self.g2pm = G2pm({each.text[at] for each in cpp for at in each.readings})
         self.dictionary = build_dictionary(self.sentences, self.g2pm.readings)
@@ -83,13 +84,23 @@ class Trainer:
         train_student(network, sources, epochs=20, rate=4e-3)
         return network
 
-    def second_stage(self, network: ReadingNetwork, held_out_fold: int = -1) -> ReadingModel:
+    def second_stage(self, network: ReadingNetwork, cpp: list[Labelled], held_out_fold: int = -1) -> ReadingModel:
         """Trains a copy of the first stage's network."""
         torch.manual_seed(0)
         network, random, corrections = deepcopy(network), Random(0), read_corrections()
-        cpp = self.cpp.subset(torch.arange(len(self.cpp.lengths)) % FOLDS != held_out_fold)
-        taught = [(self.written, 1), (self.plain, 1), (cpp, 1), (self._with_bert(corrections), 2)]
-        others = [(self.variants, 0.1), (self.made_up, 0.1), (self._variants(corrections, random), 0.5)]
+        is_kept = torch.arange(len(cpp)) % FOLDS != held_out_fold
+        taught = [
+            (self.written, 0.7),
+            (self.plain, 0.6),
+            (self.cpp.subset(is_kept), 2),
+            (self._with_bert(corrections), 2),
+        ]
+        others = [
+            (self.variants, 0.06),
+            (self.made_up, 0.1),
+            (self._variants(corrections, random), 0.5),
+            (self._variants(list(compress(cpp, is_kept)), random), 0.33),
+        ]
         train_student(network, self._sources(taught, others), epochs=3, rate=1.5e-3)
         inputs = (self.dictionary.encoder.encode(each.text) for each in random.choices(self.sentences, k=_CALIBRATION))
         exported = network.export({"symbols": symbols, "votes": votes} for symbols, votes in inputs)
