@@ -61,7 +61,7 @@ def polyphone_written(*, faults: bool = False) -> None:
 
 
 def polyphone_graded(corpus: Path, *, faults: bool = False) -> None:
-    """Score the readings in everyday sentences: the test split of the `sentences` corpus, less its 一, 不 and 儿.
+    """Score every character of everyday sentences: the test split of the `sentences` corpus, less its 一, 不 and 儿.
 
     The labels are the corpus's own pinyin. Most differences are its errors, or optional neutral tones.
     It needs the polyphones extra.
@@ -74,6 +74,22 @@ def polyphone_file(file: Path, *, faults: bool = False) -> None:
     _report(list(_readings(read_annotated(file))), faults)
 
 
+def cases(table: Path) -> None:
+    """Score a table of cases such as benchmarks/reading-cases.tsv, and list each miss. 幺 counts as 一.
+
+    Those cases were written after the kinds in tests/cases/reading-2.tsv, by a model that saw no code or training data.
+    """
+    rows, right = read_table(table), 0
+    for row in rows:
+        pinyin = " ".join(reading for utterance in read(row["input"]) for reading in utterance.readings)
+        said = pinyin if row["expect"] == "pinyin" else _spoken(row["input"]).replace("幺", "一")
+        if said in row["expected"].split(" | "):
+            right += 1
+        else:
+            print(row["kind"], row["input"], said, sep="\t")
+    print(f"{right} of {len(rows)} ({right / len(rows):.1%})")
+
+
 def normalisation(suite: Path) -> None:
     """Score text normalisation on a tab-separated suite, and list each miss.
 
@@ -81,7 +97,7 @@ def normalisation(suite: Path) -> None:
     Punctuation is ignored, and Latin letters in a reading are spoken by our own rules.
 
     The published figure is for tn/chinese/test/data of wenet-e2e/WeTextProcessing at 039007e, less 11 rows that delete
-    words or expect tags. That suite is not held out. Only 2 of the 12 differences are misreadings.
+    words or expect tags. That suite is not held out. Nearly all the differences are other accepted readings.
     """
     rows = [row for row in read_table(suite) if row.get("expect", "text") == "text"]
     exact = close = 0
@@ -146,4 +162,4 @@ def _spoken(text: str) -> str:
 
 
 if __name__ == "__main__":
-    run(polyphone_folds, polyphone_written, polyphone_graded, polyphone_file, normalisation)
+    run(polyphone_folds, polyphone_written, polyphone_graded, polyphone_file, cases, normalisation)
