@@ -15,6 +15,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 import traceback
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future
@@ -32,6 +33,7 @@ _ENVIRONMENT = {
     "PYTHONSAFEPATH": "1",  # a script in the working folder cannot shadow a library
 }
 _PIPE_BYTES = 1 << 20  # a worker can leave a result of this size without waiting for it to be read
+_SIGNALS_TO_END = 200  # a worker has 20 seconds to clean up once its parent has gone
 _NO_CONSOLE = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # on Windows
 _LOW_PRIORITY = getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0)
 
@@ -182,7 +184,11 @@ def _end_with_parent() -> None:
     pipe = select.poll()
     pipe.register(_from_parent, select.POLLHUP)
     pipe.poll()
-    os.kill(os.getpid(), signal.SIGTERM)
+    # Python does not see a signal that comes just before a blocking call until that returns, so it is repeated.
+    for _ in range(_SIGNALS_TO_END):
+        os.kill(os.getpid(), signal.SIGTERM)
+        time.sleep(0.1)
+    os._exit(0)  # something swallowed the exception
 
 
 def _unwind(*_: object) -> NoReturn:
