@@ -79,7 +79,7 @@ def cases(table: Path) -> None:
 
     Those cases were written after the kinds in tests/cases/reading-2.tsv, by a model that saw no code or training data.
     """
-    rows, right = read_table(table), 0
+    rows, right = list(read_table(table)), 0
     for row in rows:
         pinyin = " ".join(reading for utterance in read(row["input"]) for reading in utterance.readings)
         said = pinyin if row["expect"] == "pinyin" else _spoken(row["input"]).replace("幺", "一")

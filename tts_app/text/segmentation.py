@@ -32,7 +32,7 @@ TITLES = ("先生", "女士", "小姐", "老师", "教授", "医生", "经理", 
 @lru_cache(maxsize=64)  # the reading network and the tokeniser both ask for each run
 def segment(run: str) -> list[TaggedWord]:
     """The words of a run of Chinese characters, each with its part-of-speech tag."""
-    start, found = 0, []
+    start, found = 0, list[TaggedWord]()
     while start < len(run):
         path = _best_path(run[start : start + _WINDOW])
         words = _join_names([(word, tag_of(word)) for word in (_split_adverbial_de(path) if "地" in run else path)])
