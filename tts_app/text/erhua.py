@@ -14,7 +14,8 @@ def attach_suffixes(words: Sequence[WordToken]) -> list[WordToken]:
     attached: list[WordToken] = []
     for word in words:
         host = attached[-1] if attached else None
-        if word.text[0] != "儿" or word.overrides.get(0, word.readings)[0] != ERHUA_SUFFIX:
+        reading = word.overrides[0].reading if 0 in word.overrides else word.readings[0]
+        if word.text[0] != "儿" or reading != ERHUA_SUFFIX:
             attached.append(word)
         elif host and host.punctuation == Punctuation.NONE and host.tag != "eng" and host.text[-1] != "儿":
             host.overrides |= {len(host.text) + offset: each for offset, each in word.overrides.items()}

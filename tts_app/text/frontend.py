@@ -93,7 +93,7 @@ def _read_sentence(text: str, overrides: _Overrides, words: tuple[Span, ...]) ->
     """Run the stages on one sentence. `overrides` and `words` are the user's readings and word spans in `text`."""
     given = traditional_readings(text) | dict(overrides)
     text = simplify(text)
-    for chunk in chunks(tokenise(text, words=words, names=list(_names(text, overrides)) if overrides else ())):
+    for chunk in chunks(tokenise(text, words=words, names=list(_names(text, overrides)))):
         for word in chunk.words if given else ():
             word.overrides |= {index: given[start] for index, (start, _) in enumerate(word.spans) if start in given}
         for word, following in pairwise(chunk.words):

@@ -17,6 +17,7 @@ from tts_app.core.arrays import Floats
 from tts_app.core.npz import stored, unpack
 from tts_app.core.resources import resource
 from tts_app.numerics.network import Network
+from tts_app.text.erhua import ERHUA_SUFFIX
 from tts_app.text.lexicon import frequency_of
 from tts_app.text.pinyin import HANZI
 from tts_app.text.segmentation import segment
@@ -115,7 +116,7 @@ class ReadingModel:
     @cached_property
     def alternatives(self) -> NDArray[np.object_]:
         """`names`, less those of 一 and 儿, whose choice is not one between two spellings in pinyin."""
-        return np.where(np.isin(self.readings, [ORDINAL_YI, "yi1", "er2", "er5"]), "", self.names)
+        return np.where(np.isin(self.readings, [ORDINAL_YI, "yi1", "er2", ERHUA_SUFFIX]), "", self.names)
 
 
 def words_of(text: str) -> list[tuple[str, str]]:

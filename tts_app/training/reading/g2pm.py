@@ -8,6 +8,7 @@ from g2pM.g2pM import BOS_TOKEN, EOS_TOKEN, UNK_TOKEN
 from torch import Tensor, nn
 from torch.nn import functional
 
+from tts_app.text.erhua import ERHUA_SUFFIX
 from tts_app.training.networks.reading import CANDIDATES, IMPOSSIBLE
 from tts_app.training.reading.dictionary import Dictionary
 from tts_app.training.reading.examples import Examples
@@ -53,4 +54,4 @@ class G2pm:
 
 
 def _ours(reading: str) -> str:
-    return "er5" if reading == "r5" else reading.replace("u:", "v")
+    return ERHUA_SUFFIX if reading == "r5" else reading.replace("u:", "v")
